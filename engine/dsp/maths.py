@@ -1,0 +1,119 @@
+"""Functions without branches or library calls, so that loops which use them vectorise."""
+
+import math
+
+import numpy as np
+
+from engine.dsp.compiler import bits_of_float, float_from_bits, inline, real
+from engine.dsp.layout import TICK
+
+PER_TICK = 1 / TICK
+OCTAVES_PER_DB = 1 / (20 * math.log10(2))
+_OCTAVES_IN_60_DB = 60 * OCTAVES_PER_DB
+_LOG2_E = math.log2(math.e)
+
+
+@inline
+def clip(x: float, low: float, high: float) -> float:
+    x = x if x > low else low
+    return x if x < high else high
+
+
+@inline
+def greater(a: float, b: float) -> float:
+    return a if a > b else b
+
+
+@inline
+def lesser(a: float, b: float) -> float:
+    return a if a < b else b
+
+
+@inline
+def mix(a: float, b: float, amount: float) -> float:
+    return a + (b - a) * amount
+
+
+@inline
+def ramp(before: float, after: float, frame: int) -> float:
+    """A value on its way through a tick; it arrives on the last frame."""
+    return mix(before, after, real(frame + 1) * PER_TICK)
+
+
+@inline
+def approach(value: float, target: float, share: float) -> float:
+    """Closes a share of the gap, and the last of it at once, so that "off" is exactly off."""
+    return target if abs(target - value) < 1e-4 else mix(value, target, share)
+
+
+@inline
+def wrap(phase: float) -> float:
+    """A phase in cycles, brought within half a cycle of 0, where float32 is finest."""
+    return phase - real(np.rint(phase))
+
+
+@inline
+def exp2(x: float) -> float:
+    """2 to the power x, within 3 parts in a million."""
+    x = clip(x, -100.0, 100.0)
+    whole = real(np.rint(x))
+    f = x - whole
+    series = 0.05550411 + f * (0.009618129 + f * (0.001333356 + f * 0.0001540353))
+    series = 1.0 + f * (0.6931472 + f * (0.2402265 + f * series))
+    return series * float_from_bits(np.int32((np.int32(whole) + 127) << 23))
+
+
+@inline
+def log2(x: float) -> float:
+    """Within 0.0003, which is 0.002 dB. x must be positive."""
+    bits = bits_of_float(x)
+    mantissa = float_from_bits(np.int32(bits & 0x7FFFFF | 0x3F800000))
+    t = (mantissa - 1.0) / (mantissa + 1.0)
+    series = t * (2.0 * _LOG2_E) * (1.0 + t * t * (0.3333333 + t * t * 0.2167))
+    return real(np.int32((bits >> 23) - 127)) + series
+
+
+@inline
+def gain_of(decibels: float) -> float:
+    return exp2(decibels * OCTAVES_PER_DB)
+
+
+@inline
+def note_hz(note: float) -> float:
+    return 440.0 * exp2((note - 69.0) * (1.0 / 12.0))
+
+
+@inline
+def fall(seconds: float, decay_ms: float) -> float:
+    """Octaves of level lost in some time, by something that loses 60 dB in `decay_ms`."""
+    return seconds * (1000.0 * _OCTAVES_IN_60_DB) / decay_ms
+
+
+@inline
+def lag(seconds: float, time_constant: float) -> float:
+    """The share of a gap that a one-pole lag closes in some time."""
+    return 1.0 - exp2(-_LOG2_E * seconds / time_constant)
+
+
+@inline
+def sine(phase: float) -> float:
+    """The sine of a phase in cycles, within 4 parts in a million."""
+    x = wrap(phase)
+    x = lesser(greater(x, -0.5 - x), 0.5 - x)  # mirrored into the quarter cycles round 0
+    x2 = x * x
+    series = 81.60525 + x2 * (-76.70586 + x2 * (42.05869 - x2 * 15.09464))
+    return x * (6.283185 + x2 * (-41.34170 + x2 * series))
+
+
+@inline
+def tanh(x: float) -> float:
+    """A Pade approximant, within 0.0001."""
+    x = clip(x, -4.97, 4.97)
+    x2 = x * x
+    above = 135135.0 + x2 * (17325.0 + x2 * (378.0 + x2))
+    return x * above / (135135.0 + x2 * (62370.0 + x2 * (3150.0 + x2 * 28.0)))
+
+
+@inline
+def sqrt(x: float) -> float:
+    return real(np.sqrt(x))

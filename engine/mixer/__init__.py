@@ -1,0 +1,1 @@
+"""Voices into sounds, sounds into strips, and strips and sends into the master."""

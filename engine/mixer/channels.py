@@ -1,0 +1,85 @@
+"""A sound's channel: distortion, DC blocker, EQ, its engine's effect, volume, pan and sends."""
+
+from engine.dsp.compiler import call, inline, stage
+from engine.dsp.distortion import distort
+from engine.dsp.equaliser import equalise
+from engine.dsp.filters import one_pole, pole_share
+from engine.dsp.layout import LANES, TICK, Record
+from engine.dsp.maths import approach, clip, ramp
+from engine.mixer.desk import DC_HZ, DELAY, LEFT, REVERB, empty, is_quiet
+
+
+@inline
+def _gather(desk: Record, c: Record, group: Record, n: int) -> None:
+    """Takes a tick off the channel's bus, distorts it, and puts it in its lane."""
+    quiet = c.effect.fresh = is_quiet(desk, c)
+    c.awake, c.heard = desk.tail if c.heard else c.awake - 1, 0
+    group.smoothing[n] = 1.0 if quiet else desk.smoothing
+    group.busy = 1
+    mono = c.effect.mono
+    for i in range(TICK):
+        mono[i], c.bus[i], c.bus[TICK + i] = c.bus[i], c.bus[TICK + i], 0.0
+    distort(c.distortion, mono, group.smoothing[n], 1.0 if quiet else desk.slew)
+    for i in range(TICK):
+        group.signal[0, i, n] = mono[i]
+
+
+@stage
+def _filter(group: Record, dt: float) -> None:
+    share = pole_share(DC_HZ, dt)
+    for i in range(TICK):
+        for n in range(LANES):
+            group.signal[0, i, n] -= one_pole(group.dc, n, group.signal[0, i, n], share)
+    equalise(group.eq, group.signal, group.smoothing, dt)
+
+
+@stage
+def _scatter(desk: Record, c: Record, group: Record, n: int) -> None:
+    """Takes the channel out of its lane, makes it stereo, and adds it to its strip and sends."""
+    e, strip, master = c.effect, desk.strips[c.strip], desk.master
+    for i in range(TICK):
+        e.mono[i] = e.stereo[0, i] = e.stereo[1, i] = group.signal[0, i, n]
+    if c.effect_address:
+        call(c.effect_address, e)
+    open_before = c.open if e.fresh else c.open_now
+    c.open_now = clip(c.open, open_before - desk.slew, open_before + desk.slew)
+    strip.fed = max(strip.fed, c.awake)
+    for side in range(2):
+        before, after = _move(c, LEFT + side, group.smoothing[n])
+        before, after = before * open_before, after * c.open_now
+        for i in range(TICK):
+            e.stereo[side, i] *= ramp(before, after, i)
+        for i in range(TICK):
+            strip.bus[c.exempt, side, i] += e.stereo[side, i]
+    for send in range(REVERB, DELAY + 1):
+        before, after = _move(c, send, group.smoothing[n])
+        if before + after > 0.0:
+            master.sent[send - REVERB] = 1
+            for side in range(2):
+                for i in range(TICK):
+                    sent = e.stereo[side, i] * ramp(before, after, i)
+                    master.sends[send - REVERB, side, i] += sent
+
+
+@inline
+def _move(c: Record, level: int, smoothing: float) -> tuple[float, float]:
+    before = c.wanted[level] if smoothing >= 1.0 else c.now[level]
+    c.now[level] = approach(before, c.wanted[level], smoothing)
+    return before, c.now[level]
+
+
+@stage
+def render(desk: Record) -> None:
+    for first in range(0, desk.channels_used, LANES):
+        group = desk.channel_groups[first // LANES]
+        group.busy = 0
+        for n in range(min(LANES, desk.channels_used - first)):
+            c = desk.channels[first + n]
+            if c.awake or c.heard:
+                _gather(desk, c, group, n)
+        if group.busy:
+            _filter(group, desk.dt)
+            for n in range(min(LANES, desk.channels_used - first)):
+                if desk.channels[first + n].awake:
+                    _scatter(desk, desk.channels[first + n], group, n)
+            empty(group.signal)

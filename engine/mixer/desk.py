@@ -1,0 +1,145 @@
+"""The desk: all audio state, in one record. Zeroed memory is a silent desk.
+
+Python writes the fields that say what is wanted; kernels move toward them.
+"""
+
+from engine.dsp import distortion, dynamics, echo, equaliser, oversampler, reverb
+from engine.dsp.compiler import bits_of_float, float_from_bits, inline
+from engine.dsp.layout import LANES, REAL, TICK, WHOLE, Record, Samples, many, reals, record, rows
+from engine.dsp.maths import greater
+from engine.model.project import MAX_SOUNDS, MAX_STRIPS
+from engine.synths.interface import EFFECT, VOICES
+
+# Twice the project's limits: what was removed fades out beside what replaces it.
+CHANNELS = 2 * MAX_SOUNDS
+STRIPS = 2 * MAX_STRIPS
+MAX_VOICES = 256  # beyond this, the oldest is stolen
+VOICE_GROUPS = 2 * MAX_VOICES // LANES + 8
+
+SMOOTHING = 0.008  # seconds: the time constant of a parameter move
+FADE = 0.005  # seconds: a mute, a choke or a stolen voice
+TAIL = 0.6  # seconds that a channel runs on after its last voice, for its filters to empty
+QUIET = 0.2  # seconds after which its settings may jump unheard
+METER_FALL = 0.12  # seconds: a time constant
+DC_HZ = 5.0
+
+# A channel's levels.
+LEFT, RIGHT, REVERB, DELAY = range(4)
+CHANNEL = record(
+    awake=WHOLE,  # ticks
+    heard=WHOLE,  # 1 if a voice played in this tick
+    strip=WHOLE,
+    exempt=WHOLE,  # 1 if it is the source of its own strip's duck
+    choke=WHOLE,
+    faulted=WHOLE,
+    effect_address=WHOLE,
+    open=REAL,
+    open_now=REAL,
+    wanted=reals(4),
+    now=reals(4),
+    bus=reals(2 * TICK),  # a voice starts anywhere in a tick, so it spills into the next
+    distortion=distortion.CHAIN,
+    effect=EFFECT,
+)
+CHANNEL_GROUP = record(
+    busy=WHOLE, smoothing=rows(), dc=rows(), signal=rows(1, TICK), eq=equaliser.EQUALISER
+)
+
+DUCK = record(start=WHOLE, attack=REAL, release=REAL, floor=REAL, first=REAL)  # times in frames
+STRIP = record(
+    awake=WHOLE,
+    open=REAL,
+    open_now=REAL,
+    volume=REAL,
+    volume_now=REAL,
+    saturation=REAL,
+    saturation_now=REAL,
+    saturating=WHOLE,  # ticks
+    fed=WHOLE,  # the most ticks that any of its channels has left awake
+    peak=reals(2),
+    duck=DUCK,
+    ducking=reals(TICK),
+    bus=reals(2, 2, TICK),  # ducked and exempt, by side
+    signal=reals(2, TICK),
+    oversamplers=many(oversampler.OVERSAMPLER, 2),
+)
+STRIP_GROUP = record(
+    busy=WHOLE,
+    smoothing=rows(),
+    saturated=rows(),
+    dc=rows(2),
+    compressor=rows(),
+    compressor_now=rows(),
+    compressor_before=rows(),
+    squeeze=rows(2),
+    signal=rows(2, TICK),
+    filter=equaliser.DJ_FILTER,
+    eq=equaliser.EQUALISER,
+)
+
+MASTER = record(
+    awake=WHOLE,
+    fed=WHOLE,
+    volume=REAL,
+    volume_now=REAL,
+    glue=REAL,
+    glue_now=REAL,
+    click_start=WHOLE,
+    click_hz=REAL,
+    hush=REAL,  # above 0 while a panic fades the sends out
+    peak=reals(2),
+    squeeze=reals(2, 1),
+    bus=reals(2, TICK),
+    returns=reals(2, TICK),
+    aligners=many(oversampler.OVERSAMPLER, 2),  # delay the returns as the strips are delayed
+    sends=reals(2, 2, TICK),  # reverb and delay, by side
+    sent=many(WHOLE, 2),  # 1 if anything was sent in this tick
+    sending=many(WHOLE, 2),  # ticks that each effect still runs
+    limiter=dynamics.LIMITER,
+    reverb=reverb.REVERB,
+    echo=echo.ECHO,
+)
+
+DESK = record(
+    frame=WHOLE,
+    dt=REAL,
+    smoothing=REAL,  # the share of a gap closed in a tick
+    slew=REAL,  # the share of a fade done in a tick
+    droop=REAL,  # what is left of a meter's reading after a tick
+    tail=WHOLE,  # ticks
+    quiet=WHOLE,  # a channel or strip with fewer ticks than this left awake is quiet
+    faults=WHOLE,
+    voice_count=WHOLE,
+    # Only the first so many of each are looked at.
+    groups_used=WHOLE,
+    channels_used=WHOLE,
+    strips_used=WHOLE,
+    voices=many(VOICES, VOICE_GROUPS),
+    channels=many(CHANNEL, CHANNELS),
+    channel_groups=many(CHANNEL_GROUP, CHANNELS // LANES),
+    strips=many(STRIP, STRIPS),
+    strip_groups=many(STRIP_GROUP, STRIPS // LANES),
+    master=MASTER,
+)
+
+
+@inline
+def is_quiet(desk: Record, part: Record) -> bool:
+    return bool(part.awake < desk.quiet)
+
+
+@inline
+def empty(buses: Samples) -> None:
+    for first in range(buses.shape[0]):
+        for second in range(buses.shape[1]):
+            for third in range(buses.shape[2]):
+                buses[first, second, third] = 0.0
+
+
+@inline
+def meter(desk: Record, peak: Samples, stereo: Samples) -> None:
+    for side in range(2):
+        highest = 0  # magnitudes sort as their bits do, and a maximum of integers vectorises
+        for i in range(TICK):
+            highest = max(highest, bits_of_float(abs(stereo[side, i])))
+        peak[side] = greater(float_from_bits(highest), peak[side] * desk.droop)

@@ -1,0 +1,131 @@
+"""The mixer: turns the sequencer's events into audio."""
+
+import math
+from collections import deque
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from engine.dsp import dynamics, echo, oversampler, reverb
+from engine.dsp.delay_line import mask_for
+from engine.dsp.layout import TICK, allocate
+from engine.mixer import desk, kernels, voices
+from engine.mixer.patchbay import Patchbay
+from engine.sequencer.events import Click, Event, Note, Release, Remix, Silence, Timed
+from engine.synths.interface import PITCH
+
+_CLICK_HZ, _ACCENT_HZ = 1047, 1568
+
+
+class Mixer:
+    def __init__(self, rate: int) -> None:
+        self.rate = rate
+        self.frame = 0
+        self.faults: deque[str] = deque(maxlen=64)
+        self._desks = allocate(desk.DESK)
+        self._desk = own = self._desks[0]
+        self._notes = allocate(voices.NOTE)
+        self._patchbay = Patchbay(self._desks, rate)
+        self._silenced: dict[str, object] = {}  # sounds that faulted, until they are edited
+
+        tick, master = TICK / rate, own["master"]
+        own["dt"] = 1 / rate
+        own["smoothing"] = 1 - math.exp(-tick / desk.SMOOTHING)
+        own["slew"] = min(tick / desk.FADE, 0.5)
+        own["droop"] = math.exp(-tick / desk.METER_FALL)
+        own["tail"], own["quiet"] = desk.TAIL / tick, (desk.TAIL - desk.QUIET) / tick
+        master["limiter"]["lookahead"] = lookahead = round(dynamics.LOOKAHEAD * rate)
+        master["reverb"]["mask"] = mask_for(reverb.LONGEST * rate)
+        master["echo"]["mask"] = mask_for(echo.LONGEST * rate)
+        self.latency = 2 * oversampler.LATENCY + lookahead  # frames from a note to its sound
+
+    def render(self, events: Iterable[Timed], out: np.ndarray[Any, Any]) -> None:
+        """Fills `out`, whole ticks of stereo frames. The events lie within them."""
+        done = 0
+        for frame, event in events:
+            due = (frame - self.frame) // TICK * TICK
+            if due > done:
+                kernels.render(self._desks, out, done, due)
+                done = due
+            self._apply(max(frame, self.frame + done), event)
+        kernels.render(self._desks, out, done, len(out))
+        self.frame += len(out)
+        if self._desk["faults"]:
+            self._silence_faulty()
+
+    @property
+    def voice_count(self) -> int:
+        return int(self._desk["voice_count"])
+
+    @property
+    def ringing(self) -> bool:
+        """Whether anything is still sounding or dying away."""
+        return bool(self._desk["master"]["awake"])
+
+    def master_peak(self) -> tuple[float, float]:
+        left, right = self._desk["master"]["peak"].tolist()
+        return left, right
+
+    def strip_peaks(self) -> dict[str, float]:
+        peaks = self._desk["strips"]["peak"][: self._patchbay.strips.used + 1].tolist()
+        slots = self._patchbay.strips.taken.copy()  # the audio thread may be changing it
+        return {key: max(peaks[slot]) for key, slot in slots.items() if slot < len(peaks)}
+
+    def _apply(self, frame: int, event: Event) -> None:
+        match event:
+            case Note():
+                self._start(frame, event)
+            case Release():
+                kernels.release(self._desks, event.serial)
+            case Remix():
+                self._patchbay.adopt(event.project)
+            case Click():
+                master = self._desk["master"]
+                master["click_start"] = frame + 2 * oversampler.LATENCY
+                master["click_hz"] = _ACCENT_HZ if event.accent else _CLICK_HZ
+            case Silence():
+                kernels.fade_out(self._desks, kernels.EVERY_CHANNEL)
+                self._desk["master"]["hush"] = 1
+
+    def _start(self, frame: int, note: Note) -> None:
+        channel = self._patchbay.channels[note.sound.id]
+        sound, voicing, params = channel.sound, channel.voicing, channel.params
+        if sound.engine != note.sound.engine or self._silenced.get(sound.id) is sound:
+            return
+        fixed = voicing.latched
+        if note.params:
+            params, fixed = voicing.values(params, note.params), fixed | voicing.mask(note.params)
+        synth = voicing.synth
+        self._notes[0] = (
+            synth.render.address,
+            synth.oversample,
+            synth.engine.polyphonic,
+            synth.engine.melodic,
+            channel.slot,
+            frame,
+            note.serial,
+            note.noise & 0xFFFFFFFF,
+            fixed,
+            *(note.after or (0, 0)),
+            sound.glide / 1000,
+            params[PITCH] if note.pitch is None else note.pitch,
+            note.velocity,
+        )
+        kernels.start(self._desks, self._notes, params)
+        per_ms = self.rate / 1000
+        for strip, ducked in self._patchbay.ducks.get(sound.id, ()):
+            times = ducked.duck_attack * per_ms, ducked.duck_release * per_ms
+            floor = ducked.duck_floor(note.velocity)
+            kernels.duck(self._desks, strip, frame + oversampler.LATENCY, floor, *times)
+
+    def _silence_faulty(self) -> None:
+        self._desk["faults"] = 0
+        faulted = self._desk["channels"]["faulted"]
+        for key, channel in self._patchbay.channels.items():
+            if faulted[channel.slot] and self._silenced.get(key) is not channel.sound:
+                self._silenced[key] = channel.sound
+                kernels.fade_out(self._desks, channel.slot)
+                name = channel.sound.name
+                self.faults.append(f"{name} ran out of control and is silent until it is edited")
+        faulted[: self._desk["channels_used"]] = 0

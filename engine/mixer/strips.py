@@ -1,0 +1,139 @@
+"""A strip: volume, duck, saturation, compressor, DJ filter, EQ, and last its mute."""
+
+from engine.dsp import oversampler
+from engine.dsp.compiler import inline, real, stage
+from engine.dsp.dynamics import glue, glue_speeds
+from engine.dsp.equaliser import dj_filter, equalise
+from engine.dsp.filters import one_pole, pole_share
+from engine.dsp.layout import LANES, TICK, Record
+from engine.dsp.maths import approach, clip, greater, mix, ramp, tanh
+from engine.dsp.oversampler import WIDE
+from engine.mixer.desk import DC_HZ, empty, is_quiet, meter
+
+_FULL_DRIVE = 11.0
+_LEAST_DRIVE = 1e-3  # tanh(k x) / tanh(k) is a straight line long before this
+
+
+@inline
+def duck_gain(duck: Record, elapsed: float) -> float:
+    """Straight down to the floor, then straight back up. `elapsed` is in frames."""
+    dipped = mix(duck.first, duck.floor, clip(elapsed / duck.attack, 0.0, 1.0))
+    return mix(dipped, 1.0, clip((elapsed - duck.attack) / duck.release, 0.0, 1.0))
+
+
+@stage
+def _saturate(s: Record, before: float) -> None:
+    start = greater(_FULL_DRIVE * before, _LEAST_DRIVE)
+    end = greater(_FULL_DRIVE * s.saturation_now, _LEAST_DRIVE)
+    # The slope at 0 moves smoothly from 1 to 11, where the scale 1 / tanh(k) would not.
+    slope_start, slope_end = start / tanh(start), end / tanh(end)
+    for side in range(2):
+        o = s.oversamplers[side]
+        oversampler.widen(o)
+        for i in range(WIDE):
+            along = real(i + 1) / real(WIDE)
+            drive = mix(start, end, along)
+            shaped = tanh(o.wide[i] * drive) * mix(slope_start, slope_end, along) / drive
+            o.added[i] = shaped - o.wide[i]
+        oversampler.add_back(o, s.signal[side])
+
+
+@stage
+def _gather(desk: Record, s: Record, group: Record, n: int) -> None:
+    """The stages without feedback, strip by strip; then the strip goes into its lane."""
+    quiet = is_quiet(desk, s)
+    s.awake, s.fed = s.fed, 0
+    smoothing = group.smoothing[n] = 1.0 if quiet else desk.smoothing
+    group.busy = 1
+
+    before = s.volume if quiet else s.volume_now
+    after = s.volume_now = approach(before, s.volume, smoothing)
+    elapsed = real(desk.frame - s.duck.start)
+    for i in range(TICK):
+        s.ducking[i] = duck_gain(s.duck, elapsed + real(i)) if s.duck.attack > 0.0 else 1.0
+    for side in range(2):
+        for i in range(TICK):
+            ducked = s.bus[0, side, i] * s.ducking[i]
+            s.signal[side, i] = (ducked + s.bus[1, side, i]) * ramp(before, after, i)
+        oversampler.delay(s.oversamplers[side], s.signal[side])
+    empty(s.bus)
+
+    before = s.saturation if quiet else s.saturation_now
+    s.saturation_now = approach(before, s.saturation, smoothing)
+    s.saturating = 2 if s.saturation_now > 0.0 else max(s.saturating - 1, -1)
+    if s.saturating >= 0:  # two ticks more empty the oversampler
+        _saturate(s, before)
+    group.saturated[n] = 1.0 if s.saturation_now > 0.0 else 0.0
+    for side in range(2):
+        for i in range(TICK):
+            group.signal[side, i, n] = s.signal[side, i]
+
+
+@stage
+def _block_dc(group: Record, dt: float) -> None:
+    """Saturating a lopsided wave leaves DC. Other strips pass untouched."""
+    share, needed = pole_share(DC_HZ, dt), False
+    for n in range(LANES):
+        needed |= group.saturated[n] + abs(group.dc[0, n]) + abs(group.dc[1, n]) > 1e-9
+    if needed:
+        for side in range(2):
+            for i in range(TICK):
+                for n in range(LANES):
+                    x = group.signal[side, i, n] * group.saturated[n]
+                    group.signal[side, i, n] -= one_pole(group.dc[side], n, x, share)
+
+
+@stage
+def _compress(group: Record, dt: float) -> None:
+    needed = False
+    for n in range(LANES):
+        wanted, smoothing = group.compressor[n], group.smoothing[n]
+        before = wanted if smoothing >= 1.0 else group.compressor_now[n]
+        group.compressor_before[n] = before
+        group.compressor_now[n] = approach(before, wanted, smoothing)
+        needed |= wanted + before + group.squeeze[1, n] > 1e-7
+    if needed:
+        speeds = glue_speeds(dt)
+        for i in range(TICK):
+            for n in range(LANES):
+                peak = greater(abs(group.signal[0, i, n]), abs(group.signal[1, i, n]))
+                amount = ramp(group.compressor_before[n], group.compressor_now[n], i)
+                gain = glue(group.squeeze, n, peak, amount, speeds)
+                group.signal[0, i, n] *= gain
+                group.signal[1, i, n] *= gain
+
+
+@stage
+def _scatter(desk: Record, s: Record, group: Record, n: int) -> None:
+    before = s.open if group.smoothing[n] >= 1.0 else s.open_now
+    after = s.open_now = clip(s.open, before - desk.slew, before + desk.slew)
+    desk.master.fed = 1
+    for side in range(2):
+        for i in range(TICK):
+            s.signal[side, i] = group.signal[side, i, n] * ramp(before, after, i)
+        for i in range(TICK):
+            desk.master.bus[side, i] += s.signal[side, i]
+    meter(desk, s.peak, s.signal)
+
+
+@stage
+def render(desk: Record) -> None:
+    for first in range(0, desk.strips_used, LANES):
+        group, lanes = desk.strip_groups[first // LANES], min(LANES, desk.strips_used - first)
+        group.busy = 0
+        for n in range(lanes):
+            s = desk.strips[first + n]
+            if s.fed:
+                _gather(desk, s, group, n)
+            else:
+                s.awake = 0
+                s.peak[0] = s.peak[1] = 0.0
+        if group.busy:
+            _block_dc(group, desk.dt)
+            _compress(group, desk.dt)
+            dj_filter(group.filter, group.signal, group.smoothing, desk.dt)
+            equalise(group.eq, group.signal, group.smoothing, desk.dt)
+            for n in range(lanes):
+                if desk.strips[first + n].awake:
+                    _scatter(desk, desk.strips[first + n], group, n)
+            empty(group.signal)

@@ -1,0 +1,188 @@
+"""The life of a voice, whatever its engine: start, render, fade, end.
+
+A voice keeps its own time. Its first tick starts on its first sample, and its output is added
+to its sound's bus that many frames late. So onsets are exact, though all lanes tick together.
+"""
+
+import numpy as np
+
+from engine.dsp.compiler import call, inline, real, stage
+from engine.dsp.decimator import decimate
+from engine.dsp.layout import LANES, REAL, TICK, WHOLE, Record, Samples, record
+from engine.dsp.maths import clip, exp2, gain_of, greater, mix, note_hz, ramp
+from engine.mixer.desk import MAX_VOICES, VOICE_GROUPS
+from engine.synths.interface import LEVEL, MAX_PARAMS, PITCH
+
+_INAUDIBLE = 1e-4
+_RUNAWAY = 1e6  # energy in a tick; no working voice comes near it
+
+NOTE = record(
+    synth=WHOLE,
+    oversample=WHOLE,
+    polyphonic=WHOLE,
+    held=WHOLE,  # 1 if a release will follow
+    channel=WHOLE,
+    frame=WHOLE,
+    serial=WHOLE,
+    seed=WHOLE,
+    fixed=WHOLE,
+    slide_serial=WHOLE,  # 0 for no slide
+    slide_pitch=REAL,
+    glide=REAL,  # seconds
+    pitch=REAL,
+    velocity=REAL,
+)
+
+
+@stage
+def find(desk: Record, serial: int) -> tuple[int, int]:
+    """The group and lane of a voice; the group is -1 if it has ended."""
+    for group in range(desk.groups_used):
+        for n in range(LANES):
+            if desk.voices[group].serial[n] == serial:
+                return group, n
+    return -1, 0
+
+
+@stage
+def _make_room(desk: Record, note: Record, tied: int) -> None:
+    """Fades the voices that a note cuts off. Notes that start together never cut each other."""
+    choke = desk.channels[note.channel].choke
+    staying, oldest, oldest_group, oldest_lane = 0, note.frame + 1, 0, 0
+    for group in range(desk.groups_used):
+        v = desk.voices[group]
+        for n in range(LANES):
+            if v.serial[n] == 0 or v.leaving[n] or v.serial[n] == tied:
+                continue
+            if v.channel[n] == note.channel:
+                cut = not note.polyphonic or v.note[n] == note.pitch
+            else:
+                cut = choke != 0 and desk.channels[v.channel[n]].choke == choke
+            if cut and v.born[n] < note.frame:
+                v.leaving[n] = 1.0
+                continue
+            staying += 1
+            if v.born[n] < oldest:
+                oldest, oldest_group, oldest_lane = v.born[n], group, n
+    if staying >= MAX_VOICES:
+        desk.voices[oldest_group].leaving[oldest_lane] = 1.0
+
+
+@stage
+def _free_lane(desk: Record, note: Record) -> tuple[int, int]:
+    """A lane in a group that plays this synth, or in an empty one; -1 if there is none."""
+    empty = -1
+    for group in range(min(desk.groups_used + 1, VOICE_GROUPS)):
+        v = desk.voices[group]
+        if v.count == 0 and empty < 0:
+            empty = group
+        elif 0 < v.count < LANES and v.synth == note.synth:
+            for n in range(LANES):
+                if v.serial[n] == 0:
+                    return group, n
+    if empty >= 0:
+        v = desk.voices[empty]
+        v.synth, v.oversample = note.synth, note.oversample
+        v.dt, v.tick = desk.dt / real(note.oversample), desk.dt * real(TICK)
+        desk.groups_used = max(desk.groups_used, empty + 1)
+    return empty, 0
+
+
+@stage
+def start(desk: Record, note: Record, params: Samples) -> None:
+    group, n = find(desk, note.slide_serial) if note.slide_serial else (-1, 0)
+    v = desk.voices[max(group, 0)]
+    # A slide from a note that is still held takes that voice over, without a new attack.
+    legato = group >= 0 and v.gate[n] > 0.0 and v.leaving[n] == 0.0 and v.alive[n] > 0.0
+    legato = legato and v.synth == note.synth and note.held > 0
+    _make_room(desk, note, note.slide_serial if legato else 0)
+    if legato:
+        v.bend[n] += v.note[n] - note.pitch
+        v.born[n] += (note.frame - v.born[n] + TICK - 1) // TICK * TICK  # keeps its offset
+    else:
+        group, n = _free_lane(desk, note)
+        if group < 0:
+            return
+        v = desk.voices[group]
+        v.count += 1
+        for row in range(len(v.state)):
+            v.state[row, n] = 0.0
+        for section in range(len(v.decimator)):
+            v.decimator[section, 0, n] = v.decimator[section, 1, n] = 0.0
+        for p in range(MAX_PARAMS):
+            v.params[p, n] = params[p]
+        v.born[n], v.channel[n], v.seed[n] = note.frame, note.channel, np.uint32(note.seed)
+        v.age[n], v.leaving[n], v.presence[n], v.gate[n] = 0.0, 0.0, 1.0, 1.0
+        v.bend[n] = note.slide_pitch - note.pitch if note.slide_serial else 0.0
+        v.force[n] = note.velocity
+        v.gain[n] = note.velocity * gain_of(params[LEVEL])
+    v.serial[n], v.fixed[n] = note.serial, note.fixed
+    v.note[n], v.velocity[n] = note.pitch, note.velocity
+    v.bend_rate[n] = abs(v.bend[n]) * v.tick / note.glide
+    for p in range(MAX_PARAMS):
+        v.wanted[p, n] = desk.channels[note.channel].effect.params[p] = params[p]
+
+
+@stage
+def _prepare(v: Record, smoothing: float, slew: float) -> None:
+    for p in range(MAX_PARAMS):
+        for n in range(LANES):
+            v.params[p, n] = mix(v.params[p, n], v.wanted[p, n], smoothing)
+    for n in range(LANES):
+        pitch = v.note[n] + v.bend[n]
+        v.bend[n] -= clip(v.bend[n], -v.bend_rate[n], v.bend_rate[n])
+        v.hz[n] = note_hz(pitch)
+        v.transposed[n] = exp2((pitch - v.params[PITCH, n]) / 12.0)
+        v.force[n] = mix(v.force[n], v.velocity[n], smoothing)
+        presence = v.presence[n] = greater(v.presence[n] - slew * v.leaving[n], 0.0)
+        eased = presence * presence * (3.0 - 2.0 * presence)
+        v.gain_before[n] = v.gain[n]
+        v.gain[n] = v.force[n] * gain_of(v.params[LEVEL, n]) * eased
+
+
+@stage
+def _finish(v: Record) -> None:
+    for n in range(LANES):
+        v.energy[n] = 0.0
+        v.age[n] += v.tick
+        v.leaving[n] = 1.0 if v.alive[n] < _INAUDIBLE else v.leaving[n]
+    for i in range(TICK):
+        for n in range(LANES):
+            v.out[i, n] *= ramp(v.gain_before[n], v.gain[n], i)
+            v.energy[n] += v.out[i, n] * v.out[i, n]
+
+
+@inline
+def _deliver(desk: Record, v: Record, n: int) -> None:
+    channel = desk.channels[v.channel[n]]
+    sane = v.energy[n] < _RUNAWAY  # false for NaN as well
+    if sane:
+        channel.heard = 1
+        late = v.born[n] & (TICK - 1)
+        for i in range(TICK):
+            channel.bus[late + i] += v.out[i, n]
+    else:
+        channel.faulted = desk.faults = 1
+    if v.presence[n] == 0.0 or not sane:
+        v.serial[n] = 0
+        v.count -= 1
+
+
+@stage
+def render(desk: Record) -> None:
+    desk.voice_count = 0
+    for group in range(desk.groups_used):
+        v = desk.voices[group]
+        if v.count == 0:
+            continue
+        _prepare(v, desk.smoothing, desk.slew)
+        call(v.synth, v)
+        if v.oversample > 1:
+            decimate(v)
+        _finish(v)
+        for n in range(LANES):
+            if v.serial[n]:
+                _deliver(desk, v, n)
+        desk.voice_count += v.count
+    while desk.groups_used and desk.voices[desk.groups_used - 1].count == 0:
+        desk.groups_used -= 1

@@ -1,0 +1,30 @@
+"""The one error that users are meant to read."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+_MOST_LISTED = 24
+_MOST_QUOTED = 60  # characters
+
+
+class UserError(Exception):
+    """Something was refused. The message names the cause and is shown as it is."""
+
+
+def quoted(value: object) -> str:
+    """Outside text, made short and harmless for a message."""
+    text = str(value)
+    return repr(text if len(text) <= _MOST_QUOTED else text[:_MOST_QUOTED] + "...")
+
+
+def unknown(what: str, word: str, known: Iterable[str]) -> UserError:
+    """The error for a name that matches nothing, with the names that would."""
+    names = list(known)
+    if not names:
+        hint = "there are none yet"
+    elif close := get_close_matches(word[:_MOST_QUOTED], names, n=1):
+        hint = f"did you mean {quoted(close[0])}?"
+    else:
+        more = ", ..." if len(names) > _MOST_LISTED else ""
+        hint = f"choose from {', '.join(names[:_MOST_LISTED])}{more}"
+    return UserError(f"no {what} named {quoted(word)}; {hint}")

@@ -1,0 +1,267 @@
+"""Kinds of value. A kind knows its range, its spelling and how a key or a fader moves it."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from engine.model.scales import TOP_NOTE, note_name, parse_note
+
+_CLICKS_ON_A_LOG_FADER = 60
+
+
+def clamp(value: float, low: float, high: float) -> float:
+    return min(max(value, low), high)
+
+
+class Kind(ABC):
+    @property
+    @abstractmethod
+    def legal(self) -> str:
+        """The legal values, in words that follow "must be"."""
+
+    @abstractmethod
+    def read(self, word: str) -> Any:
+        """The value that a word spells, legal or not. Raises ValueError if it spells none."""
+
+    @abstractmethod
+    def accepts(self, value: Any) -> bool: ...
+
+    @abstractmethod
+    def nudged(self, value: Any, clicks: int) -> Any:
+        """The value after some presses of a key; it stops at the ends."""
+
+    @abstractmethod
+    def position(self, value: Any) -> float:
+        """Where a fader stands for this value, 0 to 1."""
+
+    @abstractmethod
+    def at(self, position: float) -> Any:
+        """The value for a fader standing at 0 to 1."""
+
+    def plain(self, value: Any) -> Any:
+        """The value as `get` reports it."""
+        return value
+
+    def show(self, value: Any) -> str:
+        """The value as the screen shows it; `read` takes this form too."""
+        return str(self.plain(value))
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        """Spellings worth offering as completions."""
+        return ()
+
+
+@dataclass(frozen=True)
+class Number(Kind):
+    low: float
+    high: float
+    unit: str = ""
+    click: float = 1  # what one nudge adds
+    whole: bool = False
+    log: bool = False  # faders and nudges move by equal ratios
+    none: str = ""  # the word for "no number", where that is legal; it lies below `low`
+
+    @property
+    def legal(self) -> str:
+        noun = "a whole number" if self.whole else "a number"
+        span = f"{noun} from {self.low:.10g} to {self.high:.10g} {self.unit}".rstrip()
+        return f"{self.none} or {span}" if self.none else span
+
+    def read(self, word: str) -> Any:
+        word = word.strip().lower()
+        if self.none and word in (self.none, "off", "none"):
+            return None
+        number = self._number(word)
+        return int(number) if self.whole and number.is_integer() else number
+
+    def _number(self, word: str) -> float:
+        word = word.removesuffix(self.unit.lower()).strip()
+        return float(word[:-1]) * 1000 if word.endswith("k") else float(word)
+
+    def accepts(self, value: Any) -> bool:
+        if value is None:
+            return bool(self.none)
+        allowed = (int,) if self.whole else (int, float)
+        return type(value) in allowed and self.low <= value <= self.high
+
+    def nudged(self, value: Any, clicks: int) -> Any:
+        if value is None:
+            return self.fit(self.low + (clicks - 1) * self.click) if clicks > 0 else None
+        if self.log:
+            return self.at(self.position(value) + clicks / _CLICKS_ON_A_LOG_FADER)
+        if self.none and value == self.low and clicks < 0:
+            return None
+        return self.fit(value + clicks * self.click)
+
+    def fit(self, number: float) -> Any:
+        """The nearest legal value."""
+        number = clamp(number, self.low, self.high)
+        return round(number) if self.whole else round(float(number), 6)
+
+    def position(self, value: Any) -> float:
+        if value is None or self.low == self.high:
+            return 0.0
+        if self.log:
+            return math.log(value / self.low) / math.log(self.high / self.low)
+        return float((value - self.low) / (self.high - self.low))
+
+    def at(self, position: float) -> Any:
+        position = clamp(position, 0, 1)
+        if self.log:
+            return self.fit(float(f"{self.low * (self.high / self.low) ** position:.3g}"))
+        grain = min(self.click, 1 if self.whole else (self.high - self.low) / 100)
+        return self.fit(self.low + round(position * (self.high - self.low) / grain) * grain)
+
+    def plain(self, value: Any) -> Any:
+        return self.none if value is None else value
+
+    def show(self, value: Any) -> str:
+        if value is None:
+            return self.none
+        if self.unit == "Hz" and value >= 1000:
+            return f"{value / 1000:.3g} kHz"
+        number = f"{value:.6g}" if abs(value) >= 100 else f"{value:.3g}"
+        sign = "+" if self.low < 0 < value else ""
+        space = "" if self.unit in ("", "%") else " "
+        return f"{sign}{number}{space}{self.unit}"
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        return (self.none,) if self.none else ()
+
+
+@dataclass(frozen=True)
+class Amount(Number):
+    """A fraction, shown as a percentage and typed as either."""
+
+    low: float = 0
+    high: float = 1
+    click: float = 0.05
+
+    def _number(self, word: str) -> float:
+        return round(float(word[:-1]) / 100, 9) if word.endswith("%") else float(word)
+
+    def show(self, value: Any) -> str:
+        return f"{'+' if self.low < 0 < value else ''}{value * 100:.0f}%"
+
+
+@dataclass(frozen=True)
+class Pitch(Number):
+    """A MIDI note, shown by name and typed as either."""
+
+    low: float = 0
+    high: float = TOP_NOTE
+
+    @property
+    def legal(self) -> str:
+        return f"a note from {self.low:g} to {self.high:g}, or its name such as C4"
+
+    def _number(self, word: str) -> float:
+        note = parse_note(word)
+        return float(word if note is None else note)
+
+    def at(self, position: float) -> Any:
+        return self.fit(round(super().at(position)))
+
+    def show(self, value: Any) -> str:
+        return note_name(int(value)) if value == int(value) else f"{value:.2f}"
+
+
+@dataclass(frozen=True)
+class Choice(Kind):
+    options: tuple[Any, ...]
+    aliases: Mapping[str, Any] = field(default_factory=dict, hash=False)
+
+    @property
+    def legal(self) -> str:
+        return f"one of {', '.join(self.words)}"
+
+    def read(self, word: str) -> Any:
+        spellings = {**self.aliases, **dict(zip(self.words, self.options, strict=True))}
+        for spelling, option in spellings.items():
+            if spelling.casefold() == word.strip().casefold():
+                return option
+        raise ValueError(word)
+
+    def accepts(self, value: Any) -> bool:
+        return value in self.options
+
+    def nudged(self, value: Any, clicks: int) -> Any:
+        index = self.options.index(value) + clicks
+        return self.options[int(clamp(index, 0, len(self.options) - 1))]
+
+    def position(self, value: Any) -> float:
+        return self.options.index(value) / max(len(self.options) - 1, 1)
+
+    def at(self, position: float) -> Any:
+        return self.options[round(clamp(position, 0, 1) * (len(self.options) - 1))]
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        return tuple(self.show(option) for option in self.options)
+
+
+@dataclass(frozen=True)
+class Switch(Choice):
+    options: tuple[Any, ...] = (False, True)
+    aliases: Mapping[str, Any] = field(
+        default_factory=lambda: {"true": True, "false": False}, hash=False
+    )
+
+    @property
+    def legal(self) -> str:
+        return "on or off"
+
+    def show(self, value: Any) -> str:
+        return "on" if value else "off"
+
+
+@dataclass(frozen=True)
+class Ratio(Choice):
+    """One of a few fractions, typed as 3/4 or 0.75."""
+
+    def read(self, word: str) -> Any:
+        above, slash, below = word.partition("/")
+        return float(above) / (float(below) or math.nan) if slash else float(word)
+
+    def show(self, value: Any) -> str:
+        return str(Fraction(value))
+
+
+@dataclass(frozen=True)
+class Chord(Kind):
+    """MIDI notes. Nudges and faders transpose them together."""
+
+    most: int
+
+    @property
+    def legal(self) -> str:
+        return f"none, or up to {self.most} notes from 0 to {TOP_NOTE} joined by commas"
+
+    def read(self, word: str) -> Any:
+        if word.strip().lower() in ("", "none", "off"):
+            return ()
+        notes = (Pitch(whole=True).read(part) for part in word.replace(",", " ").split())
+        return tuple(dict.fromkeys(notes))
+
+    def accepts(self, value: Any) -> bool:
+        return len(value) <= self.most and all(map(Pitch(whole=True).accepts, value))
+
+    def nudged(self, value: Any, clicks: int) -> Any:
+        if not value:
+            return value
+        shift = int(clamp(clicks, -min(value), TOP_NOTE - max(value)))
+        return tuple(note + shift for note in value)
+
+    def position(self, value: Any) -> float:
+        return float(min(value, default=0) / TOP_NOTE)
+
+    def at(self, position: float) -> Any:
+        return (Pitch(whole=True).at(position),)
+
+    def show(self, value: Any) -> str:
+        return ",".join(map(note_name, value)) or "none"

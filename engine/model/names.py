@@ -1,0 +1,78 @@
+"""Names, which users choose and change, and ids, which stay put beneath them."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Sequence
+from itertools import count
+from typing import Protocol, TypeVar
+
+from engine.model.errors import UserError, quoted, unknown
+
+MAX_NAME = 200  # characters
+_MAX_ID_STEM = 24
+
+
+class Named(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
+N = TypeVar("N", bound=Named)
+
+
+def folded(name: str) -> str:
+    """The form in which names are compared: letter case and accent encoding do not count."""
+    return unicodedata.normalize("NFC", name).strip().casefold()
+
+
+def printable(text: str) -> str:
+    """Outside text with everything that a terminal would act on replaced."""
+    if text.isprintable():
+        return text
+    return "".join("?" if _is_control(letter) else letter for letter in text)
+
+
+def checked_name(name: str, taken: Iterable[Named] = ()) -> str:
+    name = unicodedata.normalize("NFC", name).strip()
+    if not name:
+        raise UserError("a name cannot be empty")
+    if len(name) > MAX_NAME:
+        raise UserError(f"a name has at most {MAX_NAME} characters; this one has {len(name)}")
+    if printable(name) != name:
+        raise UserError(f"the name {quoted(name)} holds a control character")
+    if folded(name) in {folded(item.name) for item in taken}:
+        raise UserError(f"the name {quoted(name)} is already taken")
+    return name
+
+
+def find(what: str, name: str, items: Sequence[N]) -> N:
+    for item in items:
+        if item.name == name:
+            return item
+    wanted = folded(name)
+    for item in items:
+        if folded(item.name) == wanted:
+            return item
+    raise unknown(what, name, (item.name for item in items))
+
+
+def free_name(stem: str, taken: Iterable[Named]) -> str:
+    """`stem`, or `stem 2`, `stem 3` and so on if it is in use."""
+    used = {folded(item.name) for item in taken}
+    if folded(stem) not in used:
+        return stem
+    stem = re.sub(r" \d+$", "", stem)[: MAX_NAME - 4]
+    return next(name for n in count(2) if folded(name := f"{stem} {n}") not in used)
+
+
+def new_id(name: str, taken: Collection[str] = ()) -> str:
+    """An id made from the first name: it reads well in a file and seeds the same dice anywhere."""
+    stem = re.sub(r"\W+", "-", folded(name))[:_MAX_ID_STEM].strip("-") or "id"
+    if stem not in taken:
+        return stem
+    return next(numbered for n in count(2) if (numbered := f"{stem}-{n}") not in taken)
+
+
+def _is_control(letter: str) -> bool:
+    overrides_direction = "\u202a" <= letter <= "\u202e" or "\u2066" <= letter <= "\u2069"
+    return overrides_direction or unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp")

@@ -1,0 +1,114 @@
+"""Steps, tracks and patterns: what is played, as against how it sounds."""
+
+from collections.abc import Mapping
+from typing import Annotated
+
+from engine.model.conditions import Condition
+from engine.model.fields import Value
+from engine.model.kinds import Amount, Choice, Chord, Number, Ratio, Switch
+from engine.model.scales import Scale
+
+PAGE = 16  # steps
+PAGES = 8
+STEPS = PAGE * PAGES
+
+Params = Mapping[str, float | str]
+
+
+class Step(Value, frozen=True):
+    active: Annotated[bool, Switch(), "Whether the step plays"] = False
+    velocity: Annotated[float, Amount(), "How hard it is struck"] = 0.85
+    chance: Annotated[float, Number(0, 100, "%", click=5), "How often it plays"] = 100.0
+    note: Annotated[
+        int | None, Number(0, 71, whole=True, none="off"), "Degree of the project's scale, from 0"
+    ] = None
+    pitches: Annotated[tuple[int, ...], Chord(64), "MIDI notes; when set, they win over note"] = ()
+    length: Annotated[
+        float, Number(0.05, STEPS, click=0.25), "How long a melodic sound is held, in steps"
+    ] = 1.0
+    slide: Annotated[bool, Switch(), "Glide here from the note before"] = False
+    nudge: Annotated[float, Amount(-0.5, 0.5), "Early or late, as a fraction of a step"] = 0.0
+    ratchet: Annotated[int, Number(1, 8, whole=True), "Hits within the step"] = 1
+    ramp: Annotated[
+        float, Amount(-1, 1, click=0.25), "Ratchet hits fade out (below 0) or in (above 0)"
+    ] = 0.0
+    condition: Annotated[str, Condition(), "On which passes of the loop it plays"] = "always"
+    mod: Annotated[float, Amount(-1, 1, click=0.1), "The value sent along the mod routes"] = 0.0
+    locks: Params = {}  # engine parameters that differ on this step
+
+    def notes(self, scale: Scale) -> tuple[int, ...]:
+        """The MIDI notes played; with none, the sound plays its own pitch."""
+        return self.pitches or (() if self.note is None else (scale.pitch(self.note),))
+
+
+class Stage(Value, frozen=True):
+    """One place in a Turing machine's register."""
+
+    gate: bool = False
+    offset: int = 0  # semitones from the machine's root
+
+
+Register = tuple[Stage, ...]
+
+BLANK_STEP = Step()
+
+
+class Track(Value, frozen=True):
+    """What one sound plays in one pattern."""
+
+    length: Annotated[
+        int | None,
+        Number(1, STEPS, whole=True, none="auto"),
+        "Steps in the loop; auto ends with the last page that has a trigger",
+    ] = None
+    top: Annotated[int, Number(0, STEPS - 1, whole=True), "Steps skipped before the loop"] = 0
+    speed: Annotated[
+        float, Ratio((0.125, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0)), "Steps played in one master step"
+    ] = 1.0
+    direction: Annotated[
+        str,
+        Choice(("forward", "reverse", "ping-pong", "random"), {"pingpong": "ping-pong"}),
+        "The order of the steps",
+    ] = "forward"
+    register: Register = ()  # where the Turing machine starts; empty until someone changes it
+    steps: Mapping[int, Step] = {}  # by number, from 1; blank steps are left out
+
+    def step(self, number: int) -> Step:
+        return self.steps.get(number, BLANK_STEP)
+
+    def with_steps(self, changed: Mapping[int, Step]) -> "Track":
+        merged = sorted({**self.steps, **changed}.items())
+        return self.but(steps={number: step for number, step in merged if step != BLANK_STEP})
+
+    def triggers(self) -> list[int]:
+        return [number for number, step in self.steps.items() if step.active]
+
+    def loop_length(self) -> int:
+        return self.length or -(-max(self.triggers(), default=1) // PAGE) * PAGE
+
+    def loop(self) -> list[int]:
+        """The numbers of the steps in the loop, from its top."""
+        return [(self.top + index) % STEPS + 1 for index in range(self.loop_length())]
+
+
+BLANK_TRACK = Track()
+
+
+class Pattern(Value, frozen=True):
+    id: str
+    name: str
+    tracks: Mapping[str, Track] = {}  # by sound id; blank tracks are left out
+
+    def track(self, sound_id: str) -> Track:
+        return self.tracks.get(sound_id, BLANK_TRACK)
+
+    def with_track(self, sound_id: str, track: Track) -> "Pattern":
+        tracks = {**self.tracks, sound_id: track}
+        if track == BLANK_TRACK:
+            del tracks[sound_id]
+        return self.but(tracks=tracks)
+
+
+def page_steps(page: int) -> range:
+    """The step numbers of a page, both counted from 1."""
+    return range((page - 1) * PAGE + 1, page * PAGE + 1)

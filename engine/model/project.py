@@ -1,0 +1,143 @@
+"""The project: strips, and the settings that they share."""
+
+from collections.abc import Iterator
+from typing import Annotated, TypeVar
+
+from engine.model import dice
+from engine.model.fields import Value
+from engine.model.kinds import Amount, Choice, Number, Switch
+from engine.model.names import find
+from engine.model.pattern import Pattern, Register, Track
+from engine.model.scales import FLATS, KEYS, SCALES, Scale
+from engine.model.sound import EQ_GAIN, Sound
+
+MAX_STRIPS = 64
+MAX_SOUNDS = 256
+MAX_PATTERNS = 256  # in a strip
+FILTER_FLAT = 0.5
+
+DELAY_BEATS = {
+    "1/32": 1 / 8,
+    "1/16": 1 / 4,
+    "1/8t": 1 / 3,
+    "1/8": 1 / 2,
+    "1/4t": 2 / 3,
+    "3/16": 3 / 4,
+    "1/4": 1.0,
+    "3/8": 3 / 2,
+    "1/2": 2.0,
+}
+
+
+class Strip(Value, frozen=True):
+    id: str
+    name: str
+    pattern: str  # id of the pattern asked for; while playing, the sequencer may still owe it
+    mute: Annotated[bool, Switch(), "Silences the strip"] = False
+    solo: Annotated[bool, Switch(), "Only soloed strips play, muted or not"] = False
+    volume: Annotated[float, Amount(), "Level going into the effects"] = 0.75
+    saturation: Annotated[float, Amount(), "Tape-like drive"] = 0.0
+    compressor: Annotated[float, Amount(), "Glue: threshold, ratio and make-up gain in one"] = 0.0
+    filter: Annotated[
+        float, Amount(click=0.025), "Low-pass below the middle, high-pass above; springs back"
+    ] = FILTER_FLAT
+    latch: Annotated[bool, Switch(), "Keeps the filter where it is put"] = False
+    low: Annotated[float, EQ_GAIN, "Shelf below 250 Hz"] = 0.0
+    mid: Annotated[float, EQ_GAIN, "Bell at 1 kHz"] = 0.0
+    high: Annotated[float, EQ_GAIN, "Shelf above 8 kHz"] = 0.0
+    sounds: tuple[Sound, ...] = ()
+    patterns: tuple[Pattern, ...] = ()
+
+    @property
+    def current(self) -> Pattern:
+        """The pattern that edits go to."""
+        return next(pattern for pattern in self.patterns if pattern.id == self.pattern)
+
+    def pattern_named(self, name: str) -> Pattern:
+        return find("pattern", name, self.patterns)
+
+    def with_pattern(self, pattern: Pattern) -> "Strip":
+        return self.but(patterns=_swapped(self.patterns, pattern))
+
+
+class Project(Value, frozen=True):
+    bpm: Annotated[float, Number(40, 300, "BPM"), "Tempo"] = 120.0
+    swing: Annotated[
+        float, Number(50, 80, "%"), "Where every second step falls within its pair"
+    ] = 50.0
+    key: Annotated[str, Choice(KEYS, FLATS), "Root of the scale"] = "C"
+    scale: Annotated[str, Choice(tuple(SCALES)), "The scale that notes follow"] = "minor"
+    octave: Annotated[int, Number(1, 9, whole=True), "Octave of the scale's first degree"] = 3
+    speed: Annotated[
+        float, Number(0.25, 2, "x", click=0.05), "Plays steps and note lengths faster or slower"
+    ] = 1.0
+    sync: Annotated[
+        int, Number(0, 1024, whole=True), "Steps after which all loops restart; 0 lets them run"
+    ] = 0
+    quantize: Annotated[
+        str,
+        Choice(("step", "beat", "bar", "pattern", "aligned")),
+        "When a pattern switch lands while playing",
+    ] = "pattern"
+    seed: Annotated[int, Number(0, 2**32 - 1, whole=True), "The same seed rolls the same dice"] = 0
+    volume: Annotated[float, Amount(), "Master volume"] = 1.0
+    glue: Annotated[float, Amount(), "Master compressor"] = 0.0
+    reverb_decay: Annotated[float, Number(0.2, 20, "s", log=True), "Time to fall 60 dB"] = 2.2
+    reverb_size: Annotated[float, Amount(), "From a booth to a hall"] = 0.6
+    reverb_tone: Annotated[
+        float, Number(500, 16000, "Hz", log=True), "Above this, the tail dies sooner"
+    ] = 6000.0
+    reverb_predelay: Annotated[float, Number(0, 200, "ms", click=5), "Wait before the tail"] = 15.0
+    delay_time: Annotated[str, Choice(tuple(DELAY_BEATS)), "Note value between echoes"] = "3/16"
+    delay_feedback: Annotated[float, Amount(0, 0.95), "Level of each echo against the last"] = 0.4
+    delay_tone: Annotated[
+        float, Number(500, 16000, "Hz", log=True), "Above this, each echo is duller"
+    ] = 4500.0
+    delay_width: Annotated[float, Amount(), "How far echoes bounce between left and right"] = 0.7
+    strips: tuple[Strip, ...] = ()
+
+    @property
+    def tuning(self) -> Scale:
+        return Scale(self.key, self.scale, self.octave)
+
+    def sounds(self) -> Iterator[Sound]:
+        return (sound for strip in self.strips for sound in strip.sounds)
+
+    def strip_named(self, name: str) -> Strip:
+        return find("strip", name, self.strips)
+
+    def sound_named(self, name: str) -> Sound:
+        return find("sound", name, tuple(self.sounds()))
+
+    def strip_of(self, sound: Sound) -> Strip:
+        return next(s for s in self.strips if any(own.id == sound.id for own in s.sounds))
+
+    def track_of(self, sound: Sound) -> Track:
+        return self.strip_of(sound).current.track(sound.id)
+
+    def register_of(self, sound: Sound, track: Track) -> Register:
+        """Where a sound's Turing machine starts on a track."""
+        return track.register or sound.turing.random_register(dice.sound_seed(self.seed, sound.id))
+
+    def audible(self) -> set[str]:
+        """The ids of the strips that mute and solo let through."""
+        soloed = {strip.id for strip in self.strips if strip.solo}
+        return soloed or {strip.id for strip in self.strips if not strip.mute}
+
+    def with_strip(self, strip: Strip) -> "Project":
+        return self.but(strips=_swapped(self.strips, strip))
+
+    def with_sound(self, sound: Sound) -> "Project":
+        strip = self.strip_of(sound)
+        return self.with_strip(strip.but(sounds=_swapped(strip.sounds, sound)))
+
+    def with_track(self, sound: Sound, track: Track) -> "Project":
+        strip = self.strip_of(sound)
+        return self.with_strip(strip.with_pattern(strip.current.with_track(sound.id, track)))
+
+
+Part = TypeVar("Part", Strip, Sound, Pattern)
+
+
+def _swapped(parts: tuple[Part, ...], new: Part) -> tuple[Part, ...]:
+    return tuple(new if part.id == new.id else part for part in parts)

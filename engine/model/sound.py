@@ -1,0 +1,114 @@
+"""A sound: an engine with its settings, and its channel in the mix."""
+
+from typing import Annotated, Any
+
+from engine.model.engines import ENGINES, Engine
+from engine.model.fields import Value
+from engine.model.kinds import Amount, Choice, Number, Switch, clamp
+from engine.model.pattern import Params, Step
+from engine.model.turing import Turing
+
+MAX_DISTORTIONS = 6
+CURVES = ("soft", "hard", "tube", "fold", "rectify", "crush")
+EQ_GAIN = Number(-12, 12, "dB", click=0.5)
+
+
+class Distortion(Value, frozen=True):
+    curve: Annotated[str, Choice(CURVES), "The shape that bends the wave"] = "soft"
+    drive: Annotated[float, Amount(), "How hard the curve is hit"] = 0.4
+    mix: Annotated[float, Amount(), "From clean to wholly distorted"] = 1.0
+    level: Annotated[float, Number(-24, 12, "dB", click=0.5), "Output trim"] = 0.0
+
+
+class Route(Value, frozen=True):
+    """Carries each step's mod value to an engine parameter."""
+
+    param: str
+    depth: Annotated[float, Amount(), "At 100%, full mod moves half the parameter's range"] = 0.5
+    bipolar: Annotated[bool, Switch(), "Off ignores negative mod values"] = False
+
+
+class Sound(Value, frozen=True):
+    id: str
+    name: str
+    engine: str
+    preset: str | None = None  # the one last loaded or saved
+    params: Params = {}  # only those that differ from the engine's defaults
+    pinned: tuple[str, ...] = ()  # parameters that randomising leaves alone
+    template: str | None = None  # None is the engine's first
+    distortion: tuple[Distortion, ...] = ()
+    routes: tuple[Route, ...] = ()
+    mute: Annotated[bool, Switch(), "Silences the sound"] = False
+    volume: Annotated[float, Amount(), "Level within the strip"] = 1.0
+    pan: Annotated[float, Amount(-1, 1, click=0.1), "From left to right"] = 0.0
+    low: Annotated[float, EQ_GAIN, "Shelf below 250 Hz"] = 0.0
+    mid: Annotated[float, EQ_GAIN, "Bell at 1 kHz"] = 0.0
+    high: Annotated[float, EQ_GAIN, "Shelf above 8 kHz"] = 0.0
+    reverb: Annotated[float, Amount(), "Send to the reverb"] = 0.0
+    delay: Annotated[float, Amount(), "Send to the delay"] = 0.0
+    glide: Annotated[float, Number(5, 1000, "ms", log=True), "Time that a slide takes"] = 60.0
+    choke: Annotated[
+        int, Number(0, 16, whole=True), "Sounds in one group cut each other off; 0 is none"
+    ] = 0
+    duck_source: str | None = None  # a sound's id
+    duck_amount: Annotated[float, Amount(), "The gain dips by velocity x its square root"] = 0.5
+    duck_attack: Annotated[float, Number(1, 50, "ms"), "Time to reach the dip"] = 5.0
+    duck_release: Annotated[float, Number(10, 500, "ms", click=10), "Time to recover"] = 100.0
+    sequencer: Annotated[str, Choice(("grid", "turing")), "What decides the notes"] = "grid"
+    turing: Turing = Turing()
+
+    @property
+    def spec(self) -> Engine:
+        return ENGINES[self.engine]
+
+    def param(self, name: str) -> Any:
+        return self.params.get(name, self.spec.params[name].default)
+
+    def with_params(self, changed: Params) -> "Sound":
+        merged = {**self.params, **changed}
+        declared = self.spec.params.items()
+        kept = [name for name, spec in declared if merged.get(name, spec.default) != spec.default]
+        return self.but(params={name: merged[name] for name in kept})
+
+    def params_on(self, step: Step) -> Params:
+        """The parameters that differ on a step: its locks, then its mod along the routes."""
+        if not (step.mod and self.routes):
+            return step.locks
+        moved = dict(step.locks)
+        for route in self.routes:
+            if route.bipolar or step.mod > 0:
+                kind = self.spec.params[route.param].kind
+                value: Any = moved.get(route.param, self.param(route.param))
+                travel = step.mod * route.depth / 2
+                if isinstance(kind, Number):
+                    moved[route.param] = kind.fit(value + travel * (kind.high - kind.low))
+                else:
+                    moved[route.param] = kind.at(kind.position(value) + travel)
+        return moved
+
+    def duck_floor(self, velocity: float) -> float:
+        """The strip's gain at the bottom of a dip."""
+        return clamp(1 - velocity * self.duck_amount**0.5, 0, 1)
+
+
+class Preset(Value, frozen=True):
+    """The part of a sound that makes its timbre."""
+
+    name: str
+    engine: str
+    params: Params = {}
+    distortion: tuple[Distortion, ...] = ()
+    low: Annotated[float, EQ_GAIN, "Shelf below 250 Hz"] = 0.0
+    mid: Annotated[float, EQ_GAIN, "Bell at 1 kHz"] = 0.0
+    high: Annotated[float, EQ_GAIN, "Shelf above 8 kHz"] = 0.0
+
+    @classmethod
+    def of(cls, sound: Sound, name: str) -> "Preset":
+        return cls(name, sound.engine, **{part: getattr(sound, part) for part in _TIMBRE})
+
+    def applied_to(self, sound: Sound) -> Sound:
+        timbre = {part: getattr(self, part) for part in _TIMBRE}
+        return sound.but(preset=self.name, **timbre).with_params({})
+
+
+_TIMBRE = ("params", "distortion", "low", "mid", "high")

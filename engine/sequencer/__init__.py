@@ -1,0 +1,1 @@
+"""Turns a project and the passing of frames into timed events. It makes no sound."""

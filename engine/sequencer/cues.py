@@ -1,0 +1,87 @@
+"""What other threads ask of the sequencer. Cues are taken in order, between blocks."""
+
+from typing import NamedTuple
+
+from engine.model.project import Project
+from engine.model.sound import Sound
+
+
+class Adopt(NamedTuple):
+    """Play this project from now on."""
+
+    project: Project
+
+
+class Play(NamedTuple):
+    on: bool
+
+
+class Locate(NamedTuple):
+    tick: int
+
+
+class Panic(NamedTuple):
+    """Silence every voice and tail."""
+
+
+class SwitchNow(NamedTuple):
+    """Take the patterns that the project asks for without waiting, and without losing the place."""
+
+
+class SwitchTogether(NamedTuple):
+    """Let the switches queued on these strips land on one boundary, the last of theirs."""
+
+    strips: tuple[str, ...]
+
+
+class GrabFilter(NamedTuple):
+    """A filter was moved, if only to where it stood: its spring starts over."""
+
+    strip: str
+
+
+class DeferMute(NamedTuple):
+    """Keep a strip's or a sound's mute as it now sounds until the next bar."""
+
+    scope: str  # "strip" or "sound"
+    id: str
+
+
+class Preview(NamedTuple):
+    """Let this stand in for the sound with the same id; None ends it."""
+
+    sound: Sound | None
+
+
+class Fill(NamedTuple):
+    mode: str  # "on", "off" or "once"
+
+
+class Metronome(NamedTuple):
+    on: bool
+
+
+class Hit(NamedTuple):
+    """Play a sound now."""
+
+    sound: str
+    pitches: tuple[int, ...] = ()
+    velocity: float = 0.85
+    steps: float = 4.0  # how long a melodic sound is held
+    covers: int = -1  # the tick of the step it was recorded on, which need not play again
+
+
+Cue = (
+    Adopt
+    | Play
+    | Locate
+    | Panic
+    | SwitchNow
+    | SwitchTogether
+    | GrabFilter
+    | DeferMute
+    | Preview
+    | Fill
+    | Metronome
+    | Hit
+)

@@ -1,0 +1,49 @@
+"""What the sequencer tells the mixer. Events come in time order, each with its frame."""
+
+from typing import NamedTuple
+
+from engine.model.pattern import Params
+from engine.model.project import Project
+from engine.model.sound import Sound
+
+
+class Note(NamedTuple):
+    sound: Sound
+    serial: int  # names the voice, for its release and for a slide
+    pitch: int | None  # None is the sound's own
+    velocity: float
+    params: Params  # those that differ on this note
+    noise: int  # seed
+    step: int | None = None  # None when played by hand
+    after: "Slide | None" = None
+
+
+class Slide(NamedTuple):
+    """The note from which another one glides."""
+
+    serial: int
+    pitch: float
+
+
+class Release(NamedTuple):
+    serial: int
+
+
+class Click(NamedTuple):
+    """The metronome."""
+
+    accent: bool
+
+
+class Silence(NamedTuple):
+    """Fade out everything that sounds."""
+
+
+class Remix(NamedTuple):
+    """The project as it should sound: with springs, queued mutes and previews applied."""
+
+    project: Project
+
+
+Event = Note | Release | Click | Silence | Remix
+Timed = tuple[int, Event]

@@ -1,0 +1,74 @@
+"""Where a track's steps fall in time, and in which order. Nothing here keeps a position,
+so a change of length, top or speed lands on the right step at once."""
+
+import math
+from typing import NamedTuple
+
+from engine.model import dice
+from engine.model.pattern import STEPS, Track
+from engine.sequencer.clock import STEP, swung
+
+
+class Loop(NamedTuple):
+    """A track under the project's sync. A count is a number of its steps since `origin`."""
+
+    track: Track
+    origin: int  # the tick on which the pattern started
+    length: int  # steps
+    step_ticks: int
+    sync_ticks: int  # 0 when running free
+    sync_steps: int  # of this track's steps, in one sync cycle
+    seed: int
+
+    @classmethod
+    def of(cls, track: Track, origin: int, sync: int, seed: int) -> "Loop":
+        step_ticks = round(STEP / track.speed)
+        sync_steps = math.ceil(sync * track.speed)
+        return cls(track, origin, track.loop_length(), step_ticks, sync * STEP, sync_steps, seed)
+
+    def tick(self, count: int) -> int:
+        """When a step is due, before swing and nudge."""
+        if not self.sync_ticks:
+            return self.origin + count * self.step_ticks
+        cycles, within = divmod(count, self.sync_steps)
+        return self.origin + cycles * self.sync_ticks + within * self.step_ticks
+
+    def count_from(self, tick: int) -> int:
+        """The first step due at or after a tick."""
+        elapsed = max(tick - self.origin, 0)
+        cycles, within = divmod(elapsed, self.sync_ticks) if self.sync_ticks else (0, elapsed)
+        return cycles * self.sync_steps - (-within // self.step_ticks)
+
+    def nearest_count(self, tick: int, swing: float) -> int:
+        after = self.count_from(tick)
+        near = range(max(after - 2, 0), after + 1)
+        return min(near, key=lambda count: abs(swung(self.tick(count), swing) - tick))
+
+    def number(self, count: int) -> int:
+        """Which step is played, from 1."""
+        return (self.track.top + self.index(count, self.length)) % STEPS + 1
+
+    def index(self, count: int, length: int) -> int:
+        """The place reached in a loop of some length, in the track's direction."""
+        within = count % self.sync_steps if self.sync_steps else count
+        match self.track.direction:
+            case "forward":
+                return within % length
+            case "reverse":
+                return length - 1 - within % length
+            case "ping-pong":  # the ends play twice, so that the loop keeps to the bar
+                lap, index = divmod(within, length)
+                return length - 1 - index if lap % 2 else index
+            case _:
+                return int(dice.roll(self.seed, dice.DIRECTION, self.tick(count)) * length)
+
+    def lap(self, count: int) -> int:
+        """How many times the loop has started over."""
+        cycles, within = divmod(count, self.sync_steps) if self.sync_steps else (0, count)
+        return cycles * -(-self.sync_steps // self.length) + within // self.length
+
+    @property
+    def ticks(self) -> int:
+        """How long one pass takes."""
+        whole = self.length * self.step_ticks
+        return min(whole, self.sync_ticks or whole)

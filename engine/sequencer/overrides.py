@@ -1,0 +1,67 @@
+"""Where the sound differs, for a while, from the project: springs, queued mutes, a preview."""
+
+from collections import deque
+
+from engine.model.project import FILTER_FLAT, Project, Strip
+from engine.model.sound import Sound
+from engine.sequencer.clock import BAR, BEAT, next_multiple
+
+
+class Overrides:
+    def __init__(self) -> None:
+        self.preview: Sound | None = None
+        self.mutes: dict[tuple[str, str], bool] = {}  # held until `mutes_due`, by scope and id
+        self.mutes_due = 0
+        # (strip id, position) of each filter that sprang back, for the project to catch up.
+        self.sprung: deque[tuple[str, float]] = deque(maxlen=256)
+        self._springs: dict[str, int] = {}  # the tick on which each displaced filter returns
+        self._flat: set[str] = set()
+
+    def due(self) -> int | None:
+        ticks = [*self._springs.values(), *([self.mutes_due] if self.mutes else [])]
+        return min(ticks, default=None)
+
+    def grab_filter(self, strip: Strip, now: int) -> None:
+        self.forget(strip.id)
+        if strip.filter != FILTER_FLAT and not strip.latch:
+            self._springs[strip.id] = next_multiple(now + BEAT, BAR)
+
+    def forget(self, strip_id: str) -> None:
+        self._flat.discard(strip_id)
+        self._springs.pop(strip_id, None)
+
+    def defer_mute(self, scope: str, part: Strip | Sound, now: int) -> None:
+        self.mutes = {(scope, part.id): part.mute, **self.mutes}
+        self.mutes_due = next_multiple(now, BAR)
+
+    def rewind(self, now: int) -> None:
+        self.mutes = {}
+        self._springs = dict.fromkeys(self._springs, next_multiple(now + BEAT, BAR))
+
+    def expire(self, project: Project, now: int) -> None:
+        if now >= self.mutes_due:
+            self.mutes = {}
+        for strip in project.strips:
+            if self._springs.get(strip.id, now + 1) <= now:
+                del self._springs[strip.id]
+                self._flat.add(strip.id)
+                self.sprung.append((strip.id, strip.filter))
+
+    def applied_to(self, project: Project) -> Project:
+        if not (self._flat or self.mutes or self.preview):
+            return project
+        return project.but(strips=tuple(self._strip(strip) for strip in project.strips))
+
+    def _strip(self, strip: Strip) -> Strip:
+        heard = strip.but(
+            filter=FILTER_FLAT if strip.id in self._flat else strip.filter,
+            mute=self.mutes.get(("strip", strip.id), strip.mute),
+            sounds=tuple(self._sound(sound) for sound in strip.sounds),
+        )
+        return strip if heard == strip else heard
+
+    def _sound(self, sound: Sound) -> Sound:
+        mute = self.mutes.get(("sound", sound.id), sound.mute)
+        if self.preview and self.preview.id == sound.id:
+            sound = self.preview
+        return sound if sound.mute == mute else sound.but(mute=mute)

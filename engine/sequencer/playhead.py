@@ -1,0 +1,136 @@
+"""One sound's progress through its track: which step is next, and what it plays."""
+
+from collections.abc import Iterator
+from itertools import count as counter
+from typing import NamedTuple
+
+from engine.model import dice
+from engine.model.conditions import holds
+from engine.model.pattern import BLANK_STEP, Register, Step
+from engine.model.project import Project
+from engine.model.sound import Sound
+from engine.sequencer.clock import swung
+from engine.sequencer.events import Note, Slide
+from engine.sequencer.loop import Loop
+
+_serials = counter(1)
+
+
+class Strike(NamedTuple):
+    """A note with its start and, if it is held, its end, in ticks."""
+
+    start: int
+    end: int | None
+    note: Note
+
+
+class Playhead:
+    def __init__(self, sound: Sound, loop: Loop) -> None:
+        self.sound = sound
+        self.loop = loop
+        self.queued: Loop | None = None  # takes over at its origin
+        self.neighbour: Playhead | None = None
+        self.register: Register = ()
+        self.due = 0  # the tick on which the next step is decided
+        self.played = -1  # the tick of the last step decided, before swing and nudge
+        self._next = (loop, 0, 1)  # loop, count and step number
+        self._seeded: tuple[int, Register] | None = None
+        self._passed = False  # how the last step with a condition or a chance turned out
+        self._last: list[Slide] = []
+
+    def rewind(self) -> None:
+        self.played, self._seeded, self._passed, self._last = -1, None, False, []
+
+    def plan(self, now: int, swing: float) -> None:
+        """Finds the next step. One that is nudged early is decided early."""
+        after = max(now, self.played + 1)
+        loop = self.loop
+        count = loop.count_from(after)
+        tick = loop.tick(count)
+        if self.queued and tick >= self.queued.origin:
+            loop = self.queued
+            count = loop.count_from(after)
+            tick = loop.tick(count)
+        number = loop.number(count)
+        self._next = (loop, count, number)
+        nudge = loop.track.steps.get(number, BLANK_STEP).nudge
+        if nudge < 0:
+            tick = max(min(tick, swung(tick, swing) + round(nudge * loop.step_ticks)), now)
+        self.due = tick
+
+    def seed_register(self, project: Project, loop: Loop) -> None:
+        """Restarts the Turing machine if its pattern has started or its register was edited."""
+        source = (loop.origin, loop.track.register)
+        if source != self._seeded or self.sound.turing.locked:
+            self._seeded = source
+            self.register = project.register_of(self.sound, loop.track)
+
+    def decide(self, project: Project, fill: range) -> list[Strike]:
+        """The notes of the planned step, if it plays."""
+        loop, count, number = self._next
+        self.played = tick = loop.tick(count)
+        step = loop.track.steps.get(number, BLANK_STEP)
+        if self.sound.sequencer == "turing":
+            step = self._turn_register(project, loop, count, step)
+        if not (step.active and self._permits(step, loop, count, tick in fill) and step.velocity):
+            return []
+        start = swung(tick, project.swing)
+        span = swung(tick + loop.step_ticks, project.swing) - start
+        start = max(start + round(step.nudge * loop.step_ticks), self.due)
+        return list(self._ratchet(step, number, step.notes(project.tuning), start, span, loop))
+
+    def strike(
+        self, step: Step, number: int | None, pitches: tuple[int, ...], start: int, held: int
+    ) -> Iterator[Strike]:
+        """One hit: a note for each pitch."""
+        sound, earlier = self.sound, self._last if step.slide else []
+        params = sound.params_on(step)
+        own_pitch = params.get("pitch", sound.param("pitch"))
+        end = start + held if sound.spec.melodic else None
+        self._last = []
+        for index, pitch in enumerate(sorted(pitches) or (None,)):
+            after = earlier[index] if index < len(earlier) else None
+            noise = dice.scramble(self.loop.seed + index, start * 16 + dice.NOISE)
+            note = Note(sound, next(_serials), pitch, step.velocity, params, noise, number, after)
+            self._last.append(Slide(note.serial, float(own_pitch if pitch is None else pitch)))
+            yield Strike(start, end, note)
+
+    def _turn_register(self, project: Project, loop: Loop, count: int, step: Step) -> Step:
+        turing = self.sound.turing
+        if self._seeded is None or self._seeded[0] != loop.origin:
+            self.seed_register(project, loop)
+        index = loop.index(count, turing.loop_length)
+        # The first time round plays the register as it was stored.
+        may_change = not turing.locked and count >= turing.loop_length
+        if may_change and dice.roll(loop.seed, dice.MUTATION, self.played) >= turing.stability:
+            fresh = turing.random_stage(loop.seed, self.played)
+            self.register = (*self.register[:index], fresh, *self.register[index + 1 :])
+        stage = self.register[index]
+        return step.but(active=stage.gate, pitches=(turing.pitch(stage, project.tuning),))
+
+    def _permits(self, step: Step, loop: Loop, count: int, fill: bool) -> bool:
+        if step.condition == "always" and step.chance == 100:
+            return True
+        passed = dice.roll(loop.seed, dice.CHANCE, self.played) * 100 < step.chance and holds(
+            step.condition,
+            loop.lap(count),
+            fill=fill,
+            previous=self._passed,
+            neighbour=self.neighbour is not None and self.neighbour._passed,
+        )
+        if not step.condition.endswith("previous"):  # so that several steps can follow one
+            self._passed = passed
+        return passed
+
+    def _ratchet(
+        self, step: Step, number: int, pitches: tuple[int, ...], start: int, span: int, loop: Loop
+    ) -> Iterator[Strike]:
+        hits = step.ratchet
+        held = round(step.length * loop.step_ticks / hits)
+        for index in range(hits):
+            hit = step
+            if hits > 1:
+                from_loudest = hits - 1 - index if step.ramp > 0 else index
+                velocity = step.velocity * (1 - abs(step.ramp) * from_loudest / hits)
+                hit = step.but(velocity=round(velocity, 6), slide=step.slide and not index)
+            yield from self.strike(hit, number, pitches, start + span * index // hits, held)

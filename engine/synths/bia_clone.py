@@ -1,0 +1,95 @@
+"""Six oscillators and noise into a wavefolder, with the envelope applied again after it."""
+
+import numpy as np
+
+from engine.dsp.compiler import inline, real
+from engine.dsp.layout import LANES, TICK, Record, rows
+from engine.dsp.maths import clip, exp2, fall, greater, lesser, mix, sine, wrap
+from engine.dsp.oscillators import MAX_STEP, noise, saw, square, triangle
+from engine.dsp.shapers import fold
+from engine.model.engines import BIA_CLONE
+from engine.synths.interface import synth
+
+_OVERSAMPLE = 4
+_SAMPLES = TICK * _OVERSAMPLE
+_LIQUID, _METAL = 1.0, 2.0
+_HARMONIC = np.array([1, 2, 3, 4, 5, 6], np.float32)
+_PRIME = np.array([1, 3, 5, 7, 11, 13], np.float32)
+_PARTIALS = len(_PRIME)
+_STACK = 3  # operators, in metal mode: each modulates the one below
+
+
+@inline
+def _morphed(phase: float, period: float, morph: float) -> float:
+    place = 3.0 * morph
+    wave = mix(sine(phase), triangle(phase), clip(place, 0.0, 1.0))
+    wave = mix(wave, -saw(phase + 0.5, period), clip(place - 1.0, 0.0, 1.0))
+    return mix(wave, 0.8 * square(phase, period), clip(place - 2.0, 0.0, 1.0))
+
+
+@inline
+def _prepare_partial(v: Record, n: int, k: int) -> None:
+    """Sets the step, the level before and after this tick, and where the partial goes."""
+    metal = v.mode[n] == _METAL
+    step = v.swept_hz[n] * mix(_HARMONIC[k], _PRIME[k], v.spread[n]) * v.dt
+    v.step[n] = lesser(step, MAX_STEP)
+    # The harmonics knob brings the overtones in one by one, and lets them last longer.
+    present = clip(7.0 * v.harmonics[n] - real(k) + 1.0, 0.0, 1.0) / (1.0 + 0.5 * real(k))
+    present = 1.0 if k == 0 else v.harmonics[n] if metal else present
+    present *= clip(8.0 - 64.0 * step, 0.0, 1.0)  # fades out above the audible range
+    haste = 0.5 + real(k) * (1.0 - v.harmonics[n]) * (0.25 if metal else 0.6)
+    v.start[n] = present * exp2(-haste * v.fallen_before[n])
+    v.end[n] = present * exp2(-haste * v.fallen[n])
+    modulates = metal & (k % _STACK != 0)
+    v.heard[n] = 0.0 if modulates else 1.0
+    v.index[n] = 0.55 if modulates else 0.0  # cycles
+    v.shape[n] = v.morph[n] * (0.33 if modulates else 1.0)  # an edge in a modulator would alias
+
+
+@synth(
+    BIA_CLONE,
+    oversample=_OVERSAMPLE,
+    phases=rows(_PARTIALS),
+    fallen=rows(),
+    fallen_before=rows(),
+    swept_hz=rows(),
+    step=rows(),
+    start=rows(),
+    end=rows(),
+    heard=rows(),
+    index=rows(),
+    shape=rows(),
+    folded=rows(),
+)
+def render(v: Record) -> None:
+    for n in range(LANES):
+        rise = 0.4 * greater(v.attack[n] - 0.5, 0.0)  # seconds
+        v.fallen_before[n] = v.fallen[n]
+        v.fallen[n] += fall(v.tick, v.decay[n]) if v.age[n] >= rise else 0.0
+        sweep = 2.2 * exp2(-v.age[n] / 0.016) if v.mode[n] == _LIQUID else 0.0  # octaves
+        pop = clip(1.0 - 8.0 * abs(v.attack[n] - 0.42), 0.0, 1.0) * exp2(-v.age[n] / 0.0015)
+        v.swept_hz[n] = v.hz[n] * exp2(sweep + 2.0 * pop)
+        v.alive[n] = 4.0 * exp2(-v.fallen[n])
+    for i in range(_SAMPLES):
+        for n in range(LANES):
+            burst = exp2(-(v.age[n] + real(i) * v.dt) / 0.008)
+            v.out[i, n] = noise(v, n) * burst * greater(0.9 - 2.0 * v.attack[n], 0.0)
+            v.scratch[i, n] = 0.0  # the phase modulation for the next partial
+    for k in range(_PARTIALS - 1, -1, -1):
+        for n in range(LANES):
+            _prepare_partial(v, n, k)
+        for i in range(_SAMPLES):
+            for n in range(LANES):
+                v.phases[k, n] = wrap(v.phases[k, n] + v.step[n])
+                wave = _morphed(v.phases[k, n] + v.scratch[i, n], 1.0 / v.step[n], v.shape[n])
+                wave *= mix(v.start[n], v.end[n], real(i) / real(_SAMPLES))
+                v.out[i, n] += wave * v.heard[n]
+                v.scratch[i, n] = wave * v.index[n]
+    for i in range(_SAMPLES):
+        for n in range(LANES):
+            time = v.age[n] + real(i + 1) * v.dt
+            risen = lesser(time / greater(0.4 * (v.attack[n] - 0.5), 1e-6), 1.0)
+            gain = (0.7 - 0.3 * v.harmonics[n]) * exp2(3.5 * v.fold[n])
+            x = fold(v.folded, n, v.out[i, n] * gain * risen)
+            fallen = mix(v.fallen_before[n], v.fallen[n], real(i) / real(_SAMPLES))
+            v.out[i, n] = x * exp2(-0.5 * fallen) * mix(0.85, 0.55, v.fold[n])

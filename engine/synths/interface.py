@@ -1,0 +1,109 @@
+"""What a synth is: one function that renders one tick of sixteen voices.
+
+The function takes a record `v` of rows, indexed by lane. It reads
+
+- `v.hz`, the note's frequency, and `v.transposed`, its ratio to the sound's own pitch;
+- `v.gate`, 1 until the note is released, and `v.age`, the seconds before this tick;
+- `v.dt`, the seconds in one of its samples, and `v.tick`, the seconds in a tick;
+- a row for each parameter, smoothed. A choice is its index.
+
+It fills `v.out[sample, lane]`, peaking near 1, and sets `v.alive` to its envelope: the voice ends
+when that is inaudible. The rows named in `@synth` are its own, and are zero when a note starts.
+Velocity, level, onset timing, stealing and DC blocking are the mixer's work.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from engine.dsp import decimator
+from engine.dsp.compiler import plugin
+from engine.dsp.layout import LANES, REAL, TICK, WHOLE, Record, many, reals, record, rows, view
+from engine.model.engines import Engine
+
+MAX_PARAMS = 24
+MAX_OVERSAMPLE = 4
+LEVEL, PITCH = 0, 1  # the parameters that every engine has come first
+
+VOICES = record(
+    synth=WHOLE,  # its function's address
+    oversample=WHOLE,
+    count=WHOLE,  # of busy lanes
+    dt=REAL,
+    tick=REAL,
+    hz=rows(),
+    transposed=rows(),
+    gate=rows(),
+    age=rows(),
+    alive=rows(),
+    seed=many(np.uint32, LANES),
+    params=rows(MAX_PARAMS),
+    state=rows(40),
+    decimator=decimator.STATE,
+    out=rows(TICK * MAX_OVERSAMPLE),
+    scratch=rows(TICK * MAX_OVERSAMPLE),
+    # The rest is the mixer's.
+    wanted=rows(MAX_PARAMS),
+    note=rows(),
+    bend=rows(),  # semitones still to slide
+    bend_rate=rows(),  # semitones a tick
+    velocity=rows(),
+    force=rows(),  # the velocity, smoothed: a slide may change it
+    gain=rows(),
+    gain_before=rows(),
+    presence=rows(),  # falls from 1 to 0 once the voice is leaving
+    leaving=rows(),
+    energy=rows(),
+    serial=many(WHOLE, LANES),  # 0 for a free lane
+    born=many(WHOLE, LANES),  # frame
+    channel=many(WHOLE, LANES),
+    fixed=many(WHOLE, LANES),  # a bit for each parameter that does not follow the sound's
+)
+
+# An effect runs once for each sound, on the sum of its voices, and makes it stereo.
+EFFECT = record(
+    dt=REAL,
+    fresh=WHOLE,  # 1 if nothing is sounding, so that a setting may jump
+    params=reals(MAX_PARAMS),
+    mono=reals(TICK),
+    stereo=reals(2, TICK),
+    state=reals(2048 + 16),
+)
+
+
+@dataclass(frozen=True)
+class Synth:
+    engine: Engine
+    render: Any  # compiled, as is the effect
+    oversample: int
+    effect: Any = None
+
+
+def param_order(engine: Engine) -> list[str]:
+    return list(dict.fromkeys(("level", "pitch", *engine.params)))
+
+
+def synth(
+    engine: Engine, *, oversample: int = 1, effect: Any = None, **state: np.dtype[Any]
+) -> Callable[[Callable[[Record], None]], Synth]:
+    """Compiles a synth's function. `oversample` is 1, 2 or 4."""
+    shared = "dt tick hz transposed gate age alive seed out scratch"
+    params = dict.fromkeys(param_order(engine), rows())
+    layout = view(VOICES, shared, params=params, state=state)
+    return lambda function: Synth(engine, plugin(function, layout), oversample, effect)
+
+
+def effect(engine: Engine, **state: np.dtype[Any]) -> Callable[[Callable[[Record], None]], Any]:
+    params = dict.fromkeys(param_order(engine), REAL)
+    layout = view(EFFECT, "dt fresh mono stereo", params=params, state=state)
+    return lambda function: plugin(function, layout)
+
+
+def load(engine: Engine) -> Synth:
+    """The `render` of the module that is named for an engine."""
+    module = import_module(f"engine.synths.{engine.name.replace('-', '_')}")
+    found: Synth = module.render
+    return found

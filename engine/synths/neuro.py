@@ -1,0 +1,72 @@
+"""Three detuned saws through a moving low-pass and notch into distortion, over a clean sub."""
+
+from engine.dsp.compiler import real
+from engine.dsp.envelopes import ADSR, BEFORE, LEVEL, adsr, decay
+from engine.dsp.filters import SVF, prewarp, svf
+from engine.dsp.layout import LANES, TICK, Record, rows
+from engine.dsp.maths import exp2, greater, lesser, mix, sine, wrap
+from engine.dsp.oscillators import saw, step_of
+from engine.dsp.shapers import soft_clip
+from engine.model.engines import NEURO
+from engine.synths.interface import synth
+
+_OVERSAMPLE = 4
+_SAMPLES = TICK * _OVERSAMPLE
+_SAWS = 3
+_SUB = 1  # the saw that is on the note; the sub shares its phase
+_NOTCH_HZ = 750.0
+
+
+@synth(
+    NEURO,
+    oversample=_OVERSAMPLE,
+    phases=rows(_SAWS),
+    steps=rows(_SAWS),
+    lfo=rows(),
+    contour=ADSR,
+    closed=rows(),
+    low_pass=SVF,
+    low_pass_g=rows(),
+    hollow=SVF,
+    hollow_g=rows(),
+    crossover=SVF,
+    crossover_g=rows(),
+    gain=rows(),
+    driven=rows(),
+)
+def render(v: Record) -> None:
+    for n in range(LANES):
+        contour = adsr(v.contour, n, v.tick, v.gate[n], v.attack[n], 1.0, 1.0, v.release[n])
+        v.alive[n] = greater(contour, v.gate[n])
+        v.lfo[n] = wrap(v.lfo[n] + v.lfo_rate[n] * v.tick)
+        opened = 5.0 * v.envelope[n] * decay(v.closed, n, v.tick, v.decay[n])
+        cutoff = v.cutoff[n] * exp2(opened + 2.5 * v.movement[n] * sine(v.lfo[n]))
+        v.low_pass_g[n] = prewarp(lesser(cutoff, 16000.0), v.dt)
+        # A quarter of a cycle behind the cutoff, so that the two make vowels.
+        hollow = _NOTCH_HZ * exp2(-1.5 * v.movement[n] * sine(v.lfo[n] + 0.25))
+        v.hollow_g[n] = prewarp(hollow, v.dt)
+        v.crossover_g[n] = prewarp(1.8 * v.hz[n], v.dt)
+        v.gain[n] = 0.5 * exp2(5.0 * v.drive[n])
+        apart = exp2(v.detune[n] / 1200.0)
+        v.steps[0, n] = step_of(v.hz[n] / apart, v.dt)
+        v.steps[1, n] = step_of(v.hz[n], v.dt)
+        v.steps[2, n] = step_of(v.hz[n] * apart, v.dt)
+    for i in range(_SAMPLES):
+        for n in range(LANES):
+            saws = 0.0
+            for k in range(_SAWS):
+                v.phases[k, n] = wrap(v.phases[k, n] + v.steps[k, n])
+                saws += saw(v.phases[k, n] + 0.11 * real(k - _SUB), 1.0 / v.steps[k, n])
+            v.out[i, n] = 0.5 * saws
+            v.scratch[i, n] = sine(v.phases[_SUB, n])
+    for i in range(_SAMPLES):
+        for n in range(LANES):
+            damping = 1.4 - 1.25 * v.resonance[n]
+            x, _, _ = svf(v.low_pass, n, v.out[i, n], v.low_pass_g[n], damping)
+            _, band, _ = svf(v.hollow, n, x, v.hollow_g[n], 1.2)
+            x = soft_clip(v.driven, n, (x - 1.2 * v.notch[n] * band) * v.gain[n])
+            # The saws beat against each other; taking their fundamental out keeps the bass steady.
+            _, _, x = svf(v.crossover, n, x, v.crossover_g[n], 1.4)
+            x = x * (0.25 + 0.3 / v.gain[n]) + 0.5 * v.sub[n] * v.scratch[i, n]
+            along = real(i + 1) / real(_SAMPLES)
+            v.out[i, n] = x * mix(v.contour[BEFORE, n], v.contour[LEVEL, n], along)

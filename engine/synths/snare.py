@@ -1,0 +1,69 @@
+"""Two decaying sines for the heads, and band-passed noise for the wires or the hands."""
+
+import numpy as np
+
+from engine.dsp.compiler import inline, real
+from engine.dsp.envelopes import decay
+from engine.dsp.filters import SVF, prewarp, svf
+from engine.dsp.layout import LANES, TICK, Record, rows
+from engine.dsp.maths import exp2, greater, lesser, log2, mix, sine, sqrt, wrap
+from engine.dsp.oscillators import noise, step_of
+from engine.dsp.shapers import overdrive
+from engine.model.engines import SNARE
+from engine.synths.interface import synth
+
+_UPPER_HEAD = 1.89  # times the lower one's frequency
+_SWEEP_HALF_LIFE = 0.007  # seconds
+_CLAPS = 3.0  # before the one that rings on
+_WIDEST_GAP = 0.016  # seconds between them
+
+
+@inline
+def _wires_level(v: Record, n: int, time: float) -> float:
+    gap = greater(v.clap[n] * _WIDEST_GAP, 1e-7)
+    claps = time / gap
+    early = claps < _CLAPS
+    tail = decay(v.wires_fallen, n, 0.0 if early else v.dt, v.noise_decay[n])
+    clap = exp2(-3.5 * (claps - real(np.floor(claps))))
+    # The last clap drops quickly into a quieter tail, as of a room.
+    last = tail * mix(1.0, 0.4 + 0.6 * exp2(_CLAPS - claps), lesser(3.0 * v.clap[n], 1.0))
+    v.alive[n] = tail
+    return clap if early else last
+
+
+@synth(
+    SNARE,
+    lower=rows(),
+    upper=rows(),
+    heads_fallen=rows(),
+    wires_fallen=rows(),
+    wires=SVF,
+    wires_g=rows(),
+    wires_damping=rows(),
+    wires_gain=rows(),
+    driven=rows(),
+)
+def render(v: Record) -> None:
+    for n in range(LANES):
+        centre = v.tone[n] * exp2(0.35 * log2(v.transposed[n]))
+        v.wires_g[n] = prewarp(centre, v.dt)
+        v.wires_damping[n] = 1.6 * exp2(-3.5 * v.resonance[n])
+        # A narrow or a low band holds less of the noise; this makes up for it.
+        evened = sqrt(v.wires_damping[n] * (1.0 + 9000.0 / centre))
+        v.wires_gain[n] = evened * sine(0.25 * v.snappy[n]) * mix(0.62, 0.95, v.clap[n])
+    for i in range(TICK):
+        for n in range(LANES):
+            time = v.age[n] + real(i) * v.dt
+            hz = v.hz[n] * exp2(v.sweep[n] / 12.0 * exp2(-time / _SWEEP_HALF_LIFE))
+            v.lower[n] = wrap(v.lower[n] + step_of(hz, v.dt))
+            v.upper[n] = wrap(v.upper[n] + step_of(hz * _UPPER_HEAD, v.dt))
+            level = decay(v.heads_fallen, n, v.dt, v.decay[n])
+            heads = level * (0.75 * sine(v.lower[n]) + 0.4 * level * sine(v.upper[n]))
+
+            _, band, _ = svf(v.wires, n, noise(v, n), v.wires_g[n], v.wires_damping[n])
+            wires = band * v.wires_gain[n] * _wires_level(v, n, time)
+
+            both = heads * sine(0.25 - 0.25 * v.snappy[n]) + wires
+            gain = 0.6 + 5.0 * v.drive[n]
+            v.out[i, n] = overdrive(v.driven, n, both, gain) * mix(0.8, 0.6, v.drive[n])
+            v.alive[n] = greater(v.alive[n], level) * gain
