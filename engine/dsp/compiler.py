@@ -2,15 +2,25 @@
 
 import platform
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from llvmlite import ir as llvm
-from numba.core import caching, cgutils, compiler, compiler_machinery, ir, types, untyped_passes
+from numba.core import (
+    caching,
+    cgutils,
+    compiler,
+    compiler_machinery,
+    ir,
+    typed_passes,
+    types,
+    untyped_passes,
+)
 from numba.extending import intrinsic
 
-from engine.dsp import cache
+from engine.dsp import cache, vectorise
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -25,8 +35,6 @@ class SharedFolder(caching.UserProvidedCacheLocator):  # type: ignore[misc]
 
 numba.config.CACHE_DIR = str(cache.folder())
 numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{SharedFolder.__name__}"
-# LLVM unrolls a short loop over the lanes before it vectorises; this pass packs it up again.
-numba.config.SLP_VECTORIZE = 1
 
 
 class _NarrowConstants(compiler_machinery.FunctionPass):  # type: ignore[misc]
@@ -54,10 +62,30 @@ compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)(_Narrow
 
 class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
     def define_pipelines(self) -> list[Any]:
+        library = self.state.library = self.state.targetctx.codegen().create_library("stepdeck")
+        library.enable_object_caching()
+        library._optimize_final_module = partial(self.optimise, library)
         pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         pipeline.add_pass_after(_NarrowConstants, untyped_passes.IRProcessing)
+        pipeline.add_pass_after(vectorise.FindLoops, _NarrowConstants)
+        pipeline.passes = [
+            (vectorise.Lowering if step is typed_passes.NativeLowering else step, purpose)
+            for step, purpose in pipeline.passes
+        ]
         pipeline.finalize()
         return [pipeline]
+
+    def optimise(self, library: Any) -> None:
+        # Private copies of the helpers, or the linker would choose the unoptimised ones.
+        for function in library._final_module.functions:
+            if function.linkage.name == "linkonce_odr":
+                function.linkage = "internal"
+        type(library)._optimize_final_module(library)
+
+
+class _InnerPipeline(_Pipeline):
+    def optimise(self, library: Any) -> None:
+        """A helper is optimised once, within the entry point that it ends up in."""
 
 
 # Kernels keep the GIL: a block takes less time than winning it back could. The fast-math flags
@@ -68,7 +96,12 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "_nrt": False,  # nothing allocates, so nothing counts references
 }
-_INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INNER: dict[str, Any] = {
+    **_OPTIONS,
+    "pipeline_class": _InnerPipeline,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
 
 
 def inline(function: F) -> F:
@@ -132,6 +165,17 @@ def _reinterpret(source: Any, target: Any) -> Any:
     return intrinsic(lambda context, value: (target(source), emit))
 
 
+def _instruction(name: str) -> Any:
+    """One of LLVM's own functions of a float. numba's are library calls, which do not vectorise."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = values[0].type
+        function = builder.module.declare_intrinsic(name, [kind], llvm.FunctionType(kind, [kind]))
+        return builder.call(function, values)
+
+    return intrinsic(lambda context, value: (value(value), emit))
+
+
 FLUSH_DENORMALS = 0x9FC0  # MXCSR: flush to zero, denormals are zero, all exceptions masked
 
 call: Callable[[int, Any], None] = intrinsic(_call)
@@ -139,3 +183,6 @@ swap_float_mode: Callable[[int], int] = intrinsic(_swap_float_mode)
 float_from_bits: Callable[[Any], float] = _reinterpret(types.int32, types.float32)
 bits_of_float: Callable[[float], int] = _reinterpret(types.float32, types.int32)
 real = cast(Callable[[Any], float], np.float32)
+sqrt: Callable[[float], float] = _instruction("llvm.sqrt")
+floor: Callable[[float], float] = _instruction("llvm.floor")
+nearest: Callable[[float], float] = _instruction("llvm.rint")

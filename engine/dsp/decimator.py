@@ -2,6 +2,7 @@
 
 from engine.dsp.compiler import inline, real, stage
 from engine.dsp.layout import LANES, TICK, Record, Samples, rows
+from engine.dsp.vectorise import simd
 
 STATE = rows(4, 2)
 
@@ -37,12 +38,12 @@ def decimate(v: Record) -> None:
     factor = v.oversample
     gain, sections = (GAIN_2X, SECTIONS_2X) if factor == 2 else (GAIN_4X, SECTIONS_4X)
     for i in range(TICK * factor):
-        for n in range(LANES):
+        for n in simd(LANES):
             x = _section(v.decimator[0], n, v.out[i, n] * gain, sections[0])
             x = _section(v.decimator[1], n, x, sections[1])
             x = _section(v.decimator[2], n, x, sections[2])
             v.out[i, n] = _section(v.decimator[3], n, x, sections[3])
     for i in range(TICK):
         last = (i + 1) * factor - 1
-        for n in range(LANES):
+        for n in simd(LANES):
             v.out[i, n] = v.out[last, n]

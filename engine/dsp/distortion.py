@@ -3,13 +3,16 @@
 import numpy as np
 
 from engine.dsp import oversampler
-from engine.dsp.compiler import inline, real, stage
+from engine.dsp.compiler import floor, inline, nearest, real, sqrt, stage
 from engine.dsp.layout import REAL, WHOLE, Record, Samples, many, reals, record
 from engine.dsp.maths import approach, clip, exp2, gain_of, greater, lesser, mix
 from engine.dsp.oversampler import WIDE
+from engine.dsp.vectorise import simd
 from engine.model.sound import CURVES, MAX_DISTORTIONS
 
-_SOFT, _HARD, _TUBE, _FOLD, _RECTIFY = map(CURVES.index, ("soft", "hard", "tube", "fold", "rectify"))
+_SOFT, _HARD, _TUBE, _FOLD, _RECTIFY = map(
+    CURVES.index, ("soft", "hard", "tube", "fold", "rectify")
+)
 _DRIVE, _MIX, _LEVEL = range(3)
 _BIAS = 0.75  # of the tube curve
 _SLOPE_AT_BIAS = 0.6  # of sqrt(1 + x^2)
@@ -30,19 +33,19 @@ CHAIN = record(
 def _area(curve: int, x: float) -> float:
     """The integral of a curve. It is worked in float64, as two of them are subtracted."""
     if curve == _SOFT:
-        return float(np.sqrt(1.0 + x * x))
+        return sqrt(1.0 + x * x)
     if curve == _HARD:
         inside = clip(x, -1.0, 1.0)
         return inside * (x - 0.5 * inside)
     if curve == _TUBE:  # the soft curve off centre, which adds even harmonics
-        return float(np.sqrt(1.0 + (x + _BIAS) * (x + _BIAS)) - _SLOPE_AT_BIAS * x)
+        return sqrt(1.0 + (x + _BIAS) * (x + _BIAS)) - _SLOPE_AT_BIAS * x
     if curve == _FOLD:  # a triangle wave of the input
-        y = x - 4.0 * float(np.floor((x + 1.0) * 0.25))
+        y = x - 4.0 * floor((x + 1.0) * 0.25)
         return 0.5 * y * y if y < 1.0 else 1.0 - 0.5 * (y - 2.0) * (y - 2.0)
     if curve == _RECTIFY:  # the soft curve with its lower half turned up
-        return float((np.sqrt(1.0 + x * x) - 1.0) * (1.0 if x > 0.0 else -1.0))
-    nearest = float(np.rint(x))  # a staircase
-    return nearest * (x - 0.5 * nearest)
+        return (sqrt(1.0 + x * x) - 1.0) * (1.0 if x > 0.0 else -1.0)
+    stair = nearest(x)  # a staircase
+    return stair * (x - 0.5 * stair)
 
 
 @inline
@@ -53,13 +56,13 @@ def _gains(curve: int, drive: float) -> tuple[float, float]:
     if curve > _RECTIFY:  # from 7 bits down to 2
         return exp2(6.0 - 5.0 * drive), exp2(5.0 * drive - 6.0)
     gain = exp2(6.0 * drive)
-    return gain, real(np.sqrt(0.12 + 1.0 / (gain * gain)))
+    return gain, sqrt(0.12 + 1.0 / (gain * gain))
 
 
 @inline
 def _bend(c: Record, curve: int) -> None:
     """Leaves in `added` the curve's mean between each driven sample and the one before."""
-    for i in range(WIDE):
+    for i in simd(WIDE):
         start, end = float(np.float64(c.driven[i])), float(np.float64(c.driven[i + 1]))
         middle, reach = 0.5 * (start + end), greater(0.5 * abs(end - start), 1e-5)
         rise = _area(curve, middle + reach) - _area(curve, middle - reach)
@@ -75,7 +78,7 @@ def _run_stage(c: Record, s: Record, smoothing: float) -> None:
     into, out = _gains(s.curve, s.now[_DRIVE])
     wet, level = s.now[_MIX], gain_of(s.now[_LEVEL])
     c.driven[0] = s.last
-    for i in range(WIDE):
+    for i in simd(WIDE):
         c.driven[i + 1] = c.signal[i] * mix(into_before, into, real(i + 1) / real(WIDE))
     s.last = c.driven[WIDE]
     # Each branch gets a loop of its own, with the curve a constant.
@@ -91,7 +94,7 @@ def _run_stage(c: Record, s: Record, smoothing: float) -> None:
         _bend(c, _RECTIFY)
     else:
         _bend(c, _RECTIFY + 1)
-    for i in range(WIDE):
+    for i in simd(WIDE):
         along = real(i + 1) / real(WIDE)
         bent = c.oversampler.added[i] * mix(out_before, out, along)
         blended = mix(c.signal[i], bent, mix(mix_before, wet, along))
@@ -125,11 +128,11 @@ def distort(c: Record, signal: Samples, smoothing: float, slew: float) -> None:
     before = 1.0 if slew >= 1.0 else c.wet
     c.wet = clip(before + (-slew if stale else slew), 0.0, 1.0)
     oversampler.widen(o)
-    for i in range(WIDE):
+    for i in simd(WIDE):
         c.signal[i] = o.wide[i]
     for index in range(c.count):
         _run_stage(c, c.stages[index], 0.0 if stale else smoothing)
-    for i in range(WIDE):
+    for i in simd(WIDE):
         o.added[i] = (c.signal[i] - o.wide[i]) * mix(before, c.wet, real(i + 1) / real(WIDE))
     oversampler.add_back(o, signal)
     if stale and before == 0.0:  # a whole tick of nothing added has emptied the filter

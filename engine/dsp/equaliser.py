@@ -4,6 +4,7 @@ from engine.dsp.compiler import inline, stage
 from engine.dsp.filters import prewarp, svf
 from engine.dsp.layout import LANES, TICK, WHOLE, Record, Samples, many, record, rows
 from engine.dsp.maths import approach, exp2, gain_of, ramp
+from engine.dsp.vectorise import simd
 
 LOW_HZ, MID_HZ, HIGH_HZ = 250.0, 1000.0, 8000.0
 _SHELF_DAMPING = 1.414214  # the steepest shelf that does not overshoot
@@ -42,7 +43,7 @@ def _tune(
 @stage
 def _run(s: Record, signal: Samples) -> None:
     engaged = False
-    for n in range(LANES):
+    for n in simd(LANES):
         engaged |= s.engaged[n] > 0.0
     s.ringing = _RING_TICKS if engaged else s.ringing - 1
     if s.ringing <= 0:
@@ -50,7 +51,7 @@ def _run(s: Record, signal: Samples) -> None:
         return
     for side in range(len(signal)):
         for i in range(TICK):
-            for n in range(LANES):
+            for n in simd(LANES):
                 x = signal[side, i, n] * s.engaged[n]
                 low, band, _ = svf(s.state[side], n, x, s.g[n], s.damping[n])
                 signal[side, i, n] += (
@@ -65,14 +66,14 @@ def equalise(eq: Record, signal: Samples, smoothing: Samples, dt: float) -> None
     """A low shelf, a bell and a high shelf. `signal` is sides by frames by lanes."""
     busy = eq.bands[0].ringing + eq.bands[1].ringing + eq.bands[2].ringing > 0
     for band in range(3):
-        for n in range(LANES):
+        for n in simd(LANES):
             eq.now[band, n] = approach(eq.now[band, n], eq.wanted[band, n], smoothing[n])
             busy |= eq.now[band, n] != 0.0
     if not busy:
         return
     low_g, mid_g, high_g = prewarp(LOW_HZ, dt), prewarp(MID_HZ, dt), prewarp(HIGH_HZ, dt)
     k = _SHELF_DAMPING
-    for n in range(LANES):
+    for n in simd(LANES):
         jump = smoothing[n] >= 1.0
         root = gain_of(0.25 * eq.now[0, n])
         a = root * root  # the square root of the band's gain
@@ -90,7 +91,7 @@ def equalise(eq: Record, signal: Samples, smoothing: Samples, dt: float) -> None
 @stage
 def dj_filter(f: Record, signal: Samples, smoothing: Samples, dt: float) -> None:
     """The position is -1 for a closed low-pass, 0 for flat, and 1 for a closed high-pass."""
-    for n in range(LANES):
+    for n in simd(LANES):
         position = f.now[n] = approach(f.now[n], f.wanted[n], smoothing[n])
         jump = smoothing[n] >= 1.0
         on = 1.0 if position < 0.0 else 0.0

@@ -40,9 +40,7 @@ def record(**fields: np.dtype[Any]) -> np.dtype[Any]:
     return _dtype(placed, offset + -offset % _ALIGNMENT)
 
 
-def view(
-    base: np.dtype[Any], keep: str, **regions: Mapping[str, np.dtype[Any]]
-) -> np.dtype[Any]:
+def view(base: np.dtype[Any], keep: str, **regions: Mapping[str, np.dtype[Any]]) -> np.dtype[Any]:
     """The same memory under other names: some fields kept, and some cut into named pieces."""
     assert base.fields
     placed = {name: base.fields[name][:2] for name in keep.split()}

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.dsp.compiler import bits_of_float, float_from_bits, inline, real
+from engine.dsp.compiler import bits_of_float, float_from_bits, inline, nearest, real
 from engine.dsp.layout import TICK
 
 PER_TICK = 1 / TICK
@@ -49,14 +49,14 @@ def approach(value: float, target: float, share: float) -> float:
 @inline
 def wrap(phase: float) -> float:
     """A phase in cycles, brought within half a cycle of 0, where float32 is finest."""
-    return phase - real(np.rint(phase))
+    return phase - nearest(phase)
 
 
 @inline
 def exp2(x: float) -> float:
     """2 to the power x, within 3 parts in a million."""
     x = clip(x, -100.0, 100.0)
-    whole = real(np.rint(x))
+    whole = nearest(x)
     f = x - whole
     series = 0.05550411 + f * (0.009618129 + f * (0.001333356 + f * 0.0001540353))
     series = 1.0 + f * (0.6931472 + f * (0.2402265 + f * series))
@@ -112,8 +112,3 @@ def tanh(x: float) -> float:
     x2 = x * x
     above = 135135.0 + x2 * (17325.0 + x2 * (378.0 + x2))
     return x * above / (135135.0 + x2 * (62370.0 + x2 * (3150.0 + x2 * 28.0)))
-
-
-@inline
-def sqrt(x: float) -> float:
-    return real(np.sqrt(x))

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine.dsp.compiler import inline, real
+from engine.dsp.compiler import inline, real, sqrt
 from engine.dsp.layout import Record
-from engine.dsp.maths import greater, lesser, sqrt, wrap
+from engine.dsp.maths import greater, lesser, wrap
 
 MAX_STEP = 0.24  # beyond this, the corrections of neighbouring edges would overlap
 

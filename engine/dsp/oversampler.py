@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.dsp.compiler import inline, stage
 from engine.dsp.layout import TICK, Record, Samples, reals, record
+from engine.dsp.vectorise import simd
 
 FACTOR = 4
 LATENCY = 16  # frames, whether or not anything is shaped
@@ -31,11 +32,11 @@ _PHASES = np.ascontiguousarray(_PHASES / _PHASES.sum(axis=1, keepdims=True), np.
 @inline
 def delay(o: Record, signal: Samples) -> None:
     """Takes a tick of input and puts the delayed input in its place."""
-    for i in range(LATENCY):
+    for i in simd(LATENCY):
         o.narrow[i] = o.narrow[TICK + i]
-    for i in range(TICK):
+    for i in simd(TICK):
         o.narrow[LATENCY + i] = signal[i]
-    for i in range(TICK):
+    for i in simd(TICK):
         signal[i] = o.narrow[i]
 
 
@@ -43,12 +44,12 @@ def delay(o: Record, signal: Samples) -> None:
 def widen(o: Record) -> None:
     """Fills `wide` from the tick last given to `delay`."""
     for phase in range(FACTOR):
-        for i in range(TICK):
+        for i in simd(TICK):
             total = 0.0
             for tap in range(_TAPS):
                 total += _PHASES[phase, tap] * o.narrow[LATENCY + i - tap]
             o.added[phase * TICK + i] = total
-    for i in range(TICK):
+    for i in simd(TICK):
         for phase in range(FACTOR):
             o.wide[i * FACTOR + phase] = o.added[phase * TICK + i]
 
@@ -57,18 +58,18 @@ def widen(o: Record) -> None:
 def add_back(o: Record, signal: Samples) -> None:
     """Brings `added` down to the output rate and sums it into the signal."""
     for phase in range(FACTOR):
-        for i in range(LATENCY):
+        for i in simd(LATENCY):
             o.phases[phase, i] = o.phases[phase, TICK + i]
-    for i in range(TICK):
+    for i in simd(TICK):
         for phase in range(FACTOR):
             o.phases[phase, LATENCY + i] = o.added[i * FACTOR + phase]
-    for i in range(TICK):
+    for i in simd(TICK):
         o.added[i] = 0.0
     for phase in range(FACTOR):
-        for i in range(TICK):
+        for i in simd(TICK):
             total = 0.0
             for tap in range(_TAPS):  # the sinc is symmetric, so the same taps serve backwards
                 total += _PHASES[phase, tap] * o.phases[phase, i + tap]
             o.added[i] += total
-    for i in range(TICK):
+    for i in simd(TICK):
         signal[i] += o.added[i] * (1.0 / 4.0)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from engine.dsp.compiler import inline, real, stage
+from engine.dsp.compiler import inline, real, sqrt, stage
 from engine.dsp.delay_line import mask_for, tap
 from engine.dsp.filters import one_pole, pole_share
 from engine.dsp.layout import REAL, TICK, WHOLE, Record, Samples, reals, record
-from engine.dsp.maths import approach, exp2, fall, mix, ramp, sine, sqrt, wrap
+from engine.dsp.maths import approach, exp2, fall, mix, ramp, sine, wrap
 
 LONGEST = 0.21  # seconds in any line, the pre-delay included
 _RING = mask_for(LONGEST * 192000) + 1

@@ -1,9 +1,9 @@
 """Waveshapers for voices. Each returns its curve's mean between the last input and this one,
 which holds aliasing down; `last` is a row that remembers the input."""
 
-from engine.dsp.compiler import inline
+from engine.dsp.compiler import inline, sqrt
 from engine.dsp.layout import Samples
-from engine.dsp.maths import greater, sine, sqrt
+from engine.dsp.maths import greater, sine
 
 _TURN = 6.283185
 

@@ -6,6 +6,7 @@ from engine.dsp.equaliser import equalise
 from engine.dsp.filters import one_pole, pole_share
 from engine.dsp.layout import LANES, TICK, Record
 from engine.dsp.maths import approach, clip, ramp
+from engine.dsp.vectorise import simd
 from engine.mixer.desk import DC_HZ, DELAY, LEFT, REVERB, empty, is_quiet
 
 
@@ -17,7 +18,7 @@ def _gather(desk: Record, c: Record, group: Record, n: int) -> None:
     group.smoothing[n] = 1.0 if quiet else desk.smoothing
     group.busy = 1
     mono = c.effect.mono
-    for i in range(TICK):
+    for i in simd(TICK):
         mono[i], c.bus[i], c.bus[TICK + i] = c.bus[i], c.bus[TICK + i], 0.0
     distort(c.distortion, mono, group.smoothing[n], 1.0 if quiet else desk.slew)
     for i in range(TICK):
@@ -28,7 +29,7 @@ def _gather(desk: Record, c: Record, group: Record, n: int) -> None:
 def _filter(group: Record, dt: float) -> None:
     share = pole_share(DC_HZ, dt)
     for i in range(TICK):
-        for n in range(LANES):
+        for n in simd(LANES):
             group.signal[0, i, n] -= one_pole(group.dc, n, group.signal[0, i, n], share)
     equalise(group.eq, group.signal, group.smoothing, dt)
 
@@ -47,16 +48,16 @@ def _scatter(desk: Record, c: Record, group: Record, n: int) -> None:
     for side in range(2):
         before, after = _move(c, LEFT + side, group.smoothing[n])
         before, after = before * open_before, after * c.open_now
-        for i in range(TICK):
+        for i in simd(TICK):
             e.stereo[side, i] *= ramp(before, after, i)
-        for i in range(TICK):
+        for i in simd(TICK):
             strip.bus[c.exempt, side, i] += e.stereo[side, i]
     for send in range(REVERB, DELAY + 1):
         before, after = _move(c, send, group.smoothing[n])
         if before + after > 0.0:
             master.sent[send - REVERB] = 1
             for side in range(2):
-                for i in range(TICK):
+                for i in simd(TICK):
                     sent = e.stereo[side, i] * ramp(before, after, i)
                     master.sends[send - REVERB, side, i] += sent
 

@@ -7,6 +7,7 @@ from engine.dsp import distortion, dynamics, echo, equaliser, oversampler, rever
 from engine.dsp.compiler import bits_of_float, float_from_bits, inline
 from engine.dsp.layout import LANES, REAL, TICK, WHOLE, Record, Samples, many, reals, record, rows
 from engine.dsp.maths import greater
+from engine.dsp.vectorise import simd
 from engine.model.project import MAX_SOUNDS, MAX_STRIPS
 from engine.synths.interface import EFFECT, VOICES
 
@@ -140,6 +141,6 @@ def empty(buses: Samples) -> None:
 def meter(desk: Record, peak: Samples, stereo: Samples) -> None:
     for side in range(2):
         highest = 0  # magnitudes sort as their bits do, and a maximum of integers vectorises
-        for i in range(TICK):
+        for i in simd(TICK):
             highest = max(highest, bits_of_float(abs(stereo[side, i])))
         peak[side] = greater(float_from_bits(highest), peak[side] * desk.droop)

@@ -69,7 +69,9 @@ def retarget(desks: Record, channel: int, params: Samples) -> None:
 
 
 @kernel(_DESKS, np.int64, np.int64, np.float32, np.float32, np.float32)
-def duck(desks: Record, strip: int, frame: int, floor: float, attack: float, release: float) -> None:
+def duck(
+    desks: Record, strip: int, frame: int, floor: float, attack: float, release: float
+) -> None:
     """Starts a dip from wherever the gain is. Of dips on one frame, the deepest counts."""
     d = desks[0].strips[strip].duck
     if d.attack == 0.0:

@@ -5,6 +5,7 @@ from engine.dsp.compiler import inline, real, stage
 from engine.dsp.dynamics import glue, glue_speeds, limit
 from engine.dsp.layout import TICK, Record
 from engine.dsp.maths import approach, exp2, greater, ramp, sine
+from engine.dsp.vectorise import simd
 from engine.mixer.desk import empty, meter
 
 HEADROOM = 0.5
@@ -16,7 +17,7 @@ _SILENT = 1e-6
 def _loud(stereo: Record) -> bool:
     loud = False
     for side in range(2):
-        for i in range(TICK):
+        for i in simd(TICK):
             loud |= abs(stereo[side, i]) > _SILENT
     return loud
 
@@ -25,7 +26,7 @@ def _loud(stereo: Record) -> bool:
 def _returns(desk: Record, m: Record) -> None:
     """Each effect runs while it is fed, and then until a whole line's worth has been silent."""
     for side in range(2):
-        for i in range(TICK):
+        for i in simd(TICK):
             m.returns[side, i] = 0.0
     for send in range(2):
         if not (m.sent[send] or m.sending[send]):
@@ -45,7 +46,7 @@ def _returns(desk: Record, m: Record) -> None:
     if before > 0.0:  # fades from 1 to 2, and stays silent until the voices have gone too
         m.hush += desk.slew
         for side in range(2):
-            for i in range(TICK):
+            for i in simd(TICK):
                 m.returns[side, i] *= greater(2.0 - ramp(before, m.hush, i), 0.0)
         if m.hush > 12.0:
             reverb.clear(m.reverb)
@@ -53,7 +54,7 @@ def _returns(desk: Record, m: Record) -> None:
             m.hush = 0.0
     for side in range(2):
         oversampler.delay(m.aligners[side], m.returns[side])
-        for i in range(TICK):
+        for i in simd(TICK):
             m.bus[side, i] += m.returns[side, i]
 
 
@@ -71,7 +72,7 @@ def _level(desk: Record, m: Record, quiet: bool) -> None:
     before = m.volume if quiet else m.volume_now
     after = m.volume_now = approach(before, m.volume, desk.smoothing)
     for side in range(2):
-        for i in range(TICK):
+        for i in simd(TICK):
             m.bus[side, i] *= HEADROOM * ramp(before, after, i)
 
 
@@ -89,7 +90,7 @@ def render(desk: Record) -> None:
     m.awake, m.fed = desk.tail if m.fed or clicking else max(m.awake - 1, 0), 0
     _level(desk, m, quiet)
     if clicking:
-        for i in range(TICK):
+        for i in simd(TICK):
             time = greater(since_click + real(i) * desk.dt, 0.0)
             click = _CLICK_LEVEL * sine(m.click_hz * time) * exp2(-time / _CLICK_HALF_LIFE)
             m.bus[0, i] += click

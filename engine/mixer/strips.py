@@ -8,6 +8,7 @@ from engine.dsp.filters import one_pole, pole_share
 from engine.dsp.layout import LANES, TICK, Record
 from engine.dsp.maths import approach, clip, greater, mix, ramp, tanh
 from engine.dsp.oversampler import WIDE
+from engine.dsp.vectorise import simd
 from engine.mixer.desk import DC_HZ, empty, is_quiet, meter
 
 _FULL_DRIVE = 11.0
@@ -30,7 +31,7 @@ def _saturate(s: Record, before: float) -> None:
     for side in range(2):
         o = s.oversamplers[side]
         oversampler.widen(o)
-        for i in range(WIDE):
+        for i in simd(WIDE):
             along = real(i + 1) / real(WIDE)
             drive = mix(start, end, along)
             shaped = tanh(o.wide[i] * drive) * mix(slope_start, slope_end, along) / drive
@@ -49,10 +50,10 @@ def _gather(desk: Record, s: Record, group: Record, n: int) -> None:
     before = s.volume if quiet else s.volume_now
     after = s.volume_now = approach(before, s.volume, smoothing)
     elapsed = real(desk.frame - s.duck.start)
-    for i in range(TICK):
+    for i in simd(TICK):
         s.ducking[i] = duck_gain(s.duck, elapsed + real(i)) if s.duck.attack > 0.0 else 1.0
     for side in range(2):
-        for i in range(TICK):
+        for i in simd(TICK):
             ducked = s.bus[0, side, i] * s.ducking[i]
             s.signal[side, i] = (ducked + s.bus[1, side, i]) * ramp(before, after, i)
         oversampler.delay(s.oversamplers[side], s.signal[side])
@@ -73,12 +74,12 @@ def _gather(desk: Record, s: Record, group: Record, n: int) -> None:
 def _block_dc(group: Record, dt: float) -> None:
     """Saturating a lopsided wave leaves DC. Other strips pass untouched."""
     share, needed = pole_share(DC_HZ, dt), False
-    for n in range(LANES):
+    for n in simd(LANES):
         needed |= group.saturated[n] + abs(group.dc[0, n]) + abs(group.dc[1, n]) > 1e-9
     if needed:
         for side in range(2):
             for i in range(TICK):
-                for n in range(LANES):
+                for n in simd(LANES):
                     x = group.signal[side, i, n] * group.saturated[n]
                     group.signal[side, i, n] -= one_pole(group.dc[side], n, x, share)
 
@@ -86,7 +87,7 @@ def _block_dc(group: Record, dt: float) -> None:
 @stage
 def _compress(group: Record, dt: float) -> None:
     needed = False
-    for n in range(LANES):
+    for n in simd(LANES):
         wanted, smoothing = group.compressor[n], group.smoothing[n]
         before = wanted if smoothing >= 1.0 else group.compressor_now[n]
         group.compressor_before[n] = before
@@ -95,7 +96,7 @@ def _compress(group: Record, dt: float) -> None:
     if needed:
         speeds = glue_speeds(dt)
         for i in range(TICK):
-            for n in range(LANES):
+            for n in simd(LANES):
                 peak = greater(abs(group.signal[0, i, n]), abs(group.signal[1, i, n]))
                 amount = ramp(group.compressor_before[n], group.compressor_now[n], i)
                 gain = glue(group.squeeze, n, peak, amount, speeds)
@@ -111,7 +112,7 @@ def _scatter(desk: Record, s: Record, group: Record, n: int) -> None:
     for side in range(2):
         for i in range(TICK):
             s.signal[side, i] = group.signal[side, i, n] * ramp(before, after, i)
-        for i in range(TICK):
+        for i in simd(TICK):
             desk.master.bus[side, i] += s.signal[side, i]
     meter(desk, s.peak, s.signal)
 

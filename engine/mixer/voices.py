@@ -10,6 +10,7 @@ from engine.dsp.compiler import call, inline, real, stage
 from engine.dsp.decimator import decimate
 from engine.dsp.layout import LANES, REAL, TICK, WHOLE, Record, Samples, record
 from engine.dsp.maths import clip, exp2, gain_of, greater, mix, note_hz, ramp
+from engine.dsp.vectorise import simd
 from engine.mixer.desk import MAX_VOICES, VOICE_GROUPS
 from engine.synths.interface import LEVEL, MAX_PARAMS, PITCH
 
@@ -126,9 +127,9 @@ def start(desk: Record, note: Record, params: Samples) -> None:
 @stage
 def _prepare(v: Record, smoothing: float, slew: float) -> None:
     for p in range(MAX_PARAMS):
-        for n in range(LANES):
+        for n in simd(LANES):
             v.params[p, n] = mix(v.params[p, n], v.wanted[p, n], smoothing)
-    for n in range(LANES):
+    for n in simd(LANES):
         pitch = v.note[n] + v.bend[n]
         v.bend[n] -= clip(v.bend[n], -v.bend_rate[n], v.bend_rate[n])
         v.hz[n] = note_hz(pitch)
@@ -142,12 +143,12 @@ def _prepare(v: Record, smoothing: float, slew: float) -> None:
 
 @stage
 def _finish(v: Record) -> None:
-    for n in range(LANES):
+    for n in simd(LANES):
         v.energy[n] = 0.0
         v.age[n] += v.tick
         v.leaving[n] = 1.0 if v.alive[n] < _INAUDIBLE else v.leaving[n]
     for i in range(TICK):
-        for n in range(LANES):
+        for n in simd(LANES):
             v.out[i, n] *= ramp(v.gain_before[n], v.gain[n], i)
             v.energy[n] += v.out[i, n] * v.out[i, n]
 
@@ -159,7 +160,7 @@ def _deliver(desk: Record, v: Record, n: int) -> None:
     if sane:
         channel.heard = 1
         late = v.born[n] & (TICK - 1)
-        for i in range(TICK):
+        for i in simd(TICK):
             channel.bus[late + i] += v.out[i, n]
     else:
         channel.faulted = desk.faults = 1

@@ -7,6 +7,7 @@ from engine.dsp.layout import LANES, TICK, Record, rows
 from engine.dsp.maths import clip, exp2, fall, greater, lesser, mix, sine, wrap
 from engine.dsp.oscillators import MAX_STEP, noise, saw, square, triangle
 from engine.dsp.shapers import fold
+from engine.dsp.vectorise import simd
 from engine.model.engines import BIA_CLONE
 from engine.synths.interface import synth
 
@@ -62,7 +63,7 @@ def _prepare_partial(v: Record, n: int, k: int) -> None:
     folded=rows(),
 )
 def render(v: Record) -> None:
-    for n in range(LANES):
+    for n in simd(LANES):
         rise = 0.4 * greater(v.attack[n] - 0.5, 0.0)  # seconds
         v.fallen_before[n] = v.fallen[n]
         v.fallen[n] += fall(v.tick, v.decay[n]) if v.age[n] >= rise else 0.0
@@ -71,22 +72,22 @@ def render(v: Record) -> None:
         v.swept_hz[n] = v.hz[n] * exp2(sweep + 2.0 * pop)
         v.alive[n] = 4.0 * exp2(-v.fallen[n])
     for i in range(_SAMPLES):
-        for n in range(LANES):
+        for n in simd(LANES):
             burst = exp2(-(v.age[n] + real(i) * v.dt) / 0.008)
             v.out[i, n] = noise(v, n) * burst * greater(0.9 - 2.0 * v.attack[n], 0.0)
             v.scratch[i, n] = 0.0  # the phase modulation for the next partial
     for k in range(_PARTIALS - 1, -1, -1):
-        for n in range(LANES):
+        for n in simd(LANES):
             _prepare_partial(v, n, k)
         for i in range(_SAMPLES):
-            for n in range(LANES):
+            for n in simd(LANES):
                 v.phases[k, n] = wrap(v.phases[k, n] + v.step[n])
                 wave = _morphed(v.phases[k, n] + v.scratch[i, n], 1.0 / v.step[n], v.shape[n])
                 wave *= mix(v.start[n], v.end[n], real(i) / real(_SAMPLES))
                 v.out[i, n] += wave * v.heard[n]
                 v.scratch[i, n] = wave * v.index[n]
     for i in range(_SAMPLES):
-        for n in range(LANES):
+        for n in simd(LANES):
             time = v.age[n] + real(i + 1) * v.dt
             risen = lesser(time / greater(0.4 * (v.attack[n] - 0.5), 1e-6), 1.0)
             gain = (0.7 - 0.3 * v.harmonics[n]) * exp2(3.5 * v.fold[n])

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from engine.dsp.compiler import real
+from engine.dsp.compiler import real, sqrt
 from engine.dsp.envelopes import decay
 from engine.dsp.filters import SVF, prewarp, svf
 from engine.dsp.layout import LANES, TICK, Record, rows
-from engine.dsp.maths import exp2, greater, lesser, log2, sine, sqrt, wrap
+from engine.dsp.maths import exp2, greater, lesser, log2, sine, wrap
 from engine.dsp.oscillators import noise, random, square, step_of
+from engine.dsp.vectorise import simd
 from engine.model.engines import HIHAT
 from engine.synths.interface import synth
 
@@ -29,7 +30,7 @@ _SQUARES = len(_OCTAVES)
     damping=rows(),
 )
 def render(v: Record) -> None:
-    for n in range(LANES):
+    for n in simd(LANES):
         corner = lesser(v.tone[n] * exp2(0.35 * log2(v.transposed[n])), 16000.0)
         v.g[n] = prewarp(corner, v.dt)
         v.damping[n] = 1.3 * exp2(-3.0 * v.resonance[n])
@@ -39,19 +40,19 @@ def render(v: Record) -> None:
         v.metal_gain[n] = sine(0.25 * v.metal[n]) * left * evened * 0.045
         v.noise_gain[n] = sine(0.25 - 0.25 * v.metal[n]) * evened * 0.42
     for i in range(TICK):
-        for n in range(LANES):
+        for n in simd(LANES):
             v.out[i, n] = noise(v, n) * v.noise_gain[n]
     for k in range(_SQUARES):
-        for n in range(LANES):
+        for n in simd(LANES):
             v.step[n] = step_of(v.hz[n] * exp2(_OCTAVES[k] * (0.7 + 0.6 * v.spread[n])), v.dt)
             anywhere = random(v, n)  # the oscillators run free, so no two hits are alike
             v.phases[k, n] = anywhere if v.age[n] == 0.0 else v.phases[k, n]
         for i in range(TICK):
-            for n in range(LANES):
+            for n in simd(LANES):
                 v.phases[k, n] = wrap(v.phases[k, n] + v.step[n])
                 v.out[i, n] += square(v.phases[k, n], 1.0 / v.step[n]) * v.metal_gain[n]
     for i in range(TICK):
-        for n in range(LANES):
+        for n in simd(LANES):
             ms = 1000.0 * (v.age[n] + real(i + 1) * v.dt)
             falling = v.dt if ms > v.attack[n] + v.hold[n] else 0.0
             v.alive[n] = decay(v.fallen, n, falling, v.decay[n])

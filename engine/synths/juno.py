@@ -12,6 +12,7 @@ from engine.dsp.filters import LADDER, ladder, one_pole, pole_share
 from engine.dsp.layout import LANES, REAL, TICK, Record, reals, rows
 from engine.dsp.maths import approach, exp2, greater, lag, lesser, log2, mix, ramp, wrap
 from engine.dsp.oscillators import noise, random, saw, square, step_of, triangle
+from engine.dsp.vectorise import simd
 from engine.model.engines import JUNO
 from engine.synths.interface import effect, synth
 
@@ -63,7 +64,7 @@ def thin_and_chorus(e: Record) -> None:
         e.depth[side] = mix(e.depth[side], mode[2] * (mode[3] if side else 1.0), glide)
         after = (mode[1] + e.depth[side] * triangle(e.lfo)) / e.dt
         before, e.frames[side] = after if e.fresh else e.frames[side], after
-        for i in range(TICK):
+        for i in simd(TICK):
             delayed = tap(e.ring, at + i, ramp(before, after, i), _RING - 1)
             both = 0.75 * e.mono[i] + 0.7 * delayed
             e.stereo[side, i] = mix(e.mono[i], both, ramp(wet_before, e.wet, i))
@@ -84,7 +85,7 @@ def thin_and_chorus(e: Record) -> None:
     share=rows(),
 )
 def render(v: Record) -> None:
-    for n in range(LANES):
+    for n in simd(LANES):
         anywhere = random(v, n)  # so that the notes of a chord do not start on one peak
         v.phase[n] = anywhere if v.age[n] == 0.0 else v.phase[n]
         contour = adsr(
@@ -100,7 +101,7 @@ def render(v: Record) -> None:
         octaves += v.tracking[n] * log2(v.hz[n] / _MIDDLE_C)
         v.share[n] = pole_share(lesser(v.cutoff[n] * exp2(octaves), 22000.0), v.dt)
     for i in range(_SAMPLES):
-        for n in range(LANES):
+        for n in simd(LANES):
             v.phase[n] = wrap(v.phase[n] + v.step[n])
             ramp_up = saw(2.0 * v.phase[n], v.period[n])
             pulse = ramp_up - saw(2.0 * v.phase[n] + v.duty[n], v.period[n])
@@ -108,7 +109,7 @@ def render(v: Record) -> None:
             x = v.saw[n] * ramp_up + 0.7 * (v.pulse[n] * pulse + v.sub[n] * sub)
             v.out[i, n] = 0.3 * (x + v.noise[n] * noise(v, n))
     for i in range(_SAMPLES):
-        for n in range(LANES):
+        for n in simd(LANES):
             feedback = 3.9 * v.resonance[n]
             x = ladder(v.poles, n, v.out[i, n] * (1.0 + 0.5 * feedback), v.share[n], feedback)
             along = real(i + 1) / real(_SAMPLES)

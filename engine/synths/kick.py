@@ -7,6 +7,7 @@ from engine.dsp.layout import LANES, TICK, Record, rows
 from engine.dsp.maths import exp2, mix, sine, wrap
 from engine.dsp.oscillators import noise, step_of
 from engine.dsp.shapers import overdrive
+from engine.dsp.vectorise import simd
 from engine.model.engines import KICK
 from engine.synths.interface import synth
 
@@ -15,10 +16,10 @@ _BEATER_HALF_LIFE = 0.0016  # seconds
 
 @synth(KICK, phase=rows(), fallen=rows(), driven=rows(), beater=SVF, beater_g=rows())
 def render(v: Record) -> None:
-    for n in range(LANES):
+    for n in simd(LANES):
         v.beater_g[n] = prewarp(v.tone[n], v.dt)
     for i in range(TICK):
-        for n in range(LANES):
+        for n in simd(LANES):
             time = v.age[n] + real(i) * v.dt
             above = v.sweep[n] * exp2(-1000.0 * time / v.sweep_time[n])
             v.phase[n] = wrap(v.phase[n] + step_of(v.hz[n] * exp2(above / 12.0), v.dt))

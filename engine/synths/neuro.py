@@ -7,6 +7,7 @@ from engine.dsp.layout import LANES, TICK, Record, rows
 from engine.dsp.maths import exp2, greater, lesser, mix, sine, wrap
 from engine.dsp.oscillators import saw, step_of
 from engine.dsp.shapers import soft_clip
+from engine.dsp.vectorise import simd
 from engine.model.engines import NEURO
 from engine.synths.interface import synth
 
@@ -35,7 +36,7 @@ _NOTCH_HZ = 750.0
     driven=rows(),
 )
 def render(v: Record) -> None:
-    for n in range(LANES):
+    for n in simd(LANES):
         contour = adsr(v.contour, n, v.tick, v.gate[n], v.attack[n], 1.0, 1.0, v.release[n])
         v.alive[n] = greater(contour, v.gate[n])
         v.lfo[n] = wrap(v.lfo[n] + v.lfo_rate[n] * v.tick)
@@ -52,7 +53,7 @@ def render(v: Record) -> None:
         v.steps[1, n] = step_of(v.hz[n], v.dt)
         v.steps[2, n] = step_of(v.hz[n] * apart, v.dt)
     for i in range(_SAMPLES):
-        for n in range(LANES):
+        for n in simd(LANES):
             saws = 0.0
             for k in range(_SAWS):
                 v.phases[k, n] = wrap(v.phases[k, n] + v.steps[k, n])
@@ -60,7 +61,7 @@ def render(v: Record) -> None:
             v.out[i, n] = 0.5 * saws
             v.scratch[i, n] = sine(v.phases[_SUB, n])
     for i in range(_SAMPLES):
-        for n in range(LANES):
+        for n in simd(LANES):
             damping = 1.4 - 1.25 * v.resonance[n]
             x, _, _ = svf(v.low_pass, n, v.out[i, n], v.low_pass_g[n], damping)
             _, band, _ = svf(v.hollow, n, x, v.hollow_g[n], 1.2)

@@ -1,14 +1,13 @@
 """Two decaying sines for the heads, and band-passed noise for the wires or the hands."""
 
-import numpy as np
-
-from engine.dsp.compiler import inline, real
+from engine.dsp.compiler import floor, inline, real, sqrt
 from engine.dsp.envelopes import decay
 from engine.dsp.filters import SVF, prewarp, svf
 from engine.dsp.layout import LANES, TICK, Record, rows
-from engine.dsp.maths import exp2, greater, lesser, log2, mix, sine, sqrt, wrap
+from engine.dsp.maths import exp2, greater, lesser, log2, mix, sine, wrap
 from engine.dsp.oscillators import noise, step_of
 from engine.dsp.shapers import overdrive
+from engine.dsp.vectorise import simd
 from engine.model.engines import SNARE
 from engine.synths.interface import synth
 
@@ -24,7 +23,7 @@ def _wires_level(v: Record, n: int, time: float) -> float:
     claps = time / gap
     early = claps < _CLAPS
     tail = decay(v.wires_fallen, n, 0.0 if early else v.dt, v.noise_decay[n])
-    clap = exp2(-3.5 * (claps - real(np.floor(claps))))
+    clap = exp2(-3.5 * (claps - floor(claps)))
     # The last clap drops quickly into a quieter tail, as of a room.
     last = tail * mix(1.0, 0.4 + 0.6 * exp2(_CLAPS - claps), lesser(3.0 * v.clap[n], 1.0))
     v.alive[n] = tail
@@ -44,7 +43,7 @@ def _wires_level(v: Record, n: int, time: float) -> float:
     driven=rows(),
 )
 def render(v: Record) -> None:
-    for n in range(LANES):
+    for n in simd(LANES):
         centre = v.tone[n] * exp2(0.35 * log2(v.transposed[n]))
         v.wires_g[n] = prewarp(centre, v.dt)
         v.wires_damping[n] = 1.6 * exp2(-3.5 * v.resonance[n])
@@ -52,7 +51,7 @@ def render(v: Record) -> None:
         evened = sqrt(v.wires_damping[n] * (1.0 + 9000.0 / centre))
         v.wires_gain[n] = evened * sine(0.25 * v.snappy[n]) * mix(0.62, 0.95, v.clap[n])
     for i in range(TICK):
-        for n in range(LANES):
+        for n in simd(LANES):
             time = v.age[n] + real(i) * v.dt
             hz = v.hz[n] * exp2(v.sweep[n] / 12.0 * exp2(-time / _SWEEP_HALF_LIFE))
             v.lower[n] = wrap(v.lower[n] + step_of(hz, v.dt))

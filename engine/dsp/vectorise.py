@@ -1,0 +1,109 @@
+"""`for n in simd(count)`: a loop whose passes are independent, and which must be vectorised.
+
+Left to itself, LLVM unrolls a short loop before it looks for vectors, and gives up on a long one
+when it cannot prove that rows of one record do not overlap. The promise made here is the one
+that OpenMP's `simd` makes. If a marked loop still cannot be vectorised, LLVM says so on stderr.
+"""
+
+from typing import Any
+
+from llvmlite import ir as llvm
+from numba.core import analysis, compiler_machinery, ir, lowering, typed_passes
+
+from engine.dsp.layout import LANES
+
+_LINES = "simd_lines"  # key in numba's metadata
+
+
+def simd(count: int) -> range:
+    return range(count)
+
+
+@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)  # type: ignore
+class FindLoops(compiler_machinery.FunctionPass):  # type: ignore[misc]
+    """Notes the source lines of marked loops, and makes them plain ranges."""
+
+    _name = "find_simd_loops"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        lines = state.metadata[_LINES] = set()
+        for block in state.func_ir.blocks.values():
+            for assignment in block.find_insts(ir.Assign):
+                if isinstance(assignment.value, ir.Global) and assignment.value.value is simd:
+                    lines.add(assignment.loc.line)
+                    assignment.value = ir.Global("range", range, assignment.loc)
+        return True
+
+
+class _Distinct(llvm.MDValue):  # type: ignore[misc]
+    """A metadata node that is never merged with its like. llvmlite has no way to make one."""
+
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
+    def __init__(self, module: Any) -> None:
+        super().__init__(module, [], name=str(len(module.metadata)))
+
+    def descr(self, buffer: list[str]) -> None:
+        buffer.append("distinct ")
+        super().descr(buffer)
+
+
+class _Lower(lowering.Lower):  # type: ignore[misc]
+    def lower_function_body(self) -> Any:
+        self._emitted: dict[int, list[Any]] = {}
+        entry = super().lower_function_body()
+        loops = analysis.compute_cfg_from_blocks(self.blocks).loops().values()
+        for label, block in self.blocks.items():
+            if any(step.loc.line in self.metadata[_LINES] for step in block.find_exprs("iternext")):
+                around = [loop for loop in loops if label in loop.body]
+                self._mark(min(around, key=lambda loop: len(loop.body)))
+        return entry
+
+    def lower_block(self, block: Any) -> None:
+        first, count = self.builder.block, len(self.function.blocks)
+        super().lower_block(block)
+        self._emitted[id(block)] = [first, *self.function.blocks[count:]]
+
+    def lower_expr(self, result_type: Any, expr: Any) -> Any:
+        if expr.op != "iternext" or expr.loc.line not in self.metadata[_LINES]:
+            return super().lower_expr(result_type, expr)
+        # numba's own count branches, and LLVM drops the loop's marks as it straightens that out.
+        builder, name = self.builder, expr.value.name
+        counter = self.context.make_helper(builder, self.typeof(name), self.loadvar(name))
+        result = self.context.make_helper(builder, result_type)
+        result.first = index = builder.load(counter.iter)
+        more = builder.icmp_signed("<", index, counter.stop)
+        result.second = more
+        builder.store(builder.add(index, index.type(1), flags=["nsw", "nuw"]), counter.iter)
+        return result._getvalue()
+
+    def _mark(self, loop: Any) -> None:
+        accesses, hints = _Distinct(self.module), _Distinct(self.module)
+        hints.operands = (
+            hints,
+            self.module.add_metadata(["llvm.loop.parallel_accesses", accesses]),
+            self.module.add_metadata(["llvm.loop.vectorize.enable", llvm.IntType(1)(1)]),
+            self.module.add_metadata(["llvm.loop.vectorize.width", llvm.IntType(32)(LANES)]),
+            self.module.add_metadata(["llvm.loop.interleave.count", llvm.IntType(32)(1)]),
+            self.module.add_metadata(["llvm.loop.unroll.disable"]),
+        )
+        header = self.blkmap[loop.header]
+        for label in loop.body:
+            for block in self._emitted[id(self.blocks[label])]:
+                for instruction in block.instructions:
+                    if instruction.opname in ("load", "store", "call"):
+                        instruction.set_metadata("llvm.access.group", accesses)
+                    elif instruction.opname == "br" and header in instruction.operands:
+                        instruction.set_metadata("llvm.loop", hints)
+
+
+@compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)  # type: ignore
+class Lowering(typed_passes.NativeLowering):  # type: ignore[misc]
+    _name = "simd_lowering"
+
+    @property
+    def lowering_class(self) -> Any:
+        return _Lower
