@@ -1,5 +1,7 @@
 """Reading from a ring buffer whose size is a power of two."""
 
+import numpy as np
+
 from engine.dsp.compiler import inline, real
 from engine.dsp.layout import Samples
 from engine.dsp.maths import mix
@@ -8,8 +10,8 @@ from engine.dsp.maths import mix
 @inline
 def tap(ring: Samples, at: int, frames: float, mask: int) -> float:
     """What was written some frames before `at`, interpolated."""
-    whole = int(frames)
-    newer, older = ring[(at - whole) & mask], ring[(at - whole - 1) & mask]
+    whole = np.int32(frames)
+    newer, older = ring[np.uint32((at - whole) & mask)], ring[np.uint32((at - whole - 1) & mask)]
     return mix(newer, older, frames - real(whole))
 
 

@@ -35,20 +35,20 @@ def pole_share(hz: float, dt: float) -> float:
 @inline
 def one_pole(state: Samples, n: int, x: float, share: float) -> float:
     """A low-pass; the input less the result is a high-pass."""
-    change = (x - state[n]) * share
-    low: float = state[n] + change
-    state[n] = low + change
+    low: float = share * x + (state[n] - share * state[n])  # the input waits on one operation
+    state[n] = 2.0 * low - state[n]
     return low
 
 
 @inline
 def ladder(state: Samples, n: int, x: float, share: float, feedback: float) -> float:
     """A four-pole low-pass that sings from a feedback of 4. Its input saturates gently."""
-    stored = ((state[0, n] * share + state[1, n]) * share + state[2, n]) * share + state[3, n]
-    through = share * share * share * share
-    x = (x - feedback * (1.0 - share) * stored) * (1.0 / (1.0 + feedback * through))
+    squared = share * share
+    stored = (state[0, n] * share + state[1, n]) * squared + (state[2, n] * share + state[3, n])
+    solved = 1.0 / (1.0 + feedback * squared * squared)
+    x = x * solved - (feedback * (1.0 - share) * solved) * stored
     x = clip(x, -3.0, 3.0)
-    x -= x * x * x * (1.0 / 27.0)  # flat at the clip, so there is no corner
+    x -= (x * x) * (x * (1.0 / 27.0))  # flat at the clip, so there is no corner
     x = one_pole(state[0], n, x, share)
     x = one_pole(state[1], n, x, share)
     x = one_pole(state[2], n, x, share)

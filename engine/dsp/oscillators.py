@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.dsp.compiler import inline, real, sqrt
+from engine.dsp.compiler import inline, real
 from engine.dsp.layout import Record
 from engine.dsp.maths import greater, lesser, wrap
 
@@ -54,4 +54,4 @@ def random(v: Record, n: int) -> float:
 @inline
 def noise(v: Record, n: int) -> float:
     """White noise that is equally loud at every sample rate."""
-    return random(v, n) * sqrt((1.0 / 48000.0) / v.dt)
+    return random(v, n) * real(v.noise_gain)

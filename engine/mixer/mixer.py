@@ -48,7 +48,11 @@ class Mixer:
             if due > done:
                 kernels.render(self._desks, out, done, due)
                 done = due
-            self._apply(max(frame, self.frame + done), event)
+            try:
+                self._apply(max(frame, self.frame + done), event)
+            except Exception as error:  # one sound's fault must not stop the others
+                what = event.sound.name if isinstance(event, Note) else "The mixer"
+                self.faults.append(f"{what} missed an event: {error!r}")
         kernels.render(self._desks, out, done, len(out))
         self.frame += len(out)
         if self._desk["faults"]:

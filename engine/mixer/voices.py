@@ -6,7 +6,7 @@ to its sound's bus that many frames late. So onsets are exact, though all lanes 
 
 import numpy as np
 
-from engine.dsp.compiler import call, inline, real, stage
+from engine.dsp.compiler import call, inline, real, sqrt, stage
 from engine.dsp.decimator import decimate
 from engine.dsp.layout import LANES, REAL, TICK, WHOLE, Record, Samples, record
 from engine.dsp.maths import clip, exp2, gain_of, greater, mix, note_hz, ramp
@@ -85,6 +85,7 @@ def _free_lane(desk: Record, note: Record) -> tuple[int, int]:
         v = desk.voices[empty]
         v.synth, v.oversample = note.synth, note.oversample
         v.dt, v.tick = desk.dt / real(note.oversample), desk.dt * real(TICK)
+        v.noise_gain = sqrt(1.0 / (48000.0 * v.dt))
         desk.groups_used = max(desk.groups_used, empty + 1)
     return empty, 0
 

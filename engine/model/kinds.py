@@ -230,38 +230,3 @@ class Ratio(Choice):
 
     def show(self, value: Any) -> str:
         return str(Fraction(value))
-
-
-@dataclass(frozen=True)
-class Chord(Kind):
-    """MIDI notes. Nudges and faders transpose them together."""
-
-    most: int
-
-    @property
-    def legal(self) -> str:
-        return f"none, or up to {self.most} notes from 0 to {TOP_NOTE} joined by commas"
-
-    def read(self, word: str) -> Any:
-        if word.strip().lower() in ("", "none", "off"):
-            return ()
-        notes = (Pitch(whole=True).read(part) for part in word.replace(",", " ").split())
-        return tuple(dict.fromkeys(notes))
-
-    def accepts(self, value: Any) -> bool:
-        return len(value) <= self.most and all(map(Pitch(whole=True).accepts, value))
-
-    def nudged(self, value: Any, clicks: int) -> Any:
-        if not value:
-            return value
-        shift = int(clamp(clicks, -min(value), TOP_NOTE - max(value)))
-        return tuple(note + shift for note in value)
-
-    def position(self, value: Any) -> float:
-        return float(min(value, default=0) / TOP_NOTE)
-
-    def at(self, position: float) -> Any:
-        return (Pitch(whole=True).at(position),)
-
-    def show(self, value: Any) -> str:
-        return ",".join(map(note_name, value)) or "none"

@@ -5,7 +5,9 @@ from typing import Annotated
 
 from engine.model.conditions import Condition
 from engine.model.fields import Value
-from engine.model.kinds import Amount, Choice, Chord, Number, Ratio, Switch
+from engine.model.kinds import Amount, Choice, Number, Ratio, Switch
+from engine.model.engines import Engine
+from engine.model.notes import Chord, Degree
 from engine.model.scales import Scale
 
 PAGE = 16  # steps
@@ -19,10 +21,8 @@ class Step(Value, frozen=True):
     active: Annotated[bool, Switch(), "Whether the step plays"] = False
     velocity: Annotated[float, Amount(), "How hard it is struck"] = 0.85
     chance: Annotated[float, Number(0, 100, "%", click=5), "How often it plays"] = 100.0
-    note: Annotated[
-        int | None, Number(0, 71, whole=True, none="off"), "Degree of the project's scale, from 0"
-    ] = None
-    pitches: Annotated[tuple[int, ...], Chord(64), "MIDI notes; when set, they win over note"] = ()
+    note: Annotated[int | None, Degree(), "Degree of the project's scale, from 0"] = None
+    pitches: Annotated[tuple[int, ...], Chord(), "MIDI notes; when set, they win over note"] = ()
     length: Annotated[
         float, Number(0.05, STEPS, click=0.25), "How long a melodic sound is held, in steps"
     ] = 1.0
@@ -79,6 +79,26 @@ class Track(Value, frozen=True):
     def with_steps(self, changed: Mapping[int, Step]) -> "Track":
         merged = sorted({**self.steps, **changed}.items())
         return self.but(steps={number: step for number, step in merged if step != BLANK_STEP})
+
+    def with_loop(self, changed: Mapping[int, Step], length: int | None = None) -> "Track":
+        """With new steps and a loop of some length, by default its present one."""
+        length = length or self.loop_length()
+        track = self.with_steps(changed)
+        return track if track.loop_length() == length else track.but(length=length)
+
+    def fitted(self, engine: Engine) -> "Track":
+        """Without the locks that an engine cannot take."""
+
+        def legal(name: str, value: float | str) -> bool:
+            return name in engine.params and engine.params[name].kind.accepts(value)
+
+        return self.with_steps(
+            {
+                number: step.but(locks={n: v for n, v in step.locks.items() if legal(n, v)})
+                for number, step in self.steps.items()
+                if step.locks
+            }
+        )
 
     def triggers(self) -> list[int]:
         return [number for number, step in self.steps.items() if step.active]

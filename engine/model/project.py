@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Annotated, TypeVar
 
 from engine.model import dice
+from engine.model.engines import ENGINES
 from engine.model.fields import Value
 from engine.model.kinds import Amount, Choice, Number, Switch
 from engine.model.names import find
@@ -130,6 +131,20 @@ class Project(Value, frozen=True):
     def with_sound(self, sound: Sound) -> "Project":
         strip = self.strip_of(sound)
         return self.with_strip(strip.but(sounds=_swapped(strip.sounds, sound)))
+
+    def with_engine(self, sound: Sound, engine: str) -> "Project":
+        """With a sound on another engine. It keeps its steps, and what else still applies."""
+        if engine == sound.engine:
+            return self
+        spec, strip = ENGINES[engine], self.strip_of(sound)
+        patterns = tuple(
+            p.with_track(sound.id, p.track(sound.id).fitted(spec)) for p in strip.patterns
+        )
+        routes = tuple(route for route in sound.routes if route.param in spec.params)
+        changed = sound.but(
+            engine=engine, params={}, pinned=(), preset=None, template=None, routes=routes
+        )
+        return self.with_strip(strip.but(patterns=patterns)).with_sound(changed)
 
     def with_track(self, sound: Sound, track: Track) -> "Project":
         strip = self.strip_of(sound)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.dsp.compiler import inline, real
+from engine.dsp.compiler import inline, real, stage
 from engine.dsp.layout import LANES, TICK, Record, rows
 from engine.dsp.maths import clip, exp2, fall, greater, lesser, mix, sine, wrap
 from engine.dsp.oscillators import MAX_STEP, noise, saw, square, triangle
@@ -28,23 +28,25 @@ def _morphed(phase: float, period: float, morph: float) -> float:
     return mix(wave, 0.8 * square(phase, period), clip(place - 2.0, 0.0, 1.0))
 
 
-@inline
-def _prepare_partial(v: Record, n: int, k: int) -> None:
+@stage
+def _prepare_partial(v: Record, k: int) -> None:
     """Sets the step, the level before and after this tick, and where the partial goes."""
-    metal = v.mode[n] == _METAL
-    step = v.swept_hz[n] * mix(_HARMONIC[k], _PRIME[k], v.spread[n]) * v.dt
-    v.step[n] = lesser(step, MAX_STEP)
-    # The harmonics knob brings the overtones in one by one, and lets them last longer.
-    present = clip(7.0 * v.harmonics[n] - real(k) + 1.0, 0.0, 1.0) / (1.0 + 0.5 * real(k))
-    present = 1.0 if k == 0 else v.harmonics[n] if metal else present
-    present *= clip(8.0 - 64.0 * step, 0.0, 1.0)  # fades out above the audible range
-    haste = 0.5 + real(k) * (1.0 - v.harmonics[n]) * (0.25 if metal else 0.6)
-    v.start[n] = present * exp2(-haste * v.fallen_before[n])
-    v.end[n] = present * exp2(-haste * v.fallen[n])
-    modulates = metal & (k % _STACK != 0)
-    v.heard[n] = 0.0 if modulates else 1.0
-    v.index[n] = 0.55 if modulates else 0.0  # cycles
-    v.shape[n] = v.morph[n] * (0.33 if modulates else 1.0)  # an edge in a modulator would alias
+    overtone, stacked = real(k), k % _STACK != 0
+    for n in simd(LANES):
+        metal = v.mode[n] == _METAL
+        step = v.swept_hz[n] * mix(_HARMONIC[k], _PRIME[k], v.spread[n]) * v.dt
+        v.step[n] = lesser(step, MAX_STEP)
+        # The harmonics knob brings the overtones in one by one, and lets them last longer.
+        present = clip(7.0 * v.harmonics[n] - overtone + 1.0, 0.0, 1.0) / (1.0 + 0.5 * overtone)
+        present = greater(v.harmonics[n] if metal else present, 1.0 - overtone)
+        present *= clip(8.0 - 64.0 * step, 0.0, 1.0)  # fades out above the audible range
+        haste = 0.5 + overtone * (1.0 - v.harmonics[n]) * (0.25 if metal else 0.6)
+        v.start[n] = present * exp2(-haste * v.fallen_before[n])
+        v.end[n] = present * exp2(-haste * v.fallen[n])
+        modulates = metal & stacked
+        v.heard[n] = 0.0 if modulates else 1.0
+        v.index[n] = 0.55 if modulates else 0.0  # cycles
+        v.shape[n] = v.morph[n] * (0.33 if modulates else 1.0)  # an edge in a modulator would alias
 
 
 @synth(
@@ -77,8 +79,7 @@ def render(v: Record) -> None:
             v.out[i, n] = noise(v, n) * burst * greater(0.9 - 2.0 * v.attack[n], 0.0)
             v.scratch[i, n] = 0.0  # the phase modulation for the next partial
     for k in range(_PARTIALS - 1, -1, -1):
-        for n in simd(LANES):
-            _prepare_partial(v, n, k)
+        _prepare_partial(v, k)
         for i in range(_SAMPLES):
             for n in simd(LANES):
                 v.phases[k, n] = wrap(v.phases[k, n] + v.step[n])

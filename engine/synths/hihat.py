@@ -26,7 +26,7 @@ _SQUARES = len(_OCTAVES)
     ring=SVF,
     g=rows(),
     metal_gain=rows(),
-    noise_gain=rows(),
+    hiss_gain=rows(),
     damping=rows(),
 )
 def render(v: Record) -> None:
@@ -38,10 +38,10 @@ def render(v: Record) -> None:
         # Less of a square wave is left, the further the corner lies above it.
         left = sqrt(greater(corner / v.hz[n], 2.0)) * (1.0 + corner / 9000.0)
         v.metal_gain[n] = sine(0.25 * v.metal[n]) * left * evened * 0.045
-        v.noise_gain[n] = sine(0.25 - 0.25 * v.metal[n]) * evened * 0.42
+        v.hiss_gain[n] = sine(0.25 - 0.25 * v.metal[n]) * evened * 0.42
     for i in range(TICK):
         for n in simd(LANES):
-            v.out[i, n] = noise(v, n) * v.noise_gain[n]
+            v.out[i, n] = noise(v, n) * v.hiss_gain[n]
     for k in range(_SQUARES):
         for n in simd(LANES):
             v.step[n] = step_of(v.hz[n] * exp2(_OCTAVES[k] * (0.7 + 0.6 * v.spread[n])), v.dt)

@@ -34,6 +34,7 @@ VOICES = record(
     count=WHOLE,  # of busy lanes
     dt=REAL,
     tick=REAL,
+    noise_gain=REAL,
     hz=rows(),
     transposed=rows(),
     gate=rows(),
@@ -90,7 +91,7 @@ def synth(
     engine: Engine, *, oversample: int = 1, effect: Any = None, **state: np.dtype[Any]
 ) -> Callable[[Callable[[Record], None]], Synth]:
     """Compiles a synth's function. `oversample` is 1, 2 or 4."""
-    shared = "dt tick hz transposed gate age alive seed out scratch"
+    shared = "dt tick noise_gain hz transposed gate age alive seed out scratch"
     params = dict.fromkeys(param_order(engine), rows())
     layout = view(VOICES, shared, params=params, state=state)
     return lambda function: Synth(engine, plugin(function, layout), oversample, effect)

@@ -107,10 +107,9 @@ def render(v: Record) -> None:
             pulse = ramp_up - saw(2.0 * v.phase[n] + v.duty[n], v.period[n])
             sub = square(v.phase[n], 2.0 * v.period[n])
             x = v.saw[n] * ramp_up + 0.7 * (v.pulse[n] * pulse + v.sub[n] * sub)
-            v.out[i, n] = 0.3 * (x + v.noise[n] * noise(v, n))
-    for i in range(_SAMPLES):
-        for n in simd(LANES):
+            x += v.noise[n] * noise(v, n)
+
             feedback = 3.9 * v.resonance[n]
-            x = ladder(v.poles, n, v.out[i, n] * (1.0 + 0.5 * feedback), v.share[n], feedback)
+            x = ladder(v.poles, n, x * (0.3 + 0.15 * feedback), v.share[n], feedback)
             along = real(i + 1) / real(_SAMPLES)
             v.out[i, n] = 1.5 * x * mix(v.contour[BEFORE, n], v.contour[LEVEL, n], along)

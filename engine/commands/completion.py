@@ -1,0 +1,80 @@
+"""What could come next in a half-typed command."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from engine.commands import registry, scopes, words
+from engine.model.engines import ENGINES
+from engine.model.errors import UserError
+from engine.model.project import Project
+from engine.model.sound import CURVES
+from engine.storage import library, projects
+
+
+class Completion(NamedTuple):
+    stem: str  # the line without the word being typed
+    options: list[str]  # for that word, quoted where they need it
+    hint: str  # the usage, or the legal values
+
+
+def complete(project: Project, line: str) -> Completion:
+    said, typing, stem = _cut(line)
+    options: Iterable[str] = registry.following(tuple(word.lower() for word in said))
+    hint = ""
+    with suppress(UserError):
+        command, given = registry.look_up(said) if said and not options else (None, ())
+        if command:
+            hint = f"{command.usage}   {command.help}"
+            if len(given) < len(command.arguments):
+                options, legal = _argument(project, command, given)
+                hint = legal or hint
+    matching = (option for option in options if option.lower().startswith(typing.lower()))
+    return Completion(stem, [words.join(option) for option in matching], hint)
+
+
+def _cut(line: str) -> tuple[list[str], str, str]:
+    """The finished words, the word being typed, and the line before that word."""
+    quote, start = "", 0
+    for index, letter in enumerate(line):
+        if letter == quote:
+            quote = ""
+        elif not quote and letter in "'\"":
+            quote = letter
+        elif not quote and letter.isspace():
+            start = index + 1
+    try:
+        return words.split(line[:start]), "".join(words.split(line[start:] + quote)), line[:start]
+    except UserError:
+        return [], line, ""
+
+
+def _argument(
+    project: Project, command: registry.Command, given: Sequence[str]
+) -> tuple[Iterable[str], str]:
+    names = [argument.strip("[].") for argument in command.arguments]
+    known = dict(zip(names, given, strict=False))
+    match names[len(given)]:
+        case "STRIP":
+            return [strip.name for strip in project.strips], ""
+        case "SOUND":
+            return [sound.name for sound in project.sounds()], ""
+        case "PATTERN":
+            return [pattern.name for pattern in project.strip_named(known["STRIP"]).patterns], ""
+        case "PARAM":
+            return project.sound_named(known["SOUND"]).spec.params, ""
+        case "PRESET":
+            found, _ = library.presets(project.sound_named(known["SOUND"]).engine)
+            return [preset.name for preset in found], ""
+        case "SNAPSHOT":
+            return [snapshot.name for snapshot in library.snapshots()[0]], ""
+        case "FIELD":
+            return scopes.find(project, [command.name[1], *given]).fields, ""
+        case "VALUE":
+            field = scopes.find(project, [command.name[1], *given[:-1]]).field(given[-1])
+            return field.kind.words, f"{field.help}: {field.kind.legal}"
+        case "PATH" if command.name == ("open",):
+            return [projects.DEMO + name for name in projects.demos()], ""
+        case other:
+            fixed = {"ENGINE": ENGINES, "CURVE": CURVES, "COMMAND": registry.following(())}
+            return fixed.get(other, other.split("|") if "|" in other else ()), ""

@@ -1,0 +1,134 @@
+"""The project as a whole: undo, files, snapshots, help, and the end."""
+
+from dataclasses import replace
+from typing import Any
+
+from engine.commands.registry import COMMANDS, command, look_up
+from engine.commands.session import Session
+from engine.model.errors import UserError
+from engine.model.names import checked_name, find, folded, free_name
+from engine.sequencer import cues
+from engine.storage import files, library, projects
+from engine.storage.work import Work, title_of
+
+
+def _done(message: str) -> dict[str, Any]:
+    return {"ok": True, "message": message}
+
+
+@command("undo")
+def undo(session: Session) -> dict[str, Any]:
+    """Takes back the last edit. A run of nudges is one edit."""
+    label = session.history.undo()
+    session.publish()
+    return _done(f"Undid: {label}")
+
+
+@command("redo")
+def redo(session: Session) -> dict[str, Any]:
+    """Makes the last undone edit again."""
+    label = session.history.redo()
+    session.publish()
+    return _done(f"Redid: {label}")
+
+
+@command("save [PATH]")
+def save(session: Session, word: str = "") -> dict[str, Any]:
+    """Saves the project. A path becomes its file from then on."""
+    work = session.work
+    if projects.demo_name(word):
+        raise UserError("a demo cannot be saved over; give a file name")
+    path = files.resolved(word, session.folder) if word else work.path
+    if path is None:
+        raise UserError("the project has no file yet; use save PATH")
+    projects.save(work.project, path)
+    session.work = replace(work, title=title_of(path), path=path, kept=work.project)
+    session.history.end_gesture()
+    return _done(f"Saved {files.shown(path)}")
+
+
+def _replace_work(session: Session, work: Work, message: str) -> dict[str, Any]:
+    kept = session.machine.keep(session.work)
+    session.open(work)
+    return _done(f"{message}. {kept}" if kept else message)
+
+
+@command("open PATH")
+def open_project(session: Session, word: str) -> dict[str, Any]:
+    """Opens a project file or demo:NAME, without stopping. Unsaved work is set aside, not lost."""
+    work = Work.open(word, session.folder)
+    return _replace_work(session, work, f"Opened {work.title}")
+
+
+@command("new")
+def new_project(session: Session) -> dict[str, Any]:
+    """Starts an empty project. Unsaved work is set aside, not lost."""
+    return _replace_work(session, Work.blank(), "New project")
+
+
+def _snapshot(name: str) -> library.Snapshot:
+    return find("snapshot", name, library.snapshots()[0])
+
+
+@command("snapshot save NAME")
+def save_snapshot(session: Session, name: str) -> dict[str, Any]:
+    """Keeps the whole project under a name, in place of any snapshot of that name."""
+    name = checked_name(name)
+    old = {s.path: None for s in library.snapshots()[0] if folded(s.name) == folded(name)}
+    session.commit(
+        session.project, files={**old, **library.storing_snapshot(session.project, name)}
+    )
+    return _done(f"Saved the snapshot {name}")
+
+
+@command("snapshot list")
+def list_snapshots(session: Session) -> dict[str, Any]:
+    """Lists the snapshots with their dates, newest first, and any files that were skipped."""
+    found, faults = library.snapshots()
+    return {"snapshots": [{"name": s.name, "saved": s.saved} for s in found], "skipped": faults}
+
+
+@command("snapshot load SNAPSHOT")
+def load_snapshot(session: Session, name: str) -> dict[str, Any]:
+    """Makes the project what a snapshot holds, without losing the beat. It can be undone."""
+    snapshot = _snapshot(name)
+    session.commit(projects.load(snapshot.path), after=[cues.SwitchNow()])
+    return _done(f"Loaded the snapshot {snapshot.name}")
+
+
+@command("snapshot remove SNAPSHOT")
+def remove_snapshot(session: Session, name: str) -> None:
+    """Deletes a snapshot. It can be undone."""
+    session.commit(session.project, files={_snapshot(name).path: None})
+
+
+@command("snapshot export SNAPSHOT PATH")
+def export_snapshot(session: Session, name: str, word: str) -> dict[str, Any]:
+    """Writes a snapshot out as a project file."""
+    path = files.resolved(word, session.folder)
+    projects.save(projects.load(_snapshot(name).path), path)
+    return _done(f"Exported to {files.shown(path)}")
+
+
+@command("snapshot import PATH [NAME]")
+def import_snapshot(session: Session, word: str, name: str = "") -> dict[str, Any]:
+    """Keeps a project file as a snapshot, and loads it."""
+    work, others = Work.open(word, session.folder), library.snapshots()[0]
+    name = checked_name(name or free_name(work.title, others), others)
+    changes = library.storing_snapshot(work.project, name)
+    session.commit(work.project, files=changes, after=[cues.SwitchNow()])
+    return _done(f"Imported and loaded the snapshot {name}")
+
+
+@command("help [COMMAND...]")
+def show_help(session: Session, *words: str) -> dict[str, str]:
+    """Gives the usage and purpose of every command, or of those that start with some words."""
+    start = tuple(word.lower() for word in words)
+    found = [command for name, command in COMMANDS.items() if name[: len(start)] == start]
+    return {command.usage: command.help for command in found or [look_up(words)[0]]}
+
+
+@command("quit")
+def quit_rig(session: Session) -> None:
+    """Ends the rig. Its work is kept, and resumed at the next start."""
+    session.machine.quit()

@@ -1,0 +1,82 @@
+"""Undo and redo. Projects are values, so a step is little more than a reference."""
+
+from collections import deque
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+
+from engine.model.errors import UserError
+from engine.model.project import Project
+from engine.storage import library
+
+MAX_STEPS = 5000
+
+
+@dataclass(frozen=True)
+class Entry:
+    project: Project  # the one to go back, or forward, to
+    label: str
+    files: library.Changes = field(default_factory=dict)  # to be made on the way
+
+
+class History:
+    def __init__(self, project: Project) -> None:
+        self.project = project
+        self._past: deque[Entry] = deque(maxlen=MAX_STEPS)
+        self._future: deque[Entry] = deque()
+        self._gesture: Hashable = None
+
+    def commit(
+        self,
+        project: Project,
+        label: str,
+        gesture: Hashable = None,
+        files: library.Changes | None = None,
+    ) -> None:
+        """Takes a step. Edits in a row that name one gesture make one step between them."""
+        if project == self.project and not files:
+            return
+        inverse = library.apply(files or {})
+        if gesture is None or gesture != self._gesture:
+            self._past.append(Entry(self.project, label, inverse))
+        self.project, self._gesture = project, gesture
+        self._future.clear()
+        self._drop_empty_step()
+
+    def end_gesture(self) -> None:
+        self._gesture = None
+
+    def undo(self) -> str:
+        return self._travel(self._past, self._future, "undo")
+
+    def redo(self) -> str:
+        return self._travel(self._future, self._past, "redo")
+
+    def rewrite(self, change: Callable[[Project], Project]) -> None:
+        """Changes the present, and the past as far back as the change makes a difference."""
+        self.project = change(self.project)
+        rewritten: list[Entry] = []
+        while self._past and (new := change(self._past[-1].project)) is not self._past[-1].project:
+            rewritten.append(replace(self._past.pop(), project=new))
+        if self._past:
+            rewritten.append(self._past.pop())
+        leads_to = [self.project, *(entry.project for entry in rewritten)]
+        for entry, result in reversed(list(zip(rewritten, leads_to, strict=False))):
+            if entry.files or entry.project != result:
+                self._past.append(entry)
+        self._gesture = None
+
+    def _drop_empty_step(self) -> None:
+        """A gesture that ends where it began is no step at all."""
+        if not self._past[-1].files and self._past[-1].project == self.project:
+            self._past.pop()
+            self._gesture = None
+
+    def _travel(self, source: deque[Entry], target: deque[Entry], verb: str) -> str:
+        if not source:
+            raise UserError(f"nothing to {verb}")
+        entry = source[-1]
+        inverse = library.apply(entry.files)
+        source.pop()
+        target.append(Entry(self.project, entry.label, inverse))
+        self.project, self._gesture = entry.project, None
+        return entry.label

@@ -1,0 +1,286 @@
+"""Scopes: the things that have settings, and how words address them.
+
+`strip Drums volume` is a scope, an address and a field. The verbs and the app's controls both
+reach a value this way.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+from engine.commands.words import whole
+from engine.model.engines import ENGINES
+from engine.model.errors import UserError, unknown
+from engine.model.fields import Field, Value, field_named, fields_of
+from engine.model.kinds import Choice, Switch
+from engine.model.notes import Chord, Degree, ScalePitch
+from engine.model.pattern import STEPS, Step, Track
+from engine.model.project import Project
+from engine.model.scales import TOP_NOTE
+from engine.model.sound import Sound
+from engine.model.templates import TEMPLATES, template_name
+
+V = TypeVar("V", bound=Value)
+
+
+@dataclass(frozen=True)
+class Target:
+    """One thing's settings. `write` takes a field's name and value, and gives the new project."""
+
+    title: str
+    fields: Mapping[str, Field]
+    read: Callable[[str], Any]
+    write: Callable[[str, Any], Project]
+    facts: Mapping[str, Any] = field(default_factory=dict)  # for `get` alone
+    inherited: Callable[[str], bool] = lambda name: False  # whether a value is only a stand-in
+    reset: Callable[[str], Project] | None = None  # if writing the default would not do
+
+    def field(self, name: str) -> Field:
+        return field_named(name, self.fields)
+
+
+@dataclass(frozen=True)
+class Scope:
+    name: str
+    address: tuple[str, ...]
+    find: Callable[..., Target]
+    help: str
+
+
+SCOPES: dict[str, Scope] = {}
+
+
+def find(project: Project, words: Sequence[str]) -> Target:
+    """The target of a scope's name and its address."""
+    return SCOPES[words[0]].find(project, *words[1:])
+
+
+def _scope(usage: str) -> Callable[[Callable[..., Target]], Callable[..., Target]]:
+    def register(function: Callable[..., Target]) -> Callable[..., Target]:
+        name, *address = usage.split()
+        SCOPES[name] = Scope(name, tuple(address), function, function.__doc__ or "")
+        return function
+
+    return register
+
+
+def _of(title: str, value: V, store: Callable[[V], Project], **facts: Any) -> Target:
+    return Target(
+        title,
+        fields_of(type(value)),
+        lambda name: getattr(value, name),
+        lambda name, new: store(value.but(**{name: new})),
+        facts,
+    )
+
+
+def step_number(word: str) -> int:
+    return whole("the step", word, 1, STEPS)
+
+
+def position_in(items: Sequence[object], word: str, what: str, sound: Sound) -> int:
+    """The index of something that users count from 1."""
+    if not items:
+        raise UserError(f"{sound.name} has no {what}")
+    return whole(f"the {what}", word, 1, len(items)) - 1
+
+
+def spliced(items: tuple[V, ...], index: int, *new: V) -> tuple[V, ...]:
+    return (*items[:index], *new, *items[index + 1 :])
+
+
+@_scope("project")
+def _project(project: Project) -> Target:
+    """the project"""
+    return _of("Project", project, lambda new: new, strips=[s.name for s in project.strips])
+
+
+@_scope("strip STRIP")
+def _strip(project: Project, name: str) -> Target:
+    """a strip"""
+    strip = project.strip_named(name)
+    return _of(
+        strip.name,
+        strip,
+        project.with_strip,
+        pattern=strip.current.name,
+        patterns=[pattern.name for pattern in strip.patterns],
+        sounds=[sound.name for sound in strip.sounds],
+    )
+
+
+@_scope("sound SOUND")
+def _sound(project: Project, name: str) -> Target:
+    """a sound, and its loop in the current pattern"""
+    sound = project.sound_named(name)
+    track, looping = project.track_of(sound), fields_of(Track)
+    sources = {None: "none"} | {other.id: other.name for other in project.sounds()}
+    del sources[sound.id]
+    templates = tuple(TEMPLATES[sound.engine])
+    special = (
+        Field("engine", Choice(tuple(ENGINES)), sound.engine, "What makes the sound; steps stay"),
+        Field("template", Choice(templates), templates[0], "The ranges that randomising keeps to"),
+        Field(
+            "duck_source",
+            Choice(tuple(sources.values()), {"off": "none"}),
+            "none",
+            "The sound whose notes duck this sound's strip",
+        ),
+    )
+
+    def read(name: str) -> Any:
+        if name == "duck_source":
+            return sources.get(sound.duck_source, "none")
+        if name == "template":
+            return template_name(sound)
+        return getattr(track if name in looping else sound, name)
+
+    def write(name: str, value: Any) -> Project:
+        if name == "engine":
+            return project.with_engine(sound, value)
+        if name in looping:
+            return project.with_track(sound, track.but(**{name: value}))
+        if name == "duck_source":
+            value = next(key for key, source in sources.items() if source == value)
+        elif name == "template" and value == templates[0]:
+            value = None
+        return project.with_sound(sound.but(**{name: value}))
+
+    fields = {**{f.name: f for f in special}, **looping, **fields_of(Sound)}
+    facts = {
+        "strip": project.strip_of(sound).name,
+        "preset": sound.preset,
+        "steps": track.loop_length(),
+        "pinned": sound.pinned,
+        "distortion": [stage.curve for stage in sound.distortion],
+        "routes": [route.param for route in sound.routes],
+    }
+    return Target(sound.name, fields, read, write, facts)
+
+
+@_scope("param SOUND")
+def _param(project: Project, name: str) -> Target:
+    """a sound's engine"""
+    sound = project.sound_named(name)
+
+    def write(name: str, value: Any) -> Project:
+        return project.with_sound(sound.with_params({name: value}))
+
+    return Target(sound.name, sound.spec.params, sound.param, write)
+
+
+@_scope("pin SOUND")
+def _pin(project: Project, name: str) -> Target:
+    """the engine parameters that are locked against randomising"""
+    sound = project.sound_named(name)
+    params = sound.spec.params
+
+    def write(name: str, value: bool) -> Project:
+        pinned = tuple(p for p in params if (value if p == name else p in sound.pinned))
+        return project.with_sound(sound.but(pinned=pinned))
+
+    fields = {p: Field(p, Switch(), False, "Randomising leaves it alone") for p in params}
+    return Target(f"{sound.name} pins", fields, lambda name: name in sound.pinned, write)
+
+
+def _stepping(project: Project, name: str, word: str) -> tuple[Sound, Step, Any, str]:
+    sound, number = project.sound_named(name), step_number(word)
+    track = project.track_of(sound)
+
+    def store(step: Step) -> Project:
+        return project.with_track(sound, track.with_steps({number: step}))
+
+    return sound, track.step(number), store, f"{sound.name}, step {number}"
+
+
+@_scope("step SOUND N")
+def _step(project: Project, name: str, number: str) -> Target:
+    """a step in the current pattern"""
+    _, step, store, title = _stepping(project, name, number)
+    fields = dict(fields_of(Step))
+    fields["note"] = replace(fields["note"], kind=Degree(scale=project.tuning))
+    fields["pitches"] = replace(fields["pitches"], kind=Chord(scale=project.tuning))
+
+    def write(name: str, value: Any) -> Any:
+        sounded = name in ("note", "pitches") and value not in (None, ())
+        return store(step.but(**{"active": step.active or sounded, name: value}))
+
+    return Target(title, fields, lambda name: getattr(step, name), write)
+
+
+@_scope("lock SOUND N")
+def _lock(project: Project, name: str, number: str) -> Target:
+    """the engine parameters that are locked to values of their own on a step"""
+    sound, step, store, title = _stepping(project, name, number)
+    return Target(
+        title,
+        sound.spec.params,
+        lambda name: step.locks.get(name, sound.param(name)),
+        lambda name, value: store(step.but(locks={**step.locks, name: value})),
+        inherited=lambda name: name not in step.locks,
+        reset=lambda name: store(
+            step.but(locks={k: v for k, v in step.locks.items() if k != name})
+        ),
+    )
+
+
+@_scope("distortion SOUND N")
+def _distortion(project: Project, name: str, number: str) -> Target:
+    """one of a sound's distortion stages"""
+    sound = project.sound_named(name)
+    chain = sound.distortion
+    index = position_in(chain, number, "distortion stage", sound)
+    return _of(
+        f"{sound.name}, distortion {index + 1}",
+        chain[index],
+        lambda new: project.with_sound(sound.but(distortion=spliced(chain, index, new))),
+    )
+
+
+def route_index(sound: Sound, param: str) -> int:
+    routed = [route.param for route in sound.routes]
+    if param.lower() not in routed:
+        raise unknown(f"route of {sound.name}", param, routed)
+    return routed.index(param.lower())
+
+
+@_scope("route SOUND PARAM")
+def _route(project: Project, name: str, param: str) -> Target:
+    """one of a sound's mod routes"""
+    sound = project.sound_named(name)
+    index = route_index(sound, param)
+    return _of(
+        f"{sound.name}, mod to {sound.routes[index].param}",
+        sound.routes[index],
+        lambda new: project.with_sound(sound.but(routes=spliced(sound.routes, index, new))),
+    )
+
+
+@_scope("turing SOUND")
+def _turing(project: Project, name: str) -> Target:
+    """a sound's Turing machine"""
+    sound = project.sound_named(name)
+    return _of(sound.name, sound.turing, lambda new: project.with_sound(sound.but(turing=new)))
+
+
+@_scope("stage SOUND N")
+def _stage(project: Project, name: str, number: str) -> Target:
+    """a stage of a Turing machine's register"""
+    sound = project.sound_named(name)
+    turing, track = sound.turing, project.track_of(sound)
+    register = project.register_of(sound, track)
+    index = whole("the stage", number, 1, turing.stages) - 1
+    stage = register[index]
+    low, high = max(turing.root - turing.range, 0), min(turing.root + turing.range, TOP_NOTE)
+    pitches = ScalePitch(low, high, scale=turing.scale_in(project.tuning))
+    fields = {
+        "gate": Field("gate", Switch(), False, "Whether the stage plays"),
+        "pitch": Field("pitch", pitches, turing.root, "Its note, which snaps to the scale"),
+    }
+
+    def write(name: str, value: Any) -> Project:
+        new = stage.but(gate=value) if name == "gate" else stage.but(offset=value - turing.root)
+        return project.with_track(sound, track.but(register=spliced(register, index, new)))
+
+    values = {"gate": stage.gate, "pitch": turing.pitch(stage, project.tuning)}
+    return Target(f"{sound.name}, stage {index + 1}", fields, values.__getitem__, write)

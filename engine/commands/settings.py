@@ -1,0 +1,107 @@
+"""The verbs that work on any setting of any scope."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from engine.commands import registry, words
+from engine.commands.scopes import SCOPES, Scope, Target
+from engine.commands.session import NULL, Session
+from engine.model.errors import UserError
+from engine.model.fields import Field, Value
+from engine.model.kinds import Amount, Choice
+from engine.model.project import Project
+from engine.sequencer import cues
+
+_MOST_CLICKS = 10_000
+
+
+def _set(target: Target, field: Field, word: str) -> Project:
+    return target.write(field.name, field.parse(word))
+
+
+def _nudge(target: Target, field: Field, word: str) -> Project:
+    clicks = words.whole("the number of clicks", word, -_MOST_CLICKS, _MOST_CLICKS)
+    return target.write(field.name, field.kind.nudged(target.read(field.name), clicks))
+
+
+def _turn(target: Target, field: Field, word: str) -> Project:
+    return target.write(field.name, field.kind.at(words.parse("the position", Amount(), word)))
+
+
+def _toggle(target: Target, field: Field) -> Project:
+    if not isinstance(field.kind, Choice):
+        raise UserError(f"{field.name} is not a switch or a choice; use set or nudge")
+    options = field.kind.options
+    following = (options.index(target.read(field.name)) + 1) % len(options)
+    return target.write(field.name, options[following])
+
+
+def _reset(target: Target, field: Field) -> Project:
+    return target.reset(field.name) if target.reset else target.write(field.name, field.default)
+
+
+# Each verb's last argument, help, and function. The last two run together into one undo step.
+VERBS: dict[str, tuple[str, str, Callable[..., Project]]] = {
+    "set": ("VALUE", "Sets a value of {}. One out of range is refused.", _set),
+    "toggle": ("", "Flips a switch of {}, or takes a choice's next option.", _toggle),
+    "reset": ("", "Puts a value of {} back to its default.", _reset),
+    "nudge": ("CLICKS", "Moves a value of {} as keys do, stopping at the ends.", _nudge),
+    "turn": ("POSITION", "Moves a value of {} as a fader does; 0 to 1 is its travel.", _turn),
+}
+_GESTURES = ("nudge", "turn")
+
+
+def _find(session: Session, scope: Scope, address: tuple[str, ...]) -> Target:
+    project = session.project
+    if scope.name == "stage":
+        project = session.with_live_register(project, project.sound_named(address[0]))
+    return scope.find(project, *address)
+
+
+def _change(scope: Scope, verb: str, session: Session, *said: str) -> None:
+    address, (name, *rest) = said[: len(scope.address)], said[len(scope.address) :]
+    target = _find(session, scope, address)
+    field = target.field(name)
+    project = VERBS[verb][2](target, field, *rest)
+    after: list[cues.Cue] = []
+    if (scope.name, field.name) == ("strip", "filter"):
+        after.append(cues.GrabFilter(project.strip_named(address[0]).id))
+    elif scope.name == "turing" and (sound := project.sound_named(address[0])).turing.locked:
+        project = session.with_live_register(project, sound)  # what is locked is what was heard
+    gesture = (scope.name, target.title, field.name) if verb in _GESTURES else None
+    session.commit(project, gesture=gesture, after=after)
+
+
+def _get(scope: Scope, session: Session, *said: str) -> Any:
+    address, names = said[: len(scope.address)], said[len(scope.address) :]
+    target = _find(session, scope, address)
+    values = {
+        name: None if target.inherited(name) else field.kind.plain(target.read(name))
+        for name, field in target.fields.items()
+    } | dict(target.facts)
+    if not names:
+        return _spelled_out(session.project) if scope.name == "project" else values
+    name = names[0].lower()
+    value = values[name if name in values else target.field(name).name]
+    return NULL if value is None else value
+
+
+def _spelled_out(part: Any) -> Any:
+    """A model value as plain data, defaults included."""
+    if isinstance(part, Value):
+        return {name: _spelled_out(getattr(part, name)) for name in part.__struct_fields__}
+    if isinstance(part, Mapping):
+        return {str(key): _spelled_out(value) for key, value in part.items()}
+    return [_spelled_out(item) for item in part] if isinstance(part, tuple) else part
+
+
+for _scope in SCOPES.values():
+    _where = " ".join((_scope.name, *_scope.address))
+    _asking = f"Gives a value of {_scope.help}, or all of them."
+    registry.declare(f"get {_where} [FIELD]", _asking, partial(_get, _scope), __name__)
+    for _verb, (_last, _help, _) in VERBS.items():
+        _run = partial(_change, _scope, _verb)
+        registry.declare(
+            f"{_verb} {_where} FIELD {_last}", _help.format(_scope.help), _run, __name__
+        )

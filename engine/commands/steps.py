@@ -1,0 +1,213 @@
+"""Tools that write many steps at once, or one step's notes."""
+
+from collections.abc import Callable, Mapping
+from random import Random
+
+from engine.commands import words
+from engine.commands.registry import command, edit
+from engine.commands.scopes import step_number
+from engine.commands.session import Session
+from engine.model.errors import UserError, quoted
+from engine.model.fields import fields_of
+from engine.model.kinds import Amount, clamp
+from engine.model.notes import MAX_DEGREE, Chord
+from engine.model.pattern import STEPS, Step, Track
+from engine.model.project import Project
+from engine.model.sound import Sound
+
+_CYCLE_OCTAVES = 3
+_CHORD_SIZES = (3, 4, 5, 1)  # triad, seventh, ninth, and back to the bare root
+
+
+def _triggers(track: Track, wanted: Mapping[int, bool]) -> dict[int, Step]:
+    return {number: track.step(number).but(active=on) for number, on in wanted.items()}
+
+
+def _edit_step(project: Project, name: str, word: str, change: Callable[[Step], Step]) -> Project:
+    sound, number = project.sound_named(name), step_number(word)
+    track = project.track_of(sound)
+    return project.with_track(sound, track.with_steps({number: change(track.step(number))}))
+
+
+@edit("steps SOUND TRIGGERS...")
+def set_steps(project: Project, name: str, *marks: str) -> Project:
+    """Sets the triggers from step 1 on, as in x...x...x...x..., and clears the rest."""
+    sound, row = project.sound_named(name), "".join("".join(marks).replace("|", "").split()).lower()
+    if strays := set(row) - set("x.-"):
+        raise UserError(f"triggers are x for on and . for off, not {quoted(min(strays))}")
+    if len(row) > STEPS:
+        raise UserError(f"a sound has {STEPS} steps, not {len(row)}")
+    track = project.track_of(sound)
+    wanted = dict.fromkeys(track.steps, False) | {n: mark == "x" for n, mark in enumerate(row, 1)}
+    return project.with_track(sound, track.with_steps(_triggers(track, wanted)))
+
+
+@command("get steps SOUND")
+def get_steps(session: Session, name: str) -> str:
+    """Gives the triggers, in the form that `steps` takes."""
+    track = session.project.track_of(session.project.sound_named(name))
+    count = max(*track.loop(), *track.triggers(), 1)
+    return "".join("x" if track.step(number).active else "." for number in range(1, count + 1))
+
+
+@edit("note set SOUND N NOTES...")
+def set_notes(project: Project, name: str, number: str, *notes: str) -> Project:
+    """Gives a step a note or a chord by name. One note of the scale is kept as a degree."""
+    pitches = words.parse("the notes", Chord(), ",".join(notes))
+    degree = project.tuning.degree(pitches[0]) if len(pitches) == 1 else None
+    if degree is not None and degree <= MAX_DEGREE:
+        pitches = ()
+    else:
+        degree = None
+    changes = {"active": True, "note": degree, "pitches": pitches}
+    return _edit_step(project, name, number, lambda step: step.but(**changes))
+
+
+@edit("note cycle SOUND N")
+def cycle_note(project: Project, name: str, number: str) -> Project:
+    """Turns a step on with the scale's first note, or takes it to the next, over three octaves."""
+    scale = project.tuning
+
+    def cycled(step: Step) -> Step:
+        if not step.active:
+            return step.but(active=True, note=step.note if step.notes(scale) else 0)
+        if step.pitches:
+            return step.but(pitches=Chord(scale=scale).nudged(step.pitches, 1))
+        following = 0 if step.note is None else step.note + 1
+        return step.but(note=following if following < scale.size * _CYCLE_OCTAVES else 0)
+
+    return _edit_step(project, name, number, cycled)
+
+
+@edit("note chord SOUND N")
+def cycle_chord(project: Project, name: str, number: str) -> Project:
+    """Builds a chord of the scale on a step's lowest note: a triad, then a seventh, then a ninth,
+    then the note alone."""
+    scale = project.tuning if project.scale != "chromatic" else project.but(scale="major").tuning
+
+    def stacked(step: Step) -> Step:
+        notes = step.notes(project.tuning) or (int(project.sound_named(name).param("pitch")),)
+        size = next((size for size in _CHORD_SIZES if size > len(notes)), 1)
+        above = (scale.shift(min(notes), 2 * third) for third in range(1, size))
+        return step.but(active=True, pitches=tuple(dict.fromkeys((min(notes), *above))))
+
+    return _edit_step(project, name, number, stacked)
+
+
+@edit("transpose SOUND DEGREES")
+def transpose(project: Project, name: str, word: str) -> Project:
+    """Moves all of a sound's notes along the scale, as far as they can go together."""
+    sound, degrees = project.sound_named(name), words.whole("DEGREES", word, -71, 71)
+    track, chord = project.track_of(sound), Chord(scale=project.tuning)
+    if notes := [step.note for step in track.steps.values() if step.note is not None]:
+        degrees = int(clamp(degrees, -min(notes), MAX_DEGREE - max(notes)))
+    moved = {
+        number: step.but(
+            note=None if step.note is None else step.note + degrees,
+            pitches=chord.nudged(step.pitches, degrees),
+        )
+        for number, step in track.steps.items()
+    }
+    return project.with_track(sound, track.with_steps(moved))
+
+
+@edit("euclid SOUND HITS [STEPS] [OFFSET]")
+def euclid(project: Project, name: str, hits: str, steps: str = "", offset: str = "0") -> Project:
+    """Spreads some hits as evenly as they go over the loop, or over a new loop of STEPS."""
+    sound = project.sound_named(name)
+    track = project.track_of(sound)
+    length = words.whole("STEPS", steps, 1, STEPS) if steps else track.loop_length()
+    count, late = words.whole("HITS", hits, 0, length), words.whole("OFFSET", offset, -STEPS, STEPS)
+    numbers = track.but(length=length).loop()
+    wanted = dict.fromkeys(track.loop(), False)
+    wanted |= {n: (index - late) * count % length < count for index, n in enumerate(numbers)}
+    return project.with_track(sound, track.with_loop(_triggers(track, wanted), length))
+
+
+@edit("rotate SOUND STEPS")
+def rotate(project: Project, name: str, word: str) -> Project:
+    """Moves everything in the loop later, or earlier if negative; it wraps round."""
+    sound, late = project.sound_named(name), words.whole("STEPS", word, -STEPS, STEPS)
+    track = project.track_of(sound)
+    loop = track.loop()
+    moved = {number: track.step(loop[(i - late) % len(loop)]) for i, number in enumerate(loop)}
+    return project.with_track(sound, track.with_loop(moved))
+
+
+@edit("double SOUND")
+def double(project: Project, name: str) -> Project:
+    """Makes the loop twice as long, with a copy of itself."""
+    sound = project.sound_named(name)
+    track = project.track_of(sound)
+    loop = track.loop()
+    if 2 * len(loop) > STEPS:
+        raise UserError(f"a loop has at most {STEPS} steps, and this one has {len(loop)} already")
+    numbers = track.but(length=2 * len(loop)).loop()
+    copied = {number: track.step(loop[i % len(loop)]) for i, number in enumerate(numbers)}
+    return project.with_track(sound, track.with_loop(copied, len(numbers)))
+
+
+def _playing(sound: Sound, track: Track) -> list[int]:
+    return track.loop() if sound.sequencer == "turing" else track.triggers()
+
+
+def _scatter(session: Session, name: str, change: Callable[[Step, Random], Step]) -> None:
+    project = session.project
+    sound = project.sound_named(name)
+    track, rng = project.track_of(sound), session.dice(sound)
+    if not (numbers := _playing(sound, track)):
+        raise UserError(f"{sound.name} has no steps on")
+    changed = {number: change(track.step(number), rng) for number in numbers}
+    session.commit(project.with_track(sound, track.with_steps(changed)))
+
+
+def _scatter_field(session: Session, name: str, field: str, low: str, high: str) -> None:
+    declared = fields_of(Step)[field]
+    ends = sorted(declared.parse(word) for word in (low, high))
+    digits = 0 if field == "chance" else 2
+
+    def drawn(step: Step, rng: Random) -> Step:
+        return step.but(**{field: clamp(round(rng.uniform(*ends), digits), *ends)})
+
+    _scatter(session, name, drawn)
+
+
+@command("random velocity SOUND [LOW] [HIGH]")
+def random_velocity(session: Session, name: str, low: str = "0.3", high: str = "1") -> None:
+    """Gives the steps that are on random velocities, by default from 0.3 to 1."""
+    _scatter_field(session, name, "velocity", low, high)
+
+
+@command("random chance SOUND [LOW] [HIGH]")
+def random_chance(session: Session, name: str, low: str = "0", high: str = "100") -> None:
+    """Gives the steps that are on random chances, by default from 0 to 100."""
+    _scatter_field(session, name, "chance", low, high)
+
+
+@command("random mod SOUND [LOW] [HIGH]")
+def random_mod(session: Session, name: str, low: str = "-1", high: str = "1") -> None:
+    """Gives the steps that are on random mod values, by default from -1 to 1."""
+    _scatter_field(session, name, "mod", low, high)
+
+
+@command("random triggers SOUND [DENSITY]")
+def random_triggers(session: Session, name: str, density: str = "0.4") -> None:
+    """Turns the loop's steps on at random, by default four in ten."""
+    project, share = session.project, words.parse("DENSITY", Amount(), density)
+    sound = project.sound_named(name)
+    track, rng = project.track_of(sound), session.dice(sound)
+    wanted = {number: rng.random() < share for number in track.loop()}
+    session.commit(project.with_track(sound, track.with_loop(_triggers(track, wanted))))
+
+
+@command("humanise SOUND [AMOUNT]")
+def humanise(session: Session, name: str, amount: str = "0.3") -> None:
+    """Loosens timing and velocity. At 1, up to a quarter of a step and 30% either way."""
+    depth = words.parse("AMOUNT", Amount(), amount)
+
+    def loosened(step: Step, rng: Random) -> Step:
+        nudge = clamp(step.nudge + depth * rng.triangular(-0.25, 0.25), -0.5, 0.5)
+        velocity = clamp(step.velocity * (1 + depth * rng.triangular(-0.3, 0.3)), 0, 1)
+        return step.but(nudge=round(nudge, 3), velocity=round(velocity, 3))
+
+    _scatter(session, name, loosened)

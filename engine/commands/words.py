@@ -1,0 +1,46 @@
+"""Lines into shell-style words, and back."""
+
+import io
+import shlex
+from typing import Any
+
+from engine.model.errors import UserError
+from engine.model.fields import Field
+from engine.model.kinds import Kind, Number
+
+MAX_LINE = 64 * 1024  # bytes
+
+
+def split(line: str) -> list[str]:
+    """`#` starts a comment only at the start of a word, so C#4 needs no quotes."""
+    if len(line) > MAX_LINE or len(line.encode(errors="replace")) > MAX_LINE:
+        raise UserError(f"a command is at most {MAX_LINE // 1024} KB long")
+    source = io.StringIO(line)
+    lexer = shlex.shlex(source, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    words = []
+    try:
+        while line[source.tell() :].lstrip()[:1] not in ("", "#"):
+            word = lexer.get_token()
+            if word is None:
+                break
+            words.append(word)
+    except ValueError as error:
+        raise UserError(
+            f'{str(error).lower()}; put a name with a quote in it inside "..."'
+        ) from None
+    return words
+
+
+def join(*words: object) -> str:
+    return " ".join(shlex.quote(str(word)) for word in words)
+
+
+def parse(name: str, kind: Kind, word: str) -> Any:
+    """An argument's value; the refusal gives its name and range."""
+    return Field(name, kind, None, "").parse(word)
+
+
+def whole(name: str, word: str, low: int, high: int) -> int:
+    number: int = parse(name, Number(low, high, whole=True), word)
+    return number

@@ -1,0 +1,21 @@
+"""Compiles the whole DSP, and says how it is getting on."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+from numba.core import event
+
+
+def compile_with(report: Callable[[], None]) -> None:
+    """Calls `report` each time a function is done."""
+
+    class Counter(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: Any) -> None:
+            pass
+
+        def on_end(self, _: Any) -> None:
+            report()
+
+    with event.install_listener("numba:compile", Counter()):
+        import_module("engine.mixer.mixer")

@@ -1,0 +1,91 @@
+"""Kinds of value that are notes, and move along a scale when they are given one."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from engine.model.kinds import Kind, Number, Pitch
+from engine.model.scales import TOP_NOTE, Scale, note_name, parse_note
+
+MAX_DEGREE = 71
+_CHROMATIC = Scale("C", "chromatic")
+
+
+@dataclass(frozen=True)
+class Degree(Number):
+    """A place in a scale, or none. It is shown, and may be typed, as a note's name."""
+
+    low: float = 0
+    high: float = MAX_DEGREE
+    whole: bool = True
+    none: str = "off"
+    scale: Scale = _CHROMATIC
+
+    def read(self, word: str) -> Any:
+        note = parse_note(word.strip())
+        if note is None:
+            return None if word.strip() == "-1" else super().read(word)
+        if (degree := self.scale.degree(note)) is None:
+            raise ValueError(word)
+        return degree
+
+    def position(self, value: Any) -> float:
+        return min((value or 0) / self._span, 1.0)
+
+    def at(self, position: float) -> Any:
+        return self.fit(position * self._span)
+
+    @property
+    def _span(self) -> int:
+        return 3 * self.scale.size - 1  # a fader covers three octaves
+
+    def show(self, value: Any) -> str:
+        return self.none if value is None else note_name(self.scale.pitch(value))
+
+
+@dataclass(frozen=True)
+class ScalePitch(Pitch):
+    whole: bool = True
+    scale: Scale = _CHROMATIC
+
+    def nudged(self, value: Any, clicks: int) -> Any:
+        moved = self.scale.snap(self.scale.shift(value, clicks), int(self.low), int(self.high))
+        return self.fit(moved)
+
+
+@dataclass(frozen=True)
+class Chord(Kind):
+    """MIDI notes, which nudges move together."""
+
+    most: ClassVar[int] = 64
+    scale: Scale = _CHROMATIC
+
+    @property
+    def legal(self) -> str:
+        return f"none, or up to {self.most} notes (0 to {TOP_NOTE}, or names) joined by commas"
+
+    def read(self, word: str) -> Any:
+        if word.strip().lower() in ("", "none", "off"):
+            return ()
+        notes = (Pitch(whole=True).read(part) for part in word.replace(",", " ").split())
+        return tuple(dict.fromkeys(notes))
+
+    def accepts(self, value: Any) -> bool:
+        return len(value) <= self.most and all(map(Pitch(whole=True).accepts, value))
+
+    def nudged(self, value: Any, clicks: int) -> Any:
+        """Notes outside the scale keep their distance from it. At either end, all stop."""
+        notes, snapped = self.scale.notes, [self.scale.snap(note) for note in value]
+        places = [notes.index(note) for note in snapped]
+        clicks = max(min(clicks, len(notes) - 1 - max(places, default=0)), -min(places, default=0))
+        triples = zip(value, snapped, places, strict=True)
+        moved = [notes[place + clicks] + note - near for note, near, place in triples]
+        return tuple(dict.fromkeys(moved)) if self.accepts(moved) else value
+
+    def position(self, value: Any) -> float:
+        return float(min(value, default=0) / TOP_NOTE)
+
+    def at(self, position: float) -> Any:
+        return (self.scale.snap(Pitch(whole=True).at(position)),)
+
+    def show(self, value: Any) -> str:
+        return ",".join(map(note_name, value)) or "none"

@@ -1,0 +1,148 @@
+"""A connection to a rig."""
+
+import os
+import socket
+import threading
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Self
+
+from engine.commands import words
+from engine.model.errors import UserError
+from engine.model.project import Project
+from engine.rig import protocol
+from engine.rig.options import DEFAULT_RIG
+from engine.rig.replica import Replica
+
+_GREETING_TIMEOUT = 10  # seconds
+
+
+class NoRigError(UserError):
+    """The rig is not running, or has gone."""
+
+
+def connect(rig: str = DEFAULT_RIG, *, watch: bool = False) -> "Client":
+    """Connects to a running rig. With `watch`, the client's state follows the rig's."""
+    if not protocol.HAS_SOCKETS:
+        raise NoRigError("this system has no Unix sockets, so a rig is reached only from its app")
+    path, connection = protocol.socket_path(rig), socket.socket(socket.AF_UNIX)
+    try:
+        connection.connect(str(path))
+    except OSError as error:
+        connection.close()
+        option = "" if rig == DEFAULT_RIG else f" --rig {rig}"
+        cause = (
+            "is not running" if isinstance(error, FileNotFoundError | ConnectionError) else error
+        )
+        raise NoRigError(f"the rig {rig} {cause}; start it with: stepdeck serve{option}") from None
+    return Client(connection, watch=watch)
+
+
+class Client:
+    def __init__(self, connection: socket.socket, *, watch: bool = False) -> None:
+        self.info = protocol.Info()
+        self.pulse = protocol.Pulse()
+        self.notices: deque[str] = deque(maxlen=32)
+        self.closed = False
+        self.dismissed = False  # the rig said goodbye, as against dying
+        self.on_change: Callable[[], None] = lambda: None  # called from the reading thread
+        self._replica = Replica()
+        self._connection, self._stream = connection, connection.makefile("rb")
+        self._waiting: deque[Future[Any]] = deque()
+        self._sending = threading.Lock()
+        try:
+            self._greet(watch)
+        except BaseException:
+            self._stream.close()
+            connection.close()
+            raise
+        threading.Thread(target=self._read, name="client", daemon=True).start()
+
+    @property
+    def project(self) -> Project:
+        return self._replica.project
+
+    def run(self, line: str) -> Any:
+        """Runs a command and returns its result. A refusal raises UserError."""
+        return self.submit(line).result()
+
+    def submit(self, line: str) -> Future[Any]:
+        """Sends a command. When the answer is in, so are the changes that it made."""
+        answer: Future[Any] = Future()
+        answer.set_running_or_notify_cancel()
+        # One byte over the limit is enough for the rig to refuse it by.
+        said = os.fsencode(line)[: words.MAX_LINE + 1]
+        with self._sending:
+            self._waiting.append(answer)
+            with suppress(OSError):  # the reading thread finds that out as well
+                self._connection.sendall(protocol.packed(protocol.Request(said, _folder())))
+        if self.closed:
+            self._abandon()
+        return answer
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._connection.shutdown(socket.SHUT_RDWR)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _greet(self, watch: bool) -> None:
+        try:
+            self._connection.settimeout(_GREETING_TIMEOUT)
+            self._connection.sendall(protocol.packed(protocol.Hello(watch=watch)))
+            if protocol.receive(self._stream, protocol.Hello).version != protocol.VERSION:
+                raise UserError(
+                    "that rig is of another version of Stepdeck; end it and start again"
+                )
+            while watch and not self.info.title:  # the first update ends with the info
+                self._take(protocol.receive(self._stream, protocol.FromRig))
+            self._connection.settimeout(None)
+        except TimeoutError:
+            raise UserError("the rig does not answer") from None
+        except OSError:
+            raise NoRigError("the rig has ended") from None
+
+    def _read(self) -> None:
+        with suppress(OSError), self._connection, self._stream:
+            while True:
+                self._take(protocol.receive(self._stream, protocol.FromRig))
+                self.on_change()
+        self.closed = True
+        self._abandon()
+        self.on_change()
+
+    def _take(self, message: Any) -> None:
+        match message:
+            case protocol.Reply(error=str(error)):
+                self._waiting.popleft().set_exception(UserError(error))
+            case protocol.Reply():
+                self._waiting.popleft().set_result(message.result)
+            case protocol.Info():
+                self.info = message
+            case protocol.Pulse():
+                self.pulse = message
+            case protocol.Notice():
+                self.notices.append(message.text)
+            case protocol.Goodbye():
+                self.dismissed = True
+            case _:
+                self._replica.take(message)
+
+    def _abandon(self) -> None:
+        with suppress(IndexError):
+            while True:
+                self._waiting.popleft().set_exception(NoRigError("the rig has ended"))
+
+
+def _folder() -> bytes:
+    try:
+        return os.fsencode(Path.cwd())
+    except OSError:  # it has been deleted
+        return os.fsencode(Path.home())

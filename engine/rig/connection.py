@@ -1,0 +1,101 @@
+"""The rig's end of a connection. It has threads of its own, so a stuck client stops only those."""
+
+import logging
+import os
+import socket
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, BinaryIO
+
+from engine.commands.words import MAX_LINE
+from engine.model.errors import UserError
+from engine.model.project import Project
+from engine.rig import protocol, replica
+
+if TYPE_CHECKING:
+    from engine.rig.rig import Rig
+
+_UPDATE_EVERY = 1 / 30  # seconds
+_LONGEST_REQUEST = 2 * MAX_LINE
+
+log = logging.getLogger(__name__)
+
+
+class Connection:
+    def __init__(self, rig: "Rig", connection: socket.socket) -> None:
+        self.closed = threading.Event()
+        self._rig, self._socket = rig, connection
+        self._watching = False
+        self._writing = threading.Lock()
+        self._answering = threading.Lock()
+        self._project: Project | None = None  # what the client has
+        self._states: dict[type, protocol.Message] = {}
+        self._notices_sent = rig.notices.unseen
+        threading.Thread(target=self._serve, name="connection", daemon=True).start()
+
+    def dismiss(self) -> None:
+        """Says goodbye, after the answer that is on its way, if the client is listening."""
+        if self._answering.acquire(timeout=1) and self._writing.acquire(timeout=0.2):
+            with suppress(OSError):
+                self._socket.settimeout(0.2)
+                self._socket.sendall(protocol.packed(protocol.Goodbye()))
+            self._writing.release()
+        with suppress(OSError):
+            self._socket.shutdown(socket.SHUT_RDWR)
+
+    def _serve(self) -> None:
+        with suppress(OSError), self._socket, self._socket.makefile("rb") as stream:
+            hello = protocol.receive(stream, protocol.Hello, _LONGEST_REQUEST)
+            self._socket.sendall(protocol.packed(protocol.Hello()))
+            if hello.version == protocol.VERSION:
+                if hello.watch:
+                    self._watching = True
+                    threading.Thread(target=self._keep_updated, name="updates", daemon=True).start()
+                self._answer_requests(stream)
+        self.closed.set()
+
+    def _answer_requests(self, stream: BinaryIO) -> None:
+        while True:
+            request = protocol.receive(stream, protocol.Request, _LONGEST_REQUEST)
+            line, folder = os.fsdecode(request.line), Path(os.fsdecode(request.folder))
+            if not self._watching and line.strip() != "quit":
+                self._rig.wait_until_ready()  # a script cannot see a progress bar
+            with self._answering:
+                try:
+                    reply = protocol.packed(protocol.Reply(self._rig.run(line, folder)))
+                except UserError as error:
+                    reply = protocol.packed(protocol.Reply(error=_sendable(error)))
+                except Exception as error:  # a fault of ours must not end the music
+                    log.exception("%r failed", line[:200])
+                    reply = protocol.packed(protocol.Reply(error=f"internal error: {error!r}"))
+                self._send(reply)
+
+    def _keep_updated(self) -> None:
+        with suppress(OSError):
+            self._send()
+            while not self.closed.wait(_UPDATE_EVERY):
+                self._send()
+
+    def _send(self, reply: bytes = b"") -> None:
+        """Sends the difference from what the client has, however far behind it has fallen."""
+        with self._writing:
+            data = b"".join(map(protocol.packed, self._updates())) if self._watching else b""
+            if data or reply:
+                self._socket.sendall(data + reply)
+
+    def _updates(self) -> list[protocol.Message]:
+        project = self._rig.session.project
+        updates = list(replica.changes(self._project, project))
+        self._project = project
+        texts, self._notices_sent = self._rig.notices.since(self._notices_sent)
+        updates += map(protocol.Notice, texts)
+        for state in (self._rig.instrument.pulse(), self._rig.info()):
+            if self._states.get(type(state)) != state:
+                self._states[type(state)] = state
+                updates.append(state)
+        return updates
+
+
+def _sendable(error: UserError) -> str:
+    return str(error).encode(errors="replace").decode()

@@ -1,0 +1,93 @@
+"""Getting hold of the compiled DSP. Nothing else in the rig imports numba, even indirectly.
+
+The first time, a child process compiles and this one loads the result: the compiler's memory
+goes with the child, and its long hold on the GIL is the child's too.
+"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from engine.dsp import cache
+from engine.model.engines import ENGINES
+from engine.model.errors import UserError
+from engine.rig.lock import FileLock
+
+if TYPE_CHECKING:
+    from engine.mixer.mixer import Mixer
+
+Progress = Callable[[float], None]
+
+_STEPS = 185 + 6 * len(ENGINES)  # about how many functions numba compiles
+_STALE_AFTER = 30 * 24 * 3600  # seconds
+
+
+def mixer_class(progress: Progress = lambda done: None) -> "type[Mixer]":
+    """`progress` is called, with 0 to 1, only if there is compiling to do."""
+    _compile_once(progress)
+    try:
+        from engine.mixer.mixer import Mixer
+    except Exception:  # a cache damaged by a crash or a full disk: start it over
+        (cache.folder() / "complete").unlink(missing_ok=True)
+        _compile_once(progress)
+        from engine.mixer.mixer import Mixer
+    return Mixer
+
+
+def _compile_once(progress: Progress) -> None:
+    folder = cache.folder()
+    complete = folder / "complete"
+    if complete.exists():
+        return
+    progress(0)
+    with FileLock(folder / "lock").waiting():
+        if complete.exists():
+            return
+        for leftover in folder.glob("*.nb?*"):
+            leftover.unlink()
+        _run_compiler(progress)
+        complete.touch()
+    _prune(folder)
+    progress(1)
+
+
+def _run_compiler(progress: Progress) -> None:
+    root = str(Path(__file__).parents[2])
+    code = f"import sys; sys.path.insert(0, {root!r}); from {__name__} import compile_all as c; c()"
+    with (
+        tempfile.TemporaryFile() as errors,
+        subprocess.Popen(
+            [sys.executable, "-P", "-c", code],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=errors,
+        ) as child,
+    ):
+        assert child.stdout
+        for done, _ in enumerate(child.stdout, 1):
+            progress(min(done / _STEPS, 0.99))
+        if child.wait():
+            errors.seek(0)
+            reason = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+            raise UserError(f"the sound engine would not compile: {reason or 'it was killed'}")
+
+
+def _prune(current: Path) -> None:
+    """Removes the caches of other versions that nobody has built lately."""
+    for other in current.parent.glob("[0-9a-f]" * len(current.name)):
+        with suppress(OSError):
+            if time.time() - other.stat().st_mtime > _STALE_AFTER:
+                shutil.rmtree(other)
+
+
+def compile_all() -> None:
+    """The child: prints a line for each function compiled. It ends if nobody is reading."""
+    from engine.mixer.progress import compile_with
+
+    compile_with(lambda: print(flush=True))

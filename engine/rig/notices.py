@@ -1,0 +1,28 @@
+"""Things that users should hear of, though no command of theirs caused them."""
+
+import logging
+import threading
+from collections import deque
+
+log = logging.getLogger(__name__)
+
+
+class Notices:
+    def __init__(self) -> None:
+        self.unseen = 0  # the number of the first one that no client has been sent
+        self._count = 0
+        self._recent: deque[str] = deque(maxlen=16)
+        self._lock = threading.Lock()
+
+    def add(self, text: str) -> None:
+        log.warning("%s", text)
+        with self._lock:
+            self._recent.append(text)
+            self._count += 1
+
+    def since(self, number: int) -> tuple[list[str], int]:
+        """The notices from a number on, and the number to ask from next time."""
+        with self._lock:
+            self.unseen = self._count
+            skipped = max(len(self._recent) - (self._count - number), 0)
+            return list(self._recent)[skipped:], self._count

@@ -1,0 +1,85 @@
+"""The sequencer and the mixer together. Live play and offline render both come through here."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from engine.dsp.layout import TICK
+from engine.sequencer import cues
+from engine.sequencer.events import Timed
+from engine.sequencer.sequencer import Sequencer
+
+if TYPE_CHECKING:
+    from engine.mixer.mixer import Mixer
+
+Inbox = deque[Sequence[cues.Cue]]
+
+
+class Player:
+    def __init__(self, mixer: "Mixer", inbox: Inbox | None = None) -> None:
+        self.mixer = mixer
+        self.sequencer = Sequencer(mixer.rate)
+        self.inbox: Inbox = deque() if inbox is None else inbox
+        self.listener: Callable[[list[Timed]], None] | None = None
+        self._pending: list[Timed] = []
+        # The mixer works in whole ticks. What a block does not need waits here for the next.
+        self._spare = np.zeros((TICK, 2), np.float32)
+        self._spare_used = TICK
+
+    def fill(self, out: np.ndarray[Any, Any]) -> None:
+        """Fills a block of stereo frames, of any length."""
+        self.take_cues()
+        done = self._use_spare(out)
+        whole = (len(out) - done) // TICK * TICK
+        if whole:
+            self._render(out[done : done + whole])
+        if done + whole < len(out):
+            self._render(self._spare)
+            self._spare_used = 0
+            self._use_spare(out[done + whole :])
+
+    def run_to(self, instant: float) -> None:
+        """Takes the sequencer to a point within the next tick, so that cues act exactly there."""
+        self._pending += self.sequencer.advance(instant)
+
+    def take_cues(self) -> None:
+        inbox = self.inbox
+        for _ in range(len(inbox)):
+            try:
+                # Of projects that arrive in a row, only the last would ever be heard.
+                if not (len(inbox) > 1 and _is_plain_edit(inbox[0]) and _is_plain_edit(inbox[1])):
+                    for cue in inbox[0]:
+                        self.sequencer.take(cue)
+            finally:
+                inbox.popleft()  # only now, so that an empty inbox means that all is done
+
+    def sprung(self) -> list[tuple[str, float]]:
+        return _drained(self.sequencer.overrides.sprung)
+
+    def faults(self) -> list[str]:
+        return _drained(self.sequencer.faults) + _drained(self.mixer.faults)
+
+    def _use_spare(self, out: np.ndarray[Any, Any]) -> int:
+        count = min(TICK - self._spare_used, len(out))
+        if count:
+            out[:count] = self._spare[self._spare_used : self._spare_used + count]
+            self._spare_used += count
+        return count
+
+    def _render(self, out: np.ndarray[Any, Any]) -> None:
+        self.run_to(self.mixer.frame + len(out) - 0.5)  # later instants round to later frames
+        events, self._pending = self._pending, []
+        if self.listener:
+            self.listener(events)
+        self.mixer.render(events, out)
+
+
+def _drained(queue: deque[Any]) -> list[Any]:
+    """Empties a queue that another thread may be adding to."""
+    return [queue.popleft() for _ in range(len(queue))]
+
+
+def _is_plain_edit(batch: Sequence[cues.Cue]) -> bool:
+    return len(batch) == 1 and isinstance(batch[0], cues.Adopt)

@@ -1,0 +1,146 @@
+"""What a rig and its clients say to each other: MessagePack, each message after its length."""
+
+import hashlib
+import os
+import socket
+import stat
+import struct
+import tempfile
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import msgspec
+
+from engine.model.errors import UserError
+from engine.model.pattern import Pattern, Register
+from engine.model.project import Project, Strip
+from engine.storage import files, folders
+
+VERSION = 1  # raised whenever a message or the model changes shape
+HAS_SOCKETS = hasattr(socket, "AF_UNIX")
+
+_LENGTH = struct.Struct(">I")
+_LONGEST_SOCKET_PATH = 100  # bytes; the systems' limits are 104 and 108
+
+
+class Message(msgspec.Struct, frozen=True, tag=True, gc=False):
+    pass
+
+
+class Hello(Message, frozen=True):
+    """The first message each way. A client that watches is kept up to date."""
+
+    version: int = VERSION
+    watch: bool = False
+
+
+class Request(Message, frozen=True):
+    line: bytes  # as the file system encodes it, since a path in it need not be valid text
+    folder: bytes  # for relative paths
+
+
+class Reply(Message, frozen=True):
+    """One for each request, in order, and after whatever the request changed."""
+
+    result: Any = None
+    error: str | None = None
+
+
+class PatternChanged(Message, frozen=True):
+    strip: str
+    pattern: Pattern
+
+
+class StripChanged(Message, frozen=True):
+    strip: Strip  # without its patterns
+    patterns: list[str]
+
+
+class ProjectChanged(Message, frozen=True):
+    """Ends an update. Strips and patterns that were not sent before it are as they were."""
+
+    project: Project  # without its strips
+    strips: list[str]
+
+
+class Info(Message, frozen=True):
+    """State that seldom changes."""
+
+    title: str = ""
+    path: str | None = None
+    unsaved: bool = False
+    playing: bool = False
+    recording: bool = False
+    metronome: bool = False
+    ready: bool = False
+    compiled: float | None = None  # 0 to 1 while the DSP is being compiled
+    audio: str | None = None
+    audio_problem: str | None = None
+
+
+class StripPulse(msgspec.Struct, frozen=True, array_like=True, gc=False):
+    pattern: str  # the one that is playing
+    origin: int
+    switch_at: int | None
+    peak: int  # dB
+
+
+SILENT = -60  # dB: the foot of every meter
+
+
+class Pulse(Message, frozen=True):
+    """State that changes as the music plays. A slow client just misses some."""
+
+    tick: int = 0
+    peak: tuple[int, int] = (SILENT, SILENT)
+    load: int = 0  # per cent
+    xruns: int = 0
+    fill: str = "off"  # or "on", "once" or "queued"
+    strips: dict[str, StripPulse] = {}
+    registers: dict[str, Register] = {}
+    held_mutes: list[tuple[str, str, bool]] = []  # scope, id, and how it still sounds
+
+
+class Notice(Message, frozen=True):
+    text: str
+
+
+class Goodbye(Message, frozen=True):
+    """The rig is ending because it was asked to."""
+
+
+FromRig = (
+    Hello | Reply | PatternChanged | StripChanged | ProjectChanged | Info | Pulse | Notice | Goodbye
+)
+
+
+def packed(message: Message) -> bytes:
+    body = msgspec.msgpack.encode(message)
+    return _LENGTH.pack(len(body)) + body
+
+
+def receive(stream: BinaryIO, kind: Any, limit: int = 1 << 31) -> Any:
+    """The next message. Raises ConnectionError at the end, or if it makes no sense."""
+    head = stream.read(_LENGTH.size)
+    if len(head) < _LENGTH.size or (size := _LENGTH.unpack(head)[0]) > limit:
+        raise ConnectionError
+    try:
+        return msgspec.msgpack.decode(stream.read(size), type=kind)
+    except msgspec.DecodeError as error:
+        raise ConnectionError from error
+
+
+def socket_path(rig: str) -> Path:
+    """Beside the rig's other files, unless that path is too long for a socket."""
+    path = folders.rig(rig) / "socket"
+    if len(os.fsencode(path)) <= _LONGEST_SOCKET_PATH:
+        return path
+    base = tempfile.gettempdir()
+    folder = Path(base if len(base) < _LONGEST_SOCKET_PATH // 2 else "/tmp")
+    folder /= f"stepdeck-{os.getuid()}"
+    with files.about(folder, "use"):
+        folder.mkdir(mode=0o700, exist_ok=True)
+        found = folder.lstat()
+        if found.st_uid != os.getuid() or stat.S_IMODE(found.st_mode) != 0o700:
+            raise UserError("it is open to other users")
+    return folder / hashlib.sha256(os.fsencode(path)).hexdigest()[:24]

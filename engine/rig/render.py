@@ -1,0 +1,184 @@
+"""Offline rendering: the live code, with a script for hands and a file for a device."""
+
+import json
+import os
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+
+from engine.commands.session import Session
+from engine.dsp.layout import TICK
+from engine.model import dice
+from engine.model.errors import UserError
+from engine.model.project import Project
+from engine.rig import kernels, one_note, options, script
+from engine.rig.player import Player
+from engine.sequencer import cues
+from engine.sequencer.boundary import longest
+from engine.sequencer.clock import BAR, BEAT, Clock, frame_at
+from engine.sequencer.events import Note, Timed
+from engine.sequencer.loop import Loop
+from engine.sequencer.sequencer import Sequencer
+from engine.storage import audio, files
+from engine.storage.work import Work
+
+_WRITE_FRAMES = 1 << 15
+
+
+@dataclass
+class Rendered:
+    frames: int
+    rate: int
+    answers: list[Any]  # from the script's queries, such as `get`
+    warnings: list[str]
+
+
+def render(
+    project: Project,
+    out: Path | str,
+    *,
+    bars: float | None = None,
+    commands: str = "",
+    events: Path | str | None = None,
+    rate: int = 48000,
+    block: int = 1024,
+    tail: float = 0,
+    progress: kernels.Progress = lambda done: None,
+) -> Rendered:
+    """Renders a project to a stereo 24-bit file. `commands` is the text of a script.
+
+    Raises UserError, and leaves any existing files as they were, if anything is refused.
+    """
+    options.check(rate=rate, block=block, bars=bars, tail=tail)
+    lines = script.parse(commands)
+    with ExitStack() as stack:
+        write = stack.enter_context(audio.stereo_file(Path(out), rate))
+        job = Render(project, rate, block, write)
+        if events is not None:
+            log = stack.enter_context(files.text_file(Path(events)))
+            job.player.listener = lambda timed: _log_notes(log, timed)
+        return job.run(lines, bars, tail, progress)
+
+
+def _log_notes(log: TextIO, events: list[Timed]) -> None:
+    for frame, note in events:
+        if isinstance(note, Note):
+            facts = {"step": note.step, "pitch": note.pitch, "velocity": note.velocity}
+            print(json.dumps({"frame": frame, "sound": note.sound.name, **facts}), file=log)
+
+
+class Render:
+    """One render. To its session it is the machine; to `write` it hands blocks of frames."""
+
+    render_sound = staticmethod(one_note.render_sound)
+
+    def __init__(
+        self, project: Project, rate: int, block: int, write: Callable[[Any], None]
+    ) -> None:
+        self.player = Player(kernels.mixer_class()(rate))
+        self._rate, self._block, self._write = rate, block, write
+        self._buffer = np.zeros((_WRITE_FRAMES + block, 2), np.float32)
+        self._frame = self._buffered = 0
+        self._instant = 0.0
+        self._clock = Clock(rate, project.bpm)  # quarter notes since the start, come what may
+        self._progress: Callable[[], None] = lambda: None
+        self._result = Rendered(0, rate, [], [])
+        self.session = Session(Work(project), self)
+
+    def run(
+        self,
+        lines: list[script.Line],
+        bars: float | None,
+        tail: float = 0,
+        progress: kernels.Progress = lambda done: None,
+    ) -> Rendered:
+        for line in lines:
+            if line.beat is None:
+                self._obey(line)
+        self.session.run("play")
+        length = self._longest_loop() if bars is None else bars * BAR
+        self._progress = lambda: progress(min(self._clock.tick(self._frame) / length, 1))
+        for line in lines:
+            if line.beat is not None and line.beat * BEAT > length:
+                self._result.warnings.append(f"script line {line.number} comes after the end")
+            elif line.beat is not None:
+                self._play_to(self._clock.instant(line.beat * BEAT))
+                self._obey(line)
+        end = self._clock.instant(length)
+        self._play_to(end)
+        self.session.run("stop")
+        self._fill_to(frame_at(end) + round(tail * self._rate) + self.player.mixer.latency)
+        self._flush()
+        self._result.warnings += self.player.faults()
+        return self._result
+
+    def _longest_loop(self) -> float:
+        project = self.session.project
+        loops = [
+            Loop.of(project.track_of(sound), 0, project.sync, dice.sound_seed(0, sound.id))
+            for sound in project.sounds()
+        ]
+        return (longest(loops).ticks if loops else BAR) / project.speed
+
+    def _obey(self, line: script.Line) -> None:
+        try:
+            answer = self.session.run(line.command)
+        except UserError as error:
+            raise UserError(f"script line {line.number}: {error}") from None
+        if not (isinstance(answer, dict) and answer.get("ok")):
+            self._result.answers.append(answer)
+        self._clock.set_tempo(self.session.project.bpm, self._instant)
+
+    def _play_to(self, instant: float) -> None:
+        self.player.take_cues()  # those posted at the last stop, even if this one is in its tick
+        self._fill_to(frame_at(instant) // TICK * TICK)
+        self.player.run_to(instant)
+        self._instant = instant
+
+    def _fill_to(self, frame: int) -> None:
+        while self._frame < frame:
+            count = min(self._block, frame - self._frame)
+            self.player.fill(self._buffer[self._buffered : self._buffered + count])
+            self._frame += count
+            self._buffered += count
+            if self._buffered >= _WRITE_FRAMES:
+                self._flush()
+
+    def _flush(self) -> None:
+        """Writes what is buffered, less the first frames, which are only the mixer's latency."""
+        first = self._frame - self._buffered
+        frames = self._buffer[max(self.player.mixer.latency - first, 0) : self._buffered]
+        self._write(frames)
+        self._result.frames += len(frames)
+        self._buffered = 0
+        self._progress()
+
+    def post(self, *batch: cues.Cue) -> None:
+        self.player.inbox.append(batch)
+
+    def settled(self) -> Sequencer:
+        self.player.take_cues()
+        return self.player.sequencer
+
+    def sprung(self) -> list[tuple[str, float]]:
+        return self.player.sprung()
+
+    def heard_tick(self) -> int:
+        return self.settled().position
+
+    def seconds(self) -> float:
+        return self._instant / self._rate
+
+    def status(self) -> dict[str, Any]:
+        frame = frame_at(self._instant)
+        return {"frame": frame, "audio": None, "load": 0.0, "xruns": 0, "pid": os.getpid()}
+
+    def keep(self, work: Work) -> None:
+        """A script's work is not kept: the script can make it again."""
+
+    def quit(self) -> None:
+        raise UserError("quit is for a running rig; a render ends by itself")

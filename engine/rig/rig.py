@@ -1,0 +1,179 @@
+"""The rig: a session on a live instrument, with its socket, its clients and its autosave."""
+
+import logging
+import socket
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from engine.commands.session import Session
+from engine.model.errors import UserError
+from engine.model.names import printable
+from engine.rig import protocol
+from engine.rig.autosave import Autosave
+from engine.rig.client import Client
+from engine.rig.connection import Connection
+from engine.rig.instrument import Instrument
+from engine.rig.lock import FileLock
+from engine.rig.notices import Notices
+from engine.rig.options import RigOptions
+from engine.rig.resume import starting_work
+from engine.storage import files, folders
+from engine.storage.recovery import Recovery
+from engine.storage.work import Work
+
+_TEND_EVERY = 0.05  # seconds
+
+log = logging.getLogger(__name__)
+
+
+class AlreadyRunningError(UserError):
+    pass
+
+
+class Rig:
+    """Once made, it answers clients; `serve` then brings up the sound and runs until `quit`."""
+
+    def __init__(
+        self, options: RigOptions, project: str | None = None, first_time: str | None = None
+    ) -> None:
+        folder = folders.rig(options.name)
+        self._lock = FileLock(folder / "lock")
+        with files.about(folder, "use"):
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            ours = self._lock.try_acquire()
+        if not ours:
+            raise AlreadyRunningError(
+                f"the rig {options.name} is running already; choose another name with --rig"
+            )
+        try:
+            store = Recovery(folder)
+            work, news = starting_work(store, project, first_time)
+            self._listener = _listen(options.name) if protocol.HAS_SOCKETS else None
+        except BaseException:
+            self._lock.release()
+            raise
+        self.notices = Notices()
+        for text in news:
+            self.notices.add(text)
+        self.ending = threading.Event()
+        self.instrument = Instrument(options, self.ending.set)
+        self.session = Session(work, self.instrument)
+        self._autosave = Autosave(store, self.notices.add)
+        self._commanding = threading.Lock()
+        self._ready = threading.Event()
+        self._closed = False
+        self._connections: list[Connection] = []
+        self._unsaved: tuple[Work | None, bool] = None, False
+        if self._listener:
+            threading.Thread(target=self._accept, name="listener", daemon=True).start()
+
+    def attach(self) -> Client:
+        """A watching client within this process."""
+        ours, theirs = socket.socketpair()
+        self._connections.append(Connection(self, ours))
+        return Client(theirs, watch=True)
+
+    def run(self, line: str, folder: Path | None = None) -> Any:
+        with self._commanding:
+            if self._closed:
+                raise UserError("the rig is ending")
+            return self.session.run(line, folder)
+
+    def wait_until_ready(self) -> None:
+        self._ready.wait()
+
+    def info(self) -> protocol.Info:
+        work, performance, instrument = self.session.work, self.session.performance, self.instrument
+        if self._unsaved[0] is not work:  # comparing projects takes a while, so do it once
+            self._unsaved = work, work.unsaved
+        return protocol.Info(
+            title=work.title or "untitled",
+            path=work.path and printable(str(work.path)),
+            unsaved=self._unsaved[1],
+            playing=performance.playing,
+            recording=performance.recording,
+            metronome=performance.metronome,
+            ready=self._ready.is_set(),
+            compiled=instrument.compiled and round(instrument.compiled, 2),
+            audio=instrument.output and instrument.output.name,
+            audio_problem=instrument.problem,
+        )
+
+    def serve(self, linger: float | None = None) -> None:
+        """Runs until `ending` is set, or until stopped and alone for `linger` seconds."""
+        threading.Thread(target=self._start_sound, name="loader", daemon=True).start()
+        busy = time.monotonic()
+        try:
+            while not self.ending.wait(_TEND_EVERY):
+                self._tend()
+                if self._connections or self.session.performance.playing:
+                    busy = time.monotonic()
+                elif linger is not None and time.monotonic() - busy > linger:
+                    break
+        finally:
+            self._close()
+
+    def _start_sound(self) -> None:
+        try:
+            for text in self.instrument.start():
+                self.notices.add(text)
+        except Exception as error:  # editing and saving still work
+            log.debug("the sound engine did not start", exc_info=True)
+            self.instrument.problem = str(error)
+        output = self.instrument.output
+        if self.instrument.problem:
+            log.warning("No sound: %s", self.instrument.problem)
+        if output:
+            where = output.name or "no audio device"
+            log.info("Ready with %s on %s at %d Hz", self.session.work.title, where, output.rate)
+        self._ready.set()
+
+    def _tend(self) -> None:
+        if self._ready.is_set():
+            for text in self.instrument.tend():
+                self.notices.add(text)
+        if self._commanding.acquire(blocking=False):
+            try:
+                self.session.catch_up()
+            finally:
+                self._commanding.release()
+        self._autosave.poll(self.session.work)
+        for connection in [c for c in self._connections if c.closed.is_set()]:
+            self._connections.remove(connection)
+
+    def _accept(self) -> None:
+        assert self._listener
+        while not self._closed:
+            try:
+                self._connections.append(Connection(self, self._listener.accept()[0]))
+            except OSError:
+                time.sleep(_TEND_EVERY)  # out of descriptors, or closing
+
+    def _close(self) -> None:
+        with self._commanding:
+            self._closed = True
+        self._autosave.write(self.session.work, closed=True)
+        self.instrument.stop()
+        if self._listener:
+            with suppress(OSError), self._listener:
+                Path(self._listener.getsockname()).unlink()
+                self._listener.shutdown(socket.SHUT_RDWR)
+        self._lock.release()
+        self._ready.set()
+        for connection in list(self._connections):
+            connection.dismiss()
+
+
+def _listen(name: str) -> socket.socket:
+    """Holding the rig's lock, we know that any socket already there is a dead rig's."""
+    path = protocol.socket_path(name)
+    with files.about(path, "listen on"):
+        path.unlink(missing_ok=True)
+        listener = socket.socket(socket.AF_UNIX)
+        listener.bind(str(path))
+        path.chmod(0o600)
+        listener.listen(64)
+    return listener

@@ -1,0 +1,1 @@
+"""Files: projects, recovery, snapshots, presets and audio."""

@@ -1,0 +1,127 @@
+"""Reading people's text files, and writing files so that a crash never leaves half of one."""
+
+import codecs
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TextIO
+
+from engine.model.errors import UserError
+from engine.model.names import printable
+
+MB = 1 << 20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark starts the same way
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def shown(path: Path) -> str:
+    """A path for a message."""
+    with suppress(ValueError, RuntimeError):
+        if path.is_absolute() and len(Path.home().parts) > 1:
+            path = Path("~") / path.relative_to(Path.home())
+    return printable(str(path))
+
+
+def resolved(word: str, folder: Path) -> Path:
+    if not word or "\0" in word:
+        raise UserError("that is not a file name")
+    return Path(os.path.abspath(folder / os.path.expanduser(word)))  # noqa: PTH100, PTH111
+
+
+@contextmanager
+def about(path: Path, doing: str, blame: type[Exception] = UserError) -> Iterator[None]:
+    """Names the file in the system's errors, and in those of the kind that is its fault."""
+    try:
+        yield
+    except (OSError, blame) as error:
+        reason = (getattr(error, "strerror", None) or "").lower() or error
+        raise UserError(f"cannot {doing} {shown(path)}: {reason}") from None
+
+
+def read_text(path: Path, limit: int, *, pipes: bool = False) -> str:
+    """A text file in UTF-8, -16 or -32, with plain line ends. Use it within `about`."""
+    if not (pipes or path.is_file() or path.is_dir()) and path.exists():
+        raise UserError("it is not an ordinary file")  # opening a pipe would wait for ever
+    with path.open("rb") as file:
+        if os.fstat(file.fileno()).st_size > limit or len(data := file.read(limit + 1)) > limit:
+            raise UserError(f"it is larger than the limit of {limit / MB:g} MB")
+    return decode_text(data)
+
+
+def decode_text(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data[:2].count(0) == 1:  # UTF-16 without its mark
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if b"\0" in data[:1024] and encoding == "utf-8":
+            raise UserError("it is not a text file") from None
+        line = data.count(b"\n", 0, error.start) + 1
+        raise UserError(f"line {line} is not UTF-8 text; save the file as UTF-8") from None
+    if "\0" in text:
+        raise UserError("it is not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary file that is synced and takes the place of `path` only if all goes well."""
+    target = Path(os.path.realpath(path))  # write through a link, not over it
+    if path.is_dir():
+        raise OSError("it is a folder")
+    if path.exists() and not path.is_file():
+        yield path  # a device or a pipe cannot be replaced
+        return
+    if target.exists() and not os.access(target, os.W_OK):
+        raise OSError("it is read-only")
+    temporary = target.with_name(f".{target.name[:80]}.{secrets.token_hex(4)}.tmp")
+    try:
+        temporary.touch(exist_ok=False)
+        yield temporary
+        with temporary.open("rb+") as file:
+            os.fsync(file.fileno())
+        with suppress(OSError):
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
+    finally:
+        temporary.unlink(missing_ok=True)
+    _sync_folder(target.parent)
+
+
+@contextmanager
+def text_file(path: Path) -> Iterator[TextIO]:
+    """A text file to write, which appears only once it is whole."""
+    with (
+        about(path, "write", OSError),
+        replacing(path) as temporary,
+        temporary.open("w", encoding="utf-8") as file,
+    ):
+        yield file
+
+
+def write_bytes(path: Path, data: bytes, *, make_folder: bool = False) -> None:
+    with about(path, "write"):
+        if make_folder:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as temporary:
+            temporary.write_bytes(data)
+
+
+def _sync_folder(folder: Path) -> None:
+    """Makes a rename survive a power cut, where the system lets a folder be opened."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

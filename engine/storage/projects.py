@@ -1,0 +1,65 @@
+"""Project files, and the demos."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from engine.model.errors import UserError, unknown
+from engine.model.project import Project
+from engine.storage import files, reader, writer
+
+SUFFIX = ".stepdeck"
+MAX_SIZE = 64 * files.MB
+DEMO = "demo:"
+_DEMOS = Path(__file__).parent / "demos"
+
+
+def load(path: Path | str) -> Project:
+    """Reads a project file, or `demo:NAME`. Raises UserError with the cause and its place."""
+    demo = demo_name(str(path))
+    return load_with_notes(_DEMOS / f"{demo}{SUFFIX}" if demo else Path(path))[0]
+
+
+def load_with_notes(path: Path) -> tuple[Project, dict[str, Any]]:
+    with files.about(path, "open"):
+        parts, notes = reader.opened(files.read_text(path, MAX_SIZE), "project")
+        return reader.project(parts), notes
+
+
+def notes_of(path: Path) -> dict[str, Any]:
+    with files.about(path, "open"):
+        return reader.opened(files.read_text(path, MAX_SIZE), "project")[1]
+
+
+def encode(project: Project, notes: Mapping[str, Any] | None = None) -> bytes:
+    data = writer.document(project, notes)
+    if len(data) > MAX_SIZE:
+        raise UserError(f"the project is larger than the limit of {MAX_SIZE // files.MB} MB")
+    return data
+
+
+def save(project: Project, path: Path | str) -> None:
+    """Writes a project whole or not at all. It will not replace a file that it could not open."""
+    path = Path(path)
+    with files.about(path, "write"):
+        occupied = path.is_file() and path.stat().st_size > 0
+    if occupied:
+        try:
+            load(path)
+        except UserError as error:
+            raise UserError(f"not saved, to keep what is there; {error}") from None
+    files.write_bytes(path, encode(project))
+
+
+def demos() -> list[str]:
+    return sorted(path.stem for path in _DEMOS.glob(f"*{SUFFIX}"))
+
+
+def demo_name(word: str) -> str | None:
+    """The demo that a word such as `demo:house` names; None if it is a path."""
+    if not word.lower().startswith(DEMO):
+        return None
+    name = word[len(DEMO) :].lower()
+    if name not in demos():
+        raise unknown("demo", name, demos())
+    return name

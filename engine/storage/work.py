@@ -1,0 +1,43 @@
+"""A project with where it came from."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from engine.model.names import printable
+from engine.model.project import Project
+from engine.storage import files, projects
+
+
+@dataclass(frozen=True)
+class Work:
+    project: Project
+    title: str = "untitled"
+    path: Path | None = None
+    kept: Project | None = None  # what the file or the demo holds; None if that is not known
+
+    @property
+    def unsaved(self) -> bool:
+        return self.project != self.kept
+
+    @classmethod
+    def blank(cls, path: Path | None = None) -> "Work":
+        return cls(Project(), title_of(path), path, Project())
+
+    @classmethod
+    def open(cls, word: str, folder: Path, *, create: bool = False) -> "Work":
+        """Opens a path or `demo:NAME`. With `create`, a missing file is a new project."""
+        if demo := projects.demo_name(word):
+            project = projects.load(word)
+            return cls(project, demo, None, project)
+        path = files.resolved(word, folder)
+        with files.about(path, "open"):
+            if create and not path.exists():
+                return cls.blank(path)
+        project, notes = projects.load_with_notes(path)
+        if notes:  # a snapshot or a recovery file: Save must not write over it
+            return cls(project, printable(str(notes.get("name", path.stem))))
+        return cls(project, title_of(path), path, project)
+
+
+def title_of(path: Path | None) -> str:
+    return printable(path.stem) if path else "untitled"
