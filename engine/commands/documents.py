@@ -1,5 +1,6 @@
 """The project as a whole: undo, files, snapshots, help, and the end."""
 
+import os
 from dataclasses import replace
 from typing import Any
 
@@ -60,10 +61,13 @@ def open_project(session: Session, word: str) -> dict[str, Any]:
     return _replace_work(session, work, f"Opened {work.title}")
 
 
-@command("new")
-def new_project(session: Session) -> dict[str, Any]:
-    """Starts an empty project. Unsaved work is set aside, not lost."""
-    return _replace_work(session, Work.blank(), "New project")
+@command("new [PATH]")
+def new_project(session: Session, word: str = "") -> dict[str, Any]:
+    """Starts an empty project, to be saved at PATH. Unsaved work is set aside, not lost."""
+    path = files.resolved(word, session.folder) if word else None
+    if path and os.path.lexists(path):
+        raise UserError(f"{files.shown(path)} exists already; use open")
+    return _replace_work(session, Work.blank(path), "New project")
 
 
 def _snapshot(name: str) -> library.Snapshot:

@@ -54,6 +54,8 @@ def outputs() -> list[dict[str, Any]]:
     sd = _sounddevice()
     apis, devices = sd.query_hostapis(), sd.query_devices()
     preferred = [sd.default.device[1], *(api["default_output_device"] for api in apis)]
+    if not any(device["max_output_channels"] for device in devices):
+        raise UserError("no audio device was found. Plug one in, or start JACK or PipeWire")
     indices = dict.fromkeys([*(index for index in preferred if index >= 0), *range(len(devices))])
     return [
         {**devices[i], "api": apis[devices[i]["hostapi"]]["name"], "preferred": i in preferred}
@@ -65,8 +67,6 @@ def outputs() -> list[dict[str, Any]]:
 def open_device(wanted: str | None, rate: int | None, block: int | None) -> "Device":
     """Opens a device by number or by part of its name. UserError says why not, and the mend."""
     found = outputs()
-    if not found:
-        raise UserError("no audio device was found. Plug one in, or start JACK or PipeWire")
     if wanted is None:
         found = [info for info in found if info["preferred"]] or found
     else:

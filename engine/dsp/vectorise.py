@@ -19,7 +19,7 @@ def simd(count: int) -> range:
     return range(count)
 
 
-@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)  # type: ignore
+@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
 class FindLoops(compiler_machinery.FunctionPass):  # type: ignore[misc]
     """Notes the source lines of marked loops, and makes them plain ranges."""
 
@@ -100,7 +100,7 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
                         instruction.set_metadata("llvm.loop", hints)
 
 
-@compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)  # type: ignore
+@compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
 class Lowering(typed_passes.NativeLowering):  # type: ignore[misc]
     _name = "simd_lowering"
 

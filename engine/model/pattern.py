@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Annotated
 
 from engine.model.conditions import Condition
+from engine.model.engines import Engine
 from engine.model.fields import Value
 from engine.model.kinds import Amount, Choice, Number, Ratio, Switch
-from engine.model.engines import Engine
 from engine.model.notes import Chord, Degree
 from engine.model.scales import Scale
 

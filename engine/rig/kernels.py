@@ -30,17 +30,17 @@ _STALE_AFTER = 30 * 24 * 3600  # seconds
 
 def mixer_class(progress: Progress = lambda done: None) -> "type[Mixer]":
     """`progress` is called, with 0 to 1, only if there is compiling to do."""
-    _compile_once(progress)
+    compile_once(progress)
     try:
         from engine.mixer.mixer import Mixer
     except Exception:  # a cache damaged by a crash or a full disk: start it over
         (cache.folder() / "complete").unlink(missing_ok=True)
-        _compile_once(progress)
+        compile_once(progress)
         from engine.mixer.mixer import Mixer
     return Mixer
 
 
-def _compile_once(progress: Progress) -> None:
+def compile_once(progress: Progress = lambda done: None) -> None:
     folder = cache.folder()
     complete = folder / "complete"
     if complete.exists():

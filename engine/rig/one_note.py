@@ -25,7 +25,8 @@ def render_sound(project: Project, sound: Sound) -> np.ndarray[Any, Any]:
     player = Player(kernels.mixer_class()(SOUND_RATE))
     alone = Project(bpm=project.bpm, strips=(strip,))
     player.inbox.append((cues.Adopt(alone), cues.Hit(sound.id, velocity=1)))
-    blocks, blocks_of_tail = [], 4  # for the latency, the chorus and the filters
+    blocks: list[np.ndarray[Any, Any]] = []
+    blocks_of_tail = 4  # for the latency, the chorus and the filters
     while blocks_of_tail and len(blocks) * _BLOCK < _LONGEST * SOUND_RATE:
         blocks.append(np.empty((_BLOCK, 2), np.float32))
         player.fill(blocks[-1])
@@ -35,4 +36,4 @@ def render_sound(project: Project, sound: Sound) -> np.ndarray[Any, Any]:
     loud = np.flatnonzero(levels >= levels.max() * _SILENCE)
     frames = frames[: max(loud[-1] + 1, _BLOCK)] / max(levels.max(), 1)
     frames[-_BLOCK // 4 :] *= np.linspace(1, 0, _BLOCK // 4, dtype=np.float32)[:, None]
-    return frames  # type: ignore[no-any-return]
+    return frames

@@ -91,14 +91,14 @@ class Rig:
             self._unsaved = work, work.unsaved
         return protocol.Info(
             title=work.title or "untitled",
-            path=work.path and printable(str(work.path)),
+            path=printable(str(work.path)) if work.path else None,
             unsaved=self._unsaved[1],
             playing=performance.playing,
             recording=performance.recording,
             metronome=performance.metronome,
             ready=self._ready.is_set(),
             compiled=instrument.compiled and round(instrument.compiled, 2),
-            audio=instrument.output and instrument.output.name,
+            audio=instrument.output.name if instrument.output else None,
             audio_problem=instrument.problem,
         )
 

@@ -46,9 +46,9 @@ class Loop(NamedTuple):
 
     def number(self, count: int) -> int:
         """Which step is played, from 1."""
-        return (self.track.top + self.index(count, self.length)) % STEPS + 1
+        return (self.track.top + self.place(count, self.length)) % STEPS + 1
 
-    def index(self, count: int, length: int) -> int:
+    def place(self, count: int, length: int) -> int:
         """The place reached in a loop of some length, in the track's direction."""
         within = count % self.sync_steps if self.sync_steps else count
         match self.track.direction:

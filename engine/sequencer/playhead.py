@@ -99,7 +99,7 @@ class Playhead:
         turing = self.sound.turing
         if self._seeded is None or self._seeded[0] != loop.origin:
             self.seed_register(project, loop)
-        index = loop.index(count, turing.loop_length)
+        index = loop.place(count, turing.loop_length)
         # The first time round plays the register as it was stored.
         may_change = not turing.locked and count >= turing.loop_length
         if may_change and dice.roll(loop.seed, dice.MUTATION, self.played) >= turing.stability:

@@ -88,7 +88,7 @@ def _strip(raw: Raw, number: int) -> Strip:
 
 def _sound(raw: Raw, number: int) -> Sound:
     with _at(_place("sound", raw, number)):
-        sound = _timbre(_checked(_decode(raw, Sound)))
+        sound: Sound = _timbre(_checked(_decode(raw, Sound)))
         with _at("turing"):
             _checked(sound.turing)
         for index, route in enumerate(sound.routes, 1):
@@ -153,7 +153,8 @@ def _track(parts: Parts, engine: Engine) -> Track:
 
 
 def _value(struct: type[V], parts: Parts) -> V:
-    return _checked(_decode(msgspec.json.encode(parts), struct))
+    value: V = _decode(msgspec.json.encode(parts), struct)
+    return _checked(value)
 
 
 def _checked(value: V) -> V:

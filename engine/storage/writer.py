@@ -23,7 +23,7 @@ def document(value: Value, about: Mapping[str, Any] | None = None) -> bytes:
 
 
 def _differences(value: Value) -> dict[str, Any]:
-    blank = type(value)(**{name: None for name in _required(type(value))})
+    blank = type(value)(**dict.fromkeys(_required(type(value))))
     names = value.__struct_fields__
     return {n: getattr(value, n) for n in names if getattr(value, n) != getattr(blank, n)}
 

@@ -1,0 +1,48 @@
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).parent.parent
+
+# One kernel cache for the whole run and the next, apart from the user's own.
+os.environ.setdefault("STEPDECK_KERNELS", str(ROOT / ".pytest_cache" / "kernels"))
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    """Compiles before any test imports the DSP, so that two workers never do it at once."""
+    from engine.rig import kernels
+
+    kernels.compile_once()
+
+
+@pytest.fixture(autouse=True)
+def home(monkeypatch):
+    """Every test has folders of its own, with paths short enough for a socket."""
+    with tempfile.TemporaryDirectory(prefix="sd-") as folder:
+        for kind in ("CONFIG", "DATA", "CACHE", "STATE"):
+            monkeypatch.setenv(f"XDG_{kind}_HOME", f"{folder}/{kind.lower()}")
+        for name in ("NO_COLOR", "SSH_CONNECTION", "TMUX"):
+            monkeypatch.delenv(name, raising=False)
+        monkeypatch.setenv("JACK_DEFAULT_SERVER", "stepdeck-test-none")
+        monkeypatch.setenv("JACK_NO_START_SERVER", "1")
+        yield Path(folder)
+
+
+@pytest.fixture
+def studio():
+    from tests.studio import Studio
+
+    return Studio()

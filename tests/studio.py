@@ -1,0 +1,78 @@
+"""Building projects by command and rendering them in memory, as a script would."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.model.project import Project
+from engine.rig import script
+from engine.rig.render import Render
+from engine.sequencer.events import Note
+
+RATE = 48000
+STEP = RATE // 8  # frames, at the default 120 BPM
+
+
+@dataclass(frozen=True)
+class Played:
+    frame: int
+    sound: str
+    step: int | None
+    pitch: int | None
+    velocity: float
+
+
+@dataclass
+class Take:
+    audio: np.ndarray  # frames by sides
+    notes: list[Played]
+    answers: list
+    warnings: list[str]
+    project: Project  # as the script left it
+
+    @property
+    def left(self):
+        return self.audio[:, 0].astype(float)
+
+    def of(self, sound, what="frame"):
+        return [getattr(note, what) for note in self.notes if note.sound == sound]
+
+
+class Studio:
+    """A stopped session. `take` renders its project afresh, and leaves it as it was."""
+
+    def __init__(self, project=None):
+        self.session = Render(project or Project(), RATE, 256, lambda frames: None).session
+
+    @property
+    def project(self):
+        return self.session.project
+
+    def do(self, lines):
+        """Runs commands, one a line, and returns the last answer."""
+        return [self.session.run(line) for line in lines.strip().split("\n")][-1]
+
+    def add(self, name, engine, steps="", strip="Strip", **params):
+        if strip not in [existing.name for existing in self.project.strips]:
+            self.do(f"strip add {strip}")
+        self.do(f"sound add {strip} {name} {engine}")
+        if steps:
+            self.do(f"steps {name} {steps}")
+        for param, value in params.items():
+            self.do(f"set param {name} {param} {value}")
+        return self
+
+    def take(self, commands="", *, bars=1, tail=0, rate=RATE, block=1024):
+        blocks, notes = [], []
+
+        def listen(events):
+            notes.extend(
+                Played(frame, event.sound.name, event.step, event.pitch, event.velocity)
+                for frame, event in events
+                if isinstance(event, Note)
+            )
+
+        job = Render(self.project, rate, block, lambda frames: blocks.append(frames.copy()))
+        job.player.listener = listen
+        done = job.run(script.parse(commands), bars, tail)
+        return Take(np.concatenate(blocks), notes, done.answers, done.warnings, job.session.project)

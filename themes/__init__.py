@@ -1,0 +1,1 @@
+"""The built-in themes, as data. `tui.theme` reads them."""

@@ -1,0 +1,10 @@
+"""Everything that a key, a click or the palette can do. Importing this package declares it all."""
+
+from tui.actions import (  # noqa: F401
+    application,
+    editing,
+    live,
+    moving,
+    structure,
+    tools,
+)

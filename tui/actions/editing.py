@@ -1,0 +1,143 @@
+"""Actions on whatever is under the cursor."""
+
+from contextlib import suppress
+from functools import partial
+
+from engine.model.errors import UserError
+from engine.model.kinds import Amount, Choice, Switch
+from engine.model.pattern import PAGE, STEPS
+from engine.model.scales import note_name
+from tui.actions.registry import App, action, sends
+from tui.control import Control
+from tui.dialogs.basic import Picker, Prompt
+from tui.dialogs.dialog import Dialog, Item
+
+_COARSE = 5  # clicks
+
+
+def _control(app: App) -> Control:
+    control = app.view.control(app.scene)
+    if control is None:
+        raise UserError("there is no value under the cursor")
+    return control
+
+
+def value_dialog(app: App, control: Control) -> Dialog:
+    """Asks for a control's new value: from a list if it is a choice."""
+    reading = control.read(app.scene.project)
+    field, kind = reading.field, reading.field.kind
+    title = f"{reading.title}: {field.name.replace('_', ' ')}"
+
+    async def chosen(word: str) -> None:
+        with suppress(ValueError):
+            if isinstance(kind, Amount) and abs(float(word)) > 1:  # the screen shows per cent
+                word += "%"
+        await app.do("set", *control, word)
+
+    async def named(notes: str) -> None:
+        await app.do("note", "set", *control[1:-1], notes)
+
+    if control.scope == "step" and field.name in ("note", "pitches") and app.view is app.rack:
+        step = app.scene.project.track_of(app.scene.sound).step(int(control[2]))
+        notes = " ".join(map(note_name, step.notes(app.scene.project.tuning)))
+        return Prompt(
+            f"{reading.title}: notes", notes, named, "A note or a chord, such as C4 Eb4 G4"
+        )
+    if isinstance(kind, Choice):
+        items = [Item(word, word) for word in kind.words]
+        return Picker(title, items, chosen, current=reading.text, hint=field.help)
+    legal = (
+        f"{kind.show(kind.low)} to {kind.show(kind.high)}"
+        if isinstance(kind, Amount)
+        else kind.legal
+    )
+    return Prompt(title, reading.text, chosen, f"{field.help}: {legal}")
+
+
+@action("toggle", "Toggle the step; elsewhere, change or choose", "Editing")
+async def _toggle(app: App) -> None:
+    outcome = app.view.enter(app.scene)
+    if isinstance(outcome, str):
+        await app.act(outcome)
+    elif outcome:
+        await app.do(*outcome)
+
+
+@action("change_value", "Flip a switch, or ask for a value")
+async def _change_value(app: App) -> Dialog | None:
+    control = _control(app)
+    if not isinstance(control.read(app.scene.project).field.kind, Switch):
+        return value_dialog(app, control)
+    await app.do("toggle", *control)
+    return None
+
+
+async def _nudge(clicks: int, app: App) -> None:
+    await app.do("nudge", *_control(app), clicks)
+
+
+action("more", "Nudge the value up", "Editing")(partial(_nudge, 1))
+action("less", "Nudge the value down", "Editing")(partial(_nudge, -1))
+action("much_more", "Nudge it well up", "Editing")(partial(_nudge, _COARSE))
+action("much_less", "Nudge it well down", "Editing")(partial(_nudge, -_COARSE))
+
+
+@action("type_value", "Type the value", "Editing")
+async def _type_value(app: App) -> Dialog:
+    return value_dialog(app, _control(app))
+
+
+@action("ask", "Ask for the value that was clicked")
+async def _ask(app: App) -> Dialog:
+    return value_dialog(app, app.clicked["asking"])
+
+
+@action("reset", "Clear the step, or reset the value", "Editing")
+async def _reset(app: App) -> None:
+    if command := app.view.clear(app.scene):
+        await app.do(*command)
+
+
+sends(
+    "chord",
+    "Build a chord on the step",
+    "Editing",
+    lambda s: ("note", "chord", s.sound.name, s.selection.step(s.sound)),
+)
+sends(
+    "cycle_note",
+    "Take the step to its next note",
+    "",
+    lambda s: ("note", "cycle", s.sound.name, s.selection.step(s.sound)),
+)
+
+
+async def _resize(pages: int, app: App) -> None:
+    """To the next whole page, longer or shorter."""
+    scene = app.scene
+    length = scene.project.track_of(scene.sound).loop_length()
+    whole = length // PAGE if pages > 0 else -(-length // PAGE)
+    length = min(max((whole + pages) * PAGE, min(PAGE, length)), STEPS)
+    await app.do("set", "sound", scene.sound.name, "length", length)
+    app.say(f"{scene.sound.name} loops over {length} steps")
+
+
+action("longer", "Make the loop a page longer", "Editing")(partial(_resize, 1))
+action("shorter", "Make the loop a page shorter", "Editing")(partial(_resize, -1))
+
+
+@action("extend_to_page", "Make the loop reach the page that was clicked")
+async def _extend_to_page(app: App) -> None:
+    sound = app.scene.sound
+    length = app.selection.page(sound) * PAGE - app.scene.project.track_of(sound).top
+    if length > 0:
+        await app.do("set", "sound", sound.name, "length", length)
+
+
+@action("place_stage", "Put a stage on the note that was clicked")
+async def _place_stage(app: App) -> None:
+    await app.do("set", *_control(app), app.clicked["pitch"])
+
+
+sends("undo", "Undo", "Editing", lambda s: ("undo",))
+sends("redo", "Redo", "Editing", lambda s: ("redo",))

@@ -1,0 +1,114 @@
+"""Actions for playing: the transport, mutes, patterns and modes."""
+
+from functools import partial
+
+from engine.model.errors import UserError
+from tui import modes
+from tui.actions.editing import value_dialog
+from tui.actions.registry import App, action, sends
+from tui.control import Control
+from tui.dialogs.dialog import Dialog
+from tui.scene import Scene
+from tui.screens.view import Words
+
+_COLUMNS = 8
+_playing = partial(sends, topic="Playing")
+
+
+_playing("play", "Play or stop", command=lambda s: ("stop" if s.info.playing else "play",))
+_playing("tempo_up", "Tempo up", command=lambda s: ("nudge", "project", "bpm", 1))
+_playing("tempo_down", "Tempo down", command=lambda s: ("nudge", "project", "bpm", -1))
+_playing("tap", "Tap the tempo", command=lambda s: ("tap",))
+
+
+@action("tempo", "Type the tempo", "Playing")
+async def _tempo(app: App) -> Dialog:
+    return value_dialog(app, Control.of("project", "bpm"))
+
+
+for _key, _title, _command in (
+    ("mute_strip", "Mute the strip", lambda s: ("toggle", "strip", s.strip.name, "mute")),
+    ("mute_sound", "Mute the sound", lambda s: ("toggle", "sound", s.sound.name, "mute")),
+    ("solo", "Solo the strip", lambda s: ("toggle", "strip", s.strip.name, "solo")),
+    (
+        "queue_mute_strip",
+        "Mute the strip on the bar",
+        lambda s: ("queue", "mute", "strip", s.strip.name),
+    ),
+    (
+        "queue_mute_sound",
+        "Mute the sound on the bar",
+        lambda s: ("queue", "mute", "sound", s.sound.name),
+    ),
+    (
+        "filter_down",
+        "Sweep the filter down",
+        lambda s: ("nudge", "strip", s.strip.name, "filter", -1),
+    ),
+    ("filter_up", "Sweep the filter up", lambda s: ("nudge", "strip", s.strip.name, "filter", 1)),
+    (
+        "filter_latch",
+        "Latch the filter, or let it spring",
+        lambda s: ("toggle", "strip", s.strip.name, "latch"),
+    ),
+    ("fill", "Fill, latched", lambda s: ("fill",)),
+    ("fill_once", "Fill, for one cycle", lambda s: ("fill", "once")),
+    ("restore_set", "Set the restore point", lambda s: ("restore", "set")),
+    ("restore_jump", "Jump back to the restore point", lambda s: ("restore", "jump")),
+    ("record", "Record from pads and piano", lambda s: ("record",)),
+    ("metronome", "Metronome", lambda s: ("metronome",)),
+    ("panic", "Panic: silence all notes and tails", lambda s: ("panic",)),
+):
+    _playing(_key, _title, command=_command)
+
+
+@action("audition", "Hear the sound", "Playing")
+async def _audition(app: App) -> None:
+    scene = app.scene
+    step = scene.project.track_of(scene.sound).step(scene.selection.step(scene.sound))
+    await app.do("audition", scene.sound.name, ",".join(map(str, step.notes(scene.project.tuning))))
+
+
+async def _enter_mode(kind: type[modes.Mode], app: App) -> None:
+    app.mode = None if isinstance(app.mode, kind) else kind(app.keymap, app.scene)
+
+
+action("pad_mode", "Pad mode: 16 keys are the steps", "Playing")(partial(_enter_mode, modes.Pads))
+action("drum_mode", "Drum mode: 16 keys are the sounds", "Playing")(
+    partial(_enter_mode, modes.Drums)
+)
+action("piano_mode", "Piano mode: two rows play notes", "Playing")(
+    partial(_enter_mode, modes.Piano)
+)
+
+
+def _nth_pattern(number: int, scene: Scene) -> Words:
+    strip = scene.strip
+    if number > len(strip.patterns):
+        raise UserError(f"{strip.name} has no pattern {number}")
+    return "pattern", "switch", strip.name, strip.patterns[number - 1].name
+
+
+def _neighbour(by: int, scene: Scene) -> Words:
+    patterns = scene.strip.patterns
+    return _nth_pattern((patterns.index(scene.strip.current) + by) % len(patterns) + 1, scene)
+
+
+def _column(number: int, scene: Scene) -> Words:
+    return "pattern", "column", number
+
+
+sends("previous_pattern", "Previous pattern", "Patterns", partial(_neighbour, -1))
+sends("next_pattern", "Next pattern", "Patterns", partial(_neighbour, 1))
+for _n in range(1, _COLUMNS + 1):
+    sends(f"pattern_{_n}", f"Pattern {_n}", "Patterns", partial(_nth_pattern, _n))
+for _n in range(1, _COLUMNS + 1):
+    sends(f"column_{_n}", f"Pattern {_n} on all strips", "Patterns", partial(_column, _n))
+
+
+@action("switch_pattern", "Switch to the pattern that was clicked")
+async def _switch_pattern(app: App) -> None:
+    strip = app.scene.strip
+    for pattern in strip.patterns:
+        if pattern.id == app.clicked["pattern"]:
+            await app.do("pattern", "switch", strip.name, pattern.name)

@@ -1,0 +1,121 @@
+"""Actions that move the cursor, or change what is shown."""
+
+from collections.abc import Callable
+from functools import partial
+
+from engine.model.errors import UserError
+from engine.model.pattern import PAGE, PAGES, STEPS
+from tui.actions.registry import App, action
+from tui.screens import editors
+from tui.screens.roll import Roll
+from tui.screens.view import View
+from tui.tabs import GRID_TABS, TURING_TABS, tab_named, tabs_of
+
+
+async def _move(across: int, down: int, app: App) -> None:
+    clicks = app.view.move(app.scene, across, down)
+    if clicks and (control := app.view.control(app.scene)):
+        await app.do("nudge", *control, clicks)
+
+
+async def _jump(by: int, app: App) -> None:
+    app.view.jump(app.scene, by)
+
+
+async def _change_strip(by: int, app: App) -> None:
+    app.rack.change_strip(app.scene, by)
+
+
+async def _turn_page(by: int, app: App) -> None:
+    sound, selection = app.scene.sound, app.selection
+    if isinstance(app.view, editors.StepEditor):  # there, a page is one step
+        page, selection.pad = divmod((selection.step(sound) - 1 + by) % STEPS, PAGE)
+        selection.pages[sound.id] = page + 1
+    elif isinstance(app.view, editors.SoundEditor):  # and there, one sound
+        app.rack.jump(app.scene, by)
+    else:
+        selection.pages[sound.id] = (selection.page(sound) - 1 + by) % PAGES + 1
+
+
+async def _turn_tab(by: int, app: App) -> None:
+    sound = app.scene.sound
+    tabs = tabs_of(sound)
+    app.view = app.rack
+    app.selection.show(sound, tabs[(tabs.index(app.selection.tab(sound)) + by) % len(tabs)])
+
+
+for _key, _title, _run in (
+    ("left", "Left", partial(_move, -1, 0)),
+    ("right", "Right", partial(_move, 1, 0)),
+    ("up", "Up", partial(_move, 0, -1)),
+    ("down", "Down", partial(_move, 0, 1)),
+    ("next", "Next sound, or section", partial(_jump, 1)),
+    ("previous", "Previous sound, or section", partial(_jump, -1)),
+    ("next_strip", "Next strip", partial(_change_strip, 1)),
+    ("previous_strip", "Previous strip", partial(_change_strip, -1)),
+    ("next_page", "Next page; in an editor, step or sound", partial(_turn_page, 1)),
+    ("previous_page", "Previous page, step or sound", partial(_turn_page, -1)),
+    ("next_tab", "Next tab", partial(_turn_tab, 1)),
+    ("previous_tab", "Previous tab", partial(_turn_tab, -1)),
+):
+    action(_key, _title, "Moving")(_run)
+
+
+@action("faders", "To the strip's faders, and back", "Moving")
+async def _faders(app: App) -> None:
+    app.view, selection = app.rack, app.selection
+    selection.folded.discard(app.scene.strip.id)
+    selection.fader = 0 if selection.fader is None else None
+
+
+@action("fold", "Fold or unfold the strip", "Moving")
+async def _fold(app: App) -> None:
+    app.selection.folded ^= {app.scene.strip.id}
+
+
+@action("back", "Back", "Moving")
+async def _back(app: App) -> None:
+    if app.mode:
+        app.mode = None
+    elif app.view is not app.rack:
+        app.view = app.rack
+    elif app.selection.fader is not None:
+        app.selection.fader = None
+    else:
+        app.selection.panel = None
+
+
+async def show_tab(name: str, app: App) -> None:
+    sound = app.scene.sound
+    if tab := tab_named(sound, name):
+        app.view = app.rack
+        app.selection.show(sound, tab)
+
+
+def _has_tab(name: str, app: App) -> bool:
+    sound = app.scene.maybe_sound
+    return sound is not None and tab_named(sound, name) is not None
+
+
+for _name in dict.fromkeys(tab.name for tab in (*GRID_TABS, *TURING_TABS)):
+    _declare = action(f"tab_{_name.lower()}", f"{_name} tab", "Tabs", partial(_has_tab, _name))
+    _declare(partial(show_tab, _name))
+
+
+async def _open_view(kind: Callable[[], View], app: App) -> None:
+    view = kind()
+    if type(app.view) is type(view):
+        view = app.rack
+    elif not view.applies(app.scene):
+        raise UserError(f"{app.scene.sound.name} is not a Turing machine; see its Loop tab")
+    app.view = view
+
+
+for _key, _title, _kind in (
+    ("sound_editor", "Sound editor", editors.SoundEditor),
+    ("step_editor", "Step editor, with parameter locks", editors.StepEditor),
+    ("strip_editor", "Strip settings", editors.StripEditor),
+    ("project_editor", "Project settings: key, master, sends", editors.ProjectEditor),
+    ("piano_roll", "Piano roll of the Turing register", Roll),
+):
+    action(_key, _title, "Views")(partial(_open_view, _kind))

@@ -1,0 +1,56 @@
+"""The one table of actions. Keys, the footer, help, the palette and the docs all read it."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from tui.scene import Scene
+from tui.screens.view import Words
+
+if TYPE_CHECKING:
+    from tui.app import StepdeckApp
+
+App: TypeAlias = "StepdeckApp"
+Run = Callable[["StepdeckApp"], Awaitable[Any]]  # it may return a dialog to open
+When = Callable[["StepdeckApp"], bool]
+
+TOPICS = ("Playing", "Moving", "Editing", "Patterns", "Tabs", "Tools", "Building", "Views", "Files")
+
+
+@dataclass(frozen=True)
+class Action:
+    id: str
+    title: str
+    topic: str  # one of TOPICS; none for what only the mouse or another action runs
+    run: Run
+    when: When
+
+
+ACTIONS: dict[str, Action] = {}
+
+
+def action(
+    key: str, title: str, topic: str = "", when: When = lambda app: True
+) -> Callable[[Run], Run]:
+    def register(run: Run) -> Run:
+        ACTIONS[key] = Action(key, title, topic, run, when)
+        return run
+
+    return register
+
+
+def sends(
+    key: str, title: str, topic: str, command: Callable[[Scene], Words], done: str = ""
+) -> None:
+    """Declares an action that only sends a command, and perhaps says that it has."""
+
+    @action(key, title, topic)
+    async def run(app: App) -> None:
+        await app.do(*command(app.scene))
+        if done:
+            app.say(done)
+
+
+def listed() -> list[Action]:
+    """The actions that users can find, by topic."""
+    return [found for topic in TOPICS for found in ACTIONS.values() if found.topic == topic]

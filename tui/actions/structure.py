@@ -1,0 +1,161 @@
+"""Actions that add, rename and remove things."""
+
+from functools import partial
+
+from engine.model.engines import ENGINES
+from engine.model.errors import UserError
+from engine.model.names import free_name
+from engine.model.sound import CURVES
+from tui.actions.moving import show_tab
+from tui.actions.registry import App, action
+from tui.control import Control
+from tui.dialogs.basic import Picker, Prompt
+from tui.dialogs.dialog import Dialog, Item
+from tui.dialogs.managers import Presets
+from tui.screens.editors import SoundEditor
+
+_ENGINES = [Item(engine.name, engine.name, engine.help) for engine in ENGINES.values()]
+
+
+@action("add_strip", "New strip", "Building")
+async def _add_strip(app: App) -> Dialog:
+    async def add(name: str) -> None:
+        await app.do("strip", "add", name)
+        app.selection.strip_id, app.view = app.client.project.strip_named(name).id, app.rack
+
+    strips = app.scene.project.strips
+    return Prompt(
+        "New strip", free_name(f"Strip {len(strips) + 1}" if strips else "Drums", strips), add
+    )
+
+
+@action("add_sound", "New sound", "Building")
+async def _add_sound(app: App) -> Dialog:
+    strip = app.scene.strip
+
+    async def add(engine: str) -> None:
+        name = free_name(engine.removesuffix("-clone").capitalize(), app.client.project.sounds())
+        await app.do("sound", "add", strip.name, name, engine)
+        app.selection.sound_id, app.selection.fader = app.client.project.sound_named(name).id, None
+        app.selection.folded.discard(strip.id)
+
+    return Picker(f"New sound in {strip.name}", _ENGINES, add)
+
+
+@action("add_pattern", "New pattern, a copy of this", "Building")
+async def _add_pattern(app: App) -> Dialog:
+    strip = app.scene.strip
+
+    async def add(name: str) -> None:
+        await app.do("pattern", "add", strip.name, name)
+        await app.do("pattern", "switch", strip.name, name)
+
+    suggestion = free_name(f"Pattern {len(strip.patterns) + 1}", strip.patterns)
+    return Prompt(f"New pattern in {strip.name}", suggestion, add)
+
+
+@action("engine", "Change the engine", "Building")
+async def _engine(app: App) -> Dialog:
+    sound = app.scene.sound
+    change = partial(app.carry_out, "set", "sound", sound.name, "engine")
+    return Picker(f"{sound.name}: engine (its steps stay)", _ENGINES, change, current=sound.engine)
+
+
+@action("presets", "Presets", "Building")
+async def _presets(app: App) -> Dialog:
+    return Presets(app.scene.sound)
+
+
+def _address(noun: str, app: App) -> tuple[str, ...]:
+    scene = app.scene
+    if noun == "sound":
+        return (scene.sound.name,)
+    return (scene.strip.name,) if noun == "strip" else (scene.strip.name, scene.strip.current.name)
+
+
+async def _rename(noun: str, app: App) -> Dialog:
+    address = _address(noun, app)
+    return Prompt(
+        f"Rename the {noun}", address[-1], partial(app.carry_out, noun, "rename", *address)
+    )
+
+
+async def _remove(noun: str, app: App) -> None:
+    address = _address(noun, app)
+    await app.do(noun, "remove", *address)
+    app.say(f"Removed {address[-1]}. {app.keymap.label('undo')} brings it back")
+
+
+for _noun in ("sound", "strip", "pattern"):
+    action(f"rename_{_noun}", f"Rename the {_noun}", "Building")(partial(_rename, _noun))
+for _noun in ("sound", "strip", "pattern"):
+    action(f"remove_{_noun}", f"Remove the {_noun}", "Building")(partial(_remove, _noun))
+
+
+def _under_cursor(scope: str, app: App) -> Control | None:
+    control = app.view.control(app.scene)
+    return control if control and control.scope == scope else None
+
+
+def _on_stage(app: App) -> bool:
+    return _under_cursor("distortion", app) is not None
+
+
+def _show_stage(app: App, number: int, field: str) -> None:
+    editor = app.view = app.view if isinstance(app.view, SoundEditor) else SoundEditor()
+    editor.go_to(app.scene, Control.of("distortion", app.scene.sound.name, number, field))
+
+
+@action("add_distortion", "New distortion stage", "Building")
+async def _add_distortion(app: App) -> Dialog:
+    sound = app.scene.sound
+
+    async def add(curve: str) -> None:
+        await app.do("distortion", "add", sound.name, curve)
+        _show_stage(app, len(sound.distortion) + 1, "drive")
+
+    return Picker(f"{sound.name}: new distortion stage", [Item(c, c) for c in CURVES], add)
+
+
+async def _move_stage(by: int, app: App) -> None:
+    control = _under_cursor("distortion", app)
+    assert control
+    place = min(max(int(control[2]) + by, 1), len(app.scene.sound.distortion))
+    await app.do("distortion", "move", *control[1:3], place)
+    _show_stage(app, place, control.field)
+
+
+action("stage_earlier", "Move the distortion stage up", "Building", _on_stage)(
+    partial(_move_stage, -1)
+)
+action("stage_later", "Move the distortion stage down", "Building", _on_stage)(
+    partial(_move_stage, 1)
+)
+
+
+@action("add_route", "New mod route", "Building")
+async def _add_route(app: App) -> Dialog:
+    sound = app.scene.sound
+
+    async def add(param: str) -> None:
+        await app.do("route", "add", sound.name, param)
+        if app.view is app.rack:
+            await show_tab("Route", app)
+            app.selection.row = 2 * len(sound.routes)
+
+    routed = {route.param for route in sound.routes}
+    free = [Item(name, name, p.help) for name, p in sound.spec.params.items() if name not in routed]
+    return Picker(f"{sound.name}: send the steps' mod to", free, add)
+
+
+async def _remove_row(scope: str, app: App) -> None:
+    control = _under_cursor(scope, app)
+    if control is None:
+        raise UserError(f"put the cursor on the {scope} to remove")
+    await app.do(scope, "remove", *control[1:3])
+
+
+action("remove_distortion", "Remove the distortion stage", "Building")(
+    partial(_remove_row, "distortion")
+)
+action("remove_route", "Remove the mod route", "Building")(partial(_remove_row, "route"))

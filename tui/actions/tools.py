@@ -1,0 +1,122 @@
+"""Actions that rewrite steps and sounds: random tools, the clipboard, the Turing machine."""
+
+from functools import partial
+
+from tui.actions.moving import show_tab
+from tui.actions.registry import App, action, sends
+from tui.dialogs.basic import Prompt
+from tui.dialogs.dialog import Dialog
+from tui.scene import Scene
+from tui.screens.view import Words
+
+
+def _on_sound(*words: object, then: tuple[object, ...] = ()) -> "partial[Words]":
+    def command(before: Words, scene: Scene) -> Words:
+        return *before, scene.sound.name, *then
+
+    return partial(command, words)
+
+
+def _is_turing(app: App) -> bool:
+    sound = app.scene.maybe_sound
+    return sound is not None and sound.sequencer == "turing"
+
+
+def _on_param(app: App) -> bool:
+    control = app.view.control(app.scene)
+    return control is not None and control.scope == "param"
+
+
+@action("random_sound", "RS: random sound", "Tools")
+async def _random_sound(app: App) -> None:
+    """The result is shown in the editor, since no tab holds the parameters."""
+    sound = app.scene.sound
+    await app.do("random", "sound", sound.name)
+    if app.view is app.rack:
+        await app.act("sound_editor")
+    if (
+        not (app.scene.info.playing or sound.mute)
+        and app.scene.strip.id in app.scene.project.audible()
+    ):
+        await app.act("audition")
+
+
+@action("random_triggers", "RT: random triggers", "Tools")
+async def _random_triggers(app: App) -> None:
+    name = app.scene.sound.name
+    if not _is_turing(app):
+        await app.do("random", "triggers", name)
+        await show_tab("Trig", app)
+        return
+    await app.do("turing", "random", name)
+    if app.view is app.rack and app.selection.panel != "Seed":
+        await show_tab("Gates", app)
+
+
+async def _random(field: str, tab: str, ends: Words, app: App) -> None:
+    await app.do("random", field, app.scene.sound.name, *ends)
+    await show_tab(tab, app)
+
+
+action("random_velocity", "RV: random velocities", "Tools")(partial(_random, "velocity", "Vel", ()))
+action("random_chance", "RC: random chances", "Tools")(
+    partial(_random, "chance", "Chance", (70, 100))
+)
+action("random_mod", "RM: random mod values", "Tools")(partial(_random, "mod", "Mod", ()))
+
+
+@action("pin", "Pin the parameter against RS", "Tools", _on_param)
+async def _pin(app: App) -> None:
+    control = app.view.control(app.scene)
+    assert control
+    await app.do("toggle", "pin", *control[1:])
+
+
+@action("euclid", "Euclidean fill", "Tools")
+async def _euclid(app: App) -> Dialog:
+    name = app.scene.sound.name
+
+    async def fill(text: str) -> None:
+        await app.do("euclid", name, *text.replace(",", " ").split())
+        await show_tab("Trig", app)
+
+    return Prompt(
+        f"{name}: Euclidean fill", "5", fill, "Hits, then perhaps steps and an offset: 5 16 2"
+    )
+
+
+sends("humanise", "Humanise", "Tools", _on_sound("humanise"), "Humanised")
+sends("double", "Double the loop", "Tools", _on_sound("double"), "Doubled")
+sends("rotate_left", "Rotate the loop left", "Tools", _on_sound("rotate", then=(-1,)))
+sends("rotate_right", "Rotate the loop right", "Tools", _on_sound("rotate", then=(1,)))
+sends("transpose_up", "Transpose up", "Tools", _on_sound("transpose", then=(1,)))
+sends("transpose_down", "Transpose down", "Tools", _on_sound("transpose", then=(-1,)))
+sends(
+    "turing", "Turing machine or grid", "Tools", _on_sound("toggle", "sound", then=("sequencer",))
+)
+
+
+@action("turing_lock", "Lock the Turing register", "Tools", _is_turing)
+async def _turing_lock(app: App) -> None:
+    await app.do("toggle", "turing", app.scene.sound.name, "lock")
+
+
+@action("turing_print", "Print the register", "Tools", _is_turing)
+async def _turing_print(app: App) -> None:
+    await app.do("turing", "print", app.scene.sound.name)
+    await show_tab("Note", app)
+
+
+def _clip(verb: str, noun: str, scene: Scene) -> Words:
+    if noun == "pattern":
+        return verb, noun, scene.strip.name
+    sound = scene.sound
+    where = {"step": (scene.selection.step(sound),), "page": (scene.selection.page(sound),)}
+    return verb, noun, sound.name, *where.get(noun, ())
+
+
+for _verb, _done in (("copy", "Copied"), ("paste", "Pasted"), ("clear", "Cleared")):
+    for _noun in ("step", "page", "sound", "pattern"):
+        _what = "the sound's steps" if (_verb, _noun) == ("clear", "sound") else f"the {_noun}"
+        _title = f"{_verb.capitalize()} {_what}"
+        sends(f"{_verb}_{_noun}", _title, "Tools", partial(_clip, _verb, _noun), f"{_done} {_what}")

@@ -1,0 +1,188 @@
+"""The app: it wires the rig's client to the views, and keys and the mouse to actions."""
+
+import asyncio
+from contextlib import suppress
+from typing import Any
+
+from textual import events
+from textual.app import App, ComposeResult
+
+from engine.commands import words
+from engine.model.errors import UserError
+from engine.rig.client import Client
+from tui import shapes
+from tui.actions.registry import ACTIONS
+from tui.config import load_config, remembered_theme
+from tui.dialogs.dialog import Dialog
+from tui.keyboard import Keyboard, key_of
+from tui.keymap import load_keymap
+from tui.modes import Mode
+from tui.mouse import Mouse
+from tui.scene import Scene
+from tui.screens.editors import SoundEditor
+from tui.screens.rack import Rack
+from tui.screens.view import View
+from tui.screens.window import Status, window
+from tui.selection import Selection
+from tui.theme import DEFAULT, FOR_16_COLOURS, Theme, load_themes
+from tui.widgets.stage import Look, Stage
+
+_PATIENCE = 10  # seconds to wait for the rig's answer
+
+
+class StepdeckApp(App[None], inherit_bindings=False):
+    TITLE = "Stepdeck"
+    ENABLE_COMMAND_PALETTE = False
+    ALLOW_SELECT = False
+
+    def __init__(self, client: Client, *, can_detach: bool = True) -> None:
+        super().__init__()
+        self.client, self.can_detach = client, can_detach
+        self.selection = Selection()
+        self.rack = Rack()
+        self.view: View = self.rack
+        self.mode: Mode | None = None
+        self.keyboard, self.mouse, self.stage = Keyboard(self), Mouse(self), Stage()
+        self.clicked: dict[str, Any] = {}  # what the last click selected
+        self.command_history: list[str] = []
+        self.message, self.is_error = "", False
+        self._draw_queued = False
+        self._fetching: asyncio.Task[None] | None = None
+
+        config, faults = load_config()
+        themes, theme_faults = load_themes()
+        self.keymap, key_faults = load_keymap(config.keymap, ACTIONS)
+        client.notices.extend(faults + theme_faults + key_faults)
+        # SSH does not pass COLORTERM on; with 16 colours, the dark greys would all turn black.
+        fallback = themes[FOR_16_COLOURS if self.console.color_system == "standard" else DEFAULT]
+        theme = themes.get(remembered_theme() or "", fallback)
+        self.look = Look(theme, config.draws_ascii, self.no_color)
+        self.wear(theme)
+
+    @property
+    def scene(self) -> Scene:
+        scene = Scene.of(self.client, self.selection)
+        if not self.view.applies(scene):
+            self.view = self.rack
+        return scene
+
+    def compose(self) -> ComposeResult:
+        yield self.stage
+
+    def on_mount(self) -> None:
+        self._loop_in_use = asyncio.get_running_loop()
+        self.client.on_change = self._draw_soon
+        self.draw()
+
+    def on_resize(self) -> None:
+        self.call_later(self.draw)
+
+    async def on_event(self, event: events.Event) -> None:
+        """Input is dealt with here, one event at a time and to the end.
+
+        So each key acts on the result of the one before, however fast they come.
+        """
+        dialog = self.screen if self.screen_stack and isinstance(self.screen, Dialog) else None
+        try:
+            if isinstance(event, events.Key) and not event.is_forwarded:
+                self.say("")
+                quits = (
+                    dialog
+                    and "quit" in self.keymap.actions((event.key,))
+                    and not event.is_printable
+                )
+                await (dialog.press if dialog and not quits else self.keyboard.press)(key_of(event))
+            elif isinstance(event, events.MouseEvent) and not dialog and not event.is_forwarded:
+                if not await self.mouse.take(event):
+                    return
+            else:
+                await super().on_event(event)
+                return
+        except UserError as error:
+            self.say(str(error), is_error=True)
+        self.draw()
+
+    async def act(self, name: str) -> None:
+        action = ACTIONS[name]
+        if not action.when(self):
+            raise UserError(f'"{action.title}" does not apply here')
+        if isinstance(dialog := await action.run(self), Dialog):
+            await self.open_dialog(dialog)
+
+    async def do(self, *command: object) -> Any:
+        """Runs a command on the rig. When it returns, the project is up to date."""
+        return await self.run_line(words.join(*command))
+
+    async def carry_out(self, *command: object) -> None:
+        await self.do(*command)
+
+    async def run_line(self, line: str) -> Any:
+        try:
+            pending = asyncio.wrap_future(self.client.submit(line))
+            answer = await asyncio.wait_for(asyncio.shield(pending), _PATIENCE)
+        except TimeoutError:
+            raise UserError(
+                "the rig is slow to answer; the command will run when it does"
+            ) from None
+        if isinstance(answer, dict) and answer.get("ok") and "message" in answer:
+            self.say(answer["message"])
+        return answer
+
+    async def open_dialog(self, dialog: Dialog) -> None:
+        await self.push_screen(dialog)
+        await dialog.opened()
+
+    async def close_dialog(self, sequel: Dialog | str | None) -> None:
+        dialog = self.screen
+        assert isinstance(dialog, Dialog)
+        try:
+            await dialog.closed()
+            await self.pop_screen()
+            if sequel:
+                await (self.act(sequel) if isinstance(sequel, str) else self.open_dialog(sequel))
+        except UserError as error:
+            self.say(str(error), is_error=True)
+        self.draw()
+
+    def say(self, text: str, *, is_error: bool = False) -> None:
+        """Shows a message until the next key."""
+        self.message, self.is_error = text, is_error
+        if text:
+            self._draw_soon()
+
+    def wear(self, theme: Theme) -> None:
+        self.look = Look(theme, self.look.ascii, self.look.colourless)
+        self.register_theme(theme.for_textual())
+        self.theme = theme.name
+
+    def detach_soon(self) -> None:
+        """Safe in a signal handler."""
+        self._loop_in_use.call_soon_threadsafe(self.exit)
+
+    def _draw_soon(self) -> None:
+        """From any thread. However many changes come meanwhile, they make one draw."""
+        if not self._draw_queued:
+            self._draw_queued = True
+            with suppress(RuntimeError):  # the loop has closed
+                self._draw_queued = self.call_later(self.draw)
+
+    def draw(self) -> None:
+        self._draw_queued = False
+        if self.client.closed:
+            self.exit()
+        if not self.stage.is_attached or self._exit:
+            return
+        while self.client.notices:
+            self.message = f"{self.message}\n{self.client.notices.popleft()}".strip()
+        scene, keyboard = self.scene, self.keyboard
+        badge = self.mode.badge(scene) if self.mode else ""
+        said = self.message, self.is_error
+        status = Status(*said, badge, keyboard.hints(), keyboard.prefix, keyboard.menu())
+        self.stage.show(window(scene, self.view, status, self.size), self.look)
+        idle = self._fetching is None or self._fetching.done()
+        if idle and isinstance(self.view, SoundEditor) and shapes.is_stale(self.view, scene):
+            self.view.shape_of = scene.sound
+            self._fetching = asyncio.create_task(
+                shapes.fetch(self.view, self.client, scene.sound.name)
+            )
+            self._fetching.add_done_callback(lambda _: self._draw_soon())

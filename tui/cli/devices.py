@@ -1,0 +1,38 @@
+"""`stepdeck devices`."""
+
+import os
+from pathlib import Path
+
+from engine.devices import audio, midi
+from engine.model.errors import UserError
+from engine.model.names import printable
+from tui.cli.chatter import library_chatter_to
+
+
+def list_devices() -> None:
+    with library_chatter_to(Path(os.devnull)):
+        for title, describe in (("Audio outputs", _audio), ("MIDI ports", _midi)):
+            try:
+                lines = describe()
+            except UserError as error:
+                lines = [f"none: {error}"]
+            print(title, *(f"  {printable(line)}" for line in lines), sep="\n")
+
+
+def _audio() -> list[str]:
+    return [
+        f"{info['index']:>2}  {info['name']}  ({info['api']}, {info['max_output_channels']} "
+        f"channels, {info['default_samplerate']:g} Hz){'' if place else '  default'}"
+        for place, info in enumerate(audio.outputs())
+    ]
+
+
+def _midi() -> list[str]:
+    systems = midi.ports()
+    lines = [
+        f"{direction}  {name}  ({system})"
+        for system, both in systems.items()
+        for direction, names in zip(("in ", "out"), both, strict=True)
+        for name in names
+    ]
+    return lines or ["none" if systems else "none: no MIDI system is running"]

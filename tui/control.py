@@ -1,0 +1,54 @@
+"""A control is the address of one setting. Keys and the mouse treat all controls alike."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from engine.commands import scopes
+from engine.model.fields import Field
+from engine.model.kinds import Number
+from engine.model.project import Project
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A control's value at one moment, ready to be drawn."""
+
+    title: str
+    field: Field
+    value: Any
+    inherited: bool
+
+    @property
+    def text(self) -> str:
+        return self.field.kind.show(self.value)
+
+    @property
+    def position(self) -> float:
+        return self.field.kind.position(self.value)
+
+    @property
+    def centred(self) -> bool:
+        """Whether its fader fills from the middle."""
+        kind = self.field.kind
+        return self.field.name == "filter" or (isinstance(kind, Number) and kind.low == -kind.high)
+
+
+class Control(tuple[str, ...]):
+    """The words that follow a verb, such as `strip Drums volume`."""
+
+    @classmethod
+    def of(cls, *words: object) -> "Control":
+        return cls(map(str, words))
+
+    @property
+    def scope(self) -> str:
+        return self[0]
+
+    @property
+    def field(self) -> str:
+        return self[-1]
+
+    def read(self, project: Project) -> Reading:
+        target = scopes.find(project, self[:-1])
+        value, inherited = target.read(self.field), target.inherited(self.field)
+        return Reading(target.title, target.field(self.field), value, inherited)

@@ -1,0 +1,68 @@
+"""Dialogs that ask for one thing: some text, or a choice."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from typing import Any
+
+from textual.fuzzy import Matcher
+
+from tui.dialogs.dialog import STAY, Accept, Dialog, Item
+
+
+class Prompt(Dialog):
+    def __init__(self, title: str, text: str, then: Accept, hint: str = "") -> None:
+        super().__init__(title, hint or "enter OK   esc Cancel", text)
+        self._then = then
+
+    async def accept(self) -> Any:
+        return await self._then(self.line.value)
+
+
+class Picker(Dialog):
+    """A list, which typing narrows down. `preview` hears of each move, and of the end with None."""
+
+    def __init__(
+        self,
+        title: str,
+        items: Sequence[Item],
+        then: Accept,
+        *,
+        current: Any = None,
+        preview: Callable[[Any], Awaitable[None]] | None = None,
+        searchable: bool = True,
+        hint: str = "enter Choose   esc Cancel",
+    ) -> None:
+        super().__init__(title, hint, "" if searchable else None, "Type to search")
+        self._all, self._then, self._current, self._preview = items, then, current, preview
+
+    async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
+        if not text.strip():
+            choices = [n for n, item in enumerate(self._all) if not item.heading]
+            at = next((n for n in choices if self._all[n].value == self._current), None)
+            return self._all, choices[0] if at is None and choices else at
+        wanted, matcher = text.strip().lower(), Matcher(text.strip())
+
+        def score(item: Item) -> tuple[bool, bool, float]:
+            label = item.label.lower()
+            return label == wanted, wanted in label, matcher.match(item.label)
+
+        scored = [(score(item), item) for item in self._all if not item.heading]
+        ranked = sorted(scored, key=lambda pair: pair[0], reverse=True)
+        return [item for points, item in ranked if any(points)], 0
+
+    async def accept(self) -> Any:
+        return await self._then(self.chosen.value) if self.chosen else STAY
+
+    async def looked_at(self, item: Item) -> None:
+        if self._preview:
+            await self._preview(item.value)
+
+    async def closed(self) -> None:
+        if self._preview:
+            await self._preview(None)
+
+
+def confirm(question: str, yes: str, then: Callable[[], Awaitable[Any]]) -> Picker:
+    async def answered(agreed: bool) -> Any:
+        return await then() if agreed else None
+
+    return Picker(question, [Item("Cancel", False), Item(yes, True)], answered, searchable=False)

@@ -1,0 +1,82 @@
+"""The command line."""
+
+import json
+from collections.abc import Sequence
+from os.path import commonprefix
+from typing import Any
+
+from engine.commands.completion import complete
+from tui.dialogs.dialog import STAY, Dialog, Item
+
+_HINT = "tab Complete   up Earlier commands   enter Run   esc Cancel"
+_LONGEST_ANSWER = 2000  # lines
+
+
+class CommandLine(Dialog):
+    DEFAULT_CSS = "CommandLine { align: center bottom; } CommandLine OptionList { max-height: 8; }"
+
+    def __init__(self, history: list[str]) -> None:
+        super().__init__("Command", _HINT, "", "set project bpm 124")
+        self._history, self._back = history, 0
+
+    async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
+        stem, options, hint = complete(self.deck.client.project, text)
+        self.hint = hint or _HINT
+        return [Item(option, stem + option) for option in options], None
+
+    async def press(self, key: str) -> None:
+        recalls = self.chosen is None and (key == "up" or (key == "down" and self._back > 0))
+        await super().press(f"recall {key}" if recalls else key)
+
+    async def special(self, key: str) -> str:
+        if key.startswith("recall"):
+            self._back = min(self._back + (1 if key.endswith("up") else -1), len(self._history))
+            self.type(self._history[-self._back] if self._back else "")
+        elif key == "tab" and self.items:
+            shared = commonprefix([item.value for item in self.items])
+            if self.chosen or len(self.items) == 1:
+                self.type(f"{(self.chosen or self.items[0]).value} ")
+            elif len(shared) > len(self.line.value):
+                self.type(shared)
+            else:
+                self.list.highlighted = 0
+        return STAY
+
+    async def accept(self) -> Dialog | str | None:
+        if self.chosen:
+            return await self.special("tab")
+        line = self.line.value
+        if line.strip() and self._history[-1:] != [line]:
+            self._history.append(line)
+        answer = await self.deck.run_line(line)
+        if isinstance(answer, dict) and answer.get("ok"):
+            return None
+        if len(text := json.dumps(answer, ensure_ascii=False)) < self.app.size.width - 2:
+            self.deck.say(text)
+            return None
+        return Answer(line, answer)
+
+
+class Answer(Dialog):
+    def __init__(self, line: str, answer: Any) -> None:
+        super().__init__(line, "esc Close")
+        pairs = (
+            answer.items()
+            if isinstance(answer, dict)
+            else enumerate(answer, 1)
+            if isinstance(answer, list)
+            else [(answer, "")]
+        )
+        self._lines = [
+            Item(str(key), detail=text, value=text)
+            for key, value in list(pairs)[:_LONGEST_ANSWER]
+            for text in [value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)]
+        ]
+
+    async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
+        if self._lines:
+            await self.looked_at(self._lines[0])
+        return self._lines, 0
+
+    async def looked_at(self, item: Item) -> None:
+        self.hint = f"{item.label}: {item.value[:400]}"

@@ -1,0 +1,232 @@
+"""The one kind of dialog: a title, perhaps a line to type in, perhaps a list, and a hint.
+
+The app hands it each key and waits, so whatever is typed ahead goes where it was meant to.
+"""
+
+from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, cast
+
+from rich.cells import set_cell_size
+from rich.text import Text
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Vertical
+from textual.screen import ModalScreen
+from textual.widgets import Input, OptionList, Static
+from textual.widgets.option_list import Option
+
+from engine.model.errors import UserError
+from engine.model.names import printable
+from tui.widgets import glyphs
+from tui.widgets.canvas import fitted
+
+if TYPE_CHECKING:
+    from tui.app import StepdeckApp
+
+Accept = Callable[[Any], Awaitable[Any]]
+
+# A dialog's sequel is None, another dialog, the id of an action to run, or this:
+STAY = "stay"
+
+_LIST_KEYS = {
+    "down": "cursor_down",
+    "up": "cursor_up",
+    "pagedown": "page_down",
+    "pageup": "page_up",
+}
+_EDIT_KEYS = {
+    key: binding.action
+    for binding in Input.BINDINGS
+    if isinstance(binding, Binding) and binding.action != "submit"
+    for key in binding.key.split(",")
+}
+
+
+@dataclass(frozen=True)
+class Item:
+    label: str
+    value: Any = None
+    detail: str = ""
+    heading: bool = False
+
+
+class Dialog(ModalScreen[None]):
+    DEFAULT_CSS = """
+    Dialog { align: center middle; background: transparent; }
+    Dialog > Vertical {
+        width: 72; max-width: 100%; height: auto; max-height: 100%; padding: 0 1;
+        background: $deck-surface; color: $deck-text;
+        border: round $deck-accent; border-title-style: bold;
+    }
+    Dialog.ascii > Vertical { border: ascii $deck-accent; }
+    Dialog Input, Dialog Input:focus {
+        height: 1; padding: 0 1; margin-bottom: 1; border: none;
+        background: $deck-background; background-tint: transparent; color: $deck-text;
+        & > .input--cursor { background: $deck-accent; color: $deck-paper; text-style: none; }
+        & > .input--selection { background: $deck-dim; color: $deck-paper; }
+        & > .input--placeholder { color: $deck-dim; }
+    }
+    Dialog OptionList {
+        height: auto; max-height: 60vh; padding: 0; margin-bottom: 1; border: none;
+        background: $deck-surface; color: $deck-text; scrollbar-size-vertical: 1;
+        scrollbar-color: $deck-dim; scrollbar-background: $deck-surface;
+        & > .option-list--option-highlighted {
+            background: $deck-accent; color: $deck-paper; text-style: bold;
+        }
+        & > .option-list--option-disabled { color: $deck-accent; text-style: bold; }
+        & > .option-list--option-hover { background: $deck-pad; }
+    }
+    Dialog.ascii OptionList { scrollbar-size-vertical: 0; }
+    Dialog.colourless OptionList > .option-list--option-highlighted { text-style: reverse; }
+    Dialog.colourless Input > .input--cursor { text-style: reverse; }
+    Dialog Static { color: $deck-dim; }
+    Dialog Static.error { color: $deck-error; text-style: bold; }
+    """
+    AUTO_FOCUS = "Input"
+
+    def __init__(
+        self, title: str, hint: str, text: str | None = None, placeholder: str = ""
+    ) -> None:
+        """With `text` None there is nothing to type in."""
+        super().__init__()
+        self.heading, self.hint = title, hint
+        self.items: Sequence[Item] = ()
+        self.line = Input(printable(text or ""), placeholder)
+        self.line.display, self.line.cursor_blink = text is not None, False
+        self.list = OptionList()
+        self.list.can_focus = False
+        self._note = Static()
+        self._listed_for: str | None = None
+
+    @property
+    def deck(self) -> "StepdeckApp":
+        return cast("StepdeckApp", self.app)
+
+    @property
+    def chosen(self) -> Item | None:
+        index = self.list.highlighted
+        return None if index is None else self.items[index]
+
+    async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
+        """The list for what has been typed, and which item to start on."""
+        return (), None
+
+    async def accept(self) -> "Dialog | str | None":
+        """Acts on Enter, and returns the sequel. After a UserError the dialog stays."""
+        return None
+
+    async def special(self, key: str) -> "Dialog | str | None":
+        """Acts on a key that neither types nor moves."""
+        return STAY
+
+    async def looked_at(self, item: Item) -> None:
+        """The highlight has moved."""
+
+    async def closed(self) -> None:
+        """The dialog has gone, accepted or not."""
+
+    def compose(self) -> ComposeResult:
+        with Vertical() as box:
+            box.border_title = self._plain(self.heading)
+            yield from (self.line, self.list, self._note)
+
+    async def opened(self) -> None:
+        self.set_class(self.deck.look.ascii, "ascii")
+        self.set_class(self.deck.look.colourless, "colourless")
+        self.line.select_all()
+        await self._guarded(self._nothing())
+
+    async def press(self, key: str) -> None:
+        """A key is a printable character, or a name such as `enter`."""
+        letter = " " if key == "space" else key if len(key) == 1 else None
+        if key == "escape":
+            await self.deck.close_dialog(None)
+        elif key == "enter":
+            await self._guarded(self.accept())
+        elif self.items and (move := _LIST_KEYS.get(key) or self._letter_move(key)):
+            await self._guarded(self._moved(move))
+        elif self.line.display and letter:
+            self.line.replace(letter, *self.line.selection)
+            await self._guarded(self._nothing())
+        elif self.line.display and key in _EDIT_KEYS:
+            await self.line.run_action(_EDIT_KEYS[key])
+            await self._guarded(self._nothing())
+        else:
+            await self._guarded(self.special(key))
+
+    def type(self, text: str) -> None:
+        self.line.value = text
+        self.line.cursor_position = len(text)
+
+    def relist(self) -> None:
+        self._listed_for = None
+
+    def _letter_move(self, key: str) -> str | None:
+        return None if self.line.display else {"j": "cursor_down", "k": "cursor_up"}.get(key)
+
+    async def _nothing(self) -> str:
+        return STAY
+
+    async def _moved(self, move: str) -> str:
+        await self.list.run_action(move)
+        if self.chosen:
+            await self.looked_at(self.chosen)
+        return STAY
+
+    async def _guarded(self, work: Awaitable["Dialog | str | None"]) -> None:
+        try:
+            sequel = await work
+            if sequel == STAY:
+                await self._update_list()
+        except UserError as error:
+            self._say(str(error), is_error=True)
+            return
+        if sequel == STAY:
+            self._say(self.hint, is_error=False)
+        else:
+            await self.deck.close_dialog(sequel)
+
+    async def _update_list(self) -> None:
+        if self.line.value == self._listed_for:
+            return
+        self._listed_for, self.items = self.line.value, ()
+        self.list.clear_options()
+        self.list.display = False
+        self.items, start = await self.offer(self.line.value)
+        self.list.add_options(
+            Option(self._line(item), disabled=item.heading) for item in self.items
+        )
+        self.list.display = bool(self.items)
+        self.list.highlighted = start if self.items else None
+        self.call_after_refresh(self.list.scroll_to_highlight)
+
+    def _line(self, item: Item) -> Text:
+        width = min(self.app.size.width, 72) - 6
+        detail = fitted(item.detail, max(width - len(item.label) - 2, width // 3))
+        room = width - len(detail) - 1
+        return self._plain(f"{set_cell_size(fitted(item.label, room), room)} {detail}")
+
+    def _plain(self, text: str) -> Text:
+        """Text that is never read as markup or escapes."""
+        text = "\n".join(map(printable, text.split("\n")))
+        return Text(text.translate(glyphs.ASCII) if self.deck.look.ascii else text)
+
+    def _say(self, text: str, *, is_error: bool) -> None:
+        self._note.set_class(is_error, "error")
+        self._note.update(self._plain(text))
+
+    def on_input_changed(self) -> None:
+        self.app.call_later(self._after_mouse, "")  # a paste changes it without a key
+
+    def on_option_list_option_selected(self) -> None:
+        self.app.call_later(self._after_mouse, "enter")
+
+    def on_click(self, event: events.Click) -> None:
+        if event.widget is self:
+            self.app.call_later(self._after_mouse, "escape")
+
+    async def _after_mouse(self, key: str) -> None:
+        if self.app.screen is self and (key or self.line.value != self._listed_for):
+            await (self.press(key) if key else self._guarded(self._nothing()))

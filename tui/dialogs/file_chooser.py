@@ -1,0 +1,80 @@
+"""Choosing a file to open or to write: type a path, or walk the folders."""
+
+import os
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from os.path import commonprefix
+from pathlib import Path
+from typing import Any
+
+from engine.storage import files
+from tui.dialogs.basic import confirm
+from tui.dialogs.dialog import STAY, Accept, Dialog, Item
+
+_MOST_LISTED = 500
+
+
+class FileChooser(Dialog):
+    """`then` gets the path. `suffixes` are those listed; the first is added to a bare name."""
+
+    def __init__(
+        self,
+        title: str,
+        folder: Path,
+        suffixes: Sequence[str],
+        then: Accept,
+        *,
+        name: str | None = None,  # one to write, or None to open
+        extras: Sequence[Item] = (),
+    ) -> None:
+        super().__init__(title, "", name or "", "A name or a path")
+        self._folder, self._suffixes, self._then = folder, suffixes, then
+        self._writing, self._extras, self._suggested = name is not None, extras, name
+
+    async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
+        head, start = os.path.split("" if text == self._suggested else text)
+        folder = files.resolved(head or ".", self._folder)
+        verb = "Write" if self._writing else "Open"
+        self.hint = f"In {files.shown(folder)}\nenter {verb}   tab Complete   esc Cancel"
+        found = [*(() if head else self._extras), *self._listing(folder, start.startswith("."))]
+        found = [item for item in found if item.label.lower().startswith(start.lower())]
+        return found[:_MOST_LISTED], None if self._writing or (head and not start) else 0
+
+    def _listing(self, folder: Path, hidden: bool) -> Iterator[Item]:
+        try:
+            paths = sorted(folder.iterdir(), key=lambda path: path.name.lower())
+        except OSError:
+            return
+        paths = [path for path in paths if hidden or not path.name.startswith(".")]
+        for path in paths:
+            if path.suffix.lower() in self._suffixes and os.path.isfile(path):  # noqa: PTH113
+                changed = datetime.fromtimestamp(path.stat().st_mtime)
+                yield Item(path.name, path, f"{changed:%Y-%m-%d %H:%M}")
+        yield Item("../", folder.parent)
+        yield from (Item(f"{p.name}/", p) for p in paths if os.path.isdir(p))  # noqa: PTH112
+
+    async def special(self, key: str) -> str:
+        if key == "tab" and self.items:
+            shared = commonprefix([item.label for item in self.items])
+            head, start = os.path.split(self.line.value)
+            name = shared if len(shared) > len(start) else (self.chosen or self.items[0]).label
+            self.type(f"{head}/{name}".replace("//", "/") if head else name)
+        return STAY
+
+    async def accept(self) -> Any:
+        typed = self.line.value.strip()
+        if self.chosen and not isinstance(self.chosen.value, Path):
+            return await self._then(self.chosen.value)
+        path = self.chosen.value if self.chosen else files.resolved(typed or ".", self._folder)
+        if os.path.isdir(path):  # noqa: PTH112
+            self._folder = path
+            self.type(self._suggested or "")
+            self.line.select_all()
+            self.relist()
+            return STAY
+        known = path.suffix.lower() in self._suffixes
+        if not known and (self._writing or not os.path.exists(path)):  # noqa: PTH110
+            path = path.with_name(path.name + self._suffixes[0])
+        if self._writing and os.path.exists(path):  # noqa: PTH110
+            return confirm(f"{path.name} exists already", "Replace it", lambda: self._then(path))
+        return await self._then(path)

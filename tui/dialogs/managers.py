@@ -1,0 +1,134 @@
+"""The managers of presets and of snapshots."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from engine.model.errors import UserError
+from engine.model.names import folded, new_id
+from engine.model.sound import Sound
+from engine.storage.projects import SUFFIX
+from tui.dialogs.basic import Prompt, confirm
+from tui.dialogs.dialog import STAY, Dialog, Item
+from tui.dialogs.file_chooser import FileChooser
+
+PROJECT_SUFFIXES = (SUFFIX, ".json")
+
+
+class Manager(Dialog):
+    """A list of things kept by name. After each errand, it opens again."""
+
+    def __init__(self, title: str, keys: str, action: str) -> None:
+        super().__init__(title, keys)
+        self._keys, self._action = keys, action
+
+    def _noting(self, skipped: list[str], empty: str = "") -> None:
+        self.hint = "\n".join(filter(None, (empty, *skipped[:3], self._keys)))
+
+    def _errand(self, *words: object) -> Any:
+        """A function that runs a command, with any last word, and comes back here."""
+        deck = self.deck
+
+        async def run(*last: object) -> str:
+            await deck.do(*words, *last)
+            return self._action
+
+        return run
+
+    def _saving(self, title: str, suggestion: str, *words: object) -> Prompt:
+        taken, run = {folded(item.label) for item in self.items}, self._errand(*words)
+
+        async def named(name: str) -> Any:
+            if folded(name) in taken:
+                return confirm(f"{name} exists already", "Replace it", lambda: run(name))
+            return await run(name)
+
+        return Prompt(title, suggestion, named)
+
+
+class Presets(Manager):
+    def __init__(self, sound: Sound) -> None:
+        keys = "enter Load   a Hear   s Save   r Rename   d Delete   esc Cancel"
+        super().__init__(f"{sound.name}: {sound.engine} presets", keys, "presets")
+        self._sound = sound
+
+    async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
+        answer = await self.deck.do("preset", "list", self._sound.name)
+        self._noting(answer["skipped"])
+        items = [
+            Item(preset["name"], preset["name"], "factory" if preset["factory"] else "yours")
+            for preset in answer["presets"]
+        ]
+        return items, next((n for n, i in enumerate(items) if i.value == self._sound.preset), 0)
+
+    async def looked_at(self, item: Item) -> None:
+        await self.deck.do("preset", "preview", self._sound.name, item.value)
+
+    async def closed(self) -> None:
+        with suppress(UserError):
+            await self.deck.do("preset", "preview", self._sound.name)
+
+    async def accept(self) -> None:
+        if self.chosen:
+            await self.deck.do("preset", "load", self._sound.name, self.chosen.value)
+
+    async def special(self, key: str) -> Dialog | str:
+        name, item = self._sound.name, self.chosen
+        if key == "s":
+            return self._saving(f"Save {name} as a preset", f"My {name}", "preset", "save", name)
+        if item and key in ("r", "d") and item.detail == "factory":
+            raise UserError(f"{item.label} is a factory preset, and cannot be changed")
+        if item and key == "r":
+            return Prompt(
+                "Rename the preset", item.label, self._errand("preset", "rename", name, item.label)
+            )
+        if item and key == "d":
+            return confirm(
+                f"Delete {item.label}?",
+                "Delete",
+                self._errand("preset", "remove", name, item.label),
+            )
+        if item and key == "a":
+            await self.looked_at(item)
+        elif key == "space":
+            await self.deck.act("play")
+        return STAY
+
+
+class Snapshots(Manager):
+    def __init__(self, title: str, folder: Path) -> None:
+        keys = "enter Load   s Save   d Delete   e Export   i Import   esc Close"
+        super().__init__("Snapshots", keys, "snapshots")
+        self._project_title, self._folder = title, folder
+
+    async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
+        answer = await self.deck.do("snapshot", "list")
+        found = answer["snapshots"]
+        self._noting(answer["skipped"], "" if found else "There are none yet.\n")
+        return [Item(s["name"], s["name"], s["saved"][:16].replace("T", " ")) for s in found], 0
+
+    async def accept(self) -> str | None:
+        if not self.chosen:
+            return STAY
+        await self.deck.do("snapshot", "load", self.chosen.value)
+        return None
+
+    async def special(self, key: str) -> Dialog | str:
+        item = self.chosen
+        if key == "s":
+            suggestion = f"{self._project_title} {len(self.items) + 1}"
+            return self._saving("Save a snapshot", suggestion, "snapshot", "save")
+        if key == "i":
+            run = self._errand("snapshot", "import")
+            return FileChooser("Import a snapshot", self._folder, PROJECT_SUFFIXES, run)
+        if item and key == "d":
+            return confirm(
+                f"Delete {item.label}?", "Delete", self._errand("snapshot", "remove", item.label)
+            )
+        if item and key == "e":
+            run, name = self._errand("snapshot", "export", item.label), new_id(item.label)
+            return FileChooser(
+                f"Export {item.label}", self._folder, PROJECT_SUFFIXES, run, name=name
+            )
+        return STAY

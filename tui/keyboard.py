@@ -1,0 +1,62 @@
+"""From keys to actions, by way of modes and prefixes; and the hints that say so."""
+
+from typing import TYPE_CHECKING
+
+from textual import events
+
+from tui.actions.registry import ACTIONS
+from tui.widgets.bars import Hint
+
+if TYPE_CHECKING:
+    from tui.app import StepdeckApp
+
+_SHORT = {"left": "←", "right": "→", "up": "↑", "down": "↓", "escape": "esc"}
+
+
+def key_of(event: events.Key) -> str:
+    """A key as key maps spell it: the character that it types, or else its name."""
+    typed = event.character if event.is_printable and "+" not in event.key[1:] else None
+    return typed if typed and typed != " " else event.key
+
+
+class Keyboard:
+    def __init__(self, app: "StepdeckApp") -> None:
+        self.prefix = ""  # a key that waits for another
+        self._app = app
+
+    async def press(self, key: str) -> None:
+        app, prefix = self._app, self.prefix
+        self.prefix = ""
+        if not prefix and app.mode and len(key) == 1 and key in app.mode.keys:
+            if command := app.mode.press(app.scene, app.mode.keys.index(key)):
+                await app.do(*command)
+        elif not prefix and app.keymap.after(key):
+            self.prefix = key
+        elif bound := app.keymap.actions((prefix, key) if prefix else (key,)):
+            await app.act(next((name for name in bound if ACTIONS[name].when(app)), bound[-1]))
+        elif prefix and len(key) > 1 and key != "escape":
+            await self.press(key)  # Space must stop the music, whatever was half typed
+
+    def menu(self) -> tuple[Hint, ...]:
+        following = self._app.keymap.after(self.prefix) if self.prefix else []
+        return tuple(
+            (key, ACTIONS[name].title, name)
+            for key, name in following
+            if ACTIONS[name].when(self._app)
+        )
+
+    def hints(self) -> tuple[Hint, ...]:
+        app = self._app
+        scene = app.scene
+        play = self._hint("play", "Stop" if scene.info.playing else "Play")
+        if app.mode:
+            leave = self._hint("back", "Leave"), self._hint("record", "Record")
+            own = ((keys, label, "") for keys, label in app.mode.hints(scene))
+            hints = (*leave, *own, self._hint("metronome", "Click"), play)
+        else:
+            hints = (play, *(self._hint(*hint) for hint in app.view.hints(scene)))
+        return (*(hint for hint in hints if hint[0]), self._hint("help", "Help"))
+
+    def _hint(self, actions: str, label: str) -> Hint:
+        keys = [self._app.keymap.label(name) for name in actions.split()]
+        return "".join(_SHORT.get(key, key) for key in keys), label, actions.split()[-1]

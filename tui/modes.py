@@ -1,0 +1,88 @@
+"""Modes, in which some keys are pads or piano keys. All other keys work as usual."""
+
+from abc import ABC, abstractmethod
+
+from engine.model.pattern import PAGE
+from engine.model.scales import TOP_NOTE, note_name
+from tui.keymap import Keymap
+from tui.scene import Scene
+from tui.screens.view import Words
+
+
+class Mode(ABC):
+    keys: str
+
+    def __init__(self, keymap: Keymap, scene: Scene) -> None:
+        self.keys = keymap.pads
+
+    @abstractmethod
+    def badge(self, scene: Scene) -> str: ...
+
+    @abstractmethod
+    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+        """Keys, and what they do."""
+
+    @abstractmethod
+    def press(self, scene: Scene, index: int) -> Words | None:
+        """The command for one of `keys`."""
+
+    @property
+    def block(self) -> str:
+        return " ".join(self.keys[start : start + 4] for start in range(0, PAGE, 4))
+
+
+class Drums(Mode):
+    """The project's sounds, from the first of the selected strip."""
+
+    def badge(self, scene: Scene) -> str:
+        return "DRUMS"
+
+    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+        return [(key, name) for key, name in zip(self.keys, _kit(scene), strict=False)]
+
+    def press(self, scene: Scene, index: int) -> Words | None:
+        kit = _kit(scene)
+        return ("hit", kit[index]) if index < len(kit) else None
+
+
+class Pads(Drums):
+    """The sixteen steps of the page. While recording, the keys play the sounds instead."""
+
+    def badge(self, scene: Scene) -> str:
+        return "PADS"
+
+    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+        return super().hints(scene) if scene.info.recording else [(self.block, "Steps")]
+
+    def press(self, scene: Scene, index: int) -> Words | None:
+        if scene.info.recording:
+            return super().press(scene, index)
+        sound, selection = scene.sound, scene.selection
+        selection.pad, selection.fader, selection.panel = index, None, None
+        if sound.sequencer == "turing":
+            return "toggle", "stage", sound.name, index + 1, "gate"
+        return "toggle", "step", sound.name, selection.step(sound), "active"
+
+
+class Piano(Mode):
+    def __init__(self, keymap: Keymap, scene: Scene) -> None:
+        self.keys = keymap.octaves + keymap.piano
+        self._lowest = int(scene.sound.param("pitch")) // 12 * 12
+
+    def badge(self, scene: Scene) -> str:
+        return f"PIANO {note_name(self._lowest)}"
+
+    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+        return [(f"{self.keys[2]}-{self.keys[-1]}", "Notes"), (" ".join(self.keys[:2]), "Octave")]
+
+    def press(self, scene: Scene, index: int) -> Words | None:
+        if index < 2:
+            self._lowest = min(max(self._lowest + (12 if index else -12), 0), TOP_NOTE // 12 * 12)
+            return None
+        return "hit", scene.sound.name, min(self._lowest + index - 2, TOP_NOTE)
+
+
+def _kit(scene: Scene) -> list[str]:
+    strips = scene.project.strips
+    first = strips.index(scene.strip) if strips else 0
+    return [sound.name for strip in strips[first:] + strips[:first] for sound in strip.sounds]

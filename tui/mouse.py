@@ -1,0 +1,88 @@
+"""Clicks, drags and the wheel."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from textual import events
+
+from engine.model.kinds import clamp
+from tui.widgets.canvas import Hot
+
+if TYPE_CHECKING:
+    from tui.app import StepdeckApp
+
+_DOUBLE_CLICK = 0.4  # seconds
+_RIGHT_BUTTON = 3
+
+
+@dataclass
+class _Press:
+    hot: Hot
+    x: int
+    y: int
+    time: float
+    position: float  # of the control, when the button went down
+    double: bool
+    dragged: bool = False
+
+
+class Mouse:
+    def __init__(self, app: "StepdeckApp") -> None:
+        self._app = app
+        self._held: _Press | None = None
+        self._last: _Press | None = None
+
+    async def take(self, event: events.MouseEvent) -> bool:
+        """Returns whether anything may have changed."""
+        app, held = self._app, self._held
+        if isinstance(event, events.MouseMove):
+            if held and event.button:
+                await self._drag(held, event)
+            return held is not None
+        if isinstance(event, events.MouseUp):
+            self._held = None
+            action = (
+                held and not held.dragged and ((held.double and held.hot.double) or held.hot.click)
+            )
+            if action:
+                await app.act(action)
+            return True
+        hot = app.stage.hot_at(event.x, event.y)
+        if hot is None:
+            return False
+        if isinstance(event, events.MouseDown):
+            await self._press(hot, event)
+        elif isinstance(event, events.MouseScrollUp | events.MouseScrollDown) and hot.control:
+            self._select(hot)
+            await app.do(
+                "nudge", *hot.control, 1 if isinstance(event, events.MouseScrollUp) else -1
+            )
+        return True
+
+    def _select(self, hot: Hot) -> None:
+        app = self._app
+        app.say("")
+        app.clicked, app.keyboard.prefix = dict(hot.select), ""
+        app.view.select(app.scene, app.clicked)
+
+    async def _press(self, hot: Hot, event: events.MouseDown) -> None:
+        self._select(hot)
+        if event.button == _RIGHT_BUTTON:
+            if hot.right:
+                await self._app.act(hot.right)
+            return
+        last = self._last
+        again = last and (last.x, last.y) == (event.x, event.y) and not last.double
+        double = bool(again and last and event.time - last.time < _DOUBLE_CLICK)
+        position = hot.control.read(self._app.scene.project).position if hot.control else 0
+        self._held = self._last = _Press(hot, event.x, event.y, event.time, position, double)
+
+    async def _drag(self, held: _Press, event: events.MouseMove) -> None:
+        """A drag is relative, so touching a fader never makes it jump."""
+        across, up = held.hot.travel
+        moved = (event.x - held.x) / across if across else (held.y - event.y) / up
+        if held.hot.control and (moved or held.dragged):
+            held.dragged = True
+            await self._app.do(
+                "turn", *held.hot.control, round(clamp(held.position + moved, 0, 1), 4)
+            )

@@ -1,0 +1,173 @@
+"""The sheets: for a sound, a step, a strip and the project."""
+
+from typing import Any
+
+from textual.geometry import Region
+
+from engine.model.engines import Engine
+from engine.model.sound import Sound
+from tui.scene import Scene
+from tui.screens.sheet import Section, Sheet
+from tui.tabs import Row, route_rows, seed_rows, settings
+from tui.widgets import plots
+from tui.widgets.canvas import Canvas, Picture
+
+
+class SoundEditor(Sheet):
+    def __init__(self) -> None:
+        super().__init__()
+        self.shape: dict[str, Any] | None = None  # the rig's answer to `sound shape`
+        self.shape_of: Sound | None = None
+
+    def applies(self, scene: Scene) -> bool:
+        return scene.maybe_sound is not None
+
+    def title(self, scene: Scene) -> tuple[str, str]:
+        return scene.sound.name, f"{scene.sound.engine}: {scene.sound.spec.help}"
+
+    def sections(self, scene: Scene) -> list[Section]:
+        sound = scene.sound
+        name, stage = sound.name, "curve drive mix level"
+        own = [
+            Row("Preset", action="presets", text=sound.preset or "none"),
+            Row("Engine", action="engine", text=sound.engine),
+            *settings("sound", name, fields="template"),
+            Row("Randomise", action="random_sound"),
+            Row("Export a WAV", action="export_sound"),
+        ]
+        chain = [
+            Section(f"Distortion {n}", settings("distortion", name, n, fields=stage))
+            for n in range(1, len(sound.distortion) + 1)
+        ] or [Section("Distortion", [])]
+        chain[-1].rows.append(Row("+ Stage", action="add_distortion"))
+        mix = "volume pan low mid high reverb delay glide choke"
+        duck = "duck_source duck_amount duck_attack duck_release"
+        return [
+            Section("Engine", _params("param", sound.spec, name)),
+            *chain,
+            Section("Sound", own),
+            Section("Channel", settings("sound", name, fields=mix)),
+            Section("Duck", settings("sound", name, fields=duck, drop="duck_")),
+            Section("Mod routes", route_rows(sound)),
+            *([Section("Turing machine", seed_rows(sound))] * (sound.sequencer == "turing")),
+        ]
+
+    def mark(self, scene: Scene, row: Row) -> str:
+        control = row.control
+        return (
+            "•"
+            if control and control.scope == "param" and control.field in scene.sound.pinned
+            else ""
+        )
+
+    def describe(self, scene: Scene) -> str:
+        pinned = "(pinned) " if self.mark(scene, self.current(scene)) else ""
+        return pinned + super().describe(scene)
+
+    def drawings(self, scene: Scene, area: Region) -> list[Picture]:
+        shape, half = self.shape or {}, area.width // 2
+        envelope = f"Envelope, {shape['seconds']:.2f} s" if shape else "Envelope"
+        left, right = area._replace(width=half), area._replace(x=area.x + half, width=half)
+        return [
+            Picture(*left, _signal, ("Waveform", tuple(shape.get("wave", ())), False)),
+            Picture(*right, _signal, (envelope, tuple(shape.get("envelope", ())), True)),
+        ]
+
+    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+        control = self.control(scene)
+        here = [("pin", "Pin"), ("random_sound", "Random"), ("presets", "Presets")]
+        if control and control.scope == "distortion":
+            here = [("stage_earlier stage_later", "Reorder"), ("remove_distortion", "Remove")]
+        adjust, *rest = super().hints(scene)
+        return [adjust, ("audition", "Hear"), *here, *reversed(rest)]
+
+
+class StepEditor(Sheet):
+    def applies(self, scene: Scene) -> bool:
+        return scene.maybe_sound is not None
+
+    def title(self, scene: Scene) -> tuple[str, str]:
+        return (
+            scene.sound.name,
+            f"step {scene.selection.step(scene.sound)} of {scene.strip.current.name}",
+        )
+
+    def sections(self, scene: Scene) -> list[Section]:
+        sound, number = scene.sound, scene.selection.step(scene.sound)
+        fields = "active velocity chance note pitches length slide nudge ratchet ramp condition mod"
+        return [
+            Section("Step", settings("step", sound.name, number, fields=fields)),
+            Section("Locks", _params("lock", sound.spec, sound.name, number)),
+        ]
+
+    def mark(self, scene: Scene, row: Row) -> str:
+        control = row.control
+        locked = control and control.scope == "lock" and not control.read(scene.project).inherited
+        return "◆" if locked else ""
+
+    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+        control = self.control(scene)
+        reset = "Unlock" if control and control.scope == "lock" else "Reset"
+        adjust, typing, _, *rest = super().hints(scene)
+        return [adjust, ("reset", reset), ("previous_page next_page", "Step"), *rest, typing]
+
+
+class StripEditor(Sheet):
+    def applies(self, scene: Scene) -> bool:
+        return scene.maybe_strip is not None
+
+    def title(self, scene: Scene) -> tuple[str, str]:
+        return scene.strip.name, "volume, duck, saturation, compressor, filter, EQ"
+
+    def sections(self, scene: Scene) -> list[Section]:
+        name = scene.strip.name
+        chain = "volume saturation compressor filter latch"
+        return [
+            Section("Effects", settings("strip", name, fields=chain)),
+            Section("Mix", settings("strip", name, fields="mute solo")),
+            Section("EQ", settings("strip", name, fields="low mid high")),
+        ]
+
+    def drawings(self, scene: Scene, area: Region) -> list[Picture]:
+        strip, half = scene.strip, area.width // 2
+        left, right = area._replace(width=half), area._replace(x=area.x + half, width=half)
+        return [
+            Picture(*left, _curve, ("Filter", plots.filter_curve, (strip.filter,))),
+            Picture(*right, _curve, ("EQ", plots.eq_curve, (strip.low, strip.mid, strip.high))),
+        ]
+
+
+class ProjectEditor(Sheet):
+    def title(self, scene: Scene) -> tuple[str, str]:
+        return scene.info.title, "tempo, key, master and sends"
+
+    def sections(self, scene: Scene) -> list[Section]:
+        reverb = "reverb_decay reverb_size reverb_tone reverb_predelay"
+        delay = "delay_time delay_feedback delay_tone delay_width"
+        return [
+            Section("Time", settings("project", fields="bpm swing speed sync quantize seed")),
+            Section("Notes", settings("project", fields="key scale octave")),
+            Section("Master", settings("project", fields="volume glue")),
+            Section("Reverb", settings("project", fields=reverb, drop="reverb_")),
+            Section("Delay", settings("project", fields=delay, drop="delay_")),
+        ]
+
+
+def _params(scope: str, engine: Engine, *address: object) -> list[Row]:
+    return settings(scope, *address, fields=" ".join(engine.params))
+
+
+def _titled(canvas: Canvas, title: str) -> plots.Box:
+    canvas.put(1, 0, title, "dim")
+    return 1, 1, canvas.width - 2, canvas.height - 1
+
+
+def _signal(canvas: Canvas, title: str, values: tuple[float, ...], solid: bool) -> None:
+    box, peak = _titled(canvas, title), max(map(abs, values), default=0) or 1
+    scaled = [value / peak if solid else 0.5 + 0.5 * value / peak for value in values]
+    if scaled:
+        plots.plot(canvas, box, scaled, "glow6" if solid else "accent", solid=solid)
+
+
+def _curve(canvas: Canvas, title: str, draw: Any, arguments: tuple[float, ...]) -> None:
+    draw(canvas, _titled(canvas, f"{title}, 20 Hz to 20 kHz"), *arguments)

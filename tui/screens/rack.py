@@ -1,0 +1,204 @@
+"""The Rack: where the cursor goes among strips, cards and faders, and what it means there."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from textual.geometry import Region
+
+from engine.model.scales import note_name
+from engine.model.sound import Sound
+from tui.control import Control
+from tui.scene import Scene
+from tui.screens.rack_pictures import RackPictures
+from tui.screens.view import View, Words
+from tui.tabs import Row
+from tui.widgets.canvas import Picture
+from tui.widgets.gauges import FADERS
+from tui.widgets.sound_card import step_control
+
+_SIDE = 4  # pads
+
+
+class Rack(View):
+    def __init__(self) -> None:
+        self._pictures = RackPictures()
+
+    def pictures(self, scene: Scene, area: Region) -> list[Picture]:
+        return self._pictures.of(scene, area)
+
+    def control(self, scene: Scene) -> Control | None:
+        selection, sound = scene.selection, scene.maybe_sound
+        if sound is None:
+            return None
+        if selection.fader is not None:
+            return Control.of("strip", scene.strip.name, list(FADERS)[selection.fader])
+        if row := _row(scene):
+            return row.control
+        tab = selection.tab(sound)
+        number = selection.pad + 1 if tab.stages else selection.step(sound)
+        return step_control(sound, scene.project.track_of(sound), tab, number)
+
+    def move(self, scene: Scene, across: int, down: int) -> int:
+        selection, sound = scene.selection, scene.maybe_sound
+        if sound is None or selection.strip_id in selection.folded:
+            self.change_strip(scene, down)
+        elif selection.fader is not None:
+            if selection.fader + across < 0:
+                selection.fader, selection.sound_id = None, scene.strip.sounds[-1].id
+                selection.pad |= _SIDE - 1
+                return 0
+            selection.fader = min(selection.fader + across, len(FADERS) - 1)
+            return -down
+        elif rows := selection.tab(sound).rows:
+            selection.row = min(max(selection.row + down, 0), len(rows(sound)) - 1)
+            return across
+        else:
+            self._move_on_grid(scene, sound, across, down)
+        return 0
+
+    def _move_on_grid(self, scene: Scene, sound: Sound, across: int, down: int) -> None:
+        """Off the edge of a grid lies the next card, the faders, or the next strip."""
+        selection, sounds = scene.selection, scene.strip.sounds
+        count = sound.turing.stages if selection.tab(sound).stages else _SIDE * _SIDE
+        row, column = selection.pad // _SIDE + down, selection.pad % _SIDE + across
+        if 0 <= column < _SIDE and 0 <= row * _SIDE + column < count:
+            selection.pad = row * _SIDE + column
+        elif down:
+            if self.change_strip(scene, down):
+                selection.pad = column + (0 if down > 0 else _SIDE * (_SIDE - 1))
+        elif (index := sounds.index(sound) + across) == len(sounds):
+            selection.fader = 0
+        elif index >= 0:
+            selection.sound_id = sounds[index].id
+            selection.pad = row * _SIDE + (0 if across > 0 else _SIDE - 1)
+
+    def change_strip(self, scene: Scene, by: int) -> bool:
+        strips = scene.project.strips
+        index = strips.index(scene.strip) + by if strips else -1
+        if 0 <= index < len(strips):
+            scene.selection.strip_id = strips[index].id
+        return 0 <= index < len(strips)
+
+    def jump(self, scene: Scene, by: int) -> None:
+        selection = scene.selection
+        stops = [
+            (strip.id, key)
+            for strip in scene.project.strips
+            for key in [sound.id for sound in strip.sounds] or [""]
+        ]
+        if stops:
+            index = stops.index((selection.strip_id, selection.sound_id)) + by
+            selection.strip_id, selection.sound_id = stops[index % len(stops)]
+            selection.fader = None
+            selection.folded.discard(selection.strip_id)
+
+    def select(self, scene: Scene, place: Mapping[str, Any]) -> None:
+        selection = scene.selection
+        selection.strip_id = place.get("strip", selection.strip_id)
+        if "sound" in place:
+            selection.sound_id, selection.fader = place["sound"], None
+        if "pad" in place:
+            selection.pad, selection.panel = place["pad"], None
+        if "page" in place:
+            selection.pages[place["sound"]], selection.panel = place["page"], None
+        if "scroll" in place:
+            selection.sound_id = self._pictures.first_hidden(scene, place["strip"], place["scroll"])
+            selection.fader = None
+        selection.fader = place.get("fader", selection.fader)
+        selection.row = place.get("row", selection.row)
+
+    def enter(self, scene: Scene) -> Words | str | None:
+        selection, sound, control = scene.selection, scene.maybe_sound, self.control(scene)
+        if sound is None:
+            return "add_sound" if scene.maybe_strip else "add_strip"
+        if selection.strip_id in selection.folded:
+            return "fold"
+        if (row := _row(scene)) or selection.fader is not None:
+            return row.action if row and row.action else "change_value"
+        assert control
+        if control.scope == "stage":
+            return ("toggle", *control[:-1], "gate")
+        return (
+            "change_value" if sound.sequencer == "turing" else ("toggle", *control[:-1], "active")
+        )
+
+    def clear(self, scene: Scene) -> Words | None:
+        control = self.control(scene)
+        if (
+            control
+            and control.scope == "step"
+            and scene.selection.tab(scene.sound).field in ("active", "note")
+        ):
+            return ("clear", *control[:-1])
+        if control and control.scope == "route":
+            return ("route", "remove", *control[1:-1])
+        return super().clear(scene)
+
+    def describe(self, scene: Scene) -> str:
+        control = self.control(scene)
+        if scene.maybe_sound is None:
+            return "Enter adds a sound" if scene.maybe_strip else "Enter adds a strip"
+        if control and control.scope == "step":
+            return _describe_step(scene)
+        row = _row(scene)
+        return super().describe(scene) or (f"{scene.sound.name}: {row.label}" if row else "")
+
+    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+        control = self.control(scene)
+        if scene.maybe_sound is None:
+            return [
+                ("add_sound", "Add sound"),
+                ("add_strip", "Add strip"),
+                ("open", "Open"),
+                ("undo", "Undo"),
+            ]
+        if control is None or control.scope not in ("step", "stage"):
+            adjust = ("up down" if scene.selection.fader is not None else "left right", "Adjust")
+            return [
+                adjust,
+                ("type_value", "Type"),
+                ("reset", "Reset"),
+                ("back", "Grid"),
+                ("next_tab", "Tab"),
+                ("next", "Next sound"),
+                ("undo", "Undo"),
+            ]
+        value = {"pitches": "note"}.get(control.field, control.field).capitalize()
+        return [
+            ("toggle", "Toggle"),
+            ("more less", value),
+            ("next", "Sound"),
+            ("next_tab", "Tab"),
+            ("previous_pattern next_pattern", "Pattern"),
+            ("previous_page next_page", "Page"),
+            ("mute_strip", "Mute"),
+            ("undo", "Undo"),
+            ("sound_editor", "Edit sound"),
+            ("presets", "Presets"),
+            ("step_editor", "Locks"),
+            ("pad_mode", "Pads"),
+            ("save", "Save"),
+        ]
+
+
+def _row(scene: Scene) -> Row | None:
+    selection, sound = scene.selection, scene.maybe_sound
+    rows = sound and selection.fader is None and selection.tab(sound).rows
+    return rows(sound)[selection.row] if sound and rows else None
+
+
+def _describe_step(scene: Scene) -> str:
+    sound, number = scene.sound, scene.selection.step(scene.sound)
+    track = scene.project.track_of(sound)
+    step = track.step(number)
+    facts = [" ".join(map(note_name, step.notes(scene.project.tuning)))]
+    facts += [f"velocity {step.velocity:.0%}", f"chance {step.chance:g}%"]
+    for name in ("length", "nudge", "ratchet", "ramp", "condition", "mod", "slide"):
+        reading = Control.of("step", sound.name, number, name).read(scene.project)
+        if reading.value != reading.field.default:
+            facts.append(f"{name} {reading.text}")
+    facts.append(f"locks {', '.join(step.locks)}" if step.locks else "")
+    state = "" if step.active or sound.sequencer == "turing" else " (off)"
+    if number not in track.loop() and (track.length or track.top):
+        state += " (beyond the loop)"
+    return f"{sound.name}, step {number}{state}: {'  '.join(filter(None, facts))}"

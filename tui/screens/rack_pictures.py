@@ -1,0 +1,219 @@
+"""The Rack, laid out as pictures."""
+
+from collections.abc import Iterator
+
+from textual.geometry import Region
+
+from engine.model.pattern import BLANK_STEP, PAGE
+from engine.model.project import Strip
+from engine.model.sound import Sound
+from engine.rig.protocol import SILENT
+from tui.control import Control
+from tui.scene import Scene
+from tui.screens import rack_layout
+from tui.tabs import Tab, tabs_of
+from tui.widgets import bars, gauges, plots, register, sound_card, strip_card
+from tui.widgets.canvas import Canvas, Picture, at, fitted
+from tui.widgets.gauges import FADER_WIDTH, FADERS
+from tui.widgets.rows import ReadRow
+
+_METER = 8  # cells
+
+
+class RackPictures:
+    """Remembers how far things are scrolled, so that they move only when they must."""
+
+    def __init__(self) -> None:
+        self._first_line = self._first_open = 0
+        self._cards: dict[str, range] = {}  # by strip id
+
+    def first_hidden(self, scene: Scene, strip_id: str, side: int) -> str:
+        sounds = next(strip.sounds for strip in scene.project.strips if strip.id == strip_id)
+        shown = self._cards[strip_id]
+        return sounds[min(max(shown.stop if side > 0 else shown.start - 1, 0), len(sounds) - 1)].id
+
+    def of(self, scene: Scene, area: Region) -> list[Picture]:
+        strips, selection = scene.project.strips, scene.selection
+        if not strips:
+            text = "  An empty project. Press Enter to add a strip, which holds sounds."
+            return [
+                Picture(area.x, area.y + 2, area.width, 1, bars.label, (text, "dim", "add_strip"))
+            ]
+        pictures, y, height = [], area.y + 1, area.height - 1
+        if sound := scene.maybe_sound:
+            names = tuple(tab.name for tab in tabs_of(sound))
+            arguments = names, selection.tab(sound).name
+            pictures.append(Picture(area.x, area.y, area.width, 1, bars.tab_bar, arguments))
+        willing = [index for index, strip in enumerate(strips) if strip.id not in selection.folded]
+        most_sounds = max(len(strip.sounds) for strip in strips)
+        pads = rack_layout.pad_size(area.width, height, len(strips), len(willing), most_sounds)
+        tall, cursor = sound_card.card_size(pads)[1] + 2, strips.index(scene.strip)
+        unfolded: list[int] = []
+        if willing:
+            count = max((height - len(strips)) // (tall - 1), 1)
+            nearest = min(range(len(willing)), key=lambda place: abs(willing[place] - cursor))
+            places = rack_layout.window([1] * len(willing), count, self._first_open, nearest)
+            self._first_open, unfolded = places.start, [willing[place] for place in places]
+        heights = [tall if index in unfolded else 1 for index in range(len(strips))]
+        shown = rack_layout.window(heights, height, self._first_line, cursor)
+        self._first_line = shown.start
+        for index in shown:
+            box = Region(area.x, y, area.width, heights[index])
+            parts = (
+                self._open(scene, index, box, pads)
+                if index in unfolded
+                else _folded(scene, index, box)
+            )
+            place = at(strip=strips[index].id)
+            pictures += [part._replace(select=(*place, *part.select)) for part in parts]
+            y += heights[index]
+        return pictures
+
+    def _open(
+        self, scene: Scene, index: int, box: Region, pads: tuple[int, int]
+    ) -> Iterator[Picture]:
+        strip, selection = scene.project.strips[index], scene.selection
+        selected = strip.id == selection.strip_id
+        width, height = sound_card.card_size(pads)
+        widths = [width * (2 if selection.tab(sound).rows else 1) for sound in strip.sounds]
+        faders = rack_layout.fader_count(box.width, width * len(widths))
+        room = box.width - 3 - faders * FADER_WIDTH
+        shown = self._cards.get(strip.id, range(0))
+        if strip.sounds:
+            cursor = (
+                strip.sounds.index(scene.sound) if selected else min(shown.start, len(widths) - 1)
+            )
+            shown = self._cards[strip.id] = rack_layout.window(widths, room, shown.start, cursor)
+        hidden = (shown.start, len(widths) - shown.stop) if widths else (0, 0)
+        hint = "" if widths else "No sounds yet. Press Enter, or click here, to add one."
+        yield Picture(*box, strip_card.frame, (selected, *hidden, hint), layer=0)
+        heading = _heading(scene, index), False
+        yield Picture(box.x + 1, box.y, box.width - _METER - 4, 1, strip_card.heading, heading)
+        yield _meter(scene, strip, box)
+        if not widths:
+            return
+        x = box.x + 1
+        for place in shown:
+            yield _card(
+                scene, strip, strip.sounds[place], Region(x, box.y + 1, widths[place], height)
+            )
+            x += widths[place]
+        cursor_on = (
+            list(FADERS)[selection.fader] if selected and selection.fader is not None else None
+        )
+        first = max((selection.fader or 0) - faders + 1, 0) if selected else 0
+        controls = [Control.of("strip", strip.name, name) for name in list(FADERS)[first:][:faders]]
+        readings = tuple((control, control.read(scene.project)) for control in controls)
+        x, wide = box.right - 2 - faders * FADER_WIDTH, faders * FADER_WIDTH
+        yield Picture(x, box.y + 1, wide, height, gauges.faders, (readings, cursor_on, strip.latch))
+
+
+def _heading(scene: Scene, index: int) -> strip_card.Heading:
+    strip = scene.project.strips[index]
+    beats = scene.beats_to_switch(strip)
+    return strip_card.Heading(
+        number=index + 1,
+        name=strip.name,
+        selected=strip.id == scene.selection.strip_id,
+        mute=strip.mute,
+        mute_queued=scene.mute_queued("strip", strip),
+        solo=strip.solo,
+        patterns=tuple((pattern.id, pattern.name) for pattern in strip.patterns),
+        playing=scene.playing_pattern(strip),
+        wanted=strip.pattern,
+        beats_to_go=beats,
+        blink=beats is not None and scene.blink,
+    )
+
+
+def _meter(scene: Scene, strip: Strip, box: Region) -> Picture:
+    state = scene.pulse.strips.get(strip.id)
+    lit = gauges.lit_segments(state.peak if state else SILENT, _METER)
+    return Picture(box.right - _METER - 3, box.y, _METER + 1, 1, gauges.meter, (lit, " "))
+
+
+def _folded(scene: Scene, index: int, box: Region) -> Iterator[Picture]:
+    strip = scene.project.strips[index]
+    steps_at = box.right - _METER - PAGE - 4
+    yield Picture(
+        box.x + 1,
+        box.y,
+        steps_at - box.x - 1,
+        1,
+        strip_card.heading,
+        (_heading(scene, index), True),
+    )
+    yield _meter(scene, strip, box)
+    if strip.sounds:
+        playhead = scene.playhead(strip, strip.sounds[0])
+        page, place = divmod(playhead[0] - 1, PAGE) if playhead else (0, None)
+        on = set()
+        for sound in strip.sounds:
+            track = strip.current.track(sound.id)
+            if sound.sequencer == "turing":
+                stages, count = scene.project.register_of(sound, track), sound.turing.loop_length
+                on |= {n for n in range(PAGE) if stages[n % count].gate}
+            else:
+                loop = track.loop()
+                numbers = (loop[(page * PAGE + n) % len(loop)] for n in range(PAGE))
+                on |= {n for n, number in enumerate(numbers) if track.step(number).active}
+        steps = "".join("▪" if n in on else "·" for n in range(PAGE))
+        silent = strip.id not in scene.project.audible()
+        yield Picture(steps_at, box.y, PAGE, 1, strip_card.summary, (steps, place, silent))
+
+
+def _card(scene: Scene, strip: Strip, sound: Sound, box: Region) -> Picture:
+    selection, project = scene.selection, scene.project
+    selected = sound.id == selection.sound_id
+    has_cursor = selected and selection.fader is None
+    silent = sound.mute or strip.id not in project.audible()
+    header = sound_card.Header(sound, selected, silent, scene.mute_queued("sound", sound))
+    tab, place = selection.tab(sound), at(sound=sound.id)
+    if tab.rows:
+        rows = tuple(ReadRow.of(row, n, project) for n, row in enumerate(tab.rows(sound)))
+        cursor = selection.row if has_cursor else None
+        panel = header, tab, rows, cursor, _drawing(scene, strip, sound, tab)
+        return Picture(*box, sound_card.panel_card, panel, place)
+    grid = (
+        *(
+            header,
+            project.but(strips=()),
+            strip.current.track(sound.id),
+            tab,
+            selection.page(sound),
+        ),
+        *(selection.pad if has_cursor else None, scene.playhead(strip, sound)),
+    )
+    return Picture(*box, sound_card.grid_card, grid, place)
+
+
+def _drawing(scene: Scene, strip: Strip, sound: Sound, tab: Tab) -> sound_card.Drawing | None:
+    project = scene.project
+    match tab.name:
+        case "Duck":
+            source = next((s for s in project.sounds() if s.id == sound.duck_source), None)
+            steps = project.track_of(source).steps.values() if source else ()
+            velocity = max((s.velocity for s in steps if s.active), default=BLANK_STEP.velocity)
+            return plots.duck_curve, (sound, velocity)
+        case "EQ":
+            return plots.eq_curve, (sound.low, sound.mid, sound.high)
+        case "Choke":
+            group = [s.name for s in project.sounds() if s.choke == sound.choke and s is not sound]
+            return _choke_group, (bool(sound.choke), tuple(group))
+        case "Seed":
+            playhead = scene.playhead(strip, sound)
+            stages = project.register_of(sound, strip.current.track(sound.id))
+            return register.small_roll, (
+                sound,
+                project.but(strips=()),
+                stages,
+                playhead and playhead[1] - 1,
+            )
+    return None
+
+
+def _choke_group(canvas: Canvas, box: plots.Box, grouped: bool, names: tuple[str, ...]) -> None:
+    x, y, width, height = box
+    lines = ["No group"] if not grouped else ["Chokes:", *names] if names else ["Alone in it"]
+    for row, line in enumerate(lines[:height]):
+        canvas.put(x, y + row, fitted(line, width), "text" if row else "dim")

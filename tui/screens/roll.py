@@ -1,0 +1,60 @@
+"""The piano roll of a Turing register."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from textual.geometry import Region
+
+from tui.control import Control
+from tui.scene import Scene
+from tui.screens.view import View, Words
+from tui.widgets.canvas import Picture
+from tui.widgets.register import piano_roll
+
+
+class Roll(View):
+    def applies(self, scene: Scene) -> bool:
+        return scene.maybe_sound is not None and scene.sound.sequencer == "turing"
+
+    def pictures(self, scene: Scene, area: Region) -> list[Picture]:
+        sound, project = scene.sound, scene.project
+        register = project.register_of(sound, project.track_of(sound))
+        playhead = scene.playhead(scene.strip, sound)
+        arguments = (
+            sound,
+            project.but(strips=()),
+            register,
+            _stage(scene),
+            playhead and playhead[1] - 1,
+        )
+        return [Picture(*area, piano_roll, arguments)]
+
+    def control(self, scene: Scene) -> Control:
+        return Control.of("stage", scene.sound.name, _stage(scene) + 1, "pitch")
+
+    def move(self, scene: Scene, across: int, down: int) -> int:
+        self.jump(scene, across)
+        return -down
+
+    def jump(self, scene: Scene, by: int) -> None:
+        scene.selection.pad = (_stage(scene) + by) % scene.sound.turing.stages
+
+    def select(self, scene: Scene, place: Mapping[str, Any]) -> None:
+        scene.selection.pad = place.get("pad", scene.selection.pad)
+
+    def enter(self, scene: Scene) -> Words:
+        return ("toggle", *self.control(scene)[:-1], "gate")
+
+    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+        return [
+            ("up down", "Pitch"),
+            ("toggle", "Gate"),
+            ("turing_lock", "Lock"),
+            ("random_triggers", "Random"),
+            ("turing_print", "Print"),
+            ("back", "Back"),
+        ]
+
+
+def _stage(scene: Scene) -> int:
+    return min(scene.selection.pad, scene.sound.turing.stages - 1)

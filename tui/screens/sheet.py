@@ -1,0 +1,149 @@
+"""A sheet: sections of settings that flow into columns, under optional drawings."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from textual.geometry import Region
+
+from tui.control import Control
+from tui.scene import Scene
+from tui.screens import rack_layout
+from tui.screens.view import View, Words
+from tui.tabs import Row
+from tui.widgets.canvas import Canvas, Picture, fitted
+from tui.widgets.rows import ReadRow, setting_row
+
+_NARROWEST_COLUMN, _WIDEST_COLUMN = 38, 52
+_LABEL = 12
+
+
+class Section(NamedTuple):
+    title: str
+    rows: list[Row]
+
+
+class Sheet(View):
+    def __init__(self) -> None:
+        self.row = 0
+        self._first_column = 0
+
+    @abstractmethod
+    def title(self, scene: Scene) -> tuple[str, str]:
+        """What is being edited, and some words more."""
+
+    @abstractmethod
+    def sections(self, scene: Scene) -> list[Section]: ...
+
+    def drawings(self, scene: Scene, area: Region) -> list[Picture]:
+        return []
+
+    def mark(self, scene: Scene, row: Row) -> str:
+        return ""
+
+    def rows(self, scene: Scene) -> list[Row]:
+        rows = [row for section in self.sections(scene) for row in section.rows]
+        self.row = min(self.row, len(rows) - 1)
+        return rows
+
+    def current(self, scene: Scene) -> Row:
+        rows = self.rows(scene)
+        return rows[self.row]
+
+    def go_to(self, scene: Scene, control: Control) -> None:
+        controls = [row.control for row in self.rows(scene)]
+        self.row = controls.index(control) if control in controls else self.row
+
+    def pictures(self, scene: Scene, area: Region) -> list[Picture]:
+        self.rows(scene)
+        inside = Region(area.x + 1, area.y + 1, area.width - 2, area.height - 2)
+        pictures = self.drawings(scene, inside._replace(height=min(inside.height // 3, 12)))
+        top = max((picture.y + picture.height for picture in pictures), default=inside.y)
+        columns = self._columns(scene, inside.bottom - top)
+        across = inside.width // _NARROWEST_COLUMN or 1
+        width = min(inside.width // min(across, len(columns)), _WIDEST_COLUMN)
+        cursor = next(n for n, lines in enumerate(columns) if any(_is(self.row, x) for x in lines))
+        shown = rack_layout.window([1] * len(columns), across, self._first_column, cursor)
+        self._first_column = shown.start
+        hidden = shown.start > 0, shown.stop < len(columns)
+        pictures.append(Picture(*area, _frame, (*self.title(scene), *hidden), layer=0))
+        for place, index in enumerate(shown):
+            arguments = tuple(columns[index]), self.row if index == cursor else None
+            x = inside.x + place * width
+            pictures.append(Picture(x, top, width, inside.bottom - top, _column, arguments))
+        return pictures
+
+    def _columns(self, scene: Scene, height: int) -> list[list[str | ReadRow]]:
+        """A section starts a new column if it would fit there whole, but not here."""
+        columns: list[list[str | ReadRow]] = [[]]
+        index = 0
+        for section in self.sections(scene):
+            left, needed = height - len(columns[-1]), len(section.rows) + 1
+            if columns[-1] and (left < 3 or left < needed <= min(height, 6)):
+                columns.append([])
+            elif columns[-1] and left > needed:
+                columns[-1].append("")
+            columns[-1].append(section.title)
+            for row in section.rows:
+                if len(columns[-1]) >= height:
+                    columns.append([])
+                columns[-1].append(ReadRow.of(row, index, scene.project, self.mark(scene, row)))
+                index += 1
+        return columns
+
+    def control(self, scene: Scene) -> Control | None:
+        return self.current(scene).control
+
+    def move(self, scene: Scene, across: int, down: int) -> int:
+        self.row = (self.row + down) % len(self.rows(scene))
+        return across
+
+    def jump(self, scene: Scene, by: int) -> None:
+        starts, count = [], 0
+        for section in self.sections(scene):
+            starts.append(count)
+            count += len(section.rows)
+        here = max(place for place, start in enumerate(starts) if start <= self.row)
+        self.row = starts[(here + by) % len(starts)]
+
+    def select(self, scene: Scene, place: Mapping[str, Any]) -> None:
+        self.row = place.get("row", self.row)
+
+    def enter(self, scene: Scene) -> Words | str | None:
+        return self.current(scene).action or "change_value"
+
+    def describe(self, scene: Scene) -> str:
+        return super().describe(scene) or f"{self.current(scene).label}: press Enter"
+
+    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+        return [
+            ("left right", "Adjust"),
+            ("toggle", "Type"),
+            ("reset", "Reset"),
+            ("next", "Section"),
+            ("back", "Back"),
+            ("undo", "Undo"),
+        ]
+
+
+def _is(index: int, line: str | ReadRow) -> bool:
+    return isinstance(line, ReadRow) and line.index == index
+
+
+def _frame(canvas: Canvas, name: str, detail: str, more_left: bool, more_right: bool) -> None:
+    canvas.frame("line")
+    x = canvas.put(2, 0, f" {fitted(name, canvas.width // 3)} ", "accent bold")
+    canvas.put(x, 0, f"· {fitted(detail, canvas.width - x - 5)} ", "dim")
+    if more_left:
+        canvas.put(2, canvas.height - 1, " ‹ more ", "page")
+    if more_right:
+        canvas.put_right(canvas.width - 2, canvas.height - 1, " more › ", "page")
+
+
+def _column(canvas: Canvas, lines: tuple[str | ReadRow, ...], cursor: int | None) -> None:
+    for y, line in enumerate(lines):
+        if isinstance(line, ReadRow):
+            setting_row(canvas, 1, y, canvas.width - 2, line, line.index == cursor, _LABEL)
+        elif line:
+            x = canvas.put(1, y, f"{line} ", "text bold")
+            canvas.put(x, y, "─" * (canvas.width - x - 1), "line")

@@ -1,0 +1,59 @@
+"""What every view offers to the keys, the mouse and the window."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any
+
+from textual.geometry import Region
+
+from tui.control import Control
+from tui.scene import Scene
+from tui.widgets.canvas import Picture
+
+Words = tuple[object, ...]  # a command
+
+
+class View(ABC):
+    @abstractmethod
+    def pictures(self, scene: Scene, area: Region) -> list[Picture]: ...
+
+    @abstractmethod
+    def control(self, scene: Scene) -> Control | None:
+        """The setting under the cursor."""
+
+    @abstractmethod
+    def move(self, scene: Scene, across: int, down: int) -> int:
+        """Moves the cursor. Along a fader it stays, and returns the clicks to nudge by."""
+
+    @abstractmethod
+    def jump(self, scene: Scene, by: int) -> None:
+        """Moves to the next or the previous sound or section."""
+
+    @abstractmethod
+    def select(self, scene: Scene, place: Mapping[str, Any]) -> None:
+        """Puts the cursor where the mouse went down."""
+
+    @abstractmethod
+    def enter(self, scene: Scene) -> Words | str | None:
+        """What Enter does here: a command, or the id of an action."""
+
+    @abstractmethod
+    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+        """The actions that matter most here, for the footer: ids, and a label."""
+
+    def clear(self, scene: Scene) -> Words | None:
+        control = self.control(scene)
+        return ("reset", *control) if control else None
+
+    def describe(self, scene: Scene) -> str:
+        """What is under the cursor."""
+        control = self.control(scene)
+        if control is None:
+            return ""
+        reading = control.read(scene.project)
+        name = control.field.replace("_", " ")
+        return f"{reading.title}: {name} {reading.text}  ·  {reading.field.help}"
+
+    def applies(self, scene: Scene) -> bool:
+        """False once the thing that it shows has gone."""
+        return True

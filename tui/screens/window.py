@@ -1,0 +1,116 @@
+"""The whole window: a view, with the transport above it and the context line and footer below."""
+
+import textwrap
+from dataclasses import dataclass
+
+from rich.cells import cell_len
+from textual.geometry import Region, Size
+
+from engine.sequencer.clock import BAR, BEAT
+from tui.cli.progress import COMPILING
+from tui.scene import Scene
+from tui.screens.view import View
+from tui.widgets import bars, gauges
+from tui.widgets.canvas import Picture
+
+SMALLEST = Size(64, 16)
+_LONGEST_MESSAGE = 6  # lines
+
+
+@dataclass(frozen=True)
+class Status:
+    """What the app has to say, apart from the music."""
+
+    message: str
+    is_error: bool
+    mode: str
+    hints: tuple[bars.Hint, ...]
+    prefix: str  # a key that waits for another
+    menu: tuple[bars.Hint, ...]
+
+
+def window(scene: Scene, view: View, status: Status, size: Size) -> list[Picture]:
+    width, height = size
+    if width < SMALLEST.width or height < SMALLEST.height:
+        text = (
+            f"This window is {width}x{height}. Stepdeck needs {SMALLEST.width}x{SMALLEST.height}."
+        )
+        return [Picture(0, 0, width, height, bars.lines, (_wrapped(text, width), "warning"))]
+    banner = _banner(scene, width)
+    top = 1 + sum(picture.height for picture in banner)
+    ink = "error bold" if status.is_error else "queued" if status.message else "text"
+    context = _wrapped(status.message, width)[:_LONGEST_MESSAGE] if status.message else ()
+    pictures = [
+        *_transport(scene, width),
+        *banner,
+        *view.pictures(scene, Region(0, top, width, height - top - 2)),
+        Picture(0, height - 2, width, 1, bars.label, (f" {view.describe(scene)}", "text")),
+        Picture(0, height - 1, width, 1, bars.footer, (_badges(scene, status), status.hints)),
+    ]
+    if status.menu:
+        rows = -(-len(status.menu) // bars.menu_columns(width, status.menu)) + 2
+        menu = status.prefix, status.menu
+        pictures.append(Picture(0, height - 1 - rows, width, rows, bars.key_menu, menu, layer=2))
+    elif context:
+        y = height - 1 - len(context)
+        pictures.append(Picture(0, y, width, len(context), bars.lines, (context, ink), layer=2))
+    return pictures
+
+
+def _wrapped(text: str, width: int) -> tuple[str, ...]:
+    return tuple(
+        line for part in text.split("\n") for line in textwrap.wrap(part, max(width - 2, 1))
+    )
+
+
+def _transport(scene: Scene, width: int) -> list[Picture]:
+    """In pieces, so that a moving meter does not send the whole line."""
+    info, pulse, settings = scene.info, scene.pulse, scene.project.but(strips=())
+    left = 3 + sum(cell_len("".join(item[1:])) for item in bars.transport_items(settings))
+    bar = f"Bar {pulse.tick // BAR + 1}.{pulse.tick % BAR // BEAT + 1}".ljust(9) + " "
+    segments = 4 if width < 100 else 10
+    meters = width - 2 * (segments + 2)
+    load = f"{pulse.xruns} late " * bool(pulse.xruns and width >= 100)
+    load += f"{'DSP ' * (width >= 100)}{pulse.load}%".rjust(4)
+    title_width = meters - left - len(bar) - len(load)
+    title = "*" * info.unsaved + info.title
+    ink = "text on surface"
+    pictures = [
+        Picture(0, 0, width, 1, bars.label, ("", ink), layer=0),
+        Picture(0, 0, left, 1, bars.transport, (settings, info.playing)),
+    ]
+    if left + len(bar) <= meters:
+        pictures.append(Picture(left, 0, len(bar), 1, bars.label, (bar, ink)))
+    if title_width > 0:
+        named = title, "accent on surface", "save_as"
+        pictures.append(Picture(left + len(bar), 0, title_width, 1, bars.label, named))
+        pictures.append(
+            Picture(meters - len(load), 0, len(load), 1, bars.label, (load, "dim on surface"))
+        )
+    for side, peak in enumerate(pulse.peak):
+        lit = gauges.lit_segments(peak, segments), " " + "LR"[side], "surface"
+        pictures.append(
+            Picture(meters + side * (segments + 2), 0, segments + 2, 1, gauges.meter, lit)
+        )
+    return pictures
+
+
+def _banner(scene: Scene, width: int) -> list[Picture]:
+    info = scene.info
+    if info.compiled is not None:
+        return [Picture(0, 1, width, 1, bars.progress, (COMPILING, info.compiled))]
+    if info.audio_problem:
+        text = _wrapped(f"No sound: {info.audio_problem}.", width)[:2]
+        return [Picture(0, 1, width, len(text), bars.lines, (text, "warning bold"))]
+    return []
+
+
+def _badges(scene: Scene, status: Status) -> tuple[tuple[str, str], ...]:
+    fill = {"on": "FILL", "once": "FILL 1", "queued": "FILL▸"}.get(scene.pulse.fill, "")
+    badges = (
+        (status.mode, "accent"),
+        ("● REC" * scene.info.recording, "error"),
+        ("CLICK" * scene.info.metronome, "page"),
+        (fill, "queued"),
+    )
+    return tuple(badge for badge in badges if badge[0])

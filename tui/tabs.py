@@ -1,0 +1,93 @@
+"""The tabs of a sound card. A grid tab shows sixteen pads; a panel shows rows of settings."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from engine.model.sound import Sound
+from tui.control import Control
+
+
+@dataclass(frozen=True)
+class Row:
+    """A line of a panel or an editor: a control, or a button that runs an action."""
+
+    label: str
+    control: Control | None = None
+    action: str = ""
+    text: str = ""  # shown in place of a value
+
+
+@dataclass(frozen=True)
+class Tab:
+    name: str
+    field: str = ""  # of a step, or of a stage
+    stages: bool = False
+    rows: Callable[[Sound], list[Row]] | None = None
+
+
+def settings(scope: str, *address: object, fields: str, drop: str = "") -> list[Row]:
+    return [
+        Row(
+            name.removeprefix(drop).replace("_", " ").capitalize(),
+            Control.of(scope, *address, name),
+        )
+        for name in fields.split()
+    ]
+
+
+def _of_sound(fields: str, drop: str = "") -> Callable[[Sound], list[Row]]:
+    return lambda sound: settings("sound", sound.name, fields=fields, drop=drop)
+
+
+def route_rows(sound: Sound) -> list[Row]:
+    rows = []
+    for route in sound.routes:
+        depth, bipolar = settings("route", sound.name, route.param, fields="depth bipolar")
+        rows += [
+            Row(route.param.replace("_", " ").capitalize(), depth.control),
+            Row("  ±", bipolar.control),
+        ]
+    return [*rows, Row("+ Route", action="add_route")]
+
+
+def seed_rows(sound: Sound) -> list[Row]:
+    fields = "stability lock stages length root range scale density"
+    return [
+        *settings("turing", sound.name, fields=fields),
+        Row("Randomise", action="random_triggers"),
+        Row("Piano roll", action="piano_roll"),
+        Row("Print to grid", action="turing_print"),
+    ]
+
+
+TRIG = Tab("Trig", "active")
+NOTE = Tab("Note", "note")
+GATES = Tab("Gates", "gate", stages=True)
+_VEL, _CHANCE = Tab("Vel", "velocity"), Tab("Chance", "chance")
+_LEN, _MOD = Tab("Len", "length"), Tab("Mod", "mod")
+_PANELS = (
+    Tab("Route", rows=route_rows),
+    Tab("Loop", rows=_of_sound("length top speed direction sequencer")),
+    Tab("Duck", rows=_of_sound("duck_source duck_amount duck_attack duck_release", "duck_")),
+    Tab("Choke", rows=_of_sound("choke")),
+    Tab("EQ", rows=_of_sound("low mid high volume pan")),
+    Tab("Send", rows=_of_sound("reverb delay")),
+)
+GRID_TABS = (
+    *(TRIG, _VEL, _CHANCE, NOTE, _LEN),
+    *(Tab("Nudge", "nudge"), Tab("Ratchet", "ratchet"), Tab("Cond", "condition"), _MOD),
+    *_PANELS,
+)
+TURING_TABS = (
+    *(GATES, Tab("CV", "pitch", stages=True), Tab("Seed", rows=seed_rows)),
+    *(Tab("Note", "pitch", stages=True), _VEL, _CHANCE, _LEN, _MOD),
+    *_PANELS,
+)
+
+
+def tabs_of(sound: Sound) -> tuple[Tab, ...]:
+    return TURING_TABS if sound.sequencer == "turing" else GRID_TABS
+
+
+def tab_named(sound: Sound, name: str | None) -> Tab | None:
+    return next((tab for tab in tabs_of(sound) if tab.name == name), None)

@@ -1,0 +1,115 @@
+"""A grid of cells to paint on, which remembers what the mouse can do where."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+from rich.cells import cell_len, set_cell_size
+
+from engine.model.names import printable
+from tui.control import Control
+
+Run = tuple[str, str]  # text and ink
+
+
+@dataclass(frozen=True)
+class Hot:
+    """What the mouse does on a spot: it selects, and then acts."""
+
+    select: tuple[tuple[str, Any], ...] = ()  # for the view to put its cursor there
+    click: str = ""  # action ids
+    double: str = ""
+    right: str = ""
+    control: Control | None = None  # the wheel and dragging move it
+    travel: tuple[int, int] = (0, 12)  # cells, across or up, that a drag takes from end to end
+
+    def within(self, select: tuple[tuple[str, Any], ...]) -> "Hot":
+        parts = self.click, self.double, self.right, self.control, self.travel
+        return Hot((*select, *self.select), *parts)
+
+
+def at(**place: Any) -> tuple[tuple[str, Any], ...]:
+    return tuple(place.items())
+
+
+def fitted(text: str, width: int) -> str:
+    """The text, cut short with an ellipsis if it is too wide."""
+    if cell_len(text) <= width:
+        return text
+    return set_cell_size(text, width - 1).rstrip() + "…" if width > 0 else ""
+
+
+class Canvas:
+    def __init__(self, width: int, height: int, *, blends: bool = True) -> None:
+        self.width, self.height = width, height
+        self.blends = blends  # without shades of colour, shapes must say everything
+        self.spots: list[tuple[int, int, int, int, Hot]] = []
+        self._cells = [[(" ", "text")] * width for _ in range(height)]
+
+    def put(self, x: int, y: int, text: str, ink: str = "text", hot: Hot | None = None) -> int:
+        """Writes text, clipped to the canvas, and returns the column after it."""
+        text = printable(text)
+        letters = list(text) if text.isascii() or cell_len(text) == len(text) else _spaced(text)
+        if 0 <= y < self.height and 0 <= x < self.width:
+            row = self._cells[y]
+            end = min(x + len(letters), self.width)
+            if not row[x][0] and letters:  # half of a wide letter is no letter
+                row[x - 1] = (" ", row[x - 1][1])
+            row[x:end] = [(letter, ink) for letter in letters[: end - x]]
+            if end < self.width and not row[end][0]:
+                row[end] = (" ", row[end][1])
+            elif letters[end - x : end - x + 1] == [""]:
+                row[end - 1] = (" ", ink)
+        if hot:
+            self.spot(x, y, len(letters), 1, hot)
+        return x + len(letters)
+
+    def put_right(self, end: int, y: int, text: str, ink: str, hot: Hot | None = None) -> int:
+        """Writes text that ends before a column, and returns the column in which it starts."""
+        self.put(end - cell_len(text), y, text, ink, hot)
+        return end - cell_len(text)
+
+    def fill(self, ink: str) -> None:
+        self._cells = [[(" ", ink)] * self.width for _ in range(self.height)]
+
+    def frame(self, ink: str, *, heavy: bool = False) -> None:
+        corners, across, down = ("┏┓┗┛", "━", "┃") if heavy else ("╭╮╰╯", "─", "│")
+        self.put(0, 0, corners[0] + across * (self.width - 2) + corners[1], ink)
+        self.put(0, self.height - 1, corners[2] + across * (self.width - 2) + corners[3], ink)
+        for row in self._cells[1:-1]:
+            row[0] = row[-1] = (down, ink)
+
+    def spot(self, x: int, y: int, width: int, height: int, hot: Hot) -> None:
+        self.spots.append((x, y, width, height, hot))
+
+    def rows(self) -> Iterator[tuple[Run, ...]]:
+        for row in self._cells:
+            runs = groupby(row, itemgetter(1))
+            yield tuple(("".join(cell[0] for cell in cells), ink) for ink, cells in runs)
+
+
+def _spaced(text: str) -> list[str]:
+    """A cell for each column: a wide letter is followed by an empty one, accents join theirs."""
+    cells: list[str] = []
+    for letter in text.replace("\ufe0f", "").replace("\u200d", ""):  # terminals disagree on these
+        width = cell_len(letter)
+        if width:
+            cells += [letter, ""][:width]
+        elif cells:
+            cells[-1 if cells[-1] else -2] += letter
+    return cells
+
+
+class Picture(NamedTuple):
+    """A painter with its arguments and its place. Equal pictures are not painted again."""
+
+    x: int
+    y: int
+    width: int
+    height: int
+    paint: Callable[..., None]
+    arguments: tuple[Any, ...] = ()
+    select: tuple[tuple[str, Any], ...] = ()  # what a click anywhere in it selects
+    layer: int = 1  # a higher one covers a lower
