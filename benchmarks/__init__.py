@@ -1,0 +1,1 @@
+"""Benchmarks, run by `benchmarks/run`. docs/performance.md gives their methods."""

@@ -1,0 +1,153 @@
+"""The real app, started by `./run` on a pty, with folders and a rig of its own."""
+
+import os
+import re
+import select
+import tempfile
+import termios
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Self
+from unittest import mock
+
+import psutil
+import pyte
+
+from benchmarks.figure import InvalidRunError
+from engine.dsp import cache
+from engine.model.errors import UserError
+from engine.rig import kernels
+from engine.rig.client import Client, NoRigError, connect
+
+RUN = Path(__file__).parents[1] / "run"
+COLUMNS, ROWS = 120, 40
+
+_PATIENCE = 300  # seconds; far past any target, so that a miss still gets its figure
+_POLL = 0.01  # seconds
+_NOT_INHERITED = ("COLUMNS", "LINES", "NO_COLOR", "SSH_", "TEXTUAL", "ESCDELAY")
+
+
+class App:
+    """Times are in seconds from the start of `./run`."""
+
+    def __init__(self, *options: str, compiled: bool = True) -> None:
+        self.sound_ready: float | None = None
+        self._client: Client | None = None
+        self._screen = pyte.Screen(COLUMNS, ROWS)
+        self._stream = pyte.ByteStream(self._screen)
+        self._unparsed = bytearray()
+        self._closing = threading.Event()
+        if compiled:
+            kernels.compile_once()
+        self._scratch = tempfile.TemporaryDirectory(prefix="stepdeck-")
+        home = Path(self._scratch.name)
+        self._folders = {
+            f"XDG_{kind}_HOME": str(home / kind) for kind in ("CONFIG", "DATA", "CACHE", "STATE")
+        }
+        env = {
+            name: text for name, text in os.environ.items() if not name.startswith(_NOT_INHERITED)
+        }
+        env |= {"TERM": "xterm-256color", "COLORTERM": "truecolor", "LC_ALL": "C.UTF-8"}
+        env["STEPDECK_KERNELS"] = str(cache.folder().parent if compiled else home / "kernels")
+
+        self._pty, theirs = os.openpty()
+        termios.tcsetwinsize(theirs, (ROWS, COLUMNS))
+        self._began = time.monotonic()
+        self.ui = psutil.Popen(
+            [RUN, "demo:house", "--audio", "none", *options],
+            stdin=theirs,
+            stdout=theirs,
+            stderr=theirs,
+            cwd=home,
+            env=env | self._folders,
+            start_new_session=True,
+        )
+        os.close(theirs)
+        self._listener = threading.Thread(target=self._wait_for_sound)
+        self._listener.start()
+
+    @property
+    def rig(self) -> psutil.Process:
+        return psutil.Process(self.status()["pid"])
+
+    def status(self) -> dict[str, Any]:
+        assert self._client
+        return dict(self._client.run("status"))
+
+    def press(self, key: str) -> None:
+        os.write(self._pty, key.encode())
+
+    def text(self) -> str:
+        return "\n".join("".join(cell.data for cell in row) for row in self.cells())
+
+    def cells(self) -> list[list[pyte.screens.Char]]:
+        self._stream.feed(bytes(self._unparsed))
+        self._unparsed.clear()
+        return [[self._screen.buffer[y][x] for x in range(COLUMNS)] for y in range(ROWS)]
+
+    def until(self, what: str, happened: Callable[[], object], every: float = _POLL) -> float:
+        """The time at which the output that made it true had been read."""
+        deadline, read_at = time.monotonic() + _PATIENCE, time.monotonic()
+        while not happened():
+            if read_at > deadline:
+                raise InvalidRunError(f"gave up waiting for {what}:\n{self.text()}")
+            self.read_for(every)
+            read_at = time.monotonic()
+        return read_at - self._began
+
+    def until_sound(self) -> float:
+        self.until("sound", lambda: self.sound_ready)
+        assert self.sound_ready
+        return self.sound_ready
+
+    def until_drawn(self) -> float:
+        """The footer is the last line to be drawn."""
+        return self.until("the grid", lambda: re.search("(?s)Kick.*Trig.*Help", self.text()))
+
+    def play(self, on: bool = True) -> None:
+        self.press(" ")
+        self.until("the transport", lambda: self.status()["playing"] == on)
+
+    def read_for(self, seconds: float) -> int:
+        """Counts the bytes. Parsing them waits, since it would take a core from the app."""
+        deadline, before = time.monotonic() + seconds, len(self._unparsed)
+        while (left := deadline - time.monotonic()) > 0:
+            if select.select([self._pty], [], [], left)[0]:
+                try:
+                    self._unparsed += os.read(self._pty, 1 << 16)
+                except OSError:
+                    raise InvalidRunError(f"the app ended:\n{self.text()}") from None
+        return len(self._unparsed) - before
+
+    def _wait_for_sound(self) -> None:
+        with suppress(UserError):  # the rig has gone, and the app will say why
+            while not self._closing.wait(2 * _POLL):
+                if not self._client:
+                    with suppress(NoRigError), mock.patch.dict(os.environ, self._folders):
+                        self._client = connect()
+                elif self.status()["frame"]:
+                    self.sound_ready = time.monotonic() - self._began
+                    return
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closing.set()
+        started: list[psutil.Process] = [self.ui]
+        with suppress(psutil.Error):
+            started += self.ui.children(recursive=True)
+        if self._client:
+            with suppress(UserError, psutil.Error):
+                started.append(self.rig)  # it outlives an app that has crashed
+            self._client.close()
+        for process in started:
+            with suppress(psutil.Error):
+                process.kill()  # their files are scratch, so there is nothing to save
+        self.ui.wait()
+        self._listener.join()
+        os.close(self._pty)
+        self._scratch.cleanup()
