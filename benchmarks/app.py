@@ -36,6 +36,7 @@ class App:
     def __init__(self, *options: str, compiled: bool = True) -> None:
         self.sound_ready: float | None = None
         self._client: Client | None = None
+        self._children: list[psutil.Process] = []  # the rig outlives an app that has crashed
         self._screen = pyte.Screen(COLUMNS, ROWS)
         self._stream = pyte.ByteStream(self._screen)
         self._unparsed = bytearray()
@@ -123,31 +124,30 @@ class App:
         return len(self._unparsed) - before
 
     def _wait_for_sound(self) -> None:
-        with suppress(UserError):  # the rig has gone, and the app will say why
-            while not self._closing.wait(2 * _POLL):
-                if not self._client:
-                    with suppress(NoRigError), mock.patch.dict(os.environ, self._folders):
-                        self._client = connect()
-                elif self.status()["frame"]:
-                    self.sound_ready = time.monotonic() - self._began
-                    return
+        while not (self._client or self._closing.wait(2 * _POLL)):
+            with suppress(NoRigError), mock.patch.dict(os.environ, self._folders):
+                self._client = connect()
+        with suppress(UserError, psutil.Error):  # one of them has ended, and `until` will say so
+            self._children = self.ui.children()
+            while self._client and not self.status()["frame"]:  # it answers once the DSP is loaded
+                time.sleep(_POLL)
+            self.sound_ready = time.monotonic() - self._began
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self._closing.set()
-        started: list[psutil.Process] = [self.ui]
-        with suppress(psutil.Error):
-            started += self.ui.children(recursive=True)
-        if self._client:
-            with suppress(UserError, psutil.Error):
-                started.append(self.rig)  # it outlives an app that has crashed
-            self._client.close()
+        started = {self.ui, *self._children}
+        for parent in list(started):
+            with suppress(psutil.Error):
+                started.update(parent.children(recursive=True))
         for process in started:
             with suppress(psutil.Error):
                 process.kill()  # their files are scratch, so there is nothing to save
         self.ui.wait()
         self._listener.join()
+        if self._client:
+            self._client.close()
         os.close(self._pty)
         self._scratch.cleanup()

@@ -1,6 +1,7 @@
 """What demo:house costs as it plays, and what the app costs when it is stopped."""
 
 import gc
+import re
 import time
 from collections.abc import Iterator
 
@@ -31,7 +32,9 @@ def measure() -> Iterator[Figure]:
         app.until_sound()
         app.play()
         app.read_for(1)
-        yield from _watch(app, "playing")
+        playing = list(_watch(app, "playing"))
+        _check_screen_follows(app)
+        yield from playing
         app.play(False)
         app.read_for(_RING_OUT)
         yield from _watch(app, "stopped")
@@ -70,6 +73,13 @@ def _watch(app: App, when: str) -> Iterator[Figure]:
     yield Figure(f"Output to a {COLUMNS}x{ROWS} terminal, {when}", f"{written / _WATCH:,.0f} B/s")
     for name, seconds in used.items():
         yield Figure(f"{name} CPU, {when}", f"{100 * seconds / _WATCH:.1f} % of a core")
+
+
+def _check_screen_follows(app: App) -> None:
+    """A frozen screen would cost nothing."""
+    bar, shown = int(app.status()["beat"] // 4) + 1, re.search(r"Bar (\d+)", app.text())
+    if not shown or abs(int(shown[1]) - bar) > 1:
+        raise InvalidRunError(f"the rig is at bar {bar}, but the screen shows:\n{app.text()}")
 
 
 def _cpu_seconds(process: psutil.Process) -> float:

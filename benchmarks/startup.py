@@ -12,7 +12,7 @@ from statistics import median
 import psutil
 
 from benchmarks.app import RUN, App
-from benchmarks.figure import Figure, InvalidRunError, at_most
+from benchmarks.figure import Figure, at_most
 
 _USABLE, _COMPILED = 1.5, 60  # seconds
 _RIG, _UI = 250, 120  # MB
@@ -94,8 +94,6 @@ def _memory(app: App, when: str) -> Iterator[Figure]:
     app.until("a voice", lambda: app.status()["voices"])
     for name, process, limit in (("Rig", app.rig, _RIG), ("UI", app.ui, _UI)):
         now, peak = _megabytes(process, "VmRSS"), _megabytes(process, "VmHWM")
-        if not now:
-            raise InvalidRunError(f"the {name} has ended")
         result = f"{now:.0f} MB, peak {peak:.0f}"
         yield Figure(f"{name} memory, {when}", result, f"< {limit} MB", peak < limit)
 
