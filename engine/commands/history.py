@@ -52,18 +52,23 @@ class History:
         return self._travel(self._future, self._past, "redo")
 
     def rewrite(self, change: Callable[[Project], Project]) -> None:
-        """Changes the present, and the past as far back as the change makes a difference."""
+        """Changes the present, and the steps either side as far as that makes a difference."""
         self.project = change(self.project)
+        if self._past and change(self._past[-1].project) == self.project:
+            self._gesture = None  # its step is about to go
+        for steps in (self._past, self._future):
+            self._rewrite(steps, change)
+
+    def _rewrite(self, steps: deque[Entry], change: Callable[[Project], Project]) -> None:
         rewritten: list[Entry] = []
-        while self._past and (new := change(self._past[-1].project)) is not self._past[-1].project:
-            rewritten.append(replace(self._past.pop(), project=new))
-        if self._past:
-            rewritten.append(self._past.pop())
-        leads_to = [self.project, *(entry.project for entry in rewritten)]
-        for entry, result in reversed(list(zip(rewritten, leads_to, strict=False))):
-            if entry.files or entry.project != result:
-                self._past.append(entry)
-        self._gesture = None
+        while steps and (new := change(steps[-1].project)) is not steps[-1].project:
+            rewritten.append(replace(steps.pop(), project=new))
+        if steps:
+            rewritten.append(steps.pop())
+        nearer = [self.project, *(entry.project for entry in rewritten)]
+        for entry, neighbour in reversed(list(zip(rewritten, nearer, strict=False))):
+            if entry.files or entry.project != neighbour:
+                steps.append(entry)
 
     def _drop_empty_step(self) -> None:
         """A gesture that ends where it began is no step at all."""

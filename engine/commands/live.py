@@ -33,6 +33,7 @@ def play(session: Session) -> None:
 def stop(session: Session) -> None:
     """Stops, goes back to the start and ends recording. Tails ring out."""
     session.performance.playing = session.performance.recording = False
+    session.performance.last_recorded = None
     session.history.end_gesture()
     session.machine.post(cues.Play(False), cues.Locate(0))
 
@@ -41,6 +42,7 @@ def stop(session: Session) -> None:
 def locate(session: Session, beat: str) -> None:
     """Goes to a beat, counted from 0, whether playing or stopped."""
     session.machine.post(cues.Locate(round(words.parse("BEAT", Number(0, 1e6), beat) * BEAT)))
+    session.performance.last_recorded = None
 
 
 @command("panic")
@@ -140,22 +142,29 @@ def hit(session: Session, name: str, notes: str = "", velocity: str = "0.85") ->
     if not (performance.recording and performance.playing):
         session.machine.post(cue._replace(steps=2))
         return
-    project = session.project
-    track, player = (
-        project.track_of(sound),
-        session.machine.settled().strips.get(project.strip_of(sound).id),
-    )
-    seed = dice.sound_seed(project.seed, sound.id)
-    loop = Loop.of(track, player.origin if player else 0, project.sync, seed)
-    count = loop.nearest_count(session.machine.heard_tick(), project.swing)
+    project, track = session.project, session.project.track_of(sound)
+    loop, count = _nearest_step(session, sound)
     number, place = loop.number(count), (sound.id, loop.tick(count))
     pitches = cue.pitches
     if sound.spec.polyphonic and place == performance.last_recorded:  # struck together: a chord
         pitches = tuple(sorted({*track.step(number).pitches, *pitches}))[: Chord.most]
     performance.last_recorded = place
     step = track.step(number).but(active=True, velocity=force, note=None, pitches=pitches)
-    recorded = project.with_track(sound, track.with_steps({number: step}))
+    recorded = project.with_track(sound, track.with_loop({number: step}))
     session.commit(recorded, gesture="record", after=[cue._replace(covers=place[1])])
+
+
+def _nearest_step(session: Session, sound: Sound) -> tuple[Loop, int]:
+    """The loop that a hit is recorded in, and the count of the step closest to what is heard."""
+    project = session.project
+    player = session.machine.settled().strips.get(project.strip_of(sound).id)
+    origin, switch_at = (player.origin, player.switch_at) if player else (0, None)
+    seed = dice.sound_seed(project.seed, sound.id)
+    loop = Loop.of(project.track_of(sound), origin, project.sync, seed)
+    count = loop.nearest_count(session.machine.heard_tick(), project.swing)
+    if switch_at is not None and loop.tick(count) >= switch_at:
+        return loop._replace(origin=switch_at), 0
+    return loop, count
 
 
 @command("queue mute strip STRIP")

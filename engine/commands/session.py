@@ -89,7 +89,7 @@ class Session:
         self.history = History(work.project)
         self.work = work  # replaced whole, so other threads may read it without a lock
         self.restore_point = work.project
-        self.publish(after=[cues.SwitchNow()])
+        self.publish(after=[cues.SwitchNow(realign=True)])
 
     def commit(
         self,

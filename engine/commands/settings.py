@@ -67,6 +67,12 @@ def _change(scope: Scope, verb: str, session: Session, *said: str) -> None:
     after: list[cues.Cue] = []
     if (scope.name, field.name) == ("strip", "filter"):
         after.append(cues.GrabFilter(project.strip_named(address[0]).id))
+    elif (scope.name, field.name) == ("strip", "mute"):
+        after.append(cues.MuteNow("strip", project.strip_named(address[0]).id))
+    elif (scope.name, field.name) == ("sound", "mute"):
+        after.append(cues.MuteNow("sound", project.sound_named(address[0]).id))
+    elif scope.name == "stage":  # the edit may only undo a mutation, and so change nothing stored
+        after.append(cues.Reseed(project.sound_named(address[0]).id))
     elif scope.name == "turing" and (sound := project.sound_named(address[0])).turing.locked:
         project = session.with_live_register(project, sound)  # what is locked is what was heard
     gesture = (scope.name, target.title, field.name) if verb in _GESTURES else None

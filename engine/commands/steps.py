@@ -154,9 +154,10 @@ def _playing(sound: Sound, track: Track) -> list[int]:
 def _scatter(session: Session, name: str, change: Callable[[Step, Random], Step]) -> None:
     project = session.project
     sound = project.sound_named(name)
-    track, rng = project.track_of(sound), session.dice(sound)
+    track = project.track_of(sound)
     if not (numbers := _playing(sound, track)):
         raise UserError(f"{sound.name} has no steps on")
+    rng = session.dice(sound)
     changed = {number: change(track.step(number), rng) for number in numbers}
     session.commit(project.with_track(sound, track.with_steps(changed)))
 

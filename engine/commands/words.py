@@ -1,6 +1,7 @@
 """Lines into shell-style words, and back."""
 
 import io
+import re
 import shlex
 from typing import Any
 
@@ -9,6 +10,7 @@ from engine.model.fields import Field
 from engine.model.kinds import Kind, Number
 
 MAX_LINE = 64 * 1024  # bytes
+_NO_MORE_WORDS = re.compile(r"\s*(#|\Z)")
 
 
 def split(line: str) -> list[str]:
@@ -18,9 +20,10 @@ def split(line: str) -> list[str]:
     source = io.StringIO(line)
     lexer = shlex.shlex(source, posix=True)
     lexer.whitespace_split, lexer.commenters = True, ""
+    lexer.whitespace += "\N{NO-BREAK SPACE}"  # as in commands copied from a web page
     words = []
     try:
-        while line[source.tell() :].lstrip()[:1] not in ("", "#"):
+        while not _NO_MORE_WORDS.match(line, source.tell()):
             word = lexer.get_token()
             if word is None:
                 break

@@ -1,6 +1,6 @@
 """The one error that users are meant to read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 _MOST_LISTED = 24
@@ -17,6 +17,12 @@ def quoted(value: object) -> str:
     return repr(text if len(text) <= _MOST_QUOTED else text[:_MOST_QUOTED] + "...")
 
 
+def listed(names: Sequence[str]) -> str:
+    """Names, which may be outside text, as a list of bounded length."""
+    plain = [n if n.isprintable() and len(n) <= _MOST_QUOTED else quoted(n) for n in names]
+    return ", ".join(plain[:_MOST_LISTED]) + (", ..." if len(names) > _MOST_LISTED else "")
+
+
 def unknown(what: str, word: str, known: Iterable[str]) -> UserError:
     """The error for a name that matches nothing, with the names that would."""
     names = list(known)
@@ -25,6 +31,5 @@ def unknown(what: str, word: str, known: Iterable[str]) -> UserError:
     elif close := get_close_matches(word[:_MOST_QUOTED], names, n=1):
         hint = f"did you mean {quoted(close[0])}?"
     else:
-        more = ", ..." if len(names) > _MOST_LISTED else ""
-        hint = f"choose from {', '.join(names[:_MOST_LISTED])}{more}"
+        hint = f"choose from {listed(names)}"
     return UserError(f"no {what} named {quoted(word)}; {hint}")

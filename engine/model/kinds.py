@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from engine.model.errors import listed
+from engine.model.names import folded
 from engine.model.scales import TOP_NOTE, note_name, parse_note
 
 _CLICKS_ON_A_LOG_FADER = 60
@@ -75,12 +77,12 @@ class Number(Kind):
         word = word.strip().lower()
         if self.none and word in (self.none, "off", "none"):
             return None
-        number = self._number(word)
+        number = self._number(word) + 0.0  # -0 becomes 0
         return int(number) if self.whole and number.is_integer() else number
 
     def _number(self, word: str) -> float:
         word = word.removesuffix(self.unit.lower()).strip()
-        return float(word[:-1]) * 1000 if word.endswith("k") else float(word)
+        return round(float(word[:-1]) * 1000, 9) if word.endswith("k") else float(word)
 
     def accepts(self, value: Any) -> bool:
         if value is None:
@@ -95,12 +97,14 @@ class Number(Kind):
             return self.at(self.position(value) + clicks / _CLICKS_ON_A_LOG_FADER)
         if self.none and value == self.low and clicks < 0:
             return None
+        if value == self.low and clicks > 0:  # an end may lie between clicks; get back onto them
+            value = math.floor(round(value / self.click, 6)) * self.click
         return self.fit(value + clicks * self.click)
 
     def fit(self, number: float) -> Any:
         """The nearest legal value."""
         number = clamp(number, self.low, self.high)
-        return round(number) if self.whole else round(float(number), 6)
+        return round(number) if self.whole else round(float(number), 6) + 0.0
 
     def position(self, value: Any) -> float:
         if value is None or self.low == self.high:
@@ -110,11 +114,12 @@ class Number(Kind):
         return float((value - self.low) / (self.high - self.low))
 
     def at(self, position: float) -> Any:
-        position = clamp(position, 0, 1)
+        if not 0 < position < 1:
+            return self.fit(self.low if position <= 0 else self.high)
         if self.log:
             return self.fit(float(f"{self.low * (self.high / self.low) ** position:.3g}"))
         grain = min(self.click, 1 if self.whole else (self.high - self.low) / 100)
-        return self.fit(self.low + round(position * (self.high - self.low) / grain) * grain)
+        return self.fit(round((self.low + position * (self.high - self.low)) / grain) * grain)
 
     def plain(self, value: Any) -> Any:
         return self.none if value is None else value
@@ -124,7 +129,7 @@ class Number(Kind):
             return self.none
         if self.unit == "Hz" and value >= 1000:
             return f"{value / 1000:.3g} kHz"
-        number = f"{value:.6g}" if abs(value) >= 100 else f"{value:.3g}"
+        number = str(value) if self.whole else f"{value:.{6 if abs(value) >= 100 else 3}g}"
         sign = "+" if self.low < 0 < value else ""
         space = "" if self.unit in ("", "%") else " "
         return f"{sign}{number}{space}{self.unit}"
@@ -146,7 +151,8 @@ class Amount(Number):
         return round(float(word[:-1]) / 100, 9) if word.endswith("%") else float(word)
 
     def show(self, value: Any) -> str:
-        return f"{'+' if self.low < 0 < value else ''}{value * 100:.0f}%"
+        percent = round(value * 100)
+        return f"{'+' if self.low < 0 < percent else ''}{percent}%"
 
 
 @dataclass(frozen=True)
@@ -178,12 +184,12 @@ class Choice(Kind):
 
     @property
     def legal(self) -> str:
-        return f"one of {', '.join(self.words)}"
+        return f"one of {listed(self.words)}"
 
     def read(self, word: str) -> Any:
         spellings = {**self.aliases, **dict(zip(self.words, self.options, strict=True))}
         for spelling, option in spellings.items():
-            if spelling.casefold() == word.strip().casefold():
+            if folded(spelling) == folded(word):
                 return option
         raise ValueError(word)
 

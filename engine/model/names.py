@@ -21,8 +21,8 @@ N = TypeVar("N", bound=Named)
 
 
 def folded(name: str) -> str:
-    """The form in which names are compared: letter case and accent encoding do not count."""
-    return unicodedata.normalize("NFC", name).strip().casefold()
+    """The form in which names are compared: case, accent encoding and spacing do not count."""
+    return " ".join(unicodedata.normalize("NFC", name).split()).casefold()
 
 
 def printable(text: str) -> str:

@@ -20,6 +20,10 @@ class Degree(Number):
     none: str = "off"
     scale: Scale = _CHROMATIC
 
+    @property
+    def legal(self) -> str:
+        return f"{super().legal}, or the name of a note in the scale"
+
     def read(self, word: str) -> Any:
         note = parse_note(word.strip())
         if note is None:

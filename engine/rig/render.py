@@ -54,6 +54,8 @@ def render(
     Raises UserError, and leaves any existing files as they were, if anything is refused.
     """
     options.check(rate=rate, block=block, bars=bars, tail=tail)
+    if events is not None and os.path.realpath(events) == os.path.realpath(out) != os.devnull:
+        raise UserError(f"{files.shown(Path(out))} cannot hold both the audio and the events")
     lines = script.parse(commands)
     with ExitStack() as stack:
         write = stack.enter_context(audio.stereo_file(Path(out), rate))

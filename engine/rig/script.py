@@ -3,8 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from engine.commands import words
-from engine.model.errors import UserError
+from engine.model.errors import UserError, quoted
 from engine.model.kinds import Ratio
 from engine.storage import files
 
@@ -42,6 +41,6 @@ def _beat(word: str, number: int) -> float:
     except ValueError:
         beat = -1
     if not 0 <= beat <= _LAST_BEAT:
-        said = words.join(f"@{word[:20]}")
+        said = quoted(f"@{word}")
         raise UserError(f"script line {number}: {said} is not a beat such as @0, @2.5 or @7/3")
     return beat

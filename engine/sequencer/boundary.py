@@ -23,9 +23,7 @@ def boundary(quantize: str, now: int, loops: Sequence[Loop]) -> int:
 
 
 def longest(loops: Sequence[Loop]) -> Loop:
-    """The longest loop that has a trigger; the longest of all, if none has."""
-    sounding = [loop for loop in loops if loop.track.triggers()]
-    return max(sounding or loops, key=lambda loop: loop.ticks)
+    return max(loops, key=lambda loop: loop.ticks)
 
 
 def _next_restart(now: int, origin: int, period: int, sync_ticks: int) -> int:

@@ -27,6 +27,8 @@ class Panic(NamedTuple):
 class SwitchNow(NamedTuple):
     """Take the patterns that the project asks for without waiting, and without losing the place."""
 
+    realign: bool = False  # play them as if they had all run from the start
+
 
 class SwitchTogether(NamedTuple):
     """Let the switches queued on these strips land on one boundary, the last of theirs."""
@@ -45,6 +47,19 @@ class DeferMute(NamedTuple):
 
     scope: str  # "strip" or "sound"
     id: str
+
+
+class MuteNow(NamedTuple):
+    """A mute was set outright: it no longer waits for the bar."""
+
+    scope: str
+    id: str
+
+
+class Reseed(NamedTuple):
+    """Put a sound's Turing register back to what its pattern holds."""
+
+    sound: str
 
 
 class Preview(NamedTuple):
@@ -80,6 +95,8 @@ Cue = (
     | SwitchTogether
     | GrabFilter
     | DeferMute
+    | MuteNow
+    | Reseed
     | Preview
     | Fill
     | Metronome

@@ -34,6 +34,9 @@ class Overrides:
         self.mutes = {(scope, part.id): part.mute, **self.mutes}
         self.mutes_due = next_multiple(now, BAR)
 
+    def release_mute(self, scope: str, key: str) -> None:
+        self.mutes = {held: mute for held, mute in self.mutes.items() if held != (scope, key)}
+
     def rewind(self, now: int) -> None:
         self.mutes = {}
         self._springs = dict.fromkeys(self._springs, next_multiple(now + BEAT, BAR))

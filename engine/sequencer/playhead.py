@@ -32,43 +32,55 @@ class Playhead:
         self.neighbour: Playhead | None = None
         self.register: Register = ()
         self.due = 0  # the tick on which the next step is decided
-        self.played = -1  # the tick of the last step decided, before swing and nudge
+        # The tick of the last step decided, before swing and nudge, by its loop's origin. Around a
+        # switch there are two: an early step of one pattern must not use up a step of the other.
+        self._played: dict[int, int] = {}
         self._next = (loop, 0, 1)  # loop, count and step number
         self._seeded: tuple[int, Register] | None = None
         self._passed = False  # how the last step with a condition or a chance turned out
         self._last: list[Slide] = []
 
     def rewind(self) -> None:
-        self.played, self._seeded, self._passed, self._last = -1, None, False, []
+        self._played, self._seeded, self._passed, self._last = {}, None, False, []
+
+    def skip(self, tick: int) -> None:
+        """Passes over the step on a tick, if it is still to come."""
+        loop = self.queued if self.queued and tick >= self.queued.origin else self.loop
+        self._played[loop.origin] = max(tick, self._played.get(loop.origin, -1))
 
     def plan(self, now: int, swing: float) -> None:
         """Finds the next step. One that is nudged early is decided early."""
-        after = max(now, self.played + 1)
         loop = self.loop
-        count = loop.count_from(after)
-        tick = loop.tick(count)
-        if self.queued and tick >= self.queued.origin:
+        count = self._first_unplayed(loop, now)
+        if self.queued and loop.tick(count) >= self.queued.origin:
             loop = self.queued
-            count = loop.count_from(after)
-            tick = loop.tick(count)
-        number = loop.number(count)
+            count = self._first_unplayed(loop, now)
+        tick, number = loop.tick(count), loop.number(count)
         self._next = (loop, count, number)
-        nudge = loop.track.steps.get(number, BLANK_STEP).nudge
-        if nudge < 0:
-            tick = max(min(tick, swung(tick, swing) + round(nudge * loop.step_ticks)), now)
+        step = loop.track.steps.get(number, BLANK_STEP)
+        if step.nudge < 0 and (step.active or self.sound.sequencer == "turing"):
+            tick = max(min(tick, swung(tick, swing) + round(step.nudge * loop.step_ticks)), now)
         self.due = tick
 
-    def seed_register(self, project: Project, loop: Loop) -> None:
+    @property
+    def next_tick(self) -> int:
+        """Where the planned step lies, before swing and nudge."""
+        loop, count, _ = self._next
+        return loop.tick(count)
+
+    def seed_register(self, project: Project, loop: Loop, *, anyway: bool = False) -> None:
         """Restarts the Turing machine if its pattern has started or its register was edited."""
         source = (loop.origin, loop.track.register)
-        if source != self._seeded or self.sound.turing.locked:
+        # A pattern that is on its way out takes no edits, so it is locked as it stands.
+        if anyway or source != self._seeded or (self.sound.turing.locked and not self.queued):
             self._seeded = source
             self.register = project.register_of(self.sound, loop.track)
 
     def decide(self, project: Project, fill: range) -> list[Strike]:
         """The notes of the planned step, if it plays."""
         loop, count, number = self._next
-        self.played = tick = loop.tick(count)
+        tick, playing = loop.tick(count), self.loop.origin
+        self._played = {playing: self._played.get(playing, -1), loop.origin: tick}
         step = loop.track.steps.get(number, BLANK_STEP)
         if self.sound.sequencer == "turing":
             step = self._turn_register(project, loop, count, step)
@@ -76,8 +88,10 @@ class Playhead:
             return []
         start = swung(tick, project.swing)
         span = swung(tick + loop.step_ticks, project.swing) - start
+        # Ends swing too, so that a note of one step still reaches the next, for a slide to tie to.
+        held = swung(tick + round(step.length * loop.step_ticks), project.swing) - start
         start = max(start + round(step.nudge * loop.step_ticks), self.due)
-        return list(self._ratchet(step, number, step.notes(project.tuning), start, span, loop))
+        return list(self._ratchet(step, number, step.notes(project.tuning), start, span, held))
 
     def strike(
         self, step: Step, number: int | None, pitches: tuple[int, ...], start: int, held: int
@@ -95,15 +109,18 @@ class Playhead:
             self._last.append(Slide(note.serial, float(own_pitch if pitch is None else pitch)))
             yield Strike(start, end, note)
 
+    def _first_unplayed(self, loop: Loop, now: int) -> int:
+        return loop.count_from(max(now, self._played.get(loop.origin, -1) + 1))
+
     def _turn_register(self, project: Project, loop: Loop, count: int, step: Step) -> Step:
-        turing = self.sound.turing
+        turing, tick = self.sound.turing, loop.tick(count)
         if self._seeded is None or self._seeded[0] != loop.origin:
             self.seed_register(project, loop)
         index = loop.place(count, turing.loop_length)
         # The first time round plays the register as it was stored.
         may_change = not turing.locked and count >= turing.loop_length
-        if may_change and dice.roll(loop.seed, dice.MUTATION, self.played) >= turing.stability:
-            fresh = turing.random_stage(loop.seed, self.played)
+        if may_change and dice.roll(loop.seed, dice.MUTATION, tick) >= turing.stability:
+            fresh = turing.random_stage(loop.seed, tick)
             self.register = (*self.register[:index], fresh, *self.register[index + 1 :])
         stage = self.register[index]
         return step.but(active=stage.gate, pitches=(turing.pitch(stage, project.tuning),))
@@ -111,7 +128,7 @@ class Playhead:
     def _permits(self, step: Step, loop: Loop, count: int, fill: bool) -> bool:
         if step.condition == "always" and step.chance == 100:
             return True
-        passed = dice.roll(loop.seed, dice.CHANCE, self.played) * 100 < step.chance and holds(
+        passed = dice.roll(loop.seed, dice.CHANCE, loop.tick(count)) * 100 < step.chance and holds(
             step.condition,
             loop.lap(count),
             fill=fill,
@@ -123,10 +140,10 @@ class Playhead:
         return passed
 
     def _ratchet(
-        self, step: Step, number: int, pitches: tuple[int, ...], start: int, span: int, loop: Loop
+        self, step: Step, number: int, pitches: tuple[int, ...], start: int, span: int, held: int
     ) -> Iterator[Strike]:
         hits = step.ratchet
-        held = round(step.length * loop.step_ticks / hits)
+        held = -(-held // hits)
         for index in range(hits):
             hit = step
             if hits > 1:

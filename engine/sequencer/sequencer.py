@@ -5,6 +5,7 @@ import math
 from collections import deque
 from collections.abc import Iterable
 from itertools import count
+from typing import NamedTuple
 
 from engine.model.pattern import Step
 from engine.model.project import Project
@@ -21,6 +22,14 @@ _START, _END = 0, 1
 
 _NO_FILL = range(0)
 ENDLESS_FILL = range(2**62)
+
+
+class _Waiting(NamedTuple):
+    tick: int  # the clock's
+    rank: int
+    order: int
+    event: Note | Release
+    by_hand: bool
 
 
 class Sequencer:
@@ -40,9 +49,9 @@ class Sequencer:
         self._instant = 0.0
         self._due: float = math.inf  # the next tick of the music on which anything is decided
         self._heard = self.project
-        self._audible: set[str] = set()
+        self._audible: dict[str, str] = {}  # the engine of each sound that is not muted, by id
         self._broken: set[str] = set()
-        self._waiting: list[tuple[int, int, int, Note | Release]] = []  # a heap, in clock ticks
+        self._waiting: list[_Waiting] = []  # a heap
         self._order = count()
         self._out: list[Timed] = []
 
@@ -51,7 +60,7 @@ class Sequencer:
         end = self.clock.tick(until)
         while True:
             decide = self._due + self._zero
-            emit = self._waiting[0][0] if self._waiting else math.inf
+            emit = self._waiting[0].tick if self._waiting else math.inf
             if min(decide, emit) >= end:
                 break
             if decide <= emit:
@@ -74,12 +83,16 @@ class Sequencer:
                 self.playing = cue.on
                 self._locate(now if cue.on else 0)
             case cues.Locate():
+                if self.fill != ENDLESS_FILL:
+                    self.fill = _NO_FILL
                 self._locate(cue.tick)
             case cues.Panic():
                 self._waiting.clear()
                 self._out.append((frame_at(self._instant), Silence()))
             case cues.SwitchNow():
+                self.overrides.mutes = {}
                 for player in self.strips.values():
+                    player.origin = 0 if cue.realign else player.origin
                     player.adopt(project, player.strip, now, wait=False)
             case cues.SwitchTogether():
                 queued = [p for key in cue.strips if (p := self.strips[key]).switch_at is not None]
@@ -92,6 +105,11 @@ class Sequencer:
                 is_strip = cue.scope == "strip"
                 part = self.strips[cue.id].strip if is_strip else self.playheads[cue.id].sound
                 self.overrides.defer_mute(cue.scope, part, now)
+            case cues.MuteNow():
+                self.overrides.release_mute(cue.scope, cue.id)
+            case cues.Reseed() if not self.playheads[cue.sound].queued:
+                playhead = self.playheads[cue.sound]
+                playhead.seed_register(project, playhead.loop, anyway=True)
             case cues.Preview():
                 self.overrides.preview = cue.sound
             case cues.Fill():
@@ -107,7 +125,7 @@ class Sequencer:
         old, self.project = self.project, project
         self.clock.set_tempo(project.bpm * project.speed, self._instant)
         self._broken.clear()
-        regrid = (old.swing, old.sync, old.seed) != (project.swing, project.sync, project.seed)
+        regrid = _grid(old) != _grid(project)
         players = {}
         for strip in project.strips:
             known = self.strips.get(strip.id)
@@ -126,12 +144,15 @@ class Sequencer:
 
     def _locate(self, position: int) -> None:
         frame, tick = frame_at(self._instant), self.clock.tick(self._instant)
-        self._out += [(frame, event) for *_, event in self._waiting if isinstance(event, Release)]
-        self._waiting.clear()
-        self.clock.pin(tick, max(self._instant, frame))
+        waiting, self._waiting = sorted(self._waiting), []
+        for entry in waiting:
+            if entry.by_hand and self.playing:
+                self._waiting.append(entry)
+            elif isinstance(entry.event, Release):
+                self._out.append((frame, entry.event))
+        # A block ends half a frame before the next one's first. The music starts on that frame.
+        self.clock.pin(tick, frame if frame - self._instant == 0.5 else self._instant)
         self.position, self._zero = position, tick - position
-        if self.fill != ENDLESS_FILL and not self.playing:
-            self.fill = _NO_FILL
         self.overrides.rewind(position)
         for player in self.strips.values():
             player.rewind(self.project, position)
@@ -144,8 +165,8 @@ class Sequencer:
 
     def _hit(self, cue: cues.Hit) -> None:
         playhead = self.playheads[cue.sound]
-        if cue.covers > playhead.played:
-            playhead.played = cue.covers
+        if cue.covers >= 0:
+            playhead.skip(cue.covers)
             playhead.plan(self.position, self.project.swing)
         tick, held = self.clock.tick(self._instant), round(cue.steps * STEP)
         step = Step(velocity=cue.velocity)
@@ -164,7 +185,7 @@ class Sequencer:
         for key, playhead in self.playheads.items():
             while playhead.due <= now:
                 try:
-                    self._schedule(playhead.decide(project, self.fill), self._zero)
+                    self._schedule(self._strikes(playhead), self._zero)
                     playhead.plan(now, project.swing)
                 except Exception as error:  # one sound's fault must not stop the others
                     playhead.due = now + STEP
@@ -172,6 +193,16 @@ class Sequencer:
                         self._broken.add(key)
                         self.faults.append(f"{playhead.sound.name} fell silent: {error!r}")
         self._find_due(now + 1)
+
+    def _strikes(self, playhead: Playhead) -> list[Strike]:
+        """An early step belongs to its bar, so it waits for a queued mute of its sound to land."""
+        line, key = self.overrides.mutes_due, playhead.sound.id
+        straddles = self.overrides.mutes and playhead.due < line <= playhead.next_tick
+        strikes = playhead.decide(self.project, self.fill)
+        if strikes and straddles and (key in self._audible) != (key in _audible(self.project)):
+            late = max(line - strikes[0].start, 0)
+            return [Strike(start + late, end and end + late, note) for start, end, note in strikes]
+        return strikes
 
     def _find_due(self, now: int) -> None:
         if not self.playing:
@@ -183,25 +214,31 @@ class Sequencer:
 
     def _schedule(self, strikes: Iterable[Strike], zero: int) -> None:
         for start, end, note in strikes:
-            heapq.heappush(self._waiting, (start + zero, _START, next(self._order), note))
+            self._wait(start + zero, _START, note, by_hand=note.step is None)
             if end is not None:
-                release = Release(note.serial)
-                heapq.heappush(self._waiting, (end + zero, _END, next(self._order), release))
+                self._wait(end + zero, _END, Release(note.serial), by_hand=note.step is None)
+
+    def _wait(self, tick: int, rank: int, event: Note | Release, *, by_hand: bool) -> None:
+        heapq.heappush(self._waiting, _Waiting(tick, rank, next(self._order), event, by_hand))
 
     def _emit(self) -> None:
-        tick, _, _, event = heapq.heappop(self._waiting)
-        if isinstance(event, Release) or event.sound.id in self._audible:
+        tick, _, _, event, _ = heapq.heappop(self._waiting)
+        if isinstance(event, Release) or self._audible.get(event.sound.id) == event.sound.engine:
             self._out.append((frame_at(self.clock.instant(tick)), event))
 
     def _remix(self, frame: int) -> None:
         heard = self.overrides.applied_to(self.project)
         if heard is not self._heard:
-            self._heard, open_strips = heard, heard.audible()
-            self._audible = {
-                sound.id
-                for strip in heard.strips
-                if strip.id in open_strips
-                for sound in strip.sounds
-                if not sound.mute
-            }
+            self._heard, self._audible = heard, _audible(heard)
             self._out.append((frame, Remix(heard)))
+
+
+def _audible(project: Project) -> dict[str, str]:
+    open_strips = project.audible()
+    sounds = (s for strip in project.strips if strip.id in open_strips for s in strip.sounds)
+    return {sound.id: sound.engine for sound in sounds if not sound.mute}
+
+
+def _grid(project: Project) -> tuple[object, ...]:
+    """The settings that every strip's plans depend on."""
+    return project.swing, project.sync, project.seed, project.quantize

@@ -17,13 +17,15 @@ class StripPlayer:
         self.origin = 0
         self.switch_at: int | None = None
         self.playheads: dict[str, Playhead] = {}
+        self._rule: tuple[str, int] | None = None  # the quantize and sync that gave `switch_at`
 
     def adopt(self, project: Project, strip: Strip, now: int, *, wait: bool) -> None:
-        asked_anew = strip.pattern != self.strip.pattern
-        self.strip = strip
+        rule = (project.quantize, project.sync)
+        asked_anew = (strip.pattern, rule) != (self.strip.pattern, self._rule)
+        self.strip, self._rule = strip, rule
         if wait and strip.pattern != self.pattern.id:
             kept = (pattern for pattern in strip.patterns if pattern.id == self.pattern.id)
-            self.pattern = next(kept, self.pattern)
+            self.pattern = next(kept, None) or self._outliving()
             if asked_anew or self.switch_at is None:
                 self.switch_at = boundary(project.quantize, now, self.loops(project))
         else:
@@ -55,6 +57,15 @@ class StripPlayer:
             playhead.plan(now, project.swing)
             playheads[sound.id] = playhead
         self.playheads = playheads  # swapped whole: other threads read it
+
+    def _outliving(self) -> Pattern:
+        """The playing pattern once it is removed: edits no longer fit its locks to new engines."""
+        pattern = self.pattern
+        for sound in self.strip.sounds:
+            known = self.playheads.get(sound.id)
+            if not known or known.sound.engine != sound.engine:
+                pattern = pattern.with_track(sound.id, pattern.track(sound.id).fitted(sound.spec))
+        return pattern
 
 
 def _loop(project: Project, pattern: Pattern, sound_id: str, origin: int) -> Loop:

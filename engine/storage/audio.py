@@ -1,5 +1,6 @@
 """Writing audio files."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,17 +21,33 @@ def stereo_file(path: Path, rate: int) -> Iterator[Callable[[Any], None]]:
         kind = _FORMATS.get(path.suffix.lower())
         if kind is None:
             raise OSError("its name must end in .wav or .flac")
-        try:
-            with (
-                files.replacing(path) as temporary,
-                soundfile.SoundFile(temporary, "w", rate, 2, "PCM_24", format=kind) as file,
-            ):
+        with files.replacing(path) as temporary:
+            # As bytes, since soundfile cannot encode a name that is not valid text.
+            name = temporary if os.name == "nt" else os.fsencode(temporary)
+            with _writing(path):
+                file = soundfile.SoundFile(name, "w", rate, 2, "PCM_24", format=kind)
 
-                def write(frames: Any) -> None:
+            def write(frames: Any) -> None:
+                with _writing(path):
                     if kind == "WAV" and file.frames + len(frames) > _WAV_FRAMES:
                         raise OSError("a WAV file holds at most 4 GB; use .flac")
                     file.write(frames)
 
+            try:
                 yield write
+            finally:
+                with _writing(path):
+                    file.close()
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    """Names the file where it fails, before the error can be blamed on another that is open."""
+    import soundfile
+
+    with files.about(path, "write", OSError):
+        try:
+            yield
         except (soundfile.SoundFileError, AssertionError) as error:  # the second is a short write
-            raise OSError(f"{str(error) or 'the write failed'}; is the disk full?") from None
+            reason = getattr(error, "error_string", "") or "the write failed"
+            raise OSError(f"{reason.rstrip('.').lower()}; is the disk full?") from None

@@ -9,10 +9,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
-from engine.model.errors import UserError
+from engine.model.errors import UserError, quoted
 from engine.model.names import printable
 
 MB = 1 << 20
+_MOST_SHOWN = 400  # characters of a path
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark starts the same way
@@ -28,13 +29,23 @@ def shown(path: Path) -> str:
     with suppress(ValueError, RuntimeError):
         if path.is_absolute() and len(Path.home().parts) > 1:
             path = Path("~") / path.relative_to(Path.home())
-    return printable(str(path))
+    text, half = printable(str(path)), _MOST_SHOWN // 2
+    return text if len(text) <= _MOST_SHOWN else f"{text[:half]}...{text[-half:]}"
 
 
 def resolved(word: str, folder: Path) -> Path:
-    if not word or "\0" in word:
-        raise UserError("that is not a file name")
-    return Path(os.path.abspath(folder / os.path.expanduser(word)))  # noqa: PTH100, PTH111
+    """The path that a command names. A pipe would hang the rig, and a device would keep nothing."""
+    try:
+        usable = bool(word) and 0 not in os.fsencode(word)
+    except UnicodeError:
+        usable = False
+    if not usable:
+        raise UserError(f"{quoted(word)} is not a file name")
+    path = Path(os.path.abspath(folder / os.path.expanduser(word)))  # noqa: PTH100, PTH111
+    with about(path, "use"):
+        if path.exists() and not (path.is_file() or path.is_dir()):
+            raise UserError("it is not an ordinary file")
+    return path
 
 
 @contextmanager
@@ -84,7 +95,8 @@ def replacing(path: Path) -> Iterator[Path]:
         return
     if target.exists() and not os.access(target, os.W_OK):
         raise OSError("it is read-only")
-    temporary = target.with_name(f".{target.name[:80]}.{secrets.token_hex(4)}.tmp")
+    # 40 characters of up to four bytes each leave room within a name's 255 bytes.
+    temporary = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
     try:
         temporary.touch(exist_ok=False)
         yield temporary

@@ -5,6 +5,7 @@ Changes are described here and made by `apply`, which says how to take them back
 
 import zlib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
@@ -83,13 +84,22 @@ def snapshots() -> tuple[list[Snapshot], list[str]]:
             continue
         name, saved = (printable(str(notes.get(key, ""))) for key in ("name", "saved"))
         found.append(Snapshot(name or printable(path.stem), saved, path))
-    return sorted(found, key=lambda snapshot: snapshot.saved, reverse=True), faults
+    return sorted(found, key=_age, reverse=True), faults
 
 
 def storing_snapshot(project: Project, name: str) -> Changes:
     notes = {"name": name, "saved": datetime.now().astimezone().isoformat(timespec="seconds")}
     path = folders.data() / "snapshots" / f"{_stem(name)}{projects.SUFFIX}"
     return {path: projects.encode(project, notes)}
+
+
+def _age(snapshot: Snapshot) -> tuple[float, float]:
+    """Dates may be from different time zones. Within one second, the files' times decide."""
+    saved = written = 0.0
+    with suppress(OSError, ValueError, OverflowError):
+        written = snapshot.path.stat().st_mtime
+        saved = datetime.fromisoformat(snapshot.saved).timestamp()
+    return saved, written
 
 
 def _read_preset(path: Path, engine: str) -> Preset:

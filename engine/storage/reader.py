@@ -14,7 +14,7 @@ from msgspec import Raw
 from engine.model.engines import Engine, engine_named
 from engine.model.errors import UserError, quoted, unknown
 from engine.model.fields import Value, fields_of
-from engine.model.names import checked_name, folded, printable
+from engine.model.names import MAX_NAME, checked_name, folded, printable
 from engine.model.pattern import STEPS, Params, Pattern, Step, Track
 from engine.model.project import MAX_PATTERNS, MAX_SOUNDS, MAX_STRIPS, Project, Strip
 from engine.model.sound import MAX_DISTORTIONS, Preset, Sound
@@ -38,9 +38,14 @@ def opened(text: str, what: str) -> tuple[Parts, dict[str, Any]]:
         raise UserError(_syntax_fault(data, str(error))) from None
     except RecursionError:
         raise UserError("its brackets are nested too deeply") from None
-    number = bytes(parts.pop("format", _NOTHING))
-    if not re.fullmatch(rb"[1-9]\d{0,8}", number):
+    if "format" not in parts:
         raise UserError(f'it is not a Stepdeck {what}, which is JSON with a "format" number')
+    number = bytes(parts.pop("format")).decode()
+    if not re.fullmatch(r"[1-9][0-9]{0,8}", number):
+        raise UserError(
+            f'it is not a Stepdeck {what}: its "format" is {quoted(number)}, where a plain whole '
+            f"number such as {FORMAT} belongs"
+        )
     if int(number) > FORMAT:
         raise UserError(
             f"it is in format {int(number)}, from a newer Stepdeck; this one reads up to format "
@@ -58,11 +63,13 @@ def project(parts: Parts) -> Project:
     _at_most(MAX_SOUNDS, "sounds", sounds)
     _distinct("strip", built.strips)
     _distinct("sound", sounds)
-    ids = [sound.id for sound in sounds]
+    ids = dict.fromkeys(sound.id for sound in sounds)
     for sound in sounds:
-        if sound.duck_source is not None and sound.duck_source not in ids:
+        if sound.duck_source is not None:
             with _at(f"sound {quoted(sound.name)}, duck_source"):
-                raise unknown("sound id", sound.duck_source, ids)
+                _declared(sound.duck_source, ids, "sound id")
+                if sound.duck_source == sound.id:
+                    raise UserError("a sound cannot be its own duck source")
     return built
 
 
@@ -181,6 +188,9 @@ def _declared(name: str, known: Mapping[str, object], what: str) -> None:
 
 
 def _distinct(what: str, parts: Sequence[Strip | Sound | Pattern]) -> None:
+    for part in parts:
+        if not 0 < len(part.id) <= MAX_NAME:
+            raise UserError(f"{what} {quoted(part.name)}: an id has 1 to {MAX_NAME} characters")
     for label, keys in (("id", [p.id for p in parts]), ("name", [folded(p.name) for p in parts])):
         if len(set(keys)) < len(keys):
             twice = next(key for key in keys if keys.count(key) > 1)
@@ -218,7 +228,7 @@ def _at(place: str) -> Iterator[None]:
 
 def _syntax_fault(data: bytes, message: str) -> str:
     found = re.search(r"(?:JSON is malformed: )?(.*) \(byte (\d+)\)", message)
-    if not found:
+    if not found or int(found[2]) >= len(data):
         return f"it is cut short at line {data.count(10) + 1}"
     before = data[: int(found[2])]
     column = len(before.rpartition(b"\n")[2].decode(errors="replace")) + 1

@@ -4,6 +4,7 @@ It is written piece by piece, since one long call into C would keep the audio th
 """
 
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import Any
 
 import msgspec
@@ -23,13 +24,17 @@ def document(value: Value, about: Mapping[str, Any] | None = None) -> bytes:
 
 
 def _differences(value: Value) -> dict[str, Any]:
-    blank = type(value)(**dict.fromkeys(_required(type(value))))
-    names = value.__struct_fields__
-    return {n: getattr(value, n) for n in names if getattr(value, n) != getattr(blank, n)}
+    """msgspec's own omit_defaults goes by identity, and would keep a default that was typed in."""
+    pairs = zip(_defaults(type(value)), msgspec.structs.astuple(value), strict=True)
+    return {name: part for (name, default), part in pairs if part != default}
 
 
-def _required(struct: type[Value]) -> tuple[str, ...]:
-    return struct.__struct_fields__[: -len(struct.__struct_defaults__)]
+@cache
+def _defaults(struct: type[Value]) -> tuple[tuple[str, Any], ...]:
+    """Each field's name and default; a required field's equals nothing."""
+    required = {info.name: object() for info in msgspec.structs.fields(struct) if info.required}
+    blank = msgspec.structs.astuple(struct(**required))
+    return tuple(zip(struct.__struct_fields__, blank, strict=True))
 
 
 def _unfolded(parts: Mapping[Any, Any] | tuple[Any, ...], indent: str) -> Iterator[str]:
@@ -53,4 +58,5 @@ def _holds_values(part: Any) -> bool:
 
 
 def _line(part: Any) -> str:
-    return msgspec.json.format(msgspec.json.encode(part), indent=0).decode()
+    plain = _differences(part) if isinstance(part, Value) else part
+    return msgspec.json.format(msgspec.json.encode(plain), indent=0).decode()
