@@ -1,6 +1,6 @@
 """Building projects by command and rendering them in memory, as a script would."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -29,6 +29,7 @@ class Take:
     answers: list
     warnings: list[str]
     project: Project  # as the script left it
+    events: list = field(default_factory=list)  # all that the mixer was told, with frames
 
     @property
     def left(self):
@@ -36,6 +37,14 @@ class Take:
 
     def of(self, sound, what="frame"):
         return [getattr(note, what) for note in self.notes if note.sound == sound]
+
+    def when(self, sound):
+        """A sound's onsets, in steps from 0 at the default tempo and rate."""
+        return [frame / STEP for frame in self.of(sound)]
+
+    def all(self, kind):
+        """The events of one class, each with its time in steps."""
+        return [(frame / STEP, event) for frame, event in self.events if isinstance(event, kind)]
 
 
 class Studio:
@@ -63,9 +72,10 @@ class Studio:
         return self
 
     def take(self, commands="", *, bars=1, tail=0, rate=RATE, block=1024):
-        blocks, notes = [], []
+        blocks, notes, told = [], [], []
 
         def listen(events):
+            told.extend(events)
             notes.extend(
                 Played(frame, event.sound.name, event.step, event.pitch, event.velocity)
                 for frame, event in events
@@ -75,4 +85,5 @@ class Studio:
         job = Render(self.project, rate, block, lambda frames: blocks.append(frames.copy()))
         job.player.listener = listen
         done = job.run(script.parse(commands), bars, tail)
-        return Take(np.concatenate(blocks), notes, done.answers, done.warnings, job.session.project)
+        audio, project = np.concatenate(blocks), job.session.project
+        return Take(audio, notes, done.answers, done.warnings, project, told)

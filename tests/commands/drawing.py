@@ -1,0 +1,104 @@
+"""Random commands, drawn from the registry. A new kind of argument needs a line in `_word`."""
+
+from contextlib import suppress
+from random import Random
+
+from engine.commands import scopes, words
+from engine.commands.registry import COMMANDS, Command
+from engine.model.engines import ENGINES
+from engine.model.errors import UserError
+from engine.model.sound import CURVES
+from engine.storage import library
+from tests.studio import Studio
+
+NAMES = ("A", "b", "Pattern 1", "Bäss", "#1", "it's", "[red]x", "../up", "日本", "7", "x" * 200)
+_WHOLE = {
+    "N": (1, 3),
+    "TO": (1, 2),
+    "PAGE": (1, 8),
+    "CLICKS": (-30, 30),
+    "DEGREES": (-9, 9),
+    "HITS": (0, 5),
+    "STEPS": (1, 24),
+    "OFFSET": (-4, 4),
+    "POINTS": (2, 9),
+    "BEAT": (0, 40),
+}
+_FRACTIONS = ("LOW", "HIGH", "AMOUNT", "DENSITY", "DEPTH", "POSITION", "VELOCITY")
+
+
+def furnished() -> Studio:
+    """A project in which every command has something to work on."""
+    studio = Studio()
+    for index, engine in enumerate(ENGINES):
+        name = f"S{index}"
+        studio.add(name, engine, "x.xx", strip=f"Strip{index % 2}")
+        studio.do(f"distortion add {name}\ndistortion add {name} fold\nroute add {name} level")
+        studio.do(f"preset save {name} Mine")
+    studio.do("pattern add Strip0 B\nset sound S4 sequencer turing\nsnapshot save First")
+    studio = Studio(studio.project)
+    studio.do("copy step S0 1\ncopy page S0 1\ncopy sound S4\ncopy pattern Strip0")
+    return studio
+
+
+def arguments(command: Command, project, rng: Random) -> list[str]:
+    """Words that are likely, though not certain, to be accepted."""
+    said: list[str] = []
+    for argument in command.arguments:
+        if argument.startswith("[") and rng.random() < 0.3:
+            break
+        word = "nothing"
+        with suppress(UserError, IndexError):
+            word = _word(argument.strip("[]."), command, said, project, rng)
+        said.append(str(word))
+    return said
+
+
+def line(project, rng: Random, without=()) -> str:
+    """Half are settings; drawn evenly, those would crowd out the rest."""
+    settings = rng.random() < 0.5
+    pool = [
+        command
+        for command in COMMANDS.values()
+        if (command.topic == "settings") == settings and command.name[0] not in without
+    ]
+    command = rng.choice(pool)
+    return words.join(*command.name, *arguments(command, project, rng))
+
+
+def _word(kind: str, command: Command, said: list[str], project, rng: Random):
+    match kind:
+        case "STRIP":
+            return rng.choice(project.strips).name
+        case "SOUND":
+            return rng.choice(list(project.sounds())).name
+        case "PATTERN":
+            return rng.choice(project.strip_named(said[0]).patterns).name
+        case "PARAM":
+            sound = project.sound_named(said[0])
+            routed = [route.param for route in sound.routes]
+            return rng.choice(list(sound.spec.params) if "add" in command.name else routed)
+        case "PRESET":
+            found = library.presets(project.sound_named(said[0]).engine)[0]
+            return rng.choice(found[-2:]).name
+        case "SNAPSHOT":
+            return rng.choice(sorted(snapshot.name for snapshot in library.snapshots()[0]))
+        case "FIELD":
+            return rng.choice(list(scopes.find(project, [command.name[1], *said]).fields))
+        case "VALUE":
+            field = scopes.find(project, [command.name[1], *said[:-1]]).field(said[-1])
+            return field.kind.show(field.kind.at(rng.choice((0, 1, rng.random()))))
+        case "NOTES":
+            return ",".join(map(str, rng.sample(range(128), rng.randint(1, 4))))
+        case "TRIGGERS":
+            return "".join(rng.choices("x..", k=rng.choice((4, 16, 40))))
+        case "PATH":
+            return "sound.wav" if command.name[0] == "sound" else f"file{rng.randint(1, 3)}"
+        case _ if kind in _WHOLE:
+            return rng.randint(*_WHOLE[kind])
+        case _ if kind in _FRACTIONS:
+            return round(rng.random(), 2)
+        case _ if "|" in kind:
+            return rng.choice(kind.split("|"))
+    lists = {"NAME": NAMES, "ENGINE": list(ENGINES), "CURVE": CURVES, "COMMAND": ["set", "undo"]}
+    return rng.choice(lists[kind])

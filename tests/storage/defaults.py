@@ -1,0 +1,37 @@
+"""The model's defaults, as pinned. `python -m tests.storage.defaults` writes the pin anew.
+
+Files leave defaults out, so changing one changes how saved music sounds: once a format is
+released, that takes a new format number. Adding a field does not.
+"""
+
+import json
+from pathlib import Path
+
+import msgspec
+
+from engine.model.engines import ENGINES
+from engine.model.fields import Value
+from engine.model.project import Project
+from engine.model.templates import TEMPLATES
+
+PIN = Path(__file__).parent / "format-1-defaults.json"
+_MODEL = Project.__module__.rpartition(".")[0]
+STRUCTS = [struct for struct in Value.__subclasses__() if struct.__module__.startswith(_MODEL)]
+
+
+def current() -> dict[str, dict[str, object]]:
+    found = {
+        struct.__name__: {
+            info.name: info.default
+            for info in msgspec.structs.fields(struct)
+            if isinstance(info.default, int | float | str | None)
+        }
+        for struct in STRUCTS
+    }
+    for name, engine in ENGINES.items():
+        found[name] = {param.name: param.default for param in engine.params.values()}
+    return found | {"template": {name: next(iter(own)) for name, own in TEMPLATES.items()}}
+
+
+if __name__ == "__main__":
+    PIN.write_text(json.dumps(current(), indent=2) + "\n")
