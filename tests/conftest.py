@@ -1,5 +1,6 @@
 import os
 import tempfile
+import threading
 from pathlib import Path
 
 import pytest
@@ -46,3 +47,25 @@ def studio():
     from tests.studio import Studio
 
     return Studio()
+
+
+@pytest.fixture
+def start_rig():
+    """Starts rigs in this process, with no audio device, and ends them after the test."""
+    from engine.rig.options import RigOptions
+    from engine.rig.rig import Rig
+
+    started = []
+
+    def start(project=None, first_time=None, **options):
+        rig = Rig(RigOptions(**{"audio": "none", **options}), project, first_time)
+        rig.thread = threading.Thread(target=rig.serve)
+        rig.thread.start()
+        started.append(rig)
+        rig.wait_until_ready()
+        return rig
+
+    yield start
+    for rig in started:
+        rig.ending.set()
+        rig.thread.join()

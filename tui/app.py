@@ -42,7 +42,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
         self.rack = Rack()
         self.view: View = self.rack
         self.mode: Mode | None = None
-        self.keyboard, self.mouse, self.stage = Keyboard(self), Mouse(self), Stage()
+        self.keyboard, self.mouse, self.stage = Keyboard(self), Mouse(self), Stage(self._draw_soon)
         self.clicked: dict[str, Any] = {}  # what the last click selected
         self.command_history: list[str] = []
         self.message, self.is_error = "", False
@@ -54,7 +54,8 @@ class StepdeckApp(App[None], inherit_bindings=False):
         self.keymap, key_faults = load_keymap(config.keymap, ACTIONS)
         client.notices.extend(faults + theme_faults + key_faults)
         # SSH does not pass COLORTERM on; with 16 colours, the dark greys would all turn black.
-        fallback = themes[FOR_16_COLOURS if self.console.color_system == "standard" else DEFAULT]
+        few_colours = self.no_color or self.console.color_system == "standard"
+        fallback = themes[FOR_16_COLOURS if few_colours else DEFAULT]
         theme = themes.get(remembered_theme() or "", fallback)
         self.look = Look(theme, config.draws_ascii, self.no_color)
         self.wear(theme)
@@ -73,9 +74,6 @@ class StepdeckApp(App[None], inherit_bindings=False):
         self._loop_in_use = asyncio.get_running_loop()
         self.client.on_change = self._draw_soon
         self.draw()
-
-    def on_resize(self) -> None:
-        self.call_later(self.draw)
 
     async def on_event(self, event: events.Event) -> None:
         """Input is dealt with here, one event at a time and to the end.
@@ -164,13 +162,13 @@ class StepdeckApp(App[None], inherit_bindings=False):
         if not self._draw_queued:
             self._draw_queued = True
             with suppress(RuntimeError):  # the loop has closed
-                self._draw_queued = self.call_later(self.draw)
+                self.call_later(self.draw)
 
     def draw(self) -> None:
         self._draw_queued = False
         if self.client.closed:
             self.exit()
-        if not self.stage.is_attached or self._exit:
+        if not self.stage.is_attached or not self.stage.size or self._exit:
             return
         while self.client.notices:
             self.message = f"{self.message}\n{self.client.notices.popleft()}".strip()
@@ -178,7 +176,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
         badge = self.mode.badge(scene) if self.mode else ""
         said = self.message, self.is_error
         status = Status(*said, badge, keyboard.hints(), keyboard.prefix, keyboard.menu())
-        self.stage.show(window(scene, self.view, status, self.size), self.look)
+        self.stage.show(window(scene, self.view, status, self.stage.size), self.look)
         idle = self._fetching is None or self._fetching.done()
         if idle and isinstance(self.view, SoundEditor) and shapes.is_stale(self.view, scene):
             self.view.shape_of = scene.sound

@@ -25,14 +25,15 @@ class Tab:
     rows: Callable[[Sound], list[Row]] | None = None
 
 
+def label_of(field: str) -> str:
+    words = [word.upper() if word in ("bpm", "lfo", "pwm") else word for word in field.split("_")]
+    return words[0][:1].upper() + " ".join(words)[1:]
+
+
 def settings(scope: str, *address: object, fields: str, drop: str = "") -> list[Row]:
-    return [
-        Row(
-            name.removeprefix(drop).replace("_", " ").capitalize(),
-            Control.of(scope, *address, name),
-        )
-        for name in fields.split()
-    ]
+    """A row for each of some fields, labelled without a prefix that they share."""
+    names = fields.split()
+    return [Row(label_of(n.removeprefix(drop)), Control.of(scope, *address, n)) for n in names]
 
 
 def _of_sound(fields: str, drop: str = "") -> Callable[[Sound], list[Row]]:
@@ -44,7 +45,7 @@ def route_rows(sound: Sound) -> list[Row]:
     for route in sound.routes:
         depth, bipolar = settings("route", sound.name, route.param, fields="depth bipolar")
         rows += [
-            Row(route.param.replace("_", " ").capitalize(), depth.control),
+            Row(label_of(route.param), depth.control),
             Row("  ±", bipolar.control),
         ]
     return [*rows, Row("+ Route", action="add_route")]

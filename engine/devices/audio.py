@@ -1,5 +1,6 @@
 """Audio output: a device through PortAudio, or a clock that keeps time without one."""
 
+import atexit
 import os
 import sys
 import threading
@@ -53,7 +54,9 @@ def outputs() -> list[dict[str, Any]]:
     """The output devices, the likeliest first."""
     sd = _sounddevice()
     apis, devices = sd.query_hostapis(), sd.query_devices()
-    preferred = [sd.default.device[1], *(api["default_output_device"] for api in apis)]
+    # JACK has a device only while its server runs, and whoever runs one wants it used.
+    jack = [api["default_output_device"] for api in apis if "JACK" in api["name"]]
+    preferred = [*jack, sd.default.device[1], *(api["default_output_device"] for api in apis)]
     if not any(device["max_output_channels"] for device in devices):
         raise UserError("no audio device was found. Plug one in, or start JACK or PipeWire")
     indices = dict.fromkeys([*(index for index in preferred if index >= 0), *range(len(devices))])
@@ -127,8 +130,13 @@ class Device:
     def stop(self) -> None:
         with self._filling:
             self._fill = None
-        if self.alive:  # closing a stream whose server has gone can hang
-            self._stream.close(ignore_errors=True)
+        # Closing a stream whose server has gone can hang, and so then would PortAudio at exit.
+        closing = threading.Thread(target=self._stream.close, name="closing", daemon=True)
+        if self.alive:
+            closing.start()
+            closing.join(_PATIENCE)
+        if not closing.ident or closing.is_alive():
+            atexit.unregister(_sounddevice()._exit_handler)
 
     def _callback(self, out: np.ndarray[Any, Any], frames: int, times: Any, status: Any) -> None:
         if not self._prioritised:

@@ -31,7 +31,7 @@ def render_sound(project: Project, sound: Sound) -> np.ndarray[Any, Any]:
         blocks.append(np.empty((_BLOCK, 2), np.float32))
         player.fill(blocks[-1])
         blocks_of_tail -= player.mixer.voice_count == 0
-    frames = np.concatenate(blocks)[player.mixer.latency :] * _HEADROOM
+    frames: np.ndarray[Any, Any] = np.concatenate(blocks)[player.mixer.latency :] * _HEADROOM
     levels = abs(frames).max(axis=1)
     loud = np.flatnonzero(levels >= levels.max() * _SILENCE)
     frames = frames[: max(loud[-1] + 1, _BLOCK)] / max(levels.max(), 1)

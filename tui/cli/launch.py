@@ -29,6 +29,8 @@ def launch(options: RigOptions, project: str | None, *, in_process: bool) -> Non
     if not (sys.stdin.isatty() and sys.stderr.isatty()):
         raise UserError("the app needs a terminal (over SSH, use ssh -t); try serve, ctl or render")
     os.environ.setdefault("ESCDELAY", "25")  # ms; Textual reads it on import
+    for stale in ("COLUMNS", "LINES"):  # if exported, they would hide the window's real size
+        os.environ.pop(stale, None)
     if in_process or not protocol.HAS_SOCKETS:
         _run_in_process(options, project)
         return

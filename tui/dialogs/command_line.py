@@ -13,7 +13,8 @@ _LONGEST_ANSWER = 2000  # lines
 
 
 class CommandLine(Dialog):
-    DEFAULT_CSS = "CommandLine { align: center bottom; } CommandLine OptionList { max-height: 8; }"
+    DEFAULT_CSS = "CommandLine { align: center bottom; }"
+    MOST_ROWS = 8
 
     def __init__(self, history: list[str]) -> None:
         super().__init__("Command", _HINT, "", "set project bpm 124")

@@ -30,6 +30,7 @@ Accept = Callable[[Any], Awaitable[Any]]
 # A dialog's sequel is None, another dialog, the id of an action to run, or this:
 STAY = "stay"
 
+_ROWS_ROUND_LIST = 9  # border, input, hint, gaps, and a little of the view
 _LIST_KEYS = {
     "down": "cursor_down",
     "up": "cursor_up",
@@ -69,7 +70,7 @@ class Dialog(ModalScreen[None]):
         & > .input--placeholder { color: $deck-dim; }
     }
     Dialog OptionList {
-        height: auto; max-height: 60vh; padding: 0; margin-bottom: 1; border: none;
+        padding: 0; margin-bottom: 1; border: none;
         background: $deck-surface; color: $deck-text; scrollbar-size-vertical: 1;
         scrollbar-color: $deck-dim; scrollbar-background: $deck-surface;
         & > .option-list--option-highlighted {
@@ -85,6 +86,7 @@ class Dialog(ModalScreen[None]):
     Dialog Static.error { color: $deck-error; text-style: bold; }
     """
     AUTO_FOCUS = "Input"
+    MOST_ROWS = 30
 
     def __init__(
         self, title: str, hint: str, text: str | None = None, placeholder: str = ""
@@ -199,6 +201,8 @@ class Dialog(ModalScreen[None]):
             Option(self._line(item), disabled=item.heading) for item in self.items
         )
         self.list.display = bool(self.items)
+        room = self.app.size.height - _ROWS_ROUND_LIST - self.hint.count("\n")
+        self.list.styles.height = min(len(self.items), self.MOST_ROWS, room)
         self.list.highlighted = start if self.items else None
         self.call_after_refresh(self.list.scroll_to_highlight)
 

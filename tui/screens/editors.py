@@ -73,13 +73,12 @@ class SoundEditor(Sheet):
             Picture(*right, _signal, (envelope, tuple(shape.get("envelope", ())), True)),
         ]
 
-    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+    def own_hints(self, scene: Scene) -> list[tuple[str, str]]:
         control = self.control(scene)
         here = [("pin", "Pin"), ("random_sound", "Random"), ("presets", "Presets")]
         if control and control.scope == "distortion":
             here = [("stage_earlier stage_later", "Reorder"), ("remove_distortion", "Remove")]
-        adjust, *rest = super().hints(scene)
-        return [adjust, ("audition", "Hear"), *here, *reversed(rest)]
+        return [("audition", "Hear"), *here, ("reset", "Reset")]
 
 
 class StepEditor(Sheet):
@@ -105,11 +104,10 @@ class StepEditor(Sheet):
         locked = control and control.scope == "lock" and not control.read(scene.project).inherited
         return "◆" if locked else ""
 
-    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+    def own_hints(self, scene: Scene) -> list[tuple[str, str]]:
         control = self.control(scene)
         reset = "Unlock" if control and control.scope == "lock" else "Reset"
-        adjust, typing, _, *rest = super().hints(scene)
-        return [adjust, ("reset", reset), ("previous_page next_page", "Step"), *rest, typing]
+        return [("reset", reset), ("previous_page next_page", "Step")]
 
 
 class StripEditor(Sheet):

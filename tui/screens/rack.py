@@ -147,7 +147,7 @@ class Rack(View):
         control = self.control(scene)
         if scene.maybe_sound is None:
             return [
-                ("add_sound", "Add sound"),
+                *[("add_sound", "Add sound")] * bool(scene.maybe_strip),
                 ("add_strip", "Add strip"),
                 ("open", "Open"),
                 ("undo", "Undo"),
@@ -163,20 +163,22 @@ class Rack(View):
                 ("next", "Next sound"),
                 ("undo", "Undo"),
             ]
-        value = {"pitches": "note"}.get(control.field, control.field).capitalize()
+        value = [("more less", {"pitches": "note"}.get(control.field, control.field).capitalize())]
+        on_triggers = scene.selection.tab(scene.sound).field in ("active", "gate")
         return [
             ("toggle", "Toggle"),
-            ("more less", value),
+            *([] if on_triggers else value),
             ("next", "Sound"),
             ("next_tab", "Tab"),
-            ("previous_pattern next_pattern", "Pattern"),
-            ("previous_page next_page", "Page"),
-            ("mute_strip", "Mute"),
             ("undo", "Undo"),
+            ("previous_pattern next_pattern", "Pattern"),
+            ("mute_strip", "Mute"),
+            ("previous_page next_page", "Page"),
+            *(value if on_triggers else []),
             ("sound_editor", "Edit sound"),
             ("presets", "Presets"),
             ("step_editor", "Locks"),
-            ("pad_mode", "Pads"),
+            ("add_sound", "Add sound"),
             ("save", "Save"),
         ]
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from textual.geometry import Region
 
-from engine.model.pattern import BLANK_STEP, PAGE
+from engine.model.pattern import BLANK_STEP, PAGE, page_steps
 from engine.model.project import Strip
 from engine.model.sound import Sound
 from engine.rig.protocol import SILENT
@@ -45,8 +45,9 @@ class RackPictures:
             arguments = names, selection.tab(sound).name
             pictures.append(Picture(area.x, area.y, area.width, 1, bars.tab_bar, arguments))
         willing = [index for index, strip in enumerate(strips) if strip.id not in selection.folded]
-        most_sounds = max(len(strip.sounds) for strip in strips)
-        pads = rack_layout.pad_size(area.width, height, len(strips), len(willing), most_sounds)
+        pads = rack_layout.pad_size(
+            area.width, height, len(strips), len(willing), _most_sounds(scene)
+        )
         tall, cursor = sound_card.card_size(pads)[1] + 2, strips.index(scene.strip)
         unfolded: list[int] = []
         if willing:
@@ -76,7 +77,7 @@ class RackPictures:
         selected = strip.id == selection.strip_id
         width, height = sound_card.card_size(pads)
         widths = [width * (2 if selection.tab(sound).rows else 1) for sound in strip.sounds]
-        faders = rack_layout.fader_count(box.width, width * len(widths))
+        faders = rack_layout.fader_count(box.width, width * _most_sounds(scene))
         room = box.width - 3 - faders * FADER_WIDTH
         shown = self._cards.get(strip.id, range(0))
         if strip.sounds:
@@ -106,6 +107,10 @@ class RackPictures:
         readings = tuple((control, control.read(scene.project)) for control in controls)
         x, wide = box.right - 2 - faders * FADER_WIDTH, faders * FADER_WIDTH
         yield Picture(x, box.y + 1, wide, height, gauges.faders, (readings, cursor_on, strip.latch))
+
+
+def _most_sounds(scene: Scene) -> int:
+    return max(len(strip.sounds) for strip in scene.project.strips)
 
 
 def _heading(scene: Scene, index: int) -> strip_card.Heading:
@@ -144,20 +149,17 @@ def _folded(scene: Scene, index: int, box: Region) -> Iterator[Picture]:
         (_heading(scene, index), True),
     )
     yield _meter(scene, strip, box)
-    if strip.sounds:
-        playhead = scene.playhead(strip, strip.sounds[0])
-        page, place = divmod(playhead[0] - 1, PAGE) if playhead else (0, None)
-        on = set()
-        for sound in strip.sounds:
-            track = strip.current.track(sound.id)
-            if sound.sequencer == "turing":
-                stages, count = scene.project.register_of(sound, track), sound.turing.loop_length
-                on |= {n for n in range(PAGE) if stages[n % count].gate}
-            else:
-                loop = track.loop()
-                numbers = (loop[(page * PAGE + n) % len(loop)] for n in range(PAGE))
-                on |= {n for n, number in enumerate(numbers) if track.step(number).active}
-        steps = "".join("▪" if n in on else "·" for n in range(PAGE))
+    tracks = [(sound, strip.current.track(sound.id)) for sound in strip.sounds]
+    # The first sound that plays stands for the strip: all of them together would fill every step.
+    for sound, track in [p for p in tracks if p[0].sequencer == "turing" or p[1].triggers()][:1]:
+        step, stage = scene.playhead(strip, sound) or (0, 0)
+        if sound.sequencer == "turing":
+            stages = scene.project.register_of(sound, track)[: sound.turing.loop_length]
+            on, place = [each.gate for each in stages], stage - 1
+        else:
+            page = page_steps(max(step - 1, 0) // PAGE + 1)
+            on, place = [track.step(number).active for number in page], step - page.start
+        steps = "".join("▪" if active else "·" for active in on)
         silent = strip.id not in scene.project.audible()
         yield Picture(steps_at, box.y, PAGE, 1, strip_card.summary, (steps, place, silent))
 

@@ -16,6 +16,7 @@ from tui.widgets.rows import ReadRow, setting_row
 
 _NARROWEST_COLUMN, _WIDEST_COLUMN = 38, 52
 _LABEL = 12
+_SHORT_SECTION = 6  # lines
 
 
 class Section(NamedTuple):
@@ -59,8 +60,10 @@ class Sheet(View):
         inside = Region(area.x + 1, area.y + 1, area.width - 2, area.height - 2)
         pictures = self.drawings(scene, inside._replace(height=min(inside.height // 3, 12)))
         top = max((picture.y + picture.height for picture in pictures), default=inside.y)
-        columns = self._columns(scene, inside.bottom - top)
-        across = inside.width // _NARROWEST_COLUMN or 1
+        across, height = inside.width // _NARROWEST_COLUMN or 1, inside.bottom - top
+        columns = self._columns(scene, height, keep_whole=height)
+        if len(columns) > across:  # it will not all show, so pack it tighter
+            columns = self._columns(scene, height, keep_whole=_SHORT_SECTION)
         width = min(inside.width // min(across, len(columns)), _WIDEST_COLUMN)
         cursor = next(n for n, lines in enumerate(columns) if any(_is(self.row, x) for x in lines))
         shown = rack_layout.window([1] * len(columns), across, self._first_column, cursor)
@@ -70,16 +73,16 @@ class Sheet(View):
         for place, index in enumerate(shown):
             arguments = tuple(columns[index]), self.row if index == cursor else None
             x = inside.x + place * width
-            pictures.append(Picture(x, top, width, inside.bottom - top, _column, arguments))
+            pictures.append(Picture(x, top, width, height, _column, arguments))
         return pictures
 
-    def _columns(self, scene: Scene, height: int) -> list[list[str | ReadRow]]:
-        """A section starts a new column if it would fit there whole, but not here."""
+    def _columns(self, scene: Scene, height: int, keep_whole: int) -> list[list[str | ReadRow]]:
+        """A section of up to `keep_whole` lines starts a new column rather than break."""
         columns: list[list[str | ReadRow]] = [[]]
         index = 0
         for section in self.sections(scene):
             left, needed = height - len(columns[-1]), len(section.rows) + 1
-            if columns[-1] and (left < 3 or left < needed <= min(height, 6)):
+            if columns[-1] and (left < 3 or left < needed <= min(height, keep_whole)):
                 columns.append([])
             elif columns[-1] and left > needed:
                 columns[-1].append("")
@@ -115,13 +118,16 @@ class Sheet(View):
     def describe(self, scene: Scene) -> str:
         return super().describe(scene) or f"{self.current(scene).label}: press Enter"
 
+    def own_hints(self, scene: Scene) -> list[tuple[str, str]]:
+        return [("reset", "Reset")]
+
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
         return [
-            ("left right", "Adjust"),
-            ("toggle", "Type"),
-            ("reset", "Reset"),
-            ("next", "Section"),
             ("back", "Back"),
+            ("left right", "Adjust"),
+            *self.own_hints(scene),
+            ("toggle", "Type"),
+            ("next", "Section"),
             ("undo", "Undo"),
         ]
 

@@ -69,7 +69,7 @@ def _transport(scene: Scene, width: int) -> list[Picture]:
     left = 3 + sum(cell_len("".join(item[1:])) for item in bars.transport_items(settings))
     bar = f"Bar {pulse.tick // BAR + 1}.{pulse.tick % BAR // BEAT + 1}".ljust(9) + " "
     segments = 4 if width < 100 else 10
-    meters = width - 2 * (segments + 2)
+    meters = width - 2 * (segments + 2) - 1
     load = f"{pulse.xruns} late " * bool(pulse.xruns and width >= 100)
     load += f"{'DSP ' * (width >= 100)}{pulse.load}%".rjust(4)
     title_width = meters - left - len(bar) - len(load)

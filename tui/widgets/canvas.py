@@ -51,7 +51,8 @@ class Canvas:
     def put(self, x: int, y: int, text: str, ink: str = "text", hot: Hot | None = None) -> int:
         """Writes text, clipped to the canvas, and returns the column after it."""
         text = printable(text)
-        letters = list(text) if text.isascii() or cell_len(text) == len(text) else _spaced(text)
+        narrow = text.isascii() or all(cell_len(letter) == 1 for letter in set(text))
+        letters = list(text) if narrow else _spaced(text)
         if 0 <= y < self.height and 0 <= x < self.width:
             row = self._cells[y]
             end = min(x + len(letters), self.width)

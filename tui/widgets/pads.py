@@ -57,7 +57,7 @@ def step_face(step: Step, field: str, scale: Scale, sound: Sound) -> tuple[str, 
             name = step.condition.lstrip("!")
             sign = "!" if name != step.condition else ""
             return sign + _SHORT_CONDITIONS.get(name, name), 0.4 if name == "always" else 1
-    return "", step.velocity
+    return "", 0 if step.condition == "fill" else step.velocity  # faint, as it seldom plays
 
 
 def stage_face(stage: Stage, sound: Sound, project: Project) -> tuple[str, float, str]:
@@ -128,7 +128,7 @@ def _pad(
             if canvas.blends
             else "▒▓█"[min(int(pad.level * 3.6), 2)]
         )
-        canvas.put(x, y, "▄" * width if shade == "█" else " " * width, fill)
+        canvas.put(x, y, ("▄" if canvas.blends or shade == "█" else " ") * width, fill)
         for row in range(y + 1, y + height):
             canvas.put(x, row, shade * width, fill)
         if label:

@@ -1,5 +1,7 @@
 """A Turing register as a piano roll: small for a card, or large enough to edit."""
 
+from itertools import count
+
 from engine.model.pattern import Register
 from engine.model.project import Project
 from engine.model.scales import KEYS, note_name
@@ -15,9 +17,8 @@ def small_roll(
     canvas: Canvas, box: Box, sound: Sound, tuning: Project, register: Register, playing: int | None
 ) -> None:
     left, top, width, height = box
-    count = sound.turing.stages
-    each = max(width // count, 1)
-    for index, stage in enumerate(register[: min(count, width)]):
+    each = max(width // sound.turing.stages, 1)
+    for index, stage in enumerate(register[: min(sound.turing.stages, width)]):
         _, level, _ = stage_face(stage, sound, tuning)
         half = round((1 - min(max(level, 0), 1)) * (2 * height - 1))
         heard = stage.gate and index < sound.turing.loop_length
@@ -54,7 +55,8 @@ def piano_roll(
         )
         label = f"{'▸' if index == playing else ' '}{index + 1}"
         canvas.put(_GUTTER + index * each, 1, label, ink)
-    for y, note in enumerate(notes[first : first + room], 2):
+    spacing = min(max(room // len(notes), 1), 3)
+    for y, note in zip(count(2, spacing), notes[first : first + room], strict=False):
         is_root = note % 12 == KEYS.index(scale.key)
         canvas.put(2, y, note_name(note), "text" if is_root else "dim")
         for index, pitch in enumerate(pitches):

@@ -115,10 +115,11 @@ def _tabs(canvas: Canvas, sound: Sound, current: Tab) -> None:
     first = min(tabs.index(current) // 4 * 4, len(tabs) - 4)
     shown = tabs[first : first + 4]
     names = [tab.name for tab in shown]
+    if len(" ".join(names)) > canvas.width - 2:
+        names = [n[:3] if len(n) > 5 and n != current.name else n for n in names]
     while len(" ".join(names)) > canvas.width - 2:
-        others = (i for i, tab in enumerate(shown) if tab is not current)
-        longest = max(others, key=lambda i: len(names[i]))
-        names[longest] = names[longest][:-1]
+        keep = slice(1, None) if shown[-1] is current else slice(-1)
+        shown, names = shown[keep], names[keep]
     x = 1 + min((canvas.width - 2 - len(" ".join(names))) // 2, 1)
     for tab, name in zip(shown, names, strict=True):
         ink = "text bold underline" if tab is current else "dim"

@@ -4,7 +4,7 @@ Textual sends a changed row from its widget's left edge to its right. So each pi
 widget of its own, which asks for only the rows that differ.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from rich.segment import Segment
@@ -73,9 +73,13 @@ class Pane(Widget):
 class Stage(Widget):
     DEFAULT_CSS = "Stage { layers: layer0 layer1 layer2; overflow: hidden hidden; }"
 
-    def __init__(self) -> None:
+    def __init__(self, resized: Callable[[], None]) -> None:
         super().__init__()
+        self._resized = resized
         self._panes: list[list[Pane]] = [[] for _ in range(LAYERS)]
+
+    def on_resize(self) -> None:
+        self._resized()
 
     def show(self, pictures: Sequence[Picture], look: Look) -> None:
         for layer, panes in enumerate(self._panes):

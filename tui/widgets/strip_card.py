@@ -92,7 +92,7 @@ def _pills(canvas: Canvas, x: int, head: Heading) -> None:
         canvas.put(x, 0, "+ ", "dim", Hot(click="add_pattern"))
 
 
-def summary(canvas: Canvas, steps: str, playhead: int | None, silent: bool) -> None:
+def summary(canvas: Canvas, steps: str, playhead: int, silent: bool) -> None:
     """A folded strip's sixteen steps."""
     for x, mark in enumerate(steps):
         ink = "dim" if silent else "accent" if mark == "▪" else "line"

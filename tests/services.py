@@ -1,0 +1,79 @@
+"""Real programs for the tests: the command line, a rig in its own process, a JACK server."""
+
+import os
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager, suppress
+from ctypes.util import find_library
+
+import pytest
+
+from engine.rig.client import NoRigError, connect
+from tests.terminal import PATIENCE, eventually
+
+STEPDECK = (sys.executable, "-P", "-m", "tui.cli.main")
+
+
+def require(*programs, library=None):
+    """Skips the test if something is not installed; in CI, fails it."""
+    missing = [name for name in programs if not shutil.which(name)]
+    if library and not find_library(library):
+        missing.append(f"lib{library}")
+    if missing:
+        outcome = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        outcome(f"{', '.join(missing)} is not installed")
+
+
+def stepdeck(*arguments, command=STEPDECK, **options):
+    words = [*map(str, (*command, *arguments))]
+    return subprocess.run(words, capture_output=True, text=True, timeout=PATIENCE, **options)
+
+
+@contextmanager
+def running(command, **options):
+    with subprocess.Popen([*map(str, command)], **options) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+            try:
+                process.wait(10)
+            except subprocess.TimeoutExpired:
+                process.kill()
+
+
+def when_running(rig="default", **options):
+    def attempt():
+        with suppress(NoRigError):
+            return connect(rig, **options)
+
+    return eventually(attempt)
+
+
+@contextmanager
+def served(*arguments, audio="none", **options):
+    """A rig's process, and a client of it."""
+    device = ("--audio", audio) if audio else ()
+    command = (*STEPDECK, "serve", *device, *arguments)
+    with running(command, **options) as process, when_running() as client:
+        client.run("status")
+        yield process, client
+
+
+@contextmanager
+def jack_server(monkeypatch, rate=48000):
+    """In synchronous mode it waits for a late client, so a busy machine loses no audio."""
+    require("jackd", "jack_rec", "jack_lsp", library="portaudio")
+    # JACK has room for eight names, and takes one back only when a server uses it again.
+    name = f"stepdeck-test-{os.environ.get('PYTEST_XDIST_WORKER', 'main')}"
+    monkeypatch.setenv("JACK_DEFAULT_SERVER", name)
+    monkeypatch.setenv("JACK_NO_AUDIO_RESERVATION", "1")
+    command = "jackd", "-r", "-S", "-t", 5000, "-n", name, "-d", "dummy", "-r", rate, "-p", 1024
+    with running(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as server:
+        eventually(lambda: "system:playback_1" in jack_ports())
+        yield server
+
+
+def jack_ports():
+    return subprocess.run(["jack_lsp"], capture_output=True, text=True).stdout.split("\n")
