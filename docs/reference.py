@@ -1,0 +1,140 @@
+"""Writes the reference pages from the declarations: `python -m docs.reference`."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from engine.commands import scopes, settings
+from engine.commands.registry import COMMANDS
+from engine.model.engines import ENGINES
+from engine.model.fields import Field, fields_of
+from engine.model.pattern import Step
+from engine.model.sound import Distortion, Route
+from engine.model.templates import TEMPLATES
+from engine.storage import library, projects
+from tui.actions.registry import ACTIONS, TOPICS, listed
+from tui.keymap import built_in_keymap, built_in_keymaps
+
+FOLDER = Path(__file__).parent
+_NOTE = "<!-- Written by docs/reference.py. -->"
+
+_COMMAND_TOPICS = {
+    "live": "Playing",
+    "structure": "Strips, sounds and patterns",
+    "steps": "Steps",
+    "clipboard": "Copy, paste and clear",
+    "design": "Sound design",
+    "turing": "Turing machine",
+    "documents": "Undo, files and snapshots",
+}
+# Something of each scope in the house demo, to read its fields from.
+_EXAMPLES = {
+    "project": (),
+    "strip": ("Drums",),
+    "sound": ("Kick",),
+    "turing": ("Kick",),
+}
+
+
+def table(head: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
+    lines = [list(head), *([str(cell).replace("|", "\\|") for cell in row] for row in rows)]
+    lines.insert(1, ["---"] * len(lines[0]))
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def _fields(fields: Mapping[str, Field], legal: Mapping[str, str] | None = None) -> str:
+    rows = (
+        (f"`{name}`", (legal or {}).get(name, f.kind.legal), _default(f), f.help)
+        for name, f in fields.items()
+    )
+    return table(("Field", "Values", "Default", "Meaning"), rows)
+
+
+def _default(field: Field) -> str:
+    value = field.default
+    return f"{value:g}" if type(value) in (int, float) else field.kind.show(value)
+
+
+def keys() -> str:
+    maps = {name: built_in_keymap(name, ACTIONS) for name in built_in_keymaps()[::-1]}
+    maps = {"qwerty": maps["qwerty"], **maps}
+    parts = [
+        "# Keys",
+        "`g v` means `g`, then `v`. [The app](app.md#your-own-keys) tells how to remap.",
+    ]
+    for topic in TOPICS:
+        rows = []
+        for action in (action for action in listed() if action.topic == topic):
+            bound = [
+                " ".join(f"`{' '.join(k)}`" for k in m.bindings[action.id]) for m in maps.values()
+            ]
+            others = ("" if label == bound[0] else label for label in bound[1:])
+            rows.append((action.title, bound[0], *others, f"`{action.id}`"))
+        parts += [
+            f"## {topic}",
+            table(("Action", "Key", *map(str.upper, list(maps)[1:]), "Id"), rows),
+        ]
+    rows = [
+        (name.upper(), f"`{m.pads}`", f"`{m.piano}`", f"`{m.octaves}`") for name, m in maps.items()
+    ]
+    return "\n\n".join(
+        [*parts, "## Modes", table(("Map", "Pads", "Piano, from C", "Octave"), rows)]
+    )
+
+
+def commands() -> str:
+    verbs = [("get SCOPE [FIELD]", "Gives a value, or all of them.")]
+    verbs += [
+        (f"{verb} SCOPE FIELD {v[0]}".strip(), v[1].replace(" of {}", ""))
+        for verb, v in settings.VERBS.items()
+    ]
+    parts = [
+        "# Commands",
+        "A command is one line of shell-style words. Names match in any letter case, and need quotes "
+        "if they hold spaces. Steps count from 1, beats from 0. [Settings](settings.md) lists the "
+        "fields.",
+        "## Settings",
+        table(("Command", "Does"), ((f"`{usage}`", text) for usage, text in verbs)),
+        table(
+            ("SCOPE", "Is"),
+            ((f"`{' '.join((s.name, *s.address))}`", s.help) for s in scopes.SCOPES.values()),
+        ),
+    ]
+    for topic in sorted(
+        {c.topic for c in COMMANDS.values()} - {"settings"}, key=list(_COMMAND_TOPICS).index
+    ):
+        rows = ((f"`{c.usage}`", c.help) for c in COMMANDS.values() if c.topic == topic)
+        parts += [f"## {_COMMAND_TOPICS[topic]}", table(("Command", "Does"), rows)]
+    return "\n\n".join(parts)
+
+
+def parameters() -> str:
+    demo = projects.load("demo:house")
+    declared = {name: scopes.find(demo, (name, *at)).fields for name, at in _EXAMPLES.items()}
+    declared |= {
+        "step": fields_of(Step),
+        "distortion": fields_of(Distortion),
+        "route": fields_of(Route),
+    }
+    general = {"duck_source": "none, or another sound", "template": "one of its engine's"}
+    parts = ["# Settings", "Amounts from 0 to 1 may be typed as percentages, and notes by name."]
+    for name, fields in declared.items():
+        parts += [
+            f"## `{' '.join((name, *scopes.SCOPES[name].address))}`",
+            _fields(fields, general),
+        ]
+    parts += ["## Engines", "These are the fields of `param`, `lock` and `pin`."]
+    for name, engine in ENGINES.items():
+        presets = ", ".join(preset.name for preset in library.factory_presets(name))
+        about = f"{engine.help}. Templates: {', '.join(TEMPLATES[name])}. Presets: {presets}."
+        parts += [f"### {name}", about, _fields(engine.params)]
+    return "\n\n".join(parts)
+
+
+def pages() -> dict[Path, str]:
+    made = {"keys": keys(), "commands": commands(), "settings": parameters()}
+    return {FOLDER / f"{name}.md": f"{_NOTE}\n{text}\n" for name, text in made.items()}
+
+
+if __name__ == "__main__":
+    for path, text in pages().items():
+        path.write_text(text, encoding="utf-8")
