@@ -7,7 +7,8 @@ import tempfile
 import time
 from pathlib import Path
 
-PATIENCE = int(os.environ.get("STEPDECK_TEST_PATIENCE", "90"))  # seconds; only a failing test waits this long
+# Seconds. Only a failing test waits this long.
+PATIENCE = int(os.environ.get("STEPDECK_TEST_PATIENCE", "90"))
 
 
 def eventually(check, what=None):

@@ -175,7 +175,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
         scene, keyboard = self.scene, self.keyboard
         badge = self.mode.badge(scene) if self.mode else ""
         said = self.message, self.is_error
-        status = Status(*said, badge, keyboard.hints(), keyboard.prefix, keyboard.menu())
+        status = Status(*said, badge, keyboard.hints(scene), keyboard.prefix, keyboard.menu())
         self.stage.show(window(scene, self.view, status, self.stage.size), self.look)
         idle = self._fetching is None or self._fetching.done()
         if idle and isinstance(self.view, SoundEditor) and shapes.is_stale(self.view, scene):

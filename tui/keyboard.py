@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from textual import events
 
 from tui.actions.registry import ACTIONS
+from tui.scene import Scene
 from tui.widgets.bars import Hint
 
 if TYPE_CHECKING:
@@ -45,9 +46,8 @@ class Keyboard:
             if ACTIONS[name].when(self._app)
         )
 
-    def hints(self) -> tuple[Hint, ...]:
+    def hints(self, scene: Scene) -> tuple[Hint, ...]:
         app = self._app
-        scene = app.scene
         play = self._hint("play", "Stop" if scene.info.playing else "Play")
         if app.mode:
             leave = self._hint("back", "Leave"), self._hint("record", "Record")

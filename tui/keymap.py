@@ -80,14 +80,20 @@ def built_in_keymaps() -> list[str]:
     return sorted(path.stem for path in _BUILT_IN.glob("*.toml"))
 
 
+def built_in_keymap(name: str, actions: Collection[str]) -> Keymap:
+    keymap = Keymap()
+    for layer in dict.fromkeys((_BASE, name)):
+        keymap.lay_over(_BUILT_IN / f"{layer}.toml", actions)
+    return keymap
+
+
 def load_keymap(name: str, actions: Collection[str]) -> tuple[Keymap, list[str]]:
     """The named map with the user's keys.toml over it, and a message for whatever was skipped."""
-    keymap, faults, name = Keymap(), [], name.lower()
+    faults, name = [], name.lower()
     if name not in built_in_keymaps():
         faults.append(f"config.toml: {unknown('key map', name, built_in_keymaps())}")
         name = _BASE
-    for layer in dict.fromkeys((_BASE, name)):
-        keymap.lay_over(_BUILT_IN / f"{layer}.toml", actions)
+    keymap = built_in_keymap(name, actions)
     own = folders.config() / "keys.toml"
     try:
         if own.exists():

@@ -16,7 +16,7 @@ from engine.rig import protocol, replica
 if TYPE_CHECKING:
     from engine.rig.rig import Rig
 
-_UPDATE_EVERY = 1 / 30  # seconds
+_UPDATE_EVERY = 1 / 25  # seconds
 _LONGEST_REQUEST = 2 * MAX_LINE
 
 log = logging.getLogger(__name__)

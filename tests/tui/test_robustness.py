@@ -57,6 +57,6 @@ def test_wide_letters_and_escapes_never_change_a_rows_width():
     for _ in range(500):
         text = "".join(rng.choices(["a", "鼓", "e\u0301", "🥁", "\x1b", "\u202e"], k=4))
         canvas.put(rng.randrange(12), 0, text, rng.choice(("text", "dim")))
-        row = "".join(text for text, _ in next(canvas.rows()))
+        row = "".join(text for text, _ in canvas.rows()[0])
         assert cell_len(row) == 12
         assert "\x1b" not in row

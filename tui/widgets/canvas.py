@@ -1,9 +1,8 @@
 """A grid of cells to paint on, which remembers what the mouse can do where."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import groupby
-from operator import itemgetter
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from rich.cells import cell_len, set_cell_size
@@ -50,22 +49,20 @@ class Canvas:
 
     def put(self, x: int, y: int, text: str, ink: str = "text", hot: Hot | None = None) -> int:
         """Writes text, clipped to the canvas, and returns the column after it."""
-        text = printable(text)
-        narrow = text.isascii() or all(cell_len(letter) == 1 for letter in set(text))
-        letters = list(text) if narrow else _spaced(text)
+        cells = _cells(text, ink)
         if 0 <= y < self.height and 0 <= x < self.width:
             row = self._cells[y]
-            end = min(x + len(letters), self.width)
-            if not row[x][0] and letters:  # half of a wide letter is no letter
+            end = min(x + len(cells), self.width)
+            if not row[x][0] and cells:  # half of a wide letter is no letter
                 row[x - 1] = (" ", row[x - 1][1])
-            row[x:end] = [(letter, ink) for letter in letters[: end - x]]
+            row[x:end] = cells[: end - x]
             if end < self.width and not row[end][0]:
                 row[end] = (" ", row[end][1])
-            elif letters[end - x : end - x + 1] == [""]:
+            elif end - x < len(cells) and not cells[end - x][0]:
                 row[end - 1] = (" ", ink)
         if hot:
-            self.spot(x, y, len(letters), 1, hot)
-        return x + len(letters)
+            self.spot(x, y, len(cells), 1, hot)
+        return x + len(cells)
 
     def put_right(self, end: int, y: int, text: str, ink: str, hot: Hot | None = None) -> int:
         """Writes text that ends before a column, and returns the column in which it starts."""
@@ -85,22 +82,46 @@ class Canvas:
     def spot(self, x: int, y: int, width: int, height: int, hot: Hot) -> None:
         self.spots.append((x, y, width, height, hot))
 
-    def rows(self) -> Iterator[tuple[Run, ...]]:
-        for row in self._cells:
-            runs = groupby(row, itemgetter(1))
-            yield tuple(("".join(cell[0] for cell in cells), ink) for ink, cells in runs)
+    def rows(self) -> list[tuple[Run, ...]]:
+        return [_runs(tuple(row)) for row in self._cells]
 
 
-def _spaced(text: str) -> list[str]:
+@lru_cache(maxsize=2048)  # a playing grid goes round the same few rows
+def _runs(cells: tuple[Run, ...]) -> tuple[Run, ...]:
+    """Every run costs its colours on the wire, so a blank joins the run before it if it can."""
+    runs: list[list[str]] = []
+    for letter, ink in cells:
+        if runs and (
+            ink == runs[-1][1] or (letter == " " and _ground(ink) == _ground(runs[-1][1]))
+        ):
+            runs[-1][0] += letter
+        else:
+            runs.append([letter, ink])
+    return tuple((text, ink) for text, ink in runs)
+
+
+@cache
+def _ground(ink: str) -> str:
+    """What shows of an ink in a blank cell."""
+    if any(attribute in ink for attribute in ("reverse", "underline", "strike")):
+        return ink
+    return ink.partition(" on ")[2].split(" ")[0]
+
+
+@lru_cache(maxsize=2048)
+def _cells(text: str, ink: str) -> tuple[Run, ...]:
     """A cell for each column: a wide letter is followed by an empty one, accents join theirs."""
     cells: list[str] = []
-    for letter in text.replace("\ufe0f", "").replace("\u200d", ""):  # terminals disagree on these
+    text = (
+        printable(text).replace("\ufe0f", "").replace("\u200d", "")
+    )  # terminals disagree on these
+    for letter in text:
         width = cell_len(letter)
         if width:
             cells += [letter, ""][:width]
         elif cells:
             cells[-1 if cells[-1] else -2] += letter
-    return cells
+    return tuple((cell, ink) for cell in cells)
 
 
 class Picture(NamedTuple):

@@ -19,6 +19,8 @@ from tui.widgets.rows import ReadRow, setting_row
 
 _PANEL_ROWS = 20  # columns, beside a drawing
 
+_FACES: dict[str, tuple[object, tuple[Pad, ...]]] = {}  # by sound id, with what they were made of
+
 Drawing = tuple[Callable[..., None], tuple[Any, ...]]
 
 
@@ -127,6 +129,16 @@ def _tabs(canvas: Canvas, sound: Sound, current: Tab) -> None:
 
 
 def _steps(sound: Sound, tuning: Project, track: Track, tab: Tab, page: int) -> tuple[Pad, ...]:
+    """Kept from the card's last painting if only the playhead or the cursor has moved."""
+    inputs = sound, tuning, track, tab, page
+    if sound.id not in _FACES or _FACES[sound.id][0] != inputs:
+        _FACES[sound.id] = inputs, _step_faces(*inputs)
+    return _FACES[sound.id][1]
+
+
+def _step_faces(
+    sound: Sound, tuning: Project, track: Track, tab: Tab, page: int
+) -> tuple[Pad, ...]:
     loop, faces = set(track.loop()), []
     for index in range(PAGE):
         number = (page - 1) * PAGE + index + 1

@@ -50,7 +50,7 @@ class Pane(Widget):
             return
         self.canvas = Canvas(picture.width, picture.height, blends=look.blends)
         picture.paint(self.canvas, *picture.arguments)
-        old, self._rows = self._rows, list(self.canvas.rows())
+        old, self._rows = self._rows, self.canvas.rows()
         if before and before[:4] == picture[:4] and same_look:
             for y, (was, now) in enumerate(zip(old, self._rows, strict=True)):
                 if was != now:
