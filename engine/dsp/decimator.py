@@ -5,8 +5,9 @@ from engine.dsp.layout import LANES, TICK, Record, Samples, rows
 from engine.dsp.vectorise import simd
 
 STATE = rows(4, 2)
+LATENCY = 1  # frames, to the nearest
 
-# Eighth-order elliptic low-passes: flat within 0.1 dB up to 0.4 of the output rate, and 70 dB
+# Eighth-order elliptic low-passes: flat within 0.1 dB up to 0.4 of the output rate, and 67 dB
 # down from 0.5. Each row is a section (1 + b z^-1 + z^-2) / (1 + a1 z^-1 + a2 z^-2), as b, a1, a2.
 # They are recursive because a linear-phase filter would delay every note by a dozen frames.
 GAIN_2X, GAIN_4X = 0.0079534339, 0.0012019497

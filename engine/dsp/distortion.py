@@ -5,7 +5,7 @@ import numpy as np
 from engine.dsp import oversampler
 from engine.dsp.compiler import floor, inline, nearest, real, sqrt, stage
 from engine.dsp.layout import REAL, WHOLE, Record, Samples, many, reals, record
-from engine.dsp.maths import approach, clip, exp2, gain_of, greater, lesser, mix
+from engine.dsp.maths import approach, clip, eased, exp2, gain_of, greater, lesser, mix
 from engine.dsp.oversampler import WIDE
 from engine.dsp.vectorise import simd
 from engine.model.sound import CURVES, MAX_DISTORTIONS
@@ -14,8 +14,7 @@ _SOFT, _HARD, _TUBE, _FOLD, _RECTIFY = map(
     CURVES.index, ("soft", "hard", "tube", "fold", "rectify")
 )
 _DRIVE, _MIX, _LEVEL = range(3)
-_BIAS = 0.75  # of the tube curve
-_SLOPE_AT_BIAS = 0.6  # of sqrt(1 + x^2)
+_BIAS = 0.75  # of the tube curve; the soft curve stands at 0.6 there, with a slope of 0.51
 
 STAGE = record(curve=WHOLE, wanted_curve=WHOLE, last=REAL, wanted=reals(3), now=reals(3))
 CHAIN = record(
@@ -38,7 +37,8 @@ def _area(curve: int, x: float) -> float:
         inside = clip(x, -1.0, 1.0)
         return inside * (x - 0.5 * inside)
     if curve == _TUBE:  # the soft curve off centre, which adds even harmonics
-        return sqrt(1.0 + (x + _BIAS) * (x + _BIAS)) - _SLOPE_AT_BIAS * x
+        # Not 0.6, which float32 rounds: later stages would blow the error up into DC.
+        return sqrt(1.0 + (x + _BIAS) * (x + _BIAS)) - _BIAS * x / 1.25
     if curve == _FOLD:  # a triangle wave of the input
         y = x - 4.0 * floor((x + 1.0) * 0.25)
         return 0.5 * y * y if y < 1.0 else 1.0 - 0.5 * (y - 2.0) * (y - 2.0)
@@ -55,8 +55,11 @@ def _gains(curve: int, drive: float) -> tuple[float, float]:
         return exp2(4.0 * drive), exp2(-1.0 * lesser(drive * 2.5, 1.0))
     if curve > _RECTIFY:  # from 7 bits down to 2
         return exp2(6.0 - 5.0 * drive), exp2(5.0 * drive - 6.0)
+    if curve == _RECTIFY:  # more gain would flatten the wave into DC
+        gain = exp2(2.0 * drive)
+        return gain, 1.2 + 1.2 / gain
     gain = exp2(6.0 * drive)
-    return gain, sqrt(0.12 + 1.0 / (gain * gain))
+    return gain, sqrt(0.12 + (2.5 if curve == _TUBE else 1.0) / (gain * gain))
 
 
 @inline
@@ -66,7 +69,9 @@ def _bend(c: Record, curve: int) -> None:
         start, end = float(np.float64(c.driven[i])), float(np.float64(c.driven[i + 1]))
         middle, reach = 0.5 * (start + end), greater(0.5 * abs(end - start), 1e-5)
         rise = _area(curve, middle + reach) - _area(curve, middle - reach)
-        c.oversampler.added[i] = real(rise) / real(2.0 * reach)
+        c.oversampler.added[i] = (
+            real(rise) / real(2.0 * reach) if abs(start) + abs(end) > 0.0 else 0.0
+        )
 
 
 @stage
@@ -130,10 +135,12 @@ def distort(c: Record, signal: Samples, smoothing: float, slew: float) -> None:
     oversampler.widen(o)
     for i in simd(WIDE):
         c.signal[i] = o.wide[i]
+    pace = smoothing if smoothing >= 1.0 else 0.5 * smoothing  # these faders span up to 36 dB
     for index in range(c.count):
-        _run_stage(c, c.stages[index], 0.0 if stale else smoothing)
+        _run_stage(c, c.stages[index], 0.0 if stale else pace)
     for i in simd(WIDE):
-        o.added[i] = (c.signal[i] - o.wide[i]) * mix(before, c.wet, real(i + 1) / real(WIDE))
+        wet = eased(mix(before, c.wet, real(i + 1) / real(WIDE)))
+        o.added[i] = (c.signal[i] - o.wide[i]) * wet
     oversampler.add_back(o, signal)
     if stale and before == 0.0:  # a whole tick of nothing added has emptied the filter
         _rebuild(c)

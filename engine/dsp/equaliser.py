@@ -1,9 +1,9 @@
 """Two-pole sections for sounds and strips, sixteen side by side: the EQ and the DJ filter."""
 
-from engine.dsp.compiler import inline, stage
+from engine.dsp.compiler import inline, real, stage
 from engine.dsp.filters import prewarp, svf
 from engine.dsp.layout import LANES, TICK, WHOLE, Record, Samples, many, record, rows
-from engine.dsp.maths import approach, exp2, gain_of, ramp
+from engine.dsp.maths import approach, clip, eased, exp2, gain_of, greater, lesser, ramp
 from engine.dsp.vectorise import simd
 
 LOW_HZ, MID_HZ, HIGH_HZ = 250.0, 1000.0, 8000.0
@@ -11,11 +11,13 @@ _SHELF_DAMPING = 1.414214  # the steepest shelf that does not overshoot
 _BELL_Q = 1.0
 _DJ_DAMPING = 1 / 0.7
 _DJ_OCTAVES = 9.965784  # from 20 Hz to 20 kHz
+_DJ_FADE = 0.008  # seconds: even wide open, a filter shifts phase, so it cannot just switch in
 _RING_TICKS = 1024  # how long a section runs on after it turns neutral, to empty its state
 
 # A section adds a weighted sum of its input, band and low outputs to the signal.
 SECTION = record(
     g=rows(),
+    g_before=rows(),
     damping=rows(),
     weights=rows(3),
     weights_before=rows(3),
@@ -24,13 +26,14 @@ SECTION = record(
     ringing=WHOLE,
 )
 EQUALISER = record(wanted=rows(3), now=rows(3), bands=many(SECTION, 3))
-DJ_FILTER = record(wanted=rows(), now=rows(), low_pass=SECTION, high_pass=SECTION)
+DJ_FILTER = record(wanted=rows(), now=rows(), faded_in=rows(2), low_pass=SECTION, high_pass=SECTION)
 
 
 @inline
 def _tune(
     s: Record, n: int, g: float, damping: float, weights: tuple[float, float, float], jump: bool
 ) -> None:
+    s.g_before[n] = g if jump else s.g[n]
     s.g[n], s.damping[n] = g, damping
     size = 0.0
     for index in range(3):
@@ -53,7 +56,8 @@ def _run(s: Record, signal: Samples) -> None:
         for i in range(TICK):
             for n in simd(LANES):
                 x = signal[side, i, n] * s.engaged[n]
-                low, band, _ = svf(s.state[side], n, x, s.g[n], s.damping[n])
+                g = ramp(s.g_before[n], s.g[n], i)
+                low, band, _ = svf(s.state[side], n, x, g, s.damping[n])
                 signal[side, i, n] += (
                     x * ramp(s.weights_before[0, n], s.weights[0, n], i)
                     + band * ramp(s.weights_before[1, n], s.weights[1, n], i)
@@ -88,17 +92,24 @@ def equalise(eq: Record, signal: Samples, smoothing: Samples, dt: float) -> None
         _run(eq.bands[band], signal)
 
 
+@inline
+def _fade(faded_in: Samples, n: int, wanted: bool, slew: float) -> float:
+    faded_in[n] = clip(faded_in[n] + (slew if wanted else -slew), 0.0, 1.0)
+    return eased(faded_in[n])
+
+
 @stage
 def dj_filter(f: Record, signal: Samples, smoothing: Samples, dt: float) -> None:
     """The position is -1 for a closed low-pass, 0 for flat, and 1 for a closed high-pass."""
     for n in simd(LANES):
         position = f.now[n] = approach(f.now[n], f.wanted[n], smoothing[n])
         jump = smoothing[n] >= 1.0
-        on = 1.0 if position < 0.0 else 0.0
-        g = prewarp(20000.0 * exp2(_DJ_OCTAVES * position * on), dt)
+        slew = 1.0 if jump else dt * real(TICK) / _DJ_FADE
+        on = _fade(f.faded_in[0], n, position < 0.0, slew)
+        g = prewarp(20000.0 * exp2(_DJ_OCTAVES * lesser(position, 0.0)), dt)
         _tune(f.low_pass, n, g, _DJ_DAMPING, (-on, 0.0, on), jump)
-        on = 1.0 if position > 0.0 else 0.0
-        g = prewarp(20.0 * exp2(_DJ_OCTAVES * position * on), dt)
+        on = _fade(f.faded_in[1], n, position > 0.0, slew)
+        g = prewarp(20.0 * exp2(_DJ_OCTAVES * greater(position, 0.0)), dt)
         _tune(f.high_pass, n, g, _DJ_DAMPING, (0.0, -_DJ_DAMPING * on, -on), jump)
     _run(f.low_pass, signal)
     _run(f.high_pass, signal)

@@ -47,8 +47,8 @@ def ladder(state: Samples, n: int, x: float, share: float, feedback: float) -> f
     stored = (state[0, n] * share + state[1, n]) * squared + (state[2, n] * share + state[3, n])
     solved = 1.0 / (1.0 + feedback * squared * squared)
     x = x * solved - (feedback * (1.0 - share) * solved) * stored
-    x = clip(x, -3.0, 3.0)
-    x -= (x * x) * (x * (1.0 / 27.0))  # flat at the clip, so there is no corner
+    x = clip(x, -4.5, 4.5)
+    x -= (x * x) * (x * (1.0 / 60.75))  # flat at the clip, so there is no corner
     x = one_pole(state[0], n, x, share)
     x = one_pole(state[1], n, x, share)
     x = one_pole(state[2], n, x, share)

@@ -41,6 +41,12 @@ def ramp(before: float, after: float, frame: int) -> float:
 
 
 @inline
+def eased(along: float) -> float:
+    """From 0 to 1 with no corner at either end: a corner in a fade ticks."""
+    return along * along * (3.0 - 2.0 * along)
+
+
+@inline
 def approach(value: float, target: float, share: float) -> float:
     """Closes a share of the gap, and the last of it at once, so that "off" is exactly off."""
     return target if abs(target - value) < 1e-4 else mix(value, target, share)

@@ -14,6 +14,8 @@ _LINES = 8
 # Seconds, at full size. No two have a simple ratio, so their echoes do not pile up.
 _SMEARS = np.array([0.00477, 0.00359, 0.01273, 0.00931], np.float32)
 _LENGTHS = np.array([0.0437, 0.0531, 0.0619, 0.0719, 0.0827, 0.0971, 0.1109, 0.1271], np.float32)
+# Taps partway along the first lines, by side. They fill the wait for a line's first whole pass.
+_EARLY = np.array([[0.0031, 0.0187], [0.0053, 0.0149]], np.float32)
 _WOBBLE = 0.00025  # seconds; moving the lines a little keeps the tail from ringing
 _RUMBLE_HZ = 110.0  # below this nothing is sent in: it would only muddy the mix
 
@@ -24,12 +26,14 @@ REVERB = record(
     predelay=REAL,  # seconds
     size_now=REAL,
     predelay_now=REAL,
+    decay_now=REAL,
+    tone_now=REAL,
     at=WHOLE,
     mask=WHOLE,
     rumble=reals(1),
     wobble=reals(_LINES),
     frames=reals(2, _LINES),  # each line's length, before and after this tick
-    keep=reals(_LINES),
+    keep=reals(2, _LINES),  # and what a pass leaves
     damping=reals(_LINES),
     returned=reals(_LINES),
     rings=reals(_LINES + len(_SMEARS) + 1, _RING),
@@ -54,21 +58,26 @@ def reverberate(r: Record, send: Samples, out: Samples, dt: float, smoothing: fl
     r.predelay_now = mix(waited, r.predelay, glide)
     r.size_now = approach(r.size_now, r.size, glide)
     scale = 0.2 + 0.8 * r.size_now
+    decay_before, tone_before = (r.decay, r.tone) if jump else (r.decay_now, r.tone_now)
+    r.decay_now = mix(decay_before, r.decay, 0.25 * smoothing)
+    r.tone_now = mix(tone_before, r.tone, 0.25 * smoothing)
     for line in range(_LINES):
         r.wobble[line] = wrap(r.wobble[line] + (0.31 + 0.11 * real(line)) * dt * real(TICK))
         seconds = _LENGTHS[line] * scale + _WOBBLE * sine(r.wobble[line])
         r.frames[0, line] = seconds / dt if jump else r.frames[1, line]
         r.frames[1, line] = seconds / dt
-        r.keep[line] = exp2(-fall(seconds, r.decay * 1000.0)) * sqrt(0.125)
+        keep = exp2(-fall(seconds, r.decay_now * 1000.0)) * sqrt(0.125)
+        r.keep[0, line], r.keep[1, line] = keep if jump else r.keep[1, line], keep
     # A long tail in a small room stores more energy; this evens that out.
-    level = 0.9 * sqrt(sqrt(scale / r.decay))
-    tone, rumble = pole_share(r.tone, dt), pole_share(_RUMBLE_HZ, dt)
+    level_before, level = sqrt(sqrt(scale / decay_before)), sqrt(sqrt(scale / r.decay_now))
+    tone, rumble = pole_share(r.tone_now, dt), pole_share(_RUMBLE_HZ, dt)
     waiting = r.rings[_LINES + len(_SMEARS)]
     for i in range(TICK):
         r.at = at = (r.at + 1) & r.mask
         x = 0.5 * (send[0, i] + send[1, i])
         waiting[at] = x - one_pole(r.rumble, 0, x, rumble)
-        x = tap(waiting, at, ramp(waited, r.predelay_now, i) / dt, r.mask) * level
+        x = tap(waiting, at, ramp(waited, r.predelay_now, i) / dt, r.mask)
+        x *= 0.8 * ramp(level_before, level, i)
         for index in range(len(_SMEARS)):
             ring = r.rings[_LINES + index]
             delayed = ring[(at - int(_SMEARS[index] / dt)) & r.mask]
@@ -77,7 +86,12 @@ def reverberate(r: Record, send: Samples, out: Samples, dt: float, smoothing: fl
         for line in range(_LINES):
             frames = ramp(r.frames[0, line], r.frames[1, line], i)
             echo = tap(r.rings[line], at, frames, r.mask)
-            r.returned[line] = one_pole(r.damping, line, echo, tone) * r.keep[line]
+            keep = ramp(r.keep[0, line], r.keep[1, line], i)
+            r.returned[line] = one_pole(r.damping, line, echo, tone) * keep
+        for side in range(2):
+            first = r.rings[side, (at - int(_EARLY[side, 0] / dt)) & r.mask]
+            second = r.rings[2 + side, (at - int(_EARLY[side, 1] / dt)) & r.mask]
+            out[side, i] += 0.25 * (first + second)
         out[0, i] += r.returned[0] - r.returned[3] + r.returned[5] - r.returned[6]
         out[1, i] += r.returned[1] - r.returned[2] + r.returned[4] - r.returned[7]
         _stir(r.returned)

@@ -5,9 +5,9 @@ from engine.dsp.distortion import distort
 from engine.dsp.equaliser import equalise
 from engine.dsp.filters import one_pole, pole_share
 from engine.dsp.layout import LANES, TICK, Record
-from engine.dsp.maths import approach, clip, ramp
+from engine.dsp.maths import approach, eased, ramp
 from engine.dsp.vectorise import simd
-from engine.mixer.desk import DC_HZ, DELAY, LEFT, REVERB, empty, is_quiet
+from engine.mixer.desk import DC_HZ, DELAY, FADE, LEFT, REVERB, empty, is_quiet, move_mute
 
 
 @inline
@@ -26,11 +26,13 @@ def _gather(desk: Record, c: Record, group: Record, n: int) -> None:
 
 
 @stage
-def _filter(group: Record, dt: float) -> None:
+def _filter(group: Record, dt: float, panic: bool) -> None:
     share = pole_share(DC_HZ, dt)
+    kept = 1.0 - dt / FADE if panic else 1.0  # or the blocker's slow tail would refill the sends
     for i in range(TICK):
         for n in simd(LANES):
             group.signal[0, i, n] -= one_pole(group.dc, n, group.signal[0, i, n], share)
+            group.dc[n] *= kept
     equalise(group.eq, group.signal, group.smoothing, dt)
 
 
@@ -42,14 +44,12 @@ def _scatter(desk: Record, c: Record, group: Record, n: int) -> None:
         e.mono[i] = e.stereo[0, i] = e.stereo[1, i] = group.signal[0, i, n]
     if c.effect_address:
         call(c.effect_address, e)
-    open_before = c.open if e.fresh else c.open_now
-    c.open_now = clip(c.open, open_before - desk.slew, open_before + desk.slew)
+    open_before, open_after = move_mute(desk, c, e.fresh > 0)
     strip.fed = max(strip.fed, c.awake)
     for side in range(2):
         before, after = _move(c, LEFT + side, group.smoothing[n])
-        before, after = before * open_before, after * c.open_now
         for i in simd(TICK):
-            e.stereo[side, i] *= ramp(before, after, i)
+            e.stereo[side, i] *= ramp(before, after, i) * eased(ramp(open_before, open_after, i))
         for i in simd(TICK):
             strip.bus[c.exempt, side, i] += e.stereo[side, i]
     for send in range(REVERB, DELAY + 1):
@@ -79,7 +79,7 @@ def render(desk: Record) -> None:
             if c.awake or c.heard:
                 _gather(desk, c, group, n)
         if group.busy:
-            _filter(group, desk.dt)
+            _filter(group, desk.dt, desk.master.hush > 0.0)
             for n in range(min(LANES, desk.channels_used - first)):
                 if desk.channels[first + n].awake:
                     _scatter(desk, desk.channels[first + n], group, n)

@@ -6,7 +6,7 @@ Python writes the fields that say what is wanted; kernels move toward them.
 from engine.dsp import distortion, dynamics, echo, equaliser, oversampler, reverb
 from engine.dsp.compiler import bits_of_float, float_from_bits, inline
 from engine.dsp.layout import LANES, REAL, TICK, WHOLE, Record, Samples, many, reals, record, rows
-from engine.dsp.maths import greater
+from engine.dsp.maths import clip, greater
 from engine.dsp.vectorise import simd
 from engine.model.project import MAX_SOUNDS, MAX_STRIPS
 from engine.synths.interface import EFFECT, VOICES
@@ -127,6 +127,17 @@ DESK = record(
 @inline
 def is_quiet(desk: Record, part: Record) -> bool:
     return bool(part.awake < desk.quiet)
+
+
+@inline
+def move_mute(desk: Record, part: Record, quiet: bool) -> tuple[float, float]:
+    """How far a channel or strip is open, before and after this tick.
+
+    Once shut it has no voices left, so it opens at once: a note on that beat keeps its attack.
+    """
+    before = part.open if quiet or part.open_now == 0.0 else part.open_now
+    part.open_now = clip(part.open, before - desk.slew, before + desk.slew)
+    return before, part.open_now
 
 
 @inline

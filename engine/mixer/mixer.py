@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.dsp import dynamics, echo, oversampler, reverb
+from engine.dsp import decimator, dynamics, echo, oversampler, reverb
 from engine.dsp.delay_line import mask_for
 from engine.dsp.layout import TICK, allocate
 from engine.mixer import desk, kernels, voices
@@ -16,6 +16,9 @@ from engine.sequencer.events import Click, Event, Note, Release, Remix, Silence,
 from engine.synths.interface import PITCH
 
 _CLICK_HZ, _ACCENT_HZ = 1047, 1568
+# Frames from a note until it gets there.
+_TO_STRIP = decimator.LATENCY + oversampler.LATENCY
+_TO_MASTER = _TO_STRIP + oversampler.LATENCY
 
 
 class Mixer:
@@ -38,7 +41,7 @@ class Mixer:
         master["limiter"]["lookahead"] = lookahead = round(dynamics.LOOKAHEAD * rate)
         master["reverb"]["mask"] = mask_for(reverb.LONGEST * rate)
         master["echo"]["mask"] = mask_for(echo.LONGEST * rate)
-        self.latency = 2 * oversampler.LATENCY + lookahead  # frames from a note to its sound
+        self.latency = _TO_MASTER + lookahead  # frames from a note to its sound
 
     def render(self, events: Iterable[Timed], out: np.ndarray[Any, Any]) -> None:
         """Fills `out`, whole ticks of stereo frames. The events lie within them."""
@@ -86,7 +89,7 @@ class Mixer:
                 self._patchbay.adopt(event.project)
             case Click():
                 master = self._desk["master"]
-                master["click_start"] = frame + 2 * oversampler.LATENCY
+                master["click_start"] = frame + _TO_MASTER
                 master["click_hz"] = _ACCENT_HZ if event.accent else _CLICK_HZ
             case Silence():
                 kernels.fade_out(self._desks, kernels.EVERY_CHANNEL)
@@ -121,7 +124,7 @@ class Mixer:
         for strip, ducked in self._patchbay.ducks.get(sound.id, ()):
             times = ducked.duck_attack * per_ms, ducked.duck_release * per_ms
             floor = ducked.duck_floor(note.velocity)
-            kernels.duck(self._desks, strip, frame + oversampler.LATENCY, floor, *times)
+            kernels.duck(self._desks, strip, frame + _TO_STRIP, floor, *times)
 
     def _silence_faulty(self) -> None:
         self._desk["faults"] = 0

@@ -6,10 +6,10 @@ from engine.dsp.dynamics import glue, glue_speeds
 from engine.dsp.equaliser import dj_filter, equalise
 from engine.dsp.filters import one_pole, pole_share
 from engine.dsp.layout import LANES, TICK, Record
-from engine.dsp.maths import approach, clip, greater, mix, ramp, tanh
+from engine.dsp.maths import approach, clip, eased, greater, mix, ramp, tanh
 from engine.dsp.oversampler import WIDE
 from engine.dsp.vectorise import simd
-from engine.mixer.desk import DC_HZ, empty, is_quiet, meter
+from engine.mixer.desk import DC_HZ, empty, is_quiet, meter, move_mute
 
 _FULL_DRIVE = 11.0
 _LEAST_DRIVE = 1e-3  # tanh(k x) / tanh(k) is a straight line long before this
@@ -106,13 +106,13 @@ def _compress(group: Record, dt: float) -> None:
 
 @stage
 def _scatter(desk: Record, s: Record, group: Record, n: int) -> None:
-    before = s.open if group.smoothing[n] >= 1.0 else s.open_now
-    after = s.open_now = clip(s.open, before - desk.slew, before + desk.slew)
+    before, after = move_mute(desk, s, group.smoothing[n] >= 1.0)
     desk.master.fed = 1
     for side in range(2):
         for i in range(TICK):
-            s.signal[side, i] = group.signal[side, i, n] * ramp(before, after, i)
+            s.signal[side, i] = group.signal[side, i, n]
         for i in simd(TICK):
+            s.signal[side, i] *= eased(ramp(before, after, i))
             desk.master.bus[side, i] += s.signal[side, i]
     meter(desk, s.peak, s.signal)
 

@@ -6,10 +6,10 @@ to its sound's bus that many frames late. So onsets are exact, though all lanes 
 
 import numpy as np
 
+from engine.dsp import decimator
 from engine.dsp.compiler import call, inline, real, sqrt, stage
-from engine.dsp.decimator import decimate
 from engine.dsp.layout import LANES, REAL, TICK, WHOLE, Record, Samples, record
-from engine.dsp.maths import clip, exp2, gain_of, greater, mix, note_hz, ramp
+from engine.dsp.maths import clip, eased, exp2, gain_of, greater, mix, note_hz, ramp
 from engine.dsp.vectorise import simd
 from engine.mixer.desk import MAX_VOICES, VOICE_GROUPS
 from engine.synths.interface import LEVEL, MAX_PARAMS, PITCH
@@ -129,6 +129,7 @@ def start(desk: Record, note: Record, params: Samples) -> None:
 def _prepare(v: Record, smoothing: float, slew: float) -> None:
     for p in range(MAX_PARAMS):
         for n in simd(LANES):
+            v.params_before[p, n] = v.params[p, n]
             v.params[p, n] = mix(v.params[p, n], v.wanted[p, n], smoothing)
     for n in simd(LANES):
         pitch = v.note[n] + v.bend[n]
@@ -136,10 +137,9 @@ def _prepare(v: Record, smoothing: float, slew: float) -> None:
         v.hz[n] = note_hz(pitch)
         v.transposed[n] = exp2((pitch - v.params[PITCH, n]) / 12.0)
         v.force[n] = mix(v.force[n], v.velocity[n], smoothing)
-        presence = v.presence[n] = greater(v.presence[n] - slew * v.leaving[n], 0.0)
-        eased = presence * presence * (3.0 - 2.0 * presence)
+        v.presence[n] = greater(v.presence[n] - slew * v.leaving[n], 0.0)
         v.gain_before[n] = v.gain[n]
-        v.gain[n] = v.force[n] * gain_of(v.params[LEVEL, n]) * eased
+        v.gain[n] = v.force[n] * gain_of(v.params[LEVEL, n]) * eased(v.presence[n])
 
 
 @stage
@@ -160,7 +160,7 @@ def _deliver(desk: Record, v: Record, n: int) -> None:
     sane = v.energy[n] < _RUNAWAY  # false for NaN as well
     if sane:
         channel.heard = 1
-        late = v.born[n] & (TICK - 1)
+        late = (v.born[n] & (TICK - 1)) + (decimator.LATENCY if v.oversample == 1 else 0)
         for i in simd(TICK):
             channel.bus[late + i] += v.out[i, n]
     else:
@@ -180,7 +180,7 @@ def render(desk: Record) -> None:
         _prepare(v, desk.smoothing, desk.slew)
         call(v.synth, v)
         if v.oversample > 1:
-            decimate(v)
+            decimator.decimate(v)
         _finish(v)
         for n in range(LANES):
             if v.serial[n]:

@@ -24,7 +24,7 @@ class Engine:
 def _engine(
     name: str, help_text: str, *params: Field, melodic: bool = False, polyphonic: bool = False
 ) -> Engine:
-    level = Field("level", Number(-24, 12, "dB", click=0.5), 0.0, "Output trim")
+    level = Field("level", Number(-24, 12, "dB", click=0.5), 0.0, "Trim, ahead of any distortion")
     by_name = {param.name: param for param in (*params, level)}
     return Engine(name, help_text, by_name, melodic, polyphonic)
 

@@ -17,6 +17,7 @@ _LIQUID, _METAL = 1.0, 2.0
 _HARMONIC = np.array([1, 2, 3, 4, 5, 6], np.float32)
 _PRIME = np.array([1, 3, 5, 7, 11, 13], np.float32)
 _PARTIALS = len(_PRIME)
+_EDGE, _FOLDED_EDGE = 1e-5, 8e-5  # seconds: a quarter of an edge, with no fold and with all
 _STACK = 3  # operators, in metal mode: each modulates the one below
 
 
@@ -36,39 +37,46 @@ def _prepare_partial(v: Record, k: int) -> None:
         metal = v.mode[n] == _METAL
         step = v.swept_hz[n] * mix(_HARMONIC[k], _PRIME[k], v.spread[n]) * v.dt
         v.step[n] = lesser(step, MAX_STEP)
+        # Folding and modulation steepen an edge until it aliases, so edges start out wider.
+        edge = mix(_EDGE, _FOLDED_EDGE, v.fold[n]) * (1.0 + 6.0 * v.harmonics[n] if metal else 1.0)
+        widened = greater(edge / v.dt, 1.0)
+        v.period[n] = 1.0 / lesser(step * widened, MAX_STEP)
         # The harmonics knob brings the overtones in one by one, and lets them last longer.
         present = clip(7.0 * v.harmonics[n] - overtone + 1.0, 0.0, 1.0) / (1.0 + 0.5 * overtone)
         present = greater(v.harmonics[n] if metal else present, 1.0 - overtone)
         present *= clip(8.0 - 64.0 * step, 0.0, 1.0)  # fades out above the audible range
         haste = 0.5 + overtone * (1.0 - v.harmonics[n]) * (0.25 if metal else 0.6)
-        v.start[n] = present * exp2(-haste * v.fallen_before[n])
-        v.end[n] = present * exp2(-haste * v.fallen[n])
+        v.start[n] = present if v.age[n] == 0.0 else v.end[k, n]
+        v.end[k, n] = present * exp2(-haste * v.fallen[n])
         modulates = metal & stacked
         v.heard[n] = 0.0 if modulates else 1.0
         v.index[n] = 0.55 if modulates else 0.0  # cycles
-        v.shape[n] = v.morph[n] * (0.33 if modulates else 1.0)  # an edge in a modulator would alias
+        v.shape[n] = 0.33 if modulates else 1.0  # an edge in a modulator would alias
 
 
 @synth(
     BIA_CLONE,
     oversample=_OVERSAMPLE,
     phases=rows(_PARTIALS),
+    rise=rows(),
+    risen=rows(),
     fallen=rows(),
     fallen_before=rows(),
     swept_hz=rows(),
     step=rows(),
     start=rows(),
-    end=rows(),
+    end=rows(_PARTIALS),
     heard=rows(),
     index=rows(),
     shape=rows(),
+    period=rows(),
     folded=rows(),
 )
 def render(v: Record) -> None:
     for n in simd(LANES):
-        rise = 0.4 * greater(v.attack[n] - 0.5, 0.0)  # seconds
+        v.rise[n] = 0.4 * greater(v.attack[n] - 0.5, 0.0)  # seconds
         v.fallen_before[n] = v.fallen[n]
-        v.fallen[n] += fall(v.tick, v.decay[n]) if v.age[n] >= rise else 0.0
+        v.fallen[n] += fall(v.tick, v.decay[n]) if (v.risen[n] >= 1.0) | (v.rise[n] == 0.0) else 0.0
         sweep = 2.2 * exp2(-v.age[n] / 0.016) if v.mode[n] == _LIQUID else 0.0  # octaves
         pop = clip(1.0 - 8.0 * abs(v.attack[n] - 0.42), 0.0, 1.0) * exp2(-v.age[n] / 0.0015)
         v.swept_hz[n] = v.hz[n] * exp2(sweep + 2.0 * pop)
@@ -83,15 +91,20 @@ def render(v: Record) -> None:
         for i in range(_SAMPLES):
             for n in simd(LANES):
                 v.phases[k, n] = wrap(v.phases[k, n] + v.step[n])
-                wave = _morphed(v.phases[k, n] + v.scratch[i, n], 1.0 / v.step[n], v.shape[n])
-                wave *= mix(v.start[n], v.end[n], real(i) / real(_SAMPLES))
+                along = real(i) / real(_SAMPLES)
+                morph = mix(v.morph_before[n], v.morph[n], along) * v.shape[n]
+                wave = _morphed(v.phases[k, n] + v.scratch[i, n], v.period[n], morph)
+                wave *= mix(v.start[n], v.end[k, n], along)
                 v.out[i, n] += wave * v.heard[n]
                 v.scratch[i, n] = wave * v.index[n]
     for i in range(_SAMPLES):
         for n in simd(LANES):
-            time = v.age[n] + real(i + 1) * v.dt
-            risen = lesser(time / greater(0.4 * (v.attack[n] - 0.5), 1e-6), 1.0)
-            gain = (0.7 - 0.3 * v.harmonics[n]) * exp2(3.5 * v.fold[n])
+            risen = v.risen[n] = lesser(v.risen[n] + v.dt / greater(v.rise[n], 1e-6), 1.0)
+            along = real(i) / real(_SAMPLES)
+            depth = mix(v.fold_before[n], v.fold[n], along)
+            gain = (0.7 - 0.3 * mix(v.harmonics_before[n], v.harmonics[n], along)) * exp2(
+                3.5 * depth
+            )
             x = fold(v.folded, n, v.out[i, n] * gain * risen)
-            fallen = mix(v.fallen_before[n], v.fallen[n], real(i) / real(_SAMPLES))
-            v.out[i, n] = x * exp2(-0.5 * fallen) * mix(0.85, 0.55, v.fold[n])
+            fallen = mix(v.fallen_before[n], v.fallen[n], along)
+            v.out[i, n] = x * exp2(-0.5 * fallen) * mix(0.85, 0.55, depth)

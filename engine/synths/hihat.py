@@ -1,4 +1,4 @@
-"""Six square waves at clashing ratios, with noise, through a steep high-pass."""
+"""Six square waves at clashing ratios, with noise, through a steep high-pass and a low-pass."""
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from engine.synths.interface import synth
 # The cymbal oscillators of the classic analogue drum machine, in octaves above the lowest.
 _OCTAVES = np.log2(np.array([205.3, 304.4, 369.6, 522.7, 540.0, 800.0]) / 205.3).astype(np.float32)
 _SQUARES = len(_OCTAVES)
+_TOP_HZ = 14000.0  # above this, noise is only fizz that uses up headroom
 
 
 @synth(
@@ -24,6 +25,8 @@ _SQUARES = len(_OCTAVES)
     fallen=rows(),
     edge=SVF,
     ring=SVF,
+    top=SVF,
+    top_g=rows(),
     g=rows(),
     metal_gain=rows(),
     hiss_gain=rows(),
@@ -33,12 +36,15 @@ def render(v: Record) -> None:
     for n in simd(LANES):
         corner = lesser(v.tone[n] * exp2(0.35 * log2(v.transposed[n])), 16000.0)
         v.g[n] = prewarp(corner, v.dt)
+        v.top_g[n] = prewarp(greater(_TOP_HZ, 1.3 * corner), v.dt)
         v.damping[n] = 1.3 * exp2(-3.0 * v.resonance[n])
         evened = sqrt(v.damping[n])
         # Less of a square wave is left, the further the corner lies above it.
         left = sqrt(greater(corner / v.hz[n], 2.0)) * (1.0 + corner / 9000.0)
-        v.metal_gain[n] = sine(0.25 * v.metal[n]) * left * evened * 0.045
-        v.hiss_gain[n] = sine(0.25 - 0.25 * v.metal[n]) * evened * 0.42
+        near_top = lesser(corner * v.dt, 0.3)
+        left *= exp2(14.0 * near_top * near_top)  # what band-limiting takes off a square up there
+        v.metal_gain[n] = sine(0.25 * v.metal[n]) * left * evened * 0.041
+        v.hiss_gain[n] = sine(0.25 - 0.25 * v.metal[n]) * evened * 0.47
     for i in range(TICK):
         for n in simd(LANES):
             v.out[i, n] = noise(v, n) * v.hiss_gain[n]
@@ -60,4 +66,4 @@ def render(v: Record) -> None:
             x = v.out[i, n] * v.alive[n] * lesser(ms / v.attack[n], 1.0)
             _, _, x = svf(v.edge, n, x, 0.8 * v.g[n], 1.3)
             _, band, high = svf(v.ring, n, x, v.g[n], v.damping[n])
-            v.out[i, n] = high + 0.6 * band
+            v.out[i, n], _, _ = svf(v.top, n, high + 0.6 * band, v.top_g[n], 1.3)

@@ -5,7 +5,8 @@ The function takes a record `v` of rows, indexed by lane. It reads
 - `v.hz`, the note's frequency, and `v.transposed`, its ratio to the sound's own pitch;
 - `v.gate`, 1 until the note is released, and `v.age`, the seconds before this tick;
 - `v.dt`, the seconds in one of its samples, and `v.tick`, the seconds in a tick;
-- a row for each parameter, smoothed. A choice is its index.
+- a row for each parameter, smoothed. A choice is its index. `v.drive_before` and the like hold
+  the last tick's values: a gain that steps from tick to tick buzzes, so ramp between the two.
 
 It fills `v.out[sample, lane]`, peaking near 1, and sets `v.alive` to its envelope: the voice ends
 when that is inaudible. The rows named in `@synth` are its own, and are zero when a note starts.
@@ -42,6 +43,7 @@ VOICES = record(
     alive=rows(),
     seed=many(np.uint32, LANES),
     params=rows(MAX_PARAMS),
+    params_before=rows(MAX_PARAMS),
     state=rows(40),
     decimator=decimator.STATE,
     out=rows(TICK * MAX_OVERSAMPLE),
@@ -93,7 +95,8 @@ def synth(
     """Compiles a synth's function. `oversample` is 1, 2 or 4."""
     shared = "dt tick noise_gain hz transposed gate age alive seed out scratch"
     params = dict.fromkeys(param_order(engine), rows())
-    layout = view(VOICES, shared, params=params, state=state)
+    before = {f"{name}_before": row for name, row in params.items()}
+    layout = view(VOICES, shared, params=params, params_before=before, state=state)
     return lambda function: Synth(engine, plugin(function, layout), oversample, effect)
 
 

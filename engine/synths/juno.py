@@ -5,7 +5,7 @@ The chorus rates and delays and the high-pass corners are those measured on a Ju
 
 import numpy as np
 
-from engine.dsp.compiler import real
+from engine.dsp.compiler import real, sqrt
 from engine.dsp.delay_line import tap
 from engine.dsp.envelopes import ADSR, BEFORE, LEVEL, adsr
 from engine.dsp.filters import LADDER, ladder, one_pole, pole_share
@@ -66,7 +66,7 @@ def thin_and_chorus(e: Record) -> None:
         before, e.frames[side] = after if e.fresh else e.frames[side], after
         for i in simd(TICK):
             delayed = tap(e.ring, at + i, ramp(before, after, i), _RING - 1)
-            both = 0.75 * e.mono[i] + 0.7 * delayed
+            both = 0.82 * e.mono[i] + 0.62 * delayed  # equal parts would cancel low notes
             e.stereo[side, i] = mix(e.mono[i], both, ramp(wet_before, e.wet, i))
     e.at = real((at + TICK) & (_RING - 1))
 
@@ -83,6 +83,7 @@ def thin_and_chorus(e: Record) -> None:
     contour=ADSR,
     poles=LADDER,
     share=rows(),
+    gain=rows(),
 )
 def render(v: Record) -> None:
     for n in simd(LANES):
@@ -100,6 +101,9 @@ def render(v: Record) -> None:
         octaves = 7.0 * v.envelope[n] * contour + 3.0 * v.lfo_cutoff[n] * lfo
         octaves += v.tracking[n] * log2(v.hz[n] / _MIDDLE_C)
         v.share[n] = pole_share(lesser(v.cutoff[n] * exp2(octaves), 22000.0), v.dt)
+        # Adding a wave thickens the sound more than it raises it. Resonance would thin it.
+        crowd = greater(v.saw[n] + 1.4 * v.pulse[n] + 0.6 * v.sub[n], 1.0)
+        v.gain[n] = (0.3 + 0.6 * v.resonance[n]) / sqrt(crowd)
     for i in range(_SAMPLES):
         for n in simd(LANES):
             v.phase[n] = wrap(v.phase[n] + v.step[n])
@@ -109,7 +113,6 @@ def render(v: Record) -> None:
             x = v.saw[n] * ramp_up + 0.7 * (v.pulse[n] * pulse + v.sub[n] * sub)
             x += v.noise[n] * noise(v, n)
 
-            feedback = 3.9 * v.resonance[n]
-            x = ladder(v.poles, n, x * (0.3 + 0.15 * feedback), v.share[n], feedback)
+            x = ladder(v.poles, n, x * v.gain[n], v.share[n], 3.9 * v.resonance[n])
             along = real(i + 1) / real(_SAMPLES)
             v.out[i, n] = 1.5 * x * mix(v.contour[BEFORE, n], v.contour[LEVEL, n], along)

@@ -4,7 +4,7 @@ from engine.dsp.compiler import real
 from engine.dsp.envelopes import decay
 from engine.dsp.filters import SVF, prewarp, svf
 from engine.dsp.layout import LANES, TICK, Record, rows
-from engine.dsp.maths import exp2, mix, sine, wrap
+from engine.dsp.maths import exp2, mix, ramp, sine, wrap
 from engine.dsp.oscillators import noise, step_of
 from engine.dsp.shapers import overdrive
 from engine.dsp.vectorise import simd
@@ -25,12 +25,13 @@ def render(v: Record) -> None:
             v.phase[n] = wrap(v.phase[n] + step_of(v.hz[n] * exp2(above / 12.0), v.dt))
             falling = v.dt if 1000.0 * time > v.hold[n] else 0.0
             level = decay(v.fallen, n, falling, v.decay[n])
-            gain = 0.3 + 9.0 * v.drive[n] * v.drive[n] + 2.0 * v.drive[n]
+            drive = ramp(v.drive_before[n], v.drive[n], i)
+            gain = 0.3 + drive * (2.0 + 9.0 * drive)
             body = overdrive(v.driven, n, sine(v.phase[n]) * level, gain)
 
             strike = exp2(-time / _BEATER_HALF_LIFE)
             knock = (noise(v, n) + 1.5 * strike * strike) * strike
             _, beater, _ = svf(v.beater, n, knock, v.beater_g[n], 0.8)
 
-            v.out[i, n] = body * mix(0.95, 0.7, v.drive[n]) + beater * v.click[n] * 0.9
+            v.out[i, n] = body * mix(0.83, 0.6, drive) + beater * v.click[n] * 0.9
             v.alive[n] = level * (1.0 + gain)

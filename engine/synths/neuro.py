@@ -32,7 +32,7 @@ _NOTCH_HZ = 750.0
     hollow_g=rows(),
     crossover=SVF,
     crossover_g=rows(),
-    gain=rows(),
+    gain=rows(2),  # before and after this tick
     driven=rows(),
 )
 def render(v: Record) -> None:
@@ -46,8 +46,9 @@ def render(v: Record) -> None:
         # A quarter of a cycle behind the cutoff, so that the two make vowels.
         hollow = _NOTCH_HZ * exp2(-1.5 * v.movement[n] * sine(v.lfo[n] + 0.25))
         v.hollow_g[n] = prewarp(hollow, v.dt)
-        v.crossover_g[n] = prewarp(1.8 * v.hz[n], v.dt)
-        v.gain[n] = 0.5 * exp2(5.0 * v.drive[n])
+        v.crossover_g[n] = prewarp(2.1 * v.hz[n], v.dt)
+        v.gain[0, n] = 0.5 * exp2(5.0 * v.drive_before[n])
+        v.gain[1, n] = 0.5 * exp2(5.0 * v.drive[n])
         apart = exp2(v.detune[n] / 1200.0)
         v.steps[0, n] = step_of(v.hz[n] / apart, v.dt)
         v.steps[1, n] = step_of(v.hz[n], v.dt)
@@ -62,12 +63,15 @@ def render(v: Record) -> None:
             v.scratch[i, n] = sine(v.phases[_SUB, n])
     for i in range(_SAMPLES):
         for n in simd(LANES):
+            along = real(i + 1) / real(_SAMPLES)
+            gain = mix(v.gain[0, n], v.gain[1, n], along)
+            notch = mix(v.notch_before[n], v.notch[n], along)
+            sub = mix(v.sub_before[n], v.sub[n], along)
             damping = 1.4 - 1.25 * v.resonance[n]
             x, _, _ = svf(v.low_pass, n, v.out[i, n], v.low_pass_g[n], damping)
             _, band, _ = svf(v.hollow, n, x, v.hollow_g[n], 1.2)
-            x = soft_clip(v.driven, n, (x - 1.2 * v.notch[n] * band) * v.gain[n])
+            x = soft_clip(v.driven, n, (x - 1.2 * notch * band) * gain)
             # The saws beat against each other; taking their fundamental out keeps the bass steady.
             _, _, x = svf(v.crossover, n, x, v.crossover_g[n], 1.4)
-            x = x * (0.25 + 0.3 / v.gain[n]) + 0.5 * v.sub[n] * v.scratch[i, n]
-            along = real(i + 1) / real(_SAMPLES)
+            x = x * (0.3 + 0.3 / gain) + 0.46 * sub * v.scratch[i, n]
             v.out[i, n] = x * mix(v.contour[BEFORE, n], v.contour[LEVEL, n], along)

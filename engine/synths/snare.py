@@ -4,7 +4,7 @@ from engine.dsp.compiler import floor, inline, real, sqrt
 from engine.dsp.envelopes import decay
 from engine.dsp.filters import SVF, prewarp, svf
 from engine.dsp.layout import LANES, TICK, Record, rows
-from engine.dsp.maths import exp2, greater, lesser, log2, mix, sine, wrap
+from engine.dsp.maths import exp2, greater, lesser, log2, mix, ramp, sine, wrap
 from engine.dsp.oscillators import noise, step_of
 from engine.dsp.shapers import overdrive
 from engine.dsp.vectorise import simd
@@ -49,7 +49,7 @@ def render(v: Record) -> None:
         v.wires_damping[n] = 1.6 * exp2(-3.5 * v.resonance[n])
         # A narrow or a low band holds less of the noise; this makes up for it.
         evened = sqrt(v.wires_damping[n] * (1.0 + 9000.0 / centre))
-        v.wires_gain[n] = evened * sine(0.25 * v.snappy[n]) * mix(0.62, 0.95, v.clap[n])
+        v.wires_gain[n] = evened * mix(0.62, 0.95, v.clap[n])
     for i in range(TICK):
         for n in simd(LANES):
             time = v.age[n] + real(i) * v.dt
@@ -62,7 +62,9 @@ def render(v: Record) -> None:
             _, band, _ = svf(v.wires, n, noise(v, n), v.wires_g[n], v.wires_damping[n])
             wires = band * v.wires_gain[n] * _wires_level(v, n, time)
 
-            both = heads * sine(0.25 - 0.25 * v.snappy[n]) + wires
-            gain = 0.6 + 5.0 * v.drive[n]
-            v.out[i, n] = overdrive(v.driven, n, both, gain) * mix(0.8, 0.6, v.drive[n])
+            turn = 0.25 * ramp(v.snappy_before[n], v.snappy[n], i)
+            both = heads * sine(0.25 - turn) + wires * sine(turn)
+            drive = ramp(v.drive_before[n], v.drive[n], i)
+            gain = 0.8 + drive * (9.0 - 4.0 * drive)
+            v.out[i, n] = overdrive(v.driven, n, both, gain) * mix(0.73, 0.54, drive)
             v.alive[n] = greater(v.alive[n], level) * gain
