@@ -15,6 +15,7 @@ from engine.synths.interface import synth
 # The cymbal oscillators of the classic analogue drum machine, in octaves above the lowest.
 _OCTAVES = np.log2(np.array([205.3, 304.4, 369.6, 522.7, 540.0, 800.0]) / 205.3).astype(np.float32)
 _SQUARES = len(_OCTAVES)
+_INSTANT_MS = 0.1  # the shortest attack is none at all
 _TOP_HZ = 14000.0  # above this, noise is only fizz that uses up headroom
 
 
@@ -63,7 +64,7 @@ def render(v: Record) -> None:
             falling = v.dt if ms > v.attack[n] + v.hold[n] else 0.0
             v.alive[n] = decay(v.fallen, n, falling, v.decay[n])
             # Shaped before the filters, which then take the thump out of the onset.
-            x = v.out[i, n] * v.alive[n] * lesser(ms / v.attack[n], 1.0)
+            x = v.out[i, n] * v.alive[n] * lesser((ms + _INSTANT_MS) / v.attack[n], 1.0)
             _, _, x = svf(v.edge, n, x, 0.8 * v.g[n], 1.3)
             _, band, high = svf(v.ring, n, x, v.g[n], v.damping[n])
             v.out[i, n], _, _ = svf(v.top, n, high + 0.6 * band, v.top_g[n], 1.3)

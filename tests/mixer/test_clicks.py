@@ -94,3 +94,13 @@ def test_a_note_on_the_beat_of_an_unmute_keeps_its_attack(who, muted_at):
     plain = m.play(studio)[4 * STEP :]
     unmuted = m.play(studio, f"{muted_at} set {who} mute on\n@1 set {who} mute off")[4 * STEP :]
     assert m.peak(unmuted - plain) < 0.01 * m.peak(plain)
+
+
+@pytest.mark.parametrize("switch", ["highpass", "chorus"])
+def test_the_junos_switches_do_not_click_either_way(switch):
+    options = ENGINES["juno"].params[switch].kind.options
+    moves = [
+        f"@{beat + 0.3} set param A {switch} {options[at]}" for beat, at in enumerate((3, 0, 1, 0))
+    ]
+    x = m.note("juno", None, 2.2, "\n".join(moves), **DARK["juno"])
+    assert m.click(x, 0.1) < INAUDIBLE
