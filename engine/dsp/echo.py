@@ -17,6 +17,7 @@ ECHO = record(
     width=REAL,
     feedback_now=REAL,
     width_now=REAL,
+    share_now=REAL,  # the tone, as its filter takes it
     old_frames=WHOLE,
     new_frames=WHOLE,
     crossed=REAL,  # from the old time to the new, 0 to 1
@@ -32,21 +33,23 @@ ECHO = record(
 @stage
 def echo(e: Record, send: Samples, out: Samples, dt: float, smoothing: float) -> None:
     """Adds one tick of echoes to `out`. A new time is crossfaded to, so nothing bends in pitch."""
+    share, rumble = pole_share(e.tone, dt), pole_share(_RUMBLE_HZ, dt)
     if smoothing >= 1.0:
-        e.new_frames, e.crossed, e.feedback_now, e.width_now = e.frames, 1.0, e.feedback, e.width
+        e.new_frames, e.crossed = e.frames, 1.0
+        e.feedback_now, e.width_now, e.share_now = e.feedback, e.width, share
     if e.crossed >= 1.0 and e.new_frames != e.frames:
         e.old_frames, e.new_frames, e.crossed = e.new_frames, e.frames, 0.0
-    feedback_before, width_before = e.feedback_now, e.width_now
+    feedback_before, width_before, share_before = e.feedback_now, e.width_now, e.share_now
     e.feedback_now = approach(feedback_before, e.feedback, smoothing)
     e.width_now = approach(width_before, e.width, smoothing)
-    tone, rumble = pole_share(e.tone, dt), pole_share(_RUMBLE_HZ, dt)
+    e.share_now = approach(share_before, share, smoothing)
     for i in range(TICK):
         e.at = (e.at + 1) & e.mask
         e.crossed = lesser(e.crossed + dt / _CROSSFADE, 1.0)
         for side in range(2):
             old = e.rings[side, (e.at - e.old_frames) & e.mask]
             x = mix(old, e.rings[side, (e.at - e.new_frames) & e.mask], e.crossed)
-            x = one_pole(e.dull, side, x, tone)
+            x = one_pole(e.dull, side, x, ramp(share_before, e.share_now, i))
             e.heard[side] = x - one_pole(e.rumble, side, x, rumble)
             out[side, i] += e.heard[side]
         feedback = ramp(feedback_before, e.feedback_now, i)

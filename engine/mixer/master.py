@@ -4,7 +4,7 @@ from engine.dsp import echo, oversampler, reverb
 from engine.dsp.compiler import inline, real, stage
 from engine.dsp.dynamics import glue, glue_speeds, limit
 from engine.dsp.layout import TICK, Record
-from engine.dsp.maths import approach, exp2, greater, ramp, sine
+from engine.dsp.maths import approach, eased, exp2, greater, ramp, sine
 from engine.dsp.vectorise import simd
 from engine.mixer.desk import empty, meter
 
@@ -47,7 +47,7 @@ def _returns(desk: Record, m: Record) -> None:
         m.hush += desk.slew
         for side in range(2):
             for i in simd(TICK):
-                m.returns[side, i] *= greater(2.0 - ramp(before, m.hush, i), 0.0)
+                m.returns[side, i] *= eased(greater(2.0 - ramp(before, m.hush, i), 0.0))
         if m.hush > 12.0:
             reverb.clear(m.reverb)
             echo.clear(m.echo)
