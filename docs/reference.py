@@ -8,8 +8,10 @@ from engine.commands.registry import COMMANDS
 from engine.model.engines import ENGINES
 from engine.model.fields import Field, fields_of
 from engine.model.pattern import Step
+from engine.model.song import Slice
 from engine.model.sound import Distortion, Route
 from engine.model.templates import TEMPLATES
+from engine.model.timeline import Clip, Sequence, TimedNote
 from engine.storage import library, projects
 from tui.actions.registry import ACTIONS, TOPICS, listed
 from tui.keymap import built_in_keymap, built_in_keymaps
@@ -24,6 +26,9 @@ _COMMAND_TOPICS = {
     "clipboard": "Copy, paste and clear",
     "design": "Sound design",
     "turing": "Turing machine",
+    "song": "The song",
+    "clips": "The timeline",
+    "contents": "Notes and automation points",
     "documents": "Undo, files and snapshots",
 }
 # Something of each scope in the house demo, to read its fields from.
@@ -89,9 +94,9 @@ def commands() -> str:
     ]
     parts = [
         "# Commands",
-        "A command is one line of shell-style words. Names match in any letter case, and need quotes "
-        "if they hold spaces. Steps count from 1, beats from 0. [Settings](settings.md) lists the "
-        "fields.",
+        "A command is one line of shell-style words. Names match in any letter case, and need "
+        "quotes if they hold spaces. Steps count from 1, beats from 0. "
+        "[Settings](settings.md) lists the fields.",
         "## Settings",
         table(("Command", "Does"), ((f"`{usage}`", text) for usage, text in verbs)),
         table(
@@ -102,7 +107,11 @@ def commands() -> str:
     for topic in sorted(
         {c.topic for c in COMMANDS.values()} - {"settings"}, key=list(_COMMAND_TOPICS).index
     ):
-        rows = ((f"`{c.usage}`", c.help) for c in COMMANDS.values() if c.topic == topic)
+        rows = (
+            ("<br>".join(f"`{u}`" for u in c.usages()), c.help)
+            for c in COMMANDS.values()
+            if c.topic == topic
+        )
         parts += [f"## {_COMMAND_TOPICS[topic]}", table(("Command", "Does"), rows)]
     return "\n\n".join(parts)
 
@@ -114,6 +123,10 @@ def parameters() -> str:
         "step": fields_of(Step),
         "distortion": fields_of(Distortion),
         "route": fields_of(Route),
+        "slice": fields_of(Slice),
+        "clip": fields_of(Clip),
+        "sequence": fields_of(Sequence),
+        "note": fields_of(TimedNote),
     }
     general = {"duck_source": "none, or another sound", "template": "one of its engine's"}
     parts = ["# Settings", "Amounts from 0 to 1 may be typed as percentages, and notes by name."]
@@ -122,6 +135,14 @@ def parameters() -> str:
             f"## `{' '.join((name, *scopes.SCOPES[name].address))}`",
             _fields(fields, general),
         ]
+    others = (
+        ("`stage`", "`gate`, `pitch`"),
+        ("`cell`", "`snapshot` (a name, or - for none) and `mute` (on, off or -)"),
+        ("`part`", "`pattern` (a name, or - for none) and `mute` (on, off or -)"),
+        ("`sequence`", "Also `sound`, if it holds notes"),
+        ("`point`", "`beat`, and `value`, which is of the kind that the clip moves"),
+    )
+    parts += ["## Other scopes", table(("Scope", "Fields"), others)]
     parts += ["## Engines", "These are the fields of `param`, `lock` and `pin`."]
     for name, engine in ENGINES.items():
         presets = ", ".join(preset.name for preset in library.factory_presets(name))

@@ -2,11 +2,16 @@
 
 from engine.commands import (  # noqa: F401
     clipboard,
+    clips,
+    contents,
     design,
     documents,
     live,
     settings,
+    song,
     steps,
     structure,
     turing,
 )
+
+settings.declare_verbs()  # last, since the modules above add scopes

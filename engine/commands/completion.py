@@ -25,8 +25,9 @@ def complete(project: Project, line: str) -> Completion:
     with suppress(UserError):
         command, given = registry.look_up(said) if said and not options else (None, ())
         if command:
-            hint = f"{command.usage}   {command.help}"
-            if len(given) < len(command.arguments):
+            arguments = command.arguments_for(given)
+            hint = f"{' '.join((*command.name, *arguments))}   {command.help}"
+            if len(given) < len(arguments):
                 options, legal = _argument(project, command, given)
                 hint = legal or hint
     matching = (option for option in options if option.lower().startswith(typing.lower()))
@@ -52,7 +53,7 @@ def _cut(line: str) -> tuple[list[str], str, str]:
 def _argument(
     project: Project, command: registry.Command, given: Sequence[str]
 ) -> tuple[Iterable[str], str]:
-    names = [argument.strip("[].") for argument in command.arguments]
+    names = [argument.strip("[].") for argument in command.arguments_for(given)]
     known = dict(zip(names, given, strict=False))
     match names[len(given)]:
         case "STRIP":
@@ -68,6 +69,15 @@ def _argument(
             return [preset.name for preset in found], ""
         case "SNAPSHOT":
             return [snapshot.name for snapshot in library.snapshots()[0]], ""
+        case "SAVED":
+            kept = project.song.snapshots.get(project.sound_named(known["SOUND"]).id, ())
+            return [snapshot.name for snapshot in kept], ""
+        case "SLICE":
+            return [row.name for row in project.song.slices], ""
+        case "CLIP":
+            return [clip.name for clip in project.timeline.clips()], ""
+        case "SEQUENCE":
+            return [sequence.name for sequence in project.timeline.sequences], ""
         case "FIELD":
             return scopes.find(project, [command.name[1], *given]).fields, ""
         case "VALUE":

@@ -21,7 +21,7 @@ def _done(message: str) -> dict[str, Any]:
 def undo(session: Session) -> dict[str, Any]:
     """Takes back the last edit. A run of nudges is one edit."""
     label = session.history.undo()
-    session.publish()
+    session.after_travel()
     return _done(f"Undid: {label}")
 
 
@@ -29,7 +29,7 @@ def undo(session: Session) -> dict[str, Any]:
 def redo(session: Session) -> dict[str, Any]:
     """Makes the last undone edit again."""
     label = session.history.redo()
-    session.publish()
+    session.after_travel()
     return _done(f"Redid: {label}")
 
 
@@ -129,7 +129,7 @@ def show_help(session: Session, *words: str) -> dict[str, str]:
     """Gives the usage and purpose of every command, or of those that start with some words."""
     start = tuple(word.lower() for word in words)
     found = [command for name, command in COMMANDS.items() if name[: len(start)] == start]
-    return {command.usage: command.help for command in found or [look_up(words)[0]]}
+    return {usage: c.help for c in found or [look_up(words)[0]] for usage in c.usages()}
 
 
 @command("quit")

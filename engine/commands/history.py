@@ -42,6 +42,10 @@ class History:
         self._future.clear()
         self._drop_empty_step()
 
+    def amend(self, project: Project) -> None:
+        """Changes the present without taking a step."""
+        self.project = project
+
     def end_gesture(self) -> None:
         self._gesture = None
 

@@ -5,7 +5,7 @@ from typing import Any
 from engine.commands import words
 from engine.commands.registry import command
 from engine.commands.session import Session
-from engine.model import dice
+from engine.model import arranging, dice
 from engine.model.errors import UserError
 from engine.model.fields import fields_of
 from engine.model.kinds import Choice, Number, Switch
@@ -14,7 +14,7 @@ from engine.model.pattern import Step
 from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.sequencer import cues
-from engine.sequencer.clock import BEAT
+from engine.sequencer.clock import BAR, BEAT
 from engine.sequencer.loop import Loop
 from engine.sequencer.sequencer import ENDLESS_FILL
 
@@ -24,24 +24,33 @@ _TAP_PATIENCE = 2.0  # seconds; a longer gap starts a new count
 
 @command("play")
 def play(session: Session) -> None:
-    """Starts the music."""
+    """Starts the music: a song from its active slice."""
+    project, was_playing = session.project, session.performance.playing
+    index = project.song.index(project.song.active)
+    if project.mode == "song" and index is not None and not was_playing:
+        session.follow_song(arranging.entered(project, index))
     session.performance.playing = True
-    session.machine.post(cues.Play(True))
+    session.publish(after=[cues.Play(True)], keep_preview=True)
 
 
 @command("stop")
 def stop(session: Session) -> None:
-    """Stops, goes back to the start and ends recording. Tails ring out."""
+    """Stops, goes back to the start (in a song, the slice's) and ends recording. Tails ring on."""
     session.performance.playing = session.performance.recording = False
     session.performance.last_recorded = None
     session.history.end_gesture()
-    session.machine.post(cues.Play(False), cues.Locate(0))
+    session.machine.post(cues.Play(False), cues.Locate(None))
 
 
 @command("locate BEAT")
 def locate(session: Session, beat: str) -> None:
     """Goes to a beat, counted from 0, whether playing or stopped."""
-    session.machine.post(cues.Locate(round(words.parse("BEAT", Number(0, 1e6), beat) * BEAT)))
+    tick, song = round(words.parse("BEAT", Number(0, 1e6), beat) * BEAT), session.project.song
+    if session.project.mode == "song" and song.slices:
+        if (index := song.index_at(tick // BAR)) is None:
+            raise UserError(f"the song ends on beat {song.bars * 4}")
+        session.follow_song(arranging.arrived(session.project, index))
+    session.publish(after=[cues.Locate(tick)], keep_preview=True)
     session.performance.last_recorded = None
 
 
@@ -54,14 +63,19 @@ def panic(session: Session) -> None:
 @command("status")
 def status(session: Session) -> dict[str, Any]:
     """Gives the state of the transport, the audio device and the project."""
-    sequencer, work, performance = session.machine.settled(), session.work, session.performance
+    sequencer = session.machine.settled()
+    session.catch_up()
+    work, performance = session.work, session.performance
+    slices: dict[str | None, str] = {row.id: row.name for row in work.project.song.slices}
     players = list(sequencer.strips.values())
     return {
         "playing": performance.playing,
-        "beat": round(sequencer.position / BEAT, 4),
-        "bpm": work.project.bpm,
+        "beat": round((sequencer.position + sequencer.shift) / BEAT, 4),
+        "bpm": (sequencer.project if sequencer.playing else work.project).bpm,
         **session.machine.status(),
         "project": work.title,
+        "mode": work.project.mode,
+        "slice": slices.get(sequencer.conductor.slice) if work.project.mode == "song" else None,
         "path": work.path and str(work.path),
         "unsaved": work.unsaved,
         "recording": performance.recording,

@@ -1,7 +1,7 @@
 """Every command is declared once, by its usage line. Help and completion read the same table."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from engine.model.errors import UserError, quoted, unknown
@@ -21,28 +21,52 @@ class Command:
     help: str
     run: Callable[..., Any]  # takes the session and a word for each argument
     topic: str
+    # Where the last arguments depend on the word before them: what they are, by that word.
+    forms: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def usage(self) -> str:
         return " ".join((*self.name, *self.arguments))
 
+    def usages(self) -> list[str]:
+        kinds = ([*[""] * (len(self.arguments) - 2), kind] for kind in self.forms)
+        return [" ".join((*self.name, *self.arguments_for(k))) for k in kinds] or [self.usage]
+
+    def arguments_for(self, words: Sequence[str]) -> tuple[str, ...]:
+        """The arguments, in the form that the words so far have chosen."""
+        place = len(self.arguments) - 2
+        if not self.forms or len(words) <= place:
+            return self.arguments
+        if (kind := words[place].lower()) not in self.forms:
+            raise unknown(f"kind of {self.name[0]}", words[place], self.forms)
+        return (*self.arguments[:place], kind, *self.forms[kind].split())
+
     def check(self, words: Sequence[str]) -> None:
-        least = sum(not argument.startswith("[") for argument in self.arguments)
-        endless = any("..." in argument for argument in self.arguments)
+        arguments = self.arguments_for(words)
+        usage = " ".join((*self.name, *arguments))
+        least = sum(not argument.startswith("[") for argument in arguments)
+        endless = any("..." in argument for argument in arguments)
         if len(words) < least:
-            raise UserError(f"{self.arguments[len(words)]} is missing; usage: {self.usage}")
-        if len(words) > len(self.arguments) and not endless:
-            extra = quoted(words[len(self.arguments)])
-            raise UserError(f"{extra} is one word too many (quote names with spaces): {self.usage}")
+            raise UserError(f"{arguments[len(words)]} is missing; usage: {usage}")
+        if len(words) > len(arguments) and not endless:
+            extra = quoted(words[len(arguments)])
+            raise UserError(f"{extra} is one word too many (quote names with spaces): {usage}")
 
 
 COMMANDS: dict[tuple[str, ...], Command] = {}
 
 
-def declare(usage: str, help_text: str, run: Callable[..., Any], module: str) -> None:
+def declare(
+    usage: str,
+    help_text: str,
+    run: Callable[..., Any],
+    module: str,
+    forms: Mapping[str, str] | None = None,
+) -> None:
     words = usage.split()
     name = tuple(word for word in words if word.islower() and "|" not in word)
-    COMMANDS[name] = Command(name, tuple(words[len(name) :]), help_text, run, module.split(".")[-1])
+    arguments, topic = tuple(words[len(name) :]), module.split(".")[-1]
+    COMMANDS[name] = Command(name, arguments, help_text, run, topic, forms or {})
 
 
 def command(usage: str) -> Callable[[F], F]:

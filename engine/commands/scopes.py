@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from engine.commands.words import whole
+from engine.model.arranging import with_mode
 from engine.model.engines import ENGINES
 from engine.model.errors import UserError, unknown
 from engine.model.fields import Field, Value, field_named, fields_of
@@ -45,6 +46,7 @@ class Scope:
     address: tuple[str, ...]
     find: Callable[..., Target]
     help: str
+    has_choices: bool
 
 
 SCOPES: dict[str, Scope] = {}
@@ -55,16 +57,18 @@ def find(project: Project, words: Sequence[str]) -> Target:
     return SCOPES[words[0]].find(project, *words[1:])
 
 
-def _scope(usage: str) -> Callable[[Callable[..., Target]], Callable[..., Target]]:
+def scope(
+    usage: str, *, has_choices: bool = True
+) -> Callable[[Callable[..., Target]], Callable[..., Target]]:
     def register(function: Callable[..., Target]) -> Callable[..., Target]:
         name, *address = usage.split()
-        SCOPES[name] = Scope(name, tuple(address), function, function.__doc__ or "")
+        SCOPES[name] = Scope(name, tuple(address), function, function.__doc__ or "", has_choices)
         return function
 
     return register
 
 
-def _of(title: str, value: V, store: Callable[[V], Project], **facts: Any) -> Target:
+def of_value(title: str, value: V, store: Callable[[V], Project], **facts: Any) -> Target:
     return Target(
         title,
         fields_of(type(value)),
@@ -89,17 +93,21 @@ def spliced(items: tuple[V, ...], index: int, *new: V) -> tuple[V, ...]:
     return (*items[:index], *new, *items[index + 1 :])
 
 
-@_scope("project")
+@scope("project")
 def _project(project: Project) -> Target:
     """the project"""
-    return _of("Project", project, lambda new: new, strips=[s.name for s in project.strips])
+
+    def store(new: Project) -> Project:
+        return with_mode(new.but(mode=project.mode), new.mode)
+
+    return of_value("Project", project, store, strips=[s.name for s in project.strips])
 
 
-@_scope("strip STRIP")
+@scope("strip STRIP")
 def _strip(project: Project, name: str) -> Target:
     """a strip"""
     strip = project.strip_named(name)
-    return _of(
+    return of_value(
         strip.name,
         strip,
         project.with_strip,
@@ -109,7 +117,7 @@ def _strip(project: Project, name: str) -> Target:
     )
 
 
-@_scope("sound SOUND")
+@scope("sound SOUND")
 def _sound(project: Project, name: str) -> Target:
     """a sound, and its loop in the current pattern"""
     sound = project.sound_named(name)
@@ -158,7 +166,7 @@ def _sound(project: Project, name: str) -> Target:
     return Target(sound.name, fields, read, write, facts)
 
 
-@_scope("param SOUND")
+@scope("param SOUND")
 def _param(project: Project, name: str) -> Target:
     """a sound's engine"""
     sound = project.sound_named(name)
@@ -169,7 +177,7 @@ def _param(project: Project, name: str) -> Target:
     return Target(sound.name, sound.spec.params, sound.param, write)
 
 
-@_scope("pin SOUND")
+@scope("pin SOUND")
 def _pin(project: Project, name: str) -> Target:
     """the engine parameters that are locked against randomising"""
     sound = project.sound_named(name)
@@ -193,7 +201,7 @@ def _stepping(project: Project, name: str, word: str) -> tuple[Sound, Step, Any,
     return sound, track.step(number), store, f"{sound.name}, step {number}"
 
 
-@_scope("step SOUND N")
+@scope("step SOUND N")
 def _step(project: Project, name: str, number: str) -> Target:
     """a step in the current pattern"""
     _, step, store, title = _stepping(project, name, number)
@@ -208,7 +216,7 @@ def _step(project: Project, name: str, number: str) -> Target:
     return Target(title, fields, lambda name: getattr(step, name), write)
 
 
-@_scope("lock SOUND N")
+@scope("lock SOUND N")
 def _lock(project: Project, name: str, number: str) -> Target:
     """the engine parameters that are locked to values of their own on a step"""
     sound, step, store, title = _stepping(project, name, number)
@@ -224,13 +232,13 @@ def _lock(project: Project, name: str, number: str) -> Target:
     )
 
 
-@_scope("distortion SOUND N")
+@scope("distortion SOUND N")
 def _distortion(project: Project, name: str, number: str) -> Target:
     """one of a sound's distortion stages"""
     sound = project.sound_named(name)
     chain = sound.distortion
     index = position_in(chain, number, "distortion stage", sound)
-    return _of(
+    return of_value(
         f"{sound.name}, distortion {index + 1}",
         chain[index],
         lambda new: project.with_sound(sound.but(distortion=spliced(chain, index, new))),
@@ -244,26 +252,26 @@ def route_index(sound: Sound, param: str) -> int:
     return routed.index(param.lower())
 
 
-@_scope("route SOUND PARAM")
+@scope("route SOUND PARAM")
 def _route(project: Project, name: str, param: str) -> Target:
     """one of a sound's mod routes"""
     sound = project.sound_named(name)
     index = route_index(sound, param)
-    return _of(
+    return of_value(
         f"{sound.name}, mod to {sound.routes[index].param}",
         sound.routes[index],
         lambda new: project.with_sound(sound.but(routes=spliced(sound.routes, index, new))),
     )
 
 
-@_scope("turing SOUND")
+@scope("turing SOUND")
 def _turing(project: Project, name: str) -> Target:
     """a sound's Turing machine"""
     sound = project.sound_named(name)
-    return _of(sound.name, sound.turing, lambda new: project.with_sound(sound.but(turing=new)))
+    return of_value(sound.name, sound.turing, lambda new: project.with_sound(sound.but(turing=new)))
 
 
-@_scope("stage SOUND N")
+@scope("stage SOUND N")
 def _stage(project: Project, name: str, number: str) -> Target:
     """a stage of a Turing machine's register"""
     sound = project.sound_named(name)

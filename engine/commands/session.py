@@ -10,10 +10,12 @@ from typing import Any, Protocol
 
 from engine.commands import registry, words
 from engine.commands.history import History
-from engine.model import dice
+from engine.model import arranging, dice
 from engine.model.project import FILTER_FLAT, Project
 from engine.model.sound import Sound
 from engine.sequencer import cues
+from engine.sequencer.reports import Ended, Entered, Report, Sprung
+from engine.sequencer.score import Score
 from engine.sequencer.sequencer import Sequencer
 from engine.storage import library
 from engine.storage.work import Work
@@ -28,8 +30,8 @@ class Machine(Protocol):
     def settled(self) -> Sequencer:
         """The sequencer, once it has taken every cue. It is only to be read."""
 
-    def sprung(self) -> list[tuple[str, float]]:
-        """The filters that have sprung back since the last call: strip id and position."""
+    def reports(self) -> list[Report]:
+        """What the sequencer has done by itself since the last call."""
 
     def heard_tick(self) -> int:
         """The place in the music that is coming out of the speakers."""
@@ -66,6 +68,8 @@ class Session:
         self.clipboard: dict[str, Any] = {}  # one slot for each kind of thing
         self.folder = Path()  # for relative paths in the command being run
         self._label = ""
+        self._score: Score | None = None
+        self._slices_heard = 0
         self._rolls: Counter[str] = Counter()
         self.open(work)
 
@@ -104,20 +108,63 @@ class Session:
         self.history.commit(project, self._label, gesture, files)
         self.publish(before, after)
 
-    def publish(self, before: Sequence[cues.Cue] = (), after: Sequence[cues.Cue] = ()) -> None:
+    def publish(
+        self,
+        before: Sequence[cues.Cue] = (),
+        after: Sequence[cues.Cue] = (),
+        *,
+        keep_preview: bool = False,
+    ) -> None:
         self.work = replace(self.work, project=self.history.project)
-        if self.performance.previewing:
+        if self.performance.previewing and not keep_preview:
             self.performance.previewing = False
             before = (cues.Preview(None), *before)
-        self.machine.post(*before, cues.Adopt(self.project), *after)
+        self.machine.post(*before, self._adoption(), *after)
+
+    def _adoption(self, *, catching_up: bool = False) -> cues.Adopt:
+        """The timeline is indexed here, off the audio thread, and only if it is being played."""
+        project = self.project
+        plays = project.mode == "timeline" and self.performance.playing
+        if plays and not (self._score and self._score.timeline is project.timeline):
+            self._score = Score(project.timeline, self._score)
+        return cues.Adopt(project, self._score if plays else None, self._slices_heard, catching_up)
 
     def catch_up(self) -> None:
-        """Lets the project follow filters that have sprung back. A sweep leaves no undo step."""
-        for strip_id, position in self.machine.sprung():
-            if any(s.id == strip_id and s.filter == position for s in self.project.strips):
-                self.history.rewrite(partial(_flattened, strip_id))
-                self.work = replace(self.work, project=self.history.project)
-                self.machine.post(cues.Adopt(self.project))
+        """Lets the project follow the sequencer's springs and slices. Neither is an edit."""
+        reports = self.machine.reports()
+        for report in reports:
+            match report:
+                case Sprung(key, position):
+                    if any(
+                        (s.id, s.filter) == (key, position) for s in self.history.project.strips
+                    ):
+                        self.history.rewrite(partial(_flattened, key))
+                case Entered():
+                    self._slices_heard += 1
+                    self.follow_song(report.applied_to(self.history.project))
+                case Ended():
+                    self.performance.playing = self.machine.settled().playing
+                    self.performance.recording &= self.performance.playing
+        if reports:
+            self.work = replace(self.work, project=self.history.project)
+            self.machine.post(self._adoption(catching_up=True))
+
+    def follow_song(self, project: Project) -> None:
+        """Takes what slices have made of the project. If that overwrites edits which no snapshot
+        holds, it is an undo step, so that they can be had back."""
+        if arranging.loses_edits(self.history.project, project):
+            self.history.commit(project, "the song, which overwrote edits")
+        else:
+            self.history.amend(project)
+
+    def after_travel(self) -> None:
+        """After undo or redo. A song that is playing stays in its slice."""
+        project = self.history.project
+        if self.performance.playing and self.project.mode == project.mode == "song":
+            index = project.song.index(self.project.song.active)
+            if index is not None and project.song.active != self.project.song.active:
+                self.history.amend(arranging.arrived(project, index))
+        self.publish()
 
     def dice(self, sound: Sound) -> Random:
         """Fresh dice for a random tool: new on every use, and the same on every run of a script."""

@@ -11,6 +11,7 @@ from engine.model.errors import UserError
 from engine.model.fields import Field, Value
 from engine.model.kinds import Amount, Choice
 from engine.model.project import Project
+from engine.model.timeline import Content
 from engine.sequencer import cues
 
 _MOST_CLICKS = 10_000
@@ -96,18 +97,20 @@ def _get(scope: Scope, session: Session, *said: str) -> Any:
 def _spelled_out(part: Any) -> Any:
     """A model value as plain data, defaults included."""
     if isinstance(part, Value):
-        return {name: _spelled_out(getattr(part, name)) for name in part.__struct_fields__}
+        names = ("kind",) * isinstance(part, Content) + part.__struct_fields__
+        return {name: _spelled_out(getattr(part, name)) for name in names}
     if isinstance(part, Mapping):
         return {str(key): _spelled_out(value) for key, value in part.items()}
     return [_spelled_out(item) for item in part] if isinstance(part, tuple) else part
 
 
-for _scope in SCOPES.values():
-    _where = " ".join((_scope.name, *_scope.address))
-    _asking = f"Gives a value of {_scope.help}, or all of them."
-    registry.declare(f"get {_where} [FIELD]", _asking, partial(_get, _scope), __name__)
-    for _verb, (_last, _help, _) in VERBS.items():
-        _run = partial(_change, _scope, _verb)
-        registry.declare(
-            f"{_verb} {_where} FIELD {_last}", _help.format(_scope.help), _run, __name__
-        )
+def declare_verbs() -> None:
+    for scope in SCOPES.values():
+        where = " ".join((scope.name, *scope.address))
+        asking = f"Gives a value of {scope.help}, or all of them."
+        registry.declare(f"get {where} [FIELD]", asking, partial(_get, scope), __name__)
+        for verb, (last, text, _) in VERBS.items():
+            if verb == "toggle" and not scope.has_choices:
+                continue
+            run = partial(_change, scope, verb)
+            registry.declare(f"{verb} {where} FIELD {last}", text.format(scope.help), run, __name__)

@@ -50,7 +50,7 @@ def get_steps(session: Session, name: str) -> str:
     return "".join("x" if track.step(number).active else "." for number in range(1, count + 1))
 
 
-@edit("note set SOUND N NOTES...")
+@edit("step notes SOUND N NOTES...")
 def set_notes(project: Project, name: str, number: str, *notes: str) -> Project:
     """Gives a step a note or a chord by name. One note of the scale is kept as a degree."""
     pitches = words.parse("the notes", Chord(), ",".join(notes))
@@ -63,7 +63,7 @@ def set_notes(project: Project, name: str, number: str, *notes: str) -> Project:
     return _edit_step(project, name, number, lambda step: step.but(**changes))
 
 
-@edit("note cycle SOUND N")
+@edit("step cycle SOUND N")
 def cycle_note(project: Project, name: str, number: str) -> Project:
     """Turns a step on with the scale's first note, or takes it to the next, over three octaves."""
     scale = project.tuning
@@ -79,7 +79,7 @@ def cycle_note(project: Project, name: str, number: str) -> Project:
     return _edit_step(project, name, number, cycled)
 
 
-@edit("note chord SOUND N")
+@edit("step chord SOUND N")
 def cycle_chord(project: Project, name: str, number: str) -> Project:
     """Builds a chord of the scale on a step's lowest note: a triad, then a seventh, then a ninth,
     then the note alone."""

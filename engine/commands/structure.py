@@ -11,6 +11,7 @@ from engine.model.names import checked_name, folded, new_id
 from engine.model.pattern import Pattern
 from engine.model.project import MAX_PATTERNS, MAX_SOUNDS, MAX_STRIPS, Project, Strip
 from engine.model.sound import Sound
+from engine.model.tidying import tidied
 from engine.sequencer import cues
 
 FIRST_PATTERN = "Pattern 1"
@@ -70,7 +71,7 @@ def remove_strip(project: Project, name: str) -> Project:
     """Removes a strip with its sounds."""
     strip = project.strip_named(name)
     project = _without_sounds(project, {sound.id for sound in strip.sounds})
-    return project.but(strips=tuple(other for other in project.strips if other.id != strip.id))
+    return tidied(project.but(strips=tuple(s for s in project.strips if s.id != strip.id)))
 
 
 @edit("sound add STRIP NAME ENGINE")
@@ -95,7 +96,7 @@ def rename_sound(project: Project, old: str, name: str) -> Project:
 @edit("sound remove SOUND")
 def remove_sound(project: Project, name: str) -> Project:
     """Removes a sound from its strip and from all its patterns."""
-    return _without_sounds(project, {project.sound_named(name).id})
+    return tidied(_without_sounds(project, {project.sound_named(name).id}))
 
 
 @edit("pattern add STRIP NAME")
@@ -126,7 +127,7 @@ def remove_pattern(project: Project, strip_name: str, name: str) -> Project:
         raise UserError(f"{strip.name} must keep at least one pattern")
     was_current = strip.patterns[index].id == strip.pattern
     current = left[max(index - 1, 0)].id if was_current else strip.pattern
-    return project.with_strip(strip.but(patterns=left, pattern=current))
+    return tidied(project.with_strip(strip.but(patterns=left, pattern=current)))
 
 
 @edit("pattern switch STRIP PATTERN")

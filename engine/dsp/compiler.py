@@ -165,6 +165,13 @@ def _reinterpret(source: Any, target: Any) -> Any:
     return intrinsic(lambda context, value: (target(source), emit))
 
 
+def _floats_at(context: Any, address: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.inttoptr(values[0], llvm.FloatType().as_pointer())
+
+    return types.CPointer(types.float32)(types.int64), emit  # type: ignore[attr-defined]
+
+
 def _instruction(name: str) -> Any:
     """One of LLVM's own functions of a float. numba's are library calls, which do not vectorise."""
 
@@ -179,6 +186,7 @@ def _instruction(name: str) -> Any:
 FLUSH_DENORMALS = 0x9FC0  # MXCSR: flush to zero, denormals are zero, all exceptions masked
 
 call: Callable[[int, Any], None] = intrinsic(_call)
+floats_at: Callable[[int], Any] = intrinsic(_floats_at)  # memory that Python keeps alive
 swap_float_mode: Callable[[int], int] = intrinsic(_swap_float_mode)
 float_from_bits: Callable[[Any], float] = _reinterpret(types.int32, types.float32)
 bits_of_float: Callable[[float], int] = _reinterpret(types.float32, types.int32)

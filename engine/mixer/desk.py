@@ -15,6 +15,7 @@ from engine.synths.interface import EFFECT, VOICES
 CHANNELS = 2 * MAX_SOUNDS
 STRIPS = 2 * MAX_STRIPS
 MAX_VOICES = 256  # beyond this, the oldest is stolen
+TAPES = 128
 VOICE_GROUPS = 2 * MAX_VOICES // LANES + 8
 
 SMOOTHING = 0.008  # seconds: the time constant of a parameter move
@@ -78,6 +79,18 @@ STRIP_GROUP = record(
     eq=equaliser.EQUALISER,
 )
 
+TAPE = record(
+    serial=WHOLE,  # 0 for a free one
+    strip=WHOLE,
+    address=WHOLE,  # of its stereo frames
+    frames=WHOLE,
+    position=WHOLE,  # in them, of this tick's first frame; below 0 before it starts
+    start=WHOLE,  # the desk's frames
+    stop=WHOLE,
+    gain=REAL,
+    presence=REAL,
+)
+
 MASTER = record(
     awake=WHOLE,
     fed=WHOLE,
@@ -115,6 +128,8 @@ DESK = record(
     groups_used=WHOLE,
     channels_used=WHOLE,
     strips_used=WHOLE,
+    tapes_used=WHOLE,
+    tapes=many(TAPE, TAPES),
     voices=many(VOICES, VOICE_GROUPS),
     channels=many(CHANNEL, CHANNELS),
     channel_groups=many(CHANNEL_GROUP, CHANNELS // LANES),

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.dsp.compiler import FLUSH_DENORMALS, kernel, real, swap_float_mode
 from engine.dsp.layout import LANES, TICK, Record, Samples, reals
-from engine.mixer import channels, master, strips, voices
+from engine.mixer import channels, master, strips, tapes, voices
 from engine.mixer.desk import DESK
 from engine.synths.interface import MAX_PARAMS
 
@@ -23,6 +23,7 @@ def render(desks: Record, out: Samples, first: int, last: int) -> None:
     for at in range(first, last, TICK):
         voices.render(desk)
         channels.render(desk)
+        tapes.render(desk)
         strips.render(desk)
         master.render(desk)
         for i in range(TICK):

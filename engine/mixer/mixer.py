@@ -12,7 +12,8 @@ from engine.dsp.delay_line import mask_for
 from engine.dsp.layout import TICK, allocate
 from engine.mixer import desk, kernels, voices
 from engine.mixer.patchbay import Patchbay
-from engine.sequencer.events import Click, Event, Note, Release, Remix, Silence, Timed
+from engine.mixer.tape_deck import TapeDeck
+from engine.sequencer.events import Click, Event, Note, Release, Remix, Silence, Tape, Timed
 from engine.synths.interface import PITCH
 
 _CLICK_HZ, _ACCENT_HZ = 1047, 1568
@@ -30,6 +31,7 @@ class Mixer:
         self._desk = own = self._desks[0]
         self._notes = allocate(voices.NOTE)
         self._patchbay = Patchbay(self._desks, rate)
+        self.tapes = TapeDeck(own)
         self._silenced: dict[str, object] = {}  # sounds that faulted, until they are edited
 
         tick, master = TICK / rate, own["master"]
@@ -83,8 +85,11 @@ class Mixer:
         match event:
             case Note():
                 self._start(frame, event)
+            case Tape() if event.strip in self._patchbay.strips.taken:
+                self.tapes.start(event, frame + _TO_STRIP, self._patchbay.strips.taken[event.strip])
             case Release():
                 kernels.release(self._desks, event.serial)
+                self.tapes.release(event.serial, frame + _TO_STRIP)
             case Remix():
                 self._patchbay.adopt(event.project)
             case Click():
@@ -93,6 +98,7 @@ class Mixer:
                 master["click_hz"] = _ACCENT_HZ if event.accent else _CLICK_HZ
             case Silence():
                 kernels.fade_out(self._desks, kernels.EVERY_CHANNEL)
+                self.tapes.release(None, frame)
                 self._desk["master"]["hush"] = 1
 
     def _start(self, frame: int, note: Note) -> None:

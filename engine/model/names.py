@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
 from itertools import count
 from typing import Protocol, TypeVar
 
@@ -20,6 +21,7 @@ class Named(Protocol):
 N = TypeVar("N", bound=Named)
 
 
+@lru_cache(maxsize=1 << 14)  # each new clip is checked against thousands
 def folded(name: str) -> str:
     """The form in which names are compared: case, accent encoding and spacing do not count."""
     return " ".join(unicodedata.normalize("NFC", name).split()).casefold()
@@ -56,13 +58,25 @@ def find(what: str, name: str, items: Sequence[N]) -> N:
     raise unknown(what, name, (item.name for item in items))
 
 
+class Namer:
+    """Hands out names that are free: a stem, or if that is in use, `stem 2`, `stem 3` and so on."""
+
+    def __init__(self, taken: Iterable[Named]) -> None:
+        self._used = {folded(item.name) for item in taken}
+        self._last: dict[str, int] = {}  # the number that each stem has reached
+
+    def take(self, wanted: str) -> str:
+        name = wanted[:MAX_NAME].strip()
+        stem = re.sub(r" \d+$", "", name)[: MAX_NAME - 6].strip()
+        while folded(name) in self._used:
+            number = self._last[stem] = self._last.get(stem, 1) + 1
+            name = f"{stem} {number}"
+        self._used.add(folded(name))
+        return name
+
+
 def free_name(stem: str, taken: Iterable[Named]) -> str:
-    """`stem`, or `stem 2`, `stem 3` and so on if it is in use."""
-    used = {folded(item.name) for item in taken}
-    if folded(stem) not in used:
-        return stem
-    stem = re.sub(r" \d+$", "", stem)[: MAX_NAME - 4]
-    return next(name for n in count(2) if folded(name := f"{stem} {n}") not in used)
+    return Namer(taken).take(stem)
 
 
 def new_id(name: str, taken: Collection[str] = ()) -> str:

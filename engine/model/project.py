@@ -10,12 +10,16 @@ from engine.model.kinds import Amount, Choice, Number, Switch
 from engine.model.names import find
 from engine.model.pattern import Pattern, Register, Track
 from engine.model.scales import FLATS, KEYS, SCALES, Scale
+from engine.model.song import Song
 from engine.model.sound import EQ_GAIN, Sound
+from engine.model.timeline import LAST_BEAT, TIME, Timeline
 
 MAX_STRIPS = 64
 MAX_SOUNDS = 256
 MAX_PATTERNS = 256  # in a strip
 FILTER_FLAT = 0.5
+
+_NO_SONG, _NO_TIMELINE = Song(), Timeline()
 
 DELAY_BEATS = {
     "1/32": 1 / 8,
@@ -95,7 +99,24 @@ class Project(Value, frozen=True):
         float, Number(500, 16000, "Hz", log=True), "Above this, each echo is duller"
     ] = 4500.0
     delay_width: Annotated[float, Amount(), "How far echoes bounce between left and right"] = 0.7
+    mode: Annotated[
+        str, Choice(("pattern", "song", "timeline")), "What decides which patterns play"
+    ] = "pattern"
+    song_loop: Annotated[bool, Switch(), "The song starts over after its last slice"] = False
+    loop_start: Annotated[float, TIME, "The beat that the timeline loops back to"] = 0.0
+    loop_end: Annotated[
+        float | None,
+        Number(0.25, LAST_BEAT, none="off"),
+        "The beat on which it loops back; without one, it stops after its last clip",
+    ] = None
     strips: tuple[Strip, ...] = ()
+    song: Song = Song()
+    timeline: Timeline = Timeline()
+
+    @property
+    def settings(self) -> "Project":
+        """The project's own values, without all that it holds."""
+        return self.but(strips=(), song=_NO_SONG, timeline=_NO_TIMELINE)
 
     @property
     def tuning(self) -> Scale:

@@ -110,13 +110,15 @@ class Client:
             raise NoRigError("the rig has ended") from None
 
     def _read(self) -> None:
-        with suppress(OSError), self._connection, self._stream:
-            while True:
-                self._take(protocol.receive(self._stream, protocol.FromRig))
-                self.on_change()
-        self.closed = True
-        self._abandon()
-        self.on_change()
+        try:
+            with suppress(OSError), self._connection, self._stream:
+                while True:
+                    self._take(protocol.receive(self._stream, protocol.FromRig))
+                    self.on_change()
+        finally:  # however it ends, nobody is left waiting
+            self.closed = True
+            self._abandon()
+            self.on_change()
 
     def _take(self, message: Any) -> None:
         match message:

@@ -14,8 +14,10 @@ from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.rig import kernels
 from engine.rig.options import NO_AUDIO, RigOptions
-from engine.rig.protocol import SILENT, Pulse, StripPulse
+from engine.rig.protocol import SILENT, Pulse, SongPulse, StripPulse
+from engine.rig.recordings import Recordings
 from engine.sequencer import cues
+from engine.sequencer.reports import Report
 from engine.sequencer.sequencer import ENDLESS_FILL, Sequencer
 from engine.storage import files, recovery
 from engine.storage.work import Work
@@ -43,6 +45,7 @@ class Instrument:
         self._inbox: deque[Sequence[cues.Cue]] = deque()
         self._errors: deque[str] = deque(maxlen=1)
         self._load = 0.0
+        self._recordings: Recordings | None = None
 
     def start(self) -> list[str]:
         """Loads the DSP and starts the audio thread. Returns anything worth a notice."""
@@ -76,11 +79,14 @@ class Instrument:
         if self.output:
             self.output.stop()
 
-    def tend(self) -> list[str]:
-        """Keeps time going if the device has gone, and returns anything worth a notice."""
+    def tend(self, project: Project) -> list[str]:
+        """Keeps time going if the device has gone, and has the project's audio files loaded.
+        Returns anything worth a notice."""
         if not (self.output and self._player):
             return []
         news = [self._errors.popleft()] if self._errors else []
+        self._recordings = self._recordings or Recordings(self._player)
+        news += self._recordings.load_soon(project.timeline)
         if not self.output.alive:
             self._go_silent(f"{self.output.name} has stopped. Check it, then restart Stepdeck")
             news.append(f"No sound: {self.problem}")
@@ -112,18 +118,26 @@ class Instrument:
             return Pulse()
         sequencer, mixer = self._player.sequencer, self._player.mixer
         peaks, (left, right) = mixer.strip_peaks(), mixer.master_peak()
+        players, conductor = sequencer.strips, sequencer.conductor
         strips = {
-            key: StripPulse(p.pattern.id, p.origin, p.switch_at, _decibels(peaks.get(key, 0) / 2))
-            for key, p in sequencer.strips.items()
+            key: StripPulse(p.pattern.id, p.origin, p.switch_at) for key, p in players.items()
         }
-        heads = sequencer.playheads.items()
+        heads = [head for player in players.values() for head in player.playheads.items()]
+        turn = conductor.turn if sequencer.playing and sequencer.project.mode == "song" else None
         return Pulse(
             tick=self.heard_tick(),
+            shift=sequencer.shift,
+            bpm=round(sequencer.project.bpm, 1)
+            if sequencer.project is not sequencer.base
+            else None,
+            song=turn
+            and SongPulse(conductor.slice, conductor.start, None if turn.ends else turn.to.slice),
             peak=(_decibels(left), _decibels(right)),
             load=round(100 * self._load) if sequencer.playing or mixer.ringing else 0,
             xruns=self.output.xruns,
             fill=_fill_state(sequencer),
             strips=strips,
+            peaks={key: _decibels(peak / 2) for key, peak in peaks.items()},
             registers={key: head.register for key, head in heads if head.sound.sequencer != "grid"},
             held_mutes=[(*key, mute) for key, mute in sequencer.overrides.mutes.items()],
         )
@@ -139,8 +153,8 @@ class Instrument:
             time.sleep(0.001)
         return self._player.sequencer
 
-    def sprung(self) -> list[tuple[str, float]]:
-        return self._player.sprung() if self._player else []
+    def reports(self) -> list[Report]:
+        return self._player.reports() if self._player else []
 
     def heard_tick(self) -> int:
         if not (self._player and self.output):

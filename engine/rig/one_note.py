@@ -34,6 +34,7 @@ def render_sound(project: Project, sound: Sound) -> np.ndarray[Any, Any]:
     frames: np.ndarray[Any, Any] = np.concatenate(blocks)[player.mixer.latency :] * _HEADROOM
     levels = abs(frames).max(axis=1)
     loud = np.flatnonzero(levels >= levels.max() * _SILENCE)
-    frames = frames[: max(loud[-1] + 1, _BLOCK)] / max(levels.max(), 1)
+    frames = frames[: max(loud[-1] + 1, _BLOCK)]
+    frames /= max(levels.max(), 1)
     frames[-_BLOCK // 4 :] *= np.linspace(1, 0, _BLOCK // 4, dtype=np.float32)[:, None]
     return frames

@@ -9,6 +9,7 @@ import numpy as np
 from engine.dsp.layout import TICK
 from engine.sequencer import cues
 from engine.sequencer.events import Timed
+from engine.sequencer.reports import Report
 from engine.sequencer.sequencer import Sequencer
 
 if TYPE_CHECKING:
@@ -55,8 +56,8 @@ class Player:
             finally:
                 inbox.popleft()  # only now, so that an empty inbox means that all is done
 
-    def sprung(self) -> list[tuple[str, float]]:
-        return _drained(self.sequencer.overrides.sprung)
+    def reports(self) -> list[Report]:
+        return _drained(self.sequencer.reports)
 
     def faults(self) -> list[str]:
         return _drained(self.sequencer.faults) + _drained(self.mixer.faults)

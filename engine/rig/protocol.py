@@ -12,8 +12,7 @@ from typing import Any, BinaryIO
 import msgspec
 
 from engine.model.errors import UserError
-from engine.model.pattern import Pattern, Register
-from engine.model.project import Project, Strip
+from engine.model.pattern import Register
 from engine.storage import files, folders
 
 VERSION = 1  # raised whenever a message or the model changes shape
@@ -46,21 +45,16 @@ class Reply(Message, frozen=True):
     error: str | None = None
 
 
-class PatternChanged(Message, frozen=True):
-    strip: str
-    pattern: Pattern
+class Change(Message, frozen=True):
+    """One piece of an update to the project."""
+
+    path: tuple[str | int, ...]  # of fields, keys and indexes
+    value: bytes | None  # packed; None removes a key
+    span: tuple[int, int] | None = None  # if given, the value is items to put in place of these
 
 
-class StripChanged(Message, frozen=True):
-    strip: Strip  # without its patterns
-    patterns: list[str]
-
-
-class ProjectChanged(Message, frozen=True):
-    """Ends an update. Strips and patterns that were not sent before it are as they were."""
-
-    project: Project  # without its strips
-    strips: list[str]
+class Changed(Message, frozen=True):
+    """The update is whole."""
 
 
 class Info(Message, frozen=True):
@@ -82,7 +76,12 @@ class StripPulse(msgspec.Struct, frozen=True, array_like=True, gc=False):
     pattern: str  # the one that is playing
     origin: int
     switch_at: int | None
-    peak: int  # dB
+
+
+class SongPulse(msgspec.Struct, frozen=True, array_like=True, gc=False):
+    slice: str | None
+    start: int
+    next: str | None  # None if the song ends
 
 
 SILENT = -60  # dB: the foot of every meter
@@ -92,11 +91,15 @@ class Pulse(Message, frozen=True):
     """State that changes as the music plays. A slow client just misses some."""
 
     tick: int = 0
+    shift: int = 0  # added to the tick, it gives the place in a song
+    bpm: float | None = None  # while the timeline is moving it
+    song: SongPulse | None = None
     peak: tuple[int, int] = (SILENT, SILENT)
     load: int = 0  # per cent
     xruns: int = 0
     fill: str = "off"  # or "on", "once" or "queued"
     strips: dict[str, StripPulse] = {}
+    peaks: dict[str, int] = {}  # dB, by strip id
     registers: dict[str, Register] = {}
     held_mutes: list[tuple[str, str, bool]] = []  # scope, id, and how it still sounds
 
@@ -109,9 +112,7 @@ class Goodbye(Message, frozen=True):
     """The rig is ending because it was asked to."""
 
 
-FromRig = (
-    Hello | Reply | PatternChanged | StripChanged | ProjectChanged | Info | Pulse | Notice | Goodbye
-)
+FromRig = Hello | Reply | Change | Changed | Info | Pulse | Notice | Goodbye
 
 
 def packed(message: Message) -> bytes:

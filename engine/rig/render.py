@@ -17,16 +17,20 @@ from engine.model.errors import UserError
 from engine.model.project import Project
 from engine.rig import kernels, one_note, options, script
 from engine.rig.player import Player
+from engine.rig.recordings import Recordings
 from engine.sequencer import cues
 from engine.sequencer.boundary import longest
-from engine.sequencer.clock import BAR, BEAT, Clock, frame_at
+from engine.sequencer.clock import BAR, BEAT, frame_at
 from engine.sequencer.events import Note, Timed
 from engine.sequencer.loop import Loop
+from engine.sequencer.reports import Report
 from engine.sequencer.sequencer import Sequencer
 from engine.storage import audio, files
 from engine.storage.work import Work
 
 _WRITE_FRAMES = 1 << 15
+_LONGEST_RENDER = 1 << 40  # ticks
+_JUST = 0.01  # frames: past a moment, and well short of the next tick
 
 
 @dataclass
@@ -86,7 +90,7 @@ class Render:
         self._buffer = np.zeros((_WRITE_FRAMES + block, 2), np.float32)
         self._frame = self._buffered = 0
         self._instant = 0.0
-        self._clock = Clock(rate, project.bpm)  # quarter notes since the start, come what may
+        self._recordings = Recordings(self.player)
         self._progress: Callable[[], None] = lambda: None
         self._result = Rendered(0, rate, [], [])
         self.session = Session(Work(project), self)
@@ -98,25 +102,58 @@ class Render:
         tail: float = 0,
         progress: kernels.Progress = lambda done: None,
     ) -> Rendered:
+        sequencer = self.player.sequencer
+        if self.session.project.mode == "song":
+            self.session.run("locate 0")
         for line in lines:
             if line.beat is None:
                 self._obey(line)
+        arranged = bars is None and self.session.project.mode != "pattern"
+        sequencer.once = arranged
         self.session.run("play")
-        length = self._longest_loop() if bars is None else bars * BAR
-        self._progress = lambda: progress(min(self._clock.tick(self._frame) / length, 1))
+        length = self._natural_length() if bars is None else bars * BAR
+        self._progress = lambda: progress(
+            min(sequencer.quarter_notes.tick(self._frame) / length, 1)
+        )
+        # An arrangement ends when it stops, which a script can bring forward or put off.
+        limit = _LONGEST_RENDER if arranged else length
         for line in lines:
-            if line.beat is not None and line.beat * BEAT > length:
-                self._result.warnings.append(f"script line {line.number} comes after the end")
-            elif line.beat is not None:
-                self._play_to(self._clock.instant(line.beat * BEAT))
+            if line.beat is None:
+                continue
+            if line.beat * BEAT <= limit and self._play_until(line.beat * BEAT, or_stop=arranged):
                 self._obey(line)
-        end = self._clock.instant(length)
-        self._play_to(end)
+            else:
+                self._result.warnings.append(f"script line {line.number} comes after the end")
+        reached = self._play_until(limit, or_stop=arranged)
+        end = self._instant if reached else sequencer.stopped_at
         self.session.run("stop")
         self._fill_to(frame_at(end) + round(tail * self._rate) + self.player.mixer.latency)
         self._flush()
         self._result.warnings += self.player.faults()
         return self._result
+
+    def _natural_length(self) -> float:
+        """In quarter notes' ticks: of the longest loop, or of what is left of an arrangement."""
+        project, sequencer = self.session.project, self.settled()
+        if project.mode == "pattern":
+            return self._longest_loop()
+        end = project.song.bars * BAR if project.mode == "song" else sequencer.timeline.score.end
+        if end <= sequencer.position:
+            raise UserError(f"the {project.mode} has nothing to play; fill it, or give --bars")
+        return (end - sequencer.position) / project.speed
+
+    def _play_until(self, tick: float, *, or_stop: bool) -> bool:
+        """Plays up to so many quarter notes' ticks from the start. False if it stopped first."""
+        while True:
+            sequencer = self.settled()
+            if or_stop and not sequencer.playing:
+                return False
+            instant = sequencer.quarter_notes.instant(tick)
+            # Slices and automation move the tempo, so it is trusted only up to their next move.
+            steady = sequencer.project.mode == "pattern" or instant < sequencer.horizon + _JUST
+            self._play_to(instant if steady else sequencer.horizon + _JUST)
+            if steady:
+                return True
 
     def _longest_loop(self) -> float:
         project = self.session.project
@@ -133,10 +170,8 @@ class Render:
             raise UserError(f"script line {line.number}: {error}") from None
         if not (isinstance(answer, dict) and answer.get("ok")):
             self._result.answers.append(answer)
-        self._clock.set_tempo(self.session.project.bpm, self._instant)
 
     def _play_to(self, instant: float) -> None:
-        self.player.take_cues()  # those posted at the last stop, even if this one is in its tick
         self._fill_to(frame_at(instant) // TICK * TICK)
         self.player.run_to(instant)
         self._instant = instant
@@ -160,14 +195,17 @@ class Render:
         self._progress()
 
     def post(self, *batch: cues.Cue) -> None:
+        for cue in batch:
+            if isinstance(cue, cues.Adopt) and cue.score:
+                self._result.warnings += self._recordings.load(cue.score.paths)
         self.player.inbox.append(batch)
 
     def settled(self) -> Sequencer:
         self.player.take_cues()
         return self.player.sequencer
 
-    def sprung(self) -> list[tuple[str, float]]:
-        return self.player.sprung()
+    def reports(self) -> list[Report]:
+        return self.player.reports()
 
     def heard_tick(self) -> int:
         return self.settled().position

@@ -1,42 +1,112 @@
-"""Keeping a client's copy of the project up to date. Only what changed is sent."""
+"""Keeping a client's copy of the project up to date. Only what changed is sent, in small pieces."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any, get_args, get_type_hints
 
+import msgspec
+
+from engine.model.fields import Value
 from engine.model.pattern import Pattern
 from engine.model.project import Project, Strip
-from engine.rig.protocol import Message, PatternChanged, ProjectChanged, StripChanged
+from engine.model.song import Setup, Song
+from engine.model.timeline import Sequence, Timeline
+from engine.rig.protocol import Change, Changed, Message
+
+Path = tuple[str | int, ...]
+
+# These can be large, so they go field by field. Any other value goes whole.
+_LARGE = (Project, Strip, Pattern, Song, Setup, Timeline, Sequence)
+_ITEMS_IN_A_PIECE = 32
 
 
 def changes(old: Project | None, new: Project) -> Iterator[Message]:
-    """What did not change is the very same object, so this never compares contents."""
+    """What did not change is the very same object, so this seldom compares contents."""
+    if old is not new:
+        yield from _differences(old or Project(), new, ())
+        yield Changed()
+
+
+def _differences(old: Any, new: Any, path: Path) -> Iterator[Change]:
     if old is new:
         return
-    known = {strip.id: strip for strip in old.strips} if old else {}
-    for strip in new.strips:
-        before = known.get(strip.id)
-        if before is not strip:
-            sent = {id(pattern) for pattern in before.patterns} if before else set()
-            yield from (PatternChanged(strip.id, p) for p in strip.patterns if id(p) not in sent)
-            yield StripChanged(strip.but(patterns=()), [pattern.id for pattern in strip.patterns])
-    yield ProjectChanged(new.but(strips=()), [strip.id for strip in new.strips])
+    if isinstance(new, _LARGE):
+        for name in new.__struct_fields__:
+            yield from _differences(getattr(old, name), getattr(new, name), (*path, name))
+    elif isinstance(new, tuple):
+        yield from _splices(old, new, path)
+    elif isinstance(new, Mapping):
+        yield from (Change((*path, key), None) for key in old.keys() - new.keys())
+        for key, part in new.items():
+            blank = type(part)() if isinstance(part, tuple | dict) else part
+            if key not in old:
+                yield Change((*path, key), _packed(blank))
+            yield from _differences(old.get(key, blank), part, (*path, key))
+    elif old != new:
+        yield Change(path, _packed(new))
+
+
+def _splices(old: tuple[Any, ...], new: tuple[Any, ...], path: Path) -> Iterator[Change]:
+    start = _shared(old, new)
+    tail = _shared(old[start:][::-1], new[start:][::-1])
+    gone, come = old[start : len(old) - tail], new[start : len(new) - tail]
+    large = bool(come) and isinstance(come[0], _LARGE)
+    if not (large and len(gone) == len(come)):
+        removed, gone = len(gone), tuple(map(_shell, come)) if large else come
+        for at in range(0, max(len(gone), 1), _ITEMS_IN_A_PIECE):
+            span = start + at, start + at + (0 if at else removed)
+            yield Change(path, _packed(gone[at : at + _ITEMS_IN_A_PIECE]), span)
+    for index, (before, after) in enumerate(zip(gone, come, strict=True), start):
+        yield from _differences(before, after, (*path, index))
+
+
+def _shared(one: tuple[Any, ...], other: tuple[Any, ...]) -> int:
+    """How many items they start with in common."""
+    pairs = enumerate(zip(one, other, strict=False))
+    return next((index for index, (a, b) in pairs if a is not b), min(len(one), len(other)))
+
+
+def _shell(value: Value) -> Value:
+    """Without all that it holds."""
+    parts = ((name, getattr(value, name)) for name in value.__struct_fields__)
+    return value.but(**{name: type(p)() for name, p in parts if isinstance(p, tuple | dict)})
+
+
+def _packed(value: Any) -> bytes:
+    return msgspec.msgpack.encode(value)
 
 
 class Replica:
     def __init__(self) -> None:
-        self.project = Project()  # replaced only when an update is whole
-        self._strips: dict[str, Strip] = {}
-        self._patterns: dict[str, Pattern] = {}  # of the strip that is about to arrive
+        self.project = self._draft = Project()  # the first is replaced when an update is whole
 
-    def take(self, change: PatternChanged | StripChanged | ProjectChanged) -> None:
-        match change:
-            case PatternChanged():
-                self._patterns[change.pattern.id] = change.pattern
-            case StripChanged():
-                before = self._strips.get(change.strip.id, change.strip)
-                known = {pattern.id: pattern for pattern in before.patterns} | self._patterns
-                patterns = tuple(known[key] for key in change.patterns)
-                self._strips[change.strip.id] = change.strip.but(patterns=patterns)
-                self._patterns = {}
-            case ProjectChanged():
-                self._strips = {key: self._strips[key] for key in change.strips}
-                self.project = change.project.but(strips=tuple(self._strips.values()))
+    def take(self, message: Change | Changed) -> None:
+        if isinstance(message, Changed):
+            self.project = self._draft
+        else:
+            self._draft = _changed(self._draft, Project, message.path, message)
+
+
+def _changed(part: Any, kind: Any, path: Path, change: Change) -> Any:
+    if not path:
+        value = msgspec.msgpack.decode(change.value or b"", type=kind)
+        return part[: change.span[0]] + value + part[change.span[1] :] if change.span else value
+    key, rest = path[0], path[1:]
+    if isinstance(part, Value):
+        name = str(key)
+        return part.but(
+            **{name: _changed(getattr(part, name), _hints(type(part))[name], rest, change)}
+        )
+    if isinstance(part, tuple):
+        index = int(key)
+        return (
+            *part[:index],
+            _changed(part[index], get_args(kind)[0], rest, change),
+            *part[index + 1 :],
+        )
+    if change.value is None and not rest:
+        return {other: value for other, value in part.items() if other != key}
+    return {**part, key: _changed(part.get(key), get_args(kind)[1], rest, change)}
+
+
+_hints = cache(get_type_hints)

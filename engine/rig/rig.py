@@ -133,7 +133,7 @@ class Rig:
 
     def _tend(self) -> None:
         if self._ready.is_set():
-            for text in self.instrument.tend():
+            for text in self.instrument.tend(self.session.project):
                 self.notices.add(text)
         if self._commanding.acquire(blocking=False):
             try:

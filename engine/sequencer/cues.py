@@ -4,12 +4,24 @@ from typing import NamedTuple
 
 from engine.model.project import Project
 from engine.model.sound import Sound
+from engine.sequencer.score import Score
 
 
 class Adopt(NamedTuple):
     """Play this project from now on."""
 
     project: Project
+    score: Score | None = None  # of its timeline, whenever that may be played
+    slices_heard: int = 0  # how many of the sequencer's slices the project has been through
+    catching_up: bool = False  # it only repeats what the sequencer reported
+
+
+class Go(NamedTuple):
+    slice: str
+
+
+class Retake(NamedTuple):
+    """More audio files have been loaded."""
 
 
 class Play(NamedTuple):
@@ -17,7 +29,7 @@ class Play(NamedTuple):
 
 
 class Locate(NamedTuple):
-    tick: int
+    tick: int | None  # None is the start: in a song, of the active slice
 
 
 class Panic(NamedTuple):
@@ -88,6 +100,8 @@ class Hit(NamedTuple):
 
 Cue = (
     Adopt
+    | Go
+    | Retake
     | Play
     | Locate
     | Panic

@@ -1,5 +1,6 @@
 """What the sequencer tells the mixer. Events come in time order, each with its frame."""
 
+from itertools import count
 from typing import NamedTuple
 
 from engine.model.pattern import Params
@@ -25,6 +26,16 @@ class Slide(NamedTuple):
     pitch: float
 
 
+class Tape(NamedTuple):
+    """Start playing an audio file into a strip, until its release."""
+
+    serial: int
+    strip: str
+    path: str
+    skipped: int  # frames from its start
+    gain: float
+
+
 class Release(NamedTuple):
     serial: int
 
@@ -45,5 +56,7 @@ class Remix(NamedTuple):
     project: Project
 
 
-Event = Note | Release | Click | Silence | Remix
+next_serial = count(1).__next__
+
+Event = Note | Tape | Release | Click | Silence | Remix
 Timed = tuple[int, Event]

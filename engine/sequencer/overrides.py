@@ -1,10 +1,9 @@
 """Where the sound differs, for a while, from the project: springs, queued mutes, a preview."""
 
-from collections import deque
-
 from engine.model.project import FILTER_FLAT, Project, Strip
 from engine.model.sound import Sound
 from engine.sequencer.clock import BAR, BEAT, next_multiple
+from engine.sequencer.reports import Sprung
 
 
 class Overrides:
@@ -12,8 +11,6 @@ class Overrides:
         self.preview: Sound | None = None
         self.mutes: dict[tuple[str, str], bool] = {}  # held until `mutes_due`, by scope and id
         self.mutes_due = 0
-        # (strip id, position) of each filter that sprang back, for the project to catch up.
-        self.sprung: deque[tuple[str, float]] = deque(maxlen=256)
         self._springs: dict[str, int] = {}  # the tick on which each displaced filter returns
         self._flat: set[str] = set()
 
@@ -21,12 +18,21 @@ class Overrides:
         ticks = [*self._springs.values(), *([self.mutes_due] if self.mutes else [])]
         return min(ticks, default=None)
 
+    def adopt(self, old: Project, new: Project, now: int) -> None:
+        """A filter that has moved, by undo or any other way, starts its spring over."""
+        filters = {strip.id: (strip.filter, strip.latch) for strip in old.strips}
+        for strip in new.strips:
+            if filters.pop(strip.id, None) != (strip.filter, strip.latch):
+                self.grab_filter(strip, now)
+        for gone in filters:
+            self._forget(gone)
+
     def grab_filter(self, strip: Strip, now: int) -> None:
-        self.forget(strip.id)
+        self._forget(strip.id)
         if strip.filter != FILTER_FLAT and not strip.latch:
             self._springs[strip.id] = next_multiple(now + BEAT, BAR)
 
-    def forget(self, strip_id: str) -> None:
+    def _forget(self, strip_id: str) -> None:
         self._flat.discard(strip_id)
         self._springs.pop(strip_id, None)
 
@@ -41,14 +47,16 @@ class Overrides:
         self.mutes = {}
         self._springs = dict.fromkeys(self._springs, next_multiple(now + BEAT, BAR))
 
-    def expire(self, project: Project, now: int) -> None:
+    def expire(self, project: Project, now: int) -> list[Sprung]:
+        sprung = []
         if now >= self.mutes_due:
             self.mutes = {}
         for strip in project.strips:
             if self._springs.get(strip.id, now + 1) <= now:
                 del self._springs[strip.id]
                 self._flat.add(strip.id)
-                self.sprung.append((strip.id, strip.filter))
+                sprung.append(Sprung(strip.id, strip.filter))
+        return sprung
 
     def applied_to(self, project: Project) -> Project:
         if not (self._flat or self.mutes or self.preview):

@@ -1,7 +1,6 @@
 """One sound's progress through its track: which step is next, and what it plays."""
 
 from collections.abc import Iterator
-from itertools import count as counter
 from typing import NamedTuple
 
 from engine.model import dice
@@ -10,10 +9,8 @@ from engine.model.pattern import BLANK_STEP, Register, Step
 from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.sequencer.clock import swung
-from engine.sequencer.events import Note, Slide
+from engine.sequencer.events import Note, Slide, next_serial
 from engine.sequencer.loop import Loop
-
-_serials = counter(1)
 
 
 class Strike(NamedTuple):
@@ -93,6 +90,21 @@ class Playhead:
         start = max(start + round(step.nudge * loop.step_ticks), self.due)
         return list(self._ratchet(step, number, step.notes(project.tuning), start, span, held))
 
+    def resume(self, project: Project, now: int) -> list[Strike]:
+        """What is left, at `now`, of the steps before it. Call it before the first `decide`."""
+        loop, planned, due = self.loop, self._next, self.due
+        left: list[Strike] = []
+        if self.sound.sequencer == "grid":
+            longest = max((step.length for step in loop.track.steps.values()), default=0)
+            first = loop.count_from(now - round((longest + 2) * loop.step_ticks))
+            for count in range(first, loop.count_from(now)):
+                self._next, self.due = (loop, count, loop.number(count)), loop.origin
+                for start, end, note in self.decide(project, range(0)):
+                    if start >= now or (end is not None and end > now):
+                        left.append(Strike(max(start, now), end, note._replace(after=None)))
+        self._next, self.due = planned, due
+        return left
+
     def strike(
         self, step: Step, number: int | None, pitches: tuple[int, ...], start: int, held: int
     ) -> Iterator[Strike]:
@@ -105,7 +117,7 @@ class Playhead:
         for index, pitch in enumerate(sorted(pitches) or (None,)):
             after = earlier[index] if index < len(earlier) else None
             noise = dice.scramble(self.loop.seed + index, start * 16 + dice.NOISE)
-            note = Note(sound, next(_serials), pitch, step.velocity, params, noise, number, after)
+            note = Note(sound, next_serial(), pitch, step.velocity, params, noise, number, after)
             self._last.append(Slide(note.serial, float(own_pitch if pitch is None else pitch)))
             yield Strike(start, end, note)
 

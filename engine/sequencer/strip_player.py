@@ -11,12 +11,14 @@ from engine.sequencer.playhead import Playhead
 class StripPlayer:
     """The project says which pattern is wanted. The difference from `pattern` is the queue."""
 
-    def __init__(self, strip: Strip) -> None:
+    def __init__(self, strip: Strip, origin: int = 0) -> None:
         self.strip = strip
         self.pattern = strip.current  # kept even if it is removed, until the switch
-        self.origin = 0
+        self.origin = origin
         self.switch_at: int | None = None
+        self.turn: tuple[int, Pattern] | None = None  # the start of a slice, once it is near
         self.playheads: dict[str, Playhead] = {}
+        self._grid: tuple[object, ...] = ()
         self._rule: tuple[str, int] | None = None  # the quantize and sync that gave `switch_at`
 
     def adopt(self, project: Project, strip: Strip, now: int, *, wait: bool) -> None:
@@ -32,12 +34,18 @@ class StripPlayer:
             self.pattern, self.switch_at = strip.current, None
         self.replan(project, now)
 
+    def follow(self, project: Project, strip: Strip, now: int) -> None:
+        """Takes a strip without waiting, if it or the grid is not what it was."""
+        if not self.playheads or (strip, grid_of(project)) != (self.strip, self._grid):
+            self._grid = grid_of(project)
+            self.adopt(project, strip, now, wait=False)
+
     def land(self, project: Project, now: int) -> None:
         self.origin = now
         self.adopt(project, self.strip, now, wait=False)
 
-    def rewind(self, project: Project, now: int) -> None:
-        self.origin = 0
+    def rewind(self, project: Project, now: int, origin: int) -> None:
+        self.origin, self.turn = origin, None
         for playhead in self.playheads.values():
             playhead.rewind()
         self.adopt(project, self.strip, now, wait=False)
@@ -47,11 +55,14 @@ class StripPlayer:
 
     def replan(self, project: Project, now: int) -> None:
         playheads = {}
+        coming = self.turn
+        if self.switch_at is not None and not (coming and coming[0] <= self.switch_at):
+            coming = self.switch_at, self.strip.current
         for sound, loop in zip(self.strip.sounds, self.loops(project), strict=True):
             playhead = self.playheads.get(sound.id) or Playhead(sound, loop)
             playhead.sound, playhead.loop, playhead.queued = sound, loop, None
-            if self.switch_at is not None:
-                playhead.queued = _loop(project, self.strip.current, sound.id, self.switch_at)
+            if coming:
+                playhead.queued = _loop(project, coming[1], sound.id, coming[0])
             if sound.sequencer == "turing":
                 playhead.seed_register(project, loop)
             playhead.plan(now, project.swing)
@@ -66,6 +77,11 @@ class StripPlayer:
             if not known or known.sound.engine != sound.engine:
                 pattern = pattern.with_track(sound.id, pattern.track(sound.id).fitted(sound.spec))
         return pattern
+
+
+def grid_of(project: Project) -> tuple[object, ...]:
+    """The settings that every strip's plans depend on."""
+    return project.swing, project.sync, project.seed, project.quantize
 
 
 def _loop(project: Project, pattern: Pattern, sound_id: str, origin: int) -> Loop:

@@ -1,4 +1,4 @@
-"""Writing audio files."""
+"""Reading and writing audio files."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -6,8 +6,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from engine.model.errors import UserError
+from engine.model.names import printable
 from engine.storage import files
 
+MAX_MINUTES = 20  # of a file that is played, since it is held in memory
+_MOST_SAMPLES = 1 << 28
+_LOUDEST = 16.0  # a float file can hold anything
 _FORMATS = {".wav": "WAV", ".flac": "FLAC", "": "WAV"}
 _WAV_FRAMES = (2**32 - 1024) // 6  # a WAV file counts its bytes in 32 bits
 
@@ -51,3 +56,55 @@ def _writing(path: Path) -> Iterator[None]:
         except (soundfile.SoundFileError, AssertionError) as error:  # the second is a short write
             reason = getattr(error, "error_string", "") or "the write failed"
             raise OSError(f"{reason.rstrip('.').lower()}; is the disk full?") from None
+
+
+def storable(path: Path) -> str:
+    """A path as a project holds it."""
+    if printable(str(path)) != str(path):
+        raise UserError(f"cannot use {files.shown(path)}: its name is not plain text; rename it")
+    return str(path)
+
+
+def seconds_of(path: Path) -> float:
+    with _opened(path) as file:
+        return float(file.frames / file.samplerate)
+
+
+def read(path: Path, rate: int) -> Any:
+    """A whole file as stereo float32 frames at some rate. Further channels are mixed down."""
+    import numpy as np
+    import soxr
+
+    with _opened(path) as file:
+        frames = np.nan_to_num(file.read(dtype="float32", always_2d=True), posinf=0, neginf=0)
+        if frames.shape[1] > 2:
+            frames = frames.mean(axis=1, keepdims=True)
+        frames = frames.clip(-_LOUDEST, _LOUDEST)
+        if file.samplerate != rate:
+            frames = soxr.resample(frames, file.samplerate, rate)
+    return np.ascontiguousarray(np.broadcast_to(frames, (len(frames), 2)))
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    import soundfile
+
+    with files.about(path, "play"):
+        if path.exists() and not path.is_file():
+            raise UserError("it is not an ordinary file")
+        path.open("rb").close()  # for the system's own reason, which libsndfile hides
+        try:
+            with soundfile.SoundFile(path) as file:
+                if not file.frames:
+                    raise UserError("it holds no sound")
+                if (
+                    file.frames > MAX_MINUTES * 60 * file.samplerate
+                    or file.frames * file.channels > _MOST_SAMPLES
+                ):
+                    raise UserError(
+                        f"it is over the limit of {MAX_MINUTES} minutes, or 1 GB in memory"
+                    )
+                yield file
+        except soundfile.SoundFileError as error:
+            reason = str(getattr(error, "error_string", error)).rstrip(".").lower()
+            raise UserError(f"it is not an audio file that can be read ({reason})") from None

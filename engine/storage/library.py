@@ -15,7 +15,7 @@ from engine.model.errors import UserError
 from engine.model.names import folded, new_id, printable
 from engine.model.project import Project
 from engine.model.sound import Preset
-from engine.storage import files, folders, projects, reader, writer
+from engine.storage import decoding, files, folders, projects, sounds, writer
 
 Changes = Mapping[Path, bytes | None]  # None removes the file
 
@@ -104,7 +104,7 @@ def _age(snapshot: Snapshot) -> tuple[float, float]:
 
 def _read_preset(path: Path, engine: str) -> Preset:
     with files.about(path, "open"):
-        preset = reader.preset(reader.opened(files.read_text(path, files.MB), "preset")[0])
+        preset = sounds.preset(decoding.opened(files.read_text(path, files.MB), "preset")[0])
         if preset.engine != engine:
             raise UserError(f"it is for {preset.engine}, so it belongs in that folder")
         return preset

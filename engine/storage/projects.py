@@ -1,12 +1,14 @@
 """Project files, and the demos."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from engine.model.errors import UserError, unknown
 from engine.model.project import Project
-from engine.storage import files, reader, writer
+from engine.model.timeline import AudioContent, Clip
+from engine.storage import decoding, files, reader, writer
 
 SUFFIX = ".stepdeck"
 MAX_SIZE = 64 * files.MB
@@ -22,13 +24,14 @@ def load(path: Path | str) -> Project:
 
 def load_with_notes(path: Path) -> tuple[Project, dict[str, Any]]:
     with files.about(path, "open"):
-        parts, notes = reader.opened(files.read_text(path, MAX_SIZE), "project")
-        return reader.project(parts), notes
+        parts, notes = decoding.opened(files.read_text(path, MAX_SIZE), "project")
+        project = reader.project(parts)
+    return _with_audio_paths(project, lambda stored: os.path.abspath(path.parent / stored)), notes  # noqa: PTH100
 
 
 def notes_of(path: Path) -> dict[str, Any]:
     with files.about(path, "open"):
-        return reader.opened(files.read_text(path, MAX_SIZE), "project")[1]
+        return decoding.opened(files.read_text(path, MAX_SIZE), "project")[1]
 
 
 def encode(project: Project, notes: Mapping[str, Any] | None = None) -> bytes:
@@ -48,7 +51,25 @@ def save(project: Project, path: Path | str) -> None:
             load(path)
         except UserError as error:
             raise UserError(f"not saved, to keep what is there; {error}") from None
-    files.write_bytes(path, encode(project))
+    folder = Path(os.path.abspath(path)).parent  # noqa: PTH100
+
+    def relative(stored: str) -> str:
+        inside = Path(stored).is_relative_to(folder)
+        return Path(stored).relative_to(folder).as_posix() if inside else stored
+
+    files.write_bytes(path, encode(_with_audio_paths(project, relative)))
+
+
+def _with_audio_paths(project: Project, change: Callable[[str], str]) -> Project:
+    """In memory they are absolute. In a file, those within its folder are relative to it."""
+
+    def changed(clip: Clip) -> Clip:
+        if not isinstance(clip.content, AudioContent):
+            return clip
+        return clip.but(content=clip.content.but(path=change(clip.content.path)))
+
+    sequences = tuple(s.but(clips=tuple(map(changed, s.clips))) for s in project.timeline.sequences)
+    return project.but(timeline=project.timeline.but(sequences=sequences))
 
 
 def demos() -> list[str]:

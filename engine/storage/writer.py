@@ -12,10 +12,24 @@ import msgspec
 from engine.model.fields import Value
 from engine.model.pattern import Pattern, Track
 from engine.model.project import Project, Strip
+from engine.model.song import Setup, Song, SoundSnapshot
 from engine.model.sound import Preset, Sound
+from engine.model.timeline import Sequence, Timeline
 
 FORMAT = 1
-_UNFOLDED = (Project, Strip, Sound, Pattern, Track, Preset)
+_UNFOLDED = (
+    Project,
+    Strip,
+    Sound,
+    Pattern,
+    Track,
+    Preset,
+    Song,
+    SoundSnapshot,
+    Setup,
+    Timeline,
+    Sequence,
+)
 
 
 def document(value: Value, about: Mapping[str, Any] | None = None) -> bytes:
@@ -54,7 +68,7 @@ def _unfolded(parts: Mapping[Any, Any] | tuple[Any, ...], indent: str) -> Iterat
 
 def _holds_values(part: Any) -> bool:
     inner = part.values() if isinstance(part, Mapping) else part if isinstance(part, tuple) else ()
-    return isinstance(next(iter(inner), None), Value)
+    return isinstance(next(iter(inner), None), Value | Mapping | tuple)
 
 
 def _line(part: Any) -> str:

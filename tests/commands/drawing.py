@@ -3,12 +3,16 @@
 from contextlib import suppress
 from random import Random
 
+import numpy as np
+import soundfile
+
 from engine.commands import scopes, words
 from engine.commands.registry import COMMANDS, Command
 from engine.model.engines import ENGINES
 from engine.model.errors import UserError
 from engine.model.sound import CURVES
-from engine.storage import library
+from engine.model.timeline import SCOPES
+from engine.storage import folders, library
 from tests.studio import Studio
 
 NAMES = ("A", "b", "Pattern 1", "Bäss", "#1", "it's", "[red]x", "../up", "日本", "7", "x" * 200)
@@ -23,8 +27,34 @@ _WHOLE = {
     "OFFSET": (-4, 4),
     "POINTS": (2, 9),
     "BEAT": (0, 40),
+    "BARS": (1, 2),
+    "START": (0, 12),
+    "LENGTH": (1, 8),
+    "ROW": (0, 3),
+    "NOTE": (1, 3),
+    "POINT": (1, 2),
+    "PITCH": (30, 90),
 }
 _FRACTIONS = ("LOW", "HIGH", "AMOUNT", "DENSITY", "DEPTH", "POSITION", "VELOCITY")
+
+
+_ARRANGED = """
+slice add One 1
+slice add Two 1
+slice cell Two S1 Kept
+sequence add Tune S5
+note add Tune 0 40 2
+note add Tune 1 43
+sequence add Group
+clip add Inner sequence Tune 0 4 0 Group
+clip add Nested sequence Group 1 60
+clip add Beat pattern Strip0 'Pattern 1' 0 64
+clip add Tape audio Strip1 {} 0 auto
+clip add Sweep automation 'param S4 cutoff' 0 64
+point add Sweep 8 200
+clip add Gate automation 'sound S2 mute' 2 8
+point add Gate 1 on
+"""
 
 
 def furnished() -> Studio:
@@ -35,6 +65,9 @@ def furnished() -> Studio:
         studio.add(name, engine, "x.xx", strip=f"Strip{index % 2}")
         studio.do(f"distortion add {name}\ndistortion add {name} fold\nroute add {name} level")
         studio.do(f"preset save {name} Mine")
+        studio.do(f"sound snapshot {name} Kept")
+    soundfile.write(folders.data() / "clip.wav", np.sin(np.arange(30000) / 9) / 4, 22050)
+    studio.do(_ARRANGED.format(folders.data() / "clip.wav"))
     studio.do("pattern add Strip0 B\nset sound S4 sequencer turing\nsnapshot save First")
     studio = Studio(studio.project)
     studio.do("copy step S0 1\ncopy page S0 1\ncopy sound S4\ncopy pattern Strip0")
@@ -44,7 +77,8 @@ def furnished() -> Studio:
 def arguments(command: Command, project, rng: Random) -> list[str]:
     """Words that are likely, though not certain, to be accepted."""
     said: list[str] = []
-    for argument in command.arguments:
+    while len(said) < len(command.arguments_for(said)):
+        argument = command.arguments_for(said)[len(said)]
         if argument.startswith("[") and rng.random() < 0.3:
             break
         word = "nothing"
@@ -67,13 +101,34 @@ def line(project, rng: Random, without=()) -> str:
 
 
 def _word(kind: str, command: Command, said: list[str], project, rng: Random):
+    known = dict(zip(command.arguments_for(said), said, strict=False))
     match kind:
+        case "SLICE":
+            return rng.choice(project.song.slices).name
+        case "SAVED":
+            return rng.choice(
+                project.song.snapshots.get(project.sound_named(known["SOUND"]).id, ())
+            ).name
+        case "CLIP":
+            clips = list(project.timeline.clips())
+            curves = [clip for clip in clips if clip.content.kind == "automation"]
+            return rng.choice(curves if "point" in " ".join(command.name) else clips).name
+        case "SEQUENCE":
+            return rng.choice(project.timeline.sequences).name
+        case "SETTING":
+            setting = COMMANDS["reset", rng.choice(SCOPES)]
+            return words.join(setting.name[1], *arguments(setting, project, rng))
+        case "LEVEL":
+            kind = scopes.find(project, ["point", said[0], "1"]).field("value").kind
+            return kind.show(kind.at(rng.random()))
+        case "PATH" if command.name[0] == "clip":
+            return folders.data() / "clip.wav"
         case "STRIP":
             return rng.choice(project.strips).name
         case "SOUND":
             return rng.choice(list(project.sounds())).name
         case "PATTERN":
-            return rng.choice(project.strip_named(said[0]).patterns).name
+            return rng.choice(project.strip_named(known["STRIP"]).patterns).name
         case "PARAM":
             sound = project.sound_named(said[0])
             routed = [route.param for route in sound.routes]

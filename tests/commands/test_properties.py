@@ -65,7 +65,7 @@ def test_every_command_has_help_and_accepts_some_words():
     start = studio.project
     studio.do("save file1\nset project bpm 99")
     for name, command in sorted(COMMANDS.items(), key=lambda item: "remove" in item[0]):
-        assert studio.do(f"help {' '.join(name)}")[command.usage].endswith(".")
+        assert studio.do(f"help {' '.join(name)}")[command.usages()[0]].endswith(".")
         if name == ("quit",):
             continue
         studio.session.commit(start.but(bpm=60.0))
@@ -80,7 +80,7 @@ def test_no_words_make_a_command_raise_anything_but_a_user_error():
     start = studio.project
     studio.do("play")
     for command in COMMANDS.values():
-        for place in range(len(command.arguments)):
+        for place in range(len(command.arguments) + 5 * bool(command.forms)):
             for odd in rng.sample(ODD, 6) if command.topic == "settings" else ODD:
                 said = drawing.arguments(command, start, rng)
                 said[place : place + 1] = [odd]

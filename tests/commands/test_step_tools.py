@@ -98,17 +98,17 @@ def test_random_tools_roll_anew_each_time_and_alike_on_each_run(s):
 
 
 def test_a_named_note_of_the_scale_follows_the_key_and_a_chord_does_not(s):
-    s.do("note set S 1 Eb3\nnote set S 2 E3\nnote set S 3 C5 E5\nset project key D")
+    s.do("step notes S 1 Eb3\nnote set S 2 E3\nnote set S 3 C5 E5\nset project key D")
     assert s.take().of("S", "pitch") == [41, 40, 60, 64]
 
 
 def test_cycling_a_note_goes_through_three_octaves(s):
-    assert [s.do("note cycle S 1\nget step S 1 note") for _ in range(22)] == [*range(21), 0]
+    assert [s.do("step cycle S 1\nget step S 1 note") for _ in range(22)] == [*range(21), 0]
 
 
 def test_chords_stack_thirds_of_the_scale(s):
     s.do("set step S 1 note 0")
-    chords = [s.do("note chord S 1\nget step S 1 pitches") for _ in range(4)]
+    chords = [s.do("step chord S 1\nget step S 1 pitches") for _ in range(4)]
     assert chords == [(36, 39, 43), (36, 39, 43, 46), (36, 39, 43, 46, 50), (36,)]
 
 

@@ -32,7 +32,7 @@ def test_what_jack_records_is_what_render_writes(monkeypatch, tmp_path):
     start = first_sound(live) - first_sound(rendered)
     assert rate == 48000
     assert abs(rendered).max() > 0.3
-    assert abs(live[:start]).max() == 0
+    assert abs(live[: start - 32]).max() == 0  # the oversampling filters ring 16 frames ahead
     np.testing.assert_allclose(live[start:][: len(rendered)], rendered, atol=1e-4)
 
 

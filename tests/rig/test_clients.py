@@ -2,6 +2,9 @@ import socket
 import stat
 import struct
 import threading
+from contextlib import suppress
+from io import BytesIO
+from random import Random
 
 import pytest
 
@@ -11,6 +14,7 @@ from engine.rig.client import NoRigError
 from engine.rig.options import RigOptions
 from engine.rig.rig import Rig
 from engine.storage import projects
+from tests.commands import drawing
 from tests.terminal import eventually
 
 
@@ -42,22 +46,28 @@ def test_watchers_see_each_others_edits(start_rig):
         eventually(lambda: other.project.bpm == 99)
 
 
-def test_an_edit_sends_only_the_pattern_that_it_touched(studio):
+def test_an_edit_sends_only_the_track_that_it_touched(studio):
     before = projects.load("demo:house")
     studio.session.commit(before)
     studio.do("toggle step Kick 2 active")
-    sent = list(replica.changes(before, studio.project))
-    kinds = [protocol.PatternChanged, protocol.StripChanged, protocol.ProjectChanged]
-    assert [type(message) for message in sent] == kinds
+    change, end = replica.changes(before, studio.project)
+    assert (change.path, end) == (
+        ("strips", 0, "patterns", 0, "tracks", "kick"),
+        protocol.Changed(),
+    )
 
-    copy = replica.Replica()
-    for message in replica.changes(None, before):
-        copy.take(message)
-    untouched = copy.project.strips[1]
-    for message in sent:
-        copy.take(message)
-    assert copy.project == studio.project
-    assert copy.project.strips[1] is untouched
+
+def test_a_replica_follows_any_commands_however_many_updates_it_misses(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    studio, rng, copy, sent = drawing.furnished(), Random(5), replica.Replica(), None
+    for _ in range(1500):
+        with suppress(UserError):
+            studio.do(drawing.line(studio.project, rng, without=("get", "new", "open", "sound")))
+        if rng.random() < 0.5:
+            for message in replica.changes(sent, studio.project):
+                copy.take(protocol.receive(BytesIO(protocol.packed(message)), protocol.FromRig))
+            sent = studio.project
+            assert copy.project == sent
 
 
 def test_commands_sent_without_waiting_all_count(start_rig):

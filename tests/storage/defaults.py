@@ -13,10 +13,15 @@ from engine.model.engines import ENGINES
 from engine.model.fields import Value
 from engine.model.project import Project
 from engine.model.templates import TEMPLATES
+from engine.model.timeline import Content
 
 PIN = Path(__file__).parent / "format-1-defaults.json"
 _MODEL = Project.__module__.rpartition(".")[0]
-STRUCTS = [struct for struct in Value.__subclasses__() if struct.__module__.startswith(_MODEL)]
+STRUCTS = [
+    struct
+    for struct in (*Value.__subclasses__(), *Content.__subclasses__())
+    if struct.__module__.startswith(_MODEL) and struct is not Content
+]
 
 
 def current() -> dict[str, dict[str, object]]:

@@ -35,7 +35,7 @@ def value_dialog(app: App, control: Control) -> Dialog:
         await app.do("set", *control, word)
 
     async def named(notes: str) -> None:
-        await app.do("note", "set", *control[1:-1], notes)
+        await app.do("step", "notes", *control[1:-1], notes)
 
     if control.scope == "step" and field.name in ("note", "pitches") and app.view is app.rack:
         step = app.scene.project.track_of(app.scene.sound).step(int(control[2]))
@@ -102,13 +102,13 @@ sends(
     "chord",
     "Build a chord on the step",
     "Editing",
-    lambda s: ("note", "chord", s.sound.name, s.selection.step(s.sound)),
+    lambda s: ("step", "chord", s.sound.name, s.selection.step(s.sound)),
 )
 sends(
     "cycle_note",
     "Take the step to its next note",
     "",
-    lambda s: ("note", "cycle", s.sound.name, s.selection.step(s.sound)),
+    lambda s: ("step", "cycle", s.sound.name, s.selection.step(s.sound)),
 )
 
 

@@ -132,8 +132,7 @@ def _heading(scene: Scene, index: int) -> strip_card.Heading:
 
 
 def _meter(scene: Scene, strip: Strip, box: Region) -> Picture:
-    state = scene.pulse.strips.get(strip.id)
-    lit = gauges.lit_segments(state.peak if state else SILENT, _METER)
+    lit = gauges.lit_segments(scene.pulse.peaks.get(strip.id, SILENT), _METER)
     return Picture(box.right - _METER - 3, box.y, _METER + 1, 1, gauges.meter, (lit, " "))
 
 
@@ -179,7 +178,7 @@ def _card(scene: Scene, strip: Strip, sound: Sound, box: Region) -> Picture:
     grid = (
         *(
             header,
-            project.but(strips=()),
+            project.settings,
             strip.current.track(sound.id),
             tab,
             selection.page(sound),
@@ -207,7 +206,7 @@ def _drawing(scene: Scene, strip: Strip, sound: Sound, tab: Tab) -> sound_card.D
             stages = project.register_of(sound, strip.current.track(sound.id))
             return register.small_roll, (
                 sound,
-                project.but(strips=()),
+                project.settings,
                 stages,
                 playhead and playhead[1] - 1,
             )

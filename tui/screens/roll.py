@@ -22,7 +22,7 @@ class Roll(View):
         playhead = scene.playhead(scene.strip, sound)
         arguments = (
             sound,
-            project.but(strips=()),
+            project.settings,
             register,
             _stage(scene),
             playhead and playhead[1] - 1,

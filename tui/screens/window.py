@@ -65,7 +65,7 @@ def _wrapped(text: str, width: int) -> tuple[str, ...]:
 
 def _transport(scene: Scene, width: int) -> list[Picture]:
     """In pieces, so that a moving meter does not send the whole line."""
-    info, pulse, settings = scene.info, scene.pulse, scene.project.but(strips=())
+    info, pulse, settings = scene.info, scene.pulse, scene.project.settings
     left = 3 + sum(cell_len("".join(item[1:])) for item in bars.transport_items(settings))
     bar = f"Bar {pulse.tick // BAR + 1}.{pulse.tick % BAR // BEAT + 1}".ljust(9) + " "
     segments = 4 if width < 100 else 10

@@ -1,0 +1,29 @@
+"""Audio files playing into strips."""
+
+from engine.dsp.compiler import floats_at, stage
+from engine.dsp.layout import TICK, Record
+from engine.dsp.maths import clip, eased, ramp
+
+
+@stage
+def render(desk: Record) -> None:
+    for index in range(desk.tapes_used):
+        t = desk.tapes[index]
+        if not t.serial:
+            continue
+        strip, samples = desk.strips[t.strip], floats_at(t.address)
+        first, last = max(t.start - desk.frame, 0), min(t.frames - t.position, TICK)
+        before = t.presence
+        if first == 0:
+            wanted = 0.0 if desk.frame >= t.stop else 1.0
+            t.presence = clip(wanted, before - desk.slew, before + desk.slew)
+        for i in range(first, last):
+            gain = t.gain * eased(ramp(before, t.presence, i))
+            for side in range(2):
+                strip.bus[0, side, i] += samples[2 * (t.position + i) + side] * gain
+        t.position += TICK
+        strip.fed = desk.tail
+        if t.position >= t.frames or (desk.frame >= t.stop and t.presence == 0.0):
+            t.serial = 0
+    while desk.tapes_used and not desk.tapes[desk.tapes_used - 1].serial:
+        desk.tapes_used -= 1

@@ -1,0 +1,91 @@
+"""Removing whatever in the song and the timeline refers to something that has gone."""
+
+from collections.abc import Mapping, Set
+from typing import TypeVar
+
+from engine.model.project import Project
+from engine.model.song import Setup, Slice, Song
+from engine.model.sound import Sound
+from engine.model.timeline import (
+    AudioContent,
+    AutomationContent,
+    Clip,
+    PatternContent,
+    SequenceContent,
+    SnapshotContent,
+    Timeline,
+)
+
+T = TypeVar("T")
+S = TypeVar("S", Slice, Setup)
+
+
+def tidied(project: Project) -> Project:
+    """Parts that need no change stay the same objects."""
+    song = _song(project)
+    project = project if song == project.song else project.but(song=song)
+    timeline = _timeline(project)
+    return project if timeline == project.timeline else project.but(timeline=timeline)
+
+
+def _among(values: Mapping[str, T], keys: Set[str]) -> dict[str, T]:
+    return {key: value for key, value in values.items() if key in keys}
+
+
+def _song(project: Project) -> Song:
+    song = project.song
+    patterns = {strip.id: {pattern.id for pattern in strip.patterns} for strip in project.strips}
+    homes = {sound.id: patterns[strip.id] for strip in project.strips for sound in strip.sounds}
+
+    def settings(sound: Sound) -> Sound:
+        return sound if sound.duck_source in (None, *homes) else sound.but(duck_source=None)
+
+    def shared(part: S) -> S:
+        return part.but(
+            patterns={s: p for s, p in part.patterns.items() if p in patterns.get(s, ())},
+            strip_mutes=_among(part.strip_mutes, patterns.keys()),
+            sound_mutes=_among(part.sound_mutes, homes.keys()),
+        )
+
+    def setup(old: Setup) -> Setup:
+        tracks = {key: _among(old.tracks[key], homes[key]) for key in old.tracks if key in homes}
+        sounds = {key: settings(sound) for key, sound in old.sounds.items() if key in homes}
+        return shared(old).but(sounds=sounds, tracks={key: t for key, t in tracks.items() if t})
+
+    snapshots = {
+        key: tuple(snapshot.but(sound=settings(snapshot.sound)) for snapshot in kept)
+        for key, kept in song.snapshots.items()
+        if key in homes and kept
+    }
+    known = {(key, snapshot.id) for key, kept in snapshots.items() for snapshot in kept}
+    slices = tuple(
+        shared(row).but(cells=dict(cell for cell in row.cells.items() if cell in known))
+        for row in song.slices
+    )
+    first = slices[0].id if slices else None
+    active = song.active if song.index(song.active) is not None else first
+    return Song(slices, active, snapshots, setup(song.displaced), setup(song.before))
+
+
+def _timeline(project: Project) -> Timeline:
+    patterns = {strip.id: {pattern.id for pattern in strip.patterns} for strip in project.strips}
+    sounds = {sound.id for sound in project.sounds()}
+    left = [s for s in project.timeline.sequences if s.sound is None or s.sound in sounds]
+    sequences = {sequence.id for sequence in left}
+
+    def stays(clip: Clip) -> bool:
+        match clip.content:
+            case PatternContent(strip, pattern):
+                return pattern in patterns.get(strip, ())
+            case SequenceContent(sequence):
+                return sequence in sequences
+            case AudioContent(strip):
+                return strip in patterns
+            case SnapshotContent(sound, snapshot):
+                return project.song.snapshot(sound, snapshot) is not None
+            case AutomationContent(target):
+                owners = patterns if target.scope == "strip" else sounds
+                return target.scope == "project" or target.owner in owners
+
+    kept = ((sequence, tuple(filter(stays, sequence.clips))) for sequence in left)
+    return Timeline(tuple(s if len(c) == len(s.clips) else s.but(clips=c) for s, c in kept))

@@ -1,0 +1,65 @@
+"""Notes that have been decided on, and their ends, waiting for their tick."""
+
+import heapq
+import math
+from collections.abc import Callable, Hashable, Iterable
+from itertools import count
+from typing import NamedTuple
+
+from engine.sequencer.events import Note, Release, Tape
+from engine.sequencer.playhead import Strike
+
+BY_HAND = "hand"  # the owner of notes that no pattern or clip asked for
+
+# On one tick, starts go before ends, so that a slide finds its note still held.
+_START, _END = 0, 1
+
+
+class _Waiting(NamedTuple):
+    tick: int
+    rank: int
+    order: int
+    event: Note | Tape | Release
+    owner: Hashable
+
+
+class NoteQueue:
+    """It counts the clock's ticks, which run on through a stop or a jump; `zero` converts."""
+
+    def __init__(self) -> None:
+        self.zero = 0  # the clock's tick at the music's tick 0
+        self._heap: list[_Waiting] = []
+        self._order = count()
+
+    @property
+    def due(self) -> float:
+        return self._heap[0].tick if self._heap else math.inf
+
+    def pop(self) -> tuple[int, Note | Tape | Release]:
+        waiting = heapq.heappop(self._heap)
+        return waiting.tick, waiting.event
+
+    def add(self, tick: int, event: Note | Tape | Release, owner: Hashable = None) -> None:
+        rank = _END if isinstance(event, Release) else _START
+        heapq.heappush(
+            self._heap, _Waiting(tick + self.zero, rank, next(self._order), event, owner)
+        )
+
+    def strike(self, strikes: Iterable[Strike], owner: Hashable = None) -> None:
+        for start, end, note in strikes:
+            self.add(start, note, owner)
+            if end is not None:
+                self.add(end, Release(note.serial), owner)
+
+    def cut(self, tick: int, whose: Callable[[Hashable], bool]) -> None:
+        """Drops some owners' notes that have not started, and brings their ends forward."""
+        theirs = sorted(waiting for waiting in self._heap if whose(waiting.owner))
+        if theirs:
+            self._heap = sorted(waiting for waiting in self._heap if not whose(waiting.owner))
+        dropped = {w.event.serial for w in theirs if not isinstance(w.event, Release)}
+        for waiting in theirs:
+            if waiting.event.serial not in dropped:
+                self.add(tick, waiting.event)
+
+    def clear(self) -> None:
+        self._heap.clear()

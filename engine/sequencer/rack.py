@@ -1,0 +1,81 @@
+"""All the strips' players together: what plays in pattern mode and in song mode."""
+
+from collections.abc import Iterator
+
+from engine.model.pattern import BLANK_TRACK, Pattern
+from engine.model.project import Project, Strip
+from engine.sequencer.boundary import boundary, longest
+from engine.sequencer.playhead import Playhead
+from engine.sequencer.strip_player import StripPlayer, grid_of
+
+
+class Rack:
+    def __init__(self) -> None:
+        # Both are swapped whole: other threads read them.
+        self.strips: dict[str, StripPlayer] = {}
+        self.playheads: dict[str, Playhead] = {}
+        self._project = Project()
+
+    def adopt(self, project: Project, now: int, *, wait: bool) -> None:
+        regrid, self._project = grid_of(self._project) != grid_of(project), project
+        players = {}
+        for strip in project.strips:
+            known = self.strips.get(strip.id)
+            player = players[strip.id] = known or StripPlayer(strip)
+            if not known or regrid or strip is not player.strip:
+                player.adopt(project, strip, now, wait=wait)
+        self.strips = players
+        self.playheads = {k: p for player in players.values() for k, p in player.playheads.items()}
+        neighbour = None
+        for playhead in self.playheads.values():
+            playhead.neighbour, neighbour = neighbour, playhead
+
+    def switch_now(self, now: int, origin: int | None) -> None:
+        """Every strip takes the pattern that is wanted: from an origin, or from its own."""
+        for player in self.strips.values():
+            player.origin, player.turn = player.origin if origin is None else origin, None
+            player.adopt(self._project, player.strip, now, wait=False)
+
+    def switch_together(self, strip_ids: tuple[str, ...], now: int) -> None:
+        queued = [p for key in strip_ids if (p := self.strips[key]).switch_at is not None]
+        for player in queued:
+            player.switch_at = max(other.switch_at or 0 for other in queued)
+            player.replan(self._project, now)
+
+    def rewind(self, now: int, origin: int) -> None:
+        for player in self.strips.values():
+            player.rewind(self._project, now, origin)
+
+    def land(self, now: int) -> None:
+        for player in self.strips.values():
+            if player.switch_at == now:
+                player.land(self._project, now)
+
+    def expect(self, tick: int | None, coming: Project | None, now: int) -> None:
+        """Says what plays from a tick on, if anything, so that early steps come from there."""
+        strips = {strip.id: strip for strip in coming.strips} if coming else {}
+        for key, player in self.strips.items():
+            turn = None if tick is None else (tick, _opening(player.strip, strips.get(key)))
+            if turn != player.turn:
+                player.turn = turn
+                player.replan(self._project, now)
+
+    def switches(self) -> Iterator[int]:
+        return (p.switch_at for p in self.strips.values() if p.switch_at is not None)
+
+    def next_cycle(self, now: int) -> range:
+        """The next whole pass of the longest loop, in whole bars."""
+        loops = [longest([p.loop for p in self.playheads.values()])] if self.playheads else []
+        start = boundary("pattern", now, loops)
+        return range(start, boundary("pattern", start + 1, loops))
+
+
+def _opening(strip: Strip, coming: Strip | None) -> Pattern:
+    """A sound that is about to become another kind of thing cannot play early as it is."""
+    if coming is None:
+        return Pattern("", "")
+    pattern = coming.current
+    for sound, then in zip(strip.sounds, coming.sounds, strict=True):
+        if (sound.engine, sound.sequencer) != (then.engine, then.sequencer):
+            pattern = pattern.with_track(sound.id, BLANK_TRACK)
+    return pattern
