@@ -2,7 +2,8 @@
 
 import asyncio
 from contextlib import suppress
-from typing import Any
+from pathlib import Path
+from typing import Any, TypeVar, cast
 
 from textual import events
 from textual.app import App, ComposeResult
@@ -21,11 +22,15 @@ from tui.mouse import Mouse
 from tui.scene import Scene
 from tui.screens.editors import SoundEditor
 from tui.screens.rack import Rack
+from tui.screens.song import SongTable
+from tui.screens.timeline import TimelineView
 from tui.screens.view import View
 from tui.screens.window import Status, window
 from tui.selection import Selection
 from tui.theme import DEFAULT, FOR_16_COLOURS, Theme, load_themes
 from tui.widgets.stage import Look, Stage
+
+V = TypeVar("V", bound=View)
 
 _PATIENCE = 10  # seconds to wait for the rig's answer
 
@@ -41,6 +46,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
         self.selection = Selection()
         self.rack = Rack()
         self.view: View = self.rack
+        self._views: dict[type[View], View] = {}
         self.mode: Mode | None = None
         self.keyboard, self.mouse, self.stage = Keyboard(self), Mouse(self), Stage(self._draw_soon)
         self.clicked: dict[str, Any] = {}  # what the last click selected
@@ -63,9 +69,29 @@ class StepdeckApp(App[None], inherit_bindings=False):
     @property
     def scene(self) -> Scene:
         scene = Scene.of(self.client, self.selection)
-        if not self.view.applies(scene):
-            self.view = self.rack
+        while not self.view.applies(scene):
+            self.view = self.view.parent or self.rack
         return scene
+
+    @property
+    def folder(self) -> Path:
+        """Where file dialogs start."""
+        path = self.client.info.path
+        return Path(path).parent if path else Path.cwd()
+
+    def remembered(self, kind: type[V]) -> V:
+        """The one view of a kind, with its cursor where it was left."""
+        return cast(V, self._views.setdefault(kind, kind()))
+
+    def show_arrangement(self) -> None:
+        """Goes to the view of whatever decides what plays."""
+        project = self.client.project
+        if project.mode == "timeline":
+            timeline = self.view = self.remembered(TimelineView)
+            if timeline.beat == 0:
+                timeline.fit(project.timeline.main.end, self.size.width - 2 - timeline.GUTTER)
+        else:
+            self.view = self.remembered(SongTable) if project.mode == "song" else self.rack
 
     def compose(self) -> ComposeResult:
         yield self.stage
@@ -73,6 +99,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
     def on_mount(self) -> None:
         self._loop_in_use = asyncio.get_running_loop()
         self.client.on_change = self._draw_soon
+        self.show_arrangement()
         self.draw()
 
     async def on_event(self, event: events.Event) -> None:

@@ -54,7 +54,7 @@ class Keymap:
         taken = [keys for bound in new.values() for keys in bound]
         for action, bound in self.bindings.items():
             self.bindings[action] = [k for k in bound if not any(_clash(k, t) for t in taken)]
-        self.bindings |= new
+        self.bindings = new | {a: b for a, b in self.bindings.items() if a not in new}
         self.pads, self.piano = file.pads or self.pads, file.piano or self.piano
         self.octaves = file.octaves or self.octaves
 

@@ -52,11 +52,13 @@ class Mouse:
             return False
         if isinstance(event, events.MouseDown):
             await self._press(hot, event)
-        elif isinstance(event, events.MouseScrollUp | events.MouseScrollDown) and hot.control:
-            self._select(hot)
-            await app.do(
-                "nudge", *hot.control, 1 if isinstance(event, events.MouseScrollUp) else -1
-            )
+        elif isinstance(event, events.MouseScrollUp | events.MouseScrollDown):
+            down = isinstance(event, events.MouseScrollDown)
+            if hot.wheel:
+                await app.act(hot.wheel[down])
+            elif hot.control:
+                self._select(hot)
+                await app.do("nudge", *hot.control, -1 if down else 1)
         return True
 
     def _select(self, hot: Hot) -> None:
@@ -79,6 +81,11 @@ class Mouse:
 
     async def _drag(self, held: _Press, event: events.MouseMove) -> None:
         """A drag is relative, so touching a fader never makes it jump."""
+        app, cells = self._app, (event.x - held.x, event.y - held.y)
+        if held.hot.drags and (any(cells) or held.dragged):
+            held.dragged = True
+            if command := app.view.drag(app.scene, *cells):
+                await app.do(*command)
         across, up = held.hot.travel
         moved = (event.x - held.x) / across if across else (held.y - event.y) / up
         if held.hot.control and (moved or held.dragged):

@@ -34,7 +34,7 @@ class Selection:
         if sound is None:
             self.fader = None
         elif rows := self.tab(sound).rows:
-            self.row = min(self.row, len(rows(sound)) - 1)
+            self.row = min(self.row, len(rows(sound, project)) - 1)
         elif self.tab(sound).stages:
             self.pad = min(self.pad, sound.turing.stages - 1)
         return strip, sound

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from engine.model.project import Project
+from engine.model.song import settings_of
 from engine.model.sound import Sound
 from tui.control import Control
 
@@ -22,7 +24,7 @@ class Tab:
     name: str
     field: str = ""  # of a step, or of a stage
     stages: bool = False
-    rows: Callable[[Sound], list[Row]] | None = None
+    rows: Callable[[Sound, Project], list[Row]] | None = None
 
 
 def label_of(field: str) -> str:
@@ -36,8 +38,8 @@ def settings(scope: str, *address: object, fields: str, drop: str = "") -> list[
     return [Row(label_of(n.removeprefix(drop)), Control.of(scope, *address, n)) for n in names]
 
 
-def _of_sound(fields: str, drop: str = "") -> Callable[[Sound], list[Row]]:
-    return lambda sound: settings("sound", sound.name, fields=fields, drop=drop)
+def _of_sound(fields: str, drop: str = "") -> Callable[[Sound, Project], list[Row]]:
+    return lambda sound, _: settings("sound", sound.name, fields=fields, drop=drop)
 
 
 def route_rows(sound: Sound) -> list[Row]:
@@ -61,26 +63,38 @@ def seed_rows(sound: Sound) -> list[Row]:
     ]
 
 
+def _snapshot_rows(sound: Sound, project: Project) -> list[Row]:
+    now = settings_of(sound), project.track_of(sound)
+    rows = [
+        Row(
+            each.name, action="load_snapshot", text="now" if (each.sound, each.track) == now else ""
+        )
+        for each in project.song.snapshots.get(sound.id, ())
+    ]
+    return [*rows, Row("+ Snapshot", action="add_snapshot")]
+
+
 TRIG = Tab("Trig", "active")
 NOTE = Tab("Note", "note")
 GATES = Tab("Gates", "gate", stages=True)
 _VEL, _CHANCE = Tab("Vel", "velocity"), Tab("Chance", "chance")
 _LEN, _MOD = Tab("Len", "length"), Tab("Mod", "mod")
 _PANELS = (
-    Tab("Route", rows=route_rows),
+    Tab("Route", rows=lambda sound, _: route_rows(sound)),
     Tab("Loop", rows=_of_sound("length top speed direction sequencer")),
     Tab("Duck", rows=_of_sound("duck_source duck_amount duck_attack duck_release", "duck_")),
     Tab("Choke", rows=_of_sound("choke")),
     Tab("EQ", rows=_of_sound("low mid high volume pan")),
     Tab("Send", rows=_of_sound("reverb delay")),
+    Tab("Snap", rows=_snapshot_rows),
 )
 GRID_TABS = (
     *(TRIG, _VEL, _CHANCE, NOTE, _LEN),
-    *(Tab("Nudge", "nudge"), Tab("Ratchet", "ratchet"), Tab("Cond", "condition"), _MOD),
+    *(Tab("Nudge", "nudge"), Tab("Roll", "ratchet"), Tab("Cond", "condition"), _MOD),
     *_PANELS,
 )
 TURING_TABS = (
-    *(GATES, Tab("CV", "pitch", stages=True), Tab("Seed", rows=seed_rows)),
+    *(GATES, Tab("CV", "pitch", stages=True), Tab("Seed", rows=lambda sound, _: seed_rows(sound))),
     *(Tab("Note", "pitch", stages=True), _VEL, _CHANCE, _LEN, _MOD),
     *_PANELS,
 )

@@ -11,8 +11,8 @@ from engine.model.project import Project, Strip
 from engine.model.sound import Sound
 from engine.model.timeline import Point, Target
 
-# These say how the timeline itself is played.
-_FIXED = ("mode", "song_loop", "loop_start", "loop_end")
+# These say how the timeline itself is played, or are a sound's make-up rather than a value.
+FIXED = ("mode", "song_loop", "loop_start", "loop_end", "engine", "template", "duck_source")
 _SAME_BEAT = 1e-5  # about a tick
 
 Write = Callable[[Any], Project]
@@ -25,7 +25,7 @@ def resolve(project: Project, target: Target) -> tuple[Field, Write] | None:
     """
     name = target.field
     if target.scope == "project":
-        return None if name in _FIXED else _on(project, name, lambda new: new)
+        return None if name in FIXED else _on(project, name, lambda new: new)
     for strip in project.strips:
         if target.scope == "strip" and strip.id == target.owner:
             # A filter that is being played must not spring back.

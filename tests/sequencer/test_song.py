@@ -141,7 +141,11 @@ def test_leaving_restores_the_sounds_as_one_step_even_after_a_reload(song, tmp_p
 
 
 def test_an_edit_that_a_slice_overwrites_can_be_had_back(song):
-    lines = "@1 set param Kick click 0.9\n@5 get param Kick click\n@6 stop\n@6 undo\n@6 get param Kick click"
+    lines = """@1 set param Kick click 0.9
+        @5 get param Kick click
+        @6 stop
+        @6 undo
+        @6 get param Kick click"""
     overwritten, regained = song.take(lines, bars=2).answers
     assert (overwritten != 0.9, regained) == (True, 0.9)
 
@@ -226,7 +230,11 @@ def test_captured_slices_play_what_was_playing(studio):
     studio.do("pattern add Top B")
     first = studio.take()
     studio.do(
-        "slice capture One 1\npattern switch Top B\nsteps Keys .xx\nset sound Kick mute on\nset project bpm 240"
+        """slice capture One 1
+            pattern switch Top B
+            steps Keys .xx
+            set sound Kick mute on
+            set project bpm 240"""
     )
     second = studio.take()
     studio.do("slice capture Two 1\nsteps Kick xxxx\nset project mode song")

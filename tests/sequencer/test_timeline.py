@@ -40,7 +40,9 @@ def test_a_pattern_clip_loops_from_its_start_for_its_length_and_the_music_ends_t
 
 def test_one_sequence_placed_many_times_changes_everywhere(line):
     line.do(
-        "sequence add Pair\nclip add A sequence Tune 0 4 0 Pair\nclip add B sequence Tune 4 2 0 Pair"
+        """sequence add Pair
+            clip add A sequence Tune 0 4 0 Pair
+            clip add B sequence Tune 4 2 0 Pair"""
     )
     line.do("clip add One sequence Pair 0 8\nclip clone One Two")
     assert beats(line.take(bars=None), "Keys") == [0, 1, 4, 5, 8, 9, 12, 13]
@@ -53,7 +55,10 @@ def test_one_sequence_placed_many_times_changes_everywhere(line):
 
 def test_offset_gain_mute_and_a_sequences_own_loop(line):
     line.do(
-        "clip add A sequence Tune 0 5\nset sequence Tune loop 2\nset clip A offset 1\nset clip A gain 0.5"
+        """clip add A sequence Tune 0 5
+            set sequence Tune loop 2
+            set clip A offset 1
+            set clip A gain 0.5"""
     )
     take = line.take(bars=None)
     assert (beats(take, "Keys"), take.of("Keys", "pitch")) == (
@@ -218,7 +223,9 @@ def test_every_declared_setting_of_a_project_strip_or_sound_can_be_automated(lin
             other = next(v for v in (field.kind.at(1), field.kind.at(0)) if v != own)
             line.session.commit(start)
             line.do(
-                f"clip add C automation '{place} {name}' 0 1\npoint add C 0 '{field.kind.show(other)}'\nplay"
+                f"""clip add C automation '{place} {name}' 0 1
+                    point add C 0 '{field.kind.show(other)}'
+                    play"""
             )
             line.session.machine.player.fill(np.zeros((64, 2), np.float32))
             heard = line.session.machine.settled().project

@@ -19,9 +19,9 @@ async def test_save_asks_for_a_name_once_and_open_brings_it_back(opened, tmp_pat
 async def test_saving_over_a_file_asks_first(opened, tmp_path):
     save(Project(bpm=50), tmp_path / "old.stepdeck")
     async with opened() as deck:
-        await deck.press("S o l d enter enter")
+        await deck.press("W o l d enter enter")
         assert load(tmp_path / "old.stepdeck").bpm == 50
-        await deck.press("S o l d enter down enter")
+        await deck.press("W o l d enter down enter")
         assert load(tmp_path / "old.stepdeck") == deck.project
 
 

@@ -23,7 +23,9 @@ async def test_every_declared_setting_has_a_control_somewhere(opened):
         await deck.press("g p")
         reached = {
             (row.control.scope, row.control.field)
-            for row in deck.app.selection.tab(deck.sound("Kick")).rows(deck.sound("Kick"))
+            for row in deck.app.selection.tab(deck.sound("Kick")).rows(
+                deck.sound("Kick"), deck.project
+            )
         }
         for key in "eiIG":
             await deck.press(key)

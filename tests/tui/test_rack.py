@@ -61,7 +61,7 @@ async def test_each_tab_edits_and_shows_its_value(opened, keys, field, value, sh
 
 async def test_a_typed_value_out_of_range_is_refused_in_the_dialog(opened):
     async with opened() as deck:
-        await deck.press("B 1 2 0 0 enter")
+        await deck.press("g b 1 2 0 0 enter")
         await deck.shows("from 40 to 300")
         assert deck.project.bpm == 120
         await deck.press("backspace backspace 8 enter")

@@ -32,7 +32,7 @@ async def test_a_seeded_monkey_breaks_nothing(opened, seed, size, caplog):
     rng = Random(seed)
     async with opened("demo:house", size) as deck:
         # File dialogs are left out: the monkey would wander off and write outside its folder.
-        files = ("ctrl+s", "S", "o", "ctrl+r", "ctrl+e", "N", ":", "?", "ctrl+p")
+        files = ("ctrl+s", "W", "o", "ctrl+r", "ctrl+e", "N", ":", "?", "ctrl+p")
         keys = [key for key in keys_of(deck) if key not in files]
         keys += ["enter", "escape", "escape", "down", "right", "tab"] * 8
         deck.app.keymap.bindings |= dict.fromkeys(("snapshots", "save_as", "open", "save"), ())

@@ -5,6 +5,8 @@ from tui.actions import (  # noqa: F401
     editing,
     live,
     moving,
+    song,
     structure,
+    timeline,
     tools,
 )

@@ -22,11 +22,7 @@ from tui.widgets.pads import MARKS
 
 _AUDIO_SUFFIXES = (".wav", ".flac")
 _SET_ASIDE_LISTED = 5
-
-
-def _folder(app: App) -> Path:
-    path = app.client.info.path
-    return Path(path).parent if path else Path.cwd()
+_WHOLE = "all"
 
 
 @action("save", "Save", "Files")
@@ -37,7 +33,7 @@ async def _save(app: App) -> None:
 @action("save_as", "Save as", "Files")
 async def _save_as(app: App) -> Dialog:
     save = partial(app.carry_out, "save")
-    return FileChooser("Save as", _folder(app), PROJECT_SUFFIXES, save, name=app.client.info.title)
+    return FileChooser("Save as", app.folder, PROJECT_SUFFIXES, save, name=app.client.info.title)
 
 
 @action("open", "Open", "Files")
@@ -45,25 +41,30 @@ async def _open(app: App) -> Dialog:
     demos = [Item(projects.DEMO + name, projects.DEMO + name, "demo") for name in projects.demos()]
     kept = recovery.set_aside_files()[:_SET_ASIDE_LISTED]
     extras = [*demos, *(Item(path.stem, path, "unsaved work") for path in kept)]
-    open_it = partial(app.carry_out, "open")
-    return FileChooser("Open", _folder(app), PROJECT_SUFFIXES, open_it, extras=extras)
+
+    async def open_it(path: object) -> None:
+        await app.do("open", path)
+        app.show_arrangement()
+
+    return FileChooser("Open", app.folder, PROJECT_SUFFIXES, open_it, extras=extras)
 
 
 @action("new_project", "New project", "Files")
 async def _new(app: App) -> None:
     await app.do("new")
+    app.show_arrangement()
 
 
 @action("snapshots", "Snapshots", "Files")
 async def _snapshots(app: App) -> Dialog:
-    return Snapshots(app.client.info.title, _folder(app))
+    return Snapshots(app.client.info.title, app.folder)
 
 
 @action("export_sound", "Export the sound as a WAV", "Files")
 async def _export_sound(app: App) -> Dialog:
     name = app.scene.sound.name
     export = partial(app.carry_out, "sound", "export", name)
-    return FileChooser(f"Export {name}", _folder(app), _AUDIO_SUFFIXES, export, name=new_id(name))
+    return FileChooser(f"Export {name}", app.folder, _AUDIO_SUFFIXES, export, name=new_id(name))
 
 
 @action("render", "Render to a WAV", "Files")
@@ -73,14 +74,15 @@ async def _render(app: App) -> Dialog:
         app.run_worker(_render_apart(app, app.client.project, bars, path))
 
     async def ask_where(bars: str) -> Dialog:
-        if not (bars.isdecimal() and 1 <= int(bars) <= 9999):
+        if bars != _WHOLE and not (bars.isdecimal() and 1 <= int(bars) <= 9999):
             raise UserError("bars must be a whole number from 1 to 9999")
         title = app.client.info.title
         return FileChooser(
-            "Render to", _folder(app), _AUDIO_SUFFIXES, partial(start, bars), name=title
+            "Render to", app.folder, _AUDIO_SUFFIXES, partial(start, bars), name=title
         )
 
-    return Prompt("Render how many bars?", "8", ask_where, "Two seconds are added, for the tails")
+    usual = "8" if app.scene.project.mode == "pattern" else _WHOLE
+    return Prompt("Render how many bars?", usual, ask_where, "Two seconds are added, for the tails")
 
 
 async def _render_apart(app: App, project: Project, bars: str, path: Path) -> None:
@@ -89,7 +91,8 @@ async def _render_apart(app: App, project: Project, bars: str, path: Path) -> No
         with files.about(path, "render"), tempfile.TemporaryDirectory() as folder:
             copy = Path(folder) / "project"
             projects.save(project, copy)
-            arguments = "render", str(copy), f"--out={path}", f"--bars={bars}", "--tail=2"
+            length = () if bars == _WHOLE else (f"--bars={bars}",)
+            arguments = "render", str(copy), f"--out={path}", "--tail=2", *length
             process = await asyncio.create_subprocess_exec(
                 *(sys.executable, "-P", "-m", "tui.cli.main", *arguments),
                 stdin=asyncio.subprocess.DEVNULL,

@@ -11,6 +11,7 @@ from tui.actions.registry import App, action, sends
 from tui.control import Control
 from tui.dialogs.basic import Picker, Prompt
 from tui.dialogs.dialog import Dialog, Item
+from tui.screens.view import Words
 
 _COARSE = 5  # clicks
 
@@ -56,7 +57,10 @@ def value_dialog(app: App, control: Control) -> Dialog:
 
 @action("toggle", "Toggle the step; elsewhere, change or choose", "Editing")
 async def _toggle(app: App) -> None:
-    outcome = app.view.enter(app.scene)
+    await _carry_out(app, app.view.enter(app.scene))
+
+
+async def _carry_out(app: App, outcome: Words | str | None) -> None:
     if isinstance(outcome, str):
         await app.act(outcome)
     elif outcome:
@@ -94,8 +98,7 @@ async def _ask(app: App) -> Dialog:
 
 @action("reset", "Clear the step, or reset the value", "Editing")
 async def _reset(app: App) -> None:
-    if command := app.view.clear(app.scene):
-        await app.do(*command)
+    await _carry_out(app, app.view.clear(app.scene))
 
 
 sends(

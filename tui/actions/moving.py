@@ -7,6 +7,7 @@ from engine.model.errors import UserError
 from engine.model.pattern import PAGE, PAGES, STEPS
 from tui.actions.registry import App, action
 from tui.screens import editors
+from tui.screens.lanes import Lanes
 from tui.screens.roll import Roll
 from tui.screens.view import View
 from tui.tabs import GRID_TABS, TURING_TABS, tab_named, tabs_of
@@ -27,6 +28,9 @@ async def _change_strip(by: int, app: App) -> None:
 
 
 async def _turn_page(by: int, app: App) -> None:
+    if isinstance(app.view, Lanes):
+        app.view.turn_page(app.scene, by)
+        return
     sound, selection = app.scene.sound, app.selection
     if isinstance(app.view, editors.StepEditor):  # there, a page is one step
         page, selection.pad = divmod((selection.step(sound) - 1 + by) % STEPS, PAGE)
@@ -78,7 +82,7 @@ async def _back(app: App) -> None:
     if app.mode:
         app.mode = None
     elif app.view is not app.rack:
-        app.view = app.rack
+        app.view = app.view.parent or app.rack
     elif app.selection.fader is not None:
         app.selection.fader = None
     else:

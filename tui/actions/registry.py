@@ -14,7 +14,19 @@ App: TypeAlias = "StepdeckApp"
 Run = Callable[["StepdeckApp"], Awaitable[Any]]  # it may return a dialog to open
 When = Callable[["StepdeckApp"], bool]
 
-TOPICS = ("Playing", "Moving", "Editing", "Patterns", "Tabs", "Tools", "Building", "Views", "Files")
+TOPICS = (
+    "Playing",
+    "Moving",
+    "Editing",
+    "Patterns",
+    "Tabs",
+    "Tools",
+    "Building",
+    "Song",
+    "Timeline",
+    "Views",
+    "Files",
+)
 
 
 @dataclass(frozen=True)

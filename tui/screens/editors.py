@@ -4,10 +4,13 @@ from typing import Any
 
 from textual.geometry import Region
 
+from engine.commands.clips import described
 from engine.model.engines import Engine
 from engine.model.sound import Sound
+from engine.model.timeline import Clip, SequenceContent
 from tui.scene import Scene
 from tui.screens.sheet import Section, Sheet
+from tui.screens.view import View
 from tui.tabs import Row, route_rows, seed_rows, settings
 from tui.widgets import plots
 from tui.widgets.canvas import Canvas, Picture
@@ -144,11 +147,41 @@ class ProjectEditor(Sheet):
         delay = "delay_time delay_feedback delay_tone delay_width"
         return [
             Section("Time", settings("project", fields="bpm swing speed sync quantize seed")),
+            Section(
+                "Arrangement", settings("project", fields="mode song_loop loop_start loop_end")
+            ),
             Section("Notes", settings("project", fields="key scale octave")),
             Section("Master", settings("project", fields="volume glue")),
             Section("Reverb", settings("project", fields=reverb, drop="reverb_")),
             Section("Delay", settings("project", fields=delay, drop="delay_")),
         ]
+
+
+class ClipEditor(Sheet):
+    def __init__(self, key: int, parent: View) -> None:
+        super().__init__()
+        self._key, self.parent = key, parent
+
+    def _clip(self, scene: Scene) -> Clip:
+        return next(clip for clip in scene.project.timeline.clips() if clip.id == self._key)
+
+    def applies(self, scene: Scene) -> bool:
+        return any(clip.id == self._key for clip in scene.project.timeline.clips())
+
+    def title(self, scene: Scene) -> tuple[str, str]:
+        clip = self._clip(scene)
+        return clip.name, f"{clip.content.kind} {described(scene.project, clip)}"
+
+    def sections(self, scene: Scene) -> list[Section]:
+        clip = self._clip(scene)
+        found = [
+            Section("Clip", settings("clip", clip.name, fields="start length row offset gain mute"))
+        ]
+        if isinstance(clip.content, SequenceContent):
+            sequence = scene.project.timeline.sequence(clip.content.sequence)
+            fields = "loop sound" if sequence.sound else "loop"
+            found.append(Section("Sequence", settings("sequence", sequence.name, fields=fields)))
+        return found
 
 
 def _params(scope: str, engine: Engine, *address: object) -> list[Row]:

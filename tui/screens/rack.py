@@ -50,7 +50,7 @@ class Rack(View):
             selection.fader = min(selection.fader + across, len(FADERS) - 1)
             return -down
         elif rows := selection.tab(sound).rows:
-            selection.row = min(max(selection.row + down, 0), len(rows(sound)) - 1)
+            selection.row = min(max(selection.row + down, 0), len(rows(sound, scene.project)) - 1)
             return across
         else:
             self._move_on_grid(scene, sound, across, down)
@@ -122,7 +122,14 @@ class Rack(View):
             "change_value" if sound.sequencer == "turing" else ("toggle", *control[:-1], "active")
         )
 
-    def clear(self, scene: Scene) -> Words | None:
+    def snapshot(self, scene: Scene) -> str | None:
+        """The name of the sound's snapshot that the cursor is on."""
+        row = _row(scene)
+        return row.label if row and row.action == "load_snapshot" else None
+
+    def clear(self, scene: Scene) -> Words | str | None:
+        if self.snapshot(scene):
+            return "remove_snapshot"
         control = self.control(scene)
         if (
             control
@@ -152,6 +159,9 @@ class Rack(View):
                 ("open", "Open"),
                 ("undo", "Undo"),
             ]
+        if self.snapshot(scene):
+            manage = [("rename_snapshot", "Rename"), ("reset", "Remove"), ("add_snapshot", "New")]
+            return [("toggle", "Load"), *manage, ("back", "Grid"), ("next", "Sound")]
         if control is None or control.scope not in ("step", "stage"):
             adjust = ("up down" if scene.selection.fader is not None else "left right", "Adjust")
             return [
@@ -176,6 +186,8 @@ class Rack(View):
             ("previous_page next_page", "Page"),
             *(value if on_triggers else []),
             ("sound_editor", "Edit sound"),
+            ("song", "Song"),
+            ("timeline", "Timeline"),
             ("presets", "Presets"),
             ("step_editor", "Locks"),
             ("add_sound", "Add sound"),
@@ -186,7 +198,7 @@ class Rack(View):
 def _row(scene: Scene) -> Row | None:
     selection, sound = scene.selection, scene.maybe_sound
     rows = sound and selection.fader is None and selection.tab(sound).rows
-    return rows(sound)[selection.row] if sound and rows else None
+    return rows(sound, scene.project)[selection.row] if sound and rows else None
 
 
 def _describe_step(scene: Scene) -> str:

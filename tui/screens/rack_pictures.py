@@ -171,7 +171,7 @@ def _card(scene: Scene, strip: Strip, sound: Sound, box: Region) -> Picture:
     header = sound_card.Header(sound, selected, silent, scene.mute_queued("sound", sound))
     tab, place = selection.tab(sound), at(sound=sound.id)
     if tab.rows:
-        rows = tuple(ReadRow.of(row, n, project) for n, row in enumerate(tab.rows(sound)))
+        rows = tuple(ReadRow.of(row, n, project) for n, row in enumerate(tab.rows(sound, project)))
         cursor = selection.row if has_cursor else None
         panel = header, tab, rows, cursor, _drawing(scene, strip, sound, tab)
         return Picture(*box, sound_card.panel_card, panel, place)

@@ -11,7 +11,7 @@ from tui.scene import Scene
 from tui.screens import rack_layout
 from tui.screens.view import View, Words
 from tui.tabs import Row
-from tui.widgets.canvas import Canvas, Picture, fitted
+from tui.widgets.canvas import Canvas, Picture
 from tui.widgets.rows import ReadRow, setting_row
 
 _NARROWEST_COLUMN, _WIDEST_COLUMN = 38, 52
@@ -69,7 +69,7 @@ class Sheet(View):
         shown = rack_layout.window([1] * len(columns), across, self._first_column, cursor)
         self._first_column = shown.start
         hidden = shown.start > 0, shown.stop < len(columns)
-        pictures.append(Picture(*area, _frame, (*self.title(scene), *hidden), layer=0))
+        pictures.append(Picture(*area, Canvas.titled_frame, (*self.title(scene), hidden), layer=0))
         for place, index in enumerate(shown):
             arguments = tuple(columns[index]), self.row if index == cursor else None
             x = inside.x + place * width
@@ -134,16 +134,6 @@ class Sheet(View):
 
 def _is(index: int, line: str | ReadRow) -> bool:
     return isinstance(line, ReadRow) and line.index == index
-
-
-def _frame(canvas: Canvas, name: str, detail: str, more_left: bool, more_right: bool) -> None:
-    canvas.frame("line")
-    x = canvas.put(2, 0, f" {fitted(name, canvas.width // 3)} ", "accent bold")
-    canvas.put(x, 0, f"· {fitted(detail, canvas.width - x - 5)} ", "dim")
-    if more_left:
-        canvas.put(2, canvas.height - 1, " ‹ more ", "page")
-    if more_right:
-        canvas.put_right(canvas.width - 2, canvas.height - 1, " more › ", "page")
 
 
 def _column(canvas: Canvas, lines: tuple[str | ReadRow, ...], cursor: int | None) -> None:

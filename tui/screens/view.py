@@ -14,6 +14,8 @@ Words = tuple[object, ...]  # a command
 
 
 class View(ABC):
+    parent: "View | None" = None  # where Back leads, if not to the Rack
+
     @abstractmethod
     def pictures(self, scene: Scene, area: Region) -> list[Picture]: ...
 
@@ -41,7 +43,11 @@ class View(ABC):
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
         """The actions that matter most here, for the footer: ids, and a label."""
 
-    def clear(self, scene: Scene) -> Words | None:
+    def drag(self, scene: Scene, across: int, down: int) -> Words | None:
+        """The command for a drag of some cells from where the mouse went down."""
+        return None
+
+    def clear(self, scene: Scene) -> Words | str | None:
         control = self.control(scene)
         return ("reset", *control) if control else None
 

@@ -66,8 +66,10 @@ def _wrapped(text: str, width: int) -> tuple[str, ...]:
 def _transport(scene: Scene, width: int) -> list[Picture]:
     """In pieces, so that a moving meter does not send the whole line."""
     info, pulse, settings = scene.info, scene.pulse, scene.project.settings
+    settings = settings.but(bpm=pulse.bpm) if pulse.bpm and info.playing else settings
+    tick = max(pulse.tick + pulse.shift, 0)
     left = 3 + sum(cell_len("".join(item[1:])) for item in bars.transport_items(settings))
-    bar = f"Bar {pulse.tick // BAR + 1}.{pulse.tick % BAR // BEAT + 1}".ljust(9) + " "
+    bar = f"Bar {tick // BAR + 1}.{tick % BAR // BEAT + 1}".ljust(9) + " "
     segments = 4 if width < 100 else 10
     meters = width - 2 * (segments + 2) - 1
     load = f"{pulse.xruns} late " * bool(pulse.xruns and width >= 100)
@@ -108,6 +110,7 @@ def _banner(scene: Scene, width: int) -> list[Picture]:
 def _badges(scene: Scene, status: Status) -> tuple[tuple[str, str], ...]:
     fill = {"on": "FILL", "once": "FILL 1", "queued": "FILL▸"}.get(scene.pulse.fill, "")
     badges = (
+        (scene.project.mode.upper() * (scene.project.mode != "pattern"), "good"),
         (status.mode, "accent"),
         ("● REC" * scene.info.recording, "error"),
         ("CLICK" * scene.info.metronome, "page"),

@@ -1,7 +1,7 @@
 """A grid of cells to paint on, which remembers what the mouse can do where."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -24,9 +24,11 @@ class Hot:
     control: Control | None = None  # the wheel and dragging move it
     travel: tuple[int, int] = (0, 12)  # cells, across or up, that a drag takes from end to end
 
+    wheel: tuple[str, str] | None = None  # actions for up and down, if there is no control
+    drags: bool = False  # the view makes something of a drag
+
     def within(self, select: tuple[tuple[str, Any], ...]) -> "Hot":
-        parts = self.click, self.double, self.right, self.control, self.travel
-        return Hot((*select, *self.select), *parts)
+        return replace(self, select=(*select, *self.select))
 
 
 def at(**place: Any) -> tuple[tuple[str, Any], ...]:
@@ -78,6 +80,23 @@ class Canvas:
         self.put(0, self.height - 1, corners[2] + across * (self.width - 2) + corners[3], ink)
         for row in self._cells[1:-1]:
             row[0] = row[-1] = (down, ink)
+
+    def titled_frame(
+        self, title: str, detail: str, more: tuple[bool, bool] = (False, False)
+    ) -> int:
+        """A view's frame, which says if there is more to either side. Returns the title's end."""
+        self.frame("line")
+        if more[0]:
+            self.put(2, self.height - 1, " ‹ more ", "page")
+        if more[1]:
+            self.put_right(self.width - 2, self.height - 1, " more › ", "page")
+        x = self.put(2, 0, f" {fitted(title, self.width // 3)} ", "accent bold")
+        return self.put(x, 0, f"· {fitted(detail, self.width - x - 5)} ", "dim")
+
+    def restyle(self, x: int, y: int, width: int, ink: str) -> None:
+        if 0 <= y < self.height and x >= 0:
+            row = self._cells[y]
+            row[x : x + width] = [(letter, ink) for letter, _ in row[x : x + width]]
 
     def spot(self, x: int, y: int, width: int, height: int, hot: Hot) -> None:
         self.spots.append((x, y, width, height, hot))
@@ -131,7 +150,7 @@ class Picture(NamedTuple):
     y: int
     width: int
     height: int
-    paint: Callable[..., None]
+    paint: Callable[..., object]
     arguments: tuple[Any, ...] = ()
     select: tuple[tuple[str, Any], ...] = ()  # what a click anywhere in it selects
     layer: int = 1  # a higher one covers a lower

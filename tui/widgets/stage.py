@@ -14,7 +14,7 @@ from textual.widget import Widget
 
 from tui.theme import Theme
 from tui.widgets import glyphs
-from tui.widgets.canvas import Canvas, Hot, Picture, Run
+from tui.widgets.canvas import Canvas, Hot, Picture, Run, at
 
 LAYERS = 3
 
@@ -102,6 +102,8 @@ class Stage(Widget):
             if (picture := pane.picture) and Region(*picture[:4]).contains(x, y):
                 for left, top, width, height, hot in reversed(pane.canvas.spots):
                     if Region(picture.x + left, picture.y + top, width, height).contains(x, y):
-                        return hot.within(picture.select)
+                        return hot.within(
+                            (*picture.select, *at(offset=(x - picture.x, y - picture.y)))
+                        )
                 return Hot(picture.select)
         return None

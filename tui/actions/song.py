@@ -1,0 +1,139 @@
+"""Actions on the song table, and on sounds' snapshots."""
+
+from functools import partial
+
+from engine.model.errors import UserError
+from engine.model.names import folded, free_name
+from engine.model.song import Slice
+from tui.actions.moving import show_tab
+from tui.actions.registry import App, action, sends
+from tui.dialogs.basic import Prompt, confirm
+from tui.dialogs.dialog import Dialog
+from tui.screens.song import SongTable
+
+_in_table = partial(action, topic="Song", when=lambda app: isinstance(app.view, SongTable))
+
+
+def _table(app: App) -> SongTable:
+    assert isinstance(app.view, SongTable)
+    return app.view
+
+
+def _slice(app: App) -> Slice:
+    row = _table(app).slice(app.scene)
+    if row is None:
+        raise UserError("there is no slice yet; add or capture one")
+    return row
+
+
+@action("song", "Song table and song mode; again, ends it", "Song")
+async def _song(app: App) -> None:
+    if isinstance(app.view, SongTable) and app.scene.project.mode == "song":
+        await app.do("set", "project", "mode", "pattern")
+        app.view = app.rack
+        app.say(f"The sounds are as before the song. {app.keymap.label('undo')} brings back edits")
+    else:
+        await app.do("set", "project", "mode", "song")
+        app.view = app.remembered(SongTable)
+
+
+sends("capture_slice", "Capture what is playing as a slice", "Song", lambda s: ("slice", "capture"))
+sends("song_loop", "Loop the song", "Song", lambda s: ("toggle", "project", "song_loop"))
+
+
+@action("add_slice", "New slice", "Song")
+async def _add_slice(app: App) -> Dialog:
+    slices = app.scene.project.song.slices
+
+    async def add(name: str) -> None:
+        await app.do("slice", "add", name)
+        table = app.view = app.remembered(SongTable)
+        table.row = len(slices)
+
+    return Prompt("New slice", free_name(f"Slice {len(slices) + 1}", slices), add)
+
+
+@_in_table("slice_go", "Go to the slice")
+async def _go(app: App) -> None:
+    await app.do("slice", "go", _slice(app).name)
+
+
+async def _move(by: int, app: App) -> None:
+    name, table = _slice(app).name, _table(app)
+    table.row = min(max(table.row + by, 0), len(app.scene.project.song.slices) - 1)
+    await app.do("slice", "move", name, table.row + 1)
+
+
+_in_table("slice_up", "Move the slice up")(partial(_move, -1))
+_in_table("slice_down", "Move the slice down")(partial(_move, 1))
+
+
+@_in_table("slice_clone", "Clone the slice")
+async def _clone(app: App) -> None:
+    await app.do("slice", "clone", _slice(app).name)
+    _table(app).row += 1
+
+
+@_in_table("slice_mute", "Have the slice mute, unmute or leave it")
+async def _mute(app: App) -> None:
+    control = _table(app).control(app.scene, "mute")
+    if control is None or control.scope == "slice":
+        raise UserError("put the cursor in the column of a strip or a sound")
+    await app.do("toggle", *control)
+
+
+@_in_table("rename_slice", "Rename the slice")
+async def _rename(app: App) -> Dialog:
+    name = _slice(app).name
+    return Prompt("Rename the slice", name, partial(app.carry_out, "slice", "rename", name))
+
+
+@_in_table("remove_slice", "Delete the slice")
+async def _remove(app: App) -> Dialog:
+    name = _slice(app).name
+    if len(app.scene.project.song.slices) == 1:
+        raise UserError("a song must keep at least one slice")
+    return confirm(f"Delete {name}?", "Delete", partial(app.carry_out, "slice", "remove", name))
+
+
+@action("add_snapshot", "New snapshot of the sound", "Song")
+async def _add_snapshot(app: App) -> Dialog:
+    sound = app.scene.sound
+    kept = app.scene.project.song.snapshots.get(sound.id, ())
+
+    async def store(name: str) -> None:
+        await app.do("sound", "snapshot", sound.name, name)
+        if app.view is app.rack:
+            await show_tab("Snap", app)
+
+    async def named(name: str) -> Dialog | None:
+        if folded(name) in {folded(snapshot.name) for snapshot in kept}:
+            return confirm(f"{name} exists already", "Replace it", partial(store, name))
+        await store(name)
+        return None
+
+    return Prompt(f"Snapshot of {sound.name}", free_name(f"Take {len(kept) + 1}", kept), named)
+
+
+def _on_snapshot(app: App) -> bool:
+    return app.view is app.rack and app.rack.snapshot(app.scene) is not None
+
+
+def _snapshot(app: App) -> tuple[str, str]:
+    return app.scene.sound.name, app.rack.snapshot(app.scene) or ""
+
+
+@action("load_snapshot", "Load the sound's snapshot", when=_on_snapshot)
+async def _load_snapshot(app: App) -> None:
+    await app.do("sound-snapshot", "load", *_snapshot(app))
+
+
+@action("rename_snapshot", "Rename the sound's snapshot", "Song", _on_snapshot)
+async def _rename_snapshot(app: App) -> Dialog:
+    rename = partial(app.carry_out, "sound-snapshot", "rename", *_snapshot(app))
+    return Prompt("Rename the snapshot", _snapshot(app)[1], rename)
+
+
+@action("remove_snapshot", "Remove the sound's snapshot", "Song", _on_snapshot)
+async def _remove_snapshot(app: App) -> None:
+    await app.do("sound-snapshot", "remove", *_snapshot(app))

@@ -1,0 +1,210 @@
+"""Actions on the timeline, the piano roll and the breakpoint editor."""
+
+from contextlib import suppress
+from functools import partial
+
+from engine.model.errors import UserError
+from engine.model.timeline import (
+    MAIN,
+    AutomationContent,
+    Clip,
+    PatternContent,
+    SequenceContent,
+)
+from tui.actions.registry import App, action
+from tui.dialogs.basic import Prompt, confirm
+from tui.dialogs.dialog import Dialog
+from tui.dialogs.new_clip import new_clip
+from tui.screens.breakpoints import Breakpoints
+from tui.screens.editors import ClipEditor
+from tui.screens.lanes import Lanes
+from tui.screens.note_roll import NoteRoll
+from tui.screens.timeline import SequenceView, TimelineView
+from tui.widgets.lanes import Block
+
+_MARGIN = 14  # columns and rows round the lanes, about
+
+_in_lanes = partial(action, topic="Timeline", when=lambda app: isinstance(app.view, Lanes))
+_in_sequence = partial(action, topic="Timeline", when=lambda a: isinstance(a.view, SequenceView))
+_on_clips = partial(action, topic="Timeline", when=lambda app: isinstance(app.view, TimelineView))
+
+
+def _lanes(app: App) -> Lanes:
+    assert isinstance(app.view, Lanes)
+    return app.view
+
+
+def _block(app: App) -> Block:
+    block = _lanes(app).chosen(app.scene)
+    if block is None:
+        raise UserError("there is nothing under the cursor")
+    return block
+
+
+def _clip(app: App) -> Clip:
+    clip = app.view.clip(app.scene) if isinstance(app.view, TimelineView) else None
+    if clip is None:
+        raise UserError("there is no clip under the cursor")
+    return clip
+
+
+@action("timeline", "Timeline and timeline mode; again, ends it", "Timeline")
+async def _timeline(app: App) -> None:
+    if isinstance(app.view, Lanes) and app.scene.project.mode == "timeline":
+        await app.do("set", "project", "mode", "pattern")
+        app.view = app.rack
+    else:
+        await app.do("set", "project", "mode", "timeline")
+        app.show_arrangement()
+
+
+@action("timeline_from_song", "Turn the song into the timeline", "Timeline")
+async def _from_song(app: App) -> Dialog | None:
+    async def unroll() -> None:
+        await app.do("timeline", "from-song")
+        app.show_arrangement()
+
+    if app.scene.project.timeline.main.clips:
+        return confirm("The timeline has clips already", "Replace them", unroll)
+    await unroll()
+    return None
+
+
+async def _shift(across: int, down: int, app: App) -> None:
+    await app.do(*_lanes(app).shift(app.scene, _block(app), across, down))
+
+
+async def _stretch(by: int, app: App) -> None:
+    if command := _lanes(app).stretch(app.scene, _block(app), by):
+        await app.do(*command)
+
+
+async def _zoom(by: int, app: App) -> None:
+    _lanes(app).zoom(by)
+
+
+for _key, _title, _run in (
+    ("block_left", "Move it earlier", partial(_shift, -1, 0)),
+    ("block_right", "Move it later", partial(_shift, 1, 0)),
+    ("block_up", "Move it up", partial(_shift, 0, -1)),
+    ("block_down", "Move it down", partial(_shift, 0, 1)),
+    ("block_shorter", "Make it shorter", partial(_stretch, -1)),
+    ("block_longer", "Make it longer", partial(_stretch, 1)),
+    ("zoom_in", "Zoom in", partial(_zoom, 1)),
+    ("zoom_out", "Zoom out", partial(_zoom, -1)),
+):
+    _in_lanes(_key, _title)(_run)
+
+
+@_in_sequence("block_clone", "Clone it")
+async def _clone(app: App) -> None:
+    view, block = _lanes(app), _block(app)
+    if isinstance(view, NoteRoll):
+        sequence = view.sequence(app.scene)
+        note = next(note for note in sequence.notes if note.id == block.key)
+        await app.do("note", "add", sequence.name, note.end, note.pitch, note.length, note.velocity)
+    else:
+        await app.do("clip", "clone", _clip(app).name)
+    view.go_to(block._replace(key=None, start=block.start + block.length))
+
+
+@action("add_note", "Add a note at the cursor", when=lambda app: isinstance(app.view, NoteRoll))
+async def _add_note(app: App) -> None:
+    roll, scene = app.view, app.scene
+    assert isinstance(roll, NoteRoll)
+    await app.do("note", "add", roll.sequence(scene).name, roll.beat, roll.pitch, roll.length)
+    if not scene.info.playing:
+        with suppress(UserError):  # it is muted
+            await app.do("hit", roll.sound(scene).name, roll.pitch)
+
+
+@_on_clips("add_clip", "New clip")
+async def _add_clip(app: App) -> Dialog:
+    assert isinstance(app.view, TimelineView)
+    return new_clip(app, app.view)
+
+
+@action("open_clip", "Open the clip")
+async def _open_clip(app: App) -> None:
+    view, clip, scene = app.view, _clip(app), app.scene
+    assert isinstance(view, TimelineView)
+    cells = app.size.width - _MARGIN
+    match clip.content:
+        case PatternContent(strip_id, pattern):
+            strip = next(strip for strip in scene.project.strips if strip.id == strip_id)
+            await app.do("pattern", "switch", strip.name, strip.but(pattern=pattern).current.name)
+            app.selection.strip_id, app.view = strip_id, app.rack
+        case SequenceContent(key) if scene.project.timeline.sequence(key).sound:
+            app.view = NoteRoll(scene, key, view, app.size.height - _MARGIN // 2)
+        case SequenceContent(key):
+            inner = app.view = TimelineView(key, view)
+            inner.fit(inner.sequence(scene).end, cells)
+        case AutomationContent():
+            editor = Breakpoints(view, clip.id)
+            if not editor.applies(scene):
+                raise UserError(f"the setting that {clip.name} moves has gone")
+            editor.fit(clip.offset + clip.length + 0.01, cells)
+            app.view = editor
+        case _:
+            await app.act("clip_editor")
+
+
+@_on_clips("clip_editor", "The clip's settings")
+async def _clip_editor(app: App) -> None:
+    app.view = ClipEditor(_clip(app).id, app.view)
+
+
+@_on_clips("clip_mute", "Mute the clip")
+async def _mute_clip(app: App) -> None:
+    await app.do("toggle", "clip", _clip(app).name, "mute")
+
+
+@_on_clips("rename_clip", "Rename the clip")
+async def _rename_clip(app: App) -> Dialog:
+    name = _clip(app).name
+    return Prompt("Rename the clip", name, partial(app.carry_out, "clip", "rename", name))
+
+
+def _sequence_name(app: App) -> str:
+    """Of the clip under the cursor, or else of what the view shows."""
+    view, scene = app.view, app.scene
+    assert isinstance(view, SequenceView)
+    clip = view.clip(scene) if isinstance(view, TimelineView) else None
+    placed = clip and isinstance(clip.content, SequenceContent) and clip.content.sequence
+    return scene.project.timeline.sequence(placed or view.key).name
+
+
+@_in_sequence("rename_sequence", "Rename the sequence")
+async def _rename_sequence(app: App) -> Dialog:
+    name = _sequence_name(app)
+    return Prompt("Rename the sequence", name, partial(app.carry_out, "sequence", "rename", name))
+
+
+@_in_sequence("remove_sequence", "Remove the sequence and its clips")
+async def _remove_sequence(app: App) -> None:
+    await app.do("sequence", "remove", _sequence_name(app))
+
+
+@_in_lanes("locate_here", "Play from the cursor")
+async def _locate(app: App) -> None:
+    view = _lanes(app)
+    if isinstance(view, SequenceView) and view.key == MAIN:
+        await app.do("locate", view.beat)
+    elif isinstance(view, NoteRoll):
+        await app.do("audition", view.sound(app.scene).name, view.pitch)
+
+
+async def _bound(end: str, app: App) -> None:
+    """The main sequence loops between two bounds; any other, from its start."""
+    view = app.view
+    assert isinstance(view, SequenceView)
+    beat = {"start": view.beat, "end": view.beat + view.grid, "off": "off"}[end]
+    if view.key == MAIN:
+        await app.do("set", "project", "loop_start" if end == "start" else "loop_end", beat)
+    elif end != "start":
+        await app.do("set", "sequence", view.sequence(app.scene).name, "loop", beat)
+
+
+_in_sequence("loop_from", "Loop from the cursor")(partial(_bound, "start"))
+_in_sequence("loop_to", "Loop up to the cursor")(partial(_bound, "end"))
+_in_sequence("loop_off", "End the loop")(partial(_bound, "off"))

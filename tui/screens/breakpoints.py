@@ -1,0 +1,132 @@
+"""The breakpoint editor of an automation clip."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from textual.geometry import Region
+
+from engine.commands.clips import described
+from engine.model import automation
+from engine.model.fields import Field
+from engine.model.timeline import AutomationContent, Clip, Point
+from tui.control import Control
+from tui.scene import Scene
+from tui.screens.lanes import Lanes, place_name
+from tui.screens.timeline import TimelineView, within
+from tui.screens.view import Words
+from tui.widgets.canvas import Picture
+from tui.widgets.lanes import Block, Sight
+
+
+class Breakpoints(Lanes):
+    """Rows are levels of the setting's fader. A point is chosen by its beat alone."""
+
+    GUTTER = 10
+
+    def __init__(self, parent: TimelineView, clip: int) -> None:
+        super().__init__(parent, 0.125)
+        self._home, self._key, self._levels = parent, clip, 17
+
+    def _found(self, scene: Scene) -> tuple[Clip, Field, tuple[Point, ...]] | None:
+        for clip in self._home.sequence(scene).clips if self._home.applies(scene) else ():
+            if clip.id == self._key and isinstance(clip.content, AutomationContent):
+                found = automation.resolve(scene.project, clip.content.target)
+                return (clip, found[0], clip.content.points) if found else None
+        return None
+
+    def applies(self, scene: Scene) -> bool:
+        return self._found(scene) is not None
+
+    def _parts(self, scene: Scene) -> tuple[Clip, Field, tuple[Point, ...]]:
+        found = self._found(scene)
+        assert found
+        return found
+
+    def _value(self, field: Field, row: int) -> Any:
+        return field.kind.at(1 - row / (self._levels - 1))
+
+    def title(self, scene: Scene) -> tuple[str, str]:
+        clip, _, points = self._parts(scene)
+        return clip.name, f"{described(scene.project, clip)} · {len(points)} points"
+
+    def rows(self, scene: Scene) -> int:
+        return self._levels
+
+    def row_label(self, scene: Scene, row: int) -> tuple[str, bool]:
+        field = self._parts(scene)[1]
+        return field.kind.show(
+            self._value(field, row)
+        ) if row % 2 == 0 or row == self.row else "", False
+
+    def blocks(self, scene: Scene, start: float, end: float) -> Iterator[Block]:
+        _, field, points = self._parts(scene)
+        for number, point in enumerate(points, 1):
+            if start <= point.beat < end:
+                height = field.kind.position(automation.legal(field, point.value))
+                yield Block(number, point.beat, 0, round((1 - height) * (self._levels - 1)))
+
+    def chosen(self, scene: Scene) -> Block | None:
+        here = list(self.blocks(scene, self.beat, self.beat + self.grid))
+        return min(here, key=lambda b: (b.key != self._held, abs(b.row - self.row)), default=None)
+
+    def moving(self, scene: Scene, block: Block, start: float, row: int) -> Words:
+        clip, field, _ = self._parts(scene)
+        level = (field.kind.show(self._value(field, row)),) if row != block.row else ()
+        return "point", "move", clip.name, block.key, start, *level
+
+    def playhead(self, scene: Scene) -> float | None:
+        return within(self._parts(scene)[0], self._home.playhead(scene))
+
+    def bounds(self, scene: Scene) -> tuple[float, float]:
+        clip = self._parts(scene)[0]
+        return clip.offset, clip.offset + clip.length
+
+    def curve(self, scene: Scene, sight: Sight) -> tuple[float, ...]:
+        _, field, points = self._parts(scene)
+        beats = (sight.beat(dot / 2) for dot in range(2 * self._cells))
+        return tuple(field.kind.position(automation.value_at(field, points, b)) for b in beats)
+
+    def pictures(self, scene: Scene, area: Region) -> list[Picture]:
+        self._levels = (area.height - 4) | 1  # odd, so that there is a middle
+        self.row = min(self.row, self._levels - 1)
+        return super().pictures(scene, area)
+
+    def control(self, scene: Scene) -> Control | None:
+        block = self.chosen(scene)
+        return (
+            Control.of("point", self._parts(scene)[0].name, block.key, "value") if block else None
+        )
+
+    def enter(self, scene: Scene) -> Words:
+        """A point at the cursor: a new one, or the one on this beat."""
+        (clip, field, _), block = self._parts(scene), self.chosen(scene)
+        level = field.kind.show(self._value(field, self.row))
+        return (
+            ("point", "move", clip.name, block.key, block.start, level)
+            if block
+            else ("point", "add", clip.name, self.beat, level)
+        )
+
+    def clear(self, scene: Scene) -> Words | None:
+        block = self.chosen(scene)
+        return ("point", "remove", self._parts(scene)[0].name, block.key) if block else None
+
+    def describe(self, scene: Scene) -> str:
+        field, block, control = self._parts(scene)[1], self.chosen(scene), self.control(scene)
+        if block and control:
+            level = control.read(scene.project).text
+            return f"Point {block.key} at {place_name(block.start)}: {field.name} {level}"
+        level = field.kind.show(self._value(field, self.row))
+        return f"{field.name} {level} at {place_name(self.beat)}: Enter adds a point"
+
+    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+        return [
+            ("toggle", "Point"),
+            ("block_left block_down block_up block_right", "Move"),
+            ("more less", "Value"),
+            ("reset", "Remove"),
+            ("back", "Back"),
+            ("next", "Next point"),
+            ("type_value", "Type"),
+            ("zoom_in zoom_out", "Zoom"),
+        ]

@@ -1,0 +1,94 @@
+"""The piano roll of a sequence of notes."""
+
+from collections.abc import Iterator
+
+from engine.model.scales import TOP_NOTE, note_name
+from engine.model.sound import Sound
+from tui.control import Control
+from tui.scene import Scene
+from tui.screens.lanes import place_name
+from tui.screens.timeline import SequenceView
+from tui.screens.view import View, Words
+from tui.widgets.lanes import Block
+
+
+class NoteRoll(SequenceView):
+    def __init__(self, scene: Scene, key: str, parent: View | None, rows: int) -> None:
+        super().__init__(key, 0.125, parent)
+        pitches = sorted(note.pitch for note in self.sequence(scene).notes)
+        middle = (
+            (pitches[0] + pitches[-1]) // 2 if pitches else int(self.sound(scene).param("pitch"))
+        )
+        self.row = TOP_NOTE - middle
+        self._top = max(self.row - rows // 2, 0)
+        self.length = 0.25  # beats: a new note is as long as the last one that was stretched
+
+    def sound(self, scene: Scene) -> Sound:
+        return next(s for s in scene.project.sounds() if s.id == self.sequence(scene).sound)
+
+    @property
+    def pitch(self) -> int:
+        return TOP_NOTE - self.row
+
+    def title(self, scene: Scene) -> tuple[str, str]:
+        sequence = self.sequence(scene)
+        return (
+            sequence.name,
+            f"{len(sequence.notes)} notes for {self.sound(scene).name} · {self.grid_name}",
+        )
+
+    def rows(self, scene: Scene) -> int:
+        return TOP_NOTE + 1
+
+    def row_label(self, scene: Scene, row: int) -> tuple[str, bool]:
+        """Only the notes of the scale are named, and its root has a line."""
+        pitch, scale = TOP_NOTE - row, scene.project.tuning
+        named = pitch in scale.notes or row == self.row
+        return note_name(pitch) if named else "·", (pitch - scale.root) % 12 == 0
+
+    def blocks(self, scene: Scene, start: float, end: float) -> Iterator[Block]:
+        for note in self.sequence(scene).notes:
+            if note.start < end and start < note.end:
+                glow = f"glow{max(round(2 + 6 * note.velocity), 4)}"
+                label = note_name(note.pitch) if note.length >= 4 * self.per_cell else ""
+                yield Block(note.id, note.start, note.length, TOP_NOTE - note.pitch, label, glow)
+
+    def moving(self, scene: Scene, block: Block, start: float, row: int) -> Words:
+        return "note", "move", self.sequence(scene).name, block.key, start, TOP_NOTE - row
+
+    def resizing(self, scene: Scene, block: Block, length: float) -> Words:
+        self.length = length
+        return "note", "resize", self.sequence(scene).name, block.key, length
+
+    def control(self, scene: Scene) -> Control | None:
+        block = self.chosen(scene)
+        return (
+            Control.of("note", self.sequence(scene).name, block.key, "velocity") if block else None
+        )
+
+    def enter(self, scene: Scene) -> Words | str | None:
+        return self.clear(scene) or "add_note"
+
+    def clear(self, scene: Scene) -> Words | None:
+        block = self.chosen(scene)
+        return ("note", "remove", self.sequence(scene).name, block.key) if block else None
+
+    def describe(self, scene: Scene) -> str:
+        block, control = self.chosen(scene), self.control(scene)
+        if not (block and control):
+            return f"{note_name(self.pitch)} at {place_name(self.beat)}: Enter adds a note"
+        held = f"for {block.length:g} beats  velocity {control.read(scene.project).text}"
+        return f"{note_name(self.pitch)} at {place_name(block.start)} {held}"
+
+    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+        return [
+            ("toggle", "Note"),
+            ("block_left block_down block_up block_right", "Move"),
+            ("block_shorter block_longer", "Length"),
+            ("more less", "Velocity"),
+            ("back", "Back"),
+            ("zoom_in zoom_out", "Zoom"),
+            ("block_clone", "Clone"),
+            ("loop_to", "Loop here"),
+            ("next", "Next note"),
+        ]

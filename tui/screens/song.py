@@ -1,0 +1,216 @@
+"""The song table: a row for each slice, and a column for each strip and sound."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from textual.geometry import Region
+
+from engine.model.arranging import running_time
+from engine.model.project import Project
+from engine.model.song import Slice
+from engine.sequencer.clock import BAR
+from tui.control import Control
+from tui.scene import Scene
+from tui.screens import rack_layout
+from tui.screens.view import View, Words
+from tui.widgets import bars, table
+from tui.widgets.canvas import Picture, at
+from tui.widgets.table import Cell
+
+_NAME_WIDTH, _CELL_WIDTH, _WIDEST_CELL = 13, 9, 16
+
+
+class Column(NamedTuple):
+    title: str
+    scope: str  # "" for the name
+    field: str = ""
+    part: str = ""  # the name of a strip or a sound
+    width: int = _CELL_WIDTH
+
+    def control(self, row: Slice, field: str = "") -> Control | None:
+        address = (row.name, self.part) if self.part else (row.name,)
+        return Control.of(self.scope, *address, field or self.field) if self.scope else None
+
+
+_OWN = (
+    Column("Slice", "", width=_NAME_WIDTH),
+    Column("Bars", "slice", "bars", width=5),
+    Column("BPM", "slice", "bpm", width=6),
+    Column("Loop", "slice", "loop", width=5),
+)
+
+
+def columns(project: Project) -> list[Column]:
+    found = list(_OWN)
+    for strip in project.strips:
+        found.append(Column(strip.name, "part", "pattern", strip.name))
+        found += [Column(sound.name, "cell", "snapshot", sound.name) for sound in strip.sounds]
+    return found
+
+
+class SongTable(View):
+    def __init__(self) -> None:
+        self.row = self.column = 0
+        self._first_row = self._first_column = 0
+
+    def slice(self, scene: Scene) -> Slice | None:
+        slices = scene.project.song.slices
+        self.row = max(min(self.row, len(slices) - 1), 0)
+        self.column = min(self.column, len(columns(scene.project)) - 1)
+        return slices[self.row] if slices else None
+
+    def control(self, scene: Scene, field: str = "") -> Control | None:
+        row = self.slice(scene)
+        return columns(scene.project)[self.column].control(row, field) if row else None
+
+    def move(self, scene: Scene, across: int, down: int) -> int:
+        self.select(scene, {"row": self.row + down, "column": self.column + across})
+        return 0
+
+    def jump(self, scene: Scene, by: int) -> None:
+        """From strip to strip."""
+        stops = [0, *(n for n, c in enumerate(columns(scene.project)) if c.scope == "part")]
+        here = max(place for place, stop in enumerate(stops) if stop <= self.column)
+        self.select(scene, {"column": stops[(here + by) % len(stops)]})
+
+    def select(self, scene: Scene, place: Mapping[str, Any]) -> None:
+        """The Rack's selection follows, so that keys for a sound act on this column's."""
+        self.row, self.column = place.get("row", self.row), max(place.get("column", self.column), 0)
+        self.slice(scene)
+        project, column = scene.project, columns(scene.project)[self.column]
+        if column.scope == "cell":
+            sound = project.sound_named(column.part)
+            scene.selection.strip_id, scene.selection.sound_id = (
+                project.strip_of(sound).id,
+                sound.id,
+            )
+        elif column.scope == "part":
+            scene.selection.strip_id = project.strip_named(column.part).id
+
+    def enter(self, scene: Scene) -> Words | str | None:
+        if self.slice(scene) is None:
+            return "add_slice"
+        return "change_value" if self.column else "slice_go"
+
+    def clear(self, scene: Scene) -> Words | str | None:
+        return super().clear(scene) if self.column else "remove_slice"
+
+    def describe(self, scene: Scene) -> str:
+        row = self.slice(scene)
+        if row is None:
+            return "Enter adds a slice"
+        first = scene.project.song.bars_before(self.row) + 1
+        return super().describe(scene) or f"{row.name}: bars {first} to {first + row.bars - 1}"
+
+    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+        capture = [("capture_slice", "Capture"), ("add_slice", "New")]
+        if self.slice(scene) is None:
+            return [*capture, ("back", "Rack")]
+        control = self.control(scene)
+        cell = [("toggle", "Choose"), ("reset", "Empty")] if control else []
+        cell += [("slice_mute", "Mute")] if control and control.scope != "slice" else []
+        return [
+            ("slice_go", "Go"),
+            *cell,
+            capture[0],
+            ("slice_clone", "Clone"),
+            ("slice_up slice_down", "Move"),
+            ("back", "Rack"),
+            capture[1],
+            ("remove_slice", "Delete"),
+            ("song", "End song mode"),
+        ]
+
+    def pictures(self, scene: Scene, area: Region) -> list[Picture]:
+        project, slices = scene.project, scene.project.song.slices
+        minutes, seconds = divmod(round(running_time(project)), 60)
+        facts = f"{len(slices)} slices · {project.song.bars} bars · {minutes}:{seconds:02}"
+        looping = ("loops", "accent") if project.song_loop else ("plays once", "dim")
+        if self.slice(scene) is None:
+            text = "No slices yet. Capture what is playing, or press Enter for an empty one."
+            return [
+                Picture(*area, table.frame, ("Song", facts, looping, (False, False)), layer=0),
+                Picture(
+                    area.x + 2,
+                    area.y + 2,
+                    area.width - 4,
+                    1,
+                    bars.label,
+                    (text, "dim", "add_slice"),
+                ),
+            ]
+        all_columns = columns(project)
+        room = area.width - 2 - table.MARK_WIDTH - _NAME_WIDTH
+        spare = room - sum(column.width for column in all_columns[1:])
+        extra = min(
+            max(spare // max(len(all_columns) - len(_OWN), 1), 0), _WIDEST_CELL - _CELL_WIDTH
+        )
+        widths = [c.width + extra * bool(c.part) for c in all_columns]
+        across = rack_layout.window(widths[1:], room, self._first_column, max(self.column - 1, 0))
+        down = rack_layout.window([1] * len(slices), area.height - 3, self._first_row, self.row)
+        self._first_column, self._first_row = across.start, down.start
+        shown = [(n, all_columns[n], widths[n]) for n in (0, *(n + 1 for n in across))]
+        hidden = across.start > 0, across.stop < len(widths) - 1
+        titles = tuple(
+            Cell(n, w, c.title, "text bold" if c.scope == "part" else "dim", rule=c.scope == "part")
+            for n, c, w in shown
+        )
+        x, width = area.x + 1 + table.MARK_WIDTH, area.width - 2 - table.MARK_WIDTH
+        pictures = [
+            Picture(*area, table.frame, ("Song", facts, looping, hidden), layer=0),
+            Picture(x, area.y + 1, width, 1, table.row, (titles, None, "")),
+        ]
+        for y, index in enumerate(down, area.y + 2):
+            row, place = slices[index], at(row=index)
+            cells = tuple(_cell(project, row, *each) for each in shown)
+            cursor = self.column if index == self.row else None
+            pictures.append(
+                Picture(x, y, width, 1, table.row, (cells, cursor, "rename_slice"), place)
+            )
+            mark = Picture(
+                area.x + 1,
+                y,
+                table.MARK_WIDTH,
+                1,
+                bars.label,
+                (*_mark(scene, row), "slice_go"),
+                place,
+            )
+            pictures.append(mark)
+        return pictures
+
+
+def _mark(scene: Scene, row: Slice) -> tuple[str, str]:
+    song = scene.pulse.song if scene.info.playing else None
+    if song and song.slice == row.id:
+        bar = min(max((scene.pulse.tick - song.start) // BAR, 0) + 1, row.bars)
+        return f"▸ NOW Bar {bar} / {row.bars}", "playhead bold"
+    if song:
+        return "→ NEXT" if song.next == row.id else "", "queued bold"
+    slices, active = scene.project.song.slices, scene.project.song.index(scene.project.song.active)
+    follows = active is not None and slices[active + 1 : active + 2] == (row,)
+    return (
+        ("■ NOW", "accent bold")
+        if scene.project.song.active == row.id
+        else ("→ NEXT" * follows, "dim")
+    )
+
+
+def _cell(project: Project, row: Slice, index: int, column: Column, width: int) -> Cell:
+    control = column.control(row)
+    if control is None:
+        return Cell(index, width, row.name, "text bold")
+    reading, mute = control.read(project), column.control(row, "mute") if column.part else None
+    empty = reading.value == reading.field.default and column.field != "bars"
+    text = "·" if empty else reading.text.removesuffix(" BPM")
+    state = mute.read(project).text if mute else ""
+    ink = "line" if empty else "accent" if column.scope == "part" else "text"
+    return Cell(
+        index,
+        width,
+        text,
+        ink,
+        {"on": "M", "off": "▸"}.get(state, ""),
+        column.scope == "part",
+        control,
+    )
