@@ -27,6 +27,12 @@ class Reading:
         return self.field.kind.position(self.value)
 
     @property
+    def slides(self) -> bool:
+        """Whether a fader suits it: not a few words, nor a range too long to find a value in."""
+        kind = self.field.kind
+        return isinstance(kind, Number) and (kind.log or (kind.high - kind.low) / kind.click < 2000)
+
+    @property
     def centred(self) -> bool:
         """Whether its fader fills from the middle."""
         kind = self.field.kind

@@ -21,7 +21,7 @@ class _Press:
     x: int
     y: int
     time: float
-    position: float  # of the control, when the button went down
+    position: float | None  # of the control's fader, when the button went down
     double: bool
     dragged: bool = False
 
@@ -76,7 +76,8 @@ class Mouse:
         last = self._last
         again = last and (last.x, last.y) == (event.x, event.y) and not last.double
         double = bool(again and last and event.time - last.time < _DOUBLE_CLICK)
-        position = hot.control.read(self._app.scene.project).position if hot.control else 0
+        reading = hot.control.read(self._app.scene.project) if hot.control else None
+        position = reading.position if reading and reading.slides else None
         self._held = self._last = _Press(hot, event.x, event.y, event.time, position, double)
 
     async def _drag(self, held: _Press, event: events.MouseMove) -> None:
@@ -88,7 +89,7 @@ class Mouse:
                 await app.do(*command)
         across, up = held.hot.travel
         moved = (event.x - held.x) / across if across else (held.y - event.y) / up
-        if held.hot.control and (moved or held.dragged):
+        if held.hot.control and held.position is not None and (moved or held.dragged):
             held.dragged = True
             await self._app.do(
                 "turn", *held.hot.control, round(clamp(held.position + moved, 0, 1), 4)

@@ -47,7 +47,7 @@ async def test_a_broken_file_is_explained_and_the_project_stays(opened, tmp_path
 
 async def test_the_command_line_completes_runs_recalls_and_answers(opened):
     async with opened() as deck:
-        await deck.press(": s e t space p a tab K tab d e c tab")
+        await deck.press(": s e t space p a r a tab K tab d e c tab")
         await deck.shows("set param Kick decay ")
         await deck.press("9 9 enter")
         assert deck.sound("Kick").param("decay") == 99

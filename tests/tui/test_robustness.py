@@ -1,5 +1,6 @@
 """Whatever is pressed or clicked, in whatever state, the app goes on."""
 
+import os
 from random import Random
 
 import pytest
@@ -27,16 +28,21 @@ async def test_every_action_runs_or_says_why_not(opened, commands):
             assert "internal error" not in deck.app.message
 
 
-@pytest.mark.parametrize(("seed", "size"), [(1, (80, 24)), (2, (64, 16)), (3, (170, 55))])
-async def test_a_seeded_monkey_breaks_nothing(opened, seed, size, caplog):
-    rng = Random(seed)
-    async with opened("demo:house", size) as deck:
+@pytest.mark.parametrize("size", [(80, 24), (64, 16), (170, 55)])
+@pytest.mark.parametrize(
+    ("demo", "home"), [("house", ""), ("song", "song"), ("timeline", "timeline")]
+)
+async def test_a_seeded_monkey_breaks_nothing(opened, demo, home, size, caplog):
+    rng = Random(f"{demo} {size} {os.environ.get('MONKEY', '')}")
+    async with opened(f"demo:{demo}", size) as deck:
         # File dialogs are left out: the monkey would wander off and write outside its folder.
         files = ("ctrl+s", "W", "o", "ctrl+r", "ctrl+e", "N", ":", "?", "ctrl+p")
         keys = [key for key in keys_of(deck) if key not in files]
         keys += ["enter", "escape", "escape", "down", "right", "tab"] * 8
         deck.app.keymap.bindings |= dict.fromkeys(("snapshots", "save_as", "open", "save"), ())
-        for _ in range(400):
+        for turn in range(300):
+            if home and turn % 10 == 0 and deck.app.view is deck.app.rack:
+                await deck.press(f"escape escape {deck.app.keymap.label(home)}")
             await deck.press(rng.choice(keys))
             if type(deck.app.screen).__name__ in ("FileChooser", "Snapshots"):
                 await deck.press("escape")

@@ -121,11 +121,11 @@ class Breakpoints(Lanes):
 
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
         return [
+            ("back", "Back"),
             ("toggle", "Point"),
             ("block_left block_down block_up block_right", "Move"),
             ("more less", "Value"),
             ("reset", "Remove"),
-            ("back", "Back"),
             ("next", "Next point"),
             ("type_value", "Type"),
             ("zoom_in zoom_out", "Zoom"),

@@ -82,11 +82,11 @@ class NoteRoll(SequenceView):
 
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
         return [
+            ("back", "Back"),
             ("toggle", "Note"),
             ("block_left block_down block_up block_right", "Move"),
             ("block_shorter block_longer", "Length"),
             ("more less", "Velocity"),
-            ("back", "Back"),
             ("zoom_in zoom_out", "Zoom"),
             ("block_clone", "Clone"),
             ("loop_to", "Loop here"),

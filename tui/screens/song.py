@@ -159,6 +159,7 @@ class SongTable(View):
         pictures = [
             Picture(*area, table.frame, ("Song", facts, looping, hidden), layer=0),
             Picture(x, area.y + 1, width, 1, table.row, (titles, None, "")),
+            *_counter(scene, area),
         ]
         for y, index in enumerate(down, area.y + 2):
             row, place = slices[index], at(row=index)
@@ -180,11 +181,21 @@ class SongTable(View):
         return pictures
 
 
+def _counter(scene: Scene, area: Region) -> list[Picture]:
+    song = scene.pulse.song if scene.info.playing else None
+    index = scene.project.song.index(song.slice) if song else None
+    if song is None or index is None:
+        return []
+    length = scene.project.song.slices[index].bars
+    text = f" Bar {min(max((scene.pulse.tick - song.start) // BAR, 0) + 1, length)} / {length} "
+    x = area.right - len(text) - 2
+    return [Picture(x, area.y, len(text), 1, bars.label, (text, "playhead bold"))]
+
+
 def _mark(scene: Scene, row: Slice) -> tuple[str, str]:
     song = scene.pulse.song if scene.info.playing else None
     if song and song.slice == row.id:
-        bar = min(max((scene.pulse.tick - song.start) // BAR, 0) + 1, row.bars)
-        return f"▸ NOW Bar {bar} / {row.bars}", "playhead bold"
+        return "▸ NOW", "playhead bold"
     if song:
         return "→ NEXT" if song.next == row.id else "", "queued bold"
     slices, active = scene.project.song.slices, scene.project.song.index(scene.project.song.active)

@@ -90,6 +90,7 @@ class TimelineView(SequenceView):
                 content = clip.content
                 notes = isinstance(content, SequenceContent) and content.sequence in of_notes
                 sign, role = LOOKS["notes" if notes else content.kind]
+                role = "glow6" if role == "accent" and clip.row % 2 else role
                 sign, role = ("× ", "line") if clip.mute else (sign, role)
                 yield Block(clip.id, clip.start, clip.length, clip.row, sign + clip.name, role)
 

@@ -50,7 +50,8 @@ def ruler(
         canvas.put(start, 0, "━" * (end - start), "queued")
     for column, beat in sight.lines(canvas.width).items():
         text = f"{beat // 4 + 1:.0f}" + (f".{beat % 4 + 1:.0f}" if beat % 4 else "")
-        canvas.put(column, 0, text, "dim" if beat % 4 else "text")
+        if column + len(text) <= canvas.width:
+            canvas.put(column, 0, text, "dim" if beat % 4 else "text")
     if playhead is not None:
         glyph = "‹" if playhead < 0 else "›" if playhead >= canvas.width else "▼"
         canvas.put(min(max(playhead, 0), canvas.width - 1), 0, glyph, "playhead bold")
@@ -88,7 +89,12 @@ def body(
     if chosen is None:
         canvas.put(x, y, "[]" if sight.stride > 1 else "▪", "cursor bold")
     elif chosen.length:
-        canvas.restyle(x, y, sight.stride, "cursor bold reverse underline")
+        canvas.restyle(
+            x,
+            y,
+            sight.stride,
+            "cursor bold underline" if not canvas.blends else "page bold reverse",
+        )
 
 
 def _block(canvas: Canvas, sight: Sight, block: Block, chosen: bool, playhead: int | None) -> None:
@@ -99,7 +105,9 @@ def _block(canvas: Canvas, sight: Sight, block: Block, chosen: bool, playhead: i
     end = min(max(sight.column(block.start + block.length), start + 1), canvas.width)
     text = ("‹" if start < 0 else "▏") + block.label
     start = max(start, 0)
-    ink = f"{block.role} reverse" + " bold underline" * chosen
+    ink = (
+        "text reverse bold" if chosen else f"{block.role} reverse underline"
+    )  # a line between rows
     canvas.put(start, y, " " * (end - start), ink)
     canvas.put(start, y, fitted(text, end - start) if end - start > 2 else text[0], ink)
     if playhead is not None and start <= playhead < end:

@@ -39,8 +39,7 @@ def setting_row(
     if reading is None:
         canvas.put_right(end, y, fitted(row.text, room), "text")
     else:
-        wordy = isinstance(reading.field.kind, Choice) or reading.field.name == "pitches"
-        if bar >= _SHORTEST_SLIDER and not wordy:
+        if bar >= _SHORTEST_SLIDER and reading.slides:
             shade = "dim" if reading.inherited else "accent" if selected else "glow5"
             slider(canvas, x + label_width + 2, y, bar, reading, shade)
         ink = "dim" if reading.inherited else "text bold" if selected else "text"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from tui.control import Control
 from tui.widgets.canvas import Canvas, Hot, at, fitted
 
-MARK_WIDTH = 18
+MARK_WIDTH = 7
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ def row(canvas: Canvas, cells: tuple[Cell, ...], cursor: int | None, on_name: st
     for cell in cells:
         canvas.put(x, 0, "│" * cell.rule, "line")
         start = canvas.put(
-            x + 1, 0, cell.mark, "warning bold reverse" if cell.mark == "M" else "good"
+            x + 1, 0, cell.mark, "warning bold reverse" if cell.mark == "M" else "dim"
         )
         text = fitted("" if cell.mark and cell.text == "·" else cell.text, x + cell.width - start)
         if cell.column == cursor:
