@@ -123,7 +123,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
             else:
                 await super().on_event(event)
                 return
-        except UserError as error:
+        except (UserError, OSError) as error:
             self.say(str(error), is_error=True)
         self.draw()
 
@@ -165,7 +165,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
             await self.pop_screen()
             if sequel:
                 await (self.act(sequel) if isinstance(sequel, str) else self.open_dialog(sequel))
-        except UserError as error:
+        except (UserError, OSError) as error:
             self.say(str(error), is_error=True)
         self.draw()
 

@@ -19,7 +19,8 @@ DEFAULT_RATE = 48000
 _SILENT_BLOCK = 512  # frames
 _LATENCY = 0.02  # seconds asked for when no block size is given; PortAudio's default is far more
 _PRIORITY = 60  # below JACK's own threads
-_PATIENCE = 2.0  # seconds without a callback before a device counts as gone
+_PATIENCE = 2.0  # seconds
+_WEDGED = 6.0  # seconds without a callback; a PulseAudio sink may take two to wake
 
 
 class Output(Protocol):
@@ -116,8 +117,8 @@ class Device:
 
     @property
     def alive(self) -> bool:
-        """PortAudio does not say when a JACK server dies; the callbacks just stop."""
-        return time.monotonic() - self._last_call < _PATIENCE
+        """PortAudio does not say when a JACK server dies: only `active` clears."""
+        return bool(self._stream.active) and time.monotonic() - self._last_call < _WEDGED
 
     def start(self, fill: Fill) -> None:
         self._fill, self._last_call = fill, time.monotonic()

@@ -77,6 +77,7 @@ def _start_rig(options: RigOptions, project: str | None) -> Client:
     arguments += ["--for-app", *(("--", project) if project else ())]
     log = _log_path(options)
     with log.open("ab") as output:
+        since = output.tell()
         rig = subprocess.Popen(
             [sys.executable, "-P", "-m", "tui.cli.main", "serve", *arguments],
             stdin=subprocess.DEVNULL,
@@ -88,18 +89,23 @@ def _start_rig(options: RigOptions, project: str | None) -> Client:
     deadline = time.monotonic() + _START_TIMEOUT
     while time.monotonic() < deadline:
         status = rig.poll()
-        if status is None or "running already" in _last_line(log):  # or another start won the race
+        if status is None or "running already" in _refusal(
+            log, since
+        ):  # or another start won the race
             with suppress(NoRigError):
                 return connect(options.name, watch=True)
         else:
-            raise UserError(_last_line(log).removeprefix("stepdeck: ") or "the rig would not start")
+            raise UserError(
+                _refusal(log, since) or f"the rig would not start; see {files.shown(log)}"
+            )
         time.sleep(0.01)
     raise UserError(f"the rig did not answer; see {files.shown(log)}")
 
 
-def _last_line(log: Path) -> str:
-    lines = log.read_text(errors="replace").splitlines()[-20:]
-    return next((line for line in reversed(lines) if line.startswith("stepdeck: ")), "")
+def _refusal(log: Path, since: int) -> str:
+    """What the rig said as it gave up, in the part of its log that this start wrote."""
+    written = log.read_bytes()[since:].decode(errors="replace")
+    return written.partition("stepdeck: ")[2].partition("\n")[0]
 
 
 def _run_in_process(options: RigOptions, project: str | None) -> None:

@@ -182,7 +182,7 @@ class Dialog(ModalScreen[None]):
             sequel = await work
             if sequel == STAY:
                 await self._update_list()
-        except UserError as error:
+        except (UserError, OSError) as error:
             self._say(str(error), is_error=True)
             return
         if sequel == STAY:
