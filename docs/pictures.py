@@ -18,7 +18,7 @@ SHOTS = {
     "rack": ("demo:house", (120, 32), "Space Tab Tab g v Down Right J 2 K", "Bar 1.4"),
     "sound": ("demo:house", (120, 32), "J J e n d Enter", "Envelope, "),
     "song": ("demo:song", (120, 18), "Down Down a Space Right Right Right Right Right", "Bar 2 /"),
-    "timeline": ("demo:timeline", (120, 21), "Right " * 12 + "a Space Down", "space Stop"),
+    "timeline": ("demo:timeline", (120, 17), "Right " * 12 + "a Space Down Down", "Bar 14.2"),
 }
 
 

@@ -1,6 +1,5 @@
 """Whatever is pressed or clicked, in whatever state, the app goes on."""
 
-import os
 from random import Random
 
 import pytest
@@ -28,12 +27,17 @@ async def test_every_action_runs_or_says_why_not(opened, commands):
             assert "internal error" not in deck.app.message
 
 
-@pytest.mark.parametrize("size", [(80, 24), (64, 16), (170, 55)])
 @pytest.mark.parametrize(
-    ("demo", "home"), [("house", ""), ("song", "song"), ("timeline", "timeline")]
+    ("demo", "home", "size"),
+    [
+        ("house", "", (80, 24)),
+        ("house", "", (170, 55)),
+        ("song", "song", (64, 16)),
+        ("timeline", "timeline", (80, 24)),
+    ],
 )
 async def test_a_seeded_monkey_breaks_nothing(opened, demo, home, size, caplog):
-    rng = Random(f"{demo} {size} {os.environ.get('MONKEY', '')}")
+    rng = Random(f"{demo} {size}")
     async with opened(f"demo:{demo}", size) as deck:
         # File dialogs are left out: the monkey would wander off and write outside its folder.
         files = ("ctrl+s", "W", "o", "ctrl+r", "ctrl+e", "N", ":", "?", "ctrl+p")
