@@ -10,7 +10,8 @@ from pathlib import Path
 
 from benchmarks.figure import HEADER, Figure, InvalidRunError
 
-NAMES = ("voices", "startup", "live")  # each is a module with a `measure` that yields figures
+# Each is a module with a `measure` that yields figures.
+NAMES = ("voices", "startup", "live", "clips")
 
 
 def machine() -> str:

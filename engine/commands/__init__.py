@@ -7,6 +7,7 @@ from engine.commands import (  # noqa: F401
     design,
     documents,
     live,
+    sequences,
     settings,
     song,
     steps,

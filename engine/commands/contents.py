@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from engine.commands import words
-from engine.commands.clips import clip_named, sequence_named, with_sequence
+from engine.commands.clips import clip_named
 from engine.commands.registry import command, edit
 from engine.commands.scopes import Target, of_value, scope, spliced
 from engine.commands.session import Session
@@ -29,7 +29,7 @@ _NOTE = fields_of(TimedNote)
 
 
 def _of_notes(project: Project, name: str) -> Sequence:
-    sequence = sequence_named(project, name)
+    sequence = project.timeline.sequence_named(name)
     if sequence.sound is None:
         raise UserError(f"{sequence.name} holds clips, not notes")
     return sequence
@@ -44,7 +44,7 @@ def _note(project: Project, name: str, word: str) -> tuple[TimedNote, Callable[.
         raise UserError(f"{sequence.name} has no note {key}; `get notes` lists them")
 
     def store(*new: TimedNote) -> Project:
-        return with_sequence(project, sequence.but(notes=spliced(notes, index, *new)))
+        return project.with_sequence(sequence.but(notes=spliced(notes, index, *new)))
 
     return notes[index], store
 
@@ -58,7 +58,7 @@ def add_note(session: Session, name: str, *values: str) -> dict[str, Any]:
     given = zip(("start", "pitch", "length", "velocity"), values, strict=False)
     key = max((note.id for note in sequence.notes), default=0) + 1
     note = TimedNote(key, **{field: _NOTE[field].parse(word) for field, word in given})
-    session.commit(with_sequence(session.project, sequence.but(notes=(*sequence.notes, note))))
+    session.commit(session.project.with_sequence(sequence.but(notes=(*sequence.notes, note))))
     return {"ok": True, "note": key}
 
 
@@ -96,7 +96,7 @@ def get_notes(session: Session, name: str) -> list[dict[str, Any]]:
 def _note_settings(project: Project, name: str, number: str) -> Target:
     """a note in a sequence"""
     note, store = _note(project, name, number)
-    return of_value(f"{sequence_named(project, name).name}, note {note.id}", note, store)
+    return of_value(f"{project.timeline.sequence_named(name).name}, note {note.id}", note, store)
 
 
 class _Curve:

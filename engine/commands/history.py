@@ -9,6 +9,8 @@ from engine.model.project import Project
 from engine.storage import library
 
 MAX_STEPS = 5000
+# An edit to a sequence copies its list of clips or notes, at 8 bytes each.
+_MOST_LISTED = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,9 @@ class History:
         self.project, self._gesture = project, gesture
         self._future.clear()
         self._drop_empty_step()
+        longest = max(len(each.clips or each.notes) for each in project.timeline.sequences)
+        while len(self._past) * longest > _MOST_LISTED:
+            self._past.popleft()
 
     def amend(self, project: Project) -> None:
         """Changes the present without taking a step."""

@@ -16,7 +16,7 @@ from engine.model.sound import Sound
 from engine.sequencer import cues
 from engine.sequencer.clock import BAR, BEAT
 from engine.sequencer.loop import Loop
-from engine.sequencer.sequencer import ENDLESS_FILL
+from engine.sequencer.stepper import ENDLESS_FILL
 
 _TAPS_AVERAGED = 8
 _TAP_PATIENCE = 2.0  # seconds; a longer gap starts a new count

@@ -54,6 +54,7 @@ class Command:
 
 
 COMMANDS: dict[tuple[str, ...], Command] = {}
+_SHARED_TOPICS = {"sequences": "clips"}  # otherwise each module is a topic
 
 
 def declare(
@@ -66,6 +67,7 @@ def declare(
     words = usage.split()
     name = tuple(word for word in words if word.islower() and "|" not in word)
     arguments, topic = tuple(words[len(name) :]), module.split(".")[-1]
+    topic = _SHARED_TOPICS.get(topic, topic)
     COMMANDS[name] = Command(name, arguments, help_text, run, topic, forms or {})
 
 

@@ -9,14 +9,17 @@ from random import Random
 from typing import Any, Protocol
 
 from engine.commands import registry, words
+from engine.commands.catalogue import Catalogue
 from engine.commands.history import History
 from engine.model import arranging, dice
 from engine.model.project import FILTER_FLAT, Project
+from engine.model.song import Setup
 from engine.model.sound import Sound
 from engine.sequencer import cues
 from engine.sequencer.reports import Ended, Entered, Report, Sprung
 from engine.sequencer.score import Score
 from engine.sequencer.sequencer import Sequencer
+from engine.sequencer.tempo_map import TempoMap, tempo_of
 from engine.storage import library
 from engine.storage.work import Work
 
@@ -69,6 +72,8 @@ class Session:
         self.folder = Path()  # for relative paths in the command being run
         self._label = ""
         self._score: Score | None = None
+        self._tempo: TempoMap | None = None
+        self._catalogue: Catalogue | None = None
         self._slices_heard = 0
         self._rolls: Counter[str] = Counter()
         self.open(work)
@@ -124,10 +129,21 @@ class Session:
     def _adoption(self, *, catching_up: bool = False) -> cues.Adopt:
         """The timeline is indexed here, off the audio thread, and only if it is being played."""
         project = self.project
-        plays = project.mode == "timeline" and self.performance.playing
-        if plays and not (self._score and self._score.timeline is project.timeline):
+        adopt = cues.Adopt(project, None, self._slices_heard, catching_up)
+        if not (project.mode == "timeline" and self.performance.playing):
+            return adopt
+        if not (self._score and self._score.timeline is project.timeline):
             self._score = Score(project.timeline, self._score)
-        return cues.Adopt(project, self._score if plays else None, self._slices_heard, catching_up)
+        if self._score.paths:
+            source = tempo_of(project)
+            if not (self._tempo and self._tempo.source == source):
+                self._tempo = TempoMap(source)
+        return adopt._replace(score=self._score, tempo=self._tempo)
+
+    def catalogue(self) -> Catalogue:
+        if not (self._catalogue and self._catalogue.timeline is self.project.timeline):
+            self._catalogue = Catalogue(self.project.timeline)
+        return self._catalogue
 
     def catch_up(self) -> None:
         """Lets the project follow the sequencer's springs and slices. Neither is an edit."""
@@ -152,18 +168,21 @@ class Session:
     def follow_song(self, project: Project) -> None:
         """Takes what slices have made of the project. If that overwrites edits which no snapshot
         holds, it is an undo step, so that they can be had back."""
-        if arranging.loses_edits(self.history.project, project):
+        if arranging.lost_edits(self.history.project, project) != Setup():
             self.history.commit(project, "the song, which overwrote edits")
         else:
             self.history.amend(project)
 
     def after_travel(self) -> None:
-        """After undo or redo. A song that is playing stays in its slice."""
+        """After undo or redo. A song that is playing stays in its slice, with any edits that
+        have been had back."""
         project = self.history.project
         if self.performance.playing and self.project.mode == project.mode == "song":
-            index = project.song.index(self.project.song.active)
-            if index is not None and project.song.active != self.project.song.active:
-                self.history.amend(arranging.arrived(project, index))
+            playing = self.machine.settled().conductor.slice
+            index = project.song.index(playing)
+            if index is not None and project.song.active != playing:
+                moved = arranging.arrived(project, index)
+                self.history.amend(arranging.applied(moved, arranging.lost_edits(project, moved)))
         self.publish()
 
     def dice(self, sound: Sound) -> Random:

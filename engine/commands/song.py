@@ -1,6 +1,6 @@
 """The song table: snapshots of sounds, and slices."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from engine.commands import words
@@ -13,14 +13,14 @@ from engine.model.fields import Field, fields_of
 from engine.model.kinds import Choice
 from engine.model.names import MAX_NAME, checked_name, find, folded, free_name, new_id
 from engine.model.pattern import Track
-from engine.model.project import Project
+from engine.model.project import Project, Strip
 from engine.model.song import MAX_SLICES, MAX_SNAPSHOTS, Setup, Slice, SoundSnapshot, settings_of
 from engine.model.sound import Sound
 from engine.model.tidying import tidied
 from engine.sequencer import cues
 
 EMPTY = "-"
-_EMPTY_WORDS = dict.fromkeys(("keep", "none", ""), EMPTY)
+_EMPTY_WORDS = ("keep", "none", "")
 _MUTES = {None: EMPTY, True: "on", False: "off"}
 
 
@@ -33,8 +33,14 @@ def _with_snapshots(project: Project, sound: Sound, kept: tuple[SoundSnapshot, .
     return project.but(song=project.song.but(snapshots=snapshots))
 
 
+def _snapshot_name(name: str, taken: Iterable[SoundSnapshot] = ()) -> str:
+    if name.strip() == EMPTY:
+        raise UserError(f"a snapshot cannot be named {EMPTY}: in a cell, that means none")
+    return checked_name(name, taken)
+
+
 def _storing(project: Project, sound: Sound, track: Track, name: str) -> Project:
-    kept, name = project.song.snapshots.get(sound.id, ()), checked_name(name)
+    kept, name = project.song.snapshots.get(sound.id, ()), _snapshot_name(name)
     old = next((each for each in kept if folded(each.name) == folded(name)), None)
     if not old and len(kept) >= MAX_SNAPSHOTS:
         raise UserError(f"a sound has at most {MAX_SNAPSHOTS} snapshots")
@@ -44,12 +50,14 @@ def _storing(project: Project, sound: Sound, track: Track, name: str) -> Project
     return _with_snapshots(project, sound, kept)
 
 
-@edit("sound snapshot SOUND NAME")
-def save_snapshot(project: Project, sound_name: str, name: str) -> Project:
+@command("sound snapshot SOUND NAME")
+def save_snapshot(session: Session, sound_name: str, name: str) -> None:
     """Keeps a sound's settings and current steps under a name, for the song's cells.
     It takes the place of one of that name, in every cell."""
+    project = session.project
     sound = project.sound_named(sound_name)
-    return _storing(project, sound, project.track_of(sound), name)
+    track = session.with_live_register(project, sound).track_of(sound)
+    session.commit(_storing(project, sound, track, name))
 
 
 @edit("sound-snapshot load SOUND SAVED")
@@ -66,7 +74,7 @@ def rename_snapshot(project: Project, sound_name: str, old: str, name: str) -> P
     """Renames one of a sound's snapshots."""
     sound = project.sound_named(sound_name)
     snapshot, kept = snapshot_named(project, sound, old), project.song.snapshots[sound.id]
-    new = snapshot.but(name=checked_name(name, (each for each in kept if each is not snapshot)))
+    new = snapshot.but(name=_snapshot_name(name, (each for each in kept if each is not snapshot)))
     return _with_snapshots(project, sound, tuple(new if e is snapshot else e for e in kept))
 
 
@@ -135,9 +143,14 @@ def capture_slice(session: Session, name: str = "", bars: str = "4") -> dict[str
             kept = project.song.snapshots[sound.id]
             cells[sound.id] = next(each.id for each in kept if (each.sound, each.track) == state)
     row = Slice(
-        *("", "", fields_of(Slice)["bars"].parse(bars), project.bpm, False, cells, patterns),
-        {strip.id: strip.id not in audible for strip in project.strips},
-        {sound.id: sound.mute for sound in project.sounds()},
+        id="",
+        name="",
+        bars=fields_of(Slice)["bars"].parse(bars),
+        bpm=project.bpm,
+        cells=cells,
+        patterns=patterns,
+        strip_mutes={strip.id: strip.id not in audible for strip in project.strips},
+        sound_mutes={sound.id: sound.mute for sound in project.sounds()},
     )
     session.commit(_inserting(project, row, name, len(project.song.slices)))
     return {"ok": True, "message": f"Captured {checked_name(name)}"}
@@ -210,32 +223,38 @@ def _settings(project: Project, name: str) -> Target:
     return of_value(row.name, row, lambda new: _stored(project, new))
 
 
+def _or_empty(names: Iterable[str]) -> Choice:
+    """A name wins over a word for none that is spelled like it."""
+    options = tuple(dict.fromkeys(names))
+    taken = set(map(folded, options))
+    return Choice(options, {word: EMPTY for word in _EMPTY_WORDS if word not in taken})
+
+
 def _choices(
     project: Project,
     row: Slice,
-    title: str,
-    key: str,
+    owner: Sound | Strip,
     **choices: tuple[str, Mapping[Any, str], str],
 ) -> Target:
     """Fields that are each one entry of one of the slice's mappings, or no entry at all."""
 
     def read(name: str) -> str:
         attribute, options, _ = choices[name]
-        return options[getattr(row, attribute).get(key)]
+        return options[getattr(row, attribute).get(owner.id)]
 
     def write(name: str, word: str) -> Project:
         attribute, options, _ = choices[name]
         value = next(value for value, option in options.items() if option == word)
-        entries = {
-            k: v for k, v in {**getattr(row, attribute), key: value}.items() if v is not None
-        }
+        entries = {**getattr(row, attribute), owner.id: value}
+        if value is None:
+            del entries[owner.id]
         return _stored(project, row.but(**{attribute: entries}))
 
     fields = {
-        name: Field(name, Choice(tuple(dict.fromkeys(options.values())), _EMPTY_WORDS), EMPTY, text)
+        name: Field(name, _or_empty(options.values()), EMPTY, text)
         for name, (_, options, text) in choices.items()
     }
-    return Target(f"{row.name}, {title}", fields, read, write)
+    return Target(f"{row.name}, {owner.name}", fields, read, write)
 
 
 @scope("cell SLICE SOUND")
@@ -244,7 +263,9 @@ def _cell(project: Project, slice_name: str, name: str) -> Target:
     sound = project.sound_named(name)
     kept = {None: EMPTY} | {each.id: each.name for each in project.song.snapshots.get(sound.id, ())}
     return _choices(
-        *(project, _slice(project, slice_name)[1], sound.name, sound.id),
+        project,
+        _slice(project, slice_name)[1],
+        sound,
         snapshot=("cells", kept, "The snapshot to call up; - leaves the sound as it is"),
         mute=("sound_mutes", _MUTES, "Mutes or unmutes the sound; - leaves it as it is"),
     )
@@ -256,7 +277,9 @@ def _part(project: Project, slice_name: str, name: str) -> Target:
     strip = project.strip_named(name)
     patterns = {None: EMPTY} | {pattern.id: pattern.name for pattern in strip.patterns}
     return _choices(
-        *(project, _slice(project, slice_name)[1], strip.name, strip.id),
+        project,
+        _slice(project, slice_name)[1],
+        strip,
         pattern=("patterns", patterns, "The pattern to play; - leaves the strip on its own"),
         mute=("strip_mutes", _MUTES, "Mutes or unmutes the strip; - leaves it as it is"),
     )

@@ -1,7 +1,9 @@
 """What slices do to a project. The sequencer and the session both use these, so they agree."""
 
+from engine.model.pattern import Track
 from engine.model.project import Project, Strip
 from engine.model.song import Setup, Slice, dressed, settings_of
+from engine.model.sound import Sound
 
 
 def entered(project: Project, index: int) -> Project:
@@ -56,26 +58,26 @@ def applied(project: Project, setup: Setup) -> Project:
     return project.but(bpm=setup.bpm or project.bpm, strips=strips)
 
 
-def loses_edits(old: Project, new: Project) -> bool:
-    """Whether slices have overwritten settings or steps that the song holds no copy of."""
-    song, notes = old.song, (old.song.displaced, new.song.displaced)
+def lost_edits(old: Project, new: Project) -> Setup:
+    """The settings and steps that slices have overwritten, and that the song holds no copy of."""
+    sounds: dict[str, Sound] = {}
+    tracks: dict[str, dict[str, Track]] = {}
+    notes = old.song.displaced, new.song.displaced
     for before, after in zip(old.strips, new.strips, strict=True):
-        for was, now in (
-            zip(before.sounds, after.sounds, strict=True) if before is not after else ()
-        ):
-            kept = song.snapshots.get(was.id, ())
+        if before is after:
+            continue
+        for was, now in zip(before.sounds, after.sounds, strict=True):
+            kept = old.song.snapshots.get(was.id, ())
             copies = [now, *(s.sound for s in kept), *(n.sounds.get(was.id, now) for n in notes)]
             if settings_of(was) not in map(settings_of, copies):
-                return True
+                sounds[was.id] = settings_of(was)
             for pattern, changed in zip(before.patterns, after.patterns, strict=True):
+                if (track := pattern.track(was.id)) == changed.track(was.id):
+                    continue
                 noted = (n.tracks.get(was.id, {}).get(pattern.id) for n in notes)
-                if pattern.track(was.id) not in (
-                    changed.track(was.id),
-                    *(s.track for s in kept),
-                    *noted,
-                ):
-                    return True
-    return False
+                if track not in (*(s.track for s in kept), *noted):
+                    tracks.setdefault(was.id, {})[pattern.id] = track
+    return Setup(sounds=sounds, tracks=tracks)
 
 
 def running_time(project: Project) -> float:
@@ -99,7 +101,7 @@ def _applied_to_strip(strip: Strip, setup: Setup) -> Strip:
             changed = []
             for pattern in patterns:
                 track = tracks.get(pattern.id, old := pattern.track(sound.id))
-                if new.engine != sound.engine or track is not old:
+                if new.engine != sound.engine or track != old:
                     track = track.fitted(new.spec)
                 changed.append(pattern if track == old else pattern.with_track(sound.id, track))
             patterns = tuple(changed)

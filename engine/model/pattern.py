@@ -92,13 +92,12 @@ class Track(Value, frozen=True):
         def legal(name: str, value: float | str) -> bool:
             return name in engine.params and engine.params[name].kind.accepts(value)
 
-        return self.with_steps(
-            {
-                number: step.but(locks={n: v for n, v in step.locks.items() if legal(n, v)})
-                for number, step in self.steps.items()
-                if step.locks
-            }
-        )
+        changed = {
+            number: step.but(locks={n: v for n, v in step.locks.items() if legal(n, v)})
+            for number, step in self.steps.items()
+            if step.locks
+        }
+        return self.with_steps(changed) if changed else self
 
     def triggers(self) -> list[int]:
         return [number for number, step in self.steps.items() if step.active]

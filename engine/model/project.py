@@ -12,7 +12,7 @@ from engine.model.pattern import Pattern, Register, Track
 from engine.model.scales import FLATS, KEYS, SCALES, Scale
 from engine.model.song import Song
 from engine.model.sound import EQ_GAIN, Sound
-from engine.model.timeline import LAST_BEAT, TIME, Timeline
+from engine.model.timeline import LAST_BEAT, TIME, Sequence, Timeline
 
 MAX_STRIPS = 64
 MAX_SOUNDS = 256
@@ -166,6 +166,9 @@ class Project(Value, frozen=True):
             engine=engine, params={}, pinned=(), preset=None, template=None, routes=routes
         )
         return self.with_strip(strip.but(patterns=patterns)).with_sound(changed)
+
+    def with_sequence(self, sequence: Sequence) -> "Project":
+        return self.but(timeline=self.timeline.with_sequence(sequence))
 
     def with_track(self, sound: Sound, track: Track) -> "Project":
         strip = self.strip_of(sound)

@@ -37,8 +37,10 @@ def _song(project: Project) -> Song:
     patterns = {strip.id: {pattern.id for pattern in strip.patterns} for strip in project.strips}
     homes = {sound.id: patterns[strip.id] for strip in project.strips for sound in strip.sounds}
 
-    def settings(sound: Sound) -> Sound:
-        return sound if sound.duck_source in (None, *homes) else sound.but(duck_source=None)
+    def settings(key: str, sound: Sound) -> Sound:
+        source = sound.duck_source
+        is_legal = source is None or (source in homes and source != key)
+        return sound if is_legal else sound.but(duck_source=None)
 
     def shared(part: S) -> S:
         return part.but(
@@ -49,11 +51,11 @@ def _song(project: Project) -> Song:
 
     def setup(old: Setup) -> Setup:
         tracks = {key: _among(old.tracks[key], homes[key]) for key in old.tracks if key in homes}
-        sounds = {key: settings(sound) for key, sound in old.sounds.items() if key in homes}
+        sounds = {key: settings(key, sound) for key, sound in old.sounds.items() if key in homes}
         return shared(old).but(sounds=sounds, tracks={key: t for key, t in tracks.items() if t})
 
     snapshots = {
-        key: tuple(snapshot.but(sound=settings(snapshot.sound)) for snapshot in kept)
+        key: tuple(snapshot.but(sound=settings(key, snapshot.sound)) for snapshot in kept)
         for key, kept in song.snapshots.items()
         if key in homes and kept
     }

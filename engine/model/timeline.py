@@ -5,6 +5,7 @@ from typing import Annotated
 
 from engine.model.fields import Value
 from engine.model.kinds import Amount, Number, Pitch, Switch
+from engine.model.names import find
 
 MAX_CLIPS = 10_000
 MAX_SEQUENCES = 1000
@@ -135,6 +136,9 @@ class Timeline(Value, frozen=True):
 
     def sequence(self, key: str) -> Sequence:
         return next(sequence for sequence in self.sequences if sequence.id == key)
+
+    def sequence_named(self, name: str) -> Sequence:
+        return find("sequence", name, self.sequences)
 
     def clips(self) -> Iterator[Clip]:
         return (clip for sequence in self.sequences for clip in sequence.clips)

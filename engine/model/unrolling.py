@@ -7,7 +7,7 @@ from engine.model.errors import UserError
 from engine.model.names import Namer, free_name, new_id
 from engine.model.pattern import Pattern
 from engine.model.project import MAX_PATTERNS, Project, Strip
-from engine.model.song import Slice, settings_of
+from engine.model.song import Setup, Slice, settings_of
 from engine.model.timeline import (
     MAX_CLIPS,
     ROWS,
@@ -24,7 +24,9 @@ from engine.model.timeline import (
 def unrolled(project: Project) -> Project:
     """Each slice gives a pattern clip for each strip that plays, and clips for the snapshots,
     mutes and tempo that differ from the project's own. Snapshots' steps become new patterns."""
-    base = arranging.with_mode(project, "timeline")
+    # Leaving song mode in the usual way would take back edits that the song plays.
+    base = arranging.rewound(project)
+    base = base.but(mode="timeline", song=base.song.but(before=Setup()))
     lanes = _Lanes(base)
     state, snapshots, start = base, dict[str, str](), 0.0
     strips = {strip.id: strip for strip in base.strips}
@@ -33,7 +35,7 @@ def unrolled(project: Project) -> Project:
         snapshots |= row.cells
         span = start, 4.0 * row.bars
         for now, own in zip(state.strips, base.strips, strict=True):
-            if not now.mute and (now.current.tracks or _has_turing(now)):
+            if (now.solo or not now.mute) and (now.current.tracks or _has_turing(now)):
                 strips[own.id], pattern = _pattern_for(strips[own.id], now, row)
                 lanes.add(
                     own.id, f"{own.name} {row.name}", PatternContent(own.id, pattern.id), span

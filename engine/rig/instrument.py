@@ -18,7 +18,8 @@ from engine.rig.protocol import SILENT, Pulse, SongPulse, StripPulse
 from engine.rig.recordings import Recordings
 from engine.sequencer import cues
 from engine.sequencer.reports import Report
-from engine.sequencer.sequencer import ENDLESS_FILL, Sequencer
+from engine.sequencer.sequencer import Sequencer
+from engine.sequencer.stepper import ENDLESS_FILL
 from engine.storage import files, recovery
 from engine.storage.work import Work
 

@@ -1,7 +1,9 @@
 """Offline rendering: the live code, with a script for hands and a file for a device."""
 
 import json
+import math
 import os
+import re
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -29,7 +31,7 @@ from engine.storage import audio, files
 from engine.storage.work import Work
 
 _WRITE_FRAMES = 1 << 15
-_LONGEST_RENDER = 1 << 40  # ticks
+_PLACING = re.compile(r"(locate|slice\s+go)\s", re.IGNORECASE)
 _JUST = 0.01  # frames: past a moment, and well short of the next tick
 
 
@@ -103,11 +105,7 @@ class Render:
         progress: kernels.Progress = lambda done: None,
     ) -> Rendered:
         sequencer = self.player.sequencer
-        if self.session.project.mode == "song":
-            self.session.run("locate 0")
-        for line in lines:
-            if line.beat is None:
-                self._obey(line)
+        self._prepare([line for line in lines if line.beat is None])
         arranged = bars is None and self.session.project.mode != "pattern"
         sequencer.once = arranged
         self.session.run("play")
@@ -115,22 +113,39 @@ class Render:
         self._progress = lambda: progress(
             min(sequencer.quarter_notes.tick(self._frame) / length, 1)
         )
-        # An arrangement ends when it stops, which a script can bring forward or put off.
-        limit = _LONGEST_RENDER if arranged else length
+
+        # An arrangement ends when it stops, which a script can bring forward or put off. Patterns
+        # never stop, so a script that turns to them gets the length that was foreseen.
+        def limit() -> float:
+            return math.inf if arranged and self.session.project.mode != "pattern" else length
+
         for line in lines:
             if line.beat is None:
                 continue
-            if line.beat * BEAT <= limit and self._play_until(line.beat * BEAT, or_stop=arranged):
+            if line.beat * BEAT <= limit() and self._play_until(line.beat * BEAT, or_stop=arranged):
                 self._obey(line)
             else:
                 self._result.warnings.append(f"script line {line.number} comes after the end")
-        reached = self._play_until(limit, or_stop=arranged)
+        reached = self._play_until(limit(), or_stop=arranged)
         end = self._instant if reached else sequencer.stopped_at
         self.session.run("stop")
         self._fill_to(frame_at(end) + round(tail * self._rate) + self.player.mixer.latency)
         self._flush()
         self._result.warnings += self.player.faults()
         return self._result
+
+    def _prepare(self, lines: list[script.Line]) -> None:
+        """Runs the lines that come before the start. Unless they say where, a song starts at its
+        top, whichever slice was active when it was saved or when they turned to it."""
+        session, placed = self.session, False
+        if session.project.mode == "song":
+            session.run("locate 0")
+        for line in lines:
+            self._obey(line)
+            placed |= bool(_PLACING.match(line.command))
+        song = session.project.song
+        if session.project.mode == "song" and song.index(song.active) and not placed:
+            session.run("locate 0")
 
     def _natural_length(self) -> float:
         """In quarter notes' ticks: of the longest loop, or of what is left of an arrangement."""
@@ -148,7 +163,7 @@ class Render:
             sequencer = self.settled()
             if or_stop and not sequencer.playing:
                 return False
-            instant = sequencer.quarter_notes.instant(tick)
+            instant = max(sequencer.quarter_notes.instant(tick), self._instant)
             # Slices and automation move the tempo, so it is trusted only up to their next move.
             steady = sequencer.project.mode == "pattern" or instant < sequencer.horizon + _JUST
             self._play_to(instant if steady else sequencer.horizon + _JUST)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.sequencer.score import Score
+from engine.sequencer.tempo_map import TempoMap
 
 
 class Adopt(NamedTuple):
@@ -14,6 +15,7 @@ class Adopt(NamedTuple):
     score: Score | None = None  # of its timeline, whenever that may be played
     slices_heard: int = 0  # how many of the sequencer's slices the project has been through
     catching_up: bool = False  # it only repeats what the sequencer reported
+    tempo: TempoMap | None = None  # with a score that has audio
 
 
 class Go(NamedTuple):

@@ -47,6 +47,11 @@ class Overrides:
         self.mutes = {}
         self._springs = dict.fromkeys(self._springs, next_multiple(now + BEAT, BAR))
 
+    def shift(self, ticks: int) -> None:
+        """The music has jumped by itself. What is waiting keeps its distance from the playhead."""
+        self.mutes_due += ticks
+        self._springs = {key: due + ticks for key, due in self._springs.items()}
+
     def expire(self, project: Project, now: int) -> list[Sprung]:
         sprung = []
         if now >= self.mutes_due:

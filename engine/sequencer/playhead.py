@@ -21,6 +21,13 @@ class Strike(NamedTuple):
     note: Note
 
 
+def scaled(strikes: list[Strike], gain: float) -> list[Strike]:
+    if gain == 1:
+        return strikes
+    softer = (s.note._replace(velocity=round(s.note.velocity * gain, 6)) for s in strikes)
+    return [s._replace(note=note) for s, note in zip(strikes, softer, strict=True) if note.velocity]
+
+
 class Playhead:
     def __init__(self, sound: Sound, loop: Loop) -> None:
         self.sound = sound
@@ -94,14 +101,13 @@ class Playhead:
         """What is left, at `now`, of the steps before it. Call it before the first `decide`."""
         loop, planned, due = self.loop, self._next, self.due
         left: list[Strike] = []
-        if self.sound.sequencer == "grid":
-            longest = max((step.length for step in loop.track.steps.values()), default=0)
-            first = loop.count_from(now - round((longest + 2) * loop.step_ticks))
-            for count in range(first, loop.count_from(now)):
-                self._next, self.due = (loop, count, loop.number(count)), loop.origin
-                for start, end, note in self.decide(project, range(0)):
-                    if start >= now or (end is not None and end > now):
-                        left.append(Strike(max(start, now), end, note._replace(after=None)))
+        longest = max((step.length for step in loop.track.steps.values()), default=0)
+        first = loop.count_from(now - round((longest + 2) * loop.step_ticks))
+        for count in range(first, loop.count_from(now)):
+            self._next, self.due = (loop, count, loop.number(count)), loop.origin
+            for start, end, note in self.decide(project, range(0)):
+                if start >= now or (end is not None and end > now):
+                    left.append(Strike(max(start, now), end, note._replace(after=None)))
         self._next, self.due = planned, due
         return left
 

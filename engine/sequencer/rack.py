@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 
 from engine.model.pattern import BLANK_TRACK, Pattern
-from engine.model.project import Project, Strip
+from engine.model.project import Project
 from engine.sequencer.boundary import boundary, longest
+from engine.sequencer.outlet import audible_in
 from engine.sequencer.playhead import Playhead
 from engine.sequencer.strip_player import StripPlayer, grid_of
+
+_SILENCE = Pattern("", "")
 
 
 class Rack:
@@ -17,6 +20,8 @@ class Rack:
         self._project = Project()
 
     def adopt(self, project: Project, now: int, *, wait: bool) -> None:
+        if project is self._project:
+            return
         regrid, self._project = grid_of(self._project) != grid_of(project), project
         players = {}
         for strip in project.strips:
@@ -36,6 +41,14 @@ class Rack:
             player.origin, player.turn = player.origin if origin is None else origin, None
             player.adopt(self._project, player.strip, now, wait=False)
 
+    def turn(self, project: Project, now: int) -> None:
+        """A slice starts. It has the same strips and sounds, so each is planned just once."""
+        self._project = project
+        for strip in project.strips:
+            player = self.strips[strip.id]
+            player.origin, player.turn = now, None
+            player.adopt(project, strip, now, wait=False)
+
     def switch_together(self, strip_ids: tuple[str, ...], now: int) -> None:
         queued = [p for key in strip_ids if (p := self.strips[key]).switch_at is not None]
         for player in queued:
@@ -48,14 +61,14 @@ class Rack:
 
     def land(self, now: int) -> None:
         for player in self.strips.values():
-            if player.switch_at == now:
+            if player.switch_at is not None and player.switch_at <= now:
                 player.land(self._project, now)
 
     def expect(self, tick: int | None, coming: Project | None, now: int) -> None:
         """Says what plays from a tick on, if anything, so that early steps come from there."""
-        strips = {strip.id: strip for strip in coming.strips} if coming else {}
+        openings = _openings(self._project, coming) if coming else {}
         for key, player in self.strips.items():
-            turn = None if tick is None else (tick, _opening(player.strip, strips.get(key)))
+            turn = None if tick is None else (tick, openings.get(key, _SILENCE))
             if turn != player.turn:
                 player.turn = turn
                 player.replan(self._project, now)
@@ -70,12 +83,15 @@ class Rack:
         return range(start, boundary("pattern", start + 1, loops))
 
 
-def _opening(strip: Strip, coming: Strip | None) -> Pattern:
-    """A sound that is about to become another kind of thing cannot play early as it is."""
-    if coming is None:
-        return Pattern("", "")
-    pattern = coming.current
-    for sound, then in zip(strip.sounds, coming.sounds, strict=True):
-        if (sound.engine, sound.sequencer) != (then.engine, then.sequencer):
-            pattern = pattern.with_track(sound.id, BLANK_TRACK)
-    return pattern
+def _openings(project: Project, coming: Project) -> dict[str, Pattern]:
+    """By strip id. A sound that is about to be muted or unmuted, or to become another kind of
+    thing, cannot play early as it is."""
+    audible, audible_then, openings = audible_in(project), audible_in(coming), {}
+    for strip, later in zip(project.strips, coming.strips, strict=True):
+        pattern = later.current
+        for sound, then in zip(strip.sounds, later.sounds, strict=True):
+            now = audible.get(sound.id), sound.sequencer
+            if now != (audible_then.get(sound.id), then.sequencer):
+                pattern = pattern.with_track(sound.id, BLANK_TRACK)
+        openings[strip.id] = pattern
+    return openings

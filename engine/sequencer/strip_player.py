@@ -11,13 +11,14 @@ from engine.sequencer.playhead import Playhead
 class StripPlayer:
     """The project says which pattern is wanted. The difference from `pattern` is the queue."""
 
-    def __init__(self, strip: Strip, origin: int = 0) -> None:
+    def __init__(self, strip: Strip, origin: int = 0, lap: int = 0) -> None:
         self.strip = strip
         self.pattern = strip.current  # kept even if it is removed, until the switch
         self.origin = origin
         self.switch_at: int | None = None
         self.turn: tuple[int, Pattern] | None = None  # the start of a slice, once it is near
         self.playheads: dict[str, Playhead] = {}
+        self._lap = lap  # of the timeline's loop; each rolls other dice
         self._grid: tuple[object, ...] = ()
         self._rule: tuple[str, int] | None = None  # the quantize and sync that gave `switch_at`
 
@@ -51,7 +52,7 @@ class StripPlayer:
         self.adopt(project, self.strip, now, wait=False)
 
     def loops(self, project: Project) -> list[Loop]:
-        return [_loop(project, self.pattern, s.id, self.origin) for s in self.strip.sounds]
+        return [self._loop(project, self.pattern, s.id, self.origin) for s in self.strip.sounds]
 
     def replan(self, project: Project, now: int) -> None:
         playheads = {}
@@ -62,12 +63,18 @@ class StripPlayer:
             playhead = self.playheads.get(sound.id) or Playhead(sound, loop)
             playhead.sound, playhead.loop, playhead.queued = sound, loop, None
             if coming:
-                playhead.queued = _loop(project, coming[1], sound.id, coming[0])
+                playhead.queued = self._loop(project, coming[1], sound.id, coming[0])
             if sound.sequencer == "turing":
                 playhead.seed_register(project, loop)
             playhead.plan(now, project.swing)
             playheads[sound.id] = playhead
         self.playheads = playheads  # swapped whole: other threads read it
+
+    def _loop(self, project: Project, pattern: Pattern, sound_id: str, origin: int) -> Loop:
+        seed = dice.scramble(project.seed, self._lap) if self._lap else project.seed
+        return Loop.of(
+            pattern.track(sound_id), origin, project.sync, dice.sound_seed(seed, sound_id)
+        )
 
     def _outliving(self) -> Pattern:
         """The playing pattern once it is removed: edits no longer fit its locks to new engines."""
@@ -82,8 +89,3 @@ class StripPlayer:
 def grid_of(project: Project) -> tuple[object, ...]:
     """The settings that every strip's plans depend on."""
     return project.swing, project.sync, project.seed, project.quantize
-
-
-def _loop(project: Project, pattern: Pattern, sound_id: str, origin: int) -> Loop:
-    seed = dice.sound_seed(project.seed, sound_id)
-    return Loop.of(pattern.track(sound_id), origin, project.sync, seed)

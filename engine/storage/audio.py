@@ -94,6 +94,8 @@ def _opened(path: Path) -> Iterator[Any]:
             raise UserError("it is not an ordinary file")
         path.open("rb").close()  # for the system's own reason, which libsndfile hides
         try:
+            if path.suffix.lower() == ".raw":  # soundfile would ask for its rate and format
+                raise UserError("a raw file does not say what it holds; use WAV or FLAC")
             with soundfile.SoundFile(path) as file:
                 if not file.frames:
                     raise UserError("it holds no sound")

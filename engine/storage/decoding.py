@@ -57,7 +57,8 @@ def value(struct: type[V], parts: Parts) -> V:
 
 def checked(part: V) -> V:
     for name, field in fields_of(type(part)).items():
-        field.check(getattr(part, name))
+        if (given := getattr(part, name)) is not field.default:
+            field.check(given)
     return part
 
 

@@ -6,6 +6,7 @@ import soundfile
 
 from engine import UserError, load, render, save
 from engine.model.tidying import tidied
+from engine.sequencer.conductor import Conductor
 from tests.studio import STEP, Studio
 
 BAR = 16 * STEP
@@ -291,3 +292,96 @@ def test_the_timeline_made_from_a_song_plays_the_same(seed):
     assert sorted(map(repr, as_timeline.notes)) == sorted(map(repr, as_song.notes))
     assert len(as_timeline.audio) == len(as_song.audio)
     np.testing.assert_allclose(as_timeline.audio, as_song.audio, atol=1e-4)
+
+
+def test_a_song_without_slices_plays_the_patterns_until_one_is_captured(studio):
+    studio.add("Kick", "kick", "x").do("set sound Kick length 20")
+    take = studio.take("@5 set project mode song\n@11 slice capture A 1\n@13 status", bars=5)
+    assert (steps(take, "Kick"), take.answers[0]["slice"]) == ([0, 20, 40, 48], "A")
+
+
+@pytest.mark.parametrize(("first", "second", "heard"), [("on", "off", [16]), ("off", "on", [0])])
+def test_an_early_first_step_obeys_the_mute_of_its_own_slice(studio, first, second, heard):
+    studio.add("Kick", "kick", "x").do(f"""set step Kick 1 nudge -0.25
+        slice add A 1
+        slice add B 1
+        set cell A Kick mute {first}
+        set part B Strip mute {second}
+        set cell B Kick mute off
+        set project mode song""")
+    assert steps(studio.take(bars=None), "Kick") == heard
+
+
+def test_an_overwritten_edit_can_be_had_back_while_the_song_plays_on(song):
+    lines = "@1 set param Kick click 0.9\n@5 undo\n@6 get param Kick click\n@6 status"
+    regained, status = song.take(lines, bars=2).answers
+    assert (regained, status["slice"]) == (0.9, "B")
+
+
+def test_undoing_the_removal_of_the_playing_slice_leaves_its_sounds_alone(song):
+    song.do("slice cell C Kick Three")
+    take = song.take("@5 slice remove B\n@6 undo\n@7 get song", bars=None)
+    assert take.answers[0]["active"] == "B"
+    assert take.of("Kick") == song.take(bars=None).of("Kick")
+
+
+@pytest.mark.parametrize("beat", [1, 16])
+def test_a_script_that_turns_to_patterns_does_not_render_for_ever(song, beat):
+    assert len(song.take(f"@{beat} set project mode pattern", bars=None).audio) == 4 * BAR
+
+
+def test_a_script_that_turns_to_patterns_late_ends_the_render_there(song):
+    take = song.take("@15 slice go A\n@20 set project mode pattern\n@21 status", bars=None)
+    assert (len(take.audio), take.warnings) == (5 * BAR, ["script line 3 comes after the end"])
+
+
+@pytest.mark.parametrize(
+    "lines", ["set project mode song", "set project mode song\nslice move A 2"]
+)
+def test_a_render_starts_at_the_top_however_the_script_came_to_the_song(song, lines):
+    song.do("set project mode pattern" + "\nslice go C" * ("move" not in lines))
+    assert len(song.take(lines, bars=None).audio) == 4 * BAR
+
+
+def test_a_snapshot_may_be_named_like_a_word_for_none_but_not_like_its_sign(song):
+    song.do("sound snapshot Kick Keep\nslice cell C Kick keep")
+    assert song.do("get cell C Kick snapshot") == "Keep"
+    for line in ("sound snapshot Kick -", "sound-snapshot rename Kick Keep -"):
+        with pytest.raises(UserError, match="cannot be named -"):
+            song.do(line)
+
+
+def test_a_snapshot_keeps_the_turing_melody_that_is_playing(studio):
+    studio.add("T", "juno").do("set sound T sequencer turing\nset turing T stability 0")
+    lines = "@6 get register T\n@6 sound snapshot T Now\n@7 stop\n@7 sound-snapshot load T Now"
+    playing, kept = studio.take(f"{lines}\n@7 get register T", bars=2).answers
+    assert playing == kept != studio.do("get register T")
+
+
+@pytest.mark.parametrize(
+    "edits",
+    [
+        "steps Hat xx.x\nset project bpm 150",
+        "set strip Top solo on\nset part B Top mute on",
+        "set step Kick 1 chance 60\nsound snapshot Kick Three\nset step Hat 1 condition neighbour",
+    ],
+)
+def test_the_timeline_made_from_a_song_keeps_edits_solos_and_conditions(song, edits):
+    song.do(edits)
+    as_song = song.take(bars=None)
+    song.do("timeline from-song")
+    assert song.take(bars=None).notes == as_song.notes
+
+
+def test_a_playing_song_becomes_a_timeline_without_losing_its_place(song):
+    assert song.take("@1 slice go C\n@5 timeline from-song\n@6 status", bars=2).answers[0][
+        "beat"
+    ] == pytest.approx(14)
+
+
+def test_a_fault_in_the_sequencer_is_reported_once_and_a_render_still_ends(song, monkeypatch):
+    monkeypatch.setattr(Conductor, "take", lambda *_: 1 / 0)
+    take = song.take(bars=None)
+    assert len(take.warnings) == 1
+    assert "missed a beat: ZeroDivisionError" in take.warnings[0]
+    assert max(take.when("Hat")) > 16

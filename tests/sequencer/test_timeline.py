@@ -5,6 +5,7 @@ import soundfile
 from engine import UserError, load, save
 from engine.commands import scopes
 from engine.model.timeline import MAX_DEPTH
+from engine.sequencer.events import Remix
 from tests.studio import STEP, Studio
 from tests.terminal import eventually
 
@@ -314,3 +315,108 @@ def test_a_live_rig_loads_audio_as_it_plays_and_stops_at_the_end(line, tape, tmp
     eventually(lambda: rig.instrument.pulse().peak[0] > -25)
     rig.run("reset project loop_end")
     eventually(lambda: not rig.info().playing)
+
+
+@pytest.fixture
+def looped(line):
+    line.do("clip add A pattern Drums 'Pattern 1' 0 4\nset project loop_end 4")
+    return line
+
+
+def test_a_queued_mute_lands_where_the_loop_goes_round(looped):
+    assert beats(looped.take("@2.5 queue mute sound Kick", bars=2), "Kick") == [0, 1, 2, 3]
+
+
+def test_a_filter_springs_back_where_the_loop_goes_round(looped):
+    asking = "@7.9 get strip Drums filter\n@8.1 get strip Drums filter"
+    assert looped.take(f"@3.5 set strip Drums filter 0.2\n{asking}", bars=3).answers == [0.2, 0.5]
+
+
+def test_a_single_fill_plays_once_in_a_loop(looped):
+    looped.do("steps Kick x\nset step Kick 1 condition fill")
+    assert beats(looped.take("@1 fill once", bars=4), "Kick") == [4]
+
+
+def test_a_loop_is_never_shorter_than_a_step(looped):
+    looped.do("set project loop_start 1\nset project loop_end 1.00001")
+    assert beats(looped.take(bars=0.5), "Kick") == [0, 1, 1.25, 1.5, 1.75]
+
+
+def test_a_locked_turing_machine_is_the_same_on_every_lap(looped):
+    looped.do("set sound Kick sequencer turing\nset turing Kick lock on")
+    pitches = looped.take(bars=2).of("Kick", "pitch")
+    assert pitches == pitches[: len(pitches) // 2] * 2
+
+
+def test_a_turing_note_is_picked_up_mid_way(line):
+    line.do("set sound Keys sequencer turing\nclip add A pattern Top 'Pattern 1' 0 4")
+    assert line.take("locate 0.1").of("Keys")[0] == 0
+
+
+def test_a_recorded_hit_is_not_played_again_by_its_clip(looped):
+    looped.do("steps Kick .")
+    assert beats(looped.take("record on\n@0.95 hit Kick", bars=2), "Kick") == [0.95, 5]
+
+
+def test_patterns_play_at_once_after_a_timeline_that_went_back(looped):
+    lines = "set project mode pattern\n@9 set project mode timeline\n@10 set project mode pattern"
+    assert beats(looped.take(lines, bars=4), "Kick") == list(range(16))
+
+
+@pytest.mark.parametrize("loop_end", ["off", 4])
+def test_opening_a_shorter_timeline_does_not_stop_the_music(looped, loop_end, tmp_path):
+    looped.do(f"set project loop_end {loop_end}\nsave {tmp_path}/short")
+    looped.do("set clip A length 16\nset project loop_end off")
+    assert beats(looped.take(f"@9 open {tmp_path}/short", bars=3), "Kick") == list(range(12))
+
+
+def test_a_fade_in_starts_from_silence(fade):
+    fade.do("set clip Fade start 0\npoint add Fade 0 0\npoint add Fade 4 1")
+    assert abs(fade.take().left[:480]).max() < 0.003
+
+
+def test_level_automation_does_not_keep_the_mixer_busy(line):
+    line.do("clip add A sequence Tune 0 4\nclip add Hold automation 'sound Keys pan' 0 4")
+    assert {when for when, _ in line.take().all(Remix)} == {0}
+
+
+@pytest.mark.parametrize("setting", ["bpm 200", "speed 0.5"])
+def test_audio_is_picked_up_where_tempo_automation_has_brought_it(line, tape, setting):
+    name, value = setting.split()
+    line.do(f"""sequence add Tempo
+        clip add Bend automation 'project {name}' 0 1 0 Tempo
+        point add Bend 1 {value}
+        clip add Nested sequence Tempo 1 1
+        clip add Mark pattern Drums 'Pattern 1' 3 1
+        set sound Kick volume 0""")
+    whole, picked_up = line.take(bars=None), line.take("locate 3", bars=None)
+    after_the_mark = whole.left[whole.of("Kick")[0] :]
+    np.testing.assert_allclose(picked_up.left[480:9000], after_the_mark[480:9000], atol=0.02)
+    assert abs(picked_up.left[480:9000]).max() > 0.1
+
+
+def test_a_raw_file_is_refused(line, tmp_path):
+    (tmp_path / "a.raw").write_bytes(bytes(100))
+    with pytest.raises(UserError, match="use WAV or FLAC"):
+        line.do(f"clip add A audio Top {tmp_path}/a.raw 0 4")
+
+
+def test_new_clips_find_free_rows_and_names_whatever_was_edited_before(line):
+    line.do(
+        "clip add A sequence Tune 0 4\nclip add B sequence Tune 8 4\nclip add C sequence Tune 3 2"
+    )
+    line.do("clip add D sequence Tune 4 4\nclip remove A\nclip add a sequence Tune 0 4")
+    assert [line.do(f"get clip {name} row") for name in "BCDA"] == [0, 1, 0, 0]
+    line.do("undo\nundo")
+    with pytest.raises(UserError, match="already taken"):
+        line.do("clip add a sequence Tune 0 4")
+
+
+def test_a_project_holds_at_most_10000_clips_and_then_fewer_undo_steps(line):
+    line.do("\n".join(f"clip add C{n} sequence Tune {n} 1" for n in range(10_000)))
+    for more in ("clip add More sequence Tune 0 1", "clip clone C0", "sequence copy Main Copy"):
+        with pytest.raises(UserError, match="at most 10000 clips"):
+            line.do(more)
+    line.do("undo\n" * 1000)
+    with pytest.raises(UserError, match="nothing to undo"):
+        line.do("undo")

@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from random import Random
 
+import msgspec
 import pytest
 
 from engine.model.errors import UserError
 from engine.model.fields import Value
 from engine.model.project import Project
 from engine.model.sound import Preset
-from engine.storage import projects, writer
+from engine.storage import arrangements, projects, reader, writer
 from tests.storage import defaults
 from tests.studio import Studio
 
@@ -27,7 +28,7 @@ def path(tmp_path):
 
 
 def altered(place, value):
-    document = part = json.loads(FIXTURE.read_text())
+    document = part = msgspec.json.decode(FIXTURE.read_bytes())
     for key in place[:-1]:
         part = part[key]
     part[place[-1]] = value
@@ -235,13 +236,35 @@ def opens(path):
     return None
 
 
+@pytest.fixture
+def parts_read_once(monkeypatch):
+    """A strip, the song and the timeline each depend only on their own text, and an alteration
+    leaves all but one of them as they were."""
+
+    def remembering(read):
+        known = {}
+
+        def recall(*given):
+            key = msgspec.json.encode(given)
+            if key not in known:
+                known[key] = read(*given)
+            return known[key]
+
+        return recall
+
+    for module, name in ((reader, "_strip"), (arrangements, "_song"), (arrangements, "_timeline")):
+        monkeypatch.setattr(module, name, remembering(getattr(module, name)))
+
+
+@pytest.mark.usefixtures("parts_read_once")
 def test_any_value_in_any_place_is_refused_or_makes_a_project_that_works(path):
-    rng, studio = Random(0), Studio()
+    rng, studio, tried = Random(0), Studio(), set()
     odd = [None, True, 0, -1, 0.5, 10**30, "", "kick", "\x1b", [], {}, [None], {"\x1b": 1}]
     for place in places(json.loads(FIXTURE.read_text())):
         for value in rng.sample(odd, 3):
-            path.write_text(json.dumps(altered(place, value)))
-            if project := opens(path):
+            path.write_bytes(msgspec.json.encode(altered(place, value)))
+            if (project := opens(path)) and (exactly := msgspec.json.encode(project)) not in tried:
+                tried.add(exactly)
                 path.write_bytes(projects.encode(project))
                 assert projects.load(path) == project
                 studio.session.commit(project)

@@ -1,0 +1,48 @@
+"""What leaves the sequencer: events for the mixer, and faults for the user."""
+
+from collections import deque
+
+from engine.model.project import Project
+from engine.sequencer.clock import frame_at
+from engine.sequencer.events import Event, Note, Remix, Timed
+
+
+class Outlet:
+    def __init__(self, project: Project) -> None:
+        self.faults: deque[str] = deque(maxlen=64)
+        self.ringing_out = False  # after a stop, tails keep the settings that they had
+        self.open_strips: set[str] = set()
+        self.audible: dict[str, str] = {}
+        self._heard = project
+        self._blamed: set[str] = set()
+        self._events: list[Timed] = []
+
+    def send(self, instant: float, event: Event) -> None:
+        """Drops a note whose sound has been muted, or changed engine, since it was decided."""
+        if not isinstance(event, Note) or self.audible.get(event.sound.id) == event.sound.engine:
+            self._events.append((frame_at(instant), event))
+
+    def remix(self, instant: float, heard: Project) -> None:
+        if not self.ringing_out and heard is not self._heard:
+            self._heard, self.open_strips, self.audible = heard, heard.audible(), audible_in(heard)
+            self.send(instant, Remix(heard))
+
+    def drain(self) -> list[Timed]:
+        events, self._events = self._events, []
+        return events
+
+    def blame(self, culprit: str, fault: str) -> None:
+        """Each culprit is reported once, until `forgive`."""
+        if culprit not in self._blamed:
+            self._blamed.add(culprit)
+            self.faults.append(fault)
+
+    def forgive(self) -> None:
+        self._blamed.clear()
+
+
+def audible_in(project: Project) -> dict[str, str]:
+    """The engine of each sound that mutes and solos let through, by id."""
+    open_strips = project.audible()
+    sounds = (s for strip in project.strips if strip.id in open_strips for s in strip.sounds)
+    return {sound.id: sound.engine for sound in sounds if not sound.mute}

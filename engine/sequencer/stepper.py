@@ -1,0 +1,56 @@
+"""Turns the steps that are due into notes in the queue."""
+
+import math
+from collections.abc import Hashable
+
+from engine.model.project import Project
+from engine.sequencer.clock import STEP
+from engine.sequencer.outlet import Outlet, audible_in
+from engine.sequencer.overrides import Overrides
+from engine.sequencer.playhead import Playhead, Strike, scaled
+from engine.sequencer.queue import NoteQueue
+
+NO_FILL = range(0)
+ENDLESS_FILL = range(2**62)
+
+
+class Stepper:
+    def __init__(self, queue: NoteQueue, overrides: Overrides, outlet: Outlet) -> None:
+        self.fill = NO_FILL  # the ticks on which fill conditions hold
+        self._queue, self._overrides, self._outlet = queue, overrides, outlet
+
+    def play(
+        self,
+        project: Project,
+        playhead: Playhead,
+        now: int,
+        end: float = math.inf,
+        owner: Hashable = None,
+        gain: float = 1,
+    ) -> None:
+        while playhead.due <= now and playhead.next_tick < end:
+            try:
+                self._queue.strike(scaled(self._strikes(project, playhead), gain), owner)
+                playhead.plan(now, project.swing)
+            except Exception as error:  # one sound's fault must not stop the others
+                playhead.due, sound = now + STEP, playhead.sound
+                self._outlet.blame(sound.id, f"{sound.name} fell silent: {error!r}")
+
+    def end_single_fill(self) -> None:
+        if self.fill != ENDLESS_FILL:
+            self.fill = NO_FILL
+
+    def shift(self, ticks: int) -> None:
+        """The music has jumped. A single fill keeps its distance from the playhead."""
+        if self.fill != ENDLESS_FILL and self.fill:
+            self.fill = range(self.fill.start + ticks, self.fill.stop + ticks)
+
+    def _strikes(self, project: Project, playhead: Playhead) -> list[Strike]:
+        """An early step belongs to its bar, so it waits for a queued mute of its sound to land."""
+        line, key = self._overrides.mutes_due, playhead.sound.id
+        straddles = self._overrides.mutes and playhead.due < line <= playhead.next_tick
+        strikes = playhead.decide(project, self.fill)
+        if strikes and straddles and (key in self._outlet.audible) != (key in audible_in(project)):
+            late = max(line - strikes[0].start, 0)
+            return [Strike(start + late, end and end + late, note) for start, end, note in strikes]
+        return strikes
