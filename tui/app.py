@@ -48,10 +48,11 @@ class StepdeckApp(App[None], inherit_bindings=False):
         self.view: View = self.rack
         self._views: dict[type[View], View] = {}
         self.mode: Mode | None = None
-        self.keyboard, self.mouse, self.stage = Keyboard(self), Mouse(self), Stage(self._draw_soon)
+        self.keyboard, self.mouse, self.stage = Keyboard(self), Mouse(self), Stage(self.draw_soon)
         self.clicked: dict[str, Any] = {}  # what the last click selected
         self.command_history: list[str] = []
         self.message, self.is_error = "", False
+        self.rendering: tuple[str, float] | None = None  # a file's name, and how far it has got
         self._draw_queued = False
         self._fetching: asyncio.Task[None] | None = None
 
@@ -98,7 +99,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
 
     def on_mount(self) -> None:
         self._loop_in_use = asyncio.get_running_loop()
-        self.client.on_change = self._draw_soon
+        self.client.on_change = self.draw_soon
         self.show_arrangement()
         self.draw()
 
@@ -142,6 +143,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
         await self.do(*command)
 
     async def run_line(self, line: str) -> Any:
+        in_song = self.client.project.mode == "song"
         try:
             pending = asyncio.wrap_future(self.client.submit(line))
             answer = await asyncio.wait_for(asyncio.shield(pending), _PATIENCE)
@@ -151,6 +153,9 @@ class StepdeckApp(App[None], inherit_bindings=False):
             ) from None
         if isinstance(answer, dict) and answer.get("ok") and "message" in answer:
             self.say(answer["message"])
+        if in_song and self.client.project.mode != "song" and line.startswith(("set", "timeline")):
+            undo = self.keymap.label("undo")
+            self.say(f"The sounds are as before song mode; {undo} brings back edits made in it")
         return answer
 
     async def open_dialog(self, dialog: Dialog) -> None:
@@ -173,7 +178,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
         """Shows a message until the next key."""
         self.message, self.is_error = text, is_error
         if text:
-            self._draw_soon()
+            self.draw_soon()
 
     def wear(self, theme: Theme) -> None:
         self.look = Look(theme, self.look.ascii, self.look.colourless)
@@ -184,12 +189,24 @@ class StepdeckApp(App[None], inherit_bindings=False):
         """Safe in a signal handler."""
         self._loop_in_use.call_soon_threadsafe(self.exit)
 
-    def _draw_soon(self) -> None:
+    def draw_soon(self) -> None:
         """From any thread. However many changes come meanwhile, they make one draw."""
         if not self._draw_queued:
             self._draw_queued = True
             with suppress(RuntimeError):  # the loop has closed
                 self.call_later(self.draw)
+
+    def _caution(self, scene: Scene) -> str:
+        if (
+            scene.project.mode != "song"
+            or not self.view.SHOWS_SOUND
+            or isinstance(self.view, SongTable)
+        ):
+            return ""
+        keep, end = self.keymap.label("add_snapshot"), self.keymap.label("song")
+        return (
+            f"Song mode: edits to sounds do not last. {keep} keeps a snapshot, {end} {end} ends it"
+        )
 
     def draw(self) -> None:
         self._draw_queued = False
@@ -202,7 +219,15 @@ class StepdeckApp(App[None], inherit_bindings=False):
         scene, keyboard = self.scene, self.keyboard
         badge = self.mode.badge(scene) if self.mode else ""
         said = self.message, self.is_error
-        status = Status(*said, badge, keyboard.hints(scene), keyboard.prefix, keyboard.menu())
+        status = Status(
+            *said,
+            badge,
+            keyboard.hints(scene),
+            keyboard.prefix,
+            keyboard.menu(),
+            self.rendering,
+            self._caution(scene),
+        )
         self.stage.show(window(scene, self.view, status, self.stage.size), self.look)
         idle = self._fetching is None or self._fetching.done()
         if idle and isinstance(self.view, SoundEditor) and shapes.is_stale(self.view, scene):
@@ -210,4 +235,4 @@ class StepdeckApp(App[None], inherit_bindings=False):
             self._fetching = asyncio.create_task(
                 shapes.fetch(self.view, self.client, scene.sound.name)
             )
-            self._fetching.add_done_callback(lambda _: self._draw_soon())
+            self._fetching.add_done_callback(lambda _: self.draw_soon())

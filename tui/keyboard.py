@@ -29,7 +29,7 @@ class Keyboard:
         app, prefix = self._app, self.prefix
         self.prefix = ""
         if not prefix and app.mode and len(key) == 1 and key in app.mode.keys:
-            if command := app.mode.press(app.scene, app.mode.keys.index(key)):
+            for command in app.mode.press(app.scene, app.view, app.mode.keys.index(key)):
                 await app.do(*command)
         elif not prefix and app.keymap.after(key):
             self.prefix = key

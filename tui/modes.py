@@ -6,7 +6,7 @@ from engine.model.pattern import PAGE
 from engine.model.scales import TOP_NOTE, note_name
 from tui.keymap import Keymap
 from tui.scene import Scene
-from tui.screens.view import Words
+from tui.screens.view import View, Words
 
 
 class Mode(ABC):
@@ -23,8 +23,8 @@ class Mode(ABC):
         """Keys, and what they do."""
 
     @abstractmethod
-    def press(self, scene: Scene, index: int) -> Words | None:
-        """The command for one of `keys`."""
+    def press(self, scene: Scene, view: View, index: int) -> list[Words]:
+        """The commands for one of `keys`."""
 
     @property
     def block(self) -> str:
@@ -40,9 +40,9 @@ class Drums(Mode):
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
         return [(key, name) for key, name in zip(self.keys, _kit(scene), strict=False)]
 
-    def press(self, scene: Scene, index: int) -> Words | None:
+    def press(self, scene: Scene, view: View, index: int) -> list[Words]:
         kit = _kit(scene)
-        return ("hit", kit[index]) if index < len(kit) else None
+        return [("hit", name) for name in kit[index : index + 1]]
 
 
 class Pads(Drums):
@@ -54,14 +54,14 @@ class Pads(Drums):
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
         return super().hints(scene) if scene.info.recording else [(self.block, "Steps")]
 
-    def press(self, scene: Scene, index: int) -> Words | None:
+    def press(self, scene: Scene, view: View, index: int) -> list[Words]:
         if scene.info.recording:
-            return super().press(scene, index)
+            return super().press(scene, view, index)
         sound, selection = scene.sound, scene.selection
         selection.pad, selection.fader, selection.panel = index, None, None
         if sound.sequencer == "turing":
-            return "toggle", "stage", sound.name, index + 1, "gate"
-        return "toggle", "step", sound.name, selection.step(sound), "active"
+            return [("toggle", "stage", sound.name, index + 1, "gate")]
+        return [("toggle", "step", sound.name, selection.step(sound), "active")]
 
 
 class Piano(Mode):
@@ -75,11 +75,11 @@ class Piano(Mode):
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
         return [(f"{self.keys[2]}-{self.keys[-1]}", "Notes"), (" ".join(self.keys[:2]), "Octave")]
 
-    def press(self, scene: Scene, index: int) -> Words | None:
+    def press(self, scene: Scene, view: View, index: int) -> list[Words]:
         if index < 2:
             self._lowest = min(max(self._lowest + (12 if index else -12), 0), TOP_NOTE // 12 * 12)
-            return None
-        return "hit", scene.sound.name, min(self._lowest + index - 2, TOP_NOTE)
+            return []
+        return view.played(scene, min(self._lowest + index - 2, TOP_NOTE))
 
 
 def _kit(scene: Scene) -> list[str]:

@@ -150,7 +150,7 @@ async def test_a_group_nests_and_a_cycle_is_explained(opened):
         assert [len(sequence.clips) for sequence in deck.project.timeline.sequences] == [1, 1, 0]
         await deck.press("enter s e q enter enter")
         await deck.shows("would hold itself")
-        await deck.press("escape d q")
+        await deck.press("escape d q j enter")
         await deck.shows("Group · 0 clips")
 
 
@@ -192,3 +192,37 @@ async def test_a_project_opens_on_the_view_of_its_mode(opened):
         await deck.shows("NOW")
         await deck.press("o d e m o : t enter")
         await deck.shows("Timeline · ")
+
+
+async def test_keys_leave_alone_what_the_view_does_not_show(opened):
+    async with opened() as deck:
+        await deck.press("B T enter a u t o enter enter")
+        before = deck.project
+        await deck.press("c } m d s 2 X p r t")
+        await deck.shows("does not apply here")
+        await deck.press("escape escape e L c ) escape")
+        assert deck.project is before
+
+
+async def test_the_piano_records_into_the_roll(opened):
+    async with opened() as deck:
+        await deck.press("T enter n o t enter L e a enter O A a d g")
+        notes = deck.project.timeline.sequences[1].notes
+        assert [(note.start, note.pitch) for note in notes] == [(0, 48), (0.25, 52), (0.5, 55)]
+        assert deck.track("Lead").triggers() == []
+
+
+async def test_a_point_stays_chosen_when_it_meets_its_neighbour(opened):
+    async with opened() as deck:
+        await deck.press("T enter a u t o enter enter l l enter l l enter H H H H J")
+        await deck.shows("Point 3 at 1.2")
+
+
+async def test_song_mode_says_that_edits_do_not_last_and_how_to_get_them_back(opened):
+    async with opened() as deck:
+        await deck.press("B S escape enter")
+        await deck.shows("edits to sounds do not last")
+        await deck.press("T")
+        await deck.shows("u brings back edits")
+        await deck.press("u")
+        assert deck.track("Kick").triggers() == [5, 9, 13]

@@ -125,7 +125,9 @@ async def test_the_snapshot_manager(opened, tmp_path):
 
 async def test_the_app_renders_what_is_open(opened, tmp_path):
     async with opened() as deck:
-        await deck.press("ctrl+r 1 enter o u t enter")
+        await deck.press("ctrl+r 1 enter o u t enter ctrl+q")
+        assert deck.app.screen.heading == "out.wav is still being rendered"
+        await deck.press("escape")
         await deck.shows("Rendered")
     audio, rate = soundfile.read(tmp_path / "out.wav")
     assert len(audio) == 4 * rate

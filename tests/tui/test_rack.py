@@ -162,7 +162,7 @@ async def test_the_duck_curve_follows_the_settings(opened):
     async with opened() as deck:
         await deck.press("g d l j j j")
         before = [row[23:39] for row in (await deck.screen()).split("\n")[4:9]]
-        await deck.press("9 9 9 9")
+        await deck.press("shift+up " * 4)
         assert [row[23:39] for row in (await deck.screen()).split("\n")[4:9]] != before
 
 

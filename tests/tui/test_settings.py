@@ -4,7 +4,7 @@ import pytest
 from rich.color import Color
 
 from engine.storage import folders
-from tui.actions.registry import ACTIONS, listed
+from tui.actions.registry import ACTIONS, always, listed
 from tui.config import load_config
 from tui.keymap import built_in_keymaps, load_keymap
 from tui.theme import ROLES, load_themes
@@ -112,7 +112,6 @@ def test_every_action_has_a_key_and_no_key_hides_another(name):
     keymap, faults = load_keymap(name, ACTIONS)
     assert faults == []
     assert [action.id for action in listed() if not keymap.bindings.get(action.id)] == []
-    always = ACTIONS["play"].when
     for bound in keymap.bindings.values():
         for keys in bound:
             assert not any(key.startswith(("alt+", "ctrl+shift")) for key in keys)

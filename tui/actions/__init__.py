@@ -5,6 +5,7 @@ from tui.actions import (  # noqa: F401
     editing,
     live,
     moving,
+    rendering,
     song,
     structure,
     timeline,

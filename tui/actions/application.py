@@ -1,18 +1,12 @@
 """Actions on files and on the app itself."""
 
-import asyncio
-import sys
-import tempfile
+from collections.abc import Awaitable, Callable
 from functools import partial
-from pathlib import Path
 
-from engine.model.errors import UserError
-from engine.model.names import new_id
-from engine.model.project import Project
-from engine.storage import files, projects, recovery
+from engine.storage import projects, recovery
 from tui.actions.registry import ACTIONS, TOPICS, App, action, listed
 from tui.config import remember_theme
-from tui.dialogs.basic import Picker, Prompt
+from tui.dialogs.basic import Picker, confirm
 from tui.dialogs.command_line import CommandLine
 from tui.dialogs.dialog import Dialog, Item
 from tui.dialogs.file_chooser import FileChooser
@@ -20,9 +14,7 @@ from tui.dialogs.managers import PROJECT_SUFFIXES, Snapshots
 from tui.theme import load_themes
 from tui.widgets.pads import MARKS
 
-_AUDIO_SUFFIXES = (".wav", ".flac")
 _SET_ASIDE_LISTED = 5
-_WHOLE = "all"
 
 
 @action("save", "Save", "Files")
@@ -58,53 +50,6 @@ async def _new(app: App) -> None:
 @action("snapshots", "Snapshots", "Files")
 async def _snapshots(app: App) -> Dialog:
     return Snapshots(app.client.info.title, app.folder)
-
-
-@action("export_sound", "Export the sound as a WAV", "Files")
-async def _export_sound(app: App) -> Dialog:
-    name = app.scene.sound.name
-    export = partial(app.carry_out, "sound", "export", name)
-    return FileChooser(f"Export {name}", app.folder, _AUDIO_SUFFIXES, export, name=new_id(name))
-
-
-@action("render", "Render to a WAV", "Files")
-async def _render(app: App) -> Dialog:
-    async def start(bars: str, path: Path) -> None:
-        app.say(f"Rendering {path.name}")
-        app.run_worker(_render_apart(app, app.client.project, bars, path))
-
-    async def ask_where(bars: str) -> Dialog:
-        if bars != _WHOLE and not (bars.isdecimal() and 1 <= int(bars) <= 9999):
-            raise UserError("bars must be a whole number from 1 to 9999")
-        title = app.client.info.title
-        return FileChooser(
-            "Render to", app.folder, _AUDIO_SUFFIXES, partial(start, bars), name=title
-        )
-
-    usual = "8" if app.scene.project.mode == "pattern" else _WHOLE
-    return Prompt("Render how many bars?", usual, ask_where, "Two seconds are added, for the tails")
-
-
-async def _render_apart(app: App, project: Project, bars: str, path: Path) -> None:
-    """In a process of its own, so that neither the music nor the screen waits for it."""
-    try:
-        with files.about(path, "render"), tempfile.TemporaryDirectory() as folder:
-            copy = Path(folder) / "project"
-            projects.save(project, copy)
-            length = () if bars == _WHOLE else (f"--bars={bars}",)
-            arguments = "render", str(copy), f"--out={path}", "--tail=2", *length
-            process = await asyncio.create_subprocess_exec(
-                *(sys.executable, "-P", "-m", "tui.cli.main", *arguments),
-                stdin=asyncio.subprocess.DEVNULL,
-                stdout=asyncio.subprocess.DEVNULL,
-                stderr=asyncio.subprocess.PIPE,
-            )
-            _, errors = await process.communicate()
-        if process.returncode:
-            raise UserError(errors.decode(errors="replace").strip().rpartition("stepdeck: ")[2])
-        app.say(f"Rendered {files.shown(path)}")
-    except UserError as error:
-        app.say(str(error), is_error=True)
 
 
 @action("theme", "Theme", "Views")
@@ -156,11 +101,21 @@ async def _command_line(app: App) -> Dialog:
     return CommandLine(app.command_history)
 
 
+async def _leaving(app: App, leave: Callable[[], Awaitable[None]]) -> Dialog | None:
+    if app.rendering:
+        return confirm(f"{app.rendering[0]} is still being rendered", "Leave without it", leave)
+    await leave()
+    return None
+
+
 @action("detach", "Leave, and let the rig play on", "Files", lambda app: app.can_detach)
-async def _detach(app: App) -> None:
-    app.exit()
+async def _detach(app: App) -> Dialog | None:
+    async def leave() -> None:
+        app.exit()
+
+    return await _leaving(app, leave)
 
 
 @action("quit", "Quit", "Files")
-async def _quit(app: App) -> None:
-    await app.do("quit")
+async def _quit(app: App) -> Dialog | None:
+    return await _leaving(app, partial(app.carry_out, "quit"))

@@ -1,13 +1,13 @@
 """Actions on whatever is under the cursor."""
 
-from contextlib import suppress
+import re
 from functools import partial
 
 from engine.model.errors import UserError
 from engine.model.kinds import Amount, Choice, Switch
 from engine.model.pattern import PAGE, STEPS
 from engine.model.scales import note_name
-from tui.actions.registry import App, action, sends
+from tui.actions.registry import App, action, sees_steps, sends
 from tui.control import Control
 from tui.dialogs.basic import Picker, Prompt
 from tui.dialogs.dialog import Dialog, Item
@@ -30,9 +30,9 @@ def value_dialog(app: App, control: Control) -> Dialog:
     title = f"{reading.title}: {field.name.replace('_', ' ')}"
 
     async def chosen(word: str) -> None:
-        with suppress(ValueError):
-            if isinstance(kind, Amount) and abs(float(word)) > 1:  # the screen shows per cent
-                word += "%"
+        # The screen shows per cent, so that is what a number means, unless it is like 0.4.
+        if isinstance(kind, Amount) and re.fullmatch(r"[-+]?[1-9][0-9]*(\.[0-9]*)?", word.strip()):
+            word += "%"
         await app.do("set", *control, word)
 
     async def named(notes: str) -> None:
@@ -106,6 +106,7 @@ sends(
     "Build a chord on the step",
     "Editing",
     lambda s: ("step", "chord", s.sound.name, s.selection.step(s.sound)),
+    when=sees_steps,
 )
 sends(
     "cycle_note",
@@ -125,8 +126,8 @@ async def _resize(pages: int, app: App) -> None:
     app.say(f"{scene.sound.name} loops over {length} steps")
 
 
-action("longer", "Make the loop a page longer", "Editing")(partial(_resize, 1))
-action("shorter", "Make the loop a page shorter", "Editing")(partial(_resize, -1))
+action("longer", "Make the loop a page longer", "Editing", when=sees_steps)(partial(_resize, 1))
+action("shorter", "Make the loop a page shorter", "Editing", when=sees_steps)(partial(_resize, -1))
 
 
 @action("extend_to_page", "Make the loop reach the page that was clicked")

@@ -5,7 +5,7 @@ from functools import partial
 from engine.model.errors import UserError
 from tui import modes
 from tui.actions.editing import value_dialog
-from tui.actions.registry import App, action, sends
+from tui.actions.registry import App, action, sees_sound, sees_steps, sends
 from tui.control import Control
 from tui.dialogs.dialog import Dialog
 from tui.scene import Scene
@@ -51,6 +51,9 @@ for _key, _title, _command in (
         "Latch the filter, or let it spring",
         lambda s: ("toggle", "strip", s.strip.name, "latch"),
     ),
+):
+    _playing(_key, _title, command=_command, when=sees_sound)
+for _key, _title, _command in (
     ("fill", "Fill, latched", lambda s: ("fill",)),
     ("fill_once", "Fill, for one cycle", lambda s: ("fill", "once")),
     ("restore_set", "Set the restore point", lambda s: ("restore", "set")),
@@ -73,7 +76,9 @@ async def _enter_mode(kind: type[modes.Mode], app: App) -> None:
     app.mode = None if isinstance(app.mode, kind) else kind(app.keymap, app.scene)
 
 
-action("pad_mode", "Pad mode: 16 keys are the steps", "Playing")(partial(_enter_mode, modes.Pads))
+action("pad_mode", "Pad mode: 16 keys are the steps", "Playing", sees_steps)(
+    partial(_enter_mode, modes.Pads)
+)
 action("drum_mode", "Drum mode: 16 keys are the sounds", "Playing")(
     partial(_enter_mode, modes.Drums)
 )
@@ -98,10 +103,10 @@ def _column(number: int, scene: Scene) -> Words:
     return "pattern", "column", number
 
 
-sends("previous_pattern", "Previous pattern", "Patterns", partial(_neighbour, -1))
-sends("next_pattern", "Next pattern", "Patterns", partial(_neighbour, 1))
+sends("previous_pattern", "Previous pattern", "Patterns", partial(_neighbour, -1), when=sees_sound)
+sends("next_pattern", "Next pattern", "Patterns", partial(_neighbour, 1), when=sees_sound)
 for _n in range(1, _COLUMNS + 1):
-    sends(f"pattern_{_n}", f"Pattern {_n}", "Patterns", partial(_nth_pattern, _n))
+    sends(f"pattern_{_n}", f"Pattern {_n}", "Patterns", partial(_nth_pattern, _n), when=sees_sound)
 for _n in range(1, _COLUMNS + 1):
     sends(f"column_{_n}", f"Pattern {_n} on all strips", "Patterns", partial(_column, _n))
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from engine.model.errors import UserError
 from engine.model.pattern import PAGE, PAGES, STEPS
-from tui.actions.registry import App, action
+from tui.actions.registry import App, action, always, sees_sound, sees_steps
 from tui.screens import editors
 from tui.screens.lanes import Lanes
 from tui.screens.roll import Roll
@@ -72,7 +72,7 @@ async def _faders(app: App) -> None:
     selection.fader = 0 if selection.fader is None else None
 
 
-@action("fold", "Fold or unfold the strip", "Moving")
+@action("fold", "Fold or unfold the strip", "Moving", when=sees_steps)
 async def _fold(app: App) -> None:
     app.selection.folded ^= {app.scene.strip.id}
 
@@ -122,4 +122,6 @@ for _key, _title, _kind in (
     ("project_editor", "Project settings: key, master, sends", editors.ProjectEditor),
     ("piano_roll", "Piano roll of the Turing register", Roll),
 ):
-    action(_key, _title, "Views")(partial(_open_view, _kind))
+    action(_key, _title, "Views", always if _kind is editors.ProjectEditor else sees_sound)(
+        partial(_open_view, _kind)
+    )

@@ -41,9 +41,20 @@ class Action:
 ACTIONS: dict[str, Action] = {}
 
 
-def action(
-    key: str, title: str, topic: str = "", when: When = lambda app: True
-) -> Callable[[Run], Run]:
+def always(app: App) -> bool:
+    return True
+
+
+# A key must not change something that the view does not show.
+def sees_sound(app: App) -> bool:
+    return app.view.SHOWS_SOUND
+
+
+def sees_steps(app: App) -> bool:
+    return app.view.SHOWS_STEPS
+
+
+def action(key: str, title: str, topic: str = "", when: When = always) -> Callable[[Run], Run]:
     def register(run: Run) -> Run:
         ACTIONS[key] = Action(key, title, topic, run, when)
         return run
@@ -52,11 +63,16 @@ def action(
 
 
 def sends(
-    key: str, title: str, topic: str, command: Callable[[Scene], Words], done: str = ""
+    key: str,
+    title: str,
+    topic: str,
+    command: Callable[[Scene], Words],
+    done: str = "",
+    when: When = always,
 ) -> None:
     """Declares an action that only sends a command, and perhaps says that it has."""
 
-    @action(key, title, topic)
+    @action(key, title, topic, when)
     async def run(app: App) -> None:
         await app.do(*command(app.scene))
         if done:

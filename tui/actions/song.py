@@ -6,7 +6,7 @@ from engine.model.errors import UserError
 from engine.model.names import folded, free_name
 from engine.model.song import Slice
 from tui.actions.moving import show_tab
-from tui.actions.registry import App, action, sends
+from tui.actions.registry import App, action, sees_sound, sends
 from tui.dialogs.basic import Prompt, confirm
 from tui.dialogs.dialog import Dialog
 from tui.screens.song import SongTable
@@ -31,7 +31,6 @@ async def _song(app: App) -> None:
     if isinstance(app.view, SongTable) and app.scene.project.mode == "song":
         await app.do("set", "project", "mode", "pattern")
         app.view = app.rack
-        app.say(f"The sounds are as before the song. {app.keymap.label('undo')} brings back edits")
     else:
         await app.do("set", "project", "mode", "song")
         app.view = app.remembered(SongTable)
@@ -96,7 +95,7 @@ async def _remove(app: App) -> Dialog:
     return confirm(f"Delete {name}?", "Delete", partial(app.carry_out, "slice", "remove", name))
 
 
-@action("add_snapshot", "New snapshot of the sound", "Song")
+@action("add_snapshot", "New snapshot of the sound", "Song", when=sees_sound)
 async def _add_snapshot(app: App) -> Dialog:
     sound = app.scene.sound
     kept = app.scene.project.song.snapshots.get(sound.id, ())

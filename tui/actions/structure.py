@@ -7,7 +7,7 @@ from engine.model.errors import UserError
 from engine.model.names import free_name
 from engine.model.sound import CURVES
 from tui.actions.moving import show_tab
-from tui.actions.registry import App, action
+from tui.actions.registry import App, action, sees_sound
 from tui.control import Control
 from tui.dialogs.basic import Picker, Prompt
 from tui.dialogs.dialog import Dialog, Item
@@ -29,7 +29,7 @@ async def _add_strip(app: App) -> Dialog:
     )
 
 
-@action("add_sound", "New sound", "Building")
+@action("add_sound", "New sound", "Building", when=sees_sound)
 async def _add_sound(app: App) -> Dialog:
     strip = app.scene.strip
 
@@ -42,7 +42,7 @@ async def _add_sound(app: App) -> Dialog:
     return Picker(f"New sound in {strip.name}", _ENGINES, add)
 
 
-@action("add_pattern", "New pattern, a copy of this", "Building")
+@action("add_pattern", "New pattern, a copy of this", "Building", when=sees_sound)
 async def _add_pattern(app: App) -> Dialog:
     strip = app.scene.strip
 
@@ -54,14 +54,14 @@ async def _add_pattern(app: App) -> Dialog:
     return Prompt(f"New pattern in {strip.name}", suggestion, add)
 
 
-@action("engine", "Change the engine", "Building")
+@action("engine", "Change the engine", "Building", when=sees_sound)
 async def _engine(app: App) -> Dialog:
     sound = app.scene.sound
     change = partial(app.carry_out, "set", "sound", sound.name, "engine")
     return Picker(f"{sound.name}: engine (its steps stay)", _ENGINES, change, current=sound.engine)
 
 
-@action("presets", "Presets", "Building")
+@action("presets", "Presets", "Building", when=sees_sound)
 async def _presets(app: App) -> Dialog:
     return Presets(app.scene.sound)
 
@@ -87,9 +87,13 @@ async def _remove(noun: str, app: App) -> None:
 
 
 for _noun in ("sound", "strip", "pattern"):
-    action(f"rename_{_noun}", f"Rename the {_noun}", "Building")(partial(_rename, _noun))
+    action(f"rename_{_noun}", f"Rename the {_noun}", "Building", sees_sound)(
+        partial(_rename, _noun)
+    )
 for _noun in ("sound", "strip", "pattern"):
-    action(f"remove_{_noun}", f"Remove the {_noun}", "Building")(partial(_remove, _noun))
+    action(f"remove_{_noun}", f"Remove the {_noun}", "Building", sees_sound)(
+        partial(_remove, _noun)
+    )
 
 
 def _under_cursor(scope: str, app: App) -> Control | None:
@@ -106,7 +110,7 @@ def _show_stage(app: App, number: int, field: str) -> None:
     editor.go_to(app.scene, Control.of("distortion", app.scene.sound.name, number, field))
 
 
-@action("add_distortion", "New distortion stage", "Building")
+@action("add_distortion", "New distortion stage", "Building", when=sees_sound)
 async def _add_distortion(app: App) -> Dialog:
     sound = app.scene.sound
 
@@ -133,7 +137,7 @@ action("stage_later", "Move the distortion stage down", "Building", _on_stage)(
 )
 
 
-@action("add_route", "New mod route", "Building")
+@action("add_route", "New mod route", "Building", when=sees_sound)
 async def _add_route(app: App) -> Dialog:
     sound = app.scene.sound
 

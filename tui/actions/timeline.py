@@ -71,7 +71,9 @@ async def _from_song(app: App) -> Dialog | None:
 
 
 async def _shift(across: int, down: int, app: App) -> None:
-    await app.do(*_lanes(app).shift(app.scene, _block(app), across, down))
+    view, block = _lanes(app), _block(app)
+    await app.do(*view.shift(app.scene, block, across, down))
+    view.keep_hold(app.scene, block.key)
 
 
 async def _stretch(by: int, app: App) -> None:
@@ -115,7 +117,7 @@ async def _add_note(app: App) -> None:
     await app.do("note", "add", roll.sequence(scene).name, roll.beat, roll.pitch, roll.length)
     if not scene.info.playing:
         with suppress(UserError):  # it is muted
-            await app.do("hit", roll.sound(scene).name, roll.pitch)
+            await app.do("audition", roll.sound(scene).name, roll.pitch)
 
 
 @_on_clips("add_clip", "New clip")
@@ -181,11 +183,13 @@ async def _rename_sequence(app: App) -> Dialog:
 
 
 @_in_sequence("remove_sequence", "Remove the sequence and its clips")
-async def _remove_sequence(app: App) -> None:
-    await app.do("sequence", "remove", _sequence_name(app))
+async def _remove_sequence(app: App) -> Dialog:
+    name = _sequence_name(app)
+    remove = partial(app.carry_out, "sequence", "remove", name)
+    return confirm(f"Remove {name}, wherever it is placed?", "Remove", remove)
 
 
-@_in_lanes("locate_here", "Play from the cursor")
+@_in_sequence("locate_here", "Play from the cursor; on a note, hear it")
 async def _locate(app: App) -> None:
     view = _lanes(app)
     if isinstance(view, SequenceView) and view.key == MAIN:
@@ -201,6 +205,9 @@ async def _bound(end: str, app: App) -> None:
     beat = {"start": view.beat, "end": view.beat + view.grid, "off": "off"}[end]
     if view.key == MAIN:
         await app.do("set", "project", "loop_start" if end == "start" else "loop_end", beat)
+        project = app.scene.project
+        if end != "off" and (project.loop_end or 0) <= project.loop_start:
+            app.say(f"To loop, put the end after the start: {app.keymap.label('loop_to')} sets it")
     elif end != "start":
         await app.do("set", "sequence", view.sequence(app.scene).name, "loop", beat)
 

@@ -3,7 +3,7 @@
 from functools import partial
 
 from tui.actions.moving import show_tab
-from tui.actions.registry import App, action, sends
+from tui.actions.registry import App, action, sees_sound, sees_steps, sends
 from tui.dialogs.basic import Prompt
 from tui.dialogs.dialog import Dialog
 from tui.scene import Scene
@@ -19,7 +19,7 @@ def _on_sound(*words: object, then: tuple[object, ...] = ()) -> "partial[Words]"
 
 def _is_turing(app: App) -> bool:
     sound = app.scene.maybe_sound
-    return sound is not None and sound.sequencer == "turing"
+    return sees_sound(app) and sound is not None and sound.sequencer == "turing"
 
 
 def _on_param(app: App) -> bool:
@@ -27,7 +27,7 @@ def _on_param(app: App) -> bool:
     return control is not None and control.scope == "param"
 
 
-@action("random_sound", "RS: random sound", "Tools")
+@action("random_sound", "RS: random sound", "Tools", when=sees_sound)
 async def _random_sound(app: App) -> None:
     """The result is shown in the editor, since no tab holds the parameters."""
     sound = app.scene.sound
@@ -41,7 +41,7 @@ async def _random_sound(app: App) -> None:
         await app.act("audition")
 
 
-@action("random_triggers", "RT: random triggers", "Tools")
+@action("random_triggers", "RT: random triggers", "Tools", when=sees_sound)
 async def _random_triggers(app: App) -> None:
     name = app.scene.sound.name
     if not _is_turing(app):
@@ -58,11 +58,15 @@ async def _random(field: str, tab: str, ends: Words, app: App) -> None:
     await show_tab(tab, app)
 
 
-action("random_velocity", "RV: random velocities", "Tools")(partial(_random, "velocity", "Vel", ()))
-action("random_chance", "RC: random chances", "Tools")(
+action("random_velocity", "RV: random velocities", "Tools", when=sees_sound)(
+    partial(_random, "velocity", "Vel", ())
+)
+action("random_chance", "RC: random chances", "Tools", when=sees_sound)(
     partial(_random, "chance", "Chance", (70, 100))
 )
-action("random_mod", "RM: random mod values", "Tools")(partial(_random, "mod", "Mod", ()))
+action("random_mod", "RM: random mod values", "Tools", when=sees_sound)(
+    partial(_random, "mod", "Mod", ())
+)
 
 
 @action("pin", "Pin the parameter against RS", "Tools", _on_param)
@@ -72,7 +76,7 @@ async def _pin(app: App) -> None:
     await app.do("toggle", "pin", *control[1:])
 
 
-@action("euclid", "Euclidean fill", "Tools")
+@action("euclid", "Euclidean fill", "Tools", when=sees_sound)
 async def _euclid(app: App) -> Dialog:
     name = app.scene.sound.name
 
@@ -85,14 +89,28 @@ async def _euclid(app: App) -> Dialog:
     )
 
 
-sends("humanise", "Humanise", "Tools", _on_sound("humanise"), "Humanised")
-sends("double", "Double the loop", "Tools", _on_sound("double"), "Doubled")
-sends("rotate_left", "Rotate the loop left", "Tools", _on_sound("rotate", then=(-1,)))
-sends("rotate_right", "Rotate the loop right", "Tools", _on_sound("rotate", then=(1,)))
-sends("transpose_up", "Transpose up", "Tools", _on_sound("transpose", then=(1,)))
-sends("transpose_down", "Transpose down", "Tools", _on_sound("transpose", then=(-1,)))
+sends("humanise", "Humanise", "Tools", _on_sound("humanise"), "Humanised", when=sees_steps)
+sends("double", "Double the loop", "Tools", _on_sound("double"), "Doubled", when=sees_steps)
 sends(
-    "turing", "Turing machine or grid", "Tools", _on_sound("toggle", "sound", then=("sequencer",))
+    "rotate_left", "Rotate the loop left", "Tools", _on_sound("rotate", then=(-1,)), when=sees_steps
+)
+sends(
+    "rotate_right",
+    "Rotate the loop right",
+    "Tools",
+    _on_sound("rotate", then=(1,)),
+    when=sees_steps,
+)
+sends("transpose_up", "Transpose up", "Tools", _on_sound("transpose", then=(1,)), when=sees_steps)
+sends(
+    "transpose_down", "Transpose down", "Tools", _on_sound("transpose", then=(-1,)), when=sees_steps
+)
+sends(
+    "turing",
+    "Turing machine or grid",
+    "Tools",
+    _on_sound("toggle", "sound", then=("sequencer",)),
+    when=sees_sound,
 )
 
 
@@ -119,4 +137,11 @@ for _verb, _done in (("copy", "Copied"), ("paste", "Pasted"), ("clear", "Cleared
     for _noun in ("step", "page", "sound", "pattern"):
         _what = "the sound's steps" if (_verb, _noun) == ("clear", "sound") else f"the {_noun}"
         _title = f"{_verb.capitalize()} {_what}"
-        sends(f"{_verb}_{_noun}", _title, "Tools", partial(_clip, _verb, _noun), f"{_done} {_what}")
+        sends(
+            f"{_verb}_{_noun}",
+            _title,
+            "Tools",
+            partial(_clip, _verb, _noun),
+            f"{_done} {_what}",
+            sees_steps,
+        )

@@ -27,6 +27,7 @@ Audio = Annotated[
     str | None, typer.Option(metavar="DEVICE|none", help="Its number, or part of its name.")
 ]
 Rate = Annotated[int | None, typer.Option(metavar="HZ", help="Sample rate; by default 48000.")]
+ForApp = Annotated[bool, typer.Option("--for-app", hidden=True)]
 Block = Annotated[int | None, typer.Option(metavar="N", help="Frames in a block.")]
 
 
@@ -55,7 +56,7 @@ def serve(
     rate: Rate = None,
     block: Block = None,
     play: Annotated[bool, typer.Option("--play", help="Start playing at once.")] = False,
-    for_app: Annotated[bool, typer.Option("--for-app", hidden=True)] = False,
+    for_app: ForApp = False,
 ) -> None:
     """Run the rig alone, in the foreground."""
     from tui.cli.serve import serve
@@ -90,11 +91,12 @@ def render(
     rate: Annotated[int, typer.Option(metavar="HZ", help="Sample rate.")] = 48000,
     block: Annotated[int, typer.Option(metavar="N", help="Frames in a block.")] = 1024,
     tail: Annotated[float, typer.Option(metavar="SECONDS", help="Time to ring out.")] = 0,
+    for_app: ForApp = False,
 ) -> None:
     """Render a project to an audio file."""
     from tui.cli.render import render_file
 
-    render_file(project, out, script, events, bars=bars, rate=rate, block=block, tail=tail)
+    render_file(project, out, script, events, for_app, bars=bars, rate=rate, block=block, tail=tail)
 
 
 @cli.command()

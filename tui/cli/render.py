@@ -1,7 +1,9 @@
 """`stepdeck render`."""
 
 import json
+import signal
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,12 @@ from tui.cli.progress import COMPILING, progress_bar
 
 
 def render_file(
-    project: str | None, out: Path, script_file: Path | None, events: Path | None, **settings: Any
+    project: str | None,
+    out: Path,
+    script_file: Path | None,
+    events: Path | None,
+    for_app: bool,
+    **settings: Any,
 ) -> None:
     options.check(**settings)
     paths = [
@@ -27,9 +34,14 @@ def render_file(
     commands = script.read(script_file) if script_file else ""
     with progress_bar(COMPILING, announce=True) as progress:
         kernels.mixer_class(progress)
-    with progress_bar("Rendering") as progress:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that no part-file is left
+    with nullcontext(_print_percent) if for_app else progress_bar("Rendering") as progress:
         done = render(loaded, out, commands=commands, events=events, progress=progress, **settings)
     for answer in done.answers:
         print(json.dumps(answer))
     for warning in done.warnings:
         print(f"stepdeck: warning: {warning}", file=sys.stderr)
+
+
+def _print_percent(done: float) -> None:
+    print(int(100 * done), flush=True)

@@ -149,6 +149,8 @@ class Dialog(ModalScreen[None]):
             await self._guarded(self.accept())
         elif self.items and (move := _LIST_KEYS.get(key) or self._letter_move(key)):
             await self._guarded(self._moved(move))
+        elif key == "space" and not self.line.display:
+            await self.deck.act("play")
         elif self.line.display and letter:
             self.line.replace(letter, *self.line.selection)
             await self._guarded(self._nothing())
@@ -197,17 +199,19 @@ class Dialog(ModalScreen[None]):
         self.list.clear_options()
         self.list.display = False
         self.items, start = await self.offer(self.line.value)
-        self.list.add_options(
-            Option(self._line(item), disabled=item.heading) for item in self.items
-        )
-        self.list.display = bool(self.items)
-        room = self.app.size.height - _ROWS_ROUND_LIST - self.hint.count("\n")
-        self.list.styles.height = min(len(self.items), self.MOST_ROWS, room)
+        self._fit_list()
         self.list.highlighted = start if self.items else None
+
+    def _fit_list(self) -> None:
+        highlighted, room = self.list.highlighted, self.app.size.height - _ROWS_ROUND_LIST
+        self.list.set_options(Option(self._line(i), disabled=i.heading) for i in self.items)
+        self.list.display, self.list.highlighted = bool(self.items), highlighted
+        room = max(room - self.hint.count("\n"), 1)
+        self.list.styles.height = min(len(self.items), self.MOST_ROWS, room)
         self.call_after_refresh(self.list.scroll_to_highlight)
 
     def _line(self, item: Item) -> Text:
-        width = min(self.app.size.width, 72) - 6
+        width = max(min(self.app.size.width, 72) - 6, 8)
         detail = fitted(item.detail, max(width - len(item.label) - 2, width // 3))
         room = width - len(detail) - 1
         return self._plain(f"{set_cell_size(fitted(item.label, room), room)} {detail}")
@@ -220,6 +224,10 @@ class Dialog(ModalScreen[None]):
     def _say(self, text: str, *, is_error: bool) -> None:
         self._note.set_class(is_error, "error")
         self._note.update(self._plain(text))
+
+    def on_resize(self) -> None:
+        if self.items:
+            self.app.call_later(self._fit_list)
 
     def on_input_changed(self) -> None:
         self.app.call_later(self._after_mouse, "")  # a paste changes it without a key

@@ -91,8 +91,6 @@ class Presets(Manager):
             )
         if item and key == "a":
             await self.looked_at(item)
-        elif key == "space":
-            await self.deck.act("play")
         return STAY
 
 

@@ -85,6 +85,8 @@ class SoundEditor(Sheet):
 
 
 class StepEditor(Sheet):
+    SHOWS_STEPS = True
+
     def applies(self, scene: Scene) -> bool:
         return scene.maybe_sound is not None
 
@@ -158,6 +160,8 @@ class ProjectEditor(Sheet):
 
 
 class ClipEditor(Sheet):
+    SHOWS_SOUND = False
+
     def __init__(self, key: int, parent: View) -> None:
         super().__init__()
         self._key, self.parent = key, parent

@@ -19,6 +19,7 @@ _ZOOMS = tuple(2.0**power for power in range(-4, 9))  # beats in a cell
 
 
 class Lanes(View):
+    SHOWS_SOUND = False
     STRIDE = 2  # cells that the cursor and a moved block go at a time
     GUTTER = 5
 
@@ -77,6 +78,14 @@ class Lanes(View):
 
     def go_to(self, block: Block) -> None:
         self.beat, self.row, self._held = block.start // self.grid * self.grid, block.row, block.key
+
+    def keep_hold(self, scene: Scene, key: Any) -> None:
+        """Follows a block that did not go as far as the cursor did."""
+        chosen = self.chosen(scene)
+        if chosen is None or chosen.key != key:
+            for block in self.blocks(scene, 0, math.inf):
+                if block.key == key:
+                    self.go_to(block)
 
     def move(self, scene: Scene, across: int, down: int) -> int:
         self.beat = min(max(self.beat + across * self.grid, 0), LAST_BEAT)

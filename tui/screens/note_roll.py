@@ -1,5 +1,6 @@
 """The piano roll of a sequence of notes."""
 
+import math
 from collections.abc import Iterator
 
 from engine.model.scales import TOP_NOTE, note_name
@@ -20,6 +21,11 @@ class NoteRoll(SequenceView):
             (pitches[0] + pitches[-1]) // 2 if pitches else int(self.sound(scene).param("pitch"))
         )
         self.row = TOP_NOTE - middle
+        sound = self.sound(scene)  # for the piano's octave, and for going back to the Rack
+        scene.selection.strip_id, scene.selection.sound_id = (
+            scene.project.strip_of(sound).id,
+            sound.id,
+        )
         self._top = max(self.row - rows // 2, 0)
         self.length = 0.25  # beats: a new note is as long as the last one that was stretched
 
@@ -65,6 +71,24 @@ class NoteRoll(SequenceView):
         return (
             Control.of("note", self.sequence(scene).name, block.key, "velocity") if block else None
         )
+
+    def played(self, scene: Scene, pitch: int) -> list[Words]:
+        """Recording writes at the playhead; failing that, at the cursor, which moves on."""
+        heard: Words = ("audition", self.sound(scene).name, pitch)
+        if not scene.info.recording:
+            return [heard]
+        playhead = self.playhead(scene) if scene.info.playing else None
+        beat = self.beat if playhead is None else round(playhead / self.grid) * self.grid
+        if loop := self.sequence(scene).loop:
+            beat %= loop
+        if playhead is None:
+            self.beat, self.row = (
+                beat + self.grid * math.ceil(self.length / self.grid),
+                TOP_NOTE - pitch,
+            )
+        added: Words = ("note", "add", self.sequence(scene).name, beat, pitch, self.length)
+        # The sequence itself plays a note that covers the playhead or lies just ahead of it.
+        return [added] if playhead is not None and beat + self.length > playhead else [added, heard]
 
     def enter(self, scene: Scene) -> Words | str | None:
         return self.clear(scene) or "add_note"

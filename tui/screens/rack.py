@@ -20,6 +20,8 @@ _SIDE = 4  # pads
 
 
 class Rack(View):
+    SHOWS_STEPS = True
+
     def __init__(self) -> None:
         self._pictures = RackPictures()
 
@@ -167,7 +169,7 @@ class Rack(View):
             return [
                 adjust,
                 ("type_value", "Type"),
-                ("reset", "Reset"),
+                ("reset", "Remove" if control and control.scope == "route" else "Reset"),
                 ("back", "Grid"),
                 ("next_tab", "Tab"),
                 ("next", "Next sound"),

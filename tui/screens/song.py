@@ -1,6 +1,7 @@
 """The song table: a row for each slice, and a column for each strip and sound."""
 
 from collections.abc import Mapping
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from textual.geometry import Region
@@ -43,7 +44,7 @@ _OWN = (
 def columns(project: Project) -> list[Column]:
     found = list(_OWN)
     for strip in project.strips:
-        found.append(Column(strip.name, "part", "pattern", strip.name))
+        found.append(Column(strip.name, "part", "pattern", strip.name, _CELL_WIDTH + 1))
         found += [Column(sound.name, "cell", "snapshot", sound.name) for sound in strip.sounds]
     return found
 
@@ -100,6 +101,15 @@ class SongTable(View):
         if row is None:
             return "Enter adds a slice"
         first = scene.project.song.bars_before(self.row) + 1
+        control = self.control(scene)
+        if control and control.scope != "slice":
+            reading, mute = control.read(scene.project), self.control(scene, "mute")
+            assert mute
+            does = {"on": "mutes it", "off": "unmutes it"}.get(mute.read(scene.project).text, "")
+            what = (
+                "" if reading.value == reading.field.default else f"{control.field} {reading.text}"
+            )
+            return f"{reading.title}: {', '.join(filter(None, (what, does))) or 'left as it is'}"
         return super().describe(scene) or f"{row.name}: bars {first} to {first + row.bars - 1}"
 
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
@@ -207,21 +217,31 @@ def _mark(scene: Scene, row: Slice) -> tuple[str, str]:
     )
 
 
+def _mute_mark(project: Project, row: Slice, column: Column) -> str:
+    """An unmute is marked only if some slice mutes that part: a captured slice unmutes all."""
+    is_strip = column.scope == "part"
+    key = (project.strip_named if is_strip else project.sound_named)(column.part).id
+    mutes = attrgetter("strip_mutes" if is_strip else "sound_mutes")
+    if (own := mutes(row).get(key)) is None:
+        return ""
+    return "M" if own else "○" if any(mutes(each).get(key) for each in project.song.slices) else ""
+
+
 def _cell(project: Project, row: Slice, index: int, column: Column, width: int) -> Cell:
     control = column.control(row)
     if control is None:
         return Cell(index, width, row.name, "text bold")
-    reading, mute = control.read(project), column.control(row, "mute") if column.part else None
+    reading = control.read(project)
     empty = reading.value == reading.field.default and column.field != "bars"
     text = "·" if empty else reading.text.removesuffix(" BPM")
-    state = mute.read(project).text if mute else ""
+    mark = _mute_mark(project, row, column) if column.part else ""
     ink = "line" if empty else "accent" if column.scope == "part" else "text"
     return Cell(
         index,
         width,
         text,
         ink,
-        {"on": "M", "off": "▸"}.get(state, ""),
+        mark,
         column.scope == "part",
         control,
     )

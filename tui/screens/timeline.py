@@ -14,11 +14,11 @@ from tui.widgets.lanes import Block
 # A sign for each kind of clip, for where there is no colour, and its role.
 LOOKS = {
     "pattern": ("", "accent"),
-    "notes": ("♪ ", "page"),
-    "sequence": ("≡ ", "queued"),
-    "audio": ("≈ ", "warning"),
-    "automation": ("↗ ", "good"),
-    "snapshot": ("◆ ", "dim"),
+    "notes": ("♪", "page"),
+    "sequence": ("≡", "queued"),
+    "audio": ("≈", "warning"),
+    "automation": ("↗", "good"),
+    "snapshot": ("◆", "dim"),
 }
 
 
@@ -91,8 +91,8 @@ class TimelineView(SequenceView):
                 notes = isinstance(content, SequenceContent) and content.sequence in of_notes
                 sign, role = LOOKS["notes" if notes else content.kind]
                 role = "glow6" if role == "accent" and clip.row % 2 else role
-                sign, role = ("× ", "line") if clip.mute else (sign, role)
-                yield Block(clip.id, clip.start, clip.length, clip.row, sign + clip.name, role)
+                sign, role = ("×", "line") if clip.mute else (sign, role)
+                yield Block(clip.id, clip.start, clip.length, clip.row, clip.name, role, sign)
 
     def _name(self, scene: Scene, block: Block) -> str:
         return next(clip.name for clip in self.sequence(scene).clips if clip.id == block.key)
@@ -128,10 +128,10 @@ class TimelineView(SequenceView):
             return [("toggle", "Add"), *around]
         return [
             ("toggle", "Open"),
+            ("reset", "Remove"),
             ("block_left block_down block_up block_right", "Move"),
             ("block_shorter block_longer", "Length"),
             ("block_clone", "Clone"),
-            ("reset", "Remove"),
             ("clip_editor", "Settings"),
             *around,
         ]

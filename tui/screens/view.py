@@ -14,6 +14,8 @@ Words = tuple[object, ...]  # a command
 
 
 class View(ABC):
+    SHOWS_SOUND = True  # whether it is plain which strip and sound are selected
+    SHOWS_STEPS = False
     parent: "View | None" = None  # where Back leads, if not to the Rack
 
     @abstractmethod
@@ -42,6 +44,10 @@ class View(ABC):
     @abstractmethod
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
         """The actions that matter most here, for the footer: ids, and a label."""
+
+    def played(self, scene: Scene, pitch: int) -> list[Words]:
+        """The commands for a key of the piano."""
+        return [("hit", scene.sound.name, pitch)]
 
     def drag(self, scene: Scene, across: int, down: int) -> Words | None:
         """The command for a drag of some cells from where the mouse went down."""

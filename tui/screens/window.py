@@ -11,7 +11,7 @@ from tui.cli.progress import COMPILING
 from tui.scene import Scene
 from tui.screens.view import View
 from tui.widgets import bars, gauges
-from tui.widgets.canvas import Picture
+from tui.widgets.canvas import Picture, fitted
 
 SMALLEST = Size(64, 16)
 _LONGEST_MESSAGE = 6  # lines
@@ -27,6 +27,8 @@ class Status:
     hints: tuple[bars.Hint, ...]
     prefix: str  # a key that waits for another
     menu: tuple[bars.Hint, ...]
+    rendering: tuple[str, float] | None
+    caution: str
 
 
 def window(scene: Scene, view: View, status: Status, size: Size) -> list[Picture]:
@@ -36,7 +38,7 @@ def window(scene: Scene, view: View, status: Status, size: Size) -> list[Picture
             f"This window is {width}x{height}. Stepdeck needs {SMALLEST.width}x{SMALLEST.height}."
         )
         return [Picture(0, 0, width, height, bars.lines, (_wrapped(text, width), "warning"))]
-    banner = _banner(scene, width)
+    banner = _banner(scene, status, width)
     top = 1 + sum(picture.height for picture in banner)
     ink = "error bold" if status.is_error else "queued" if status.message else "text"
     context = _wrapped(status.message, width)[:_LONGEST_MESSAGE] if status.message else ()
@@ -97,13 +99,18 @@ def _transport(scene: Scene, width: int) -> list[Picture]:
     return pictures
 
 
-def _banner(scene: Scene, width: int) -> list[Picture]:
+def _banner(scene: Scene, status: Status, width: int) -> list[Picture]:
     info = scene.info
     if info.compiled is not None:
         return [Picture(0, 1, width, 1, bars.progress, (COMPILING, info.compiled))]
+    if status.rendering:
+        name, done = status.rendering
+        return [Picture(0, 1, width, 1, bars.progress, (f"Rendering {fitted(name, 24)}", done))]
     if info.audio_problem:
         text = _wrapped(f"No sound: {info.audio_problem}.", width)[:2]
         return [Picture(0, 1, width, len(text), bars.lines, (text, "warning bold"))]
+    if status.caution:
+        return [Picture(0, 1, width, 1, bars.label, (f" {status.caution}", "warning"))]
     return []
 
 

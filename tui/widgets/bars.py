@@ -56,6 +56,8 @@ def progress(canvas: Canvas, text: str, done: float) -> None:
 def tab_bar(canvas: Canvas, names: tuple[str, ...], current: str) -> None:
     """Every tab of the selected sound, since a card has room for only a few."""
     gap = 2 if len("  ".join(names)) + 2 <= canvas.width else 1
+    while len(" ".join(names[: names.index(current) + 2])) >= canvas.width:
+        names = names[1:]
     x = 1
     for name in names:
         ink = "accent bold reverse" if name == current else "dim"

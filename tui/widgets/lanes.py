@@ -3,6 +3,8 @@
 import math
 from typing import Any, NamedTuple
 
+from rich.cells import set_cell_size
+
 from tui.widgets import plots
 from tui.widgets.canvas import Canvas, Hot, at, fitted
 
@@ -16,6 +18,7 @@ class Block(NamedTuple):
     row: int
     label: str = ""
     role: str = "accent"
+    sign: str = ""  # of its kind, where there is room
 
 
 class Sight(NamedTuple):
@@ -103,12 +106,16 @@ def _block(canvas: Canvas, sight: Sight, block: Block, chosen: bool, playhead: i
         canvas.put(start, y, "◆" if chosen else "●", "cursor bold" if chosen else block.role)
         return
     end = min(max(sight.column(block.start + block.length), start + 1), canvas.width)
-    text = ("‹" if start < 0 else "▏") + block.label
-    start = max(start, 0)
+    edge, start = "‹" if start < 0 else "▏", max(start, 0)
+    roomy = end - start > len(block.sign) + _LABEL_ROOM
+    text = (
+        edge
+        + (f"{block.sign} " if roomy and block.sign else block.sign * (end - start > 4))
+        + block.label
+    )
     ink = (
         "text reverse bold" if chosen else f"{block.role} reverse underline"
     )  # a line between rows
-    canvas.put(start, y, " " * (end - start), ink)
-    canvas.put(start, y, fitted(text, end - start) if end - start > 2 else text[0], ink)
+    canvas.put(start, y, set_cell_size(text, end - start), ink)
     if playhead is not None and start <= playhead < end:
         canvas.restyle(playhead, y, 1, "playhead reverse")

@@ -14,7 +14,7 @@ class Cell:
     width: int
     text: str
     ink: str
-    mark: str = ""  # M where a slice mutes, and an arrow where it unmutes
+    mark: str = ""  # M where a slice mutes, and a ring where it unmutes
     rule: bool = False  # a line to its left
     control: Control | None = None
 
