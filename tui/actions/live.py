@@ -1,5 +1,6 @@
 """Actions for playing: the transport, mutes, patterns and modes."""
 
+from collections.abc import Callable
 from functools import partial
 
 from engine.model.errors import UserError
@@ -10,6 +11,8 @@ from tui.control import Control
 from tui.dialogs.dialog import Dialog
 from tui.scene import Scene
 from tui.screens.view import Words
+
+_Table = tuple[tuple[str, str, Callable[[Scene], Words]], ...]
 
 _COLUMNS = 8
 _playing = partial(sends, topic="Playing")
@@ -26,7 +29,7 @@ async def _tempo(app: App) -> Dialog:
     return value_dialog(app, Control.of("project", "bpm"))
 
 
-for _key, _title, _command in (
+_ON_THE_SELECTION: _Table = (
     ("mute_strip", "Mute the strip", lambda s: ("toggle", "strip", s.strip.name, "mute")),
     ("mute_sound", "Mute the sound", lambda s: ("toggle", "sound", s.sound.name, "mute")),
     ("solo", "Solo the strip", lambda s: ("toggle", "strip", s.strip.name, "solo")),
@@ -51,9 +54,8 @@ for _key, _title, _command in (
         "Latch the filter, or let it spring",
         lambda s: ("toggle", "strip", s.strip.name, "latch"),
     ),
-):
-    _playing(_key, _title, command=_command, when=sees_sound)
-for _key, _title, _command in (
+)
+_ANYWHERE: _Table = (
     ("fill", "Fill, latched", lambda s: ("fill",)),
     ("fill_once", "Fill, for one cycle", lambda s: ("fill", "once")),
     ("restore_set", "Set the restore point", lambda s: ("restore", "set")),
@@ -61,7 +63,10 @@ for _key, _title, _command in (
     ("record", "Record from pads and piano", lambda s: ("record",)),
     ("metronome", "Metronome", lambda s: ("metronome",)),
     ("panic", "Panic: silence all notes and tails", lambda s: ("panic",)),
-):
+)
+for _key, _title, _command in _ON_THE_SELECTION:
+    _playing(_key, _title, command=_command, when=sees_sound)
+for _key, _title, _command in _ANYWHERE:
     _playing(_key, _title, command=_command)
 
 

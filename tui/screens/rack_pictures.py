@@ -51,7 +51,8 @@ class RackPictures:
         tall, cursor = sound_card.card_size(pads)[1] + 2, strips.index(scene.strip)
         unfolded: list[int] = []
         if willing:
-            count = max((height - len(strips)) // (tall - 1), 1)
+            # One folded strip may scroll out of sight, if that makes room to unfold another.
+            count = max((height + 1 - len(strips)) // (tall - 1), 1)
             nearest = min(range(len(willing)), key=lambda place: abs(willing[place] - cursor))
             places = rack_layout.window([1] * len(willing), count, self._first_open, nearest)
             self._first_open, unfolded = places.start, [willing[place] for place in places]
