@@ -72,7 +72,7 @@ def measure() -> Iterator[Figure]:
     # Each block is credited with its best round, since other load only ever adds to it.
     few, many = np.min([_round(pieces) for _ in range(_ROUNDS)], axis=0) * 1e6
     for clips, times in ((_FEW, few), (_MANY, many)):
-        result = f"{times.mean():.0f} µs, worst {times.max():.0f}"
+        result = f"{times.mean():.0f} µs, p99.9 {np.percentile(times, 99.9):.0f}"
         yield Figure(f"Mean CPU time for a {_BLOCK}-frame block, {clips:,} clips", result)
     ratio = float(many.mean() / few.mean())
     yield Figure(f"{_MANY:,} clips over {_FEW}", f"{ratio:.2f}×", f"≤ {_TARGET}×", ratio <= _TARGET)

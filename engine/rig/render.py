@@ -32,6 +32,7 @@ from engine.storage.work import Work
 
 _WRITE_FRAMES = 1 << 15
 _PLACING = re.compile(r"(locate|slice\s+go)\s", re.IGNORECASE)
+_MOST_WAITING = 64  # batches of cues; each keeps a whole project in memory
 _JUST = 0.01  # frames: past a moment, and well short of the next tick
 
 
@@ -214,6 +215,8 @@ class Render:
             if isinstance(cue, cues.Adopt) and cue.score:
                 self._result.warnings += self._recordings.load(cue.score.paths)
         self.player.inbox.append(batch)
+        if len(self.player.inbox) > _MOST_WAITING:
+            self.player.take_cues()
 
     def settled(self) -> Sequencer:
         self.player.take_cues()

@@ -49,7 +49,9 @@ class Overlays:
         for curve, origin in self._curves:
             if found := automation.resolve(project, curve.target):
                 field, write = found
-                project = write(automation.value_at(field, curve.points, (now - origin) / BEAT))
+                project = write(
+                    automation.value_at(field, curve.points, _sampled(curve, origin, now))
+                )
         self._last = _sharing(self._last, project)
         return self._last
 
@@ -69,6 +71,14 @@ def _sharing(old: Project, new: Project) -> Project:
     # Comparing two long arrangements would take too long here.
     same_arrangement = new.timeline is old.timeline and new.song is old.song
     return old if same_arrangement and new == old else new
+
+
+def _sampled(curve: AutomationContent, origin: int, now: int) -> float:
+    """The beat of the curve's last move. An edit between moves must not add one, or the tempo,
+    and with it every later frame, would depend on when edits came."""
+    place = automation.points_until(curve.points, (now - origin) / BEAT)
+    line = (now // _GRID * _GRID - origin) / BEAT
+    return max(line, curve.points[place - 1].beat) if place else line
 
 
 def _next_move(curve: AutomationContent, origin: int, now: int) -> float:

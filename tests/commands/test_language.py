@@ -69,7 +69,7 @@ def test_a_name_is_found_whatever_kind_of_space_it_holds(studio):
 
 
 def test_help_lists_every_command(studio):
-    assert list(studio.do("help")) == [command.usage for command in COMMANDS.values()]
+    assert list(studio.do("help")) == [u for command in COMMANDS.values() for u in command.usages()]
 
 
 @pytest.mark.parametrize(

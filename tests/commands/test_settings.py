@@ -11,6 +11,14 @@ from engine.model.kinds import Choice, Number
 from tests.studio import Studio
 
 _ADDRESS = {"STRIP": "Strip", "SOUND": "S", "N": "1", "PARAM": "level"}
+_ADDRESS |= {"SLICE": "A", "CLIP": "Fade", "POINT": "1", "SEQUENCE": "Tune", "NOTE": "1"}
+_ARRANGED = """
+sound snapshot S Kept
+slice add A 1
+sequence add Tune S
+note add Tune 0 60
+clip add Fade automation 'sound S volume' 0 4
+"""
 PLACES = [
     (scope.name, engine)
     for scope in scopes.SCOPES.values()
@@ -24,6 +32,7 @@ def place(request, studio):
     scope, engine = request.param
     studio.add("S", engine, "x").add("Other", "kick").do("distortion add S\nroute add S level")
     studio.do("set project scale chromatic\nturing random S")
+    studio.do(_ARRANGED)
     address = [scope, *(_ADDRESS[word] for word in scopes.SCOPES[scope].address)]
     fields = scopes.find(studio.project, address).fields.values()
     return Studio(studio.project), [(words.join(*address, f.name), f) for f in fields]
@@ -74,10 +83,12 @@ def test_nudges_stop_at_the_ends_and_make_one_undo_step(place):
             ends = kind.options[0], kind.options[-1]
         else:
             continue
-        bottom = studio.do(f"turn {where} 0.5\n" + f"nudge {where} -10000\n" * 2 + f"get {where}")
-        top = studio.do(f"turn {where} 0.9\n" + f"nudge {where} 10000\n" * 2 + f"get {where}")
-        if field.name != "seed":  # its range is longer than any nudge
-            assert (bottom, top) == ends, where
+        # Beats and seeds have ranges longer than any nudge, so they start near their ends.
+        long = isinstance(kind, Number) and not kind.log and kind.high - kind.low > 10_000
+        low, high = (1000 / kind.high, 1 - 1000 / kind.high) if long else (0.5, 0.9)
+        bottom = studio.do(f"turn {where} {low}\n" + f"nudge {where} -10000\n" * 2 + f"get {where}")
+        top = studio.do(f"turn {where} {high}\n" + f"nudge {where} 10000\n" * 2 + f"get {where}")
+        assert (bottom, top) == ends, where
         assert rewind(studio, start) <= 1, where
 
 
@@ -85,10 +96,12 @@ def test_reset_gives_the_default(place):
     studio, fields = place
     start = studio.project
     for where, field in fields:
-        if field.name != "engine":
+        if field.name in ("engine", "sound"):  # they have no default, so they stay
+            wanted = studio.do(f"turn {where} 0.8\nget {where}")
+        else:
             wanted = None if where.startswith("lock") else field.kind.plain(field.default)
-            assert studio.do(f"turn {where} 0.8\nreset {where}\nget {where}") == wanted, where
-            rewind(studio, start)
+        assert studio.do(f"turn {where} 0.8\nreset {where}\nget {where}") == wanted, where
+        rewind(studio, start)
 
 
 def test_toggle_takes_a_choice_round_and_refuses_a_number(place):
@@ -98,7 +111,8 @@ def test_toggle_takes_a_choice_round_and_refuses_a_number(place):
             seen = {studio.do(f"toggle {where}\nget {where}") for _ in field.kind.options}
             assert seen == set(field.kind.options), where
         else:
-            with pytest.raises(UserError, match="use set or nudge"):
+            toggles = scopes.SCOPES[where.split()[0]].has_choices
+            with pytest.raises(UserError, match="use set or nudge" if toggles else "no toggle"):
                 studio.do(f"toggle {where}")
 
 

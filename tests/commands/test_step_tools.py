@@ -98,7 +98,7 @@ def test_random_tools_roll_anew_each_time_and_alike_on_each_run(s):
 
 
 def test_a_named_note_of_the_scale_follows_the_key_and_a_chord_does_not(s):
-    s.do("step notes S 1 Eb3\nnote set S 2 E3\nnote set S 3 C5 E5\nset project key D")
+    s.do("step notes S 1 Eb3\nstep notes S 2 E3\nstep notes S 3 C5 E5\nset project key D")
     assert s.take().of("S", "pitch") == [41, 40, 60, 64]
 
 

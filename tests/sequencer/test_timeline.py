@@ -414,6 +414,7 @@ def test_new_clips_find_free_rows_and_names_whatever_was_edited_before(line):
 
 def test_a_project_holds_at_most_10000_clips_and_then_fewer_undo_steps(line):
     line.do("\n".join(f"clip add C{n} sequence Tune {n} 1" for n in range(10_000)))
+    assert len(line.session.machine.player.inbox) < 100  # or every project would be in memory
     for more in ("clip add More sequence Tune 0 1", "clip clone C0", "sequence copy Main Copy"):
         with pytest.raises(UserError, match="at most 10000 clips"):
             line.do(more)

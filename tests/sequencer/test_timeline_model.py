@@ -1,5 +1,6 @@
 """Random live edits, against a model that walks every clip on every quarter of a beat."""
 
+import os
 from collections import Counter
 from contextlib import suppress
 from random import Random
@@ -56,7 +57,7 @@ def random_edit(project, rng, serial):
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("STEPDECK_SEEDS", "12"))))
 def test_live_edits_agree_with_the_model_and_every_start_has_its_end(seed):
     rng, studio = Random(seed), Studio()
     studio.add("Kick", "kick", "x..x......x").add("Keys", "juno", strip="Top")

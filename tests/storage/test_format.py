@@ -27,6 +27,11 @@ def path(tmp_path):
     return tmp_path / "song.stepdeck"
 
 
+def rewrite(path, data):
+    path.unlink(missing_ok=True)  # ext4 waits for the disk when a file is truncated and rewritten
+    path.write_bytes(data)
+
+
 def altered(place, value):
     document = part = msgspec.json.decode(FIXTURE.read_bytes())
     for key in place[:-1]:
@@ -203,7 +208,7 @@ def test_a_project_too_large_to_open_is_not_saved(path, monkeypatch):
 def test_a_file_cut_short_anywhere_is_refused(path):
     data = FIXTURE.read_bytes().rstrip()
     for size in range(1, len(data), 7):
-        path.write_bytes(data[:size])
+        rewrite(path, data[:size])
         with pytest.raises(UserError, match="cut short"):
             projects.load(path)
 
@@ -262,10 +267,10 @@ def test_any_value_in_any_place_is_refused_or_makes_a_project_that_works(path):
     odd = [None, True, 0, -1, 0.5, 10**30, "", "kick", "\x1b", [], {}, [None], {"\x1b": 1}]
     for place in places(json.loads(FIXTURE.read_text())):
         for value in rng.sample(odd, 3):
-            path.write_bytes(msgspec.json.encode(altered(place, value)))
+            rewrite(path, msgspec.json.encode(altered(place, value)))
             if (project := opens(path)) and (exactly := msgspec.json.encode(project)) not in tried:
                 tried.add(exactly)
-                path.write_bytes(projects.encode(project))
+                rewrite(path, projects.encode(project))
                 assert projects.load(path) == project
                 studio.session.commit(project)
                 studio.do("play\nget project\nstatus")
