@@ -1,6 +1,7 @@
 """The mixer: turns the sequencer's events into audio."""
 
 import math
+import mmap
 from collections import deque
 from collections.abc import Iterable
 from typing import Any
@@ -44,6 +45,10 @@ class Mixer:
         master["reverb"]["mask"] = mask_for(reverb.LONGEST * rate)
         master["echo"]["mask"] = mask_for(echo.LONGEST * rate)
         self.latency = _TO_MASTER + lookahead  # frames from a note to its sound
+
+    def claim_memory(self) -> None:
+        """Has the system hand over the desk's pages now. Live, a first touch could miss a block."""
+        self._desks.view(np.uint8)[:: mmap.PAGESIZE] |= 0
 
     def render(self, events: Iterable[Timed], out: np.ndarray[Any, Any]) -> None:
         """Fills `out`, whole ticks of stereo frames. The events lie within them."""

@@ -80,6 +80,15 @@ def lost_edits(old: Project, new: Project) -> Setup:
     return Setup(sounds=sounds, tracks=tracks)
 
 
+def same_but_for_slices(one: Project, other: Project) -> bool:
+    """Whether two projects differ only in how far their song has been played."""
+    if one == other or not one.mode == other.mode == "song":
+        return one == other
+    starts = [(project, rewound(project)) for project in (one, other)]
+    first, second = (start.but(song=start.song.but(active=None)) for _, start in starts)
+    return first == second and lost_edits(*starts[0]) == lost_edits(*starts[1])
+
+
 def running_time(project: Project) -> float:
     """Seconds from the song's start to its end, with no slice repeated."""
     bpm, seconds = project.song.displaced.bpm or project.bpm, 0.0

@@ -63,6 +63,7 @@ class Instrument:
             except UserError as error:
                 self.problem = str(error)
         self._player = Player(mixer(output.rate), self._inbox)
+        self._player.mixer.claim_memory()
         self._player.take_cues()
         gc.collect()
         gc.freeze()  # a collection would otherwise walk all of numba

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from engine.model.arranging import same_but_for_slices
 from engine.model.names import printable
 from engine.model.project import Project
 from engine.storage import files, projects
@@ -17,7 +18,7 @@ class Work:
 
     @property
     def unsaved(self) -> bool:
-        return self.project != self.kept
+        return self.kept is None or not same_but_for_slices(self.project, self.kept)
 
     @classmethod
     def blank(cls, path: Path | None = None) -> "Work":

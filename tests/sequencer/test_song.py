@@ -385,3 +385,10 @@ def test_a_fault_in_the_sequencer_is_reported_once_and_a_render_still_ends(song,
     assert len(take.warnings) == 1
     assert "missed a beat: ZeroDivisionError" in take.warnings[0]
     assert max(take.when("Hat")) > 16
+
+
+def test_playing_a_song_leaves_nothing_to_save_but_an_edit_in_it_does(song, tmp_path):
+    song.do(f"save {tmp_path}/song\nslice go B")
+    assert song.do("status")["unsaved"] is False
+    song.do("set param Kick decay 77")
+    assert song.do("status")["unsaved"] is True
