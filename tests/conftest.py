@@ -30,9 +30,15 @@ def pytest_sessionstart(session):
 
 
 @pytest.fixture(autouse=True)
-def home(monkeypatch):
-    """Every test has folders of its own, with paths short enough for a socket."""
-    with tempfile.TemporaryDirectory(prefix="sd-") as folder:
+def _isolated():
+    """Every test has folders of its own, with paths short enough for a socket.
+
+    It is apart from `home` and `monkeypatch`, so that shadowing or undoing those cannot lift it.
+    """
+    with (
+        tempfile.TemporaryDirectory(prefix="sd-") as folder,
+        pytest.MonkeyPatch.context() as monkeypatch,
+    ):
         for kind in ("CONFIG", "DATA", "CACHE", "STATE"):
             monkeypatch.setenv(f"XDG_{kind}_HOME", f"{folder}/{kind.lower()}")
         for name in ("NO_COLOR", "SSH_CONNECTION", "TMUX"):
@@ -40,6 +46,11 @@ def home(monkeypatch):
         monkeypatch.setenv("JACK_DEFAULT_SERVER", "stepdeck-test-none")
         monkeypatch.setenv("JACK_NO_START_SERVER", "1")
         yield Path(folder)
+
+
+@pytest.fixture
+def home(_isolated):
+    return _isolated
 
 
 @pytest.fixture

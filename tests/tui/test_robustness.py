@@ -28,7 +28,7 @@ async def test_every_action_runs_or_says_why_not(opened, commands):
 
 
 @pytest.mark.parametrize(
-    ("demo", "home", "size"),
+    ("demo", "view", "size"),
     [
         ("house", "", (80, 24)),
         ("house", "", (170, 55)),
@@ -36,7 +36,7 @@ async def test_every_action_runs_or_says_why_not(opened, commands):
         ("timeline", "timeline", (80, 24)),
     ],
 )
-async def test_a_seeded_monkey_breaks_nothing(opened, demo, home, size, caplog):
+async def test_a_seeded_monkey_breaks_nothing(opened, demo, view, size, caplog):
     rng = Random(f"{demo} {size}")
     async with opened(f"demo:{demo}", size) as deck:
         # File dialogs are left out: the monkey would wander off and write outside its folder.
@@ -45,8 +45,8 @@ async def test_a_seeded_monkey_breaks_nothing(opened, demo, home, size, caplog):
         keys += ["enter", "escape", "escape", "down", "right", "tab"] * 8
         deck.app.keymap.bindings |= dict.fromkeys(("snapshots", "save_as", "open", "save"), ())
         for turn in range(300):
-            if home and turn % 10 == 0 and deck.app.view is deck.app.rack:
-                await deck.press(f"escape escape {deck.app.keymap.label(home)}")
+            if view and turn % 10 == 0 and deck.app.view is deck.app.rack:
+                await deck.press(f"escape escape {deck.app.keymap.label(view)}")
             await deck.press(rng.choice(keys))
             if type(deck.app.screen).__name__ in ("FileChooser", "Snapshots"):
                 await deck.press("escape")
