@@ -53,11 +53,13 @@ class Deck:
         await drawn.wait()
         return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
 
-    async def shows(self, text):
+    async def shows(self, *texts):
+        """The first screen with all the texts; the rig's answers may come frames apart."""
         for _ in range(600):
-            if text in (screen := await self.screen()):
+            screen = await self.screen()
+            if not (missing := [text for text in texts if text not in screen]):
                 return screen
-        pytest.fail(f"no {text!r} in:\n{screen}")
+        pytest.fail(f"no {missing} in:\n{screen}")
 
     async def find(self, text):
         """The column and row at which some text first shows."""

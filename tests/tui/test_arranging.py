@@ -71,7 +71,7 @@ async def test_the_song_key_ends_song_mode_and_puts_the_sounds_back(opened):
         await deck.press("S")
         assert deck.track("Kick").triggers() == [1, 5, 9, 13]
         await deck.press("escape")
-        assert "SONG" in await deck.shows("Kick, step 1")
+        await deck.shows("Kick, step 1", "SONG")
         await deck.press("S S")
         assert (deck.project.mode, deck.project.strips) == ("pattern", before)
 

@@ -103,7 +103,7 @@ async def test_a_queued_pattern_counts_down_and_a_queued_mute_is_marked(opened):
         deck.run("set project speed 0.25")
         deck.run("locate 0.01")
         await deck.press("space . b")
-        assert "M▸" in await deck.shows("[Pattern 1] (Other ▸")
+        await deck.shows("[Pattern 1] (Other ▸", "M▸")
         await deck.press("space")
         await deck.shows("[Other]")
 
@@ -217,7 +217,7 @@ async def test_pads_and_piano_record_while_playing_as_one_take(opened):
 async def test_a_turing_sound_has_its_own_tabs_a_lock_and_a_piano_roll(opened):
     async with opened() as deck:
         await deck.press("J Y Z")
-        assert "LOCKED" in await deck.shows("Gates CV Seed")
+        await deck.shows("Gates CV Seed", "LOCKED")
         before = deck.run("get register Lead")
         await deck.press("enter V l v C 4 enter up")
         await deck.shows("Turing register")
@@ -262,6 +262,4 @@ async def test_a_project_at_the_limits_can_be_walked(opened):
     lines += [f"pattern add S63 P{n}" for n in range(255)]
     async with opened(commands="\n".join(lines)) as deck:
         await deck.press("shift+tab , enter")
-        screen = await deck.shows("64 S63")
-        assert "[P254]" in screen
-        assert "‹ 37 more" in screen
+        await deck.shows("64 S63", "[P254]", "‹ 37 more")
