@@ -128,7 +128,7 @@ def described(project: Project, clip: Clip) -> str:
     strips = {strip.id: strip for strip in project.strips}
     match clip.content:
         case PatternContent(strip, pattern):
-            return f"{strips[strip].name}: {strips[strip].but(pattern=pattern).current.name}"
+            return f"{strips[strip].name}: {strips[strip].pattern_with_id(pattern).name}"
         case SequenceContent(sequence):
             return project.timeline.sequence(sequence).name
         case AudioContent(strip, path):

@@ -56,7 +56,10 @@ class Strip(Value, frozen=True):
     @property
     def current(self) -> Pattern:
         """The pattern that edits go to."""
-        return next(pattern for pattern in self.patterns if pattern.id == self.pattern)
+        return self.pattern_with_id(self.pattern)
+
+    def pattern_with_id(self, key: str) -> Pattern:
+        return next(pattern for pattern in self.patterns if pattern.id == key)
 
     def pattern_named(self, name: str) -> Pattern:
         return find("pattern", name, self.patterns)
@@ -124,6 +127,12 @@ class Project(Value, frozen=True):
 
     def sounds(self) -> Iterator[Sound]:
         return (sound for strip in self.strips for sound in strip.sounds)
+
+    def strip_with_id(self, key: str) -> Strip:
+        return next(strip for strip in self.strips if strip.id == key)
+
+    def sound_with_id(self, key: str) -> Sound:
+        return next(sound for sound in self.sounds() if sound.id == key)
 
     def strip_named(self, name: str) -> Strip:
         return find("strip", name, self.strips)

@@ -22,9 +22,10 @@ S = TypeVar("S", Slice, Setup)
 
 def tidied(project: Project) -> Project:
     """Parts that need no change stay the same objects."""
-    song = _song(project)
+    patterns = {strip.id: {pattern.id for pattern in strip.patterns} for strip in project.strips}
+    song = _song(project, patterns)
     project = project if song == project.song else project.but(song=song)
-    timeline = _timeline(project)
+    timeline = _timeline(project, patterns)
     return project if timeline == project.timeline else project.but(timeline=timeline)
 
 
@@ -32,9 +33,8 @@ def _among(values: Mapping[str, T], keys: Set[str]) -> dict[str, T]:
     return {key: value for key, value in values.items() if key in keys}
 
 
-def _song(project: Project) -> Song:
+def _song(project: Project, patterns: Mapping[str, Set[str]]) -> Song:
     song = project.song
-    patterns = {strip.id: {pattern.id for pattern in strip.patterns} for strip in project.strips}
     homes = {sound.id: patterns[strip.id] for strip in project.strips for sound in strip.sounds}
 
     def settings(key: str, sound: Sound) -> Sound:
@@ -69,8 +69,7 @@ def _song(project: Project) -> Song:
     return Song(slices, active, snapshots, setup(song.displaced), setup(song.before))
 
 
-def _timeline(project: Project) -> Timeline:
-    patterns = {strip.id: {pattern.id for pattern in strip.patterns} for strip in project.strips}
+def _timeline(project: Project, patterns: Mapping[str, Set[str]]) -> Timeline:
     sounds = {sound.id for sound in project.sounds()}
     left = [s for s in project.timeline.sequences if s.sound is None or s.sound in sounds]
     sequences = {sequence.id for sequence in left}

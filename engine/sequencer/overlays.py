@@ -59,7 +59,7 @@ class Overlays:
 def _with_snapshots(project: Project, snapshots: list[SnapshotContent]) -> Project:
     for content in snapshots:
         if snapshot := project.song.snapshot(content.sound, content.snapshot):
-            sound = next(sound for sound in project.sounds() if sound.id == content.sound)
+            sound = project.sound_with_id(content.sound)
             project = project.with_engine(sound, snapshot.sound.engine)
             project = project.with_sound(dressed(sound, snapshot.sound))
     return project

@@ -121,7 +121,7 @@ class TimelinePlayer:
     def _run(
         self, project: Project, key: Hashable, content: PatternContent, leaf: Leaf, now: int
     ) -> Run:
-        strip = next(strip for strip in project.strips if strip.id == content.strip)
+        strip = project.strip_with_id(content.strip)
         strip = strip.but(pattern=content.pattern)
         known = self.runs.get(key)
         player = known.player if known else StripPlayer(strip, leaf.origin, self.lap)
@@ -139,7 +139,8 @@ class TimelinePlayer:
             strip, path = element.content.strip, element.content.path
             self._queue.add(now, Tape(serial, strip, path, round(skipped), leaf.gain))
             return serial
-        sound = next(sound for sound in project.sounds() if sound.id == leaf.sound)
+        assert leaf.sound is not None  # notes lie only in a sequence with a sound
+        sound = project.sound_with_id(leaf.sound)
         velocity = round(element.velocity * leaf.gain, 6)
         # A drum has no middle to start from.
         if velocity and (sound.spec.melodic or now == leaf.origin):

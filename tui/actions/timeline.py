@@ -133,8 +133,8 @@ async def _open_clip(app: App) -> None:
     cells = app.size.width - _MARGIN
     match clip.content:
         case PatternContent(strip_id, pattern):
-            strip = next(strip for strip in scene.project.strips if strip.id == strip_id)
-            await app.do("pattern", "switch", strip.name, strip.but(pattern=pattern).current.name)
+            strip = scene.project.strip_with_id(strip_id)
+            await app.do("pattern", "switch", strip.name, strip.pattern_with_id(pattern).name)
             app.selection.strip_id, app.view = strip_id, app.rack
         case SequenceContent(key) if scene.project.timeline.sequence(key).sound:
             app.view = NoteRoll(scene, key, view, app.size.height - _MARGIN // 2)

@@ -28,7 +28,7 @@ class RackPictures:
         self._cards: dict[str, range] = {}  # by strip id
 
     def first_hidden(self, scene: Scene, strip_id: str, side: int) -> str:
-        sounds = next(strip.sounds for strip in scene.project.strips if strip.id == strip_id)
+        sounds = scene.project.strip_with_id(strip_id).sounds
         shown = self._cards[strip_id]
         return sounds[min(max(shown.stop if side > 0 else shown.start - 1, 0), len(sounds) - 1)].id
 
