@@ -145,7 +145,7 @@ def parameters() -> str:
     parts += ["## Other scopes", table(("Scope", "Fields"), others)]
     parts += ["## Engines", "These are the fields of `param`, `lock` and `pin`."]
     for name, engine in ENGINES.items():
-        presets = ", ".join(preset.name for preset in library.factory_presets(name))
+        presets = ", ".join(preset.name for preset in library.factory_presets(name)) or "none"
         about = f"{engine.help}. Templates: {', '.join(TEMPLATES[name])}. Presets: {presets}."
         parts += [f"### {name}", about, _fields(engine.params)]
     return "\n\n".join(parts)

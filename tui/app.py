@@ -19,6 +19,7 @@ from tui.keyboard import Keyboard, key_of
 from tui.keymap import load_keymap
 from tui.modes import Mode
 from tui.mouse import Mouse
+from tui.pointer import Pointer
 from tui.scene import Scene
 from tui.screens.editors import SoundEditor
 from tui.screens.rack import Rack
@@ -44,6 +45,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
         super().__init__()
         self.client, self.can_detach = client, can_detach
         self.selection = Selection()
+        self.pointer = Pointer(client)
         self.rack = Rack()
         self.view: View = self.rack
         self._views: dict[type[View], View] = {}
@@ -216,6 +218,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
             return
         while self.client.notices:
             self.message = f"{self.message}\n{self.client.notices.popleft()}".strip()
+        self.pointer.sync(self.scene, self.view)
         scene, keyboard = self.scene, self.keyboard
         badge = self.mode.badge(scene) if self.mode else ""
         said = self.message, self.is_error

@@ -1,17 +1,12 @@
 """The user's settings for the app, from the config folder."""
 
 import locale
-import tomllib
 from contextlib import suppress
-from pathlib import Path
-from typing import Any, TypeVar
 
 import msgspec
 
 from engine.model.errors import UserError
-from engine.storage import files, folders
-
-S = TypeVar("S", bound=msgspec.Struct)
+from engine.storage import files, folders, toml
 
 
 class Config(msgspec.Struct, forbid_unknown_fields=True):
@@ -23,25 +18,14 @@ class Config(msgspec.Struct, forbid_unknown_fields=True):
         return "utf" not in locale.getencoding().lower() if self.ascii is None else self.ascii
 
 
-def read_toml(path: Path, kind: type[S]) -> S:
-    """Use it within `files.about`. Keys may be in any letter case."""
-    try:
-        return msgspec.convert(_lowered(tomllib.loads(files.read_text(path, files.MB))), kind)
-    except (tomllib.TOMLDecodeError, msgspec.ValidationError, RecursionError) as error:
-        fault = str(error).replace("`", "").replace("- at $.", "in ")
-        raise UserError(fault[:1].lower() + fault[1:]) from None
-
-
-def _lowered(table: dict[str, Any]) -> dict[str, Any]:
-    return {k.lower(): _lowered(v) if isinstance(v, dict) else v for k, v in table.items()}
-
-
 def load_config() -> tuple[Config, list[str]]:
     """The settings, and a message if the file had to be skipped."""
     path = folders.config() / "config.toml"
     try:
         with files.about(path, "use"):
-            return read_toml(path, Config) if path.exists() else Config(), []
+            table = toml.table_in(path) if path.exists() else {}
+            own = {key: value for key, value in table.items() if not isinstance(value, dict)}
+            return toml.converted(own, Config), []  # the tables are the rig's
     except UserError as error:
         return Config(), [str(error)]
 

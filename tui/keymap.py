@@ -8,7 +8,7 @@ import msgspec
 
 from engine.model.errors import UserError, quoted, unknown
 from engine.storage import files, folders
-from tui.config import read_toml
+from engine.storage.toml import read_toml
 
 _BUILT_IN = Path(__file__).parent / "keymaps"
 _BASE = "qwerty"

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from engine.model.engines import MIDI_SLOTS
 from engine.model.project import Project
 from engine.model.song import settings_of
 from engine.model.sound import Sound
@@ -27,8 +28,11 @@ class Tab:
     rows: Callable[[Sound, Project], list[Row]] | None = None
 
 
+_INITIALS = ("bpm", "lfo", "pwm", *(f"cc{slot}" for slot in MIDI_SLOTS))
+
+
 def label_of(field: str) -> str:
-    words = [word.upper() if word in ("bpm", "lfo", "pwm") else word for word in field.split("_")]
+    words = [word.upper() if word in _INITIALS else word for word in field.split("_")]
     return words[0][:1].upper() + " ".join(words)[1:]
 
 

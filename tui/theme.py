@@ -13,7 +13,7 @@ import themes
 from engine.model.errors import UserError, quoted, unknown
 from engine.model.names import printable
 from engine.storage import files, folders
-from tui.config import read_toml
+from engine.storage.toml import read_toml
 
 DEFAULT = "amber"
 FOR_16_COLOURS = "ansi"

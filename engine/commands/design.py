@@ -150,6 +150,8 @@ def remove_preset(session: Session, sound_name: str, name: str) -> None:
 def export_sound(session: Session, name: str, word: str) -> dict[str, Any]:
     """Writes one dry note of a sound to a WAV file."""
     sound, path = session.project.sound_named(name), files.resolved(word, session.folder)
+    if not sound.spec.audible:
+        raise UserError(f"{sound.name} plays other gear, and has no sound of its own")
     frames = session.machine.render_sound(session.project, sound)
     with audio.stereo_file(path, SOUND_RATE) as write:
         write(frames)

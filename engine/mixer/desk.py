@@ -16,6 +16,7 @@ CHANNELS = 2 * MAX_SOUNDS
 STRIPS = 2 * MAX_STRIPS
 MAX_VOICES = 256  # beyond this, the oldest is stolen
 TAPES = 128
+INSERTS = 64
 VOICE_GROUPS = 2 * MAX_VOICES // LANES + 8
 
 SMOOTHING = 0.008  # seconds: the time constant of a parameter move
@@ -35,6 +36,7 @@ CHANNEL = record(
     choke=WHOLE,
     faulted=WHOLE,
     effect_address=WHOLE,
+    wheel=REAL,  # semitones of pitch bend
     open=REAL,
     open_now=REAL,
     wanted=reals(4),
@@ -91,6 +93,8 @@ TAPE = record(
     presence=REAL,
 )
 
+INSERT = record(strip=WHOLE, address=WHOLE)  # of stereo frames, as many as the block has
+
 MASTER = record(
     awake=WHOLE,
     fed=WHOLE,
@@ -129,7 +133,11 @@ DESK = record(
     channels_used=WHOLE,
     strips_used=WHOLE,
     tapes_used=WHOLE,
+    feeds_used=WHOLE,
+    taps_used=WHOLE,
     tapes=many(TAPE, TAPES),
+    feeds=many(INSERT, INSERTS),
+    taps=many(INSERT, INSERTS),
     voices=many(VOICES, VOICE_GROUPS),
     channels=many(CHANNEL, CHANNELS),
     channel_groups=many(CHANNEL_GROUP, CHANNELS // LANES),

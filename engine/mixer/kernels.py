@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.dsp.compiler import FLUSH_DENORMALS, kernel, real, swap_float_mode
 from engine.dsp.layout import LANES, TICK, Record, Samples, reals
-from engine.mixer import channels, master, strips, tapes, voices
+from engine.mixer import channels, inserts, master, strips, tapes, voices
 from engine.mixer.desk import DESK
 from engine.synths.interface import MAX_PARAMS
 
@@ -24,7 +24,9 @@ def render(desks: Record, out: Samples, first: int, last: int) -> None:
         voices.render(desk)
         channels.render(desk)
         tapes.render(desk)
+        inserts.feed(desk, at)
         strips.render(desk)
+        inserts.tap(desk, at)
         master.render(desk)
         for i in range(TICK):
             for side in range(2):

@@ -12,9 +12,10 @@ from engine.dsp import decimator, dynamics, echo, oversampler, reverb
 from engine.dsp.delay_line import mask_for
 from engine.dsp.layout import TICK, allocate
 from engine.mixer import desk, kernels, voices
-from engine.mixer.patchbay import Patchbay
+from engine.mixer.inserts import Inserts
+from engine.mixer.patchbay import Channel, Patchbay
 from engine.mixer.tape_deck import TapeDeck
-from engine.sequencer.events import Click, Event, Note, Release, Remix, Silence, Tape, Timed
+from engine.sequencer.events import Click, Event, Note, Release, Remix, Silence, Tape, Timed, Wheel
 from engine.synths.interface import PITCH
 
 _CLICK_HZ, _ACCENT_HZ = 1047, 1568
@@ -33,6 +34,7 @@ class Mixer:
         self._notes = allocate(voices.NOTE)
         self._patchbay = Patchbay(self._desks, rate)
         self.tapes = TapeDeck(own)
+        self.inserts = Inserts(own, self._patchbay.strips, _TO_STRIP, _TO_MASTER)
         self._silenced: dict[str, object] = {}  # sounds that faulted, until they are edited
 
         tick, master = TICK / rate, own["master"]
@@ -89,7 +91,12 @@ class Mixer:
     def _apply(self, frame: int, event: Event) -> None:
         match event:
             case Note():
-                self._start(frame, event)
+                channel = self._patchbay.channels.get(event.sound.id)
+                if channel is None or self._start(frame, event, channel):  # a midi sound has none
+                    self._duck(frame, event)
+            case Wheel() if event.sound.id in self._patchbay.channels:
+                slot = self._patchbay.channels[event.sound.id].slot
+                self._desk["channels"][slot]["wheel"] = event.semitones
             case Tape() if event.strip in self._patchbay.strips.taken:
                 self.tapes.start(event, frame + _TO_STRIP, self._patchbay.strips.taken[event.strip])
             case Release():
@@ -106,11 +113,10 @@ class Mixer:
                 self.tapes.release(None, frame)
                 self._desk["master"]["hush"] = 1
 
-    def _start(self, frame: int, note: Note) -> None:
-        channel = self._patchbay.channels[note.sound.id]
+    def _start(self, frame: int, note: Note, channel: Channel) -> bool:
         sound, voicing, params = channel.sound, channel.voicing, channel.params
         if sound.engine != note.sound.engine or self._silenced.get(sound.id) is sound:
-            return
+            return False
         fixed = voicing.latched
         if note.params:
             params, fixed = voicing.values(params, note.params), fixed | voicing.mask(note.params)
@@ -131,8 +137,11 @@ class Mixer:
             note.velocity,
         )
         kernels.start(self._desks, self._notes, params)
+        return True
+
+    def _duck(self, frame: int, note: Note) -> None:
         per_ms = self.rate / 1000
-        for strip, ducked in self._patchbay.ducks.get(sound.id, ()):
+        for strip, ducked in self._patchbay.ducks.get(note.sound.id, ()):
             times = ducked.duck_attack * per_ms, ducked.duck_release * per_ms
             floor = ducked.duck_floor(note.velocity)
             kernels.duck(self._desks, strip, frame + _TO_STRIP, floor, *times)

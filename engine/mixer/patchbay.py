@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.dsp.layout import LANES, Record
 from engine.mixer import kernels
-from engine.model.engines import ENGINES
+from engine.model.engines import SYNTHS
 from engine.model.kinds import Choice
 from engine.model.pattern import Params
 from engine.model.project import DELAY_BEATS, FILTER_FLAT, Project, Strip
@@ -43,7 +43,7 @@ class Voicing:
         return sum(1 << self._slots[name] for name in names)
 
 
-VOICINGS = {name: Voicing(interface.load(engine)) for name, engine in ENGINES.items()}
+VOICINGS = {name: Voicing(interface.load(engine)) for name, engine in SYNTHS.items()}
 
 
 class Slots(Generic[K]):
@@ -110,8 +110,9 @@ class Patchbay:
             for sound in strip.sounds:
                 if sound.duck_source:
                     self.ducks.setdefault(sound.duck_source, []).append((slot, sound))
-                channel = self._channel(strip, sound, is_open) if changed else None
-                channels[sound.id] = channel or self.channels[sound.id]
+                if sound.spec.audible:
+                    channel = self._channel(strip, sound, is_open) if changed else None
+                    channels[sound.id] = channel or self.channels[sound.id]
         self.channels, self._patched = channels, patched
         self._desk["strips_used"], self._desk["channels_used"] = self.strips.used, self._sounds.used
 
@@ -145,7 +146,7 @@ class Patchbay:
         params = voicing.values(voicing.defaults, sound.params)
         if not known:
             effect = voicing.synth.effect
-            own["effect_address"] = effect.address if effect else 0
+            own["effect_address"], own["wheel"] = effect.address if effect else 0, 0
             own["effect"]["state"], own["effect"]["dt"] = 0, 1 / self._rate
         if not known or known.sound.params != sound.params:
             kernels.retarget(self._desks, slot, params)

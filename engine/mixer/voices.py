@@ -116,7 +116,7 @@ def start(desk: Record, note: Record, params: Samples) -> None:
         v.born[n], v.channel[n], v.seed[n] = note.frame, note.channel, np.uint32(note.seed)
         v.age[n], v.leaving[n], v.presence[n], v.gate[n] = 0.0, 0.0, 1.0, 1.0
         v.bend[n] = note.slide_pitch - note.pitch if note.slide_serial else 0.0
-        v.force[n] = note.velocity
+        v.force[n], v.wheel[n] = note.velocity, desk.channels[note.channel].wheel
         v.gain[n] = note.velocity * gain_of(params[LEVEL])
     v.serial[n], v.fixed[n] = note.serial, note.fixed
     v.note[n], v.velocity[n] = note.pitch, note.velocity
@@ -132,7 +132,7 @@ def _prepare(v: Record, smoothing: float, slew: float) -> None:
             v.params_before[p, n] = v.params[p, n]
             v.params[p, n] = mix(v.params[p, n], v.wanted[p, n], smoothing)
     for n in simd(LANES):
-        pitch = v.note[n] + v.bend[n]
+        pitch = v.note[n] + v.bend[n] + v.wheel[n]
         v.bend[n] -= clip(v.bend[n], -v.bend_rate[n], v.bend_rate[n])
         v.hz[n] = note_hz(pitch)
         v.transposed[n] = exp2((pitch - v.params[PITCH, n]) / 12.0)
@@ -160,6 +160,7 @@ def _deliver(desk: Record, v: Record, n: int) -> None:
     sane = v.energy[n] < _RUNAWAY  # false for NaN as well
     if sane:
         channel.heard = 1
+        v.wheel[n] = mix(v.wheel[n], channel.wheel, desk.smoothing)
         late = (v.born[n] & (TICK - 1)) + (decimator.LATENCY if v.oversample == 1 else 0)
         for i in simd(TICK):
             channel.bus[late + i] += v.out[i, n]

@@ -12,7 +12,7 @@ from engine.model.sound import Sound
 from engine.model.timeline import Point, Target
 
 # These say how the timeline itself is played, or are a sound's make-up rather than a value.
-FIXED = ("mode", "song_loop", "loop_start", "loop_end", "engine", "template", "duck_source")
+FIXED = ("mode", "song_loop", "loop_start", "loop_end", "engine", "template", "duck_source", "port")
 _SAME_BEAT = 1e-5  # about a tick
 
 Write = Callable[[Any], Project]
@@ -24,8 +24,10 @@ def resolve(project: Project, target: Target) -> tuple[Field, Write] | None:
     None if there is no such setting at present, as after a change of engine.
     """
     name = target.field
+    if name in FIXED and target.scope in ("project", "sound"):
+        return None
     if target.scope == "project":
-        return None if name in FIXED else _on(project, name, lambda new: new)
+        return _on(project, name, lambda new: new)
     for strip in project.strips:
         if target.scope == "strip" and strip.id == target.owner:
             # A filter that is being played must not spring back.

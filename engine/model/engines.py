@@ -9,7 +9,7 @@ from typing import Any
 
 from engine.model.errors import unknown
 from engine.model.fields import Field
-from engine.model.kinds import Amount, Choice, Number, Pitch
+from engine.model.kinds import Amount, Choice, Number, NumberOrOff, Pitch
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,7 @@ class Engine:
     params: Mapping[str, Field]
     melodic: bool  # a note is held for its step's length
     polyphonic: bool  # a note leaves earlier ones of other pitches ringing
+    audible: bool = True  # it has a synth
 
 
 def _engine(
@@ -148,7 +149,37 @@ NEURO = _engine(
     melodic=True,
 )
 
-ENGINES = {engine.name: engine for engine in (KICK, SNARE, HIHAT, BIA_CLONE, JUNO, NEURO)}
+# Mod wheel, cutoff, resonance, attack, release, volume, pan and reverb, by convention.
+_CONTROLLERS = (1, 74, 71, 73, 72, 7, 10, 91)
+MIDI_SLOTS = range(1, len(_CONTROLLERS) + 1)
+_MIDI_PARAMS = (
+    _pitch(0, 127, 60),
+    Field("channel", Number(1, 16, whole=True), 1, "The channel that it plays on"),
+    Field("bank", NumberOrOff(-1, 16383), -1, "Bank select, sent ahead of the program"),
+    Field("program", NumberOrOff(0, 128), 0, "Program change, from 1"),
+    Field("bend", Amount(-1, 1), 0.0, "Pitch bend"),
+    Field("pressure", NumberOrOff(-1, 127), -1, "Channel pressure"),
+    Field("level", Number(-24, 12, "dB", click=0.5), 0.0, "Scales velocities"),
+    *(
+        field
+        for slot, number in zip(MIDI_SLOTS, _CONTROLLERS, strict=True)
+        for field in (
+            Field(f"cc{slot}", Number(0, 119, whole=True), number, "A controller's number"),
+            Field(f"value{slot}", NumberOrOff(-1, 127), -1, f"What is sent on cc{slot}"),
+        )
+    ),
+)
+MIDI = Engine(
+    "midi",
+    "Plays other gear through a MIDI port",
+    {param.name: param for param in _MIDI_PARAMS},
+    melodic=True,
+    polyphonic=True,
+    audible=False,
+)
+
+ENGINES = {engine.name: engine for engine in (KICK, SNARE, HIHAT, BIA_CLONE, JUNO, NEURO, MIDI)}
+SYNTHS = {name: engine for name, engine in ENGINES.items() if engine.audible}
 
 
 def engine_named(name: str) -> Engine:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from engine.model.errors import listed
-from engine.model.names import folded
+from engine.model.errors import UserError, listed
+from engine.model.names import folded, printable
 from engine.model.scales import TOP_NOTE, note_name, parse_note
 
 _CLICKS_ON_A_LOG_FADER = 60
@@ -236,3 +236,62 @@ class Ratio(Choice):
 
     def show(self, value: Any) -> str:
         return str(Fraction(value))
+
+
+@dataclass(frozen=True)
+class NumberOrOff(Number):
+    """A whole number, or off. Off is one below the rest, so that faders and mod pass through it."""
+
+    whole: bool = True
+
+    @property
+    def legal(self) -> str:
+        return f"off or a whole number from {self.low + 1:g} to {self.high:g}"
+
+    def read(self, word: str) -> Any:
+        return int(self.low) if word.strip().lower() in ("off", "none") else super().read(word)
+
+    def plain(self, value: Any) -> Any:
+        return "off" if value == self.low else value
+
+    def show(self, value: Any) -> str:
+        return str(self.plain(value))
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        return ("off",)
+
+
+@dataclass(frozen=True)
+class Text(Kind):
+    """Words that are typed, not turned: keys and faders leave them alone."""
+
+    what: str  # follows "must be"
+    empty: str = "none"  # the word for no text
+    longest: int = 4096  # characters
+
+    @property
+    def legal(self) -> str:
+        return f"{self.empty}, or {self.what}"
+
+    def read(self, word: str) -> Any:
+        return "" if word.strip().lower() == self.empty else word.strip()
+
+    def accepts(self, value: Any) -> bool:
+        return isinstance(value, str) and len(value) <= self.longest and printable(value) == value
+
+    def nudged(self, value: Any, clicks: int) -> Any:
+        return value
+
+    def position(self, value: Any) -> float:
+        return 0.0
+
+    def at(self, position: float) -> Any:
+        raise UserError(f"a fader cannot choose {self.what}; use set")
+
+    def plain(self, value: Any) -> Any:
+        return value or self.empty
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        return (self.empty,)

@@ -14,7 +14,7 @@ PAGE = 16  # steps
 PAGES = 8
 STEPS = PAGE * PAGES
 
-Params = Mapping[str, float | str]
+Params = Mapping[str, int | float | str]
 
 
 class Step(Value, frozen=True):

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from engine.model.engines import ENGINES, Engine
 from engine.model.fields import Value
-from engine.model.kinds import Amount, Choice, Number, Switch, clamp
+from engine.model.kinds import Amount, Choice, Number, Switch, Text, clamp
 from engine.model.pattern import Params, Step
 from engine.model.turing import Turing
 
@@ -55,6 +55,11 @@ class Sound(Value, frozen=True):
     duck_attack: Annotated[float, Number(1, 50, "ms"), "Time to reach the dip"] = 5.0
     duck_release: Annotated[float, Number(10, 500, "ms", click=10), "Time to recover"] = 100.0
     sequencer: Annotated[str, Choice(("grid", "turing")), "What decides the notes"] = "grid"
+    port: Annotated[
+        str,
+        Text("part of a port's name", "all", 200),
+        "The output that a midi sound plays",
+    ] = ""
     turing: Turing = Turing()
 
     @property

@@ -85,6 +85,9 @@ TEMPLATES: Mapping[str, Mapping[str, Template]] = {
                  "movement": (0, 0.2), "notch": (0, 0.7), "drive": (0.2, 0.8),
                  "release": (40, 150)},
     },
+    "midi": {
+        "timbre": {"value2": (20, 127), "value3": (0, 100), "value4": (0, 70), "value5": (10, 100)},
+    },
 }
 # fmt: on
 
@@ -100,7 +103,8 @@ def randomised(sound: Sound, rng: Random) -> Sound:
     for name, param in sound.spec.params.items():
         if name in sound.pinned or (sound.spec.melodic and isinstance(param.kind, Pitch)):
             continue  # a melodic sound stays in tune with the others
-        drawn[name] = param.default
+        if sound.spec.audible:  # a midi sound stays on its channel and program
+            drawn[name] = param.default
         if name in template:
             ends = [param.kind.position(end) for end in template[name]]
             drawn[name] = param.kind.at(rng.uniform(*ends))

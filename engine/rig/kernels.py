@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from engine.dsp import cache
-from engine.model.engines import ENGINES
+from engine.model.engines import SYNTHS
 from engine.model.errors import UserError
 from engine.rig.lock import FileLock
 
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 Progress = Callable[[float], None]
 
-_STEPS = 185 + 6 * len(ENGINES)  # about how many functions numba compiles
+_STEPS = 188 + 6 * len(SYNTHS)  # about how many functions numba compiles
 _STALE_AFTER = 30 * 24 * 3600  # seconds
 
 

@@ -40,6 +40,25 @@ class Release(NamedTuple):
     serial: int
 
 
+class Wheel(NamedTuple):
+    """A sound's pitch wheel has moved."""
+
+    sound: Sound
+    position: float  # -1 to 1
+    semitones: float  # what that comes to on a synth of ours
+
+
+class Control(NamedTuple):
+    """A controller's value, for a midi sound to pass on."""
+
+    sound: Sound
+    number: int  # PRESSURE is channel pressure
+    value: int
+
+
+PRESSURE = 128
+
+
 class Click(NamedTuple):
     """The metronome."""
 
@@ -58,5 +77,5 @@ class Remix(NamedTuple):
 
 next_serial = count(1).__next__
 
-Event = Note | Tape | Release | Click | Silence | Remix
+Event = Note | Tape | Release | Wheel | Control | Click | Silence | Remix
 Timed = tuple[int, Event]

@@ -53,6 +53,7 @@ VOICES = record(
     note=rows(),
     bend=rows(),  # semitones still to slide
     bend_rate=rows(),  # semitones a tick
+    wheel=rows(),  # its channel's pitch bend, smoothed
     velocity=rows(),
     force=rows(),  # the velocity, smoothed: a slide may change it
     gain=rows(),

@@ -10,6 +10,7 @@ from engine.commands import scopes, words
 from engine.commands.registry import COMMANDS, Command
 from engine.model.engines import ENGINES
 from engine.model.errors import UserError
+from engine.model.kinds import Text
 from engine.model.sound import CURVES
 from engine.model.timeline import SCOPES
 from engine.storage import folders, library
@@ -72,6 +73,11 @@ def furnished() -> Studio:
     studio = Studio(studio.project)
     studio.do("copy step S0 1\ncopy page S0 1\ncopy sound S4\ncopy pattern Strip0")
     return studio
+
+
+def value_at(kind, position):
+    """A legal value of any kind, even of text, which has no fader."""
+    return "Some text" * bool(position) if isinstance(kind, Text) else kind.at(position)
 
 
 def arguments(command: Command, project, rng: Random) -> list[str]:
@@ -142,7 +148,7 @@ def _word(kind: str, command: Command, said: list[str], project, rng: Random):
             return rng.choice(list(scopes.find(project, [command.name[1], *said]).fields))
         case "VALUE":
             field = scopes.find(project, [command.name[1], *said[:-1]]).field(said[-1])
-            return field.kind.show(field.kind.at(rng.choice((0, 1, rng.random()))))
+            return field.kind.show(value_at(field.kind, rng.choice((0, 1, rng.random()))))
         case "NOTES":
             return ",".join(map(str, rng.sample(range(128), rng.randint(1, 4))))
         case "TRIGGERS":

@@ -3,7 +3,7 @@
 import pytest
 import soundfile
 
-from engine.model.engines import ENGINES
+from engine.model.engines import ENGINES, SYNTHS
 from engine.model.errors import UserError
 from engine.model.sound import MAX_DISTORTIONS
 from engine.model.templates import TEMPLATES
@@ -108,7 +108,7 @@ def test_a_preview_is_heard_without_being_an_edit_and_ends_with_the_next(s):
     assert abs(ended.audio - plain).max() < 1e-4
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", SYNTHS)
 def test_an_exported_sound_is_one_whole_note_even_if_muted(studio, tmp_path, engine):
     studio.add("S", engine).do(f"set sound S mute on\nsound export S {tmp_path}/s.wav")
     frames, rate = soundfile.read(tmp_path / "s.wav")

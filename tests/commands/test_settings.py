@@ -7,7 +7,8 @@ import pytest
 from engine.commands import scopes, words
 from engine.model.engines import ENGINES
 from engine.model.errors import UserError
-from engine.model.kinds import Choice, Number
+from engine.model.kinds import Choice, Number, Text
+from tests.commands.drawing import value_at
 from tests.studio import Studio
 
 _ADDRESS = {"STRIP": "Strip", "SOUND": "S", "N": "1", "PARAM": "level"}
@@ -51,7 +52,7 @@ def test_what_is_set_is_what_is_got(place):
     start = studio.project
     for where, field in fields:
         assert field.help
-        for value in (field.kind.at(position) for position in (0, 0.37, 1)):
+        for value in (value_at(field.kind, position) for position in (0, 0.37, 1)):
             plain = field.kind.plain(value)
             word = ",".join(map(str, plain)) if isinstance(plain, tuple) else plain
             assert studio.do(f"set {where} {words.join(word)}\nget {where}") == plain, where
@@ -63,6 +64,8 @@ def test_a_wrong_value_is_refused_with_the_range(place):
     start = studio.project
     for where, field in fields:
         wrong = ["nan", "inf", "-inf", "1e999", "9" * 400, "²", "banana"]
+        if isinstance(field.kind, Text):
+            wrong = ["x" * 5000, "\x1b[2J"]
         if isinstance(field.kind, Number):
             wrong += [field.kind.low - 2, field.kind.high + 1, "''"]
             wrong += [field.kind.low + 0.5] * field.kind.whole
@@ -78,7 +81,7 @@ def test_nudges_stop_at_the_ends_and_make_one_undo_step(place):
     for where, field in fields:
         kind = field.kind
         if isinstance(kind, Number):
-            ends = kind.none or kind.low, kind.high
+            ends = kind.none or kind.plain(kind.low), kind.high
         elif isinstance(kind, Choice):
             ends = kind.options[0], kind.options[-1]
         else:
@@ -96,11 +99,14 @@ def test_reset_gives_the_default(place):
     studio, fields = place
     start = studio.project
     for where, field in fields:
+        move = f"turn {where} 0.8"
+        if isinstance(field.kind, Text):
+            move = f"set {where} {words.join(value_at(field.kind, 1))}"
         if field.name in ("engine", "sound"):  # they have no default, so they stay
             wanted = studio.do(f"turn {where} 0.8\nget {where}")
         else:
             wanted = None if where.startswith("lock") else field.kind.plain(field.default)
-        assert studio.do(f"turn {where} 0.8\nreset {where}\nget {where}") == wanted, where
+        assert studio.do(f"{move}\nreset {where}\nget {where}") == wanted, where
         rewind(studio, start)
 
 

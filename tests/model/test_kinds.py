@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from engine.model.engines import ENGINES
 from engine.model.errors import UserError
 from engine.model.fields import Value, fields_of
-from engine.model.kinds import Number
+from engine.model.kinds import Number, Text
 from engine.model.notes import Chord
 from engine.model.project import Project  # noqa: F401  (it brings in the whole model)
 from engine.model.scales import Scale
@@ -16,6 +16,17 @@ _STRUCTS = [s for s in Value.__subclasses__() if s.__module__.startswith("engine
 _OWNERS = {struct.__name__: fields_of(struct) for struct in _STRUCTS}
 _OWNERS |= {name: engine.params for name, engine in ENGINES.items()}
 FIELDS = {f"{owner}.{name}": f for owner, fields in _OWNERS.items() for name, f in fields.items()}
+TEXTS = {name: FIELDS.pop(name) for name in list(FIELDS) if isinstance(FIELDS[name].kind, Text)}
+
+
+def test_text_is_typed_and_never_turned():
+    for field in TEXTS.values():
+        assert (field.parse(field.kind.show("")), field.parse(" A b ")) == ("", "A b")
+        assert field.kind.nudged("A b", 3) == "A b"
+        with pytest.raises(UserError, match="use set"):
+            field.kind.at(0.5)
+        with pytest.raises(UserError, match="must be"):
+            field.parse("a\x1b[2J")
 
 
 def test_every_default_is_legal():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from engine.model.engines import ENGINES
+from engine.model.engines import SYNTHS
 from engine.model.scales import SCALES
 from tests.studio import STEP, Studio
 
@@ -23,7 +23,7 @@ def tune(register):
     return [stage["pitch"] if stage["gate"] else None for stage in register]
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", SYNTHS)
 def test_it_is_audible_and_pitched_on_every_engine(machine, engine):
     machine.do(f"set sound T engine {engine}")
     take = machine.take()

@@ -4,20 +4,20 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from engine.model.engines import ENGINES
+from engine.model.engines import SYNTHS
 from engine.model.kinds import Choice
 from tests import measure as m
 from tests.studio import RATE, STEP, Studio
 
-every_engine = pytest.mark.parametrize("engine", ENGINES)
-MELODIC = [name for name in ENGINES if ENGINES[name].melodic]
+every_engine = pytest.mark.parametrize("engine", SYNTHS)
+MELODIC = [name for name in SYNTHS if SYNTHS[name].melodic]
 LEAD = 100  # frames
 RATES = (8000, 44100, 192000)
 LONG_TIMES = ("attack", "hold", "decay", "noise_decay", "release")
 
 
 def drawn(engine, position):
-    return {name: param.kind.at(position()) for name, param in ENGINES[engine].params.items()}
+    return {name: param.kind.at(position()) for name, param in SYNTHS[engine].params.items()}
 
 
 def settings(engine, seed, count):
@@ -97,7 +97,7 @@ def test_every_parameter_changes_the_sound(engine):
     def heard(**params):
         return m.note(engine, seconds=0.5, held=2, **AWAKE.get(engine, {}) | params)
 
-    for name, param in ENGINES[engine].params.items():
+    for name, param in SYNTHS[engine].params.items():
         kind = param.kind
         values = kind.options if isinstance(kind, Choice) else map(kind.at, (0.1, 0.5, 0.9))
         takes = [heard(**{name: value}) for value in values]
@@ -144,7 +144,7 @@ def test_silence_ends_within_a_frame_of_a_note(engine):
         assert abs(np.flatnonzero(x)[0] - LEAD) <= 1
 
 
-@pytest.mark.parametrize("engine", [name for name in ENGINES if name not in MELODIC])
+@pytest.mark.parametrize("engine", [name for name in SYNTHS if name not in MELODIC])
 def test_a_drum_is_within_40_db_of_its_peak_within_a_frame(engine):
     for x in round_the_event(engine):
         assert abs(m.onset(x, below=40) - LEAD) <= 1

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from engine.model.engines import ENGINES
+from engine.model.engines import SYNTHS
 from engine.storage import library, writer
 from tests import measure as m
 
-every_engine = pytest.mark.parametrize("engine", ENGINES)
+every_engine = pytest.mark.parametrize("engine", SYNTHS)
 
 
 @cache
@@ -50,6 +50,6 @@ def test_no_two_are_alike(engine):
         assert m.difference(prints[first], prints[second]) > 4.5, (first, second)
 
 
-@pytest.mark.parametrize("engine", [name for name in ENGINES if ENGINES[name].melodic])
+@pytest.mark.parametrize("engine", [name for name in SYNTHS if SYNTHS[name].melodic])
 def test_melodic_presets_are_tuned_to_c(engine):
     assert all(p.params.get("pitch", 0) % 12 == 0 for p in library.factory_presets(engine))

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from pathlib import Path
+from importlib import import_module
 from typing import Annotated
 
 import typer
@@ -10,24 +10,13 @@ import typer
 from engine.model.errors import UserError
 from engine.model.names import printable
 from engine.rig.options import DEFAULT_RIG, RigOptions
+from tui.cli.root import ForApp, ProjectArgument, cli
 
-cli = typer.Typer(
-    add_completion=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-    subcommand_metavar="[PROJECT | COMMAND] [ARGS]...",
-    help="A groovebox for the terminal. With no command, it opens the app: see `stepdeck app -h`.",
-)
-
-ProjectArgument = Annotated[
-    str | None, typer.Argument(metavar="[PROJECT]", help="A project file, or demo:NAME.")
-]
 RigName = Annotated[str, typer.Option("--rig", metavar="NAME", help="Which rig, of several.")]
 Audio = Annotated[
     str | None, typer.Option(metavar="DEVICE|none", help="Its number, or part of its name.")
 ]
 Rate = Annotated[int | None, typer.Option(metavar="HZ", help="Sample rate; by default 48000.")]
-ForApp = Annotated[bool, typer.Option("--for-app", hidden=True)]
 Block = Annotated[int | None, typer.Option(metavar="N", help="Frames in a block.")]
 
 
@@ -76,35 +65,14 @@ def ctl(
 
 
 @cli.command()
-def render(
-    out: Annotated[Path, typer.Option("--out", "-o", metavar="OUT", help="A .wav or .flac file.")],
-    project: ProjectArgument = None,
-    bars: Annotated[
-        float | None, typer.Option(metavar="N", help="Length; by default the longest loop.")
-    ] = None,
-    script: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Commands; @BEAT in front times one.")
-    ] = None,
-    events: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Log each note as a line of JSON.")
-    ] = None,
-    rate: Annotated[int, typer.Option(metavar="HZ", help="Sample rate.")] = 48000,
-    block: Annotated[int, typer.Option(metavar="N", help="Frames in a block.")] = 1024,
-    tail: Annotated[float, typer.Option(metavar="SECONDS", help="Time to ring out.")] = 0,
-    for_app: ForApp = False,
-) -> None:
-    """Render a project to an audio file."""
-    from tui.cli.render import render_file
-
-    render_file(project, out, script, events, for_app, bars=bars, rate=rate, block=block, tail=tail)
-
-
-@cli.command()
 def devices() -> None:
     """List the audio devices and MIDI ports."""
     from tui.cli.devices import list_devices
 
     list_devices()
+
+
+import_module("tui.cli.offline")  # here, so that help lists its commands after these
 
 
 def main() -> int:
@@ -114,7 +82,7 @@ def main() -> int:
 
         print(f"stepdeck {version('stepdeck')}")
         return 0
-    commands = [info.callback.__name__ for info in cli.registered_commands if info.callback]
+    commands = [c.name or c.callback.__name__ for c in cli.registered_commands if c.callback]
     if not arguments or arguments[0] not in (*commands, "-h", "--help"):
         arguments.insert(0, "app")
     # numpy would start a thread for each core, for linear algebra that is never done here.

@@ -45,6 +45,15 @@ class SoundEditor(Sheet):
         chain[-1].rows.append(Row("+ Stage", action="add_distortion"))
         mix = "volume pan low mid high reverb delay glide choke"
         duck = "duck_source duck_amount duck_attack duck_release"
+        if not sound.spec.audible:
+            port = Row("Port", action="midi_port", text=sound.port or "all")
+            return [
+                Section("Engine", [port, *_params("param", sound.spec, name)]),
+                Section("Sound", own[:-1]),
+                Section("Channel", settings("sound", name, fields="volume choke")),
+                Section("Mod routes", route_rows(sound)),
+                *([Section("Turing machine", seed_rows(sound))] * (sound.sequencer == "turing")),
+            ]
         return [
             Section("Engine", _params("param", sound.spec, name)),
             *chain,
@@ -68,6 +77,8 @@ class SoundEditor(Sheet):
         return pinned + super().describe(scene)
 
     def drawings(self, scene: Scene, area: Region) -> list[Picture]:
+        if not scene.sound.spec.audible:
+            return []
         shape, half = self.shape or {}, area.width // 2
         envelope = f"Envelope, {shape['seconds']:.2f} s" if shape else "Envelope"
         left, right = area._replace(width=half), area._replace(x=area.x + half, width=half)

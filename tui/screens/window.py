@@ -9,6 +9,7 @@ from textual.geometry import Region, Size
 from engine.sequencer.clock import BAR, BEAT
 from tui.cli.progress import COMPILING
 from tui.scene import Scene
+from tui.screens.badges import badges
 from tui.screens.view import View
 from tui.widgets import bars, gauges
 from tui.widgets.canvas import Picture, fitted
@@ -47,7 +48,7 @@ def window(scene: Scene, view: View, status: Status, size: Size) -> list[Picture
         *banner,
         *view.pictures(scene, Region(0, top, width, height - top - 2)),
         Picture(0, height - 2, width, 1, bars.label, (f" {view.describe(scene)}", "text")),
-        Picture(0, height - 1, width, 1, bars.footer, (_badges(scene, status), status.hints)),
+        Picture(0, height - 1, width, 1, bars.footer, (badges(scene, status.mode), status.hints)),
     ]
     if status.menu:
         rows = -(-len(status.menu) // bars.menu_columns(width, status.menu)) + 2
@@ -112,15 +113,3 @@ def _banner(scene: Scene, status: Status, width: int) -> list[Picture]:
     if status.caution:
         return [Picture(0, 1, width, 1, bars.label, (f" {status.caution}", "warning"))]
     return []
-
-
-def _badges(scene: Scene, status: Status) -> tuple[tuple[str, str], ...]:
-    fill = {"on": "FILL", "once": "FILL 1", "queued": "FILL▸"}.get(scene.pulse.fill, "")
-    badges = (
-        (scene.project.mode.upper() * (scene.project.mode != "pattern"), "good"),
-        (status.mode, "accent"),
-        ("● REC" * scene.info.recording, "error"),
-        ("CLICK" * scene.info.metronome, "page"),
-        (fill, "queued"),
-    )
-    return tuple(badge for badge in badges if badge[0])
