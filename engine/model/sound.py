@@ -69,6 +69,10 @@ class Sound(Value, frozen=True):
     def param(self, name: str) -> Any:
         return self.params.get(name, self.spec.params[name].default)
 
+    def holds(self, locks: Params | None = None) -> bool:
+        """Whether a note lasts until it is released, rather than playing out."""
+        return self.spec.melodic
+
     def with_params(self, changed: Params) -> "Sound":
         merged = {**self.params, **changed}
         declared = self.spec.params.items()

@@ -2,11 +2,12 @@
 
 import threading
 from collections import deque
-from collections.abc import Set
+from collections.abc import Sequence, Set
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from engine.model.errors import UserError
+from engine.model.project import Project
 from engine.model.timeline import Timeline
 from engine.sequencer import cues
 from engine.storage import audio
@@ -51,3 +52,18 @@ class Recordings:
             )
             self._loader.start()
         return [self._faults.popleft() for _ in range(len(self._faults))]
+
+    def load_for(self, batch: Sequence[cues.Cue]) -> list[str]:
+        """For a render: loads all that some cues need. Returns why any of it will be silent."""
+        scores = [cue.score for cue in batch if isinstance(cue, cues.Adopt) and cue.score]
+        return self.load(scores[-1].paths) if scores else []
+
+    def expect(self, batch: Sequence[cues.Cue]) -> None:
+        """For a rig: starts loading what some cues need, ahead of their posting."""
+        for cue in batch:
+            if isinstance(cue, cues.Adopt):
+                self._faults.extend(self.load_soon(cue.project.timeline))
+
+    def tend(self, project: Project) -> list[str]:
+        """For a rig's main loop. Returns the faults so far."""
+        return self.load_soon(project.timeline)
