@@ -9,7 +9,7 @@ from typing import Any
 
 from engine.model.errors import unknown
 from engine.model.fields import Field
-from engine.model.kinds import Amount, Choice, Number, NumberOrOff, Pitch
+from engine.model.kinds import Amount, Choice, Number, NumberOrOff, Pitch, Place
 
 
 @dataclass(frozen=True)
@@ -149,6 +149,39 @@ NEURO = _engine(
     melodic=True,
 )
 
+MAX_CUTS = 128  # slices of a sample: one for each step
+
+
+def _place(name: str, default: float, help_text: str) -> Field:
+    return Field(name, Place(), default, help_text)
+
+
+SAMPLER = _engine(
+    "sampler",
+    "Plays audio files: whole, looped or in slices",
+    _pitch(0, 127, 60),
+    Field("root", Pitch(0, 127), 60, "The note at which the sample plays as it was recorded"),
+    Field("tune", Number(-24, 24, "st", click=0.1), 0.0, "Added to every note"),
+    _place("start", 0.0, "Where in the file a note starts"),
+    _place("end", 1.0, "Where it ends, or loops back"),
+    Field("slice", NumberOrOff(0, MAX_CUTS), 0, "Plays one slice, in place of start to end"),
+    _choice("reverse", "off on", "off", "Plays from the end to the start"),
+    _choice("gate", "off on", "off", "Ends with the note; otherwise the sample plays whole"),
+    _choice("loop", "off on", "off", "Repeats for as long as the note is held"),
+    _place("loop_start", 0.0, "Where the loop begins, if that is after the start"),
+    _ms("crossfade", 1, 1000, 10, "Overlap at the loop's seam"),
+    _choice("voices", "mono poly overlap", "poly", "A note cuts all others, its own pitch or none"),
+    _ms("attack", 0.01, 5000, 0.01, "Time to reach full level"),
+    _ms("decay", 2, 12000, 1000, "Time to close on the sustain level by 60 dB"),
+    _amount("sustain", 1.0, "Level after the decay"),
+    _ms("release", 2, 12000, 60, "Time to fall 60 dB after a gated or looped note"),
+    _choice("filter", "lowpass highpass bandpass", "lowpass", "Two poles; off at its open end"),
+    _hz("cutoff", 20, 20000, 20000, "Corner of the filter"),
+    _amount("resonance", 0.0, "Rings at the cutoff"),
+    Field("envelope", Amount(-1, 1), 0.0, "How far the envelope moves the cutoff; 100% is 7 oct"),
+    polyphonic=True,
+)
+
 # Mod wheel, cutoff, resonance, attack, release, volume, pan and reverb, by convention.
 _CONTROLLERS = (1, 74, 71, 73, 72, 7, 10, 91)
 MIDI_SLOTS = range(1, len(_CONTROLLERS) + 1)
@@ -178,8 +211,9 @@ MIDI = Engine(
     audible=False,
 )
 
-ENGINES = {engine.name: engine for engine in (KICK, SNARE, HIHAT, BIA_CLONE, JUNO, NEURO, MIDI)}
-SYNTHS = {name: engine for name, engine in ENGINES.items() if engine.audible}
+# Those that make a sound with no file and no other gear.
+SYNTHS = {engine.name: engine for engine in (KICK, SNARE, HIHAT, BIA_CLONE, JUNO, NEURO)}
+ENGINES = {**SYNTHS, SAMPLER.name: SAMPLER, MIDI.name: MIDI}
 
 
 def engine_named(name: str) -> Engine:

@@ -156,6 +156,16 @@ class Amount(Number):
 
 
 @dataclass(frozen=True)
+class Place(Amount):
+    """How far into a file. It needs finer steps than an amount does."""
+
+    click: float = 0.0025
+
+    def show(self, value: Any) -> str:
+        return f"{round(value * 100, 4):g}%"
+
+
+@dataclass(frozen=True)
 class Pitch(Number):
     """A MIDI note, shown by name and typed as either."""
 
@@ -295,3 +305,13 @@ class Text(Kind):
     @property
     def words(self) -> tuple[str, ...]:
         return (self.empty,)
+
+
+@dataclass(frozen=True)
+class FilePath(Text):
+    """The commands that set one make it absolute, and see that the file can be played."""
+
+    what: str = "the path of an audio file"
+
+    def read(self, word: str) -> Any:
+        return "" if word.lower() == self.empty else word  # a name may end in a space

@@ -1,10 +1,12 @@
 """A sound: an engine with its settings, and its channel in the mix."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any
 
-from engine.model.engines import ENGINES, Engine
+from engine.model.engines import ENGINES, SAMPLER, Engine
 from engine.model.fields import Value
-from engine.model.kinds import Amount, Choice, Number, Switch, Text, clamp
+from engine.model.kinds import Amount, Choice, FilePath, Number, Switch, Text, clamp
+from engine.model.layers import Layer
 from engine.model.pattern import Params, Step
 from engine.model.turing import Turing
 
@@ -61,6 +63,9 @@ class Sound(Value, frozen=True):
         "The output that a midi sound plays",
     ] = ""
     turing: Turing = Turing()
+    sample: Annotated[str, FilePath(), "The audio file that a sampler plays"] = ""
+    layers: tuple[Layer, ...] = ()  # with none, every note plays the sample
+    cuts: tuple[float, ...] = ()  # the edges of its slices, as rising fractions of the file
 
     @property
     def spec(self) -> Engine:
@@ -71,7 +76,22 @@ class Sound(Value, frozen=True):
 
     def holds(self, locks: Params | None = None) -> bool:
         """Whether a note lasts until it is released, rather than playing out."""
-        return self.spec.melodic
+        if self.engine != SAMPLER.name:
+            return self.spec.melodic
+        params = {**self.params, **(locks or {})}
+        return "on" in (params.get("gate"), params.get("loop"))
+
+    def all_layers(self) -> tuple[Layer, ...]:
+        """Each with its file named. A plain sample is one layer."""
+        layers = self.layers or (Layer(),) * bool(self.sample)
+        return tuple(layer if layer.sample else layer.but(sample=self.sample) for layer in layers)
+
+    def with_layers(self, layers: Sequence[Layer]) -> "Sound":
+        """The first of the hardest-struck gives the sound its sample."""
+        sample = max(layers, key=lambda layer: layer.high).sample if layers else ""
+        own = tuple(layer.but(sample="") if layer.sample == sample else layer for layer in layers)
+        cuts = self.cuts if sample == self.sample else ()
+        return self.but(sample=sample, layers=() if own == (Layer(),) else own, cuts=cuts)
 
     def with_params(self, changed: Params) -> "Sound":
         merged = {**self.params, **changed}
@@ -110,14 +130,19 @@ class Preset(Value, frozen=True):
     low: Annotated[float, EQ_GAIN, "Shelf below 250 Hz"] = 0.0
     mid: Annotated[float, EQ_GAIN, "Bell at 1 kHz"] = 0.0
     high: Annotated[float, EQ_GAIN, "Shelf above 8 kHz"] = 0.0
+    sample: Annotated[str, FilePath(), "With none, a sound keeps the one that it has"] = ""
+    layers: tuple[Layer, ...] = ()
+    cuts: tuple[float, ...] = ()
 
     @classmethod
     def of(cls, sound: Sound, name: str) -> "Preset":
-        return cls(name, sound.engine, **{part: getattr(sound, part) for part in _TIMBRE})
+        parts = _TIMBRE + _FILES * (sound.spec is SAMPLER)
+        return cls(name, sound.engine, **{part: getattr(sound, part) for part in parts})
 
     def applied_to(self, sound: Sound) -> Sound:
-        timbre = {part: getattr(self, part) for part in _TIMBRE}
+        timbre = {part: getattr(self, part) for part in _TIMBRE + _FILES * bool(self.sample)}
         return sound.but(preset=self.name, **timbre).with_params({})
 
 
 _TIMBRE = ("params", "distortion", "low", "mid", "high")
+_FILES = ("sample", "layers", "cuts")

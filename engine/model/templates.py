@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from random import Random
 from typing import Any
 
+from engine.model.engines import SAMPLER
 from engine.model.kinds import Pitch
 from engine.model.sound import Sound
 
@@ -85,11 +86,22 @@ TEMPLATES: Mapping[str, Mapping[str, Template]] = {
                  "movement": (0, 0.2), "notch": (0, 0.7), "drive": (0.2, 0.8),
                  "release": (40, 150)},
     },
+    "sampler": {
+        "colour": {"tune": (-5, 5), "decay": (250, 3000), "sustain": (0, 1),
+                   "cutoff": (900, 20000), "resonance": (0, 0.5), "envelope": (0, 0.3)},
+        "pluck": {"decay": (120, 600), "sustain": (0, 0), "cutoff": (200, 1200),
+                  "resonance": (0.2, 0.7), "envelope": (0.3, 0.8)},
+        "swell": {"attack": (60, 900), "release": (300, 2500), "cutoff": (300, 2500),
+                  "resonance": (0, 0.4), "envelope": (0.1, 0.5)},
+    },
     "midi": {
         "timbre": {"value2": (20, 127), "value3": (0, 100), "value4": (0, 70), "value5": (10, 100)},
     },
 }
 # fmt: on
+
+# What part of its file a sampler plays, and on which note, is no matter of timbre.
+_FIT_TO_SAMPLE = ("pitch", "root", "start", "end", "slice", "gate", "loop", "loop_start", "voices")
 
 
 def template_name(sound: Sound) -> str:
@@ -103,6 +115,8 @@ def randomised(sound: Sound, rng: Random) -> Sound:
     for name, param in sound.spec.params.items():
         if name in sound.pinned or (sound.spec.melodic and isinstance(param.kind, Pitch)):
             continue  # a melodic sound stays in tune with the others
+        if sound.spec is SAMPLER and name in (*_FIT_TO_SAMPLE, "level"):
+            continue
         if sound.spec.audible:  # a midi sound stays on its channel and program
             drawn[name] = param.default
         if name in template:

@@ -8,11 +8,12 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from engine.model.errors import UserError
 from engine.model.names import folded, new_id, printable
+from engine.model.paths import with_own_paths
 from engine.model.project import Project
 from engine.model.sound import Preset
 from engine.storage import decoding, files, folders, projects, sounds, writer
@@ -107,7 +108,7 @@ def _read_preset(path: Path, engine: str) -> Preset:
         preset = sounds.preset(decoding.opened(files.read_text(path, files.MB), "preset")[0])
         if preset.engine != engine:
             raise UserError(f"it is for {preset.engine}, so it belongs in that folder")
-        return preset
+        return with_own_paths(preset, partial(projects.absolute, path.parent))
 
 
 def _stem(name: str) -> str:

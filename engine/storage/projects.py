@@ -1,13 +1,14 @@
 """Project files, and the demos."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from engine.model.errors import UserError, unknown
+from engine.model.paths import with_paths
 from engine.model.project import Project
-from engine.model.timeline import AudioContent, Clip
 from engine.storage import decoding, files, reader, writer
 
 SUFFIX = ".stepdeck"
@@ -26,7 +27,7 @@ def load_with_notes(path: Path) -> tuple[Project, dict[str, Any]]:
     with files.about(path, "open"):
         parts, notes = decoding.opened(files.read_text(path, MAX_SIZE), "project")
         project = reader.project(parts)
-    return _with_audio_paths(project, lambda stored: os.path.abspath(path.parent / stored)), notes  # noqa: PTH100
+    return with_paths(project, partial(absolute, path.parent)), notes
 
 
 def notes_of(path: Path) -> dict[str, Any]:
@@ -52,24 +53,24 @@ def save(project: Project, path: Path | str) -> None:
         except UserError as error:
             raise UserError(f"not saved, to keep what is there; {error}") from None
     folder = Path(os.path.abspath(path)).parent  # noqa: PTH100
-
-    def relative(stored: str) -> str:
-        inside = Path(stored).is_relative_to(folder)
-        return Path(stored).relative_to(folder).as_posix() if inside else stored
-
-    files.write_bytes(path, encode(_with_audio_paths(project, relative)))
+    files.write_bytes(path, encode(with_paths(project, partial(_relative, folder))))
 
 
-def _with_audio_paths(project: Project, change: Callable[[str], str]) -> Project:
-    """In memory they are absolute. In a file, those within its folder are relative to it."""
+def absolute(folder: Path, stored: str) -> str:
+    """A path as it is held in memory, from how a file in some folder has it."""
+    return os.path.abspath(folder / stored)  # noqa: PTH100
 
-    def changed(clip: Clip) -> Clip:
-        if not isinstance(clip.content, AudioContent):
-            return clip
-        return clip.but(content=clip.content.but(path=change(clip.content.path)))
 
-    sequences = tuple(s.but(clips=tuple(map(changed, s.clips))) for s in project.timeline.sequences)
-    return project.but(timeline=project.timeline.but(sequences=sequences))
+def _relative(folder: Path, path: str) -> str:
+    """A file that shares only the root or the home folder will not move with the project."""
+    try:
+        shared = Path(os.path.commonpath((folder, path)))
+    except ValueError:  # on another drive
+        return path
+    home = Path(os.path.expanduser("~"))  # noqa: PTH111
+    if shared != folder and (shared == shared.parent or home.is_relative_to(shared)):
+        return path
+    return Path(os.path.relpath(path, folder)).as_posix()
 
 
 def demos() -> list[str]:

@@ -1,10 +1,12 @@
 """Reading sounds, presets and tracks."""
 
 import re
+from itertools import pairwise
 from typing import TypeVar
 
-from engine.model.engines import Engine, engine_named
+from engine.model.engines import MAX_CUTS, Engine, engine_named
 from engine.model.errors import UserError
+from engine.model.layers import MAX_LAYERS
 from engine.model.names import checked_name, printable
 from engine.model.pattern import STEPS, Params, Step, Track
 from engine.model.sound import MAX_DISTORTIONS, Preset, Sound
@@ -53,6 +55,17 @@ def _timbre(part: T) -> T:
     for index, stage in enumerate(part.distortion, 1):
         with at(f"distortion {index}"):
             checked(stage)
+    at_most(MAX_LAYERS, "layers", part.layers)
+    for index, layer in enumerate(part.layers, 1):
+        with at(f"layer {index}"):
+            checked(layer)
+    if part.layers and not part.sample:
+        raise UserError("it has layers, so it needs a sample")
+    edges = pairwise(part.cuts)
+    if part.cuts and not (
+        1 < len(part.cuts) <= MAX_CUTS + 1 and all(0 <= a < b <= 1 for a, b in edges)
+    ):
+        raise UserError(f"cuts must be 2 to {MAX_CUTS + 1} numbers that rise from 0 to 1")
     return part.but(engine=engine.name)
 
 

@@ -1,0 +1,62 @@
+"""Every file that a project names. In memory, the paths are absolute."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from engine.model.project import Project
+from engine.model.song import Setup
+from engine.model.sound import Preset, Sound
+from engine.model.timeline import AudioContent, Clip
+
+Change = Callable[[str], str]
+T = TypeVar("T", Sound, Preset)
+
+
+def with_paths(project: Project, change: Change) -> Project:
+    """The one walk over them all: saving, loading, gathering and relinking come through here."""
+
+    def clip(old: Clip) -> Clip:
+        if not isinstance(old.content, AudioContent):
+            return old
+        return old.but(content=old.content.but(path=change(old.content.path)))
+
+    timeline = project.timeline
+    sequences = tuple(s.but(clips=tuple(map(clip, s.clips))) for s in timeline.sequences)
+    if sequences != timeline.sequences:
+        project = project.but(timeline=timeline.but(sequences=sequences))
+    return with_samples(project, change)
+
+
+def with_samples(project: Project, change: Change) -> Project:
+    """The part of that walk which is the samplers'. What does not change stays the same object."""
+
+    def setup(old: Setup) -> Setup:
+        return old.but(sounds={key: with_own_paths(s, change) for key, s in old.sounds.items()})
+
+    for sound in list(project.sounds()):
+        if (new := with_own_paths(sound, change)) is not sound:
+            project = project.with_sound(new)
+    song = project.song
+    snapshots = {
+        key: tuple(each.but(sound=with_own_paths(each.sound, change)) for each in kept)
+        for key, kept in song.snapshots.items()
+    }
+    song = song.but(snapshots=snapshots, displaced=setup(song.displaced), before=setup(song.before))
+    return project if song == project.song else project.but(song=song)
+
+
+def with_own_paths(part: T, change: Change) -> T:
+    if not part.sample:
+        return part
+    layers = tuple(old.but(sample=old.sample and change(old.sample)) for old in part.layers)
+    new = part.but(sample=change(part.sample), layers=layers)
+    return part if new == part else new
+
+
+def paths_in(
+    project: Project, walk: Callable[[Project, Change], Project] = with_paths
+) -> list[str]:
+    """Each of them once, in the project's order."""
+    found: dict[str, str] = {}
+    walk(project, lambda path: found.setdefault(path, path))
+    return list(found)

@@ -1,0 +1,95 @@
+"""A kit as each reader gives it, and how they all find its files and read its numbers."""
+
+import math
+import os
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from engine.model.engines import SAMPLER
+from engine.model.errors import UserError, quoted
+from engine.model.fields import fields_of
+from engine.model.kinds import Number
+from engine.model.layers import Layer
+from engine.model.names import folded
+from engine.storage import audio, files
+
+MAX_TEXT = 4 * files.MB  # of a kit's description
+
+
+@dataclass
+class Drum:
+    name: str
+    layers: list[Layer]
+    params: dict[str, Any] = field(default_factory=dict)  # the sampler's; numbers may overshoot
+    pan: float = 0.0
+    mute: bool = False
+    choke: Hashable = None  # drums with equal ones cut each other off
+
+
+@dataclass
+class Kit:
+    name: str
+    drums: list[Drum] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # what was left out
+
+
+class Finder:
+    """Finds files that were named on another system, or converted since they were named."""
+
+    def __init__(self) -> None:
+        self._listings: dict[Path, dict[str, str]] = {}
+
+    def find(self, folder: Path, written: str) -> Path:
+        """If there is no such file, the path as it was written."""
+        wanted = Path(os.path.normpath(folder / written.replace("\\", "/")))
+        if os.path.isfile(wanted):  # noqa: PTH113
+            return wanted
+        path = Path(wanted.anchor)
+        for part in wanted.parent.parts[1:]:
+            exact = os.path.isdir(path / part)  # noqa: PTH112
+            if not (name := part if exact else self._listing(path).get(folded(part))):
+                return wanted
+            path /= name
+        names, listing = [wanted.name], self._listing(path)
+        if wanted.suffix.lower() in audio.SUFFIXES:
+            names += [wanted.stem + suffix for suffix in audio.SUFFIXES]
+        return next((path / listing[n] for n in map(folded, names) if n in listing), wanted)
+
+    def _listing(self, folder: Path) -> dict[str, str]:
+        if folder not in self._listings:
+            try:
+                self._listings[folder] = {folded(p.name): p.name for p in sorted(folder.iterdir())}
+            except (OSError, ValueError):
+                self._listings[folder] = {}
+        return self._listings[folder]
+
+
+def number(name: str, text: str) -> float:
+    """Hydrogen has written decimal commas in some languages."""
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if not abs(value) < 1e12:
+        raise UserError(f"{name} must be a number, not {quoted(text)}")
+    return value
+
+
+def decibels(gain: float) -> float:
+    return 20 * math.log10(max(gain, 1e-6))
+
+
+def layer_of(path: Path, **numbers: float) -> Layer:
+    """A layer with each number brought into its range."""
+    kinds: dict[str, Any] = {name: f.kind for name, f in fields_of(Layer).items()}
+    return Layer(str(path), **{name: kinds[name].fit(value) for name, value in numbers.items()})
+
+
+def fitted(params: dict[str, Any]) -> dict[str, Any]:
+    kinds = {name: SAMPLER.params[name].kind for name in params}
+    return {
+        name: kind.fit(params[name]) if isinstance(kind, Number) else params[name]
+        for name, kind in kinds.items()
+    }
