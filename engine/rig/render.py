@@ -4,9 +4,9 @@ import json
 import math
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -18,21 +18,26 @@ from engine.model import dice
 from engine.model.errors import UserError
 from engine.model.project import Project
 from engine.rig import kernels, one_note, options, script
+from engine.rig import stems as stemming
+from engine.rig.no_mixer import NoMixer
 from engine.rig.player import Player
 from engine.rig.recordings import Recordings
+from engine.rig.seam import Lap, RunUp
 from engine.sequencer import cues
 from engine.sequencer.boundary import longest
 from engine.sequencer.clock import BAR, BEAT, frame_at
-from engine.sequencer.events import Note, Timed
+from engine.sequencer.events import Note, Remix, Timed
 from engine.sequencer.loop import Loop
 from engine.sequencer.reports import Report
+from engine.sequencer.score import Score
 from engine.sequencer.sequencer import Sequencer
-from engine.storage import audio, files
+from engine.storage import files, mixdown
 from engine.storage.work import Work
 
 _WRITE_FRAMES = 1 << 15
 _PLACING = re.compile(r"(locate|slice\s+go)\s", re.IGNORECASE)
 _MOST_WAITING = 64  # batches of cues; each keeps a whole project in memory
+_LONGEST_HELD = 600  # seconds for which a note may hold on over the end of a loop
 _JUST = 0.01  # frames: past a moment, and well short of the next tick
 
 
@@ -42,6 +47,7 @@ class Rendered:
     rate: int
     answers: list[Any]  # from the script's queries, such as `get`
     warnings: list[str]
+    stems: list[Path] = field(default_factory=list)
 
 
 def render(
@@ -54,49 +60,118 @@ def render(
     rate: int = 48000,
     block: int = 1024,
     tail: float = 0,
+    depth: str | None = None,
+    stems: bool = False,
+    loop: bool = False,
     progress: kernels.Progress = lambda done: None,
 ) -> Rendered:
-    """Renders a project to a stereo 24-bit file. `commands` is the text of a script.
+    """Renders a project to a stereo file, and with `stems` each strip to one more. `commands` is
+    the text of a script. `depth` is 16, 24 or float. With `loop`, the tail rings into the start.
 
     Raises UserError, and leaves any existing files as they were, if anything is refused.
     """
     options.check(rate=rate, block=block, bars=bars, tail=tail)
-    if events is not None and os.path.realpath(events) == os.path.realpath(out) != os.devnull:
-        raise UserError(f"{files.shown(Path(out))} cannot hold both the audio and the events")
+    in_folder = stems and stemming.is_folder(Path(out))
+    mix = Path(out) / stemming.MIX if in_folder else Path(out)
+    mixdown.check(mix, depth)
     lines = script.parse(commands)
+    run_up = _rehearsed(project, lines, bars, rate, tail) if loop else None
+    passes, strips = 1 + stems * len(project.strips), dict[str, str]()
+
+    def opened(path: Path) -> mixdown.Write:
+        if events is not None and os.path.realpath(events) == os.path.realpath(path) != os.devnull:
+            raise UserError(f"{files.shown(path)} cannot hold both the audio and the events")
+        return stack.enter_context(mixdown.stereo_file(path, rate, depth))
+
+    def run(job: Render, number: int) -> Rendered:
+        return job.run(lines, bars, 0 if loop else tail, lambda p: progress((number + p) / passes))
+
+    def listen(timed: list[Timed]) -> None:
+        for frame, event in timed:
+            if stems and isinstance(event, Remix):
+                strips.update((strip.id, strip.name) for strip in event.project.strips)
+            elif log and isinstance(event, Note) and (not run_up or run_up.plays(frame, event)):
+                _log_note(log, frame - (run_up.start if run_up else 0), event)
+
     with ExitStack() as stack:
-        write = stack.enter_context(audio.stereo_file(Path(out), rate))
-        job = Render(project, rate, block, write)
-        if events is not None:
-            log = stack.enter_context(files.text_file(Path(events)))
-            job.player.listener = lambda timed: _log_notes(log, timed)
-        return job.run(lines, bars, tail, progress)
+        if in_folder:
+            stack.enter_context(files.new_folder(Path(out)))
+        write = opened(mix)
+        log = stack.enter_context(files.text_file(Path(events))) if events is not None else None
+        job = Render(project, rate, block, write, run_up=run_up)
+        job.player.listener = listen
+        done = run(job, 0)
+        passes = 1 + len(strips)
+        for key, path in stemming.paths(mix, strips, prefixed=not in_folder).items():
+            gain = stemming.Gain(opened(path))
+            done.stems.append(path)
+            job = Render(project, rate, block, gain, run_up=run_up, strip=key)
+            if run(job, len(done.stems)).frames != done.frames:
+                raise UserError("the script played differently when it ran again for a stem")
+            if gain.peak > 1 and depth != "float":
+                done.warnings.append(f"{files.shown(path)} clips; lower the volume, or use floats")
+        return done
 
 
-def _log_notes(log: TextIO, events: list[Timed]) -> None:
-    for frame, note in events:
-        if isinstance(note, Note):
-            facts = {"step": note.step, "pitch": note.pitch, "velocity": note.velocity}
-            print(json.dumps({"frame": frame, "sound": note.sound.name, **facts}), file=log)
+def _rehearsed(
+    project: Project, lines: list[script.Line], bars: float | None, rate: int, tail: float
+) -> RunUp:
+    lap, job = Lap(rate, tail), Render.silent(project, rate)
+    job.player.listener = lap.listen
+    lap.frames = job.play(lines, bars)
+    if not lap.frames:
+        raise UserError("the music stops at once, so there is nothing to loop")
+    for second in range(1, _LONGEST_HELD):
+        job.fill_to(lap.frames + second * rate)
+        if not lap.held:
+            break
+    job.session.run("stop")
+    job.fill_to(lap.frames + (second + 1) * rate)
+    return lap.run_up()
+
+
+def _log_note(log: TextIO, frame: int, note: Note) -> None:
+    facts = {"step": note.step, "pitch": note.pitch, "velocity": note.velocity}
+    print(json.dumps({"frame": frame, "sound": note.sound.name, **facts}), file=log)
 
 
 class Render:
-    """One render. To its session it is the machine; to `write` it hands blocks of frames."""
+    """One render. To its session it is the machine; to `write` it hands blocks of frames.
+
+    With `strip`, they are that strip's stem. With `run_up`, they are a loop.
+    """
 
     render_sound = staticmethod(one_note.render_sound)
 
     def __init__(
-        self, project: Project, rate: int, block: int, write: Callable[[Any], None]
+        self,
+        project: Project,
+        rate: int,
+        block: int,
+        write: mixdown.Write,
+        *,
+        run_up: RunUp | None = None,
+        strip: str | None = None,
+        mixer: Any = None,
     ) -> None:
-        self.player = Player(kernels.mixer_class()(rate))
-        self._rate, self._block, self._write = rate, block, write
+        self.player = Player(mixer or kernels.mixer_class()(rate))
+        self._rate, self._block = rate, block
+        self._write = run_up.joined(write) if run_up else write
+        self._run_up, self._start = run_up, run_up.start if run_up else 0
         self._buffer = np.zeros((_WRITE_FRAMES + block, 2), np.float32)
         self._frame = self._buffered = 0
         self._instant = 0.0
-        self._recordings = Recordings(self.player)
+        self._recordings = None if mixer else Recordings(self.player)
         self._progress: Callable[[], None] = lambda: None
         self._result = Rendered(0, rate, [], [])
+        if run_up or strip:
+            _intercept(self.player.mixer, run_up, strip)
         self.session = Session(Work(project), self)
+
+    @classmethod
+    def silent(cls, project: Project, rate: int) -> "Render":
+        """One that makes no audio, for the sake of its events."""
+        return cls(project, rate, _WRITE_FRAMES, lambda frames: None, mixer=NoMixer(rate))
 
     def run(
         self,
@@ -105,7 +180,30 @@ class Render:
         tail: float = 0,
         progress: kernels.Progress = lambda done: None,
     ) -> Rendered:
+        end = self.play(lines, bars, progress) + round(tail * self._rate)
+        self.session.run("stop")
+        if self._run_up:
+            end = self._start + self._run_up.length
+        self.fill_to(end + self.player.mixer.latency)
+        self._flush()
+        self._result.frames = end - self._start
+        self._result.warnings += self.player.faults()
+        return self._result
+
+    def play(
+        self,
+        lines: list[script.Line],
+        bars: float | None,
+        progress: kernels.Progress = lambda done: None,
+    ) -> int:
+        """Plays as far as the music's end, without stopping it there, and returns that frame."""
         sequencer = self.player.sequencer
+        if self._run_up:
+            ending = self._run_up.project
+            score = Score(ending.timeline) if ending.mode == "timeline" else None
+            self._load([cues.Adopt(ending, score)])
+            self._play_to(self._start)
+            sequencer.quarter_notes.pin(0, self._start)
         self._prepare([line for line in lines if line.beat is None])
         arranged = bars is None and self.session.project.mode != "pattern"
         sequencer.once = arranged
@@ -128,12 +226,7 @@ class Render:
             else:
                 self._result.warnings.append(f"script line {line.number} comes after the end")
         reached = self._play_until(limit(), or_stop=arranged)
-        end = self._instant if reached else sequencer.stopped_at
-        self.session.run("stop")
-        self._fill_to(frame_at(end) + round(tail * self._rate) + self.player.mixer.latency)
-        self._flush()
-        self._result.warnings += self.player.faults()
-        return self._result
+        return frame_at(self._instant if reached else sequencer.stopped_at)
 
     def _prepare(self, lines: list[script.Line]) -> None:
         """Runs the lines that come before the start. Unless they say where, a song starts at its
@@ -188,11 +281,11 @@ class Render:
             self._result.answers.append(answer)
 
     def _play_to(self, instant: float) -> None:
-        self._fill_to(frame_at(instant) // TICK * TICK)
+        self.fill_to(frame_at(instant) // TICK * TICK)
         self.player.run_to(instant)
         self._instant = instant
 
-    def _fill_to(self, frame: int) -> None:
+    def fill_to(self, frame: int) -> None:
         while self._frame < frame:
             count = min(self._block, frame - self._frame)
             self.player.fill(self._buffer[self._buffered : self._buffered + count])
@@ -202,18 +295,21 @@ class Render:
                 self._flush()
 
     def _flush(self) -> None:
-        """Writes what is buffered, less the first frames, which are only the mixer's latency."""
+        """Writes what is buffered, less the mixer's latency and most of any run-up."""
         first = self._frame - self._buffered
-        frames = self._buffer[max(self.player.mixer.latency - first, 0) : self._buffered]
-        self._write(frames)
-        self._result.frames += len(frames)
+        skipped = self.player.mixer.latency + (
+            self._start - self._run_up.blend if self._run_up else 0
+        )
+        self._write(self._buffer[max(skipped - first, 0) : self._buffered])
         self._buffered = 0
         self._progress()
 
+    def _load(self, batch: Sequence[cues.Cue]) -> None:
+        if self._recordings:
+            self._result.warnings += self._recordings.load_for(batch)
+
     def post(self, *batch: cues.Cue) -> None:
-        for cue in batch:
-            if isinstance(cue, cues.Adopt) and cue.score:
-                self._result.warnings += self._recordings.load(cue.score.paths)
+        self._load(batch)
         self.player.inbox.append(batch)
         if len(self.player.inbox) > _MOST_WAITING:
             self.player.take_cues()
@@ -232,7 +328,7 @@ class Render:
         return self._instant / self._rate
 
     def status(self) -> dict[str, Any]:
-        frame = frame_at(self._instant)
+        frame = frame_at(self._instant) - self._start
         return {"frame": frame, "audio": None, "load": 0.0, "xruns": 0, "pid": os.getpid()}
 
     def keep(self, work: Work) -> None:
@@ -240,3 +336,15 @@ class Render:
 
     def quit(self) -> None:
         raise UserError("quit is for a running rig; a render ends by itself")
+
+
+def _intercept(mixer: Any, run_up: RunUp | None, strip: str | None) -> None:
+    """Changes what a mixer is told, behind the sequencer's back, so that it plays as it would."""
+    mix, isolate = mixer.render, stemming.Isolator(strip) if strip else None
+
+    def changed(events: list[Timed], out: Any) -> None:
+        if run_up:
+            events = run_up.merged(events, range(mixer.frame, mixer.frame + len(out)))
+        mix(isolate(events) if isolate else events, out)
+
+    mixer.render = changed

@@ -121,6 +121,21 @@ def text_file(path: Path) -> Iterator[TextIO]:
         yield file
 
 
+@contextmanager
+def new_folder(path: Path) -> Iterator[None]:
+    """Makes a folder if it is missing, and takes it away again if nothing is put in it."""
+    if path.is_dir():
+        yield
+        return
+    with about(path, "make the folder"):
+        path.mkdir()
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            path.rmdir()
+
+
 def write_bytes(path: Path, data: bytes, *, make_folder: bool = False) -> None:
     with about(path, "write"):
         if make_folder:

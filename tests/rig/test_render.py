@@ -13,7 +13,7 @@ from engine.model.errors import UserError
 from engine.model.project import Project
 from engine.rig import script
 from engine.rig.render import render
-from engine.storage import audio
+from engine.storage import mixdown
 
 
 @pytest.fixture
@@ -159,7 +159,7 @@ def test_an_option_out_of_range_is_refused_with_its_range(out, wrong):
 @pytest.mark.parametrize(
     ("name", "events", "why"),
     [
-        ("out.mp3", None, "must end in .wav or .flac"),
+        ("out.mp3", None, "must end in .wav, .flac or .ogg"),
         ("missing/out.wav", None, "out.wav: no such file"),
         ("out.wav", "missing/log", "log: no such file"),
         ("out.wav", "out.wav", "both the audio and the events"),
@@ -172,7 +172,7 @@ def test_a_file_that_cannot_be_written_is_named(tmp_path, name, events, why):
 
 
 def test_a_failing_audio_file_is_not_blamed_on_the_event_log(out, tmp_path, monkeypatch):
-    monkeypatch.setattr(audio, "_WAV_FRAMES", 1000)
+    monkeypatch.setattr(mixdown, "_WAV_BYTES", 6000)
     with pytest.raises(UserError, match=r"^cannot write \S*out.wav: a WAV file holds"):
         render(Project(), out, events=tmp_path / "log")
     assert not list(tmp_path.iterdir())

@@ -1,6 +1,7 @@
 """Actions that write audio files."""
 
 import asyncio
+import os
 import sys
 import tempfile
 from contextlib import suppress
@@ -11,50 +12,52 @@ from engine.model.errors import UserError
 from engine.model.names import new_id
 from engine.model.project import Project
 from engine.storage import files, projects
+from engine.storage.mixdown import SUFFIXES
 from tui.actions.registry import App, action, sees_sound
-from tui.dialogs.basic import Prompt
 from tui.dialogs.dialog import Dialog
 from tui.dialogs.file_chooser import FileChooser
+from tui.dialogs.render_options import WHOLE, RenderOptions
 
-_AUDIO_SUFFIXES = (".wav", ".flac")
-_WHOLE = "all"
+_NICENESS = 19  # the rig that is playing comes first
 
 
 @action("export_sound", "Export the sound as a WAV", "Files", sees_sound)
 async def _export_sound(app: App) -> Dialog:
     name = app.scene.sound.name
     export = partial(app.carry_out, "sound", "export", name)
-    return FileChooser(f"Export {name}", app.folder, _AUDIO_SUFFIXES, export, name=new_id(name))
+    return FileChooser(f"Export {name}", app.folder, SUFFIXES, export, name=new_id(name))
 
 
-@action("render", "Render to a WAV", "Files")
+@action("render", "Render to an audio file", "Files")
 async def _render(app: App) -> Dialog:
+    async def ask_where(arguments: list[str], suffix: str) -> Dialog:
+        suffixes = suffix, *(other for other in SUFFIXES if other != suffix)
+        then = partial(_start, app, "Rendered", ["render", *arguments])
+        return FileChooser("Render to", app.folder, suffixes, then, name=app.client.info.title)
+
+    return RenderOptions(_usual_bars(app), ask_where)
+
+
+def _usual_bars(app: App) -> str:
     if app.rendering:
         raise UserError(f"{app.rendering[0]} is still being rendered")
-
-    async def start(bars: str, path: Path) -> None:
-        app.rendering = path.name, 0
-        app.run_worker(_render_apart(app, app.client.project, bars, path))
-
-    async def ask_where(bars: str) -> Dialog:
-        if bars != _WHOLE and not (bars.isdecimal() and len(bars) < 5 and int(bars)):
-            raise UserError(f"bars must be {_WHOLE}, or a whole number from 1 to 9999")
-        then, title = partial(start, bars), app.client.info.title
-        return FileChooser("Render to", app.folder, _AUDIO_SUFFIXES, then, name=title)
-
-    usual = "8" if app.scene.project.mode == "pattern" else _WHOLE
-    return Prompt("Render how many bars?", usual, ask_where, "Two seconds are added, for the tails")
+    return "8" if app.scene.project.mode == "pattern" else WHOLE
 
 
-async def _render_apart(app: App, project: Project, bars: str, path: Path) -> None:
+async def _start(app: App, verb: str, arguments: list[str], path: Path) -> None:
+    app.rendering = path.name, 0
+    app.run_worker(_apart(app, app.client.project, verb, arguments, path))
+
+
+async def _apart(app: App, project: Project, verb: str, arguments: list[str], path: Path) -> None:
     """In a process of its own, so that neither the music nor the screen waits for it."""
     try:
-        with files.about(path, "render", OSError), tempfile.TemporaryDirectory() as folder:
+        with files.about(path, arguments[0], OSError), tempfile.TemporaryDirectory() as folder:
             copy = Path(folder) / "project"
             await asyncio.to_thread(projects.save, project, copy)
-            length = () if bars == _WHOLE else (f"--bars={bars}",)
-            said = await _watched(app, path.name, str(copy), f"--out={path}", "--tail=2", *length)
-        app.say("\n".join((f"Rendered {files.shown(path)}", *said)))
+            said = await _watched(app, path.name, *arguments, str(copy), f"--out={path}")
+        stems = " and its stems" if "--stems" in arguments else ""
+        app.say("\n".join((f"{verb} {files.shown(path)}{stems}", *said)))
     except UserError as error:
         app.say(str(error), is_error=True)
     finally:
@@ -62,13 +65,15 @@ async def _render_apart(app: App, project: Project, bars: str, path: Path) -> No
 
 
 async def _watched(app: App, name: str, *arguments: str) -> list[str]:
-    """Runs `stepdeck render`, shows how far it has got, and returns its warnings."""
+    """Runs a subcommand, shows how far it has got, and returns its warnings."""
     process = await asyncio.create_subprocess_exec(
-        *(sys.executable, "-P", "-m", "tui.cli.main", "render", "--for-app", *arguments),
+        *(sys.executable, "-P", "-m", "tui.cli.main", *arguments, "--for-app"),
         stdin=asyncio.subprocess.DEVNULL,
         stdout=asyncio.subprocess.PIPE,
         stderr=asyncio.subprocess.STDOUT,
     )
+    with suppress(AttributeError, OSError):  # not every system has it
+        os.setpriority(os.PRIO_PROCESS, process.pid, _NICENESS)
     assert process.stdout
     said = []
     try:

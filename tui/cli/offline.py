@@ -7,26 +7,43 @@ import typer
 
 from tui.cli.root import ForApp, ProjectArgument, cli
 
+Bars = Annotated[
+    float | None,
+    typer.Option(metavar="N", help="Length; by default the song, timeline or longest loop."),
+]
+Script = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Commands; @BEAT in front times one.")
+]
+
 
 @cli.command()
 def render(
-    out: Annotated[Path, typer.Option("--out", "-o", metavar="OUT", help="A .wav or .flac file.")],
+    out: Annotated[
+        Path, typer.Option("--out", "-o", metavar="OUT", help="A .wav, .flac or .ogg file.")
+    ],
     project: ProjectArgument = None,
-    bars: Annotated[
-        float | None, typer.Option(metavar="N", help="Length; by default the longest loop.")
-    ] = None,
-    script: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Commands; @BEAT in front times one.")
-    ] = None,
+    bars: Bars = None,
+    script: Script = None,
     events: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Log each note as a line of JSON.")
     ] = None,
     rate: Annotated[int, typer.Option(metavar="HZ", help="Sample rate.")] = 48000,
     block: Annotated[int, typer.Option(metavar="N", help="Frames in a block.")] = 1024,
     tail: Annotated[float, typer.Option(metavar="SECONDS", help="Time to ring out.")] = 0,
+    depth: Annotated[
+        str | None, typer.Option(metavar="16|24|float", help="By default 24; 16 is dithered.")
+    ] = None,
+    stems: Annotated[
+        bool, typer.Option("--stems", help="Also write a file for each strip. OUT may be a folder.")
+    ] = False,
+    loop: Annotated[
+        bool, typer.Option("--loop", help="Wrap the tail round, so that the file loops.")
+    ] = False,
     for_app: ForApp = False,
 ) -> None:
     """Render a project to an audio file."""
     from tui.cli.render import render_file
 
-    render_file(project, out, script, events, for_app, bars=bars, rate=rate, block=block, tail=tail)
+    numbers = {"bars": bars, "rate": rate, "block": block, "tail": tail}
+    choices = {"depth": depth and depth.lower(), "stems": stems, "loop": loop}
+    render_file(project, out, script, events, for_app, numbers, **choices)

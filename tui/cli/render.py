@@ -3,14 +3,14 @@
 import json
 import signal
 import sys
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
 from engine.model.errors import UserError
 from engine.model.project import Project
 from engine.rig import kernels, options, script
-from engine.rig.render import render
+from engine.rig.render import Rendered, render
 from engine.storage import files, projects
 from tui.cli.progress import COMPILING, progress_bar
 
@@ -21,22 +21,37 @@ def render_file(
     script_file: Path | None,
     events: Path | None,
     for_app: bool,
-    **settings: Any,
+    numbers: dict[str, Any],
+    **choices: Any,
 ) -> None:
-    options.check(**settings)
-    paths = [
-        path.resolve() for path in (project and Path(project), script_file, events, out) if path
-    ]
-    for path in (events, out):
+    options.check(**numbers)
+    loaded, commands = _inputs(project, script_file, events, out)
+    with progress_bar(COMPILING, announce=True) as progress:
+        kernels.mixer_class(progress)
+    with _working("Rendering", for_app) as progress:
+        done = render(
+            loaded, out, commands=commands, events=events, progress=progress, **numbers, **choices
+        )
+    _report(done)
+
+
+def _inputs(
+    project: str | None, script_file: Path | None, *outs: Path | None
+) -> tuple[Project, str]:
+    paths = [path.resolve() for path in (project and Path(project), script_file, *outs) if path]
+    for path in outs:
         if path and path.is_file() and paths.count(path.resolve()) > 1:
             raise UserError(f"{files.shown(path)} is named twice, and would be written over")
     loaded = projects.load(project) if project else Project()
-    commands = script.read(script_file) if script_file else ""
-    with progress_bar(COMPILING, announce=True) as progress:
-        kernels.mixer_class(progress)
+    return loaded, script.read(script_file) if script_file else ""
+
+
+def _working(label: str, for_app: bool) -> AbstractContextManager[kernels.Progress]:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that no part-file is left
-    with nullcontext(_print_percent) if for_app else progress_bar("Rendering") as progress:
-        done = render(loaded, out, commands=commands, events=events, progress=progress, **settings)
+    return nullcontext(_print_percent) if for_app else progress_bar(label)
+
+
+def _report(done: Rendered) -> None:
     for answer in done.answers:
         print(json.dumps(answer))
     for warning in done.warnings:

@@ -1,0 +1,50 @@
+"""A render of ten times the length: about ten times the time, and no more memory."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import soundfile
+
+from benchmarks.figure import Figure, InvalidRunError, at_most
+from engine.storage import projects
+
+_DEMO = "demo:house"
+_SHORT, _LONG = 32, 320  # bars
+_ROUNDS = 2
+_WAYS = {
+    "WAV": ("a.wav",),
+    "OGG": ("a.ogg",),
+    "FLAC stems, looped": ("a.flac", "--stems", "--loop"),
+}
+
+
+def measure() -> Iterator[Figure]:
+    _render(1, "a.wav")  # compiles, if that is needed
+    for name, way in _WAYS.items():
+        # Starting up, and a loop's run-up, cost the same at any length.
+        (fixed, _), (short, small), (long, large) = (
+            min(_render(bars, *way) for _ in range(_ROUNDS)) for bars in (1, _SHORT + 1, _LONG + 1)
+        )
+        yield Figure(f"{name}: CPU time, {_SHORT} and {_LONG} bars", f"{short:.1f}, {long:.1f} s")
+        yield at_most(
+            f"{name}: their ratio, less start-up", (long - fixed) / (short - fixed), 13, "×", 1
+        )
+        yield Figure(f"{name}: peak memory", f"{small:.0f}, {large:.0f} MB")
+        yield at_most(f"{name}: its growth", 100 * (large / small - 1), 2, "%", 1)
+
+
+def _render(bars: int, name: str, *options: str) -> tuple[float, float]:
+    """The CPU seconds and the peak megabytes of the whole process."""
+    with tempfile.TemporaryDirectory() as folder:
+        out = Path(folder) / name
+        words = "render", _DEMO, f"--out={out}", f"--bars={bars}", *options
+        process = subprocess.Popen([sys.executable, "-P", "-m", "tui.cli.main", *words])
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+        seconds = bars * 240 / projects.load(_DEMO).bpm
+        if process.returncode or abs(soundfile.info(out).duration - seconds) > 0.01:
+            raise InvalidRunError(f"the render of {bars} bars failed, or has another length")
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024

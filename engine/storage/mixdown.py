@@ -1,0 +1,88 @@
+"""Writing stereo audio files, a block at a time."""
+
+import os
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from engine.model.errors import UserError, quoted
+from engine.storage import files
+
+Write = Callable[[Any], None]  # appends stereo float frames
+
+_FORMATS = {".wav": "WAV", ".flac": "FLAC", ".ogg": "OGG", "": "WAV"}
+SUFFIXES = tuple(filter(None, _FORMATS))
+_DEPTHS = {"16": ("PCM_16", 4), "24": ("PCM_24", 6), "float": ("FLOAT", 8)}  # and bytes a frame
+_WAV_BYTES = 2**32 - 1024  # a WAV file counts them in 32 bits
+_OGG_SQUEEZE = 0.2  # Vorbis quality 8 of 10
+_MOST_AT_ONCE = 1 << 16  # frames; the Vorbis encoder puts them all on its stack
+
+
+def check(path: Path, depth: str | None) -> None:
+    """Refuses a name and a depth that do not make a kind of file."""
+    with files.about(path, "write"):
+        kind = _FORMATS.get(path.suffix.lower())
+        if kind is None:
+            raise UserError("its name must end in .wav, .flac or .ogg")
+        if depth is not None and depth not in _DEPTHS:
+            raise UserError(f"--depth must be 16, 24 or float, not {quoted(depth)}")
+        if kind == "OGG" and depth:
+            raise UserError("an OGG file has no bit depth; leave out --depth")
+        if kind == "FLAC" and depth == "float":
+            raise UserError("a FLAC file cannot hold floats; use .wav, or --depth 24")
+
+
+@contextmanager
+def stereo_file(path: Path, rate: int, depth: str | None = None) -> Iterator[Write]:
+    """A file of the kind that its name says, by default 24-bit. It appears once it is whole."""
+    import numpy as np  # the app itself can do without either
+    import soundfile
+
+    check(path, depth)
+    kind, (subtype, frame_bytes) = _FORMATS[path.suffix.lower()], _DEPTHS[depth or "24"]
+    how = {"subtype": "VORBIS", "compression_level": _OGG_SQUEEZE} if kind == "OGG" else {}
+    # Each stem has noise of its own, or it would add up in step when they are mixed.
+    dice = np.random.default_rng(zlib.crc32(os.fsencode(path.stem)))
+    with files.about(path, "write", OSError), files.replacing(path) as temporary:
+        # As bytes, since soundfile cannot encode a name that is not valid text.
+        name = temporary if os.name == "nt" else os.fsencode(temporary)
+        with _writing(path):
+            file = soundfile.SoundFile(
+                name, "w", rate, 2, format=kind, **{"subtype": subtype} | how
+            )
+
+        def write(frames: Any) -> None:
+            with _writing(path):
+                if kind == "WAV" and (file.frames + len(frames)) * frame_bytes > _WAV_BYTES:
+                    raise OSError("a WAV file holds at most 4 GB; use .flac")
+                for first in range(0, len(frames), _MOST_AT_ONCE):
+                    part = frames[first : first + _MOST_AT_ONCE]
+                    file.write(_dithered(part, dice) if depth == "16" else part)
+
+        try:
+            yield write
+        finally:
+            with _writing(path):
+                file.close()
+
+
+def _dithered(frames: Any, dice: Any) -> Any:
+    """16-bit samples, with triangular noise of one bit each way. True silence stays silent."""
+    rolls = dice.random((*frames.shape, 2))
+    noisy = frames * 32768.0 + (rolls[..., 0] - rolls[..., 1]) * (frames != 0)
+    return noisy.round().clip(-32768, 32767).astype("int16")
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    """Names the file where it fails, before the error can be blamed on another that is open."""
+    import soundfile
+
+    with files.about(path, "write", OSError):
+        try:
+            yield
+        except (soundfile.SoundFileError, AssertionError) as error:  # the second is a short write
+            reason = getattr(error, "error_string", "") or "the write failed"
+            raise OSError(f"{reason.rstrip('.').lower()}; is the disk full?") from None
