@@ -29,7 +29,7 @@ class Layer(Value, frozen=True):
 
 
 def chosen(layers: Sequence[Layer], velocity: float, count: int, roll: float) -> list[Layer]:
-    """Those that a sound's `count`th note plays, together. A velocity in a gap takes the nearest."""
+    """What a sound's `count`th note plays, together. A velocity in a gap takes the nearest."""
 
     def distance(layer: Layer) -> tuple[float, bool]:
         return max(layer.low - velocity, velocity - layer.high, 0), velocity == layer.low
