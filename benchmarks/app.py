@@ -27,7 +27,7 @@ COLUMNS, ROWS = 120, 40
 
 _PATIENCE = 300  # seconds; far past any target, so that a miss still gets its figure
 _POLL = 0.01  # seconds
-_NOT_INHERITED = ("COLUMNS", "LINES", "NO_COLOR", "SSH_", "TEXTUAL", "ESCDELAY")
+_NOT_INHERITED = ("COLUMNS", "LINES", "NO_COLOR", "SSH_", "TMUX", "TEXTUAL", "ESCDELAY")
 
 
 class App:
@@ -75,8 +75,11 @@ class App:
         return psutil.Process(self.status()["pid"])
 
     def status(self) -> dict[str, Any]:
+        return dict(self.run("status"))
+
+    def run(self, line: str) -> Any:
         assert self._client
-        return dict(self._client.run("status"))
+        return self._client.run(line)
 
     def press(self, key: str) -> None:
         os.write(self._pty, key.encode())
@@ -85,9 +88,17 @@ class App:
         return "\n".join("".join(cell.data for cell in row) for row in self.cells())
 
     def cells(self) -> list[list[pyte.screens.Char]]:
-        self._stream.feed(bytes(self._unparsed))
-        self._unparsed.clear()
+        self.show()
         return [[self._screen.buffer[y][x] for x in range(COLUMNS)] for y in range(ROWS)]
+
+    def line(self, y: int) -> str:
+        self.show()
+        return "".join(self._screen.buffer[y][x].data for x in range(COLUMNS))
+
+    def show(self, data: bytes = b"") -> None:
+        """Brings the screen up to date with all that `read_for` has read, and then with this."""
+        self._stream.feed(bytes(self._unparsed) + data)
+        self._unparsed.clear()
 
     def until(self, what: str, happened: Callable[[], object], every: float = _POLL) -> float:
         """The time at which the output that made it true had been read."""
@@ -114,14 +125,32 @@ class App:
 
     def read_for(self, seconds: float) -> int:
         """Counts the bytes. Parsing them waits, since it would take a core from the app."""
-        deadline, before = time.monotonic() + seconds, len(self._unparsed)
+        data = b"".join(data for _, data in self.arrivals(seconds))
+        self._unparsed += data
+        return len(data)
+
+    def arrivals(self, seconds: float) -> list[tuple[float, bytes]]:
+        """What comes in a while, each piece with the time at which it was read."""
+        deadline, pieces = time.monotonic() + seconds, []
         while (left := deadline - time.monotonic()) > 0:
             if select.select([self._pty], [], [], left)[0]:
                 try:
-                    self._unparsed += os.read(self._pty, 1 << 16)
+                    data = os.read(self._pty, 1 << 16)
                 except OSError:
                     raise InvalidRunError(f"the app ended:\n{self.text()}") from None
-        return len(self._unparsed) - before
+                pieces.append((time.monotonic(), data))
+        return pieces
+
+    def check_screen_follows(self) -> None:
+        """A frozen screen would cost nothing."""
+        bar, shown = int(self.status()["beat"] // 4) + 1, re.search(r"Bar (\d+)", self.text())
+        if not shown or abs(int(shown[1]) - bar) > 1:
+            raise InvalidRunError(f"the rig is at bar {bar}, but the screen shows:\n{self.text()}")
+
+    @staticmethod
+    def cpu_seconds(process: psutil.Process) -> float:
+        times = process.cpu_times()
+        return float(times.user + times.system)
 
     def _wait_for_sound(self) -> None:
         while not (self._client or self._closing.wait(2 * _POLL)):

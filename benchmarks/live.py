@@ -1,16 +1,14 @@
 """What demo:house costs as it plays, and what the app costs when it is stopped."""
 
 import gc
-import re
 import time
 from collections.abc import Iterator
 
 import numpy as np
-import psutil
 from numpy.typing import NDArray
 
-from benchmarks.app import COLUMNS, ROWS, App
-from benchmarks.figure import Figure, InvalidRunError
+from benchmarks.app import App
+from benchmarks.figure import Figure, InvalidRunError, at_most
 from engine.devices.audio import SilentClock
 from engine.rig.render import Render
 from engine.storage import projects
@@ -19,6 +17,7 @@ _RATE, _BLOCK = 48000, 256
 _BLOCKS = 5000  # 27 s, which leaves five blocks beyond the 99.9th percentile
 _WATCH = 8  # seconds
 _RING_OUT = 15  # seconds for the reverb, the echo and the meters to come to rest
+_AT_REST = 3  # per cent of a core
 
 
 def measure() -> Iterator[Figure]:
@@ -32,12 +31,15 @@ def measure() -> Iterator[Figure]:
         app.until_sound()
         app.play()
         app.read_for(1)
-        playing = list(_watch(app, "playing"))
-        _check_screen_follows(app)
-        yield from playing
+        playing = _shares(app)
+        app.check_screen_follows()
         app.play(False)
         app.read_for(_RING_OUT)
-        yield from _watch(app, "stopped")
+        stopped = _shares(app)
+    for when, shares in (("playing", playing), ("stopped", stopped)):
+        for name, share in shares.items():
+            yield Figure(f"{name} CPU, {when}", f"{share:.1f} % of a core")
+    yield at_most("Rig and UI CPU, stopped", sum(stopped.values()), _AT_REST, "% of a core", 1)
 
 
 def _block_times() -> list[float]:
@@ -65,23 +67,12 @@ def _block_times() -> list[float]:
     return times
 
 
-def _watch(app: App, when: str) -> Iterator[Figure]:
+def _shares(app: App) -> dict[str, float]:
+    """Per cent of a core, for each process."""
     processes = {"Rig": app.rig, "UI": app.ui}
-    before = {name: _cpu_seconds(process) for name, process in processes.items()}
-    written = app.read_for(_WATCH)
-    used = {name: _cpu_seconds(process) - before[name] for name, process in processes.items()}
-    yield Figure(f"Output to a {COLUMNS}x{ROWS} terminal, {when}", f"{written / _WATCH:,.0f} B/s")
-    for name, seconds in used.items():
-        yield Figure(f"{name} CPU, {when}", f"{100 * seconds / _WATCH:.1f} % of a core")
-
-
-def _check_screen_follows(app: App) -> None:
-    """A frozen screen would cost nothing."""
-    bar, shown = int(app.status()["beat"] // 4) + 1, re.search(r"Bar (\d+)", app.text())
-    if not shown or abs(int(shown[1]) - bar) > 1:
-        raise InvalidRunError(f"the rig is at bar {bar}, but the screen shows:\n{app.text()}")
-
-
-def _cpu_seconds(process: psutil.Process) -> float:
-    times = process.cpu_times()
-    return float(times.user + times.system)
+    before = {name: app.cpu_seconds(process) for name, process in processes.items()}
+    app.read_for(_WATCH)
+    return {
+        name: 100 * (app.cpu_seconds(process) - before[name]) / _WATCH
+        for name, process in processes.items()
+    }

@@ -1,18 +1,24 @@
 """The app: it wires the rig's client to the views, and keys and the mouse to actions."""
 
 import asyncio
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from rich.console import RenderableType
 from textual import events
 from textual.app import App, ComposeResult
+from textual.containers import Vertical
+from textual.screen import Screen
 
 from engine.commands import words
 from engine.model.errors import UserError
 from engine.rig.client import Client
 from tui import shapes
 from tui.actions.registry import ACTIONS
+from tui.bookmark import Bookmark
 from tui.config import load_config, remembered_theme
 from tui.dialogs.dialog import Dialog
 from tui.keyboard import Keyboard, key_of
@@ -20,6 +26,7 @@ from tui.keymap import load_keymap
 from tui.modes import Mode
 from tui.mouse import Mouse
 from tui.pointer import Pointer
+from tui.revival import REVIVING, Revival
 from tui.scene import Scene
 from tui.screens.editors import SoundEditor
 from tui.screens.rack import Rack
@@ -28,6 +35,9 @@ from tui.screens.timeline import TimelineView
 from tui.screens.view import View
 from tui.screens.window import Status, window
 from tui.selection import Selection
+from tui.terminal.feed import Feed
+from tui.terminal.meters import SlowMeters
+from tui.terminal.pens import depth_of
 from tui.theme import DEFAULT, FOR_16_COLOURS, Theme, load_themes
 from tui.widgets.stage import Look, Stage
 
@@ -41,14 +51,24 @@ class StepdeckApp(App[None], inherit_bindings=False):
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
 
-    def __init__(self, client: Client, *, can_detach: bool = True) -> None:
+    def __init__(
+        self,
+        client: Client,
+        *,
+        rig: str | None = None,
+        revive: Callable[[Client], Client] | None = None,
+        can_detach: bool = True,
+        low_bandwidth: bool = False,
+    ) -> None:
+        """Given the rig's name, it keeps a bookmark. `revive` replaces a rig that has died."""
         super().__init__()
         self.client, self.can_detach = client, can_detach
+        self.bookmark, self.revival, self.feed = Bookmark(self, rig), Revival(self, revive), Feed()
         self.selection = Selection()
         self.pointer = Pointer(client)
-        self.rack = Rack()
+        self.views: dict[type[View], View] = {}
+        self.rack = self.remembered(Rack)
         self.view: View = self.rack
-        self._views: dict[type[View], View] = {}
         self.mode: Mode | None = None
         self.keyboard, self.mouse, self.stage = Keyboard(self), Mouse(self), Stage(self.draw_soon)
         self.clicked: dict[str, Any] = {}  # what the last click selected
@@ -56,17 +76,20 @@ class StepdeckApp(App[None], inherit_bindings=False):
         self.message, self.is_error = "", False
         self.rendering: tuple[str, float] | None = None  # a file's name, and how far it has got
         self._draw_queued = False
+        self._meters = SlowMeters()
         self._fetching: asyncio.Task[None] | None = None
 
-        config, faults = load_config()
+        self.config, faults = load_config()
         themes, theme_faults = load_themes()
-        self.keymap, key_faults = load_keymap(config.keymap, ACTIONS)
+        self.keymap, key_faults = load_keymap(self.config.keymap, ACTIONS)
         client.notices.extend(faults + theme_faults + key_faults)
         # SSH does not pass COLORTERM on; with 16 colours, the dark greys would all turn black.
-        few_colours = self.no_color or self.console.color_system == "standard"
-        fallback = themes[FOR_16_COLOURS if few_colours else DEFAULT]
+        depth = depth_of(None if self.no_color else self.console.color_system)
+        fallback = themes[FOR_16_COLOURS if depth in ("standard", "none") else DEFAULT]
         theme = themes.get(remembered_theme() or "", fallback)
-        self.look = Look(theme, config.draws_ascii, self.no_color)
+        self.look = Look(
+            theme, self.config.draws_ascii, depth, low_bandwidth or self.config.low_bandwidth
+        )
         self.wear(theme)
 
     @property
@@ -84,7 +107,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
 
     def remembered(self, kind: type[V]) -> V:
         """The one view of a kind, with its cursor where it was left."""
-        return cast(V, self._views.setdefault(kind, kind()))
+        return cast(V, self.views.get(kind) or self.views.setdefault(kind, kind()))
 
     def show_arrangement(self) -> None:
         """Goes to the view of whatever decides what plays."""
@@ -102,8 +125,20 @@ class StepdeckApp(App[None], inherit_bindings=False):
     def on_mount(self) -> None:
         self._loop_in_use = asyncio.get_running_loop()
         self.client.on_change = self.draw_soon
-        self.show_arrangement()
+        if not self.bookmark.restore():
+            self.show_arrangement()
         self.draw()
+
+    def on_resize(self) -> None:
+        self.feed.forget()  # even at the same size, the terminal may have cleared or reflowed
+        self.draw_soon()
+
+    def adopt(self, client: Client) -> None:
+        """Carries on with another rig's client."""
+        self.client, self.pointer = client, Pointer(client)
+        client.on_change = self.draw_soon
+        self.say("")
+        self.draw_soon()
 
     async def on_event(self, event: events.Event) -> None:
         """Input is dealt with here, one event at a time and to the end.
@@ -145,6 +180,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
         await self.do(*command)
 
     async def run_line(self, line: str) -> Any:
+        await self.revival.over()
         in_song = self.client.project.mode == "song"
         try:
             pending = asyncio.wrap_future(self.client.submit(line))
@@ -183,7 +219,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
             self.draw_soon()
 
     def wear(self, theme: Theme) -> None:
-        self.look = Look(theme, self.look.ascii, self.look.colourless)
+        self.look = replace(self.look, theme=theme)
         self.register_theme(theme.for_textual())
         self.theme = theme.name
 
@@ -196,7 +232,15 @@ class StepdeckApp(App[None], inherit_bindings=False):
         if not self._draw_queued:
             self._draw_queued = True
             with suppress(RuntimeError):  # the loop has closed
-                self.call_later(self.draw)
+                self.call_later(self._draw_in_turn)
+
+    def _draw_in_turn(self) -> None:
+        if not self._draw_queued:  # a key has caused a draw since
+            return
+        if (wait := self.feed.wait) > 0:
+            self._loop_in_use.call_later(wait, self.call_later, self._draw_in_turn)
+        else:
+            self.draw(asked=False)
 
     def _caution(self, scene: Scene) -> str:
         if (
@@ -210,18 +254,21 @@ class StepdeckApp(App[None], inherit_bindings=False):
             f"Song mode: edits to sounds do not last. {keep} keeps a snapshot, {end} {end} ends it"
         )
 
-    def draw(self) -> None:
+    def draw(self, *, asked: bool = True) -> None:
+        """A draw that no key or click asked for counts against the terminal's budget."""
         self._draw_queued = False
         if self.client.closed:
-            self.exit()
+            self.revival.begin()
         if not self.stage.is_attached or not self.stage.size or self._exit:
             return
         while self.client.notices:
             self.message = f"{self.message}\n{self.client.notices.popleft()}".strip()
         self.pointer.sync(self.scene, self.view)
         scene, keyboard = self.scene, self.keyboard
+        if self.look.thin:
+            scene = self._meters.steadied(scene)
         badge = self.mode.badge(scene) if self.mode else ""
-        said = self.message, self.is_error
+        said = (REVIVING, True) if self.revival.under_way else (self.message, self.is_error)
         status = Status(
             *said,
             badge,
@@ -232,6 +279,8 @@ class StepdeckApp(App[None], inherit_bindings=False):
             self._caution(scene),
         )
         self.stage.show(window(scene, self.view, status, self.stage.size), self.look)
+        self._send(asked=asked)
+        self.bookmark.note_soon()
         idle = self._fetching is None or self._fetching.done()
         if idle and isinstance(self.view, SoundEditor) and shapes.is_stale(self.view, scene):
             self.view.shape_of = scene.sound
@@ -239,3 +288,21 @@ class StepdeckApp(App[None], inherit_bindings=False):
                 shapes.fetch(self.view, self.client, scene.sound.name)
             )
             self._fetching.add_done_callback(lambda _: self.draw_soon())
+
+    def _send(self, *, asked: bool) -> None:
+        if self.is_headless or not (self._driver and self._running) or self._exit:
+            return
+        frame = self._driver, self.stage.rows, self.look
+        if not self.feed.send(*frame, asked=asked, can_hold=self._sync_available):
+            self.draw_soon()
+
+    def _display(self, screen: Screen[Any], renderable: RenderableType | None) -> None:
+        """Textual calls this with what it would send. Only a dialog's box is taken from it."""
+        if renderable is None or self.is_headless or self._batch_count:
+            return
+        boxes = screen.query(Vertical) if isinstance(screen, Dialog) else None
+        if boxes:
+            self.feed.cover(boxes.first().region, screen._compositor.render_strips())
+        else:
+            self.feed.cover()
+        self._send(asked=True)

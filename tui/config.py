@@ -12,6 +12,8 @@ from engine.storage import files, folders, toml
 class Config(msgspec.Struct, forbid_unknown_fields=True):
     keymap: str = "qwerty"
     ascii: bool | None = None  # None follows the locale
+    keep_playing: bool = False  # when a local terminal closes
+    low_bandwidth: bool = False
 
     @property
     def draws_ascii(self) -> bool:

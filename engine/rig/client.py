@@ -2,6 +2,8 @@
 
 import os
 import socket
+import struct
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable
@@ -9,6 +11,8 @@ from concurrent.futures import Future
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
+
+import msgspec
 
 from engine.commands import words
 from engine.model.errors import UserError
@@ -18,6 +22,7 @@ from engine.rig.options import DEFAULT_RIG
 from engine.rig.replica import Replica
 
 _GREETING_TIMEOUT = 10  # seconds
+_OTHER_VERSION = "is of another version of Stepdeck"
 
 
 class NoRigError(UserError):
@@ -43,6 +48,7 @@ def connect(rig: str = DEFAULT_RIG, *, watch: bool = False) -> "Client":
 
 class Client:
     def __init__(self, connection: socket.socket, *, watch: bool = False) -> None:
+        self.pid = _peer_pid(connection)  # the rig's, where the system tells
         self.info = protocol.Info()
         self.pulse = protocol.Pulse()
         self.notices: deque[str] = deque(maxlen=32)
@@ -98,16 +104,22 @@ class Client:
             self._connection.settimeout(_GREETING_TIMEOUT)
             self._connection.sendall(protocol.packed(protocol.Hello(watch=watch)))
             if protocol.receive(self._stream, protocol.Hello).version != protocol.VERSION:
-                raise UserError(
-                    "that rig is of another version of Stepdeck; end it and start again"
-                )
+                raise self._unusable(_OTHER_VERSION)
             while watch and not self.info.title:  # the first update ends with the info
                 self._take(protocol.receive(self._stream, protocol.FromRig))
             self._connection.settimeout(None)
         except TimeoutError:
-            raise UserError("the rig does not answer") from None
-        except OSError:
+            raise self._unusable("does not answer", "kill -9") from None
+        except (msgspec.ValidationError, LookupError, AttributeError):  # a model of another shape
+            raise self._unusable(_OTHER_VERSION) from None
+        except OSError as error:
+            if isinstance(error.__cause__, msgspec.ValidationError):
+                raise self._unusable(_OTHER_VERSION) from None
             raise NoRigError("the rig has ended") from None
+
+    def _unusable(self, why: str, kill: str = "kill") -> UserError:
+        how = f"end it with `{kill} {self.pid}`" if self.pid else "end its process"
+        return UserError(f"the rig {why}; {how} and start again. Its work is autosaved")
 
     def _read(self) -> None:
         try:
@@ -141,6 +153,17 @@ class Client:
         with suppress(IndexError):
             while True:
                 self._waiting.popleft().set_exception(NoRigError("the rig has ended"))
+
+
+def _peer_pid(connection: socket.socket) -> int | None:
+    """From the system, so that it is known even of a rig that cannot be understood."""
+    with suppress(OSError, struct.error):
+        if sys.platform == "linux":
+            about = connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12)
+            return int(struct.unpack("3i", about)[0]) or None
+        if sys.platform == "darwin":
+            return connection.getsockopt(0, 2)  # SOL_LOCAL, LOCAL_PEERPID
+    return None
 
 
 def _folder() -> bytes:

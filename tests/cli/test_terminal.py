@@ -107,7 +107,7 @@ def test_the_app_says_so_when_its_rig_dies(app):
     terminal.shows("Kick, step 1")
     with connect() as client:
         os.kill(client.run("status")["pid"], signal.SIGKILL)
-    assert "the rig died" in terminal.shows("exit status 1")
+    terminal.shows("has been restarted")
 
 
 def test_it_follows_a_resize_and_draws_in_ascii_where_it_must(app):

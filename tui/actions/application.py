@@ -1,6 +1,7 @@
 """Actions on files and on the app itself."""
 
 from collections.abc import Awaitable, Callable
+from dataclasses import replace
 from functools import partial
 
 from engine.storage import projects, recovery
@@ -68,6 +69,17 @@ async def _theme(app: App) -> Dialog:
     items = [Item(name, name, "dark" if theme.dark else "light") for name, theme in themes.items()]
     hint = "\n".join((*faults, "enter Keep   esc Cancel"))
     return Picker("Theme", items, choose, current=kept.name, preview=preview, hint=hint)
+
+
+@action("low_bandwidth", "Low bandwidth, for a slow link")
+async def _low_bandwidth(app: App) -> None:
+    app.look = replace(app.look, thin=not app.look.thin)
+    app.say(f"Low bandwidth is {'on' if app.look.thin else 'off'}")
+
+
+@action("redraw", "Draw the screen afresh")
+async def _redraw(app: App) -> None:
+    app.feed.forget()
 
 
 def _item(app: App, key: str) -> Item:

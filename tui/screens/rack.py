@@ -21,6 +21,7 @@ _SIDE = 4  # pads
 
 class Rack(View):
     SHOWS_STEPS = True
+    PARTS = ("_pictures",)
 
     def __init__(self) -> None:
         self._pictures = RackPictures()

@@ -16,6 +16,7 @@ Words = tuple[object, ...]  # a command
 class View(ABC):
     SHOWS_SOUND = True  # whether it is plain which strip and sound are selected
     SHOWS_STEPS = False
+    PARTS: tuple[str, ...] = ()  # attributes whose own numbers belong in a bookmark
     parent: "View | None" = None  # where Back leads, if not to the Rack
 
     @abstractmethod

@@ -1,8 +1,10 @@
 """A grid of cells to paint on, which remembers what the mouse can do where."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import lru_cache
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from rich.cells import cell_len, set_cell_size
@@ -11,6 +13,7 @@ from engine.model.names import printable
 from tui.control import Control
 
 Run = tuple[str, str]  # text and ink
+BLANK: Run = (" ", "text")
 
 
 @dataclass(frozen=True)
@@ -47,21 +50,13 @@ class Canvas:
         self.width, self.height = width, height
         self.blends = blends  # without shades of colour, shapes must say everything
         self.spots: list[tuple[int, int, int, int, Hot]] = []
-        self._cells = [[(" ", "text")] * width for _ in range(height)]
+        self.cells = [[BLANK] * width for _ in range(height)]
 
     def put(self, x: int, y: int, text: str, ink: str = "text", hot: Hot | None = None) -> int:
         """Writes text, clipped to the canvas, and returns the column after it."""
-        cells = _cells(text, ink)
-        if 0 <= y < self.height and 0 <= x < self.width:
-            row = self._cells[y]
-            end = min(x + len(cells), self.width)
-            if not row[x][0] and cells:  # half of a wide letter is no letter
-                row[x - 1] = (" ", row[x - 1][1])
-            row[x:end] = cells[: end - x]
-            if end < self.width and not row[end][0]:
-                row[end] = (" ", row[end][1])
-            elif end - x < len(cells) and not cells[end - x][0]:
-                row[end - 1] = (" ", ink)
+        cells = cells_of(text, ink)
+        if 0 <= y < self.height:
+            overlay(self.cells[y], x, cells)
         if hot:
             self.spot(x, y, len(cells), 1, hot)
         return x + len(cells)
@@ -72,13 +67,13 @@ class Canvas:
         return end - cell_len(text)
 
     def fill(self, ink: str) -> None:
-        self._cells = [[(" ", ink)] * self.width for _ in range(self.height)]
+        self.cells = [[(" ", ink)] * self.width for _ in range(self.height)]
 
     def frame(self, ink: str, *, heavy: bool = False) -> None:
         corners, across, down = ("┏┓┗┛", "━", "┃") if heavy else ("╭╮╰╯", "─", "│")
         self.put(0, 0, corners[0] + across * (self.width - 2) + corners[1], ink)
         self.put(0, self.height - 1, corners[2] + across * (self.width - 2) + corners[3], ink)
-        for row in self._cells[1:-1]:
+        for row in self.cells[1:-1]:
             row[0] = row[-1] = (down, ink)
 
     def titled_frame(
@@ -95,40 +90,41 @@ class Canvas:
 
     def restyle(self, x: int, y: int, width: int, ink: str) -> None:
         if 0 <= y < self.height and x >= 0:
-            row = self._cells[y]
+            row = self.cells[y]
             row[x : x + width] = [(letter, ink) for letter, _ in row[x : x + width]]
 
     def spot(self, x: int, y: int, width: int, height: int, hot: Hot) -> None:
         self.spots.append((x, y, width, height, hot))
 
     def rows(self) -> list[tuple[Run, ...]]:
-        return [_runs(tuple(row)) for row in self._cells]
+        return [runs_of(row) for row in self.cells]
 
 
-@lru_cache(maxsize=2048)  # a playing grid goes round the same few rows
-def _runs(cells: tuple[Run, ...]) -> tuple[Run, ...]:
-    """Every run costs its colours on the wire, so a blank joins the run before it if it can."""
-    runs: list[list[str]] = []
-    for letter, ink in cells:
-        if runs and (
-            ink == runs[-1][1] or (letter == " " and _ground(ink) == _ground(runs[-1][1]))
-        ):
-            runs[-1][0] += letter
-        else:
-            runs.append([letter, ink])
-    return tuple((text, ink) for text, ink in runs)
+def overlay(row: list[tuple[str, Any]], x: int, cells: Sequence[tuple[str, Any]]) -> None:
+    """Writes cells into a row, as far as they fit. Half of a wide letter is no letter."""
+    width, end = len(row), x + len(cells)
+    if not (0 <= x < width and cells):
+        return
+    if not row[x][0]:
+        row[x - 1] = (" ", row[x - 1][1])
+    if end > width:
+        row[x:] = cells[: width - x]
+        if not cells[width - x][0]:
+            row[-1] = (" ", row[-1][1])
+    else:
+        row[x:end] = cells
+        if end < width and not row[end][0]:
+            row[end] = (" ", row[end][1])
 
 
-@cache
-def _ground(ink: str) -> str:
-    """What shows of an ink in a blank cell."""
-    if any(attribute in ink for attribute in ("reverse", "underline", "strike")):
-        return ink
-    return ink.partition(" on ")[2].split(" ")[0]
+def runs_of(cells: Sequence[Run]) -> tuple[Run, ...]:
+    return tuple(
+        ("".join(letter for letter, _ in run), ink) for ink, run in groupby(cells, itemgetter(1))
+    )
 
 
 @lru_cache(maxsize=2048)
-def _cells(text: str, ink: str) -> tuple[Run, ...]:
+def cells_of(text: str, ink: str) -> tuple[Run, ...]:
     """A cell for each column: a wide letter is followed by an empty one, accents join theirs."""
     cells: list[str] = []
     text = (

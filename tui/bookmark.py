@@ -1,0 +1,182 @@
+"""Where the user was, kept in the rig's folder for the next app that attaches.
+
+A view needs no code for this. Its numbers and strings are noted, and given back to a new one.
+"""
+
+import asyncio
+import inspect
+import sys
+import threading
+from contextlib import suppress
+from copy import copy
+from functools import cache
+from math import inf
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import msgspec
+from textual.geometry import Region
+
+from engine.model.errors import UserError
+from engine.storage import files, folders
+from tui.scene import Scene
+from tui.screens.view import View
+from tui.selection import Selection
+
+if TYPE_CHECKING:
+    from tui.app import StepdeckApp
+
+_SETTLE = 0.25  # seconds; a killed app loses no more moves than this
+_PLAIN = (int, float, str)
+_ROOM = Region(0, 1, 80, 21)
+
+
+class _Note(msgspec.Struct):
+    kind: str
+    built: float  # what a view's attributes mean is known only to the code that set them
+    values: dict[str, Any]
+    others: dict[str, bool]  # its other attributes, and whether each holds its parent
+
+
+class _Place(msgspec.Struct):
+    project: tuple[str, str | None]  # title and path
+    selection: Selection
+    trail: list[_Note]  # the view, after those that Back leads to
+    resting: list[_Note]  # the Rack, and the views that keep their cursors while away
+
+
+class Bookmark:
+    def __init__(self, app: "StepdeckApp", rig: str | None) -> None:
+        self._app, self._path = app, folders.rig(rig) / "place" if rig else None
+        self._latest = b""
+        self._due = False
+        self._writing = threading.Lock()
+
+    def restore(self) -> bool:
+        """Goes back to the place, if it was in the project that is open."""
+        app, info = self._app, self._app.client.info
+        if self._path is None:
+            return False
+        try:
+            place = msgspec.json.decode(files.read_text(self._path, files.MB), type=_Place)
+            if place.project != (info.title, info.path):
+                return False
+            scene = Scene.of(app.client, place.selection)
+            _try_out(type(app.rack)(), scene)
+        except Exception:  # a lost place must never keep the app from opening
+            return False
+        app.selection = place.selection
+        for note in place.resting:
+            if view := _rebuilt(note, None, scene):
+                app.views[type(view)] = view
+        app.rack = app.view = app.remembered(type(app.rack))
+        parent = None
+        for note in place.trail:
+            if (view := _rebuilt(note, parent, scene)) is None:
+                return parent is not None
+            rests = parent is None and note in place.resting
+            app.view = parent = app.views[type(view)] if rests else view
+        return True
+
+    def note_soon(self) -> None:
+        if self._path and not self._due:
+            self._due = True
+            asyncio.get_running_loop().call_later(_SETTLE, self._note)
+
+    def write(self) -> None:
+        """From any thread."""
+        with self._writing, suppress(UserError, RuntimeError):  # or a view changed meanwhile
+            if self._path:
+                files.write_bytes(self._path, self._encoded())
+
+    def _note(self) -> None:
+        """Of several terminals, the one that moved last has the bookmark."""
+        self._due = False
+        if (now := self._encoded()) != self._latest:
+            self._latest = now
+            threading.Thread(target=self.write, name="bookmark", daemon=True).start()
+
+    def _encoded(self) -> bytes:
+        app, trail = self._app, list[_Note]()
+        view: View | None = app.view
+        while view:
+            trail.insert(0, _noted(view))
+            view = view.parent
+        project = app.client.info.title, app.client.info.path
+        resting = [_noted(each) for each in app.views.values()]
+        return msgspec.json.encode(_Place(project, app.selection, trail, resting))
+
+
+def _noted(view: View) -> _Note:
+    values = _values(view)
+    others = {
+        name: isinstance(value, View) and value is view.parent
+        for name, value in vars(view).items()
+        if name not in values
+    }
+    return _Note(_name(type(view)), _built(type(view)), values, others)
+
+
+def _values(thing: object) -> dict[str, Any]:
+    """Its numbers and strings, and those of the parts that it names as its own."""
+    parts = getattr(thing, "PARTS", ())
+    return {
+        name: _values(value) if name in parts else value
+        for name, value in vars(thing).items()
+        if name in parts or (type(value) in _PLAIN and value not in (inf, -inf))
+    }
+
+
+def _rebuilt(note: _Note, parent: View | None, scene: Scene) -> View | None:
+    kind = next((each for each in _kinds() if _name(each) == note.kind), None)
+    if kind is None or _built(kind) != note.built:
+        return None
+    try:
+        if all(p.default is not p.empty for p in inspect.signature(kind).parameters.values()):
+            view = kind()
+        else:  # what it was made with is among its attributes
+            view = object.__new__(kind)
+            for name, is_parent in note.others.items():
+                setattr(view, name, parent if is_parent else None)
+        if parent:
+            view.parent = parent
+        _give_back(view, note.values)
+        _try_out(view, scene)
+    except Exception:
+        return None
+    return view
+
+
+def _give_back(thing: object, values: dict[str, Any]) -> None:
+    for name, value in values.items():
+        if isinstance(value, dict):
+            _give_back(getattr(thing, name), value)
+        else:
+            setattr(thing, name, value)
+
+
+def _try_out(view: View, scene: Scene) -> None:
+    """Raises something if the view cannot be shown. A copy is drawn, since drawing scrolls."""
+    trial = copy(view)
+    for name in view.PARTS:
+        setattr(trial, name, copy(getattr(view, name)))
+    if not trial.applies(scene):
+        raise UserError("what it showed has gone")
+    trial.pictures(scene, _ROOM)
+    trial.describe(scene)
+
+
+def _kinds(base: Any = View) -> list[type[View]]:
+    return [kind for child in base.__subclasses__() for kind in (child, *_kinds(child))]
+
+
+def _name(kind: type) -> str:
+    return f"{kind.__module__}.{kind.__qualname__}"
+
+
+@cache
+def _built(kind: type) -> float:
+    sources = (getattr(sys.modules[base.__module__], "__file__", "") for base in kind.__mro__)
+    with suppress(OSError):
+        return max(Path(source).stat().st_mtime for source in sources if source)
+    return 0

@@ -1,0 +1,59 @@
+"""When its rig has gone, the app ends with one that quit, and replaces one that died."""
+
+import asyncio
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import TYPE_CHECKING
+
+from engine.model.errors import UserError
+from engine.rig.client import Client
+
+if TYPE_CHECKING:
+    from tui.app import StepdeckApp
+
+REVIVING = "The rig has died. Restarting it from the recovery file…"
+
+
+class Revival:
+    def __init__(self, app: "StepdeckApp", revive: Callable[[Client], Client] | None) -> None:
+        self.failure: UserError | None = None  # why the app had to end
+        self._app, self._revive = app, revive
+        self._task: asyncio.Task[None] | None = None
+
+    @property
+    def under_way(self) -> bool:
+        return self._task is not None
+
+    def begin(self) -> None:
+        """Called whenever the client is found closed."""
+        if self._app.client.dismissed or self._revive is None:
+            self._app.exit()
+        elif self._task is None:
+            self._task = asyncio.create_task(self._replace(self._revive))
+
+    async def over(self) -> None:
+        """Waits for the new rig, so that what is typed meanwhile reaches it."""
+        if self._app.client.closed:
+            self.begin()
+        if self._task:
+            await asyncio.shield(self._task)
+
+    async def _replace(self, revive: Callable[[Client], Client]) -> None:
+        found: Future[Client] = Future()
+        found.set_running_or_notify_cancel()
+
+        def work() -> None:
+            try:
+                found.set_result(revive(self._app.client))
+            except (UserError, OSError) as error:
+                found.set_exception(UserError(str(error)))
+
+        threading.Thread(target=work, name="revival", daemon=True).start()  # leaving need not wait
+        try:
+            self._app.adopt(await asyncio.wrap_future(found))
+        except UserError as error:
+            self.failure = error
+            self._app.exit()
+        else:
+            self._task = None
