@@ -165,7 +165,7 @@ def hit(session: Session, name: str, notes: str = "", velocity: str = "0.85") ->
     performance.last_recorded = place
     step = track.step(number).but(active=True, velocity=force, note=None, pitches=pitches)
     recorded = project.with_track(sound, track.with_loop({number: step}))
-    session.commit(recorded, gesture="record", after=[cue._replace(covers=place[1])])
+    session.commit(recorded, gesture="record", after=[cues.Cover(*place), cue])
 
 
 def _nearest_step(session: Session, sound: Sound) -> tuple[Loop, int]:

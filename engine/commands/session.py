@@ -6,12 +6,15 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from random import Random
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from engine.commands import registry, words
 from engine.commands.catalogue import Catalogue
 from engine.commands.history import History
+from engine.commands.services import Service
 from engine.model import arranging, dice
+from engine.model.config import RigConfig
+from engine.model.errors import UserError
 from engine.model.project import FILTER_FLAT, Project
 from engine.model.song import Setup
 from engine.model.sound import Sound
@@ -22,6 +25,8 @@ from engine.sequencer.sequencer import Sequencer
 from engine.sequencer.tempo_map import TempoMap, tempo_of
 from engine.storage import library
 from engine.storage.work import Work
+
+S = TypeVar("S", bound=Service)
 
 
 class Machine(Protocol):
@@ -65,8 +70,10 @@ class Performance:
 
 
 class Session:
-    def __init__(self, work: Work, machine: Machine) -> None:
+    def __init__(self, work: Work, machine: Machine, config: RigConfig | None = None) -> None:
         self.machine = machine
+        self.config = config or RigConfig()  # replaced whole, like `work`
+        self.services: list[Service] = []
         self.performance = Performance()
         self.clipboard: dict[str, Any] = {}  # one slot for each kind of thing
         self.folder = Path()  # for relative paths in the command being run
@@ -93,6 +100,25 @@ class Session:
         self.folder, self._label = folder or Path(), words.join(*said)
         result = command.run(self, *arguments)
         return {"ok": True} if result is None else None if result is NULL else result
+
+    def service(self, kind: type[S]) -> S:
+        for service in self.services:
+            if isinstance(service, kind):
+                return service
+        raise UserError("only a running rig can do that")
+
+    def configure(self, config: RigConfig) -> None:
+        """Changes the rig's settings, unless a service refuses."""
+        old, told = self.config, []
+        try:
+            for service in self.services:
+                service.configure(old, config)
+                told.append(service)
+        except UserError:
+            for service in told:
+                service.configure(config, old)
+            raise
+        self.config = config
 
     def open(self, work: Work) -> None:
         self.history = History(work.project)

@@ -16,7 +16,9 @@ from engine.rig import kernels
 from engine.rig.options import NO_AUDIO, RigOptions
 from engine.rig.protocol import SILENT, Pulse, SongPulse, StripPulse
 from engine.rig.recordings import Recordings
+from engine.rig.timebase import Timebase
 from engine.sequencer import cues
+from engine.sequencer.events import Timed
 from engine.sequencer.reports import Report
 from engine.sequencer.sequencer import Sequencer
 from engine.sequencer.stepper import ENDLESS_FILL
@@ -41,6 +43,8 @@ class Instrument:
         self.compiled: float | None = None
         self.problem: str | None = None  # why there is no sound
         self.output: Output | None = None
+        self.timebase = Timebase()
+        self.on_events: Callable[[list[Timed]], None] = lambda events: None  # on the audio thread
         self._options = options
         self._player: Player | None = None
         self._inbox: deque[Sequence[cues.Cue]] = deque()
@@ -63,19 +67,24 @@ class Instrument:
             except UserError as error:
                 self.problem = str(error)
         self._player = Player(mixer(output.rate), self._inbox)
+        self._player.listener = lambda events: self.on_events(events)
         self._player.mixer.claim_memory()
         self._player.take_cues()
         gc.collect()
         gc.freeze()  # a collection would otherwise walk all of numba
         sys.setswitchinterval(_SWITCH_INTERVAL)
-        self.output = output
         try:
-            output.start(self._fill)
+            self._start_output(output)
         except UserError as error:
             self._go_silent(str(error))
         if options.rate not in (None, output.rate):
             return [f"{output.name} cannot play at {options.rate} Hz; it runs at {output.rate} Hz"]
         return []
+
+    @property
+    def sequencer(self) -> Sequencer | None:
+        """As it stands, with cues perhaps still to take. It is only to be read."""
+        return self._player.sequencer if self._player else None
 
     def stop(self) -> None:
         if self.output:
@@ -99,13 +108,22 @@ class Instrument:
 
         assert self.output
         self.output.stop()
-        self.problem, self.output = why, SilentClock(self.output.rate, self._options.block)
-        self.output.start(self._fill)
+        self.problem = why
+        self._start_output(SilentClock(self.output.rate, self._options.block))
+
+    def _start_output(self, output: "Output") -> None:
+        assert self._player
+        self.output = output
+        self.timebase.restart(
+            output.rate, output.latency + self._player.mixer.latency / output.rate
+        )
+        output.start(self._fill)
 
     def _fill(self, out: Any) -> None:
         """The audio callback. An exception here would end the stream."""
         assert self._player
         began = time.perf_counter()
+        self.timebase.mark(self._player.mixer.frame, time.monotonic())
         try:
             self._player.fill(out)
         except Exception as error:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from engine.model.fields import Field
-from engine.model.kinds import Number
+from engine.model.kinds import Choice, Number
+from engine.model.midi import MIDI_APIS
 
 DEFAULT_RIG = "default"
 NO_AUDIO = "none"
@@ -28,6 +29,9 @@ class RigOptions:
     audio: str | None = None  # a device, NO_AUDIO, or None for the system's choice
     rate: int | None = None
     block: int | None = None
+    midi_api: str | None = None  # None leaves it to the config file
 
     def __post_init__(self) -> None:
         check(rate=self.rate, block=self.block)
+        if self.midi_api is not None:
+            Field("--midi-api", Choice(MIDI_APIS), None, "").check(self.midi_api.lower())

@@ -11,8 +11,10 @@ from typing import Any, BinaryIO
 
 import msgspec
 
+from engine.model.config import RigConfig
 from engine.model.errors import UserError
 from engine.model.pattern import Register
+from engine.rig.midi_state import MidiInfo, MidiPulse
 from engine.storage import files, folders
 
 VERSION = 1  # raised whenever a message or the model changes shape
@@ -70,6 +72,8 @@ class Info(Message, frozen=True):
     compiled: float | None = None  # 0 to 1 while the DSP is being compiled
     audio: str | None = None
     audio_problem: str | None = None
+    config: RigConfig = RigConfig()
+    midi: MidiInfo = MidiInfo()
 
 
 class StripPulse(msgspec.Struct, frozen=True, array_like=True, gc=False):
@@ -102,6 +106,7 @@ class Pulse(Message, frozen=True):
     peaks: dict[str, int] = {}  # dB, by strip id
     registers: dict[str, Register] = {}
     held_mutes: list[tuple[str, str, bool]] = []  # scope, id, and how it still sounds
+    midi: MidiPulse = MidiPulse()
 
 
 class Notice(Message, frozen=True):

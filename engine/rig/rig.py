@@ -4,7 +4,8 @@ import logging
 import socket
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,17 +15,21 @@ from engine.model.names import printable
 from engine.rig import protocol
 from engine.rig.autosave import Autosave
 from engine.rig.client import Client
+from engine.rig.config_file import ConfigFile
 from engine.rig.connection import Connection
 from engine.rig.instrument import Instrument
 from engine.rig.lock import FileLock
+from engine.rig.midi import Midi
 from engine.rig.notices import Notices
 from engine.rig.options import RigOptions
 from engine.rig.resume import starting_work
+from engine.rig.service import RigService
 from engine.storage import files, folders
 from engine.storage.recovery import Recovery
 from engine.storage.work import Work
 
 _TEND_EVERY = 0.05  # seconds
+_SERVICES: tuple[type[RigService], ...] = (Midi,)
 
 log = logging.getLogger(__name__)
 
@@ -59,14 +64,18 @@ class Rig:
         for text in news:
             self.notices.add(text)
         self.ending = threading.Event()
+        self.options = options
+        config_file = ConfigFile(self)
         self.instrument = Instrument(options, self.ending.set)
-        self.session = Session(work, self.instrument)
+        self.session = Session(work, self.instrument, config_file.stored)
         self._autosave = Autosave(store, self.notices.add)
         self._commanding = threading.Lock()
         self._ready = threading.Event()
         self._closed = False
         self._connections: list[Connection] = []
         self._unsaved: tuple[Work | None, bool] = None, False
+        self._services = [*(service(self) for service in _SERVICES), config_file]
+        self.session.services += self._services
         if self._listener:
             threading.Thread(target=self._accept, name="listener", daemon=True).start()
 
@@ -77,10 +86,16 @@ class Rig:
         return Client(theirs, watch=True)
 
     def run(self, line: str, folder: Path | None = None) -> Any:
+        with self.commanding() as session:
+            return session.run(line, folder)
+
+    @contextmanager
+    def commanding(self) -> Iterator[Session]:
+        """The session, while no other thread has it."""
         with self._commanding:
             if self._closed:
                 raise UserError("the rig is ending")
-            return self.session.run(line, folder)
+            yield self.session
 
     def wait_until_ready(self) -> None:
         self._ready.wait()
@@ -89,7 +104,7 @@ class Rig:
         work, performance, instrument = self.session.work, self.session.performance, self.instrument
         if self._unsaved[0] is not work:  # comparing projects takes a while, so do it once
             self._unsaved = work, work.unsaved
-        return protocol.Info(
+        info = protocol.Info(
             title=work.title or "untitled",
             path=printable(str(work.path)) if work.path else None,
             unsaved=self._unsaved[1],
@@ -100,7 +115,17 @@ class Rig:
             compiled=instrument.compiled and round(instrument.compiled, 2),
             audio=instrument.output.name if instrument.output else None,
             audio_problem=instrument.problem,
+            config=self.session.config,
         )
+        for service in self._services:
+            info = service.describe(info)
+        return info
+
+    def pulse(self) -> protocol.Pulse:
+        pulse = self.instrument.pulse()
+        for service in self._services:
+            pulse = service.animate(pulse)
+        return pulse
 
     def serve(self, linger: float | None = None) -> None:
         """Runs until `ending` is set, or until stopped and alone for `linger` seconds."""
@@ -123,6 +148,8 @@ class Rig:
         except Exception as error:  # editing and saving still work
             log.debug("the sound engine did not start", exc_info=True)
             self.instrument.problem = str(error)
+        for service in self._services:
+            self._call(service.start)
         output = self.instrument.output
         if self.instrument.problem:
             log.warning("No sound: %s", self.instrument.problem)
@@ -131,8 +158,19 @@ class Rig:
             log.info("Ready with %s on %s at %d Hz", self.session.work.title, where, output.rate)
         self._ready.set()
 
+    def _call(self, method: Callable[[], None]) -> None:
+        """A service's fault must not end the music."""
+        try:
+            method()
+        except UserError as error:
+            self.notices.add(str(error))
+        except Exception:
+            log.exception("%s failed", method.__qualname__)
+
     def _tend(self) -> None:
         if self._ready.is_set():
+            for service in self._services:
+                self._call(service.tend)
             for text in self.instrument.tend(self.session.project):
                 self.notices.add(text)
         if self._commanding.acquire(blocking=False):
@@ -156,6 +194,8 @@ class Rig:
         with self._commanding:
             self._closed = True
         self._autosave.write(self.session.work, closed=True)
+        for service in self._services:
+            self._call(service.close)
         self.instrument.stop()
         if self._listener:
             with suppress(OSError), self._listener:

@@ -5,6 +5,7 @@ import math
 BEAT = 100_800  # ticks; divisible by every step speed and by ratchets of up to eight
 STEP = BEAT // 4
 BAR = BEAT * 4
+PULSE = BEAT // 24  # of MIDI clock
 
 _SLACK = 1e-3  # frames: more than rounding error, far less than a tick
 
@@ -51,9 +52,12 @@ class Clock:
         """The first tick at or after an instant."""
         return math.ceil(self._tick + self.ticks(instant - _SLACK - self._instant))
 
+    def exact_tick(self, instant: float) -> float:
+        return self._tick + self.ticks(instant - self._instant)
+
     def set_tempo(self, bpm: float, instant: float) -> None:
         if bpm != self._bpm:
-            self.pin(self._tick + self.ticks(instant - self._instant), instant)
+            self.pin(self.exact_tick(instant), instant)
             self._bpm = bpm
 
     def pin(self, tick: float, instant: float) -> None:

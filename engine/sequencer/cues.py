@@ -1,5 +1,6 @@
 """What other threads ask of the sequencer. Cues are taken in order, between blocks."""
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 from engine.model.project import Project
@@ -28,6 +29,7 @@ class Retake(NamedTuple):
 
 class Play(NamedTuple):
     on: bool
+    count_in: int = 0  # bars of clicks before it starts
 
 
 class Locate(NamedTuple):
@@ -97,8 +99,64 @@ class Hit(NamedTuple):
     pitches: tuple[int, ...] = ()
     velocity: float = 0.85
     steps: float = 4.0  # how long a melodic sound is held
-    covers: int = -1  # the tick of the step it was recorded on, which need not play again
 
+
+class Cover(NamedTuple):
+    """A note played by hand was recorded on the step at this tick, which need not play again."""
+
+    sound: str
+    tick: int
+
+
+class Press(NamedTuple):
+    """Play a sound until a key is lifted."""
+
+    key: Hashable  # names the key, so that its note ends whatever has changed since
+    sound: str
+    pitch: int | None  # None is the sound's own
+    velocity: float
+
+
+class Lift(NamedTuple):
+    key: Hashable
+
+
+class Bend(NamedTuple):
+    sound: str
+    position: float  # -1 to 1
+    semitones: float
+
+
+class Controller(NamedTuple):
+    """A midi sound passes it on. For the others, the mod wheel is the mod of notes played."""
+
+    sound: str
+    number: int
+    value: int
+
+
+class Pulses(NamedTuple):
+    """Whether to give 24 pulses a beat, for other gear to follow."""
+
+    on: bool
+
+
+class Steer(NamedTuple):
+    """Follow a leader, who is at a tick on an instant. With no tick, take only its tempo."""
+
+    bpm: float | None  # None ends the following
+    shown: float = 0.0  # the tempo as people and the delay should have it: steadier
+    tick: float | None = None  # compared with `Sequencer.travelled`
+    instant: float = 0.0
+
+
+class Align(NamedTuple):
+    """The leader counts this many ticks more than the place that was last located."""
+
+    ahead: int
+
+
+Gesture = Press | Lift | Bend | Controller
 
 Cue = (
     Adopt
@@ -117,4 +175,9 @@ Cue = (
     | Fill
     | Metronome
     | Hit
+    | Cover
+    | Gesture
+    | Pulses
+    | Steer
+    | Align
 )

@@ -65,6 +65,12 @@ class Click(NamedTuple):
     accent: bool
 
 
+class Tock(NamedTuple):
+    """A pulse of MIDI clock."""
+
+    number: int | None  # from the start of the music; None while it is stopped
+
+
 class Silence(NamedTuple):
     """Fade out everything that sounds."""
 
@@ -77,5 +83,5 @@ class Remix(NamedTuple):
 
 next_serial = count(1).__next__
 
-Event = Note | Tape | Release | Wheel | Control | Click | Silence | Remix
+Event = Note | Tape | Release | Wheel | Control | Click | Tock | Silence | Remix
 Timed = tuple[int, Event]

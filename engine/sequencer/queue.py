@@ -35,9 +35,8 @@ class NoteQueue:
     def due(self) -> float:
         return self._heap[0].tick if self._heap else math.inf
 
-    def pop(self) -> tuple[int, Note | Tape | Release]:
-        waiting = heapq.heappop(self._heap)
-        return waiting.tick, waiting.event
+    def pop(self) -> Note | Tape | Release:
+        return heapq.heappop(self._heap).event
 
     def add(self, tick: int, event: Note | Tape | Release, owner: Hashable = None) -> None:
         rank = _END if isinstance(event, Release) else _START

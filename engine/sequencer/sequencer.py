@@ -14,11 +14,14 @@ from engine.sequencer import cues
 from engine.sequencer.clock import BAR, BEAT, STEP, Clock, frame_at, next_multiple
 from engine.sequencer.conductor import Conductor
 from engine.sequencer.events import Click, Silence, Timed
+from engine.sequencer.hands import Hands
 from engine.sequencer.outlet import Outlet
 from engine.sequencer.overrides import Overrides
+from engine.sequencer.pulses import Pulses
 from engine.sequencer.queue import BY_HAND, NoteQueue
 from engine.sequencer.rack import Rack
 from engine.sequencer.reports import Ended, Report
+from engine.sequencer.steering import Steering
 from engine.sequencer.stepper import ENDLESS_FILL, NO_FILL, Stepper
 from engine.sequencer.strip_player import StripPlayer
 from engine.sequencer.timeline_player import TimelinePlayer, loop_of
@@ -44,6 +47,8 @@ class Sequencer:
         self.rack, self.overrides, self.conductor = Rack(), Overrides(), Conductor()
         self.timeline = TimelinePlayer(self._queue, self._outlet, rate)
         self._stepper = Stepper(self._queue, self.overrides, self._outlet)
+        self.steering = Steering(rate)
+        self._hands, self._pulses = Hands(self._outlet), Pulses()
         self._instant = 0.0
         self._due: float = math.inf  # the next tick of the music on which anything is decided
         self._stumbles = 0
@@ -69,18 +74,29 @@ class Sequencer:
         """The instant until which the tempo cannot change by itself."""
         return self.clock.instant(self._due + self._queue.zero)
 
+    def tick_at(self, instant: float) -> int:
+        """The tick of the music at an instant near the present. In a count-in it is early."""
+        return self.clock.tick(instant) - self._queue.zero
+
+    def travelled(self, instant: float) -> float:
+        """Like `tick_at`, but it runs straight on when the timeline loops."""
+        return self.clock.exact_tick(instant) - self._pulses.origin
+
     def advance(self, until: float) -> list[Timed]:
         """Everything that happens before an instant, and has not been handed out yet."""
-        queue = self._queue
-        while min(self._due + queue.zero, queue.due) < (end := self.clock.tick(until)):
-            if self._due + queue.zero <= queue.due:
+        queue, pulses = self._queue, self._pulses
+        self._steer(until - self._instant)
+        while (due := min(self._due + queue.zero, pulses.due, queue.due)) < (
+            end := self.clock.tick(until)
+        ):
+            if due == self._due + queue.zero:
                 try:
                     self._decide(int(self._due))
                 except Exception as error:  # unhandled, it would come again in every block
                     self._stumble(error)
             else:
-                tick, event = queue.pop()
-                self._outlet.send(max(self.clock.instant(tick), self._instant), event)
+                for event in pulses.pop() if due == pulses.due else [queue.pop()]:
+                    self._outlet.send(max(self.clock.instant(due), self._instant), event)
         self._instant = max(self._instant, until)
         if self.playing:
             self.position = max(self.position, end - queue.zero)
@@ -89,12 +105,20 @@ class Sequencer:
     def take(self, cue: cues.Cue) -> None:
         """Acts on a cue, at the instant up to which the sequencer has advanced."""
         now, rack, self._stumbles = self.position, self.rack, 0
+        if isinstance(cue, cues.Steer):
+            self._follow(cue)
+            return
         self._refit_rack()
+        if isinstance(cue, cues.Gesture):  # these come in floods, and change no plans
+            self._outlet.ringing_out &= not isinstance(cue, cues.Press)
+            self._remix()
+            self._hands.take(cue, rack.playheads, self._instant, self.tick_at(self._instant))
+            return
         match cue:
             case cues.Adopt():
                 self._adopt(cue)
             case cues.Play() if cue.on != self.playing:
-                self._start() if cue.on else self._stop()
+                self._start(cue.count_in) if cue.on else self._stop()
             case cues.Locate():
                 self._stepper.end_single_fill()
                 self._locate(self._start_of_active_slice() if cue.tick is None else cue.tick)
@@ -104,6 +128,7 @@ class Sequencer:
                 self._locate(self._start_of_active_slice())
             case cues.Panic():
                 self._queue.clear()
+                self._hands.forget()
                 self._outlet.send(self._instant, Silence())
             case cues.Retake() if self.playing:
                 self.timeline.retake(now)
@@ -135,6 +160,15 @@ class Sequencer:
                 self.metronome = cue.on
             case cues.Hit():
                 self._hit(cue)
+            case cues.Cover() if playhead := rack.playheads.get(cue.sound):
+                playhead.skip(cue.tick)
+                playhead.plan(now, self.project.swing)
+                self.timeline.skip(self.project, cue.sound, cue.tick, now)
+            case cues.Pulses():
+                self._pulses.want(cue.on, self.clock.tick(self._instant))
+            case cues.Align() if (starts := self._pulses.starts) is not None:
+                origin = self._pulses.origin - cue.ahead
+                self._pulses.run(origin, starts, self.clock.tick(self._instant))
         self._plan_turn()
         self._remix()
         self._find_due(self.position)
@@ -180,19 +214,33 @@ class Sequencer:
     def _refit(self) -> None:
         """Brings `project` and the clocks up to date with `base`."""
         old, now = self.project, self.position
-        project = self.project = self.timeline.overlays.applied_to(self.base, now)
-        self.clock.set_tempo(project.bpm * project.speed, self._instant)
+        project = self.timeline.overlays.applied_to(self.base, now)
+        project = self.project = self.steering.applied_to(project)
+        if not self.steering.leader:
+            self.clock.set_tempo(project.bpm * project.speed, self._instant)
         self.quarter_notes.set_tempo(project.bpm, self._instant)
         self.overrides.adopt(old, project, now)
+
+    def _follow(self, cue: cues.Steer) -> None:
+        old, self.steering.leader = self.steering.leader, cue if cue.bpm else None
+        if not (old and cue.bpm and old.shown == cue.shown):
+            self._refit()
+            self._remix()
+
+    def _steer(self, frames: float) -> None:
+        if self.steering.leader:
+            travelled = self.travelled(self._instant) if self.playing else None
+            bpm = self.steering.tempo(travelled, self._instant, frames)
+            self.clock.set_tempo(bpm, self._instant)
 
     def _refit_rack(self) -> None:
         """On the timeline only cues use the rack, so it follows automation only for them."""
         wait = self.playing and self.project.mode != "timeline"
         self.rack.adopt(self.project, self.position, wait=wait)
 
-    def _start(self) -> None:
+    def _start(self, count_in: int) -> None:
         self.playing, self._outlet.ringing_out = True, False
-        self._locate(self.position)
+        self._locate(self.position, count_in * BAR)
 
     def _stop(self) -> None:
         self.playing, self._outlet.ringing_out, self.stopped_at = False, True, self._instant
@@ -202,13 +250,18 @@ class Sequencer:
         song = self.base.song
         return song.bars_before(song.index(song.active) or 0) * BAR * (self.base.mode == "song")
 
-    def _locate(self, position: int) -> None:
+    def _locate(self, position: int, wait: int = 0) -> None:
         frame, tick = frame_at(self._instant), self.clock.tick(self._instant)
         # A block ends half a frame before the next one's first. The music starts on that frame.
         self.clock.pin(tick, frame if frame - self._instant == 0.5 else self._instant)
         self.position = tick - self._queue.zero
         self.timeline.lap = 0
         self._jump(position)
+        self._queue.zero += wait
+        if self.playing:
+            self._pulses.run(self._queue.zero, tick + wait, tick)
+        else:
+            self._pulses.starts = None
         self.overrides.rewind(position)
         if self.project is not self.base and not self.playing:
             self._refit()
@@ -251,11 +304,7 @@ class Sequencer:
 
     def _hit(self, cue: cues.Hit) -> None:
         playhead, self._outlet.ringing_out = self.rack.playheads[cue.sound], False
-        if cue.covers >= 0:
-            playhead.skip(cue.covers)
-            playhead.plan(self.position, self.project.swing)
-            self.timeline.skip(self.project, cue.sound, cue.covers, self.position)
-        now, held = self.clock.tick(self._instant) - self._queue.zero, round(cue.steps * STEP)
+        now, held = self.tick_at(self._instant), round(cue.steps * STEP)
         step = Step(velocity=cue.velocity)
         self._queue.strike(playhead.strike(step, None, cue.pitches, now, held), BY_HAND)
 
@@ -285,6 +334,7 @@ class Sequencer:
         if self._stumbles >= _MOST_STUMBLES or not self.playing:
             self.playing, self.stopped_at, self._due = False, self._instant, math.inf
             self._jump(self.position)
+            self._pulses.starts = None
             self.reports.append(Ended())
 
     def _follow_song(self, now: int) -> None:

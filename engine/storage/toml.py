@@ -10,6 +10,7 @@ from engine.model.errors import UserError
 from engine.storage import files
 
 S = TypeVar("S", bound=msgspec.Struct)
+T = TypeVar("T")
 
 
 def read_toml(path: Path, kind: type[S]) -> S:
@@ -25,7 +26,7 @@ def table_in(path: Path) -> dict[str, Any]:
     return table
 
 
-def converted(table: Any, kind: type[S]) -> S:
+def converted(table: Any, kind: type[T]) -> T:
     try:
         return msgspec.convert(table, kind)
     except msgspec.ValidationError as error:

@@ -18,6 +18,9 @@ Audio = Annotated[
 ]
 Rate = Annotated[int | None, typer.Option(metavar="HZ", help="Sample rate; by default 48000.")]
 Block = Annotated[int | None, typer.Option(metavar="N", help="Frames in a block.")]
+MidiApi = Annotated[
+    str | None, typer.Option(metavar="alsa|jack|none", help="By default ALSA, or else JACK.")
+]
 
 
 @cli.command()
@@ -27,6 +30,7 @@ def app(
     audio: Audio = None,
     rate: Rate = None,
     block: Block = None,
+    midi_api: MidiApi = None,
     in_process: Annotated[
         bool, typer.Option("--in-process", help="Run the rig within the app's own process.")
     ] = False,
@@ -34,7 +38,7 @@ def app(
     """Open the app, attaching to the rig if it is running. The default."""
     from tui.cli.launch import launch
 
-    launch(RigOptions(rig, audio, rate, block), project, in_process=in_process)
+    launch(RigOptions(rig, audio, rate, block, midi_api), project, in_process=in_process)
 
 
 @cli.command()
@@ -44,13 +48,14 @@ def serve(
     audio: Audio = None,
     rate: Rate = None,
     block: Block = None,
+    midi_api: MidiApi = None,
     play: Annotated[bool, typer.Option("--play", help="Start playing at once.")] = False,
     for_app: ForApp = False,
 ) -> None:
     """Run the rig alone, in the foreground."""
     from tui.cli.serve import serve
 
-    serve(RigOptions(rig, audio, rate, block), project, play=play, for_app=for_app)
+    serve(RigOptions(rig, audio, rate, block, midi_api), project, play=play, for_app=for_app)
 
 
 @cli.command(context_settings={"allow_interspersed_args": False})

@@ -1,0 +1,66 @@
+"""The verbs of settings, for those that belong to the rig. They are saved, but are no edits."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from engine.commands import registry
+from engine.commands.scopes import Target, of_value
+from engine.commands.session import NULL, Session
+from engine.commands.settings import VERBS
+from engine.model.config import RigConfig
+
+Find = Callable[..., Target]  # takes the config and an address; the target writes a new config
+
+
+@dataclass(frozen=True)
+class RigScope:
+    name: str
+    address: tuple[str, ...]
+    find: Find
+    help: str
+
+
+RIG_SCOPES: dict[str, RigScope] = {}
+
+
+def rig_scope(usage: str) -> Callable[[Find], Find]:
+    """Declares get, set and the other verbs. The function's docstring says what they are of."""
+
+    def register(find: Find) -> Find:
+        name, *address = usage.split()
+        scope = RIG_SCOPES[name] = RigScope(name, tuple(address), find, find.__doc__ or "")
+        asking = f"Gives a value of {scope.help}, or all of them."
+        registry.declare(f"get {usage} [FIELD]", asking, partial(_get, scope), __name__)
+        for verb, (last, text, _) in VERBS.items():
+            run = partial(_change, scope, verb)
+            registry.declare(f"{verb} {usage} FIELD {last}", text.format(scope.help), run, __name__)
+        return find
+
+    return register
+
+
+def table(config: RigConfig, name: str, title: str, **facts: Any) -> Target:
+    """The target for one whole table of the config."""
+    store: Any = lambda new: config.but(**{name: new})  # noqa: E731
+    return of_value(title, getattr(config, name), store, **facts)
+
+
+def _change(scope: RigScope, verb: str, session: Session, *said: str) -> None:
+    address, (name, *rest) = said[: len(scope.address)], said[len(scope.address) :]
+    target = scope.find(session.config, *address)
+    config: Any = VERBS[verb][2](target, target.field(name), *rest)
+    session.configure(config)
+
+
+def _get(scope: RigScope, session: Session, *said: str) -> Any:
+    address, names = said[: len(scope.address)], said[len(scope.address) :]
+    target = scope.find(session.config, *address)
+    values = {name: field.kind.plain(target.read(name)) for name, field in target.fields.items()}
+    values |= target.facts
+    if not names:
+        return values
+    name = names[0].lower()
+    value = values[name if name in values else target.field(name).name]
+    return NULL if value is None else value

@@ -1,0 +1,10 @@
+"""What commands know of the parts of a rig that lie beyond the sequencer."""
+
+from engine.model.config import RigConfig
+
+
+class Service:
+    """A command module declares what it needs as a subclass, and finds it by `Session.service`."""
+
+    def configure(self, old: RigConfig, new: RigConfig) -> None:
+        """Takes new settings, before the command that made them returns. It may refuse them."""

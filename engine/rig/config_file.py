@@ -1,0 +1,39 @@
+"""Keeps the config file up with the rig's settings."""
+
+from typing import TYPE_CHECKING
+
+from engine.model.config import RigConfig
+from engine.model.errors import UserError
+from engine.rig.options import DEFAULT_RIG
+from engine.rig.service import RigService
+from engine.storage import config
+
+if TYPE_CHECKING:
+    from engine.rig.rig import Rig
+
+
+class ConfigFile(RigService):
+    def __init__(self, rig: "Rig") -> None:
+        super().__init__(rig)
+        self._name = None if rig.options.name == DEFAULT_RIG else rig.options.name
+        try:
+            self.stored = config.load(self._name)
+        except UserError as error:
+            self.stored = RigConfig()
+            rig.notices.add(f"The rig's settings were skipped: {error}")
+        self._tried = self.stored
+
+    def tend(self) -> None:
+        """After a failure, the next change tries all of them again."""
+        wanted = self.rig.session.config
+        if wanted is not self._tried:
+            self._tried = wanted
+            try:
+                config.save(self._name, self.stored, wanted)
+            except UserError as error:
+                self.rig.notices.add(f"The setting holds only until the rig ends: {error}")
+            else:
+                self.stored = wanted
+
+    def close(self) -> None:
+        self.tend()

@@ -1,0 +1,40 @@
+"""The pulses that other gear follows, and the clicks of a count-in."""
+
+import math
+
+from engine.sequencer.clock import BAR, BEAT, PULSE, next_multiple
+from engine.sequencer.events import Click, Event, Tock
+
+
+class Pulses:
+    """All ticks here are the clock's. Pulses run straight through loops, and on while stopped."""
+
+    def __init__(self) -> None:
+        self.due: float = math.inf
+        self.origin = 0  # where pulse 0 lies
+        self.starts: int | None = None  # where the music started, or will; None while stopped
+        self._wanted = False
+
+    def want(self, on: bool, now: int) -> None:
+        if on != self._wanted:
+            self._wanted = on
+            self._plan(now)
+
+    def run(self, origin: int, starts: int, now: int) -> None:
+        self.origin, self.starts = origin, starts
+        self._plan(now)
+
+    def pop(self) -> list[Event]:
+        tick, starts = int(self.due), self.starts
+        self._plan(tick + 1)
+        events: list[Event] = []
+        running = starts is not None and tick >= starts
+        if starts is not None and not running and (tick - self.origin) % BEAT == 0:
+            events.append(Click((tick - self.origin) % BAR == 0))
+        if self._wanted:
+            events.append(Tock((tick - self.origin) // PULSE if running else None))
+        return events
+
+    def _plan(self, now: int) -> None:
+        needed = self._wanted or (self.starts is not None and now < self.starts)
+        self.due = self.origin + next_multiple(now - self.origin, PULSE) if needed else math.inf
