@@ -1,12 +1,14 @@
 """Sound design: distortion stages, mod routes, randomising, presets and export."""
 
 import math
+from pathlib import Path
 from typing import Any
 
 from engine.commands import words
 from engine.commands.registry import command, edit
 from engine.commands.scopes import position_in, route_index, spliced
 from engine.commands.session import Session
+from engine.model.engines import SAMPLER
 from engine.model.errors import UserError
 from engine.model.fields import field_named, fields_of
 from engine.model.kinds import Amount, Switch
@@ -15,10 +17,11 @@ from engine.model.project import Project
 from engine.model.sound import MAX_DISTORTIONS, Distortion, Preset, Route, Sound
 from engine.model.templates import randomised
 from engine.sequencer import cues
-from engine.storage import audio, files, library
+from engine.storage import audio, files, library, waveforms
 
 SOUND_RATE = 48000  # of exports and pictures
 _CYCLES_SHOWN = 4
+_LONGEST_DRAWN = 15  # seconds of a sample; rendering more would hold other commands up
 
 
 @edit("distortion add SOUND [CURVE]")
@@ -99,7 +102,7 @@ def list_presets(session: Session, name: str) -> dict[str, Any]:
 
 @command("preset load SOUND PRESET")
 def load_preset(session: Session, name: str, preset: str) -> None:
-    """Gives a sound a preset's parameters, distortion and EQ."""
+    """Gives a sound a preset's parameters, distortion and EQ, and any samples that it names."""
     sound = session.project.sound_named(name)
     session.commit(session.project.with_sound(_preset(sound, preset).preset.applied_to(sound)))
 
@@ -160,8 +163,23 @@ def export_sound(session: Session, name: str, word: str) -> dict[str, Any]:
 
 @command("sound shape SOUND [POINTS]")
 def sound_shape(session: Session, name: str, points: str = "64") -> dict[str, Any]:
-    """Gives what the editor draws: a note's peak level over time, and a few of its cycles."""
+    """Gives what the editor draws: a note's peak level over time, and a few of its cycles.
+    For a sampler, `file` is as `sample shape` gives it, or `fault` says why it is not."""
     sound, count = session.project.sound_named(name), words.whole("POINTS", points, 2, 1024)
+    if sound.spec is not SAMPLER:
+        return _note_shape(session, sound, count)
+    shape: dict[str, Any] = {"seconds": 0, "envelope": [], "wave": []}
+    try:
+        if sound.sample:
+            shape["file"] = waveforms.outline(Path(sound.sample), count)
+            if shape["file"]["seconds"] <= _LONGEST_DRAWN:
+                shape |= _note_shape(session, sound, count)
+    except UserError as error:
+        shape["fault"] = str(error)
+    return shape
+
+
+def _note_shape(session: Session, sound: Sound, count: int) -> dict[str, Any]:
     left = session.machine.render_sound(session.project, sound)[:, 0]
     levels = abs(left)
     period = SOUND_RATE / (440 * 2 ** ((sound.param("pitch") - 69) / 12))

@@ -6,14 +6,16 @@ reach a value this way.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import PurePath
 from typing import Any, TypeVar
 
 from engine.commands.words import whole
 from engine.model.arranging import with_mode
-from engine.model.engines import ENGINES
+from engine.model.engines import ENGINES, SAMPLER
 from engine.model.errors import UserError, unknown
 from engine.model.fields import Field, Value, field_named, fields_of
 from engine.model.kinds import Choice, Switch
+from engine.model.names import folded
 from engine.model.notes import Chord, Degree, ScalePitch
 from engine.model.pattern import STEPS, Step, Track
 from engine.model.project import Project
@@ -35,8 +37,11 @@ class Target:
     facts: Mapping[str, Any] = field(default_factory=dict)  # for `get` alone
     inherited: Callable[[str], bool] = lambda name: False  # whether a value is only a stand-in
     reset: Callable[[str], Project] | None = None  # if writing the default would not do
+    lacks: Mapping[str, str] = field(default_factory=dict)  # why it has no such field, by name
 
     def field(self, name: str) -> Field:
+        if name.lower() in self.lacks:
+            raise UserError(self.lacks[name.lower()])
         return field_named(name, self.fields)
 
 
@@ -145,7 +150,12 @@ def _sound(project: Project, name: str) -> Target:
 
     def write(name: str, value: Any) -> Project:
         if name == "engine":
-            return project.with_engine(sound, value)
+            bare = sound if value == sound.engine else sound.with_layers(())
+            return project.with_sound(bare).with_engine(bare, value)
+        if name == "sample" and value != sound.sample:
+            # The same file in another place or format keeps the layers and the cuts.
+            moved = value and folded(PurePath(value).stem) == folded(PurePath(sound.sample).stem)
+            return project.with_sound((sound if moved else sound.with_layers(())).but(sample=value))
         if name in looping:
             return project.with_track(sound, track.but(**{name: value}))
         if name == "duck_source":
@@ -155,7 +165,7 @@ def _sound(project: Project, name: str) -> Target:
         return project.with_sound(sound.but(**{name: value}))
 
     fields = {**{f.name: f for f in special}, **looping, **fields_of(Sound)}
-    facts = {
+    facts: dict[str, Any] = {
         "strip": project.strip_of(sound).name,
         "preset": sound.preset,
         "steps": track.loop_length(),
@@ -163,7 +173,12 @@ def _sound(project: Project, name: str) -> Target:
         "distortion": [stage.curve for stage in sound.distortion],
         "routes": [route.param for route in sound.routes],
     }
-    return Target(sound.name, fields, read, write, facts)
+    if sound.spec is SAMPLER:
+        facts |= {"layers": [layer.sample for layer in sound.all_layers()], "cuts": sound.cuts}
+        return Target(sound.name, fields, read, write, facts)
+    del fields["sample"]
+    lacks = {"sample": f"{sound.name} is a {sound.engine}; set its engine to sampler first"}
+    return Target(sound.name, fields, read, write, facts, lacks=lacks)
 
 
 @scope("param SOUND")

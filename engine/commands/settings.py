@@ -9,10 +9,11 @@ from engine.commands.scopes import SCOPES, Scope, Target
 from engine.commands.session import NULL, Session
 from engine.model.errors import UserError
 from engine.model.fields import Field, Value
-from engine.model.kinds import Amount, Choice
+from engine.model.kinds import Amount, Choice, FilePath
 from engine.model.project import Project
 from engine.model.timeline import Content
 from engine.sequencer import cues
+from engine.storage import audio
 
 _MOST_CLICKS = 10_000
 
@@ -64,6 +65,8 @@ def _change(scope: Scope, verb: str, session: Session, *said: str) -> None:
     address, (name, *rest) = said[: len(scope.address)], said[len(scope.address) :]
     target = _find(session, scope, address)
     field = target.field(name)
+    if verb == "set" and isinstance(field.kind, FilePath) and field.parse(rest[0]):
+        rest = [audio.checked(rest[0], session.folder)]
     project = VERBS[verb][2](target, field, *rest)
     after: list[cues.Cue] = []
     if (scope.name, field.name) == ("strip", "filter"):

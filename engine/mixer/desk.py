@@ -34,6 +34,7 @@ CHANNEL = record(
     strip=WHOLE,
     exempt=WHOLE,  # 1 if it is the source of its own strip's duck
     choke=WHOLE,
+    twin=WHOLE,  # the channel of a stereo sound's right side
     faulted=WHOLE,
     effect_address=WHOLE,
     wheel=REAL,  # semitones of pitch bend
@@ -81,9 +82,10 @@ STRIP_GROUP = record(
     eq=equaliser.EQUALISER,
 )
 
+TO_MASTER = -1
 TAPE = record(
     serial=WHOLE,  # 0 for a free one
-    strip=WHOLE,
+    strip=WHOLE,  # or TO_MASTER
     address=WHOLE,  # of its stereo frames
     frames=WHOLE,
     position=WHOLE,  # in them, of this tick's first frame; below 0 before it starts

@@ -37,15 +37,18 @@ def render(desks: Record, out: Samples, first: int, last: int) -> None:
 
 
 @kernel(_DESKS, _NOTES, _PARAMS)
-def start(desks: Record, notes: Record, params: Samples) -> None:
-    voices.start(desks[0], notes[0], params)
+def start(desks: Record, notes: Record, params: Samples) -> int:
+    return voices.start(desks[0], notes[0], params)
 
 
 @kernel(_DESKS, np.int64)
 def release(desks: Record, serial: int) -> None:
-    group, n = voices.find(desks[0], serial)
-    if group >= 0:
-        desks[0].voices[group].gate[n] = 0.0
+    """Layers that sound together are voices with one serial."""
+    for group in range(desks[0].groups_used):
+        v = desks[0].voices[group]
+        for n in range(LANES):
+            if v.serial[n] == serial:
+                v.gate[n] = 0.0
 
 
 @kernel(_DESKS, np.int64)

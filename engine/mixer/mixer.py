@@ -14,7 +14,9 @@ from engine.dsp.layout import TICK, allocate
 from engine.mixer import desk, kernels, voices
 from engine.mixer.inserts import Inserts
 from engine.mixer.patchbay import Channel, Patchbay
+from engine.mixer.reels import Reels
 from engine.mixer.tape_deck import TapeDeck
+from engine.model.engines import SAMPLER
 from engine.sequencer.events import Click, Event, Note, Release, Remix, Silence, Tape, Timed, Wheel
 from engine.synths.interface import PITCH
 
@@ -33,7 +35,7 @@ class Mixer:
         self._desk = own = self._desks[0]
         self._notes = allocate(voices.NOTE)
         self._patchbay = Patchbay(self._desks, rate)
-        self.tapes = TapeDeck(own)
+        self.tapes, self.reels = TapeDeck(own), Reels(own, rate)
         self.inserts = Inserts(own, self._patchbay.strips, _TO_STRIP, _TO_MASTER)
         self._silenced: dict[str, object] = {}  # sounds that faulted, until they are edited
 
@@ -55,6 +57,7 @@ class Mixer:
     def render(self, events: Iterable[Timed], out: np.ndarray[Any, Any]) -> None:
         """Fills `out`, whole ticks of stereo frames. The events lie within them."""
         done = 0
+        self.tapes.tend(self.frame)
         for frame, event in events:
             due = (frame - self.frame) // TICK * TICK
             if due > done:
@@ -67,6 +70,7 @@ class Mixer:
                 self.faults.append(f"{what} missed an event: {error!r}")
         kernels.render(self._desks, out, done, len(out))
         self.frame += len(out)
+        self.reels.sweep()
         if self._desk["faults"]:
             self._silence_faulty()
 
@@ -121,11 +125,15 @@ class Mixer:
         if note.params:
             params, fixed = voicing.values(params, note.params), fixed | voicing.mask(note.params)
         synth = voicing.synth
+        cuts = voices.CUTS_ITS_PITCH if synth.engine.polyphonic else voices.CUTS_ALL
+        if synth.engine is SAMPLER:
+            cuts = int(params[voicing.slots["voices"]])
         self._notes[0] = (
             synth.render.address,
             synth.oversample,
-            synth.engine.polyphonic,
-            synth.engine.melodic,
+            synth.sides,
+            cuts,
+            sound.holds(note.params),
             channel.slot,
             frame,
             note.serial,
@@ -136,7 +144,13 @@ class Mixer:
             params[PITCH] if note.pitch is None else note.pitch,
             note.velocity,
         )
-        kernels.start(self._desks, self._notes, params)
+        if synth.engine is not SAMPLER:
+            kernels.start(self._desks, self._notes, params)
+            return True
+        for reel in self.reels.for_note(sound, note, channel.notes):
+            if (voice := kernels.start(self._desks, self._notes, params)) >= 0:
+                self.reels.thread(voice, reel)
+        channel.notes += 1
         return True
 
     def _duck(self, frame: int, note: Note) -> None:

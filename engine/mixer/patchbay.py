@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.dsp.layout import LANES, Record
 from engine.mixer import kernels
-from engine.model.engines import SYNTHS
+from engine.model.engines import ENGINES
 from engine.model.kinds import Choice
 from engine.model.pattern import Params
 from engine.model.project import DELAY_BEATS, FILTER_FLAT, Project, Strip
@@ -25,7 +25,7 @@ class Voicing:
     def __init__(self, synth: interface.Synth) -> None:
         self.synth = synth
         engine = synth.engine
-        self._slots = {name: slot for slot, name in enumerate(interface.param_order(engine))}
+        self.slots = {name: slot for slot, name in enumerate(interface.param_order(engine))}
         kinds = {name: param.kind for name, param in engine.params.items()}
         self._options = {n: kind.options for n, kind in kinds.items() if isinstance(kind, Choice)}
         blank = np.zeros(interface.MAX_PARAMS, np.float32)
@@ -36,14 +36,14 @@ class Voicing:
         values = base.copy()
         for name, value in changed.items():
             options = self._options.get(name)
-            values[self._slots[name]] = options.index(value) if options else value
+            values[self.slots[name]] = options.index(value) if options else value
         return values
 
     def mask(self, names: Iterable[str]) -> int:
-        return sum(1 << self._slots[name] for name in names)
+        return sum(1 << self.slots[name] for name in names)
 
 
-VOICINGS = {name: Voicing(interface.load(engine)) for name, engine in SYNTHS.items()}
+VOICINGS = {name: Voicing(interface.load(e)) for name, e in ENGINES.items() if e.audible}
 
 
 class Slots(Generic[K]):
@@ -78,6 +78,7 @@ class Channel:
     voicing: Voicing
     params: np.ndarray[Any, Any]
     setting: tuple[Any, ...] = ()  # what its strip contributes: volume, audibility, exemption
+    notes: int = 0  # how many it has played, for round robins
 
 
 class Patchbay:
@@ -87,13 +88,18 @@ class Patchbay:
         self._desks, self._desk, self._rate = desks, desks[0], rate
         self._patched: dict[str, tuple[Strip, bool]] = {}
         self.strips: Slots[str] = Slots(self._desk["strips"]["awake"])
-        self._sounds: Slots[tuple[str, str, str]] = Slots(self._desk["channels"]["awake"])
+        self._sounds: Slots[tuple[str, str, str, int]] = Slots(self._desk["channels"]["awake"])
 
     def adopt(self, project: Project) -> None:
         """Writes what differs from the project before. Unchanged parts are the same objects."""
         self._set_master(project)
         # A sound that changes engine or strip gets a new channel, while the old one fades.
-        keys = {(strip.id, s.id, s.engine) for strip in project.strips for s in strip.sounds}
+        keys = {
+            (strip.id, sound.id, sound.engine, side)
+            for strip in project.strips
+            for sound in strip.sounds
+            for side in range(2)
+        }
         for slot in self._sounds.keep(keys):
             self._close(slot)
         for slot in self.strips.keep({strip.id for strip in project.strips}):
@@ -135,37 +141,45 @@ class Patchbay:
         group["eq"]["wanted"][:, lane] = strip.low, strip.mid, strip.high
 
     def _channel(self, strip: Strip, sound: Sound, strip_open: bool) -> Channel:
+        """A stereo sound has a channel for each side, with the same settings."""
         key = (strip.id, sound.id, sound.engine)
-        known = self.channels[sound.id] if key in self._sounds.taken else None
+        known = self.channels[sound.id] if (*key, 0) in self._sounds.taken else None
         exempt = any(other.duck_source == sound.id for other in strip.sounds)
         setting = (strip.volume, strip_open, exempt)
         if known and known.sound is sound and known.setting == setting:
             return known
-        slot, voicing = self._sounds.slot(key), VOICINGS[sound.engine]
-        own: Record = self._desk["channels"][slot]
+        voicing = VOICINGS[sound.engine]
+        slots = [self._sounds.slot((*key, side)) for side in range(voicing.synth.sides)]
         params = voicing.values(voicing.defaults, sound.params)
-        if not known:
-            effect = voicing.synth.effect
-            own["effect_address"], own["wheel"] = effect.address if effect else 0, 0
-            own["effect"]["state"], own["effect"]["dt"] = 0, 1 / self._rate
-        if not known or known.sound.params != sound.params:
-            kernels.retarget(self._desks, slot, params)
-        own["strip"], own["exempt"] = self.strips.taken[strip.id], exempt
-        own["choke"], own["open"] = sound.choke, 1
-        if sound.mute or not strip_open:
-            self._close(slot)
         # Constant power, scaled so that the centre is unity.
         angle, gain = (sound.pan + 1) * math.pi / 4, sound.volume * math.sqrt(2)
+        left, right = gain * math.cos(angle), gain * math.sin(angle)
         sends = sound.reverb * strip.volume, sound.delay * strip.volume
-        own["wanted"] = gain * math.cos(angle), gain * math.sin(angle), *sends
+        sides = [(left, right)] if len(slots) == 1 else [(left, 0), (0, right)]
+        for slot, gains in zip(slots, sides, strict=True):
+            own: Record = self._desk["channels"][slot]
+            if not known:
+                effect = voicing.synth.effect
+                own["effect_address"], own["wheel"] = effect.address if effect else 0, 0
+                own["effect"]["state"], own["effect"]["dt"] = 0, 1 / self._rate
+            own["strip"], own["exempt"] = self.strips.taken[strip.id], exempt
+            own["choke"], own["open"], own["twin"] = sound.choke, 1, slots[-1]
+            own["wanted"] = *gains, *sends
+            if sound.mute or not strip_open:
+                self._close(slot)
+            self._set_tone(slot, sound)
+        if not known or known.sound.params != sound.params:
+            kernels.retarget(self._desks, slots[0], params)
+        return Channel(slots[0], sound, voicing, params, setting, known.notes if known else 0)
+
+    def _set_tone(self, slot: int, sound: Sound) -> None:
         eq = self._desk["channel_groups"][slot // LANES]["eq"]
         eq["wanted"][:, slot % LANES] = sound.low, sound.mid, sound.high
-        chain = own["distortion"]
+        chain = self._desk["channels"][slot]["distortion"]
         chain["wanted_count"] = len(sound.distortion)
         for stage, wanted in zip(chain["stages"], sound.distortion, strict=False):
             stage["wanted_curve"] = CURVES.index(wanted.curve)
             stage["wanted"] = wanted.drive, wanted.mix, wanted.level
-        return Channel(slot, sound, voicing, params, setting)
 
     def _close(self, slot: int) -> None:
         self._desk["channels"][slot]["open"] = 0

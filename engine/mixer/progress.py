@@ -1,13 +1,13 @@
-"""Compiles the whole DSP, and says how it is getting on."""
+"""Compiles some of the DSP, and says how it is getting on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from importlib import import_module
 from typing import Any
 
 from numba.core import event
 
 
-def compile_with(report: Callable[[], None]) -> None:
+def compile_with(report: Callable[[], None], modules: Iterable[str]) -> None:
     """Calls `report` each time a function is done."""
 
     class Counter(event.Listener):  # type: ignore[misc]
@@ -18,4 +18,5 @@ def compile_with(report: Callable[[], None]) -> None:
             report()
 
     with event.install_listener("numba:compile", Counter()):
-        import_module("engine.mixer.mixer")
+        for module in modules:
+            import_module(module)

@@ -1,33 +1,50 @@
 """Starts and stops the desk's tapes, and keeps their memory alive while they play."""
 
+from collections import deque
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from engine.dsp.layout import Record
-from engine.mixer.desk import TAPES
+from engine.mixer.desk import TAPES, TO_MASTER
 from engine.sequencer.events import Tape
 
 _NEVER = 2**62  # a frame
+_AUDITION = Tape(-1, "", "", 0, 0.64)  # as loud as a new sampler's step in a new strip
 
 
 class TapeDeck:
     def __init__(self, desk: Record) -> None:
         # Stereo float32 frames at the mixer's rate, by path. A loader swaps it whole.
         self.recordings: Mapping[str, np.ndarray[Any, Any]] = {}
-        self._desk, self._tapes = desk, desk["tapes"]
-        self._loaded: list[np.ndarray[Any, Any] | None] = [None] * TAPES
+        self.auditions: deque[np.ndarray[Any, Any] | None] = deque()  # each ends the one before
+        self.spent: deque[object] = deque()  # for the loader to free, off the audio thread
+        self._desk, self._tapes, self._serials = desk, desk["tapes"], desk["tapes"]["serial"]
+        self._loaded: dict[int, np.ndarray[Any, Any]] = {}  # by tape
 
     def start(self, tape: Tape, frame: int, strip: int) -> None:
         """A file that is missing or still loading is silent."""
-        frames = self.recordings.get(tape.path)
+        self._start(tape, self.recordings.get(tape.path), frame, strip)
+
+    def tend(self, frame: int) -> None:
+        """Before each block: starts an audition, and lets go of what has ended."""
+        if self._loaded:
+            ended = [index for index in self._loaded if not self._serials[index]]
+            self.spent.extend(self._loaded.pop(index) for index in ended)
+        while self.auditions:
+            self.release(_AUDITION.serial, frame)
+            frames = self.auditions.popleft()
+            if not (self.auditions or self._serials.all()):
+                self._start(_AUDITION, frames, frame, TO_MASTER)
+
+    def _start(self, tape: Tape, frames: Any, frame: int, strip: int) -> None:
         if frames is None or tape.skipped >= len(frames):
             return
-        free = np.flatnonzero(self._tapes["serial"] == 0)
+        free = np.flatnonzero(self._serials == 0)
         if not len(free):
             raise OverflowError(f"more than {TAPES} audio clips at once")
-        own, self._loaded[free[0]] = self._tapes[free[0]], frames
+        own, self._loaded[int(free[0])] = self._tapes[free[0]], frames
         own["serial"], own["strip"], own["gain"] = tape.serial, strip, tape.gain
         own["address"], own["frames"] = frames.ctypes.data, len(frames)
         own["start"], own["stop"] = frame, _NEVER

@@ -3,6 +3,7 @@
 from engine.dsp.compiler import floats_at, stage
 from engine.dsp.layout import TICK, Record
 from engine.dsp.maths import clip, eased, ramp
+from engine.mixer.desk import TO_MASTER
 
 
 @stage
@@ -11,7 +12,8 @@ def render(desk: Record) -> None:
         t = desk.tapes[index]
         if not t.serial:
             continue
-        strip, samples = desk.strips[t.strip], floats_at(t.address)
+        strip, samples = desk.strips[max(t.strip, 0)], floats_at(t.address)
+        bus = desk.master.bus[:] if t.strip == TO_MASTER else strip.bus[0]
         first, last = max(t.start - desk.frame, 0), min(t.frames - t.position, TICK)
         before = t.presence
         if first == 0:
@@ -20,9 +22,12 @@ def render(desk: Record) -> None:
         for i in range(first, last):
             gain = t.gain * eased(ramp(before, t.presence, i))
             for side in range(2):
-                strip.bus[0, side, i] += samples[2 * (t.position + i) + side] * gain
+                bus[side, i] += samples[2 * (t.position + i) + side] * gain
         t.position += TICK
-        strip.fed = desk.tail
+        if t.strip == TO_MASTER:
+            desk.master.fed = 1
+        else:
+            strip.fed = desk.tail
         if t.position >= t.frames or (desk.frame >= t.stop and t.presence == 0.0):
             t.serial = 0
     while desk.tapes_used and not desk.tapes[desk.tapes_used - 1].serial:

@@ -17,10 +17,12 @@ from engine.synths.interface import LEVEL, MAX_PARAMS, PITCH
 _INAUDIBLE = 1e-4
 _RUNAWAY = 1e6  # energy in a tick; no working voice comes near it
 
+CUTS_ALL, CUTS_ITS_PITCH, CUTS_NONE = range(3)  # in the order of the sampler's `voices`
 NOTE = record(
     synth=WHOLE,
     oversample=WHOLE,
-    polyphonic=WHOLE,
+    sides=WHOLE,
+    cuts=WHOLE,  # which of its sound's earlier voices
     held=WHOLE,  # 1 if a release will follow
     channel=WHOLE,
     frame=WHOLE,
@@ -56,7 +58,8 @@ def _make_room(desk: Record, note: Record, tied: int) -> None:
             if v.serial[n] == 0 or v.leaving[n] or v.serial[n] == tied:
                 continue
             if v.channel[n] == note.channel:
-                cut = not note.polyphonic or v.note[n] == note.pitch
+                same = v.note[n] == note.pitch
+                cut = note.cuts == CUTS_ALL or (note.cuts == CUTS_ITS_PITCH and same)
             else:
                 cut = choke != 0 and desk.channels[v.channel[n]].choke == choke
             if cut and v.born[n] < note.frame:
@@ -83,7 +86,7 @@ def _free_lane(desk: Record, note: Record) -> tuple[int, int]:
                     return group, n
     if empty >= 0:
         v = desk.voices[empty]
-        v.synth, v.oversample = note.synth, note.oversample
+        v.synth, v.oversample, v.sides = note.synth, note.oversample, note.sides
         v.dt, v.tick = desk.dt / real(note.oversample), desk.dt * real(TICK)
         v.noise_gain = sqrt(1.0 / (48000.0 * v.dt))
         desk.groups_used = max(desk.groups_used, empty + 1)
@@ -91,7 +94,8 @@ def _free_lane(desk: Record, note: Record) -> tuple[int, int]:
 
 
 @stage
-def start(desk: Record, note: Record, params: Samples) -> None:
+def start(desk: Record, note: Record, params: Samples) -> int:
+    """Returns the new voice's place among all lanes, or -1 if there is no new one."""
     group, n = find(desk, note.slide_serial) if note.slide_serial else (-1, 0)
     v = desk.voices[max(group, 0)]
     # A slide from a note that is still held takes that voice over, without a new attack.
@@ -104,7 +108,7 @@ def start(desk: Record, note: Record, params: Samples) -> None:
     else:
         group, n = _free_lane(desk, note)
         if group < 0:
-            return
+            return -1
         v = desk.voices[group]
         v.count += 1
         for row in range(len(v.state)):
@@ -123,6 +127,7 @@ def start(desk: Record, note: Record, params: Samples) -> None:
     v.bend_rate[n] = abs(v.bend[n]) * v.tick / note.glide
     for p in range(MAX_PARAMS):
         v.wanted[p, n] = desk.channels[note.channel].effect.params[p] = params[p]
+    return -1 if legato else group * LANES + n
 
 
 @stage
@@ -148,9 +153,9 @@ def _finish(v: Record) -> None:
         v.energy[n] = 0.0
         v.age[n] += v.tick
         v.leaving[n] = 1.0 if v.alive[n] < _INAUDIBLE else v.leaving[n]
-    for i in range(TICK):
+    for i in range(TICK * v.sides):
         for n in simd(LANES):
-            v.out[i, n] *= ramp(v.gain_before[n], v.gain[n], i)
+            v.out[i, n] *= ramp(v.gain_before[n], v.gain[n], i & (TICK - 1))
             v.energy[n] += v.out[i, n] * v.out[i, n]
 
 
@@ -164,6 +169,11 @@ def _deliver(desk: Record, v: Record, n: int) -> None:
         late = (v.born[n] & (TICK - 1)) + (decimator.LATENCY if v.oversample == 1 else 0)
         for i in simd(TICK):
             channel.bus[late + i] += v.out[i, n]
+        if v.sides == 2:
+            twin = desk.channels[channel.twin]
+            twin.heard = 1
+            for i in range(TICK):
+                twin.bus[late + i] += v.out[TICK + i, n]
     else:
         channel.faulted = desk.faults = 1
     if v.presence[n] == 0.0 or not sane:

@@ -166,7 +166,7 @@ SAMPLER = _engine(
     _place("end", 1.0, "Where it ends, or loops back"),
     Field("slice", NumberOrOff(0, MAX_CUTS), 0, "Plays one slice, in place of start to end"),
     _choice("reverse", "off on", "off", "Plays from the end to the start"),
-    _choice("gate", "off on", "off", "Ends with the note; otherwise the sample plays whole"),
+    _choice("gated", "off on", "off", "Ends with the note; otherwise the sample plays whole"),
     _choice("loop", "off on", "off", "Repeats for as long as the note is held"),
     _place("loop_start", 0.0, "Where the loop begins, if that is after the start"),
     _ms("crossfade", 1, 1000, 10, "Overlap at the loop's seam"),

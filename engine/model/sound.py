@@ -79,7 +79,7 @@ class Sound(Value, frozen=True):
         if self.engine != SAMPLER.name:
             return self.spec.melodic
         params = {**self.params, **(locks or {})}
-        return "on" in (params.get("gate"), params.get("loop"))
+        return "on" in (params.get("gated"), params.get("loop"))
 
     def all_layers(self) -> tuple[Layer, ...]:
         """Each with its file named. A plain sample is one layer."""

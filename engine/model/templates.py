@@ -101,7 +101,7 @@ TEMPLATES: Mapping[str, Mapping[str, Template]] = {
 # fmt: on
 
 # What part of its file a sampler plays, and on which note, is no matter of timbre.
-_FIT_TO_SAMPLE = ("pitch", "root", "start", "end", "slice", "gate", "loop", "loop_start", "voices")
+_FIT_TO_FILE = ("pitch", "root", "start", "end", "slice", "gated", "loop", "loop_start", "voices")
 
 
 def template_name(sound: Sound) -> str:
@@ -115,7 +115,7 @@ def randomised(sound: Sound, rng: Random) -> Sound:
     for name, param in sound.spec.params.items():
         if name in sound.pinned or (sound.spec.melodic and isinstance(param.kind, Pitch)):
             continue  # a melodic sound stays in tune with the others
-        if sound.spec is SAMPLER and name in (*_FIT_TO_SAMPLE, "level"):
+        if sound.spec is SAMPLER and name in (*_FIT_TO_FILE, "level"):
             continue
         if sound.spec.audible:  # a midi sound stays on its channel and program
             drawn[name] = param.default

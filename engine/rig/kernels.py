@@ -1,21 +1,22 @@
 """Getting hold of the compiled DSP. Nothing else in the rig imports numba, even indirectly.
 
-The first time, a child process compiles and this one loads the result: the compiler's memory
-goes with the child, and its long hold on the GIL is the child's too.
+The first time, child processes compile and this one loads the result: the compiler's memory
+goes with them, and its long hold on the GIL is theirs too.
 """
 
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from engine.dsp import cache
-from engine.model.engines import SYNTHS
+from engine.model.engines import ENGINES
 from engine.model.errors import UserError
 from engine.rig.lock import FileLock
 
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 Progress = Callable[[float], None]
 
-_STEPS = 188 + 6 * len(SYNTHS)  # about how many functions numba compiles
+_STEPS = 220 + 6 * len(ENGINES)  # about how many functions numba compiles
 _STALE_AFTER = 30 * 24 * 3600  # seconds
 
 
@@ -58,21 +59,27 @@ def compile_once(progress: Progress = lambda done: None) -> None:
 
 
 def _run_compiler(progress: Progress) -> None:
+    """The synths and the mixer share no machine code, so with two cores each has a child."""
     root = str(Path(__file__).parents[2])
     code = f"import sys; sys.path.insert(0, {root!r}); from {__name__} import compile_all as c; c()"
-    with (
-        tempfile.TemporaryFile() as errors,
-        subprocess.Popen(
-            [sys.executable, "-P", "-c", code],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=errors,
-        ) as child,
-    ):
-        assert child.stdout
-        for done, _ in enumerate(child.stdout, 1):
+    synths = [f"engine.synths.{e.name.replace('-', '_')}" for e in ENGINES.values() if e.audible]
+    mixer = ["engine.mixer.kernels"]
+    shares = [mixer, synths] if (os.cpu_count() or 1) > 1 else [mixer + synths]
+    reading, writing = os.pipe()
+    with ExitStack() as stack:
+        errors, children = stack.enter_context(tempfile.TemporaryFile()), []
+        lines = stack.enter_context(os.fdopen(reading, "rb"))
+        with os.fdopen(writing, "wb") as out:
+            for modules in shares:
+                command = [sys.executable, "-P", "-c", code, *modules]
+                child = subprocess.Popen(
+                    command, stdin=subprocess.DEVNULL, stdout=out, stderr=errors
+                )
+                children.append(stack.enter_context(child))
+                stack.callback(child.kill)  # if this process is interrupted
+        for done, _ in enumerate(lines, 1):
             progress(min(done / _STEPS, 0.99))
-        if child.wait():
+        if any(child.wait() for child in children):
             errors.seek(0)
             reason = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
             raise UserError(f"the sound engine would not compile: {reason or 'it was killed'}")
@@ -87,7 +94,7 @@ def _prune(current: Path) -> None:
 
 
 def compile_all() -> None:
-    """The child: prints a line for each function compiled. It ends if nobody is reading."""
+    """A child: prints a line for each function compiled. It ends if nobody is reading."""
     from engine.mixer.progress import compile_with
 
-    compile_with(lambda: print(flush=True))
+    compile_with(lambda: print(flush=True), sys.argv[1:])

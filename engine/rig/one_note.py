@@ -5,11 +5,14 @@ from typing import Any
 import numpy as np
 
 from engine.commands.design import SOUND_RATE
+from engine.model.engines import SAMPLER
+from engine.model.errors import UserError
 from engine.model.pattern import Pattern
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
 from engine.rig import kernels
 from engine.rig.player import Player
+from engine.rig.recordings import Recordings
 from engine.sequencer import cues
 
 _BLOCK = 512  # frames: short, since the kernel holds the GIL and the audio thread may want it
@@ -24,10 +27,17 @@ def render_sound(project: Project, sound: Sound) -> np.ndarray[Any, Any]:
     strip = Strip("", "", "", volume=2 / _HEADROOM, sounds=(dry,), patterns=(Pattern("", ""),))
     player = Player(kernels.mixer_class()(SOUND_RATE))
     alone = Project(bpm=project.bpm, strips=(strip,))
-    player.inbox.append((cues.Adopt(alone), cues.Hit(sound.id, velocity=1)))
+    batch = cues.Adopt(alone), cues.Hit(sound.id, velocity=1)
+    longest: float = _LONGEST
+    if sound.spec is SAMPLER:
+        faults, loaded = Recordings(player).load_for(batch), player.mixer.reels.samples
+        if faults or not loaded:
+            raise UserError(faults[0] if faults else f"{sound.name} has no sample")
+        longest += max(sample.frames for sample in loaded.values()) / SOUND_RATE
+    player.inbox.append(batch)
     blocks: list[np.ndarray[Any, Any]] = []
     blocks_of_tail = 4  # for the latency, the chorus and the filters
-    while blocks_of_tail and len(blocks) * _BLOCK < _LONGEST * SOUND_RATE:
+    while blocks_of_tail and len(blocks) * _BLOCK < longest * SOUND_RATE:
         blocks.append(np.empty((_BLOCK, 2), np.float32))
         player.fill(blocks[-1])
         blocks_of_tail -= player.mixer.voice_count == 0

@@ -118,7 +118,7 @@ class Playhead:
         sound, earlier = self.sound, self._last if step.slide else []
         params = sound.params_on(step)
         own_pitch = params.get("pitch", sound.param("pitch"))
-        end = start + held if sound.spec.melodic else None
+        end = start + held if sound.holds(params) else None
         self._last = []
         for index, pitch in enumerate(sorted(pitches) or (None,)):
             after = earlier[index] if index < len(earlier) else None

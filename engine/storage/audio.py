@@ -94,6 +94,14 @@ class Source(NamedTuple):
         return self.frames / self.rate
 
 
+def checked(word: str, folder: Path) -> str:
+    """The path that a command names, as a project holds it, if the file can be played."""
+    path = files.resolved(word, folder)
+    stored = storable(path)
+    seconds_of(path)
+    return stored
+
+
 def seconds_of(path: Path) -> float:
     """It also shows that the file can be played, without reading it all."""
     with opened(path) as source:

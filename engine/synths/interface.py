@@ -23,15 +23,36 @@ import numpy as np
 from engine.dsp import decimator
 from engine.dsp.compiler import plugin
 from engine.dsp.layout import LANES, REAL, TICK, WHOLE, Record, many, reals, record, rows, view
-from engine.model.engines import Engine
+from engine.model.engines import SAMPLER, Engine
 
 MAX_PARAMS = 24
 MAX_OVERSAMPLE = 4
 LEVEL, PITCH = 0, 1  # the parameters that every engine has come first
 
+FRACTION_BITS = 32
+FRAME = 1 << FRACTION_BITS  # a reel's unit is this much finer than a frame
+
+# A sampler voice's way through its file.
+REEL = record(
+    left=WHOLE,  # the addresses of the file's sides
+    right=WHOLE,
+    kernels=WHOLE,  # and of the table that interpolates them
+    direction=WHOLE,  # 1 or -1
+    played=WHOLE,
+    origin=WHOLE,
+    length=WHOLE,
+    loop=WHOLE,  # how far it goes back on reaching its length; 0 ends it there
+    fade_in=WHOLE,
+    fade_out=WHOLE,  # or the loop's overlap
+    left_gain=REAL,
+    right_gain=REAL,
+    tune=REAL,  # semitones
+)
+
 VOICES = record(
     synth=WHOLE,  # its function's address
     oversample=WHOLE,
+    sides=WHOLE,  # with 2, the right follows the left in `out`
     count=WHOLE,  # of busy lanes
     dt=REAL,
     tick=REAL,
@@ -48,6 +69,7 @@ VOICES = record(
     decimator=decimator.STATE,
     out=rows(TICK * MAX_OVERSAMPLE),
     scratch=rows(TICK * MAX_OVERSAMPLE),
+    reels=many(REEL, LANES),
     # The rest is the mixer's.
     wanted=rows(MAX_PARAMS),
     note=rows(),
@@ -84,6 +106,7 @@ class Synth:
     render: Any  # compiled, as is the effect
     oversample: int
     effect: Any = None
+    sides: int = 1
 
 
 def param_order(engine: Engine) -> list[str]:
@@ -91,14 +114,21 @@ def param_order(engine: Engine) -> list[str]:
 
 
 def synth(
-    engine: Engine, *, oversample: int = 1, effect: Any = None, **state: np.dtype[Any]
+    engine: Engine,
+    *,
+    oversample: int = 1,
+    effect: Any = None,
+    sides: int = 1,
+    **state: np.dtype[Any],
 ) -> Callable[[Callable[[Record], None]], Synth]:
-    """Compiles a synth's function. `oversample` is 1, 2 or 4."""
+    """Compiles a synth's function. `oversample` is 1, 2 or 4, and only 1 if there are two sides."""
     shared = "dt tick noise_gain hz transposed gate age alive seed out scratch"
+    if engine is SAMPLER:
+        shared += " reels serial note bend wheel"
     params = dict.fromkeys(param_order(engine), rows())
     before = {f"{name}_before": row for name, row in params.items()}
     layout = view(VOICES, shared, params=params, params_before=before, state=state)
-    return lambda function: Synth(engine, plugin(function, layout), oversample, effect)
+    return lambda function: Synth(engine, plugin(function, layout), oversample, effect, sides)
 
 
 def effect(engine: Engine, **state: np.dtype[Any]) -> Callable[[Callable[[Record], None]], Any]:

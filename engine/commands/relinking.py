@@ -1,0 +1,103 @@
+"""The audio files that a project needs: which are missing, finding them, and gathering them."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from engine.commands.registry import command
+from engine.commands.session import Session
+from engine.model.errors import UserError, listed, quoted, unknown
+from engine.model.names import folded, new_id
+from engine.model.paths import paths_in, with_paths
+from engine.model.project import Project
+from engine.storage import audio, files, gathering, projects
+from engine.storage.gathering import name_of
+from engine.storage.work import title_of
+
+
+def _moved(project: Project, moves: Mapping[str, str]) -> Project:
+    return with_paths(project, lambda path: moves.get(path, path))
+
+
+def _files(count: int) -> str:
+    return f"{count} file{'s' * (count != 1)}"
+
+
+def _answer(project: Project, done: str) -> dict[str, Any]:
+    lost = gathering.missing(project)
+    still = f". Still missing: {listed([name_of(path) for path in lost])}" if lost else ""
+    return {"ok": True, "message": done + still, "missing": lost}
+
+
+@command("sample missing")
+def list_missing(session: Session) -> dict[str, Any]:
+    """Lists the audio files that are not where the project has them, and the sounds of each."""
+    users: dict[str, list[str]] = {path: [] for path in gathering.missing(session.project)}
+    for sound in session.project.sounds():
+        for path in {layer.sample for layer in sound.all_layers()} & users.keys():
+            users[path].append(sound.name)
+    return {"missing": [{"path": path, "sounds": names} for path, names in users.items()]}
+
+
+def _held(session: Session, word: str) -> str:
+    """The project's file that a word names. Of namesakes, one that is missing is meant."""
+    paths = paths_in(session.project)
+    if (whole := str(files.resolved(word, session.folder))) in paths:
+        return whole
+    named = [path for path in paths if folded(name_of(path)) == folded(word)]
+    named = [path for path in named if not os.path.isfile(path)] or named  # noqa: PTH113
+    if len(named) > 1:
+        raise UserError(f"{len(named)} files are named {quoted(word)}; give its whole path")
+    if not named:
+        raise unknown("file of this project", word, map(name_of, paths))
+    return named[0]
+
+
+@command("sample relink OLD PATH")
+def relink(session: Session, old_word: str, word: str) -> dict[str, Any]:
+    """Puts a file in the place of another, named by its path or its name, wherever that is used.
+    Settings stay. Missing files from the old folder are looked for in the new one."""
+    old, new = _held(session, old_word), audio.checked(word, session.folder)
+    beside = [p for p in gathering.missing(session.project) if Path(p).parent == Path(old).parent]
+    found = gathering.search(beside, Path(new).parent, deep=False)
+    moves = {path: likely[0] for path, likely in found.items() if len(likely) == 1} | {old: new}
+    session.commit(_moved(session.project, moves))
+    return _answer(session.project, f"Relinked {_files(len(moves))}")
+
+
+@command("sample find FOLDER")
+def find_missing(session: Session, word: str) -> dict[str, Any]:
+    """Relinks every missing file that has a namesake in a folder, or in any within it."""
+    found = gathering.search(
+        gathering.missing(session.project), files.resolved(word, session.folder)
+    )
+    moves = {path: likely[0] for path, likely in found.items() if len(likely) == 1}
+    session.commit(_moved(session.project, moves))
+    done = f"Relinked {_files(len(moves))}"
+    if unsure := [name_of(path) for path in found if path not in moves]:
+        done += f". Different files share the name of {listed(unsure)}, so relink each by itself"
+    return _answer(session.project, done)
+
+
+@command("gather [FOLDER]")
+def gather(session: Session, word: str = "") -> dict[str, Any]:
+    """Copies every audio file that the project plays into a folder, by default its own, and saves
+    it there. That becomes its file."""
+    work = session.work
+    if not (word or work.path):
+        raise UserError("the project has no file yet; use gather FOLDER")
+    folder = files.resolved(word or str(work.path and work.path.parent), session.folder)
+    path = folder / (work.path.name if work.path else new_id(work.title) + projects.SUFFIX)
+    if path != work.path and os.path.lexists(path):
+        raise UserError(f"{files.shown(path)} exists already; choose another folder")
+    audio.storable(folder)
+    lost = set(gathering.missing(work.project))
+    present = [each for each in paths_in(work.project) if each not in lost]
+    with gathering.copied(present, folder) as moves:
+        project = _moved(work.project, moves)
+        projects.save(project, path)
+    session.commit(project)
+    session.work = replace(session.work, title=title_of(path), path=path, kept=session.project)
+    return _answer(project, f"Gathered {_files(len(present))} and saved {files.shown(path)}")
