@@ -331,6 +331,11 @@ class Render:
         frame = frame_at(self._instant) - self._start
         return {"frame": frame, "audio": None, "load": 0.0, "xruns": 0, "pid": os.getpid()}
 
+    def export_midi(self, project: Project, path: Path, bars: float | None) -> list[str]:
+        from engine.rig.export import export  # which is itself a render
+
+        return export(project, path, bars=bars).warnings
+
     def keep(self, work: Work) -> None:
         """A script's work is not kept: the script can make it again."""
 

@@ -152,7 +152,7 @@ def _key(note: Note) -> StepKey:
 
 
 def _is_held(event: Event) -> bool:
-    return isinstance(event, Tape) or (isinstance(event, Note) and event.sound.spec.melodic)
+    return isinstance(event, Tape) or (isinstance(event, Note) and event.sound.holds(event.params))
 
 
 def _ringing(project: Project) -> float:

@@ -1,4 +1,4 @@
-"""`stepdeck render`."""
+"""`stepdeck render` and `stepdeck export`."""
 
 import json
 import signal
@@ -32,6 +32,17 @@ def render_file(
         done = render(
             loaded, out, commands=commands, events=events, progress=progress, **numbers, **choices
         )
+    _report(done)
+
+
+def export_file(
+    project: str, out: Path, script_file: Path | None, for_app: bool, bars: float | None
+) -> None:
+    from engine.rig.export import export
+
+    loaded, commands = _inputs(project, script_file, out)
+    with _working("Exporting", for_app) as progress:
+        done = export(loaded, out, bars=bars, commands=commands, progress=progress)
     _report(done)
 
 
