@@ -58,20 +58,31 @@ def about(path: Path, doing: str, blame: type[Exception] = UserError) -> Iterato
         raise UserError(f"cannot {doing} {shown(path)}: {reason}") from None
 
 
-def read_text(path: Path, limit: int, *, pipes: bool = False) -> str:
-    """A text file in UTF-8, -16 or -32, with plain line ends. Use it within `about`."""
+def read_bytes(path: Path, limit: int, *, pipes: bool = False) -> bytes:
+    """Use it within `about`."""
     if not (pipes or path.is_file() or path.is_dir()) and path.exists():
         raise UserError("it is not an ordinary file")  # opening a pipe would wait for ever
     with path.open("rb") as file:
         if os.fstat(file.fileno()).st_size > limit or len(data := file.read(limit + 1)) > limit:
             raise UserError(f"it is larger than the limit of {limit / MB:g} MB")
-    return decode_text(data)
+    return data
+
+
+def read_text(path: Path, limit: int, *, pipes: bool = False) -> str:
+    """A text file in UTF-8, -16 or -32, with plain line ends. Use it within `about`."""
+    return decode_text(read_bytes(path, limit, pipes=pipes))
+
+
+def encoding_of(start: bytes) -> str:
+    """By the first four bytes of some text."""
+    encoding = next((name for mark, name in _MARKS if start.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and start[:2].count(0) == 1:  # UTF-16 without its mark
+        return "utf-16-le" if start[0] else "utf-16-be"
+    return encoding
 
 
 def decode_text(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data[:2].count(0) == 1:  # UTF-16 without its mark
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    encoding = encoding_of(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:

@@ -47,3 +47,35 @@ def render(
     numbers = {"bars": bars, "rate": rate, "block": block, "tail": tail}
     choices = {"depth": depth and depth.lower(), "stems": stems, "loop": loop}
     render_file(project, out, script, events, for_app, numbers, **choices)
+
+
+@cli.command()
+def export(
+    project: Annotated[
+        str, typer.Argument(metavar="PROJECT", help="A project file, or demo:NAME.")
+    ],
+    out: Annotated[Path, typer.Option("--out", "-o", metavar="OUT", help="A .mid file.")],
+    bars: Bars = None,
+    script: Script = None,
+    for_app: ForApp = False,
+) -> None:
+    """Write what a render plays to a MIDI file."""
+    from tui.cli.render import export_file
+
+    export_file(project, out, script, for_app, bars)
+
+
+@cli.command("import")
+def import_file(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A MIDI file or a drum kit.")],
+    out: Annotated[
+        str, typer.Option("--out", "-o", metavar="PROJECT", help="Made, or else added to.")
+    ],
+    drums: Annotated[
+        str, typer.Option(metavar="CHANNELS|none", help="Channels besides 10 that hold drums.")
+    ] = "",
+) -> None:
+    """Add a MIDI file or a drum kit to a project."""
+    from tui.cli.importing import import_into
+
+    import_into(out, file, drums)
