@@ -1,13 +1,15 @@
 """`stepdeck ctl`."""
 
+import io
 import json
-import os
 import sys
 from collections.abc import Iterator
+from typing import cast
 
 from engine.commands import words as lines
 from engine.model.errors import UserError
 from engine.rig.client import Client, NoRigError, connect
+from engine.storage import files
 
 
 def ctl(rig: str, words: list[str]) -> None:
@@ -41,11 +43,15 @@ def _run_lines(client: Client) -> None:
 
 def _stdin_lines() -> Iterator[str]:
     """Lines as they arrive. Of one that is too long, only enough is kept to refuse it by."""
-    stream, limit = sys.stdin.buffer, lines.MAX_LINE + 2
+    raw, limit = cast(io.BufferedReader, sys.stdin.buffer), lines.MAX_LINE + 2
+    encoding = files.encoding_of(raw.peek(4))
+    # Stray bytes are kept, as they are in arguments, since a file's name may hold them.
+    errors = "surrogateescape" if encoding.startswith("utf-8") else "replace"
+    stream = io.TextIOWrapper(raw, encoding, errors)
     while line := stream.readline(limit):
         rest = line
-        while len(rest) == limit and not rest.endswith(b"\n"):
+        while len(rest) == limit and not rest.endswith("\n"):
             rest = stream.readline(limit)
-        if b"\0" in line:
-            raise UserError("stdin is not UTF-8 text")
-        yield os.fsdecode(line).removeprefix("\ufeff").rstrip("\r\n")
+        if "\0" in line:
+            raise UserError("stdin is not text")
+        yield line.removeprefix("\ufeff").rstrip("\n")
