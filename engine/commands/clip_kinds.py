@@ -7,7 +7,7 @@ from engine.commands import scopes, words
 from engine.commands.song import snapshot_named
 from engine.model import automation, timeline
 from engine.model.errors import UserError
-from engine.model.kinds import FilePath
+from engine.model.kinds import Text
 from engine.model.project import Project
 from engine.model.timeline import (
     AnyContent,
@@ -48,7 +48,7 @@ def _automation(project: Project, folder: Path, setting: str) -> Made:
         raise UserError("name the setting in quotes, as `set` does: 'param Bass cutoff'")
     found, (*address, name) = kind.find(project, *said[1:-1]), said[1:]
     name = found.field(name).name
-    if kind.name in timeline.SCOPES and not isinstance(found.field(name).kind, FilePath):
+    if kind.name in timeline.SCOPES and not isinstance(found.field(name).kind, Text):
         named = project.strip_named if kind.name == "strip" else project.sound_named
         owner, part = named(address[0]).id if address else "", "".join(address[1:]).lower()
         target = timeline.Target(kind.name, name, owner, part)

@@ -58,7 +58,8 @@ def _cut(project: Project, name: str, number: str) -> Target:
     def write(name: str, place: float) -> Project:
         return project.with_sound(sound.but(cuts=(*cuts[:index], place, *cuts[index + 1 :])))
 
-    field = Field("place", kind, cuts[index], "How far into the file it lies")
+    default = 0 if not index else 1 if index + 1 == len(cuts) else round((low + high) / 2, 6)
+    field = Field("place", kind, float(default), "How far into the file it lies")
     return Target(f"{sound.name}, cut {index + 1}", {"place": field}, lambda _: cuts[index], write)
 
 
