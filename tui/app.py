@@ -1,7 +1,7 @@
 """The app: it wires the rig's client to the views, and keys and the mouse to actions."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -26,7 +26,7 @@ from tui.keymap import load_keymap
 from tui.modes import Mode
 from tui.mouse import Mouse
 from tui.pointer import Pointer
-from tui.revival import REVIVING, Revival
+from tui.revival import REVIVING, Revival, Revive
 from tui.scene import Scene
 from tui.screens.editors import SoundEditor
 from tui.screens.rack import Rack
@@ -56,11 +56,12 @@ class StepdeckApp(App[None], inherit_bindings=False):
         client: Client,
         *,
         rig: str | None = None,
-        revive: Callable[[Client], Client] | None = None,
+        revive: Revive | None = None,
         can_detach: bool = True,
-        low_bandwidth: bool = False,
+        settings: Collection[str] = (),
     ) -> None:
-        """Given the rig's name, it keeps a bookmark. `revive` replaces a rig that has died."""
+        """Given the rig's name, it keeps a bookmark. `revive` replaces a rig that has died.
+        `settings` are turned on, whatever the config file says."""
         super().__init__()
         self.client, self.can_detach = client, can_detach
         self.bookmark, self.revival, self.feed = Bookmark(self, rig), Revival(self, revive), Feed()
@@ -79,7 +80,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
         self._meters = SlowMeters()
         self._fetching: asyncio.Task[None] | None = None
 
-        self.config, faults = load_config()
+        self.config, faults = load_config(settings)
         themes, theme_faults = load_themes()
         self.keymap, key_faults = load_keymap(self.config.keymap, ACTIONS)
         client.notices.extend(faults + theme_faults + key_faults)
@@ -87,9 +88,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
         depth = depth_of(None if self.no_color else self.console.color_system)
         fallback = themes[FOR_16_COLOURS if depth in ("standard", "none") else DEFAULT]
         theme = themes.get(remembered_theme() or "", fallback)
-        self.look = Look(
-            theme, self.config.draws_ascii, depth, low_bandwidth or self.config.low_bandwidth
-        )
+        self.look = Look(theme, self.config.draws_ascii, depth, self.config.low_bandwidth)
         self.wear(theme)
 
     @property
@@ -98,6 +97,10 @@ class StepdeckApp(App[None], inherit_bindings=False):
         while not self.view.applies(scene):
             self.view = self.view.parent or self.rack
         return scene
+
+    @property
+    def is_leaving(self) -> bool:
+        return self._exit
 
     @property
     def folder(self) -> Path:
@@ -123,7 +126,6 @@ class StepdeckApp(App[None], inherit_bindings=False):
         yield self.stage
 
     def on_mount(self) -> None:
-        self._loop_in_use = asyncio.get_running_loop()
         self.client.on_change = self.draw_soon
         if not self.bookmark.restore():
             self.show_arrangement()
@@ -225,7 +227,9 @@ class StepdeckApp(App[None], inherit_bindings=False):
 
     def detach_soon(self) -> None:
         """Safe in a signal handler."""
-        self._loop_in_use.call_soon_threadsafe(self.exit)
+        if self._loop is None:  # the terminal has not been touched yet, or has been put back
+            raise SystemExit
+        self._loop.call_soon_threadsafe(self.exit)
 
     def draw_soon(self) -> None:
         """From any thread. However many changes come meanwhile, they make one draw."""
@@ -238,7 +242,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
         if not self._draw_queued:  # a key has caused a draw since
             return
         if (wait := self.feed.wait) > 0:
-            self._loop_in_use.call_later(wait, self.call_later, self._draw_in_turn)
+            asyncio.get_running_loop().call_later(wait, self.call_later, self._draw_in_turn)
         else:
             self.draw(asked=False)
 

@@ -84,16 +84,15 @@ class Bookmark:
             asyncio.get_running_loop().call_later(_SETTLE, self._note)
 
     def write(self) -> None:
-        """From any thread."""
+        """From any thread. Of several terminals, the one that moved last has the bookmark."""
         with self._writing, suppress(UserError, RuntimeError):  # or a view changed meanwhile
-            if self._path:
-                files.write_bytes(self._path, self._encoded())
+            if self._path and (now := self._encoded()) != self._latest:
+                self._latest = now
+                files.write_bytes(self._path, now)
 
     def _note(self) -> None:
-        """Of several terminals, the one that moved last has the bookmark."""
         self._due = False
-        if (now := self._encoded()) != self._latest:
-            self._latest = now
+        if self._encoded() != self._latest:  # a slow disk must not hold up the keys
             threading.Thread(target=self.write, name="bookmark", daemon=True).start()
 
     def _encoded(self) -> bytes:

@@ -12,11 +12,13 @@ from engine.rig.client import Client
 if TYPE_CHECKING:
     from tui.app import StepdeckApp
 
+Revive = Callable[[Client], Client | None]  # None if the rig turns out to have been quit
+
 REVIVING = "The rig has died. Restarting it from the recovery file…"
 
 
 class Revival:
-    def __init__(self, app: "StepdeckApp", revive: Callable[[Client], Client] | None) -> None:
+    def __init__(self, app: "StepdeckApp", revive: Revive | None) -> None:
         self.failure: UserError | None = None  # why the app had to end
         self._app, self._revive = app, revive
         self._task: asyncio.Task[None] | None = None
@@ -39,8 +41,8 @@ class Revival:
         if self._task:
             await asyncio.shield(self._task)
 
-    async def _replace(self, revive: Callable[[Client], Client]) -> None:
-        found: Future[Client] = Future()
+    async def _replace(self, revive: Revive) -> None:
+        found: Future[Client | None] = Future()
         found.set_running_or_notify_cancel()
 
         def work() -> None:
@@ -51,9 +53,11 @@ class Revival:
 
         threading.Thread(target=work, name="revival", daemon=True).start()  # leaving need not wait
         try:
-            self._app.adopt(await asyncio.wrap_future(found))
+            client = await asyncio.wrap_future(found)
         except UserError as error:
-            self.failure = error
-            self._app.exit()
-        else:
+            client, self.failure = None, error
+        if client:
             self._task = None
+            self._app.adopt(client)
+        else:
+            self._app.exit()

@@ -23,6 +23,7 @@ from engine.rig.replica import Replica
 
 _GREETING_TIMEOUT = 10  # seconds
 _OTHER_VERSION = "is of another version of Stepdeck"
+_MISUNDERSTOOD = msgspec.ValidationError, LookupError, AttributeError  # a model of another shape
 
 
 class NoRigError(UserError):
@@ -110,7 +111,7 @@ class Client:
             self._connection.settimeout(None)
         except TimeoutError:
             raise self._unusable("does not answer", "kill -9") from None
-        except (msgspec.ValidationError, LookupError, AttributeError):  # a model of another shape
+        except _MISUNDERSTOOD:
             raise self._unusable(_OTHER_VERSION) from None
         except OSError as error:
             if isinstance(error.__cause__, msgspec.ValidationError):
@@ -123,7 +124,7 @@ class Client:
 
     def _read(self) -> None:
         try:
-            with suppress(OSError), self._connection, self._stream:
+            with suppress(OSError, *_MISUNDERSTOOD), self._connection, self._stream:
                 while True:
                     self._take(protocol.receive(self._stream, protocol.FromRig))
                     self.on_change()

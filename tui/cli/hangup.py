@@ -2,16 +2,14 @@
 
 import fcntl
 import os
-import subprocess
-import threading
-import time
-from collections.abc import Callable
+from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 
 from engine.storage import files, folders
 
 _SSH = ("SSH_CONNECTION", "SSH_CLIENT", "SSH_TTY")
-_ASK_TMUX_EVERY = 2  # seconds
+_SERVERS = {"sshd", "sshd-session", "dropbear", "mosh-server"}
 
 
 class Presence:
@@ -32,33 +30,17 @@ class Presence:
         return True
 
 
-class Distance:
+def is_remote() -> bool:
     """Whether the user is at the far end of SSH, where a hang-up is more often a bad link."""
+    return any(name in os.environ for name in _SSH) or not _SERVERS.isdisjoint(_ancestors())
 
-    def __init__(self) -> None:
-        self.remote = any(name in os.environ for name in _SSH)
 
-    def follow_tmux(self, matters: Callable[[], bool]) -> None:
-        """A tmux session may be attached over SSH long after the app began in it. It cannot be
-        asked at the hang-up, since by then it has gone."""
-
-        def follow() -> None:
-            while True:
-                if matters():
-                    self._ask_tmux()
-                time.sleep(_ASK_TMUX_EVERY)
-
-        if "TMUX" in os.environ and not self.remote:
-            self._ask_tmux()
-            threading.Thread(target=follow, name="tmux", daemon=True).start()
-
-    def _ask_tmux(self) -> None:
-        with suppress(OSError, subprocess.SubprocessError):
-            listed = subprocess.run(
-                ["tmux", "show-environment"],
-                stdin=subprocess.DEVNULL,
-                capture_output=True,
-                check=True,
-                timeout=1,
-            ).stdout
-            self.remote = any(line.startswith(b"SSH_CONNECTION=") for line in listed.split(b"\n"))
+def _ancestors() -> Iterator[str]:
+    """Their names, where /proc tells. `sudo` and `su -` leave SSH's variables behind."""
+    pid = os.getppid()
+    with suppress(OSError):
+        while pid > 1:
+            stat = Path(f"/proc/{pid}/stat").read_text(errors="replace")
+            name, _, rest = stat.partition("(")[2].rpartition(")")
+            yield name
+            pid = int(rest.split()[1])

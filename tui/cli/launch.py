@@ -11,8 +11,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from engine.model.errors import UserError
-from engine.rig import protocol
-from engine.rig.options import RigOptions
+from engine.rig import origin, protocol
+from engine.rig.options import DEFAULT_RIG, RigOptions
 from tui.cli.chatter import library_chatter_to
 from tui.cli.rigs import Rigs, log_path
 
@@ -22,15 +22,10 @@ if TYPE_CHECKING:
 _QUIT_TIMEOUT = 5  # seconds
 
 
-def launch(
-    options: RigOptions,
-    project: str | None,
-    *,
-    in_process: bool,
-    keep_playing: bool = False,
-    low_bandwidth: bool = False,
-) -> None:
-    if in_process and keep_playing:
+def launch(options: RigOptions, project: str | None, *, in_process: bool, **flags: bool) -> None:
+    """Flags are named for settings in config.toml, and turn them on for this run."""
+    settings = [name for name, given in flags.items() if given]
+    if in_process and "keep_playing" in settings:
         raise UserError("--keep-playing needs a rig that can outlive the app; drop --in-process")
     if not all(stream and stream.isatty() for stream in (sys.stdin, sys.stderr)):
         raise UserError("the app needs a terminal (over SSH, use ssh -t); try serve, ctl or render")
@@ -38,33 +33,31 @@ def launch(
     for stale in ("COLUMNS", "LINES"):  # if exported, they would hide the window's real size
         os.environ.pop(stale, None)
     if in_process or not protocol.HAS_SOCKETS:
-        _run_in_process(options, project, low_bandwidth)
+        _run_in_process(options, project, settings)
     else:
-        _run_attached(options, project, low_bandwidth, keep_playing)
+        _run_attached(options, project, settings)
 
 
-def _run_attached(options: RigOptions, project: str | None, thin: bool, keep: bool) -> None:
-    from tui.cli.hangup import Distance, Presence
+def _run_attached(options: RigOptions, project: str | None, settings: list[str]) -> None:
+    from tui.cli.hangup import Presence, is_remote
 
     rigs = Rigs(options)
     client = rigs.open(project, meanwhile=lambda: import_module("tui.app"))
-    presence, distance = Presence(options.name), Distance()
+    presence = Presence(options.name)
     from tui.app import StepdeckApp
 
-    app = StepdeckApp(client, rig=options.name, revive=rigs.revive, low_bandwidth=thin)
-    may_end_it = rigs.ours and not (keep or app.config.keep_playing)
-    if may_end_it:
-        distance.follow_tmux(lambda: app.client.info.playing)
+    app = StepdeckApp(client, rig=options.name, revive=rigs.revive, settings=settings)
+    may_end_it = rigs.ours and not (app.config.keep_playing or is_remote())
 
     def hung_up() -> None:
-        if may_end_it and not distance.remote and presence.is_last():
+        if may_end_it and not app.is_leaving and presence.is_last():
             with suppress(UserError, TimeoutError):
                 app.client.submit("quit").result(_QUIT_TIMEOUT)
 
-    _run_app(app, hung_up)
+    _run_app(app, options.name, hung_up)
 
 
-def _run_in_process(options: RigOptions, project: str | None, thin: bool) -> None:
+def _run_in_process(options: RigOptions, project: str | None, settings: list[str]) -> None:
     from engine.rig.rig import Rig
     from tui.cli.serve import FIRST_PROJECT
 
@@ -79,16 +72,16 @@ def _run_in_process(options: RigOptions, project: str | None, thin: bool) -> Non
 
     from tui.app import StepdeckApp  # before the rig's own imports compete with it
 
-    with library_chatter_to(log), rig.attach() as client:
+    with library_chatter_to(log), origin.noted(options, for_app=True), rig.attach() as client:
         thread.start()
         try:
-            app = StepdeckApp(client, rig=options.name, can_detach=False, low_bandwidth=thin)
-            _run_app(app, end)
+            app = StepdeckApp(client, rig=options.name, can_detach=False, settings=settings)
+            _run_app(app, options.name, end)
         finally:
             end()
 
 
-def _run_app(app: "StepdeckApp", on_hangup: Callable[[], None]) -> None:
+def _run_app(app: "StepdeckApp", rig: str, on_hangup: Callable[[], None]) -> None:
     once = threading.Lock()
 
     def hung_up() -> None:
@@ -113,7 +106,8 @@ def _run_app(app: "StepdeckApp", on_hangup: Callable[[], None]) -> None:
         app.bookmark.write()
     if app.revival.failure:
         raise app.revival.failure
+    again = "stepdeck" if rig == DEFAULT_RIG else f"stepdeck --rig {rig}"
     if app.can_detach and not app.client.closed:
-        print("The rig is still running. Start stepdeck again to come back to it.")
-    elif app.client.info.unsaved or not app.client.dismissed:
-        print("Unsaved work is kept. Start stepdeck again to go on with it.")
+        print(f"The rig is still running. To come back to it: {again}")
+    elif app.client.info.unsaved:
+        print(f"Unsaved work is kept. To go on with it: {again}")

@@ -1,5 +1,6 @@
 """Getting the app a rig: attaching to one, starting one, and starting one again that has died."""
 
+import os
 import subprocess
 import sys
 import threading
@@ -7,21 +8,24 @@ import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from engine.commands import words
 from engine.model.errors import UserError
+from engine.model.names import printable
 from engine.rig import origin
 from engine.rig.client import Client, NoRigError, connect
-from engine.rig.options import RigOptions
+from engine.rig.options import DEFAULT_RIG, RigOptions
+from engine.rig.origin import Origin
+from engine.rig.protocol import Pulse
 from engine.sequencer.clock import BAR, BEAT
-from engine.storage import files, folders
+from engine.storage import files, folders, projects
 
-_START_TIMEOUT = 30  # seconds, as are the next four
+_START_TIMEOUT = 30  # seconds, as are the next three
 _POLL = 0.01
 _RIVAL = 1  # for another start that holds the rig's lock to answer
-_FOR_SYSTEMD = 10  # for whatever started a dead rig to start it again
-_FOR_OTHERS = 2
+_FOR_SYSTEMD = 10  # for it to start a dead rig again
 _MOST_RESTARTS, _RESTARTS_WITHIN = 3, 120  # and seconds
 _LARGEST_LOG = files.MB
 _LOCKED = "running already"
@@ -37,38 +41,46 @@ class Rigs:
         client = self._attach()
         if client is None:
             arguments = [*origin.arguments(self._options), *(("--", project) if project else ())]
-            client, self.ours = self._start(arguments, None, meanwhile)
+            client, self.ours = self._start(arguments, Path(), meanwhile)
         if not self.ours:
             self._join(client, project)
         return client
 
-    def revive(self, dead: Client) -> Client:
-        """A client of the rig that takes a dead one's place, playing if that one was."""
-        self._deaths.append(time.monotonic())
-        if len(self._deaths) > _MOST_RESTARTS and (
-            self._deaths[-1] - self._deaths[0] < _RESTARTS_WITHIN
-        ):
-            raise UserError(
-                f"the rig died {len(self._deaths)} times in a row (see {self._log_shown}); "
-                "start stepdeck again to recover your work"
-            )
-        was = origin.recall(self._options.name, dead.pid)
-        wait = 0 if not was or was.for_app else _FOR_SYSTEMD if was.supervised else _FOR_OTHERS
-        client = self._attach(wait)
+    def revive(self, dead: Client) -> Client | None:
+        """A client of the rig that takes a dead one's place, playing if that one was.
+
+        None if it was ended on purpose, and its goodbye did not reach an app that was frozen.
+        """
+        self._count_death()
+        client, was = self._attach(), origin.recall(self._options.name)
         if client is None:
-            arguments = was.arguments if was else origin.arguments(self._options)
-            folder = was.folder if was and was.folder and Path(was.folder).is_dir() else None
-            try:
-                client, _ = self._start(arguments, folder)
-            except UserError as error:
-                raise UserError(f"the rig died, and would not start again: {error}") from None
-        if dead.info.playing and not client.info.playing:
-            bar = max(dead.pulse.tick + dead.pulse.shift, 0) // BAR
-            for line in (f"locate {bar * BAR // BEAT}", "play"):
-                with suppress(UserError):  # the recovered song may be shorter
-                    client.run(line)
+            if was and was.ended:
+                return None
+            client = self._restart(was)
+            if dead.info.playing and not client.info.playing:
+                _play_on(client, dead.pulse)
         client.notices.appendleft(f"The rig died and has been restarted; see {self._log_shown}")
         return client
+
+    def _count_death(self) -> None:
+        deaths = self._deaths
+        deaths.append(time.monotonic())
+        if len(deaths) > _MOST_RESTARTS and deaths[-1] - deaths[0] < _RESTARTS_WITHIN:
+            raise UserError(
+                f"the rig died {len(deaths)} times in a row (see {self._log_shown}); "
+                "start stepdeck again to recover your work"
+            )
+
+    def _restart(self, was: Origin | None) -> Client:
+        """With the options that the dead rig had, which need not be this app's."""
+        if was and was.supervised and (client := self._attach(_FOR_SYSTEMD)):
+            return client
+        arguments = [*map(os.fsdecode, was.arguments)] if was else origin.arguments(self._options)
+        folder = Path(os.fsdecode(was.folder if was else b""))
+        try:
+            return self._start(arguments, folder if folder.is_dir() else Path())[0]
+        except UserError as error:
+            raise UserError(f"the rig died, and would not start again: {error}") from None
 
     @property
     def _log_shown(self) -> str:
@@ -84,26 +96,33 @@ class Rigs:
             time.sleep(_POLL)
 
     def _join(self, client: Client, project: str | None) -> None:
-        if project and str(files.resolved(project, Path())) != client.info.path:
-            exists = project.lower().startswith("demo:") or files.resolved(project, Path()).exists()
-            client.notices.append(
-                client.run(words.join("open" if exists else "new", project))["message"]
-            )
-        if ignored := [flag for flag in origin.flags(self._options) if flag != "--rig"]:
+        """The command that started a rig, typed again after a dropped link, disturbs nothing."""
+        if project and not _has_open(client, project):
+            exists = projects.demo_name(project) or files.resolved(project, Path()).exists()
+            answer = client.run(words.join("open" if exists else "new", project))
+            client.notices.append(answer["message"])
+        running = origin.recall(self._options.name)
+        shared = [*map(os.fsdecode, running.arguments)] if running else []
+        asked = origin.arguments(replace(self._options, name=DEFAULT_RIG))
+        if ignored := [flag.partition("=")[0] for flag in asked if flag not in shared]:
             client.notices.append(
                 f"The rig was running already, so it keeps its own settings: {', '.join(ignored)} "
                 "had no effect"
             )
 
     def _start(
-        self, arguments: list[str], folder: str | None, meanwhile: Callable[[], object] = int
+        self,
+        arguments: list[str],
+        folder: Path,
+        meanwhile: Callable[[], object] | None = None,
     ) -> tuple[Client, bool]:
         """Also says whether the rig that answered is this one, since another start may win."""
         log, deadline = log_path(self._options), time.monotonic() + _START_TIMEOUT
         while time.monotonic() < deadline:
             since = log.stat().st_size
             rig = _spawn(arguments, folder, log)
-            meanwhile()
+            if meanwhile:
+                meanwhile()
             while rig.returncode is None and time.monotonic() < deadline:
                 if client := self._attach(_POLL):
                     if client.pid not in (None, rig.pid):
@@ -119,6 +138,21 @@ class Rigs:
         raise UserError(f"the rig did not answer; see {self._log_shown}")
 
 
+def _has_open(client: Client, project: str) -> bool:
+    title, path = client.info.title, client.info.path
+    if demo := projects.demo_name(project):
+        return (title, path) == (demo, None)
+    return path == printable(str(files.resolved(project, Path())))
+
+
+def _play_on(client: Client, last: Pulse) -> None:
+    """From the start of the bar that was playing."""
+    bar = max(last.tick + last.shift, 0) // BAR
+    for line in (f"locate {bar * BAR // BEAT}", "play"):
+        with suppress(UserError):  # the recovered song may be shorter
+            client.run(line)
+
+
 def log_path(options: RigOptions) -> Path:
     log = folders.rig(options.name) / "log"
     with files.about(log, "write"):
@@ -130,7 +164,7 @@ def log_path(options: RigOptions) -> Path:
     return log
 
 
-def _spawn(arguments: list[str], folder: str | None, log: Path) -> subprocess.Popen[bytes]:
+def _spawn(arguments: list[str], folder: Path, log: Path) -> subprocess.Popen[bytes]:
     with log.open("ab") as output:
         rig = subprocess.Popen(
             [sys.executable, "-P", "-m", "tui.cli.main", "serve", "--for-app", *arguments],
@@ -147,4 +181,5 @@ def _spawn(arguments: list[str], folder: str | None, log: Path) -> subprocess.Po
 def _refusal(log: Path, since: int) -> str:
     """What the rig said as it gave up, in the part of its log that this start wrote."""
     written = log.read_bytes()[since:].decode(errors="replace")
-    return written.rpartition("stepdeck: ")[2].partition("\n")[0] * ("stepdeck: " in written)
+    _, found, rest = written.rpartition("stepdeck: ")
+    return rest.partition("\n")[0] if found else ""

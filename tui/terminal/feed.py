@@ -4,6 +4,7 @@ Textual would send whole rows of a widget, each run with all its colours. Here i
 the dialogs, but their cells and the stage's all go through one `Wire`.
 """
 
+import locale
 import sys
 import time
 from collections.abc import Sequence
@@ -56,7 +57,7 @@ class Feed:
             self._paid_at = time.monotonic() + _BURST + _BACKED_UP
             return False
         if self._wire is None or look is not self._look:
-            encoding = sys.__stderr__.encoding if sys.__stderr__ else "utf-8"
+            encoding = "utf-8" if sys.platform == "win32" else locale.getencoding()
             self._wire = Wire(look.theme.style, look.sent, ascii=look.ascii, encoding=encoding)
             self._look, asked = look, True
         if text := self._wire.update(self._covered(rows)):
