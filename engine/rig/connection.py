@@ -94,7 +94,7 @@ class Connection:
         self._project = project
         texts, self._notices_sent = self._rig.notices.since(self._notices_sent)
         updates += map(protocol.Notice, texts)
-        for state in (self._rig.instrument.pulse(), self._rig.info()):
+        for state in (self._rig.pulse(), self._rig.info()):
             if self._states.get(type(state)) != state:
                 self._states[type(state)] = state
                 updates.append(state)
