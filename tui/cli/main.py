@@ -34,11 +34,19 @@ def app(
     in_process: Annotated[
         bool, typer.Option("--in-process", help="Run the rig within the app's own process.")
     ] = False,
+    keep_playing: Annotated[
+        bool, typer.Option("--keep-playing", help="Play on when this terminal closes.")
+    ] = False,
+    low_bandwidth: Annotated[
+        bool, typer.Option("--low-bandwidth", help="Send the terminal at most 6 kB/s.")
+    ] = False,
+    ascii: Annotated[bool, typer.Option("--ascii", help="Draw with ASCII alone.")] = False,
 ) -> None:
     """Open the app, attaching to the rig if it is running. The default."""
     from tui.cli.launch import launch
 
-    launch(RigOptions(rig, audio, rate, block, midi_api), project, in_process=in_process)
+    flags = {"keep_playing": keep_playing, "low_bandwidth": low_bandwidth, "ascii": ascii}
+    launch(RigOptions(rig, audio, rate, block, midi_api), project, in_process=in_process, **flags)
 
 
 @cli.command()

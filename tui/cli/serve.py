@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 
+from engine.rig import origin
 from engine.rig.options import RigOptions
 from engine.rig.rig import Rig
 from tui.cli.progress import COMPILING, progress_bar
@@ -28,7 +29,8 @@ def serve(options: RigOptions, project: str | None, *, play: bool, for_app: bool
     if play:
         rig.run("play")
     threading.Thread(target=_show_compiling, args=(rig,), daemon=True).start()
-    rig.serve(_LINGER if for_app else None)
+    with origin.noted(options, for_app=for_app):  # so that an app can restart it if it dies
+        rig.serve(_LINGER if for_app else None)
 
 
 def _show_compiling(rig: Rig) -> None:
