@@ -10,6 +10,8 @@ from engine.commands.scopes import Target, of_value
 from engine.commands.session import NULL, Session
 from engine.commands.settings import VERBS
 from engine.model.config import RigConfig
+from engine.model.kinds import FilePath
+from engine.storage import folders
 
 Find = Callable[..., Target]  # takes the config and an address; the target writes a new config
 
@@ -50,7 +52,10 @@ def table(config: RigConfig, name: str, title: str, **facts: Any) -> Target:
 def _change(scope: RigScope, verb: str, session: Session, *said: str) -> None:
     address, (name, *rest) = said[: len(scope.address)], said[len(scope.address) :]
     target = scope.find(session.config, *address)
-    config: Any = VERBS[verb][2](target, target.field(name), *rest)
+    field = target.field(name)
+    if verb == "set" and isinstance(field.kind, FilePath) and field.parse(rest[0]):
+        rest = [str(folders.anchored(rest[0], session.folder))]
+    config: Any = VERBS[verb][2](target, field, *rest)
     session.configure(config)
 
 

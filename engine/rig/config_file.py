@@ -21,7 +21,8 @@ class ConfigFile(RigService):
         except UserError as error:
             self.stored = RigConfig()
             rig.notices.add(f"The rig's settings were skipped: {error}")
-        self._tried = self.stored
+        # Only what differs from this is written, so the options never reach the file.
+        self.stored = self._tried = rig.options.over(self.stored)
 
     def tend(self) -> None:
         """After a failure, the next change tries all of them again."""

@@ -9,11 +9,12 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from engine.model.config import NO_AUDIO
 from engine.model.errors import UserError
 from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.rig import kernels
-from engine.rig.options import NO_AUDIO, RigOptions
+from engine.rig.options import RigOptions
 from engine.rig.protocol import SILENT, Pulse, SongPulse, StripPulse
 from engine.rig.recordings import Recordings
 from engine.rig.timebase import Timebase

@@ -15,6 +15,7 @@ from engine.model.config import RigConfig
 from engine.model.errors import UserError
 from engine.model.pattern import Register
 from engine.rig.midi_state import MidiInfo, MidiPulse
+from engine.rig.rig_state import CaptureInfo, OutputInfo, SetListInfo
 from engine.storage import files, folders
 
 VERSION = 1  # raised whenever a message or the model changes shape
@@ -72,6 +73,13 @@ class Info(Message, frozen=True):
     compiled: float | None = None  # 0 to 1 while the DSP is being compiled
     audio: str | None = None
     audio_problem: str | None = None
+    rate: int = 0
+    block: int | None = None  # None if the device chooses
+    latency: float = 0.0  # ms from a note to its sound
+    outputs: tuple[OutputInfo, ...] = ()
+    capture: CaptureInfo | None = None
+    setlist: SetListInfo = SetListInfo()
+    link_peers: int | None = None  # None while Link is off
     config: RigConfig = RigConfig()
     midi: MidiInfo = MidiInfo()
 

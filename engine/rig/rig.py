@@ -17,11 +17,13 @@ from engine.rig.autosave import Autosave
 from engine.rig.client import Client
 from engine.rig.config_file import ConfigFile
 from engine.rig.connection import Connection
+from engine.rig.fifo import Fifo
 from engine.rig.instrument import Instrument
 from engine.rig.lock import FileLock
 from engine.rig.midi import Midi
 from engine.rig.notices import Notices
 from engine.rig.options import RigOptions
+from engine.rig.osc import Osc
 from engine.rig.resume import starting_work
 from engine.rig.service import RigService
 from engine.storage import files, folders
@@ -29,7 +31,7 @@ from engine.storage.recovery import Recovery
 from engine.storage.work import Work
 
 _TEND_EVERY = 0.05  # seconds
-_SERVICES: tuple[type[RigService], ...] = (Midi,)
+_SERVICES: tuple[type[RigService], ...] = (Midi, Fifo, Osc)
 
 log = logging.getLogger(__name__)
 
@@ -76,6 +78,12 @@ class Rig:
         self._unsaved: tuple[Work | None, bool] = None, False
         self._services = [*(service(self) for service in _SERVICES), config_file]
         self.session.services += self._services
+        try:
+            for service in self._services:
+                service.open()
+        except BaseException:
+            self._let_go()
+            raise
         if self._listener:
             threading.Thread(target=self._accept, name="listener", daemon=True).start()
 
@@ -158,14 +166,19 @@ class Rig:
             log.info("Ready with %s on %s at %d Hz", self.session.work.title, where, output.rate)
         self._ready.set()
 
-    def _call(self, method: Callable[[], None]) -> None:
-        """A service's fault must not end the music."""
+    @contextmanager
+    def noticing(self) -> Iterator[None]:
+        """For work that no client is waiting on. Its fault must not end the music."""
         try:
-            method()
+            yield
         except UserError as error:
             self.notices.add(str(error))
         except Exception:
-            log.exception("%s failed", method.__qualname__)
+            log.exception("A part of the rig failed")
+
+    def _call(self, method: Callable[[], None]) -> None:
+        with self.noticing():
+            method()
 
     def _tend(self) -> None:
         if self._ready.is_set():
@@ -194,6 +207,11 @@ class Rig:
         with self._commanding:
             self._closed = True
         self._autosave.write(self.session.work, closed=True)
+        self._let_go()
+
+    def _let_go(self) -> None:
+        self._closed = True
+        self.ending.set()
         for service in self._services:
             self._call(service.close)
         self.instrument.stop()

@@ -1,6 +1,6 @@
 """A part of the running rig, such as its MIDI ports. `rig.py` lists them."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from engine.commands.services import Service
 from engine.rig.protocol import Info, Pulse
@@ -15,6 +15,9 @@ class RigService(Service):
     def __init__(self, rig: "Rig") -> None:
         self.rig = rig
 
+    def open(self) -> None:
+        """Called before the rig answers its first client. A UserError refuses the start."""
+
     def start(self) -> None:
         """Called once the audio thread is running. A UserError becomes a notice."""
 
@@ -23,6 +26,19 @@ class RigService(Service):
 
     def close(self) -> None:
         """Called while the audio thread still runs, whether or not it has started."""
+
+    def release_audio(self) -> None:
+        """The output is about to be replaced, and PortAudio perhaps restarted: close any stream.
+
+        The caller may have the session, here and in `resume_audio`, so neither may ask for it.
+        """
+
+    def resume_audio(self) -> None:
+        """Another output is running, perhaps at another rate."""
+
+    def status(self) -> dict[str, Any]:
+        """What it adds to the answer of `status`."""
+        return {}
 
     def describe(self, info: Info) -> Info:
         """Adds what seldom changes to what clients are told."""

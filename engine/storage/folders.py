@@ -1,5 +1,6 @@
 """Where things are kept. The XDG variables move all of them."""
 
+import os
 import re
 from pathlib import Path
 
@@ -14,6 +15,16 @@ def config() -> Path:
 
 def data() -> Path:
     return platformdirs.user_data_path("stepdeck", appauthor=False)
+
+
+def anchored(word: str, folder: Path) -> Path:
+    """A path that means the same wherever the rig is started."""
+    return Path(os.path.abspath(folder / os.path.expanduser(word)))  # noqa: PTH100, PTH111
+
+
+def from_home(word: str) -> Path:
+    """A path in the config file."""
+    return anchored(word, Path.home())
 
 
 def rig(name: str) -> Path:

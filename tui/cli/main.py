@@ -21,6 +21,11 @@ Block = Annotated[int | None, typer.Option(metavar="N", help="Frames in a block.
 MidiApi = Annotated[
     str | None, typer.Option(metavar="alsa|jack|none", help="By default ALSA, or else JACK.")
 ]
+Fifo = Annotated[str | None, typer.Option(metavar="PATH", help="Take commands from a named pipe.")]
+Osc = Annotated[
+    str | None,
+    typer.Option(metavar="[HOST:]PORT", help="Take commands by OSC; by default on loopback."),
+]
 
 
 @cli.command()
@@ -31,6 +36,8 @@ def app(
     rate: Rate = None,
     block: Block = None,
     midi_api: MidiApi = None,
+    fifo: Fifo = None,
+    osc: Osc = None,
     in_process: Annotated[
         bool, typer.Option("--in-process", help="Run the rig within the app's own process.")
     ] = False,
@@ -46,7 +53,8 @@ def app(
     from tui.cli.launch import launch
 
     flags = {"keep_playing": keep_playing, "low_bandwidth": low_bandwidth, "ascii": ascii}
-    launch(RigOptions(rig, audio, rate, block, midi_api), project, in_process=in_process, **flags)
+    options = RigOptions(rig, audio, rate, block, midi_api, fifo, osc)
+    launch(options, project, in_process=in_process, **flags)
 
 
 @cli.command()
@@ -57,13 +65,16 @@ def serve(
     rate: Rate = None,
     block: Block = None,
     midi_api: MidiApi = None,
+    fifo: Fifo = None,
+    osc: Osc = None,
     play: Annotated[bool, typer.Option("--play", help="Start playing at once.")] = False,
     for_app: ForApp = False,
 ) -> None:
     """Run the rig alone, in the foreground."""
     from tui.cli.serve import serve
 
-    serve(RigOptions(rig, audio, rate, block, midi_api), project, play=play, for_app=for_app)
+    options = RigOptions(rig, audio, rate, block, midi_api, fifo, osc)
+    serve(options, project, play=play, for_app=for_app)
 
 
 @cli.command(context_settings={"allow_interspersed_args": False})

@@ -1,0 +1,140 @@
+"""What the FIFO and OSC have in common: a thread that runs commands and can answer nobody."""
+
+import logging
+import select
+import socket
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from engine.model.config import RemoteConfig, RigConfig
+from engine.model.errors import UserError, quoted
+from engine.rig.service import RigService
+
+if TYPE_CHECKING:
+    from engine.rig.rig import Rig
+
+_CHECK_EVERY = 1.0  # seconds
+_MOST_COMPLAINTS, _COMPLAINTS_WITHIN = 20, 10.0  # and seconds; a fader can send 100 a second
+
+log = logging.getLogger(__name__)
+
+
+class Inlet(ABC):
+    """Something open, from which commands come."""
+
+    name: str
+
+    def __init__(self, rig: "Rig") -> None:
+        self.rig = rig
+        self._complaints, self._counted_from = 0, 0.0
+
+    @abstractmethod
+    def fileno(self) -> int: ...
+
+    @abstractmethod
+    def read(self) -> None:
+        """Runs what has arrived."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def check(self) -> None:  # noqa: B027
+        """Called when nothing has arrived for a while."""
+
+    @contextmanager
+    def skipping(self, what: str) -> Iterator[None]:
+        """Reports a refusal, and goes on."""
+        try:
+            yield
+        except UserError as error:
+            if self._may_complain():
+                self.rig.notices.add(f"{self.name}: skipped {quoted(what)}: {error}")
+        except Exception:  # a fault of ours must not end the input
+            if self._may_complain():
+                log.exception("%s: %s failed", self.name, quoted(what))
+
+    def _may_complain(self) -> bool:
+        if (now := time.monotonic()) > self._counted_from + _COMPLAINTS_WITHIN:
+            self._complaints, self._counted_from = 0, now
+        self._complaints += 1
+        if self._complaints == _MOST_COMPLAINTS + 1:
+            log.warning("%s: more is being skipped than is worth logging", self.name)
+        return self._complaints <= _MOST_COMPLAINTS and not self.rig.ending.is_set()
+
+
+class Remote(RigService, ABC):
+    """Keeps an inlet open as the settings ask."""
+
+    option: str  # of RigOptions
+
+    def __init__(self, rig: "Rig") -> None:
+        super().__init__(rig)
+        self._end: Callable[[], None] = lambda: None
+
+    @abstractmethod
+    def address(self, config: RemoteConfig) -> Hashable:
+        """False if it is off."""
+
+    @abstractmethod
+    def inlet(self, config: RemoteConfig) -> Inlet: ...
+
+    def open(self) -> None:
+        try:
+            self._switch(self.rig.session.config.remote)
+        except UserError as error:
+            if getattr(self.rig.options, self.option):
+                raise
+            self.rig.notices.add(str(error))  # a box that boots to silence would be worse
+
+    def configure(self, old: RigConfig, new: RigConfig) -> None:
+        if self.address(old.remote) != self.address(new.remote):
+            try:
+                self._switch(new.remote)
+            except UserError:
+                with self.rig.noticing():
+                    self._switch(old.remote)
+                raise
+
+    def close(self) -> None:
+        end, self._end = self._end, lambda: None
+        end()
+
+    def _switch(self, config: RemoteConfig) -> None:
+        self.close()
+        if self.address(config):
+            self._end = _Reader(self.inlet(config)).end
+
+
+class _Reader:
+    def __init__(self, inlet: Inlet) -> None:
+        self._inlet = inlet
+        self._bell, self._rope = socket.socketpair()
+        self._ended = False
+        self._waiting = threading.Lock()
+        threading.Thread(target=self._run, name=inlet.name, daemon=True).start()
+
+    def end(self) -> None:
+        """It cannot wait for the thread, which may be the caller or be waiting for the caller."""
+        self._ended = True
+        self._rope.close()
+        with self._waiting:  # the system keeps a port for as long as a thread waits on it
+            self._inlet.close()
+
+    def _run(self) -> None:
+        inlet = self._inlet
+        inlet.rig.wait_until_ready()
+        with self._bell:
+            while not self._ended:
+                try:
+                    with self._waiting:
+                        ready = select.select([inlet, self._bell], [], [], _CHECK_EVERY)[0]
+                    if not self._ended:
+                        inlet.read() if ready else inlet.check()
+                except (OSError, ValueError, UserError) as error:
+                    if not self._ended:
+                        inlet.rig.notices.add(f"{inlet.name} has stopped: {error}")
+                    return
