@@ -15,6 +15,7 @@ from engine.model.engines import ENGINES, SAMPLER
 from engine.model.errors import UserError, unknown
 from engine.model.fields import Field, Value, field_named, fields_of
 from engine.model.kinds import Choice, Switch
+from engine.model.layers import Layer
 from engine.model.names import folded
 from engine.model.notes import Chord, Degree, ScalePitch
 from engine.model.pattern import STEPS, Step, Track
@@ -153,9 +154,10 @@ def _sound(project: Project, name: str) -> Target:
             bare = sound if value == sound.engine else sound.with_layers(())
             return project.with_sound(bare).with_engine(bare, value)
         if name == "sample" and value != sound.sample:
-            # The same file in another place or format keeps the layers and the cuts.
-            moved = value and folded(PurePath(value).stem) == folded(PurePath(sound.sample).stem)
-            return project.with_sound((sound if moved else sound.with_layers(())).but(sample=value))
+            # The same file in another place or format keeps its layers.
+            if value and folded(PurePath(value).stem) == folded(PurePath(sound.sample).stem):
+                return project.with_sound(sound.but(sample=value))
+            return project.with_sound(sound.with_layers([Layer(value)] if value else []))
         if name in looping:
             return project.with_track(sound, track.but(**{name: value}))
         if name == "duck_source":

@@ -90,7 +90,7 @@ class Sound(Value, frozen=True):
         """The first of the hardest-struck gives the sound its sample."""
         sample = max(layers, key=lambda layer: layer.high).sample if layers else ""
         own = tuple(layer.but(sample="") if layer.sample == sample else layer for layer in layers)
-        cuts = self.cuts if sample == self.sample else ()
+        cuts = self.cuts if layers else ()
         return self.but(sample=sample, layers=() if own == (Layer(),) else own, cuts=cuts)
 
     def with_params(self, changed: Params) -> "Sound":

@@ -14,6 +14,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Vertical
 from textual.screen import ModalScreen
+from textual.widget import Widget
 from textual.widgets import Input, OptionList, Static
 from textual.widgets.option_list import Option
 
@@ -111,6 +112,10 @@ class Dialog(ModalScreen[None]):
         index = self.list.highlighted
         return None if index is None else self.items[index]
 
+    @property
+    def inner_width(self) -> int:
+        return max(min(self.app.size.width, 72) - 6, 8)
+
     async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
         """The list for what has been typed, and which item to start on."""
         return (), None
@@ -126,13 +131,23 @@ class Dialog(ModalScreen[None]):
     async def looked_at(self, item: Item) -> None:
         """The highlight has moved."""
 
+    async def listed(self) -> None:
+        """The list has changed."""
+
     async def closed(self) -> None:
         """The dialog has gone, accepted or not."""
+
+    def parts(self) -> Sequence[Widget]:
+        return self.line, self.list, self._note
+
+    def picture_rows(self) -> int:
+        """Those that any further parts take from the list."""
+        return 0
 
     def compose(self) -> ComposeResult:
         with Vertical() as box:
             box.border_title = self._plain(self.heading)
-            yield from (self.line, self.list, self._note)
+            yield from self.parts()
 
     async def opened(self) -> None:
         self.set_class(self.deck.look.ascii, "ascii")
@@ -201,17 +216,18 @@ class Dialog(ModalScreen[None]):
         self.items, start = await self.offer(self.line.value)
         self._fit_list()
         self.list.highlighted = start if self.items else None
+        await self.listed()
 
     def _fit_list(self) -> None:
         highlighted, room = self.list.highlighted, self.app.size.height - _ROWS_ROUND_LIST
         self.list.set_options(Option(self._line(i), disabled=i.heading) for i in self.items)
         self.list.display, self.list.highlighted = bool(self.items), highlighted
-        room = max(room - self.hint.count("\n"), 1)
+        room = max(room - self.hint.count("\n") - self.picture_rows(), 1)
         self.list.styles.height = min(len(self.items), self.MOST_ROWS, room)
         self.call_after_refresh(self.list.scroll_to_highlight)
 
     def _line(self, item: Item) -> Text:
-        width = max(min(self.app.size.width, 72) - 6, 8)
+        width = self.inner_width
         detail = fitted(item.detail, max(width - len(item.label) - 2, width // 3))
         room = width - len(detail) - 1
         return self._plain(f"{set_cell_size(fitted(item.label, room), room)} {detail}")

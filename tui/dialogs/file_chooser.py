@@ -17,6 +17,8 @@ _MOST_LISTED = 500
 class FileChooser(Dialog):
     """`then` gets the path. `suffixes` are those listed; the first is added to a bare name."""
 
+    FINDS_WITHIN = False  # whether typing finds the middles of names, if it starts none
+
     def __init__(
         self,
         title: str,
@@ -34,11 +36,21 @@ class FileChooser(Dialog):
     async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
         head, start = os.path.split("" if text == self._suggested else text)
         folder = files.resolved(head or ".", self._folder)
-        verb = "Write" if self._writing else "Open"
-        self.hint = f"In {files.shown(folder)}\nenter {verb}   tab Complete   esc Cancel"
-        found = [*(() if head else self._extras), *self._listing(folder, start.startswith("."))]
-        found = [item for item in found if item.label.lower().startswith(start.lower())]
-        return found[:_MOST_LISTED], None if self._writing or (head and not start) else 0
+        listing = [*(() if head else self._extras), *self._listing(folder, start.startswith("."))]
+        found = [item for item in listing if item.label.lower().startswith(start.lower())]
+        if self.FINDS_WITHIN and not found:
+            found = [item for item in listing if start.lower() in item.label.lower()]
+        where = f"In {files.shown(folder)}"
+        if len(found) > _MOST_LISTED:  # the folders come last, and must stay within reach
+            where = f"{_MOST_LISTED} of {len(found)}; type to find others. {where}"
+            folders = [item for item in found if item.label.endswith("/")][: _MOST_LISTED // 2]
+            others = [item for item in found if not item.label.endswith("/")]
+            found = [*others[: _MOST_LISTED - len(folders)], *folders]
+        self.hint = f"{where}\n{self.keys()}"
+        return found, None if self._writing or (head and not start) else 0
+
+    def keys(self) -> str:
+        return f"enter {'Write' if self._writing else 'Open'}   tab Complete   esc Cancel"
 
     def _listing(self, folder: Path, hidden: bool) -> Iterator[Item]:
         try:
@@ -57,7 +69,8 @@ class FileChooser(Dialog):
         if key == "tab" and self.items:
             shared = commonprefix([item.label for item in self.items])
             head, start = os.path.split(self.line.value)
-            name = shared if len(shared) > len(start) else (self.chosen or self.items[0]).label
+            longer = len(shared) > len(start) and shared.lower().startswith(start.lower())
+            name = shared if longer else (self.chosen or self.items[0]).label
             self.type(f"{head}/{name}".replace("//", "/") if head else name)
         return STAY
 
@@ -78,3 +91,23 @@ class FileChooser(Dialog):
         if self._writing and os.path.exists(path):  # noqa: PTH110
             return confirm(f"{path.name} exists already", "Replace it", lambda: self._then(path))
         return await self._then(path)
+
+
+class FolderChooser(FileChooser):
+    """`then` gets the folder that has been walked to, or one that is typed, which may be new."""
+
+    def __init__(self, title: str, folder: Path, then: Accept) -> None:
+        super().__init__(title, folder, (), then, extras=[Item("./", None, "this folder")])
+
+    def keys(self) -> str:
+        return "enter Open, or use ./ or what is typed   tab Complete   esc Cancel"
+
+    async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
+        items, start = await super().offer(text)
+        return items, None if text else start
+
+    async def accept(self) -> Any:
+        if self.chosen and self.chosen.value:
+            return await super().accept()
+        typed = "" if self.chosen else self.line.value.strip()
+        return await self._then(files.resolved(typed or ".", self._folder))

@@ -20,16 +20,37 @@ def plot(
     cells = [[0] * width for _ in range(height)]
     bottom, last = 4 * height - 1, None
     for column in range(2 * width):
-        value = values[column * len(values) // (2 * width)]
+        value = (
+            _peak(values, column, 2 * width)
+            if solid
+            else values[column * len(values) // (2 * width)]
+        )
         row = round((1 - min(max(value, 0), 1)) * bottom)
         reach = bottom if solid else row if last is None else last + (row > last) - (row < last)
         for dot in range(min(row, reach), max(row, reach) + 1):
             cells[dot // 4][column // 2] |= _DOTS[column % 2][dot % 4]
         last = row
     for y, line in enumerate(cells):
-        canvas.put(
-            left, top + y, "".join(chr(0x2800 + dots) if dots else " " for dots in line), ink
-        )
+        canvas.put(left, top + y, _braille(line), ink)
+
+
+def mirrored(peaks: Sequence[float], width: int, height: int) -> list[str]:
+    """Lines that show levels above and below their middle, with the loudest at full height."""
+    cells, loudest = [[0] * width for _ in range(height)], max(peaks) or 1
+    for column in range(2 * width):
+        reach = round(_peak(peaks, column, 2 * width) / loudest * 2 * height)
+        for dot in range(2 * height - reach, 2 * height + max(reach, 1)) if height else ():
+            cells[dot // 4][column // 2] |= _DOTS[column % 2][dot % 4]
+    return [_braille(line) for line in cells]
+
+
+def _peak(values: Sequence[float], column: int, columns: int) -> float:
+    first, last = (n * len(values) // columns for n in (column, column + 1))
+    return max(values[first : max(last, first + 1)])
+
+
+def _braille(cells: Sequence[int]) -> str:
+    return "".join(chr(0x2800 + dots) if dots else " " for dots in cells)
 
 
 def _across(box: Box) -> list[float]:
