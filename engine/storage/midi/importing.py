@@ -105,9 +105,7 @@ def _with_parts(
     cast, placer = casting.cast(project, parts, played.names), Placer(project)
     pages, end = math.ceil(grid.steps / grid.page), grid.steps / STEPS_A_BEAT
     has_room = pages <= MAX_PATTERNS and pages * len(cast) <= MAX_CLIPS // 2
-    if project.mode == "pattern" and not project.timeline.main.clips:
-        for strip in project.strips:  # should the timeline be needed, they play on
-            placer.patterns(strip, [strip.pattern] * bool(strip.sounds), end, end)
+    lap = placer.play_on(project, end)
     strips, loose = [], 0
     for strip, roles in cast:
         steps, left = {}, {}
@@ -134,6 +132,7 @@ def _with_parts(
         said += ["To hear all of it: set project mode timeline"] * (mode == "song")
         said += ["The project now plays its timeline"] * (mode != project.mode)
         project = project.but(timeline=placer.timeline(), mode=mode)
+        project = project.but(loop_start=0.0, loop_end=lap) if lap else project
     return project, said
 
 

@@ -5,6 +5,7 @@ from itertools import groupby
 
 from engine.model.errors import UserError
 from engine.model.names import Namer, new_id
+from engine.model.pattern import PAGE
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
 from engine.model.timeline import (
@@ -51,6 +52,18 @@ class Placer:
                 f"{MAX_CLIPS} clips"
             )
         return timeline
+
+    def play_on(self, project: Project, beats: float) -> float | None:
+        """Lays out what a project in pattern mode is playing, for at least so many beats, so that
+        it would go on under the timeline. Returns the length to loop, if there is anything."""
+        tracks = [project.track_of(sound) for sound in project.sounds()]
+        if project.mode != "pattern" or self._clips or not tracks:
+            return None
+        bars = max(math.ceil(track.loop_length() / track.speed / PAGE) for track in tracks)
+        lap = float(min(math.ceil(beats / (bars * _BAR)) * bars * _BAR, LAST_BEAT))
+        for strip in project.strips:
+            self.patterns(strip, [strip.pattern] * bool(strip.sounds), lap, lap)
+        return lap
 
     def patterns(self, strip: Strip, order: list[str | None], beats: float, end: float) -> None:
         """`order` has the id of a pattern, or None, for each stretch of so many beats."""
