@@ -1,5 +1,6 @@
 """`stepdeck import`."""
 
+import sys
 from pathlib import Path
 
 from engine.model.errors import UserError, quoted
@@ -16,4 +17,5 @@ def import_into(project: str, file: Path, drums: str) -> None:
     if is_new or changed is not work.project:
         projects.save(changed, work.path)
         said.append(f"{'Wrote' if is_new else 'Added to'} {files.shown(work.path)}")
-    print(*said, sep="\n")
+    encoding = sys.stdout.encoding  # names may hold letters that the locale lacks
+    print("\n".join(said).encode(encoding, "replace").decode(encoding))

@@ -1,13 +1,12 @@
 """Choosing what to import, which may be a whole folder."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
-from engine.storage import files, midi
+from engine.storage import audio, files, kits, midi
 from tui.dialogs.dialog import Accept, Item
 from tui.dialogs.file_chooser import FileChooser
-
-_KIT_SUFFIXES = (".h2drumkit", ".sfz", ".xml")
 
 
 class ImportChooser(FileChooser):
@@ -15,12 +14,20 @@ class ImportChooser(FileChooser):
         async def chosen(choice: Path | str) -> object:
             return await then(Path(choice))
 
-        super().__init__("Import", folder, (*midi.SUFFIXES, *_KIT_SUFFIXES), chosen)
+        super().__init__("Import", folder, (*midi.SUFFIXES, *kits.SUFFIXES), chosen)
 
     async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
         items, start = await super().offer(text)
         if text and not text.endswith("/"):
             return items, start
-        # As a path it would be walked into, so it goes as text.
-        folder = str(files.resolved(text or ".", self._folder))
-        return [*items, Item("./", folder, "this folder, as a kit")], start
+        folder = files.resolved(text or ".", self._folder)
+        whole = Item("./", str(folder), "this folder, as a kit")  # a Path would be walked into
+        listed = sum(not item.label.endswith("/") for item in items)
+        place = listed if _holds_audio(folder) else len(items)
+        return [*items[:place], whole, *items[place:]], start
+
+
+def _holds_audio(folder: Path) -> bool:
+    with suppress(OSError):
+        return any(path.suffix.lower() in audio.SUFFIXES for path in folder.iterdir())
+    return False
