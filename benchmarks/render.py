@@ -1,4 +1,5 @@
-"""A render of ten times the length: about ten times the time, and no more memory."""
+"""Rendering: ten times the length in about ten times the time and no more memory, and what a
+render from the app does to the music that is playing."""
 
 import os
 import subprocess
@@ -9,12 +10,14 @@ from pathlib import Path
 
 import soundfile
 
+from benchmarks.app import App
 from benchmarks.figure import Figure, InvalidRunError, at_most
 from engine.storage import projects
 
 _DEMO = "demo:house"
 _SHORT, _LONG = 32, 320  # bars
 _ROUNDS = 2
+_BLOCK, _WATCH = 256, 20  # frames, seconds
 _WAYS = {
     "WAV": ("a.wav",),
     "OGG": ("a.ogg",),
@@ -35,6 +38,31 @@ def measure() -> Iterator[Figure]:
         )
         yield Figure(f"{name}: peak memory", f"{small:.0f}, {large:.0f} MB")
         yield at_most(f"{name}: its growth", 100 * (large / small - 1), 2, "%", 1)
+    alone, beside = _missed_blocks()
+    yield Figure(
+        f"{_BLOCK}-frame blocks missed in {_WATCH} s: playing, and rendering too",
+        f"{alone}, {beside}",
+    )
+
+
+def _missed_blocks() -> tuple[int, int]:
+    def watched() -> int:
+        before = int(app.status()["xruns"])
+        app.read_for(_WATCH)
+        return int(app.status()["xruns"]) - before
+
+    with App("--block", str(_BLOCK)) as app:
+        app.until_drawn()
+        app.until_sound()
+        app.play()
+        alone = watched()
+        for keys, then in (("\x12", "how many bars"), ("5000\r", "Render to"), ("\r", "Rendering")):
+            app.press(keys)
+            app.until(then, lambda: then in app.text())  # noqa: B023
+        beside = watched()
+        if "Rendering" not in app.text() or not app.status()["playing"]:
+            raise InvalidRunError("the render or the music ended early")
+    return alone, beside
 
 
 def _render(bars: int, name: str, *options: str) -> tuple[float, float]:
