@@ -1,5 +1,6 @@
 """`stepdeck`: runs the app on a rig, and decides what becomes of the rig when the app ends."""
 
+import gc
 import logging
 import os
 import signal
@@ -99,6 +100,7 @@ def _run_app(app: "StepdeckApp", rig: str, on_hangup: Callable[[], None]) -> Non
         app.driver_class = driver_with(hung_up)
         signal.signal(signal.SIGHUP, lambda *_: threading.Thread(target=hung_up).start())
     signal.signal(signal.SIGTERM, lambda *_: app.detach_soon())
+    gc.freeze()  # walking all that has been imported would now and then hold up a key
     app.run()
     if app.return_code:
         sys.exit(app.return_code)

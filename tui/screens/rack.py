@@ -5,6 +5,7 @@ from typing import Any
 
 from textual.geometry import Region
 
+from engine.model.project import Project
 from engine.model.scales import note_name
 from engine.model.sound import Sound
 from tui.control import Control
@@ -14,6 +15,7 @@ from tui.screens.view import View, Words
 from tui.tabs import Row
 from tui.widgets.canvas import Picture
 from tui.widgets.gauges import FADERS
+from tui.widgets.memo import memo
 from tui.widgets.sound_card import step_control
 
 _SIDE = 4  # pads
@@ -149,7 +151,7 @@ class Rack(View):
         if scene.maybe_sound is None:
             return "Enter adds a sound" if scene.maybe_strip else "Enter adds a strip"
         if control and control.scope == "step":
-            return _describe_step(scene)
+            return _describe_step(scene.project, scene.sound, scene.selection.step(scene.sound))
         row = _row(scene)
         return super().describe(scene) or (f"{scene.sound.name}: {row.label}" if row else "")
 
@@ -204,14 +206,14 @@ def _row(scene: Scene) -> Row | None:
     return rows(sound, scene.project)[selection.row] if sound and rows else None
 
 
-def _describe_step(scene: Scene) -> str:
-    sound, number = scene.sound, scene.selection.step(scene.sound)
-    track = scene.project.track_of(sound)
+@memo(lambda *_: None)
+def _describe_step(project: Project, sound: Sound, number: int) -> str:
+    track = project.track_of(sound)
     step = track.step(number)
-    facts = [" ".join(map(note_name, step.notes(scene.project.tuning)))]
+    facts = [" ".join(map(note_name, step.notes(project.tuning)))]
     facts += [f"velocity {step.velocity:.0%}", f"chance {step.chance:g}%"]
     for name in ("length", "nudge", "ratchet", "ramp", "condition", "mod", "slide"):
-        reading = Control.of("step", sound.name, number, name).read(scene.project)
+        reading = Control.of("step", sound.name, number, name).read(project)
         if reading.value != reading.field.default:
             facts.append(f"{name} {reading.text}")
     facts.append(f"locks {', '.join(step.locks)}" if step.locks else "")

@@ -5,16 +5,17 @@ from collections.abc import Iterator
 from textual.geometry import Region
 
 from engine.model.pattern import BLANK_STEP, PAGE, page_steps
-from engine.model.project import Strip
+from engine.model.project import Project, Strip
 from engine.model.sound import Sound
 from engine.rig.protocol import SILENT
-from tui.control import Control
+from tui.control import Control, Reading
 from tui.scene import Scene
 from tui.screens import rack_layout
 from tui.tabs import Tab, tabs_of
 from tui.widgets import bars, gauges, plots, register, sound_card, strip_card
 from tui.widgets.canvas import Canvas, Picture, at, fitted
 from tui.widgets.gauges import FADER_WIDTH, FADERS
+from tui.widgets.memo import memo
 from tui.widgets.rows import ReadRow
 
 _METER = 8  # cells
@@ -104,10 +105,15 @@ class RackPictures:
             list(FADERS)[selection.fader] if selected and selection.fader is not None else None
         )
         first = max((selection.fader or 0) - faders + 1, 0) if selected else 0
-        controls = [Control.of("strip", strip.name, name) for name in list(FADERS)[first:][:faders]]
-        readings = tuple((control, control.read(scene.project)) for control in controls)
+        readings = _readings(strip, tuple(FADERS)[first:][:faders])
         x, wide = box.right - 2 - faders * FADER_WIDTH, faders * FADER_WIDTH
         yield Picture(x, box.y + 1, wide, height, gauges.faders, (readings, cursor_on, strip.latch))
+
+
+@memo(lambda strip, _: strip.id)
+def _readings(strip: Strip, names: tuple[str, ...]) -> tuple[tuple[Control, Reading], ...]:
+    controls, alone = (Control.of("strip", strip.name, n) for n in names), Project(strips=(strip,))
+    return tuple((control, control.read(alone)) for control in controls)
 
 
 def _most_sounds(scene: Scene) -> int:
@@ -149,9 +155,8 @@ def _folded(scene: Scene, index: int, box: Region) -> Iterator[Picture]:
         (_heading(scene, index), True),
     )
     yield _meter(scene, strip, box)
-    tracks = [(sound, strip.current.track(sound.id)) for sound in strip.sounds]
-    # The first sound that plays stands for the strip: all of them together would fill every step.
-    for sound, track in [p for p in tracks if p[0].sequencer == "turing" or p[1].triggers()][:1]:
+    if sound := _leader(strip):
+        track = strip.current.track(sound.id)
         step, stage = scene.playhead(strip, sound) or (0, 0)
         if sound.sequencer == "turing":
             stages = scene.project.register_of(sound, track)[: sound.turing.loop_length]
@@ -162,6 +167,14 @@ def _folded(scene: Scene, index: int, box: Region) -> Iterator[Picture]:
         steps = "".join("▪" if active else "·" for active in on)
         silent = strip.id not in scene.project.audible()
         yield Picture(steps_at, box.y, PAGE, 1, strip_card.summary, (steps, place, silent))
+
+
+@memo(lambda strip: strip.id)
+def _leader(strip: Strip) -> Sound | None:
+    """The first sound that plays stands for the strip: all together would fill every step."""
+    track = strip.current.track
+    playing = (s for s in strip.sounds if s.sequencer == "turing" or track(s.id).triggers())
+    return next(playing, None)
 
 
 def _card(scene: Scene, strip: Strip, sound: Sound, box: Region) -> Picture:
@@ -176,16 +189,9 @@ def _card(scene: Scene, strip: Strip, sound: Sound, box: Region) -> Picture:
         cursor = selection.row if has_cursor else None
         panel = header, tab, rows, cursor, _drawing(scene, strip, sound, tab)
         return Picture(*box, sound_card.panel_card, panel, place)
-    grid = (
-        *(
-            header,
-            project.settings,
-            strip.current.track(sound.id),
-            tab,
-            selection.page(sound),
-        ),
-        *(selection.pad if has_cursor else None, scene.playhead(strip, sound)),
-    )
+    tuning = Project(key=project.key, scale=project.scale, octave=project.octave, seed=project.seed)
+    steps = header, tuning, strip.current.track(sound.id), tab, selection.page(sound)
+    grid = *steps, selection.pad if has_cursor else None, scene.playhead(strip, sound)
     return Picture(*box, sound_card.grid_card, grid, place)
 
 

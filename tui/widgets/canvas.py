@@ -69,6 +69,9 @@ class Canvas:
     def fill(self, ink: str) -> None:
         self.cells = [[(" ", ink)] * self.width for _ in range(self.height)]
 
+    def copy(self, other: "Canvas") -> None:
+        self.cells, self.spots = [row.copy() for row in other.cells], other.spots.copy()
+
     def frame(self, ink: str, *, heavy: bool = False) -> None:
         corners, across, down = ("┏┓┗┛", "━", "┃") if heavy else ("╭╮╰╯", "─", "│")
         self.put(0, 0, corners[0] + across * (self.width - 2) + corners[1], ink)

@@ -17,6 +17,8 @@ _SHORT_CONDITIONS = {
 }
 MARKS = {"◆": "locks", "?": "a condition", "≡": "a ratchet", "↗": "a slide"}
 
+Pair = tuple[int, int]  # across and down
+
 
 @dataclass(frozen=True)
 class Pad:
@@ -68,38 +70,40 @@ def stage_face(stage: Stage, sound: Sound, project: Project) -> tuple[str, float
     return note_name(pitch), height, "↑" if pitch > raw else "↓" if pitch < raw else ""
 
 
-def grid(
+def grid(canvas: Canvas, origin: Pair, size: Pair, pads: tuple[Pad, ...], muted: bool) -> None:
+    for index, pad in enumerate(pads):
+        x, y = _corner(origin, size, index)
+        _pad(canvas, x, y, size, pad, "dim" if muted or pad.outside else "", muted)
+        if pad.hot:
+            canvas.spot(x, y, *size, pad.hot)
+
+
+def point(
     canvas: Canvas,
-    origin: tuple[int, int],
-    size: tuple[int, int],
+    origin: Pair,
+    size: Pair,
     pads: tuple[Pad, ...],
     cursor: int | None,
-    playhead: int | None,
+    playhead: int,
     muted: bool,
 ) -> None:
-    """The gaps between pads hold the cursor's brackets and the playhead's arrow."""
+    """Marks a grid. The gaps between pads hold the cursor's brackets and the playhead's arrow."""
     width, height = size
-
-    def corner(index: int) -> tuple[int, int]:
-        return origin[0] + 1 + index % 4 * (width + 1), origin[1] + index // 4 * height
-
-    for index, pad in enumerate(pads):
-        role = "playhead" if index == playhead else "dim" if muted or pad.outside else ""
-        _pad(canvas, *corner(index), size, pad, role, muted)
-        if pad.hot:
-            canvas.spot(*corner(index), width, height, pad.hot)
-    if playhead is not None and playhead < len(pads):
-        x, y = corner(playhead)
+    if 0 <= playhead < len(pads):
+        x, y = _corner(origin, size, playhead)
+        _pad(canvas, x, y, size, pads[playhead], "playhead", muted)
         canvas.put(x - 1, y + height // 2, "▸", "playhead")
     if cursor is not None:
-        x, y = corner(cursor)
+        x, y = _corner(origin, size, cursor)
         canvas.put(x - 1, y + height // 2, "[", "cursor bold")
         canvas.put(x + width, y + height // 2, "]", "cursor bold")
 
 
-def _pad(
-    canvas: Canvas, x: int, y: int, size: tuple[int, int], pad: Pad, role: str, muted: bool
-) -> None:
+def _corner(origin: Pair, size: Pair, index: int) -> Pair:
+    return origin[0] + 1 + index % 4 * (size[0] + 1), origin[1] + index // 4 * size[1]
+
+
+def _pad(canvas: Canvas, x: int, y: int, size: Pair, pad: Pad, role: str, muted: bool) -> None:
     width, height = size
     middle = y + height // 2
     label = fitted(pad.text, width + 1)[:width] if pad.on or pad.bar else ""
@@ -137,7 +141,7 @@ def _pad(
             canvas.put(x + (width - len(label)) // 2, middle, label, ink)
 
 
-def _bar(canvas: Canvas, x: int, y: int, size: tuple[int, int], pad: Pad, ink: str) -> None:
+def _bar(canvas: Canvas, x: int, y: int, size: Pair, pad: Pad, ink: str) -> None:
     width, height = size
     top = 1 + round(pad.level * (8 * height - 2))  # in eighths, leaving a gap above
     for row in range(height):

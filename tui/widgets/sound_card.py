@@ -13,13 +13,13 @@ from tui.control import Control
 from tui.tabs import Tab, tabs_of
 from tui.widgets import pads
 from tui.widgets.canvas import Canvas, Hot, at, fitted
+from tui.widgets.memo import memo
 from tui.widgets.pads import Pad
 from tui.widgets.plots import Box
 from tui.widgets.rows import ReadRow, setting_row
 
 _PANEL_ROWS = 20  # columns, beside a drawing
-
-_FACES: dict[str, tuple[object, tuple[Pad, ...]]] = {}  # by sound id, with what they were made of
+_GRID_AT = 1, 2  # within the frame, below the tabs
 
 Drawing = tuple[Callable[..., None], tuple[Any, ...]]
 
@@ -49,26 +49,48 @@ def step_control(sound: Sound, track: Track, tab: Tab, number: int) -> Control:
 def grid_card(
     canvas: Canvas,
     header: Header,
-    tuning: Project,  # without its strips, so that other edits leave this card be
+    tuning: Project,  # only its scale and seed, so that other edits leave this card be
     track: Track,
     tab: Tab,
     page: int,
     cursor: int | None,
     playhead: tuple[int, int] | None,
 ) -> None:
-    sound = header.sound
+    step, stage = playhead or (0, 0)
+    here, pad = (step - 1) // PAGE + 1, (step - 1) % PAGE
+    playing = stage - 1 if tab.stages else pad if here == page else -1
+    shape = canvas.width, canvas.height, canvas.blends
+    still, faces = _still_card(header, shape, tuning, track, tab, page, here)
+    canvas.copy(still)
+    pads.point(canvas, _GRID_AT, _pad_size(canvas), faces, cursor, playing, header.silent)
+
+
+@memo(lambda header, *_: header.sound.id)
+def _still_card(
+    header: Header,
+    shape: tuple[int, int, bool],
+    tuning: Project,
+    track: Track,
+    tab: Tab,
+    page: int,
+    playing_page: int,
+) -> tuple[Canvas, tuple[Pad, ...]]:
+    """All but the cursor and the playhead, which move far more often than the rest."""
+    canvas, sound = Canvas(*shape[:2], blends=shape[2]), header.sound
     _frame(canvas, header)
     _tabs(canvas, sound, tab)
-    size = (canvas.width - 7) // 4, (canvas.height - 3) // 4
     if tab.stages:
-        faces, playing = _stages(sound, tuning, track, tab), playhead and playhead[1] - 1
+        faces = _stages(sound, tuning, track, tab)
         _turing_state(canvas, sound)
     else:
         faces = _steps(sound, tuning, track, tab, page)
-        here = playhead and (playhead[0] - 1) // PAGE + 1
-        playing = (playhead[0] - 1) % PAGE if playhead and here == page else None
-        _pages(canvas, track, page, here)
-    pads.grid(canvas, (1, 2), size, faces, cursor, playing, header.silent)
+        _pages(canvas, track, page, playing_page)
+    pads.grid(canvas, _GRID_AT, _pad_size(canvas), faces, header.silent)
+    return canvas, faces
+
+
+def _pad_size(card: Canvas) -> tuple[int, int]:
+    return (card.width - 7) // 4, (card.height - 3) // 4
 
 
 def panel_card(
@@ -129,16 +151,6 @@ def _tabs(canvas: Canvas, sound: Sound, current: Tab) -> None:
 
 
 def _steps(sound: Sound, tuning: Project, track: Track, tab: Tab, page: int) -> tuple[Pad, ...]:
-    """Kept from the card's last painting if only the playhead or the cursor has moved."""
-    inputs = sound, tuning, track, tab, page
-    if sound.id not in _FACES or _FACES[sound.id][0] != inputs:
-        _FACES[sound.id] = inputs, _step_faces(*inputs)
-    return _FACES[sound.id][1]
-
-
-def _step_faces(
-    sound: Sound, tuning: Project, track: Track, tab: Tab, page: int
-) -> tuple[Pad, ...]:
     loop, faces = set(track.loop()), []
     for index in range(PAGE):
         number = (page - 1) * PAGE + index + 1
@@ -167,7 +179,7 @@ def _stages(sound: Sound, tuning: Project, track: Track, tab: Tab) -> tuple[Pad,
     return tuple(faces)
 
 
-def _pages(canvas: Canvas, track: Track, current: int, playing: int | None) -> None:
+def _pages(canvas: Canvas, track: Track, current: int, playing: int) -> None:
     """A number for a page with triggers, a dash for an empty one, a dot beyond the loop."""
     in_loop = {(number - 1) // PAGE + 1 for number in track.loop()}
     used = {(number - 1) // PAGE + 1 for number in track.triggers()}
