@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from random import Random
@@ -11,6 +11,7 @@ from typing import Any, Protocol, TypeVar
 from engine.commands import registry, words
 from engine.commands.catalogue import Catalogue
 from engine.commands.history import History
+from engine.commands.performance import Performance
 from engine.commands.services import Service
 from engine.model import arranging, dice
 from engine.model.config import RigConfig
@@ -57,18 +58,6 @@ class Machine(Protocol):
     def quit(self) -> None: ...
 
 
-@dataclass
-class Performance:
-    """What is asked of the instrument, and is no part of the project."""
-
-    playing: bool = False
-    recording: bool = False
-    metronome: bool = False
-    previewing: bool = False
-    taps: list[float] = field(default_factory=list)
-    last_recorded: tuple[str, int] | None = None  # sound id and tick
-
-
 class Session:
     def __init__(self, work: Work, machine: Machine, config: RigConfig | None = None) -> None:
         self.machine = machine
@@ -100,6 +89,12 @@ class Session:
         self.folder, self._label = folder or Path(), words.join(*said)
         result = command.run(self, *arguments)
         return {"ok": True} if result is None else None if result is NULL else result
+
+    def acting(self, label: str) -> "Session":
+        """For edits that come by no line. The label is what undo will call them."""
+        self.catch_up()
+        self._label = label
+        return self
 
     def service(self, kind: type[S]) -> S:
         for service in self.services:

@@ -7,7 +7,7 @@ from typing import Any
 
 from engine.model.errors import UserError
 from engine.model.fields import Field
-from engine.model.kinds import Kind, Number
+from engine.model.kinds import Kind, Number, Switch
 
 MAX_LINE = 64 * 1024  # bytes
 _NO_MORE_WORDS = re.compile(r"\s*(#|\Z)")
@@ -47,3 +47,8 @@ def parse(name: str, kind: Kind, word: str) -> Any:
 def whole(name: str, word: str, low: int, high: int) -> int:
     number: int = parse(name, Number(low, high, whole=True), word)
     return number
+
+
+def switched(word: str, now: bool) -> bool:
+    """On or off; with no word, the opposite of how it stands."""
+    return bool(parse("it", Switch(), word)) if word else not now

@@ -11,10 +11,11 @@ MAX_MAPPINGS = 1024
 CHANNEL = Number(1, 16, whole=True, none="any")
 SELECTED, DRUM_MAP, NOTHING = "*", "gm", "-"  # what a route can play, besides a sound
 
-# How a control moves a setting. The last four suit buttons.
 ABSOLUTE = ("pickup", "jump")
 RELATIVE = ("relative", "relative-offset", "relative-sign")
-MODES = (*ABSOLUTE, *RELATIVE, "toggle", "hold", "press", "latch")
+FOR_SETTINGS = (*ABSOLUTE, *RELATIVE, "toggle", "hold")
+FOR_COMMANDS = ("press", "latch")
+MODES = FOR_SETTINGS + FOR_COMMANDS
 
 
 class Input(Value, frozen=True):
@@ -48,7 +49,7 @@ class Mapping(Value, frozen=True):
     number: Annotated[int, Number(0, 127, whole=True), "The controller or the note"]
     target: str  # such as `strip Drums volume`, or `undo`
     channel: Annotated[int | None, CHANNEL, "The channel"] = None
-    port: str = ""  # part of a name; any port if empty
+    port: Annotated[str, Text("part of a port's name", "any", 200), "The input"] = ""
     mode: Annotated[str, Choice(MODES), "How the control is read"] = "pickup"
 
     @property

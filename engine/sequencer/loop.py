@@ -48,6 +48,10 @@ class Loop(NamedTuple):
         """Which step is played, from 1."""
         return (self.track.top + self.place(count, self.length)) % STEPS + 1
 
+    def number_at(self, tick: int) -> int:
+        """The step that is playing at a tick."""
+        return self.number(max(self.count_from(tick + 1) - 1, 0))
+
     def place(self, count: int, length: int) -> int:
         """The place reached in a loop of some length, in the track's direction."""
         within = count % self.sync_steps if self.sync_steps else count

@@ -74,6 +74,11 @@ class Sequencer:
         """The instant until which the tempo cannot change by itself."""
         return self.clock.instant(self._due + self._queue.zero)
 
+    @property
+    def waiting(self) -> int:
+        """The ticks that are left of a count-in."""
+        return max((self._pulses.starts or 0) - self.clock.tick(self._instant), 0)
+
     def tick_at(self, instant: float) -> int:
         """The tick of the music at an instant near the present. In a count-in it is early."""
         return self.clock.tick(instant) - self._queue.zero

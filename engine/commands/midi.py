@@ -1,0 +1,244 @@
+"""Setting up MIDI: ports, routes and mappings. The config file keeps them, and undo leaves them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from engine.commands import targets, words
+from engine.commands.registry import command
+from engine.commands.rig_settings import rig_scope, table
+from engine.commands.scopes import Target, of_value, spliced
+from engine.commands.services import Service
+from engine.commands.session import Session
+from engine.devices.midi.names import matching
+from engine.model import midi
+from engine.model.config import RigConfig
+from engine.model.errors import UserError, quoted, unknown
+from engine.model.fields import fields_of
+from engine.model.kinds import Choice, Switch, Text
+from engine.model.midi import Input, KeyRoute, Mapping, Output
+
+P = TypeVar("P", Input, Output)
+
+_PORT = Text("part of a port's name", "", 200)
+
+
+class MidiDesk(Service, ABC):
+    @abstractmethod
+    def report(self) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def monitor(self) -> list[str]: ...
+
+    @abstractmethod
+    def connected(self, part: str, *, is_input: bool) -> str | None:
+        """The open port that has this in its name."""
+
+
+def _with(config: RigConfig, **changes: Any) -> Any:
+    return config.but(midi=config.midi.but(**changes))
+
+
+def _change(session: Session, **changes: Any) -> None:
+    session.configure(_with(session.config, **changes))
+
+
+@rig_scope("midi")
+def _settings(config: RigConfig) -> Target:
+    """the rig's MIDI"""
+    return table(config, "midi", "MIDI")
+
+
+def entry_for(entries: Sequence[P], port: str) -> P | None:
+    """A port may be named by more words than its entry has, or by fewer."""
+    own = matching(port, [entry.port for entry in entries])
+    fitting = (each for each in entries if matching(each.port, [port]))
+    return next((each for each in entries if each.port == own), next(fitting, None))
+
+
+def _port(config: RigConfig, name: str, kind: type[P], word: str) -> Target:
+    entries = getattr(config.midi, name)
+    if not (word := words.parse("PORT", _PORT, word)):
+        raise UserError("PORT must be part of a port's name")
+    entry = entry_for(entries, word) or kind(word)
+    index = entries.index(entry) if entry in entries else len(entries)
+    return of_value(word, entry, lambda new: _with(config, **{name: spliced(entries, index, new)}))
+
+
+@rig_scope("midi-input PORT")
+def _input(config: RigConfig, port: str) -> Target:
+    """a MIDI input"""
+    return _port(config, "inputs", Input, port)
+
+
+@rig_scope("midi-output PORT")
+def _output(config: RigConfig, port: str) -> Target:
+    """a MIDI output"""
+    return _port(config, "outputs", Output, port)
+
+
+def _added(session: Session, part: str, *, is_input: bool) -> dict[str, Any]:
+    desks = (desk for desk in session.services if isinstance(desk, MidiDesk))
+    name = next((desk.connected(part, is_input=is_input) for desk in desks), None)
+    later = f"No port is open for {quoted(part)} yet; it will be connected when it appears"
+    return {"ok": True, "message": f"Connected {name}" if name else later}
+
+
+@command("midi input add PORT")
+def add_input(session: Session, port: str) -> dict[str, Any]:
+    """Listens to a port, now and whenever it is plugged in."""
+    config: Any = _input(session.config, port).write("enabled", True)
+    session.configure(config)
+    return _added(session, port, is_input=True)
+
+
+@command("midi input remove PORT")
+def remove_input(session: Session, port: str) -> None:
+    """Stops listening to a port, though auto_connect is on."""
+    config: Any = _input(session.config, port).write("enabled", False)
+    session.configure(config)
+
+
+@command("midi output add PORT")
+def add_output(session: Session, port: str) -> dict[str, Any]:
+    """Sends a port clock and the midi sounds that name no port, whenever it is plugged in."""
+    target = _output(session.config, port)
+    config: Any = target.write("offset", target.read("offset"))
+    session.configure(config)
+    return _added(session, port, is_input=False)
+
+
+@command("midi output remove PORT")
+def remove_output(session: Session, port: str) -> None:
+    """Stops sending to a port, but for the sounds that name it."""
+    outputs = session.config.midi.outputs
+    if (entry := entry_for(outputs, port)) is None:
+        raise unknown("output", port, (each.port for each in outputs))
+    _change(session, outputs=tuple(each for each in outputs if each is not entry))
+
+
+@command("midi status")
+def status(session: Session) -> dict[str, Any]:
+    """Gives the MIDI system, the ports and their states, and the state of the clock."""
+    return session.service(MidiDesk).report()
+
+
+@command("midi monitor")
+def monitor(session: Session) -> list[str]:
+    """Gives the last messages that came in, and what came of each."""
+    return session.service(MidiDesk).monitor()
+
+
+def _routes_but(session: Session, channel: str, note: str) -> tuple[KeyRoute, list[KeyRoute]]:
+    fields = fields_of(KeyRoute)
+    route = KeyRoute("", fields["channel"].parse(channel), fields["note"].parse(note))
+    return route, [each for each in session.config.midi.routes if each.but(sound="") != route]
+
+
+@command("midi route CHANNEL SOUND [PITCH]")
+def route(session: Session, channel: str, name: str, note: str = "any") -> None:
+    """Has a channel (or any) play a sound, or has one note play it as a drum. In place of a sound,
+    * is the selected one, gm is drums by General MIDI, and - is nothing."""
+    new, others = _routes_but(session, channel, note)
+    if name.lower() not in (midi.SELECTED, midi.DRUM_MAP, midi.NOTHING):
+        name = session.project.sound_named(name).name
+    else:
+        name = name.lower()
+    _change(session, routes=(*others, new.but(sound=name)))
+
+
+@command("midi unroute CHANNEL [PITCH]")
+def unroute(session: Session, channel: str, note: str = "any") -> None:
+    """Removes a route. Without any, channel 10 plays gm and the rest the selected sound."""
+    _, others = _routes_but(session, channel, note)
+    if len(others) == len(session.config.midi.routes):
+        raise UserError("there is no such route; see midi routes")
+    _change(session, routes=tuple(others))
+
+
+@command("midi routes")
+def routes(session: Session) -> list[dict[str, Any]]:
+    """Lists the routes."""
+    found = session.config.midi.routes
+    return [{"channel": r.channel, "note": r.note, "sound": r.sound} for r in found]
+
+
+def _target(said: Sequence[str]) -> str:
+    """A target may come as its words, or quoted as one."""
+    target = targets.spelled(words.split(said[0]) if len(said) == 1 else said)
+    words.parse("TARGET", Text("a setting or a command", ""), target)
+    return target
+
+
+def button_mode(setting: targets.Setting | None) -> str:
+    if setting is None:
+        return "press"
+    return "toggle" if isinstance(setting.field.kind, Choice) else "hold"
+
+
+def add_mapping(session: Session, mapping: Mapping) -> None:
+    """It takes the place of any other on that control."""
+    control = mapping.but(target="", mode="")
+    kept = [m for m in session.config.midi.mappings if m.but(target="", mode="") != control]
+    if len(kept) >= midi.MAX_MAPPINGS:
+        raise UserError(f"a rig has at most {midi.MAX_MAPPINGS} mappings")
+    _change(session, mappings=(*kept, mapping))
+
+
+@command("midi learn [TARGET...]")
+def learn(session: Session, *said: str) -> dict[str, Any]:
+    """Maps the next control that moves to a setting, as in `strip Drums volume`, or to a command.
+    * stands for the selected sound or strip, and *2 for the second strip. Alone, it cancels."""
+    target = _target(said) if said else None
+    if target is not None:
+        targets.checked(session, target)
+    session.performance.learning = target
+    return {"ok": True, "message": f"Move a control for: {target}" if target else "Not learning"}
+
+
+@command("midi map cc|note CC TARGET...")
+def map_control(session: Session, kind: str, number: str, *said: str) -> None:
+    """Maps a controller or a note, on any channel and port, to a setting or a command."""
+    fields, target = fields_of(Mapping), _target(said)
+    mapping = Mapping(fields["kind"].parse(kind), fields["number"].parse(number), target)
+    setting = targets.checked(session, target)
+    slides = mapping.kind == "cc" and setting and not isinstance(setting.field.kind, Switch)
+    add_mapping(session, mapping if slides else mapping.but(mode=button_mode(setting)))
+
+
+def _mapping_index(config: RigConfig, word: str) -> int:
+    if not config.midi.mappings:
+        raise UserError("there are no mappings yet")
+    return words.whole("the mapping", word, 1, len(config.midi.mappings)) - 1
+
+
+@command("midi unmap N")
+def unmap(session: Session, word: str) -> None:
+    """Removes a mapping, by its number in the list."""
+    index = _mapping_index(session.config, word)
+    _change(session, mappings=spliced(session.config.midi.mappings, index))
+
+
+@command("midi mappings")
+def mappings(session: Session) -> list[dict[str, Any]]:
+    """Lists the mappings, which count from 1."""
+    found = session.config.midi.mappings
+    return [{name: getattr(each, name) for name in each.__struct_fields__} for each in found]
+
+
+@rig_scope("mapping N")
+def _mapping(config: RigConfig, word: str) -> Target:
+    """a MIDI mapping"""
+    index, found = _mapping_index(config, word), config.midi.mappings
+    mapping = found[index]
+    target = of_value(
+        mapping.target,
+        mapping,
+        lambda new: _with(config, mappings=spliced(found, index, new)),
+        target=mapping.target,
+    )
+    modes = midi.FOR_COMMANDS if mapping.mode in midi.FOR_COMMANDS else midi.FOR_SETTINGS
+    mode = replace(target.fields["mode"], kind=Choice(modes), default=modes[0])
+    own = {n: replace(target.fields[n], default=getattr(mapping, n)) for n in ("kind", "number")}
+    return replace(target, fields={**target.fields, **own, "mode": mode})

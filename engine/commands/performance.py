@@ -1,0 +1,56 @@
+"""What is asked of the instrument, and is no part of the project."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from engine.model.project import Project
+from engine.model.sound import Sound
+
+
+class Cursor(NamedTuple):
+    """What a controller plays and edits."""
+
+    sound: str = ""  # an id
+    step: int = 1
+    moves: int = 0  # by anything but an app, so that apps know when to follow
+
+    def sound_in(self, project: Project) -> Sound | None:
+        """Until one is selected, a keyboard has the first sound that plays tunes."""
+        sounds = list(project.sounds())
+        return min(sounds, key=lambda s: (s.id != self.sound, not s.spec.melodic), default=None)
+
+
+class OpenNote(NamedTuple):
+    """A note that has been recorded, and whose length is not known yet."""
+
+    sound: str
+    pattern: str
+    step: int
+    start: int  # a tick
+    step_ticks: int
+
+
+@dataclass
+class Take:
+    """One spell of recording."""
+
+    begun: set[str] = field(default_factory=set)  # the sounds that it has notes for
+    lengths: dict[tuple[str, int], float] = field(default_factory=dict)  # by sound and step
+    open: dict[Hashable, OpenNote] = field(default_factory=dict)  # by key
+    last: tuple[str, int] | None = None  # the sound and tick of the last note
+    locked: dict[tuple[str, str], int] = field(default_factory=dict)  # ticks, by sound and param
+
+
+@dataclass
+class Performance:
+    playing: bool = False
+    recording: bool = False
+    metronome: bool = False
+    previewing: bool = False
+    entering: bool = False  # notes are written on the step under the cursor
+    learning: str | None = None  # what the next control to move will be mapped to
+    cursor: Cursor = field(default_factory=Cursor)
+    entry_keys: set[Hashable] = field(default_factory=set)  # those down in the chord being entered
+    take: Take = field(default_factory=Take)
+    taps: list[float] = field(default_factory=list)

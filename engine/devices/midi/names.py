@@ -1,0 +1,37 @@
+"""Port names that stay the same when a device is plugged in again."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable
+
+from engine.model.names import folded, printable
+
+OURS = "Stepdeck"
+LINK = f"{OURS} link"  # the clients through which we reach other ports
+
+# ALSA ends a name with client and port numbers; a2jmidid and PipeWire put one in brackets.
+_NUMBERS = re.compile(r" \d+:\d+$| \[\d+\]")
+
+
+def virtual(rig: str | None, direction: str) -> str:
+    return " ".join(filter(None, (OURS, rig, direction)))
+
+
+def steady(raw: Iterable[str]) -> dict[str, str]:
+    """The system's names, by ours. A second device of one kind gets #2."""
+    seen, names = Counter[str](), {}
+    for name in raw:
+        plain = printable(_NUMBERS.sub("", name)).strip()
+        client, colon, port = plain.partition(":")
+        if colon and folded(port).startswith(folded(client)):
+            plain = port
+        seen[plain] += 1
+        names[plain if seen[plain] == 1 else f"{plain} #{seen[plain]}"] = name
+    return names
+
+
+def matching(part: str, names: Collection[str]) -> str | None:
+    """The port that is called that, or else the first whose name holds it."""
+    wanted = folded(next(iter(steady([part]))))
+    holding = [name for name in sorted(names) if wanted in folded(name)]
+    return next((name for name in holding if folded(name) == wanted), next(iter(holding), None))

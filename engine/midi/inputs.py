@@ -1,0 +1,121 @@
+"""Where each message that comes in goes: to a mapping, a surface, the clock or a sound."""
+
+from typing import Any
+
+import mido
+
+from engine.devices.midi.names import matching
+from engine.midi import sync
+from engine.midi.echoes import Echoes
+from engine.midi.host import Host
+from engine.midi.keys import Keys
+from engine.midi.knobs import Knobs
+from engine.midi.learning import Learning
+from engine.midi.monitor import Monitor
+from engine.midi.surfaces.profile import Control
+from engine.midi.surfaces.surface import Surface
+from engine.model.midi import Mapping
+
+_SCENE_NOTES = {67: "scene_next", 68: "scene_prev", 69: "scene_add", 70: "scene_remove"}
+
+
+class Inputs:
+    """Its methods are called by one thread at a time."""
+
+    def __init__(self, host: Host, echoes: Echoes) -> None:
+        self.keys, self.knobs, self.monitor = Keys(host), Knobs(host), Monitor()
+        self.surfaces: dict[str, Surface] = {}
+        self.sync: sync.Sync | None = None
+        self.last_heard = 0.0
+        self._host, self._echoes = host, echoes
+        self._learning = Learning(host, self.knobs)
+        self._shifted: set[str] = set()  # ports on which the control key is down
+        self._mappings: tuple[Mapping, ...] = ()
+        self._by_control: dict[Control, list[Mapping]] = {}
+
+    def take(self, time: float, port: str, data: bytes) -> None:
+        try:
+            message = mido.Message.from_bytes(data)
+        except (ValueError, IndexError):
+            return
+        if message.type != "clock":
+            self.last_heard = time
+        if message.type in sync.MESSAGES:
+            outcome = self._clock(time, port, message)
+        elif not hasattr(message, "channel"):
+            outcome = ""
+        elif port not in self.surfaces and self._echoes.is_echo(time, port, data):
+            outcome = "an echo"
+        else:
+            outcome = self._channel_message(time, port, message)
+        if message.type != "clock":
+            self.monitor.add(port, message, outcome)
+
+    def tend(self, now: float, lag: float) -> None:
+        self._learning.tend(now)
+        if self.sync:
+            self.sync.tend(now, lag)
+
+    def lost(self, now: float, port: str) -> None:
+        """It has gone, perhaps with keys down."""
+        self.keys.let_go(now, lambda source: source[0] == port)
+        self.knobs.let_go(now, port)
+        self._shifted.discard(port)
+        self._echoes.looped.discard(port)
+
+    def _clock(self, time: float, port: str, message: Any) -> str:
+        if self.sync is None:
+            return "clock_in is off"
+        if port in self._echoes.looped and self._host.session.config.midi.clock_out:
+            return "an echo"
+        self.sync.take(time, port, message)
+        return "followed" if self.sync.leader == port else f"{self.sync.leader} leads"
+
+    def _channel_message(self, time: float, port: str, message: Any) -> str:
+        if message.type not in ("control_change", "note_on", "note_off"):
+            return "" if port in self.surfaces else self.keys.take(time, port, message)
+        if message.type == "control_change":
+            control, level = ("cc", message.control), message.value
+        else:
+            control, level = ("note", message.note), message.velocity * (message.type == "note_on")
+        channel, surface = message.channel + 1, self.surfaces.get(port)
+        if control[0] == "note" and not level:  # a key may have been mapped while it was down
+            surface.take(time, control, 0) if surface else self.keys.take(time, port, message)
+        if self._learning.take(time, Mapping(*control, "", channel, port), level):
+            return "learning"
+        if mappings := self._mapped(control, channel, port):
+            for mapping in mappings:
+                self.knobs.move(time, mapping, level)
+            return mappings[0].target
+        if control[0] == "note" and not surface and (said := self._scenes(port, control[1], level)):
+            return said
+        if control[0] == "note" and not level:
+            return ""
+        return (
+            surface.take(time, control, level) if surface else self.keys.take(time, port, message)
+        )
+
+    def _mapped(self, control: Control, channel: int, port: str) -> list[Mapping]:
+        mappings = self._host.session.config.midi.mappings
+        if mappings is not self._mappings:
+            self._mappings, self._by_control = mappings, {}
+            for mapping in mappings:
+                self._by_control.setdefault((mapping.kind, mapping.number), []).append(mapping)
+        return [
+            mapping
+            for mapping in self._by_control.get(control, ())
+            if mapping.channel in (None, channel) and matching(mapping.port, [port])
+        ]
+
+    def _scenes(self, port: str, note: int, level: int) -> str:
+        """Within a chord the control key is a note like any other, so that C, E and G can sound."""
+        session = self._host.session
+        if note == session.config.midi.control_key:
+            self._shifted.discard(port)
+            if level and bool(getattr(session.project, "channels", 0)) and not self.keys.held(port):
+                self._shifted.add(port)
+                return "control key"
+        elif level and port in self._shifted and (line := _SCENE_NOTES.get(note)):
+            self._host.later(lambda session: session.run(line))
+            return line
+        return ""

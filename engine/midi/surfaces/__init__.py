@@ -1,0 +1,1 @@
+"""Pad controllers with lights. A profile says how one speaks; the pages are the same on all."""

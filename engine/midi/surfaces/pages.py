@@ -1,0 +1,153 @@
+"""What the 64 pads show and do. A page is a function from the state of things to its pads."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from engine.midi.surfaces.profile import SIZE
+from engine.model import dice
+from engine.model.pattern import STEPS
+from engine.model.project import Project
+from engine.model.sound import Sound
+from engine.sequencer.loop import Loop
+
+_HALF = SIZE * SIZE // 2
+_SOFT = 0.6  # velocity
+_ROW_DEGREES = 3  # each row of keys is about a fourth above the last
+
+
+class Playing(NamedTuple):
+    pattern: str
+    origin: int
+
+
+@dataclass(frozen=True)
+class State:
+    project: Project
+    sound: Sound | None
+    strips: Mapping[str, Playing]  # empty while stopped
+    tick: int
+    playing: bool
+    recording: bool
+
+
+class Pad(NamedTuple):
+    colour: str = "off"
+    command: tuple[object, ...] = ()
+    pitch: int | None = None  # if it is a key of the selected sound
+
+
+class Page(NamedTuple):
+    pads: Callable[[State, int, int], list[Pad]]  # it takes how far it is scrolled, across and down
+    reach: Callable[[State], tuple[int, int]]  # and this says how far that can go
+
+
+def _row(pads: list[Pad], size: int = SIZE) -> list[Pad]:
+    return (pads + [Pad()] * size)[:size]
+
+
+def _steps(state: State, across: int, down: int) -> list[Pad]:
+    """Above, 32 steps of the selected sound. Below, the sounds."""
+    project, sound, steps = state.project, state.sound, []
+    if sound:
+        track, here = project.track_of(sound), _playhead(state, sound)
+        loop = set(track.loop())
+        for number in range(across * _HALF + 1, (across + 1) * _HALF + 1):
+            step = track.step(number)
+            colour = "dim" if number in loop else "off"
+            if step.active:
+                colour = "soft" if step.velocity < _SOFT else "on"
+            command = "toggle", "step", sound.name, number, "active"
+            steps.append(Pad("playhead" if number == here else colour, command))
+    sounds = [
+        Pad(
+            "selected" if each is sound else "muted" if each.mute else "soft", ("select", each.name)
+        )
+        for each in project.sounds()
+    ]
+    return _row(steps, _HALF) + _row(sounds[down * _HALF :], _HALF)
+
+
+def _playhead(state: State, sound: Sound) -> int | None:
+    project = state.project
+    strip = project.strip_of(sound)
+    playing = state.strips.get(strip.id)
+    if not (playing and playing.pattern == strip.pattern):
+        return None
+    seed = dice.sound_seed(project.seed, sound.id)
+    loop = Loop.of(project.track_of(sound), playing.origin, project.sync, seed)
+    return loop.number_at(state.tick)
+
+
+def _patterns(state: State, across: int, down: int) -> list[Pad]:
+    """A row for each strip."""
+    pads = []
+    for strip in state.project.strips[down * SIZE :][:SIZE]:
+        playing = state.strips.get(strip.id, Playing(strip.pattern, 0)).pattern
+        colours = {strip.pattern: "queued", playing: "playing"}
+        pads += _row(
+            [
+                Pad(colours.get(each.id, "dim"), ("pattern", "switch", strip.name, each.name))
+                for each in strip.patterns[across * SIZE :][:SIZE]
+            ]
+        )
+    return pads
+
+
+def _mutes(state: State, across: int, down: int) -> list[Pad]:
+    """A row for each strip: its mute, its solo, and the mutes of six sounds."""
+    pads = []
+    for strip in state.project.strips[down * SIZE :][:SIZE]:
+        own = [
+            Pad("muted" if strip.mute else "playing", ("toggle", "strip", strip.name, "mute")),
+            Pad("solo" if strip.solo else "dim", ("toggle", "strip", strip.name, "solo")),
+        ]
+        sounds = [
+            Pad("muted" if sound.mute else "on", ("toggle", "sound", sound.name, "mute"))
+            for sound in strip.sounds[across * (SIZE - 2) :]
+        ]
+        pads += _row(own + sounds)
+    return pads
+
+
+def _keys(state: State, across: int, down: int) -> list[Pad]:
+    """The project's scale, rising to the right and upward from the bottom left."""
+    scale, pads = state.project.tuning, []
+    for row in reversed(range(SIZE)):
+        for degree in range(row * _ROW_DEGREES, row * _ROW_DEGREES + SIZE):
+            pitch = scale.pitch(degree + across * scale.size)
+            pads.append(Pad("dim" if degree % scale.size else "selected", pitch=pitch))
+    return pads
+
+
+def _slices(state: State, across: int, down: int) -> list[Pad]:
+    song = state.project.song
+    return [
+        Pad("playing" if row.id == song.active else "dim", ("slice", "go", row.name))
+        for row in song.slices[down * SIZE * SIZE :][: SIZE * SIZE]
+    ]
+
+
+def _last(count: int, shown: int) -> int:
+    return max(count - 1, 0) // shown
+
+
+def _widest(state: State, part: str) -> int:
+    return max((len(getattr(strip, part)) for strip in state.project.strips), default=0)
+
+
+PAGES = {
+    "steps": Page(
+        _steps, lambda s: (_last(STEPS, _HALF), _last(len([*s.project.sounds()]), _HALF))
+    ),
+    "patterns": Page(
+        _patterns,
+        lambda s: (_last(_widest(s, "patterns"), SIZE), _last(len(s.project.strips), SIZE)),
+    ),
+    "mutes": Page(
+        _mutes,
+        lambda s: (_last(_widest(s, "sounds"), SIZE - 2), _last(len(s.project.strips), SIZE)),
+    ),
+    "keys": Page(_keys, lambda s: (4, 0)),
+    "slices": Page(_slices, lambda s: (0, _last(len(s.project.song.slices), SIZE * SIZE))),
+}

@@ -1,0 +1,164 @@
+"""Playing other gear: the sequencer's events for midi sounds, as messages for ports."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from engine.model.engines import MIDI, MIDI_SLOTS
+from engine.model.kinds import clamp
+from engine.model.pattern import Params
+from engine.model.project import Project
+from engine.model.sound import Sound
+from engine.sequencer.events import PRESSURE, Control, Event, Note, Release, Remix, Silence, Wheel
+from engine.sequencer.outlet import audible_in
+
+Sent = tuple[str, bytes]  # a port and a message
+
+_BANK, _PROGRAM, _BEND = 129, 130, 131  # they follow the controllers' numbers, and PRESSURE
+_CENTRE = 8192
+_DEFAULTS = {name: field.default for name, field in MIDI.params.items()}
+_PANIC = (64, 120, 123)  # pedal up, sound off, notes off
+
+
+class _Voice(NamedTuple):
+    port: str
+    channel: int  # from 0
+    note: int
+
+
+class Voices:
+    def __init__(self, ports_for: Callable[[str], Sequence[str]]) -> None:
+        """`ports_for` gives the open ports for a sound's `port`."""
+        self._ports_for = ports_for
+        self._sounds: dict[str, Sound] = {}
+        self._sounding: dict[_Voice, Note] = {}
+        self._levels: dict[tuple[str, int], dict[int, int]] = {}  # as sent, by port and channel
+        self._wheels: dict[str, float] = {}  # by sound id, like the next
+        self._by_hand: dict[str, dict[int, int]] = {}
+
+    def take(self, event: Event) -> Iterator[Sent]:
+        match event:
+            case Note():
+                if group := event.sound.choke:
+                    own = event.sound.id
+                    yield from self._end(lambda n: n.sound.choke == group and n.sound.id != own)
+                if event.sound.spec is MIDI:
+                    yield from self._start(event)
+            case Release():
+                yield from self._end(lambda note: note.serial == event.serial)
+            case Wheel() if event.sound.spec is MIDI:
+                self._wheels[event.sound.id] = event.position
+                yield from self._set(event.sound, {}, only={_BEND})
+            case Control() if event.sound.spec is MIDI:
+                self._by_hand.setdefault(event.sound.id, {})[event.number] = event.value
+                yield from self._set(event.sound, {}, only={event.number})
+            case Remix():
+                yield from self._remix(event.project)
+            case Silence():
+                yield from self._panic()
+
+    def opened(self, port: str) -> Iterator[Sent]:
+        """What is on the other end may have been switched off, so it is told everything again."""
+        self._levels = {key: sent for key, sent in self._levels.items() if key[0] != port}
+        self._sounding = {v: note for v, note in self._sounding.items() if v.port != port}
+        for sound in self._sounds.values():
+            yield from self._set(sound, {}, port=port)
+
+    def _start(self, note: Note) -> Iterator[Sent]:
+        sound = note.sound
+        param = _params(sound, note.params)
+        force = note.velocity * sound.volume * 10 ** (float(param["level"]) / 20)
+        pitch = round(float(param["pitch"])) if note.pitch is None else note.pitch
+        yield from self._set(sound, note.params)
+        for port in self._ports_for(sound.port) if force else ():
+            voice = _Voice(port, int(param["channel"]) - 1, pitch)
+            if voice in self._sounding:  # a second start on one key would need a second end
+                yield _ending(voice)
+            self._sounding[voice] = note
+            yield port, bytes([0x90 | voice.channel, pitch, round(clamp(force * 127, 1, 127))])
+
+    def _end(self, whose: Callable[[Note], bool]) -> Iterator[Sent]:
+        for voice in [voice for voice, note in self._sounding.items() if whose(note)]:
+            del self._sounding[voice]
+            yield _ending(voice)
+
+    def _remix(self, project: Project) -> Iterator[Sent]:
+        audible, old = audible_in(project), self._sounds
+        yield from self._end(lambda note: audible.get(note.sound.id) != MIDI.name)
+        self._sounds = {sound.id: sound for sound in project.sounds() if sound.spec is MIDI}
+        for key, sound in self._sounds.items():
+            if key not in old or _address(old[key]) != _address(sound):
+                yield from self._set(sound, {})
+            elif old[key].params != sound.params:
+                before = _levels(old[key], {})
+                moved = {n for n, level in _levels(sound, {}).items() if before.get(n) != level}
+                for number in moved:
+                    self._by_hand.get(key, {}).pop(number, None)
+                yield from self._set(sound, {}, only=moved)
+
+    def _panic(self) -> Iterator[Sent]:
+        yield from self._end(lambda note: True)
+        self._wheels.clear()
+        for port in self._ports_for(""):
+            for channel in range(16):
+                yield from ((port, bytes([0xB0 | channel, number, 0])) for number in _PANIC)
+        for (port, channel), sent in self._levels.items():
+            if port not in self._ports_for(""):
+                yield from ((port, bytes([0xB0 | channel, number, 0])) for number in _PANIC)
+            if sent[_BEND] != _CENTRE:
+                sent[_BEND] = _CENTRE
+                yield from ((port, message) for message in _messages(channel, _BEND, _CENTRE))
+
+    def _set(
+        self, sound: Sound, locks: Params, only: set[int] | None = None, port: str | None = None
+    ) -> Iterator[Sent]:
+        """Sends the levels that differ from what the channel last got."""
+        plain, levels = _levels(sound, {}), _levels(sound, locks)
+        by_hand = self._by_hand.get(sound.id, {})
+        levels |= {n: level for n, level in by_hand.items() if levels.get(n) == plain.get(n)}
+        bent = levels[_BEND] + round(self._wheels.get(sound.id, 0) * _CENTRE)
+        levels[_BEND] = int(clamp(bent, 0, 2 * _CENTRE - 1))
+        channel = int(locks.get("channel", sound.param("channel"))) - 1
+        for name in (name for name in self._ports_for(sound.port) if port in (None, name)):
+            sent = self._levels.setdefault((name, channel), {_BEND: _CENTRE})
+            if _BANK in levels and levels[_BANK] != sent.get(_BANK):
+                sent.pop(_PROGRAM, None)  # a bank is taken only with a program change
+            for number, level in levels.items():
+                wanted = only is None or number in only or (number == _PROGRAM and _BANK in only)
+                if wanted and sent.get(number) != level:
+                    sent[number] = level
+                    yield from ((name, message) for message in _messages(channel, number, level))
+
+
+def _address(sound: Sound) -> tuple[str, int]:
+    return sound.port, sound.param("channel")
+
+
+def _params(sound: Sound, locks: Params) -> Params:
+    return {**_DEFAULTS, **sound.params, **locks}
+
+
+def _levels(sound: Sound, locks: Params) -> dict[int, int]:
+    """In the order in which they are sent. Those that are off are left out."""
+    param = _params(sound, locks)
+    levels = {
+        _BANK: int(param["bank"]),
+        _PROGRAM: int(param["program"]) - 1,
+        PRESSURE: int(param["pressure"]),
+        _BEND: _CENTRE + round(float(param["bend"]) * _CENTRE),
+    }
+    slots = ((int(param[f"cc{slot}"]), int(param[f"value{slot}"])) for slot in MIDI_SLOTS)
+    return {number: level for number, level in (*levels.items(), *slots) if level >= 0}
+
+
+def _messages(channel: int, number: int, level: int) -> list[bytes]:
+    if number == _BANK:
+        return [bytes([0xB0 | channel, 0, level >> 7]), bytes([0xB0 | channel, 32, level & 127])]
+    if number == _BEND:
+        return [bytes([0xE0 | channel, level & 127, level >> 7])]
+    if number in (_PROGRAM, PRESSURE):
+        return [bytes([(0xC0 if number == _PROGRAM else 0xD0) | channel, level])]
+    return [bytes([0xB0 | channel, number, level])]
+
+
+def _ending(voice: _Voice) -> Sent:
+    return voice.port, bytes([0x80 | voice.channel, voice.note, 0])

@@ -1,0 +1,89 @@
+"""The rig as the parts of MIDI see it. Commands run on a thread of their own, so that notes and
+clock get through while a project loads or saves."""
+
+import logging
+import threading
+import time
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
+
+from engine.commands.session import Session
+from engine.midi.host import Job
+from engine.model.errors import UserError
+from engine.sequencer import cues
+
+if TYPE_CHECKING:
+    from engine.rig.rig import Rig
+
+_MOST_WAITING = 1024  # jobs
+_BREATH = 0.005  # seconds between rounds, in which a flood of one control comes down to one job
+_REPEAT_AFTER = 10.0  # seconds before a refusal is told again
+
+log = logging.getLogger(__name__)
+
+
+class RigHost:
+    def __init__(self, rig: "Rig") -> None:
+        self._rig = rig
+        self._jobs: dict[Hashable, Job] = {}
+        self._arrived = threading.Condition()
+        self._closed = False
+        self._refused = 0.0
+        self._thread = threading.Thread(target=self._work, name="midi commands", daemon=True)
+
+    @property
+    def session(self) -> Session:
+        return self._rig.session
+
+    def post(self, *batch: cues.Cue) -> None:
+        self._rig.instrument.post(*batch)
+
+    def notify(self, text: str) -> None:
+        self._rig.notices.add(text)
+
+    def now(self) -> float:
+        return time.monotonic()
+
+    def instant_at(self, seconds: float) -> float:
+        return self._rig.instrument.timebase.instant(seconds)
+
+    def tick_at(self, seconds: float) -> int:
+        sequencer = self._rig.instrument.sequencer
+        known = sequencer and self._rig.instrument.timebase.known
+        return sequencer.tick_at(self.instant_at(seconds)) if sequencer and known else 0
+
+    def later(self, job: Job, key: Hashable = None) -> None:
+        with self._arrived:
+            if not self._thread.ident:
+                self._thread.start()
+            if len(self._jobs) < _MOST_WAITING or key in self._jobs:
+                self._jobs[object() if key is None else key] = job
+                self._arrived.notify()
+
+    def close(self) -> None:
+        with self._arrived:
+            self._closed = True
+            self._arrived.notify()
+
+    def _work(self) -> None:
+        while True:
+            with self._arrived:
+                self._arrived.wait_for(lambda: self._jobs or self._closed)
+                if self._closed:
+                    return
+                jobs, self._jobs = self._jobs, {}
+            began = time.monotonic()
+            for job in jobs.values():
+                self._run(job)
+            time.sleep(max(_BREATH, min(time.monotonic() - began, 0.1)))  # others need the session
+
+    def _run(self, job: Job) -> None:
+        try:
+            with self._rig.commanding() as session:
+                job(session)
+        except UserError as error:
+            if not self._closed and time.monotonic() - self._refused > _REPEAT_AFTER:
+                self._refused = time.monotonic()
+                self.notify(f"MIDI: {error}")
+        except Exception:
+            log.exception("a MIDI message failed")
