@@ -4,7 +4,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from engine.commands import scopes, settings
+from engine.commands.completion import target_of
 from engine.commands.registry import COMMANDS
+from engine.commands.rig_settings import RIG_SCOPES, RigScope
 from engine.model.engines import ENGINES
 from engine.model.fields import Field, fields_of
 from engine.model.pattern import Step
@@ -19,8 +21,10 @@ from tui.keymap import built_in_keymap, built_in_keymaps
 FOLDER = Path(__file__).parent
 _NOTE = "<!-- Written by docs/reference.py. -->"
 
+_MODES = "see [MIDI](midi.md#mappings)"
 _COMMAND_TOPICS = {
     "live": "Playing",
+    "hands": "Playing by hand, and recording",
     "structure": "Strips, sounds and patterns",
     "steps": "Steps",
     "clipboard": "Copy, paste and clear",
@@ -30,6 +34,11 @@ _COMMAND_TOPICS = {
     "clips": "The timeline",
     "contents": "Notes and automation points",
     "documents": "Undo, files and snapshots",
+    "sampling": "Samples",
+    "relinking": "Moving and gathering files",
+    "midi": "MIDI",
+    "rig": "The rig",
+    "exchange": "Import and export",
 }
 # Something of each scope in the house demo, to read its fields from.
 _EXAMPLES = {
@@ -57,6 +66,10 @@ def _fields(fields: Mapping[str, Field], legal: Mapping[str, str] | None = None)
 def _default(field: Field) -> str:
     value = field.default
     return f"{value:g}" if type(value) in (int, float) else field.kind.show(value)
+
+
+def _usage(scope: scopes.Scope | RigScope) -> str:
+    return f"`{' '.join((scope.name, *scope.address))}`"
 
 
 def keys() -> str:
@@ -101,11 +114,12 @@ def commands() -> str:
         table(("Command", "Does"), ((f"`{usage}`", text) for usage, text in verbs)),
         table(
             ("SCOPE", "Is"),
-            ((f"`{' '.join((s.name, *s.address))}`", s.help) for s in scopes.SCOPES.values()),
+            ((_usage(s), s.help) for s in (*scopes.SCOPES.values(), *RIG_SCOPES.values())),
         ),
     ]
     for topic in sorted(
-        {c.topic for c in COMMANDS.values()} - {"settings"}, key=list(_COMMAND_TOPICS).index
+        {c.topic for c in COMMANDS.values()} - {"settings", "rig_settings"},
+        key=list(_COMMAND_TOPICS).index,
     ):
         rows = (
             ("<br>".join(f"`{u}`" for u in c.usages()), c.help)
@@ -132,7 +146,7 @@ def parameters() -> str:
     parts = ["# Settings", "Amounts from 0 to 1 may be typed as percentages, and notes by name."]
     for name, fields in declared.items():
         parts += [
-            f"## `{' '.join((name, *scopes.SCOPES[name].address))}`",
+            f"## {_usage(scopes.SCOPES[name])}",
             _fields(fields, general),
         ]
     others = (
@@ -143,6 +157,13 @@ def parameters() -> str:
         ("`point`", "`beat`, and `value`, which is of the kind that the clip moves"),
     )
     parts += ["## Other scopes", table(("Scope", "Fields"), others)]
+    parts += ["## The rig's settings", "These are kept in the config file. Undo leaves them alone."]
+    for name, scope in RIG_SCOPES.items():
+        fields = target_of(demo, (name, *scope.address)).fields
+        parts += [
+            f"### {_usage(scope)}",
+            _fields(fields, {"mode": _MODES} if name == "mapping" else {}),
+        ]
     parts += ["## Engines", "These are the fields of `param`, `lock` and `pin`."]
     for name, engine in ENGINES.items():
         presets = ", ".join(preset.name for preset in library.factory_presets(name)) or "none"

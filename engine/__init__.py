@@ -7,16 +7,18 @@ if TYPE_CHECKING:
     from engine.model.errors import UserError
     from engine.model.project import Project
     from engine.rig.client import Client, connect
+    from engine.rig.export import export
     from engine.rig.render import render
     from engine.storage.projects import load, save
 
-__all__ = ["Client", "Project", "UserError", "connect", "load", "render", "save"]
+__all__ = ["Client", "Project", "UserError", "connect", "export", "load", "render", "save"]
 
 _HOMES = {
     "Client": "rig.client",
     "Project": "model.project",
     "UserError": "model.errors",
     "connect": "rig.client",
+    "export": "rig.export",
     "load": "storage.projects",
     "render": "rig.render",
     "save": "storage.projects",

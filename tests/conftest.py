@@ -41,7 +41,7 @@ def _isolated():
     ):
         for kind in ("CONFIG", "DATA", "CACHE", "STATE"):
             monkeypatch.setenv(f"XDG_{kind}_HOME", f"{folder}/{kind.lower()}")
-        for name in ("NO_COLOR", "SSH_CONNECTION", "TMUX"):
+        for name in ("NO_COLOR", "SSH_CONNECTION", "SSH_CLIENT", "SSH_TTY", "TMUX"):
             monkeypatch.delenv(name, raising=False)
         monkeypatch.setenv("JACK_DEFAULT_SERVER", "stepdeck-test-none")
         monkeypatch.setenv("JACK_NO_START_SERVER", "1")

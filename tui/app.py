@@ -183,7 +183,6 @@ class StepdeckApp(App[None], inherit_bindings=False):
 
     async def run_line(self, line: str) -> Any:
         await self.revival.over()
-        in_song = self.client.project.mode == "song"
         try:
             pending = asyncio.wrap_future(self.client.submit(line))
             answer = await asyncio.wait_for(asyncio.shield(pending), _PATIENCE)
@@ -193,9 +192,6 @@ class StepdeckApp(App[None], inherit_bindings=False):
             ) from None
         if isinstance(answer, dict) and answer.get("ok") and "message" in answer:
             self.say(answer["message"])
-        if in_song and self.client.project.mode != "song" and line.startswith(("set", "timeline")):
-            undo = self.keymap.label("undo")
-            self.say(f"The sounds are as before song mode; {undo} brings back edits made in it")
         return answer
 
     async def open_dialog(self, dialog: Dialog) -> None:

@@ -5,11 +5,16 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from engine.commands import registry, scopes, words
+from engine.commands.rig_settings import RIG_SCOPES
+from engine.model.config import RigConfig
 from engine.model.engines import ENGINES
 from engine.model.errors import UserError
+from engine.model.midi import Mapping, MidiConfig
 from engine.model.project import Project
 from engine.model.sound import CURVES
 from engine.storage import library, projects
+
+_ANY_CONFIG = RigConfig(midi=MidiConfig(mappings=(Mapping("cc", 1, ""),)))
 
 
 class Completion(NamedTuple):
@@ -32,6 +37,13 @@ def complete(project: Project, line: str) -> Completion:
                 hint = legal or hint
     matching = (option for option in options if option.lower().startswith(typing.lower()))
     return Completion(stem, [words.join(option) for option in matching], hint)
+
+
+def target_of(project: Project, said: Sequence[str]) -> scopes.Target:
+    """The rig's settings have the same fields, whatever their values are."""
+    if scope := RIG_SCOPES.get(said[0]):
+        return scope.find(_ANY_CONFIG, *(("1",) if said[0] == "mapping" else said[1:]))
+    return scopes.find(project, said)
 
 
 def _cut(line: str) -> tuple[list[str], str, str]:
@@ -79,10 +91,12 @@ def _argument(
         case "SEQUENCE":
             return [sequence.name for sequence in project.timeline.sequences], ""
         case "FIELD":
-            return scopes.find(project, [command.name[1], *given]).fields, ""
+            return target_of(project, [command.name[1], *given]).fields, ""
         case "VALUE":
-            field = scopes.find(project, [command.name[1], *given[:-1]]).field(given[-1])
+            field = target_of(project, [command.name[1], *given[:-1]]).field(given[-1])
             return field.kind.words, f"{field.help}: {field.kind.legal}"
+        case "TARGET" if len(given) == len(names) - 1:
+            return dict.fromkeys((*scopes.SCOPES, *registry.following(()))), ""
         case "PATH" if command.name == ("open",):
             return [projects.DEMO + name for name in projects.demos()], ""
         case other:

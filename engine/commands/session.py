@@ -52,6 +52,9 @@ class Machine(Protocol):
     def render_sound(self, project: Project, sound: Sound) -> Any:
         """One note of a sound by itself, as stereo frames at 48 kHz."""
 
+    def export_midi(self, project: Project, path: Path, bars: float | None) -> list[str]:
+        """Writes what a render plays to a MIDI file, and returns any warnings."""
+
     def keep(self, work: Work) -> str | None:
         """Keeps unsaved work that is being replaced, and says where."""
 
@@ -67,6 +70,7 @@ class Session:
         self.clipboard: dict[str, Any] = {}  # one slot for each kind of thing
         self.folder = Path()  # for relative paths in the command being run
         self._label = ""
+        self._remark = ""  # a side effect of the command being run, for its answer to mention
         self._score: Score | None = None
         self._tempo: TempoMap | None = None
         self._catalogue: Catalogue | None = None
@@ -86,8 +90,11 @@ class Session:
         command, arguments = registry.look_up(said)
         command.check(arguments)
         self.catch_up()
-        self.folder, self._label = folder or Path(), words.join(*said)
+        self.folder, self._label, self._remark = folder or Path(), words.join(*said), ""
         result = command.run(self, *arguments)
+        if self._remark:
+            result = result or {"ok": True}
+            result["message"] = ". ".join(filter(None, (result.get("message"), self._remark)))
         return {"ok": True} if result is None else None if result is NULL else result
 
     def acting(self, label: str) -> "Session":
@@ -131,6 +138,8 @@ class Session:
         after: Sequence[cues.Cue] = (),
     ) -> None:
         """Makes an edit. The cues reach the sequencer with it, just before or just after."""
+        if arranging.puts_sounds_back(self.history.project, project):
+            self._remark = "The sounds are as before song mode; undo brings back edits made in it"
         self.history.commit(project, self._label, gesture, files)
         self.publish(before, after)
 

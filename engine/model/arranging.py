@@ -42,6 +42,13 @@ def with_mode(project: Project, mode: str) -> Project:
     return project
 
 
+def puts_sounds_back(old: Project, new: Project) -> bool:
+    """Whether an edit changes sounds by leaving song mode."""
+    if old.mode != "song" or new.mode == "song":
+        return False
+    return old.strips != new.strips == with_mode(old, new.mode).strips
+
+
 def setup_of(project: Project, row: Slice) -> Setup:
     sounds, tracks = {}, {}
     for strip in project.strips if row.cells else ():

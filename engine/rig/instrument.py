@@ -13,7 +13,7 @@ from engine.model.config import NO_AUDIO
 from engine.model.errors import UserError
 from engine.model.project import Project
 from engine.model.sound import Sound
-from engine.rig import kernels
+from engine.rig import exporter, kernels
 from engine.rig.options import RigOptions
 from engine.rig.protocol import SILENT, Pulse, SongPulse, StripPulse
 from engine.rig.recordings import Recordings
@@ -38,6 +38,8 @@ _LOAD_MEMORY = 1.0  # seconds
 
 class Instrument:
     """It takes cues from the start. They wait in the inbox until `start` has loaded the DSP."""
+
+    export_midi = staticmethod(exporter.export_midi)
 
     def __init__(self, options: RigOptions, on_quit: Callable[[], None]) -> None:
         self.quit = on_quit
@@ -70,6 +72,7 @@ class Instrument:
         self._player = Player(mixer(output.rate), self._inbox)
         self._player.listener = lambda events: self.on_events(events)
         self._player.mixer.claim_memory()
+        self._recordings = Recordings(self._player)
         self._player.take_cues()
         gc.collect()
         gc.freeze()  # a collection would otherwise walk all of numba
@@ -94,11 +97,10 @@ class Instrument:
     def tend(self, project: Project) -> list[str]:
         """Keeps time going if the device has gone, and has the project's audio files loaded.
         Returns anything worth a notice."""
-        if not (self.output and self._player):
+        if not (self.output and self._player and self._recordings):
             return []
         news = [self._errors.popleft()] if self._errors else []
-        self._recordings = self._recordings or Recordings(self._player)
-        news += self._recordings.load_soon(project.timeline)
+        news += self._recordings.tend(project)
         if not self.output.alive:
             self._go_silent(f"{self.output.name} has stopped. Check it, then restart Stepdeck")
             news.append(f"No sound: {self.problem}")
@@ -164,6 +166,8 @@ class Instrument:
         )
 
     def post(self, *batch: cues.Cue) -> None:
+        if self._recordings:
+            self._recordings.expect(batch)
         self._inbox.append(batch)
 
     def settled(self) -> Sequencer:

@@ -60,6 +60,10 @@ class Clock:
             self.pin(self.exact_tick(instant), instant)
             self._bpm = bpm
 
+    def set_rate(self, rate: int, instant: float) -> None:
+        self.pin(self.exact_tick(instant), instant)
+        self._frames_a_minute = rate * 60
+
     def pin(self, tick: float, instant: float) -> None:
         """Makes a tick fall exactly on an instant."""
         self._tick, self._instant = tick, instant

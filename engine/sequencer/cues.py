@@ -84,6 +84,12 @@ class Preview(NamedTuple):
     sound: Sound | None
 
 
+class Audition(NamedTuple):
+    """Play the start of an audio file over the music; None ends it. The loader takes this one."""
+
+    path: str | None
+
+
 class Fill(NamedTuple):
     mode: str  # "on", "off" or "once"
 
@@ -172,6 +178,7 @@ Cue = (
     | MuteNow
     | Reseed
     | Preview
+    | Audition
     | Fill
     | Metronome
     | Hit

@@ -27,6 +27,10 @@ class Outlet:
             self._heard, self.open_strips, self.audible = heard, heard.audible(), audible_in(heard)
             self.send(instant, Remix(heard))
 
+    def repeat(self, instant: float) -> None:
+        """For a new mixer."""
+        self.send(instant, Remix(self._heard))
+
     def drain(self) -> list[Timed]:
         events, self._events = self._events, []
         return events

@@ -79,6 +79,19 @@ class Sequencer:
         """The ticks that are left of a count-in."""
         return max((self._pulses.starts or 0) - self.clock.tick(self._instant), 0)
 
+    @property
+    def idle(self) -> bool:
+        """Whether nothing will happen until a cue comes."""
+        waiting = min(self._queue.due, self._pulses.due) < math.inf
+        return not (self.playing or waiting or self.steering.leader)
+
+    def change_rate(self, rate: int) -> None:
+        """Goes on from the same frame and tick, for a new mixer."""
+        self.clock.set_rate(rate, self._instant)
+        self.quarter_notes.set_rate(rate, self._instant)
+        self.timeline.rate = self.steering.rate = rate
+        self._outlet.repeat(self._instant)
+
     def tick_at(self, instant: float) -> int:
         """The tick of the music at an instant near the present. In a count-in it is early."""
         return self.clock.tick(instant) - self._queue.zero

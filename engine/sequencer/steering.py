@@ -14,7 +14,7 @@ class Steering:
     def __init__(self, rate: int) -> None:
         self.leader: Steer | None = None
         self.lag = 0.0  # ticks by which the music is behind the leader
-        self._rate = rate
+        self.rate = rate
         self._shown: tuple[Project, Project] | None = None
 
     def applied_to(self, project: Project) -> Project:
@@ -33,8 +33,8 @@ class Steering:
         assert bpm
         self.lag = 0.0
         if tick is not None and travelled is not None:
-            self.lag = tick + (instant - then) / self._rate * bpm / 60 * BEAT - travelled
+            self.lag = tick + (instant - then) / self.rate * bpm / 60 * BEAT - travelled
         if abs(self.lag) > OUT_OF_REACH:
             return bpm
-        haste = self.lag / BEAT * 60 / max(_CLOSES_IN, frames / self._rate)
+        haste = self.lag / BEAT * 60 / max(_CLOSES_IN, frames / self.rate)
         return bpm + clamp(haste, -bpm / 2, bpm)

@@ -43,7 +43,7 @@ class TimelinePlayer:
         self.due: float = 0
         self.lap = 0  # of the loop; each rolls other dice
         self.overlays = Overlays()
-        self._queue, self._outlet, self._rate = queue, outlet, rate
+        self._queue, self._outlet, self.rate = queue, outlet, rate
         self._tempo = TempoMap(Project())
         self._leaves: dict[Hashable, Leaf] = {}
         self._until: float = 0
@@ -135,7 +135,7 @@ class TimelinePlayer:
         element, serial = leaf.element, next_serial()
         if isinstance(element, Clip):
             assert isinstance(element.content, AudioContent)
-            skipped = (self._tempo.seconds(now) - self._tempo.seconds(leaf.origin)) * self._rate
+            skipped = (self._tempo.seconds(now) - self._tempo.seconds(leaf.origin)) * self.rate
             strip, path = element.content.strip, element.content.path
             self._queue.add(now, Tape(serial, strip, path, round(skipped), leaf.gain))
             return serial
@@ -143,11 +143,11 @@ class TimelinePlayer:
         sound = project.sound_with_id(leaf.sound)
         velocity = round(element.velocity * leaf.gain, 6)
         # A drum has no middle to start from.
-        if velocity and (sound.spec.melodic or now == leaf.origin):
+        if velocity and (sound.holds() or now == leaf.origin):
             seed = dice.sound_seed(project.seed, sound.id) + element.pitch
             noise = dice.scramble(seed, now * 16 + dice.NOISE)
             self._queue.add(now, Note(sound, serial, element.pitch, velocity, {}, noise))
-            return serial if sound.spec.melodic else None
+            return serial if sound.holds() else None
         return None
 
     def _release(self, key: Hashable, now: int) -> None:

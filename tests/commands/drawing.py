@@ -7,6 +7,7 @@ import numpy as np
 import soundfile
 
 from engine.commands import scopes, words
+from engine.commands.completion import target_of
 from engine.commands.registry import COMMANDS, Command
 from engine.model.engines import ENGINES
 from engine.model.errors import UserError
@@ -14,6 +15,7 @@ from engine.model.kinds import Text
 from engine.model.sound import CURVES
 from engine.model.timeline import SCOPES
 from engine.storage import folders, library
+from engine.storage.midi import writing
 from tests.studio import Studio
 
 NAMES = ("A", "b", "Pattern 1", "Bäss", "#1", "it's", "[red]x", "../up", "日本", "7", "x" * 200)
@@ -35,6 +37,9 @@ _WHOLE = {
     "NOTE": (1, 3),
     "POINT": (1, 2),
     "PITCH": (30, 90),
+    "CC": (0, 119),
+    "CHANNEL": (1, 2),
+    "PIECES": (1, 8),
 }
 _FRACTIONS = ("LOW", "HIGH", "AMOUNT", "DENSITY", "DEPTH", "POSITION", "VELOCITY")
 
@@ -56,6 +61,11 @@ point add Sweep 8 200
 clip add Gate automation 'sound S2 mute' 2 8
 point add Gate 1 on
 """
+_SAMPLED = """
+layer add S6 {0}
+layer add S6 {0}
+sample slice S6 4
+"""
 
 
 def furnished() -> Studio:
@@ -68,7 +78,10 @@ def furnished() -> Studio:
         studio.do(f"preset save {name} Mine")
         studio.do(f"sound snapshot {name} Kept")
     soundfile.write(folders.data() / "clip.wav", np.sin(np.arange(30000) / 9) / 4, 22050)
+    loop = writing.Track("Loop", [writing.Key(beat / 3, 0.2, 36 + beat, 1) for beat in range(5)])
+    writing.write(folders.data() / "loop.mid", [loop], {0: 100}, 4)
     studio.do(_ARRANGED.format(folders.data() / "clip.wav"))
+    studio.do(_SAMPLED.format(folders.data() / "clip.wav"))
     studio.do("pattern add Strip0 B\nset sound S4 sequencer turing\nsnapshot save First")
     studio = Studio(studio.project)
     studio.do("copy step S0 1\ncopy page S0 1\ncopy sound S4\ncopy pattern Strip0")
@@ -100,7 +113,7 @@ def line(project, rng: Random, without=()) -> str:
     pool = [
         command
         for command in COMMANDS.values()
-        if (command.topic == "settings") == settings and command.name[0] not in without
+        if command.topic.endswith("settings") == settings and command.name[0] not in without
     ]
     command = rng.choice(pool)
     return words.join(*command.name, *arguments(command, project, rng))
@@ -124,11 +137,23 @@ def _word(kind: str, command: Command, said: list[str], project, rng: Random):
         case "SETTING":
             setting = COMMANDS["reset", rng.choice(SCOPES)]
             return words.join(setting.name[1], *arguments(setting, project, rng))
+        case "PORT":
+            return rng.choice(("Keys", "Synth"))
+        case "TARGET":
+            return rng.choice(("undo", "project bpm", "strip * mute"))
+        case "LEVEL" if command.name == ("control",):
+            return rng.randrange(128)
         case "LEVEL":
             kind = scopes.find(project, ["point", said[0], "1"]).field("value").kind
             return kind.show(kind.at(rng.random()))
-        case "PATH" if command.name[0] == "clip":
+        case "PATH" | "OLD" if command.name[0] in ("clip", "layer", "sample"):
             return folders.data() / "clip.wav"
+        case "FOLDER":
+            return rng.choice((".", "gathered"))
+        case "FILE":
+            return folders.data() / "loop.mid"
+        case "DRUMS":
+            return rng.choice(("1", "2,3", "none"))
         case "STRIP":
             return rng.choice(project.strips).name
         case "SOUND":
@@ -138,16 +163,18 @@ def _word(kind: str, command: Command, said: list[str], project, rng: Random):
         case "PARAM":
             sound = project.sound_named(said[0])
             routed = [route.param for route in sound.routes]
-            return rng.choice(list(sound.spec.params) if "add" in command.name else routed)
+            return rng.choice(
+                list(sound.spec.params) if {"add", "lock"} & {*command.name[1:]} else routed
+            )
         case "PRESET":
             found = library.presets(project.sound_named(said[0]).engine)[0]
             return rng.choice(found[-2:]).name
         case "SNAPSHOT":
             return rng.choice(sorted(snapshot.name for snapshot in library.snapshots()[0]))
         case "FIELD":
-            return rng.choice(list(scopes.find(project, [command.name[1], *said]).fields))
+            return rng.choice(list(target_of(project, [command.name[1], *said]).fields))
         case "VALUE":
-            field = scopes.find(project, [command.name[1], *said[:-1]]).field(said[-1])
+            field = target_of(project, [command.name[1], *said[:-1]]).field(said[-1])
             return field.kind.show(value_at(field.kind, rng.choice((0, 1, rng.random()))))
         case "NOTES":
             return ",".join(map(str, rng.sample(range(128), rng.randint(1, 4))))

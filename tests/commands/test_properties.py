@@ -11,6 +11,7 @@ from engine.commands.completion import complete
 from engine.commands.registry import COMMANDS
 from engine.model.errors import UserError
 from engine.rig.render import Render
+from engine.sequencer import cues
 from engine.sequencer.events import Note, Release, Silence
 from engine.storage import projects
 from tests.commands import drawing
@@ -60,8 +61,9 @@ def attempt(session, line):
     return False
 
 
-def test_every_command_has_help_and_accepts_some_words():
+def test_every_command_has_help_and_accepts_some_words(start_rig):
     studio, rng = drawing.furnished(), Random(0)
+    rig = start_rig()
     start = studio.project
     studio.do("save file1\nset project bpm 99")
     for name, command in sorted(COMMANDS.items(), key=lambda item: "remove" in item[0]):
@@ -71,8 +73,14 @@ def test_every_command_has_help_and_accepts_some_words():
         studio.session.commit(start.but(bpm=60.0))
         studio.session.commit(start)
         studio.do("set project swing 60\nundo")
+        studio.do("midi map cc 1 project bpm\nmidi route 1 S0\nmidi output add Synth")
         tries = (words.join(*name, *drawing.arguments(command, start, rng)) for _ in range(200))
-        assert any(attempt(studio.session, line) for line in tries), command.usage
+        if not any(attempt(studio.session, line) for line in tries):
+            with pytest.raises(UserError, match="only a running rig"):
+                studio.session.run(
+                    line := words.join(*name, *drawing.arguments(command, start, rng))
+                )
+            rig.run(line)
 
 
 def test_no_words_make_a_command_raise_anything_but_a_user_error():
@@ -81,7 +89,7 @@ def test_no_words_make_a_command_raise_anything_but_a_user_error():
     studio.do("play")
     for command in COMMANDS.values():
         for place in range(len(command.arguments) + 5 * bool(command.forms)):
-            for odd in rng.sample(ODD, 6) if command.topic == "settings" else ODD:
+            for odd in rng.sample(ODD, 6) if command.topic.endswith("settings") else ODD:
                 said = drawing.arguments(command, start, rng)
                 said[place : place + 1] = [odd]
                 attempt(studio.session, words.join(*command.name, *said))
@@ -119,6 +127,8 @@ def test_any_run_of_commands_saves_loads_renders_and_undoes(seed, tmp_path, home
         job.player.fill(block)
         assert abs(block).max() <= 1, line  # false for NaN too
     session.run("stop")
+    for key in [*job.player.sequencer._hands._held]:  # `press` holds a note through a stop
+        session.machine.post(cues.Lift(key))
     job.player.fill(block)
     assert job.player.faults() == []
     held = {e.serial for _, e in events if isinstance(e, Note) and e.sound.spec.melodic}

@@ -3,11 +3,12 @@
 import re
 
 import pytest
+import soundfile
 
 from engine.commands import scopes, words
 from engine.model.engines import ENGINES
 from engine.model.errors import UserError
-from engine.model.kinds import Choice, Number, Text
+from engine.model.kinds import Choice, FilePath, Number, Text
 from tests.commands.drawing import value_at
 from tests.studio import Studio
 
@@ -20,22 +21,30 @@ sequence add Tune S
 note add Tune 0 60
 clip add Fade automation 'sound S volume' 0 4
 """
+_OWN = {"layer": "sampler", "cut": "sampler"}  # scopes that only one engine has
 PLACES = [
     (scope.name, engine)
     for scope in scopes.SCOPES.values()
-    for engine in (ENGINES if scope.name in ("param", "lock", "pin") else ["juno"])
+    for engine in (
+        ENGINES if scope.name in ("param", "lock", "pin") else [_OWN.get(scope.name, "juno")]
+    )
 ]
 
 
 @pytest.fixture(params=PLACES, ids="-".join)
-def place(request, studio):
+def place(request, studio, home):
     """A studio with no undo steps, and each field of a scope with the words that reach it."""
     scope, engine = request.param
     studio.add("S", engine, "x").add("Other", "kick").do("distortion add S\nroute add S level")
     studio.do("set project scale chromatic\nturing random S")
     studio.do(_ARRANGED)
+    if scope in _OWN:
+        soundfile.write(home / "hit.wav", [0.5] * 8000, 8000)
+        studio.do(f"set sound S sample {home}/hit.wav\nsample slice S 1")
     address = [scope, *(_ADDRESS[word] for word in scopes.SCOPES[scope].address)]
-    fields = scopes.find(studio.project, address).fields.values()
+    # A path must name a real file, so test_sampling.py takes those.
+    declared = scopes.find(studio.project, address).fields.values()
+    fields = [field for field in declared if not isinstance(field.kind, FilePath)]
     return Studio(studio.project), [(words.join(*address, f.name), f) for f in fields]
 
 

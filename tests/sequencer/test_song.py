@@ -392,3 +392,23 @@ def test_playing_a_song_leaves_nothing_to_save_but_an_edit_in_it_does(song, tmp_
     assert song.do("status")["unsaved"] is False
     song.do("set param Kick decay 77")
     assert song.do("status")["unsaved"] is True
+
+
+@pytest.mark.parametrize(
+    ("line", "dropped"),
+    [
+        ("set project mode pattern", True),
+        ("toggle project mode", True),
+        ("reset project mode", True),
+        ("timeline from-song", False),  # it keeps them
+        ("set project bpm 90", False),
+        ("undo", False),
+    ],
+)
+def test_whichever_command_drops_edits_made_in_song_mode_says_so(song, line, dropped):
+    song.do("set param Hat decay 77")
+    message = song.session.run(line).get("message", "")
+    assert ("undo brings back edits" in message) == dropped
+    if dropped:
+        song.do("undo")
+        assert song.project.sound_named("Hat").param("decay") == 77

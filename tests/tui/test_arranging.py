@@ -223,6 +223,6 @@ async def test_song_mode_says_that_edits_do_not_last_and_how_to_get_them_back(op
         await deck.press("B S escape enter")
         await deck.shows("edits to sounds do not last")
         await deck.press("T")
-        await deck.shows("u brings back edits")
+        await deck.shows("undo brings back edits")
         await deck.press("u")
         assert deck.track("Kick").triggers() == [5, 9, 13]

@@ -6,6 +6,8 @@ import pytest
 from textual import events
 
 from tui.actions.registry import listed
+from tui.dialogs.file_chooser import FileChooser
+from tui.dialogs.managers import Snapshots
 from tui.widgets.canvas import Canvas
 
 ENDS_THE_APP = {"quit", "detach"}
@@ -48,13 +50,13 @@ async def test_a_seeded_monkey_breaks_nothing(opened, demo, view, size, caplog):
             if view and turn % 10 == 0 and deck.app.view is deck.app.rack:
                 await deck.press(f"escape escape {deck.app.keymap.label(view)}")
             await deck.press(rng.choice(keys))
-            if type(deck.app.screen).__name__ in ("FileChooser", "Snapshots"):
+            if isinstance(deck.app.screen, FileChooser | Snapshots):
                 await deck.press("escape")
             place = rng.randrange(size[0]), rng.randrange(1, size[1] - 1)
             if rng.random() < 0.3:
                 await deck.click(place, button=rng.choice((1, 1, 3)))
                 await deck.mouse(events.MouseScrollUp, at=place)
-            if type(deck.app.screen).__name__ == "FileChooser":
+            if isinstance(deck.app.screen, FileChooser):
                 await deck.press("escape")
     assert "Traceback" not in caplog.text
 

@@ -6,6 +6,7 @@ from tui.actions import (  # noqa: F401
     live,
     moving,
     rendering,
+    sampling,
     song,
     structure,
     timeline,

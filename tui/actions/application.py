@@ -71,13 +71,13 @@ async def _theme(app: App) -> Dialog:
     return Picker("Theme", items, choose, current=kept.name, preview=preview, hint=hint)
 
 
-@action("low_bandwidth", "Low bandwidth, for a slow link")
+@action("low_bandwidth", "Low bandwidth, for a slow link", "Views")
 async def _low_bandwidth(app: App) -> None:
     app.look = replace(app.look, thin=not app.look.thin)
     app.say(f"Low bandwidth is {'on' if app.look.thin else 'off'}")
 
 
-@action("redraw", "Draw the screen afresh")
+@action("redraw", "Draw the screen afresh", "Views")
 async def _redraw(app: App) -> None:
     app.feed.forget()
 

@@ -1,4 +1,4 @@
-"""Actions that write audio files."""
+"""Actions that write audio and MIDI files, and that import."""
 
 import asyncio
 import os
@@ -9,14 +9,16 @@ from functools import partial
 from pathlib import Path
 
 from engine.model.errors import UserError
+from engine.model.general_midi import DRUM_CHANNEL
 from engine.model.names import new_id
 from engine.model.project import Project
-from engine.storage import files, projects
+from engine.storage import files, midi, projects
 from engine.storage.mixdown import SUFFIXES
 from tui.actions.registry import App, action, sees_sound
-from tui.dialogs.dialog import Dialog
+from tui.dialogs.basic import Picker, Prompt
+from tui.dialogs.dialog import Dialog, Item
 from tui.dialogs.file_chooser import FileChooser
-from tui.dialogs.render_options import WHOLE, RenderOptions
+from tui.dialogs.render_options import WHOLE, RenderOptions, length_arguments
 
 _NICENESS = 19  # the rig that is playing comes first
 
@@ -36,6 +38,42 @@ async def _render(app: App) -> Dialog:
         return FileChooser("Render to", app.folder, suffixes, then, name=app.client.info.title)
 
     return RenderOptions(_usual_bars(app), ask_where)
+
+
+@action("export_midi", "Export as a MIDI file", "Files")
+async def _export_midi(app: App) -> Dialog:
+    async def ask_where(bars: str) -> Dialog:
+        then = partial(_start, app, "Exported", ["export", *length_arguments(bars)])
+        return FileChooser("Export to", app.folder, midi.SUFFIXES, then, name=app.client.info.title)
+
+    return Prompt("Export how many bars?", _usual_bars(app), ask_where)
+
+
+@action("import", "Import a MIDI file or a drum kit", "Files")
+async def _import(app: App) -> Dialog:
+    from engine.storage import kits  # the app starts sooner without these
+    from engine.storage.midi.importing import notes_by_channel
+    from tui.dialogs.import_chooser import ImportChooser
+
+    async def bring(path: Path, drums: str = "") -> None:
+        mode = app.client.project.mode
+        await app.do("import", path, *filter(None, [drums]))
+        if app.client.project.mode != mode:
+            app.show_arrangement()
+
+    async def ask_about(path: Path) -> Dialog | None:
+        counts = {} if kits.is_kit(path) else await asyncio.to_thread(notes_by_channel, path)
+        if not counts:
+            await bring(path)
+            return None
+        items = [
+            Item(f"Channel {DRUM_CHANNEL}", "", "as General MIDI has it"),
+            *(Item(f"Channel {n}", str(n), f"{counts[n]} notes") for n in sorted(counts)),
+            Item("None", "none"),
+        ]
+        return Picker("Which channel has the drums?", items, partial(bring, path))
+
+    return ImportChooser(app.folder, ask_about)
 
 
 def _usual_bars(app: App) -> str:
