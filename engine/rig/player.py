@@ -41,6 +41,22 @@ class Player:
             self._spare_used = 0
             self._use_spare(out[done + whole :])
 
+    @property
+    def idle(self) -> bool:
+        """Whether every block will be silence until a cue comes, so that `skip` will do."""
+        return self.sequencer.idle and not (self.inbox or self.mixer.ringing)
+
+    def skip(self, frames: int) -> None:
+        """Lets whole ticks pass while idle, for next to no work."""
+        self.mixer.start_at(self.mixer.frame + frames)
+        self.run_to(self.mixer.frame - 0.5)
+
+    def change_mixer(self, mixer: "Mixer") -> None:
+        """Goes on with a mixer of another rate. Nothing may be filling meanwhile."""
+        mixer.start_at(self.mixer.frame)
+        self.mixer = mixer
+        self.sequencer.change_rate(mixer.rate)
+
     def run_to(self, instant: float) -> None:
         """Takes the sequencer to a point within the next tick, so that cues act exactly there."""
         self._pending += self.sequencer.advance(instant)
