@@ -10,19 +10,10 @@ from engine.model.errors import UserError
 from engine.model.names import printable
 from engine.storage import audio_headers, files
 
-SUFFIXES: tuple[str, ...] = (
-    ".wav",
-    ".wave",
-    ".aif",
-    ".aiff",
-    ".aifc",
-    ".flac",
-    ".ogg",
-    ".oga",
-    ".opus",
-    ".mp3",
+SUFFIXES = (
+    *(".wav", ".wave", ".aif", ".aiff", ".aifc", ".flac", ".ogg", ".oga", ".opus", ".mp3"),
+    *(".au", ".caf", ".rf64", ".voc", ".w64"),
 )
-SUFFIXES += (".au", ".caf", ".rf64", ".voc", ".w64")
 MAX_MINUTES = 20  # of a file that is played, since it is held in memory
 _MOST_SAMPLES = 1 << 28
 _RATES = range(100, 768_001)  # Hz

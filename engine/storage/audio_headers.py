@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Iterator
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 from engine.model.errors import UserError
 
@@ -31,6 +31,15 @@ def inspect(file: BinaryIO, size: int) -> Padded | None:
         _aiff(file, size)
     elif head[:4] == b"OggS":
         _ogg(file, size)
+    elif head[:4] == b"riff":
+        _wave64(file, size)
+    elif head[:4] == b"caff":
+        _caf(file, size)
+    elif head[:4] in (b".snd", b"dns.") and len(head) == 12:
+        place, length = struct.unpack_from(">II" if head[:1] == b"." else "<II", head, 4)
+        _need(length if length < _UNKNOWN_SIZE else 0, size - place)
+    elif head == b"Creative Voi":
+        _voc(file, size)
     elif head[:3] == b"ID3" or head[:1] == b"\xff":
         _mp3(file, size, head)
     return None
@@ -92,6 +101,45 @@ def _aiff(file: BinaryIO, size: int) -> None:
             if length < _UNKNOWN_SIZE - 0x01000000:  # sox's mark lies a little lower in these
                 _need(length, size - place)
             return
+
+
+def _at(file: BinaryIO, place: int, layout: str) -> tuple[Any, ...]:
+    file.seek(place)
+    if len(data := file.read(struct.calcsize(layout))) < struct.calcsize(layout):
+        raise cut_short()
+    return struct.unpack(layout, data)
+
+
+def _wave64(file: BinaryIO, size: int) -> None:
+    """A chunk's length counts its own header."""
+    place = 40
+    for _ in range(_MOST_CHUNKS):
+        name, length = _at(file, min(place, size), "<4s12xQ")
+        if name == b"data":
+            return _need(length - 24 if length < 1 << 62 else 0, size - place - 24, 7)
+        place += max(length + -length % 8, 24)
+    return None
+
+
+def _caf(file: BinaryIO, size: int) -> None:
+    place = 8
+    for _ in range(_MOST_CHUNKS):
+        name, length = _at(file, min(place, size), ">4sq")
+        if name == b"data":
+            return _need(length, size - place - 12)  # a stream's is -1
+        place += 12 + max(length, 0)
+    return None
+
+
+def _voc(file: BinaryIO, size: int) -> None:
+    """Only its first block of sound, since a long one's length wraps round."""
+    (place,) = _at(file, 20, "<H")
+    for _ in range(_MOST_CHUNKS):
+        length, kind = divmod(_at(file, place, "<I")[0], 256)
+        if kind in (1, 9):
+            return _need(length, size - place - 4)
+        place += 4 + length
+    return None
 
 
 def _ogg(file: BinaryIO, size: int) -> None:

@@ -17,9 +17,7 @@ from engine.storage import files, folders
 
 MAX_UNPACKED = 2048 * files.MB
 MAX_MEMBERS = 10_000
-_MOST_GROWTH = (
-    100  # times the archive's size, beyond the first _ALWAYS_ALLOWED; audio gives under 10
-)
+_MOST_GROWTH = 100  # times the archive's size, beyond what is always allowed; audio gives under 10
 _ALWAYS_ALLOWED = 64 * files.MB
 _LONGEST_READ = files.MB
 

@@ -1,6 +1,7 @@
 """Hydrogen's drumkit.xml, in each layout that it has had."""
 
 import re
+from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from xml.etree.ElementTree import Element, ParseError
 
@@ -8,7 +9,7 @@ from engine.model.errors import UserError, listed, quoted
 from engine.model.layers import Layer
 from engine.storage import files
 from engine.storage.decoding import at
-from engine.storage.kits.kit import MAX_TEXT, Drum, Finder, Kit, decibels, layer_of, number
+from engine.storage.kits.kit import Drum, Finder, Kit, decibels, description, layer_of, number
 
 _FRAMES_PER_MS = 44.1  # envelope times are frames, at no stated rate
 _ROOT = "drumkit_info"
@@ -39,19 +40,14 @@ def read(path: Path) -> Kit:
 
 
 def _text(path: Path) -> str:
+    data = b"".join(description(path).partition(f"</{_ROOT}>".encode())[:2])  # junk may follow
     try:
-        return files.read_text(path, MAX_TEXT)
-    except UserError as error:
-        if "UTF-8" not in str(error):
-            raise
-        data = path.read_bytes()
-        end = data.find(f"</{_ROOT}>".encode())  # what follows may not be text at all
-        named = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data)
-        try:
-            text = data[:end] if end > 0 else data
-            return text.decode(named[1].decode() if named else "utf-8") + f"</{_ROOT}>"
-        except (LookupError, UnicodeError):
-            raise error from None
+        return files.decode_text(data)
+    except UserError:
+        if named := re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data):
+            with suppress(LookupError, UnicodeError):
+                return files.decode_text(data.decode(named[1].decode()).encode())
+        raise
 
 
 def _parsed(text: str) -> Element:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from engine.model.errors import UserError, quoted
 from engine.storage import files
-from engine.storage.kits.kit import MAX_TEXT, Finder
+from engine.storage.kits.kit import MAX_TEXT, Finder, description
 
 Region = dict[str, str]
 
@@ -107,9 +107,8 @@ class _Expander:
 def _text(path: Path) -> str:
     """SFZ has no stated encoding, and many files were written in Windows' Western one. A wrong
     guess can only misspell a name, and a sample that is not found is reported."""
+    data = description(path)
     try:
-        return files.read_text(path, MAX_TEXT)
-    except UserError as error:
-        if "UTF-8" not in str(error):
-            raise
-        return files.decode_text(path.read_bytes().decode("cp1252", "replace").encode())
+        return files.decode_text(data)
+    except UserError:
+        return files.decode_text(data.decode("cp1252", "replace").encode())
