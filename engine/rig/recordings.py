@@ -147,6 +147,11 @@ class Recordings:
     def _changes_samples(self, cue: cues.Cue) -> bool:
         """Takes note of a cue. An audition is short, and is loaded there and then."""
         match cue:
+            case cues.Audition(path):
+                frames = audio.read(Path(path), self._mixer.rate, _AUDITION) if path else None
+                self._mixer.tapes.auditions.append(frames)
+            case cues.Play(on=True):  # a file may have been edited, or put back
+                return bool(self._samples.loaded or self._samples.failed)
             case cues.Preview(sound):
                 before, self._previewed = self._previewed, sound if sound and sound.sample else None
                 return bool(before or self._previewed)

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from engine.model.engines import ENGINES
+from engine.model.engines import ENGINES, SAMPLER
 from engine.model.errors import UserError
 from engine.model.names import free_name
 from engine.model.sound import CURVES
@@ -33,11 +33,12 @@ async def _add_strip(app: App) -> Dialog:
 async def _add_sound(app: App) -> Dialog:
     strip = app.scene.strip
 
-    async def add(engine: str) -> None:
+    async def add(engine: str) -> str | None:
         name = free_name(engine.removesuffix("-clone").capitalize(), app.client.project.sounds())
         await app.do("sound", "add", strip.name, name, engine)
         app.selection.sound_id, app.selection.fader = app.client.project.sound_named(name).id, None
         app.selection.folded.discard(strip.id)
+        return "choose_sample" if engine == SAMPLER.name else None
 
     return Picker(f"New sound in {strip.name}", _ENGINES, add)
 

@@ -40,13 +40,15 @@ class FileChooser(Dialog):
         found = [item for item in listing if item.label.lower().startswith(start.lower())]
         if self.FINDS_WITHIN and not found:
             found = [item for item in listing if start.lower() in item.label.lower()]
-        where = f"In {files.shown(folder)}"
+        where, place = "In ", files.shown(folder)
         if len(found) > _MOST_LISTED:  # the folders come last, and must stay within reach
             where = f"{_MOST_LISTED} of {len(found)}; type to find others. {where}"
             folders = [item for item in found if item.label.endswith("/")][: _MOST_LISTED // 2]
             others = [item for item in found if not item.label.endswith("/")]
             found = [*others[: _MOST_LISTED - len(folders)], *folders]
-        self.hint = f"{where}\n{self.keys()}"
+        room = max(self.inner_width - len(where), 2)
+        place = place if len(place) <= room else f"…{place[1 - room :]}"
+        self.hint = f"{where}{place}\n{self.keys()}"
         return found, None if self._writing or (head and not start) else 0
 
     def keys(self) -> str:
@@ -100,7 +102,7 @@ class FolderChooser(FileChooser):
         super().__init__(title, folder, (), then, extras=[Item("./", None, "this folder")])
 
     def keys(self) -> str:
-        return "enter Open, or use ./ or what is typed   tab Complete   esc Cancel"
+        return "enter Open, or use ./ or a typed path   esc Cancel"
 
     async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
         items, start = await super().offer(text)

@@ -39,7 +39,7 @@ class SampleBrowser(FileChooser):
 
     def keys(self) -> str:
         playing = "Autoplay" if self.quiet else "Quiet"
-        return f"enter Use   ctrl+p Hear   ctrl+t {playing}   tab Complete   esc Cancel"
+        return f"enter Use   ctrl+p Hear   ctrl+t {playing}   esc Cancel"
 
     async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
         items, start = await super().offer(text)

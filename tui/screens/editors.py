@@ -1,14 +1,18 @@
 """The sheets: for a sound, a step, a strip and the project."""
 
+from pathlib import Path
 from typing import Any
 
 from textual.geometry import Region
 
 from engine.commands.clips import described
-from engine.model.engines import Engine
+from engine.model.engines import SAMPLER, Engine
 from engine.model.sound import Sound
 from engine.model.timeline import Clip, SequenceContent
+from engine.storage import files
+from tui.control import Control
 from tui.scene import Scene
+from tui.screens import sampler
 from tui.screens.sheet import Section, Sheet
 from tui.screens.view import View
 from tui.tabs import Row, route_rows, seed_rows, settings
@@ -21,6 +25,7 @@ class SoundEditor(Sheet):
         super().__init__()
         self.shape: dict[str, Any] | None = None  # the rig's answer to `sound shape`
         self.shape_of: Sound | None = None
+        self.layer = self.cut = 0  # which of a sampler's are shown
 
     def applies(self, scene: Scene) -> bool:
         return scene.maybe_sound is not None
@@ -54,8 +59,13 @@ class SoundEditor(Sheet):
                 Section("Mod routes", route_rows(sound)),
                 *([Section("Turing machine", seed_rows(sound))] * (sound.sequencer == "turing")),
             ]
+        engine = [Section("Engine", _params("param", sound.spec, name))]
+        if sound.spec is SAMPLER:
+            self.layer = min(self.layer, max(len(sound.layers) - 1, 0))
+            self.cut = min(self.cut, max(len(sound.cuts) - 1, 0))
+            engine = sampler.sections(sound, self.layer, self.cut)
         return [
-            Section("Engine", _params("param", sound.spec, name)),
+            *engine,
             *chain,
             Section("Sound", own),
             Section("Channel", settings("sound", name, fields=mix)),
@@ -63,6 +73,19 @@ class SoundEditor(Sheet):
             Section("Mod routes", route_rows(sound)),
             *([Section("Turing machine", seed_rows(sound))] * (sound.sequencer == "turing")),
         ]
+
+    def move(self, scene: Scene, across: int, down: int) -> int:
+        action, sound = self.current(scene).action, scene.sound
+        if action == "choose_layer":
+            self.layer = (self.layer + across) % len(sound.layers)
+        elif action == "choose_cut":
+            self.cut = (self.cut + across) % len(sound.cuts)
+        return super().move(scene, across, down)
+
+    def show_layer(self, scene: Scene, index: int) -> None:
+        self.layer = index
+        actions = [row.action for row in self.rows(scene)]
+        self.row = actions.index("choose_layer") if "choose_layer" in actions else self.row
 
     def mark(self, scene: Scene, row: Row) -> str:
         control = row.control
@@ -73,12 +96,19 @@ class SoundEditor(Sheet):
         )
 
     def describe(self, scene: Scene) -> str:
-        pinned = "(pinned) " if self.mark(scene, self.current(scene)) else ""
+        row = self.current(scene)
+        if row.action in ("choose_layer", "choose_cut"):
+            return f"{row.label}: left and right choose one, and Enter lists them"
+        if row.action == "choose_sample" and scene.sound.sample:
+            return files.shown(Path(scene.sound.sample))
+        pinned = "(pinned) " if self.mark(scene, row) else ""
         return pinned + super().describe(scene)
 
     def drawings(self, scene: Scene, area: Region) -> list[Picture]:
         if not scene.sound.spec.audible:
             return []
+        if scene.sound.spec is SAMPLER:
+            return self._sampler_drawings(scene, area)
         shape, half = self.shape or {}, area.width // 2
         envelope = f"Envelope, {shape['seconds']:.2f} s" if shape else "Envelope"
         left, right = area._replace(width=half), area._replace(x=area.x + half, width=half)
@@ -87,9 +117,31 @@ class SoundEditor(Sheet):
             Picture(*right, _signal, (envelope, tuple(shape.get("envelope", ())), True)),
         ]
 
+    def _sampler_drawings(self, scene: Scene, area: Region) -> list[Picture]:
+        sound, shape, cursor = scene.sound, self.shape or {}, self.control(scene)
+        if self.current(scene).action == "choose_cut":
+            cursor = Control.of("cut", sound.name, self.cut + 1, "place")
+        left, right = area.split_vertical(area.width * 2 // 3)
+        if len(sound.layers) > 1:
+            beside = [sampler.layers_picture(sound, self.layer, right)]
+        elif shape.get("envelope"):
+            title = f"A note, {shape['seconds']:.2f} s"
+            beside = [Picture(*right, _signal, (title, tuple(shape["envelope"]), True))]
+        else:
+            beside, left = [], area
+        return [sampler.file_picture(sound, shape, cursor, left), *beside]
+
     def own_hints(self, scene: Scene) -> list[tuple[str, str]]:
         control = self.control(scene)
         here = [("pin", "Pin"), ("random_sound", "Random"), ("presets", "Presets")]
+        if scene.sound.spec is SAMPLER:
+            here = [("choose_sample", "File"), ("slice_sample", "Slice"), *here]
+            if "fault" in (self.shape or {}):
+                here.insert(0, ("relink", "Relink"))
+        if self.current(scene).action in ("choose_layer", "layer_file") or (
+            control and control.scope == "layer"
+        ):
+            here = [("add_layer", "Add"), ("remove_layer", "Remove")]
         if control and control.scope == "distortion":
             here = [("stage_earlier stage_later", "Reorder"), ("remove_distortion", "Remove")]
         return [("audition", "Hear"), *here, ("reset", "Reset")]
