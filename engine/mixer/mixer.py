@@ -54,6 +54,10 @@ class Mixer:
         """Has the system hand over the desk's pages now. Live, a first touch could miss a block."""
         self._desks.view(np.uint8)[:: mmap.PAGESIZE] |= 0
 
+    def start_at(self, frame: int) -> None:
+        """Moves on to a later tick without rendering. Nothing may be sounding."""
+        self.frame = self._desk["frame"] = frame
+
     def render(self, events: Iterable[Timed], out: np.ndarray[Any, Any]) -> None:
         """Fills `out`, whole ticks of stereo frames. The events lie within them."""
         done = 0

@@ -33,6 +33,7 @@ class _Shelf:
     def __init__(self, read: Callable[[Path, int], Any], rate: int) -> None:
         self.loaded: Mapping[str, Any] = {}
         self.failed: dict[str, str] = {}  # the reason, by path
+        self.lock = threading.Lock()  # each kind has its own, so a long clip holds no sample up
         self._read, self._rate = read, rate
         self._versions: Mapping[str, object] = {}
 
@@ -96,8 +97,9 @@ class Recordings:
         self._tended: Project | None = None
         self._loaders: dict[str, threading.Thread] = {}
         self._faults: deque[str] = deque()
-        self._lock = threading.RLock()
         self._previewed: Sound | None = None
+        self._clip_paths: Collection[str] = ()
+        self._others: Sequence[Project] = ()
 
     def load_for(self, batch: Sequence[cues.Cue]) -> list[str]:
         """For a render: loads all that some cues need. Returns why any of it will be silent."""
@@ -105,7 +107,8 @@ class Recordings:
             if self._changes_samples(cue):
                 self._load_samples()
             if isinstance(cue, cues.Adopt) and cue.score:
-                self._load_clips(cue.score.paths)
+                self._clip_paths = cue.score.paths
+                self._load_clips()
         return self._news()
 
     def expect(self, batch: Sequence[cues.Cue]) -> None:
@@ -123,16 +126,18 @@ class Recordings:
             self._start("samples", self._load_samples)
         if self._clips.failed and edited:
             self._timeline = None
-        return self.load_soon(project.timeline)
-
-    def load_soon(self, timeline: Timeline) -> list[str]:
-        """Has a thread load a timeline's files, if it has changed. Returns new faults."""
-        loader = self._loaders.get("clips")
+        loader, timeline = self._loaders.get("clips"), project.timeline
         if timeline is not self._timeline and not (loader and loader.is_alive()):
             self._timeline = timeline
-            paths = {path for sequence in timeline.sequences for path in sequence.audio_paths()}
-            self._start("clips", lambda: self._load_clips(paths))
+            self._clip_paths = {path for each in timeline.sequences for path in each.audio_paths()}
+            self._start("clips", self._load_clips)
         return self._news()
+
+    def also(self, others: Sequence[Project]) -> None:
+        """Loads the files of more projects, such as a set list's next, and keeps them loaded."""
+        self._others = others
+        self._load_samples()
+        self._load_clips()
 
     def _news(self) -> list[str]:
         self._mixer.reels.spent.clear()
@@ -164,17 +169,20 @@ class Recordings:
         return False
 
     def _load_samples(self) -> None:
-        with self._lock:  # whichever thread comes last loads what is wanted last
+        with self._samples.lock:  # whichever thread comes last loads what is wanted last
             paths, previewed = paths_in(self._project, with_samples), self._previewed
             paths += [layer.sample for layer in previewed.all_layers()] if previewed else []
+            paths += [path for other in self._others for path in paths_in(other, with_samples)]
             self._faults.extend(_brief(self._samples.stock(dict.fromkeys(paths))))
             self._mixer.reels.samples = self._samples.loaded
 
-    def _load_clips(self, paths: Collection[str]) -> None:
-        before = self._clips.loaded
-        self._faults.extend(_brief(self._clips.stock(sorted(paths))))
-        loaded = self._mixer.tapes.recordings = self._clips.loaded
-        if any(frames is not before.get(path) for path, frames in loaded.items()):
+    def _load_clips(self) -> None:
+        with self._clips.lock:
+            before, paths = self._clips.loaded, self._clip_paths
+            others = [s.audio_paths() for p in self._others for s in p.timeline.sequences]
+            self._faults.extend(_brief(self._clips.stock(sorted({*paths}.union(*others)))))
+            loaded = self._mixer.tapes.recordings = self._clips.loaded
+        if any(loaded.get(path) is not before.get(path) for path in paths):
             self._player.inbox.append([cues.Retake()])
 
 

@@ -56,7 +56,7 @@ def apply(changes: Changes) -> Changes:
 def presets(engine: str) -> tuple[list[StoredPreset], list[str]]:
     """An engine's factory and user presets, and a message for each file that would not open."""
     found, faults = [StoredPreset(preset, None) for preset in factory_presets(engine)], []
-    for path in sorted((folders.data() / "presets" / engine).glob("*.json")):
+    for path in _files_in(folders.data() / "presets" / engine, ".json"):
         try:
             found.append(StoredPreset(_read_preset(path, engine), path))
         except UserError as error:
@@ -77,7 +77,7 @@ def storing_preset(preset: Preset) -> Changes:
 def snapshots() -> tuple[list[Snapshot], list[str]]:
     """Newest first, and a message for each file that would not open."""
     found, faults = [], []
-    for path in (folders.data() / "snapshots").glob(f"*{projects.SUFFIX}"):
+    for path in _files_in(folders.data() / "snapshots", projects.SUFFIX):
         try:
             notes = projects.notes_of(path)
         except UserError as error:
@@ -92,6 +92,10 @@ def storing_snapshot(project: Project, name: str) -> Changes:
     notes = {"name": name, "saved": datetime.now().astimezone().isoformat(timespec="seconds")}
     path = folders.data() / "snapshots" / f"{_stem(name)}{projects.SUFFIX}"
     return {path: projects.encode(project, notes)}
+
+
+def _files_in(folder: Path, suffix: str) -> list[Path]:
+    return sorted(path for path in folder.glob("*") if path.suffix.lower() == suffix)
 
 
 def _age(snapshot: Snapshot) -> tuple[float, float]:

@@ -43,7 +43,7 @@ def transients(path: Path, start: float, end: float) -> list[tuple[float, float]
     around = np.lib.stride_tricks.sliding_window_view(np.pad(rises, reach), 2 * reach + 1)
     least = 2 * np.median(around, axis=1) + _WEAKEST * rises.max()
     found = []
-    for index in np.flatnonzero((around.argmax(axis=1) == reach) & (rises > least)):
+    for index in np.flatnonzero((around.argmax(axis=1) == reach) & (rises > least)).tolist():
         # The spectrum finds a hit; the sharpest rise in energy near it finds its frame.
         near = np.arange(max(index * hop - hop, width), min(index * hop + width, len(wave) - hop))
         if len(near):
