@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.commands import scopes
+from engine.commands.rig_settings import RIG_SCOPES
+from engine.model.config import RigConfig
 from engine.model.fields import Field
 from engine.model.kinds import Number
 from engine.model.project import Project
@@ -55,6 +57,18 @@ class Control(tuple[str, ...]):
         return self[-1]
 
     def read(self, project: Project) -> Reading:
-        target = scopes.find(project, self[:-1])
+        target = self._target(project)
         value, inherited = target.read(self.field), target.inherited(self.field)
         return Reading(target.title, target.field(self.field), value, inherited)
+
+    def _target(self, project: Project) -> scopes.Target:
+        return scopes.find(project, self[:-1])
+
+
+class RigControl(Control):
+    """One of the rig's settings. No project holds those, so it brings them with it."""
+
+    config: RigConfig
+
+    def _target(self, project: Project) -> scopes.Target:
+        return RIG_SCOPES[self.scope].find(self.config, *self[1:-1])

@@ -112,8 +112,8 @@ def record(session: Session, word: str = "") -> None:
     session.history.end_gesture()
 
 
-@command("record lock SOUND PARAM POSITION")
-def record_lock(session: Session, name: str, param: str, position: str) -> None:
+@command("knob SOUND PARAM POSITION")
+def knob(session: Session, name: str, param: str, position: str) -> None:
     """Moves a parameter as a knob does while recording, onto the steps that are playing.
     Otherwise it locks the selected step. 0 to 1 is the knob's travel."""
     sound = session.project.sound_named(name)

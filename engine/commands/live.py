@@ -33,7 +33,7 @@ def play(session: Session) -> None:
     )
 
 
-@command("play toggle")
+@command("play-stop")
 def toggle_play(session: Session) -> None:
     """Plays if stopped and stops if playing, for a button."""
     stop(session) if session.performance.playing else play(session)

@@ -164,7 +164,7 @@ def _word(kind: str, command: Command, said: list[str], project, rng: Random):
             sound = project.sound_named(said[0])
             routed = [route.param for route in sound.routes]
             return rng.choice(
-                list(sound.spec.params) if {"add", "lock"} & {*command.name[1:]} else routed
+                list(sound.spec.params) if {"add", "knob"} & {*command.name} else routed
             )
         case "PRESET":
             found = library.presets(project.sound_named(said[0]).engine)[0]

@@ -2,6 +2,7 @@
 
 from tui.actions import (  # noqa: F401
     application,
+    devices,
     editing,
     live,
     moving,

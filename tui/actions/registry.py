@@ -24,6 +24,7 @@ TOPICS = (
     "Building",
     "Song",
     "Timeline",
+    "MIDI",
     "Views",
     "Files",
 )
@@ -36,6 +37,7 @@ class Action:
     topic: str  # one of TOPICS; none for what only the mouse or another action runs
     run: Run
     when: When
+    command: Callable[[Scene], Words] | None = None  # if that is all that it does
 
 
 ACTIONS: dict[str, Action] = {}
@@ -72,11 +74,12 @@ def sends(
 ) -> None:
     """Declares an action that only sends a command, and perhaps says that it has."""
 
-    @action(key, title, topic, when)
     async def run(app: App) -> None:
         await app.do(*command(app.scene))
         if done:
             app.say(done)
+
+    ACTIONS[key] = Action(key, title, topic, run, when, command)
 
 
 def listed() -> list[Action]:

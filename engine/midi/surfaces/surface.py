@@ -101,7 +101,7 @@ class Surface:
             return "soft" if leads_on else "off"
         lit = {
             f"page {self._page}": "selected",
-            "play toggle": "playing" if state.playing else "dim",
+            "play-stop": "playing" if state.playing else "dim",
             "record": "muted" if state.recording else "dim",
         }
         return lit.get(does, "dim")

@@ -1,0 +1,135 @@
+"""Actions on devices, and MIDI learn."""
+
+from functools import partial
+
+from engine.commands import targets
+from engine.model.config import NO_AUDIO
+from engine.model.errors import UserError
+from tui.actions.registry import App, action, listed, sends
+from tui.dialogs.basic import Picker, Prompt
+from tui.dialogs.dialog import Dialog, Item
+from tui.screens.devices import ROUTE_WORDS, DeviceEditor, Devices, Entry
+
+_RATES = (44100, 48000, 88200, 96000)
+_BLOCKS = (64, 128, 256, 512, 1024, 2048)
+
+
+def _entry(app: App) -> Entry | None:
+    return app.view.entry(app.scene) if isinstance(app.view, Devices) else None
+
+
+@action("devices", "Devices: audio, MIDI and mappings", "Views")
+async def _devices(app: App) -> None:
+    app.view = app.rack if isinstance(app.view, Devices) else app.remembered(Devices)
+
+
+@action("use_device", "Connect or disconnect the port")
+async def _use(app: App) -> None:
+    if entry := _entry(app):
+        await app.do(*entry.enter)
+
+
+def _has_settings(app: App) -> bool:
+    entry = _entry(app)
+    return bool(entry and entry.scope)
+
+
+@action("device_editor", "Settings of the port or mapping", "MIDI", _has_settings)
+async def _edit(app: App) -> None:
+    if entry := _entry(app):
+        app.view = DeviceEditor(entry.scope[0], entry.scope[1], app.view)
+
+
+@action("audio_device", "Choose the audio output")
+async def _audio_device(app: App) -> Dialog:
+    items = [
+        Item("Automatic", "auto"),
+        *(Item(each.name, each.name, each.api) for each in app.client.info.outputs),
+        Item("None", NO_AUDIO, "keeps time in silence"),
+        Item("Look again", None, "interrupts the sound"),
+    ]
+
+    async def choose(name: str | None) -> str | None:
+        await (app.do("set", "audio", "device", name) if name else app.do("audio", "scan"))
+        return None if name else "audio_device"
+
+    return Picker("Audio output", items, choose, current=app.client.info.audio)
+
+
+async def _choose_audio(field: str, title: str, options: tuple[int, ...], app: App) -> Dialog:
+    items = [Item("Automatic", "auto"), *(Item(str(option), option) for option in options)]
+    current = getattr(app.client.info.config.audio, field) or "auto"
+    return Picker(title, items, partial(app.carry_out, "set", "audio", field), current=current)
+
+
+action("audio_rate", "Choose the sample rate")(
+    partial(_choose_audio, "rate", "Sample rate", _RATES)
+)
+action("audio_block", "Choose the block")(partial(_choose_audio, "block", "Block size", _BLOCKS))
+
+
+@action("midi_port", "Choose the port of a midi sound")
+async def _midi_port(app: App) -> Dialog:
+    sound = app.scene.sound
+    items = [
+        Item("All", "all", "the outputs connected in Devices"),
+        *(Item(port.name, port.name) for port in app.client.info.midi.outputs),
+    ]
+    choose = partial(app.carry_out, "set", "sound", sound.name, "port")
+    return Picker(f"{sound.name} plays", items, choose, current=sound.port)
+
+
+@action("add_key_route", "Route a MIDI channel to a sound", "MIDI")
+async def _add_route(app: App) -> Dialog:
+    sounds = [Item(text.capitalize(), word) for word, text in ROUTE_WORDS.items()]
+    sounds += [Item(sound.name, sound.name, sound.engine) for sound in app.scene.project.sounds()]
+
+    async def ask_note(channel: str, sound: str) -> Dialog:
+        route = partial(app.carry_out, "midi", "route", channel, sound)
+        return Prompt("Which notes?", "any", route, "any, or one note to play it as a drum")
+
+    async def ask_sound(channel: str) -> Dialog:
+        return Picker("To play", sounds, partial(ask_note, channel))
+
+    channels = [Item("Any channel", "any"), *(Item(f"Channel {n}", str(n)) for n in range(1, 17))]
+    return Picker("Notes from", channels, ask_sound)
+
+
+sends("entry", "Step entry: notes write the step", "MIDI", lambda s: ("entry",))
+
+
+async def _learn(app: App, *target: object) -> None:
+    if not (midi := app.client.info.midi).system:
+        raise UserError(f"there is no MIDI to learn from: {midi.problem or 'it is starting'}")
+    await app.do("midi", "learn", *target)
+
+
+@action("learn", "Learn a control for the value; again, cancel", "MIDI")
+async def _learn_value(app: App) -> None:
+    if app.client.info.midi.learning:
+        await app.do("midi", "learn")
+    elif control := app.view.control(app.scene):
+        await _learn(app, *control)
+    else:
+        await app.act("learn_action")
+
+
+@action("learn_action", "Learn a button for an action or a command", "MIDI")
+async def _learn_action(app: App) -> Dialog:
+    items = [Item("A command…", None), Item("Play or stop", "play-stop")]
+    for found in listed():
+        try:
+            if found.command and found.id != "play":
+                line = targets.spelled([str(word) for word in found.command(app.scene)])
+                items.append(Item(found.title, line, line))
+        except UserError:
+            continue  # it needs a sound or a pattern that is not there
+
+    async def choose(line: str | None) -> Dialog | None:
+        if line is None:
+            hint = "A command, or a setting such as: strip * filter"
+            return Prompt("Learn a control for", "", partial(_learn, app), hint)
+        await _learn(app, line)
+        return None
+
+    return Picker("Learn a button for", items, choose)

@@ -1,0 +1,188 @@
+"""The Devices view: the audio output, MIDI ports, routes and mappings, under a monitor."""
+
+from dataclasses import dataclass
+
+from textual.geometry import Region
+
+from engine.model.midi import DRUM_MAP, NOTHING, SELECTED, KeyRoute, Mapping
+from engine.model.scales import note_name
+from engine.rig.midi_state import MidiPulse, Port
+from tui.control import RigControl
+from tui.scene import Scene
+from tui.screens.sheet import Section, Sheet
+from tui.screens.view import View, Words
+from tui.tabs import Row, label_of
+from tui.widgets.canvas import Canvas, Picture, fitted
+
+ROUTE_WORDS = {SELECTED: "the selected sound", DRUM_MAP: "General MIDI drums", NOTHING: "nothing"}
+
+_STATES = {"on": "●", "off": "○", "absent": "×"}
+_LABELS = {
+    "api": "System",
+    "auto_connect": "Plug & play",
+    "program_change": "Programs",
+    "osc": "OSC port",
+    "osc_host": "OSC host",
+    "fifo": "FIFO",
+    "start_stop": "Start, stop",
+    "enabled": "On",
+}
+
+
+@dataclass(frozen=True)
+class Entry(Row):
+    """A port, a route or a mapping."""
+
+    about: str = ""
+    enter: Words = ()
+    remove: Words = ()
+    scope: tuple[str, ...] = ()  # of its own settings
+
+
+def _settings(scene: Scene, *scope: str, fields: str) -> list[Row]:
+    rows = []
+    for field in fields.split():
+        control = RigControl((*scope, field))
+        control.config = scene.info.config
+        rows.append(Row(_LABELS.get(field) or label_of(field), control))
+    return rows
+
+
+def _port(way: str, port: Port) -> Entry:
+    add, remove = (("midi", way, verb, port.name) for verb in ("add", "remove"))
+    state = {"on": "connected", "off": "not connected", "absent": "not plugged in"}[port.state]
+    return Entry(
+        f"{_STATES[port.state]} {port.name}",
+        action="use_device",
+        about=f"{port.name}: {state}" + f", as {port.note}" * bool(port.note),
+        enter=add if port.state == "off" else remove,
+        remove=remove,
+        scope=(f"midi-{way}", port.name),
+    )
+
+
+def _route(route: KeyRoute) -> Entry:
+    source = f"Channel {route.channel}" if route.channel else "Any channel"
+    source += "" if route.note is None else f", {note_name(route.note)}"
+    text = f"{source} → {ROUTE_WORDS.get(route.sound, route.sound)}"
+    where = route.channel or "any", "any" if route.note is None else route.note
+    return Entry(text, action="add_key_route", about=text, remove=("midi", "unroute", *where))
+
+
+def _mapping(number: int, mapping: Mapping) -> Entry:
+    text = f"{mapping.control} → {mapping.target}"
+    return Entry(
+        text,
+        action="device_editor",
+        about=f"{text}: {mapping.mode}, from {mapping.port or 'any port'}",
+        remove=("midi", "unmap", number),
+        scope=("mapping", str(number)),
+    )
+
+
+class Devices(Sheet):
+    SHOWS_SOUND = False
+
+    def title(self, scene: Scene) -> tuple[str, str]:
+        info, midi = scene.info, scene.info.midi
+        audio = f"{info.audio}, {info.latency:.0f} ms" if info.audio else "no audio"
+        system = f"MIDI on {midi.system.upper()}" if midi.system else f"no MIDI: {midi.problem}"
+        peers = "" if info.link_peers is None else f" · {info.link_peers} on Link"
+        return "Devices", f"{audio} · {system if midi.system or midi.problem else 'no MIDI'}{peers}"
+
+    def sections(self, scene: Scene) -> list[Section]:
+        info, config = scene.info, scene.info.config
+        audio = [
+            Row("Output", action="audio_device", text=info.audio or "none"),
+            Row("Rate", action="audio_rate", text=f"{info.rate} Hz"),
+            Row("Block", action="audio_block", text=str(info.block or "auto")),
+        ]
+        ins = [_port("input", port) for port in info.midi.inputs]
+        outs = [_port("output", port) for port in info.midi.outputs]
+        mappings = [_mapping(n, each) for n, each in enumerate(config.midi.mappings, 1)]
+        routes = [_route(route) for route in config.midi.routes]
+        keys = "bend_range program_change control_key"
+        sections = [
+            Section("Audio", audio),
+            Section("MIDI in", [*ins, *_settings(scene, "midi", fields="auto_connect api")]),
+            Section("MIDI out", [*outs]),
+            Section("Clock", _settings(scene, "midi", fields="clock_out clock_in clock_offset")),
+            Section("Mappings", [*mappings, Row("+ Learn an action", action="learn_action")]),
+            Section("Routes", [*routes, Row("+ Route", action="add_key_route")]),
+            Section("Keyboard", _settings(scene, "midi", fields=keys)),
+            Section("Recording", _settings(scene, "record", fields="mode count_in keep_timing")),
+            Section("Step entry", _settings(scene, "record", fields="length advance")),
+            Section("Link", _settings(scene, "link", fields="enabled start_stop offset")),
+            Section("Remote", _settings(scene, "remote", fields="fifo osc osc_host")),
+        ]
+        return [section for section in sections if section.rows]
+
+    def drawings(self, scene: Scene, area: Region) -> list[Picture]:
+        if not scene.info.midi.system:
+            return []
+        return [
+            Picture(*area._replace(height=min(area.height, 8) - 1), _monitor, (scene.pulse.midi,))
+        ]
+
+    def entry(self, scene: Scene) -> Entry | None:
+        row = self.current(scene)
+        return row if isinstance(row, Entry) else None
+
+    def clear(self, scene: Scene) -> Words | str | None:
+        entry = self.entry(scene)
+        return entry.remove if entry else super().clear(scene)
+
+    def describe(self, scene: Scene) -> str:
+        entry = self.entry(scene)
+        return entry.about if entry else super().describe(scene)
+
+    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+        if not (entry := self.entry(scene)):
+            return super().hints(scene)
+        own = [("toggle", "Connect" if "add" in entry.enter else "Disconnect")] * bool(entry.enter)
+        own += [("device_editor", "Settings")] * bool(entry.scope)
+        return [("back", "Back"), *own, ("reset", "Remove"), ("next", "Section")]
+
+
+class DeviceEditor(Sheet):
+    """The settings of one port or mapping."""
+
+    SHOWS_SOUND = False
+
+    def __init__(self, scope: str, address: str, parent: View) -> None:
+        super().__init__()
+        self._scope, self._address, self.parent = scope, address, parent
+
+    def applies(self, scene: Scene) -> bool:
+        mappings = scene.info.config.midi.mappings
+        return self._scope != "mapping" or int(self._address) <= len(mappings)
+
+    def title(self, scene: Scene) -> tuple[str, str]:
+        if self._scope == "mapping":
+            return "Mapping", scene.info.config.midi.mappings[int(self._address) - 1].target
+        return f"MIDI {self._scope.removeprefix('midi-')}", self._address
+
+    def sections(self, scene: Scene) -> list[Section]:
+        fields = {
+            "mapping": "mode kind number channel port",
+            "midi-input": "enabled profile",
+            "midi-output": "offset clock",
+        }[self._scope]
+        return [Section("Settings", _settings(scene, self._scope, self._address, fields=fields))]
+
+
+def _monitor(canvas: Canvas, midi: MidiPulse) -> None:
+    x = canvas.put(1, 0, "Monitor ", "text bold")
+    end = canvas.width - 1
+    for label, lit in (("out", midi.outgoing), ("in", midi.incoming)):
+        end = canvas.put_right(end, 0, f" {'●' if lit else '○'} {label}", "good" if lit else "dim")
+    canvas.put(x, 0, "─" * (end - x), "line")
+    if not midi.monitor:
+        canvas.put(2, 1, "Nothing has come in yet. Play a key, or turn a knob.", "dim")
+    port, message = min(canvas.width // 3, 32), 26
+    for y, line in enumerate(midi.monitor[1 - canvas.height :], 1):
+        canvas.put(2, y, fitted(line[0], port - 1), "dim")
+        canvas.put(2 + port, y, fitted(line[1], message - 1), "text")
+        canvas.put(
+            2 + port + message, y, fitted(line[2], canvas.width - port - message - 3), "accent"
+        )
