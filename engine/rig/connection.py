@@ -34,12 +34,11 @@ class Connection:
         self._notices_sent = rig.notices.unseen
         threading.Thread(target=self._serve, name="connection", daemon=True).start()
 
-    def dismiss(self) -> None:
+    def dismiss(self, *, asked: bool = True) -> None:
         """Says goodbye, after the answer that is on its way, if the client is listening.
 
         A rig that nobody asked to end has crashed. It says nothing, and so is restarted.
         """
-        asked = self._rig.ending.is_set()
         if asked and self._answering.acquire(timeout=1) and self._writing.acquire(timeout=0.2):
             with suppress(OSError):
                 self._socket.settimeout(0.2)

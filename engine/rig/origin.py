@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import fields
 from pathlib import Path
 
@@ -14,17 +14,15 @@ from engine.storage import files, folders
 
 
 class Origin(msgspec.Struct, frozen=True):
-    pid: int
     arguments: list[bytes]  # the rig options, for `serve`; a path need not be valid text
     folder: bytes  # which relative paths among them start from
     for_app: bool
     supervised: bool  # systemd started it, and may start it again
-    ended: bool = False  # as against died, or still running
 
 
 def arguments(options: RigOptions) -> list[str]:
     """Whatever differs from the defaults, as the command line spells it."""
-    defaults, spelled = RigOptions(), list[str]()
+    defaults, spelled = type(options)(), list[str]()
     for name in (field.name for field in fields(options)):
         value = getattr(options, name)
         flag = "rig" if name == "name" else name.replace("_", "-")
@@ -41,32 +39,36 @@ def arguments(options: RigOptions) -> list[str]:
 @contextmanager
 def noted(options: RigOptions, *, for_app: bool) -> Iterator[None]:
     """Goes round the life of a rig that holds its lock. It plays just as well if this fails."""
-    folder = b""
+    path, folder = _path(options.name), b""
     with suppress(OSError):
         folder = os.fsencode(Path.cwd())
     supervised = os.environ.get("SYSTEMD_EXEC_PID") == str(os.getpid())
-    spelled = [*map(os.fsencode, arguments(options))]
-    origin = Origin(os.getpid(), spelled, folder, for_app, supervised)
-    _write(options.name, origin)
-    yield
-    if recall(options.name) == origin:  # the lock has gone, so another may have started
-        _write(options.name, msgspec.structs.replace(origin, ended=True))
+    origin = Origin([*map(os.fsencode, arguments(options))], folder, for_app, supervised)
+    with ExitStack() as held:
+        note = None
+        with suppress(OSError, UserError):
+            path.unlink(missing_ok=True)  # the last rig's must not mislead, if the disk is full
+            files.write_bytes(path, msgspec.msgpack.encode(origin))
+            note = held.enter_context(path.open("ab"))
+        yield
+        if note:  # by now the name may be another rig's, but this file is still ours
+            with suppress(OSError):
+                note.truncate(0)
 
 
 def recall(name: str) -> Origin | None:
-    """Of the last rig of that name, if it left a note."""
+    """Of a rig that is running or has died, if it left a note."""
     with suppress(OSError, msgspec.DecodeError):
         return msgspec.msgpack.decode(_path(name).read_bytes(), type=Origin)
     return None
 
 
+def has_ended(name: str) -> bool:
+    """Whether the last rig of that name ended in good order, and so emptied its note."""
+    with suppress(OSError):
+        return _path(name).stat().st_size == 0
+    return False
+
+
 def _path(name: str) -> Path:
     return folders.rig(name) / "origin"
-
-
-def _write(name: str, origin: Origin) -> None:
-    try:
-        files.write_bytes(_path(name), msgspec.msgpack.encode(origin))
-    except UserError:
-        with suppress(OSError):
-            _path(name).unlink()  # an earlier note would mislead

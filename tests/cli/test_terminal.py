@@ -10,32 +10,47 @@ import pytest
 
 from engine import UserError, connect, load
 from engine.rig.protocol import socket_path
+from engine.storage import folders
+from engine.storage.recovery import Recovery
+from tests.processes import has_ended, noting_pid
 from tests.services import require, served, when_running
-from tests.terminal import Terminal, eventually
+from tests.terminal import PATIENCE, Terminal, eventually
+from tui.cli.hangup import Presence
 
 INSTALLED = Path(sys.executable).with_name("stepdeck")
 
 
+class App(Terminal):
+    def __init__(self, folder, arguments, **options):
+        self._pid = folder / f"pid-{id(self)}"
+        super().__init__(noting_pid(self._pid, INSTALLED, *arguments), folder=folder, **options)
+
+    @property
+    def pid(self):
+        return int(eventually(lambda: self._pid.exists() and self._pid.read_text()))
+
+    def close(self):
+        """Returns once the app has done all that it does on a hang-up."""
+        pid = self.pid
+        super().close()
+        eventually(lambda: has_ended(pid))
+
+
 @pytest.fixture
 def app(tmp_path):
-    require("tmux")
+    require("tmux", "ps")
     terminals = []
 
     def start(*arguments, **options):
-        terminals.append(Terminal([INSTALLED, *arguments], folder=tmp_path, **options))
+        terminals.append(App(tmp_path, arguments, **options))
         return terminals[-1]
 
     yield start
     with suppress(UserError), connect() as client:
         client.run("quit")
+        eventually(lambda: client.closed)
     for terminal in terminals:
         terminal.close()
-    eventually(lambda: not socket_path("default").exists() or not _answers())
-
-
-def _answers():
-    with suppress(UserError), connect():
-        return True
 
 
 @pytest.mark.parametrize("process", [(), ("--in-process",)])
@@ -71,43 +86,64 @@ def test_a_broken_project_is_refused_before_the_app_opens(app, tmp_path):
     assert "newer Stepdeck" in screen
 
 
-def test_the_app_attaches_to_a_running_rig_and_can_leave_it_playing(app):
-    with served("demo:house", "--play") as (_, client):
-        terminal = app()
-        terminal.shows("space Stop")
-        client.run("strip rename Drums Elsewhere")
-        terminal.shows("Elsewhere")
-        terminal.press("C-d")
-        terminal.shows("still running")
+def test_two_terminals_share_a_rig_and_one_can_leave_and_come_back_to_its_place(app):
+    with served("demo:house", "--play") as (rig, client):
+        one, other = app(), app()
+        one.shows("space Stop")
+        other.shows("space Stop")
+        one.type(">>")
+        other.shows("126.0 BPM")
+        other.type("u")
+        one.shows("124.0 BPM")
+        one.type("\tej\x04")
+        one.shows("still running")
         assert client.run("status")["playing"]
+        back = app()
+        back.shows("Clap: ")
+        back.press("C-q")
+        assert "Traceback" not in other.shows("exit status 0")
+        assert rig.wait(PATIENCE) == 0
 
 
-def test_closing_a_local_terminal_ends_the_rig_that_it_started(app):
+def test_closing_a_local_terminal_saves_and_ends_the_rig_that_it_started(app):
     terminal = app("--audio", "none")
     terminal.shows("Kick, step 1")
     with when_running(watch=True) as client:
+        terminal.type(">")
+        eventually(lambda: client.project.bpm == 125)
         terminal.close()
         eventually(lambda: client.closed)
         assert client.dismissed
+    assert Recovery(folders.rig("default")).latest()[0].work.project.bpm == 125
 
 
-def test_a_dropped_ssh_connection_leaves_it_playing(app):
-    terminal = app("--audio", "none", env={"SSH_CONNECTION": "::1 1 ::1 22"})
+@pytest.mark.parametrize("asked", [True, False])
+def test_it_plays_on_if_asked_to_or_if_another_terminal_is_attached(app, asked):
+    terminal = app("--audio", "none", *["--keep-playing"] * asked)
     terminal.shows("Kick, step 1")
-    terminal.press("Space")
-    terminal.shows("Bar 1.2")
-    terminal.close()
-    with connect() as client:
-        beat = client.run("status")["beat"]
-        eventually(lambda: client.run("status")["beat"] > beat + 3)
+    other = None if asked else Presence("default")
+    with when_running() as client:
+        client.run("play")
+        terminal.close()
+        assert client.run("status")["playing"]
+    assert asked or other.is_last()
 
 
-def test_the_app_says_so_when_its_rig_dies(app):
-    terminal = app("--audio", "none", size=(200, 24))
+def test_a_rig_that_dies_is_restarted_with_its_work_its_options_and_its_beat(app):
+    terminal = app("--audio", "none", "--rate", "44100", size=(200, 24))
     terminal.shows("Kick, step 1")
+    terminal.type(" >")
+    store = Recovery(folders.rig("default"))
+    eventually(lambda: (last := store.latest()[0]) and last.work.project.bpm == 125)
     with connect() as client:
-        os.kill(client.run("status")["pid"], signal.SIGKILL)
-    terminal.shows("has been restarted")
+        dead = client.run("status")["pid"]
+        os.kill(dead, signal.SIGKILL)
+    terminal.shows("The rig died and has been restarted")
+    terminal.type(">")
+    terminal.shows("126.0 BPM")
+    with connect() as client:
+        status = client.run("status")
+    assert (status["playing"], status["rate"], status["pid"] != dead) == (True, 44100, True)
 
 
 def test_it_follows_a_resize_and_draws_in_ascii_where_it_must(app):

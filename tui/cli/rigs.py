@@ -37,7 +37,7 @@ class Rigs:
         self._options = options
         self._deaths: deque[float] = deque(maxlen=_MOST_RESTARTS + 1)
 
-    def open(self, project: str | None, meanwhile: Callable[[], object]) -> Client:
+    def open(self, project: str | None, meanwhile: Callable[[], object] | None = None) -> Client:
         client = self._attach()
         if client is None:
             arguments = [*origin.arguments(self._options), *(("--", project) if project else ())]
@@ -52,11 +52,10 @@ class Rigs:
         None if it was ended on purpose, and its goodbye did not reach an app that was frozen.
         """
         self._count_death()
-        client, was = self._attach(), origin.recall(self._options.name)
-        if client is None:
-            if was and was.ended:
+        if (client := self._attach()) is None:
+            if origin.has_ended(self._options.name):
                 return None
-            client = self._restart(was)
+            client = self._restart(origin.recall(self._options.name))
             if dead.info.playing and not client.info.playing:
                 _play_on(client, dead.pulse)
         client.notices.appendleft(f"The rig died and has been restarted; see {self._log_shown}")

@@ -6,8 +6,8 @@ the dialogs, but their cells and the stage's all go through one `Wire`.
 
 import locale
 import sys
-import time
 from collections.abc import Sequence
+from time import monotonic
 
 from rich.style import Style
 from textual.driver import Driver
@@ -35,7 +35,7 @@ class Feed:
     @property
     def wait(self) -> float:
         """Seconds until the next frame that no key asks for."""
-        return self._paid_at - _BURST - time.monotonic()
+        return self._paid_at - _BURST - monotonic()
 
     def forget(self) -> None:
         """What the terminal shows is no longer known, so the next frame is sent whole."""
@@ -54,7 +54,7 @@ class Feed:
     ) -> bool:
         """False if the terminal has stopped reading. It misses frames, and holds nothing up."""
         if getattr(driver, "backed_up", False):
-            self._paid_at = time.monotonic() + _BURST + _BACKED_UP
+            self._paid_at = monotonic() + _BURST + _BACKED_UP
             return False
         if self._wire is None or look is not self._look:
             encoding = "utf-8" if sys.platform == "win32" else locale.getencoding()
@@ -65,7 +65,7 @@ class Feed:
             driver.flush()
         if not asked:
             cost = len(text.encode(errors="replace")) / (_LOW_BUDGET if look.thin else _BUDGET)
-            self._paid_at = max(self._paid_at, time.monotonic()) + cost
+            self._paid_at = max(self._paid_at, monotonic()) + cost
         return True
 
     def _covered(self, rows: Sequence[Row]) -> list[Row]:

@@ -1,5 +1,6 @@
 """Remembers what the terminal shows, so that only the cells that differ are sent."""
 
+import unicodedata
 from collections.abc import Callable, Sequence
 
 from rich.cells import cell_len
@@ -31,7 +32,7 @@ class Wire:
     def update(self, rows: Sequence[Row]) -> str:
         """What to send so that the terminal shows these rows. They must not change afterwards."""
         if len(self._marks) > _MOST_MARKS:
-            self._marks.clear()
+            self._marks, self._pens = {}, {}
         out: list[str] = []
         same_size = [*map(len, rows)] == [*map(len, self._shown)]
         for y, row in enumerate(rows):
@@ -94,7 +95,8 @@ class Wire:
         try:
             letter.encode(self._encoding)
         except UnicodeEncodeError:
-            letter = "?" * cell_len(letter)
+            bare = unicodedata.normalize("NFD", letter)[0]  # without its accents
+            letter = bare if bare.isascii() else "?" * cell_len(letter)
         blank = letter == " " and not pen.marks_a_blank
         found = self._marks[cell] = letter, Pen(back=pen.back) if blank else pen, blank
         return found
