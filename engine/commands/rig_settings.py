@@ -10,7 +10,7 @@ from engine.commands.scopes import Target, of_value
 from engine.commands.session import NULL, Session
 from engine.commands.settings import VERBS
 from engine.model.config import RigConfig
-from engine.model.kinds import FilePath
+from engine.model.kinds import Choice, FilePath
 from engine.storage import folders
 
 Find = Callable[..., Target]  # takes the config and an address; the target writes a new config
@@ -36,6 +36,8 @@ def rig_scope(usage: str) -> Callable[[Find], Find]:
         asking = f"Gives a value of {scope.help}, or all of them."
         registry.declare(f"get {usage} [FIELD]", asking, partial(_get, scope), __name__)
         for verb, (last, text, _) in VERBS.items():
+            if verb == "toggle" and not (address or _has_choices(find(RigConfig()))):
+                continue
             run = partial(_change, scope, verb)
             registry.declare(f"{verb} {usage} FIELD {last}", text.format(scope.help), run, __name__)
         return find
@@ -47,6 +49,10 @@ def table(config: RigConfig, name: str, title: str, **facts: Any) -> Target:
     """The target for one whole table of the config."""
     store: Any = lambda new: config.but(**{name: new})  # noqa: E731
     return of_value(title, getattr(config, name), store, **facts)
+
+
+def _has_choices(target: Target) -> bool:
+    return any(isinstance(field.kind, Choice) for field in target.fields.values())
 
 
 def _change(scope: RigScope, verb: str, session: Session, *said: str) -> None:

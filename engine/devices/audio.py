@@ -1,31 +1,37 @@
 """Audio output: a device through PortAudio, or a clock that keeps time without one."""
 
-import atexit
 import os
+import re
 import sys
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, Protocol
+from functools import partial
+from typing import TYPE_CHECKING, Any, Protocol
 
-import numpy as np
-
+from engine.devices import portaudio
 from engine.model.errors import UserError, quoted
 
-Fill = Callable[[np.ndarray[Any, Any]], None]
+if TYPE_CHECKING:
+    import numpy as np
+
+Fill = Callable[["np.ndarray[Any, Any]"], None]
 
 DEFAULT_RATE = 48000
 _SILENT_BLOCK = 512  # frames
 _LATENCY = 0.02  # seconds asked for when no block size is given; PortAudio's default is far more
 _PRIORITY = 60  # below JACK's own threads
+_FIRST_CALLS = 4
 _PATIENCE = 2.0  # seconds
+_NAP = 0.1  # seconds; a sleep is cheaper than a wait, but cannot be cut short
 _WEDGED = 6.0  # seconds without a callback; a PulseAudio sink may take two to wake
 
 
 class Output(Protocol):
     name: str | None
     rate: int
+    block: int | None  # None if it varies, or is not known
     xruns: int
 
     @property
@@ -34,26 +40,19 @@ class Output(Protocol):
     @property
     def alive(self) -> bool: ...
 
-    def start(self, fill: Fill) -> None: ...
+    def start(self, fill: Fill, due: float | None = None) -> None:
+        """`due` is when the first block should have been made. A clock catches up from then."""
 
     def stop(self) -> None:
         """Once this returns, `fill` is not called again."""
 
-
-def _sounddevice() -> Any:
-    try:
-        import sounddevice
-    except OSError:
-        mend = "sudo apt install libportaudio2" if sys.platform == "linux" else "reinstall Stepdeck"
-        raise UserError(f"PortAudio is not installed. Run: {mend}") from None
-    except Exception as error:  # importing it starts PortAudio, whose error class is inside it
-        raise UserError(f"PortAudio would not start ({error}). Check the sound server") from None
-    return sounddevice
+    def close(self) -> None:
+        """Lets go of the device, once stopped. It may take seconds."""
 
 
 def outputs() -> list[dict[str, Any]]:
     """The output devices, the likeliest first."""
-    sd = _sounddevice()
+    sd = portaudio.library()
     apis, devices = sd.query_hostapis(), sd.query_devices()
     # JACK has a device only while its server runs, and whoever runs one wants it used.
     jack = [api["default_output_device"] for api in apis if "JACK" in api["name"]]
@@ -68,23 +67,32 @@ def outputs() -> list[dict[str, Any]]:
     ]
 
 
-def open_device(wanted: str | None, rate: int | None, block: int | None) -> "Device":
-    """Opens a device by number or by part of its name. UserError says why not, and the mend."""
-    found = outputs()
-    if wanted is None:
-        found = [info for info in found if info["preferred"]] or found
-    else:
-        exact = [info for info in found if wanted in (info["name"], str(info["index"]))]
-        found = exact or [info for info in found if wanted.lower() in info["name"].lower()]
-        if not found:
-            raise UserError(f"no audio device matches {quoted(wanted)}. Run: stepdeck devices")
+def matching(found: list[dict[str, Any]], wanted: str) -> list[dict[str, Any]]:
+    """The outputs that a number, a name or part of one may mean. With none, the usual ones."""
+    if not wanted:
+        return [info for info in found if info["preferred"]] or found
+    exact = [info for info in found if wanted in (info["name"], str(info["index"]))]
+    part = lasting_name(wanted).lower()
+    close = [] if wanted.isdecimal() else [i for i in found if part in i["name"].lower()]
+    if not (exact or close):
+        raise UserError(f"no audio device matches {quoted(wanted)}. Run: stepdeck devices")
+    return exact or close
+
+
+def lasting_name(name: str) -> str:
+    """Without ALSA's card number, which may change when the card is plugged in again."""
+    return re.sub(r"(?<=.) \(hw:\d+,\d+\)$", "", name)
+
+
+def open_device(wanted: str, rate: int | None, block: int | None) -> "Device":
+    """UserError says why not, and the mend."""
     faults = []
-    for info in found:
+    for info in matching(outputs(), wanted):
         # A JACK server has one rate, and it is better to play at that than not at all.
         for attempt in dict.fromkeys((rate or DEFAULT_RATE, int(info["default_samplerate"]))):
             try:
                 return Device(info, attempt, block)
-            except _sounddevice().PortAudioError as error:
+            except portaudio.library().PortAudioError as error:
                 faults.append(f"{info['name']} would not open ({error.args[0]})")
     raise UserError(f"{faults[0]}. Close what is using it, or choose another with --audio")
 
@@ -98,13 +106,13 @@ def _ask_for_priority() -> None:
 class Device:
     def __init__(self, info: dict[str, Any], rate: int, block: int | None) -> None:
         self.name: str | None = info["name"]
-        self.rate = rate
+        self.info, self.rate, self.block = info, rate, block
         self.xruns = 0
         self._fill: Fill | None = None
         self._filling = threading.Lock()  # contended only by `stop`
         self._last_call = 0.0
-        self._prioritised = False
-        self._stream = _sounddevice().OutputStream(
+        self._calls = 0
+        self._stream = portaudio.library().OutputStream(
             device=info["index"],
             samplerate=rate,
             blocksize=block or 0,
@@ -113,36 +121,41 @@ class Device:
             latency=2 * block / rate if block else _LATENCY,
             callback=self._callback,
         )
+        self._wedged = _WEDGED + (block or 0) / rate
         self.latency = float(self._stream.latency)
 
     @property
     def alive(self) -> bool:
         """PortAudio does not say when a JACK server dies: only `active` clears."""
-        return bool(self._stream.active) and time.monotonic() - self._last_call < _WEDGED
+        with suppress(portaudio.library().PortAudioError):
+            return bool(self._stream.active) and time.monotonic() - self._last_call < self._wedged
+        return False
 
-    def start(self, fill: Fill) -> None:
+    def start(self, fill: Fill, due: float | None = None) -> None:
         self._fill, self._last_call = fill, time.monotonic()
         try:
             self._stream.start()
-        except _sounddevice().PortAudioError as error:
+        except portaudio.library().PortAudioError as error:
             mend = "Choose another with --audio"
             raise UserError(f"{self.name} would not start ({error.args[0]}). {mend}") from None
+        deadline = time.monotonic() + _PATIENCE / 4
+        while self._calls < _FIRST_CALLS and time.monotonic() < deadline:
+            time.sleep(0.005)  # until the latency is known
 
     def stop(self) -> None:
         with self._filling:
             self._fill = None
-        # Closing a stream whose server has gone can hang, and so then would PortAudio at exit.
-        closing = threading.Thread(target=self._stream.close, name="closing", daemon=True)
-        if self.alive:
-            closing.start()
-            closing.join(_PATIENCE)
-        if not closing.ident or closing.is_alive():
-            atexit.unregister(_sounddevice()._exit_handler)
 
-    def _callback(self, out: np.ndarray[Any, Any], frames: int, times: Any, status: Any) -> None:
-        if not self._prioritised:
-            self._prioritised = True
+    def close(self) -> None:
+        portaudio.close(self._stream)
+
+    def _callback(self, out: "np.ndarray[Any, Any]", frames: int, times: Any, status: Any) -> None:
+        if self._calls < _FIRST_CALLS:
+            self._calls += 1
             _ask_for_priority()
+            if "JACK" in self.info["api"]:  # its latency is known only once the ports are joined
+                ahead = times.outputBufferDacTime - times.currentTime
+                self.latency = max(self.latency, min(ahead, _PATIENCE))
         self._last_call = time.monotonic()
         self.xruns += bool(status.output_underflow)
         with self._filling:
@@ -151,7 +164,7 @@ class Device:
             elif out.shape[1] == 2:
                 self._fill(out)
             else:
-                stereo = np.empty((frames, 2), np.float32)
+                stereo = out.repeat(2, axis=1)
                 self._fill(stereo)
                 stereo.mean(axis=1, keepdims=True, out=out)
 
@@ -164,14 +177,17 @@ class SilentClock:
     alive = True
 
     def __init__(self, rate: int | None, block: int | None) -> None:
-        self.rate = rate or DEFAULT_RATE
+        import numpy as np  # not at the top, so that listing devices is quick
+
+        self.rate, self.block = rate or DEFAULT_RATE, block
         self.xruns = 0
         self._block = np.zeros((block or _SILENT_BLOCK, 2), np.float32)
         self._stopping = threading.Event()
         self._thread: threading.Thread | None = None
 
-    def start(self, fill: Fill) -> None:
-        self._thread = threading.Thread(target=self._run, args=(fill,), name="clock", daemon=True)
+    def start(self, fill: Fill, due: float | None = None) -> None:
+        run = partial(self._run, fill, due or time.monotonic())
+        self._thread = threading.Thread(target=run, name="clock", daemon=True)
         self._thread.start()
 
     def stop(self) -> None:
@@ -179,12 +195,17 @@ class SilentClock:
         if self._thread:
             self._thread.join()
 
-    def _run(self, fill: Fill) -> None:
-        due = time.monotonic()
+    def close(self) -> None:
+        pass
+
+    def _run(self, fill: Fill, due: float) -> None:
         while not self._stopping.is_set():
             fill(self._block)
             due += len(self._block) / self.rate
             wait = due - time.monotonic()
             if wait < -_PATIENCE:  # the machine slept: go on from here, without a rush to catch up
                 due, self.xruns = time.monotonic(), self.xruns + 1
-            time.sleep(max(wait, 0))
+            if wait > _NAP:
+                self._stopping.wait(wait)
+            else:
+                time.sleep(max(wait, 0))

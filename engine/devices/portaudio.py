@@ -20,7 +20,7 @@ from engine.model.errors import UserError
 _PATIENCE = 2.0  # seconds
 
 _abandoned: list[Any] = []  # streams and libraries that a thread of theirs may still call into
-_spoilt = threading.Event()  # it holds a stream that would not close
+_spoilt = threading.Event()
 
 
 def library() -> Any:
@@ -32,12 +32,13 @@ def library() -> Any:
         raise UserError(f"PortAudio is not installed. Run: {mend}") from None
     except Exception as error:  # importing it starts PortAudio, whose error class is inside it
         raise UserError(f"PortAudio would not start ({error}). Check the sound server") from None
-    atexit.unregister(sounddevice._exit_handler)  # it would end PortAudio
     return sounddevice
 
 
-def is_jack(api: int) -> bool:
-    return "JACK" in library().query_hostapis(api)["name"]
+def distrust() -> None:
+    """From now on, this copy of PortAudio is never ended."""
+    _spoilt.set()
+    atexit.unregister(library()._exit_handler)
 
 
 def close(stream: Any) -> None:
@@ -49,7 +50,7 @@ def close(stream: Any) -> None:
             closing.join(_PATIENCE)
     if not closing.ident or closing.is_alive():
         _abandoned.append(stream)
-        _spoilt.set()
+        distrust()
 
 
 def restart() -> None:
@@ -80,7 +81,9 @@ def _load_afresh(sd: Any) -> None:
         shutil.copyfile(_file_of(sd), copy)
         _abandoned.append(sd._lib)
         sd._lib, sd._initialized = sd._ffi.dlopen(str(copy)), 0
-    _spoilt.clear()
+    if _spoilt.is_set():
+        _spoilt.clear()
+        atexit.register(sd._exit_handler)
 
 
 def _file_of(sd: Any) -> Path:

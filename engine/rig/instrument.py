@@ -4,19 +4,20 @@ import gc
 import math
 import os
 import sys
+import threading
 import time
-from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from engine.model.config import NO_AUDIO
+from engine.devices.audio import Output, SilentClock
 from engine.model.errors import UserError
 from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.rig import exporter, kernels
-from engine.rig.options import RigOptions
+from engine.rig.prompter import Batch, Prompter
 from engine.rig.protocol import SILENT, Pulse, SongPulse, StripPulse
 from engine.rig.recordings import Recordings
+from engine.rig.taps import Tap
 from engine.rig.timebase import Timebase
 from engine.sequencer import cues
 from engine.sequencer.events import Timed
@@ -27,114 +28,136 @@ from engine.storage import files, recovery
 from engine.storage.work import Work
 
 if TYPE_CHECKING:
-    from engine.devices.audio import Output
+    from engine.mixer.mixer import Mixer
+    from engine.rig.callback import Callback
     from engine.rig.player import Player
 
 # A thread that wants the GIL asks for it after this long, so the audio thread waits no longer.
 _SWITCH_INTERVAL = 0.0005  # seconds
 _SETTLE_TIMEOUT = 1.0  # seconds
-_LOAD_MEMORY = 1.0  # seconds
 
 
 class Instrument:
-    """It takes cues from the start. They wait in the inbox until `start` has loaded the DSP."""
+    """It takes cues from the start. They wait until the DSP is loaded and an output is running."""
 
     export_midi = staticmethod(exporter.export_midi)
 
-    def __init__(self, options: RigOptions, on_quit: Callable[[], None]) -> None:
+    def __init__(self, on_quit: Callable[[], None]) -> None:
         self.quit = on_quit
         self.compiled: float | None = None
         self.problem: str | None = None  # why there is no sound
         self.output: Output | None = None
         self.timebase = Timebase()
+        self.prompter = Prompter()
+        self.recordings: Recordings | None = None  # a change of rate brings new ones
         self.on_events: Callable[[list[Timed]], None] = lambda events: None  # on the audio thread
-        self._options = options
+        self.on_post: Callable[[Batch], Batch] = lambda batch: batch  # it may keep a cue back
+        self.more_status: Callable[[], dict[str, Any]] = dict
+        self._mixer_class: type[Mixer] | None = None
         self._player: Player | None = None
-        self._inbox: deque[Sequence[cues.Cue]] = deque()
-        self._errors: deque[str] = deque(maxlen=1)
-        self._load = 0.0
-        self._recordings: Recordings | None = None
+        self._callback: Callback | None = None
+        self._switching = threading.RLock()
+        self._stopped = False
 
-    def start(self) -> list[str]:
-        """Loads the DSP and starts the audio thread. Returns anything worth a notice."""
-        # Imported here, so that the rig is answering its clients by the time numpy has loaded.
-        from engine.devices import audio
-        from engine.rig.player import Player
+    def load(self) -> None:
+        """Loads the DSP, which the first time means compiling it."""
+        self._mixer_class = kernels.mixer_class(lambda done: setattr(self, "compiled", done))
+        self.compiled = None
 
-        mixer = kernels.mixer_class(lambda done: setattr(self, "compiled", done))
-        options, self.compiled = self._options, None
-        output: Output = audio.SilentClock(options.rate, options.block)
-        if options.audio != NO_AUDIO:
-            try:
-                output = audio.open_device(options.audio, options.rate, options.block)
-            except UserError as error:
-                self.problem = str(error)
-        self._player = Player(mixer(output.rate), self._inbox)
-        self._player.listener = lambda events: self.on_events(events)
-        self._player.mixer.claim_memory()
-        self._recordings = Recordings(self._player)
-        self._player.take_cues()
-        gc.collect()
-        gc.freeze()  # a collection would otherwise walk all of numba
-        sys.setswitchinterval(_SWITCH_INTERVAL)
-        try:
-            self._start_output(output)
-        except UserError as error:
-            self._go_silent(str(error))
-        if options.rate not in (None, output.rate):
-            return [f"{output.name} cannot play at {options.rate} Hz; it runs at {output.rate} Hz"]
-        return []
+    @property
+    def player(self) -> "Player | None":
+        """It belongs to the audio thread, and is only to be read."""
+        return self._player
 
     @property
     def sequencer(self) -> Sequencer | None:
         """As it stands, with cues perhaps still to take. It is only to be read."""
         return self._player.sequencer if self._player else None
 
+    @property
+    def latency(self) -> float:
+        """Seconds from a note to its sound."""
+        output, player = self.output, self._player
+        return output.latency + player.mixer.latency / output.rate if output and player else 0.0
+
+    def keep_time(self, rate: int | None, block: int | None) -> None:
+        """Plays on with no device, making up any time that was lost. With no rate, that stays."""
+        with self._switching:
+            self.play_on(SilentClock(rate or (self.output and self.output.rate), block))
+
+    def play_on(self, output: Output) -> None:
+        """Moves to another output, with the music and the frame count where they were."""
+        with self._switching:
+            if self._stopped:
+                return
+            fits = self._player and self._player.mixer.rate == output.rate
+            mixer = None if fits else self._mixer(output.rate)
+            if self.output:
+                self.output.stop()
+            if mixer:
+                self._take(mixer)
+            assert self._callback
+            self.output = output
+            self.timebase.restart(output.rate, self.latency)
+            output.start(self._callback, self._callback.due)
+            self.timebase.restart(output.rate, self.latency)  # a device may know better by now
+
+    def _mixer(self, rate: int) -> "Mixer":
+        assert self._mixer_class
+        mixer = self._mixer_class(rate)
+        mixer.claim_memory()
+        return mixer
+
+    def _take(self, mixer: "Mixer") -> None:
+        # Imported here, so that the rig is answering its clients by the time numpy has loaded.
+        from engine.rig.callback import Callback
+        from engine.rig.player import Player
+
+        if self._player and self._callback:
+            self._callback.wake()
+            self._player.change_mixer(mixer)
+            self.recordings = Recordings(self._player)
+            return
+        player = Player(mixer, self.prompter.inbox)
+        player.listener = lambda events: self.on_events(events)
+        self.recordings = Recordings(player)
+        player.take_cues()
+        self._callback, self._player = Callback(player, self.prompter, self.timebase), player
+        gc.collect()
+        gc.freeze()  # a collection would otherwise walk all of numba
+        sys.setswitchinterval(_SWITCH_INTERVAL)
+
     def stop(self) -> None:
-        if self.output:
-            self.output.stop()
+        with self._switching:
+            self._stopped = True
+            if self.output:
+                self.output.stop()
+                self.output.close()
+
+    def tap(self, seconds: float) -> Tap:
+        """The master from now on, of which so much may wait to be taken. End it with `untap`."""
+        with self._switching:
+            if not (self._callback and self.output):
+                raise UserError("the sound engine is still loading")
+            tap = Tap(self.output.rate, seconds)
+            self._callback.taps += (tap,)
+            return tap
+
+    def untap(self, tap: Tap) -> None:
+        with self._switching:
+            assert self._callback
+            self._callback.taps = tuple(each for each in self._callback.taps if each is not tap)
 
     def tend(self, project: Project) -> list[str]:
-        """Keeps time going if the device has gone, and has the project's audio files loaded.
-        Returns anything worth a notice."""
-        if not (self.output and self._player and self._recordings):
+        """Has the project's audio files loaded. Returns anything worth a notice."""
+        if not (self._callback and self._player and self.recordings):
             return []
-        news = [self._errors.popleft()] if self._errors else []
-        news += self._recordings.tend(project)
-        if not self.output.alive:
-            self._go_silent(f"{self.output.name} has stopped. Check it, then restart Stepdeck")
-            news.append(f"No sound: {self.problem}")
-        return news + self._player.faults()
+        news = [self._callback.errors.popleft()] if self._callback.errors else []
+        return news + self.recordings.tend(project) + self._player.faults()
 
-    def _go_silent(self, why: str) -> None:
-        from engine.devices.audio import SilentClock
-
-        assert self.output
-        self.output.stop()
-        self.problem = why
-        self._start_output(SilentClock(self.output.rate, self._options.block))
-
-    def _start_output(self, output: "Output") -> None:
-        assert self._player
-        self.output = output
-        self.timebase.restart(
-            output.rate, output.latency + self._player.mixer.latency / output.rate
-        )
-        output.start(self._fill)
-
-    def _fill(self, out: Any) -> None:
-        """The audio callback. An exception here would end the stream."""
-        assert self._player
-        began = time.perf_counter()
-        self.timebase.mark(self._player.mixer.frame, time.monotonic())
-        try:
-            self._player.fill(out)
-        except Exception as error:
-            out.fill(0)
-            self._errors.append(f"A block of audio was lost: {error!r}")
-        period = len(out) / self._player.mixer.rate
-        used = time.perf_counter() - began
-        self._load += (used - self._load * period) / max(_LOAD_MEMORY, period)
+    @property
+    def _load(self) -> float:
+        return self._callback.load if self._callback and not self._callback.dozing else 0.0
 
     def pulse(self) -> Pulse:
         if not (self._player and self.output):
@@ -166,15 +189,15 @@ class Instrument:
         )
 
     def post(self, *batch: cues.Cue) -> None:
-        if self._recordings:
-            self._recordings.expect(batch)
-        self._inbox.append(batch)
+        if self.recordings:
+            self.recordings.expect(batch)
+        self.prompter.post(self.on_post(batch))
 
     def settled(self) -> Sequencer:
         if not self._player:
             return Sequencer(1)
         deadline = time.monotonic() + _SETTLE_TIMEOUT
-        while self._inbox and time.monotonic() < deadline:
+        while not self.prompter.settled and time.monotonic() < deadline:
             time.sleep(0.001)
         return self._player.sequencer
 
@@ -195,14 +218,17 @@ class Instrument:
     def status(self) -> dict[str, Any]:
         output, mixer = self.output, self._player.mixer if self._player else None
         return {
-            "frame": mixer.frame if mixer else 0,
+            "frame": self._callback.frame if self._callback else 0,
             "audio": output and output.name,
             "audio_problem": self.problem,
             "rate": output and output.rate,
+            "block": output and output.block,
+            "latency": round(1000 * self.latency, 1),
             "load": round(self._load, 4),
             "xruns": output.xruns if output else 0,
             "voices": mixer.voice_count if mixer else 0,
             "pid": os.getpid(),
+            **self.more_status(),
         }
 
     def render_sound(self, project: Project, sound: Sound) -> Any:

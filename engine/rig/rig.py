@@ -24,6 +24,7 @@ from engine.rig.midi import Midi
 from engine.rig.notices import Notices
 from engine.rig.options import RigOptions
 from engine.rig.osc import Osc
+from engine.rig.outputs import Outputs
 from engine.rig.resume import starting_work
 from engine.rig.service import RigService
 from engine.storage import files, folders
@@ -31,7 +32,7 @@ from engine.storage.recovery import Recovery
 from engine.storage.work import Work
 
 _TEND_EVERY = 0.05  # seconds
-_SERVICES: tuple[type[RigService], ...] = (Midi, Fifo, Osc)
+_SERVICES: tuple[type[RigService], ...] = (Outputs, Midi, Fifo, Osc)
 
 log = logging.getLogger(__name__)
 
@@ -68,7 +69,7 @@ class Rig:
         self.ending = threading.Event()
         self.options = options
         config_file = ConfigFile(self)
-        self.instrument = Instrument(options, self.ending.set)
+        self.instrument = Instrument(self.ending.set)
         self.session = Session(work, self.instrument, config_file.stored)
         self._autosave = Autosave(store, self.notices.add)
         self._commanding = threading.Lock()
@@ -78,6 +79,7 @@ class Rig:
         self._unsaved: tuple[Work | None, bool] = None, False
         self._services = [*(service(self) for service in _SERVICES), config_file]
         self.session.services += self._services
+        self.instrument.more_status = self._status
         try:
             for service in self._services:
                 service.open()
@@ -112,6 +114,7 @@ class Rig:
         work, performance, instrument = self.session.work, self.session.performance, self.instrument
         if self._unsaved[0] is not work:  # comparing projects takes a while, so do it once
             self._unsaved = work, work.unsaved
+        output = instrument.output
         info = protocol.Info(
             title=work.title or "untitled",
             path=printable(str(work.path)) if work.path else None,
@@ -121,8 +124,11 @@ class Rig:
             metronome=performance.metronome,
             ready=self._ready.is_set(),
             compiled=instrument.compiled and round(instrument.compiled, 2),
-            audio=instrument.output.name if instrument.output else None,
+            audio=output.name if output else None,
             audio_problem=instrument.problem,
+            rate=output.rate if output else 0,
+            block=output.block if output else None,
+            latency=round(1000 * instrument.latency, 1),
             config=self.session.config,
         )
         for service in self._services:
@@ -151,16 +157,15 @@ class Rig:
 
     def _start_sound(self) -> None:
         try:
-            for text in self.instrument.start():
-                self.notices.add(text)
+            self.instrument.load()
         except Exception as error:  # editing and saving still work
             log.debug("the sound engine did not start", exc_info=True)
+            log.warning("No sound: %s", error)
             self.instrument.problem = str(error)
         for service in self._services:
-            self._call(service.start)
+            if not self._closed:
+                self._call(service.start)
         output = self.instrument.output
-        if self.instrument.problem:
-            log.warning("No sound: %s", self.instrument.problem)
         if output:
             where = output.name or "no audio device"
             log.info("Ready with %s on %s at %d Hz", self.session.work.title, where, output.rate)
@@ -175,6 +180,19 @@ class Rig:
             self.notices.add(str(error))
         except Exception:
             log.exception("A part of the rig failed")
+
+    @contextmanager
+    def changing_audio(self) -> Iterator[None]:
+        for service in self._services:
+            self._call(service.release_audio)
+        try:
+            yield
+        finally:
+            for service in self._services:
+                self._call(service.resume_audio)
+
+    def _status(self) -> dict[str, Any]:
+        return {key: value for each in self._services for key, value in each.status().items()}
 
     def _call(self, method: Callable[[], None]) -> None:
         with self.noticing():

@@ -1,0 +1,60 @@
+"""Which outputs there are now. A child process asks, since PortAudio here would have to stop."""
+
+import json
+import os
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from engine.model.errors import UserError
+
+_PATIENCE = 10  # seconds
+
+
+def outputs() -> list[dict[str, Any]]:
+    """As `audio.outputs` would give them in a new process."""
+    root = str(Path(__file__).parents[2])
+    code = f"import sys; sys.path.insert(0, {root!r}); from {__name__} import report; report()"
+    try:
+        child = subprocess.run(
+            [sys.executable, "-P", "-c", code],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=_PATIENCE,
+        )
+        answer: str | list[dict[str, Any]] = json.loads(child.stdout.splitlines()[-1])
+    except (OSError, ValueError, IndexError, subprocess.TimeoutExpired):
+        raise UserError("the audio devices could not be listed. Run: stepdeck doctor") from None
+    if isinstance(answer, str):
+        raise UserError(answer)
+    return answer
+
+
+def report() -> None:
+    from engine.devices import audio
+
+    try:
+        print(json.dumps(audio.outputs()))
+    except UserError as error:
+        print(json.dumps(str(error)))
+
+
+def signs() -> object:
+    """Something that changes when a card or a sound server comes or goes, and is quick to get."""
+    if sys.platform != "linux":
+        return []
+    user, server = os.getuid(), os.environ.get("JACK_DEFAULT_SERVER", "default")
+    runtime = os.environ.get("XDG_RUNTIME_DIR", f"/run/user/{user}")
+    found = []
+    for path in (
+        "/dev/snd",
+        f"/dev/shm/jack_{server}_{user}_0",
+        f"/dev/shm/jack-{user}/{server}/jack_0",
+        f"{runtime}/pipewire-0",
+        f"{runtime}/pulse/native",
+    ):
+        with suppress(OSError):
+            found.append((path, Path(path).stat().st_mtime_ns))
+    return found

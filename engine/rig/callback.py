@@ -1,0 +1,100 @@
+"""What the audio thread does for each block."""
+
+import time
+from collections import deque
+from typing import TYPE_CHECKING, Any
+
+from engine.dsp.layout import TICK
+from engine.rig.prompter import Prompter
+from engine.rig.taps import Tap
+from engine.rig.timebase import Timebase
+from engine.sequencer.clock import frame_at
+
+if TYPE_CHECKING:
+    from engine.rig.player import Player
+
+_LOAD_MEMORY = 1.0  # seconds, as are the next two
+_DOZE_AFTER = 1.0  # by which time every ramp in the mixer has ended
+_LONGEST_DOZE = 0.25
+
+
+class Callback:
+    def __init__(self, player: "Player", prompter: Prompter, timebase: Timebase) -> None:
+        self.load = 0.0
+        self.taps: tuple[Tap, ...] = ()  # replaced whole
+        self.errors: deque[str] = deque(maxlen=1)
+        self.due: float | None = None  # when the next block should be asked for
+        self._player, self._prompter, self._timebase = player, prompter, timebase
+        self._quiet = 0  # frames since anything happened
+        self._owed = 0  # frames of silence that the player has yet to hear of
+
+    @property
+    def frame(self) -> int:
+        return self._player.mixer.frame + self._owed
+
+    @property
+    def dozing(self) -> bool:
+        return self._quiet > _DOZE_AFTER * self._player.mixer.rate
+
+    def __call__(self, out: Any) -> None:
+        """An exception here would end the stream."""
+        player, began = self._player, time.monotonic()
+        rate, frames = player.mixer.rate, len(out)
+        self.due = began + frames / rate
+        self._timebase.mark(self.frame, began)
+        try:
+            if self._dozes(frames):
+                out.fill(0)
+            else:
+                self._fill(out)
+                used, period = time.monotonic() - began, frames / rate
+                self.load += (used - self.load * period) / max(_LOAD_MEMORY, period)
+        except Exception as error:
+            out.fill(0)
+            self.errors.append(f"A block of audio was lost: {error!r}")
+        if taps := self.taps:
+            block = out.tobytes()
+            for tap in taps:
+                tap.put(rate, block)
+
+    def wake(self) -> None:
+        self._pay()
+        self._quiet = self._owed = 0
+
+    def _fill(self, out: Any) -> None:
+        """Splits the block where a cue is due, as a render does."""
+        player, prompter = self._player, self._prompter
+        while prompter.waiting:
+            player.take_cues()
+            if (instant := prompter.due(player)) is None:
+                break
+            frames = (frame_at(instant) - player.mixer.frame) // TICK * TICK
+            if frames >= len(out):
+                break
+            if frames > 0:  # and then ask again, since the tempo may have changed
+                player.fill(out[:frames])
+                out = out[frames:]
+            else:
+                player.run_to(instant)
+                prompter.release()
+        player.fill(out)
+
+    def _dozes(self, frames: int) -> bool:
+        """Rendering silence costs 2 % of a core or more, mostly in caches that have gone cold."""
+        player = self._player
+        if self._prompter.waiting or not player.idle:
+            if self._quiet:
+                self.wake()
+            return False
+        self._quiet += frames
+        if not self.dozing:
+            return False
+        self._owed += frames
+        if self._owed > _LONGEST_DOZE * player.mixer.rate:
+            self._pay()
+        return True
+
+    def _pay(self) -> None:
+        if whole := self._owed // TICK * TICK:
+            self._owed -= whole
+            self._player.skip(whole)

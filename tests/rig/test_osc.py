@@ -1,0 +1,158 @@
+"""Commands by OSC, over loopback."""
+
+import socket
+import sys
+from contextlib import suppress
+from random import Random
+
+import pytest
+from pythonosc.osc_bundle_builder import IMMEDIATELY, OscBundleBuilder
+from pythonosc.osc_message_builder import build_msg
+
+from engine.commands import reach, registry, words
+from engine.commands.registry import COMMANDS
+from engine.commands.rig_settings import RIG_SCOPES
+from engine.commands.scopes import SCOPES
+from engine.model.errors import UserError
+from engine.model.paths import paths_in
+from engine.rig.osc import words_of
+from tests.commands import drawing
+from tests.terminal import eventually
+
+
+@pytest.fixture
+def port():
+    with socket.socket(type=socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def send(port, packet):
+    with socket.socket(type=socket.SOCK_DGRAM) as out:
+        out.sendto(getattr(packet, "dgram", packet), ("127.0.0.1", port))
+
+
+def is_free(host, port):
+    with socket.socket(type=socket.SOCK_DGRAM) as probe, suppress(OSError):
+        probe.bind((host, port))
+        return True
+    return False
+
+
+@pytest.mark.parametrize(
+    ("address", "arguments", "line"),
+    [
+        ("/play", [], "play"),
+        ("/play", [1.0], "play"),
+        ("/play", [0.0], ""),
+        ("/stepdeck/pattern/column/2", [True], "pattern column 2"),
+        ("/pattern/column", [2.0], "pattern column 2"),
+        ("/set/strip/My%20drums/volume", [0.10000000149], "set strip 'My drums' volume 0.1"),
+        ("/set/strip", ["My drums", "mute", True], "set strip 'My drums' mute on"),
+        ("/fill", [0], "fill off"),
+        ("/stepdeck", ["steps Kick x...  # four"], "steps Kick x..."),
+    ],
+)
+def test_a_message_spells_a_command(address, arguments, line):
+    assert words.join(*words_of(address, arguments)) == line
+
+
+def test_messages_and_bundles_play_the_rig_and_junk_is_skipped(start_rig, port):
+    rig = start_rig("demo:house", osc=str(port))
+    for junk in (b"", b"\xff" * 9, b"#bundle\0" + b"\xff" * 20, build_msg("/locate", [b"blob"])):
+        send(port, junk)
+    bundle = OscBundleBuilder(IMMEDIATELY)
+    for address, value in (("/set/project/bpm", 1200), ("/set/project/bpm", 99.5), ("/play", 1)):
+        bundle.add_content(build_msg(address, value))
+    send(port, bundle.build())
+    eventually(lambda: rig.session.performance.playing)
+    assert rig.session.project.bpm == 99.5
+    assert "40 to 300" in rig.notices.since(0)[0][-1]
+
+
+def test_it_is_off_by_default_and_on_loopback_unless_told_otherwise(start_rig, port):
+    rig = start_rig()
+    assert rig.run("get remote") == {"fifo": "off", "osc": "off", "osc_host": "loopback"}
+    rig.run(f"set remote osc {port}")
+    assert (is_free("127.0.0.1", port), is_free("127.0.0.2", port)) == (False, True)
+    with pytest.raises(UserError, match="already in use"):
+        start_rig(name="second", osc=str(port))
+    with pytest.raises(UserError, match="in numbers"):
+        rig.run("set remote osc_host stage")
+    assert not is_free("127.0.0.1", port)
+    rig.run("set remote osc_host 127.0.0.2")
+    assert (is_free("127.0.0.1", port), is_free("127.0.0.2", port)) == (True, False)
+    rig.run("set remote osc off")
+    assert is_free("127.0.0.2", port)
+
+
+def test_files_and_quit_are_out_of_reach(start_rig, port, home):
+    rig = start_rig("demo:house", osc=str(port))
+    rig.run("sound add Drums Hit sampler")
+    lines = (
+        "quit",
+        f"SAVE {home}/x.json",
+        "open demo:song",
+        "undo",
+        f"set sound Hit SAMPLE {home}/x.wav",
+        f"clip add Tape Audio Drums {home}/x.wav 0 4",
+        f"set remote fifo {home}/x",
+    )
+    for line in (*lines, "play"):
+        send(port, build_msg("/stepdeck", line))
+    eventually(lambda: rig.session.performance.playing)
+    assert ["is not open to OSC" in text for text in rig.notices.since(0)[0]] == [True] * len(lines)
+    assert not rig.ending.is_set()
+    assert not list(home.glob("x*"))
+
+
+def test_a_new_command_is_refused_until_it_is_listed(monkeypatch, studio):
+    for usage in ("launch", "pattern launch", "set launch FIELD VALUE", "play file PATH"):
+        monkeypatch.setattr(registry, "COMMANDS", dict(COMMANDS))
+        registry.declare(usage, "", print, "engine.commands.live")
+        with pytest.raises(UserError, match="not open to OSC"):
+            reach.check(studio.project, usage.split())
+
+
+def test_the_list_names_only_what_exists():
+    assert set(COMMANDS) >= reach.OPEN_COMMANDS
+    assert set(SCOPES) - set(RIG_SCOPES) >= reach.OPEN_SCOPES
+
+
+class FileWatch:
+    """Hears of each file that Python opens, lists, moves or removes. It cannot be taken off."""
+
+    seen = None
+
+    def __call__(self, event, arguments):
+        if self.seen is not None and event.partition(".")[0] in ("open", "os", "shutil", "glob"):
+            self.seen.append((event, arguments))
+
+
+def test_no_command_in_reach_touches_a_file_names_one_or_changes_the_rig():
+    studio, rng, watch, ran = drawing.furnished(), Random(7), FileWatch(), set()
+    session, start = studio.session, studio.project
+    sys.addaudithook(watch)
+    for command in COMMANDS.values():
+        if command.name not in reach.OPEN_COMMANDS and command.topic != "settings":
+            with pytest.raises(UserError, match="not open to OSC"):
+                reach.check(start, command.name)
+            continue
+        for _ in range(12):
+            said = [*command.name, *drawing.arguments(command, start, rng)]
+            session.commit(start)
+            config, watch.seen = session.config, []
+            with suppress(UserError):
+                reach.check(start, said)
+                assert not {"PATH", "COMMAND..."} & {*command.arguments_for(said[2:])}
+                session.run(words.join(*said))
+                ran.add(command.name)
+            seen, watch.seen = watch.seen, None
+            assert seen == [], said
+            assert set(paths_in(session.project)) <= set(paths_in(start)), said
+            assert session.config is config, said
+    assert len(ran) > 120
+    watch.seen = []
+    session.run("preset list S0")
+    seen, watch.seen = watch.seen, None
+    assert seen
