@@ -17,7 +17,7 @@ from engine.model.project import Project
 from engine.model.sound import MAX_DISTORTIONS, Distortion, Preset, Route, Sound
 from engine.model.templates import randomised
 from engine.sequencer import cues
-from engine.storage import audio, files, library, waveforms
+from engine.storage import files, library, mixdown, waveforms
 
 SOUND_RATE = 48000  # of exports and pictures
 _CYCLES_SHOWN = 4
@@ -151,12 +151,12 @@ def remove_preset(session: Session, sound_name: str, name: str) -> None:
 
 @command("sound export SOUND PATH")
 def export_sound(session: Session, name: str, word: str) -> dict[str, Any]:
-    """Writes one dry note of a sound to a WAV file."""
+    """Writes one dry note of a sound to a WAV, FLAC or OGG file."""
     sound, path = session.project.sound_named(name), files.resolved(word, session.folder)
     if not sound.spec.audible:
         raise UserError(f"{sound.name} plays other gear, and has no sound of its own")
     frames = session.machine.render_sound(session.project, sound)
-    with audio.stereo_file(path, SOUND_RATE) as write:
+    with mixdown.stereo_file(path, SOUND_RATE) as write:
         write(frames)
     return {"ok": True, "message": f"Exported {sound.name} to {files.shown(path)}"}
 

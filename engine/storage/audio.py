@@ -1,4 +1,4 @@
-"""Reading and writing audio files."""
+"""Reading audio files."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -20,49 +20,6 @@ _RATES = range(100, 768_001)  # Hz
 _UNCOUNTED = 2**63 - 1  # libsndfile's frames for a stream
 _PIECE = 1 << 17  # samples at a time, so that the audio thread never waits long for the GIL
 _LOUDEST = 16.0  # a float file can hold anything
-_FORMATS = {".wav": "WAV", ".flac": "FLAC", "": "WAV"}
-_WAV_FRAMES = (2**32 - 1024) // 6  # a WAV file counts its bytes in 32 bits
-
-
-@contextmanager
-def stereo_file(path: Path, rate: int) -> Iterator[Callable[[Any], None]]:
-    """A function that appends frames to a 24-bit file, which appears only once it is whole."""
-    import soundfile  # it brings numpy, which the app itself can do without
-
-    with files.about(path, "write", OSError):
-        kind = _FORMATS.get(path.suffix.lower())
-        if kind is None:
-            raise OSError("its name must end in .wav or .flac")
-        with files.replacing(path) as temporary:
-            # As bytes, since soundfile cannot encode a name that is not valid text.
-            name = temporary if os.name == "nt" else os.fsencode(temporary)
-            with _writing(path):
-                file = soundfile.SoundFile(name, "w", rate, 2, "PCM_24", format=kind)
-
-            def write(frames: Any) -> None:
-                with _writing(path):
-                    if kind == "WAV" and file.frames + len(frames) > _WAV_FRAMES:
-                        raise OSError("a WAV file holds at most 4 GB; use .flac")
-                    file.write(frames)
-
-            try:
-                yield write
-            finally:
-                with _writing(path):
-                    file.close()
-
-
-@contextmanager
-def _writing(path: Path) -> Iterator[None]:
-    """Names the file where it fails, before the error can be blamed on another that is open."""
-    import soundfile
-
-    with files.about(path, "write", OSError):
-        try:
-            yield
-        except (soundfile.SoundFileError, AssertionError) as error:  # the second is a short write
-            reason = getattr(error, "error_string", "") or "the write failed"
-            raise OSError(f"{reason.rstrip('.').lower()}; is the disk full?") from None
 
 
 def storable(path: Path) -> str:
@@ -144,7 +101,10 @@ def opened(path: Path) -> Iterator[Source]:
     with files.about(path, "play"), ExitStack() as stack:
         if path.exists() and not (path.is_file() or path.is_dir()):
             raise UserError("it is not an ordinary file")
-        raw = stack.enter_context(path.open("rb"))  # libsndfile hides the system's own reason
+        try:
+            raw = stack.enter_context(path.open("rb"))  # libsndfile hides the system's own reason
+        except UnicodeError:
+            raise UserError("this system's locale cannot spell its name; use UTF-8") from None
         if not (size := path.stat().st_size):
             raise UserError("it is empty")
         if path.suffix.lower() == ".raw":  # soundfile would ask for its rate and format

@@ -172,7 +172,13 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize(("name", "text"), [("DrumKit.XML", XML), ("a.SFZ", SFZ)], ids=["x", "s"])
 def test_the_way_that_the_text_was_saved_changes_nothing(kit, name, text, form):
-    assert imported(kit / name, FORMS[form](text)) == imported(kit / name, text)
+    assert imported(kit / name, FORMS[form](text))[0] == imported(kit / name, text)[0]
+
+
+def test_a_guess_at_the_encoding_is_told_and_keeps_to_its_lines(kit):
+    sounds, notes = imported(kit / "a.sfz", b"// \xa9 1999\n" + SFZ.encode())
+    assert sounds == imported(kit / "a.sfz", SFZ)[0]
+    assert "Windows-1252" in notes[0]
 
 
 def test_junk_after_the_xml_is_ignored(kit):

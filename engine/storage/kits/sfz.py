@@ -26,7 +26,7 @@ _FOLLOWED = re.compile(
 
 def read(path: Path) -> Kit:
     kit, finder = Kit(path.stem), Finder()
-    regions = sfz_text.regions(path, finder)
+    regions = sfz_text.regions(path, finder, kit.notes)
     if not regions:
         raise UserError("it has no <region>, so it is not an SFZ file")
     keys: dict[tuple[int, int], list[Region]] = {}

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from engine.model.errors import UserError, quoted
@@ -20,7 +21,7 @@ _DIRECTIVE = re.compile(r'#define[ \t]+(\$\w+)[ \t]+(\S+)|#include[ \t]*"([^"\n]
 _TOKEN = re.compile(r"<(\w+)>|(?<![^\s>])(\w+)[ \t]*=")
 
 
-def regions(path: Path, finder: Finder) -> list[Region]:
+def regions(path: Path, finder: Finder, notes: list[str]) -> list[Region]:
     levels: dict[str, Region] = {level: {} for level in _LEVELS}
     found: list[Region] = []
     header = ""
@@ -31,7 +32,7 @@ def regions(path: Path, finder: Finder) -> list[Region]:
                 raise UserError(f"it has more than the limit of {MAX_REGIONS} regions")
             found.append({name: value for own in levels.values() for name, value in own.items()})
 
-    for line in _Expander(path.parent, finder).lines(path, 0):
+    for line in _Expander(path.parent, finder, notes).lines(path, 0):
         tokens = list(_TOKEN.finditer(line))
         for token, following in zip(tokens, [*tokens[1:], None], strict=False):
             if token[1]:
@@ -59,13 +60,13 @@ def _assign(opcodes: Region, name: str, value: str) -> None:
 class _Expander:
     """Follows #include and #define, within one budget of text."""
 
-    def __init__(self, folder: Path, finder: Finder) -> None:
-        self._folder, self._finder = folder, finder
+    def __init__(self, folder: Path, finder: Finder, notes: list[str]) -> None:
+        self._folder, self._finder, self._notes = folder, finder, notes
         self._defined: dict[str, str] = {}
         self._left, self._includes = MAX_TEXT, 0
 
     def lines(self, path: Path, depth: int) -> Iterator[str]:
-        text = _text(path)
+        text = self._text(path)
         self._spend(len(text))
         for line in _COMMENT.sub(" ", text).split("\n"):
             done = 0
@@ -77,6 +78,15 @@ class _Expander:
                 else:
                     yield from self._included(self._filled(directive[3]), depth + 1)
             yield self._filled(line[done:])
+
+    def _text(self, path: Path) -> str:
+        """SFZ has no stated encoding, and many files were written in Windows' Western one."""
+        data = description(path)
+        with suppress(UserError):
+            return files.decode_text(data)
+        note = f"{path.name} is not all UTF-8; the lines that are not were read as Windows-1252"
+        self._notes += [note] * (note not in self._notes)
+        return files.decode_text(b"\n".join(map(_in_utf8, data.splitlines())))
 
     def _included(self, name: str, depth: int) -> Iterator[str]:
         self._includes += 1
@@ -104,11 +114,8 @@ class _Expander:
             raise UserError(f"its text comes to more than the limit of {MAX_TEXT // files.MB} MB")
 
 
-def _text(path: Path) -> str:
-    """SFZ has no stated encoding, and many files were written in Windows' Western one. A wrong
-    guess can only misspell a name, and a sample that is not found is reported."""
-    data = description(path)
+def _in_utf8(line: bytes) -> bytes:
     try:
-        return files.decode_text(data)
-    except UserError:
-        return files.decode_text(data.decode("cp1252", "replace").encode())
+        return line.decode().encode()
+    except UnicodeError:
+        return line.decode("cp1252", "replace").encode()
