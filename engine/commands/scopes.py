@@ -36,6 +36,7 @@ class Target:
     read: Callable[[str], Any]
     write: Callable[[str, Any], Project]
     facts: Mapping[str, Any] = field(default_factory=dict)  # for `get` alone
+    live: Callable[[Any], Mapping[str, Any]] = lambda session: {}  # facts that the machine holds
     inherited: Callable[[str], bool] = lambda name: False  # whether a value is only a stand-in
     reset: Callable[[str], Project] | None = None  # if writing the default would not do
     lacks: Mapping[str, str] = field(default_factory=dict)  # why it has no such field, by name

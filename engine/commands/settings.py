@@ -89,7 +89,7 @@ def _get(scope: Scope, session: Session, *said: str) -> Any:
     values = {
         name: None if target.inherited(name) else field.kind.plain(target.read(name))
         for name, field in target.fields.items()
-    } | dict(target.facts)
+    } | {**target.facts, **target.live(session)}
     if not names:
         return _spelled_out(session.project) if scope.name == "project" else values
     name = names[0].lower()

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+from engine.model.looper import Channel, Scene
 from engine.model.project import Project
 from engine.model.song import Setup
 from engine.model.sound import Preset, Sound
@@ -24,7 +25,21 @@ def with_paths(project: Project, change: Change) -> Project:
     sequences = tuple(s.but(clips=tuple(map(clip, s.clips))) for s in timeline.sequences)
     if sequences != timeline.sequences:
         project = project.but(timeline=timeline.but(sequences=sequences))
-    return with_samples(project, change)
+    return with_samples(with_takes(project, change), change)
+
+
+def with_takes(project: Project, change: Change) -> Project:
+    """The part of that walk which is the looper's."""
+
+    def scene(old: Scene) -> Scene:
+        return old.but(takes=tuple(t.but(path=t.path and change(t.path)) for t in old.takes))
+
+    def channel(old: Channel) -> Channel:
+        new = old.but(scenes=tuple(map(scene, old.scenes)))
+        return old if new == old else new
+
+    channels = tuple(map(channel, project.channels))
+    return project if channels == project.channels else project.but(channels=channels)
 
 
 def with_samples(project: Project, change: Change) -> Project:

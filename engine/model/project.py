@@ -7,6 +7,7 @@ from engine.model import dice
 from engine.model.engines import ENGINES
 from engine.model.fields import Value
 from engine.model.kinds import Amount, Choice, Number, Switch
+from engine.model.looper import Channel
 from engine.model.names import find
 from engine.model.pattern import Pattern, Register, Track
 from engine.model.scales import FLATS, KEYS, SCALES, Scale
@@ -115,11 +116,12 @@ class Project(Value, frozen=True):
     strips: tuple[Strip, ...] = ()
     song: Song = Song()
     timeline: Timeline = Timeline()
+    channels: tuple[Channel, ...] = ()
 
     @property
     def settings(self) -> "Project":
         """The project's own values, without all that it holds."""
-        return self.but(strips=(), song=_NO_SONG, timeline=_NO_TIMELINE)
+        return self.but(strips=(), song=_NO_SONG, timeline=_NO_TIMELINE, channels=())
 
     @property
     def tuning(self) -> Scale:
@@ -140,6 +142,9 @@ class Project(Value, frozen=True):
     def sound_named(self, name: str) -> Sound:
         return find("sound", name, tuple(self.sounds()))
 
+    def channel_named(self, name: str) -> Channel:
+        return find("channel", name, self.channels)
+
     def strip_of(self, sound: Sound) -> Strip:
         return next(s for s in self.strips if any(own.id == sound.id for own in s.sounds))
 
@@ -157,6 +162,9 @@ class Project(Value, frozen=True):
 
     def with_strip(self, strip: Strip) -> "Project":
         return self.but(strips=_swapped(self.strips, strip))
+
+    def with_channel(self, channel: Channel) -> "Project":
+        return self.but(channels=_swapped(self.channels, channel))
 
     def with_sound(self, sound: Sound) -> "Project":
         strip = self.strip_of(sound)
@@ -184,7 +192,7 @@ class Project(Value, frozen=True):
         return self.with_strip(strip.with_pattern(strip.current.with_track(sound.id, track)))
 
 
-Part = TypeVar("Part", Strip, Sound, Pattern)
+Part = TypeVar("Part", Strip, Sound, Pattern, Channel)
 
 
 def _swapped(parts: tuple[Part, ...], new: Part) -> tuple[Part, ...]:

@@ -1,8 +1,9 @@
-"""Removing whatever in the song and the timeline refers to something that has gone."""
+"""Removing whatever in the song, the timeline and the looper refers to something that has gone."""
 
 from collections.abc import Mapping, Set
 from typing import TypeVar
 
+from engine.model.looper import AUDIO, Channel
 from engine.model.project import Project
 from engine.model.song import Setup, Slice, Song
 from engine.model.sound import Sound
@@ -25,12 +26,21 @@ def tidied(project: Project) -> Project:
     patterns = {strip.id: {pattern.id for pattern in strip.patterns} for strip in project.strips}
     song = _song(project, patterns)
     project = project if song == project.song else project.but(song=song)
+    channels = tuple(_channel(project, channel) for channel in project.channels)
+    project = project if channels == project.channels else project.but(channels=channels)
     timeline = _timeline(project, patterns)
     return project if timeline == project.timeline else project.but(timeline=timeline)
 
 
 def _among(values: Mapping[str, T], keys: Set[str]) -> dict[str, T]:
     return {key: value for key, value in values.items() if key in keys}
+
+
+def _channel(project: Project, channel: Channel) -> Channel:
+    """Its notes stay, even those played on a sound that has gone: it can play them into another."""
+    known = {part.id for part in (project.strips if channel.kind == AUDIO else project.sounds())}
+    lost = [name for name in ("target", "tap") if getattr(channel, name) not in (*known, None)]
+    return channel.but(**dict.fromkeys(lost)) if lost else channel
 
 
 def _song(project: Project, patterns: Mapping[str, Set[str]]) -> Song:

@@ -6,12 +6,14 @@ from msgspec import Raw
 
 from engine.model.engines import Engine
 from engine.model.errors import UserError, quoted, unknown
+from engine.model.looper import MAX_CHANNELS
 from engine.model.names import checked_name
 from engine.model.pattern import Pattern
 from engine.model.project import MAX_PATTERNS, MAX_SOUNDS, MAX_STRIPS, Project, Strip
 from engine.model.sound import Sound
 from engine.storage import sounds
 from engine.storage.arrangements import with_arrangements
+from engine.storage.channels import with_channels
 from engine.storage.decoding import (
     Parts,
     at,
@@ -28,6 +30,7 @@ from engine.storage.decoding import (
 
 def project(parts: Parts) -> Project:
     raw_strips = pieces(parts, "strips", MAX_STRIPS)
+    channels = pieces(parts, "channels", MAX_CHANNELS)
     song, timeline = members(parts, "song"), members(parts, "timeline")
     head = value(Project, parts)
     built = head.but(strips=tuple(_strip(raw, n) for n, raw in enumerate(raw_strips, 1)))
@@ -42,7 +45,7 @@ def project(parts: Parts) -> Project:
                 declared(sound.duck_source, ids, "sound id")
                 if sound.duck_source == sound.id:
                     raise UserError("a sound cannot be its own duck source")
-    return with_arrangements(built, song, timeline)
+    return with_channels(with_arrangements(built, song, timeline), channels)
 
 
 def _strip(raw: Raw, number: int) -> Strip:

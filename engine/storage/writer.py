@@ -10,6 +10,7 @@ from typing import Any
 import msgspec
 
 from engine.model.fields import Value
+from engine.model.looper import Channel, Scene, Take
 from engine.model.pattern import Pattern, Track
 from engine.model.project import Project, Strip
 from engine.model.song import Setup, Song, SoundSnapshot
@@ -29,6 +30,9 @@ _UNFOLDED = (
     Setup,
     Timeline,
     Sequence,
+    Channel,
+    Scene,
+    Take,
 )
 
 
