@@ -69,7 +69,7 @@ def _wrapped(text: str, width: int) -> tuple[str, ...]:
 def _transport(scene: Scene, width: int) -> list[Picture]:
     """In pieces, so that a moving meter does not send the whole line."""
     info, pulse, settings = scene.info, scene.pulse, scene.project.settings
-    settings = settings.but(bpm=pulse.bpm) if pulse.bpm and info.playing else settings
+    settings = settings.but(bpm=pulse.bpm) if pulse.bpm and (info.playing or info.midi.clock) else settings
     tick = max(pulse.tick + pulse.shift, 0)
     left = 3 + sum(cell_len("".join(item[1:])) for item in bars.transport_items(settings))
     bar = f"Bar {tick // BAR + 1}.{tick % BAR // BEAT + 1}".ljust(9) + " "
@@ -77,7 +77,8 @@ def _transport(scene: Scene, width: int) -> list[Picture]:
     meters = width - 2 * (segments + 2) - 1
     load = f"{pulse.xruns} late " * bool(pulse.xruns and width >= 100)
     load += f"{'DSP ' * (width >= 100)}{pulse.load}%".rjust(4)
-    title_width = meters - left - len(bar) - len(load)
+    light = 2 * bool(info.midi.system)
+    title_width = meters - left - len(bar) - len(load) - light
     title = "*" * info.unsaved + info.title
     ink = "text on surface"
     pictures = [
@@ -92,6 +93,10 @@ def _transport(scene: Scene, width: int) -> list[Picture]:
         pictures.append(
             Picture(meters - len(load), 0, len(load), 1, bars.label, (load, "dim on surface"))
         )
+    if light and title_width > 0:
+        flow = "▼" if pulse.midi.incoming else "▲" if pulse.midi.outgoing else "○"
+        glow = f" {flow}", f"{'dim' if flow == '○' else 'good'} on surface", "devices"
+        pictures.append(Picture(meters - len(load) - light, 0, light, 1, bars.label, glow))
     for side, peak in enumerate(pulse.peak):
         lit = gauges.lit_segments(peak, segments), " " + "LR"[side], "surface"
         pictures.append(
