@@ -1,7 +1,8 @@
 """The app: it wires the rig's client to the views, and keys and the mouse to actions."""
 
 import asyncio
-from collections.abc import Collection
+import os
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +12,7 @@ from rich.console import RenderableType
 from textual import events
 from textual.app import App, ComposeResult
 from textual.containers import Vertical
+from textual.filter import LineFilter, Monochrome, NoColor
 from textual.screen import Screen
 
 from engine.commands import words
@@ -85,7 +87,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
         self.keymap, key_faults = load_keymap(self.config.keymap, ACTIONS)
         client.notices.extend(faults + theme_faults + key_faults)
         # SSH does not pass COLORTERM on; with 16 colours, the dark greys would all turn black.
-        depth = depth_of(None if self.no_color else self.console.color_system)
+        depth = depth_of(None if os.environ.get("NO_COLOR") else self.console.color_system)
         fallback = themes[FOR_16_COLOURS if depth in ("standard", "none") else DEFAULT]
         theme = themes.get(remembered_theme() or "", fallback)
         self.look = Look(theme, self.config.draws_ascii, depth, self.config.low_bandwidth)
@@ -121,6 +123,10 @@ class StepdeckApp(App[None], inherit_bindings=False):
                 timeline.fit(project.timeline.main.end, self.size.width - 2 - timeline.GUTTER)
         else:
             self.view = self.remembered(SongTable) if project.mode == "song" else self.rack
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        """The feed takes colours away itself, after it has seen what they marked."""
+        return [f for f in super().get_line_filters() if not isinstance(f, Monochrome | NoColor)]
 
     def compose(self) -> ComposeResult:
         yield self.stage
@@ -302,7 +308,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
             return
         boxes = screen.query(Vertical) if isinstance(screen, Dialog) else None
         if boxes:
-            self.feed.cover(boxes.first().region, screen._compositor.render_strips())
+            self.feed.cover(boxes.first().region, screen._compositor.render_strips(), self.look)
         else:
-            self.feed.cover()
+            self.feed.uncover()
         self._send(asked=True)

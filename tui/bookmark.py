@@ -90,6 +90,11 @@ class Bookmark:
                 self._latest = now
                 files.write_bytes(self._path, now)
 
+    def forget(self) -> None:
+        with self._writing, suppress(OSError):
+            if self._path:
+                self._path.unlink()
+
     def _note(self) -> None:
         self._due = False
         if self._encoded() != self._latest:  # a slow disk must not hold up the keys

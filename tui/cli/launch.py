@@ -102,10 +102,11 @@ def _run_app(app: "StepdeckApp", rig: str, on_hangup: Callable[[], None]) -> Non
     signal.signal(signal.SIGTERM, lambda *_: app.detach_soon())
     gc.freeze()  # walking all that has been imported would now and then hold up a key
     app.run()
-    if app.return_code:
-        sys.exit(app.return_code)
     with once:
-        app.bookmark.write()
+        if app.return_code:  # it crashed, perhaps in drawing this very place
+            app.bookmark.forget()
+        else:
+            app.bookmark.write()
     if app.revival.failure:
         raise app.revival.failure
     again = "stepdeck" if rig == DEFAULT_RIG else f"stepdeck --rig {rig}"
@@ -113,3 +114,5 @@ def _run_app(app: "StepdeckApp", rig: str, on_hangup: Callable[[], None]) -> Non
         print(f"The rig is still running. To come back to it: {again}")
     elif app.client.info.unsaved:
         print(f"Unsaved work is kept. To go on with it: {again}")
+    if app.return_code:
+        sys.exit(app.return_code)

@@ -69,7 +69,9 @@ def _wrapped(text: str, width: int) -> tuple[str, ...]:
 def _transport(scene: Scene, width: int) -> list[Picture]:
     """In pieces, so that a moving meter does not send the whole line."""
     info, pulse, settings = scene.info, scene.pulse, scene.project.settings
-    settings = settings.but(bpm=pulse.bpm) if pulse.bpm and (info.playing or info.midi.clock) else settings
+    settings = (
+        settings.but(bpm=pulse.bpm) if pulse.bpm and (info.playing or info.midi.clock) else settings
+    )
     tick = max(pulse.tick + pulse.shift, 0)
     left = 3 + sum(cell_len("".join(item[1:])) for item in bars.transport_items(settings))
     bar = f"Bar {tick // BAR + 1}.{tick % BAR // BEAT + 1}".ljust(9) + " "

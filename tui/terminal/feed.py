@@ -11,7 +11,7 @@ from time import monotonic
 
 from rich.style import Style
 from textual.driver import Driver
-from textual.geometry import NULL_REGION, Region
+from textual.geometry import Region
 from textual.strip import Strip
 
 from tui.terminal.wire import Cell, Row, Wire
@@ -41,13 +41,16 @@ class Feed:
         """What the terminal shows is no longer known, so the next frame is sent whole."""
         self._wire = None
 
-    def cover(self, box: Region = NULL_REGION, lines: Sequence[Strip] = ()) -> None:
-        """Lays a box from the lines of a screen over every frame; or, with none, takes it away."""
+    def cover(self, box: Region, lines: Sequence[Strip], look: Look) -> None:
+        """Lays a box from the lines of a screen over every frame."""
         self._cover = {
-            y: (box.x, _cells(line.crop(box.x, box.right)))
+            y: (box.x, _cells(line.crop(box.x, box.right), look))
             for y, line in enumerate(lines)
             if box.y <= y < box.bottom
         }
+
+    def uncover(self) -> None:
+        self._cover = {}
 
     def send(
         self, driver: Driver, rows: Sequence[Row], look: Look, *, asked: bool, can_hold: bool
@@ -77,9 +80,15 @@ class Feed:
         return frame
 
 
-def _cells(line: Strip) -> list[Cell]:
+def _cells(line: Strip, look: Look) -> list[Cell]:
+    """With no colours, a highlight is shown in reverse. Textual's lists ignore that style."""
+    inks = (look.theme.style(role).color for role in ("accent", "dim") if look.colourless)
+    highlights = [ink.get_truecolor() for ink in inks if ink]
     cells: list[Cell] = []
     for text, style, _ in line:
         plain = style.clear_meta_and_links() if style else Style.null()
+        ground = plain.bgcolor
+        if ground and not ground.is_default and ground.get_truecolor() in highlights:
+            plain += Style(reverse=True)
         cells += [(letter, plain) for letter, _ in cells_of(text, "")]
     return cells

@@ -12,6 +12,7 @@ Rgb = tuple[int, int, int]
 _ATTRIBUTES = {"1": "bold", "2": "dim", "4": "underline", "7": "reverse", "9": "strike"}
 _MARKS_A_BLANK = {"4", "7", "9"}
 _LEVELS = (0, 95, 135, 175, 215, 255)  # of each primary, in the cube of 216 colours
+_RED_TO_GREEN = 3  # the weight of an error along that axis, which turns amber into olive
 _GREY = 48  # primaries that differ by less than this make a grey, among 16 colours
 _BLACK, _DARK_GREY = 0, 8
 _GREYS = ((48, _BLACK), (128, _DARK_GREY), (208, 7), (256, 15))  # for levels below each
@@ -74,9 +75,8 @@ def _among_256(rgb: Rgb) -> int:
     """The nearest in the cube or on the ramp of greys. A wrong hue shows more than a dull one."""
 
     def error(other: Rgb) -> float:
-        off = [a - b for a, b in zip(rgb, other, strict=True)]
-        hue = sum((a - b) ** 2 for a, b in zip(off, off[1:] + off[:1], strict=True))
-        return sum(each**2 for each in off) + hue / 3
+        red, green, blue = (a - b for a, b in zip(rgb, other, strict=True))
+        return red**2 + green**2 + blue**2 + _RED_TO_GREEN * (red - green) ** 2
 
     steps = range(6)
     choices = {

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rich.segment import Segment
+from rich.style import Style
 from textual.geometry import Region, Size
 from textual.strip import Strip
 from textual.widget import Widget
@@ -91,7 +92,7 @@ class Stage(Widget):
     def render_line(self, y: int) -> Strip:
         """Only for an app with no terminal. A terminal gets the rows from the app's feed."""
         if not (self.app.is_headless and self._shown and y < len(self.rows)):
-            return Strip.blank(self.size.width)
+            return Strip.blank(self.size.width, Style.null())
         look = self._shown[0]
         table = glyphs.ASCII if look.ascii else {}
         return Strip(
