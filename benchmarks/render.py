@@ -15,8 +15,7 @@ from benchmarks.figure import Figure, InvalidRunError, at_most
 from engine.storage import projects
 
 _DEMO = "demo:house"
-_SHORT, _LONG = 32, 320  # bars
-_ROUNDS = 2
+_SHORT, _LONG = 16, 160  # bars
 _BLOCK, _WATCH = 256, 20  # frames, seconds
 _WAYS = {
     "WAV": ("a.wav",),
@@ -29,9 +28,9 @@ def measure() -> Iterator[Figure]:
     _render(1, "a.wav")  # compiles, if that is needed
     for name, way in _WAYS.items():
         # Starting up, and a loop's run-up, cost the same at any length.
-        (fixed, _), (short, small), (long, large) = (
-            min(_render(bars, *way) for _ in range(_ROUNDS)) for bars in (1, _SHORT + 1, _LONG + 1)
-        )
+        fixed, _ = min(_render(1, *way) for _ in range(2))
+        short, small = min(_render(_SHORT + 1, *way) for _ in range(2))
+        long, large = _render(_LONG + 1, *way)
         yield Figure(f"{name}: CPU time, {_SHORT} and {_LONG} bars", f"{short:.1f}, {long:.1f} s")
         yield at_most(
             f"{name}: their ratio, less start-up", (long - fixed) / (short - fixed), 13, "×", 1

@@ -1,7 +1,9 @@
 """Exported files, as mido reads them."""
 
 import mido
+import numpy as np
 import pytest
+import soundfile
 
 from engine.model.errors import UserError
 from engine.rig import exporter
@@ -88,6 +90,16 @@ def test_a_midi_sound_keeps_its_channel_program_and_locks(studio, out):
     moves = of_kind(gear, "control_change", "control", "value")
     assert moves == [(0, 74, 10), (0.5, 74, 99), (1, 74, 10)]
     assert of_kind(keys, "note_on", "channel") == [(0, 1)]
+
+
+def test_a_sampler_is_a_drum_unless_it_plays_slices(studio, out, tmp_path):
+    soundfile.write(tmp_path / "a.wav", np.sin(np.arange(9999) / 9), 48000)
+    studio.add("Clap", "sampler", "x").add("Break", "sampler", "xx")
+    studio.do(f"set sound Clap sample {tmp_path}/a.wav\nset sound Break sample {tmp_path}/a.wav")
+    studio.do("set lock Break 1 slice 1\nset lock Break 2 slice 4")
+    export(studio.project, out)
+    clap, cut = (of_kind(tracks(out)[n], "note_on", "channel", "note") for n in ("Clap", "Break"))
+    assert (clap, cut) == ([(0, 9, 39)], [(0, 0, 36), (0.25, 0, 39)])
 
 
 def test_what_a_file_cannot_hold_is_said(studio, out):
