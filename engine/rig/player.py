@@ -1,4 +1,4 @@
-"""The sequencer and the mixer together. Live play and offline render both come through here."""
+"""The sequencer, the looper and the mixer. Live play and offline render both come through here."""
 
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from engine.dsp.layout import TICK
+from engine.rig.looper.looper import Looper
+from engine.rig.looper.sources import LiveInput
 from engine.sequencer import cues
 from engine.sequencer.events import Timed
 from engine.sequencer.reports import Report
@@ -22,6 +24,7 @@ class Player:
     def __init__(self, mixer: "Mixer", inbox: Inbox | None = None) -> None:
         self.mixer = mixer
         self.sequencer = Sequencer(mixer.rate)
+        self.looper = Looper(self.sequencer, mixer)
         self.inbox: Inbox = deque() if inbox is None else inbox
         self.listener: Callable[[list[Timed]], None] | None = None
         self._pending: list[Timed] = []
@@ -31,6 +34,8 @@ class Player:
 
     def fill(self, out: np.ndarray[Any, Any]) -> None:
         """Fills a block of stereo frames, of any length."""
+        if isinstance(source := self.looper.patching.input, LiveInput):
+            source.sight(self.mixer.frame - (TICK - self._spare_used))
         self.take_cues()
         done = self._use_spare(out)
         whole = (len(out) - done) // TICK * TICK
@@ -44,22 +49,16 @@ class Player:
     @property
     def idle(self) -> bool:
         """Whether every block will be silence until a cue comes, so that `skip` will do."""
-        return self.sequencer.idle and not (self.inbox or self.mixer.ringing)
+        return self.sequencer.idle and self.looper.idle and not (self.inbox or self.mixer.ringing)
 
     def skip(self, frames: int) -> None:
         """Lets whole ticks pass while idle, for next to no work."""
         self.mixer.start_at(self.mixer.frame + frames)
         self.run_to(self.mixer.frame - 0.5)
 
-    def change_mixer(self, mixer: "Mixer") -> None:
-        """Goes on with a mixer of another rate. Nothing may be filling meanwhile."""
-        mixer.start_at(self.mixer.frame)
-        self.mixer = mixer
-        self.sequencer.change_rate(mixer.rate)
-
     def run_to(self, instant: float) -> None:
         """Takes the sequencer to a point within the next tick, so that cues act exactly there."""
-        self._pending += self.sequencer.advance(instant)
+        self.looper.advance(instant, self._pending)
 
     def take_cues(self) -> None:
         inbox = self.inbox
@@ -68,15 +67,24 @@ class Player:
                 # Of projects that arrive in a row, only the last would ever be heard.
                 if not (len(inbox) > 1 and _is_plain_edit(inbox[0]) and _is_plain_edit(inbox[1])):
                     for cue in inbox[0]:
-                        self.sequencer.take(cue)
+                        self.looper.take(cue)
+                    self.looper.settle()
             finally:
                 inbox.popleft()  # only now, so that an empty inbox means that all is done
 
     def reports(self) -> list[Report]:
-        return _drained(self.sequencer.reports)
+        return _drained(self.sequencer.reports) + _drained(self.looper.reports)
 
     def faults(self) -> list[str]:
-        return _drained(self.sequencer.faults) + _drained(self.mixer.faults)
+        parts = self.sequencer, self.looper, self.mixer
+        return [fault for part in parts for fault in _drained(part.faults)]
+
+    def change_mixer(self, mixer: "Mixer") -> None:
+        """Goes on with a mixer of another rate. Nothing may be filling meanwhile."""
+        mixer.start_at(self.mixer.frame)
+        self.mixer = mixer
+        self.looper.change_mixer(mixer)
+        self.sequencer.change_rate(mixer.rate)
 
     def _use_spare(self, out: np.ndarray[Any, Any]) -> int:
         count = min(TICK - self._spare_used, len(out))
@@ -90,7 +98,16 @@ class Player:
         events, self._pending = self._pending, []
         if self.listener:
             self.listener(events)
+        if not (self.looper.audio or self.looper.patching.in_use):
+            self.mixer.render(events, out)
+            return
+        if self.looper.feed(len(out)):  # the mixer hears of a new strip before it is patched
+            first = [timed for timed in events if timed[0] < self.mixer.frame + TICK]
+            self.mixer.render(first, out[:0])
+            events = events[len(first) :]
+        self.looper.patching.patch()
         self.mixer.render(events, out)
+        self.looper.listen(out)
 
 
 def _drained(queue: deque[Any]) -> list[Any]:

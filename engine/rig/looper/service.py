@@ -1,0 +1,138 @@
+"""The looper in a running rig: its input device, its files, and what clients are told."""
+
+import math
+import threading
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from msgspec.structs import replace
+
+from engine.commands.looper_service import LooperService
+from engine.model.config import RigConfig
+from engine.model.errors import UserError
+from engine.model.looper import Channel, Scene
+from engine.rig.protocol import SILENT, Info, Pulse
+from engine.rig.service import RigService
+from engine.sequencer import cues
+from engine.sequencer.looping import ChannelState, LooperInfo, LooperPulse
+
+if TYPE_CHECKING:
+    from engine.rig.looper.booth import Booth
+    from engine.rig.looper.intake import Intake
+    from engine.rig.looper.keeper import Keeper
+    from engine.rig.rig import Rig
+
+_PATIENCE = 5.0  # seconds to wait for the end of a take to come in
+
+
+class LiveLooper(RigService, LooperService):
+    def __init__(self, rig: "Rig") -> None:
+        super().__init__(rig)
+        self._parts: tuple[Booth, Intake, Keeper] | None = None  # once the sound engine is up
+        self._worker: threading.Thread | None = None
+
+    def start(self) -> None:
+        # Imported here, so that the rig is answering its clients by the time numpy has loaded.
+        from engine.rig.looper.booth import Booth
+        from engine.rig.looper.intake import Intake
+        from engine.rig.looper.keeper import Keeper
+
+        if player := self.rig.instrument.player:
+            booth = Booth(player.looper)
+            self._parts = booth, Intake(self.rig, player.looper), Keeper(booth)
+            self._in_background(self._parts[2].prune)
+
+    def tend(self) -> None:
+        if not self._parts:
+            return
+        booth, intake, keeper = self._parts
+        session, timing = self.rig.session, booth.looper.timing
+        timing.latency = self.rig.instrument.timebase.latency
+        timing.grace = session.config.input.grace / 1000
+        keeper.tend()
+        if intake.has_work():
+            self._in_background(intake.work)
+        elif keeper.has_work(session.project):
+            self._in_background(keeper.work)
+
+    def finish(self) -> None:
+        """Ahead of the last autosave. A take in progress ends here, and is kept."""
+        if self._parts and any(deck.taking for deck in self._parts[0].looper.decks.values()):
+            self.rig.instrument.post(cues.Play(False))
+            self.rig.instrument.settled()
+        self.rig.session.catch_up()
+        self.flush()
+
+    def close(self) -> None:
+        self.release_audio()
+
+    def configure(self, old: RigConfig, new: RigConfig) -> None:
+        if self._parts and new.input != old.input:
+            self._parts[1].configure(old.input, new.input)
+
+    def release_audio(self) -> None:
+        if self._parts:
+            self._parts[1].release()
+
+    def resume_audio(self) -> None:
+        if self._parts:
+            self._parts[1].resume()
+
+    def status(self) -> dict[str, Any]:
+        return {"input": self._parts[1].name if self._parts else None}
+
+    def describe(self, info: Info) -> Info:
+        channels = self.rig.session.project.channels
+        if not channels:
+            return info
+        name, outlines = (
+            (self._parts[1].name, self._parts[2].outlines) if self._parts else (None, {})
+        )
+        return replace(info, looper=LooperInfo(self.chosen(channels).id, name, outlines))
+
+    def animate(self, pulse: Pulse) -> Pulse:
+        if not (self._parts and self._parts[0].looper.decks):
+            return pulse
+        booth, intake, keeper = self._parts
+        states = {key: keeper.pictured(deck) for key, deck in booth.looper.decks.items()}
+        peak = intake.peak
+        level = None if peak is None else round(20 * math.log10(max(peak, 10 ** (SILENT / 20))))
+        return replace(pulse, looper=LooperPulse(states, level))
+
+    def state(self, channel: Channel) -> ChannelState | None:
+        return self._parts[0].state(channel) if self._parts else None
+
+    def reel(self, channel: Channel) -> Any:
+        booth, intake, _ = self._running()
+        return booth.reel(channel, intake.open() if channel.takes_input else None)
+
+    def flush(self) -> None:
+        if not self._parts:
+            return
+        booth, deadline = self._parts[0], time.monotonic() + _PATIENCE
+        while any(reel.kept and not reel.done for reel in list(booth.reels.values())):
+            if time.monotonic() > deadline:
+                break
+            time.sleep(0.005)
+        booth.write(unfinished=True)
+
+    def export(self, channel: Channel, scene: Scene, path: Path) -> None:
+        self.flush()
+        self._running()[0].export(channel, scene, path)
+
+    def _running(self) -> "tuple[Booth, Intake, Keeper]":
+        if not self._parts:
+            raise UserError("the sound engine is still loading")
+        return self._parts
+
+    def _in_background(self, work: Any) -> None:
+        """One thing at a time. Whatever is passed over is still to do at the next `tend`."""
+
+        def run() -> None:
+            with self.rig.noticing():
+                work()
+
+        if not (self._worker and self._worker.is_alive()):
+            self._worker = threading.Thread(target=run, name="looper", daemon=True)
+            self._worker.start()

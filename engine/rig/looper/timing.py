@@ -1,0 +1,57 @@
+"""The looper's view of the sequencer's time.
+
+Its ticks are the clock's, which run straight on when the timeline loops.
+"""
+
+from engine.sequencer.clock import BAR, BEAT, STEP, frame_at, next_multiple
+from engine.sequencer.sequencer import Sequencer
+
+GRIDS = {"bar": BAR, "beat": BEAT, "step": STEP, "free": 1}
+SLACK = 1e-3  # frames: more than rounding error, far less than a tick
+FADE = 0.005  # seconds: a seam, a start or a stop
+
+
+def ticks_of(beats: float) -> int:
+    return round(beats * BEAT)
+
+
+class Timing:
+    def __init__(self, sequencer: Sequencer, rate: int) -> None:
+        self.sequencer = sequencer
+        self.rate = rate
+        self.instant = 0.0  # as far as the sequencer has run
+        self.playing = False
+        self.since = 0  # the tick on which the music started; in a count-in, it is yet to come
+        self.latency = 0.0  # seconds by which the performer hears the music late
+        self.grace = 0.0  # seconds after hearing a line in which a press still counts for it
+
+    @property
+    def now(self) -> int:
+        return self.sequencer.clock.tick(self.instant)
+
+    @property
+    def heard(self) -> int:
+        """The tick that something played by hand at this moment was played to."""
+        return self.sequencer.clock.tick(self.instant - self.latency * self.rate)
+
+    @property
+    def zero(self) -> int:
+        """Where the music's own tick 0 lies."""
+        return self.now - self.sequencer.tick_at(self.instant)
+
+    @property
+    def fade(self) -> int:
+        return round(FADE * self.rate)
+
+    def instant_of(self, tick: float) -> float:
+        return self.sequencer.clock.instant(tick)
+
+    def frame_of(self, tick: float) -> int:
+        return frame_at(self.instant_of(tick))
+
+    def line(self, quantize: str, earliest: int) -> int:
+        """The line of a grid that a press now is meant for."""
+        late = (self.latency + self.grace) * self.rate if self.grace and quantize != "free" else 0
+        meant = max(self.sequencer.clock.tick(self.instant - late), self.since, earliest)
+        zero = self.zero
+        return zero + next_multiple(meant - zero, GRIDS[quantize])

@@ -1,0 +1,105 @@
+"""The files of the looper's audio takes.
+
+A take is written once, to the data folder, so undo, snapshots and recovery files only refer to it.
+Saving a project copies its takes to a folder beside it.
+"""
+
+import filecmp
+import os
+import secrets
+import shutil
+import time
+from contextlib import suppress
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from engine.model.names import new_id
+from engine.model.paths import with_takes
+from engine.model.project import Project
+from engine.storage import audio, files, folders, mixdown, projects
+
+_UNUSED_FOR = 30 * 24 * 3600  # seconds for which a take is kept that nothing refers to
+_OVERLAP = 4096  # frames: further than the resampler reaches
+
+
+def pool() -> Path:
+    return folders.data() / "takes"
+
+
+def new_path(channel: str) -> str:
+    name = f"{new_id(channel)}-{datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(3)}.wav"
+    return str(pool().absolute() / name)
+
+
+def write(path: str, frames: Any, rate: int) -> None:
+    """As floats, so that it comes back exactly."""
+    with files.about(pool(), "make the folder"):
+        pool().mkdir(parents=True, exist_ok=True)
+    with mixdown.stereo_file(Path(path), rate, "float") as append:
+        append(frames)
+
+
+def read(path: str, rate: int) -> Any:
+    return at_rate(*audio.decoded(Path(path)), rate)
+
+
+def at_rate(frames: Any, own: int, rate: int) -> Any:
+    """Stereo frames at another rate, whose end still runs on into their start."""
+    import numpy as np
+
+    if own != rate:
+        length = max(round(len(frames) * rate / own), 1)
+        around = np.pad(frames, ((_OVERLAP, _OVERLAP), (0, 0)), "wrap")
+        first = round(_OVERLAP * length / len(frames))
+        frames = audio.resampled(around, len(frames), length)[first : first + length]
+    return np.ascontiguousarray(np.broadcast_to(frames, (len(frames), 2)))
+
+
+def save(project: Project, path: Path) -> None:
+    """Saves a project with its takes. Nothing is ever removed from their folder, which an older
+    copy of the project may be using. A take that is missing keeps the path that it had."""
+    folder, copies = path.with_name(f"{path.stem}.loops"), list[Path]()
+
+    def carried(old: str) -> str:
+        if Path(old).parent == folder or not Path(old).is_file():
+            return old
+        with files.about(folder, "write to"):
+            folder.mkdir(exist_ok=True)
+            if not (new := _place_for(Path(old), folder)).exists():
+                with files.replacing(new) as temporary:
+                    shutil.copyfile(old, temporary)
+                    shutil.copystat(old, temporary)
+                copies.append(new)
+        return str(new)
+
+    try:
+        projects.save(with_takes(project, carried), path)
+    except BaseException:
+        with suppress(OSError):
+            for copy in copies:
+                copy.unlink()
+            folder.rmdir()
+        raise
+
+
+def _place_for(old: Path, folder: Path) -> Path:
+    names = (old.name if n == 1 else f"{old.stem}-{n}{old.suffix}" for n in count(1))
+    return next(new for n in names if not (new := folder / n).exists() or filecmp.cmp(old, new))
+
+
+def prune() -> None:
+    """Removes old takes that no recovery file, snapshot or set-aside project refers to."""
+    with suppress(OSError):
+        old = [path for path in pool().iterdir() if _age(path) > _UNUSED_FOR]
+        for suffix in (projects.SUFFIX, ".unreadable") if old else ():
+            for holder in folders.data().rglob(f"*{suffix}"):
+                text = holder.read_bytes()
+                old = [path for path in old if os.fsencode(path.name) not in text]
+        for path in old:
+            path.unlink()
+
+
+def _age(path: Path) -> float:
+    return time.time() - path.stat().st_mtime
