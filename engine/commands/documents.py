@@ -4,12 +4,13 @@ import os
 from dataclasses import replace
 from typing import Any
 
+from engine.commands.looper_service import LooperService
 from engine.commands.registry import COMMANDS, command, look_up
 from engine.commands.session import Session
 from engine.model.errors import UserError
 from engine.model.names import checked_name, find, folded, free_name
-from engine.sequencer import cues
-from engine.storage import files, library, projects
+from engine.sequencer import cues, looping
+from engine.storage import files, library, projects, takes
 from engine.storage.work import Work, title_of
 
 
@@ -17,9 +18,34 @@ def _done(message: str) -> dict[str, Any]:
     return {"ok": True, "message": message}
 
 
+def _flush_takes(session: Session) -> None:
+    """A take that has only just closed is brought into the project, and into its file."""
+    if session.project.channels:
+        session.machine.settled()
+        session.catch_up()
+        session.service(LooperService).flush()
+
+
+def _overdub_at_stake(session: Session) -> str | None:
+    """The channel whose overdub in progress would go too, if the last edit were undone."""
+    before = {channel.id: channel for channel in session.history.previous.channels}
+    for channel in session.project.channels:
+        session.machine.settled()
+        state = session.service(LooperService).state(channel)
+        if state and state.state == looping.OVERDUB:
+            old = before[channel.id].scene_with_id(state.scene) if channel.id in before else None
+            now = channel.scene_with_id(state.scene)
+            if now and (old is None or len(old.takes) < len(now.takes)):
+                return channel.id
+    return None
+
+
 @command("undo")
 def undo(session: Session) -> dict[str, Any]:
-    """Takes back the last edit. A run of nudges is one edit."""
+    """Takes back the last edit. A run of nudges is one edit, and so is a take of the looper."""
+    if channel := _overdub_at_stake(session):
+        session.machine.post(looping.EndTake(channel, keep=False))
+        return _done("Dropped the overdub in progress")
     label = session.history.undo()
     session.after_travel()
     return _done(f"Undid: {label}")
@@ -35,14 +61,16 @@ def redo(session: Session) -> dict[str, Any]:
 
 @command("save [PATH]")
 def save(session: Session, word: str = "") -> dict[str, Any]:
-    """Saves the project. A path becomes its file from then on."""
+    """Saves the project, with its audio loops in a folder beside it. A path becomes its file from
+    then on."""
+    _flush_takes(session)
     work = session.work
     if projects.demo_name(word):
         raise UserError("a demo cannot be saved over; give a file name")
     path = files.resolved(word, session.folder) if word else work.path
     if path is None:
         raise UserError("the project has no file yet; use save PATH")
-    projects.save(work.project, path)
+    takes.save(work.project, path)
     session.work = replace(work, title=title_of(path), path=path, kept=work.project)
     session.history.end_gesture()
     return _done(f"Saved {files.shown(path)}")
@@ -78,6 +106,7 @@ def _snapshot(name: str) -> library.Snapshot:
 def save_snapshot(session: Session, name: str) -> dict[str, Any]:
     """Keeps the whole project under a name, in place of any snapshot of that name."""
     name = checked_name(name)
+    _flush_takes(session)
     old = {s.path: None for s in library.snapshots()[0] if folded(s.name) == folded(name)}
     session.commit(
         session.project, files={**old, **library.storing_snapshot(session.project, name)}
@@ -110,7 +139,7 @@ def remove_snapshot(session: Session, name: str) -> None:
 def export_snapshot(session: Session, name: str, word: str) -> dict[str, Any]:
     """Writes a snapshot out as a project file."""
     path = files.resolved(word, session.folder)
-    projects.save(projects.load(_snapshot(name).path), path)
+    takes.save(projects.load(_snapshot(name).path), path)
     return _done(f"Exported to {files.shown(path)}")
 
 

@@ -27,6 +27,11 @@ class History:
         self._future: deque[Entry] = deque()
         self._gesture: Hashable = None
 
+    @property
+    def previous(self) -> Project:
+        """What undo would go back to."""
+        return self._past[-1].project if self._past else self.project
+
     def commit(
         self,
         project: Project,
