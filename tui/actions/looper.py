@@ -1,0 +1,159 @@
+"""Actions on the Looper."""
+
+from functools import partial
+from pathlib import Path
+
+from engine.model.errors import UserError
+from engine.model.looper import AUDIO, KINDS, Channel
+from engine.model.names import free_name, new_id
+from engine.storage import midi, mixdown
+from tui.actions.registry import App, action, sends
+from tui.dialogs.basic import Picker, Prompt, confirm
+from tui.dialogs.dialog import Dialog, Item
+from tui.dialogs.file_chooser import FileChooser
+from tui.scene import Scene
+from tui.screens.looper import ChannelEditor, LooperView, selected
+from tui.screens.view import Words
+
+_TOPIC = "Looper"
+_NUMBERED = 8  # scenes that have a key of their own
+_KINDS = ("Audio: an input, a strip or the master", "MIDI: notes and controllers played by hand")
+
+
+def _in_looper(app: App) -> bool:
+    return isinstance(app.view, LooperView)
+
+
+def _sees_channel(app: App) -> bool:
+    return isinstance(app.view, LooperView | ChannelEditor)
+
+
+def _channel(scene: Scene) -> Channel:
+    if not (channel := selected(scene)):
+        raise UserError("there is no channel yet; add one first")
+    return channel
+
+
+def _follow(app: App) -> None:
+    """A keyboard plays the Rack's selected sound, so that becomes the channel's."""
+    project, channel = app.scene.project, selected(app.scene)
+    if channel and channel.kind != AUDIO and (key := channel.tap or channel.target):
+        app.selection.strip_id = project.strip_of(project.sound_with_id(key)).id
+        app.selection.sound_id = key
+
+
+@action("looper", "Looper", "Views")
+async def _open(app: App) -> None:
+    app.view = app.rack if _in_looper(app) else app.remembered(LooperView)
+    if _in_looper(app):
+        _follow(app)
+
+
+def _on_selected(words: str, scene: Scene) -> Words:
+    """It names no channel, so a control that learns it follows the selection."""
+    _channel(scene)
+    return tuple(words.split())
+
+
+for _key, _title, _words in (
+    ("loop_cycle", "Record, then play, then overdub", "loop cycle"),
+    ("loop_record", "Record or overdub", "loop record"),
+    ("loop_play", "Play the loop", "loop play"),
+    ("loop_pause", "Pause the loop", "loop pause"),
+    ("loop_undo", "Undo the last take", "loop undo"),
+    ("loop_clear", "Clear the scene", "loop clear"),
+    ("scene_previous", "Previous scene", "scene_prev"),
+    ("scene_next", "Next scene", "scene_next"),
+    ("scene_add", "Add a scene", "scene_add"),
+    ("scene_remove", "Remove the scene", "scene_remove"),
+):
+    sends(_key, _title, _TOPIC, partial(_on_selected, _words), when=_in_looper)
+
+
+def _nth_scene(number: int, scene: Scene) -> Words:
+    return "set", "channel", _channel(scene).name, "scene", number
+
+
+for _n in range(1, _NUMBERED + 1):
+    sends(f"scene_{_n}", f"Scene {_n}", _TOPIC, partial(_nth_scene, _n), when=_in_looper)
+
+
+async def _select(app: App, channel: Channel) -> None:
+    await app.do("channel", "select", channel.name)
+    _follow(app)
+
+
+async def _change_channel(by: int, app: App) -> None:
+    channels = app.scene.project.channels
+    index = channels.index(_channel(app.scene)) + by
+    await _select(app, channels[index % len(channels)])
+
+
+action("channel_previous", "Previous channel", _TOPIC, _in_looper)(partial(_change_channel, -1))
+action("channel_next", "Next channel", _TOPIC, _in_looper)(partial(_change_channel, 1))
+
+
+@action("pick_channel", "Select the channel that was clicked")
+async def _pick_channel(app: App) -> None:
+    for channel in app.scene.project.channels:
+        if channel.id == app.clicked.get("channel"):
+            await _select(app, channel)
+
+
+@action("pick_scene", "Go to the scene that was clicked")
+async def _pick_scene(app: App) -> None:
+    await _pick_channel(app)
+    await app.do(*_nth_scene(app.clicked["scene"], app.scene))
+
+
+@action("add_scene_here", "Add a scene to the channel that was clicked")
+async def _add_scene_here(app: App) -> None:
+    await _pick_channel(app)
+    await app.do("scene_add")
+
+
+@action("add_channel", "New looper channel", _TOPIC)
+async def _add_channel(app: App) -> Dialog:
+    async def add(kind: str, name: str) -> None:
+        await app.do("channel", "add", name, kind)
+        app.view = app.remembered(LooperView)
+
+    async def name_it(kind: str) -> Dialog:
+        name = free_name("Audio" if kind == AUDIO else "MIDI", app.scene.project.channels)
+        return Prompt("Name the channel", name, partial(add, kind))
+
+    items = [Item(label, kind) for label, kind in zip(_KINDS, KINDS, strict=True)]
+    return Picker("New looper channel", items, name_it, searchable=False)
+
+
+@action("channel_editor", "Channel settings", _TOPIC, _in_looper)
+async def _edit(app: App) -> None:
+    _channel(app.scene)
+    editor = ChannelEditor()
+    editor.parent, app.view = app.view, editor
+
+
+@action("rename_channel", "Rename the channel", _TOPIC, _sees_channel)
+async def _rename(app: App) -> Dialog:
+    name = _channel(app.scene).name
+    return Prompt("Rename the channel", name, partial(app.carry_out, "channel", "rename", name))
+
+
+@action("remove_channel", "Delete the channel", _TOPIC, _in_looper)
+async def _remove(app: App) -> Dialog:
+    name = _channel(app.scene).name
+    return confirm(f"Delete {name}?", "Delete", partial(app.carry_out, "channel", "remove", name))
+
+
+@action("loop_export", "Export the loop", _TOPIC, _in_looper)
+async def _export(app: App) -> Dialog:
+    channel = _channel(app.scene)
+    if not channel.current.takes:
+        raise UserError("this scene has no loop to export")
+
+    async def export(path: Path) -> None:
+        await app.do("loop", "export", path, channel.name)
+
+    suffixes = mixdown.SUFFIXES if channel.kind == AUDIO else midi.SUFFIXES
+    name = f"{new_id(channel.name)}-{channel.number_of(channel.scene)}{suffixes[0]}"
+    return FileChooser("Export the loop", app.folder, suffixes, export, name=name)
