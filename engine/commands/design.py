@@ -17,7 +17,7 @@ from engine.model.project import Project
 from engine.model.sound import MAX_DISTORTIONS, Distortion, Preset, Route, Sound
 from engine.model.templates import randomised
 from engine.sequencer import cues
-from engine.storage import files, library, mixdown, waveforms
+from engine.storage import audio, files, library, mixdown, waveforms
 
 SOUND_RATE = 48000  # of exports and pictures
 _CYCLES_SHOWN = 4
@@ -164,7 +164,7 @@ def export_sound(session: Session, name: str, word: str) -> dict[str, Any]:
 @command("sound shape SOUND [POINTS]")
 def sound_shape(session: Session, name: str, points: str = "64") -> dict[str, Any]:
     """Gives what the editor draws: a note's peak level over time, and a few of its cycles.
-    For a sampler, `file` is as `sample shape` gives it, or `fault` says why it is not."""
+    For a sampler, `file` is as `sample shape` gives it, and `fault` names a silent one."""
     sound, count = session.project.sound_named(name), words.whole("POINTS", points, 2, 1024)
     if sound.spec is not SAMPLER:
         return _note_shape(session, sound, count)
@@ -172,7 +172,9 @@ def sound_shape(session: Session, name: str, points: str = "64") -> dict[str, An
     try:
         if sound.sample:
             shape["file"] = waveforms.outline(Path(sound.sample), count)
-            if shape["file"]["seconds"] <= _LONGEST_DRAWN:
+            for layer in sound.all_layers():
+                audio.seconds_of(Path(layer.sample))
+            if len(sound.layers) <= 1 and shape["file"]["seconds"] <= _LONGEST_DRAWN:
                 shape |= _note_shape(session, sound, count)
     except UserError as error:
         shape["fault"] = str(error)

@@ -1,5 +1,7 @@
 """Reading audio files."""
 
+import math
+import mmap
 import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -58,11 +60,9 @@ def seconds_of(path: Path) -> float:
 
 def decoded(path: Path, seconds: float = 60 * MAX_MINUTES) -> tuple[Any, int]:
     """A file's float32 frames, mono or stereo, and their rate. Further channels are mixed down."""
-    import numpy as np
-
     with opened(path) as source:
         count = min(source.frames, round(seconds * source.rate))
-        frames, done = np.empty((count, 2 if source.channels == 2 else 1), np.float32), 0
+        frames, done = silence(count, 2 if source.channels == 2 else 1), 0
         piece = max(_PIECE // source.channels, 1)
         while done < count and len(block := source.read(done, min(piece, count - done))):
             frames[done : done + len(block)] = playable(block)
@@ -82,15 +82,42 @@ def playable(block: Any) -> Any:
 def resampled(frames: Any, old: int, new: int) -> Any:
     import soxr
 
-    return frames if old == new else soxr.resample(frames, old, new)
+    if old == new:
+        return frames
+    stream = soxr.ResampleStream(old, new, math.prod(frames.shape[1:]))
+    out, done = silence(math.ceil(len(frames) * new / old) + 1, *frames.shape[1:]), 0
+    piece = max(_PIECE * min(old, new) // new, 1)
+    for first in range(0, len(frames), piece):
+        part = frames[first : first + piece].astype("float32", order="C")
+        block = stream.resample_chunk(part, last=first + piece >= len(frames))
+        out[done : done + len(block)] = block
+        done += len(block)
+    return out[:done]
+
+
+def silence(*shape: int) -> Any:
+    """Float32 zeros. Freeing minutes of audio takes milliseconds, which numpy would spend holding
+    the GIL and a map does not."""
+    import numpy as np
+
+    if (size := 4 * math.prod(shape)) < files.MB:
+        return np.zeros(shape, np.float32)
+    try:
+        return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), np.float32).reshape(
+            shape
+        )
+    except OSError:
+        raise MemoryError from None
 
 
 def read(path: Path, rate: int, seconds: float = 60 * MAX_MINUTES) -> Any:
     """A file as stereo float32 frames at some rate."""
-    import numpy as np
-
     frames = resampled(*decoded(path, seconds), rate)
-    return np.ascontiguousarray(np.broadcast_to(frames, (len(frames), 2)))
+    if frames.shape[1] == 2:
+        return frames
+    stereo = silence(len(frames), 2)
+    stereo[:] = frames
+    return stereo
 
 
 @contextmanager

@@ -37,12 +37,16 @@ def load(path: Path, rate: int) -> Sample:
     padding, lead = laps * own_rate // common, laps * rate // common
     ends_quietly = abs(frames[-_EDGE:]).max() < _QUIET
     cycles = not ends_quietly and _runs_on(frames)
-    count, widths = len(frames), (padding, padding)
-    sides = np.empty((frames.shape[1], math.ceil(count * rate / own_rate) + 2 * lead), np.float32)
+    count = len(frames)
+    sides = audio.silence(frames.shape[1], math.ceil(count * rate / own_rate) + 2 * lead)
+    padded = audio.silence(count + 2 * padding)
     for side, column in zip(sides, frames.T, strict=True):
-        padded = np.pad(column, widths, "wrap") if cycles else np.pad(column, widths)
+        padded[padding:-padding] = column
+        if cycles:
+            padded[:padding] = column[np.arange(-padding, 0) % count]
+            padded[-padding:] = column[np.arange(padding) % count]
         fitted = audio.resampled(padded, own_rate, rate)[: len(side)]
-        side[: len(fitted)], side[len(fitted) :] = fitted, 0
+        side[: len(fitted)] = fitted
     left, right = (sides[n, lead:].ctypes.data for n in (0, -1))
     return Sample(
         sides,

@@ -169,6 +169,7 @@ def test_a_sound_is_exported_whole_and_drawn(tmp_path):
     studio.do("sound export A out.wav")
     assert soundfile.info("out.wav").duration == pytest.approx(3, abs=0.1)
     assert studio.do("sound shape A 2")["file"]["peaks"] == [0.5, 0.5]
+    studio.do("layer add A 500.wav")
     Path("long.wav").unlink()
     assert "long.wav: no such file" in studio.do("sound shape A")["fault"]
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import soxr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -60,6 +61,15 @@ def test_a_file_that_is_cut_short_is_refused(tmp_path, suffix, subtype, kept):
     holding(path, path.read_bytes()[: int(path.stat().st_size * kept)])
     with pytest.raises(UserError, match=rf"a\{suffix}: it is cut short"):
         audio.seconds_of(path)
+
+
+@pytest.mark.parametrize(("old", "new"), [(44100, 48000), (8000, 192000), (96000, 44100)])
+def test_resampling_in_pieces_gives_what_one_go_does(old, new):
+    noise = np.random.default_rng(0).random((150_001 * old // new, 2), np.float32)
+    for frames in (noise, noise[:, 0], noise[:3]):
+        np.testing.assert_allclose(
+            audio.resampled(frames, old, new), soxr.resample(frames, old, new), atol=1e-5
+        )
 
 
 def test_the_content_decides_and_not_the_name(tmp_path):

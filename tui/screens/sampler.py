@@ -1,5 +1,6 @@
 """What the sound editor shows of a sampler: its file, and one layer and one cut at a time."""
 
+import os
 import textwrap
 from pathlib import PurePath
 from typing import Any
@@ -73,7 +74,7 @@ def file_picture(
     marks = waveform.Marks(start, end, loop if loops else None, sound.cuts, edited)
     title = waveform.described(PurePath(sound.sample).name, shape["file"]), "dim"
     if "fault" in shape:
-        title = "A layer's file cannot be played", "warning"
+        title = f"A layer is silent: {shape['fault'].rpartition(os.sep)[2]}", "warning"
     return Picture(*area, waveform.waveform, (*title, tuple(shape["file"]["peaks"]), marks))
 
 
