@@ -75,8 +75,8 @@ class Child(ABC):
             else:
                 self.take(order)
         self.finish()
-        for port in self.ports.open.values() if self.ports else ():
-            port.delete()
+        if self.ports and not self.ports.dead:
+            self.ports.close()
         os._exit(0)
 
     def _hear(self) -> None:

@@ -3,7 +3,7 @@
 import select
 import sys
 from collections.abc import Callable, Collection
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -54,19 +54,24 @@ class Ports:
             port.open_virtual_port(name)
             self._keep(name, port)
 
-    def connect(self, wanted: Collection[str], closing: Callable[[str], None]) -> list[str]:
+    def connect(self, wanted: Collection[str], before_close: Callable[[str], None]) -> list[str]:
         """Opens and closes ports to match, and returns the names of all that there are."""
         listed = self.listed()
         for name, raw in list(self._opened_as.items()):
             if name not in wanted or listed.get(name) != raw:
                 if listed.get(name) == raw:
-                    closing(name)
+                    before_close(name)
                 del self._opened_as[name]
                 self.open.pop(name).delete()  # leaked clients would exhaust ALSA
         for name in wanted:
             if name in listed and name not in self.open:
                 self._connect(name, listed[name])
         return list(listed)
+
+    def close(self) -> None:
+        """A JACK client that just vanishes holds up all the others."""
+        for port in (*self.open.values(), self._lister):
+            port.delete()
 
     def _connect(self, name: str, raw: str) -> None:
         with suppress(*_FAULTS):  # it is busy or has just gone; the next scan tries again
@@ -103,6 +108,9 @@ def ports() -> dict[str, tuple[list[str], list[str]]]:
     found = {}
     for system in systems():
         with suppress(UserError):
-            ins, outs = (list(Ports(system, inputs=way).listed()) for way in (True, False))
-            found[system] = ins, outs
+            with (
+                closing(Ports(system, inputs=True)) as ins,
+                closing(Ports(system, inputs=False)) as outs,
+            ):
+                found[system] = list(ins.listed()), list(outs.listed())
     return found

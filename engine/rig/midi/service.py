@@ -170,8 +170,8 @@ class Midi(RigService, MidiDesk):
         self._sender.settle()
 
     def _close_processes(self) -> None:
-        self._listener.close()
         self._sender.close()
+        self._listener.close()
 
     def _adopt(self, config: MidiConfig) -> None:
         with self._lock:

@@ -1,0 +1,189 @@
+"""Following another's clock, in simulated time."""
+
+from itertools import accumulate
+from random import Random
+
+import numpy as np
+import pytest
+
+from engine.midi.follower import Follower
+from engine.midi.sync import Sync
+from engine.sequencer import cues
+from engine.sequencer.clock import PULSE
+from engine.sequencer.events import Note
+from engine.sequencer.sequencer import Sequencer
+
+
+def pulses(desk, count, bpm=120):
+    for number in range(count):
+        due = desk.due = getattr(desk, "due", desk.now()) + 2.5 / bpm * bool(
+            number or hasattr(desk, "due")
+        )
+        while desk.now() + 0.005 < due:
+            desk.wait()
+        desk.send("clock", at=due)
+
+
+def kicks(desk):
+    return [e.step for _, e in desk.events if isinstance(e, Note)]
+
+
+class Bare:
+    """A host with a sequencer and no mixer, so that an hour is soon over."""
+
+    def __init__(self, session):
+        self.session, self.sequencer = session, Sequencer(48000)
+        self.sequencer.take(cues.Adopt(session.project))
+        self.post = self.sequencer.take
+
+    def later(self, job):
+        self.post(cues.Play(True))
+
+    def instant_at(self, seconds):
+        return seconds * 48000
+
+
+def test_an_hour_with_2_ms_of_jitter_leaves_no_drift_and_a_steady_tempo(studio):
+    from mido import Message
+
+    host, rng, bpm = Bare(studio.add("Kick", "kick", "x").session), Random(1), 127.33
+    sync, clock, period = Sync(host), Message("clock"), 2.5 / bpm
+    sync.take(0, "Box", Message("start"))
+    frames, shown = [], set()
+    for number in range(round(3600 / period)):
+        time = 1 + number * period + rng.uniform(-0.002, 0.002)
+        events = host.sequencer.advance(time * 48000)
+        frames += [frame for frame, event in events if isinstance(event, Note)]
+        sync.take(time, "Box", clock)
+        if number >= 4 * 96:
+            shown.add(host.sequencer.project.bpm)
+    late = np.array(frames) / 48000 - 1 - np.arange(len(frames)) * 96 * period
+    assert len(frames) == 1910
+    assert abs(late[4:]).max() < 0.001
+    assert abs(late[-100:].mean()) < 0.0001
+    assert len(shown) == 1
+    assert shown.pop() == pytest.approx(bpm, abs=0.1)
+
+
+def followed(periods, delay):
+    """After each pulse, the tempo shown and the error in its time."""
+    follower, shown, errors = Follower(120), [], []
+    for number, due in enumerate(accumulate(periods)):
+        follower.pulse(due + delay(number, due))
+        shown.append(follower.shown)
+        errors.append(follower.time - due)
+    return np.array(shown), np.array(errors)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("bpm", [60.04, 120, 174.56, 240])
+def test_jitter_with_a_deviation_of_2_ms_does_not_move_the_tempo_shown(bpm, seed):
+    rng = Random(seed)
+    shown, _ = followed([2.5 / bpm] * 10000, lambda *_: rng.gauss(0, 0.002))
+    assert abs(shown[500:] - bpm).max() <= 0.1
+
+
+@pytest.mark.parametrize("bpm", [100, 120, 133])
+def test_pulses_that_come_only_at_the_start_of_a_jack_period_give_a_steady_tempo(bpm):
+    shown, _ = followed([2.5 / bpm] * 5000, lambda _, due: -due % (1024 / 48000))
+    assert abs(shown[500:] - bpm).max() <= 0.2
+
+
+def test_a_ramp_is_tracked_and_then_settles():
+    rng, tempos = Random(2), np.concatenate([[100] * 600, np.linspace(100, 140, 768), [140] * 900])
+    shown, errors = followed(2.5 / tempos, lambda *_: rng.uniform(-0.002, 0.002))
+    assert abs(shown - tempos)[100:].max() < 2
+    assert abs(errors[100:]).max() < 0.008
+    assert shown[-1] == pytest.approx(140, abs=0.1)
+
+
+@pytest.mark.parametrize("bpm", [80, 123, 170])
+def test_a_sudden_change_is_found_within_two_beats(bpm):
+    rng = Random(3)
+    shown, _ = followed(
+        [2.5 / 120] * 600 + [2.5 / bpm] * 600, lambda *_: rng.uniform(-0.001, 0.001)
+    )
+    assert abs(shown[648:] - bpm).max() < 1
+
+
+def test_pulses_that_are_held_up_and_come_in_a_burst_change_nothing():
+    shown, errors = followed([2.5 / 120] * 900, lambda _, due: max(10.2 - due, 0) * (due > 10))
+    assert set(shown[100:]) == {120}
+    assert abs(errors[100:]).max() < 0.001
+
+
+@pytest.fixture
+def desk(desk):
+    desk.do("steps Kick xxxxxxxxxxxxxxxx")
+    desk.follow()
+    return desk
+
+
+@pytest.mark.parametrize(
+    "opening", [["start"], ["start", "continue"], ["songpos pos=0", "continue"]]
+)
+def test_the_pulse_after_start_is_the_downbeat_and_pulses_before_it_do_not_count(desk, opening):
+    pulses(desk, 50, bpm=100)
+    desk.send(*opening)
+    assert not desk.do("status")["playing"]
+    pulses(desk, 94, bpm=100)
+    assert kicks(desk) == list(range(1, 17))
+    assert desk.do("status")["bpm"] == 100
+    assert desk.do("get project bpm") == 120
+
+
+def test_stop_keeps_the_place_continue_goes_on_and_start_goes_back(desk):
+    desk.send("start")
+    pulses(desk, 22)
+    desk.send("stop")
+    pulses(desk, 30)
+    assert desk.do("status")["beat"] == pytest.approx(22 / 24, abs=1e-3)
+    desk.send("continue")
+    pulses(desk, 12)
+    desk.send("start")
+    pulses(desk, 10)
+    desk.send("stop", "songpos pos=28", "continue")
+    pulses(desk, 10)
+    assert kicks(desk) == [1, 2, 3, 4, 5, 6, 1, 2, 13, 14]
+
+
+@pytest.mark.parametrize(
+    "meddling", ["locate 37", "stop\nplay", "set project speed 2", "set project bpm 60"]
+)
+def test_the_position_comes_back_to_the_pulse_count(desk, meddling):
+    desk.send("start")
+    pulses(desk, 200)
+    desk.do(meddling)
+    pulses(desk, 101)
+    assert desk.sequencer.tick_at(desk.due * 48000) / PULSE == pytest.approx(300, abs=0.1)
+
+
+def test_a_position_past_the_end_of_a_looping_song_falls_within_it(desk):
+    desk.do("slice add A 1\nslice add B 2\nset project mode song\nset project song_loop on")
+    desk.send(f"songpos pos={16 * 7}", "continue")
+    pulses(desk, 94)
+    assert (desk.do("status")["slice"], kicks(desk)) == ("B", list(range(1, 17)))
+
+
+def test_a_lost_clock_is_reported_once_and_the_music_plays_on(desk):
+    desk.send("start")
+    pulses(desk, 96, bpm=150)
+    desk.wait(3.2)
+    assert desk.notices == ["The clock from Keys is lost; playing on at 150 BPM"]
+    assert (desk.inputs.sync.state, len(kicks(desk))) == ("lost", 48)
+
+
+def test_a_leader_that_stops_its_pulses_with_its_music_is_not_lost(desk):
+    desk.send("start")
+    pulses(desk, 30)
+    desk.send("stop")
+    desk.wait(2)
+    assert (desk.notices, desk.inputs.sync.state) == ([], "waiting")
+
+
+def test_a_second_clock_is_ignored_while_the_first_runs(desk):
+    desk.send("start")
+    for _ in range(46):
+        pulses(desk, 1)
+        desk.send("clock", "stop", port="Other")
+    assert kicks(desk) == list(range(1, 9))
