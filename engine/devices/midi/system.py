@@ -107,10 +107,10 @@ def ports() -> dict[str, tuple[list[str], list[str]]]:
     """The input and output ports of each MIDI system that is running."""
     found = {}
     for system in systems():
-        with suppress(UserError):
-            with (
-                closing(Ports(system, inputs=True)) as ins,
-                closing(Ports(system, inputs=False)) as outs,
-            ):
-                found[system] = list(ins.listed()), list(outs.listed())
+        with (
+            suppress(UserError),
+            closing(Ports(system, inputs=True)) as ins,
+            closing(Ports(system, inputs=False)) as outs,
+        ):
+            found[system] = list(ins.listed()), list(outs.listed())
     return found
