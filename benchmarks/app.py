@@ -58,7 +58,7 @@ class App:
         termios.tcsetwinsize(theirs, (ROWS, COLUMNS))
         self._began = time.monotonic()
         self.ui = psutil.Popen(
-            [RUN, "demo:house", "--audio", "none", *options],
+            [RUN, "demo:house", "--audio", "none", "--midi-api", "none", *options],
             stdin=theirs,
             stdout=theirs,
             stderr=theirs,

@@ -18,6 +18,7 @@ from tests.terminal import eventually
 
 PROJECT, BPM, RATE = "demo:house", 124, 48000
 
+_COMMAND = PROJECT, "--audio=system", "--midi-api=none"
 _STEP = RATE * 15 / BPM  # frames
 _ALIKE = 1e-4  # of full scale
 _FARTHEST_SLIP = 8192  # frames
@@ -34,7 +35,7 @@ def perform(monkeypatch, folder, frozen_for):
     """Returns the recording and a render as long, from the first beat. `frozen_for` is seconds."""
     recording = folder / "live.wav"
     with jack_server(monkeypatch), ssh_server() as log_in:
-        first = log_in(PROJECT, "--audio", "system")
+        first = log_in(*_COMMAND)
         first.shows("Kick, step 1")
         with _quitting(when_running()) as rig, _recorded(rig, recording):
             first.press("Space")
@@ -67,7 +68,7 @@ def _mishaps(rig, first, log_in, frozen_beats):
     os.kill(first.pid("ssh"), signal.SIGKILL)
     eventually(lambda: has_ended(first.pid("app")))
 
-    second = log_in(PROJECT, "--audio", "system")  # as by the shell's history
+    second = log_in(*_COMMAND)  # as by the shell's history
     assert all(text in second.shows("Kick, step 3") for text in ("1 One", "space Stop"))
     for process, old, new in (("ssh", "One", "Two"), ("app", "Two", "Three")):
         with frozen(second.pid(process)):

@@ -11,7 +11,8 @@ from tui.widgets.bars import Hint
 if TYPE_CHECKING:
     from tui.app import StepdeckApp
 
-_SHORT = {"left": "←", "right": "→", "up": "↑", "down": "↓", "escape": "esc"}
+_ARROWS = {"left": "←", "right": "→", "up": "↑", "down": "↓"}
+_SHORT = _ARROWS | {"escape": "esc"}
 
 
 def key_of(event: events.Key) -> str:
@@ -59,4 +60,6 @@ class Keyboard:
 
     def _hint(self, actions: str, label: str) -> Hint:
         keys = [self._app.keymap.label(name) for name in actions.split()]
+        if self._app.look.ascii and not _ARROWS.keys().isdisjoint(keys):
+            return "/".join(keys), label, actions.split()[-1]  # a stand-in such as < is another key
         return "".join(_SHORT.get(key, key) for key in keys), label, actions.split()[-1]

@@ -23,7 +23,7 @@ from tests.terminal import PATIENCE, eventually
 from tui.cli import hangup, main, rigs
 from tui.cli.rigs import Rigs
 
-SILENT = RigOptions(audio="none")
+SILENT = RigOptions(audio="none", midi_api="none")
 
 
 @pytest.fixture(autouse=True)
@@ -79,7 +79,7 @@ def test_a_new_option_of_any_kind_is_handed_on():
 @pytest.mark.parametrize("project", ["demo:House", "mine.stepdeck"])
 def test_the_same_command_again_disturbs_nothing(start_rig, tmp_path, monkeypatch, project):
     monkeypatch.chdir(tmp_path)
-    rig = start_rig(project)
+    rig = start_rig(project, midi_api="none")
     rig.run("set project bpm 99")
     with origin.noted(SILENT, for_app=True):
         starter, client = opened(project=project)
@@ -87,7 +87,7 @@ def test_the_same_command_again_disturbs_nothing(start_rig, tmp_path, monkeypatc
 
 
 def test_another_project_is_opened_and_other_options_are_said_to_be_ignored(start_rig):
-    start_rig("demo:house").run("set project bpm 99")
+    start_rig("demo:house", midi_api="none").run("set project bpm 99")
     with origin.noted(SILENT, for_app=True):
         _, client = opened(RigOptions(audio="none", rate=44100), "demo:song")
     assert client.info.title == "song"

@@ -1,6 +1,7 @@
 """The app in a real terminal, with its rig in another process."""
 
 import os
+import re
 import signal
 import sys
 from contextlib import suppress
@@ -22,8 +23,11 @@ INSTALLED = Path(sys.executable).with_name("stepdeck")
 
 class App(Terminal):
     def __init__(self, folder, arguments, **options):
+        quiet = "--midi-api=none"  # or a notice that there is none may cover the context line
         self._pid = folder / f"pid-{id(self)}"
-        super().__init__(noting_pid(self._pid, INSTALLED, *arguments), folder=folder, **options)
+        super().__init__(
+            noting_pid(self._pid, INSTALLED, *arguments, quiet), folder=folder, **options
+        )
 
     @property
     def pid(self):
@@ -87,7 +91,7 @@ def test_a_broken_project_is_refused_before_the_app_opens(app, tmp_path):
 
 
 def test_two_terminals_share_a_rig_and_one_can_leave_and_come_back_to_its_place(app):
-    with served("demo:house", "--play") as (rig, client):
+    with served("demo:house", "--play", "--midi-api=none") as (rig, client):
         one, other = app(), app()
         one.shows("space Stop")
         other.shows("space Stop")
@@ -153,3 +157,16 @@ def test_it_follows_a_resize_and_draws_in_ascii_where_it_must(app):
     terminal.shows("This window is 50x10")
     terminal.tmux("resize-window", "-x", 160, "-y", 50)
     assert terminal.shows("Perc").isascii()
+    terminal.press("e")
+    terminal.shows("left/right Adjust")
+
+
+def test_with_no_color_it_sends_no_colours_and_a_lists_highlight_still_shows(app):
+    terminal = app("--audio", "none", env={"NO_COLOR": "1"})
+    terminal.shows("Kick, step 1")
+    terminal.press("?", "Down")
+    eventually(
+        lambda: re.search(r"\x1b\[[\d;]*7m(\x1b\[\d+m)*Tempo up", terminal.screen(colours=True))
+    )
+    codes = re.findall(r"\x1b\[([\d;]*)m", terminal.screen(colours=True))
+    assert {part for code in codes for part in code.split(";")} <= {*"01247", "39", "49"}
