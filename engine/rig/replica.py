@@ -7,6 +7,7 @@ from typing import Any, get_args, get_type_hints
 import msgspec
 
 from engine.model.fields import Value
+from engine.model.looper import Channel, Scene, Take
 from engine.model.pattern import Pattern
 from engine.model.project import Project, Strip
 from engine.model.song import Setup, Song
@@ -16,7 +17,7 @@ from engine.rig.protocol import Change, Changed, Message
 Path = tuple[str | int, ...]
 
 # These can be large, so they go field by field. Any other value goes whole.
-_LARGE = (Project, Strip, Pattern, Song, Setup, Timeline, Sequence)
+_LARGE = (Project, Strip, Pattern, Song, Setup, Timeline, Sequence, Channel, Scene, Take)
 _ITEMS_IN_A_PIECE = 32
 
 
