@@ -190,4 +190,4 @@ def _brief(faults: list[str]) -> list[str]:
     """A kit that has moved would fill the screen."""
     if len(faults) <= 8:
         return faults
-    return [*faults[:4], f"{len(faults) - 4} more files cannot be played; see `sample missing`"]
+    return [f"{len(faults)} audio files cannot be played; see `sample missing`", *faults[:4]]

@@ -90,6 +90,16 @@ def test_a_replaced_sample_rings_out_and_only_then_is_freed(tmp_path):
             assert (m.peak(block) > 0.1, old() is not None) == (sounding, sounding)
 
 
+def test_a_kit_that_has_moved_is_told_in_a_few_lines(tmp_path):
+    studio = m.solo("sampler", "x")
+    for number in range(12):
+        studio.do(f"layer add A {written(tmp_path / 'kit' / f'{number}.wav')}")
+    (tmp_path / "kit").rename(tmp_path / "moved")
+    first, *named = studio.take(bars=0.1).warnings
+    assert first.startswith("12 audio files cannot be played")
+    assert [("no such file" in line) for line in named] == [True] * 4
+
+
 def test_samples_past_the_limit_of_memory_are_named_and_silent(tmp_path, monkeypatch):
     monkeypatch.setattr(recordings, "MAX_MEMORY", 100_000)
     studio = sampler(written(tmp_path / "small.wav")).add("B", "sampler", "....x")

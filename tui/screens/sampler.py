@@ -1,6 +1,7 @@
 """What the sound editor shows of a sampler: its file, and one layer and one cut at a time."""
 
 import os
+import re
 import textwrap
 from pathlib import PurePath
 from typing import Any
@@ -79,5 +80,9 @@ def file_picture(
 
 
 def layers_picture(sound: Sound, layer: int, area: Region) -> Picture:
-    named = tuple((PurePath(each.sample).stem, each) for each in sound.all_layers())
+    layers = sound.all_layers()
+    stems = [PurePath(each.sample).stem for each in layers]
+    shared = re.match(r"(.*[-_ ])?", os.path.commonprefix(stems))  # whole words, to save room
+    start = shared.end() if shared else 0
+    named = tuple((stem[start:] or stem, each) for stem, each in zip(stems, layers, strict=True))
     return Picture(*area, waveform.layer_map, (named, layer))
