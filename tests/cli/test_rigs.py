@@ -18,7 +18,6 @@ from engine import UserError, connect
 from engine.rig import origin, protocol
 from engine.rig.options import RigOptions
 from engine.rig.rig import Rig
-from engine.storage import folders
 from tests.terminal import PATIENCE, eventually
 from tui.cli import hangup, main, rigs
 from tui.cli.rigs import Rigs
@@ -95,21 +94,13 @@ def test_another_project_is_opened_and_other_options_are_said_to_be_ignored(star
     assert client.notices[1].endswith("settings: --rate had no effect")
 
 
-def test_a_rig_of_another_version_is_left_playing_and_its_process_is_named():
-    rigs.log_path(SILENT)
-    with socket.socket(socket.AF_UNIX) as listener:
-        listener.bind(str(protocol.socket_path("default")))
-        listener.listen()
-
-        def greet():
-            with listener.accept()[0] as connection:
-                connection.recv(100)
-                connection.sendall(protocol.packed(protocol.Hello(version=999)))
-
-        threading.Thread(target=greet).start()
-        with pytest.raises(UserError, match=f"another version.*`kill {os.getpid()}`"):
-            opened()
-    assert not (folders.rig("default") / "lock").exists()
+def test_a_rig_of_another_version_is_left_playing_and_its_process_is_named(start_rig, monkeypatch):
+    rig = start_rig()
+    rig.run("play")
+    monkeypatch.setattr(protocol, "VERSION", protocol.VERSION + 1)  # its greeting keeps the old
+    with pytest.raises(UserError, match=f"another version.*`kill {os.getpid()}`"):
+        opened()
+    assert rig.run("status")["playing"]
 
 
 def test_a_rig_that_was_quit_behind_a_frozen_apps_back_stays_quit(start_rig):

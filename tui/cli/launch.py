@@ -33,6 +33,7 @@ def launch(options: RigOptions, project: str | None, *, in_process: bool, **flag
     os.environ.setdefault("ESCDELAY", "25")  # ms; Textual reads it on import
     for stale in ("COLUMNS", "LINES"):  # if exported, they would hide the window's real size
         os.environ.pop(stale, None)
+    gc.disable()  # until the app runs; a tenth of the imports' time went on finding no garbage
     if in_process or not protocol.HAS_SOCKETS:
         _run_in_process(options, project, settings)
     else:
@@ -101,6 +102,7 @@ def _run_app(app: "StepdeckApp", rig: str, on_hangup: Callable[[], None]) -> Non
         signal.signal(signal.SIGHUP, lambda *_: threading.Thread(target=hung_up).start())
     signal.signal(signal.SIGTERM, lambda *_: app.detach_soon())
     gc.freeze()  # walking all that has been imported would now and then hold up a key
+    gc.enable()
     app.run()
     with once:
         if app.return_code:  # it crashed, perhaps in drawing this very place
