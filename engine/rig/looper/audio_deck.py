@@ -17,6 +17,7 @@ from engine.sequencer.clock import frame_at
 from engine.sequencer.looping import StartTake, Taken
 
 _SLIP = 0.01  # seconds that an overdub may be out before it is put back in its place
+_SHORTEST = 0.3  # seconds; a shorter loop would come round before its end had come in
 
 
 class AudioDeck(Deck):
@@ -34,7 +35,9 @@ class AudioDeck(Deck):
         self._shelf, self._patching = shelf, patching
         self._playback = Playback(timing)
         self._closing: list[Recorder] = []  # their ends are still on the way in
-        self._slipped: Reel | None = None  # silent until it is done, or its edge would be heard
+        # By path, the origin that each unfinished take is being written against. Played against
+        # any other, the edge of what has come in so far would be heard.
+        self._unfinished: dict[str, int | None] = {}
         self._stock = shelf.version
         self._monitoring = False, -timing.fade  # and the frame since which that has been so
 
@@ -50,8 +53,6 @@ class AudioDeck(Deck):
     def feed(self) -> None:
         """Adds to the block that is about to be mixed."""
         patching, (on, since), fade = self._patching, self._monitoring, self._timing.fade
-        if self._slipped and self._slipped.done:
-            self._slipped, self._stock = None, -1
         if self._stock != self._shelf.version:
             self._sound(self._soonest())
         for head in self._playback.heads(patching.first):
@@ -70,7 +71,9 @@ class AudioDeck(Deck):
         for recorder in [each for each in self._closing if each.pull(now, hurry=hurry)]:
             self._closing.remove(recorder)
             others = (each for each in (self.recorder, *self._closing) if each)
-            recorder.reel.done = all(other.reel is not recorder.reel for other in others)
+            if all(other.reel is not recorder.reel for other in others):
+                self._unfinished.pop(recorder.reel.path, None)
+                recorder.reel.done, self._stock = True, -1
 
     def interrupt(self) -> None:
         """The sample rate is changing, which no take can span."""
@@ -80,7 +83,7 @@ class AudioDeck(Deck):
             recorder.finish()
             recorder.reel.done = True
         self.armed, self._closing, self._playback = None, [], Playback(self._timing)
-        self._places = places
+        self._places, self._unfinished = places, {}
         self._run(origin)
         self.plan()
 
@@ -89,7 +92,7 @@ class AudioDeck(Deck):
         if (monitors := channel.monitor and channel.takes_input) != self._monitoring[0]:
             self._monitoring = monitors, frame_at(self._timing.instant) - self._patching.reach
         takes: dict[str, Frames] = {}
-        setting = None
+        setting, shortest = None, _SHORTEST * self._timing.rate
         if self.origin is not None and channel.target:
             gain, like_tape = MAKE_UP * channel.level * scene.level, channel.warp == "tape"
             setting = Setting(channel.target, gain, self.origin, self.length, like_tape)
@@ -97,8 +100,9 @@ class AudioDeck(Deck):
             takes = {path: frames for path, frames in found if frames is not None}
             if self.recorder:
                 takes[self.recorder.reel.path] = self.recorder.reel.frames
-            if self._slipped:
-                takes.pop(self._slipped.path, None)
+            for path in self._unfinished.keys() & takes.keys():
+                if self._unfinished[path] != self.origin or len(takes[path]) < shortest:
+                    del takes[path]
         self._playback.reach = self._patching.reach
         self._playback.play(takes, setting, tick)
 
@@ -114,13 +118,14 @@ class AudioDeck(Deck):
             if abs((error + size / 2) % size - size / 2) > _SLIP * self._timing.rate:
                 self._let_finish(frame)
                 self._roll(old.reel, tick)
-                self._slipped = old.reel
+                self._unfinished[old.reel.path] = None
                 self._sound(tick)
 
     def _begin(self, order: StartTake, tick: int) -> None:
         reel: Reel = order.reel
         if self.length:
             reel.frames = reel.frames[: round(self._timing.sequencer.clock.frames(self.length))]
+        self._unfinished[reel.path] = self.origin if self.length else tick
         self._roll(reel, tick)
 
     def _roll(self, reel: Reel, tick: int) -> None:
@@ -163,6 +168,8 @@ class AudioDeck(Deck):
         self.recorder = None
 
     def _drop(self) -> None:
+        assert self.recorder
+        self._unfinished.pop(self.recorder.reel.path, None)
         self.recorder = None
 
 

@@ -70,10 +70,10 @@ class Deck(ABC):
         old, length, self.channel = self.scene, self.length, channel
         self.scene = channel.scene_with_id(old.id) or old
         self._places = {s.id: self._places[s.id] for s in channel.scenes if self._has_place(s)}
-        if self.taking and (self.length != length or not channel.number_of(old.id)):
-            self.drop_take()
         if (self.length, self.scene.start) != (length, old.start):
             self._run(None)
+        if self.taking and (self.length != length or not channel.number_of(old.id)):
+            self.drop_take()
         self._sound(self._soonest())
         self.plan()
 

@@ -108,7 +108,7 @@ class Playback:
                 new = replace(head, strip=setting.strip, gain=setting.gain, falls=[])
             else:
                 continue
-            self._splice(path, new, *self._fade_for(tick, new or head))
+            self._splice(path, new, *self._fade_for(tick, None if new and head else new or head))
         if setting and moved:
             self._find_mark(tick)
 
@@ -164,7 +164,7 @@ class Playback:
 
     def _fade_for(self, tick: int, head: Head | None) -> tuple[int, int]:
         """A fade ends on its tick. With no notice it runs late, unless that would take the edge
-        off an attack, or let the edge of one through."""
+        off an attack as a head starts, or let the edge of one through as it stops."""
         due, fade = self._timing.frame_of(tick), self._timing.fade
         start = self._soonest(due - fade)
         if head and due - fade < start <= due:
