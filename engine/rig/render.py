@@ -19,6 +19,8 @@ from engine.model.errors import UserError
 from engine.model.project import Project
 from engine.rig import kernels, one_note, options, script
 from engine.rig import stems as stemming
+from engine.rig.looper.booth import RenderBooth
+from engine.rig.looper.patching import Resampled
 from engine.rig.no_mixer import NoMixer
 from engine.rig.player import Player
 from engine.rig.recordings import Recordings
@@ -31,7 +33,7 @@ from engine.sequencer.loop import Loop
 from engine.sequencer.reports import Report
 from engine.sequencer.score import Score
 from engine.sequencer.sequencer import Sequencer
-from engine.storage import files, mixdown
+from engine.storage import audio, files, mixdown
 from engine.storage.work import Work
 
 _WRITE_FRAMES = 1 << 15
@@ -63,10 +65,12 @@ def render(
     depth: str | None = None,
     stems: bool = False,
     loop: bool = False,
+    audio_input: Path | str | None = None,
     progress: kernels.Progress = lambda done: None,
 ) -> Rendered:
     """Renders a project to a stereo file, and with `stems` each strip to one more. `commands` is
     the text of a script. `depth` is 16, 24 or float. With `loop`, the tail rings into the start.
+    `audio_input` is a file for the looper to hear as its input, from the start on.
 
     Raises UserError, and leaves any existing files as they were, if anything is refused.
     """
@@ -75,6 +79,8 @@ def render(
     mix = Path(out) / stemming.MIX if in_folder else Path(out)
     mixdown.check(mix, depth)
     lines = script.parse(commands)
+    heard = None if audio_input is None else audio.read(Path(audio_input), rate)
+    resampled: Resampled | None = {} if stems else None
     run_up = _rehearsed(project, lines, bars, rate, tail) if loop else None
     passes, strips = 1 + stems * len(project.strips), dict[str, str]()
 
@@ -84,6 +90,7 @@ def render(
         return stack.enter_context(mixdown.stereo_file(path, rate, depth))
 
     def run(job: Render, number: int) -> Rendered:
+        job.player.looper.patching.remembered = resampled
         return job.run(lines, bars, 0 if loop else tail, lambda p: progress((number + p) / passes))
 
     def listen(timed: list[Timed]) -> None:
@@ -98,14 +105,14 @@ def render(
             stack.enter_context(files.new_folder(Path(out)))
         write = opened(mix)
         log = stack.enter_context(files.text_file(Path(events))) if events is not None else None
-        job = Render(project, rate, block, write, run_up=run_up)
+        job = Render(project, rate, block, write, run_up=run_up, heard=heard)
         job.player.listener = listen
         done = run(job, 0)
         passes = 1 + len(strips)
         for key, path in stemming.paths(mix, strips, prefixed=not in_folder).items():
             gain = stemming.Gain(opened(path))
             done.stems.append(path)
-            job = Render(project, rate, block, gain, run_up=run_up, strip=key)
+            job = Render(project, rate, block, gain, run_up=run_up, strip=key, heard=heard)
             if run(job, len(done.stems)).frames != done.frames:
                 raise UserError("the script played differently when it ran again for a stem")
             if gain.peak > 1 and depth != "float":
@@ -153,6 +160,7 @@ class Render:
         run_up: RunUp | None = None,
         strip: str | None = None,
         mixer: Any = None,
+        heard: Any = None,
     ) -> None:
         self.player = Player(mixer or kernels.mixer_class()(rate))
         self._rate, self._block = rate, block
@@ -167,11 +175,13 @@ class Render:
         if run_up or strip:
             _intercept(self.player.mixer, run_up, strip)
         self.session = Session(Work(project), self)
+        self.session.services.append(RenderBooth(self.player.looper, heard, self._start))
 
     @classmethod
     def silent(cls, project: Project, rate: int) -> "Render":
         """One that makes no audio, for the sake of its events."""
-        return cls(project, rate, _WRITE_FRAMES, lambda frames: None, mixer=NoMixer(rate))
+        mixer, heard = NoMixer(rate), np.zeros((1, 2), np.float32)
+        return cls(project, rate, _WRITE_FRAMES, lambda frames: None, mixer=mixer, heard=heard)
 
     def run(
         self,
@@ -270,7 +280,8 @@ class Render:
             Loop.of(project.track_of(sound), 0, project.sync, dice.sound_seed(0, sound.id))
             for sound in project.sounds()
         ]
-        return (longest(loops).ticks if loops else BAR) / project.speed
+        looped = [c.current.beats * BEAT for c in project.channels if c.current.takes]
+        return max([longest(loops).ticks if loops else BAR, *looped]) / project.speed
 
     def _obey(self, line: script.Line) -> None:
         try:

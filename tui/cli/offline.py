@@ -30,6 +30,10 @@ def render(
     rate: Annotated[int, typer.Option(metavar="HZ", help="Sample rate.")] = 48000,
     block: Annotated[int, typer.Option(metavar="N", help="Frames in a block.")] = 1024,
     tail: Annotated[float, typer.Option(metavar="SECONDS", help="Time to ring out.")] = 0,
+    audio_input: Annotated[
+        Path | None,
+        typer.Option("--input", metavar="AUDIO", help="A file for the looper's audio input."),
+    ] = None,
     depth: Annotated[
         str | None, typer.Option(metavar="16|24|float", help="By default 24; 16 is dithered.")
     ] = None,
@@ -46,7 +50,7 @@ def render(
 
     numbers = {"bars": bars, "rate": rate, "block": block, "tail": tail}
     choices = {"depth": depth and depth.lower(), "stems": stems, "loop": loop}
-    render_file(project, out, script, events, for_app, numbers, **choices)
+    render_file(project, out, script, events, for_app, numbers, audio_input, **choices)
 
 
 @cli.command()

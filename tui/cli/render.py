@@ -22,10 +22,12 @@ def render_file(
     events: Path | None,
     for_app: bool,
     numbers: dict[str, Any],
+    audio_input: Path | None,
     **choices: Any,
 ) -> None:
     options.check(**numbers)
-    loaded, commands = _inputs(project, script_file, events, out)
+    loaded, commands = _inputs(project, script_file, events, out, audio_input)
+    choices["audio_input"] = audio_input
     with progress_bar(COMPILING, announce=True) as progress:
         kernels.mixer_class(progress)
     with _working("Rendering", for_app) as progress:
