@@ -25,6 +25,7 @@ from engine.rig.no_mixer import NoMixer
 from engine.rig.player import Player
 from engine.rig.recordings import Recordings
 from engine.rig.seam import Lap, RunUp
+from engine.rig.seam_audio import Ending
 from engine.sequencer import cues
 from engine.sequencer.boundary import longest
 from engine.sequencer.clock import BAR, BEAT, frame_at
@@ -82,6 +83,7 @@ def render(
     heard = None if audio_input is None else audio.read(Path(audio_input), rate)
     resampled: Resampled | None = {} if stems else None
     run_up = _rehearsed(project, lines, bars, rate, tail) if loop else None
+    ending = run_up and _ending(project, lines, bars, rate, heard, run_up)
     passes, strips = 1 + stems * len(project.strips), dict[str, str]()
 
     def opened(path: Path) -> mixdown.Write:
@@ -91,6 +93,8 @@ def render(
 
     def run(job: Render, number: int) -> Rendered:
         job.player.looper.patching.remembered = resampled
+        if run_up and ending:
+            ending.replay(job.player.looper.patching, run_up.start)
         return job.run(lines, bars, 0 if loop else tail, lambda p: progress((number + p) / passes))
 
     def listen(timed: list[Timed]) -> None:
@@ -137,6 +141,24 @@ def _rehearsed(
     return lap.run_up()
 
 
+def _ending(
+    project: Project,
+    lines: list[script.Line],
+    bars: float | None,
+    rate: int,
+    heard: Any,
+    lap: RunUp,
+) -> Ending:
+    ending = Ending(lap.project, lap.length, rate)
+    if ending.strips:
+        job = Render(project, rate, 1024, lambda frames: None, heard=heard)
+        enough = ending.record(job.player.looper.patching)
+        job.play(lines, bars)
+        job.session.run("stop")
+        job.fill_to(enough)
+    return ending
+
+
 def _log_note(log: TextIO, frame: int, note: Note) -> None:
     facts = {"step": note.step, "pitch": note.pitch, "velocity": note.velocity}
     print(json.dumps({"frame": frame, "sound": note.sound.name, **facts}), file=log)
@@ -181,7 +203,9 @@ class Render:
     def silent(cls, project: Project, rate: int) -> "Render":
         """One that makes no audio, for the sake of its events."""
         mixer, heard = NoMixer(rate), np.zeros((1, 2), np.float32)
-        return cls(project, rate, _WRITE_FRAMES, lambda frames: None, mixer=mixer, heard=heard)
+        job = cls(project, rate, _WRITE_FRAMES, lambda frames: None, mixer=mixer, heard=heard)
+        job.player.looper.shelf.fetch = None  # nobody would hear the takes
+        return job
 
     def run(
         self,

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from engine.model.engines import MIDI, SAMPLER
+from engine.model.looper import AUDIO
 from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.sequencer.clock import BEAT, Clock
@@ -78,6 +79,7 @@ class Transcript:
         if (bpm := project.bpm * project.speed) != self._bpm:
             self._clock.set_tempo(bpm, frame)
             self._bpm = self.tempos[beat] = bpm
+        self.has_audio |= any(c.kind == AUDIO and c.current.takes for c in project.channels)
         for sound in project.sounds():
             if sound.spec is MIDI and sound != self.sounds.get(sound.id):
                 self.events[sound.id].append((beat, sound))

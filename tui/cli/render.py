@@ -27,13 +27,11 @@ def render_file(
 ) -> None:
     options.check(**numbers)
     loaded, commands = _inputs(project, script_file, events, out, audio_input)
-    choices["audio_input"] = audio_input
+    choices |= {"audio_input": audio_input, "events": events, **numbers}
     with progress_bar(COMPILING, announce=True) as progress:
         kernels.mixer_class(progress)
     with _working("Rendering", for_app) as progress:
-        done = render(
-            loaded, out, commands=commands, events=events, progress=progress, **numbers, **choices
-        )
+        done = render(loaded, out, commands=commands, progress=progress, **choices)
     _report(done)
 
 

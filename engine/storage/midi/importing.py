@@ -33,7 +33,8 @@ def imported(
     with files.about(path, "import"):
         file = chunks.read(path)
         played = Performance(file, drums)
-        is_empty = not (any(project.sounds()) or project.timeline.main.clips or project.song.slices)
+        arranged = project.timeline.main.clips or project.song.slices
+        is_empty = not (any(project.sounds()) or project.channels or arranged)
         timing = Timing(file, played.tempos, None if is_empty else project.bpm * project.speed)
         in_beats = (_in_beats(part, timing, played) for part in played.parts.values())
         found = [part for part in in_beats if part.notes]
