@@ -2,23 +2,63 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import msgspec
 
+from engine.commands import words
 from engine.commands.registry import command
 from engine.commands.rig_settings import rig_scope, table
 from engine.commands.scopes import Target
 from engine.commands.services import Service
 from engine.commands.session import Session
-from engine.model.config import RigConfig
+from engine.model.config import MAX_SET_LIST, RigConfig, SetListConfig
+from engine.model.errors import UserError, quoted
 from engine.model.fields import Value
+from engine.model.kinds import Switch
+from engine.model.names import printable
+from engine.storage import files, projects
+from engine.storage.work import Work
+
+EMPTY_SET_LIST = "the set list is empty; use setlist add PATH"
 
 
 class OutputService(Service, ABC):
     @abstractmethod
     def scan(self) -> Sequence[Value]:
         """The outputs that there are now."""
+
+
+class CaptureService(Service, ABC):
+    @property
+    @abstractmethod
+    def path(self) -> Path | None:
+        """Of the recording that is being made."""
+
+    @abstractmethod
+    def begin(self, path: Path | None) -> Path: ...
+
+    @abstractmethod
+    def end(self) -> str:
+        """Says what was recorded."""
+
+
+class SetListService(Service, ABC):
+    """Places count from 0."""
+
+    @abstractmethod
+    def neighbour(self, by: int) -> int: ...
+
+    @abstractmethod
+    def go(self, place: int) -> str:
+        """Says what will happen."""
+
+    @abstractmethod
+    def cancel(self) -> None: ...
+
+    @abstractmethod
+    def state(self) -> Value: ...
 
 
 @rig_scope("audio")
@@ -37,3 +77,122 @@ def _remote(config: RigConfig) -> Target:
 def scan(session: Session) -> list[dict[str, Any]]:
     """Lists the audio outputs that there are now. The sound goes on."""
     return [msgspec.structs.asdict(output) for output in session.service(OutputService).scan()]
+
+
+@rig_scope("link")
+def _link(config: RigConfig) -> Target:
+    """Ableton Link"""
+    return table(config, "link", "Link")
+
+
+@rig_scope("capture")
+def _capture(config: RigConfig) -> Target:
+    """recordings of the master"""
+    return table(config, "capture", "Capture")
+
+
+@command("capture [on|off]")
+def capture(session: Session, word: str = "") -> dict[str, Any]:
+    """Records the master to a new WAV file, or ends that. With no word, it does the other."""
+    service = session.service(CaptureService)
+    path = service.path
+    if words.parse("capture", Switch(), word) if word else not path:
+        return _capturing(path or service.begin(None))
+    message = service.end() if path else "The master is not being recorded"
+    return {"ok": True, "message": message, "path": path and str(path)}
+
+
+@command("capture to PATH")
+def capture_to(session: Session, name: str) -> dict[str, Any]:
+    """Records the master to a file that you name. Any recording in progress ends there."""
+    return _capturing(session.service(CaptureService).begin(files.resolved(name, session.folder)))
+
+
+def _capturing(path: Path) -> dict[str, Any]:
+    message = f"Recording the master to {files.shown(path)}"
+    return {"ok": True, "message": message, "path": str(path)}
+
+
+def _entry(session: Session, word: str) -> str:
+    """As the list keeps it. One that will not open is refused now, rather than on stage."""
+    Work.open(word, session.folder)
+    entry = word if projects.demo_name(word) else str(files.resolved(word, session.folder))
+    if printable(entry) != entry:
+        raise UserError(f"the config file cannot hold the path {quoted(entry)}")
+    return entry
+
+
+def _place(session: Session, word: str) -> int:
+    if not (count := len(session.config.setlist.projects)):
+        raise UserError(EMPTY_SET_LIST)
+    return words.whole("the place in the set list", word, 1, count) - 1
+
+
+def _store(session: Session, entries: Sequence[str]) -> None:
+    if len(entries) > MAX_SET_LIST:
+        raise UserError(f"a set list holds at most {MAX_SET_LIST} projects")
+    session.configure(session.config.but(setlist=SetListConfig(tuple(entries))))
+
+
+@command("setlist add [PATH...]")
+def add_to_set_list(session: Session, *names: str) -> None:
+    """Puts projects at the end of the set list. With none, the open project's file."""
+    if not (names or session.work.path):
+        raise UserError("the project has no file yet; save it first")
+    added = [_entry(session, name) for name in names or [str(session.work.path)]]
+    _store(session, [*session.config.setlist.projects, *added])
+
+
+@command("setlist remove N")
+def remove_from_set_list(session: Session, number: str) -> None:
+    """Takes a project off the set list. Its file stays."""
+    entries = list(session.config.setlist.projects)
+    del entries[_place(session, number)]
+    _store(session, entries)
+
+
+@command("setlist move N TO")
+def move_in_set_list(session: Session, number: str, to: str) -> None:
+    """Gives a project another place in the set list."""
+    entries = list(session.config.setlist.projects)
+    entries.insert(_place(session, to), entries.pop(_place(session, number)))
+    _store(session, entries)
+
+
+@command("setlist clear")
+def clear_set_list(session: Session) -> None:
+    """Empties the set list."""
+    _store(session, [])
+
+
+@command("setlist next")
+def next_in_set_list(session: Session) -> dict[str, Any]:
+    """Has the set list's next project take over on the bar, or at once if stopped."""
+    service = session.service(SetListService)
+    return {"ok": True, "message": service.go(service.neighbour(1))}
+
+
+@command("setlist previous")
+def previous_in_set_list(session: Session) -> dict[str, Any]:
+    """Has the project before this one take over."""
+    service = session.service(SetListService)
+    return {"ok": True, "message": service.go(service.neighbour(-1))}
+
+
+@command("setlist go N")
+def go_in_set_list(session: Session, number: str) -> dict[str, Any]:
+    """Has any project of the set list take over."""
+    return {"ok": True, "message": session.service(SetListService).go(_place(session, number))}
+
+
+@command("setlist cancel")
+def cancel_in_set_list(session: Session) -> None:
+    """Keeps the present project, if another is waiting for the bar."""
+    session.service(SetListService).cancel()
+
+
+@command("get setlist")
+def get_set_list(session: Session) -> dict[str, Any]:
+    """Gives the set list, and the places that are playing, queued and loaded ahead."""
+    state = msgspec.structs.asdict(session.service(SetListService).state())
+    return {"projects": session.config.setlist.projects, **state}

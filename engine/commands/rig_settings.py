@@ -10,7 +10,7 @@ from engine.commands.scopes import Target, of_value
 from engine.commands.session import NULL, Session
 from engine.commands.settings import VERBS
 from engine.model.config import RigConfig
-from engine.model.kinds import Choice, FilePath
+from engine.model.kinds import Choice, FilePath, Text
 from engine.storage import folders
 
 Find = Callable[..., Target]  # takes the config and an address; the target writes a new config
@@ -36,7 +36,7 @@ def rig_scope(usage: str) -> Callable[[Find], Find]:
         asking = f"Gives a value of {scope.help}, or all of them."
         registry.declare(f"get {usage} [FIELD]", asking, partial(_get, scope), __name__)
         for verb, (last, text, _) in VERBS.items():
-            if verb == "toggle" and not (address or _has_choices(find(RigConfig()))):
+            if not (address or _suits(verb, find(RigConfig()))):
                 continue
             run = partial(_change, scope, verb)
             registry.declare(f"{verb} {usage} FIELD {last}", text.format(scope.help), run, __name__)
@@ -51,8 +51,11 @@ def table(config: RigConfig, name: str, title: str, **facts: Any) -> Target:
     return of_value(title, getattr(config, name), store, **facts)
 
 
-def _has_choices(target: Target) -> bool:
-    return any(isinstance(field.kind, Choice) for field in target.fields.values())
+def _suits(verb: str, target: Target) -> bool:
+    kinds = [field.kind for field in target.fields.values()]
+    if verb == "toggle":
+        return any(isinstance(kind, Choice) for kind in kinds)
+    return verb in ("set", "reset") or not all(isinstance(kind, Text) for kind in kinds)
 
 
 def _change(scope: RigScope, verb: str, session: Session, *said: str) -> None:

@@ -21,7 +21,7 @@ Fill = Callable[["np.ndarray[Any, Any]"], None]
 DEFAULT_RATE = 48000
 _SILENT_BLOCK = 512  # frames
 _LATENCY = 0.02  # seconds asked for when no block size is given; PortAudio's default is far more
-_PRIORITY = 60  # below JACK's own threads
+PRIORITY = 60  # below JACK's own threads
 _FIRST_CALLS = 4
 _PATIENCE = 2.0  # seconds
 _NAP = 0.1  # seconds; a sleep is cheaper than a wait, but cannot be cut short
@@ -100,7 +100,7 @@ def open_device(wanted: str, rate: int | None, block: int | None) -> "Device":
 def _ask_for_priority() -> None:
     if sys.platform == "linux" and os.sched_getscheduler(0) == os.SCHED_OTHER:
         with suppress(OSError):  # most users may not, and it works without
-            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(_PRIORITY))
+            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(PRIORITY))
 
 
 class Device:

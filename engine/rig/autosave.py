@@ -50,4 +50,6 @@ class Autosave:
                     self._warn(f"Autosave is failing: {error}")
                 self._failure, self._retry_at = str(error), self._clock() + _RETRY
             else:
+                if self._failure:
+                    self._warn("Autosave works again")
                 self._written, self._first_change, self._failure = work, None, ""

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 
 # A thread that wants the GIL asks for it after this long, so the audio thread waits no longer.
 _SWITCH_INTERVAL = 0.0005  # seconds
+_MARGIN = 0.02  # seconds
 _SETTLE_TIMEOUT = 1.0  # seconds
 
 
@@ -79,6 +80,14 @@ class Instrument:
         """Seconds from a note to its sound."""
         output, player = self.output, self._player
         return output.latency + player.mixer.latency / output.rate if output and player else 0.0
+
+    @property
+    def notice(self) -> float:
+        """Seconds ahead of the mixer that a cue must be, to be sure of being taken on time."""
+        output = self.output
+        return _MARGIN + (
+            max((output.block or 1024) / output.rate, output.latency) if output else 0
+        )
 
     def keep_time(self, rate: int | None, block: int | None) -> None:
         """Plays on with no device, making up any time that was lost. With no rate, that stays."""

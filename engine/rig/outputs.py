@@ -102,8 +102,6 @@ class Outputs(RigService, OutputService):
             self._found = survey.outputs()
         except UserError:
             self._found = []
-            if not self._device:
-                raise
         self._search_at = min(self._search_at, 0 if self.rig.instrument.problem else math.inf)
         return self._outputs()
 

@@ -20,6 +20,7 @@ from engine.storage import files, folders
 
 VERSION = 1  # raised whenever a message or the model changes shape
 HAS_SOCKETS = hasattr(socket, "AF_UNIX")
+MASTER = "master"  # the socket that gives the master as WAV
 
 _LENGTH = struct.Struct(">I")
 _LONGEST_SOCKET_PATH = 100  # bytes; the systems' limits are 104 and 108
@@ -144,9 +145,9 @@ def receive(stream: BinaryIO, kind: Any, limit: int = 1 << 31) -> Any:
         raise ConnectionError from error
 
 
-def socket_path(rig: str) -> Path:
+def socket_path(rig: str, name: str = "socket") -> Path:
     """Beside the rig's other files, unless that path is too long for a socket."""
-    path = folders.rig(rig) / "socket"
+    path = folders.rig(rig) / name
     if len(os.fsencode(path)) <= _LONGEST_SOCKET_PATH:
         return path
     base = tempfile.gettempdir()

@@ -5,7 +5,7 @@ import socket
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +14,16 @@ from engine.model.errors import UserError
 from engine.model.names import printable
 from engine.rig import protocol
 from engine.rig.autosave import Autosave
+from engine.rig.capture import Capture
 from engine.rig.client import Client
 from engine.rig.config_file import ConfigFile
 from engine.rig.connection import Connection
 from engine.rig.fifo import Fifo
 from engine.rig.instrument import Instrument
+from engine.rig.link import Link
+from engine.rig.listeners import Listeners
 from engine.rig.lock import FileLock
+from engine.rig.logbook import Logbook
 from engine.rig.midi import Midi
 from engine.rig.notices import Notices
 from engine.rig.options import RigOptions
@@ -27,12 +31,24 @@ from engine.rig.osc import Osc
 from engine.rig.outputs import Outputs
 from engine.rig.resume import starting_work
 from engine.rig.service import RigService
+from engine.rig.set_list import SetList
+from engine.rig.sockets import Door
 from engine.storage import files, folders
 from engine.storage.recovery import Recovery
 from engine.storage.work import Work
 
 _TEND_EVERY = 0.05  # seconds
-_SERVICES: tuple[type[RigService], ...] = (Outputs, Midi, Fifo, Osc)
+_SERVICES: tuple[type[RigService], ...] = (
+    Outputs,
+    Midi,
+    Fifo,
+    Osc,
+    Link,
+    SetList,
+    Capture,
+    Listeners,
+    Logbook,
+)
 
 log = logging.getLogger(__name__)
 
@@ -59,7 +75,7 @@ class Rig:
         try:
             store = Recovery(folder)
             work, news = starting_work(store, project, first_time)
-            self._listener = _listen(options.name) if protocol.HAS_SOCKETS else None
+            self._door = Door(protocol.socket_path(options.name)) if protocol.HAS_SOCKETS else None
         except BaseException:
             self._lock.release()
             raise
@@ -68,7 +84,7 @@ class Rig:
             self.notices.add(text)
         self.ending = threading.Event()
         self.options = options
-        config_file = ConfigFile(self)
+        self.config_file = config_file = ConfigFile(self)
         self.instrument = Instrument(self.ending.set)
         self.session = Session(work, self.instrument, config_file.stored)
         self._autosave = Autosave(store, self.notices.add)
@@ -86,13 +102,13 @@ class Rig:
         except BaseException:
             self._let_go()
             raise
-        if self._listener:
-            threading.Thread(target=self._accept, name="listener", daemon=True).start()
+        if self._door:
+            self._door.admit(self._connect)
 
     def attach(self) -> Client:
         """A watching client within this process."""
         ours, theirs = socket.socketpair()
-        self._connections.append(Connection(self, ours))
+        self._connect(ours)
         return Client(theirs, watch=True)
 
     def run(self, line: str, folder: Path | None = None) -> Any:
@@ -213,13 +229,8 @@ class Rig:
         for connection in [c for c in self._connections if c.closed.is_set()]:
             self._connections.remove(connection)
 
-    def _accept(self) -> None:
-        assert self._listener
-        while not self._closed:
-            try:
-                self._connections.append(Connection(self, self._listener.accept()[0]))
-            except OSError:
-                time.sleep(_TEND_EVERY)  # out of descriptors, or closing
+    def _connect(self, client: socket.socket) -> None:
+        self._connections.append(Connection(self, client))
 
     def _close(self) -> None:
         with self._commanding:
@@ -228,28 +239,14 @@ class Rig:
         self._let_go()
 
     def _let_go(self) -> None:
-        self._closed = True
+        self._closed, asked = True, self.ending.is_set()
         self.ending.set()
         for service in self._services:
             self._call(service.close)
         self.instrument.stop()
-        if self._listener:
-            with suppress(OSError), self._listener:
-                Path(self._listener.getsockname()).unlink()
-                self._listener.shutdown(socket.SHUT_RDWR)
+        if self._door:
+            self._door.close()
         self._lock.release()
         self._ready.set()
         for connection in list(self._connections):
-            connection.dismiss()
-
-
-def _listen(name: str) -> socket.socket:
-    """Holding the rig's lock, we know that any socket already there is a dead rig's."""
-    path = protocol.socket_path(name)
-    with files.about(path, "listen on"):
-        path.unlink(missing_ok=True)
-        listener = socket.socket(socket.AF_UNIX)
-        listener.bind(str(path))
-        path.chmod(0o600)
-        listener.listen(64)
-    return listener
+            connection.dismiss(asked=asked)

@@ -1,5 +1,7 @@
 """A rig's tables in config.toml. People edit that file too, so only what changed is rewritten."""
 
+from contextlib import suppress
+from difflib import SequenceMatcher
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,8 @@ from engine.storage import files, folders, toml
 
 _NAMED = "rigs"  # the table that holds the tables of each rig with a name of its own
 
+_Settings = dict[tuple[str, str], Any]  # those that are not at their defaults, by table and key
+
 
 def path() -> Path:
     return folders.config() / "config.toml"
@@ -20,36 +24,72 @@ def path() -> Path:
 def load(rig: str | None) -> RigConfig:
     """The settings of a named rig, or with None of the usual one."""
     with files.about(path(), "use"):
-        table = toml.table_in(path()) if path().exists() else {}
-        for key in (_NAMED, rig.lower()) if rig else ():
-            table = toml.converted(table.get(key, {}), dict[str, Any])
-        own = {k: v for k, v in table.items() if isinstance(v, dict) and k != _NAMED}
-        for key in own.keys() - RigConfig.__struct_fields__:
-            raise unknown("table", key, RigConfig.__struct_fields__)
-        config: RigConfig = toml.converted(_read(own, RigConfig), RigConfig)
-        return config
+        return _config_in(path(), rig)
 
 
 def save(rig: str | None, old: RigConfig, new: RigConfig) -> None:
+    """A file that cannot be read is left for its owner to mend."""
     import tomlkit  # slow to import, and most runs change nothing
 
+    before, after = _settings(old), _settings(new)
+    changes = {key: after.get(key) for key in before | after if before.get(key) != after.get(key)}
     with files.about(path(), "update"):
-        load(rig)  # a file that cannot be read is left for its owner to mend
-    with files.about(path(), "update"):
+        filed = _settings(_config_in(path(), rig))
+        wanted = {key: value for key, value in (filed | changes).items() if value is not None}
         text = files.read_text(path(), files.MB) if path().exists() else ""
-        document = tomlkit.parse(text.replace("\r\n", "\n"))
-    for section in new.__struct_fields__:
-        before, after = _written(getattr(old, section)), _written(getattr(new, section))
-        for key in [key for key in before | after if before.get(key) != after.get(key)]:
-            table: Any = document
-            for name in (_NAMED, rig, section) if rig else (section,):
-                blank = tomlkit.table(is_super_table=name is not section or None)
-                table = table.setdefault(_spelling(table, name), blank)
-            if key in after:
-                table[_spelling(table, key)] = after[key]
-            else:
-                table.pop(_spelling(table, key), None)
-    files.write_bytes(path(), tomlkit.dumps(document).encode(), make_folder=True)
+        path().parent.mkdir(parents=True, exist_ok=True)
+        with files.replacing(path()) as temporary:
+            # tomlkit cannot amend a list of tables that others lie between; that is written anew.
+            for lists in (filed, {}):
+                with suppress(UserError, LookupError, tomlkit.exceptions.TOMLKitError):
+                    temporary.write_bytes(_edited(text, rig, changes, lists).encode())
+                    if _settings(_config_in(temporary, rig)) == wanted:
+                        return
+            raise UserError("its layout is too tangled; make the change there by hand")
+
+
+def _config_in(file: Path, rig: str | None) -> RigConfig:
+    table = toml.table_in(file) if file.exists() else {}
+    for key in (_NAMED, rig.lower()) if rig else ():
+        table = toml.converted(table.get(key, {}), dict[str, Any])
+    own = {k: v for k, v in table.items() if isinstance(v, dict) and k != _NAMED}
+    for key in (table if rig else own).keys() - {*RigConfig.__struct_fields__, _NAMED}:
+        raise unknown("table", key, RigConfig.__struct_fields__)
+    return toml.converted(_read(own, RigConfig), RigConfig)
+
+
+def _settings(config: RigConfig) -> _Settings:
+    tables = {name: _written(getattr(config, name)) for name in config.__struct_fields__}
+    return {(name, key): value for name, table in tables.items() for key, value in table.items()}
+
+
+def _edited(text: str, rig: str | None, changes: _Settings, filed: _Settings) -> str:
+    import tomlkit
+
+    document = tomlkit.parse(text)
+    for (section, key), value in changes.items():
+        table: Any = document
+        for name in (_NAMED, rig, section) if rig else (section,):
+            blank = tomlkit.table(is_super_table=name is not section or None)
+            table = table.setdefault(_spelling(table, name), blank)
+        if value is None:
+            table.pop(_spelling(table, key), None)
+        elif isinstance(listed := filed.get((section, key)), list):
+            _amend(table[_spelling(table, key)], listed, value)
+        else:
+            table[_spelling(table, key)] = value
+    return tomlkit.dumps(document)
+
+
+def _amend(items: Any, old: list[Any], new: list[Any]) -> None:
+    """Changes a list in the document item by item, so that the others keep their comments."""
+    matcher = SequenceMatcher(None, [*map(repr, old)], [*map(repr, new)], autojunk=False)
+    for change, start, stop, first, last in reversed(matcher.get_opcodes()):
+        if change != "equal":
+            for place in reversed(range(start, stop)):
+                del items[place]
+            for item in reversed(new[first:last]):
+                items.insert(start, item)
 
 
 def _spelling(table: Any, key: str) -> str:

@@ -186,3 +186,13 @@ def test_a_data_folder_too_deep_for_a_socket_still_works(start_rig, home, monkey
     start_rig()
     with connect() as client:
         assert client.run("status")["playing"] is False
+
+
+def test_a_rig_that_crashes_says_no_goodbye_so_that_an_app_restarts_it(monkeypatch):
+    rig = Rig(RigOptions(audio="none"))
+    with rig.attach() as client:
+        monkeypatch.setattr(rig, "_tend", lambda: 1 / 0 if rig.info().ready else None)
+        with pytest.raises(ZeroDivisionError):
+            rig.serve()
+        eventually(lambda: client.closed)
+        assert not client.dismissed

@@ -26,6 +26,8 @@ Osc = Annotated[
     str | None,
     typer.Option(metavar="[HOST:]PORT", help="Take commands by OSC; by default on loopback."),
 ]
+Link = Annotated[bool | None, typer.Option("--link/--no-link", help="Join Ableton Link.")]
+Play = Annotated[bool, typer.Option("--play", help="Start playing at once.")]
 
 
 @cli.command()
@@ -38,6 +40,7 @@ def app(
     midi_api: MidiApi = None,
     fifo: Fifo = None,
     osc: Osc = None,
+    link: Link = None,
     in_process: Annotated[
         bool, typer.Option("--in-process", help="Run the rig within the app's own process.")
     ] = False,
@@ -53,7 +56,7 @@ def app(
     from tui.cli.launch import launch
 
     flags = {"keep_playing": keep_playing, "low_bandwidth": low_bandwidth, "ascii": ascii}
-    options = RigOptions(rig, audio, rate, block, midi_api, fifo, osc)
+    options = RigOptions(rig, audio, rate, block, midi_api, fifo, osc, link)
     launch(options, project, in_process=in_process, **flags)
 
 
@@ -67,13 +70,14 @@ def serve(
     midi_api: MidiApi = None,
     fifo: Fifo = None,
     osc: Osc = None,
-    play: Annotated[bool, typer.Option("--play", help="Start playing at once.")] = False,
+    link: Link = None,
+    play: Play = False,
     for_app: ForApp = False,
 ) -> None:
     """Run the rig alone, in the foreground."""
     from tui.cli.serve import serve
 
-    options = RigOptions(rig, audio, rate, block, midi_api, fifo, osc)
+    options = RigOptions(rig, audio, rate, block, midi_api, fifo, osc, link)
     serve(options, project, play=play, for_app=for_app)
 
 
@@ -94,6 +98,54 @@ def devices() -> None:
     from tui.cli.devices import list_devices
 
     list_devices()
+
+
+@cli.command()
+def listen(rig: RigName = DEFAULT_RIG) -> None:
+    """Write the rig's sound to stdout as WAV: ssh box stepdeck listen | play -"""
+    from tui.cli.listen import listen
+
+    listen(rig)
+
+
+@cli.command()
+def doctor(rig: RigName = DEFAULT_RIG) -> int:
+    """Check libraries, devices, priority and terminal, and say how to mend them."""
+    from tui.cli.doctor import doctor
+
+    return doctor(rig)
+
+
+@cli.command()
+def service(
+    project: ProjectArgument = None,
+    rig: RigName = DEFAULT_RIG,
+    audio: Audio = None,
+    rate: Rate = None,
+    block: Block = None,
+    midi_api: MidiApi = None,
+    fifo: Fifo = None,
+    osc: Osc = None,
+    link: Link = None,
+    play: Play = False,
+    enable: Annotated[
+        bool, typer.Option("--enable", help="Also start it, now and at boot.")
+    ] = False,
+    show: Annotated[bool, typer.Option("--print", help="Only print the unit.")] = False,
+    remove: Annotated[bool, typer.Option("--remove", help="Stop it, and delete the unit.")] = False,
+) -> None:
+    """Write a systemd user unit that starts a rig at boot."""
+    from tui.cli import unit
+
+    options = RigOptions(rig, audio, rate, block, midi_api, fifo, osc, link)
+    if enable + show + remove > 1:
+        raise UserError("choose one of --enable, --print and --remove")
+    if show:
+        print(unit.unit_text(options, project, play=play), end="")
+    elif remove:
+        unit.remove(rig)
+    else:
+        unit.install(options, project, play=play, enable=enable)
 
 
 import_module("tui.cli.offline")  # here, so that help lists its commands after these
