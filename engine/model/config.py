@@ -29,6 +29,28 @@ class AudioConfig(Value, frozen=True):
     ] = None
 
 
+class InputConfig(Value, frozen=True):
+    device: Annotated[
+        str,
+        Text("part of an input's name", "auto", 200),
+        "What the looper records; auto is the input that goes with the output",
+    ] = ""
+    channel: Annotated[
+        int, Number(1, 128, whole=True), "Its left channel; the next, if it has one, is the right"
+    ] = 1
+    trim: Annotated[
+        float,
+        Number(-250, 1000, "ms", click=0.5),
+        "Latency beyond what the devices report; raise it if loops play late",
+    ] = 0.0
+    hold: Annotated[bool, Switch(), "Keeps it open for as long as a channel takes it"] = False
+    grace: Annotated[
+        float,
+        Number(0, 250, "ms", click=10),
+        "A press this soon after a bar line is heard still counts for that line",
+    ] = 60.0
+
+
 class RemoteConfig(Value, frozen=True):
     fifo: Annotated[
         str, FilePath("the path of a named pipe", "off"), "Each line written to it is a command"
@@ -65,6 +87,7 @@ class RigConfig(Value, frozen=True):
     """Each field is a table of the config file."""
 
     audio: AudioConfig = AudioConfig()
+    input: InputConfig = InputConfig()
     midi: MidiConfig = MidiConfig()
     record: RecordConfig = RecordConfig()
     remote: RemoteConfig = RemoteConfig()

@@ -16,6 +16,7 @@ from engine.model.errors import UserError
 from engine.model.pattern import Register
 from engine.rig.midi_state import MidiInfo, MidiPulse
 from engine.rig.rig_state import CaptureInfo, OutputInfo, SetListInfo
+from engine.sequencer.looping import LooperInfo, LooperPulse
 from engine.storage import files, folders
 
 VERSION = 1  # raised whenever a message or the model changes shape
@@ -83,6 +84,7 @@ class Info(Message, frozen=True):
     link_peers: int | None = None  # None while Link is off
     config: RigConfig = RigConfig()
     midi: MidiInfo = MidiInfo()
+    looper: LooperInfo = LooperInfo()
 
 
 class StripPulse(msgspec.Struct, frozen=True, array_like=True, gc=False):
@@ -116,6 +118,7 @@ class Pulse(Message, frozen=True):
     registers: dict[str, Register] = {}
     held_mutes: list[tuple[str, str, bool]] = []  # scope, id, and how it still sounds
     midi: MidiPulse = MidiPulse()
+    looper: LooperPulse = LooperPulse()
 
 
 class Notice(Message, frozen=True):

@@ -24,6 +24,7 @@ from engine.rig.link import Link
 from engine.rig.listeners import Listeners
 from engine.rig.lock import FileLock
 from engine.rig.logbook import Logbook
+from engine.rig.looper.service import LiveLooper
 from engine.rig.midi import Midi
 from engine.rig.notices import Notices
 from engine.rig.options import RigOptions
@@ -40,6 +41,7 @@ from engine.storage.work import Work
 _TEND_EVERY = 0.05  # seconds
 _SERVICES: tuple[type[RigService], ...] = (
     Outputs,
+    LiveLooper,
     Midi,
     Fifo,
     Osc,
@@ -235,6 +237,7 @@ class Rig:
     def _close(self) -> None:
         with self._commanding:
             self._closed = True
+        self._call(self.session.service(LiveLooper).finish)
         self._autosave.write(self.session.work, closed=True)
         self._let_go()
 
