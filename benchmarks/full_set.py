@@ -5,7 +5,7 @@ from collections.abc import Iterator
 STRIPS = 8
 _ENGINES = ("kick", "hihat", "juno", "snare"), ("bia-clone", "hihat", "juno", "neuro")
 _RHYTHMS = "x...x...x...x...", "x.xxx.xxx.xxx.xx", "x.......x.......", "..x..x....x...x."
-_CHORD = "48,55,60,63"
+_CHORD = "48,55,60,63,67,70"  # on eight junos; with the rest, that is over 64 voices
 
 
 def commands() -> Iterator[str]:

@@ -49,14 +49,15 @@ def _keys_during_a_full_set(app: App) -> Iterator[Figure]:
     used = 100 * (app.cpu_seconds(app.ui) - before) / (_WATCH / 2)
     yield Figure("A full set: output, and UI CPU", f"{written:.1f} kB/s, {used:.1f} % of a core")
     rng = Random(0)
-    waits = []
+    waits, voices = [], []
     for count in range(_PRESSES):
         app.read_for(rng.uniform(0.02, 0.06))  # so that keys fall anywhere among the frames
         waits.append(1000 * _wait_for(app, _KEYS[count % len(_KEYS)]))
+        voices.append(app.status()["voices"])
     status = app.status()
     if not (status["playing"] and status["mode"] == "song" and status["voices"]):
         raise InvalidRunError(f"the set did not play to the end: {status}")
-    what = "Key to changed screen, in a full set"
+    what = f"Key to changed screen, in a full set of up to {max(voices)} voices"
     yield Figure(f"{what}, median", f"{np.median(waits):.1f} ms")
     yield at_most(f"{what}, p99", float(np.percentile(waits, 99)), _PROMPT, "ms", 1)
 
