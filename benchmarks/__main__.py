@@ -11,7 +11,7 @@ from pathlib import Path
 from benchmarks.figure import HEADER, Figure, InvalidRunError
 
 # Each is a module with a `measure` that yields figures.
-NAMES = ("voices", "startup", "live", "terminal", "ssh", "clips", "render", "midi")
+NAMES = ("voices", "sampler", "startup", "live", "terminal", "ssh", "clips", "render", "midi")
 
 
 def machine() -> str:

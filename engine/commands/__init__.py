@@ -1,6 +1,7 @@
 """The command language. Importing this package declares every command."""
 
 from engine.commands import (  # noqa: F401
+    channels,
     clipboard,
     clips,
     contents,
@@ -9,6 +10,7 @@ from engine.commands import (  # noqa: F401
     exchange,
     hands,
     live,
+    loops,
     midi,
     relinking,
     rig,

@@ -88,6 +88,8 @@ def _argument(
             return [row.name for row in project.song.slices], ""
         case "CLIP":
             return [clip.name for clip in project.timeline.clips()], ""
+        case "CHANNEL" if command.name[0] != "midi":
+            return [channel.name for channel in project.channels], ""
         case "SEQUENCE":
             return [sequence.name for sequence in project.timeline.sequences], ""
         case "FIELD":

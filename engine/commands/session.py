@@ -20,6 +20,7 @@ from engine.model.project import FILTER_FLAT, Project
 from engine.model.song import Setup
 from engine.model.sound import Sound
 from engine.sequencer import cues
+from engine.sequencer.looping import Taken
 from engine.sequencer.reports import Ended, Entered, Report, Sprung
 from engine.sequencer.score import Score
 from engine.sequencer.sequencer import Sequencer
@@ -188,12 +189,15 @@ class Session:
                 case Entered():
                     self._slices_heard += 1
                     self.follow_song(report.applied_to(self.history.project))
+                case Taken():
+                    self.history.commit(report.applied_to(self.history.project), report.label)
                 case Ended():
                     self.performance.playing = self.machine.settled().playing
                     self.performance.recording &= self.performance.playing
         if reports:
             self.work = replace(self.work, project=self.history.project)
-            self.machine.post(self._adoption(catching_up=True))
+            taken = (report for report in reports if isinstance(report, Taken))
+            self.machine.post(self._adoption(catching_up=True), *taken)
 
     def follow_song(self, project: Project) -> None:
         """Takes what slices have made of the project. If that overwrites edits which no snapshot

@@ -112,7 +112,7 @@ class Inputs:
         session = self._host.session
         if note == session.config.midi.control_key:
             self._shifted.discard(port)
-            if level and bool(getattr(session.project, "channels", 0)) and not self.keys.held(port):
+            if level and session.project.channels and not self.keys.held(port):
                 self._shifted.add(port)
                 return "control key"
         elif level and port in self._shifted and (line := _SCENE_NOTES.get(note)):

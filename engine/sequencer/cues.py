@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from engine.model.project import Project
 from engine.model.sound import Sound
+from engine.sequencer.looping import LoopCue
 from engine.sequencer.score import Score
 from engine.sequencer.tempo_map import TempoMap
 
@@ -187,4 +188,5 @@ Cue = (
     | Pulses
     | Steer
     | Align
+    | LoopCue
 )

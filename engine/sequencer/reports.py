@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from engine.model.arranging import entered, rewound
 from engine.model.project import Project
+from engine.sequencer.looping import Taken
 
 
 class Sprung(NamedTuple):
@@ -30,4 +31,4 @@ class Ended(NamedTuple):
     """The song or the timeline has played to its end, and stopped."""
 
 
-Report = Sprung | Entered | Ended
+Report = Sprung | Entered | Ended | Taken

@@ -83,7 +83,10 @@ def furnished() -> Studio:
     studio.do(_ARRANGED.format(folders.data() / "clip.wav"))
     studio.do(_SAMPLED.format(folders.data() / "clip.wav"))
     studio.do("pattern add Strip0 B\nset sound S4 sequencer turing\nsnapshot save First")
-    studio = Studio(studio.project)
+    studio.do(
+        "channel add Tape audio\nset channel Tape source Strip0\nchannel add Keys midi\nscene_add"
+    )
+    studio = Studio(studio.take("loop record\n@1 hit S4 60\n@4 loop play", bars=1).project)
     studio.do("copy step S0 1\ncopy page S0 1\ncopy sound S4\ncopy pattern Strip0")
     return studio
 
@@ -137,6 +140,10 @@ def _word(kind: str, command: Command, said: list[str], project, rng: Random):
         case "SETTING":
             setting = COMMANDS["reset", rng.choice(SCOPES)]
             return words.join(setting.name[1], *arguments(setting, project, rng))
+        case "CHANNEL" if command.name[0] != "midi":
+            return rng.choice(project.channels).name
+        case "PATH" if command.name[0] == "loop":
+            return "loop.mid"
         case "PORT":
             return rng.choice(("Keys", "Synth"))
         case "TARGET":

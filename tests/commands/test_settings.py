@@ -14,7 +14,10 @@ from tests.studio import Studio
 
 _ADDRESS = {"STRIP": "Strip", "SOUND": "S", "N": "1", "PARAM": "level"}
 _ADDRESS |= {"SLICE": "A", "CLIP": "Fade", "POINT": "1", "SEQUENCE": "Tune", "NOTE": "1"}
+_ADDRESS |= {"CHANNEL": "Loop"}
 _ARRANGED = """
+channel add Loop audio
+scene_add
 sound snapshot S Kept
 slice add A 1
 sequence add Tune S

@@ -42,7 +42,8 @@ async def test_every_declared_setting_has_a_control_somewhere(opened):
     }
     declared = {(s, name) for s, kinds in scopes.items() for k in kinds for name in fields_of(k)}
     declared |= {(scope, name) for scope in ("param", "lock") for name in ENGINES["kick"].params}
-    assert declared - reached == {("sound", "mute"), ("sound", "port")}  # a key and a list
+    # A key, a list and a browser.
+    assert declared - reached == {("sound", "mute"), ("sound", "port"), ("sound", "sample")}
 
 
 async def test_the_sound_editor_edits_and_redraws_its_pictures(opened):

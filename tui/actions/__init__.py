@@ -5,6 +5,7 @@ from tui.actions import (  # noqa: F401
     devices,
     editing,
     live,
+    looper,
     moving,
     rendering,
     sampling,

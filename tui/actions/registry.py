@@ -24,6 +24,7 @@ TOPICS = (
     "Building",
     "Song",
     "Timeline",
+    "Looper",
     "MIDI",
     "Views",
     "Files",
