@@ -6,17 +6,16 @@ process, as rtmidi returns. The bare loop runs at the same time and priority in 
 """
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 
 from benchmarks.figure import Figure, InvalidRunError, at_most
+from engine.devices import priority
 from engine.devices.midi.sender import Sender
 
 _SECONDS = 40
@@ -85,8 +84,7 @@ class _TimedSender(Sender):
 
 
 def _bare_loop() -> None:
-    with suppress(OSError):
-        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(50))
+    priority.ask_for(priority.MIDI)
     late, due = [], time.monotonic()
     for _ in range(round(_SECONDS / _PERIOD)):
         due += _PERIOD

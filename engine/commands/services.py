@@ -1,6 +1,7 @@
 """What commands know of the parts of a rig that lie beyond the sequencer."""
 
 from engine.model.config import RigConfig
+from engine.model.project import Project
 
 
 class Service:
@@ -8,3 +9,6 @@ class Service:
 
     def configure(self, old: RigConfig, new: RigConfig) -> None:
         """Takes new settings, before the command that made them returns. It may refuse them."""
+
+    def expect(self, project: Project) -> None:
+        """An edit has made this project, and the sequencer is about to get it."""

@@ -155,6 +155,8 @@ class Session:
         if self.performance.previewing and not keep_preview:
             self.performance.previewing = False
             before = (cues.Preview(None), *before)
+        for service in self.services:
+            service.expect(self.project)
         self.machine.post(*before, self._adoption(), *after)
 
     def _adoption(self, *, catching_up: bool = False) -> cues.Adopt:

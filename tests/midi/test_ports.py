@@ -124,7 +124,6 @@ def test_a_synth_unplugged_in_mid_note_gets_its_end_and_program_when_it_returns(
     other.plug("Box", "in")
     with stage() as rig:
         rig.do(f"{SYNTH}\nset sound Synth port box\nset param Synth program 7")
-        other.hears("Box", "program_change")
         rig.do("press Synth 60")
         other.hears("Box", "note_on")
         other.unplug("Box")

@@ -11,6 +11,7 @@ from abc import ABC, abstractmethod
 from contextlib import suppress
 from typing import Any
 
+from engine.devices import priority
 from engine.devices.midi.system import Ports, systems
 from engine.devices.midi.talk import Connect, Packet, Status
 from engine.model.errors import UserError
@@ -18,7 +19,6 @@ from engine.model.errors import UserError
 _SCAN_EVERY = 0.25  # seconds; no system tells rtmidi that a port has come or gone
 _SEARCH_EVERY = 2.0  # seconds, while there is no system
 _WEDGED = 15  # seconds in one turn of the loop, after which the process ends and is replaced
-_PRIORITY = 50  # below the audio thread's
 
 
 class Child(ABC):
@@ -56,9 +56,7 @@ class Child(ABC):
     def run(self) -> None:
         signal.signal(signal.SIGTERM, signal.SIG_IGN)  # it outlives the rig, to end its notes
         sys.setswitchinterval(0.0002)
-        if sys.platform == "linux":
-            with suppress(OSError):
-                os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(_PRIORITY))
+        priority.ask_for(priority.MIDI)
         threading.Thread(target=self._hear, daemon=True).start()
         while True:
             if time.monotonic() >= self._scan_due:

@@ -8,23 +8,29 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
+from engine.devices import priority
 from engine.devices.midi.talk import Packet
 from engine.midi.leader import Leader
 from engine.midi.voices import Sent, Voices
 from engine.midi.wiring import Wiring
 from engine.model.engines import MIDI
+from engine.model.project import Project
 from engine.rig.timebase import Timebase
 from engine.sequencer.events import Remix, Silence, Timed, Tock
 
 log = logging.getLogger(__name__)
 
 
+def ports_of(project: Project) -> frozenset[str]:
+    """As its midi sounds name them."""
+    return frozenset(sound.port for sound in project.sounds() if sound.engine == MIDI.name)
+
+
 class Outputs:
     def __init__(self, send: Callable[[list[Packet]], None]) -> None:
         self.last_sent = 0.0
-        self.sound_ports: frozenset[str] = (
-            frozenset()
-        )  # as the midi sounds that are heard name them
+        self.panics = 0
+        self.sound_ports = frozenset[str]()  # of the project as it is heard
         self.on_sent: Callable[[float, bytes], None] = lambda due, message: None
         self._send = send
         self._errands: queue.SimpleQueue[Callable[[], Iterable[Packet]] | None] = (
@@ -43,8 +49,8 @@ class Outputs:
         wanted = bool(self.sound_ports)
         for _, event in events:
             if isinstance(event, Remix):
-                sounds = event.project.sounds()
-                self.sound_ports = frozenset(s.port for s in sounds if s.engine == MIDI.name)
+                self.sound_ports = ports_of(event.project)
+            self.panics += isinstance(event, Silence)
             wanted |= bool(self.sound_ports) or isinstance(event, Tock | Silence)
         if events and wanted:
             self._errands.put(partial(self._play, events, timebase.seconds(0), timebase.rate))
@@ -67,6 +73,7 @@ class Outputs:
             self._thread.join(2)
 
     def _work(self) -> None:
+        priority.ask_for(priority.MIDI)
         while errand := self._errands.get():
             try:
                 self._send(list(errand()))

@@ -25,8 +25,9 @@ from engine.model.config import RigConfig
 from engine.model.errors import unknown
 from engine.model.midi import MidiConfig
 from engine.model.names import folded
+from engine.model.project import Project
 from engine.rig.midi.host import RigHost
-from engine.rig.midi.outputs import Outputs
+from engine.rig.midi.outputs import Outputs, ports_of
 from engine.rig.midi_state import MidiInfo, MidiPulse, Port
 from engine.rig.options import DEFAULT_RIG
 from engine.rig.protocol import Info, Pulse
@@ -58,6 +59,8 @@ class Midi(RigService, MidiDesk):
         self._config = rig.session.config.midi
         self._profiles: dict[str, Profile] = {}
         self._wiring, self._sound_ports = Wiring(), frozenset[str]()
+        self._expected = ports_of(rig.session.project)
+        self._panics = 0
         self._open_in = self._open_out = frozenset[str]()
         self._info = MidiInfo()
         self._named = rig.session.history, rig.session.project  # as routes and mappings know it
@@ -93,11 +96,21 @@ class Midi(RigService, MidiDesk):
         if self._started and _ports_of(after) != _ports_of(before):
             self._start_processes()
 
+    def expect(self, project: Project) -> None:
+        """A port takes a while to open, and the first note must not be lost to that."""
+        self._expected = ports_of(project)
+        if not self._expected <= self._sound_ports:
+            self._rewire()
+            self._sender.settle()
+
     def tend(self) -> None:
         session, sequencer = self.rig.session, self.rig.instrument.sequencer
-        if self._outputs.sound_ports != self._sound_ports:
+        if self._outputs.sound_ports | self._expected != self._sound_ports:
             self._rewire()
         with self._lock:
+            if self._panics != self._outputs.panics:  # a pedal may be what is stuck
+                self._panics = self._outputs.panics
+                self._inputs.keys.let_go(time.monotonic(), lambda source: True)
             self._inputs.tend(time.monotonic(), sequencer.steering.lag if sequencer else 0)
             for port, surface in self._inputs.surfaces.items():
                 if (lights := self._wiring.lights.get(port)) in self._open_out:
@@ -204,7 +217,7 @@ class Midi(RigService, MidiDesk):
             elif heard.problem and not self._complained:
                 self._complained = True
                 self.rig.notices.add(f"No MIDI: {heard.problem}")
-            self._sound_ports = self._outputs.sound_ports
+            self._sound_ports = self._outputs.sound_ports | self._expected
             ports = tuple(
                 sorted({name for name in s.listed if name not in self._virtual} | s.open)
                 for s in (heard, sending)
