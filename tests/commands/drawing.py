@@ -83,9 +83,7 @@ def furnished() -> Studio:
     studio.do(_ARRANGED.format(folders.data() / "clip.wav"))
     studio.do(_SAMPLED.format(folders.data() / "clip.wav"))
     studio.do("pattern add Strip0 B\nset sound S4 sequencer turing\nsnapshot save First")
-    studio.do(
-        "channel add Tape audio\nset channel Tape source Strip0\nchannel add Keys midi\nscene_add"
-    )
+    studio.do("channel add Tape audio\nchannel add Keys midi\nscene_add")
     studio = Studio(studio.take("loop record\n@1 hit S4 60\n@4 loop play", bars=1).project)
     studio.do("copy step S0 1\ncopy page S0 1\ncopy sound S4\ncopy pattern Strip0")
     return studio
