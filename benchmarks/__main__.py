@@ -11,7 +11,21 @@ from pathlib import Path
 from benchmarks.figure import HEADER, Figure, InvalidRunError
 
 # Each is a module with a `measure` that yields figures.
-NAMES = ("voices", "sampler", "startup", "live", "terminal", "ssh", "clips", "render", "midi")
+NAMES = (
+    "voices",
+    "sampler",
+    "stage",
+    "scale",
+    "startup",
+    "live",
+    "terminal",
+    "ssh",
+    "clips",
+    "render",
+    "midi",
+    "box",
+)
+LONG = ("kills", "soak")  # five and thirty minutes, so they run only when named
 
 
 def machine() -> str:
@@ -28,10 +42,10 @@ def machine() -> str:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(NAMES))
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(NAMES + LONG))
     names = parser.parse_args().names or NAMES
-    if unknown := [name for name in names if name not in NAMES]:
-        parser.error(f"no benchmark is called {unknown[0]}; choose from {', '.join(NAMES)}")
+    if unknown := [name for name in names if name not in NAMES + LONG]:
+        parser.error(f"no benchmark is called {unknown[0]}; choose from {', '.join(NAMES + LONG)}")
     if sys.platform != "linux":
         parser.error("the benchmarks read /proc, so they need Linux")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the app does; idle workers spin

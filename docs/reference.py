@@ -37,6 +37,8 @@ _COMMAND_TOPICS = {
     "sampling": "Samples",
     "relinking": "Moving and gathering files",
     "midi": "MIDI",
+    "channels": "The looper",
+    "loops": "The looper",
     "rig": "The rig",
     "exchange": "Import and export",
 }

@@ -41,9 +41,9 @@ class Hands:
                     self._mod[cue.sound] = cue.value / 127
                 self._outlet.send(instant, Control(playhead.sound, cue.number, cue.value))
 
-    def forget(self) -> None:
-        """Everything has been silenced."""
-        self._held.clear()
+    def let_go(self, instant: float) -> None:
+        while self._held:
+            self._outlet.send(instant, Release(self._held.popitem()[1].serial))
 
     def _press(self, cue: cues.Press, playhead: Playhead, instant: float, tick: int) -> None:
         legato = not playhead.sound.spec.polyphonic and bool(self._on(cue.sound))

@@ -137,6 +137,8 @@ class Sequencer:
                 self._adopt(cue)
             case cues.Play() if cue.on != self.playing:
                 self._start(cue.count_in) if cue.on else self._stop()
+            case cues.Play(on=False):
+                self._hands.let_go(self._instant)
             case cues.Locate():
                 self._stepper.end_single_fill()
                 self._locate(self._start_of_active_slice() if cue.tick is None else cue.tick)
@@ -146,7 +148,7 @@ class Sequencer:
                 self._locate(self._start_of_active_slice())
             case cues.Panic():
                 self._queue.clear()
-                self._hands.forget()
+                self._hands.let_go(self._instant)
                 self._outlet.send(self._instant, Silence())
             case cues.Retake() if self.playing:
                 self.timeline.retake(now)
@@ -262,6 +264,7 @@ class Sequencer:
 
     def _stop(self) -> None:
         self.playing, self._outlet.ringing_out, self.stopped_at = False, True, self._instant
+        self._hands.let_go(self._instant)
         self._locate(self._start_of_active_slice())
 
     def _start_of_active_slice(self) -> int:

@@ -11,7 +11,6 @@ from engine.commands.completion import complete
 from engine.commands.registry import COMMANDS
 from engine.model.errors import UserError
 from engine.rig.render import Render
-from engine.sequencer import cues
 from engine.sequencer.events import Note, Release, Silence
 from engine.storage import projects
 from tests.commands import drawing
@@ -74,6 +73,10 @@ def test_every_command_has_help_and_accepts_some_words(start_rig):
         studio.session.commit(start)
         studio.do("set project swing 60\nundo")
         studio.do("midi map cc 1 project bpm\nmidi route 1 S0\nmidi output add Synth")
+        for place in (studio.session, rig):
+            place.run("setlist clear")
+            place.run("setlist add demo:house demo:song demo:timeline")
+        rig.run("setlist go 2")
         tries = (words.join(*name, *drawing.arguments(command, start, rng)) for _ in range(200))
         if not any(attempt(studio.session, line) for line in tries):
             with pytest.raises(UserError, match="only a running rig"):
@@ -127,8 +130,6 @@ def test_any_run_of_commands_saves_loads_renders_and_undoes(seed, tmp_path, home
         job.player.fill(block)
         assert abs(block).max() <= 1, line  # false for NaN too
     session.run("stop")
-    for key in [*job.player.sequencer._hands._held]:  # `press` holds a note through a stop
-        session.machine.post(cues.Lift(key))
     job.player.fill(block)
     assert job.player.faults() == []
     held = {e.serial for _, e in events if isinstance(e, Note) and e.sound.spec.melodic}

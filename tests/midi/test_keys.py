@@ -161,8 +161,6 @@ def test_no_bytes_trip_the_input_or_leave_a_note_behind(desk):
             desk.wait()
     desk.inputs.lost(desk.now(), "Keys")
     desk.work()
-    desk.do("stop")
-    desk.wait()
     assert len(desk.notes()) > 50
     assert not desk.sequencer._hands._held
     assert len(desk.inputs.monitor.lines()) == 12

@@ -9,6 +9,7 @@ from tui.actions import (  # noqa: F401
     moving,
     rendering,
     sampling,
+    show,
     song,
     structure,
     timeline,
