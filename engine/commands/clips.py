@@ -1,44 +1,65 @@
 """The timeline's clips."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from engine.commands import scopes, words
+from engine.commands import words
 from engine.commands.clip_kinds import KINDS
 from engine.commands.registry import command, declare, edit
 from engine.commands.scopes import Target, of_value, scope
 from engine.commands.session import Session
 from engine.model import timeline, unrolling
-from engine.model.errors import UserError
+from engine.model.errors import UserError, unknown
 from engine.model.fields import fields_of
-from engine.model.names import checked_name, find, free_name
+from engine.model.names import checked_name, folded, free_name
 from engine.model.project import Project
+from engine.model.splices import spliced
 from engine.model.timeline import (
     AudioContent,
     AutomationContent,
     Clip,
     PatternContent,
+    Sequence,
     SequenceContent,
     SnapshotContent,
+    Timeline,
 )
 from engine.storage import files
 
 _FIELDS = fields_of(Clip)
 
 
+# Where each name was last seen: a sequence's place and a clip's. Most edits move nothing in a list.
+_PLACES: dict[str, tuple[int, int]] = {}
+
+
+def _place_of(whole: Timeline, name: str) -> tuple[Sequence, int]:
+    with suppress(KeyError, IndexError):
+        outer, index = _PLACES[folded(name)]
+        if folded(whole.sequences[outer].clips[index].name) == folded(name):
+            return whole.sequences[outer], index
+    places = {
+        folded(clip.name): (outer, index)
+        for outer, sequence in enumerate(whole.sequences)
+        for index, clip in enumerate(sequence.clips)
+    }
+    _PLACES.clear()
+    _PLACES.update(places)
+    if folded(name) not in places:
+        raise unknown("clip", name, (clip.name for clip in whole.clips()))
+    outer, index = places[folded(name)]
+    return whole.sequences[outer], index
+
+
 def clip_named(project: Project, name: str) -> tuple[Clip, Callable[..., Project]]:
     """A clip, and a function that gives the project with other clips, or none, in its place."""
-    clip = find("clip", name, [clip for each in project.timeline.sequences for clip in each.clips])
-    home, index = next(
-        (sequence, index)
-        for sequence in project.timeline.sequences
-        for index, each in enumerate(sequence.clips)
-        if each is clip
-    )
+    home, index = _place_of(project.timeline, name)
+    clip = home.clips[index]
 
     def store(*new: Clip) -> Project:
-        return project.with_sequence(home.but(clips=scopes.spliced(home.clips, index, *new)))
+        return project.with_sequence(home.but(clips=spliced(home.clips, index, *new)))
 
     return clip, store
 
@@ -124,22 +145,20 @@ def _clip_settings(project: Project, name: str) -> Target:
 
 def described(project: Project, clip: Clip) -> str:
     """What a clip plays, by name."""
-    names = {part.id: part.name for part in project.sounds()}
-    strips = {strip.id: strip for strip in project.strips}
     match clip.content:
-        case PatternContent(strip, pattern):
-            return f"{strips[strip].name}: {strips[strip].pattern_with_id(pattern).name}"
+        case PatternContent(key, pattern):
+            strip = project.strip_with_id(key)
+            return f"{strip.name}: {strip.pattern_with_id(pattern).name}"
         case SequenceContent(sequence):
             return project.timeline.sequence(sequence).name
-        case AudioContent(strip, path):
-            return f"{strips[strip].name}: {files.shown(Path(path))}"
+        case AudioContent(key, path):
+            return f"{project.strip_with_id(key).name}: {files.shown(Path(path))}"
         case SnapshotContent(sound, key):
             snapshot = project.song.snapshot(sound, key)
-            return f"{names[sound]}: {snapshot and snapshot.name}"
+            return f"{project.sound_with_id(sound).name}: {snapshot and snapshot.name}"
         case AutomationContent(target):
-            owner = (
-                strips[target.owner].name if target.scope == "strip" else names.get(target.owner)
-            )
+            find = project.strip_with_id if target.scope == "strip" else project.sound_with_id
+            owner = target.owner and find(target.owner).name
             return words.join(*filter(None, (target.scope, owner, target.part, target.field)))
 
 

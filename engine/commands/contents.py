@@ -7,13 +7,14 @@ from typing import Any
 from engine.commands import words
 from engine.commands.clips import clip_named
 from engine.commands.registry import command, edit
-from engine.commands.scopes import Target, of_value, scope, spliced
+from engine.commands.scopes import Target, of_value, scope
 from engine.commands.session import Session
 from engine.model import automation
 from engine.model.errors import UserError
 from engine.model.fields import Field, fields_of
 from engine.model.kinds import Number
 from engine.model.project import Project
+from engine.model.splices import spliced
 from engine.model.timeline import (
     LAST_BEAT,
     MAX_NOTES,

@@ -6,7 +6,7 @@ from typing import Any
 
 from engine.commands import words
 from engine.commands.registry import command, edit
-from engine.commands.scopes import position_in, route_index, spliced
+from engine.commands.scopes import position_in, route_index
 from engine.commands.session import Session
 from engine.model.engines import SAMPLER
 from engine.model.errors import UserError
@@ -15,6 +15,7 @@ from engine.model.kinds import Amount, Switch
 from engine.model.names import checked_name, find, folded
 from engine.model.project import Project
 from engine.model.sound import MAX_DISTORTIONS, Distortion, Preset, Route, Sound
+from engine.model.splices import spliced
 from engine.model.templates import randomised
 from engine.sequencer import cues
 from engine.storage import audio, files, library, mixdown, waveforms

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from engine.commands import targets, words
 from engine.commands.registry import command
 from engine.commands.rig_settings import rig_scope, table
-from engine.commands.scopes import Target, of_value, spliced
+from engine.commands.scopes import Target, of_value
 from engine.commands.services import Service
 from engine.commands.session import Session
 from engine.devices.midi.names import matching
@@ -18,6 +18,7 @@ from engine.model.errors import UserError, quoted, unknown
 from engine.model.fields import fields_of
 from engine.model.kinds import Choice, Switch, Text
 from engine.model.midi import Input, KeyRoute, Mapping, Output
+from engine.model.splices import spliced
 
 P = TypeVar("P", Input, Output)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from engine.commands import words
 from engine.commands.registry import command, edit
-from engine.commands.scopes import Target, of_value, position_in, scope, spliced
+from engine.commands.scopes import Target, of_value, position_in, scope
 from engine.commands.session import Session
 from engine.model.engines import MAX_CUTS, SAMPLER
 from engine.model.errors import UserError
@@ -17,6 +17,7 @@ from engine.model.layers import MAX_LAYERS, SPREADS, Layer, spread, spread_of
 from engine.model.pattern import STEPS, Step
 from engine.model.project import Project
 from engine.model.sound import Sound
+from engine.model.splices import spliced
 from engine.sequencer import cues
 from engine.storage import audio, files, waveforms
 

@@ -22,6 +22,7 @@ from engine.model.pattern import STEPS, Step, Track
 from engine.model.project import Project
 from engine.model.scales import TOP_NOTE
 from engine.model.sound import Sound
+from engine.model.splices import spliced
 from engine.model.templates import TEMPLATES, template_name
 
 V = TypeVar("V", bound=Value)
@@ -94,10 +95,6 @@ def position_in(items: Sequence[object], word: str, what: str, sound: Sound) -> 
     if not items:
         raise UserError(f"{sound.name} has no {what}")
     return whole(f"the {what}", word, 1, len(items)) - 1
-
-
-def spliced(items: tuple[V, ...], index: int, *new: V) -> tuple[V, ...]:
-    return (*items[:index], *new, *items[index + 1 :])
 
 
 @scope("project")

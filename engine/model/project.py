@@ -1,6 +1,8 @@
 """The project: strips, and the settings that they share."""
 
 from collections.abc import Iterator
+from itertools import chain
+from operator import attrgetter
 from typing import Annotated, TypeVar
 
 from engine.model import dice
@@ -128,7 +130,7 @@ class Project(Value, frozen=True):
         return Scale(self.key, self.scale, self.octave)
 
     def sounds(self) -> Iterator[Sound]:
-        return (sound for strip in self.strips for sound in strip.sounds)
+        return chain.from_iterable(map(attrgetter("sounds"), self.strips))
 
     def strip_with_id(self, key: str) -> Strip:
         return next(strip for strip in self.strips if strip.id == key)
@@ -146,7 +148,7 @@ class Project(Value, frozen=True):
         return find("channel", name, self.channels)
 
     def strip_of(self, sound: Sound) -> Strip:
-        return next(s for s in self.strips if any(own.id == sound.id for own in s.sounds))
+        return next(strip for strip in self.strips for own in strip.sounds if own.id == sound.id)
 
     def track_of(self, sound: Sound) -> Track:
         return self.strip_of(sound).current.track(sound.id)
@@ -154,6 +156,15 @@ class Project(Value, frozen=True):
     def register_of(self, sound: Sound, track: Track) -> Register:
         """Where a sound's Turing machine starts on a track."""
         return track.register or sound.turing.random_register(dice.sound_seed(self.seed, sound.id))
+
+    def edited_since(self, other: "Project") -> list[Strip] | None:
+        """The strips that differ; None if strips or sounds have come, gone or moved."""
+        if len(self.strips) != len(other.strips):
+            return None
+        pairs = [(a, b) for a, b in zip(self.strips, other.strips, strict=True) if a is not b]
+        ids = ([part.id for part in (strip, *strip.sounds)] for pair in pairs for strip in pair)
+        same = all(one == two for one, two in zip(ids, ids, strict=True))
+        return [strip for strip, _ in pairs] if same else None
 
     def audible(self) -> set[str]:
         """The ids of the strips that mute and solo let through."""

@@ -6,6 +6,7 @@ from typing import Any, get_args, get_type_hints
 
 import msgspec
 
+from engine.model import splices
 from engine.model.fields import Value
 from engine.model.looper import Channel, Scene, Take
 from engine.model.pattern import Pattern
@@ -48,8 +49,7 @@ def _differences(old: Any, new: Any, path: Path) -> Iterator[Change]:
 
 
 def _splices(old: tuple[Any, ...], new: tuple[Any, ...], path: Path) -> Iterator[Change]:
-    start = _shared(old, new)
-    tail = _shared(old[start:][::-1], new[start:][::-1])
+    start, tail = splices.changed(old, new)
     gone, come = old[start : len(old) - tail], new[start : len(new) - tail]
     large = bool(come) and isinstance(come[0], _LARGE)
     if not (large and len(gone) == len(come)):
@@ -59,12 +59,6 @@ def _splices(old: tuple[Any, ...], new: tuple[Any, ...], path: Path) -> Iterator
             yield Change(path, _packed(gone[at : at + _ITEMS_IN_A_PIECE]), span)
     for index, (before, after) in enumerate(zip(gone, come, strict=True), start):
         yield from _differences(before, after, (*path, index))
-
-
-def _shared(one: tuple[Any, ...], other: tuple[Any, ...]) -> int:
-    """How many items they start with in common."""
-    pairs = enumerate(zip(one, other, strict=False))
-    return next((index for index, (a, b) in pairs if a is not b), min(len(one), len(other)))
 
 
 def _shell(value: Value) -> Value:

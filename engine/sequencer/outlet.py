@@ -24,7 +24,15 @@ class Outlet:
 
     def remix(self, instant: float, heard: Project) -> None:
         if not self.ringing_out and heard is not self._heard:
-            self._heard, self.open_strips, self.audible = heard, heard.audible(), audible_in(heard)
+            edited, open_strips = heard.edited_since(self._heard), heard.audible()
+            if edited is None or open_strips != self.open_strips:
+                self.open_strips, self.audible = open_strips, audible_in(heard)
+            for strip in edited or ():
+                for sound in strip.sounds:
+                    self.audible.pop(sound.id, None)
+                    if strip.id in open_strips and not sound.mute:
+                        self.audible[sound.id] = sound.engine
+            self._heard = heard
             self.send(instant, Remix(heard))
 
     def repeat(self, instant: float) -> None:

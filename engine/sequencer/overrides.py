@@ -20,6 +20,8 @@ class Overrides:
 
     def adopt(self, old: Project, new: Project, now: int) -> None:
         """A filter that has moved, by undo or any other way, starts its spring over."""
+        if old.strips is new.strips:
+            return
         filters = {strip.id: (strip.filter, strip.latch) for strip in old.strips}
         for strip in new.strips:
             if filters.pop(strip.id, None) != (strip.filter, strip.latch):

@@ -35,6 +35,7 @@ class Playhead:
         self.queued: Loop | None = None  # takes over at its origin
         self.neighbour: Playhead | None = None
         self.register: Register = ()
+        self.next_tick = loop.origin  # where the planned step lies, before swing and nudge
         self.due = 0  # the tick on which the next step is decided
         # The tick of the last step decided, before swing and nudge, by its loop's origin. Around a
         # switch there are two: an early step of one pattern must not use up a step of the other.
@@ -60,17 +61,11 @@ class Playhead:
             loop = self.queued
             count = self._first_unplayed(loop, now)
         tick, number = loop.tick(count), loop.number(count)
-        self._next = (loop, count, number)
+        self._next, self.next_tick = (loop, count, number), tick
         step = loop.track.steps.get(number, BLANK_STEP)
         if step.nudge < 0 and (step.active or self.sound.sequencer == "turing"):
             tick = max(min(tick, swung(tick, swing) + round(step.nudge * loop.step_ticks)), now)
         self.due = tick
-
-    @property
-    def next_tick(self) -> int:
-        """Where the planned step lies, before swing and nudge."""
-        loop, count, _ = self._next
-        return loop.tick(count)
 
     def seed_register(self, project: Project, loop: Loop, *, anyway: bool = False) -> None:
         """Restarts the Turing machine if its pattern has started or its register was edited."""

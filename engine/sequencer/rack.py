@@ -22,7 +22,12 @@ class Rack:
     def adopt(self, project: Project, now: int, *, wait: bool) -> None:
         if project is self._project:
             return
-        regrid, self._project = grid_of(self._project) != grid_of(project), project
+        regrid = grid_of(self._project) != grid_of(project)
+        edited, self._project = project.edited_since(self._project), project
+        if edited is not None and not regrid:  # the same playheads, with the same neighbours
+            for strip in edited:
+                self.strips[strip.id].adopt(project, strip, now, wait=wait)
+            return
         players = {}
         for strip in project.strips:
             known = self.strips.get(strip.id)

@@ -1,15 +1,19 @@
 """The timeline, indexed so that asking what covers a tick costs the same however long it is.
 
-A score is built outside the audio thread, and reuses the indexes of sequences that are unchanged.
+A score is built outside the audio thread, from the last one and what has changed since.
 """
 
 import math
-from bisect import bisect_right
-from collections.abc import Hashable, Iterator
+from bisect import bisect_left, bisect_right, insort
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator
+from operator import itemgetter
 from typing import NamedTuple
 
+from engine.model import splices
 from engine.model.timeline import (
     MAIN,
+    AudioContent,
     Clip,
     Sequence,
     SequenceContent,
@@ -37,42 +41,76 @@ class Leaf(NamedTuple):
 
 class _Span(NamedTuple):
     start: int
+    id: int  # orders those that start together
     end: int
     element: Clip | TimedNote
+
+    @classmethod
+    def of(cls, element: Clip | TimedNote) -> "_Span":
+        return cls(ticks(element.start), element.id, ticks(element.end), element)
+
+    @property
+    def shelf(self) -> int:
+        return 1 << (self.end - self.start).bit_length()
+
+
+_START, _ORDER = itemgetter(0), itemgetter(0, 1)
 
 
 class _Index:
     """Elements are shelved by length, in powers of two. On one shelf, those that can cover a
     tick all start within that length of it, so a short backward scan finds them."""
 
-    def __init__(self, sequence: Sequence) -> None:
+    def __init__(self, sequence: Sequence, earlier: "_Index | None") -> None:
+        """An earlier index stays as it is, since the audio thread may be reading it."""
         self.sequence = sequence
-        heard: list[Clip | TimedNote] = [
-            *sequence.notes,
-            *(c for c in sequence.clips if not c.mute),
-        ]
-        spans = [_Span(ticks(each.start), ticks(each.end), each) for each in heard]
-        spans.sort(key=lambda span: span.start)
-        self.starts = [span.start for span in spans]
-        self.end = ticks(sequence.end)
-        self.paths = sequence.audio_paths()
-        self._shelves: dict[int, tuple[list[int], list[_Span]]] = {}
-        for span in spans:
-            starts, shelf = self._shelves.setdefault(
-                1 << (span.end - span.start).bit_length(), ([], [])
-            )
-            starts.append(span.start)
-            shelf.append(span)
+        self._shelves: dict[int, list[_Span]] = dict(earlier._shelves) if earlier else {}
+        self.paths: Counter[str] = earlier.paths.copy() if earlier else Counter()
+        old, new = _elements(earlier.sequence) if earlier else (), _elements(sequence)
+        start, tail = splices.changed(old, new)
+        gone, come = old[start : len(old) - tail], new[start : len(new) - tail]
+        self._reshelve(list(map(_Span.of, gone)), list(map(_Span.of, come)))
+        self.paths += Counter(_paths(come))
+        self.paths -= Counter(_paths(gone))
+        lasts = (self._near(size, shelf[-1].start) for size, shelf in self._shelves.items())
+        self.end = max((span.end for last in lasts for span in last), default=0)
 
     def covering(self, tick: int) -> Iterator[_Span]:
-        for longest, (starts, shelf) in self._shelves.items():
-            for place in range(bisect_right(starts, tick - longest), bisect_right(starts, tick)):
-                if shelf[place].end > tick:
-                    yield shelf[place]
+        for size in self._shelves:
+            for span in self._near(size, tick):
+                if span.end > tick and not (isinstance(span.element, Clip) and span.element.mute):
+                    yield span
 
     def next_start(self, tick: int) -> float:
-        place = bisect_right(self.starts, tick)
-        return self.starts[place] if place < len(self.starts) else math.inf
+        soonest = math.inf
+        for shelf in self._shelves.values():
+            if (place := bisect_right(shelf, tick, key=_START)) < len(shelf):
+                soonest = min(soonest, shelf[place].start)
+        return soonest
+
+    def _near(self, size: int, tick: int) -> list[_Span]:
+        shelf = self._shelves[size]
+        first = bisect_right(shelf, tick - size, key=_START)
+        return shelf[first : bisect_right(shelf, tick, first, key=_START)]
+
+    def _reshelve(self, gone: list[_Span], come: list[_Span]) -> None:
+        sizes = {span.shelf for span in (*gone, *come)}
+        shelves = {size: self._shelves.get(size, []).copy() for size in sizes}
+        for span in gone:
+            del shelves[span.shelf][bisect_left(shelves[span.shelf], span[:2], key=_ORDER)]
+        for span in sorted(come, key=_ORDER):
+            insort(shelves[span.shelf], span, key=_ORDER)
+        # In order of size, so that notes on one tick start in one order however they were added.
+        self._shelves = {size: s for size, s in sorted((self._shelves | shelves).items()) if s}
+
+
+def _elements(sequence: Sequence) -> tuple[Clip | TimedNote, ...]:
+    return sequence.notes or sequence.clips
+
+
+def _paths(elements: Iterable[Clip | TimedNote]) -> Iterator[str]:
+    clips = (each for each in elements if isinstance(each, Clip))
+    return (clip.content.path for clip in clips if isinstance(clip.content, AudioContent))
 
 
 class Sounding(NamedTuple):
@@ -86,7 +124,9 @@ class Score:
         known = earlier._indexes if earlier else {}
         self.timeline = timeline
         self._indexes: dict[str, _Index] = {
-            s.id: known[s.id] if s.id in known and known[s.id].sequence is s else _Index(s)
+            s.id: known[s.id]
+            if s.id in known and known[s.id].sequence is s
+            else _Index(s, known.get(s.id))
             for s in timeline.sequences
         }
         self.end = self._indexes[MAIN].end
@@ -102,7 +142,7 @@ class Score:
             key, path, origin, limit, gain = pending.pop()
             index = self._indexes[key]
             until = min(until, limit, origin + index.next_start(now - origin))
-            for start, end, element in index.covering(now - origin):
+            for start, _, end, element in index.covering(now - origin):
                 if (room := room - 1) < 0:
                     return Sounding(leaves, min(until, now + BEAT), overfull=True)
                 stop, place = int(min(origin + end, limit)), (*path, element.id)

@@ -401,22 +401,23 @@ class Sequencer:
                     self._stepper.play(self.project, playhead, now)
             return
         self.timeline.follow(self.project, self._outlet.open_strips, now)
-        for playhead, owner, leaf in self.timeline.playheads():
-            if playhead.due <= now:
-                self._stepper.play(self.project, playhead, now, leaf.end, owner, leaf.gain)
+        for playhead, owner, leaf in self.timeline.due_playheads(now):
+            self._stepper.play(self.project, playhead, now, leaf.end, owner, leaf.gain)
 
     def _find_due(self, now: int) -> None:
         if not self.playing:
             self._due = math.inf
             return
-        due: list[float | None] = [next_multiple(now, BEAT), self.overrides.due()]
+        due: list[float] = [next_multiple(now, BEAT)]
+        if (override := self.overrides.due()) is not None:
+            due.append(override)
         if self.base.mode == "timeline":
             ends = self._loop().stop, self.timeline.score.end
             due += [self.timeline.due, *(end for end in ends if end >= now)]
-            due += [playhead.due for playhead, _, _ in self.timeline.playheads()]
+            due += self.timeline.steps_due()
         else:
-            due += [*self.rack.switches(), *(head.due for head in self.rack.playheads.values())]
-        self._due = max(min(tick for tick in due if tick is not None), now)
+            due += [*self.rack.switches(), *[head.due for head in self.rack.playheads.values()]]
+        self._due = max(min(due), now)
 
     def _remix(self) -> None:
         self._outlet.remix(self._instant, self.overrides.applied_to(self.project))

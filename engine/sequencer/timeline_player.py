@@ -4,11 +4,11 @@ Whenever anything may have changed, it asks the score what covers the playhead, 
 and ends what is gone. An edit, a locate and the passing of time are all that one case.
 """
 
-from collections.abc import Hashable, Iterator, Set
+from collections.abc import Hashable, Set
 from typing import NamedTuple
 
 from engine.model import dice
-from engine.model.project import Project
+from engine.model.project import Project, Strip
 from engine.model.timeline import AudioContent, Clip, PatternContent, TimedNote, Timeline
 from engine.sequencer.clock import STEP
 from engine.sequencer.events import Note, Release, Tape, next_serial
@@ -17,7 +17,7 @@ from engine.sequencer.overlays import Overlays
 from engine.sequencer.playhead import Playhead, scaled
 from engine.sequencer.queue import NoteQueue
 from engine.sequencer.score import MOST_AT_ONCE, Leaf, Score, ticks
-from engine.sequencer.strip_player import StripPlayer
+from engine.sequencer.strip_player import StripPlayer, grid_of
 from engine.sequencer.tempo_map import TempoMap
 
 _OVERFULL = f"More than {MOST_AT_ONCE} clips and notes overlap; some are left out"
@@ -29,11 +29,15 @@ def loop_of(project: Project) -> range:
     return range(start, max(end, start + STEP)) if end > start else range(0)
 
 
+RunKey = tuple[Hashable, PatternContent, int]  # a leaf's path, what it plays, and its origin
+
+
 class Run(NamedTuple):
     """A pattern clip that is playing."""
 
     player: StripPlayer
     leaf: Leaf
+    strip: Strip  # as the project has it, to tell when it has been edited
 
 
 class TimelinePlayer:
@@ -49,6 +53,7 @@ class TimelinePlayer:
         self._until: float = 0
         self._held: dict[Hashable, int | None] = {}  # notes and audio, with any serial to release
         self._followed: tuple[object, ...] = ()
+        self._project = Project()  # the one that the runs have
 
     def adopt(self, score: Score | None, tempo: TempoMap | None) -> None:
         self._tempo = tempo or self._tempo
@@ -81,7 +86,8 @@ class TimelinePlayer:
         state = (self._leaves, project, open_strips)
         if self._followed and all(a is b for a, b in zip(state, self._followed, strict=True)):
             return
-        self._followed = state
+        self._followed, before, self._project = state, self._project, project
+        strips, regrid = {s.id: s for s in project.strips}, grid_of(before) != grid_of(project)
         runs: dict[Hashable, Run] = {}
         held: dict[Hashable, Leaf] = {}
         for path, leaf in self._leaves.items():
@@ -93,43 +99,55 @@ class TimelinePlayer:
                     held[_Audio(path, content, leaf.origin, leaf.gain)] = leaf
             elif isinstance(content, PatternContent):
                 key = (path, content, leaf.origin)
-                runs[key] = self._run(project, key, content, leaf, now)
+                run, strip = self.runs.get(key), strips[content.strip]
+                if regrid or not (run and run.strip is strip and run.leaf == leaf):
+                    run = self._run(project, strip, key, leaf, now)
+                runs[key] = run
         if ended := self.runs.keys() - runs.keys():
             self._queue.cut(now, ended.__contains__)
-        self.runs = _in_rack_order(project, runs)  # swapped whole: other threads read it
+        if ended or len(runs) != len(self.runs) or project.edited_since(before) is None:
+            self.runs = _in_rack_order(project, runs)  # swapped whole: other threads read it
+        else:
+            self.runs = self.runs | runs
         for gone in [key for key in self._held if key not in held]:
             self._release(gone, now)
         for new, leaf in held.items():
             if new not in self._held:
                 self._held[new] = self._start(project, leaf, now)
 
-    def playheads(self) -> Iterator[tuple[Playhead, Hashable, Leaf]]:
-        for key, run in self.runs.items():
-            for playhead in run.player.playheads.values():
-                if playhead.next_tick < run.leaf.end:
-                    yield playhead, key, run.leaf
+    def due_playheads(self, now: int) -> list[tuple[Playhead, Hashable, Leaf]]:
+        return [
+            (playhead, key, leaf)
+            for key, (player, leaf, _) in self.runs.items()
+            for playhead in player.playheads.values()
+            if playhead.due <= now and playhead.next_tick < leaf.end
+        ]
+
+    def steps_due(self) -> list[int]:
+        return [
+            playhead.due
+            for player, leaf, _ in self.runs.values()
+            for playhead in player.playheads.values()
+            if playhead.next_tick < leaf.end
+        ]
 
     def skip(self, project: Project, sound_id: str, tick: int, now: int) -> None:
         """A step has just been recorded, and heard: the clips of its pattern pass over it."""
         wanted = {strip.id: strip.pattern for strip in project.strips}
-        for player, _ in self.runs.values():
+        for player, _, _ in self.runs.values():
             playhead = player.playheads.get(sound_id)
             if playhead and player.pattern.id == wanted.get(player.strip.id):
                 playhead.skip(tick)
                 playhead.plan(now, project.swing)
 
-    def _run(
-        self, project: Project, key: Hashable, content: PatternContent, leaf: Leaf, now: int
-    ) -> Run:
-        strip = project.strip_with_id(content.strip)
-        strip = strip.but(pattern=content.pattern)
-        known = self.runs.get(key)
+    def _run(self, project: Project, own: Strip, key: RunKey, leaf: Leaf, now: int) -> Run:
+        strip, known = own.but(pattern=key[1].pattern), self.runs.get(key)
         player = known.player if known else StripPlayer(strip, leaf.origin, self.lap)
         player.follow(project, strip, now)
         if not known:
             for playhead in player.playheads.values():
                 self._queue.strike(scaled(playhead.resume(project, now), leaf.gain), key)
-        return Run(player, leaf)
+        return Run(player, leaf, own)
 
     def _start(self, project: Project, leaf: Leaf, now: int) -> int | None:
         element, serial = leaf.element, next_serial()

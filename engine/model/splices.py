@@ -1,0 +1,43 @@
+"""Editing a tuple, and finding where two versions of one differ."""
+
+from collections import deque
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+_CHUNK = 256  # items compared in one call, which is far quicker than one at a time
+
+
+# The last splice of a long tuple: before, after, and what they share. The score and each client
+# are about to ask for that.
+_LAST: deque[tuple[object, object, tuple[int, int]]] = deque(maxlen=1)
+
+
+def spliced(items: tuple[T, ...], index: int, *new: T) -> tuple[T, ...]:
+    """With some items, or none, in place of one."""
+    result = items[:index] + new + items[index + 1 :]
+    if len(items) > _CHUNK and index < len(items):
+        _LAST.append((items, result, (index, len(items) - index - 1)))
+    return result
+
+
+def changed(old: tuple[Any, ...], new: tuple[Any, ...]) -> tuple[int, int]:
+    """How many items they share at the start, and how many more at the end."""
+    for before, after, shared in _LAST.copy():
+        if before is old and after is new:
+            return shared
+    most, start, tail = min(len(old), len(new)), 0, 0
+    while start + _CHUNK <= most and old[start : start + _CHUNK] == new[start : start + _CHUNK]:
+        start += _CHUNK
+    while start < most and old[start] is new[start]:
+        start += 1
+    most -= start
+    while tail + _CHUNK <= most and _before(old, tail) == _before(new, tail):
+        tail += _CHUNK
+    while tail < most and old[-1 - tail] is new[-1 - tail]:
+        tail += 1
+    return start, tail
+
+
+def _before(items: tuple[Any, ...], tail: int) -> tuple[Any, ...]:
+    return items[len(items) - tail - _CHUNK : len(items) - tail]

@@ -1,0 +1,38 @@
+"""The timeline's index, which is patched at each edit."""
+
+from random import Random
+
+import pytest
+
+from engine.model import splices
+from engine.model.timeline import AudioContent, Clip, Timeline
+from engine.sequencer.clock import BEAT
+from engine.sequencer.score import Score
+
+
+@pytest.mark.parametrize("count", [3, 700])
+def test_a_patched_score_is_the_one_that_would_be_built_and_leaves_the_last_alone(count):
+    rng, timeline = Random(count), Timeline()
+
+    def clip(key):
+        content = AudioContent("strip", f"{rng.randrange(count)}.wav")
+        start, length = rng.randrange(64) / 2, rng.choice((0.25, 1, 4, 40))
+        return Clip(key, f"C{key}", content, start, length, mute=rng.random() < 0.2)
+
+    def facts(score, ticks):
+        found = [score.sounding(tick) for tick in ticks]
+        return score.end, score.paths, [(list(s.leaves.items()), s.until) for s in found]
+
+    clips, score = tuple(map(clip, range(count))), Score(timeline)
+    for key in range(count, count + 40):
+        for _ in range(rng.choice((1, 1, 3))):
+            index = rng.randrange(len(clips) + 1)
+            new = [clip(key * 1000 + rng.randrange(10**9)) for _ in range(rng.randrange(3))]
+            clips = splices.spliced(clips, index, *new)
+        ticks = [rng.randrange(40 * BEAT) for _ in range(2)]
+        last, before = score, facts(score, ticks)
+        timeline = timeline.with_sequence(timeline.main.but(clips=clips))
+        score = Score(timeline, last)
+        assert facts(score, ticks) == facts(Score(timeline), ticks)
+        assert score.end == round(timeline.main.end * BEAT)
+        assert facts(last, ticks) == before
