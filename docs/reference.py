@@ -37,8 +37,8 @@ _COMMAND_TOPICS = {
     "sampling": "Samples",
     "relinking": "Moving and gathering files",
     "midi": "MIDI",
-    "channels": "The looper",
-    "loops": "The looper",
+    "channels": "Looper channels and scenes",
+    "loops": "Recording loops",
     "rig": "The rig",
     "exchange": "Import and export",
 }

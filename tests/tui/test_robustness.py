@@ -46,6 +46,8 @@ async def test_a_seeded_monkey_breaks_nothing(opened, demo, view, size, caplog):
         keys = [key for key in keys_of(deck) if key not in files]
         keys += ["enter", "escape", "escape", "down", "right", "tab"] * 8
         deck.app.keymap.bindings |= dict.fromkeys(("snapshots", "save_as", "open", "save"), ())
+        # Nor may it open the machine's devices, or announce itself on the network.
+        deck.rig.session.configure = lambda config: None
         for turn in range(300):
             if view and turn % 10 == 0 and deck.app.view is deck.app.rack:
                 await deck.press(f"escape escape {deck.app.keymap.label(view)}")
