@@ -136,6 +136,7 @@ def test_any_run_of_commands_saves_loads_renders_and_undoes(seed, tmp_path, home
     if not any(isinstance(e, Silence) for _, e in events):  # a panic ends notes its own way
         assert held <= {e.serial for _, e in events if isinstance(e, Release)}
 
+    session.catch_up()  # the stop may have closed a take
     end = session.project
     projects.save(end, tmp_path / "end")
     assert projects.load(tmp_path / "end") == end

@@ -13,6 +13,7 @@ from tests.midi.test_keys import off, on
     ("before", "after"),
     [
         ("KeyStep:KeyStep MIDI 1 24:0", "KeyStep:KeyStep MIDI 1 32:0"),
+        ("Synth:out", "Synth-01:out"),
         ("a2j:Volca [20] (playback): Volca 1", "a2j:Volca [28] (playback): Volca 1"),
     ],
 )

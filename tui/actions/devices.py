@@ -42,17 +42,13 @@ async def _edit(app: App) -> None:
 
 @action("audio_device", "Choose the audio output")
 async def _audio_device(app: App) -> Dialog:
+    found = await app.do("audio", "scan")
     items = [
         Item("Automatic", "auto"),
-        *(Item(each.name, each.name, each.api) for each in app.client.info.outputs),
+        *(Item(each["name"], each["name"], each["api"]) for each in found),
         Item("None", NO_AUDIO, "keeps time in silence"),
-        Item("Look again", None, "interrupts the sound"),
     ]
-
-    async def choose(name: str | None) -> str | None:
-        await (app.do("set", "audio", "device", name) if name else app.do("audio", "scan"))
-        return None if name else "audio_device"
-
+    choose = partial(app.carry_out, "set", "audio", "device")
     return Picker("Audio output", items, choose, current=app.client.info.audio)
 
 

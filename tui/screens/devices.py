@@ -138,7 +138,7 @@ class Devices(Sheet):
 
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
         if not (entry := self.entry(scene)):
-            return super().hints(scene)
+            return [hint for hint in super().hints(scene) if hint[0] != "undo"]
         own = [("toggle", "Connect" if "add" in entry.enter else "Disconnect")] * bool(entry.enter)
         own += [("device_editor", "Settings")] * bool(entry.scope)
         return [("back", "Back"), *own, ("reset", "Remove"), ("next", "Section")]

@@ -9,8 +9,9 @@ from engine.model.names import folded, printable
 OURS = "Stepdeck"
 LINK = f"{OURS} link"  # the clients through which we reach other ports
 
-# ALSA ends a name with client and port numbers; a2jmidid and PipeWire put one in brackets.
-_NUMBERS = re.compile(r" \d+:\d+$| \[\d+\]")
+# ALSA ends a name with client and port numbers; a2jmidid and PipeWire put one in brackets; and
+# JACK numbers the clients of one name as they come.
+_NUMBERS = re.compile(r" \d+:\d+$| \[\d+\]|-0\d(?=:)")
 
 
 def virtual(rig: str | None, direction: str) -> str:
