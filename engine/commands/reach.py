@@ -9,12 +9,14 @@ from collections.abc import Sequence
 from engine.commands import registry, scopes
 from engine.commands.settings import VERBS
 from engine.model.errors import UserError
+from engine.model.fields import Field
 from engine.model.kinds import Text
 from engine.model.project import Project
 
 # Undo and redo are missing because a step may have saved or removed a preset or a snapshot.
 _NAMED = """
 play, stop, locate, panic, tap, metronome, record, fill, audition, hit,
+play-stop, press, release, bend, control, knob, entry, rest, focus, select,
 queue mute strip, queue mute sound, restore set, restore jump,
 strip add, strip rename, strip remove, sound add, sound rename, sound remove,
 pattern add, pattern rename, pattern remove, pattern switch, pattern column,
@@ -27,11 +29,13 @@ sound snapshot, sound-snapshot load, sound-snapshot rename, sound-snapshot remov
 slice add, slice capture, slice clone, slice rename, slice move, slice remove, slice go, slice cell,
 clip add, clip move, clip resize, clip clone, clip rename, clip remove, timeline from-song,
 sequence add, sequence copy, sequence rename, sequence remove,
-note add, note move, note resize, note remove, point add, point move, point remove
+note add, note move, note resize, note remove, point add, point move, point remove,
+scene_next, scene_prev, scene_add, scene_remove, channel select,
+loop record, loop play, loop pause, loop cycle, loop clear, loop undo
 """
 _SCOPES = """
 project strip sound param pin step lock distortion route turing stage slice cell part clip note
-point sequence
+point sequence layer cut scene
 """
 _FORMS = ("pattern", "sequence", "snapshot", "automation")  # of a command that has several
 
@@ -39,8 +43,8 @@ OPEN_COMMANDS = frozenset(tuple(name.split()) for name in _NAMED.split(","))
 OPEN_SCOPES = frozenset(_SCOPES.split())
 
 
-def check(project: Project, said: Sequence[str]) -> None:
-    """Refuses the words of a command that a stranger may not give."""
+def check(project: Project, said: Sequence[str]) -> Field | None:
+    """Refuses the words of a command that a stranger may not give. Returns any setting named."""
     command, arguments = registry.look_up(said)
     name = command.name
     setting = len(name) == 2 and name[0] in VERBS and name[1] in OPEN_SCOPES
@@ -49,11 +53,13 @@ def check(project: Project, said: Sequence[str]) -> None:
     command.check(arguments)
     if command.forms and (form := arguments[len(command.arguments) - 2].lower()) not in _FORMS:
         raise _refusal(*name, form)
-    if setting:
-        place = command.arguments.index("FIELD")
-        field = scopes.find(project, [name[1], *arguments[:place]]).field(arguments[place])
-        if isinstance(field.kind, Text):  # every path is text
-            raise _refusal(*name, field.name)
+    if not setting:
+        return None
+    place = command.arguments.index("FIELD")
+    field = scopes.find(project, [name[1], *arguments[:place]]).field(arguments[place])
+    if isinstance(field.kind, Text):  # every path is text
+        raise _refusal(*name, field.name)
+    return field
 
 
 def _refusal(*name: str) -> UserError:

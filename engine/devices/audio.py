@@ -72,11 +72,15 @@ def matching(found: list[dict[str, Any]], wanted: str) -> list[dict[str, Any]]:
     if not wanted:
         return [info for info in found if info["preferred"]] or found
     exact = [info for info in found if wanted in (info["name"], str(info["index"]))]
-    part = lasting_name(wanted).lower()
-    close = [] if wanted.isdecimal() else [i for i in found if part in i["name"].lower()]
+    part = _plain(lasting_name(wanted))
+    close = [] if wanted.isdecimal() else [i for i in found if part in _plain(i["name"])]
     if not (exact or close):
         raise UserError(f"no audio device matches {quoted(wanted)}. Run: stepdeck devices")
     return exact or close
+
+
+def _plain(name: str) -> str:
+    return " ".join(name.lower().split())
 
 
 def lasting_name(name: str) -> str:

@@ -6,6 +6,7 @@ lies, and a fresh copy of the library is loaded in its place.
 """
 
 import atexit
+import ctypes
 import os
 import shutil
 import sys
@@ -80,6 +81,8 @@ def _load_afresh(sd: Any) -> None:
             copy = Path(folder, _file_of(sd).name)
         shutil.copyfile(_file_of(sd), copy)
         _abandoned.append(sd._lib)
+        for path in (_file_of(sd), copy):
+            ctypes.CDLL(str(path))  # for good: cffi would unload it at exit, under JACK's thread
         sd._lib, sd._initialized = sd._ffi.dlopen(str(copy)), 0
     if _spoilt.is_set():
         _spoilt.clear()

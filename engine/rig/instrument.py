@@ -165,8 +165,13 @@ class Instrument:
         return news + self.recordings.tend(project) + self._player.faults()
 
     @property
+    def resting(self) -> bool:
+        """Stopped, silent, and left alone for a while."""
+        return bool(self._callback and self._callback.dozing)
+
+    @property
     def _load(self) -> float:
-        return self._callback.load if self._callback and not self._callback.dozing else 0.0
+        return self._callback.load if self._callback and not self.resting else 0.0
 
     def pulse(self) -> Pulse:
         if not (self._player and self.output):

@@ -10,12 +10,14 @@ from urllib.parse import unquote
 from engine.commands import reach, registry, words
 from engine.model.config import LOOPBACK, RemoteConfig
 from engine.model.errors import UserError, quoted
+from engine.model.kinds import Switch
 from engine.rig.remote import Inlet, Remote
 
 if TYPE_CHECKING:
     from engine.rig.rig import Rig
 
 _PREFIX = "stepdeck"
+_SWITCHED = {"0": "off", "1": "on"}  # as a controller's toggle sends them
 _LONGEST_PACKET = 65535
 
 log = logging.getLogger(__name__)
@@ -73,11 +75,12 @@ class _Port(Inlet):
 
     def _run(self, said: Sequence[str]) -> None:
         if said:
-            line = words.join(*said)
             with self.rig.commanding() as session:
                 session.catch_up()
-                reach.check(session.project, words.split(line))
-                session.run(line)
+                field = reach.check(session.project, said)
+                if field and isinstance(field.kind, Switch) and said[0].lower() == "set":
+                    said = [*said[:-1], _SWITCHED.get(said[-1], said[-1])]
+                session.run(words.join(*said))
 
 
 def _messages(packet: bytes) -> list[tuple[str, list[Any]]]:

@@ -154,6 +154,7 @@ class Outputs(RigService, OutputService):
             device = self._device = audio.open_device(
                 name or wanted.device, wanted.rate, wanted.block
             )
+            instrument.problem = None
             instrument.play_on(device)
             if wanted.rate not in (None, device.rate):
                 self.rig.notices.add(

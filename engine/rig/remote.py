@@ -1,6 +1,7 @@
 """What the FIFO and OSC have in common: a thread that runs commands and can answer nobody."""
 
 import logging
+import math
 import select
 import socket
 import threading
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from engine.rig.rig import Rig
 
 _CHECK_EVERY = 1.0  # seconds
+_RETRY = 3.0  # seconds
 _MOST_COMPLAINTS, _COMPLAINTS_WITHIN = 20, 10.0  # and seconds; a fader can send 100 a second
 
 log = logging.getLogger(__name__)
@@ -74,6 +76,8 @@ class Remote(RigService, ABC):
     def __init__(self, rig: "Rig") -> None:
         super().__init__(rig)
         self._end: Callable[[], None] = lambda: None
+        self._retry_at = math.inf
+        self._switching = threading.RLock()
 
     @abstractmethod
     def address(self, config: RemoteConfig) -> Hashable:
@@ -89,6 +93,17 @@ class Remote(RigService, ABC):
             if getattr(self.rig.options, self.option):
                 raise
             self.rig.notices.add(str(error))  # a box that boots to silence would be worse
+            self._retry_at = 0
+
+    def tend(self) -> None:
+        """At boot, an address or a folder may not be there yet."""
+        if time.monotonic() >= self._retry_at:
+            with self._switching:
+                if self._retry_at < math.inf:
+                    try:
+                        self._switch(self.rig.session.config.remote)
+                    except UserError:
+                        self._retry_at = time.monotonic() + _RETRY
 
     def configure(self, old: RigConfig, new: RigConfig) -> None:
         if self.address(old.remote) != self.address(new.remote):
@@ -100,13 +115,15 @@ class Remote(RigService, ABC):
                 raise
 
     def close(self) -> None:
-        end, self._end = self._end, lambda: None
-        end()
+        with self._switching:
+            end, self._end, self._retry_at = self._end, lambda: None, math.inf
+            end()
 
     def _switch(self, config: RemoteConfig) -> None:
-        self.close()
-        if self.address(config):
-            self._end = _Reader(self.inlet(config)).end
+        with self._switching:
+            self.close()
+            if self.address(config):
+                self._end = _Reader(self.inlet(config)).end
 
 
 class _Reader:

@@ -164,7 +164,7 @@ class Rig:
         threading.Thread(target=self._start_sound, name="loader", daemon=True).start()
         busy = time.monotonic()
         try:
-            while not self.ending.wait(_TEND_EVERY):
+            while not self.ending.wait(_TEND_EVERY * (2 if self.instrument.resting else 1)):
                 self._tend()
                 if self._connections or self.session.performance.playing:
                     busy = time.monotonic()

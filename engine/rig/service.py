@@ -22,7 +22,7 @@ class RigService(Service):
         """Called once the audio thread is running. A UserError becomes a notice."""
 
     def tend(self) -> None:
-        """Called from the main thread twenty times a second, once started. It must not block."""
+        """Called from the main thread ten or twenty times a second. It must not block."""
 
     def close(self) -> None:
         """Called while the audio thread still runs, whether or not it has started."""

@@ -15,7 +15,9 @@ from engine.commands.rig_settings import RIG_SCOPES
 from engine.commands.scopes import SCOPES
 from engine.model.errors import UserError
 from engine.model.paths import paths_in
+from engine.rig import remote
 from engine.rig.osc import words_of
+from engine.storage import config
 from tests.commands import drawing
 from tests.terminal import eventually
 
@@ -62,11 +64,13 @@ def test_messages_and_bundles_play_the_rig_and_junk_is_skipped(start_rig, port):
     for junk in (b"", b"\xff" * 9, b"#bundle\0" + b"\xff" * 20, build_msg("/locate", [b"blob"])):
         send(port, junk)
     bundle = OscBundleBuilder(IMMEDIATELY)
+    bundle.add_content(build_msg("/set/strip/Drums/mute", 1.0))
     for address, value in (("/set/project/bpm", 1200), ("/set/project/bpm", 99.5), ("/play", 1)):
         bundle.add_content(build_msg(address, value))
     send(port, bundle.build())
     eventually(lambda: rig.session.performance.playing)
     assert rig.session.project.bpm == 99.5
+    assert rig.run("get strip Drums mute") is True
     assert "40 to 300" in rig.notices.since(0)[0][-1]
 
 
@@ -84,6 +88,17 @@ def test_it_is_off_by_default_and_on_loopback_unless_told_otherwise(start_rig, p
     assert (is_free("127.0.0.1", port), is_free("127.0.0.2", port)) == (True, False)
     rig.run("set remote osc off")
     assert is_free("127.0.0.2", port)
+
+
+def test_a_port_that_is_taken_at_boot_is_used_once_it_is_free(start_rig, port, monkeypatch):
+    monkeypatch.setattr(remote, "_RETRY", 0.05)
+    config.path().parent.mkdir(parents=True)
+    config.path().write_text(f"[remote]\nosc = {port}\n")
+    with socket.socket(type=socket.SOCK_DGRAM) as holder:
+        holder.bind(("127.0.0.1", port))
+        rig = start_rig()
+        assert "already in use" in rig.notices.since(0)[0][0]
+    eventually(lambda: send(port, build_msg("/play", 1)) or rig.session.performance.playing)
 
 
 def test_files_and_quit_are_out_of_reach(start_rig, port, home):
