@@ -6,7 +6,7 @@ from datetime import timedelta
 from engine.model.errors import UserError
 
 BAR = 4  # beats: Link's quantum
-MEND = "pip install 'stepdeck[link]'"
+MEND = "pip install aalink"
 
 
 class LinkSession:
@@ -16,7 +16,9 @@ class LinkSession:
         try:
             import aalink
         except ImportError:
-            raise UserError(f"Link needs an extra. Run: {MEND}") from None
+            raise UserError(
+                f"Link needs the link extra. In Stepdeck's environment, run: {MEND}"
+            ) from None
         self._link = aalink.Link(bpm, _NoLoop())
         self._link.quantum = BAR
         self._link.enabled = True

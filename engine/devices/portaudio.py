@@ -36,6 +36,10 @@ def library() -> Any:
     return sounddevice
 
 
+def is_jack(api: int) -> bool:
+    return "JACK" in library().query_hostapis(api)["name"]
+
+
 def distrust() -> None:
     """From now on, this copy of PortAudio is never ended."""
     _spoilt.set()
@@ -68,7 +72,7 @@ def restart() -> None:
 
 
 def _has_jack() -> bool:
-    return any("JACK" in api["name"] for api in library().query_hostapis())
+    return any(map(is_jack, range(len(library().query_hostapis()))))
 
 
 def _load_afresh(sd: Any) -> None:

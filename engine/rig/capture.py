@@ -37,7 +37,7 @@ class Capture(RigService, CaptureService):
     @property
     def path(self) -> Path | None:
         take = self._running()
-        return take and take.file.path
+        return take.file.path if take else None
 
     def begin(self, path: Path | None) -> Path:
         path = path or self._fresh_path()

@@ -92,7 +92,7 @@ class Instrument:
     def keep_time(self, rate: int | None, block: int | None) -> None:
         """Plays on with no device, making up any time that was lost. With no rate, that stays."""
         with self._switching:
-            self.play_on(SilentClock(rate or (self.output and self.output.rate), block))
+            self.play_on(SilentClock(rate or (self.output.rate if self.output else None), block))
 
     def play_on(self, output: Output) -> None:
         """Moves to another output, with the music and the frame count where they were."""

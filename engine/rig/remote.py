@@ -148,7 +148,8 @@ class _Reader:
             while not self._ended:
                 try:
                     with self._waiting:
-                        ready = select.select([inlet, self._bell], [], [], _CHECK_EVERY)[0]
+                        watched = inlet.fileno(), self._bell.fileno()
+                        ready = select.select(watched, [], [], _CHECK_EVERY)[0]
                     if not self._ended:
                         inlet.read() if ready else inlet.check()
                 except (OSError, ValueError, UserError) as error:

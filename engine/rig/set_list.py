@@ -91,8 +91,8 @@ class SetList(RigService, SetListService):
         return SetListInfo(
             tuple(projects.demo_name(entry) or title_of(Path(entry)) for entry in entries),
             None if current is None else current + 1,
-            queued and queued.place + 1,
-            ahead and ahead.place + 1,
+            queued.place + 1 if queued else None,
+            ahead.place + 1 if ahead else None,
             tuple((n, faults[entry]) for n, entry in enumerate(entries, 1) if entry in faults),
         )
 

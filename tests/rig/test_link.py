@@ -30,10 +30,10 @@ def test_two_rigs_on_two_networks_share_tempo_phase_and_transport():
 def test_it_is_off_by_default_and_without_the_extra_gives_the_mend(without_aalink, start_rig):
     rig = start_rig()
     assert rig.run("status")["link_peers"] is None
-    with pytest.raises(UserError, match=r"stepdeck\[link\]"):
+    with pytest.raises(UserError, match="pip install aalink"):
         rig.run("set link enabled on")
     assert rig.run("get link enabled") is False
-    with pytest.raises(UserError, match=r"stepdeck\[link\]"):
+    with pytest.raises(UserError, match="pip install aalink"):
         start_rig(name="second", link=True)
 
 
