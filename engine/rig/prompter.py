@@ -31,7 +31,8 @@ class Prompter:
 
     @property
     def settled(self) -> bool:
-        return not (self._held or self.inbox)
+        """Whether all is taken that can be. Whoever is holding cues must not wait for those."""
+        return not (self.inbox or (self._held and not self._gathering))
 
     def post(self, batch: Batch) -> None:
         (self._held if self._gathering or self._held else self.inbox).append(batch)
