@@ -102,6 +102,13 @@ def test_a_sampler_is_a_drum_unless_it_plays_slices(studio, out, tmp_path):
     assert (clap, cut) == ([(0, 9, 39)], [(0, 0, 36), (0.25, 0, 39)])
 
 
+def test_a_midi_loop_is_exported_with_the_sound_that_it_plays(studio, out):
+    studio.add("Keys", "juno")
+    script = "channel add L midi\n@3 loop record\n@5.5 hit Keys 62\n@7 loop play"
+    export(studio.project, out, bars=4, commands=script)
+    assert of_kind(tracks(out)["Keys"], "note_on", "note") == [(5.5, 62), (9.5, 62), (13.5, 62)]
+
+
 def test_what_a_file_cannot_hold_is_said(studio, out):
     studio.add("Tom", "kick", "x").do("set step Tom 2 pitches 50")
     for number in range(16):

@@ -7,8 +7,9 @@ import pytest
 import soundfile
 
 from engine.model.errors import UserError
+from engine.rig.export import export
 from engine.rig.render import render
-from engine.storage import mixdown
+from engine.storage import mixdown, projects
 from tests.studio import RATE
 
 BAR = 2 * RATE
@@ -154,3 +155,20 @@ def test_a_timeline_loops_with_the_echo_of_its_audio(studio, rendered, tmp_path)
     (loop,) = rendered(studio, loop=True, bars=None)
     assert abs(loop - studio.take(bars=3).audio[BAR : 2 * BAR]).max() < 1e-3
     assert level(loop[:10000]) > 0.01
+
+
+@pytest.mark.parametrize("stems", [False, True])
+def test_the_loopers_audio_goes_over_the_join_without_a_dip(studio, tmp_path, stems):
+    wave = 0.2 * np.cos(2 * np.pi * 100 * np.arange(4 * BAR) / RATE)
+    soundfile.write(tmp_path / "in.wav", wave, RATE, "FLOAT")
+    script = f"channel add L audio\n@3 loop record\n@7 loop play\n@12 save {tmp_path}/p"
+    render(
+        studio.project, tmp_path / "a.wav", bars=4, commands=script, audio_input=tmp_path / "in.wav"
+    )
+    project = projects.load(tmp_path / "p")
+    done = render(project, tmp_path / "a.wav", loop=True, stems=stems, depth="float")
+    loop = soundfile.read([tmp_path / "a.wav", *done.stems][-1])[0][:, 0]
+    assert (len(loop), done.warnings) == (BAR, [])
+    assert level(loop) > 0.05
+    assert abs(loop - np.roll(loop, RATE)).max() < 1e-3
+    assert export(project, tmp_path / "a.mid").warnings == ["audio is left out"]
