@@ -12,6 +12,7 @@ from engine.model.fields import Field
 from engine.model.kinds import Text
 from engine.model.midi import SELECTED
 from engine.model.names import folded
+from engine.model.sound import Sound
 
 
 class Setting(NamedTuple):
@@ -20,8 +21,8 @@ class Setting(NamedTuple):
     value: Any
 
 
-def setting(session: Session, target: str) -> Setting:
-    said = addressed(session, target)
+def setting(session: Session, target: str, selected: Sound | None = None) -> Setting:
+    said = addressed(session, target, selected)
     if not _is_shaped_like_a_setting(said):
         raise UserError(f"{words.join(*said)} is not a setting")
     name, *address, last = said
@@ -35,16 +36,18 @@ def setting(session: Session, target: str) -> Setting:
 
 def checked(session: Session, target: str) -> Setting | None:
     """The setting that a target is, or None for a command. Anything else is refused."""
-    said, fault = words.split(target), None
-    if _is_shaped_like_a_setting(said):
+    said = words.split(target)
+    fault: UserError | None = None
+    sounds = session.project.sounds() if SELECTED in said else ()  # any of them may be selected
+    for sound in (None, *sounds) if _is_shaped_like_a_setting(said) else ():
         try:
-            found = setting(session, target)
+            found = setting(session, target, sound)
         except UserError as error:
-            fault = error
-        else:
-            if isinstance(found.field.kind, Text):
-                raise UserError(f"a control cannot choose {found.field.kind.what}")
-            return found
+            fault = fault or error
+            continue
+        if isinstance(found.field.kind, Text):
+            raise UserError(f"a control cannot choose {found.field.kind.what}")
+        return found
     try:
         command, arguments = registry.look_up(said or [""])
         command.check(arguments)
@@ -53,13 +56,13 @@ def checked(session: Session, target: str) -> Setting | None:
     return None
 
 
-def addressed(session: Session, target: str) -> list[str]:
+def addressed(session: Session, target: str, selected: Sound | None = None) -> list[str]:
     """Its words, with the selected sound or strip for `*`, and the Nth strip for `*N`."""
     project, said = session.project, words.split(target)
     for index, kind in _kinds(said).items():
         word = said[index]
         if word == SELECTED and kind in ("SOUND", "STRIP"):
-            if (sound := session.performance.cursor.sound_in(project)) is None:
+            if (sound := selected or session.performance.cursor.sound_in(project)) is None:
                 raise UserError("there is no sound yet")
             said[index] = sound.name if kind == "SOUND" else project.strip_of(sound).name
         elif kind == "STRIP" and word[:1] == SELECTED and word[1:].isdecimal():

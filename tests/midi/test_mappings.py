@@ -88,6 +88,7 @@ def test_a_held_button_is_let_go_when_its_device_goes(desk):
 
 def test_a_star_is_whatever_is_selected_or_a_strip_by_its_place(desk):
     desk.do("midi map note 1 sound * mute\nmidi map note 2 queue mute strip *2\nselect Hat")
+    desk.do("midi map cc 1 param * cutoff")  # which a hat does not have
     desk.send(on(1), on(2))
     assert (desk.do("get sound Hat mute"), desk.do("get strip Keys mute")) == (True, True)
 
