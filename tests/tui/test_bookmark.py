@@ -35,6 +35,7 @@ def visit(start_rig, monkeypatch):
     [
         ("house", "tab tab tab tab tab tab ] t j l"),
         ("house", "tab i j j"),
+        ("house", "D j j"),
         ("song", "j j l"),
         ("timeline", "j l l"),
         ("timeline", "j j enter j"),

@@ -100,14 +100,20 @@ class Rigs:
             exists = projects.demo_name(project) or files.resolved(project, Path()).exists()
             answer = client.run(words.join("open" if exists else "new", project))
             client.notices.append(answer["message"])
-        running = origin.recall(self._options.name)
-        shared = [*map(os.fsdecode, running.arguments)] if running else []
         asked = origin.arguments(replace(self._options, name=DEFAULT_RIG))
+        shared = self._running_arguments() if asked else []
         if ignored := [flag.partition("=")[0] for flag in asked if flag not in shared]:
             client.notices.append(
                 f"The rig was running already, so it keeps its own settings: {', '.join(ignored)} "
                 "had no effect"
             )
+
+    def _running_arguments(self) -> list[str]:
+        """A rig that has only just started answers a moment before it leaves its note."""
+        deadline = time.monotonic() + _RIVAL
+        while not (running := origin.recall(self._options.name)) and time.monotonic() < deadline:
+            time.sleep(_POLL)
+        return [*map(os.fsdecode, running.arguments)] if running else []
 
     def _start(
         self,
