@@ -46,7 +46,7 @@ class Input:
         if left > (channels := info["max_input_channels"]):
             raise UserError(f"{self.name} has {channels} input channels, and so no channel {left}")
         sd, self._stream = portaudio.library(), None
-        self._calls, self._on_jack = 0, portaudio.is_jack(info["hostapi"])
+        self._calls, self._on_jack = 0, "JACK" in sd.query_hostapis(info["hostapi"])["name"]
         try:
             self._stream = sd.InputStream(
                 device=info["index"],

@@ -24,6 +24,10 @@ def _in_looper(app: App) -> bool:
     return isinstance(app.view, LooperView)
 
 
+def _on_channel(app: App) -> bool:
+    return _in_looper(app) and bool(app.scene.project.channels)
+
+
 def _sees_channel(app: App) -> bool:
     return isinstance(app.view, LooperView | ChannelEditor)
 
@@ -51,7 +55,6 @@ async def _open(app: App) -> None:
 
 def _on_selected(words: str, scene: Scene) -> Words:
     """It names no channel, so a control that learns it follows the selection."""
-    _channel(scene)
     return tuple(words.split())
 
 
@@ -67,7 +70,7 @@ for _key, _title, _words in (
     ("scene_add", "Add a scene", "scene_add"),
     ("scene_remove", "Remove the scene", "scene_remove"),
 ):
-    sends(_key, _title, _TOPIC, partial(_on_selected, _words), when=_in_looper)
+    sends(_key, _title, _TOPIC, partial(_on_selected, _words), when=_on_channel)
 
 
 def _nth_scene(number: int, scene: Scene) -> Words:

@@ -57,7 +57,7 @@ class LooperView(View):
         return "loop_cycle" if scene.project.channels else "add_channel"
 
     def clear(self, scene: Scene) -> Words | str | None:
-        return "loop_clear"
+        return "loop_clear" if scene.project.channels else None
 
     def played(self, scene: Scene, pitch: int) -> list[Words]:
         channel = selected(scene)

@@ -124,7 +124,7 @@ class AudioDeck(Deck):
     def _begin(self, order: StartTake, tick: int) -> None:
         reel: Reel = order.reel
         if self.length:
-            reel.frames = reel.frames[: round(self._timing.sequencer.clock.frames(self.length))]
+            reel.frames = reel.frames[: round(self._timing.span(self.length))]
         self._unfinished[reel.path] = self.origin if self.length else tick
         self._roll(reel, tick)
 

@@ -110,7 +110,7 @@ class RenderBooth(LooperService):
     def __init__(self, looper: "Looper", input_frames: Frames | None, start: int) -> None:
         """`start` is the frame on which the music, and the input, start."""
         self._booth = Booth(looper)
-        looper.shelf.fetch = self._booth.load
+        looper.shelf.fetch = self._booth.load if looper.patching.audible else None
         if input_frames is not None:
             looper.patching.input = sources.recording(input_frames, start)
 

@@ -84,10 +84,10 @@ class Intake:
                 if lost:
                     raise UserError(f"The input {device.name} has stopped. Loops play on")
                 return
+            self._retry_at, known = time.monotonic() + _RETRY, self._failure
             try:
                 self.open()
             except UserError as error:
-                self._retry_at, known = time.monotonic() + _RETRY, self._failure
                 self._failure = str(error)
                 if self._failure != known:
                     raise UserError(f"No input: {error}") from None

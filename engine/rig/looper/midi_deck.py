@@ -30,6 +30,7 @@ class MidiDeck(Deck):
         self._cursor = 0  # the first tick that is still to be played
         self._coming: float = math.inf  # the next on which anything starts
         self._ends: list[tuple[int, int]] = []  # a heap of each sounding note's tick and serial
+        self._ended = 0  # the tick on which the last take did
         self._serials = count()
         self._moved: dict[tuple[str, str, int | None], Played] = {}  # wheels and pedals left so
 
@@ -49,12 +50,14 @@ class MidiDeck(Deck):
 
     def _begin(self, order: StartTake, tick: int) -> None:
         self.notation = Notation(tick, tick if self.origin is None else self.origin, self.length)
+        if self.length:  # what went into the take beneath must not be doubled
+            self._hands.forget(before=self._ended)
         for stroke in self._hands.since(tick):
             self.notation.add(stroke)
 
     def _end(self, tick: int, length: int) -> Take | None:
         assert self.notation
-        notation, self.notation = self.notation, None
+        notation, self.notation, self._ended = self.notation, None, tick
         played = notation.finished(self._hands.held(), tick, length)
         return Take(played=played) if played or not self.length else None
 

@@ -60,6 +60,10 @@ class Hands:
         self._lately += done
         return done
 
+    def forget(self, before: int) -> None:
+        self._down = {key: stroke for key, stroke in self._down.items() if stroke.start >= before}
+        self._lately = deque((s for s in self._lately if s.start >= before), _REMEMBERED)
+
     def held(self) -> Iterable[Stroke]:
         return self._down.values()
 

@@ -26,7 +26,8 @@ class Patching:
 
     def connect(self, mixer: Any, fade: int) -> None:
         self.mixer = mixer
-        self._inserts = getattr(mixer, "inserts", None)  # a render of events alone has none
+        self._inserts = getattr(mixer, "inserts", None)
+        self.audible = self._inserts is not None  # a render of events alone is not
         self.reach: int = self._inserts.to_strip if self._inserts else 0
         self._fade, self._size = fade, 0
         self._taps: dict[str | None, Source] = {}  # by strip id; None is the master

@@ -153,7 +153,7 @@ class Playback:
         assert self._setting
         strip, gain, origin, length, like_tape = self._setting
         timing, place = self._timing, (tick - origin) % length
-        span = timing.sequencer.clock.frames(length)
+        span = timing.span(length)
         if abs(span - len(frames)) < 1.5:  # the tempo that it was recorded at
             return Head(frames, strip, gain, timing.frame_of(tick - place))
         speed, place = len(frames) / span if like_tape else 1.0, round(len(frames) * place / length)

@@ -49,6 +49,13 @@ class Timing:
     def frame_of(self, tick: float) -> int:
         return frame_at(self.instant_of(tick))
 
+    def span(self, ticks: int) -> float:
+        """In frames. While it follows another's, the clock wobbles, and the project does not."""
+        sequencer = self.sequencer
+        if sequencer.steering.leader:
+            return ticks / BEAT * 60 / sequencer.project.bpm * self.rate
+        return sequencer.clock.frames(ticks)
+
     def line(self, quantize: str, earliest: int) -> int:
         """The line of a grid that a press now is meant for."""
         late = (self.latency + self.grace) * self.rate if self.grace and quantize != "free" else 0
