@@ -1,0 +1,90 @@
+"""What a rig allows for: an input that comes late, and a performer who hears late."""
+
+import threading
+
+import numpy as np
+import pytest
+
+from engine.model.project import Project
+from engine.rig.looper import sources
+from engine.rig.render import Render
+from engine.sequencer.events import Note
+from tests.looper.takes import BAR, BEAT, bar, noise, same
+from tests.studio import RATE
+
+BLOCK = 480
+
+
+class Stage:
+    """A render that is filled a block at a time, as a device would."""
+
+    def __init__(self, heard=None):
+        self.blocks, self.events = [], []
+        self.job = Render(Project(), RATE, BLOCK, lambda frames: None, heard=heard)
+        self.player, self.run = self.job.player, self.job.session.run
+        self.player.listener = self.events.extend
+
+    @property
+    def frame(self):
+        return len(self.blocks) * BLOCK
+
+    @property
+    def audio(self):
+        return np.concatenate(self.blocks)[self.player.mixer.latency :]
+
+    def play_to(self, frame, then=lambda: None):
+        while self.frame < frame:
+            self.blocks.append(np.zeros((BLOCK, 2), np.float32))
+            self.player.fill(self.blocks[-1])
+            then()
+
+
+def test_an_input_on_a_thread_of_its_own_is_lined_up_by_its_age(monkeypatch):
+    """It delivers 700 frames at a time, which were heard 3000 frames after they were played."""
+    stage, heard, delay = Stage(), noise(4), 3000
+    source = stage.player.looper.patching.input = sources.LiveInput(RATE, 1)
+    source.round_trip = (delay + 700) / RATE
+    late, now = np.pad(heard, ((delay, 0), (0, 0))), 0
+    monkeypatch.setattr(sources.time, "monotonic", lambda: now / RATE)
+
+    def deliver():
+        nonlocal now
+        while (now := source.count + 700) <= stage.frame:
+            thread = threading.Thread(target=source.deliver, args=(late[source.count : now],))
+            thread.start()
+            thread.join()
+        now = stage.frame
+
+    for frame, line in ((0, "channel add L audio"), (0, "play"), (BEAT, "loop record")):
+        stage.play_to(frame, deliver)
+        stage.run(line)
+    stage.play_to(BAR + BEAT, deliver)
+    stage.run("loop play")
+    stage.play_to(3 * BAR + BLOCK, deliver)
+    same(bar(stage.audio, 2), bar(heard, 1))
+
+
+@pytest.mark.parametrize(("late", "recorded"), [(0.07, 1), (0.09, 2)])
+def test_a_press_just_after_a_bar_line_is_heard_counts_for_that_line(late, recorded):
+    heard = noise(5)
+    stage = Stage(heard)
+    timing = stage.player.looper.timing
+    timing.latency, timing.grace = 0.02, 0.06
+    stage.run("channel add L audio"), stage.run("play")
+    for line in (1, 2):
+        stage.play_to(line * BAR + late * RATE)
+        stage.run("loop cycle")
+    stage.play_to(5 * BAR + BLOCK)
+    same(bar(stage.audio, 4), bar(heard, recorded))
+
+
+def test_a_note_is_written_where_the_performer_heard_the_music():
+    stage = Stage()
+    stage.player.looper.timing.latency = 0.04
+    for line in ("strip add S", "sound add S Kick kick", "channel add M midi", "loop record"):
+        stage.run(line)
+    stage.play_to(BEAT + 0.04 * RATE)
+    stage.run("hit Kick"), stage.run("loop play")
+    stage.play_to(2 * BAR)
+    frames = [frame for frame, event in stage.events if isinstance(event, Note)]
+    assert frames == [BEAT + 0.04 * RATE, BAR + BEAT]
