@@ -81,8 +81,6 @@ class Dialog(ModalScreen[None]):
         & > .option-list--option-hover { background: $deck-pad; }
     }
     Dialog.ascii OptionList { scrollbar-size-vertical: 0; }
-    Dialog.colourless OptionList > .option-list--option-highlighted { text-style: reverse; }
-    Dialog.colourless Input > .input--cursor { text-style: reverse; }
     Dialog Static { color: $deck-dim; }
     Dialog Static.error { color: $deck-error; text-style: bold; }
     """
@@ -151,7 +149,6 @@ class Dialog(ModalScreen[None]):
 
     async def opened(self) -> None:
         self.set_class(self.deck.look.ascii, "ascii")
-        self.set_class(self.deck.look.colourless, "colourless")
         self.line.select_all()
         await self._guarded(self._nothing())
 
