@@ -19,7 +19,14 @@ from engine.devices import priority
 from engine.devices.midi.sender import Sender
 
 _SECONDS = 40
+_JACK_PERIOD = 1024  # frames
+_NOTES = 40
 _PERIOD = 2.5 / 124  # seconds between the demo's pulses
+_PAIR = (
+    *("new", "strip add S", "sound add S Hat hihat", "sound add S Gear midi"),
+    *("set param Hat decay 20", "steps Hat x...x...x...x...", "steps Gear x...x...x...x..."),
+    *("set project bpm 133", "play"),
+)
 
 
 def measure() -> Iterator[Figure]:
@@ -33,12 +40,16 @@ def measure() -> Iterator[Figure]:
         patch.setenv("XDG_CONFIG_HOME", folder)
         with jack_server(patch):
             bare, sent = _run(Path(folder))
+            behind = np.array(_behind_the_audio()) / _JACK_PERIOD
     if len(sent) < 0.9 * _SECONDS / _PERIOD:
         raise InvalidRunError(f"only {len(sent)} messages were sent")
     ours, theirs = (1000 * np.percentile(late, [50, 99]) for late in (sent, bare))
     yield Figure("Send-time error, median and p99", f"{ours[0]:.2f} and {ours[1]:.2f} ms")
     yield Figure("A bare timer loop's", f"{theirs[0]:.2f} and {theirs[1]:.2f} ms")
     yield at_most("p99 beyond the bare loop's", float(ours[1] - theirs[1]), 1, "ms", 2)
+    low, middle, high = np.percentile(behind, [5, 50, 95])
+    spread = f"{middle:+.2f} periods; nine in ten from {low:+.2f} to {high:+.2f}"
+    yield Figure("On JACK, a note after our own sound of that step", spread)
 
 
 def _run(folder: Path) -> tuple[list[float], list[float]]:
@@ -48,7 +59,7 @@ def _run(folder: Path) -> tuple[list[float], list[float]]:
 
     rig = Rig(RigOptions(audio="none", midi_api="jack"), "demo:house")
     log = folder / "sent.json"
-    rig.session.service(Midi)._sender._command = sys.executable, "-m", __name__, str(log)
+    rig.session.service(Midi)._ports._sender._command = sys.executable, "-m", __name__, str(log)
     serving = threading.Thread(target=rig.serve)
     serving.start()
     rig.wait_until_ready()
@@ -64,6 +75,22 @@ def _run(folder: Path) -> tuple[list[float], list[float]]:
     rig.ending.set()
     serving.join()
     return late, json.loads(log.read_text())
+
+
+def _behind_the_audio() -> list[int]:
+    """In frames, as one JACK client gets both."""
+    from benchmarks.jack_probe import Probe
+    from tests.services import served
+
+    with (
+        served("--midi-api", "jack", audio="system", stderr=subprocess.DEVNULL) as (_, client),
+        Probe() as probe,
+    ):
+        for line in _PAIR:
+            client.run(line)
+        while min(len(probe.notes), len(probe.onsets)) < _NOTES:
+            time.sleep(0.5)
+        return [note - onset for note, onset in zip(probe.notes, probe.onsets, strict=False)]
 
 
 class _TimedSender(Sender):

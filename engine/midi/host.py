@@ -25,7 +25,7 @@ class Host(Protocol):
     def now(self) -> float: ...
 
     def instant_at(self, seconds: float) -> float:
-        """The sequencer's instant that is heard at a time."""
+        """The sequencer's instant that goes with a message at a time."""
 
     def tick_at(self, seconds: float) -> int:
         """The tick of the music that is heard at a time."""

@@ -27,6 +27,7 @@ def test_twins_are_told_apart_and_a_whole_name_beats_a_part():
     found = names.steady(["Pad:Pad 1 20:0", "Pad:Pad 1 24:0", "A:Big Pad 1 28:0"])
     assert list(found) == ["Pad 1", "Pad 1 #2", "A:Big Pad 1"]
     assert [names.matching(part, found) for part in ("pad 1", "#2", "BIG", "no")] == [*found, None]
+    assert names.matching("Pad 1", ["Pad 1 #2"]) is None
 
 
 @pytest.mark.parametrize(

@@ -35,4 +35,6 @@ def matching(part: str, names: Collection[str]) -> str | None:
     """The port that is called that, or else the first whose name holds it."""
     wanted = folded(next(iter(steady([part]))))
     holding = [name for name in sorted(names) if wanted in folded(name)]
+    if wanted and "#" not in wanted:  # the second of two twins must be asked for as that
+        holding = [name for name in holding if not re.search(r" #\d+$", name)]
     return next((name for name in holding if folded(name) == wanted), next(iter(holding), None))

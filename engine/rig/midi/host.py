@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 
 class RigHost:
     def __init__(self, rig: "Rig") -> None:
+        self.within_jack = False  # both the audio and the MIDI go through it
         self._rig = rig
         self._jobs: dict[Hashable, Job] = {}
         self._arrived = threading.Condition()
@@ -44,13 +45,25 @@ class RigHost:
     def now(self) -> float:
         return time.monotonic()
 
+    @property
+    def rate(self) -> int:
+        return self._rig.instrument.timebase.rate
+
+    def seconds_at(self, instant: float) -> float:
+        """When a message belongs at its port, for it to go with the sound of an instant."""
+        return self._rig.instrument.timebase.seconds(instant) - self._lead
+
     def instant_at(self, seconds: float) -> float:
-        return self._rig.instrument.timebase.instant(seconds)
+        return self._rig.instrument.timebase.instant(seconds + self._lead)
 
     def tick_at(self, seconds: float) -> int:
-        sequencer = self._rig.instrument.sequencer
-        known = sequencer and self._rig.instrument.timebase.known
-        return sequencer.tick_at(self.instant_at(seconds)) if sequencer and known else 0
+        sequencer, timebase = self._rig.instrument.sequencer, self._rig.instrument.timebase
+        return sequencer.tick_at(timebase.instant(seconds)) if sequencer and timebase.known else 0
+
+    @property
+    def _lead(self) -> float:
+        """Within JACK, messages have the same way out to go as our audio has."""
+        return self._rig.instrument.timebase.latency * self.within_jack
 
     def later(self, job: Job, key: Hashable = None) -> None:
         with self._arrived:

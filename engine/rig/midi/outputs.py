@@ -15,7 +15,7 @@ from engine.midi.voices import Sent, Voices
 from engine.midi.wiring import Wiring
 from engine.model.engines import MIDI
 from engine.model.project import Project
-from engine.rig.timebase import Timebase
+from engine.rig.midi.host import RigHost
 from engine.sequencer.events import Remix, Silence, Timed, Tock
 
 log = logging.getLogger(__name__)
@@ -44,7 +44,7 @@ class Outputs:
     def start(self) -> None:
         self._thread.start()
 
-    def hear(self, events: list[Timed], timebase: Timebase) -> None:
+    def hear(self, events: list[Timed], host: RigHost) -> None:
         """On the audio thread. With no midi sound and no clock, no other thread is woken."""
         wanted = bool(self.sound_ports)
         for _, event in events:
@@ -53,19 +53,15 @@ class Outputs:
             self.panics += isinstance(event, Silence)
             wanted |= bool(self.sound_ports) or isinstance(event, Tock | Silence)
         if events and wanted:
-            self._errands.put(partial(self._play, events, timebase.seconds(0), timebase.rate))
+            self._errands.put(partial(self._play, events, host.seconds_at(0), host.rate))
 
     def rewire(self, wiring: Wiring, open_ports: frozenset[str], *, clock: bool) -> None:
         self._errands.put(partial(self._rewire, wiring, open_ports, clock))
 
     def broadcast(self, message: bytes) -> None:
         """At once, to every port that notes may go to."""
-        for port in {*self._wiring.outputs, *self._wiring.named.values()}:
-            self.at_once(port, [message])
-
-    def at_once(self, port: str, messages: list[bytes]) -> None:
-        if messages:
-            self._errands.put(lambda: [(0.0, port, message) for message in messages])
+        ports = {*self._wiring.outputs, *self._wiring.named.values()}
+        self._errands.put(lambda: [(0.0, port, message) for port in ports])
 
     def close(self) -> None:
         self._errands.put(None)
