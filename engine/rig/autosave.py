@@ -9,7 +9,8 @@ from engine.storage.recovery import Recovery
 from engine.storage.work import Work
 
 QUIET = 0.15  # seconds after the last edit
-LONGEST = 0.8  # seconds after the first unsaved one, which leaves time to write within a second
+# After the first unsaved edit. The rest of a second is for this write, the last, and a slow disk.
+LONGEST = 0.5
 _RETRY = 5.0  # seconds after a failure
 
 

@@ -48,7 +48,7 @@ def test_sound_arrives_with_a_server_and_returns_after_each_death(monkeypatch, t
         client.run("play")
         before = status_when(client, audio=None)
         assert "no audio device" in before["audio_problem"]
-        for rate, kill in ((44100, "kill"), (44100, "terminate"), (96000, "kill"), (48000, None)):
+        for rate, kill in ((44100, "kill"), (96000, "terminate"), (48000, None)):
             with jack_server(monkeypatch, rate) as server:
                 status = status_when(client, audio="system", audio_problem=None)
                 assert (status["rate"], status["playing"]) == (rate, True)

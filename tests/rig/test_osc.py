@@ -141,12 +141,13 @@ class FileWatch:
 
     def __call__(self, event, arguments):
         if self.seen is not None and event.partition(".")[0] in ("open", "os", "shutil", "glob"):
-            self.seen.append((event, arguments))
+            self.seen.append((event, arguments[:2]))
 
 
 def test_no_command_in_reach_touches_a_file_names_one_or_changes_the_rig():
     studio, rng, watch, ran = drawing.furnished(), Random(7), FileWatch(), set()
     session, start = studio.session, studio.project
+    playing = [("open", (path, "r")) for path in paths_in(start)]  # the project's own audio
     sys.addaudithook(watch)
     for command in COMMANDS.values():
         if command.name not in reach.OPEN_COMMANDS and command.topic != "settings":
@@ -163,7 +164,7 @@ def test_no_command_in_reach_touches_a_file_names_one_or_changes_the_rig():
                 session.run(words.join(*said))
                 ran.add(command.name)
             seen, watch.seen = watch.seen, None
-            assert seen == [], said
+            assert [touch for touch in seen if touch not in playing] == [], said
             assert set(paths_in(session.project)) <= set(paths_in(start)), said
             assert session.config is config, said
     assert len(ran) > 120

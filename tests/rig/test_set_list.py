@@ -4,8 +4,11 @@ import numpy as np
 import pytest
 import soundfile
 
+from engine.commands.rig import SetListService
 from engine.model.errors import UserError
+from engine.model.project import Project
 from engine.sequencer.events import Note
+from tests.midi.desk import Desk
 from tests.studio import Studio
 from tests.terminal import eventually
 
@@ -129,3 +132,13 @@ def test_a_change_can_be_called_off(start_rig):
     rig.run("set project bpm 300")
     eventually(lambda: rig.run("status")["beat"] > 4.5)
     assert rig.session.work.title == "untitled"
+
+
+def test_a_foot_switch_moves_on_once_for_each_press(start_rig):
+    rig, desk = start_rig(), Desk(Project())
+    rig.run("setlist add demo:house demo:song demo:timeline")
+    desk.session.services.append(rig.session.service(SetListService))
+    desk.do("midi map cc 80 setlist next")
+    desk.send(*(f"control_change control=80 value={value}" for value in (127, 0, 127, 0)))
+    assert (rig.session.work.title, desk.notices) == ("song", [])
+    assert desk.session.config.midi.mappings[0].mode == "press"
