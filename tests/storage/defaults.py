@@ -17,10 +17,13 @@ from engine.model.timeline import Content
 
 PIN = Path(__file__).parent / "format-1-defaults.json"
 _MODEL = Project.__module__.rpartition(".")[0]
+_OF_THE_RIG = (f"{_MODEL}.config", f"{_MODEL}.midi")  # kept in the config file, not in projects
 STRUCTS = [
     struct
     for struct in (*Value.__subclasses__(), *Content.__subclasses__())
-    if struct.__module__.startswith(_MODEL) and struct is not Content
+    if struct.__module__.startswith(_MODEL)
+    and struct.__module__ not in _OF_THE_RIG
+    and struct is not Content
 ]
 
 
