@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from engine.model.engines import ENGINES
 from engine.model.errors import UserError
 from engine.model.fields import Value, fields_of
-from engine.model.kinds import Number, Text
+from engine.model.kinds import FilePath, Number, Text
 from engine.model.notes import Chord
 from engine.model.project import Project  # noqa: F401  (it brings in the whole model)
 from engine.model.scales import Scale
@@ -21,7 +21,8 @@ TEXTS = {name: FIELDS.pop(name) for name in list(FIELDS) if isinstance(FIELDS[na
 
 def test_text_is_typed_and_never_turned():
     for field in TEXTS.values():
-        assert (field.parse(field.kind.show("")), field.parse(" A b ")) == ("", "A b")
+        kept = " A b " if isinstance(field.kind, FilePath) else "A b"  # spaces name another file
+        assert (field.parse(field.kind.show("")), field.parse(" A b ")) == ("", kept)
         assert field.kind.nudged("A b", 3) == "A b"
         with pytest.raises(UserError, match="use set"):
             field.kind.at(0.5)
