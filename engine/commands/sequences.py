@@ -1,5 +1,6 @@
 """The timeline's sequences."""
 
+from dataclasses import replace
 from typing import Any
 
 from engine.commands.catalogue import Catalogue
@@ -64,7 +65,7 @@ def _sequence_settings(project: Project, name: str) -> Target:
     sequence = project.timeline.sequence_named(name)
     plain = of_value(sequence.name, sequence, project.with_sequence, end=sequence.end)
     if sequence.sound is None:
-        return plain
+        return replace(plain, fields={"loop": plain.fields["loop"]})  # only notes swing
     names = {sound.id: sound.name for sound in project.sounds()}
     own = names[sequence.sound]
     field = Field("sound", Choice(tuple(names.values())), own, "The sound that plays its notes")

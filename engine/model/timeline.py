@@ -112,6 +112,7 @@ class Sequence(Value, frozen=True):
         Number(0.25, LAST_BEAT, none="off"),
         "Beats after which it repeats within a longer clip",
     ] = None
+    swing: Annotated[bool, Switch(), "Its notes follow the project's swing"] = True
     notes: tuple[TimedNote, ...] = ()
     clips: tuple[Clip, ...] = ()
 

@@ -36,7 +36,8 @@ class Leaf(NamedTuple):
     origin: int  # where the start of what it plays lies, which may be before it can be heard
     end: int
     gain: float
-    sound: str | None  # a note's
+    sound: str | None = None  # a note's
+    swings: bool = False
 
 
 class _Span(NamedTuple):
@@ -148,11 +149,12 @@ class Score:
                 stop, place = int(min(origin + end, limit)), (*path, element.id)
                 until = min(until, stop)
                 if isinstance(element, TimedNote):
-                    leaves[place] = Leaf(element, origin + start, stop, gain, index.sequence.sound)
+                    sound, swings = index.sequence.sound, index.sequence.swing
+                    leaves[place] = Leaf(element, origin + start, stop, gain, sound, swings)
                     continue
                 inner, level = origin + start - ticks(element.offset), gain * element.gain
                 if not isinstance(element.content, SequenceContent):
-                    leaves[place] = Leaf(element, inner, stop, level, None)
+                    leaves[place] = Leaf(element, inner, stop, level)
                     continue
                 key, lap = element.content.sequence, 0
                 if period := ticks(self._indexes[key].sequence.loop or 0):

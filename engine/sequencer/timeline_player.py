@@ -10,7 +10,7 @@ from typing import NamedTuple
 from engine.model import dice
 from engine.model.project import Project, Strip
 from engine.model.timeline import AudioContent, Clip, PatternContent, TimedNote, Timeline
-from engine.sequencer.clock import STEP
+from engine.sequencer.clock import STEP, swung
 from engine.sequencer.events import Note, Release, Tape, next_serial
 from engine.sequencer.outlet import Outlet
 from engine.sequencer.overlays import Overlays
@@ -40,6 +40,14 @@ class Run(NamedTuple):
     strip: Strip  # as the project has it, to tell when it has been edited
 
 
+class _Held(NamedTuple):
+    """A note, or audio, that covers the playhead. Swing may yet be holding a note back."""
+
+    serial: int | None  # if there is anything to release
+    start: int
+    swings: bool = False
+
+
 class TimelinePlayer:
     def __init__(self, queue: NoteQueue, outlet: Outlet, rate: int) -> None:
         self.score = Score(Timeline())
@@ -51,7 +59,7 @@ class TimelinePlayer:
         self._tempo = TempoMap(Project())
         self._leaves: dict[Hashable, Leaf] = {}
         self._until: float = 0
-        self._held: dict[Hashable, int | None] = {}  # notes and audio, with any serial to release
+        self._held: dict[Hashable, _Held] = {}
         self._followed: tuple[object, ...] = ()
         self._project = Project()  # the one that the runs have
 
@@ -149,28 +157,30 @@ class TimelinePlayer:
                 self._queue.strike(scaled(playhead.resume(project, now), leaf.gain), key)
         return Run(player, leaf, own)
 
-    def _start(self, project: Project, leaf: Leaf, now: int) -> int | None:
+    def _start(self, project: Project, leaf: Leaf, now: int) -> _Held:
         element, serial = leaf.element, next_serial()
         if isinstance(element, Clip):
             assert isinstance(element.content, AudioContent)
             skipped = (self._tempo.seconds(now) - self._tempo.seconds(leaf.origin)) * self.rate
             strip, path = element.content.strip, element.content.path
             self._queue.add(now, Tape(serial, strip, path, round(skipped), leaf.gain))
-            return serial
+            return _Held(serial, now)
         assert leaf.sound is not None  # notes lie only in a sequence with a sound
         sound = project.sound_with_id(leaf.sound)
         velocity = round(element.velocity * leaf.gain, 6)
-        # A drum has no middle to start from.
-        if velocity and (sound.holds() or now == leaf.origin):
-            seed = dice.sound_seed(project.seed, sound.id) + element.pitch
-            noise = dice.scramble(seed, now * 16 + dice.NOISE)
-            self._queue.add(now, Note(sound, serial, element.pitch, velocity, {}, noise))
-            return serial if sound.holds() else None
-        return None
+        due = swung(leaf.origin, project.swing) if leaf.swings else leaf.origin
+        if not velocity or (due < now and not sound.holds()):  # a drum has no middle to start from
+            return _Held(None, now)
+        start, seed = max(due, now), dice.sound_seed(project.seed, sound.id) + element.pitch
+        noise = dice.scramble(seed, start * 16 + dice.NOISE)
+        self._queue.add(start, Note(sound, serial, element.pitch, velocity, {}, noise))
+        return _Held(serial if sound.holds() else None, start, leaf.swings)
 
     def _release(self, key: Hashable, now: int) -> None:
-        if serial := self._held.pop(key):
-            self._queue.add(now, Release(serial))
+        serial, start, swings = self._held.pop(key)
+        if serial:
+            end = swung(now, self._project.swing) if swings else now
+            self._queue.add(max(end, start), Release(serial))
 
 
 class _Audio(NamedTuple):

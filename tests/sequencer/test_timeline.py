@@ -5,7 +5,7 @@ import soundfile
 from engine import UserError, load, save
 from engine.commands import scopes
 from engine.model.timeline import MAX_DEPTH
-from engine.sequencer.events import Remix
+from engine.sequencer.events import Release, Remix
 from tests.studio import STEP, Studio
 from tests.terminal import eventually
 
@@ -422,3 +422,45 @@ def test_a_project_holds_at_most_10000_clips_and_then_fewer_undo_steps(line):
     line.do("undo\n" * 1000)
     with pytest.raises(UserError, match="nothing to undo"):
         line.do("undo")
+
+
+@pytest.fixture
+def sixteenths(line):
+    """Four notes and four steps, on the same sixteenths."""
+    line.do("set project swing 75\nsequence add Run Keys\nsteps Kick xxxx")
+    for index in range(4):
+        line.do(f"note add Run {index / 4} {60 + index} 0.25")
+    line.do("clip add Beat pattern Drums 'Pattern 1' 0 4\nclip add Run sequence Run 0 4")
+    return line
+
+
+def test_notes_swing_with_the_steps_and_so_do_their_ends(sixteenths):
+    take = sixteenths.take()
+    assert take.when("Keys") == take.when("Kick") == [0, 1.5, 2, 3.5]
+    assert [when for when, _ in take.all(Release)] == [1.5, 2, 3.5, 4]
+
+
+def test_swing_belongs_to_the_bar_and_not_to_the_clip(sixteenths):
+    assert sixteenths.take("set clip Run start 0.25").when("Keys") == [1.5, 2, 3.5, 4]
+
+
+def test_a_sequence_of_notes_can_stay_straight(sixteenths):
+    take = sixteenths.take("set sequence Run swing off")
+    assert (take.when("Keys"), take.when("Kick")) == ([0, 1, 2, 3], [0, 1.5, 2, 3.5])
+    with pytest.raises(UserError, match="swing"):
+        sixteenths.do("set sequence Main swing off")
+
+
+@pytest.mark.parametrize("change", ["set project swing 50", "set project swing 80", "stop"])
+@pytest.mark.parametrize("beat", [0.3, 0.38])
+def test_a_change_around_a_late_note_neither_doubles_it_nor_leaves_it_on(sixteenths, change, beat):
+    take = sixteenths.take(f"@{beat} {change}")
+    played = 4 if change != "stop" else 1 + (beat > 0.375)
+    assert take.of("Keys", "pitch") == [60, 61, 62, 63][:played]
+    assert len(take.all(Release)) == played
+    assert not sounding(take, 3, 4)
+
+
+def test_a_drum_that_swing_has_yet_to_play_is_not_lost_by_a_locate(sixteenths):
+    take = sixteenths.take("set sequence Run sound Kick\nclip remove Beat\nlocate 0.3125")
+    assert take.when("Kick") == [0.25, 0.75, 2.25]
