@@ -9,7 +9,7 @@ from typing import Any
 
 from engine.model.errors import UserError, listed
 from engine.model.names import folded, printable
-from engine.model.scales import TOP_NOTE, note_name, parse_note
+from engine.model.scales import CHROMATIC, TOP_NOTE, Scale, parse_note
 
 _CLICKS_ON_A_LOG_FADER = 60
 
@@ -171,6 +171,7 @@ class Pitch(Number):
 
     low: float = 0
     high: float = TOP_NOTE
+    scale: Scale = CHROMATIC  # decides between sharps and flats
 
     @property
     def legal(self) -> str:
@@ -184,7 +185,7 @@ class Pitch(Number):
         return self.fit(round(super().at(position)))
 
     def show(self, value: Any) -> str:
-        return note_name(int(value)) if value == int(value) else f"{value:.2f}"
+        return self.scale.note_name(int(value)) if value == int(value) else f"{value:.2f}"
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,12 @@
 """Kinds of value that are notes, and move along a scale when they are given one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
-from engine.model.kinds import Kind, Number, Pitch
-from engine.model.scales import TOP_NOTE, Scale, note_name, parse_note
+from engine.model.kinds import Choice, Kind, Number, Pitch
+from engine.model.scales import CHROMATIC, KEYS, TOP_NOTE, Scale, parse_note
 
 MAX_DEGREE = 71
-_CHROMATIC = Scale("C", "chromatic")
 
 
 @dataclass(frozen=True)
@@ -18,7 +17,7 @@ class Degree(Number):
     high: float = MAX_DEGREE
     whole: bool = True
     none: str = "off"
-    scale: Scale = _CHROMATIC
+    scale: Scale = CHROMATIC
 
     @property
     def legal(self) -> str:
@@ -43,13 +42,12 @@ class Degree(Number):
         return 3 * self.scale.size - 1  # a fader covers three octaves
 
     def show(self, value: Any) -> str:
-        return self.none if value is None else note_name(self.scale.pitch(value))
+        return self.none if value is None else self.scale.note_name(self.scale.pitch(value))
 
 
 @dataclass(frozen=True)
 class ScalePitch(Pitch):
     whole: bool = True
-    scale: Scale = _CHROMATIC
 
     def nudged(self, value: Any, clicks: int) -> Any:
         moved = self.scale.snap(self.scale.shift(value, clicks), int(self.low), int(self.high))
@@ -61,7 +59,7 @@ class Chord(Kind):
     """MIDI notes, which nudges move together."""
 
     most: ClassVar[int] = 64
-    scale: Scale = _CHROMATIC
+    scale: Scale = CHROMATIC
 
     @property
     def legal(self) -> str:
@@ -92,4 +90,11 @@ class Chord(Kind):
         return (self.scale.snap(Pitch(whole=True).at(position)),)
 
     def show(self, value: Any) -> str:
-        return ",".join(map(note_name, value)) or "none"
+        return ",".join(map(self.scale.note_name, value)) or "none"
+
+
+def spelt(kind: Kind, value: Any, scale: Scale) -> str:
+    """A value as its kind shows it, but with a note or a key written as the scale has it."""
+    if isinstance(kind, Choice) and kind.options == KEYS:
+        return replace(scale, key=value).tonic
+    return (replace(kind, scale=scale) if type(kind) is Pitch else kind).show(value)

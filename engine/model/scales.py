@@ -19,8 +19,14 @@ SCALES = {
     "phrygian": (0, 1, 3, 5, 7, 8, 10),
 }
 
+_FLAT_NAMES = {sharp: flat for flat, sharp in FLATS.items()}
+_FLAT_MAJORS = ("F", "A#", "D#", "G#", "C#", "F#")  # from one flat to six
+# Semitones from a scale's root up to the major key whose signature it is written in.
+_TO_MAJOR = {"minor": 3, "blues": 3, "dorian": 10, "mixolydian": 5, "phrygian": 8}
+
 
 def note_name(pitch: int) -> str:
+    """With a sharp, for where there is no key."""
     return f"{KEYS[pitch % 12]}{pitch // 12}"
 
 
@@ -55,6 +61,20 @@ class Scale:
         """Every MIDI note in the scale, rising."""
         return _notes(self.key, self.name)
 
+    @property
+    def tonic(self) -> str:
+        """The key as it is written: A# minor is Bb minor."""
+        return self.spelt(self.key)
+
+    def spelt(self, letter: str) -> str:
+        """One of `KEYS`, as a flat if the key signature has flats."""
+        major = KEYS[(self.root + _TO_MAJOR.get(self.name, 0)) % 12]
+        flats = major in _FLAT_MAJORS and not major == self.key == "F#"
+        return _FLAT_NAMES.get(letter, letter) if flats else letter
+
+    def note_name(self, pitch: int) -> str:
+        return f"{self.spelt(KEYS[pitch % 12])}{pitch // 12}"
+
     def pitch(self, degree: int) -> int:
         """The MIDI note of a degree; one above the MIDI range drops by octaves until it fits."""
         octaves, index = divmod(degree, self.size)
@@ -76,6 +96,9 @@ class Scale:
         """A note moved along the scale, stopping at the ends of the MIDI range."""
         index = self.notes.index(self.snap(pitch)) + degrees
         return self.notes[min(max(index, 0), len(self.notes) - 1)]
+
+
+CHROMATIC = Scale("C", "chromatic")
 
 
 @cache
