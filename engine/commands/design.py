@@ -8,7 +8,7 @@ from engine.commands import words
 from engine.commands.registry import command, edit
 from engine.commands.scopes import position_in, route_index
 from engine.commands.session import Session
-from engine.model.engines import SAMPLER
+from engine.model.engines import MIDI, SAMPLER
 from engine.model.errors import UserError
 from engine.model.fields import field_named, fields_of
 from engine.model.kinds import Amount, Switch
@@ -23,6 +23,10 @@ from engine.storage import audio, files, library, mixdown, waveforms
 SOUND_RATE = 48000  # of exports and pictures
 _CYCLES_SHOWN = 4
 _LONGEST_DRAWN = 15  # seconds of a sample; rendering more would hold other commands up
+_KEPT = {
+    SAMPLER.name: ("pitch", "root", "start", "end", "slice", "loop_start"),
+    MIDI.name: ("channel",),
+}
 
 
 @edit("distortion add SOUND [CURVE]")
@@ -85,6 +89,13 @@ def _preset(sound: Sound, name: str) -> library.StoredPreset:
     return find(f"{sound.engine} preset", name, library.presets(sound.engine)[0])
 
 
+def _with_preset(sound: Sound, name: str) -> Sound:
+    """A sound stays fitted to a file that it keeps, and on its MIDI channel."""
+    preset = _preset(sound, name).preset
+    kept = () if preset.sample else _KEPT.get(sound.engine, ())
+    return preset.applied_to(sound).with_params({param: sound.param(param) for param in kept})
+
+
 def _own_preset(sound: Sound, name: str) -> tuple[Preset, library.Changes]:
     """A user preset, and the change that removes it."""
     stored = _preset(sound, name)
@@ -105,7 +116,7 @@ def list_presets(session: Session, name: str) -> dict[str, Any]:
 def load_preset(session: Session, name: str, preset: str) -> None:
     """Gives a sound a preset's parameters, distortion and EQ, and any samples that it names."""
     sound = session.project.sound_named(name)
-    session.commit(session.project.with_sound(_preset(sound, preset).preset.applied_to(sound)))
+    session.commit(session.project.with_sound(_with_preset(sound, preset)))
 
 
 @command("preset preview SOUND [PRESET]")
@@ -113,7 +124,7 @@ def preview_preset(session: Session, name: str, preset: str = "") -> None:
     """Lets a preset stand in for a sound until the next edit, and plays a note of it if the music
     is stopped. With no preset, ends that."""
     sound = session.project.sound_named(name)
-    stand_in = _preset(sound, preset).preset.applied_to(sound) if preset else None
+    stand_in = _with_preset(sound, preset) if preset else None
     session.performance.previewing = stand_in is not None
     in_the_mix = session.performance.playing and session.project.track_of(sound).triggers()
     note = [cues.Hit(sound.id)] if stand_in and not in_the_mix else []
