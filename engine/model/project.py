@@ -162,7 +162,7 @@ class Project(Value, frozen=True):
         if len(self.strips) != len(other.strips):
             return None
         pairs = [(a, b) for a, b in zip(self.strips, other.strips, strict=True) if a is not b]
-        ids = ([part.id for part in (strip, *strip.sounds)] for pair in pairs for strip in pair)
+        ids = ([strip.id, *(s.id for s in strip.sounds)] for pair in pairs for strip in pair)
         same = all(one == two for one, two in zip(ids, ids, strict=True))
         return [strip for strip, _ in pairs] if same else None
 

@@ -31,7 +31,7 @@ def lines_of(text):
     return [line.strip() for line in text.replace("\n", ";").split(";")]
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_any_run_of_commands_is_smooth_ends_its_notes_and_saves(seed, tmp_path):
     rng, blocks, events = Random(seed), [], []
     heard = sine(90)

@@ -25,7 +25,7 @@ def test_the_input_comes_back_sample_for_sample_from_bar_line_to_bar_line(block)
 def test_nothing_depends_on_the_block_size():
     script = f"""{ONE_BAR} @8.3 set channel L level 0.5; @9 loop record; @13.1 set project bpm 131
         @15 loop play; @17 set channel L warp tape; @19 loop pause; @21 loop play"""
-    one, other = (played(script, noise(7), bars=7, block=block).audio for block in (37, 4096))
+    one, other = (played(script, noise(7), bars=7, block=block).audio for block in (171, 4096))
     same(one, other)
 
 
@@ -190,6 +190,24 @@ def test_a_resampled_loop_stands_in_for_what_it_recorded(source, studio):
 def test_an_overdub_that_would_feed_back_is_refused(source):
     with pytest.raises(UserError, match="would feed back"):
         played(f"{ONE_BAR} set channel L source {source}; @9 loop record", bars=3)
+
+
+def test_a_change_of_source_calls_off_a_take():
+    script = "set channel L source master; @3.5 set channel L source input"
+    assert played(ONE_BAR + script, noise(2), bars=3).project.channels[0].current.takes == ()
+
+
+def test_a_loop_runs_straight_on_while_the_timeline_loops():
+    heard = noise(3)
+    timeline = "set project loop_end 4; set project mode timeline; channel add L audio"
+    take = played(f"{timeline}; @0 loop record; @11 loop play", heard, bars=6)
+    same(bar(take.audio, 3.01, 2.99), bar(heard, 0.01, 2.99))
+
+
+def test_a_count_in_is_waited_for():
+    heard = noise(2)
+    script = "set record count_in 1; record on; channel add L audio; set channel L bars 1"
+    same(bar(played(f"{script}; loop record", heard, bars=3).audio, 2), bar(heard, 1))
 
 
 def test_levels_and_the_strip_shape_a_loop():

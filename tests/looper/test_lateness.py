@@ -8,6 +8,7 @@ import pytest
 from engine.model.project import Project
 from engine.rig.looper import sources
 from engine.rig.render import Render
+from engine.sequencer import cues
 from engine.sequencer.events import Note
 from tests.looper.takes import BAR, BEAT, bar, noise, same
 from tests.studio import RATE
@@ -88,3 +89,20 @@ def test_a_note_is_written_where_the_performer_heard_the_music():
     stage.play_to(2 * BAR)
     frames = [frame for frame, event in stage.events if isinstance(event, Note)]
     assert frames == [BEAT + 0.04 * RATE, BAR + BEAT]
+
+
+def test_a_loop_stays_with_a_leader_whose_clock_wobbles():
+    heard = np.zeros((BAR, 2), np.float32)
+    heard[1000] = 0.25
+    stage, dice = Stage(heard), np.random.default_rng(0)
+
+    def steer():
+        wobble = dice.uniform(-200, 200)  # ticks: a millisecond
+        tick = stage.player.sequencer.quarter_notes.ticks(stage.frame) * 1.001 + wobble
+        stage.job.post(cues.Steer(120.12, 120, tick, stage.frame))
+
+    for line in ("channel add L audio", "set channel L bars 1", "loop record"):
+        stage.run(line)
+    stage.play_to(11.5 * BAR, steer)
+    clicks = np.flatnonzero(stage.audio[:, 0] > 0.1)
+    assert abs(clicks - 1000 - np.arange(1, 12) * BAR / 1.001).max() < 48

@@ -177,8 +177,12 @@ def _detail(reading: ChannelReading, area: Region) -> list[Picture]:
         Picture(area.x, area.bottom - 1, area.width, 1, loops.buttons, (reading.live.coming,))
     ]
     wave = area._replace(y=area.y + 1, height=area.height - 2)
-    if wave.height < 2 or not reading.beats(own):
+    if wave.height < 2:
         return pictures
+    if not reading.beats(own):
+        text = "This scene is empty. Record a phrase, and Play loops it.".center(wave.width)
+        middle = wave._replace(y=wave.y + wave.height // 2, height=1)
+        return [*pictures, Picture(*middle, bars.label, (text, "dim"))]
     role = loops.LOOKS[reading.state(own)][2] * reading.is_active(own)
     told = reading.figure(own), reading.cells(own, wave.width), role, reading.beats(own)
     return [*pictures, Picture(*wave, loops.waveform, told)]

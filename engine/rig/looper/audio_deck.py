@@ -38,12 +38,27 @@ class AudioDeck(Deck):
         # By path, the origin that each unfinished take is being written against. Played against
         # any other, the edge of what has come in so far would be heard.
         self._unfinished: dict[str, int | None] = {}
+        self._finished: dict[str, int] = {}  # the frame from which each is as good as any other
         self._stock = shelf.version
         self._monitoring = False, -timing.fade  # and the frame since which that has been so
 
     @property
     def lead(self) -> int:
         return self._timing.fade
+
+    @property
+    def _shortest(self) -> int:
+        return round(_SHORTEST * self._timing.rate)
+
+    def adopt(self, channel: Channel) -> None:
+        """A take is of one source, which was opened for it."""
+        if (channel.source, channel.tap) != (self.channel.source, self.channel.tap):
+            self.armed = None
+        super().adopt(channel)
+
+    def cut(self, tick: int) -> None:
+        super().cut(tick)
+        self._unfinished = dict.fromkeys(self._unfinished)
 
     def is_busy(self) -> bool:
         frame = self._patching.first
@@ -72,8 +87,8 @@ class AudioDeck(Deck):
             self._closing.remove(recorder)
             others = (each for each in (self.recorder, *self._closing) if each)
             if all(other.reel is not recorder.reel for other in others):
-                self._unfinished.pop(recorder.reel.path, None)
-                recorder.reel.done, self._stock = True, -1
+                self._finished[recorder.reel.path] = (recorder.end or 0) + self._shortest
+                recorder.reel.done = True
 
     def interrupt(self) -> None:
         """The sample rate is changing, which no take can span."""
@@ -92,7 +107,10 @@ class AudioDeck(Deck):
         if (monitors := channel.monitor and channel.takes_input) != self._monitoring[0]:
             self._monitoring = monitors, frame_at(self._timing.instant) - self._patching.reach
         takes: dict[str, Frames] = {}
-        setting, shortest = None, _SHORTEST * self._timing.rate
+        setting = None
+        for path in [p for p, frame in self._finished.items() if frame <= self._timing.instant]:
+            del self._finished[path]
+            self._unfinished.pop(path, None)
         if self.origin is not None and channel.target:
             gain, like_tape = MAKE_UP * channel.level * scene.level, channel.warp == "tape"
             setting = Setting(channel.target, gain, self.origin, self.length, like_tape)
@@ -101,7 +119,7 @@ class AudioDeck(Deck):
             if self.recorder:
                 takes[self.recorder.reel.path] = self.recorder.reel.frames
             for path in self._unfinished.keys() & takes.keys():
-                if self._unfinished[path] != self.origin or len(takes[path]) < shortest:
+                if self._unfinished[path] != self.origin or len(takes[path]) < self._shortest:
                     del takes[path]
         self._playback.reach = self._patching.reach
         self._playback.play(takes, setting, tick)
@@ -111,6 +129,8 @@ class AudioDeck(Deck):
 
     def _cue(self) -> None:
         self._playback.step()
+        if self._finished:  # on a step, so that the size of a block changes nothing
+            self._sound(self._soonest())
         if (old := self.recorder) and old.place is not None:
             tick, size = self._timing.now, len(old.reel.frames)
             frame = self._timing.frame_of(tick)
