@@ -27,7 +27,7 @@ async def test_a_phrase_is_looped_from_the_keyboard_alone(opened):
         await deck.press("enter down enter enter enter A a d escape")
         await deck.shows("● REC")
         await deck.press("enter")
-        assert has_dots(await deck.shows("▶ loop", "scene 1: looping"))
+        assert has_dots(await deck.shows("▶ loop", "scene 1: looping", "1 take"))
         (take,) = deck.project.channels[0].current.takes
         assert take.played[1].number - take.played[0].number == 4
         await deck.press("c right")
