@@ -3,7 +3,6 @@
 import logging
 import socket
 import threading
-import time
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -20,6 +19,7 @@ _WIDTH = 2  # bytes in a sample; it is meant for a network
 _SEND_EVERY = 0.04  # seconds
 _BACKLOG = 1.0  # seconds; a listener that is further behind misses what comes next
 _BUFFER = 32 * 1024  # bytes that the system may hold as well
+_LEAST = 1024  # bytes; sox knows a pipe for WAV only if its first read gets more than the header
 _MOST = 8
 
 log = logging.getLogger(__name__)
@@ -54,10 +54,11 @@ class Listeners(RigService):
             tap = instrument.tap(_BACKLOG)
             log.info("A listener has come")
             try:
-                listener.sendall(growing_wav.header(tap.rate, _WIDTH, growing_wav.ENDLESS))
-                while not self.rig.ending.is_set():
-                    listener.sendall(tap.take(_WIDTH))
-                    time.sleep(_SEND_EVERY)
+                data = growing_wav.header(tap.rate, _WIDTH, growing_wav.ENDLESS)
+                while not self.rig.ending.wait(_SEND_EVERY):
+                    if len(data := data + tap.take(_WIDTH)) >= _LEAST:
+                        listener.sendall(data)
+                        data = b""
             finally:
                 instrument.untap(tap)
                 log.info("A listener has gone; it missed %.1f s", tap.lost)

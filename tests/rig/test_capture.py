@@ -12,7 +12,7 @@ import engine
 from engine.model.errors import UserError
 from engine.rig import protocol
 from engine.storage import folders, growing_wav
-from tests.services import STEPDECK, running, served, stepdeck
+from tests.services import STEPDECK, require, running, served, stepdeck
 from tests.terminal import PATIENCE, eventually
 
 SECOND = 48000
@@ -112,6 +112,16 @@ def test_a_tap_that_is_not_read_stops_growing(start_rig):
     tap = start_rig().instrument.tap(0.1)
     eventually(lambda: tap.lost > 0.2)
     assert len(tap.take(2)) < 4 * 0.15 * SECOND
+
+
+def test_sox_knows_the_stream_without_being_told_its_type(start_rig, tmp_path):
+    require("sox")
+    start_rig("demo:house").run("play")
+    with running((*STEPDECK, "listen"), stdout=subprocess.PIPE) as listener:
+        command = "sox", "-", tmp_path / "heard.wav", "trim", "0", "0.5"
+        subprocess.run(command, stdin=listener.stdout, check=True, timeout=PATIENCE)
+    frames, _ = soundfile.read(tmp_path / "heard.wav")
+    assert (len(frames), abs(frames).max() > 0.1) == (SECOND // 2, True)
 
 
 def test_listen_ends_quietly_with_its_player_and_says_when_there_is_no_rig(start_rig):
