@@ -162,8 +162,7 @@ class Project(Value, frozen=True):
         if len(self.strips) != len(other.strips):
             return None
         pairs = [(a, b) for a, b in zip(self.strips, other.strips, strict=True) if a is not b]
-        ids = ([strip.id, *(s.id for s in strip.sounds)] for pair in pairs for strip in pair)
-        same = all(one == two for one, two in zip(ids, ids, strict=True))
+        same = all(_ids(one) == _ids(two) for one, two in pairs)
         return [strip for strip, _ in pairs] if same else None
 
     def audible(self) -> set[str]:
@@ -204,6 +203,10 @@ class Project(Value, frozen=True):
 
 
 Part = TypeVar("Part", Strip, Sound, Pattern, Channel)
+
+
+def _ids(strip: Strip) -> list[str]:
+    return [strip.id, *(sound.id for sound in strip.sounds)]
 
 
 def _swapped(parts: tuple[Part, ...], new: Part) -> tuple[Part, ...]:
