@@ -12,6 +12,7 @@ from benchmarks.figure import HEADER, Figure, InvalidRunError
 
 # Each is a module with a `measure` that yields figures.
 NAMES = (
+    "looper",
     "voices",
     "sampler",
     "stage",

@@ -1,6 +1,7 @@
 """The badges at the left of the footer: states that change what keys and controllers do."""
 
 from engine.rig.protocol import Info
+from engine.sequencer.looping import RECORDING
 from tui.scene import Scene
 
 _CLOCK = {"following": "SYNC", "waiting": "SYNC?", "lost": "SYNC LOST"}
@@ -10,10 +11,12 @@ def badges(scene: Scene, mode: str) -> tuple[tuple[str, str], ...]:
     fill = {"on": "FILL", "once": "FILL 1", "queued": "FILL▸"}.get(scene.pulse.fill, "")
     following = scene.info.midi.clock == "following"
     peers = scene.info.link_peers
+    looping = any(each.state in RECORDING for each in scene.pulse.looper.channels.values())
     found = (
         (scene.project.mode.upper() * (scene.project.mode != "pattern"), "good"),
         (mode, "accent"),
         ("● REC" * scene.info.recording, "error"),
+        ("● LOOP" * looping, "error"),
         ("ENTRY" * scene.info.midi.entry, "error"),
         ("LEARN" * bool(scene.info.midi.learning), "warning"),
         (_CLOCK.get(scene.info.midi.clock, ""), "good" if following else "warning"),

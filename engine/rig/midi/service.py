@@ -201,7 +201,9 @@ class Midi(RigService, MidiDesk):
             ports.rewire(config, self._profiles, self._sound_ports)
             if ports.info.problem and not self._complained:
                 self._complained = True
-                self.rig.notices.add(f"No MIDI: {ports.info.problem}")
+                # Someone who has set no MIDI up need not be told; Devices shows it.
+                tell = log.warning if config == MidiConfig() else self.rig.notices.add
+                tell(f"No MIDI: {ports.info.problem}")
             for port in self._listening - ports.open_in:
                 log.info("MIDI input gone: %s", port)
                 self._inputs.lost(time.monotonic(), port)
