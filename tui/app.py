@@ -46,6 +46,7 @@ from tui.widgets.stage import Look, Stage
 V = TypeVar("V", bound=View)
 
 _PATIENCE = 10  # seconds to wait for the rig's answer
+_MOSTLY = 0.8  # of the timeline must fit at first; all of it might take only half the window
 
 
 class StepdeckApp(App[None], inherit_bindings=False):
@@ -114,15 +115,18 @@ class StepdeckApp(App[None], inherit_bindings=False):
         """The one view of a kind, with its cursor where it was left."""
         return cast(V, self.views.get(kind) or self.views.setdefault(kind, kind()))
 
-    def show_arrangement(self) -> None:
-        """Goes to the view of whatever decides what plays."""
+    def show_arrangement(self, mode: str = "") -> None:
+        """Goes to the view of a mode of playing; by default, of the one in charge."""
         project = self.client.project
-        if project.mode == "timeline":
+        mode = mode or project.mode
+        if mode == "timeline":
             timeline = self.view = self.remembered(TimelineView)
+            timeline.follows = True
             if timeline.beat == 0:
-                timeline.fit(project.timeline.main.end, self.size.width - 2 - timeline.GUTTER)
+                cells = self.size.width - 2 - timeline.GUTTER
+                timeline.fit(project.timeline.main.end * _MOSTLY, cells)
         else:
-            self.view = self.remembered(SongTable) if project.mode == "song" else self.rack
+            self.view = self.remembered(SongTable) if mode == "song" else self.rack
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         """The feed takes colours away itself, after it has seen what they marked."""
@@ -177,6 +181,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
         action = ACTIONS[name]
         if not action.when(self):
             raise UserError(f'"{action.title}" does not apply here')
+        self.view.acting(name, action.topic)
         if isinstance(dialog := await action.run(self), Dialog):
             await self.open_dialog(dialog)
 
@@ -279,7 +284,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
             *said,
             badge,
             keyboard.hints(scene),
-            keyboard.prefix,
+            keyboard.views(),
             keyboard.menu(),
             self.rendering,
             self._caution(scene),

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 from textual import events
 
-from tui.actions.registry import ACTIONS
+from tui.actions.menus import MENUS
+from tui.actions.registry import ACTIONS, TOPICS
 from tui.scene import Scene
 from tui.widgets.bars import Hint
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 _ARROWS = {"left": "←", "right": "→", "up": "↑", "down": "↓"}
 _SHORT = _ARROWS | {"escape": "esc"}
+_VIEWS = ("song", "timeline", "looper", "devices")
 
 
 def key_of(event: events.Key) -> str:
@@ -39,13 +41,26 @@ class Keyboard:
         elif prefix and len(key) > 1 and key != "escape":
             await self.press(key)  # Space must stop the music, whatever was half typed
 
-    def menu(self) -> tuple[Hint, ...]:
-        following = self._app.keymap.after(self.prefix) if self.prefix else []
-        return tuple(
-            (key, ACTIONS[name].title, name)
-            for key, name in following
-            if ACTIONS[name].when(self._app)
-        )
+    def label(self, action: str, most: int = 1) -> str:
+        keymap = self._app.keymap
+        return MENUS[action].prefix(keymap) if action in MENUS else keymap.label(action, most)
+
+    def menu(self) -> tuple[str, tuple[Hint, ...]]:
+        """Its title, and what may follow the prefix, with the view's own actions first."""
+        app = self._app
+        if not self.prefix:
+            return "", ()
+        named = (menu.name for menu in MENUS.values() if menu.prefix(app.keymap) == self.prefix)
+        order = app.view.TOPIC or "Tabs", "Tools", "Building", *TOPICS, ""
+        following = [(key, ACTIONS[name]) for key, name in app.keymap.after(self.prefix)]
+        following.sort(key=lambda pair: order.index(pair[1].topic))
+        hints = tuple((key, each.title, each.id) for key, each in following if each.when(app))
+        return next(named, f"{self.prefix}, then"), hints
+
+    def views(self) -> tuple[Hint, ...]:
+        """The ways to the other views, unless a mode has taken the letters."""
+        hints = (self._hint(name, name.capitalize()) for name in _VIEWS)
+        return () if self._app.mode else tuple(hint for hint in hints if hint[0])
 
     def hints(self, scene: Scene) -> tuple[Hint, ...]:
         app = self._app
@@ -59,7 +74,7 @@ class Keyboard:
         return (*(hint for hint in hints if hint[0]), self._hint("help", "Help"))
 
     def _hint(self, actions: str, label: str) -> Hint:
-        keys = [self._app.keymap.label(name) for name in actions.split()]
+        keys = [self.label(name) for name in actions.split()]
         if self._app.look.ascii and not _ARROWS.keys().isdisjoint(keys):
             return "/".join(keys), label, actions.split()[-1]  # a stand-in such as < is another key
         return "".join(_SHORT.get(key, key) for key in keys), label, actions.split()[-1]

@@ -58,7 +58,7 @@ class Mouse:
                 await app.act(hot.wheel[down])
             elif hot.control:
                 self._select(hot)
-                await app.do("nudge", *hot.control, -1 if down else 1)
+                await app.do(*app.view.nudge(app.scene, hot.control, -1 if down else 1))
         return True
 
     def _select(self, hot: Hot) -> None:

@@ -18,6 +18,7 @@ class Row:
     control: Control | None = None
     action: str = ""
     text: str = ""  # shown in place of a value
+    about: str = "press Enter"  # what a button does
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def route_rows(sound: Sound) -> list[Row]:
             Row(label_of(route.param), depth.control),
             Row("  ±", bipolar.control),
         ]
-    return [*rows, Row("+ Route", action="add_route")]
+    return [*rows, Row("+ Route", action="add_route", about="sends the steps' mod to a parameter")]
 
 
 def seed_rows(sound: Sound) -> list[Row]:

@@ -92,9 +92,9 @@ async def test_clips_are_added_moved_resized_cloned_and_removed_by_key(opened):
     async with opened() as deck:
         await deck.press("T l l j enter enter enter")
         assert (deck.project.mode, clips(deck)) == ("timeline", [(2, 4, 1)])
-        await deck.press("L L J ) ) c")
+        await deck.press(". . J ) ) c")
         assert clips(deck) == [(4, 6, 2), (10, 6, 2)]
-        await deck.press("Z H m R c B enter tab x")
+        await deck.press("Z , m R c B enter tab x")
         (clip,) = deck.project.timeline.main.clips
         assert (clip.name, clip.start, clip.mute) == ("B", 8, True)
         await deck.press("tab i j j j l escape { l l } a")
@@ -110,7 +110,7 @@ async def test_clips_are_added_moved_resized_cloned_and_removed_by_key(opened):
 
 async def test_a_run_of_moves_is_one_undo_and_a_moved_clip_stays_chosen_over_another(opened):
     async with opened() as deck:
-        await deck.press("T enter enter enter c " + "H " * 4 + "J")
+        await deck.press("T enter enter enter c " + ", " * 4 + "J")
         assert clips(deck) == [(0, 4, 0), (0, 4, 1)]
         await deck.press("u")
         assert clips(deck) == [(0, 4, 0), (4, 4, 0)]
@@ -135,7 +135,7 @@ async def test_automation_is_drawn_in_the_breakpoint_editor(opened):
         await deck.type("kick volume")
         await deck.press("enter")
         await deck.shows("sound Kick volume · 1 points")
-        await deck.press("l l l l " + "j " * 30 + "enter L + shift+tab v 5 0 enter")
+        await deck.press("l l l l " + "j " * 30 + "enter . + shift+tab v 5 0 enter")
         assert deck.project.timeline.main.clips[0].content.points == (
             Point(0, 0.5),
             Point(2.5, 0.05),
@@ -200,7 +200,7 @@ async def test_keys_leave_alone_what_the_view_does_not_show(opened):
         before = deck.project
         await deck.press("c } m d s 2 X p r t")
         await deck.shows("does not apply here")
-        await deck.press("escape escape e L c ) escape")
+        await deck.press("escape escape e . c ) escape")
         assert deck.project is before
 
 
@@ -214,7 +214,7 @@ async def test_the_piano_records_into_the_roll(opened):
 
 async def test_a_point_stays_chosen_when_it_meets_its_neighbour(opened):
     async with opened() as deck:
-        await deck.press("T enter a u t o enter enter l l enter l l enter H H H H J")
+        await deck.press("T enter a u t o enter enter l l enter l l enter , , , , J")
         await deck.shows("Point 3 at 1.2")
 
 

@@ -66,7 +66,7 @@ async def test_random_sound_opens_the_editor_and_spares_what_is_pinned(opened):
 
 async def test_distortion_stages_are_added_reordered_and_removed(opened):
     async with opened() as deck:
-        await deck.press("n d enter n d f o l d enter l H")
+        await deck.press("n d enter n d f o l d enter l K")
         assert deck.sound("Kick").distortion == (Distortion("fold", 0.45), Distortion("soft"))
         await deck.press("d d")
         assert deck.sound("Kick").distortion == (Distortion("soft"),)

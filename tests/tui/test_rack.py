@@ -187,7 +187,7 @@ async def test_a_random_tool_shows_its_tab_at_once(opened, key, tab, field, ends
 
 async def test_step_tools_and_the_clipboard(opened):
     async with opened() as deck:
-        await deck.press("L y g tab p g")
+        await deck.press("shift+right y g tab p g")
         assert deck.track("Hat").triggers() == [2, 6, 10, 14]
         await deck.press("r e 3 space 8 enter r d")
         assert deck.track("Hat").triggers() == [1, 4, 7, 9, 12, 15]

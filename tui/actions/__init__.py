@@ -2,10 +2,13 @@
 
 from tui.actions import (  # noqa: F401
     application,
+    arranging,
     devices,
     editing,
+    finding,
     live,
     looper,
+    menus,
     moving,
     rendering,
     sampling,

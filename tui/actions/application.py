@@ -5,15 +5,13 @@ from dataclasses import replace
 from functools import partial
 
 from engine.storage import projects, recovery
-from tui.actions.registry import ACTIONS, TOPICS, App, action, listed
+from tui.actions.registry import App, action
 from tui.config import remember_theme
 from tui.dialogs.basic import Picker, confirm
-from tui.dialogs.command_line import CommandLine
 from tui.dialogs.dialog import Dialog, Item
 from tui.dialogs.file_chooser import FileChooser
 from tui.dialogs.managers import PROJECT_SUFFIXES, Snapshots
 from tui.theme import load_themes
-from tui.widgets.pads import MARKS
 
 _SET_ASIDE_LISTED = 5
 
@@ -80,37 +78,6 @@ async def _low_bandwidth(app: App) -> None:
 @action("redraw", "Draw the screen afresh", "Views")
 async def _redraw(app: App) -> None:
     app.feed.forget()
-
-
-def _item(app: App, key: str) -> Item:
-    return Item(ACTIONS[key].title, key, app.keymap.label(key, 2))
-
-
-async def _run_next(key: str) -> str:
-    return key
-
-
-@action("help", "Help", "Views")
-async def _help(app: App) -> Dialog:
-    items = []
-    for topic in TOPICS:
-        items += [
-            Item(topic, heading=True),
-            *(_item(app, a.id) for a in listed() if a.topic == topic),
-        ]
-    legend = "  ".join(f"{mark} {meaning}" for mark, meaning in MARKS.items())
-    hint = f"On a step: {legend}\nenter Do it   esc Close"
-    return Picker("Keys", items, _run_next, hint=hint)
-
-
-@action("palette", "Palette", "Views")
-async def _palette(app: App) -> Dialog:
-    return Picker("Do what?", [_item(app, a.id) for a in listed() if a.when(app)], _run_next)
-
-
-@action("command_line", "Command line", "Views")
-async def _command_line(app: App) -> Dialog:
-    return CommandLine(app.command_history)
 
 
 async def _leaving(app: App, leave: Callable[[], Awaitable[None]]) -> Dialog | None:

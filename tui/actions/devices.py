@@ -100,7 +100,7 @@ async def _learn(app: App, *target: object) -> None:
     await app.do("midi", "learn", *target)
 
 
-@action("learn", "Learn a control for the value; again, cancel", "MIDI")
+@action("learn", "MIDI learn the value, or cancel", "MIDI")
 async def _learn_value(app: App) -> None:
     if app.client.info.midi.learning:
         await app.do("midi", "learn")
@@ -110,7 +110,7 @@ async def _learn_value(app: App) -> None:
         await app.act("learn_action")
 
 
-@action("learn_action", "Learn a button for an action or a command", "MIDI")
+@action("learn_action", "MIDI learn an action", "MIDI")
 async def _learn_action(app: App) -> Dialog:
     items = [Item("A command…", None), Item("Play or stop", "play-stop")]
     for found in listed():

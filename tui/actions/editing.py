@@ -77,7 +77,7 @@ async def _change_value(app: App) -> Dialog | None:
 
 
 async def _nudge(clicks: int, app: App) -> None:
-    await app.do("nudge", *_control(app), clicks)
+    await app.do(*app.view.nudge(app.scene, _control(app), clicks))
 
 
 action("more", "Nudge the value up", "Editing")(partial(_nudge, 1))

@@ -38,7 +38,7 @@ class Action:
     topic: str  # one of TOPICS; none for what only the mouse or another action runs
     run: Run
     when: When
-    command: Callable[[Scene], Words] | None = None  # if that is all that it does
+    command: Callable[[Scene], Words] | None = None  # what a MIDI button sends for it
 
 
 ACTIONS: dict[str, Action] = {}
@@ -57,9 +57,15 @@ def sees_steps(app: App) -> bool:
     return app.view.SHOWS_STEPS
 
 
-def action(key: str, title: str, topic: str = "", when: When = always) -> Callable[[Run], Run]:
+def action(
+    key: str,
+    title: str,
+    topic: str = "",
+    when: When = always,
+    command: Callable[[Scene], Words] | None = None,
+) -> Callable[[Run], Run]:
     def register(run: Run) -> Run:
-        ACTIONS[key] = Action(key, title, topic, run, when)
+        ACTIONS[key] = Action(key, title, topic, run, when, command)
         return run
 
     return register

@@ -5,11 +5,14 @@ from functools import partial
 from engine.model.errors import UserError
 from engine.model.names import folded, free_name
 from engine.model.song import Slice
+from tui.actions.arranging import put_in_charge
 from tui.actions.moving import show_tab
 from tui.actions.registry import App, action, sees_sound, sends
 from tui.dialogs.basic import Prompt, confirm
 from tui.dialogs.dialog import Dialog
 from tui.screens.song import SongTable
+
+_CAPTURE = "slice", "capture"
 
 _in_table = partial(action, topic="Song", when=lambda app: isinstance(app.view, SongTable))
 
@@ -26,17 +29,13 @@ def _slice(app: App) -> Slice:
     return row
 
 
-@action("song", "Song table and song mode; again, ends it", "Song")
-async def _song(app: App) -> None:
-    if isinstance(app.view, SongTable) and app.scene.project.mode == "song":
-        await app.do("set", "project", "mode", "pattern")
-        app.view = app.rack
-    else:
-        await app.do("set", "project", "mode", "song")
-        app.view = app.remembered(SongTable)
+@action("capture_slice", "Capture what is playing as a slice", "Song", command=lambda _: _CAPTURE)
+async def _capture(app: App) -> None:
+    await app.do(*_CAPTURE)
+    if isinstance(app.view, SongTable):
+        await put_in_charge(app, "song")
 
 
-sends("capture_slice", "Capture what is playing as a slice", "Song", lambda s: ("slice", "capture"))
 sends("song_loop", "Loop the song", "Song", lambda s: ("toggle", "project", "song_loop"))
 
 
@@ -46,6 +45,8 @@ async def _add_slice(app: App) -> Dialog:
 
     async def add(name: str) -> None:
         await app.do("slice", "add", name)
+        if isinstance(app.view, SongTable):
+            await put_in_charge(app, "song")
         table = app.view = app.remembered(SongTable)
         table.row = len(slices)
 

@@ -6,6 +6,7 @@ from engine.model.engines import ENGINES, SAMPLER
 from engine.model.errors import UserError
 from engine.model.names import free_name
 from engine.model.sound import CURVES
+from engine.storage import library
 from tui.actions.moving import show_tab
 from tui.actions.registry import App, action, sees_sound
 from tui.control import Control
@@ -33,14 +34,25 @@ async def _add_strip(app: App) -> Dialog:
 async def _add_sound(app: App) -> Dialog:
     strip = app.scene.strip
 
-    async def add(engine: str) -> str | None:
-        name = free_name(engine.removesuffix("-clone").capitalize(), app.client.project.sounds())
+    async def add(choice: tuple[str, str]) -> str | None:
+        engine, preset = choice
+        wanted = preset or engine.removesuffix("-clone").capitalize()
+        name = free_name(wanted, app.client.project.sounds())
         await app.do("sound", "add", strip.name, name, engine)
-        app.selection.sound_id, app.selection.fader = app.client.project.sound_named(name).id, None
-        app.selection.folded.discard(strip.id)
-        return "choose_sample" if engine == SAMPLER.name else None
+        selection = app.selection
+        selection.sound_id = app.client.project.sound_named(name).id
+        selection.pad, selection.fader, selection.panel = 0, None, None
+        selection.folded.discard(strip.id)
+        if preset:
+            await app.do("preset", "load", name, preset)
+        return "choose_sample" if engine == SAMPLER.name and not preset else None
 
-    return Picker(f"New sound in {strip.name}", _ENGINES, add)
+    items = [Item(item.label, (item.value, ""), item.detail) for item in _ENGINES]
+    items.append(Item("Presets", heading=True))
+    for engine in ENGINES:
+        presets, _ = library.presets(engine)
+        items += [Item(each.name, (engine, each.name), engine) for each in presets]
+    return Picker(f"New sound in {strip.name}", items, add)
 
 
 @action("add_pattern", "New pattern, a copy of this", "Building", when=sees_sound)

@@ -48,16 +48,6 @@ def _clip(app: App) -> Clip:
     return clip
 
 
-@action("timeline", "Timeline and timeline mode; again, ends it", "Timeline")
-async def _timeline(app: App) -> None:
-    if isinstance(app.view, Lanes) and app.scene.project.mode == "timeline":
-        await app.do("set", "project", "mode", "pattern")
-        app.view = app.rack
-    else:
-        await app.do("set", "project", "mode", "timeline")
-        app.show_arrangement()
-
-
 @action("timeline_from_song", "Turn the song into the timeline", "Timeline")
 async def _from_song(app: App) -> Dialog | None:
     async def unroll() -> None:

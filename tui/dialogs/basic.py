@@ -20,6 +20,8 @@ class Prompt(Dialog):
 class Picker(Dialog):
     """A list, which typing narrows down. `preview` hears of each move, and of the end with None."""
 
+    STEADY = True
+
     def __init__(
         self,
         title: str,
@@ -41,11 +43,12 @@ class Picker(Dialog):
             return self._all, choices[0] if at is None and choices else at
         wanted, matcher = text.strip().lower(), Matcher(text.strip())
 
-        def score(item: Item) -> tuple[bool, bool, float]:
-            label = item.label.lower()
-            return label == wanted, wanted in label, matcher.match(item.label)
+        def score(item: Item) -> tuple[bool, bool, bool, float]:
+            label, detail = item.label.lower(), item.detail.lower()
+            return label == wanted, wanted in label, wanted in detail, matcher.match(item.label)
 
-        scored = [(score(item), item) for item in self._all if not item.heading]
+        once = {(i.label, i.detail): i for i in self._all if not i.heading}
+        scored = [(score(item), item) for item in once.values()]
         ranked = sorted(scored, key=lambda pair: pair[0], reverse=True)
         return [item for points, item in ranked if any(points)], 0
 

@@ -7,7 +7,7 @@ from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, cast
 
-from rich.cells import set_cell_size
+from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 from textual import events
 from textual.app import ComposeResult
@@ -32,6 +32,7 @@ Accept = Callable[[Any], Awaitable[Any]]
 STAY = "stay"
 
 _ROWS_ROUND_LIST = 9  # border, input, hint, gaps, and a little of the view
+_SHORT = 20  # cells
 _LIST_KEYS = {
     "down": "cursor_down",
     "up": "cursor_up",
@@ -52,6 +53,13 @@ class Item:
     value: Any = None
     detail: str = ""
     heading: bool = False
+
+
+def _prose_column(items: Sequence[Item]) -> int:
+    """Where details start, if they are sentences after short names. Others go to the right."""
+    label = max((cell_len(item.label) for item in items if not item.heading), default=0)
+    sentences = sum(cell_len(item.detail) > _SHORT for item in items)
+    return label + 2 if label <= _SHORT and sentences > 1 else 0
 
 
 class Dialog(ModalScreen[None]):
@@ -86,6 +94,7 @@ class Dialog(ModalScreen[None]):
     """
     AUTO_FOCUS = "Input"
     MOST_ROWS = 30
+    STEADY = False  # whether the list keeps its height as typing narrows it
 
     def __init__(
         self, title: str, hint: str, text: str | None = None, placeholder: str = ""
@@ -100,6 +109,7 @@ class Dialog(ModalScreen[None]):
         self.list.can_focus = False
         self._note = Static()
         self._listed_for: str | None = None
+        self._longest: Sequence[Item] = ()  # of the lists so far
 
     @property
     def deck(self) -> "StepdeckApp":
@@ -137,6 +147,9 @@ class Dialog(ModalScreen[None]):
 
     def parts(self) -> Sequence[Widget]:
         return self.line, self.list, self._note
+
+    def when_empty(self) -> str:
+        return "Nothing matches"
 
     def picture_rows(self) -> int:
         """Those that any further parts take from the list."""
@@ -217,16 +230,22 @@ class Dialog(ModalScreen[None]):
 
     def _fit_list(self) -> None:
         highlighted, room = self.list.highlighted, self.app.size.height - _ROWS_ROUND_LIST
-        self.list.set_options(Option(self._line(i), disabled=i.heading) for i in self.items)
-        self.list.display, self.list.highlighted = bool(self.items), highlighted
+        if not self.STEADY or len(self.items) >= len(self._longest):
+            self._longest = self.items
+        column = _prose_column(self._longest)
+        options = [Option(self._line(i, column), disabled=i.heading) for i in self.items]
+        self.list.set_options(options or [Option(self.when_empty(), disabled=True)])
+        self.list.display, self.list.highlighted = bool(self._longest), highlighted
         room = max(room - self.hint.count("\n") - self.picture_rows(), 1)
-        self.list.styles.height = min(len(self.items), self.MOST_ROWS, room)
+        self.list.styles.height = min(len(self._longest), self.MOST_ROWS, room)
         self.call_after_refresh(self.list.scroll_to_highlight)
 
-    def _line(self, item: Item) -> Text:
+    def _line(self, item: Item, column: int) -> Text:
         width = self.inner_width
-        detail = fitted(item.detail, max(width - len(item.label) - 2, width // 3))
-        room = width - len(detail) - 1
+        if cell_len(item.label) < column and not item.heading:
+            return self._plain(fitted(set_cell_size(item.label, column) + item.detail, width))
+        detail = fitted(item.detail, max(width - cell_len(item.label) - 2, width // 3))
+        room = width - cell_len(detail) - 1
         return self._plain(f"{set_cell_size(fitted(item.label, room), room)} {detail}")
 
     def _plain(self, text: str) -> Text:

@@ -17,6 +17,7 @@ _MOST_LISTED = 500
 class FileChooser(Dialog):
     """`then` gets the path. `suffixes` are those listed; the first is added to a bare name."""
 
+    STEADY = True
     FINDS_WITHIN = False  # whether typing finds the middles of names, if it starts none
 
     def __init__(
@@ -53,6 +54,9 @@ class FileChooser(Dialog):
 
     def keys(self) -> str:
         return f"enter {'Write' if self._writing else 'Open'}   tab Complete   esc Cancel"
+
+    def when_empty(self) -> str:
+        return "A new file" if self._writing else super().when_empty()
 
     def _listing(self, folder: Path, hidden: bool) -> Iterator[Item]:
         try:
@@ -103,6 +107,9 @@ class FolderChooser(FileChooser):
 
     def keys(self) -> str:
         return "enter Open, or use ./ or a typed path   esc Cancel"
+
+    def when_empty(self) -> str:
+        return "A new folder"
 
     async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
         items, start = await super().offer(text)

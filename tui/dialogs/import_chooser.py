@@ -14,7 +14,8 @@ class ImportChooser(FileChooser):
         async def chosen(choice: Path | str) -> object:
             return await then(Path(choice))
 
-        super().__init__("Import", folder, (*midi.SUFFIXES, *kits.SUFFIXES), chosen)
+        suffixes = *midi.SUFFIXES, *kits.SUFFIXES
+        super().__init__("Import a MIDI file or a drum kit", folder, suffixes, chosen)
 
     async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
         items, start = await super().offer(text)

@@ -30,6 +30,7 @@ def new_clip(app: "StepdeckApp", view: TimelineView) -> Dialog:
     async def place(name: str, *what: object, length: object = "auto") -> None:
         name = free_name(name, app.client.project.timeline.clips())
         await app.do("clip", "add", name, *what, view.beat, length, view.row, home.name)
+        await app.act("start_timeline")
 
     async def placed(choice: tuple[object, ...]) -> str | None:
         name, kind, *what = choice

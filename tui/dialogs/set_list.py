@@ -22,7 +22,10 @@ class SetList(Manager):
         faults, count = dict(state["faults"]), len(state["titles"])
         marks = {state["loaded"]: "ready", state["current"]: "open", state["queued"]: "on the bar"}
         marks |= dict.fromkeys(faults, "will not open")
-        self._noting([*faults.values()], "" if count else "It is empty.\n")
+        self._noting(
+            [*faults.values()],
+            "" if count else "It is empty. Add projects, to go from one to the next on the bar.\n",
+        )
         items = [
             Item(f"{place:>2}  {title}", place, marks.get(place, ""))
             for place, title in enumerate(state["titles"], 1)

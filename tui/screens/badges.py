@@ -5,9 +5,22 @@ from engine.sequencer.looping import RECORDING
 from tui.scene import Scene
 
 _CLOCK = {"following": "SYNC", "waiting": "SYNC?", "lost": "SYNC LOST"}
+_BRIEF = {"TIMELINE": "TL", "SYNC LOST": "LOST", "CLICK": "CLK", "ENTRY": "ENT", "LEARN": "LRN"}
 
 
-def badges(scene: Scene, mode: str) -> tuple[tuple[str, str], ...]:
+def badges(scene: Scene, mode: str, room: int) -> tuple[tuple[str, str], ...]:
+    """Each one's text and colour. When they need more room than there is, they are made brief."""
+    found = _states(scene, mode)
+    if sum(len(text) + 2 for text, _ in found) <= room:
+        return tuple((f" {text} ", role) for text, role in found)
+    return tuple((f" {_BRIEF.get(text) or _first_word(text)}", role) for text, role in found)
+
+
+def _first_word(text: str) -> str:
+    return text.replace("● ", "●").split()[0]
+
+
+def _states(scene: Scene, mode: str) -> list[tuple[str, str]]:
     fill = {"on": "FILL", "once": "FILL 1", "queued": "FILL▸"}.get(scene.pulse.fill, "")
     following = scene.info.midi.clock == "following"
     peers = scene.info.link_peers
@@ -26,7 +39,7 @@ def badges(scene: Scene, mode: str) -> tuple[tuple[str, str], ...]:
         ("CLICK" * scene.info.metronome, "page"),
         (fill, "queued"),
     )
-    return tuple(badge for badge in found if badge[0])
+    return [badge for badge in found if badge[0]]
 
 
 def _capture(info: Info) -> str:

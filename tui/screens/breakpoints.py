@@ -123,7 +123,7 @@ class Breakpoints(Lanes):
         return [
             ("back", "Back"),
             ("toggle", "Point"),
-            ("block_left block_down block_up block_right", "Move"),
+            ("block_left block_right block_up block_down", "Move"),
             ("more less", "Value"),
             ("reset", "Remove"),
             ("next", "Next point"),

@@ -25,7 +25,6 @@ _LABELS = {
     "osc_host": "OSC host",
     "fifo": "FIFO",
     "start_stop": "Start, stop",
-    "enabled": "On",
 }
 
 
@@ -33,7 +32,6 @@ _LABELS = {
 class Entry(Row):
     """A port, a route or a mapping."""
 
-    about: str = ""
     enter: Words = ()
     remove: Words = ()
     scope: tuple[str, ...] = ()  # of its own settings
@@ -82,6 +80,7 @@ def _mapping(number: int, mapping: Mapping) -> Entry:
 
 class Devices(Sheet):
     SHOWS_SOUND = False
+    TOPIC = "MIDI"
 
     def title(self, scene: Scene) -> tuple[str, str]:
         info, midi = scene.info, scene.info.midi
@@ -93,22 +92,24 @@ class Devices(Sheet):
     def sections(self, scene: Scene) -> list[Section]:
         info, config = scene.info, scene.info.config
         audio = [
-            Row("Output", action="audio_device", text=info.audio or "none"),
-            Row("Rate", action="audio_rate", text=f"{info.rate} Hz"),
-            Row("Block", action="audio_block", text=str(info.block or "auto")),
+            Row("Output", None, "audio_device", info.audio or "none", "where the sound goes"),
+            Row("Rate", None, "audio_rate", f"{info.rate} Hz", "samples a second"),
+            Row("Block", None, "audio_block", str(info.block or "auto"), "shorter answers sooner"),
         ]
         ins = [_port("input", port) for port in info.midi.inputs]
         outs = [_port("output", port) for port in info.midi.outputs]
         mappings = [_mapping(n, each) for n, each in enumerate(config.midi.mappings, 1)]
-        routes = [_route(route) for route in config.midi.routes]
+        routes = [_route(each) for each in config.midi.routes]
+        learn = Row("+ Learn an action", action="learn_action", about="gives it a MIDI button")
+        route = Row("+ Route", action="add_key_route", about="sends a MIDI channel to a sound")
         keys = "bend_range program_change control_key"
         sections = [
             Section("Audio", audio),
             Section("MIDI in", [*ins, *_settings(scene, "midi", fields="auto_connect api")]),
             Section("MIDI out", [*outs]),
             Section("Clock", _settings(scene, "midi", fields="clock_out clock_in clock_offset")),
-            Section("Mappings", [*mappings, Row("+ Learn an action", action="learn_action")]),
-            Section("Routes", [*routes, Row("+ Route", action="add_key_route")]),
+            Section("Mappings", [*mappings, learn]),
+            Section("Routes", [*routes, route]),
             Section("Keyboard", _settings(scene, "midi", fields=keys)),
             Section("Recording", _settings(scene, "record", fields="mode count_in keep_timing")),
             Section("Step entry", _settings(scene, "record", fields="length advance")),

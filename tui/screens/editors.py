@@ -37,21 +37,26 @@ class SoundEditor(Sheet):
         sound = scene.sound
         name, stage = sound.name, "curve drive mix level"
         own = [
-            Row("Preset", action="presets", text=sound.preset or "none"),
-            Row("Engine", action="engine", text=sound.engine),
+            Row(
+                "Preset",
+                action="presets",
+                text=sound.preset or "none",
+                about="browse, load or save",
+            ),
+            Row("Engine", action="engine", text=sound.engine, about="another keeps the steps"),
             *settings("sound", name, fields="template"),
-            Row("Randomise", action="random_sound"),
-            Row("Export a WAV", action="export_sound"),
+            Row("Randomise", action="random_sound", about="all that is not pinned"),
+            Row("Export a WAV", action="export_sound", about="one note of this sound"),
         ]
         chain = [
             Section(f"Distortion {n}", settings("distortion", name, n, fields=stage))
             for n in range(1, len(sound.distortion) + 1)
         ] or [Section("Distortion", [])]
-        chain[-1].rows.append(Row("+ Stage", action="add_distortion"))
+        chain[-1].rows.append(Row("+ Stage", action="add_distortion", about="adds distortion"))
         mix = "volume pan low mid high reverb delay glide choke"
         duck = "duck_source duck_amount duck_attack duck_release"
         if not sound.spec.audible:
-            port = Row("Port", action="midi_port", text=sound.port or "all")
+            port = Row("Port", action="midi_port", text=sound.port or "all", about="where notes go")
             return [
                 Section("Engine", [port, *_params("param", sound.spec, name)]),
                 Section("Sound", own[:-1]),

@@ -20,12 +20,14 @@ _ZOOMS = tuple(2.0**power for power in range(-4, 9))  # beats in a cell
 
 class Lanes(View):
     SHOWS_SOUND = False
+    TOPIC = "Timeline"
     STRIDE = 2  # cells that the cursor and a moved block go at a time
     GUTTER = 5
 
     def __init__(self, parent: View | None, per_cell: float) -> None:
         self.parent, self.per_cell = parent, per_cell
         self.beat, self.row = 0.0, 0
+        self.follows = False  # the playhead, turning pages and taking the cursor along
         self._held: Any = None  # the key of the block last chosen, where several share a cell
         self._left, self._top, self._cells = 0.0, 0, 60
         self._grabbed: tuple[Block, bool] | None = None  # by the mouse, and whether by its end
@@ -69,6 +71,13 @@ class Lanes(View):
     def grid_name(self) -> str:
         bars = self.grid / 4
         return f"grid 1/{1 / bars:g}" if bars < 1 else f"grid {bars:g} bar{'s' * (bars > 1)}"
+
+    def acting(self, action: str, topic: str) -> None:
+        """The cursor must never be taken from under an edit."""
+        if action in ("play", "locate_here"):
+            self.follows = True
+        elif topic != "Playing" and not action.startswith("zoom"):
+            self.follows = False
 
     def chosen(self, scene: Scene) -> Block | None:
         near = self.blocks(scene, self.beat, self.beat + self.grid)
@@ -136,6 +145,7 @@ class Lanes(View):
         if "lanes" not in place:
             return
         x, y = place["offset"]
+        self.follows = False
         beat = self._left + x * self.per_cell
         self.beat = min(beat // self.grid * self.grid, LAST_BEAT)
         if place["lanes"] == "body":
@@ -161,6 +171,10 @@ class Lanes(View):
         x, y = area.x + 1 + self.GUTTER, area.y + 2
         width, height = area.width - 2 - self.GUTTER, min(area.height - 3, self.rows(scene))
         self._cells, span = width, width // self.STRIDE * self.grid
+        playhead = self.playhead(scene)
+        leads = playhead if self.follows and scene.info.playing else None
+        if leads is not None and not self._left <= leads < self._left + span:
+            self.beat = self._left = min(max(leads, 0), LAST_BEAT) // self.grid * self.grid
         if not self._left <= self.beat < self._left + span:
             back = span - self.grid if self.beat >= self._left else 0
             self._left = max(self.beat - back, 0)
@@ -171,7 +185,7 @@ class Lanes(View):
         seen = self.blocks(scene, sight.left, sight.beat(width))
         blocks = tuple(block for block in seen if 0 <= block.row - self._top < height)
         labels = tuple(self.row_label(scene, self._top + n) for n in range(height))
-        chosen, playhead = self.chosen(scene), self.playhead(scene)
+        chosen = self.chosen(scene)
         column = None if playhead is None else sight.column(playhead)
         cursor = sight.column(self.beat), self.row - self._top
         body = (

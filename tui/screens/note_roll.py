@@ -108,7 +108,7 @@ class NoteRoll(SequenceView):
         return [
             ("back", "Back"),
             ("toggle", "Note"),
-            ("block_left block_down block_up block_right", "Move"),
+            ("block_left block_right block_up block_down", "Move"),
             ("block_shorter block_longer", "Length"),
             ("more less", "Velocity"),
             ("zoom_in zoom_out", "Zoom"),

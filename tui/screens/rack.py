@@ -127,6 +127,16 @@ class Rack(View):
             "change_value" if sound.sequencer == "turing" else ("toggle", *control[:-1], "active")
         )
 
+    def nudge(self, scene: Scene, control: Control, clicks: int) -> Words:
+        """A note goes on from the one that is shown, even where a degree could not name it."""
+        if control.scope == "step" and control.field == "note":
+            sound, scale = scene.project.sound_named(control[1]), scene.project.tuning
+            step = scene.project.track_of(sound).step(int(control[2]))
+            if step.note is None or step.note + clicks < 0:
+                (shown,) = step.notes(scale) or (round(sound.param("pitch")),)
+                return "step", "notes", *control[1:3], scale.shift(shown, clicks)
+        return super().nudge(scene, control, clicks)
+
     def snapshot(self, scene: Scene) -> str | None:
         """The name of the sound's snapshot that the cursor is on."""
         row = _row(scene)
@@ -183,19 +193,18 @@ class Rack(View):
         return [
             ("toggle", "Toggle"),
             *([] if on_triggers else value),
-            ("next", "Sound"),
+            ("menu_new", "New"),
+            ("sound_editor", "Edit"),
             ("next_tab", "Tab"),
             ("undo", "Undo"),
             ("previous_pattern next_pattern", "Pattern"),
             ("mute_strip", "Mute"),
+            ("next", "Sound"),
             ("previous_page next_page", "Page"),
             *(value if on_triggers else []),
-            ("sound_editor", "Edit sound"),
-            ("song", "Song"),
-            ("timeline", "Timeline"),
             ("presets", "Presets"),
+            ("menu_tools", "Tools"),
             ("step_editor", "Locks"),
-            ("add_sound", "Add sound"),
             ("save", "Save"),
         ]
 

@@ -24,6 +24,19 @@ def pad_size(
     return _PAD_SIZES[-1]
 
 
+def strip_height(pads: tuple[int, int]) -> int:
+    return card_size(pads)[1] + 2
+
+
+def all_unfolded(count: int, pads: tuple[int, int], spare: int) -> list[tuple[int, int]]:
+    """Pads for each strip, flatter in the last ones, if that lets all unfold into spare rows."""
+    for flattened in range(count):
+        sizes = [pads] * (count - flattened) + [(pads[0], max(pads[1] - 1, 1))] * flattened
+        if sum(strip_height(size) - 1 for size in sizes) <= spare:
+            return sizes
+    return []
+
+
 def fader_count(width: int, cards_width: int) -> int:
     """The EQ's faders show when they hide no card."""
     fits = cards_width + len(FADERS) * FADER_WIDTH + 3 <= width

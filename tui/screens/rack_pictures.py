@@ -12,7 +12,7 @@ from tui.control import Control, Reading
 from tui.scene import Scene
 from tui.screens import rack_layout
 from tui.tabs import Tab, tabs_of
-from tui.widgets import bars, gauges, plots, register, sound_card, strip_card
+from tui.widgets import bars, gauges, melody, plots, register, sound_card, strip_card
 from tui.widgets.canvas import Canvas, Picture, at, fitted
 from tui.widgets.gauges import FADER_WIDTH, FADERS
 from tui.widgets.memo import memo
@@ -49,28 +49,40 @@ class RackPictures:
         pads = rack_layout.pad_size(
             area.width, height, len(strips), len(willing), _most_sounds(scene)
         )
-        tall, cursor = sound_card.card_size(pads)[1] + 2, strips.index(scene.strip)
-        unfolded: list[int] = []
-        if willing:
-            # One folded strip may scroll out of sight, if that makes room to unfold another.
-            count = max((height + 1 - len(strips)) // (tall - 1), 1)
-            nearest = min(range(len(willing)), key=lambda place: abs(willing[place] - cursor))
-            places = rack_layout.window([1] * len(willing), count, self._first_open, nearest)
-            self._first_open, unfolded = places.start, [willing[place] for place in places]
-        heights = [tall if index in unfolded else 1 for index in range(len(strips))]
+        cursor = strips.index(scene.strip)
+        sizes = self._unfolded(willing, cursor, pads, height - len(strips))
+        heights = [
+            rack_layout.strip_height(sizes[index]) if index in sizes else 1
+            for index in range(len(strips))
+        ]
         shown = rack_layout.window(heights, height, self._first_line, cursor)
         self._first_line = shown.start
         for index in shown:
             box = Region(area.x, y, area.width, heights[index])
             parts = (
-                self._open(scene, index, box, pads)
-                if index in unfolded
+                self._open(scene, index, box, sizes[index])
+                if index in sizes
                 else _folded(scene, index, box)
             )
             place = at(strip=strips[index].id)
             pictures += [part._replace(select=(*place, *part.select)) for part in parts]
             y += heights[index]
         return pictures
+
+    def _unfolded(
+        self, willing: list[int], cursor: int, pads: tuple[int, int], spare: int
+    ) -> dict[int, tuple[int, int]]:
+        """The strips to unfold into some spare rows, each with the size of its pads."""
+        if not willing:
+            return {}
+        if every := rack_layout.all_unfolded(len(willing), pads, spare):
+            return dict(zip(willing, every, strict=True))
+        # One folded strip may scroll out of sight, if that makes room to unfold another.
+        count = max((spare + 1) // (rack_layout.strip_height(pads) - 1), 1)
+        nearest = min(range(len(willing)), key=lambda place: abs(willing[place] - cursor))
+        places = rack_layout.window([1] * len(willing), count, self._first_open, nearest)
+        self._first_open = places.start
+        return {willing[place]: pads for place in places}
 
     def _open(
         self, scene: Scene, index: int, box: Region, pads: tuple[int, int]
@@ -101,6 +113,8 @@ class RackPictures:
                 scene, strip, strip.sounds[place], Region(x, box.y + 1, widths[place], height)
             )
             x += widths[place]
+        spare = Region(x + 1, box.y + 1, box.x + room - x - 1, height)
+        yield from _melody(scene, strip, spare)
         cursor_on = (
             list(FADERS)[selection.fader] if selected and selection.fader is not None else None
         )
@@ -114,6 +128,19 @@ class RackPictures:
 def _readings(strip: Strip, names: tuple[str, ...]) -> tuple[tuple[Control, Reading], ...]:
     controls, alone = (Control.of("strip", strip.name, n) for n in names), Project(strips=(strip,))
     return tuple((control, control.read(alone)) for control in controls)
+
+
+def _melody(scene: Scene, strip: Strip, box: Region) -> Iterator[Picture]:
+    """Of the selected sound, or of the strip's first that plays, if there is room for it."""
+    sound = scene.sound if strip.id == scene.selection.strip_id else _leader(strip)
+    if not (sound and sound.spec.melodic and sound.sequencer == "grid"):
+        return
+    track, own = strip.current.track(sound.id), round(sound.param("pitch"))
+    notes = melody.melody_of(sound.id, track, scene.project.tuning, own)
+    if notes.notes and melody.step_width(notes, box.width):
+        silent = sound.mute or strip.id not in scene.project.audible()
+        told = sound.name, notes, scene.selection.page(sound), silent
+        yield Picture(*box, melody.roll, told, at(sound=sound.id))
 
 
 def _most_sounds(scene: Scene) -> int:

@@ -28,14 +28,17 @@ def sections(sound: Sound, layer: int, cut: int) -> list[Section]:
         return settings("param", name, fields=fields)
 
     file = Row("File", action="choose_sample", text=PurePath(sound.sample).name or "none")
-    slices = [Row("Slice a loop", action="slice_sample"), *params("slice")]
+    slices = [
+        Row("Slice a loop", action="slice_sample", about="cuts it up, and lays it on the steps"),
+        *params("slice"),
+    ]
     if sound.cuts:
         slices += [
             Row("Cut", action="choose_cut", text=f"‹ {cut + 1} of {len(sound.cuts)} ›"),
             *settings("cut", name, cut + 1, fields="place"),
-            Row("Forget the cuts", action="unslice_sample"),
+            Row("Forget the cuts", action="unslice_sample", about="makes the file whole again"),
         ]
-    layering = [Row("+ Layer", action="add_layer")]
+    layering = [Row("+ Layer", action="add_layer", about="adds a file to this sound")]
     if sound.layers:
         layering += [
             Row("Spread", action="spread_layers", text=spread_of(layers) or "by hand"),

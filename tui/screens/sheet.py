@@ -1,7 +1,9 @@
 """A sheet: sections of settings that flow into columns, under optional drawings."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from textual.geometry import Region
@@ -17,6 +19,7 @@ from tui.widgets.rows import ReadRow, setting_row
 _NARROWEST_COLUMN, _WIDEST_COLUMN = 38, 52
 _LABEL = 12
 _SHORT_SECTION = 6  # lines
+_TITLE, _ROW, _GAP = "title", "row", "gap"
 
 
 class Section(NamedTuple):
@@ -58,12 +61,12 @@ class Sheet(View):
     def pictures(self, scene: Scene, area: Region) -> list[Picture]:
         self.rows(scene)
         inside = Region(area.x + 1, area.y + 1, area.width - 2, area.height - 2)
-        pictures = self.drawings(scene, inside._replace(height=min(inside.height // 3, 12)))
+        pictures = self.drawings(scene, inside._replace(height=min(inside.height // 3, 16)))
         top = max((picture.y + picture.height for picture in pictures), default=inside.y)
         across, height = inside.width // _NARROWEST_COLUMN or 1, inside.bottom - top
-        columns = self._columns(scene, height, keep_whole=height)
-        if len(columns) > across:  # it will not all show, so pack it tighter
-            columns = self._columns(scene, height, keep_whole=_SHORT_SECTION)
+        sections = self.sections(scene)
+        sizes = tuple(len(section.rows) for section in sections)
+        columns = self._columns(scene, sections, *_fitting(sizes, inside.width, height))
         width = min(inside.width // min(across, len(columns)), _WIDEST_COLUMN)
         cursor = next(n for n, lines in enumerate(columns) if any(_is(self.row, x) for x in lines))
         shown = rack_layout.window([1] * len(columns), across, self._first_column, cursor)
@@ -76,23 +79,15 @@ class Sheet(View):
             pictures.append(Picture(x, top, width, height, _column, arguments))
         return pictures
 
-    def _columns(self, scene: Scene, height: int, keep_whole: int) -> list[list[str | ReadRow]]:
-        """A section of up to `keep_whole` lines starts a new column rather than break."""
-        columns: list[list[str | ReadRow]] = [[]]
-        index = 0
-        for section in self.sections(scene):
-            left, needed = height - len(columns[-1]), len(section.rows) + 1
-            if columns[-1] and (left < 3 or left < needed <= min(height, keep_whole)):
-                columns.append([])
-            elif columns[-1] and left > needed:
-                columns[-1].append("")
-            columns[-1].append(section.title)
-            for row in section.rows:
-                if len(columns[-1]) >= height:
-                    columns.append([])
-                columns[-1].append(ReadRow.of(row, index, scene.project, self.mark(scene, row)))
-                index += 1
-        return columns
+    def _columns(
+        self, scene: Scene, sections: list[Section], height: int, keep_whole: int
+    ) -> list[list[str | ReadRow]]:
+        rows = enumerate(row for section in sections for row in section.rows)
+        read = (ReadRow.of(row, n, scene.project, self.mark(scene, row)) for n, row in rows)
+        titles = (section.title for section in sections)
+        flowed = _flow(tuple(len(section.rows) for section in sections), height, keep_whole)
+        lines: dict[str, Iterator[str | ReadRow]] = {_ROW: read, _TITLE: titles, _GAP: repeat("")}
+        return [[next(lines[kind]) for kind in column] for column in flowed]
 
     def control(self, scene: Scene) -> Control | None:
         return self.current(scene).control
@@ -116,20 +111,51 @@ class Sheet(View):
         return self.current(scene).action or "change_value"
 
     def describe(self, scene: Scene) -> str:
-        return super().describe(scene) or f"{self.current(scene).label}: press Enter"
+        row = self.current(scene)
+        return super().describe(scene) or f"{row.label.removeprefix('+ ')}: {row.about}"
 
     def own_hints(self, scene: Scene) -> list[tuple[str, str]]:
         return [("reset", "Reset")]
 
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
+        own = self.own_hints(scene)
+        if self.current(scene).control:
+            here = [("left right", "Adjust"), *own, ("toggle", "Change")]
+        else:
+            here = [("toggle", "Choose"), *(hint for hint in own if hint[0] != "reset")]
         return [
             ("back", "Back"),
-            ("left right", "Adjust"),
-            *self.own_hints(scene),
-            ("toggle", "Type"),
+            *here,
             ("next", "Section"),
             ("undo", "Undo"),
         ]
+
+
+@lru_cache(maxsize=64)
+def _fitting(sizes: tuple[int, ...], width: int, height: int) -> tuple[int, int]:
+    """How to flow sections of so many rows: evenly over the width, in wide columns if they fit."""
+    for across in (max(width // _WIDEST_COLUMN, 2), width // _NARROWEST_COLUMN):
+        for lines in range(min(max(sizes) + 1, height), height + 1):
+            if len(_flow(sizes, lines, lines)) <= min(across, width // _NARROWEST_COLUMN):
+                return lines, lines
+    return height, _SHORT_SECTION  # it will not all show, so pack it tighter
+
+
+def _flow(sizes: tuple[int, ...], height: int, keep_whole: int) -> list[list[str]]:
+    """The kind of each line. A section of up to `keep_whole` starts a column rather than break."""
+    columns: list[list[str]] = [[]]
+    for size in sizes:
+        left, needed = height - len(columns[-1]), size + 1
+        if columns[-1] and (left < 3 or (left <= needed <= min(height, keep_whole))):
+            columns.append([])
+        elif columns[-1] and left > needed:
+            columns[-1].append(_GAP)
+        columns[-1].append(_TITLE)
+        for _ in range(size):
+            if len(columns[-1]) >= height:
+                columns.append([])
+            columns[-1].append(_ROW)
+    return columns
 
 
 def _is(index: int, line: str | ReadRow) -> bool:

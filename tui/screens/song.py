@@ -1,9 +1,10 @@
 """The song table: a row for each slice, and a column for each strip and sound."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+from rich.cells import cell_len
 from textual.geometry import Region
 
 from engine.model.arranging import running_time
@@ -15,10 +16,11 @@ from tui.scene import Scene
 from tui.screens import rack_layout
 from tui.screens.view import View, Words
 from tui.widgets import bars, table
-from tui.widgets.canvas import Picture, at
+from tui.widgets.canvas import Picture, at, counted
 from tui.widgets.table import Cell
 
 _NAME_WIDTH, _CELL_WIDTH, _WIDEST_CELL = 13, 9, 16
+_OUTLINE = 3  # rows
 
 
 class Column(NamedTuple):
@@ -50,6 +52,8 @@ def columns(project: Project) -> list[Column]:
 
 
 class SongTable(View):
+    TOPIC = "Song"
+
     def __init__(self) -> None:
         self.row = self.column = 0
         self._first_row = self._first_column = 0
@@ -99,7 +103,7 @@ class SongTable(View):
     def describe(self, scene: Scene) -> str:
         row = self.slice(scene)
         if row is None:
-            return "Enter adds a slice"
+            return "Enter adds an empty slice"
         first = scene.project.song.bars_before(self.row) + 1
         control = self.control(scene)
         if control and control.scope != "slice":
@@ -134,10 +138,11 @@ class SongTable(View):
     def pictures(self, scene: Scene, area: Region) -> list[Picture]:
         project, slices = scene.project, scene.project.song.slices
         minutes, seconds = divmod(round(running_time(project)), 60)
-        facts = f"{len(slices)} slices · {project.song.bars} bars · {minutes}:{seconds:02}"
+        size = counted(len(slices), "slice"), counted(project.song.bars, "bar")
+        facts = " · ".join((*size, f"{minutes}:{seconds:02}"))
         looping = ("loops", "accent") if project.song_loop else ("plays once", "dim")
         if self.slice(scene) is None:
-            text = "No slices yet. Capture what is playing, or press Enter for an empty one."
+            text = "A song is a list of slices. Capture what is playing as the first."
             return [
                 Picture(*area, table.frame, ("Song", facts, looping, (False, False)), layer=0),
                 Picture(
@@ -150,12 +155,13 @@ class SongTable(View):
                 ),
             ]
         all_columns = columns(project)
-        room = area.width - 2 - table.MARK_WIDTH - _NAME_WIDTH
+        name_width = min(max(_NAME_WIDTH, *(cell_len(s.name) + 2 for s in slices)), area.width // 5)
+        room = area.width - 2 - table.MARK_WIDTH - name_width
         spare = room - sum(column.width for column in all_columns[1:])
         extra = min(
             max(spare // max(len(all_columns) - len(_OWN), 1), 0), _WIDEST_CELL - _CELL_WIDTH
         )
-        widths = [c.width + extra * bool(c.part) for c in all_columns]
+        widths = [name_width, *(c.width + extra * bool(c.part) for c in all_columns[1:])]
         across = rack_layout.window(widths[1:], room, self._first_column, max(self.column - 1, 0))
         down = rack_layout.window([1] * len(slices), area.height - 3, self._first_row, self.row)
         self._first_column, self._first_row = across.start, down.start
@@ -188,18 +194,36 @@ class SongTable(View):
                 place,
             )
             pictures.append(mark)
+        if area.height - 3 - len(down) >= _OUTLINE:
+            box = Region(area.x + 2, area.bottom - 1 - _OUTLINE, area.width - 4, _OUTLINE)
+            pictures += _outline(scene, box, self.row)
         return pictures
 
 
-def _counter(scene: Scene, area: Region) -> list[Picture]:
+def _playing(scene: Scene) -> tuple[int, int] | None:
+    """The index of the slice that is playing, and how many of its bars have passed."""
     song = scene.pulse.song if scene.info.playing else None
     index = scene.project.song.index(song.slice) if song else None
     if song is None or index is None:
-        return []
+        return None
     length = scene.project.song.slices[index].bars
-    text = f" Bar {min(max((scene.pulse.tick - song.start) // BAR, 0) + 1, length)} / {length} "
-    x = area.right - len(text) - 2
-    return [Picture(x, area.y, len(text), 1, bars.label, (text, "playhead bold"))]
+    return index, min(max((scene.pulse.tick - song.start) // BAR, 0), length - 1)
+
+
+def _counter(scene: Scene, area: Region) -> Iterator[Picture]:
+    if playing := _playing(scene):
+        text = f" Bar {playing[1] + 1} / {scene.project.song.slices[playing[0]].bars} "
+        x = area.right - len(text) - 2
+        yield Picture(x, area.y, len(text), 1, bars.label, (text, "playhead bold"))
+
+
+def _outline(scene: Scene, box: Region, cursor: int) -> Iterator[Picture]:
+    song = scene.project.song
+    slices = tuple((each.name, each.bars) for each in song.slices)
+    yield Picture(box.x, box.y + 1, box.width, 2, table.outline, (slices, cursor))
+    if playing := _playing(scene):
+        x = box.x + box.width * (song.bars_before(playing[0]) + playing[1]) // song.bars
+        yield Picture(x, box.y, 1, 1, bars.label, ("▼", "playhead bold"))
 
 
 def _mark(scene: Scene, row: Slice) -> tuple[str, str]:

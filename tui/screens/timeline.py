@@ -9,6 +9,7 @@ from tui.control import Control
 from tui.scene import Scene
 from tui.screens.lanes import Lanes, place_name
 from tui.screens.view import View, Words
+from tui.widgets.canvas import counted
 from tui.widgets.lanes import Block
 
 # A sign for each kind of clip, for where there is no colour, and its role.
@@ -74,7 +75,8 @@ class TimelineView(SequenceView):
 
     def title(self, scene: Scene) -> tuple[str, str]:
         sequence = self.sequence(scene)
-        facts = f"{len(sequence.clips)} clips · {sequence.end / 4:g} bars · {self.grid_name}"
+        size = counted(len(sequence.clips), "clip"), counted(sequence.end / 4, "bar")
+        facts = " · ".join((*size, self.grid_name))
         return "Timeline" if self.key == MAIN else sequence.name, facts
 
     def rows(self, scene: Scene) -> int:
@@ -118,8 +120,9 @@ class TimelineView(SequenceView):
         clip = self.clip(scene)
         if clip is None:
             return f"Bar {place_name(self.beat)}, row {self.row}: Enter adds a clip"
+        length = counted(clip.length, "beat")
         plays = f"{clip.content.kind} {described(scene.project, clip)}"
-        return f"{clip.name}: {plays}  ·  from {place_name(clip.start)} for {clip.length:g} beats"
+        return f"{clip.name}: {plays}  ·  from {place_name(clip.start)} for {length}"
 
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
         around = [("zoom_in zoom_out", "Zoom"), ("locate_here", "Locate"), ("next", "Next clip")]
@@ -129,7 +132,7 @@ class TimelineView(SequenceView):
         return [
             ("toggle", "Open"),
             ("reset", "Remove"),
-            ("block_left block_down block_up block_right", "Move"),
+            ("block_left block_right block_up block_down", "Move"),
             ("block_shorter block_longer", "Length"),
             ("block_clone", "Clone"),
             ("clip_editor", "Settings"),

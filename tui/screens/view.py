@@ -16,6 +16,7 @@ Words = tuple[object, ...]  # a command
 class View(ABC):
     SHOWS_SOUND = True  # whether it is plain which strip and sound are selected
     SHOWS_STEPS = False
+    TOPIC = ""  # of the actions that are its own, which help lists first
     PARTS: tuple[str, ...] = ()  # attributes whose own numbers belong in a bookmark
     parent: "View | None" = None  # where Back leads, if not to the Rack
 
@@ -45,6 +46,12 @@ class View(ABC):
     @abstractmethod
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
         """The actions that matter most here, for the footer: ids, and a label."""
+
+    def nudge(self, scene: Scene, control: Control, clicks: int) -> Words:
+        return "nudge", *control, clicks
+
+    def acting(self, action: str, topic: str) -> None:  # noqa: B027
+        """An action is about to run."""
 
     def played(self, scene: Scene, pitch: int) -> list[Words]:
         """The commands for a key of the piano."""

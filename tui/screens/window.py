@@ -16,6 +16,7 @@ from tui.widgets.canvas import Picture, fitted
 
 SMALLEST = Size(64, 16)
 _LONGEST_MESSAGE = 6  # lines
+_WIDE = 100  # columns, from which things are spelled out
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,8 @@ class Status:
     is_error: bool
     mode: str
     hints: tuple[bars.Hint, ...]
-    prefix: str  # a key that waits for another
-    menu: tuple[bars.Hint, ...]
+    views: tuple[bars.Hint, ...]
+    menu: tuple[str, tuple[bars.Hint, ...]]  # what may follow a prefix key, under a title
     rendering: tuple[str, float] | None
     caution: str
 
@@ -43,21 +44,33 @@ def window(scene: Scene, view: View, status: Status, size: Size) -> list[Picture
     top = 1 + sum(picture.height for picture in banner)
     ink = "error bold" if status.is_error else "queued" if status.message else "text"
     context = _wrapped(status.message, width)[:_LONGEST_MESSAGE] if status.message else ()
+    wanted = bars.hint_width(status.hints[0]) + bars.hint_width(status.hints[-1])
+    states = badges(scene, status.mode, width - wanted)
     pictures = [
         *_transport(scene, width),
         *banner,
         *view.pictures(scene, Region(0, top, width, height - top - 2)),
-        Picture(0, height - 2, width, 1, bars.label, (f" {view.describe(scene)}", "text")),
-        Picture(0, height - 1, width, 1, bars.footer, (badges(scene, status.mode), status.hints)),
+        *_context_line(f" {view.describe(scene)}", status.views, Region(0, height - 2, width, 1)),
+        Picture(0, height - 1, width, 1, bars.footer, (states, status.hints)),
     ]
-    if status.menu:
-        rows = -(-len(status.menu) // bars.menu_columns(width, status.menu)) + 2
-        menu = status.prefix, status.menu
-        pictures.append(Picture(0, height - 1 - rows, width, rows, bars.key_menu, menu, layer=2))
+    if following := status.menu[1]:
+        rows = min(bars.menu_rows(width, following) + 2, height - 1)
+        box = 0, height - 1 - rows, width, rows
+        pictures.append(Picture(*box, bars.key_menu, status.menu, layer=2))
     elif context:
         y = height - 1 - len(context)
         pictures.append(Picture(0, y, width, len(context), bars.lines, (context, ink), layer=2))
     return pictures
+
+
+def _context_line(text: str, views: tuple[bars.Hint, ...], line: Region) -> list[Picture]:
+    """What is under the cursor and, where that leaves room, the ways to the other views."""
+    links = bars.view_links(views, brief=line.width < _WIDE)
+    wide = sum(cell_len(key + after) for key, after, _ in links)
+    if not links or cell_len(text) + 2 + wide > line.width:
+        return [Picture(*line, bars.label, (text, "text"))]
+    left, right = line.split_vertical(-wide)
+    return [Picture(*left, bars.label, (text, "text")), Picture(*right, bars.view_bar, (links,))]
 
 
 def _wrapped(text: str, width: int) -> tuple[str, ...]:
@@ -75,10 +88,10 @@ def _transport(scene: Scene, width: int) -> list[Picture]:
     tick = max(pulse.tick + pulse.shift, 0)
     left = 3 + sum(cell_len("".join(item[1:])) for item in bars.transport_items(settings))
     bar = f"Bar {tick // BAR + 1}.{tick % BAR // BEAT + 1}".ljust(9) + " "
-    segments = 4 if width < 100 else 10
+    segments = 4 if width < _WIDE else 10
     meters = width - 2 * (segments + 2) - 1
-    load = f"{pulse.xruns} late " * bool(pulse.xruns and width >= 100)
-    load += f"{'DSP ' * (width >= 100)}{pulse.load}%".rjust(4)
+    load = f"{pulse.xruns} late " * bool(pulse.xruns and width >= _WIDE)
+    load += f"{'DSP ' * (width >= _WIDE)}{pulse.load}%".rjust(4)
     light = 2 * bool(info.midi.system)
     title_width = meters - left - len(bar) - len(load) - light
     title = "*" * info.unsaved + info.title

@@ -8,6 +8,8 @@ from tui.widgets.canvas import Canvas, Hot, at, fitted
 
 Hint = tuple[str, str, str]  # keys, label and action id
 
+_SHORT_MENU = 5  # rows
+
 
 def transport(canvas: Canvas, settings: Project, playing: bool) -> None:
     canvas.fill("text on surface")
@@ -67,26 +69,61 @@ def tab_bar(canvas: Canvas, names: tuple[str, ...], current: str) -> None:
 def footer(canvas: Canvas, badges: tuple[tuple[str, str], ...], hints: tuple[Hint, ...]) -> None:
     """As many hints as fit. The last, which leads to help, always does."""
     canvas.fill("text on surface")
-    x = 0
+    x, end = 0, canvas.width - hint_width(hints[-1])
     for text, role in badges:
-        x = canvas.put(x, 0, f" {text} ", f"{role} bold reverse")
-    reserved = cell_len(" ".join(hints[-1][:2])) + 2
+        if x + cell_len(text) <= end:
+            x = canvas.put(x, 0, text, f"{role} bold reverse")
     for hint in hints:
         keys, text, action = hint
-        if hint is hints[-1] or x + cell_len(keys + text) + 3 + reserved <= canvas.width:
+        if hint is hints[-1] or x + hint_width(hint) <= end:
             x = canvas.put(x + 1, 0, keys, "accent on surface bold", Hot(click=action))
             x = canvas.put(x, 0, f" {text} ", "dim on surface", Hot(click=action))
 
 
-def menu_columns(width: int, hints: tuple[Hint, ...]) -> int:
-    return max((width - 4) // (max(cell_len(text) for _, text, _ in hints) + 5), 1)
+def hint_width(hint: Hint) -> int:
+    return cell_len(hint[0] + hint[1]) + 3
 
 
-def key_menu(canvas: Canvas, prefix: str, hints: tuple[Hint, ...]) -> None:
+def view_links(views: tuple[Hint, ...], brief: bool) -> tuple[Hint, ...]:
+    """Each as a key and the text after it. To be brief, a key is its view's first letter."""
+    if brief and all(name[0] == key for key, name, _ in views):
+        return tuple((key, f"{name[1:]} ", action) for key, name, action in views)
+    return tuple((key, f" {name}  ", action) for key, name, action in views)
+
+
+def view_bar(canvas: Canvas, links: tuple[Hint, ...]) -> None:
+    x = 0
+    for key, text, action in links:
+        ink = "accent bold" if text[0] == " " else "accent bold underline"
+        x = canvas.put(x, 0, key, ink, Hot(click=action))
+        x = canvas.put(x, 0, text, "dim", Hot(click=action))
+
+
+def menu_rows(width: int, hints: tuple[Hint, ...]) -> int:
+    """The fewest in which its columns fit side by side, with no stray few in the last."""
+
+    def fits(rows: int) -> bool:
+        columns = _columns(hints, rows)
+        return sum(map(_column_width, columns)) < width and 3 * len(columns[-1]) >= rows
+
+    return next(filter(fits, range(_SHORT_MENU, len(hints))), len(hints))
+
+
+def _columns(hints: tuple[Hint, ...], rows: int) -> list[tuple[Hint, ...]]:
+    return [hints[first : first + rows] for first in range(0, len(hints), rows)]
+
+
+def _column_width(column: tuple[Hint, ...]) -> int:
+    return max(map(hint_width, column)) + 1
+
+
+def key_menu(canvas: Canvas, title: str, hints: tuple[Hint, ...]) -> None:
     """What may follow a prefix key."""
     canvas.frame("accent")
-    canvas.put(2, 0, f" {prefix}, then ", "accent bold")
-    rows, each = canvas.height - 2, (canvas.width - 4) // menu_columns(canvas.width, hints)
-    for index, (key, text, action) in enumerate(hints):
-        x, y = 2 + index // rows * each, 1 + index % rows
-        canvas.put(canvas.put(x, y, f"{key} ", "accent bold"), y, text, "text", Hot(click=action))
+    canvas.put(2, 0, f" {title} ", "accent bold")
+    x = 2
+    for column in _columns(hints, canvas.height - 2):
+        for y, (key, text, action) in enumerate(column, 1):
+            after = canvas.put(x, y, f"{key} ", "accent bold")
+            canvas.put(after, y, text, "text", Hot(click=action))
+        x += _column_width(column)

@@ -45,6 +45,10 @@ def fitted(text: str, width: int) -> str:
     return set_cell_size(text, width - 1).rstrip() + "…" if width > 0 else ""
 
 
+def counted(number: float, noun: str) -> str:
+    return f"{round(number, 2):g} {noun}{'s' * (number != 1)}"
+
+
 class Canvas:
     def __init__(self, width: int, height: int, *, blends: bool = True) -> None:
         self.width, self.height = width, height

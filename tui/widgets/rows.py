@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from rich.cells import cell_len
+
 from engine.model.kinds import Choice
 from engine.model.project import Project
 from tui.control import Reading
@@ -39,9 +41,10 @@ def setting_row(
     if reading is None:
         canvas.put_right(end, y, fitted(row.text, room), "text")
     else:
-        if bar >= _SHORTEST_SLIDER and reading.slides:
+        length = min(bar, room - cell_len(reading.text) - 1)
+        if length >= _SHORTEST_SLIDER and reading.slides:
             shade = "dim" if reading.inherited else "accent" if selected else "glow5"
-            slider(canvas, x + label_width + 2, y, bar, reading, shade)
+            slider(canvas, x + label_width + 2, y, length, reading, shade)
         ink = "dim" if reading.inherited else "text bold" if selected else "text"
         canvas.put_right(end, y, fitted(reading.text, room), ink)
     click = row.action or ("toggle" if reading and isinstance(reading.field.kind, Choice) else "")

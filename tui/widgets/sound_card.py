@@ -126,7 +126,7 @@ def _frame(canvas: Canvas, header: Header) -> None:
     name = fitted(sound.name, end - 3)
     ink = "accent bold" if header.selected else "dim" if header.silent else "text bold"
     x = canvas.put(1, 0, f" {name} ", ink, Hot(double="rename_sound", right="audition"))
-    source = sound.preset or sound.engine
+    source = sound.preset if sound.preset and sound.preset != sound.name else sound.engine
     if end - x >= min(cell_len(source), 5) + 3:
         canvas.put(
             x, 0, f"· {fitted(source, end - x - 3)} ", "dim", Hot(click="presets", right="engine")

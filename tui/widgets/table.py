@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from rich.cells import set_cell_size
+
 from tui.control import Control
 from tui.widgets.canvas import Canvas, Hot, at, fitted
 
@@ -42,3 +44,16 @@ def row(canvas: Canvas, cells: tuple[Cell, ...], cursor: int | None, on_name: st
             x, 0, cell.width, 1, Hot(at(column=cell.column), "", double, right, cell.control)
         )
         x += cell.width
+
+
+def outline(canvas: Canvas, slices: tuple[tuple[str, int], ...], cursor: int) -> None:
+    """The song from end to end: each slice's name and bars, to scale."""
+    total, before = sum(bars for _, bars in slices), 0
+    for index, (name, bars) in enumerate(slices):
+        start, end = (canvas.width * n // total for n in (before, before + bars))
+        role = "accent bold" if index == cursor else "glow4" if index % 2 else "glow5"
+        text = set_cell_size(f"▏{name}", end - start)
+        canvas.put(start, 0, text, f"{role} reverse", Hot(at(row=index), double="slice_go"))
+        if end - start > len(number := str(before + 1)):
+            canvas.put(start, 1, number, "dim")
+        before += bars

@@ -1,0 +1,45 @@
+"""Ways to find an action: help, the palette and the command line."""
+
+from collections.abc import Iterable
+
+from tui.actions.menus import MENUS
+from tui.actions.registry import ACTIONS, TOPICS, App, action, listed
+from tui.dialogs.basic import Picker
+from tui.dialogs.command_line import CommandLine
+from tui.dialogs.dialog import Dialog, Item
+from tui.widgets.pads import MARKS
+
+_FIRST = (  # they fill the first page of help at 80x24
+    "play toggle more menu_new sound_editor presets next_pattern "
+    "song timeline looper devices undo save"
+)
+
+
+def _items(app: App, keys: Iterable[str]) -> list[Item]:
+    return [Item(ACTIONS[key].title, key, app.keyboard.label(key, 2)) for key in keys]
+
+
+async def _run_next(key: str) -> str:
+    return key
+
+
+@action("help", "Help", "Views")
+async def _help(app: App) -> Dialog:
+    topics = {"To begin with": _FIRST.split(), "Menus": list(MENUS)}
+    topics |= {topic: [a.id for a in listed() if a.topic == topic] for topic in TOPICS}
+    items = []
+    for topic in sorted(topics, key=lambda topic: topic != app.view.TOPIC):
+        items += [Item(topic, heading=True), *_items(app, topics[topic])]
+    legend = "  ".join(f"{mark} {meaning}" for mark, meaning in MARKS.items())
+    hint = f"On a step: {legend}\nenter Do it   esc Close"
+    return Picker("Keys", items, _run_next, hint=hint)
+
+
+@action("palette", "Find an action by name", "Views")
+async def _palette(app: App) -> Dialog:
+    return Picker("Do what?", _items(app, (a.id for a in listed() if a.when(app))), _run_next)
+
+
+@action("command_line", "Command line", "Views")
+async def _command_line(app: App) -> Dialog:
+    return CommandLine(app.command_history)

@@ -1,0 +1,36 @@
+"""The menus that follow a prefix key. Each is found through an action that it holds."""
+
+from functools import partial
+from typing import NamedTuple
+
+from tui.actions.registry import App, action
+from tui.keymap import Keymap
+
+
+class Menu(NamedTuple):
+    name: str
+    holds: str
+    member: str  # an action's id
+
+    def prefix(self, keymap: Keymap) -> str:
+        return next((keys[0] for keys in keymap.bindings.get(self.member, ()) if keys[1:]), "")
+
+
+MENUS = {
+    "menu_new": Menu("New", "sound, strip, pattern, project", "add_sound"),
+    "menu_go": Menu("Go to", "a tab, the tempo, the set list", "tab_vel"),
+    "menu_tools": Menu("Tools", "randomise, Euclid, transpose, rotate", "euclid"),
+    "menu_rename": Menu("Rename", "sound, strip, pattern", "rename_sound"),
+    "menu_delete": Menu("Delete", "sound, strip, pattern", "remove_sound"),
+    "menu_copy": Menu("Copy", "step, page, sound, pattern", "copy_page"),
+    "menu_paste": Menu("Paste", "step, page, sound, pattern", "paste_page"),
+    "menu_clear": Menu("Clear", "step, page, sound, pattern", "clear_page"),
+}
+
+
+async def _open(menu: Menu, app: App) -> None:
+    app.keyboard.prefix = menu.prefix(app.keymap)
+
+
+for _key, _menu in MENUS.items():
+    action(_key, f"{_menu.name}: {_menu.holds}")(partial(_open, _menu))
