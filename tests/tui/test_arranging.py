@@ -200,7 +200,7 @@ async def test_keys_leave_alone_what_the_view_does_not_show(opened):
         before = deck.project
         await deck.press("c } m d s 2 X p r t")
         await deck.shows("does not apply here")
-        await deck.press("escape escape e . c ) escape")
+        await deck.press("escape escape e shift+right c ) escape")
         assert deck.project is before
 
 
@@ -222,7 +222,7 @@ async def test_song_mode_says_that_edits_do_not_last_and_how_to_get_them_back(op
     async with opened() as deck:
         await deck.press("B S escape enter")
         await deck.shows("edits to sounds do not last")
-        await deck.press("T")
+        await deck.press("S S")
         await deck.shows("undo brings back edits")
         await deck.press("u")
         assert deck.track("Kick").triggers() == [5, 9, 13]

@@ -24,7 +24,7 @@ async def test_a_phrase_is_looped_from_the_keyboard_alone(opened):
     async with opened(commands=FAST) as deck:
         await deck.press("tab tab `")
         await deck.shows("No channels yet")
-        await deck.press("enter down enter enter enter A a d escape")
+        await deck.press("enter enter enter A a d escape")
         await deck.shows("● REC")
         await deck.press("enter")
         assert has_dots(await deck.shows("▶ loop", "scene 1: looping", "1 take"))
@@ -39,6 +39,14 @@ async def test_a_phrase_is_looped_from_the_keyboard_alone(opened):
         await deck.press("u d e `")
         assert scenes(deck) == [(1, 1)]
         assert deck.app.view is deck.app.rack
+
+
+async def test_a_strip_is_looped_without_a_visit_to_the_settings(opened):
+    async with opened(commands=FAST) as deck:
+        await deck.press("L enter d r u enter enter")
+        await deck.shows("Audio: Drums", "● REC")
+        await deck.press("n h m a s enter")
+        await deck.shows("Audio: master")
 
 
 async def test_the_wait_is_shown(opened):

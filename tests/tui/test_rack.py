@@ -39,7 +39,9 @@ async def test_ten_nudges_are_ten_nudges_and_one_undo(opened):
     [
         ("g v - -", "velocity", 0.75, "75"),
         ("g c _", "chance", 75, "75"),
-        ("g n + + +", "note", 2, "D#3"),
+        ("g n +", "pitches", (32,), "G#2"),
+        ("g n + + + + +", "note", 2, "D#3"),
+        ("g n v C 3 enter -", "pitches", (34,), "A#2"),
         ("g l +", "length", 1.25, "1.2"),
         ("g g -", "nudge", -0.05, "-5"),
         ("g r + +", "ratchet", 3, "×3"),
@@ -48,7 +50,7 @@ async def test_ten_nudges_are_ten_nudges_and_one_undo(opened):
         ("g v v 4 0 enter", "velocity", 0.4, "40"),
         ("g n v G 3 enter", "note", 4, "G3"),
         ("g n v C 4 space E 4 enter", "pitches", (48, 52), "C+"),
-        ("g n + c", "pitches", (36, 39, 43), "C+"),
+        ("g n + + + c", "pitches", (36, 39, 43), "C+"),
     ],
 )
 async def test_each_tab_edits_and_shows_its_value(opened, keys, field, value, shown):

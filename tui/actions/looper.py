@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from engine.model.errors import UserError
-from engine.model.looper import AUDIO, KINDS, Channel
+from engine.model.looper import AUDIO, MASTER, MIDI, Channel
 from engine.model.names import free_name, new_id
 from engine.storage import midi, mixdown
 from tui.actions.registry import App, action, sends
@@ -17,7 +17,6 @@ from tui.screens.view import Words
 
 _TOPIC = "Looper"
 _NUMBERED = 8  # scenes that have a key of their own
-_KINDS = ("Audio: an input, a strip or the master", "MIDI: notes and controllers played by hand")
 
 
 def _in_looper(app: App) -> bool:
@@ -117,16 +116,23 @@ async def _add_scene_here(app: App) -> None:
 
 @action("add_channel", "New looper channel", _TOPIC)
 async def _add_channel(app: App) -> Dialog:
-    async def add(kind: str, name: str) -> None:
+    project = app.scene.project
+
+    async def add(choice: tuple[str, str, str]) -> None:
+        kind, source, name = choice
+        name = free_name(name, project.channels)
         await app.do("channel", "add", name, kind)
         app.view = app.remembered(LooperView)
+        if source:
+            await app.do("set", "channel", name, "source", source)
 
-    async def name_it(kind: str) -> Dialog:
-        name = free_name("Audio" if kind == AUDIO else "MIDI", app.scene.project.channels)
-        return Prompt("Name the channel", name, partial(add, kind))
-
-    items = [Item(label, kind) for label, kind in zip(_KINDS, KINDS, strict=True)]
-    return Picker("New looper channel", items, name_it, searchable=False)
+    items = [
+        Item("Keys", (MIDI, "", "Keys"), "MIDI: notes and controllers played by hand"),
+        Item("Input", (AUDIO, "", "Input"), "Audio from the sound card"),
+        Item("Master", (AUDIO, MASTER, "Mix"), "Audio of all that is playing"),
+        *(Item(s.name, (AUDIO, s.name, s.name), "Audio of this strip") for s in project.strips),
+    ]
+    return Picker("New looper channel: loop what?", items, add)
 
 
 @action("channel_editor", "Channel settings", _TOPIC, _in_looper)

@@ -15,6 +15,7 @@ from tui.widgets import lanes
 from tui.widgets.canvas import Canvas, Picture
 from tui.widgets.lanes import Block, Sight
 
+_BAR = 4  # beats
 _ZOOMS = tuple(2.0**power for power in range(-4, 9))  # beats in a cell
 
 
@@ -174,7 +175,8 @@ class Lanes(View):
         playhead = self.playhead(scene)
         leads = playhead if self.follows and scene.info.playing else None
         if leads is not None and not self._left <= leads < self._left + span:
-            self.beat = self._left = min(max(leads, 0), LAST_BEAT) // self.grid * self.grid
+            unit = max(self.grid, _BAR if span > 2 * _BAR else 0)
+            self.beat = self._left = min(max(leads, 0), LAST_BEAT) // unit * unit
         if not self._left <= self.beat < self._left + span:
             back = span - self.grid if self.beat >= self._left else 0
             self._left = max(self.beat - back, 0)

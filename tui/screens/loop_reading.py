@@ -10,6 +10,7 @@ from engine.sequencer.clock import BEAT
 from engine.sequencer.looping import RECORDING, ChannelState
 from tui.scene import Scene
 from tui.widgets import figures
+from tui.widgets.canvas import counted
 from tui.widgets.figures import Figure
 
 _VERBS = {
@@ -21,10 +22,6 @@ _VERBS = {
 }
 _MOST_ROLLS = 512
 _rolls: dict[int, tuple[object, Figure]] = {}  # by the identity of a scene's takes, which it holds
-
-
-def counted(number: float, noun: str) -> str:
-    return f"{number:.3g} {noun}{'s' * (number != 1)}"
 
 
 def size_of(beats: float) -> str:

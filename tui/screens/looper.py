@@ -13,12 +13,12 @@ from engine.sequencer import looping
 from tui.control import Control, RigControl
 from tui.scene import Scene
 from tui.screens import rack_layout
-from tui.screens.loop_reading import ChannelReading, counted, size_of
+from tui.screens.loop_reading import ChannelReading, size_of
 from tui.screens.sheet import Section, Sheet
 from tui.screens.view import View, Words
 from tui.tabs import Row, label_of, settings
 from tui.widgets import bars, gauges, loops
-from tui.widgets.canvas import Canvas, Picture, at
+from tui.widgets.canvas import Canvas, Picture, at, counted
 
 _HEADER, _ASIDE = 17, 3  # columns
 _NARROWEST_BOX, _WIDEST_BOX = 14, 28
@@ -35,6 +35,7 @@ def selected(scene: Scene) -> Channel | None:
 
 class LooperView(View):
     SHOWS_SOUND = False
+    TOPIC = "Looper"
 
     def __init__(self) -> None:
         self._first_row = 0

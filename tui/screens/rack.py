@@ -129,12 +129,12 @@ class Rack(View):
 
     def nudge(self, scene: Scene, control: Control, clicks: int) -> Words:
         """A note goes on from the one that is shown, even where a degree could not name it."""
-        if control.scope == "step" and control.field == "note":
+        if control.scope == "step" and control.field in ("note", "pitches"):
             sound, scale = scene.project.sound_named(control[1]), scene.project.tuning
             step = scene.project.track_of(sound).step(int(control[2]))
-            if step.note is None or step.note + clicks < 0:
-                (shown,) = step.notes(scale) or (round(sound.param("pitch")),)
-                return "step", "notes", *control[1:3], scale.shift(shown, clicks)
+            lowest, *others = step.notes(scale) or (round(sound.param("pitch")),)
+            if not others and (step.pitches or step.note is None or step.note + clicks < 0):
+                return "step", "notes", *control[1:3], scale.shift(lowest, clicks)
         return super().nudge(scene, control, clicks)
 
     def snapshot(self, scene: Scene) -> str | None:
