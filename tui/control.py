@@ -8,6 +8,7 @@ from engine.commands.rig_settings import RIG_SCOPES
 from engine.model.config import RigConfig
 from engine.model.fields import Field
 from engine.model.kinds import Number
+from engine.model.notes import spelt
 from engine.model.project import Project
 
 
@@ -19,10 +20,7 @@ class Reading:
     field: Field
     value: Any
     inherited: bool
-
-    @property
-    def text(self) -> str:
-        return self.field.kind.show(self.value)
+    text: str
 
     @property
     def position(self) -> float:
@@ -59,7 +57,9 @@ class Control(tuple[str, ...]):
     def read(self, project: Project) -> Reading:
         target = self._target(project)
         value, inherited = target.read(self.field), target.inherited(self.field)
-        return Reading(target.title, target.field(self.field), value, inherited)
+        field = target.field(self.field)
+        text = spelt(field.kind, value, project.tuning)
+        return Reading(target.title, field, value, inherited, text)
 
     def _target(self, project: Project) -> scopes.Target:
         return scopes.find(project, self[:-1])

@@ -39,9 +39,9 @@ async def test_ten_nudges_are_ten_nudges_and_one_undo(opened):
     [
         ("g v - -", "velocity", 0.75, "75"),
         ("g c _", "chance", 75, "75"),
-        ("g n +", "pitches", (32,), "G#2"),
-        ("g n + + + + +", "note", 2, "D#3"),
-        ("g n v C 3 enter -", "pitches", (34,), "A#2"),
+        ("g n +", "pitches", (32,), "Ab2"),
+        ("g n + + + + +", "note", 2, "Eb3"),
+        ("g n v C 3 enter -", "pitches", (34,), "Bb2"),
         ("g l +", "length", 1.25, "1.2"),
         ("g g -", "nudge", -0.05, "-5"),
         ("g r + +", "ratchet", 3, "×3"),

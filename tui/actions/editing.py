@@ -6,7 +6,6 @@ from functools import partial
 from engine.model.errors import UserError
 from engine.model.kinds import Amount, Choice, Switch
 from engine.model.pattern import PAGE, STEPS
-from engine.model.scales import note_name
 from tui.actions.registry import App, action, sees_steps, sends
 from tui.control import Control
 from tui.dialogs.basic import Picker, Prompt
@@ -40,7 +39,8 @@ def value_dialog(app: App, control: Control) -> Dialog:
 
     if control.scope == "step" and field.name in ("note", "pitches") and app.view is app.rack:
         step = app.scene.project.track_of(app.scene.sound).step(int(control[2]))
-        notes = " ".join(map(note_name, step.notes(app.scene.project.tuning)))
+        scale = app.scene.project.tuning
+        notes = " ".join(map(scale.note_name, step.notes(scale)))
         return Prompt(
             f"{reading.title}: notes", notes, named, "A note or a chord, such as C4 Eb4 G4"
         )

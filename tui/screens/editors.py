@@ -251,7 +251,7 @@ class ClipEditor(Sheet):
         ]
         if isinstance(clip.content, SequenceContent):
             sequence = scene.project.timeline.sequence(clip.content.sequence)
-            fields = "loop sound" if sequence.sound else "loop"
+            fields = "loop swing sound" if sequence.sound else "loop"
             found.append(Section("Sequence", settings("sequence", sequence.name, fields=fields)))
         return found
 

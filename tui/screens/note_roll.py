@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from engine.model.scales import TOP_NOTE, note_name
+from engine.model.scales import TOP_NOTE
 from engine.model.sound import Sound
 from tui.control import Control
 from tui.scene import Scene
@@ -50,9 +50,10 @@ class NoteRoll(SequenceView):
         """Only the notes of the scale are named, and its root has a line."""
         pitch, scale = TOP_NOTE - row, scene.project.tuning
         named = pitch in scale.notes or row == self.row
-        return note_name(pitch) if named else "·", (pitch - scale.root) % 12 == 0
+        return scale.note_name(pitch) if named else "·", (pitch - scale.root) % 12 == 0
 
     def blocks(self, scene: Scene, start: float, end: float) -> Iterator[Block]:
+        note_name = scene.project.tuning.note_name
         for note in self.sequence(scene).notes:
             if note.start < end and start < note.end:
                 glow = f"glow{max(round(2 + 6 * note.velocity), 4)}"
@@ -99,10 +100,11 @@ class NoteRoll(SequenceView):
 
     def describe(self, scene: Scene) -> str:
         block, control = self.chosen(scene), self.control(scene)
+        name = scene.project.tuning.note_name(self.pitch)
         if not (block and control):
-            return f"{note_name(self.pitch)} at {place_name(self.beat)}: Enter adds a note"
+            return f"{name} at {place_name(self.beat)}: Enter adds a note"
         held = f"for {block.length:g} beats  velocity {control.read(scene.project).text}"
-        return f"{note_name(self.pitch)} at {place_name(block.start)} {held}"
+        return f"{name} at {place_name(block.start)} {held}"
 
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
         return [

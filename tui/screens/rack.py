@@ -6,7 +6,6 @@ from typing import Any
 from textual.geometry import Region
 
 from engine.model.project import Project
-from engine.model.scales import note_name
 from engine.model.sound import Sound
 from tui.control import Control
 from tui.scene import Scene
@@ -219,7 +218,7 @@ def _row(scene: Scene) -> Row | None:
 def _describe_step(project: Project, sound: Sound, number: int) -> str:
     track = project.track_of(sound)
     step = track.step(number)
-    facts = [" ".join(map(note_name, step.notes(project.tuning)))]
+    facts = [" ".join(map(project.tuning.note_name, step.notes(project.tuning)))]
     facts += [f"velocity {step.velocity:.0%}", f"chance {step.chance:g}%"]
     for name in ("length", "nudge", "ratchet", "ramp", "condition", "mod", "slide"):
         reading = Control.of("step", sound.name, number, name).read(project)

@@ -28,7 +28,7 @@ def transport(canvas: Canvas, settings: Project, playing: bool) -> None:
 def transport_items(settings: Project) -> list[tuple[str, str, str, str]]:
     items = [
         ("bpm", "", f"{settings.bpm:.1f}", " BPM  "),
-        ("key", "", settings.key, " "),
+        ("key", "", settings.tuning.tonic, " "),
         ("scale", "", settings.scale, "  "),
         ("octave", "Oct ", str(settings.octave), "  "),
         ("swing", "Swing ", f"{settings.swing:g}", "  "),

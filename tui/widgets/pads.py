@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from engine.model.pattern import Stage, Step
 from engine.model.project import Project
-from engine.model.scales import Scale, note_name
+from engine.model.scales import Scale
 from engine.model.sound import Sound
 from tui.widgets.canvas import Canvas, Hot, fitted
 
@@ -45,7 +45,7 @@ def step_face(step: Step, field: str, scale: Scale, sound: Sound) -> tuple[str, 
             return f"{step.chance:.0f}", step.chance / 100
         case "note":
             notes = step.notes(scale) or (round(sound.param("pitch")),)
-            name = note_name(min(notes))
+            name = scale.note_name(min(notes))
             return name.rstrip("0123456789") + "+" if len(notes) > 1 else name, step.velocity
         case "length":
             return f"{step.length:.3g}".removeprefix("0"), min(0.5 + step.length / 8, 1)
@@ -67,7 +67,8 @@ def stage_face(stage: Stage, sound: Sound, project: Project) -> tuple[str, float
     turing = sound.turing
     pitch, raw = turing.pitch(stage, project.tuning), turing.root + stage.offset
     height = 0.5 + (pitch - turing.root) / (2 * turing.range or 1)
-    return note_name(pitch), height, "↑" if pitch > raw else "↓" if pitch < raw else ""
+    name = turing.scale_in(project.tuning).note_name(pitch)
+    return name, height, "↑" if pitch > raw else "↓" if pitch < raw else ""
 
 
 def grid(canvas: Canvas, origin: Pair, size: Pair, pads: tuple[Pad, ...], muted: bool) -> None:

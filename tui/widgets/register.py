@@ -4,7 +4,7 @@ from itertools import count
 
 from engine.model.pattern import Register
 from engine.model.project import Project
-from engine.model.scales import KEYS, note_name
+from engine.model.scales import KEYS
 from engine.model.sound import Sound
 from tui.widgets.canvas import Canvas, Hot, at
 from tui.widgets.pads import stage_face
@@ -40,7 +40,7 @@ def piano_roll(
     canvas.frame("line")
     x = canvas.put(2, 0, f" {sound.name} ", "accent bold")
     state = " LOCKED " if turing.locked else f" stability {turing.stability:.0%} "
-    x = canvas.put(x, 0, f"· Turing register · {scale.key} {scale.name} ", "dim")
+    x = canvas.put(x, 0, f"· Turing register · {scale.tonic} {scale.name} ", "dim")
     canvas.put(
         x, 0, state, "queued bold reverse" if turing.locked else "dim", Hot(click="turing_lock")
     )
@@ -58,7 +58,7 @@ def piano_roll(
     spacing = min(max(room // len(notes), 1), 3)
     for y, note in zip(count(2, spacing), notes[first : first + room], strict=False):
         is_root = note % 12 == KEYS.index(scale.key)
-        canvas.put(2, y, note_name(note), "text" if is_root else "dim")
+        canvas.put(2, y, scale.note_name(note), "text" if is_root else "dim")
         for index, pitch in enumerate(pitches):
             x = _GUTTER + index * each
             hot = Hot(at(pad=index, pitch=note), "toggle" if pitch == note else "place_stage")
