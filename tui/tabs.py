@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from engine.model.config import RigConfig
 from engine.model.engines import MIDI_SLOTS
 from engine.model.project import Project
 from engine.model.song import settings_of
 from engine.model.sound import Sound
-from tui.control import Control
+from tui.control import Control, RigControl
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,15 @@ class Tab:
 
 
 _INITIALS = ("bpm", "lfo", "pwm", *(f"cc{slot}" for slot in MIDI_SLOTS))
+_RIG_LABELS = {
+    "api": "System",
+    "auto_connect": "Plug & play",
+    "program_change": "Programs",
+    "osc": "OSC port",
+    "osc_host": "OSC host",
+    "fifo": "FIFO",
+    "start_stop": "Start, stop",
+}
 
 
 def label_of(field: str) -> str:
@@ -41,6 +51,15 @@ def settings(scope: str, *address: object, fields: str, drop: str = "") -> list[
     """A row for each of some fields, labelled without a prefix that they share."""
     names = fields.split()
     return [Row(label_of(n.removeprefix(drop)), Control.of(scope, *address, n)) for n in names]
+
+
+def rig_settings(config: RigConfig, *scope: str, fields: str) -> list[Row]:
+    rows = []
+    for field in fields.split():
+        control = RigControl((*scope, field))
+        control.config = config
+        rows.append(Row(_RIG_LABELS.get(field) or label_of(field), control))
+    return rows
 
 
 def _of_sound(fields: str, drop: str = "") -> Callable[[Sound, Project], list[Row]]:

@@ -65,6 +65,9 @@ async def test_routes_and_settings_are_made_by_key_and_the_lack_of_midi_is_expla
         await go_to(deck, "Count in")
         await deck.press("right right")
         assert deck.run("get record count_in") == 2
+        await go_to(deck, "Trim")
+        await deck.press("v 1 2 enter")
+        assert deck.run("get input trim") == 12
         await go_to(deck, "Channel 2 → Hat")
         await deck.press("x")
         assert deck.run("midi routes") == []

@@ -7,25 +7,15 @@ from textual.geometry import Region
 from engine.model.midi import DRUM_MAP, NOTHING, SELECTED, KeyRoute, Mapping
 from engine.model.scales import note_name
 from engine.rig.midi_state import MidiPulse, Port
-from tui.control import RigControl
 from tui.scene import Scene
 from tui.screens.sheet import Section, Sheet
 from tui.screens.view import View, Words
-from tui.tabs import Row, label_of
+from tui.tabs import Row, rig_settings
 from tui.widgets.canvas import Canvas, Picture, fitted
 
 ROUTE_WORDS = {SELECTED: "the selected sound", DRUM_MAP: "General MIDI drums", NOTHING: "nothing"}
 
 _STATES = {"on": "●", "off": "○", "absent": "×"}
-_LABELS = {
-    "api": "System",
-    "auto_connect": "Plug & play",
-    "program_change": "Programs",
-    "osc": "OSC port",
-    "osc_host": "OSC host",
-    "fifo": "FIFO",
-    "start_stop": "Start, stop",
-}
 
 
 @dataclass(frozen=True)
@@ -35,15 +25,6 @@ class Entry(Row):
     enter: Words = ()
     remove: Words = ()
     scope: tuple[str, ...] = ()  # of its own settings
-
-
-def _settings(scene: Scene, *scope: str, fields: str) -> list[Row]:
-    rows = []
-    for field in fields.split():
-        control = RigControl((*scope, field))
-        control.config = scene.info.config
-        rows.append(Row(_LABELS.get(field) or label_of(field), control))
-    return rows
 
 
 def _port(way: str, port: Port) -> Entry:
@@ -104,17 +85,22 @@ class Devices(Sheet):
         route = Row("+ Route", action="add_key_route", about="sends a MIDI channel to a sound")
         keys = "bend_range program_change control_key"
         sections = [
-            Section("Audio", audio),
-            Section("MIDI in", [*ins, *_settings(scene, "midi", fields="auto_connect api")]),
+            Section("Audio out", audio),
+            Section("Audio in", rig_settings(config, "input", fields="device channel trim hold")),
+            Section("MIDI in", [*ins, *rig_settings(config, "midi", fields="auto_connect api")]),
             Section("MIDI out", [*outs]),
-            Section("Clock", _settings(scene, "midi", fields="clock_out clock_in clock_offset")),
+            Section(
+                "Clock", rig_settings(config, "midi", fields="clock_out clock_in clock_offset")
+            ),
             Section("Mappings", [*mappings, learn]),
             Section("Routes", [*routes, route]),
-            Section("Keyboard", _settings(scene, "midi", fields=keys)),
-            Section("Recording", _settings(scene, "record", fields="mode count_in keep_timing")),
-            Section("Step entry", _settings(scene, "record", fields="length advance")),
-            Section("Link", _settings(scene, "link", fields="enabled start_stop offset")),
-            Section("Remote", _settings(scene, "remote", fields="fifo osc osc_host")),
+            Section("Keyboard", rig_settings(config, "midi", fields=keys)),
+            Section(
+                "Recording", rig_settings(config, "record", fields="mode count_in keep_timing")
+            ),
+            Section("Step entry", rig_settings(config, "record", fields="length advance")),
+            Section("Link", rig_settings(config, "link", fields="enabled start_stop offset")),
+            Section("Remote", rig_settings(config, "remote", fields="fifo osc osc_host")),
         ]
         return [section for section in sections if section.rows]
 
@@ -169,7 +155,10 @@ class DeviceEditor(Sheet):
             "midi-input": "enabled profile",
             "midi-output": "offset clock",
         }[self._scope]
-        return [Section("Settings", _settings(scene, self._scope, self._address, fields=fields))]
+        config = scene.info.config
+        return [
+            Section("Settings", rig_settings(config, self._scope, self._address, fields=fields))
+        ]
 
 
 def _monitor(canvas: Canvas, midi: MidiPulse) -> None:

@@ -22,10 +22,12 @@ _VERBS = {
 }
 _MOST_ROLLS = 512
 _rolls: dict[int, tuple[object, Figure]] = {}  # by the identity of a scene's takes, which it holds
+# By channel: a scene, and its take as it was recorded, for the moment until that has been filed.
+_closing: dict[str, tuple[str, bytes]] = {}
 
 
 def size_of(beats: float) -> str:
-    return counted(beats, "beat") if beats % 4 else f"{beats // 4:.0f} bar{'s' * (beats != 4)}"
+    return counted(beats, "beat") if beats % 4 else counted(beats // 4, "bar")
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,11 @@ class ChannelReading:
         if self.channel.kind == AUDIO:
             known = self.scene.info.looper.outlines
             outlines = [known.get(take.path, b"") for take in own.takes]
+            if state in RECORDING and live.outline:
+                _closing[self.channel.id] = own.id, live.outline
+            elif outlines and not outlines[-1]:
+                scene_id, outline = _closing.get(self.channel.id, ("", b""))
+                outlines[-1] = outline * (scene_id == own.id)
             figure = figures.of_audio((*outlines, live.outline * (state in RECORDING)))
             if state == looping.RECORD and self._elapsed:
                 return figure + (0,) * min(round(len(figure) * (beats / self._elapsed - 1)), 9999)

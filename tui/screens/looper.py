@@ -10,13 +10,13 @@ from textual.geometry import Region
 
 from engine.model.looper import AUDIO, MAX_SCENES, Channel
 from engine.sequencer import looping
-from tui.control import Control, RigControl
+from tui.control import Control
 from tui.scene import Scene
 from tui.screens import rack_layout
 from tui.screens.loop_reading import ChannelReading, size_of
 from tui.screens.sheet import Section, Sheet
 from tui.screens.view import View, Words
-from tui.tabs import Row, label_of, settings
+from tui.tabs import Row, rig_settings, settings
 from tui.widgets import bars, gauges, loops
 from tui.widgets.canvas import Canvas, Picture, at, counted
 
@@ -217,6 +217,7 @@ class ChannelEditor(Sheet):
             channel.kind == AUDIO,
         )
         path = "source strip level monitor" if is_audio else "source sound level"
+        intake = "device channel trim hold grace" if is_audio else "grace"
         return [
             Section(
                 "Channel",
@@ -227,14 +228,5 @@ class ChannelEditor(Sheet):
                 settings("channel", name, fields="quantize bars resume" + " warp" * is_audio),
             ),
             Section(f"Scene {number}", settings("scene", name, number, fields="level start")),
-            Section("Input, on this rig", _input_rows(scene, is_audio)),
+            Section("Input, on this rig", rig_settings(scene.info.config, "input", fields=intake)),
         ]
-
-
-def _input_rows(scene: Scene, is_audio: bool) -> list[Row]:
-    rows = []
-    for field in ("device", "channel", "trim", "hold", "grace") if is_audio else ("grace",):
-        control = RigControl(("input", field))
-        control.config = scene.info.config
-        rows.append(Row(label_of(field), control))
-    return rows

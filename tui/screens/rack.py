@@ -219,8 +219,8 @@ def _describe_step(project: Project, sound: Sound, number: int) -> str:
     track = project.track_of(sound)
     step = track.step(number)
     facts = [" ".join(map(project.tuning.note_name, step.notes(project.tuning)))]
-    facts += [f"velocity {step.velocity:.0%}", f"chance {step.chance:g}%"]
-    for name in ("length", "nudge", "ratchet", "ramp", "condition", "mod", "slide"):
+    facts.append(f"velocity {step.velocity:.0%}")
+    for name in ("chance", "length", "nudge", "ratchet", "ramp", "condition", "mod", "slide"):
         reading = Control.of("step", sound.name, number, name).read(project)
         if reading.value != reading.field.default:
             facts.append(f"{name} {reading.text}")

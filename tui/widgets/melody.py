@@ -4,7 +4,7 @@ from math import ceil
 from typing import NamedTuple
 
 from engine.model.pattern import PAGE, Track
-from engine.model.scales import Scale, note_name
+from engine.model.scales import Scale
 from tui.widgets.canvas import Canvas, Hot, at, fitted
 from tui.widgets.memo import memo
 
@@ -22,6 +22,7 @@ class Note(NamedTuple):
 class Melody(NamedTuple):
     loop: tuple[int, ...]  # step numbers
     notes: tuple[Note, ...]
+    scale: Scale
 
 
 @memo(lambda sound_id, *_: sound_id)
@@ -34,7 +35,7 @@ def melody_of(sound_id: str, track: Track, scale: Scale, own_pitch: int) -> Melo
         if step.active
         for pitch in step.notes(scale) or (own_pitch,)
     )
-    return Melody(loop, tuple(notes))
+    return Melody(loop, tuple(notes), scale)
 
 
 def step_width(melody: Melody, width: int) -> int:
@@ -55,7 +56,9 @@ def roll(canvas: Canvas, name: str, melody: Melody, page: int, silent: bool) -> 
             cells[y][x] |= 1 << half
     canvas.put(_GUTTER, 0, fitted(name, canvas.width - _GUTTER), "dim")
     for pitch in (pitches[0], pitches[-1]):
-        canvas.put(0, 1 + heights[pitch] // 2, note_name(pitch).rjust(_GUTTER - 1), "dim")
+        canvas.put(
+            0, 1 + heights[pitch] // 2, melody.scale.note_name(pitch).rjust(_GUTTER - 1), "dim"
+        )
     for place, number in enumerate(melody.loop):
         x, (before, within) = place * each, divmod(number - 1, PAGE)
         ink = "dim" if silent else "accent" if before + 1 == page else "glow4"
