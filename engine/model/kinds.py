@@ -128,7 +128,7 @@ class Number(Kind):
         if value is None:
             return self.none
         if self.unit == "Hz" and value >= 1000:
-            return f"{value / 1000:.3g} kHz"
+            return f"{value / 1000:.{6 if self.whole else 3}g} kHz"
         number = str(value) if self.whole else f"{value:.{6 if abs(value) >= 100 else 3}g}"
         sign = "+" if self.low < 0 < value else ""
         space = "" if self.unit in ("", "%") else " "
@@ -185,6 +185,8 @@ class Pitch(Number):
         return self.fit(round(super().at(position)))
 
     def show(self, value: Any) -> str:
+        if value is None:
+            return self.none
         return self.scale.note_name(int(value)) if value == int(value) else f"{value:.2f}"
 
 

@@ -3,7 +3,9 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from msgspec import NODEFAULT
 
+from engine.model.config import RigConfig  # noqa: F401  (it brings in the rig's settings)
 from engine.model.engines import ENGINES
 from engine.model.errors import UserError
 from engine.model.fields import Value, fields_of
@@ -31,13 +33,15 @@ def test_text_is_typed_and_never_turned():
 
 
 def test_every_default_is_legal():
-    assert [name for name, field in FIELDS.items() if not field.kind.accepts(field.default)] == []
+    for name, field in FIELDS.items():
+        assert field.default is NODEFAULT or field.kind.accepts(field.default), name
 
 
 def test_what_is_shown_can_be_typed_back():
     for name, field in FIELDS.items():
         kind = field.kind
-        for value in (field.default, *(kind.at(n / 37) for n in range(38))):
+        default = [] if field.default is NODEFAULT else [field.default]
+        for value in (*default, *(kind.at(n / 37) for n in range(38))):
             assert kind.accepts(value), name
             read = field.parse(kind.show(value))
             assert kind.show(read) == kind.show(value), name
