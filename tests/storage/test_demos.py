@@ -67,6 +67,29 @@ def test_its_peak_is_full_centred_and_hardly_limited(rendered, name):
     assert m.db(m.peak(top) / m.rms(top)) > 11
 
 
+@pytest.fixture(scope="module")
+def house():
+    return Studio(opened("house")).take(bars=4, block=4096).audio
+
+
+@each_demo
+def test_it_is_as_loud_as_the_house_demo_and_as_full_in_the_bass(rendered, house, name):
+    audio, usual = rendered(name).audio, m.loudness(house, window=60)
+    top = m.part(audio, *sections(name)["Peak"])
+    assert m.loudness(top, window=60) == pytest.approx(usual, abs=1)
+    assert m.loudness(audio, window=120) > usual - 2  # with its intro, break and ending
+    assert abs(m.db(m.rms(m.band(top, 30, 120)) / m.rms(m.band(house, 30, 120)))) < 2
+
+
+@each_demo
+def test_it_holds_up_in_mono_and_has_no_dc(rendered, name):
+    audio = rendered(name).audio
+    middle, side = (audio[:, 0] + audio[:, 1]) / 2, (audio[:, 0] - audio[:, 1]) / 2
+    assert m.db(m.rms(middle) / m.rms(audio)) > -0.5
+    assert m.db(m.rms(m.band(side, 30, 100)) / m.rms(m.band(middle, 30, 100))) < -30
+    assert m.db(abs(middle.mean())) < -66
+
+
 @each_demo
 def test_the_intro_and_the_break_are_quieter_and_lighter_than_the_peak(rendered, name):
     parts = {key: m.part(rendered(name).audio, *span) for key, span in sections(name).items()}
