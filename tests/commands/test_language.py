@@ -75,7 +75,7 @@ def test_help_lists_every_command(studio):
 @pytest.mark.parametrize(
     ("line", "options"),
     [
-        ("pla", ["play"]),
+        ("pla", ["play", "play-stop"]),
         ("strip re", ["remove", "rename"]),
         ("steps k", ["Kick"]),
         ("sound add Strip New j", ["juno"]),
