@@ -126,6 +126,7 @@ class Press(NamedTuple):
 
 class Lift(NamedTuple):
     key: Hashable
+    meant: bool = True  # or else it was pressed as a control, and no loop keeps it
 
 
 class Bend(NamedTuple):
