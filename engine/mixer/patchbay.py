@@ -86,6 +86,7 @@ class Patchbay:
         self.channels: dict[str, Channel] = {}  # by sound id
         self.ducks: dict[str, list[tuple[int, Sound]]] = {}  # by source: strip slot and settings
         self._desks, self._desk, self._rate = desks, desks[0], rate
+        self._project = Project()
         self._patched: dict[str, tuple[Strip, bool]] = {}
         self.strips: Slots[str] = Slots(self._desk["strips"]["awake"])
         self._sounds: Slots[tuple[str, str, str, int]] = Slots(self._desk["channels"]["awake"])
@@ -93,6 +94,31 @@ class Patchbay:
     def adopt(self, project: Project) -> None:
         """Writes what differs from the project before. Unchanged parts are the same objects."""
         self._set_master(project)
+        if not self._retouch(project):
+            self._repatch(project)
+        self._project = project
+
+    def _retouch(self, project: Project) -> bool:
+        """For most edits, which leave every sound on its channel and every duck as it was."""
+        edited, audible = project.edited_since(self._project), project.audible()
+        if edited is None or audible != self._project.audible():
+            return False
+        for strip in edited:
+            for old, new in zip(self._patched[strip.id][0].sounds, strip.sounds, strict=True):
+                if old is not new and (
+                    old.engine != new.engine or old.duck_source or new.duck_source
+                ):
+                    return False
+        for strip in edited:
+            is_open = strip.id in audible
+            self._set_strip(self.strips.taken[strip.id], strip, is_open)
+            self._patched[strip.id] = strip, is_open
+            for sound in strip.sounds:
+                if sound.spec.audible:
+                    self.channels[sound.id] = self._channel(strip, sound, is_open)
+        return True
+
+    def _repatch(self, project: Project) -> None:
         # A sound that changes engine or strip gets a new channel, while the old one fades.
         keys = {
             (strip.id, sound.id, sound.engine, side)
