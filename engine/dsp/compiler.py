@@ -1,12 +1,12 @@
-"""How this project's Python becomes machine code: four decorators, and what they assume."""
+"""How this project's Python becomes machine code: five decorators, and what they assume."""
 
-import platform
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import binding as llvmlite
 from llvmlite import ir as llvm
 from numba.core import (
     caching,
@@ -18,7 +18,6 @@ from numba.core import (
     types,
     untyped_passes,
 )
-from numba.extending import intrinsic
 
 from engine.dsp import cache, vectorise
 
@@ -60,10 +59,25 @@ class _NarrowConstants(compiler_machinery.FunctionPass):  # type: ignore[misc]
 compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)(_NarrowConstants)
 
 
+def _leave_as_it_is(module: Any) -> None:
+    """In place of numba's pass over each function, whose work would be done again."""
+
+
+def _fold_in_helpers(library: Any) -> None:
+    """And tidies just enough to leave the shapes of a record's arrays as constants."""
+    passes = llvmlite.create_new_module_pass_manager()
+    passes.add_always_inliner_pass()
+    passes.add_sroa_pass()
+    passes.add_instruction_combine_pass()
+    passes.add_simplify_cfg_pass()
+    passes.run(library._final_module, library.codegen._pass_builder())
+
+
 class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
     def define_pipelines(self) -> list[Any]:
         library = self.state.library = self.state.targetctx.codegen().create_library("stepdeck")
         library.enable_object_caching()
+        library._optimize_functions = _leave_as_it_is
         library._optimize_final_module = partial(self.optimise, library)
         pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         pipeline.add_pass_after(_NarrowConstants, untyped_passes.IRProcessing)
@@ -80,12 +94,33 @@ class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
         for function in library._final_module.functions:
             if function.linkage.name == "linkonce_odr":
                 function.linkage = "internal"
-        type(library)._optimize_final_module(library)
+        _fold_in_helpers(library)
+        builder = library.codegen._pass_builder()
+        builder.getModulePassManager().run(library._final_module, builder)
 
 
 class _InnerPipeline(_Pipeline):
     def optimise(self, library: Any) -> None:
         """A helper is optimised once, within the entry point that it ends up in."""
+        _fold_in_helpers(library)
+        # It needs no machine code of its own. numba only wants a place to leave a pointer.
+        stub = library.codegen._create_empty_module("stub")
+        for variable in library._final_module.global_variables:
+            if variable.name.startswith("_ZN08NumbaEnv"):
+                slot = llvm.GlobalVariable(stub, cgutils.voidptr_t, variable.name)
+                slot.linkage, slot.initializer = "common", cgutils.voidptr_t(None)
+        library._finalize_final_module = partial(_stand_in, library, stub)
+
+
+def _stand_in(library: Any, stub: Any) -> None:
+    library.codegen._add_module(llvmlite.parse_assembly(str(stub)))
+    library._finalized = True
+
+
+class _DisjointPipeline(_InnerPipeline):
+    def define_pipelines(self) -> list[Any]:
+        self.state.flags.noalias = True
+        return super().define_pipelines()
 
 
 # Kernels keep the GIL: a block takes less time than winning it back could. The fast-math flags
@@ -114,6 +149,14 @@ def stage(function: F) -> F:
     return cast(F, numba.njit(**_INNER)(function))
 
 
+def disjoint(function: F) -> F:
+    """A stage that reaches nothing it writes through more than one argument: C's `restrict`.
+
+    A filter's state can then stay in registers, and what is steady is worked out once.
+    """
+    return cast(F, numba.njit(**_INNER | {"pipeline_class": _DisjointPipeline})(function))
+
+
 def kernel(*arguments: Any) -> Callable[[F], F]:
     """An entry point for Python. It is compiled or loaded on import, and never again."""
     signature = tuple(map(_numba_type, arguments))
@@ -130,67 +173,3 @@ def _numba_type(example: Any) -> Any:
     if isinstance(example, np.ndarray):
         return numba.typeof(example)
     return numba.from_dtype(np.dtype(example))
-
-
-def _call(context: Any, address: Any, record: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        function = llvm.FunctionType(llvm.VoidType(), [values[1].type])
-        builder.call(builder.inttoptr(values[0], function.as_pointer()), [values[1]])
-
-    return types.void(types.int64, record), emit
-
-
-def _swap_float_mode(context: Any, mode: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        if platform.machine().lower() not in ("x86_64", "amd64"):
-            return values[0]  # only x86 is slow on denormal numbers
-
-        def access(name: str, slot: Any) -> None:
-            kind = llvm.FunctionType(llvm.VoidType(), [cgutils.voidptr_t])
-            function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.x86.sse.{name}")
-            builder.call(function, [builder.bitcast(slot, cgutils.voidptr_t)])
-
-        before = cgutils.alloca_once(builder, llvm.IntType(32))
-        access("stmxcsr", before)
-        access("ldmxcsr", cgutils.alloca_once_value(builder, values[0]))
-        return builder.load(before)
-
-    return types.int32(types.int32), emit
-
-
-def _reinterpret(source: Any, target: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.bitcast(values[0], context.get_value_type(target))
-
-    return intrinsic(lambda context, value: (target(source), emit))
-
-
-def _floats_at(context: Any, address: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.inttoptr(values[0], llvm.FloatType().as_pointer())
-
-    return types.CPointer(types.float32)(types.int64), emit  # type: ignore[attr-defined]
-
-
-def _instruction(name: str) -> Any:
-    """One of LLVM's own functions of a float. numba's are library calls, which do not vectorise."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = values[0].type
-        function = builder.module.declare_intrinsic(name, [kind], llvm.FunctionType(kind, [kind]))
-        return builder.call(function, values)
-
-    return intrinsic(lambda context, value: (value(value), emit))
-
-
-FLUSH_DENORMALS = 0x9FC0  # MXCSR: flush to zero, denormals are zero, all exceptions masked
-
-call: Callable[[int, Any], None] = intrinsic(_call)
-floats_at: Callable[[int], Any] = intrinsic(_floats_at)  # memory that Python keeps alive
-swap_float_mode: Callable[[int], int] = intrinsic(_swap_float_mode)
-float_from_bits: Callable[[Any], float] = _reinterpret(types.int32, types.float32)
-bits_of_float: Callable[[float], int] = _reinterpret(types.float32, types.int32)
-real = cast(Callable[[Any], float], np.float32)
-sqrt: Callable[[float], float] = _instruction("llvm.sqrt")
-floor: Callable[[float], float] = _instruction("llvm.floor")
-nearest: Callable[[float], float] = _instruction("llvm.rint")

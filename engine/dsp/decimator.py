@@ -1,6 +1,7 @@
 """Brings an oversampled voice down to the output rate."""
 
-from engine.dsp.compiler import inline, real, stage
+from engine.dsp.compiler import disjoint, inline, stage
+from engine.dsp.instructions import real
 from engine.dsp.layout import LANES, TICK, Record, Samples, rows
 from engine.dsp.vectorise import simd
 
@@ -25,26 +26,30 @@ SECTIONS_4X = (
 )
 
 
+_Section = tuple[float, float, float]
+
+
 @inline
-def _section(state: Samples, n: int, x: float, section: tuple[float, float, float]) -> float:
-    y: float = x + state[0, n]
-    state[0, n] = real(section[0]) * x + state[1, n] - real(section[1]) * y
-    state[1, n] = x - real(section[2]) * y
-    return y
+def _section(state: Samples, n: int, x: float, section: _Section) -> float:
+    last: float = state[0, n]
+    earlier: float = state[1, n]
+    now = (x - real(section[2]) * earlier) - real(section[1]) * last
+    state[0, n], state[1, n] = now, last
+    return now + (real(section[0]) * last + earlier)
+
+
+@disjoint
+def _pair(state: Samples, signal: Samples, count: int, first: _Section, second: _Section) -> None:
+    """Two sections at a time: the state of more would not fit in the registers of AVX2."""
+    for i in range(count):
+        for n in simd(LANES):
+            signal[i, n] = _section(state[1], n, _section(state[0], n, signal[i, n], first), second)
 
 
 @stage
-def decimate(v: Record) -> None:
-    """Filters `v.out`, and leaves one tick of frames at its start."""
-    factor = v.oversample
-    gain, sections = (GAIN_2X, SECTIONS_2X) if factor == 2 else (GAIN_4X, SECTIONS_4X)
-    for i in range(TICK * factor):
-        for n in simd(LANES):
-            x = _section(v.decimator[0], n, v.out[i, n] * gain, sections[0])
-            x = _section(v.decimator[1], n, x, sections[1])
-            x = _section(v.decimator[2], n, x, sections[2])
-            v.out[i, n] = _section(v.decimator[3], n, x, sections[3])
-    for i in range(TICK):
-        last = (i + 1) * factor - 1
-        for n in simd(LANES):
-            v.out[i, n] = v.out[last, n]
+def decimate(v: Record) -> float:
+    """Filters `v.out`. A frame is then its last sample times the gain that is returned."""
+    gain, sections = (GAIN_2X, SECTIONS_2X) if v.oversample == 2 else (GAIN_4X, SECTIONS_4X)
+    _pair(v.decimator[:2], v.out, TICK * v.oversample, sections[0], sections[1])
+    _pair(v.decimator[2:], v.out, TICK * v.oversample, sections[2], sections[3])
+    return gain

@@ -1,18 +1,36 @@
-"""Reading from a ring buffer whose size is a power of two."""
+"""Reading from a ring buffer whose size is a power of two, and which is written in whole ticks."""
 
 import numpy as np
 
-from engine.dsp.compiler import inline, real
-from engine.dsp.layout import Samples
-from engine.dsp.maths import mix
+from engine.dsp.compiler import inline
+from engine.dsp.instructions import real
+from engine.dsp.layout import TICK, Samples
+from engine.dsp.maths import greater, lesser, positive, ramp
+from engine.dsp.vectorise import simd
 
 
 @inline
-def tap(ring: Samples, at: int, frames: float, mask: int) -> float:
-    """What was written some frames before `at`, interpolated."""
-    whole = np.int32(frames)
-    newer, older = ring[np.uint32((at - whole) & mask)], ring[np.uint32((at - whole - 1) & mask)]
-    return mix(newer, older, frames - real(whole))
+def seal(ring: Samples, at: int, mask: int) -> None:
+    """After a tick is written at `at`. The first tick is repeated past the end, for `sweep`."""
+    if at == 0:
+        end = np.uint32(mask + 1)  # unsigned, or each index would be checked for counting backwards
+        for i in simd(TICK):
+            ring[end + i] = ring[i]
+
+
+@inline
+def sweep(ring: Samples, at: int, before: float, after: float, mask: int, out: Samples) -> None:
+    """A tick of interpolated taps, whose delay in frames ramps from `before` to `after`.
+
+    It reads one run of frames for each whole delay that it passes, so nothing is gathered.
+    """
+    for i in simd(TICK):
+        out[i] = 0.0
+    for whole in range(int(lesser(before, after)), int(greater(before, after)) + 2):
+        start = np.uint32((at - whole) & mask)
+        first, last = before - real(whole), after - real(whole)
+        for i in simd(TICK):
+            out[i] += positive(1.0 - abs(ramp(first, last, i))) * ring[start + i]
 
 
 def mask_for(frames: float) -> int:

@@ -3,10 +3,11 @@
 import numpy as np
 
 from engine.dsp import oversampler
-from engine.dsp.compiler import floor, inline, nearest, real, sqrt, stage
-from engine.dsp.layout import REAL, WHOLE, Record, Samples, many, reals, record
-from engine.dsp.maths import approach, clip, eased, exp2, gain_of, greater, lesser, mix
-from engine.dsp.oversampler import WIDE
+from engine.dsp.compiler import inline, stage
+from engine.dsp.instructions import floor, nearest, real, sqrt
+from engine.dsp.layout import REAL, TICK, WHOLE, Record, Samples, many, reals, record
+from engine.dsp.maths import approach, clip, counted, eased, exp2, gain_of, greater, lesser, mix
+from engine.dsp.oversampler import FACTOR, LATENCY, WIDE
 from engine.dsp.vectorise import simd
 from engine.model.sound import CURVES, MAX_DISTORTIONS
 
@@ -24,6 +25,7 @@ CHAIN = record(
     stages=many(STAGE, MAX_DISTORTIONS),
     signal=reals(WIDE),
     driven=reals(1 + WIDE),
+    bent=reals(WIDE),
     oversampler=oversampler.OVERSAMPLER,
 )
 
@@ -64,14 +66,12 @@ def _gains(curve: int, drive: float) -> tuple[float, float]:
 
 @inline
 def _bend(c: Record, curve: int) -> None:
-    """Leaves in `added` the curve's mean between each driven sample and the one before."""
+    """Leaves in `bent` the curve's mean between each driven sample and the one before."""
     for i in simd(WIDE):
         start, end = float(np.float64(c.driven[i])), float(np.float64(c.driven[i + 1]))
         middle, reach = 0.5 * (start + end), greater(0.5 * abs(end - start), 1e-5)
         rise = _area(curve, middle + reach) - _area(curve, middle - reach)
-        c.oversampler.added[i] = (
-            real(rise) / real(2.0 * reach) if abs(start) + abs(end) > 0.0 else 0.0
-        )
+        c.bent[i] = real(rise) / real(2.0 * reach) if abs(start) + abs(end) > 0.0 else 0.0
 
 
 @stage
@@ -84,7 +84,7 @@ def _run_stage(c: Record, s: Record, smoothing: float) -> None:
     wet, level = s.now[_MIX], gain_of(s.now[_LEVEL])
     c.driven[0] = s.last
     for i in simd(WIDE):
-        c.driven[i + 1] = c.signal[i] * mix(into_before, into, real(i + 1) / real(WIDE))
+        c.driven[i + 1] = c.signal[i] * mix(into_before, into, counted(i + 1) / real(WIDE))
     s.last = c.driven[WIDE]
     # Each branch gets a loop of its own, with the curve a constant.
     if s.curve == _SOFT:
@@ -100,8 +100,8 @@ def _run_stage(c: Record, s: Record, smoothing: float) -> None:
     else:
         _bend(c, _RECTIFY + 1)
     for i in simd(WIDE):
-        along = real(i + 1) / real(WIDE)
-        bent = c.oversampler.added[i] * mix(out_before, out, along)
+        along = counted(i + 1) / real(WIDE)
+        bent = c.bent[i] * mix(out_before, out, along)
         blended = mix(c.signal[i], bent, mix(mix_before, wet, along))
         c.signal[i] = blended * mix(level_before, level, along)
 
@@ -133,14 +133,20 @@ def distort(c: Record, signal: Samples, smoothing: float, slew: float) -> None:
     before = 1.0 if slew >= 1.0 else c.wet
     c.wet = clip(before + (-slew if stale else slew), 0.0, 1.0)
     oversampler.widen(o)
-    for i in simd(WIDE):
-        c.signal[i] = o.wide[i]
+    for i in range(TICK):  # each sample needs the one before, so they go in order of time
+        for phase in range(FACTOR):
+            c.signal[i * FACTOR + phase] = o.wide[phase, i]
     pace = smoothing if smoothing >= 1.0 else 0.5 * smoothing  # these faders span up to 36 dB
     for index in range(c.count):
         _run_stage(c, c.stages[index], 0.0 if stale else pace)
-    for i in simd(WIDE):
-        wet = eased(mix(before, c.wet, real(i + 1) / real(WIDE)))
-        o.added[i] = (c.signal[i] - o.wide[i]) * wet
+    oversampler.make_room(o)
+    for i in range(TICK):
+        for phase in range(FACTOR):
+            o.added[phase, LATENCY + i] = c.signal[i * FACTOR + phase]
+    for phase in range(FACTOR):
+        for i in simd(TICK):
+            wet = eased(mix(before, c.wet, oversampler.along(phase, i)))
+            o.added[phase, LATENCY + i] = (o.added[phase, LATENCY + i] - o.wide[phase, i]) * wet
     oversampler.add_back(o, signal)
     if stale and before == 0.0:  # a whole tick of nothing added has emptied the filter
         _rebuild(c)

@@ -1,8 +1,10 @@
 """The glue compressor and the limiter."""
 
-from engine.dsp.compiler import inline, real, stage
+from engine.dsp.compiler import disjoint, inline
+from engine.dsp.instructions import real
 from engine.dsp.layout import REAL, TICK, WHOLE, Record, Samples, reals, record
 from engine.dsp.maths import OCTAVES_PER_DB, clip, exp2, gain_of, greater, lag, lesser, log2, mix
+from engine.dsp.vectorise import simd
 
 _GLUE_ATTACK, _GLUE_RELEASE = 0.006, 0.060  # seconds
 _KNEE = 12.0  # dB
@@ -16,6 +18,8 @@ LIMITER = record(
     at=WHOLE,
     hold=WHOLE,
     cut=REAL,  # 1 less the gain
+    needed=reals(TICK),
+    gains=reals(TICK),
     cuts=reals(_RING),
     delayed=reals(2, _RING),
 )
@@ -39,27 +43,28 @@ def glue(state: Samples, n: int, peak: float, amount: float, speeds: tuple[float
     return gain_of(6.0 * amount - state[1, n])
 
 
-@stage
+@disjoint
 def limit(lim: Record, signal: Samples, dt: float) -> None:
     """Delays a stereo tick by the lookahead, over which the gain slides down to meet each peak."""
-    recovery, length = 1.0 - lag(dt, _RECOVERY), lim.lookahead
-    total = 0.0
-    for back in range(length):  # summed afresh each tick, so rounding cannot build up
-        total += lim.cuts[(lim.at - back) & (_RING - 1)]
-    for i in range(TICK):
+    for i in simd(TICK):
         peak = greater(abs(signal[0, i]), abs(signal[1, i]))
-        needed = 0.0
-        if peak > _LIMIT:
-            needed = 1.0 - exp2(log2(peak / _LIMIT) * (1.0 / _LIMIT_RATIO - 1.0))
-        if needed >= 0.98 * lim.cut:
-            lim.hold = int(_HOLD / dt)
-        lim.hold -= 1
-        lim.cut = greater(needed, lim.cut if lim.hold > 0 else lim.cut * recovery)
-        lim.at = (lim.at + 1) & (_RING - 1)
-        oldest = (lim.at - length) & (_RING - 1)
-        total += lim.cut - lim.cuts[oldest]
-        lim.cuts[lim.at] = lim.cut
-        gain = lesser(1.0 - total / real(length), 1.0)
+        needed = 1.0 - exp2(log2(peak / _LIMIT) * (1.0 / _LIMIT_RATIO - 1.0))
+        lim.needed[i] = needed if peak > _LIMIT else 0.0
+    recovery, length = 1.0 - lag(dt, _RECOVERY), lim.lookahead
+    at, hold, cut, total = lim.at, lim.hold, lim.cut, 0.0
+    for back in range(length):  # summed afresh each tick, so rounding cannot build up
+        total += lim.cuts[(at - back) & (_RING - 1)]
+    for i in range(TICK):
+        hold = (int(_HOLD / dt) if lim.needed[i] >= 0.98 * cut else hold) - 1
+        cut = greater(lim.needed[i], cut if hold > 0 else cut * recovery)
+        at = (at + 1) & (_RING - 1)
+        oldest = (at - length) & (_RING - 1)
+        total += cut - lim.cuts[oldest]
+        lim.cuts[at] = cut
+        lim.gains[i] = lesser(1.0 - total / real(length), 1.0)
         for side in range(2):
-            lim.delayed[side, lim.at] = signal[side, i]
-            signal[side, i] = clip(lim.delayed[side, oldest] * gain, -1.0, 1.0)
+            lim.delayed[side, at], signal[side, i] = signal[side, i], lim.delayed[side, oldest]
+    lim.at, lim.hold, lim.cut = at, hold, cut
+    for side in range(2):
+        for i in simd(TICK):
+            signal[side, i] = clip(signal[side, i] * lim.gains[i], -1.0, 1.0)

@@ -1,7 +1,8 @@
 """Two-pole sections for sounds and strips, sixteen side by side: the EQ and the DJ filter."""
 
-from engine.dsp.compiler import inline, real, stage
+from engine.dsp.compiler import disjoint, inline, stage
 from engine.dsp.filters import prewarp, svf
+from engine.dsp.instructions import choose, real
 from engine.dsp.layout import LANES, TICK, WHOLE, Record, Samples, many, record, rows
 from engine.dsp.maths import approach, clip, eased, exp2, gain_of, greater, lesser, ramp
 from engine.dsp.vectorise import simd
@@ -30,20 +31,23 @@ DJ_FILTER = record(wanted=rows(), now=rows(), faded_in=rows(2), low_pass=SECTION
 
 
 @inline
+def _weigh(s: Record, n: int, index: int, weight: float, jump: bool) -> float:
+    before = choose(jump, weight, s.weights[index, n])
+    s.weights_before[index, n], s.weights[index, n] = before, weight
+    return abs(before) + abs(weight)
+
+
+@inline
 def _tune(
     s: Record, n: int, g: float, damping: float, weights: tuple[float, float, float], jump: bool
 ) -> None:
-    s.g_before[n] = g if jump else s.g[n]
+    s.g_before[n] = choose(jump, g, s.g[n])
     s.g[n], s.damping[n] = g, damping
-    size = 0.0
-    for index in range(3):
-        before = weights[index] if jump else s.weights[index, n]
-        s.weights_before[index, n], s.weights[index, n] = before, weights[index]
-        size += abs(before) + abs(weights[index])
-    s.engaged[n] = 1.0 if size > 0.0 else 0.0
+    size = _weigh(s, n, 0, weights[0], jump) + _weigh(s, n, 1, weights[1], jump)
+    s.engaged[n] = choose(size + _weigh(s, n, 2, weights[2], jump) > 0.0, 1.0, 0.0)
 
 
-@stage
+@disjoint
 def _run(s: Record, signal: Samples) -> None:
     engaged = False
     for n in simd(LANES):
@@ -52,11 +56,11 @@ def _run(s: Record, signal: Samples) -> None:
     if s.ringing <= 0:
         s.ringing = 0
         return
-    for side in range(len(signal)):
-        for i in range(TICK):
-            for n in simd(LANES):
+    for i in range(TICK):
+        for n in simd(LANES):
+            g = ramp(s.g_before[n], s.g[n], i)
+            for side in range(len(signal)):  # together, so that neither waits on its own state
                 x = signal[side, i, n] * s.engaged[n]
-                g = ramp(s.g_before[n], s.g[n], i)
                 low, band, _ = svf(s.state[side], n, x, g, s.damping[n])
                 signal[side, i, n] += (
                     x * ramp(s.weights_before[0, n], s.weights[0, n], i)
@@ -94,7 +98,7 @@ def equalise(eq: Record, signal: Samples, smoothing: Samples, dt: float) -> None
 
 @inline
 def _fade(faded_in: Samples, n: int, wanted: bool, slew: float) -> float:
-    faded_in[n] = clip(faded_in[n] + (slew if wanted else -slew), 0.0, 1.0)
+    faded_in[n] = clip(faded_in[n] + choose(wanted, slew, -slew), 0.0, 1.0)
     return eased(faded_in[n])
 
 
@@ -104,7 +108,7 @@ def dj_filter(f: Record, signal: Samples, smoothing: Samples, dt: float) -> None
     for n in simd(LANES):
         position = f.now[n] = approach(f.now[n], f.wanted[n], smoothing[n])
         jump = smoothing[n] >= 1.0
-        slew = 1.0 if jump else dt * real(TICK) / _DJ_FADE
+        slew = choose(jump, 1.0, dt * real(TICK) / _DJ_FADE)
         on = _fade(f.faded_in[0], n, position < 0.0, slew)
         g = prewarp(20000.0 * exp2(_DJ_OCTAVES * lesser(position, 0.0)), dt)
         _tune(f.low_pass, n, g, _DJ_DAMPING, (-on, 0.0, on), jump)

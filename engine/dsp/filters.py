@@ -1,11 +1,11 @@
 """Filters, all trapezoidal and free of delay in their feedback, so that they can be swept."""
 
-from engine.dsp.compiler import inline
-from engine.dsp.layout import Samples, rows
+from engine.dsp.compiler import disjoint, inline
+from engine.dsp.instructions import fused
+from engine.dsp.layout import TICK, Samples, rows
 from engine.dsp.maths import clip, sine
 
 SVF = rows(2)
-LADDER = rows(4)
 
 
 @inline
@@ -27,7 +27,7 @@ def svf(state: Samples, n: int, x: float, g: float, damping: float) -> tuple[flo
 
 @inline
 def pole_share(hz: float, dt: float) -> float:
-    """The coefficient of `one_pole` and `ladder` for a corner at `hz`."""
+    """The coefficient of `one_pole` and the ladder for a corner at `hz`."""
     g = prewarp(hz, dt)
     return g / (1.0 + g)
 
@@ -41,15 +41,16 @@ def one_pole(state: Samples, n: int, x: float, share: float) -> float:
 
 
 @inline
-def ladder(state: Samples, n: int, x: float, share: float, feedback: float) -> float:
-    """A four-pole low-pass that sings from a feedback of 4. Its input saturates gently."""
-    squared = share * share
-    stored = (state[0, n] * share + state[1, n]) * squared + (state[2, n] * share + state[3, n])
-    solved = 1.0 / (1.0 + feedback * squared * squared)
-    x = x * solved - (feedback * (1.0 - share) * solved) * stored
-    x = clip(x, -4.5, 4.5)
-    x -= (x * x) * (x * (1.0 / 60.75))  # flat at the clip, so there is no corner
-    x = one_pole(state[0], n, x, share)
-    x = one_pole(state[1], n, x, share)
-    x = one_pole(state[2], n, x, share)
-    return one_pole(state[3], n, x, share)
+def steady_pole(state: Samples, n: int, x: float, share: float) -> float:
+    """`one_pole` for a share that holds through a loop. A sample waits on one operation."""
+    kept = 1.0 - 2.0 * share
+    before: float = state[n]
+    after = state[n] = fused(kept, before, (1.0 - kept) * x)
+    return 0.5 * (before + after)
+
+
+@disjoint
+def low_pass(state: Samples, n: int, signal: Samples, out: Samples, share: float) -> None:
+    """One tick of one signal through one pole."""
+    for i in range(TICK):
+        out[i] = steady_pole(state, n, signal[i], share)

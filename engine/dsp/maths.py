@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from engine.dsp.compiler import bits_of_float, float_from_bits, inline, nearest, real
+from engine.dsp.compiler import inline
+from engine.dsp.instructions import bits_of_float, choose, float_from_bits, nearest, real
 from engine.dsp.layout import TICK
 
 PER_TICK = 1 / TICK
@@ -15,18 +16,31 @@ _LOG2_E = math.log2(math.e)
 
 @inline
 def clip(x: float, low: float, high: float) -> float:
-    x = x if x > low else low
-    return x if x < high else high
+    x = choose(x > low, x, low)
+    return choose(x < high, x, high)
 
 
 @inline
 def greater(a: float, b: float) -> float:
-    return a if a > b else b
+    return choose(a > b, a, b)
 
 
 @inline
 def lesser(a: float, b: float) -> float:
-    return a if a < b else b
+    return choose(a < b, a, b)
+
+
+@inline
+def positive(x: float) -> float:
+    """`greater(x, 0.0)` in one instruction: a negative float's bits are a negative integer."""
+    bits = bits_of_float(x)
+    return float_from_bits(np.int32(bits if bits > 0 else 0))
+
+
+@inline
+def counted(index: int) -> float:
+    """`real` for the index of a `simd` loop. Only AVX-512 converts vectors of 64-bit integers."""
+    return real(np.int32(index))
 
 
 @inline
@@ -37,7 +51,7 @@ def mix(a: float, b: float, amount: float) -> float:
 @inline
 def ramp(before: float, after: float, frame: int) -> float:
     """A value on its way through a tick; it arrives on the last frame."""
-    return mix(before, after, real(frame + 1) * PER_TICK)
+    return mix(before, after, counted(frame + 1) * PER_TICK)
 
 
 @inline
@@ -49,7 +63,7 @@ def eased(along: float) -> float:
 @inline
 def approach(value: float, target: float, share: float) -> float:
     """Closes a share of the gap, and the last of it at once, so that "off" is exactly off."""
-    return target if abs(target - value) < 1e-4 else mix(value, target, share)
+    return choose(abs(target - value) < 1e-4, target, mix(value, target, share))
 
 
 @inline
@@ -102,10 +116,16 @@ def lag(seconds: float, time_constant: float) -> float:
 
 
 @inline
+def mirrored(phase: float) -> float:
+    """The phase within a quarter of a cycle of 0 that has the same sine."""
+    x = wrap(phase)
+    return lesser(greater(x, -0.5 - x), 0.5 - x)
+
+
+@inline
 def sine(phase: float) -> float:
     """The sine of a phase in cycles, within 4 parts in a million."""
-    x = wrap(phase)
-    x = lesser(greater(x, -0.5 - x), 0.5 - x)  # mirrored into the quarter cycles round 0
+    x = mirrored(phase)
     x2 = x * x
     series = 81.60525 + x2 * (-76.70586 + x2 * (42.05869 - x2 * 15.09464))
     return x * (6.283185 + x2 * (-41.34170 + x2 * series))

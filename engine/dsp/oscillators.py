@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from engine.dsp.compiler import inline, real
+from engine.dsp.compiler import inline
+from engine.dsp.instructions import real
 from engine.dsp.layout import Record
-from engine.dsp.maths import greater, lesser, wrap
+from engine.dsp.maths import lesser, mirrored, positive, wrap
 
 MAX_STEP = 0.24  # beyond this, the corrections of neighbouring edges would overlap
 
@@ -17,7 +18,7 @@ def step_of(hz: float, dt: float) -> float:
 @inline
 def _edge(distance: float) -> float:
     """What turns a jump of 2 into a cubic B-spline step, some samples away from it."""
-    far, near = greater(2.0 - distance, 0.0), greater(1.0 - distance, 0.0)
+    far, near = positive(2.0 - distance), positive(1.0 - distance)
     far, near = far * far, near * near
     return (far * far - 4.0 * near * near) * (1.0 / 12.0)
 
@@ -41,7 +42,7 @@ def square(phase: float, period: float) -> float:
 @inline
 def triangle(phase: float) -> float:
     """In phase with a sine. Its overtones fall fast enough for an oversampled voice."""
-    return 1.0 - 4.0 * abs(wrap(phase - 0.25))
+    return 4.0 * mirrored(phase)
 
 
 @inline

@@ -6,8 +6,10 @@ does nothing costs nothing, changes nothing, and can come and go without a click
 
 import numpy as np
 
-from engine.dsp.compiler import inline, stage
+from engine.dsp.compiler import disjoint, inline, stage
+from engine.dsp.instructions import real
 from engine.dsp.layout import TICK, Record, Samples, reals, record
+from engine.dsp.maths import counted
 from engine.dsp.vectorise import simd
 
 FACTOR = 4
@@ -16,9 +18,9 @@ WIDE = TICK * FACTOR
 
 OVERSAMPLER = record(
     narrow=reals(LATENCY + TICK),  # the input, after the end of the tick before
-    wide=reals(WIDE),  # the input at the higher rate
-    added=reals(WIDE),  # what the shaper adds to it
-    phases=reals(FACTOR, LATENCY + TICK),
+    # At the higher rate, frame i has the samples [0, i] to [3, i].
+    wide=reals(FACTOR, TICK),  # the input
+    added=reals(FACTOR, LATENCY + TICK),  # what the shaper adds to it
 )
 
 _TAPS = LATENCY  # in each phase
@@ -27,6 +29,12 @@ _TIMES = np.arange(-_TAPS * FACTOR // 2, _TAPS * FACTOR // 2) / FACTOR
 _SINC = np.sinc(_TIMES) * np.kaiser(len(_TIMES) + 1, 7.0)[:-1]
 _PHASES = _SINC.reshape(_TAPS, FACTOR).T
 _PHASES = np.ascontiguousarray(_PHASES / _PHASES.sum(axis=1, keepdims=True), np.float32)
+
+
+@inline
+def along(phase: int, i: int) -> float:
+    """How far through the tick a sample at the higher rate is; the last is at 1."""
+    return counted(i * FACTOR + phase + 1) / real(WIDE)
 
 
 @inline
@@ -43,33 +51,38 @@ def delay(o: Record, signal: Samples) -> None:
 @stage
 def widen(o: Record) -> None:
     """Fills `wide` from the tick last given to `delay`."""
-    for phase in range(FACTOR):
-        for i in simd(TICK):
-            total = 0.0
-            for tap in range(_TAPS):
-                total += _PHASES[phase, tap] * o.narrow[LATENCY + i - tap]
-            o.added[phase * TICK + i] = total
     for i in simd(TICK):
-        for phase in range(FACTOR):
-            o.wide[i * FACTOR + phase] = o.added[phase * TICK + i]
+        o.wide[0, i] = o.narrow[
+            LATENCY // 2 + i
+        ]  # the other taps of this phase are the sinc's zeros
+    for phase in range(1, FACTOR):
+        for i in simd(TICK):
+            even = odd = 0.0  # two sums, so that neither waits on the other
+            for tap in range(0, _TAPS, 2):
+                even += _PHASES[phase, tap] * o.narrow[LATENCY + i - tap]
+                odd += _PHASES[phase, tap + 1] * o.narrow[LATENCY + i - tap - 1]
+            o.wide[phase, i] = even + odd
 
 
-@stage
-def add_back(o: Record, signal: Samples) -> None:
-    """Brings `added` down to the output rate and sums it into the signal."""
+@inline
+def make_room(o: Record) -> None:
+    """Before the shaper writes a tick to `added[phase, LATENCY:]`."""
     for phase in range(FACTOR):
         for i in simd(LATENCY):
-            o.phases[phase, i] = o.phases[phase, TICK + i]
+            o.added[phase, i] = o.added[phase, TICK + i]
+
+
+@disjoint
+def add_back(o: Record, signal: Samples) -> None:
+    """Brings `added` down to the output rate and sums it into the signal."""
     for i in simd(TICK):
-        for phase in range(FACTOR):
-            o.phases[phase, LATENCY + i] = o.added[i * FACTOR + phase]
-    for i in simd(TICK):
-        o.added[i] = 0.0
-    for phase in range(FACTOR):
+        signal[i] += o.added[0, LATENCY // 2 + i] * (1.0 / 4.0)
+    for phase in range(1, FACTOR):
         for i in simd(TICK):
-            total = 0.0
-            for tap in range(_TAPS):  # the sinc is symmetric, so the same taps serve backwards
-                total += _PHASES[phase, tap] * o.phases[phase, i + tap]
-            o.added[i] += total
-    for i in simd(TICK):
-        signal[i] += o.added[i] * (1.0 / 4.0)
+            even = odd = 0.0
+            for tap in range(
+                0, _TAPS, 2
+            ):  # the sinc is symmetric, so the same taps serve backwards
+                even += _PHASES[phase, tap] * o.added[phase, i + tap]
+                odd += _PHASES[phase, tap + 1] * o.added[phase, i + tap + 1]
+            signal[i] += (even + odd) * (1.0 / 4.0)

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from engine.dsp.compiler import inline, real, sqrt, stage
-from engine.dsp.delay_line import mask_for, tap
-from engine.dsp.filters import one_pole, pole_share
+from engine.dsp.compiler import disjoint, inline, stage
+from engine.dsp.delay_line import mask_for, seal, sweep
+from engine.dsp.filters import low_pass, pole_share, steady_pole
+from engine.dsp.instructions import real, sqrt
 from engine.dsp.layout import REAL, TICK, WHOLE, Record, Samples, reals, record
 from engine.dsp.maths import approach, exp2, fall, mix, ramp, sine, wrap
+from engine.dsp.vectorise import simd
 
 LONGEST = 0.21  # seconds in any line, the pre-delay included
 _RING = mask_for(LONGEST * 192000) + 1
@@ -35,9 +37,35 @@ REVERB = record(
     frames=reals(2, _LINES),  # each line's length, before and after this tick
     keep=reals(2, _LINES),  # and what a pass leaves
     damping=reals(_LINES),
-    returned=reals(_LINES),
-    rings=reals(_LINES + len(_SMEARS) + 1, _RING),
+    input=reals(TICK),
+    returned=reals(_LINES, TICK),
+    rings=reals(_LINES + len(_SMEARS) + 1, _RING + TICK),
 )
+
+
+@inline
+def _behind(r: Record, seconds: float, dt: float) -> int:
+    """Where in a ring the tick of some time ago starts. It is a whole tick ago at least."""
+    return int(np.uint32((r.at - max(int(seconds / dt), TICK)) & r.mask))
+
+
+@stage
+def _smear(r: Record, dt: float) -> None:
+    at = np.uint32(r.at)
+    for index in range(len(_SMEARS)):
+        ring, start = r.rings[_LINES + index], _behind(r, _SMEARS[index], dt)
+        for i in simd(TICK):
+            delayed = ring[start + i]
+            fed = ring[at + i] = r.input[i] + 0.65 * delayed
+            r.input[i] = delayed - 0.65 * fed
+        seal(ring, r.at, r.mask)
+
+
+@disjoint
+def _damp(state: Samples, lines: Samples, share: float) -> None:
+    for i in range(TICK):
+        for line in range(_LINES):
+            lines[line, i] = steady_pole(state, line, lines[line, i], share)
 
 
 @inline
@@ -46,7 +74,35 @@ def _stir(x: Samples) -> None:
     for span in (1, 2, 4):
         for line in range(_LINES):
             if not line & span:
-                x[line], x[line + span] = x[line] + x[line + span], x[line] - x[line + span]
+                one, other = x[line], x[line + span]
+                for i in simd(TICK):
+                    one[i], other[i] = one[i] + other[i], one[i] - other[i]
+
+
+@stage
+def _circulate(r: Record, out: Samples, dt: float) -> None:
+    """Every line is longer than a tick, so all of the tick is read before any is written."""
+    x = r.returned
+    for line in range(_LINES):
+        sweep(r.rings[line], r.at, r.frames[0, line], r.frames[1, line], r.mask, x[line])
+    _damp(r.damping, x, pole_share(r.tone_now, dt))
+    for line in range(_LINES):
+        for i in simd(TICK):
+            x[line, i] *= ramp(r.keep[0, line], r.keep[1, line], i)
+    for i in simd(TICK):
+        out[0, i] += x[0, i] - x[3, i] + x[5, i] - x[6, i]
+        out[1, i] += x[1, i] - x[2, i] + x[4, i] - x[7, i]
+    for side in range(2):
+        first, second = _behind(r, _EARLY[side, 0], dt), _behind(r, _EARLY[side, 1], dt)
+        for i in simd(TICK):
+            out[side, i] += 0.25 * (r.rings[side, first + i] + r.rings[2 + side, second + i])
+    _stir(x)
+    at = np.uint32(r.at)
+    for line in range(_LINES):
+        sign = 1.0 if line % 3 else -1.0
+        for i in simd(TICK):
+            r.rings[line, at + i] = x[line, i] + sign * r.input[i]
+        seal(r.rings[line], r.at, r.mask)
 
 
 @stage
@@ -70,39 +126,25 @@ def reverberate(r: Record, send: Samples, out: Samples, dt: float, smoothing: fl
         r.keep[0, line], r.keep[1, line] = keep if jump else r.keep[1, line], keep
     # A long tail in a small room stores more energy; this evens that out.
     level_before, level = sqrt(sqrt(scale / decay_before)), sqrt(sqrt(scale / r.decay_now))
-    tone, rumble = pole_share(r.tone_now, dt), pole_share(_RUMBLE_HZ, dt)
-    waiting = r.rings[_LINES + len(_SMEARS)]
-    for i in range(TICK):
-        r.at = at = (r.at + 1) & r.mask
-        x = 0.5 * (send[0, i] + send[1, i])
-        waiting[at] = x - one_pole(r.rumble, 0, x, rumble)
-        x = tap(waiting, at, ramp(waited, r.predelay_now, i) / dt, r.mask)
-        x *= 0.8 * ramp(level_before, level, i)
-        for index in range(len(_SMEARS)):
-            ring = r.rings[_LINES + index]
-            delayed = ring[(at - int(_SMEARS[index] / dt)) & r.mask]
-            ring[at] = x + 0.65 * delayed
-            x = delayed - 0.65 * ring[at]
-        for line in range(_LINES):
-            frames = ramp(r.frames[0, line], r.frames[1, line], i)
-            echo = tap(r.rings[line], at, frames, r.mask)
-            keep = ramp(r.keep[0, line], r.keep[1, line], i)
-            r.returned[line] = one_pole(r.damping, line, echo, tone) * keep
-        for side in range(2):
-            first = r.rings[side, (at - int(_EARLY[side, 0] / dt)) & r.mask]
-            second = r.rings[2 + side, (at - int(_EARLY[side, 1] / dt)) & r.mask]
-            out[side, i] += 0.25 * (first + second)
-        out[0, i] += r.returned[0] - r.returned[3] + r.returned[5] - r.returned[6]
-        out[1, i] += r.returned[1] - r.returned[2] + r.returned[4] - r.returned[7]
-        _stir(r.returned)
-        for line in range(_LINES):
-            r.rings[line, at] = r.returned[line] + (x if line % 3 else -x)
+    waiting, at = r.rings[_LINES + len(_SMEARS)], np.uint32(r.at)
+    for i in simd(TICK):
+        r.input[i] = 0.5 * (send[0, i] + send[1, i])
+    low_pass(r.rumble, 0, r.input, waiting[at:], pole_share(_RUMBLE_HZ, dt))
+    for i in simd(TICK):
+        waiting[at + i] = r.input[i] - waiting[at + i]
+    seal(waiting, r.at, r.mask)
+    sweep(waiting, r.at, waited / dt, r.predelay_now / dt, r.mask, r.input)
+    for i in simd(TICK):
+        r.input[i] *= 0.8 * ramp(level_before, level, i)
+    _smear(r, dt)
+    _circulate(r, out, dt)
+    r.at = (r.at + TICK) & r.mask
 
 
 @stage
 def clear(r: Record) -> None:
     for ring in range(len(r.rings)):
-        for at in range(r.mask + 1):
+        for at in range(r.mask + 1 + TICK):
             r.rings[ring, at] = 0.0
     for line in range(_LINES):
         r.damping[line] = 0.0

@@ -3,6 +3,9 @@
 Left to itself, LLVM unrolls a short loop before it looks for vectors, and gives up on a long one
 when it cannot prove that rows of one record do not overlap. The promise made here is the one
 that OpenMP's `simd` makes. If a marked loop still cannot be vectorised, LLVM says so on stderr.
+
+An index that is read from a record within the loop, or that might be negative, makes LLVM move
+one lane at a time, and it says nothing. `test_machine_code.py` catches both.
 """
 
 from typing import Any
@@ -54,12 +57,20 @@ class _Distinct(llvm.MDValue):  # type: ignore[misc]
 class _Lower(lowering.Lower):  # type: ignore[misc]
     def lower_function_body(self) -> Any:
         self._emitted: dict[int, list[Any]] = {}
+        self._counters: dict[int, Any] = {}  # by source line
         entry = super().lower_function_body()
         loops = analysis.compute_cfg_from_blocks(self.blocks).loops().values()
         for label, block in self.blocks.items():
-            if any(step.loc.line in self.metadata[_LINES] for step in block.find_exprs("iternext")):
-                around = [loop for loop in loops if label in loop.body]
-                self._mark(min(around, key=lambda loop: len(loop.body)))
+            for step in block.find_exprs("iternext"):
+                if counter := self._counters.get(step.loc.line):
+                    around = [loop for loop in loops if label in loop.body]
+                    self._mark(min(around, key=lambda loop: len(loop.body)), counter)
+        # Indexes stay within their arrays. Told so, LLVM sees that a buffer cannot reach the rows
+        # before it in a record, and keeps those in registers.
+        for block in self.function.blocks:
+            for instruction in block.instructions:
+                if instruction.opname == "getelementptr":
+                    instruction.inbounds = True
         return entry
 
     def lower_block(self, block: Any) -> None:
@@ -74,14 +85,14 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         builder, name = self.builder, expr.value.name
         counter = self.context.make_helper(builder, self.typeof(name), self.loadvar(name))
         result = self.context.make_helper(builder, result_type)
-        result.first = index = builder.load(counter.iter)
-        more = builder.icmp_signed("<", index, counter.stop)
-        result.second = more
-        builder.store(builder.add(index, index.type(1), flags=["nsw", "nuw"]), counter.iter)
+        self._counters[expr.loc.line] = counter.iter
+        result.first = index = builder.load(self._counters[expr.loc.line])
+        result.second = builder.icmp_signed("<", index, counter.stop)
         return result._getvalue()
 
-    def _mark(self, loop: Any) -> None:
+    def _mark(self, loop: Any, counter: Any) -> None:
         accesses, hints = _Distinct(self.module), _Distinct(self.module)
+        done = self.module.add_metadata(["llvm.loop.isvectorized", llvm.IntType(32)(1)])
         hints.operands = (
             hints,
             self.module.add_metadata(["llvm.loop.parallel_accesses", accesses]),
@@ -89,15 +100,20 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
             self.module.add_metadata(["llvm.loop.vectorize.width", llvm.IntType(32)(LANES)]),
             self.module.add_metadata(["llvm.loop.interleave.count", llvm.IntType(32)(1)]),
             self.module.add_metadata(["llvm.loop.unroll.disable"]),
+            self.module.add_metadata(["llvm.loop.vectorize.followup_all", done]),  # may unroll
         )
-        header = self.blkmap[loop.header]
+        # The marks go on a block of their own. It does the counting, since an empty one would go.
+        header, latch = self.blkmap[loop.header], llvm.IRBuilder(self.function.append_basic_block())
+        index = latch.load(counter)
+        latch.store(latch.add(index, index.type(1), flags=["nsw", "nuw"]), counter)
+        latch.branch(header).set_metadata("llvm.loop", hints)
         for label in loop.body:
             for block in self._emitted[id(self.blocks[label])]:
                 for instruction in block.instructions:
                     if instruction.opname in ("load", "store", "call"):
                         instruction.set_metadata("llvm.access.group", accesses)
-                    elif instruction.opname == "br" and header in instruction.operands:
-                        instruction.set_metadata("llvm.loop", hints)
+                    elif instruction.opname == "br":
+                        instruction.replace_usage(header, latch.block)
 
 
 @compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)

@@ -4,7 +4,8 @@ Python writes the fields that say what is wanted; kernels move toward them.
 """
 
 from engine.dsp import distortion, dynamics, echo, equaliser, oversampler, reverb
-from engine.dsp.compiler import bits_of_float, float_from_bits, inline
+from engine.dsp.compiler import inline
+from engine.dsp.instructions import bits_of_float, float_from_bits
 from engine.dsp.layout import LANES, REAL, TICK, WHOLE, Record, Samples, many, reals, record, rows
 from engine.dsp.maths import clip, greater
 from engine.dsp.vectorise import simd
@@ -47,7 +48,12 @@ CHANNEL = record(
     effect=EFFECT,
 )
 CHANNEL_GROUP = record(
-    busy=WHOLE, smoothing=rows(), dc=rows(), signal=rows(1, TICK), eq=equaliser.EQUALISER
+    busy=WHOLE,
+    smoothing=rows(),
+    dc=rows(),
+    signal=rows(1, TICK),
+    by_lane=reals(LANES, TICK),  # the same, transposed
+    eq=equaliser.EQUALISER,
 )
 
 DUCK = record(start=WHOLE, attack=REAL, release=REAL, floor=REAL, first=REAL)  # times in frames
@@ -78,6 +84,7 @@ STRIP_GROUP = record(
     compressor_before=rows(),
     squeeze=rows(2),
     signal=rows(2, TICK),
+    by_lane=reals(2, LANES, TICK),  # the same, transposed
     filter=equaliser.DJ_FILTER,
     eq=equaliser.EQUALISER,
 )
@@ -130,6 +137,7 @@ DESK = record(
     quiet=WHOLE,  # a channel or strip with fewer ticks than this left awake is quiet
     faults=WHOLE,
     voice_count=WHOLE,
+    master_address=WHOLE,
     # Only the first so many of each are looked at.
     groups_used=WHOLE,
     channels_used=WHOLE,
@@ -137,6 +145,7 @@ DESK = record(
     tapes_used=WHOLE,
     feeds_used=WHOLE,
     taps_used=WHOLE,
+    voiced=reals(2, LANES, TICK),  # what a group of voices has just played, by side
     tapes=many(TAPE, TAPES),
     feeds=many(INSERT, INSERTS),
     taps=many(INSERT, INSERTS),
@@ -176,7 +185,8 @@ def empty(buses: Samples) -> None:
 @inline
 def meter(desk: Record, peak: Samples, stereo: Samples) -> None:
     for side in range(2):
-        highest = 0  # magnitudes sort as their bits do, and a maximum of integers vectorises
+        highest = bits_of_float(0.0)  # magnitudes sort as their bits do, and those vectorise
         for i in simd(TICK):
-            highest = max(highest, bits_of_float(abs(stereo[side, i])))
+            bits = bits_of_float(abs(stereo[side, i]))
+            highest = bits if bits > highest else highest
         peak[side] = greater(float_from_bits(highest), peak[side] * desk.droop)

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from engine.dsp.compiler import floats_at, stage
+from engine.dsp.compiler import stage
+from engine.dsp.instructions import floats_at
 from engine.dsp.layout import TICK, Record
 from engine.mixer.desk import INSERTS
 

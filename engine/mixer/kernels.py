@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from engine.dsp.compiler import FLUSH_DENORMALS, kernel, real, swap_float_mode
+from engine.dsp.compiler import kernel
+from engine.dsp.instructions import FLUSH_DENORMALS, call, real, swap_float_mode
 from engine.dsp.layout import LANES, TICK, Record, Samples, reals
-from engine.mixer import channels, inserts, master, strips, tapes, voices
+from engine.mixer import channels, inserts, strips, tapes, voices
 from engine.mixer.desk import DESK
 from engine.synths.interface import MAX_PARAMS
 
@@ -16,8 +17,8 @@ EVERY_CHANNEL = -1
 
 
 @kernel(_DESKS, _STEREO, np.int64, np.int64)
-def render(desks: Record, out: Samples, first: int, last: int) -> None:
-    """Fills `out` from frame `first` up to `last`, both multiples of a tick."""
+def render(desks: Record, out: Samples, first: int, last: int) -> bool:
+    """Fills `out` from frame `first` to `last`, in whole ticks. True if a voice has faulted."""
     desk = desks[0]
     float_mode = swap_float_mode(FLUSH_DENORMALS)
     for at in range(first, last, TICK):
@@ -27,13 +28,14 @@ def render(desks: Record, out: Samples, first: int, last: int) -> None:
         inserts.feed(desk, at)
         strips.render(desk)
         inserts.tap(desk, at)
-        master.render(desk)
+        call(desk.master_address, desk)
         for i in range(TICK):
             for side in range(2):
                 out[at + i, side] = desk.master.bus[side, i]
                 desk.master.bus[side, i] = 0.0
         desk.frame += TICK
     swap_float_mode(float_mode)
+    return bool(desk.faults)
 
 
 @kernel(_DESKS, _NOTES, _PARAMS)
@@ -69,6 +71,7 @@ def retarget(desks: Record, channel: int, params: Samples) -> None:
         v = desks[0].voices[group]
         for n in range(LANES):
             if v.serial[n] and v.channel[n] == channel:
+                v.settled = 0
                 for p in range(MAX_PARAMS):
                     if not v.fixed[n] >> p & 1:
                         v.wanted[p, n] = params[p]

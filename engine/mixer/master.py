@@ -1,12 +1,13 @@
 """The master: strips and send returns, glue, volume, the metronome and the limiter."""
 
 from engine.dsp import echo, oversampler, reverb
-from engine.dsp.compiler import inline, real, stage
+from engine.dsp.compiler import inline, plugin, stage
 from engine.dsp.dynamics import glue, glue_speeds, limit
+from engine.dsp.instructions import real
 from engine.dsp.layout import TICK, Record
-from engine.dsp.maths import approach, eased, exp2, greater, ramp, sine
+from engine.dsp.maths import approach, counted, eased, exp2, greater, ramp, sine
 from engine.dsp.vectorise import simd
-from engine.mixer.desk import empty, meter
+from engine.mixer.desk import DESK, empty, meter
 
 HEADROOM = 0.5
 _CLICK_SECONDS, _CLICK_HALF_LIFE, _CLICK_LEVEL = 0.1, 0.005, 0.25
@@ -76,8 +77,7 @@ def _level(desk: Record, m: Record, quiet: bool) -> None:
             m.bus[side, i] *= HEADROOM * ramp(before, after, i)
 
 
-@stage
-def render(desk: Record) -> None:
+def _render(desk: Record) -> None:
     """Leaves the finished tick in the master's bus."""
     m = desk.master
     since_click = real(desk.frame - m.click_start) * desk.dt
@@ -91,9 +91,13 @@ def render(desk: Record) -> None:
     _level(desk, m, quiet)
     if clicking:
         for i in simd(TICK):
-            time = greater(since_click + real(i) * desk.dt, 0.0)
+            time = greater(since_click + counted(i) * desk.dt, 0.0)
             click = _CLICK_LEVEL * sine(m.click_hz * time) * exp2(-time / _CLICK_HALF_LIFE)
             m.bus[0, i] += click
             m.bus[1, i] += click
     limit(m.limiter, m.bus, desk.dt)
     meter(desk, m.peak, m.bus)
+
+
+# Called by its address, as a synth is, so that another core can compile it.
+render = plugin(_render, DESK)

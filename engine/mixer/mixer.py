@@ -13,6 +13,7 @@ from engine.dsp.delay_line import mask_for
 from engine.dsp.layout import TICK, allocate
 from engine.mixer import desk, kernels, voices
 from engine.mixer.inserts import Inserts
+from engine.mixer.master import render as render_master
 from engine.mixer.patchbay import Channel, Patchbay
 from engine.mixer.reels import Reels
 from engine.mixer.tape_deck import TapeDeck
@@ -40,7 +41,7 @@ class Mixer:
         self._silenced: dict[str, object] = {}  # sounds that faulted, until they are edited
 
         tick, master = TICK / rate, own["master"]
-        own["dt"] = 1 / rate
+        own["dt"], own["master_address"] = 1 / rate, render_master.address
         own["smoothing"] = 1 - math.exp(-tick / desk.SMOOTHING)
         own["slew"] = min(tick / desk.FADE, 0.5)
         own["droop"] = math.exp(-tick / desk.METER_FALL)
@@ -72,10 +73,10 @@ class Mixer:
             except Exception as error:  # one sound's fault must not stop the others
                 what = event.sound.name if isinstance(event, Note) else "The mixer"
                 self.faults.append(f"{what} missed an event: {error!r}")
-        kernels.render(self._desks, out, done, len(out))
+        faulted = kernels.render(self._desks, out, done, len(out))
         self.frame += len(out)
         self.reels.sweep()
-        if self._desk["faults"]:
+        if faulted:
             self._silence_faulty()
 
     @property

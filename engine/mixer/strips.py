@@ -1,13 +1,15 @@
 """A strip: volume, duck, saturation, compressor, DJ filter, EQ, and last its mute."""
 
 from engine.dsp import oversampler
-from engine.dsp.compiler import inline, real, stage
+from engine.dsp.compiler import disjoint, inline, stage
 from engine.dsp.dynamics import glue, glue_speeds
 from engine.dsp.equaliser import dj_filter, equalise
-from engine.dsp.filters import one_pole, pole_share
-from engine.dsp.layout import LANES, TICK, Record
-from engine.dsp.maths import approach, clip, eased, greater, mix, ramp, tanh
-from engine.dsp.oversampler import WIDE
+from engine.dsp.filters import pole_share, steady_pole
+from engine.dsp.instructions import choose, real
+from engine.dsp.layout import LANES, TICK, Record, Samples
+from engine.dsp.maths import approach, clip, counted, eased, greater, mix, ramp, tanh
+from engine.dsp.oversampler import FACTOR, LATENCY
+from engine.dsp.transpose import transpose
 from engine.dsp.vectorise import simd
 from engine.mixer.desk import DC_HZ, empty, is_quiet, meter, move_mute
 
@@ -22,6 +24,12 @@ def duck_gain(duck: Record, elapsed: float) -> float:
     return mix(dipped, 1.0, clip((elapsed - duck.attack) / duck.release, 0.0, 1.0))
 
 
+@inline
+def _bend(o: Record, phase: int, i: int, drive: float, slope: float) -> None:
+    x = o.wide[phase, i]
+    o.added[phase, LATENCY + i] = tanh(x * drive) * (slope / drive) - x
+
+
 @stage
 def _saturate(s: Record, before: float) -> None:
     start = greater(_FULL_DRIVE * before, _LEAST_DRIVE)
@@ -31,11 +39,15 @@ def _saturate(s: Record, before: float) -> None:
     for side in range(2):
         o = s.oversamplers[side]
         oversampler.widen(o)
-        for i in simd(WIDE):
-            along = real(i + 1) / real(WIDE)
-            drive = mix(start, end, along)
-            shaped = tanh(o.wide[i] * drive) * mix(slope_start, slope_end, along) / drive
-            o.added[i] = shaped - o.wide[i]
+        oversampler.make_room(o)
+        for phase in range(FACTOR):
+            if start == end:  # nearly always, and it takes half the time
+                for i in simd(TICK):
+                    _bend(o, phase, i, end, slope_end)
+            else:
+                for i in simd(TICK):
+                    along = oversampler.along(phase, i)
+                    _bend(o, phase, i, mix(start, end, along), mix(slope_start, slope_end, along))
         oversampler.add_back(o, s.signal[side])
 
 
@@ -50,8 +62,12 @@ def _gather(desk: Record, s: Record, group: Record, n: int) -> None:
     before = s.volume if quiet else s.volume_now
     after = s.volume_now = approach(before, s.volume, smoothing)
     elapsed = real(desk.frame - s.duck.start)
-    for i in simd(TICK):
-        s.ducking[i] = duck_gain(s.duck, elapsed + real(i)) if s.duck.attack > 0.0 else 1.0
+    if s.duck.attack > 0.0:
+        for i in simd(TICK):
+            s.ducking[i] = duck_gain(s.duck, elapsed + counted(i))
+    else:
+        for i in simd(TICK):
+            s.ducking[i] = 1.0
     for side in range(2):
         for i in simd(TICK):
             ducked = s.bus[0, side, i] * s.ducking[i]
@@ -66,30 +82,30 @@ def _gather(desk: Record, s: Record, group: Record, n: int) -> None:
         _saturate(s, before)
     group.saturated[n] = 1.0 if s.saturation_now > 0.0 else 0.0
     for side in range(2):
-        for i in range(TICK):
-            group.signal[side, i, n] = s.signal[side, i]
+        for i in simd(TICK):
+            group.by_lane[side, n, i] = s.signal[side, i]
 
 
-@stage
-def _block_dc(group: Record, dt: float) -> None:
+@disjoint
+def _block_dc(group: Record, signal: Samples, dt: float) -> None:
     """Saturating a lopsided wave leaves DC. Other strips pass untouched."""
     share, needed = pole_share(DC_HZ, dt), False
     for n in simd(LANES):
         needed |= group.saturated[n] + abs(group.dc[0, n]) + abs(group.dc[1, n]) > 1e-9
     if needed:
-        for side in range(2):
-            for i in range(TICK):
-                for n in simd(LANES):
-                    x = group.signal[side, i, n] * group.saturated[n]
-                    group.signal[side, i, n] -= one_pole(group.dc[side], n, x, share)
+        for i in range(TICK):
+            for n in simd(LANES):
+                for side in range(2):
+                    x = signal[side, i, n] * group.saturated[n]
+                    signal[side, i, n] -= steady_pole(group.dc[side], n, x, share)
 
 
-@stage
-def _compress(group: Record, dt: float) -> None:
+@disjoint
+def _compress(group: Record, signal: Samples, dt: float) -> None:
     needed = False
     for n in simd(LANES):
         wanted, smoothing = group.compressor[n], group.smoothing[n]
-        before = wanted if smoothing >= 1.0 else group.compressor_now[n]
+        before = choose(smoothing >= 1.0, wanted, group.compressor_now[n])
         group.compressor_before[n] = before
         group.compressor_now[n] = approach(before, wanted, smoothing)
         needed |= wanted + before + group.squeeze[1, n] > 1e-7
@@ -97,11 +113,11 @@ def _compress(group: Record, dt: float) -> None:
         speeds = glue_speeds(dt)
         for i in range(TICK):
             for n in simd(LANES):
-                peak = greater(abs(group.signal[0, i, n]), abs(group.signal[1, i, n]))
+                peak = greater(abs(signal[0, i, n]), abs(signal[1, i, n]))
                 amount = ramp(group.compressor_before[n], group.compressor_now[n], i)
                 gain = glue(group.squeeze, n, peak, amount, speeds)
-                group.signal[0, i, n] *= gain
-                group.signal[1, i, n] *= gain
+                signal[0, i, n] *= gain
+                signal[1, i, n] *= gain
 
 
 @stage
@@ -109,10 +125,8 @@ def _scatter(desk: Record, s: Record, group: Record, n: int) -> None:
     before, after = move_mute(desk, s, group.smoothing[n] >= 1.0)
     desk.master.fed = 1
     for side in range(2):
-        for i in range(TICK):
-            s.signal[side, i] = group.signal[side, i, n]
         for i in simd(TICK):
-            s.signal[side, i] *= eased(ramp(before, after, i))
+            s.signal[side, i] = group.by_lane[side, n, i] * eased(ramp(before, after, i))
             desk.master.bus[side, i] += s.signal[side, i]
     meter(desk, s.peak, s.signal)
 
@@ -130,11 +144,15 @@ def render(desk: Record) -> None:
                 s.awake = 0
                 s.peak[0] = s.peak[1] = 0.0
         if group.busy:
-            _block_dc(group, desk.dt)
-            _compress(group, desk.dt)
+            for side in range(2):
+                transpose(group.by_lane[side], group.signal[side])
+            _block_dc(group, group.signal, desk.dt)
+            _compress(group, group.signal, desk.dt)
             dj_filter(group.filter, group.signal, group.smoothing, desk.dt)
             equalise(group.eq, group.signal, group.smoothing, desk.dt)
+            for side in range(2):
+                transpose(group.signal[side], group.by_lane[side])
             for n in range(lanes):
                 if desk.strips[first + n].awake:
                     _scatter(desk, desk.strips[first + n], group, n)
-            empty(group.signal)
+            empty(group.by_lane)

@@ -1,6 +1,7 @@
 """Audio files playing into strips."""
 
-from engine.dsp.compiler import floats_at, stage
+from engine.dsp.compiler import stage
+from engine.dsp.instructions import floats_at
 from engine.dsp.layout import TICK, Record
 from engine.dsp.maths import clip, eased, ramp
 from engine.mixer.desk import TO_MASTER

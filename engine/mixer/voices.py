@@ -7,9 +7,11 @@ to its sound's bus that many frames late. So onsets are exact, though all lanes 
 import numpy as np
 
 from engine.dsp import decimator
-from engine.dsp.compiler import call, inline, real, sqrt, stage
+from engine.dsp.compiler import disjoint, inline, stage
+from engine.dsp.instructions import call, choose, real, sqrt
 from engine.dsp.layout import LANES, REAL, TICK, WHOLE, Record, Samples, record
 from engine.dsp.maths import clip, eased, exp2, gain_of, greater, mix, note_hz, ramp
+from engine.dsp.transpose import transpose
 from engine.dsp.vectorise import simd
 from engine.mixer.desk import MAX_VOICES, VOICE_GROUPS
 from engine.synths.interface import LEVEL, MAX_PARAMS, PITCH
@@ -122,7 +124,7 @@ def start(desk: Record, note: Record, params: Samples) -> int:
         v.bend[n] = note.slide_pitch - note.pitch if note.slide_serial else 0.0
         v.force[n], v.wheel[n] = note.velocity, desk.channels[note.channel].wheel
         v.gain[n] = note.velocity * gain_of(params[LEVEL])
-    v.serial[n], v.fixed[n] = note.serial, note.fixed
+    v.serial[n], v.fixed[n], v.settled = note.serial, note.fixed, 0
     v.note[n], v.velocity[n] = note.pitch, note.velocity
     v.bend_rate[n] = abs(v.bend[n]) * v.tick / note.glide
     for p in range(MAX_PARAMS):
@@ -132,10 +134,14 @@ def start(desk: Record, note: Record, params: Samples) -> int:
 
 @stage
 def _prepare(v: Record, smoothing: float, slew: float) -> None:
-    for p in range(MAX_PARAMS):
-        for n in simd(LANES):
-            v.params_before[p, n] = v.params[p, n]
-            v.params[p, n] = mix(v.params[p, n], v.wanted[p, n], smoothing)
+    if not v.settled:
+        moved = False
+        for p in range(MAX_PARAMS):
+            for n in simd(LANES):
+                before = v.params_before[p, n] = v.params[p, n]
+                v.params[p, n] = mix(before, v.wanted[p, n], smoothing)
+                moved |= v.params[p, n] != before
+        v.settled = not moved
     for n in simd(LANES):
         pitch = v.note[n] + v.bend[n] + v.wheel[n]
         v.bend[n] -= clip(v.bend[n], -v.bend_rate[n], v.bend_rate[n])
@@ -147,16 +153,29 @@ def _prepare(v: Record, smoothing: float, slew: float) -> None:
         v.gain[n] = v.force[n] * gain_of(v.params[LEVEL, n]) * eased(v.presence[n])
 
 
-@stage
-def _finish(v: Record) -> None:
+@disjoint
+def _level(v: Record, samples: Samples, frames: Samples, gain: float) -> None:
+    """Takes one sample for each frame, at the voice's level."""
     for n in simd(LANES):
         v.energy[n] = 0.0
-        v.age[n] += v.tick
-        v.leaving[n] = 1.0 if v.alive[n] < _INAUDIBLE else v.leaving[n]
     for i in range(TICK * v.sides):
+        last = np.uint32((i + 1) * v.oversample - 1)
         for n in simd(LANES):
-            v.out[i, n] *= ramp(v.gain_before[n], v.gain[n], i & (TICK - 1))
-            v.energy[n] += v.out[i, n] * v.out[i, n]
+            x = samples[last, n] * ramp(gain * v.gain_before[n], gain * v.gain[n], i & (TICK - 1))
+            frames[i, n] = x
+            v.energy[n] += x * x
+
+
+@stage
+def _finish(desk: Record, v: Record) -> None:
+    """Leaves the tick in the desk's `voiced`."""
+    for n in simd(LANES):
+        v.age[n] += v.tick
+        v.leaving[n] = choose(v.alive[n] < _INAUDIBLE, 1.0, v.leaving[n])
+    _level(v, v.out, v.scratch, decimator.decimate(v) if v.oversample > 1 else 1.0)
+    transpose(v.scratch[:TICK], desk.voiced[0])
+    if v.sides == 2:
+        transpose(v.scratch[TICK : 2 * TICK], desk.voiced[1])
 
 
 @inline
@@ -168,12 +187,12 @@ def _deliver(desk: Record, v: Record, n: int) -> None:
         v.wheel[n] = mix(v.wheel[n], channel.wheel, desk.smoothing)
         late = (v.born[n] & (TICK - 1)) + (decimator.LATENCY if v.oversample == 1 else 0)
         for i in simd(TICK):
-            channel.bus[late + i] += v.out[i, n]
+            channel.bus[late + i] += desk.voiced[0, n, i]
         if v.sides == 2:
             twin = desk.channels[channel.twin]
             twin.heard = 1
-            for i in range(TICK):
-                twin.bus[late + i] += v.out[TICK + i, n]
+            for i in simd(TICK):
+                twin.bus[late + i] += desk.voiced[1, n, i]
     else:
         channel.faulted = desk.faults = 1
     if v.presence[n] == 0.0 or not sane:
@@ -190,9 +209,7 @@ def render(desk: Record) -> None:
             continue
         _prepare(v, desk.smoothing, desk.slew)
         call(v.synth, v)
-        if v.oversample > 1:
-            decimator.decimate(v)
-        _finish(v)
+        _finish(desk, v)
         for n in range(LANES):
             if v.serial[n]:
                 _deliver(desk, v, n)

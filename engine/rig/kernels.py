@@ -4,6 +4,7 @@ The first time, child processes compile and this one loads the result: the compi
 goes with them, and its long hold on the GIL is theirs too.
 """
 
+import gc
 import os
 import shutil
 import subprocess
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 
 Progress = Callable[[float], None]
 
-_STEPS = 220 + 6 * len(ENGINES)  # about how many functions numba compiles
+_STEPS = 157 + 6 * len(ENGINES)  # about how many functions numba compiles
 _STALE_AFTER = 30 * 24 * 3600  # seconds
 
 
@@ -59,12 +60,12 @@ def compile_once(progress: Progress = lambda done: None) -> None:
 
 
 def _run_compiler(progress: Progress) -> None:
-    """The synths and the mixer share no machine code, so with two cores each has a child."""
+    """With two cores, one child takes the mixer, and another what the mixer calls by address."""
     root = str(Path(__file__).parents[2])
     code = f"import sys; sys.path.insert(0, {root!r}); from {__name__} import compile_all as c; c()"
     synths = [f"engine.synths.{e.name.replace('-', '_')}" for e in ENGINES.values() if e.audible]
-    mixer = ["engine.mixer.kernels"]
-    shares = [mixer, synths] if (os.cpu_count() or 1) > 1 else [mixer + synths]
+    mixer, called = ["engine.mixer.kernels"], [*synths, "engine.mixer.master"]
+    shares = [mixer, called] if (os.cpu_count() or 1) > 1 else [mixer + called]
     reading, writing = os.pipe()
     with ExitStack() as stack:
         errors, children = stack.enter_context(tempfile.TemporaryFile()), []
@@ -97,4 +98,5 @@ def compile_all() -> None:
     """A child: prints a line for each function compiled. It ends if nobody is reading."""
     from engine.mixer.progress import compile_with
 
+    gc.set_threshold(50_000)  # numba makes objects by the million, and frees few
     compile_with(lambda: print(flush=True), sys.argv[1:])

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine.dsp.compiler import real, sqrt
 from engine.dsp.envelopes import decay
 from engine.dsp.filters import SVF, prewarp, svf
+from engine.dsp.instructions import choose, real, sqrt
 from engine.dsp.layout import LANES, TICK, Record, rows
 from engine.dsp.maths import exp2, greater, lesser, log2, sine, wrap
 from engine.dsp.oscillators import noise, random, square, step_of
@@ -53,7 +53,7 @@ def render(v: Record) -> None:
         for n in simd(LANES):
             v.step[n] = step_of(v.hz[n] * exp2(_OCTAVES[k] * (0.7 + 0.6 * v.spread[n])), v.dt)
             anywhere = random(v, n)  # the oscillators run free, so no two hits are alike
-            v.phases[k, n] = anywhere if v.age[n] == 0.0 else v.phases[k, n]
+            v.phases[k, n] = choose(v.age[n] == 0.0, anywhere, v.phases[k, n])
         for i in range(TICK):
             for n in simd(LANES):
                 v.phases[k, n] = wrap(v.phases[k, n] + v.step[n])

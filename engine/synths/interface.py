@@ -4,6 +4,7 @@ The function takes a record `v` of rows, indexed by lane. It reads
 
 - `v.hz`, the note's frequency, and `v.transposed`, its ratio to the sound's own pitch;
 - `v.gate`, 1 until the note is released, and `v.age`, the seconds before this tick;
+- `v.serial`, 0 in a lane that holds no voice;
 - `v.dt`, the seconds in one of its samples, and `v.tick`, the seconds in a tick;
 - a row for each parameter, smoothed. A choice is its index. `v.drive_before` and the like hold
   the last tick's values: a gain that steps from tick to tick buzzes, so ramp between the two.
@@ -20,7 +21,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.dsp import decimator
+from engine.dsp import decimator, edges
 from engine.dsp.compiler import plugin
 from engine.dsp.layout import LANES, REAL, TICK, WHOLE, Record, many, reals, record, rows, view
 from engine.model.engines import SAMPLER, Engine
@@ -65,12 +66,13 @@ VOICES = record(
     seed=many(np.uint32, LANES),
     params=rows(MAX_PARAMS),
     params_before=rows(MAX_PARAMS),
-    state=rows(40),
+    state=rows(48),
     decimator=decimator.STATE,
     out=rows(TICK * MAX_OVERSAMPLE),
-    scratch=rows(TICK * MAX_OVERSAMPLE),
+    scratch=rows(TICK * MAX_OVERSAMPLE + edges.MARGIN),
     reels=many(REEL, LANES),
     # The rest is the mixer's.
+    settled=WHOLE,  # 1 once every parameter has reached what is wanted
     wanted=rows(MAX_PARAMS),
     note=rows(),
     bend=rows(),  # semitones still to slide
@@ -96,7 +98,7 @@ EFFECT = record(
     params=reals(MAX_PARAMS),
     mono=reals(TICK),
     stereo=reals(2, TICK),
-    state=reals(2048 + 16),
+    state=reals(2048 + 3 * TICK),
 )
 
 
@@ -122,9 +124,9 @@ def synth(
     **state: np.dtype[Any],
 ) -> Callable[[Callable[[Record], None]], Synth]:
     """Compiles a synth's function. `oversample` is 1, 2 or 4, and only 1 if there are two sides."""
-    shared = "dt tick noise_gain hz transposed gate age alive seed out scratch"
+    shared = "dt tick noise_gain hz transposed gate age alive serial seed out scratch"
     if engine is SAMPLER:
-        shared += " reels serial note bend wheel"
+        shared += " reels note bend wheel"
     params = dict.fromkeys(param_order(engine), rows())
     before = {f"{name}_before": row for name, row in params.items()}
     layout = view(VOICES, shared, params=params, params_before=before, state=state)

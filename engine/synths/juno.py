@@ -5,13 +5,15 @@ The chorus rates and delays and the high-pass corners are those measured on a Ju
 
 import numpy as np
 
-from engine.dsp.compiler import real, sqrt
-from engine.dsp.delay_line import tap
-from engine.dsp.envelopes import ADSR, BEFORE, LEVEL, adsr
-from engine.dsp.filters import LADDER, ladder, one_pole, pole_share
-from engine.dsp.layout import LANES, REAL, TICK, Record, reals, rows
+from engine.dsp import edges, ladder
+from engine.dsp.compiler import disjoint
+from engine.dsp.delay_line import seal, sweep
+from engine.dsp.envelopes import ADSR, BEFORE, adsr
+from engine.dsp.filters import low_pass, pole_share
+from engine.dsp.instructions import choose, real, sqrt
+from engine.dsp.layout import LANES, REAL, TICK, Record, Samples, reals, rows
 from engine.dsp.maths import approach, exp2, greater, lag, lesser, log2, mix, ramp, wrap
-from engine.dsp.oscillators import noise, random, saw, square, step_of, triangle
+from engine.dsp.oscillators import random, step_of, triangle
 from engine.dsp.vectorise import simd
 from engine.model.engines import JUNO
 from engine.synths.interface import effect, synth
@@ -21,6 +23,7 @@ _SAMPLES = TICK * _OVERSAMPLE
 _MIDDLE_C = 261.63  # Hz; tracking leaves the cutoff alone here
 _HIGH_PASS_HZ = np.array([0, 154, 339, 720], np.float32)
 
+_CHIP_HZ = 9000.0  # the bucket-brigade chips pass no top end
 _RING = 2048  # frames; holds the longest delay at the highest rate
 # For off, I, II and I+II: LFO in Hz, centre and depth in seconds, and the right side's polarity.
 _CHORUS = np.array(
@@ -36,7 +39,8 @@ _CHORUS = np.array(
 
 @effect(
     JUNO,
-    ring=reals(_RING),
+    ring=reals(_RING + TICK),
+    delayed=reals(TICK),
     at=REAL,
     lfo=REAL,
     wet=REAL,
@@ -54,21 +58,31 @@ def thin_and_chorus(e: Record) -> None:
     e.thinning = approach(e.thinning, _HIGH_PASS_HZ[int(e.highpass)], glide)
     e.lfo = wrap(e.lfo + mode[0] * tick)
 
-    at, high_pass, dull = int(e.at), pole_share(e.thinning, e.dt), pole_share(9000.0, e.dt)
     if e.thinning > 0.0:
-        for i in range(TICK):
-            e.mono[i] -= one_pole(e.poles, 0, e.mono[i], high_pass)
-    for i in range(TICK):  # the bucket-brigade chips pass no top end
-        e.ring[(at + i) & (_RING - 1)] = one_pole(e.poles, 1, e.mono[i], dull)
+        low_pass(e.poles, 0, e.mono, e.delayed, pole_share(e.thinning, e.dt))
+        for i in simd(TICK):
+            e.mono[i] -= e.delayed[i]
+    at = int(e.at) & (_RING - 1)
+    low_pass(e.poles, 1, e.mono, e.ring[at:], pole_share(_CHIP_HZ, e.dt))
+    seal(e.ring, at, _RING - 1)
     for side in range(2):
         e.depth[side] = mix(e.depth[side], mode[2] * (mode[3] if side else 1.0), glide)
         after = (mode[1] + e.depth[side] * triangle(e.lfo)) / e.dt
         before, e.frames[side] = after if e.fresh else e.frames[side], after
+        sweep(e.ring, at, before, after, _RING - 1, e.delayed)
         for i in simd(TICK):
-            delayed = tap(e.ring, at + i, ramp(before, after, i), _RING - 1)
-            both = 0.82 * e.mono[i] + 0.62 * delayed  # equal parts would cancel low notes
+            both = 0.82 * e.mono[i] + 0.62 * e.delayed[i]  # equal parts would cancel low notes
             e.stereo[side, i] = mix(e.mono[i], both, ramp(wet_before, e.wet, i))
     e.at = real((at + TICK) & (_RING - 1))
+
+
+@disjoint
+def _filter(v: Record, jumps: Samples, out: Samples) -> None:
+    for i in range(_SAMPLES):
+        for n in simd(LANES):
+            x = edges.next_sample(v.wave, jumps, i, n) + v.hiss[n] * random(v, n)
+            v.loudness[n] += v.swell[n]
+            out[i, n] = ladder.run(v.ladder, n, x) * v.loudness[n]
 
 
 @synth(
@@ -77,42 +91,55 @@ def thin_and_chorus(e: Record) -> None:
     effect=thin_and_chorus,
     phase=rows(),  # of the sub; the saw and the pulse run twice as fast
     step=rows(),
-    period=rows(),
     duty=rows(),
     lfo=rows(),
     contour=ADSR,
-    poles=LADDER,
-    share=rows(),
+    wave=edges.WAVE,
+    ladder=ladder.LADDER,
     gain=rows(),
+    hiss=rows(),
+    loudness=rows(),
+    swell=rows(),  # what the loudness gains in a sample
 )
 def render(v: Record) -> None:
     for n in simd(LANES):
         anywhere = random(v, n)  # so that the notes of a chord do not start on one peak
-        v.phase[n] = anywhere if v.age[n] == 0.0 else v.phase[n]
+        v.phase[n] = choose(v.age[n] == 0.0, anywhere, v.phase[n])
         contour = adsr(
             v.contour, n, v.tick, v.gate[n], v.attack[n], v.decay[n], v.sustain[n], v.release[n]
         )
         v.alive[n] = greater(contour, v.gate[n])
         v.lfo[n] = wrap(v.lfo[n] + v.lfo_rate[n] * v.tick)
         lfo = triangle(v.lfo[n])
-        step = step_of(v.hz[n] * exp2(lfo * v.lfo_pitch[n] / 12.0), v.dt)
-        v.step[n], v.period[n] = 0.5 * step, 1.0 / step
+        v.step[n] = step_of(v.hz[n] * exp2(lfo * v.lfo_pitch[n] / 12.0), v.dt)
         v.duty[n] = mix(v.width[n], 0.05, v.pwm[n] * (0.5 + 0.5 * lfo))
         octaves = 7.0 * v.envelope[n] * contour + 3.0 * v.lfo_cutoff[n] * lfo
         octaves += v.tracking[n] * log2(v.hz[n] / _MIDDLE_C)
-        v.share[n] = pole_share(lesser(v.cutoff[n] * exp2(octaves), 22000.0), v.dt)
+        share = pole_share(lesser(v.cutoff[n] * exp2(octaves), 22000.0), v.dt)
+        into, out = ladder.begin(v.ladder, n, share, 3.9 * v.resonance[n])
         # Adding a wave thickens the sound more than it raises it. Resonance would thin it.
         crowd = greater(v.saw[n] + 1.4 * v.pulse[n] + 0.6 * v.sub[n], 1.0)
-        v.gain[n] = (0.3 + 0.6 * v.resonance[n]) / sqrt(crowd)
-    for i in range(_SAMPLES):
-        for n in simd(LANES):
-            v.phase[n] = wrap(v.phase[n] + v.step[n])
-            ramp_up = saw(2.0 * v.phase[n], v.period[n])
-            pulse = ramp_up - saw(2.0 * v.phase[n] + v.duty[n], v.period[n])
-            sub = square(v.phase[n], 2.0 * v.period[n])
-            x = v.saw[n] * ramp_up + 0.7 * (v.pulse[n] * pulse + v.sub[n] * sub)
-            x += v.noise[n] * noise(v, n)
+        v.gain[n] = into * (0.3 + 0.6 * v.resonance[n]) / sqrt(crowd)
+        v.hiss[n] = v.gain[n] * v.noise[n] * v.noise_gain
+        v.loudness[n] = 1.5 * out * v.contour[BEFORE, n]
+        v.swell[n] = 1.5 * out * (contour - v.contour[BEFORE, n]) / real(_SAMPLES)
 
-            x = ladder(v.poles, n, x * v.gain[n], v.share[n], 3.9 * v.resonance[n])
-            along = real(i + 1) / real(_SAMPLES)
-            v.out[i, n] = 1.5 * x * mix(v.contour[BEFORE, n], v.contour[LEVEL, n], along)
+    edges.begin(v.wave, v.scratch, _SAMPLES)
+    for n in simd(LANES):  # the pulse is the saw less a later one
+        level = v.gain[n] * (v.saw[n] + 0.7 * v.pulse[n])
+        edges.plan_saw(v.wave, n, 2.0 * v.phase[n], v.step[n], level)
+    edges.draw(v.wave, v.scratch, _SAMPLES, edges.SAW)
+    for n in simd(LANES):
+        level = -0.7 * v.gain[n] * v.pulse[n]
+        edges.plan_saw(v.wave, n, 2.0 * v.phase[n] + v.duty[n], v.step[n], level)
+    edges.draw(v.wave, v.scratch, _SAMPLES, edges.SAW)
+    for n in simd(LANES):
+        edges.plan_square(v.wave, n, v.phase[n], 0.5 * v.step[n], 0.7 * v.gain[n] * v.sub[n])
+    edges.draw(v.wave, v.scratch, _SAMPLES, edges.SQUARE)
+    for n in simd(LANES):
+        edges.lead_in(v.wave, v.scratch, n)
+        v.phase[n] = wrap(v.phase[n] + 0.5 * v.step[n] * real(_SAMPLES))
+
+    _filter(v, v.scratch, v.out)
+    for n in simd(LANES):
+        ladder.end(v.ladder, n)

@@ -1,8 +1,8 @@
 """A sine that falls onto its note, overdriven, with a ping of filtered noise for the beater."""
 
-from engine.dsp.compiler import real
 from engine.dsp.envelopes import decay
 from engine.dsp.filters import SVF, prewarp, svf
+from engine.dsp.instructions import real
 from engine.dsp.layout import LANES, TICK, Record, rows
 from engine.dsp.maths import exp2, mix, ramp, sine, wrap
 from engine.dsp.oscillators import noise, step_of

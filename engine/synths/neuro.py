@@ -1,11 +1,13 @@
 """Three detuned saws through a moving low-pass and notch into distortion, over a clean sub."""
 
-from engine.dsp.compiler import real
+from engine.dsp import edges
+from engine.dsp.compiler import disjoint
 from engine.dsp.envelopes import ADSR, BEFORE, LEVEL, adsr, decay
 from engine.dsp.filters import SVF, prewarp, svf
-from engine.dsp.layout import LANES, TICK, Record, rows
+from engine.dsp.instructions import real
+from engine.dsp.layout import LANES, TICK, Record, Samples, rows
 from engine.dsp.maths import exp2, greater, lesser, mix, sine, wrap
-from engine.dsp.oscillators import saw, step_of
+from engine.dsp.oscillators import step_of
 from engine.dsp.shapers import soft_clip
 from engine.dsp.vectorise import simd
 from engine.model.engines import NEURO
@@ -18,11 +20,37 @@ _SUB = 1  # the saw that is on the note; the sub shares its phase
 _NOTCH_HZ = 750.0
 
 
+@disjoint
+def _hollow_out(v: Record, jumps: Samples, out: Samples) -> None:
+    for i in range(_SAMPLES):
+        for n in simd(LANES):
+            notch = mix(v.notch_before[n], v.notch[n], real(i + 1) / real(_SAMPLES))
+            x, damping = edges.next_sample(v.wave, jumps, i, n), 1.4 - 1.25 * v.resonance[n]
+            x, _, _ = svf(v.low_pass, n, x, v.low_pass_g[n], damping)
+            _, band, _ = svf(v.hollow, n, x, v.hollow_g[n], 1.2)
+            out[i, n] = x - 1.2 * notch * band
+
+
+@disjoint
+def _distort(v: Record, out: Samples) -> None:
+    for i in range(_SAMPLES):
+        for n in simd(LANES):
+            along = real(i + 1) / real(_SAMPLES)
+            gain = mix(v.gain[0, n], v.gain[1, n], along)
+            x = soft_clip(v.driven, n, out[i, n] * gain)
+            # The saws beat against each other; taking their fundamental out keeps the bass steady.
+            _, _, x = svf(v.crossover, n, x, v.crossover_g[n], 1.4)
+            sub = sine(v.phases[_SUB, n] + v.steps[_SUB, n] * real(i + 1))
+            x = x * (0.3 + 0.3 / gain) + 0.46 * mix(v.sub_before[n], v.sub[n], along) * sub
+            out[i, n] = x * mix(v.contour[BEFORE, n], v.contour[LEVEL, n], along)
+
+
 @synth(
     NEURO,
     oversample=_OVERSAMPLE,
     phases=rows(_SAWS),
     steps=rows(_SAWS),
+    wave=edges.WAVE,
     lfo=rows(),
     contour=ADSR,
     closed=rows(),
@@ -53,25 +81,15 @@ def render(v: Record) -> None:
         v.steps[0, n] = step_of(v.hz[n] / apart, v.dt)
         v.steps[1, n] = step_of(v.hz[n], v.dt)
         v.steps[2, n] = step_of(v.hz[n] * apart, v.dt)
-    for i in range(_SAMPLES):
+    edges.begin(v.wave, v.scratch, _SAMPLES)
+    for k in range(_SAWS):
         for n in simd(LANES):
-            saws = 0.0
-            for k in range(_SAWS):
-                v.phases[k, n] = wrap(v.phases[k, n] + v.steps[k, n])
-                saws += saw(v.phases[k, n] + 0.11 * real(k - _SUB), 1.0 / v.steps[k, n])
-            v.out[i, n] = 0.5 * saws
-            v.scratch[i, n] = sine(v.phases[_SUB, n])
-    for i in range(_SAMPLES):
+            edges.plan_saw(v.wave, n, v.phases[k, n] + 0.11 * real(k - _SUB), v.steps[k, n], 0.5)
+        edges.draw(v.wave, v.scratch, _SAMPLES, edges.SAW)
+    for n in simd(LANES):
+        edges.lead_in(v.wave, v.scratch, n)
+    _hollow_out(v, v.scratch, v.out)
+    _distort(v, v.out)
+    for k in range(_SAWS):
         for n in simd(LANES):
-            along = real(i + 1) / real(_SAMPLES)
-            gain = mix(v.gain[0, n], v.gain[1, n], along)
-            notch = mix(v.notch_before[n], v.notch[n], along)
-            sub = mix(v.sub_before[n], v.sub[n], along)
-            damping = 1.4 - 1.25 * v.resonance[n]
-            x, _, _ = svf(v.low_pass, n, v.out[i, n], v.low_pass_g[n], damping)
-            _, band, _ = svf(v.hollow, n, x, v.hollow_g[n], 1.2)
-            x = soft_clip(v.driven, n, (x - 1.2 * notch * band) * gain)
-            # The saws beat against each other; taking their fundamental out keeps the bass steady.
-            _, _, x = svf(v.crossover, n, x, v.crossover_g[n], 1.4)
-            x = x * (0.3 + 0.3 / gain) + 0.46 * sub * v.scratch[i, n]
-            v.out[i, n] = x * mix(v.contour[BEFORE, n], v.contour[LEVEL, n], along)
+            v.phases[k, n] = wrap(v.phases[k, n] + v.steps[k, n] * real(_SAMPLES))

@@ -1,8 +1,9 @@
 """Two decaying sines for the heads, and band-passed noise for the wires or the hands."""
 
-from engine.dsp.compiler import floor, inline, real, sqrt
+from engine.dsp.compiler import inline
 from engine.dsp.envelopes import decay
 from engine.dsp.filters import SVF, prewarp, svf
+from engine.dsp.instructions import floor, real, sqrt
 from engine.dsp.layout import LANES, TICK, Record, rows
 from engine.dsp.maths import exp2, greater, lesser, log2, mix, ramp, sine, wrap
 from engine.dsp.oscillators import noise, step_of

@@ -1,25 +1,43 @@
+"""A loop that is not vectorised still gives the right sound, at a tenth of the speed.
+
+These read LLVM's code, where a vector has `LANES` floats whatever the processor's own width.
+"""
+
 import re
+from functools import cache
 
 import pytest
 
 from engine.dsp.layout import LANES
+from engine.mixer import kernels, master
 from engine.mixer.patchbay import VOICINGS
 from engine.model.engines import SYNTHS
 
 VECTOR = f"<{LANES} x float>"
+LIBRARIES = {
+    "mixer": next(iter(kernels.render.overloads.values())).library,
+    "master": master.render._library,
+    **{name: voicing.synth.render._library for name, voicing in VOICINGS.items()},
+    **{f"{name} effect": v.synth.effect._library for name, v in VOICINGS.items() if v.synth.effect},
+}
+every_kernel = pytest.mark.parametrize("kernel", LIBRARIES)
+
+
+@cache
+def code_of(kernel):
+    # inspect_llvm() is empty for code loaded from the cache, but the copy for linking is kept.
+    return str(LIBRARIES[kernel]._get_module_for_linking())
 
 
 def arithmetic(engine):
     """An engine's code, and the type of each of its operations on floats."""
-    # inspect_llvm() is empty for code loaded from the cache, but the copy for linking is kept.
-    code = str(VOICINGS[engine].synth.render._library._get_module_for_linking())
+    code = code_of(engine)
     assert "double" not in code
     return code, re.findall(r"= f(?:add|sub|mul|div) [a-z ]*?(<\d+ x \w+>|float|double) ", code)
 
 
 @pytest.mark.parametrize("engine", SYNTHS)
 def test_a_synth_works_on_whole_vectors_of_float32(engine):
-    """A loop that loses its marks still gives the right sound, at a tenth of the speed."""
     types = arithmetic(engine)[1]
     vectors = types.count(VECTOR)
     assert vectors > 40
@@ -31,3 +49,27 @@ def test_the_sampler_sums_its_taps_in_vectors():
     code, types = arithmetic("sampler")
     assert types.count(VECTOR) > 40
     assert re.search(rf"%vec\.phi\S* = phi [a-z ]*{VECTOR}", code)
+
+
+@every_kernel
+def test_every_simd_loop_stores_whole_vectors(kernel):
+    """Whatever such a loop reads or writes is in an access group, and stays in it."""
+    stored = re.findall(r"store (<\d+ x \w+>|float|double) .*!llvm\.access\.group", code_of(kernel))
+    assert stored.count(VECTOR) > {"mixer": 200, "master": 50}.get(kernel, 5)
+    assert not {"float", "double"} & set(stored)
+
+
+@every_kernel
+def test_no_loop_is_still_waiting_to_be_vectorised(kernel):
+    assert "llvm.loop.vectorize.enable" not in code_of(kernel)
+
+
+@every_kernel
+def test_no_vector_of_64_bit_integers_becomes_floats(kernel):
+    """Only AVX-512 has an instruction for it. `maths.counted` goes by way of 32 bits."""
+    assert not re.search(r"itofp [a-z ]*<\d+ x i64>", code_of(kernel))
+
+
+@pytest.mark.parametrize("kernel", ["mixer", "master"])
+def test_the_meters_find_their_peaks_in_vectors(kernel):
+    assert re.search(rf"call .*@llvm\.\S*max\.v{LANES}i32", code_of(kernel))
