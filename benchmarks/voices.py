@@ -20,7 +20,7 @@ from benchmarks.peers import csound, scsynth
 from engine.model.project import Project
 from engine.rig.render import Render
 
-_TARGET = 2  # times the speed of the faster peer
+_TARGET = 5  # times the speed of the faster peer
 _BLOCK = 256  # frames
 _PEERS = (csound, scsynth)
 _PEER_BLOCKS = (64, 256, 1024)  # each peer is credited with its best
