@@ -13,8 +13,8 @@ from engine.sequencer.outlet import audible_in
 
 Sent = tuple[str, bytes]  # a port and a message
 
-_BANK, _PROGRAM, _BEND = 129, 130, 131  # they follow the controllers' numbers, and PRESSURE
-_CENTRE = 8192
+BANK, PROGRAM, BEND = 129, 130, 131  # they follow the controllers' numbers, and PRESSURE
+CENTRE = 8192
 _DEFAULTS = {name: field.default for name, field in MIDI.params.items()}
 _PANIC = (64, 120, 123)  # pedal up, sound off, notes off
 
@@ -47,7 +47,7 @@ class Voices:
                 yield from self._end(lambda note: note.serial == event.serial)
             case Wheel() if event.sound.spec is MIDI:
                 self._wheels[event.sound.id] = event.position
-                yield from self._set(event.sound, {}, only={_BEND})
+                yield from self._set(event.sound, {}, only={BEND})
             case Control() if event.sound.spec is MIDI:
                 self._by_hand.setdefault(event.sound.id, {})[event.number] = event.value
                 yield from self._set(event.sound, {}, only={event.number})
@@ -59,14 +59,13 @@ class Voices:
     def opened(self, port: str) -> Iterator[Sent]:
         """What is on the other end may have been switched off, so it is told everything again."""
         self._levels = {key: sent for key, sent in self._levels.items() if key[0] != port}
-        self._sounding = {v: note for v, note in self._sounding.items() if v.port != port}
         for sound in self._sounds.values():
             yield from self._set(sound, {}, port=port)
 
     def _start(self, note: Note) -> Iterator[Sent]:
         sound = note.sound
         param = _params(sound, note.params)
-        force = note.velocity * sound.volume * 10 ** (float(param["level"]) / 20)
+        force = force_of(note)
         pitch = round(float(param["pitch"])) if note.pitch is None else note.pitch
         yield from self._set(sound, note.params)
         for port in self._ports_for(sound.port) if force else ():
@@ -89,8 +88,8 @@ class Voices:
             if key not in old or _address(old[key]) != _address(sound):
                 yield from self._set(sound, {})
             elif old[key].params != sound.params:
-                before = _levels(old[key], {})
-                moved = {n for n, level in _levels(sound, {}).items() if before.get(n) != level}
+                before = levels_of(old[key], {})
+                moved = {n for n, level in levels_of(sound, {}).items() if before.get(n) != level}
                 for number in moved:
                     self._by_hand.get(key, {}).pop(number, None)
                 yield from self._set(sound, {}, only=moved)
@@ -104,29 +103,35 @@ class Voices:
         for (port, channel), sent in self._levels.items():
             if port not in self._ports_for(""):
                 yield from ((port, bytes([0xB0 | channel, number, 0])) for number in _PANIC)
-            if sent[_BEND] != _CENTRE:
-                sent[_BEND] = _CENTRE
-                yield from ((port, message) for message in _messages(channel, _BEND, _CENTRE))
+            if sent[BEND] != CENTRE:
+                sent[BEND] = CENTRE
+                yield from ((port, message) for message in _messages(channel, BEND, CENTRE))
 
     def _set(
         self, sound: Sound, locks: Params, only: set[int] | None = None, port: str | None = None
     ) -> Iterator[Sent]:
         """Sends the levels that differ from what the channel last got."""
-        plain, levels = _levels(sound, {}), _levels(sound, locks)
+        plain, levels = levels_of(sound, {}), levels_of(sound, locks)
         by_hand = self._by_hand.get(sound.id, {})
         levels |= {n: level for n, level in by_hand.items() if levels.get(n) == plain.get(n)}
-        bent = levels[_BEND] + round(self._wheels.get(sound.id, 0) * _CENTRE)
-        levels[_BEND] = int(clamp(bent, 0, 2 * _CENTRE - 1))
+        bent = levels[BEND] + round(self._wheels.get(sound.id, 0) * CENTRE)
+        levels[BEND] = int(clamp(bent, 0, 2 * CENTRE - 1))
         channel = int(locks.get("channel", sound.param("channel"))) - 1
         for name in (name for name in self._ports_for(sound.port) if port in (None, name)):
-            sent = self._levels.setdefault((name, channel), {_BEND: _CENTRE})
-            if _BANK in levels and levels[_BANK] != sent.get(_BANK):
-                sent.pop(_PROGRAM, None)  # a bank is taken only with a program change
+            sent = self._levels.setdefault((name, channel), {BEND: CENTRE})
+            if BANK in levels and levels[BANK] != sent.get(BANK):
+                sent.pop(PROGRAM, None)  # a bank is taken only with a program change
             for number, level in levels.items():
-                wanted = only is None or number in only or (number == _PROGRAM and _BANK in only)
+                wanted = only is None or number in only or (number == PROGRAM and BANK in only)
                 if wanted and sent.get(number) != level:
                     sent[number] = level
                     yield from ((name, message) for message in _messages(channel, number, level))
+
+
+def force_of(note: Note) -> float:
+    """Its velocity as it is sent, from 0 to 1 or more."""
+    level = float(_params(note.sound, note.params)["level"])
+    return float(note.velocity * note.sound.volume * 10 ** (level / 20))
 
 
 def _address(sound: Sound) -> tuple[str, int]:
@@ -137,26 +142,26 @@ def _params(sound: Sound, locks: Params) -> Params:
     return {**_DEFAULTS, **sound.params, **locks}
 
 
-def _levels(sound: Sound, locks: Params) -> dict[int, int]:
+def levels_of(sound: Sound, locks: Params) -> dict[int, int]:
     """In the order in which they are sent. Those that are off are left out."""
     param = _params(sound, locks)
     levels = {
-        _BANK: int(param["bank"]),
-        _PROGRAM: int(param["program"]) - 1,
+        BANK: int(param["bank"]),
+        PROGRAM: int(param["program"]) - 1,
         PRESSURE: int(param["pressure"]),
-        _BEND: _CENTRE + round(float(param["bend"]) * _CENTRE),
+        BEND: CENTRE + round(float(param["bend"]) * CENTRE),
     }
     slots = ((int(param[f"cc{slot}"]), int(param[f"value{slot}"])) for slot in MIDI_SLOTS)
     return {number: level for number, level in (*levels.items(), *slots) if level >= 0}
 
 
 def _messages(channel: int, number: int, level: int) -> list[bytes]:
-    if number == _BANK:
+    if number == BANK:
         return [bytes([0xB0 | channel, 0, level >> 7]), bytes([0xB0 | channel, 32, level & 127])]
-    if number == _BEND:
+    if number == BEND:
         return [bytes([0xE0 | channel, level & 127, level >> 7])]
-    if number in (_PROGRAM, PRESSURE):
-        return [bytes([(0xC0 if number == _PROGRAM else 0xD0) | channel, level])]
+    if number in (PROGRAM, PRESSURE):
+        return [bytes([(0xC0 if number == PROGRAM else 0xD0) | channel, level])]
     return [bytes([0xB0 | channel, number, level])]
 
 

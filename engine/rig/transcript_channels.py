@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from itertools import cycle
 from typing import NamedTuple
 
+from engine.midi import voices
 from engine.model import general_midi
-from engine.model.engines import MIDI, MIDI_SLOTS
+from engine.model.engines import MIDI
 from engine.model.errors import listed
 from engine.model.pattern import Params
 from engine.model.sound import Sound
 from engine.rig.transcript import Played, Transcript
-from engine.sequencer import events
 from engine.sequencer.events import Control, Wheel
-from engine.storage.midi.writing import BEND, PRESSURE, PROGRAM, Key, Move, Track
+from engine.storage.midi.writing import BEND, PROGRAM, Key, Move, Track
 
 _BANK, _VOLUME, _PAN, _BANK_FINE = 0, 7, 10, 32
 _BEND_RANGE = 2  # semitones, by General MIDI
@@ -68,7 +68,7 @@ def _seats(notes: dict[Player, list[Played]]) -> tuple[dict[Player, _Seat], list
 
 def _key(played: Played, seat: _Seat | None) -> Key:
     channel, drum = seat or _Seat(int(played.param("channel")))
-    velocity = played.note.velocity * (1 if seat else 10 ** (played.param("level") / 20))
+    velocity = played.note.velocity if seat else voices.force_of(played.note)
     length = (played.end or 0) - played.start
     return Key(played.start, length, drum or played.pitch, velocity, channel)
 
@@ -102,8 +102,7 @@ def _by_hand(beat: float, event: Wheel | Control, seat: _Seat | None) -> Iterato
         if isinstance(event, Wheel):
             yield Move(beat, BEND, event.position, channel)
         else:
-            control = PRESSURE if event.number == events.PRESSURE else event.number
-            yield Move(beat, control, event.value, channel)
+            yield Move(beat, event.number, event.value, channel)
     elif isinstance(event, Wheel) and seat and not seat.drum:
         yield Move(beat, BEND, event.semitones / _BEND_RANGE, seat.channel)
 
@@ -119,19 +118,13 @@ def _likeness(sound: Sound, seat: _Seat) -> Settings:
 
 
 def _asked_for(sound: Sound, locks: Params) -> Settings:
-    """The settings of a midi sound."""
-
-    def value(name: str) -> int:
-        return round(float(locks.get(name, sound.param(name))))
-
-    bank, program = value("bank"), value("program")
+    """The settings of a midi sound, as its port would get them."""
     wanted: dict[int, float] = {}
-    wanted |= {_BANK: bank >> 7, _BANK_FINE: bank & 127} if bank >= 0 else {}
-    wanted |= {PROGRAM: program} if program else {}
-    controls = (
-        (PRESSURE, value("pressure")),
-        *((value(f"cc{n}"), value(f"value{n}")) for n in MIDI_SLOTS),
-    )
-    wanted |= {number: amount for number, amount in controls if amount >= 0}
-    wanted[BEND] = float(locks.get("bend", sound.param("bend")))
-    return {(value("channel"), what): amount for what, amount in wanted.items()}
+    for number, level in voices.levels_of(sound, locks).items():
+        wanted |= {
+            voices.BANK: {_BANK: level >> 7, _BANK_FINE: level & 127},
+            voices.PROGRAM: {PROGRAM: level + 1},
+            voices.BEND: {BEND: level / voices.CENTRE - 1},
+        }.get(number, {number: level})
+    channel = int(locks.get("channel", sound.param("channel")))
+    return {(channel, what): amount for what, amount in wanted.items()}

@@ -25,6 +25,10 @@ class Gear:
         """Its `out` is an input for the rig. With `thru`, what comes in goes out again."""
         self._ask("plug", name, ways.split())
 
+    def replug(self, name):
+        """Its output goes and comes back, sooner than anyone would look."""
+        self._ask("replug", name)
+
     def unplug(self, name):
         self._ask("unplug", name)
 
@@ -118,6 +122,9 @@ def _serve():
         match json.loads(orders.get()):
             case "plug", name, ways:
                 devices[name] = _Device(name, ways)
+            case "replug", name:
+                devices[name].close()
+                devices[name] = _Device(name, ["out"])
             case "unplug", name:
                 devices.pop(name).close()
             case ["end"]:

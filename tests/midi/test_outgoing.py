@@ -162,3 +162,11 @@ def test_clock_runs_straight_through_a_loop_of_the_timeline_and_waits_for_a_coun
     )
     desk.wait(6)
     assert transport(desk) == [96, "start", 192]
+
+
+def test_a_note_still_ends_after_its_port_is_added_for_another_sound(desk):
+    desk.do("press Synth 60")
+    desk.wait()
+    list(desk.voices.opened("Out"))
+    desk.do("release Synth 60")
+    assert desk.hanging() == set()

@@ -63,6 +63,35 @@ def test_notes_come_in_from_a_port_that_appears_late_and_end_when_it_vanishes(ot
         assert rig.do("midi monitor")[-1] == "Gear:Keys: ch 1  A#5 (70) vel 64: Lead"
 
 
+def test_ports_that_are_also_connected_to_our_own_carry_each_message_once(other):
+    other.plug("Keys")
+    other.plug("Box", "in")
+    with stage() as rig:
+        rig.do(f"{SYNTH}\nselect Synth\nmidi output add Box")
+        keys, box = (next(p for p in jack_ports() if p.endswith(n)) for n in (":Keys", ":Box"))
+        for pair in ((keys, "Stepdeck In:Stepdeck In"), ("Stepdeck Out:Stepdeck Out", box)):
+            subprocess.run(["jack_connect", *pair], check=True)
+        assert rig.do("midi input add Keys")["message"] == "Connected Gear:Keys"
+        other.send("Keys", "note_on note=50", "note_off note=50", "control_change control=1")
+        other.hears("Box", "control_change")
+        rig.do("control Synth 2 1")
+        other.hears("Box", "control_change", 2)
+        assert [m.type for m in other.heard("Box")][:-2] == ["note_on", "note_off"]
+
+
+def test_a_port_that_is_back_before_it_is_missed_is_connected_again(other):
+    other.plug("Keys")
+    with stage() as rig:
+        rig.do(SYNTH)
+        other.send("Keys", "note_on note=50")
+        rig.voices(1)
+        other.replug("Keys")
+        rig.voices(0)
+        rig.sees("inputs", "Keys", "on")
+        other.send("Keys", "note_on note=51")
+        rig.voices(1)
+
+
 def test_a_learned_knob_survives_a_replug_a_rename_and_a_restart(other):
     def sweep(rig, strip, level):
         rig.sees("inputs", "Knobs", "on")
@@ -109,12 +138,13 @@ def test_gear_is_left_silent_and_stopped(other, ending):
     other.plug("Box", "in")
     with stage() as rig:
         assert rig.do("midi output add Box")["message"] == "Connected Gear:Box"
-        rig.do(f"{SYNTH}\nset midi clock_out on\nplay\npress Synth 60")
+        rig.do(f"{SYNTH}\nset midi clock_out on\nplay\ncontrol Synth 64 127\npress Synth 60")
         other.hears("Box", "note_on")
         other.hears("Box", "clock", 12)
         rig.do(ending) if isinstance(ending, str) else rig.rig.send_signal(ending)
         other.hears("Box", "stop")
         eventually(lambda: not other.sounding("Box"))
+        assert other.hears("Box", "control_change", 2)[-1].value == 0
         if ending != "midi output remove Box":
             rig.rig.wait(PATIENCE)
             eventually(lambda: not any("Stepdeck" in port for port in jack_ports()))

@@ -94,7 +94,8 @@ class Child(ABC):
             listed = ports.connect(self._wanted.names, self.closing)
             for name in [name for name, port in ports.open.items() if before.get(name) is not port]:
                 self.opened(name)
-            status = Status(status.serial, ports.system, None, tuple(listed), frozenset(ports.open))
+            found = tuple(listed), frozenset(ports.open), ports.patched
+            status = Status(status.serial, ports.system, None, *found)
         self._scan_due = time.monotonic() + (_SCAN_EVERY if ports else _SEARCH_EVERY)
         if status != self._status:
             self._status = status

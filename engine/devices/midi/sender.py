@@ -14,6 +14,7 @@ from engine.devices.midi.talk import Packet
 
 _DRAIN = 0.1  # seconds for JACK to take the last messages
 _START, _CONTINUE, _STOP = b"\xfa", b"\xfb", b"\xfc"
+_PEDALS = 64, 66  # they hold notes on past their ends
 
 
 class Sender(Child):
@@ -26,8 +27,13 @@ class Sender(Child):
         self._owed: defaultdict[str, set[bytes]] = defaultdict(set)  # endings, by port
 
     def take(self, packets: list[Packet]) -> None:
-        for due, name, message in packets if self.ports else ():
-            heapq.heappush(self._heap, (due, next(self._order), name, message))
+        """An output that is connected to our own port must not get a message both ways."""
+        if not self.ports:
+            return
+        shared = {message for _, name, message in packets if name == self._virtual}
+        for due, name, message in packets:
+            if not (name in self.ports.patched and message in shared):
+                heapq.heappush(self._heap, (due, next(self._order), name, message))
 
     def work(self) -> float:
         while self._heap and self._heap[0][0] <= time.monotonic():
@@ -60,6 +66,9 @@ class Sender(Child):
             if message[0] & 0xF0 == 0x90:
                 ending = bytes([message[0] - 0x10, message[1], 0])
                 (self._owed[name].add if message[2] else self._owed[name].discard)(ending)
+            elif message[0] & 0xF0 == 0xB0 and message[1] in _PEDALS:
+                lifted = message[:2] + b"\0"
+                (self._owed[name].add if message[2] else self._owed[name].discard)(lifted)
             elif message in (_START, _CONTINUE):
                 self._owed[name].add(_STOP)
             else:

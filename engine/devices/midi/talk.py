@@ -20,3 +20,4 @@ class Status(NamedTuple):
     problem: str | None = None
     listed: tuple[str, ...] = ()
     open: frozenset[str] = frozenset()
+    patched: frozenset[str] = frozenset()  # wanted ports that are connected to our own

@@ -23,6 +23,7 @@ class Ports:
     ) -> None:
         self.wiring, self.info = Wiring(), MidiInfo()
         self.open_in = self.open_out = frozenset[str]()
+        self.heard = frozenset[str]()  # the open inputs, and those that come through our own
         self._api = api
         self._virtual = names.virtual(rig, "In"), names.virtual(rig, "Out")
         self._listener = PortProcess("listener", api, self._virtual[0], on_status, on_packets)
@@ -55,10 +56,12 @@ class Ports:
         self.open_in, self.open_out = heard.open & frozenset(wiring.inputs), sending.open
         notes = {port: profile.name for port, profile in wiring.inputs.items() if profile}
         lit = {name: notes[port] for port, name in wiring.lights.items()}
+        self.heard = self.open_in | heard.patched
+        notes |= dict.fromkeys(heard.patched - self.open_in, f"through {self._virtual[0]}")
         self.info = MidiInfo(
             heard.system,
             "it is switched off" if self._api == "none" else heard.problem,
-            _listed(ins, self.open_in, notes, [e.port for e in config.inputs if e.enabled]),
+            _listed(ins, self.heard, notes, [e.port for e in config.inputs if e.enabled]),
             _listed(outs, self.open_out, lit, [e.port for e in config.outputs]),
         )
 

@@ -160,7 +160,7 @@ class Midi(RigService, MidiDesk):
         return [": ".join(filter(None, line)) for line in self._inputs.monitor.lines()]
 
     def connected(self, part: str, *, is_input: bool) -> str | None:
-        return names.matching(part, self._ports.open_in if is_input else self._ports.open_out)
+        return names.matching(part, self._ports.heard if is_input else self._ports.open_out)
 
     def _use(self, api: str) -> None:
         name = None if self.rig.options.name == DEFAULT_RIG else self.rig.options.name
@@ -201,9 +201,7 @@ class Midi(RigService, MidiDesk):
             ports.rewire(config, self._profiles, self._sound_ports)
             if ports.info.problem and not self._complained:
                 self._complained = True
-                # Someone who has set no MIDI up need not be told; Devices shows it.
-                tell = log.warning if config == MidiConfig() else self.rig.notices.add
-                tell(f"No MIDI: {ports.info.problem}")
+                self.rig.notices.add(f"No MIDI: {ports.info.problem}")
             for port in self._listening - ports.open_in:
                 log.info("MIDI input gone: %s", port)
                 self._inputs.lost(time.monotonic(), port)
