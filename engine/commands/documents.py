@@ -18,7 +18,7 @@ def _done(message: str) -> dict[str, Any]:
     return {"ok": True, "message": message}
 
 
-def _flush_takes(session: Session) -> None:
+def flush_takes(session: Session) -> None:
     """A take that has only just closed is brought into the project, and into its file."""
     if session.project.channels:
         session.machine.settled()
@@ -63,7 +63,7 @@ def redo(session: Session) -> dict[str, Any]:
 def save(session: Session, word: str = "") -> dict[str, Any]:
     """Saves the project, with its audio loops in a folder beside it. A path becomes its file from
     then on."""
-    _flush_takes(session)
+    flush_takes(session)
     work = session.work
     if projects.demo_name(word):
         raise UserError("a demo cannot be saved over; give a file name")
@@ -106,7 +106,7 @@ def _snapshot(name: str) -> library.Snapshot:
 def save_snapshot(session: Session, name: str) -> dict[str, Any]:
     """Keeps the whole project under a name, in place of any snapshot of that name."""
     name = checked_name(name)
-    _flush_takes(session)
+    flush_takes(session)
     old = {s.path: None for s in library.snapshots()[0] if folded(s.name) == folded(name)}
     session.commit(
         session.project, files={**old, **library.storing_snapshot(session.project, name)}

@@ -28,9 +28,13 @@ def _ask(session: Session, channel: Channel, scene: Scene, *after: cues.Cue) -> 
         session.machine.post(*after)
 
 
-def _roll(session: Session) -> None:
-    if not session.performance.playing:
-        live.play(session)
+def _roll(session: Session) -> Answer:
+    if session.performance.playing:
+        return None
+    if session.config.midi.clock_in:  # its Start would cut a take that had begun without it
+        return _said("Waiting for the clock's leader to start, or for play")
+    live.play(session)
+    return None
 
 
 def _is_recording(session: Session, channel: Channel) -> bool:
@@ -67,8 +71,7 @@ def record(session: Session, name: str = "") -> Answer:
     reel = session.service(LooperService).reel(channel) if channel.kind == AUDIO else None
     order = StartTake(channel.id, channel.scene, reel)
     _ask(session, channel, channel.current.but(paused=False), order)
-    _roll(session)
-    return None
+    return _roll(session)
 
 
 def _end_take(session: Session, channel: Channel, *, paused: bool) -> Answer:
@@ -79,9 +82,7 @@ def _end_take(session: Session, channel: Channel, *, paused: bool) -> Answer:
     if not filled:
         waiting = state.coming in RECORDING
         return _said("The take is called off" if waiting else f"{channel.name} has no loop here")
-    if not paused:
-        _roll(session)
-    return None
+    return None if paused else _roll(session)
 
 
 @command("loop play [CHANNEL]")

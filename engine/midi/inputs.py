@@ -4,17 +4,21 @@ from typing import Any
 
 import mido
 
+from engine.commands import recording
+from engine.commands.channels import state_of
 from engine.devices.midi.names import matching
 from engine.midi import sync
 from engine.midi.echoes import Echoes
 from engine.midi.host import Host
-from engine.midi.keys import Keys
+from engine.midi.keys import Key, Keys
 from engine.midi.knobs import Knobs
 from engine.midi.learning import Learning
 from engine.midi.monitor import Monitor
 from engine.midi.surfaces.profile import Control
 from engine.midi.surfaces.surface import Surface
+from engine.model.looper import MIDI
 from engine.model.midi import Mapping
+from engine.sequencer.looping import RECORDING
 
 _SCENE_NOTES = {67: "scene_next", 68: "scene_prev", 69: "scene_add", 70: "scene_remove"}
 
@@ -29,7 +33,7 @@ class Inputs:
         self.last_heard = 0.0
         self._host, self._echoes = host, echoes
         self._learning = Learning(host, self.knobs)
-        self._shifted: set[str] = set()  # ports on which the control key is down
+        self._shifted: dict[str, Key] = {}  # the control keys that are down, by port
         self._mappings: tuple[Mapping, ...] = ()
         self._by_control: dict[Control, list[Mapping]] = {}
 
@@ -60,7 +64,7 @@ class Inputs:
         """It has gone, perhaps with keys down."""
         self.keys.let_go(now, lambda source: source[0] == port)
         self.knobs.let_go(now, port)
-        self._shifted.discard(port)
+        self._shifted.pop(port, None)
         self._echoes.looped.discard(port)
 
     def _clock(self, time: float, port: str, message: Any) -> str:
@@ -87,7 +91,8 @@ class Inputs:
             for mapping in mappings:
                 self.knobs.move(time, mapping, level)
             return mappings[0].target
-        if control[0] == "note" and not surface and (said := self._scenes(port, control[1], level)):
+        is_key = control[0] == "note" and not surface
+        if is_key and (said := self._scenes(time, Key(port, channel, control[1]), level)):
             return said
         if control[0] == "note" and not level:
             return ""
@@ -107,15 +112,25 @@ class Inputs:
             if mapping.channel in (None, channel) and matching(mapping.port, [port])
         ]
 
-    def _scenes(self, port: str, note: int, level: int) -> str:
-        """Within a chord the control key is a note like any other, so that C, E and G can sound."""
-        session = self._host.session
-        if note == session.config.midi.control_key:
-            self._shifted.discard(port)
+    def _scenes(self, time: float, key: Key, level: int) -> str:
+        """Within a chord the control key is a note like any other, so that C, E and G can sound.
+        Within a tune it is both, until a scene's note follows."""
+        session, port = self._host.session, key.port
+        if key.note == session.config.midi.control_key:
+            self._shifted.pop(port, None)
             if level and session.project.channels and not self.keys.held(port):
-                self._shifted.add(port)
-                return "control key"
-        elif level and port in self._shifted and (line := _SCENE_NOTES.get(note)):
+                self._shifted[port] = key
+                if not (self.keys.in_phrase(time, port) or self._is_taking_notes()):
+                    return "control key"
+        elif level and port in self._shifted and (line := _SCENE_NOTES.get(key.note)):
+            self.keys.withdraw(time, self._shifted[port])
             self._host.later(lambda session: session.run(line))
             return line
         return ""
+
+    def _is_taking_notes(self) -> bool:
+        session = self._host.session
+        states = (state_of(session, c) for c in session.project.channels if c.kind == MIDI)
+        return recording.is_writing(session) or any(
+            state.state in RECORDING or state.coming in RECORDING for state in states
+        )

@@ -16,6 +16,7 @@ from engine.sequencer.events import PRESSURE
 _SUSTAIN, _RESET = 64, 121
 _ALL_OFF = (120, 123)
 _BANK_SELECT = (0, 32)
+_PHRASE = 2.0  # seconds of rest that end one
 
 
 class Key(NamedTuple):
@@ -29,13 +30,18 @@ class Keys:
 
     def __init__(self, host: Host) -> None:
         self._host = host
-        self._down: set[Key] = set()
-        self._sustained: set[Key] = set()
+        # Whether each is still down, or only sustained. They end oldest first, or a single voice
+        # would glide back through them.
+        self._sounding: dict[Key, bool] = {}
+        self._lifted: dict[str, float] = {}  # when a key last was, by port
         self._pedals: set[tuple[str, int]] = set()  # by port and channel, like the next
         self._bent: dict[tuple[str, int], str] = {}  # sound ids
 
     def held(self, port: str) -> bool:
-        return any(key.port == port for key in self._down)
+        return any(down and key.port == port for key, down in self._sounding.items())
+
+    def in_phrase(self, time: float, port: str) -> bool:
+        return port in self._lifted and time - self._lifted[port] < _PHRASE
 
     def take(self, time: float, port: str, message: Any) -> str:
         channel = message.channel + 1
@@ -67,12 +73,12 @@ class Keys:
     def press(
         self, time: float, key: Key, sound: Sound | None, pitch: int | None, velocity: int
     ) -> str:
-        if key in self._down | self._sustained:
+        if key in self._sounding:
             self._end(time, key)
         if sound is None:
             return "no sound for it"
         host, force = self._host, round(velocity / 127, 3)
-        self._down.add(key)
+        self._sounding[key] = True
         host.post(cues.Press(key, sound.id, pitch, force))
         if recording.is_writing(host.session):
             pitches, tick = () if pitch is None else (pitch,), host.tick_at(time)
@@ -80,33 +86,37 @@ class Keys:
         return sound.name
 
     def lift(self, time: float, key: Key) -> None:
-        if key in self._down and key[:2] in self._pedals:
-            self._down.remove(key)
-            self._sustained.add(key)
-        elif key in self._down:
-            self._end(time, key)
+        if self._sounding.get(key):
+            self._sounding[key], self._lifted[key.port] = False, time
+            if key[:2] not in self._pedals:
+                self._end(time, key)
+
+    def withdraw(self, time: float, key: Key) -> None:
+        """It has turned out to be a control, and no note."""
+        if key in self._sounding:
+            self._end(time, key, meant=False)
 
     def let_go(self, time: float, whose: Callable[[tuple[str, int]], bool]) -> None:
         """As if every hand and foot had been taken off some ports and channels."""
         self._pedals = {source for source in self._pedals if not whose(source)}
-        for key in [key for key in self._down | self._sustained if whose(key[:2])]:
+        for key in [key for key in self._sounding if whose(key[:2])]:
             self._end(time, key)
         for source in [source for source in self._bent if whose(source)]:
             self._host.post(cues.Bend(self._bent.pop(source), 0, 0))
 
-    def _end(self, time: float, key: Key) -> None:
-        self._down.discard(key)
-        self._sustained.discard(key)
+    def _end(self, time: float, key: Key, *, meant: bool = True) -> None:
+        del self._sounding[key]
         host = self._host
-        host.post(cues.Lift(key))
+        host.post(cues.Lift(key, meant))
         if recording.is_writing(host.session):
             tick = host.tick_at(time)
             host.later(lambda s: recording.note_off(s.acting("played notes"), key, tick))
 
     def _pedal(self, time: float, source: tuple[str, int], *, down: bool) -> None:
         (self._pedals.add if down else self._pedals.discard)(source)
-        for key in [key for key in self._sustained if key[:2] == source and not down]:
-            self._end(time, key)
+        for key, held in list(self._sounding.items()):
+            if key[:2] == source and not (down or held):
+                self._end(time, key)
 
     def _bend(self, time: float, source: tuple[str, int], position: float) -> str:
         sound, _ = self._routed(source[1])

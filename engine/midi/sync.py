@@ -96,7 +96,9 @@ class Sync:
 
 
 def _pause(session: Session, tick: int) -> None:
-    session.run("stop")
+    """Many leaders send Stop before they start, which must not disarm what waits for that."""
+    if session.performance.playing:
+        session.run("stop")
     _locate(session, tick)
 
 

@@ -63,8 +63,10 @@ def save(project: Project, path: Path) -> None:
     folder, copies = path.with_name(f"{path.stem}.loops"), list[Path]()
 
     def carried(old: str) -> str:
-        if Path(old).parent == folder or not Path(old).is_file():
+        if Path(old).parent == folder:
             return old
+        if not Path(old).is_file():  # an earlier save may have carried it, before its folder went
+            return str(copy) if (copy := folder / Path(old).name).is_file() else old
         with files.about(folder, "write to"):
             folder.mkdir(exist_ok=True)
             if not (new := _place_for(Path(old), folder)).exists():

@@ -34,6 +34,24 @@ def test_saving_as_carries_the_loops_and_the_folder_can_move(tmp_path):
     assert again.warnings == []
 
 
+def test_gathering_takes_a_loop_that_has_only_just_closed_and_keeps_one_copy(tmp_path):
+    soundfile.write(tmp_path / "hit.wav", sine(0.1), RATE)
+    sampler = f"sound add S Hit sampler; set sound Hit sample {tmp_path}/hit.wav"
+    played(f"{RECORDED} {sampler}; @5 gather {tmp_path}/set; @6 save", noise(2), bars=2)
+    shutil.rmtree(takes.pool())
+    moved = (tmp_path / "set").rename(tmp_path / "moved")
+    assert sorted(p.parent.name for p in moved.rglob("*.wav")) == ["samples", "untitled.loops"]
+    assert Studio().do(f"open {moved}/untitled.stepdeck\nsample missing") == {"missing": []}
+
+
+def test_a_second_save_keeps_the_loops_though_the_folder_that_they_came_from_has_gone(tmp_path):
+    played(f"{RECORDED} @5 save {tmp_path}/a.sd", noise(1), bars=2)
+    studio = Studio()
+    studio.do(f"open {tmp_path}/a.sd\nsave {tmp_path}/b.sd")
+    shutil.rmtree(tmp_path / "a.loops")
+    assert studio.do(f"save\nopen {tmp_path}/b.sd\nsample missing") == {"missing": []}
+
+
 def test_a_loop_that_was_cleared_and_saved_over_can_still_be_had_back(tmp_path):
     heard = noise(1)
     played(f"{RECORDED} @5 save {tmp_path}/a.sd", heard, bars=2)

@@ -210,6 +210,30 @@ def test_loops_are_recovered_after_a_crash(tmp_path, home):
     assert abs(before).max() > 0.05
 
 
+def test_takes_in_progress_are_recovered_after_a_crash(tmp_path, home):
+    def drafted():
+        sizes = [path.stat().st_size for path in home.rglob("drafts/*.raw")]
+        return len(list(home.rglob("drafts/*.json"))) == 3 and min(sizes) >= BAR * 8
+
+    with served() as (process, client):
+        do(client, f"{RESAMPLER}; channel add O audio; set channel O source Drums; play")
+        record_a_bar(client, "O")
+        kicks = exported(client, tmp_path / "kicks.wav", "O")
+        do(client, "channel add M midi; loop record O; loop record L; loop record M")
+        until(client, "get channel M state", "record")
+        client.run("hit Kick")
+        eventually(drafted)
+        process.kill()
+    with served() as (_, client):
+        loop, dubbed, notes = (c["scenes"][0] for c in client.run("get project")["channels"])
+        assert (loop["beats"] % 4, dubbed["beats"], len(dubbed["takes"])) == (0, 4, 2)
+        assert [played["sound"] for played in notes["takes"][0]["played"]] == ["kick"]
+        first = exported(client, tmp_path / "first.wav")[: BAR // 2]
+        assert first.std() == pytest.approx(kicks[: BAR // 2].std(), rel=0.2)
+        assert abs(soundfile.read(dubbed["takes"][1]["path"])[0]).max() > 0.05
+        assert not list(home.rglob("drafts"))
+
+
 def test_a_take_in_progress_is_kept_through_a_change_of_rate_and_at_quit(start_rig, tmp_path):
     def a_while():
         later = rig.run("status")["beat"] + 1

@@ -72,6 +72,9 @@ class Desk:
             self.work()
             self.session.catch_up()
 
+    def faults(self):
+        return self._job.player.faults()
+
     def notes(self):
         self.wait()
         return [(e.sound.name, e.pitch) for _, e in self.events if isinstance(e, Note)]

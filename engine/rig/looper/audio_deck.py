@@ -181,6 +181,10 @@ class AudioDeck(Deck):
         self._shelf.loaded[reel.path], reel.kept = reel.frames, True
         return Take(reel.path)
 
+    def _so_far(self, tick: int, length: int) -> Take | None:
+        recorder = self.recorder
+        return recorder and Take(recorder.reel.path)
+
     def _let_finish(self, end: int) -> None:
         assert self.recorder
         self.recorder.close(end)

@@ -60,6 +60,10 @@ class Deck(ABC):
         """Records up to a tick, for a loop of some length. None if nothing was played."""
 
     @abstractmethod
+    def _so_far(self, tick: int, length: int) -> Take | None:
+        """What `_end` would give. It changes nothing."""
+
+    @abstractmethod
     def _drop(self) -> None: ...
 
     def adopt(self, channel: Channel) -> None:
@@ -102,10 +106,7 @@ class Deck(ABC):
     def cut(self, tick: int) -> None:
         """The music is stopping or jumping. A take is kept, in a loop of whole bars as usual."""
         if self.taking and tick > self._began:
-            grid, played = GRIDS[self.channel.quantize], tick - self._began
-            overran = played > grid and played % grid < grid // 4  # the stop was meant for a line
-            length = played - played % grid if overran else next_multiple(played, grid)
-            self._close(tick, self.length or max(length, ticks_of(SHORTEST_LOOP)))
+            self._close(tick, self._length_if_cut(tick))
         elif self.taking:  # it had yet to hear anything, so it starts over
             self._drop()
             self.taking = self._closes = None
@@ -173,6 +174,25 @@ class Deck(ABC):
             dict(self._places),
         )
 
+    def draft(self) -> Taken | None:
+        """For other threads: the take in progress, as a stop would leave it."""
+        tick = self._timing.now
+        length = self._length_if_cut(tick)
+        take = self._so_far(tick, length) if tick > self._began else None
+        return take and self._report(take, length)
+
+    def _length_if_cut(self, tick: int) -> int:
+        grid, played = GRIDS[self.channel.quantize], tick - self._began
+        overran = played > grid and played % grid < grid // 4  # the stop was meant for a line
+        length = played - played % grid if overran else next_multiple(played, grid)
+        return self.length or max(length, ticks_of(SHORTEST_LOOP))
+
+    def _report(self, take: Take, length: int) -> Taken:
+        # A loop of whole beats keeps its place against the patterns. A free one starts at its top.
+        start = (self._began - self._timing.zero) % length * (length % BEAT == 0) / BEAT
+        beats = self.scene.beats if self.length else length / BEAT
+        return Taken(self.channel.id, self.scene.id, take, beats, start)
+
     def _has_place(self, scene: Scene) -> bool:
         return bool(scene.takes) and scene.id in self._places
 
@@ -238,10 +258,7 @@ class Deck(ABC):
         self.taking = self._closes = None
         if take is None:
             return
-        # A loop of whole beats keeps its place against the patterns. A free one starts at its top.
-        start = (self._began - self._timing.zero) % length * (length % BEAT == 0) / BEAT
-        beats = length / BEAT if first else self.scene.beats
-        taken = Taken(self.channel.id, self.scene.id, take, beats, start)
+        taken = self._report(take, length)
         self._unheard.append(taken)
         self._reports.append(taken)
         self.channel = taken.added_to(self.channel)

@@ -61,6 +61,11 @@ class MidiDeck(Deck):
         played = notation.finished(self._hands.held(), tick, length)
         return Take(played=played) if played or not self.length else None
 
+    def _so_far(self, tick: int, length: int) -> Take | None:
+        notation = self.notation
+        played = notation and notation.copy().finished(self._hands.held(), tick, length)
+        return Take(played=played) if played else None
+
     def _drop(self) -> None:
         self.notation = None
 

@@ -40,7 +40,9 @@ class Hands:
     def take(self, cue: cues.Gesture | cues.Hit | cues.Panic, tick: int) -> list[Stroke]:
         """The strokes that a cue completes."""
         done = []
-        if isinstance(cue, cues.Press | cues.Lift) and cue.key in self._down:
+        if isinstance(cue, cues.Lift) and not cue.meant:
+            self._down.pop(cue.key, None)
+        elif isinstance(cue, cues.Press | cues.Lift) and cue.key in self._down:
             done.append(self._down.pop(cue.key)._replace(end=tick))
         match cue:
             case cues.Press():
@@ -65,7 +67,7 @@ class Hands:
         self._lately = deque((s for s in self._lately if s.start >= before), _REMEMBERED)
 
     def held(self) -> Iterable[Stroke]:
-        return self._down.values()
+        return list(self._down.values())
 
     def since(self, tick: int) -> list[Stroke]:
         return [s for s in self._lately if s.start >= tick - _EARLY or s.end > tick + _EARLY]
@@ -82,6 +84,11 @@ class Notation:
     @property
     def count(self) -> int:
         return len(self.played) + len(self._fresh)
+
+    def copy(self) -> "Notation":
+        other = Notation(self._began, self._origin, self._length)
+        other.played, other._fresh, other._moved = self.played[:], self._fresh[:], {**self._moved}
+        return other
 
     def add(self, stroke: Stroke) -> None:
         if stroke.start < self._began - _EARLY and stroke.end <= self._began + _EARLY:

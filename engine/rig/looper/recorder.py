@@ -12,7 +12,7 @@ from engine.rig.looper.sources import Frames, Source
 Read = Callable[[int, int], Frames]  # takes a source's first frame and a count
 
 _SECONDS = LONGEST_TAKE + 60  # a bar can last 24 s
-_FRAME_BYTES = 8
+FRAME_BYTES = 8
 _AHEAD = 2  # seconds of memory that are kept ready
 _PAGES_AT_ONCE = 64  # few enough that numpy keeps the GIL, and so cannot undo a frame's recording
 _BEHIND = 0.03  # seconds at least, so that an overdub is never heard in its own pass
@@ -25,7 +25,7 @@ class Reel:
     def __init__(self, path: str, rate: int, source: Source | None) -> None:
         self.path, self.rate = path, rate
         self.source = source  # if it is an input
-        memory = mmap.mmap(-1, _SECONDS * rate * _FRAME_BYTES, access=mmap.ACCESS_COPY)
+        memory = mmap.mmap(-1, _SECONDS * rate * FRAME_BYTES, access=mmap.ACCESS_COPY)
         self.frames: Frames = np.frombuffer(memory, np.float32).reshape(-1, 2)  # cut to its loop
         self.at = 0  # where it is being written
         self.kept = False  # the take has closed, and a project may refer to it
@@ -34,7 +34,7 @@ class Reel:
 
     def prepare(self) -> None:
         """Has the system hand over the pages that are next, so that the audio thread need not."""
-        page, frames, at = mmap.PAGESIZE // _FRAME_BYTES, self.frames, self.at
+        page, frames, at = mmap.PAGESIZE // FRAME_BYTES, self.frames, self.at
         ahead = _AHEAD * self.rate
         for part in (frames[at : at + ahead], frames[: max(at + ahead - len(frames), 0)]):
             for first in range(0, len(part), page * _PAGES_AT_ONCE):

@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,9 +17,11 @@ from engine.rig.protocol import SILENT, Info, Pulse
 from engine.rig.service import RigService
 from engine.sequencer import cues
 from engine.sequencer.looping import ChannelState, LooperInfo, LooperPulse
+from engine.storage import folders
 
 if TYPE_CHECKING:
     from engine.rig.looper.booth import Booth
+    from engine.rig.looper.drafts import Drafts
     from engine.rig.looper.intake import Intake
     from engine.rig.looper.keeper import Keeper
     from engine.rig.rig import Rig
@@ -30,11 +33,13 @@ class LiveLooper(RigService, LooperService):
     def __init__(self, rig: "Rig") -> None:
         super().__init__(rig)
         self._parts: tuple[Booth, Intake, Keeper] | None = None  # once the sound engine is up
+        self._drafts: Drafts | None = None
         self._worker: threading.Thread | None = None
 
     def start(self) -> None:
         # Imported here, so that the rig is answering its clients by the time numpy has loaded.
         from engine.rig.looper.booth import Booth
+        from engine.rig.looper.drafts import Drafts
         from engine.rig.looper.intake import Intake
         from engine.rig.looper.keeper import Keeper
 
@@ -42,6 +47,10 @@ class LiveLooper(RigService, LooperService):
             booth = Booth(player.looper)
             self._parts = booth, Intake(self.rig, player.looper), Keeper(booth)
             self._in_background(self._parts[2].prune)
+            self._drafts = Drafts(folders.rig(self.rig.options.name) / "drafts", player.looper)
+            with self.rig.commanding() as session:
+                for text in self._drafts.recover(session):
+                    self.rig.notices.add(text)
 
     def tend(self) -> None:
         if not self._parts:
@@ -55,6 +64,8 @@ class LiveLooper(RigService, LooperService):
             self._in_background(intake.work)
         elif keeper.has_work(session.project):
             self._in_background(keeper.work)
+        elif self._drafts and self._drafts.has_work():
+            self._in_background(partial(self._drafts.write, session.work))
 
     def finish(self) -> None:
         """Ahead of the last autosave. A take in progress ends here, and is kept."""
@@ -66,6 +77,10 @@ class LiveLooper(RigService, LooperService):
 
     def close(self) -> None:
         self.release_audio()
+        if self._worker:
+            self._worker.join(_PATIENCE)
+        if self._drafts:
+            self._drafts.clear()
 
     def configure(self, old: RigConfig, new: RigConfig) -> None:
         if self._parts and new.input != old.input:

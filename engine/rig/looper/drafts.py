@@ -1,0 +1,140 @@
+"""Takes in progress, written down each second so that a crash leaves them to be had back."""
+
+import secrets
+import shutil
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgspec
+import numpy as np
+
+from engine.commands.session import Session
+from engine.model.errors import UserError
+from engine.model.looper import Take
+from engine.rig.looper.audio_deck import AudioDeck
+from engine.rig.looper.deck import Deck
+from engine.rig.looper.fades import rising
+from engine.rig.looper.looper import Looper
+from engine.rig.looper.recorder import FRAME_BYTES, Recorder
+from engine.rig.looper.timing import FADE, ticks_of
+from engine.sequencer.looping import StartTake, Taken
+from engine.storage import files, takes
+from engine.storage.work import Work
+
+_EVERY = 1.0  # seconds
+_SHORT = 10  # seconds; an overdub on such a loop may have gone right round, and is written whole
+
+
+class _Draft(msgspec.Struct):
+    """A take as a stop would have left it. Its audio is beside it, as bare frames."""
+
+    owner: str
+    taken: Taken
+    beneath: int  # the takes that its scene had
+    frames: int = 0  # in its loop
+    rate: int = 0
+
+
+@dataclass
+class _Sheet:
+    order: StartTake
+    path: Path
+    written: int | None = None  # the place in its reel
+
+
+class Drafts:
+    def __init__(self, folder: Path, looper: Looper) -> None:
+        self._folder, self._looper = folder, looper
+        self._sheets: list[_Sheet] = []
+        self._due = 0.0
+
+    def has_work(self) -> bool:
+        taking = any(deck.taking for deck in self._looper.decks.values())
+        return bool(taking or self._sheets) and time.monotonic() >= self._due
+
+    def write(self, work: Work) -> None:
+        """A disk that fails is told of by the autosave, and the takes go on in memory."""
+        self._due = time.monotonic() + _EVERY
+        old, self._sheets = self._sheets, []
+        for deck in self._looper.decks.values():
+            if order := deck.taking:
+                new = _Sheet(order, self._folder / f"{secrets.token_hex(4)}.json")
+                self._sheets.append(next((s for s in old if s.order is order), new))
+                with suppress(OSError, UserError):
+                    self._write(deck, self._sheets[-1], work)
+        for path in {sheet.path for sheet in old} - {sheet.path for sheet in self._sheets}:
+            for each in (path, _audio_of(path)):
+                with suppress(OSError):
+                    each.unlink()
+
+    def recover(self, session: Session) -> list[str]:
+        """Gives the open project the takes that it was cut off in. Returns what to tell of it."""
+        news = []
+        for path in sorted(self._folder.glob("*.json")):
+            with suppress(OSError, ValueError, msgspec.DecodeError):
+                draft = msgspec.json.decode(path.read_bytes(), type=_Draft)
+                if name := _recovered(session, draft, _audio_of(path)):
+                    news.append(f"Recovered the take that {name} was recording")
+        self.clear()
+        return news
+
+    def clear(self) -> None:
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _write(self, deck: Deck, sheet: _Sheet, work: Work) -> None:
+        beneath, taken = len(deck.scene.takes), deck.draft()
+        recorder = deck.recorder if isinstance(deck, AudioDeck) else None
+        if taken is None or deck.taking is not sheet.order or (taken.take.path and not recorder):
+            return
+        self._folder.mkdir(exist_ok=True)
+        draft = _Draft(_owner(work), taken, beneath)
+        if recorder:
+            _write_audio(recorder, sheet)
+            span = round(self._looper.timing.span(ticks_of(taken.beats)))
+            draft.frames = len(recorder.reel.frames) if beneath else span
+            draft.rate = recorder.reel.rate
+        files.write_bytes(sheet.path, msgspec.json.encode(draft))
+
+
+def _owner(work: Work) -> str:
+    return ascii((work.title, work.path))
+
+
+def _audio_of(path: Path) -> Path:
+    return path.with_suffix(".raw")
+
+
+def _write_audio(recorder: Recorder, sheet: _Sheet) -> None:
+    reel = recorder.reel
+    frames, at = reel.frames, reel.at
+    first = (recorder.place or 0) if sheet.written is None else sheet.written
+    spans = [(first, at)] if first <= at else [(first, len(frames)), (0, at)]
+    with _audio_of(sheet.path).open("wb" if sheet.written is None else "r+b") as file:
+        for start, end in [(0, len(frames))] if len(frames) < _SHORT * reel.rate else spans:
+            file.seek(start * FRAME_BYTES)
+            file.write(frames[start:end].data)
+    sheet.written = at
+
+
+def _recovered(session: Session, draft: _Draft, audio: Path) -> str | None:
+    """Its channel's name, unless it is another project's or has closed in time after all."""
+    taken, project = draft.taken, session.project
+    channel = next((each for each in project.channels if each.id == taken.channel), None)
+    scene = channel and channel.scene_with_id(taken.scene)
+    if not (channel and scene and len(scene.takes) == draft.beneath):
+        return None
+    if draft.owner != _owner(session.work):
+        return None
+    if taken.take.path:
+        heard = np.fromfile(audio, np.dtype((np.float32, 2)), draft.frames)
+        if not draft.beneath:
+            ending = heard[-round(FADE * draft.rate) :]
+            ending *= 1 - rising(0, len(ending), max(len(ending), 1))
+        taken = taken._replace(take=Take(takes.new_path(channel.name)))
+        takes.write(
+            taken.take.path, np.pad(heard, ((0, draft.frames - len(heard)), (0, 0))), draft.rate
+        )
+    session.acting(taken.label).commit(taken.applied_to(project))
+    return channel.name
