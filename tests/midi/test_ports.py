@@ -242,3 +242,9 @@ def test_with_no_system_it_says_so_once_and_finds_one_that_starts_or_starts_agai
             rig.voices(0)
         rig.do("quit")
         assert rig.rig.stderr.read().count(b"No MIDI: no MIDI system is running") == 1
+
+
+def test_a_client_is_told_once_that_there_is_no_system(start_rig):
+    rig = start_rig(midi_api="jack")
+    rig.run("midi input add Keys")
+    assert rig.notices.since(0)[0].count("No MIDI: no MIDI system is running") == 1
