@@ -28,6 +28,7 @@ class Sync:
         self._follower = Follower(host.session.project.bpm)
         self._joins = False  # on the next pulse
         self._joined = 0.0
+        self._set_aside: float | None = None  # the project's tempo, as the clock fell silent
 
     def take(self, time: float, port: str, message: Any) -> None:
         follower = self._follower
@@ -63,9 +64,13 @@ class Sync:
             if self.state == "following":
                 self.state = "lost" if follower.running else "waiting"
                 self._host.post(cues.Steer(follower.bpm, follower.shown))
+                self._set_aside = self._host.session.project.bpm
                 if follower.running:
                     going_on = f"playing on at {follower.shown:g} BPM"
                     self._host.notify(f"The clock from {self.leader} is lost; {going_on}")
+            elif self._set_aside not in (None, self._host.session.project.bpm):
+                self._set_aside = None
+                self.close()  # a tempo that is set by hand takes over, until the clock is back
         elif abs(lag) > OUT_OF_REACH and follower.running and now - self._joined > _REJOIN_EVERY:
             self._joins, self._joined = True, now
 

@@ -121,10 +121,11 @@ def _asked_for(sound: Sound, locks: Params) -> Settings:
     """The settings of a midi sound, as its port would get them."""
     wanted: dict[int, float] = {}
     for number, level in voices.levels_of(sound, locks).items():
-        wanted |= {
+        spelled: dict[int, dict[int, float]] = {
             voices.BANK: {_BANK: level >> 7, _BANK_FINE: level & 127},
             voices.PROGRAM: {PROGRAM: level + 1},
             voices.BEND: {BEND: level / voices.CENTRE - 1},
-        }.get(number, {number: level})
+        }
+        wanted |= spelled.get(number, {number: level})
     channel = int(locks.get("channel", sound.param("channel")))
     return {(channel, what): amount for what, amount in wanted.items()}

@@ -38,6 +38,9 @@ def test_a_port_that_goes_in_mid_listing_takes_no_other_with_it(monkeypatch):
         def __init__(self, *arguments):
             pass
 
+        def get_port_count(self):
+            return 3
+
         def get_ports(self):
             if (answer := answers.pop(0)) is None:
                 raise rtmidi.InvalidPortError("error looking for port name!")

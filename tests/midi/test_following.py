@@ -173,6 +173,18 @@ def test_a_lost_clock_is_reported_once_and_the_music_plays_on(desk):
     assert (desk.inputs.sync.state, len(kicks(desk))) == ("lost", 48)
 
 
+def test_once_the_clock_is_lost_a_tempo_set_by_hand_counts_until_it_is_back(desk):
+    desk.send("start")
+    pulses(desk, 48, bpm=150)
+    desk.wait(0.6)
+    desk.do("set project bpm 90")
+    desk.wait(0.02)
+    assert desk.do("status")["bpm"] == 90
+    del desk.due
+    pulses(desk, 24, bpm=150)
+    assert desk.do("status")["bpm"] == 150
+
+
 def test_a_leader_that_stops_its_pulses_with_its_music_is_not_lost(desk):
     desk.send("start")
     pulses(desk, 30)

@@ -4,7 +4,9 @@ import pytest
 
 from engine.midi import renames
 from engine.model.errors import UserError
+from engine.rig.midi.host import RigHost
 from tests.midi.test_keys import off, on
+from tests.terminal import eventually
 
 VOLUME = "get strip Drums volume"
 
@@ -172,3 +174,13 @@ def test_routes_and_mappings_follow_a_rename(desk):
     config = renames.following(desk.session.config.midi, old, desk.session.project)
     targets = ["param 'Big lead' cutoff", "hit 'Big lead'", "strip Lead mute"]
     assert ([m.target for m in config.mappings], config.routes[0].sound) == (targets, "Big lead")
+
+
+def test_each_refusal_is_told_once_however_often_its_button_is_pressed(start_rig):
+    rig = start_rig()
+    host = RigHost(rig)
+    for line in ("scene_next", "scene_next", "redo"):
+        host.later(lambda session, line=line: session.run(line))
+    eventually(lambda: "MIDI: nothing to redo" in rig.notices.since(0)[0])
+    host.close()
+    assert sum("no looper channel" in text for text in rig.notices.since(0)[0]) == 1

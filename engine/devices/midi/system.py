@@ -47,6 +47,7 @@ class Ports:
             if system in _APIS and api not in rtmidi.get_compiled_api():
                 raise OSError
             self._lister = self._client(names.LINK)
+            self._lister.get_port_count()  # a JACK client may connect only now
         except _FAULTS:
             raise UserError("no MIDI system is running") from None
         self._cables = AlsaCables() if system == "alsa" else Cables()

@@ -183,7 +183,7 @@ class AudioDeck(Deck):
 
     def _so_far(self, tick: int, length: int) -> Take | None:
         recorder = self.recorder
-        return recorder and Take(recorder.reel.path)
+        return Take(recorder.reel.path) if recorder else None
 
     def _let_finish(self, end: int) -> None:
         assert self.recorder

@@ -179,7 +179,7 @@ class Deck(ABC):
         tick = self._timing.now
         length = self._length_if_cut(tick)
         take = self._so_far(tick, length) if tick > self._began else None
-        return take and self._report(take, length)
+        return self._report(take, length) if take else None
 
     def _length_if_cut(self, tick: int) -> int:
         grid, played = GRIDS[self.channel.quantize], tick - self._began

@@ -128,7 +128,7 @@ def _recovered(session: Session, draft: _Draft, audio: Path) -> str | None:
     if draft.owner != _owner(session.work):
         return None
     if taken.take.path:
-        heard = np.fromfile(audio, np.dtype((np.float32, 2)), draft.frames)
+        heard = np.fromfile(audio, np.float32, 2 * draft.frames).reshape(-1, 2)
         if not draft.beneath:
             ending = heard[-round(FADE * draft.rate) :]
             ending *= 1 - rising(0, len(ending), max(len(ending), 1))

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _MOST_WAITING = 1024  # jobs
 _BREATH = 0.005  # seconds between rounds, in which a flood of one control comes down to one job
 _REPEAT_AFTER = 10.0  # seconds before a refusal is told again
+_MOST_REFUSALS = 4  # told in that time
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +30,7 @@ class RigHost:
         self._jobs: dict[Hashable, Job] = {}
         self._arrived = threading.Condition()
         self._closed = False
-        self._refused = 0.0
+        self._refused: dict[str, float] = {}  # when each was told
         self._thread = threading.Thread(target=self._work, name="midi commands", daemon=True)
 
     @property
@@ -95,8 +96,12 @@ class RigHost:
             with self._rig.commanding() as session:
                 job(session)
         except UserError as error:
-            if not self._closed and time.monotonic() - self._refused > _REPEAT_AFTER:
-                self._refused = time.monotonic()
-                self.notify(f"MIDI: {error}")
+            now, text = time.monotonic(), f"MIDI: {error}"
+            told = self._refused = {
+                t: at for t, at in self._refused.items() if now - at < _REPEAT_AFTER
+            }
+            if not (self._closed or text in told or len(told) >= _MOST_REFUSALS):
+                told[text] = now
+                self.notify(text)
         except Exception:
             log.exception("a MIDI message failed")
