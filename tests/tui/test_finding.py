@@ -74,6 +74,14 @@ async def test_a_new_sound_may_be_found_by_its_presets_name(opened):
         assert deck.track("Sub Bass").triggers() == [1]
 
 
+@pytest.mark.parametrize(("typed", "name"), [("samp", "Sampler"), ("old samp", "Old Sampler")])
+async def test_a_new_sampler_asks_for_its_file(opened, typed, name):
+    async with opened() as deck:
+        await deck.type(f"ns{typed}")
+        await deck.press("enter")
+        await deck.shows(f"{name}: sample")
+
+
 async def test_every_badge_and_the_way_to_help_fit_in_80_columns(opened, monkeypatch):
     async with opened("demo:timeline") as deck:
         await deck.press("escape f ~ O A")

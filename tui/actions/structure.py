@@ -45,7 +45,8 @@ async def _add_sound(app: App) -> Dialog:
         selection.folded.discard(strip.id)
         if preset:
             await app.do("preset", "load", name, preset)
-        return "choose_sample" if engine == SAMPLER.name and not preset else None
+        silent = engine == SAMPLER.name and not app.client.project.sound_named(name).sample
+        return "choose_sample" if silent else None
 
     items = [Item(item.label, (item.value, ""), item.detail) for item in _ENGINES]
     items.append(Item("Presets", heading=True))

@@ -43,9 +43,11 @@ class Picker(Dialog):
             return self._all, choices[0] if at is None and choices else at
         wanted, matcher = text.strip().lower(), Matcher(text.strip())
 
-        def score(item: Item) -> tuple[bool, bool, bool, float]:
-            label, detail = item.label.lower(), item.detail.lower()
-            return label == wanted, wanted in label, wanted in detail, matcher.match(item.label)
+        def score(item: Item) -> tuple[int, float]:
+            label = item.label.lower()
+            found = wanted in item.detail.lower(), wanted in label, label.startswith(wanted)
+            best = max((rank for rank, hit in enumerate(found, 1) if hit), default=0)
+            return best + (label == wanted), matcher.match(item.label)
 
         once = {(i.label, i.detail): i for i in self._all if not i.heading}
         scored = [(score(item), item) for item in once.values()]

@@ -27,7 +27,12 @@ def sections(sound: Sound, layer: int, cut: int) -> list[Section]:
     def params(fields: str) -> list[Row]:
         return settings("param", name, fields=fields)
 
-    file = Row("File", action="choose_sample", text=PurePath(sound.sample).name or "none")
+    file = Row(
+        "File",
+        action="choose_sample",
+        text=PurePath(sound.sample).name or "none",
+        about="Enter browses for one",
+    )
     slices = [
         Row("Slice a loop", action="slice_sample", about="cuts it up, and lays it on the steps"),
         *params("slice"),

@@ -92,7 +92,7 @@ def _transport(scene: Scene, width: int) -> list[Picture]:
     meters = width - 2 * (segments + 2) - 1
     load = f"{pulse.xruns} late " * bool(pulse.xruns and width >= _WIDE)
     load += f"{'DSP ' * (width >= _WIDE)}{pulse.load}%".rjust(4)
-    light = 2 * bool(info.midi.system)
+    light = 3 * bool(info.midi.system)
     title_width = meters - left - len(bar) - len(load) - light
     title = "*" * info.unsaved + info.title
     ink = "text on surface"
@@ -110,7 +110,7 @@ def _transport(scene: Scene, width: int) -> list[Picture]:
         )
     if light and title_width > 0:
         flow = "▼" if pulse.midi.incoming else "▲" if pulse.midi.outgoing else "○"
-        glow = f" {flow}", f"{'dim' if flow == '○' else 'good'} on surface", "devices"
+        glow = f" {flow} ", f"{'dim' if flow == '○' else 'good'} on surface", "devices"
         pictures.append(Picture(meters - len(load) - light, 0, light, 1, bars.label, glow))
     for side, peak in enumerate(pulse.peak):
         lit = gauges.lit_segments(peak, segments), " " + "LR"[side], "surface"
