@@ -116,6 +116,14 @@ async def test_a_wide_window_shows_a_whole_melody_and_a_click_goes_to_its_step(o
         await deck.shows("Lead, step 21: G4")
 
 
+async def test_a_narrow_window_shows_the_pages_of_a_melody_that_are_near_the_cursor(opened):
+    notes = "set sound Lead length 64\nstep notes Lead 17 G4\nstep notes Lead 49 F5"
+    async with opened(commands=f"{BEAT}\n{notes}") as deck:
+        assert "F5" not in await deck.shows("G4")
+        await deck.press("J ] ]")
+        assert "G4" not in await deck.shows("F5")
+
+
 async def test_the_songs_outline_is_to_scale_and_a_click_selects_a_slice(opened):
     slices = "slice add Short\nslice add Long\nset slice Short bars 4\nset slice Long bars 12"
     async with opened(commands=f"{BEAT}\n{slices}") as deck:

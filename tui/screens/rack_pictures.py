@@ -136,10 +136,11 @@ def _melody(scene: Scene, strip: Strip, box: Region) -> Iterator[Picture]:
     if not (sound and sound.spec.melodic and sound.sequencer == "grid"):
         return
     track, own = strip.current.track(sound.id), round(sound.param("pitch"))
-    notes = melody.melody_of(sound.id, track, scene.project.tuning, own)
-    if notes.notes and melody.step_width(notes, box.width):
+    page = scene.selection.page(sound)
+    notes = melody.melody_of(sound.id, track, scene.project.tuning, own, page, box.width)
+    if notes.notes:
         silent = sound.mute or strip.id not in scene.project.audible()
-        told = sound.name, notes, scene.selection.page(sound), silent
+        told = sound.name, notes, page, silent
         yield Picture(*box, melody.roll, told, at(sound=sound.id))
 
 

@@ -62,6 +62,9 @@ def tab_bar(canvas: Canvas, names: tuple[str, ...], current: str) -> None:
         names = names[1:]
     x = 1
     for name in names:
+        if x + len(name) > canvas.width:
+            canvas.put(x - 1, 0, "›", "page", Hot(click="next_tab"))
+            break
         ink = "accent bold reverse" if name == current else "dim"
         x = canvas.put(x, 0, name, ink, Hot(click=f"tab_{name.lower()}")) + gap
 

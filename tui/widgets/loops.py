@@ -70,7 +70,7 @@ def box(canvas: Canvas, scene: Box) -> None:
         canvas.put(
             x,
             0,
-            fitted(f"{glyph * (scene.state == looping.PAUSED)}{scene.size} ", inside - 3),
+            fitted(f"{glyph if scene.state == looping.PAUSED else '·'} {scene.size} ", inside - 3),
             "dim",
         )
     _figure(canvas, (1, 1, inside, bottom - 1), scene.figure, scene.played, role * scene.active)

@@ -1,9 +1,9 @@
-"""A melodic sound's whole loop as a small piano roll, for the room beside its strip's cards."""
+"""A melodic sound's loop as a small piano roll, for the room beside its strip's cards."""
 
 from math import ceil
 from typing import NamedTuple
 
-from engine.model.pattern import PAGE, Track
+from engine.model.pattern import PAGE, Track, page_steps
 from engine.model.scales import Scale
 from tui.widgets.canvas import Canvas, Hot, at, fitted
 from tui.widgets.memo import memo
@@ -26,8 +26,15 @@ class Melody(NamedTuple):
 
 
 @memo(lambda sound_id, *_: sound_id)
-def melody_of(sound_id: str, track: Track, scale: Scale, own_pitch: int) -> Melody:
-    loop = tuple(track.loop())
+def melody_of(
+    sound_id: str, track: Track, scale: Scale, own_pitch: int, page: int, width: int
+) -> Melody:
+    """The loop, or as many of its pages as fit in some columns, with the given one among them."""
+    loop, room = tuple(track.loop()), max(width - _GUTTER, 0)
+    if len(loop) > room:
+        most = room // PAGE * PAGE
+        here = next((n for n, number in enumerate(loop) if number in page_steps(page)), 0)
+        loop = loop[here // most * most :][:most] if most else ()
     steps = ((place, track.step(number)) for place, number in enumerate(loop))
     notes = (
         Note(place, step.length, pitch)
@@ -38,14 +45,10 @@ def melody_of(sound_id: str, track: Track, scale: Scale, own_pitch: int) -> Melo
     return Melody(loop, tuple(notes), scale)
 
 
-def step_width(melody: Melody, width: int) -> int:
-    """The columns that each step can have in so much room; 0 if the loop does not fit."""
-    return max(min((width - _GUTTER) // len(melody.loop), _WIDEST_STEP), 0)
-
-
 def roll(canvas: Canvas, name: str, melody: Melody, page: int, silent: bool) -> None:
     """The page that the card shows is lit, and a click shows another."""
-    each, rows = step_width(melody, canvas.width), canvas.height - 2
+    each = min((canvas.width - _GUTTER) // len(melody.loop), _WIDEST_STEP)
+    rows = canvas.height - 2
     pitches = sorted({note.pitch for note in melody.notes})
     heights = _heights(pitches, 2 * rows)
     cells = [[0] * (each * len(melody.loop)) for _ in range(rows)]
