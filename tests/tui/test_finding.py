@@ -82,6 +82,14 @@ async def test_a_new_sampler_asks_for_its_file(opened, typed, name):
         await deck.shows(f"{name}: sample")
 
 
+async def test_the_filters_keys_say_whether_it_springs_back(opened):
+    async with opened() as deck:
+        await deck.press("{")
+        await deck.shows("Drums: the filter springs back; | changes that")
+        await deck.press("| }")
+        await deck.shows("Drums: the filter stays where it is put")
+
+
 async def test_every_badge_and_the_way_to_help_fit_in_80_columns(opened, monkeypatch):
     async with opened("demo:timeline") as deck:
         await deck.press("escape f ~ O A")
@@ -117,11 +125,12 @@ async def test_a_wide_window_shows_a_whole_melody_and_a_click_goes_to_its_step(o
 
 
 async def test_a_narrow_window_shows_the_pages_of_a_melody_that_are_near_the_cursor(opened):
-    notes = "set sound Lead length 64\nstep notes Lead 17 G4\nstep notes Lead 49 F5"
+    notes = "set sound Lead length 64\nstep notes Lead 18 G4\nstep notes Lead 50 F5"
     async with opened(commands=f"{BEAT}\n{notes}") as deck:
-        assert "F5" not in await deck.shows("G4")
-        await deck.press("J ] ]")
-        assert "G4" not in await deck.shows("F5")
+        for keys, counts in (("J ]", (2, 0)), ("] ]", (0, 2))):  # on its pad, and by the roll
+            await deck.press(keys)
+            screen = await deck.screen()
+            assert (screen.count("G4"), screen.count("F5")) == counts
 
 
 async def test_the_songs_outline_is_to_scale_and_a_click_selects_a_slice(opened):

@@ -43,17 +43,6 @@ _ON_THE_SELECTION: _Table = (
         "Mute the sound on the bar",
         lambda s: ("queue", "mute", "sound", s.sound.name),
     ),
-    (
-        "filter_down",
-        "Sweep the filter down",
-        lambda s: ("nudge", "strip", s.strip.name, "filter", -1),
-    ),
-    ("filter_up", "Sweep the filter up", lambda s: ("nudge", "strip", s.strip.name, "filter", 1)),
-    (
-        "filter_latch",
-        "Latch the filter, or let it spring",
-        lambda s: ("toggle", "strip", s.strip.name, "latch"),
-    ),
 )
 _ANYWHERE: _Table = (
     ("fill", "Fill, latched", lambda s: ("fill",)),
@@ -68,6 +57,27 @@ for _key, _title, _command in _ON_THE_SELECTION:
     _playing(_key, _title, command=_command, when=sees_sound)
 for _key, _title, _command in _ANYWHERE:
     _playing(_key, _title, command=_command)
+
+
+def _declare_filter(key: str, title: str, verb: str, *words: object) -> None:
+    """The fader may be out of sight, so these say what they did."""
+
+    def command(scene: Scene) -> Words:
+        return verb, "strip", scene.strip.name, *words
+
+    @action(key, title, "Playing", sees_sound, command)
+    async def _run(app: App) -> None:
+        await app.do(*command(app.scene))
+        strip = app.scene.strip
+        state = "stays where it is put" if strip.latch else "springs back"
+        app.say(
+            f"{strip.name}: the filter {state}; {app.keymap.label('filter_latch')} changes that"
+        )
+
+
+_declare_filter("filter_down", "Sweep the filter down", "nudge", "filter", -1)
+_declare_filter("filter_up", "Sweep the filter up", "nudge", "filter", 1)
+_declare_filter("filter_latch", "Latch the filter, or let it spring", "toggle", "latch")
 
 
 @action("audition", "Hear the sound", "Playing")

@@ -23,7 +23,7 @@ _VERBS = {
 _MOST_ROLLS = 512
 _rolls: dict[int, tuple[object, Figure]] = {}  # by the identity of a scene's takes, which it holds
 # By channel: a scene, and its take as it was recorded, for the moment until that has been filed.
-_closing: dict[str, tuple[str, bytes]] = {}
+_closing: dict[str, tuple[int, bytes]] = {}
 
 
 def size_of(beats: float) -> str:
@@ -88,7 +88,7 @@ class ChannelReading:
             if state in RECORDING and live.outline:
                 _closing[self.channel.id] = own.id, live.outline
             elif outlines and not outlines[-1]:
-                scene_id, outline = _closing.get(self.channel.id, ("", b""))
+                scene_id, outline = _closing.get(self.channel.id, (-1, b""))
                 outlines[-1] = outline * (scene_id == own.id)
             figure = figures.of_audio((*outlines, live.outline * (state in RECORDING)))
             if state == looping.RECORD and self._elapsed:

@@ -72,10 +72,9 @@ class LooperView(View):
         state = reading.state(own)
         facts = [f"{channel.name}, scene {channel.number_of(own.id)}: {state}"]
         facts += [size_of(own.beats), counted(len(own.takes), "take")] if own.takes else []
-        facts += [
-            f"{waits} beats" if waits[-1].isdigit() else waits
-            for waits in filter(None, [reading.waits(own)])
-        ]
+        if waits := reading.waits(own):
+            words, _, last = waits.rpartition(" ")
+            facts.append(f"{words} {counted(int(last), 'beat')}" if last.isdigit() else waits)
         grid = "free timing" if channel.quantize == "free" else f"on the {channel.quantize}"
         return "  ·  ".join((*facts, grid))
 

@@ -47,12 +47,12 @@ class Roll(View):
 
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
         return [
+            ("back", "Back"),
             ("up down", "Pitch"),
             ("toggle", "Gate"),
             ("turing_lock", "Lock"),
             ("random_triggers", "Random"),
             ("turing_print", "Print"),
-            ("back", "Back"),
         ]
 
 
