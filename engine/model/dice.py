@@ -1,11 +1,13 @@
 """Randomness as a pure function, so that no roll depends on how many came before it."""
 
 import zlib
+from functools import lru_cache
 
 _MASK = (1 << 64) - 1
 _GOLDEN = 0x9E3779B97F4A7C15  # 2**64 over the golden ratio: spreads small numbers evenly
 
 
+@lru_cache(maxsize=1024)
 def sound_seed(project_seed: int, sound_id: str) -> int:
     return scramble(project_seed, zlib.crc32(sound_id.encode()))
 

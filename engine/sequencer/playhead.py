@@ -12,6 +12,8 @@ from engine.sequencer.clock import swung
 from engine.sequencer.events import Note, Slide, next_serial
 from engine.sequencer.loop import Loop
 
+_FORESIGHT = 16  # steps that are passed over at a time
+
 
 class Strike(NamedTuple):
     """A note with its start and, if it is held, its end, in ticks."""
@@ -54,15 +56,19 @@ class Playhead:
         self._played[loop.origin] = max(tick, self._played.get(loop.origin, -1))
 
     def plan(self, now: int, swing: float) -> None:
-        """Finds the next step. One that is nudged early is decided early."""
-        loop = self.loop
+        """Finds the next step that is on, since an edit plans anew. One that is nudged early is
+        decided early."""
+        loop, queued = self.loop, self.queued
         count = self._first_unplayed(loop, now)
-        if self.queued and loop.tick(count) >= self.queued.origin:
-            loop = self.queued
-            count = self._first_unplayed(loop, now)
-        tick, number = loop.tick(count), loop.number(count)
-        self._next, self.next_tick = (loop, count, number), tick
-        step = loop.track.steps.get(number, BLANK_STEP)
+        for _ in range(1 if self.sound.sequencer == "turing" else _FORESIGHT):
+            if queued and loop.tick(count) >= queued.origin:
+                loop, count, queued = queued, self._first_unplayed(queued, now), None
+            self._next = loop, count, (number := loop.number(count))
+            step = loop.track.steps.get(number, BLANK_STEP)
+            if step.active:
+                break
+            count += 1
+        tick = self.next_tick = loop.tick(self._next[1])
         if step.nudge < 0 and (step.active or self.sound.sequencer == "turing"):
             tick = max(min(tick, swung(tick, swing) + round(step.nudge * loop.step_ticks)), now)
         self.due = tick

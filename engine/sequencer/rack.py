@@ -47,12 +47,10 @@ class Rack:
             player.adopt(self._project, player.strip, now, wait=False)
 
     def turn(self, project: Project, now: int) -> None:
-        """A slice starts. It has the same strips and sounds, so each is planned just once."""
+        """A slice starts. It has the same strips and sounds."""
         self._project = project
         for strip in project.strips:
-            player = self.strips[strip.id]
-            player.origin, player.turn = now, None
-            player.adopt(project, strip, now, wait=False)
+            self.strips[strip.id].take_turn(project, strip, now)
 
     def switch_together(self, strip_ids: tuple[str, ...], now: int) -> None:
         queued = [p for key in strip_ids if (p := self.strips[key]).switch_at is not None]

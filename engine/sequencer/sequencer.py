@@ -26,7 +26,9 @@ from engine.sequencer.stepper import ENDLESS_FILL, NO_FILL, Stepper
 from engine.sequencer.strip_player import StripPlayer
 from engine.sequencer.timeline_player import TimelinePlayer, loop_of
 
-_EARLIEST_STEP = BEAT  # ticks by which the slowest step can be nudged early
+# Ticks before a slice at which the strips are shown it. The slowest step can be nudged a beat
+# early; the half step more puts that work in a block that has no notes.
+_NOTICE = BEAT + STEP // 2
 _MOST_STUMBLES = 8  # since the last cue; then the music stops
 
 
@@ -318,7 +320,7 @@ class Sequencer:
         if self.base.mode == "song":
             self.conductor.plan(self.base, now, once=self.once)
             turn = self.conductor.turn
-            if self.playing and turn and turn.tick - now <= _EARLIEST_STEP:
+            if self.playing and turn and turn.tick - now <= _NOTICE:
                 tick = turn.tick
                 coming = None if turn.ends else self.conductor.foresee(self.base, turn)
         self.rack.expect(tick, coming, now)
@@ -369,7 +371,7 @@ class Sequencer:
                 self._refit()
                 self.rack.turn(self.project, now)
                 self._remix()
-        if now % BEAT == 0:
+        if (now + _NOTICE) % BEAT == 0 or (turn and turn.tick == now):
             self._plan_turn()
 
     def _follow_timeline(self, now: int) -> None:
@@ -411,6 +413,8 @@ class Sequencer:
         due: list[float] = [next_multiple(now, BEAT)]
         if (override := self.overrides.due()) is not None:
             due.append(override)
+        if self.base.mode == "song":
+            due.append(next_multiple(now + _NOTICE, BEAT) - _NOTICE)
         if self.base.mode == "timeline":
             ends = self._loop().stop, self.timeline.score.end
             due += [self.timeline.due, *(end for end in ends if end >= now)]

@@ -45,6 +45,18 @@ class StripPlayer:
         self.origin = now
         self.adopt(project, self.strip, now, wait=False)
 
+    def take_turn(self, project: Project, strip: Strip, now: int) -> None:
+        """A slice starts. Mostly its steps have been planned already, in a quieter block."""
+        foreseen = self.turn == (now, strip.current) and strip.sounds == self.strip.sounds
+        plain = self.switch_at is None and all(sound.sequencer == "grid" for sound in strip.sounds)
+        self.origin, self.turn = now, None
+        if not (foreseen and plain):
+            self.adopt(project, strip, now, wait=False)
+            return
+        self.strip, self.pattern = strip, strip.current
+        for playhead in self.playheads.values():
+            playhead.loop, playhead.queued = playhead.queued or playhead.loop, None
+
     def rewind(self, project: Project, now: int, origin: int) -> None:
         self.origin, self.turn = origin, None
         for playhead in self.playheads.values():
