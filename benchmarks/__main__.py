@@ -14,6 +14,8 @@ from benchmarks.figure import HEADER, Figure, InvalidRunError
 NAMES = (
     "looper",
     "voices",
+    "strips",
+    "decays",
     "sampler",
     "stage",
     "scale",

@@ -17,6 +17,7 @@ from engine.rig.prompter import next_bar
 from engine.rig.protocol import Info
 from engine.rig.rig_state import SetListInfo
 from engine.rig.service import RigService
+from engine.sequencer import cues
 from engine.storage import folders, projects
 from engine.storage.work import Work, title_of
 
@@ -189,6 +190,11 @@ class SetList(RigService, SetListService):
         with self.rig.instrument.prompter.holding(bar):
             session.open(loaded.work)
             session.run("locate 0")
+            sequencer = self.rig.instrument.sequencer
+            if bar is not None and sequencer and sequencer.playing and sequencer.steering.leader:
+                # The leader counts on, and would otherwise pull the new project to that count.
+                counted = sequencer.travelled(sequencer.clock.instant(bar))
+                session.machine.post(cues.Align(round(counted)))
         self._place, self._placed_for = loaded.place, None
         self._ahead = self._prepared_for = None
 

@@ -166,7 +166,7 @@ def test_with_no_color_it_sends_no_colours_and_a_lists_highlight_still_shows(app
     terminal.shows("Kick, step 1")
     terminal.press("?", "Down")
     eventually(
-        lambda: re.search(r"\x1b\[[\d;]*7m(\x1b\[\d+m)*Tempo up", terminal.screen(colours=True))
+        lambda: re.search(r"\x1b\[[\d;]*7m(\x1b\[\d+m)*Toggle the", terminal.screen(colours=True))
     )
     codes = re.findall(r"\x1b\[([\d;]*)m", terminal.screen(colours=True))
     assert {part for code in codes for part in code.split(";")} <= {*"01247", "39", "49"}

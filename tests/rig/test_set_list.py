@@ -7,6 +7,8 @@ import soundfile
 from engine.commands.rig import SetListService
 from engine.model.errors import UserError
 from engine.model.project import Project
+from engine.sequencer import cues
+from engine.sequencer.clock import BEAT
 from engine.sequencer.events import Note
 from tests.midi.desk import Desk
 from tests.studio import Studio
@@ -142,3 +144,18 @@ def test_a_foot_switch_moves_on_once_for_each_press(start_rig):
     desk.send(*(f"control_change control=80 value={value}" for value in (127, 0, 127, 0)))
     assert (rig.session.work.title, desk.notices) == ("song", [])
     assert desk.session.config.midi.mappings[0].mode == "press"
+
+
+def test_under_a_leaders_clock_the_next_project_starts_at_its_top_and_the_count_goes_on(
+    start_rig, home
+):
+    rig = start_rig(str(song(home, "One", 300)))
+    rig.run(f"setlist add {song(home, 'Two', 300)}")
+    rig.instrument.post(cues.Steer(300, 300))
+    rig.run("locate 64")
+    rig.run("play")
+    rig.run("setlist go 1")
+    listed(rig, current=1)
+    eventually(lambda: rig.run("status")["beat"] < 64)
+    sequencer = rig.instrument.settled()
+    assert sequencer.travelled(0) - sequencer.tick_at(0) > 63 * BEAT
