@@ -12,21 +12,8 @@ from benchmarks.figure import HEADER, Figure, InvalidRunError
 
 # Each is a module with a `measure` that yields figures.
 NAMES = (
-    "looper",
-    "voices",
-    "strips",
-    "decays",
-    "sampler",
-    "stage",
-    "scale",
-    "startup",
-    "live",
-    "terminal",
-    "ssh",
-    "clips",
-    "render",
-    "midi",
-    "box",
+    *("voices", "strips", "decays", "sampler", "stage", "scale", "clips", "looper", "render"),
+    *("startup", "live", "terminal", "midi", "ssh", "box"),
 )
 LONG = ("kills", "soak")  # five and thirty minutes, so they run only when named
 
