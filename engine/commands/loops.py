@@ -11,7 +11,7 @@ from engine.model.errors import UserError
 from engine.model.looper import AUDIO, LONGEST_TAKE, MASTER, MAX_TAKES, Channel, Scene
 from engine.sequencer import cues, looping
 from engine.sequencer.looping import RECORDING, EndTake, StartTake
-from engine.storage import files
+from engine.storage import files, gathering
 from engine.storage.midi import loops as midi_loops
 
 Answer = dict[str, Any] | None
@@ -145,6 +145,7 @@ def export(session: Session, word: str, name: str = "") -> Answer:
     channel, path = meant(session, name), files.resolved(word, session.folder)
     if not channel.current.takes:
         raise UserError(f"{channel.name} has no loop in scene {channel.number_of(channel.scene)}")
+    gathering.spare(session.project, path)
     if channel.kind == AUDIO:
         session.service(LooperService).export(channel, channel.current, path)
     else:

@@ -71,6 +71,7 @@ class Inputs:
         if self.sync is None:
             return "clock_in is off"
         if port in self._echoes.looped and self._host.session.config.midi.clock_out:
+            self.sync.disown(port)
             return "an echo"
         self.sync.take(time, port, message)
         return "followed" if self.sync.leader == port else f"{self.sync.leader} leads"

@@ -74,6 +74,13 @@ class Sync:
         elif abs(lag) > OUT_OF_REACH and follower.running and now - self._joined > _REJOIN_EVERY:
             self._joins, self._joined = True, now
 
+    def disown(self, port: str) -> None:
+        """Its clock has turned out to be our own, come back."""
+        if port == self.leader:
+            self.state, self.leader, self._joins = "waiting", None, False
+            self._follower = Follower(self._host.session.project.bpm)
+            self.close()
+
     def close(self) -> None:
         self._host.post(cues.Steer(None))
 

@@ -34,7 +34,7 @@ from engine.sequencer.loop import Loop
 from engine.sequencer.reports import Report
 from engine.sequencer.score import Score
 from engine.sequencer.sequencer import Sequencer
-from engine.storage import audio, files, mixdown
+from engine.storage import audio, files, gathering, mixdown
 from engine.storage.work import Work
 
 _WRITE_FRAMES = 1 << 15
@@ -79,6 +79,7 @@ def render(
     in_folder = stems and stemming.is_folder(Path(out))
     mix = Path(out) / stemming.MIX if in_folder else Path(out)
     mixdown.check(mix, depth)
+    gathering.spare(project, mix)
     lines = script.parse(commands)
     heard = None if audio_input is None else audio.read(Path(audio_input), rate)
     resampled: Resampled | None = {} if stems else None
@@ -121,6 +122,9 @@ def render(
                 raise UserError("the script played differently when it ran again for a stem")
             if gain.peak > 1 and depth != "float":
                 done.warnings.append(f"{files.shown(path)} clips; lower the volume, or use floats")
+        for path in (mix, *done.stems, *([Path(events)] if events else ())):
+            gathering.spare(project, path)
+            gathering.spare(job.session.project, path)  # as the script left it
         return done
 
 

@@ -14,7 +14,10 @@ def imported(project: Project, path: Path, drums: str = "") -> tuple[Project, li
     if kits.is_kit(path):
         if drums:
             raise UserError("drum channels are for MIDI files, and this is a kit")
-        return kits.imported(project, path)
+        project, notes = kits.imported(project, path)
+        strip = project.strips[-1]
+        count = f"{len(strip.sounds)} sound{'s' * (len(strip.sounds) != 1)}"
+        return project, [f"Imported {count} as the strip {strip.name}", *notes]
     return importing.imported(project, path, _channels(drums))
 
 

@@ -9,6 +9,7 @@ import pytest
 
 from engine.model.errors import UserError
 from engine.model.paths import paths_in
+from engine.rig.render import render
 from engine.storage import projects
 from tests import measure as m
 from tests.recorded import sampler, written
@@ -126,6 +127,14 @@ def test_gathering_in_place_copies_only_what_is_outside_and_names_the_missing(st
         assert studio.do("gather")["message"].endswith("Still missing: soft.wav")
         assert within(studio.project, tmp_path / "work") == sorted((*FILES, "samples/far.wav"))
     assert [path.name for path in Path("samples").iterdir()] == ["far.wav"]
+
+
+@pytest.mark.parametrize(("out", "script"), [("kit/soft.wav", ""), ("kit", "strip add soft")])
+def test_a_render_does_not_write_over_a_file_that_the_project_plays(studio, out, script):
+    before = {path: path.read_bytes() for path in Path("kit").iterdir()}
+    with pytest.raises(UserError, match=r"plays .*soft\.wav"):
+        render(studio.project, out, bars=0.1, commands=script, stems=bool(script))
+    assert {path: path.read_bytes() for path in Path("kit").iterdir()} == before
 
 
 def test_a_gather_that_fails_leaves_nothing(studio, tmp_path, monkeypatch):

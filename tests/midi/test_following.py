@@ -193,6 +193,15 @@ def test_a_leader_that_stops_its_pulses_with_its_music_is_not_lost(desk):
     assert (desk.notices, desk.inputs.sync.state) == ([], "waiting")
 
 
+def test_our_own_clock_come_back_leaves_no_tempo_and_no_loss_behind(desk):
+    desk.do("set midi clock_out on")
+    desk.send("start")
+    pulses(desk, 10, bpm=123)
+    desk.echoes.looped.add("Keys")
+    pulses(desk, 40, bpm=123)
+    assert (desk.do("status")["bpm"], desk.notices) == (120, [])
+
+
 def test_a_second_clock_is_ignored_while_the_first_runs(desk):
     desk.send("start")
     for _ in range(46):
