@@ -1,6 +1,6 @@
 """Playing other gear: the sequencer's events for midi sounds, as messages for ports."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from engine.model.engines import MIDI, MIDI_SLOTS
@@ -16,6 +16,7 @@ Sent = tuple[str, bytes]  # a port and a message
 BANK, PROGRAM, BEND = 129, 130, 131  # they follow the controllers' numbers, and PRESSURE
 CENTRE = 8192
 _DEFAULTS = {name: field.default for name, field in MIDI.params.items()}
+_PEDALS = (64, 66)
 _PANIC = (64, 120, 123)  # pedal up, sound off, notes off
 
 
@@ -30,6 +31,7 @@ class Voices:
         """`ports_for` gives the open ports for a sound's `port`."""
         self._ports_for = ports_for
         self._sounds: dict[str, Sound] = {}
+        self._audible: dict[str, str] = {}
         self._sounding: dict[_Voice, Note] = {}
         self._levels: dict[tuple[str, int], dict[int, int]] = {}  # as sent, by port and channel
         self._wheels: dict[str, float] = {}  # by sound id, like the next
@@ -62,6 +64,17 @@ class Voices:
         for sound in self._sounds.values():
             yield from self._set(sound, {}, port=port)
 
+    def lift_pedals(self, sounds: Iterable[Sound] | None = None) -> Iterator[Sent]:
+        """One that is left down holds notes on, though their ends have been sent."""
+        for sound in self._sounds.values() if sounds is None else sounds:
+            channel = int(sound.param("channel")) - 1
+            for number in _PEDALS:
+                self._by_hand.get(sound.id, {}).pop(number, None)
+                for port in self._ports_for(sound.port):
+                    if (sent := self._levels.get((port, channel), {})).get(number):
+                        sent[number] = 0
+                        yield port, bytes([0xB0 | channel, number, 0])
+
     def _start(self, note: Note) -> Iterator[Sent]:
         sound = note.sound
         param = _params(sound, note.params)
@@ -83,6 +96,9 @@ class Voices:
     def _remix(self, project: Project) -> Iterator[Sent]:
         audible, old = audible_in(project), self._sounds
         yield from self._end(lambda note: audible.get(note.sound.id) != MIDI.name)
+        hushed = (key for key in old if self._audible.get(key) and audible.get(key) != MIDI.name)
+        yield from self.lift_pedals(old[key] for key in hushed)
+        self._audible = audible
         self._sounds = {sound.id: sound for sound in project.sounds() if sound.spec is MIDI}
         for key, sound in self._sounds.items():
             if key not in old or _address(old[key]) != _address(sound):

@@ -170,3 +170,12 @@ def test_a_note_still_ends_after_its_port_is_added_for_another_sound(desk):
     list(desk.voices.opened("Out"))
     desk.do("release Synth 60")
     assert desk.hanging() == set()
+
+
+@pytest.mark.parametrize("change", ["set strip Keys mute on", "sound remove Synth"])
+def test_a_pedal_is_lifted_when_its_sound_is_silenced(desk, change):
+    desk.do("control Synth 64 127\nset param Synth level -1")
+    desk.wait()
+    desk.do(change)
+    desk.wait()
+    assert [m.value for m in desk.out("control_change") if m.control == 64] == [127, 0]

@@ -132,7 +132,7 @@ def test_notes_and_exactly_96_pulses_a_bar_go_out_through_saves_and_loads(other,
 
 
 @pytest.mark.parametrize(
-    "ending", ["quit", signal.SIGTERM, signal.SIGKILL, "midi output remove Box"]
+    "ending", ["stop", "quit", signal.SIGTERM, signal.SIGKILL, "midi output remove Box"]
 )
 def test_gear_is_left_silent_and_stopped(other, ending):
     other.plug("Box", "in")
@@ -145,7 +145,7 @@ def test_gear_is_left_silent_and_stopped(other, ending):
         other.hears("Box", "stop")
         eventually(lambda: not other.sounding("Box"))
         assert other.hears("Box", "control_change", 2)[-1].value == 0
-        if ending != "midi output remove Box":
+        if ending not in ("stop", "midi output remove Box"):
             rig.rig.wait(PATIENCE)
             eventually(lambda: not any("Stepdeck" in port for port in jack_ports()))
 

@@ -58,6 +58,9 @@ class Outputs:
     def rewire(self, wiring: Wiring, open_ports: frozenset[str], *, clock: bool) -> None:
         self._errands.put(partial(self._rewire, wiring, open_ports, clock))
 
+    def lift_pedals(self) -> None:
+        self._errands.put(lambda: self._timed(self._voices.lift_pedals(), time.monotonic()))
+
     def broadcast(self, message: bytes) -> None:
         """At once, to every port that notes may go to."""
         ports = {*self._wiring.outputs, *self._wiring.named.values()}

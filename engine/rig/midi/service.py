@@ -59,7 +59,7 @@ class Midi(RigService, MidiDesk):
         self._expected, self._sound_ports = ports_of(rig.session.project), frozenset[str]()
         self._listening = frozenset[str]()
         self._named = rig.session.history, rig.session.project  # as routes and mappings know it
-        self._panics = 0
+        self._panics, self._stopped_at = 0, 0.0
         self._started = False
         forced = rig.options.midi_api or os.environ.get("STEPDECK_MIDI_API")
         self._use((forced or self._config.api).lower())
@@ -107,6 +107,9 @@ class Midi(RigService, MidiDesk):
         )
         if self._outputs.sound_ports | self._expected != self._sound_ports:
             self._rewire()
+        if sequencer and sequencer.stopped_at != self._stopped_at:
+            self._stopped_at = sequencer.stopped_at
+            self._outputs.lift_pedals()
         with self._lock:
             if self._panics != self._outputs.panics:  # a pedal may be what is stuck
                 self._panics = self._outputs.panics
