@@ -5,6 +5,7 @@ import os
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -46,6 +47,8 @@ from tui.widgets.stage import Look, Stage
 V = TypeVar("V", bound=View)
 
 _PATIENCE = 10  # seconds to wait for the rig's answer
+_PASSING = "No MIDI:"  # many have none; Devices goes on saying so
+_GLANCE = 4  # seconds for which that is shown
 _MOSTLY = 0.8  # of the timeline must fit at first; all of it might take only half the window
 
 
@@ -253,6 +256,17 @@ class StepdeckApp(App[None], inherit_bindings=False):
         else:
             self.draw(asked=False)
 
+    def _take_notices(self) -> None:
+        while self.client.notices:
+            notice = self.client.notices.popleft()
+            self.message = f"{self.message}\n{notice}".strip()
+            if notice.startswith(_PASSING):
+                self.set_timer(_GLANCE, partial(self._withdraw, notice))
+
+    def _withdraw(self, notice: str) -> None:
+        self.message = "\n".join(line for line in self.message.split("\n") if line != notice)
+        self.draw_soon()
+
     def _caution(self, scene: Scene) -> str:
         if (
             scene.project.mode != "song"
@@ -272,8 +286,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
             self.revival.begin()
         if not self.stage.is_attached or not self.stage.size or self._exit:
             return
-        while self.client.notices:
-            self.message = f"{self.message}\n{self.client.notices.popleft()}".strip()
+        self._take_notices()
         self.pointer.sync(self.scene, self.view)
         scene, keyboard = self.scene, self.keyboard
         if self.look.thin:

@@ -1,8 +1,11 @@
 """What a newcomer can find without the manual."""
 
+import asyncio
+
 import pytest
 from msgspec.structs import replace
 
+from tests.terminal import eventually
 from tests.tui.conftest import BEAT
 from tests.tui.test_settings import write
 from tui.actions.menus import MENUS
@@ -88,6 +91,15 @@ async def test_the_filters_keys_say_whether_it_springs_back(opened):
         await deck.shows("Drums: the filter springs back; | changes that")
         await deck.press("| }")
         await deck.shows("Drums: the filter stays where it is put")
+
+
+async def test_the_lack_of_midi_is_mentioned_and_then_makes_way(opened, monkeypatch):
+    monkeypatch.setattr("tui.app._GLANCE", 0.01)
+    async with opened() as deck:
+        deck.app.client.notices.extend(["A fault", "No MIDI: none is running"])
+        deck.app.draw()
+        assert deck.app.message == "A fault\nNo MIDI: none is running"
+        await asyncio.to_thread(eventually, lambda: deck.app.message == "A fault")
 
 
 async def test_every_badge_and_the_way_to_help_fit_in_80_columns(opened, monkeypatch):
