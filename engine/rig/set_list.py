@@ -179,11 +179,13 @@ class SetList(RigService, SetListService):
         instrument = self.rig.instrument
         player = instrument.player
         assert player
+        settled = instrument.prompter.settled  # or a play may be on its way
+        playing = player.sequencer.playing
         notice = instrument.notice * player.mixer.rate
         bar = next_bar(player, notice)
         frames = player.sequencer.clock.instant(bar) - player.mixer.frame
         near = frames < notice + _HANDOVER * player.mixer.rate
-        return bar if near or not player.sequencer.playing else None
+        return bar if (near if playing else settled) else None
 
     def _take_over(self, loaded: _Loaded, bar: int | None) -> None:
         session, self._queued = self.rig.session, None
