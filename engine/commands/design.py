@@ -18,7 +18,7 @@ from engine.model.sound import MAX_DISTORTIONS, Distortion, Preset, Route, Sound
 from engine.model.splices import spliced
 from engine.model.templates import randomised
 from engine.sequencer import cues
-from engine.storage import audio, files, library, mixdown, waveforms
+from engine.storage import audio, files, gathering, library, mixdown, waveforms
 
 SOUND_RATE = 48000  # of exports and pictures
 _CYCLES_SHOWN = 4
@@ -167,6 +167,7 @@ def export_sound(session: Session, name: str, word: str) -> dict[str, Any]:
     sound, path = session.project.sound_named(name), files.resolved(word, session.folder)
     if not sound.spec.audible:
         raise UserError(f"{sound.name} plays other gear, and has no sound of its own")
+    gathering.spare(session.project, path)
     frames = session.machine.render_sound(session.project, sound)
     with mixdown.stereo_file(path, SOUND_RATE) as write:
         write(frames)

@@ -38,6 +38,7 @@ ODD = (
     *("!", "0:0", "\0", "\x1b[2J", "\ud800", "\udc80", "a\nb", "İ", "\u202e", "x" * 300, "{0}"),
     *(".", "no/such/folder", "~nobody-at-all", "demo:", "demo:../x", "S0", "Strip0", "level"),
 )
+_SET_LIST = "setlist clear\nsetlist add demo:house demo:song demo:timeline"
 
 
 @pytest.fixture(autouse=True)
@@ -73,17 +74,14 @@ def test_every_command_has_help_and_accepts_some_words(start_rig):
         studio.session.commit(start)
         studio.do("set project swing 60\nundo")
         studio.do("midi map cc 1 project bpm\nmidi route 1 S0\nmidi output add Synth")
-        for place in (studio.session, rig):
-            place.run("setlist clear")
-            place.run("setlist add demo:house demo:song demo:timeline")
-        rig.run("setlist go 2")
+        studio.do(_SET_LIST)
         tries = (words.join(*name, *drawing.arguments(command, start, rng)) for _ in range(200))
         if not any(attempt(studio.session, line) for line in tries):
+            line = words.join(*name, *drawing.arguments(command, start, rng))
             with pytest.raises(UserError, match="only a running rig"):
-                studio.session.run(
-                    line := words.join(*name, *drawing.arguments(command, start, rng))
-                )
-            rig.run(line)
+                studio.session.run(line)
+            for each in (*_SET_LIST.split("\n"), "setlist go 2", line):
+                rig.run(each)
 
 
 def test_no_words_make_a_command_raise_anything_but_a_user_error():

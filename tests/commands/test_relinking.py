@@ -134,6 +134,8 @@ def test_a_render_does_not_write_over_a_file_that_the_project_plays(studio, out,
     before = {path: path.read_bytes() for path in Path("kit").iterdir()}
     with pytest.raises(UserError, match=r"plays .*soft\.wav"):
         render(studio.project, out, bars=0.1, commands=script, stems=bool(script))
+    with pytest.raises(UserError, match=r"plays .*soft\.wav"):
+        studio.add("Other", "kick").do("sound export Other kit/soft.wav")
     assert {path: path.read_bytes() for path in Path("kit").iterdir()} == before
 
 

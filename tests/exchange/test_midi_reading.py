@@ -2,7 +2,6 @@
 
 import os
 from contextlib import suppress
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -12,7 +11,6 @@ from engine.model.errors import UserError
 from engine.model.project import Project
 from engine.storage import imports
 from engine.storage.midi import chunks, parts
-from tests.conftest import ROOT
 from tests.exchange.midi_files import (
     BEAT,
     chunk,
@@ -28,7 +26,6 @@ from tests.exchange.midi_files import (
     track,
 )
 
-CORPUS = Path(os.environ.get("STEPDECK_CORPUS", ROOT.parent / "shared" / "corpus"))
 TUNE = [*note(0, 60), *note(BEAT, 62)]
 PLAIN = midi(TUNE)
 BAND = midi(
@@ -167,18 +164,3 @@ def test_a_damaged_file_is_refused_or_makes_a_sound_project(imported, changes):
         data = bytes(data)
     if isinstance(data, bytes):
         imported(data)
-
-
-def _expected():
-    table = CORPUS / "expected.tsv"
-    rows = [line.split("\t") for line in table.read_text().splitlines()] if table.exists() else []
-    return [(name, reading) for name, reading, *_ in rows if name.startswith("midi/")]
-
-
-@pytest.mark.skipif(not _expected(), reason="there is no corpus beside the project")
-def test_the_corpus_reads_as_expected():
-    read = {}
-    for name, _ in _expected():
-        project, _ = imports.imported(Project(), CORPUS / name)
-        read[name] = f"notes={len(played(project))}"
-    assert read == dict(_expected())

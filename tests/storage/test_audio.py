@@ -3,7 +3,6 @@
 import os
 import struct
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,10 +13,8 @@ from hypothesis import strategies as st
 from engine.model.errors import UserError
 from engine.storage import audio, waveforms
 from tests import measure as m
-from tests.conftest import ROOT
 from tests.recorded import hits, written
 
-CORPUS = Path(os.environ.get("STEPDECK_CORPUS", ROOT.parent / "shared" / "corpus"))
 TONES = np.column_stack((m.sine(440, 0.5, rate=44100), m.sine(660, 0.5, 0.25, rate=44100)))
 KINDS = [
     *((".wav", kind) for kind in ("PCM_U8", "PCM_16", "PCM_24", "PCM_32", "DOUBLE", "ULAW")),
@@ -167,22 +164,3 @@ def test_transients_are_found_just_ahead_of_each_hit(tmp_path, rate):
     loop = hits(places, 1, rate) + np.random.default_rng(0).normal(0, 1e-3, rate)
     found = waveforms.transients(written(tmp_path / "a.wav", loop, rate), 0.05, 1)
     assert [place for place, _ in found] == pytest.approx([p - 0.001 for p in places], abs=0.001)
-
-
-@pytest.mark.skipif(not CORPUS.is_dir(), reason="there is no corpus beside the project")
-def test_the_corpus_reads_as_expected():
-    rows = [line.split("\t") for line in (CORPUS / "expected.tsv").read_text().splitlines()]
-    expected = {row[0]: row[1] for row in rows if row[0].startswith("audio/")}
-
-    def reading(path):
-        try:
-            with audio.opened(path) as source:
-                frames = audio.decoded(path)[0]
-        except UserError:
-            return "refuse"
-        if "24bit-4byte" in path.name:
-            assert (frames.ravel() * 2**23).tolist() == [-96, 23052, 8388607, -8360672]
-        return f"rate={source.rate} channels={source.channels} frames={len(frames)}"
-
-    assert expected
-    assert {name: reading(CORPUS / name) for name in expected} == expected

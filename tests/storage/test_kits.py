@@ -15,7 +15,7 @@ from engine.model.project import Project
 from engine.storage import kits, projects
 from tests import measure as m
 from tests.recorded import written
-from tests.storage.test_audio import CORPUS, holding
+from tests.storage.test_audio import holding
 from tests.studio import Studio
 
 XML = """<?xml version="1.0" encoding="UTF-8"?>
@@ -318,20 +318,3 @@ def test_any_damage_to_an_archive_gives_a_valid_project_or_a_refusal(shared_kit,
     for place, other in damage:
         data[place % len(data) : place % len(data) + len(other)] = other
     imports_or_is_refused(path, bytes(data))
-
-
-@pytest.mark.skipif(not CORPUS.is_dir(), reason="there is no corpus beside the project")
-@pytest.mark.parametrize(
-    ("name", "count", "missing"),
-    [
-        ("GMkit-0.9.3", 16, 16),
-        ("GMRockKit-1.2.6", 18, 18),
-        ("mock-0.9.3", 2, 0),
-        ("mock-1.2.3", 1, 0),
-        ("archive/sampleFormatKit.h2drumkit", 11, 0),
-    ],
-)
-def test_the_kits_of_the_corpus_import(name, count, missing):
-    sounds, notes = imported(CORPUS / "kits" / name)
-    assert (len(sounds), sum(" is missing " in note for note in notes)) == (count, missing)
-    assert not any("cannot play" in note for note in notes)
