@@ -42,12 +42,11 @@ _EDITS = (
 
 
 def measure() -> Iterator[Figure]:
-    times, voices = block_times()
-    for name, percentile in (("median", 50), ("p99", 99)):
-        share = 100 * np.percentile(times, percentile) * _RATE / _BLOCK
-        yield Figure(f"CPU time of a block, {name}", f"{share:.1f} % of its period")
-    share = 100 * float(np.percentile(times, 99.9)) * _RATE / _BLOCK
-    yield at_most("CPU time of a block, p99.9", share, 25, "% of its period", 1)
+    for how, paced in (("back to back", False), ("paced in real time", True)):
+        times, voices = _block_times(paced=paced)
+        usual, worst = 100 * np.percentile(times, [50, 99.9]) * _RATE / _BLOCK
+        yield Figure(f"CPU time of a block, {how}: median", f"{usual:.1f} % of its period")
+        yield at_most(f"CPU time of a block, {how}: p99.9", float(worst), 25, "%", 1)
     yield Figure("Voices sounding, mean and most", f"{np.mean(voices):.0f} and {max(voices)}")
     ours, bare = _missed()
     blocks = _TURNS * _TURN * _RATE // _BLOCK
@@ -55,11 +54,12 @@ def measure() -> Iterator[Figure]:
     yield Figure("Missed by the rig, with the app attached", str(ours), f"≤ {bare}", ours <= bare)
 
 
-def block_times() -> tuple[list[float], list[int]]:
-    """Paced as in the rig: a tight loop would keep the CPU's caches too warm."""
+def _block_times(*, paced: bool) -> tuple[list[float], list[int]]:
+    """Paced as in the rig, the processor's caches go cold between blocks."""
     job = Render(Project(), _RATE, _BLOCK, lambda frames: None)
     for line in (*full_set.commands(), "play"):
         job.session.run(line)
+    job.player.mixer.claim_memory()
     job.player.take_cues()
     times: list[float] = []
     voices: list[int] = []
@@ -79,10 +79,13 @@ def block_times() -> tuple[list[float], list[int]]:
 
     gc.collect()
     gc.freeze()  # as the rig does
-    clock = SilentClock(_RATE, _BLOCK)
-    clock.start(fill)
-    done.wait()
-    clock.stop()
+    if paced:
+        clock = SilentClock(_RATE, _BLOCK)
+        clock.start(fill)
+        done.wait()
+        clock.stop()
+    while not done.is_set():
+        fill(np.zeros((_BLOCK, 2), np.float32))
     if np.mean(voices) < 64 or not max(peaks) > 0.1 or job.player.faults():
         raise InvalidRunError(f"the set did not play through, with {np.mean(voices):.0f} voices")
     return times, voices

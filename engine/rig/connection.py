@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from engine.rig.rig import Rig
 
 _UPDATE_EVERY = 1 / 25  # seconds
+_AT_REST = 1 / 8  # while stopped and silent; an answer always brings its update at once
 _LONGEST_REQUEST = 2 * MAX_LINE
 
 log = logging.getLogger(__name__)
@@ -77,7 +78,7 @@ class Connection:
     def _keep_updated(self) -> None:
         with suppress(OSError):
             self._send()
-            while not self.closed.wait(_UPDATE_EVERY):
+            while not self.closed.wait(_AT_REST if self._rig.instrument.resting else _UPDATE_EVERY):
                 self._send()
 
     def _send(self, reply: bytes = b"") -> None:

@@ -1,9 +1,11 @@
 """Reading people's text files, and writing files so that a crash never leaves half of one."""
 
 import codecs
+import glob
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -12,6 +14,7 @@ from typing import TextIO
 from engine.model.errors import UserError, quoted
 from engine.model.names import printable
 
+_ABANDONED = 3600  # seconds
 MB = 1 << 20
 _MOST_SHOWN = 400  # characters of a path
 
@@ -107,7 +110,9 @@ def replacing(path: Path) -> Iterator[Path]:
     if target.exists() and not os.access(target, os.W_OK):
         raise OSError("it is read-only")
     # 40 characters of up to four bytes each leave room within a name's 255 bytes.
-    temporary = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
+    stem = f".{target.name[:40]}"
+    _sweep(target.parent, stem)
+    temporary = target.with_name(f"{stem}.{secrets.token_hex(4)}.tmp")
     try:
         temporary.touch(exist_ok=False)
         yield temporary
@@ -119,6 +124,14 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         temporary.unlink(missing_ok=True)
     _sync_folder(target.parent)
+
+
+def _sweep(folder: Path, stem: str) -> None:
+    """Removes what killed writers of a file left. One that is at work keeps its own fresh."""
+    with suppress(OSError):
+        for left in folder.glob(f"{glob.escape(stem)}.{'[0-9a-f]' * 8}.tmp"):
+            if time.time() - left.stat().st_mtime > _ABANDONED:
+                left.unlink()
 
 
 @contextmanager

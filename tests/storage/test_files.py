@@ -8,7 +8,7 @@ import pytest
 
 from engine.model.errors import UserError
 from engine.model.project import Project
-from engine.storage import folders, projects
+from engine.storage import files, folders, projects
 
 OLD, NEW = Project(bpm=90), Project(bpm=140)
 
@@ -80,3 +80,14 @@ def test_a_path_that_cannot_be_written_is_refused_with_the_cause(path, name, why
 def test_a_rigs_name_is_never_a_path(name):
     with pytest.raises(UserError, match="a rig's name"):
         folders.rig(name)
+
+
+def test_a_write_clears_away_what_a_killed_one_left_long_ago(tmp_path):
+    old, fresh = (tmp_path / f".a[1].{tag}.tmp" for tag in ("0123abcd", "4567abcd"))
+    others = tmp_path / ".a[1].notes.tmp"
+    for path in (old, fresh, others):
+        path.touch()
+    for path in (old, others):
+        os.utime(path, (0, 0))
+    files.write_bytes(tmp_path / "a[1]", b"")
+    assert set(tmp_path.iterdir()) == {tmp_path / "a[1]", fresh, others}
