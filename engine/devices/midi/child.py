@@ -16,7 +16,9 @@ from engine.devices.midi.system import Ports, systems
 from engine.devices.midi.talk import Connect, Packet, Status
 from engine.model.errors import UserError
 
-_SCAN_EVERY = 0.25  # seconds; no system tells rtmidi that a port has come or gone
+# Seconds between scans, since no system tells rtmidi that a port has come or gone.
+_SCAN_IN_USE, _SCAN_AT_REST = 0.25, 1.5
+_IN_USE_FOR = 15.0  # seconds after a message, or a change of ports
 _SEARCH_EVERY = 2.0  # seconds, while there is no system
 _WEDGED = 15  # seconds in one turn of the loop, after which the process ends and is replaced
 
@@ -29,7 +31,7 @@ class Child(ABC):
         self._orders: queue.SimpleQueue[Connect | list[Packet] | None] = queue.SimpleQueue()
         self._wanted = Connect(0, frozenset())
         self._status: Status | None = None
-        self._scan_due = 0.0
+        self._scan_due = self.last_used = 0.0
         self.ports: Ports | None = None
 
     @abstractmethod
@@ -72,6 +74,7 @@ class Child(ABC):
                 self._wanted, self._scan_due = order, 0
             else:
                 self.take(order)
+                self.last_used = time.monotonic()
         self.finish()
         if self.ports and not self.ports.dead:
             self.ports.close()
@@ -96,10 +99,12 @@ class Child(ABC):
                 self.opened(name)
             found = tuple(listed), frozenset(ports.open), ports.patched
             status = Status(status.serial, ports.system, None, *found)
-        self._scan_due = time.monotonic() + (_SCAN_EVERY if ports else _SEARCH_EVERY)
+        now = time.monotonic()
         if status != self._status:
-            self._status = status
+            self._status, self.last_used = status, now
             self.tell(status)
+        pause = _SCAN_IN_USE if now - self.last_used < _IN_USE_FOR else _SCAN_AT_REST
+        self._scan_due = now + (pause if ports else _SEARCH_EVERY)
 
     def _search(self) -> str | None:
         problem = None

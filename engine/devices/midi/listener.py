@@ -1,6 +1,7 @@
 """The process that listens. It polls: a callback would need the GIL, which opening a port holds
 while it waits for that very thread."""
 
+import math
 import sys
 import time
 from collections import defaultdict
@@ -10,8 +11,9 @@ from engine.devices.midi.child import Child
 from engine.devices.midi.talk import Packet
 from engine.devices.midi.thinning import Thinner
 
-_ALERT, _DROWSY = 0.001, 0.005  # seconds between looks
-_STAYS_ALERT = 30.0  # seconds after a message
+# Seconds since the last message, and between looks. Each look costs a wake-up, so an input that
+# nobody has played for a while has its first note up to 20 ms late.
+_PACES = ((30, 0.001), (600, 0.005), (math.inf, 0.02))
 _MOST_AT_ONCE = 2048
 
 
@@ -21,7 +23,7 @@ class Listener(Child):
     def __init__(self, api: str, virtual: str) -> None:
         super().__init__(api, virtual)
         self._thinners: defaultdict[str, Thinner] = defaultdict(Thinner)
-        self._alert_until = 0.0
+        self._heard = -1e9
 
     def work(self) -> float:
         assert self.ports
@@ -32,9 +34,9 @@ class Listener(Child):
             if messages or self._thinners[name].busy:
                 packets += ((now, name, m) for m in self._thinners[name].thinned(messages, now))
         if packets:
-            self._alert_until = now + _STAYS_ALERT
+            self._heard = self.last_used = now
             self.tell(packets)
-        return time.monotonic() + (_ALERT if now < self._alert_until else _DROWSY)
+        return time.monotonic() + next(pace for idle, pace in _PACES if now - self._heard < idle)
 
 
 if __name__ == "__main__":
