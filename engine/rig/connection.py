@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from engine.rig.rig import Rig
 
 _UPDATE_EVERY = 1 / 25  # seconds
-_AT_REST = 1 / 8  # while stopped and silent; an answer always brings its update at once
+_AT_REST = 1 / 5  # while stopped and silent; an answer always brings its update at once
 _LONGEST_REQUEST = 2 * MAX_LINE
 
 log = logging.getLogger(__name__)

@@ -14,6 +14,7 @@ from engine.devices.midi.thinning import Thinner
 # Seconds since the last message, and between looks. Each look costs a wake-up, so an input that
 # nobody has played for a while has its first note up to 20 ms late.
 _PACES = ((30, 0.001), (600, 0.005), (math.inf, 0.02))
+_UNPLUGGED = 0.06  # in place of the last, with no port open but our own
 _MOST_AT_ONCE = 2048
 
 
@@ -36,7 +37,9 @@ class Listener(Child):
         if packets:
             self._heard = self.last_used = now
             self.tell(packets)
-        return time.monotonic() + next(pace for idle, pace in _PACES if now - self._heard < idle)
+        pace = next(pace for idle, pace in _PACES if now - self._heard < idle)
+        alone = pace == _PACES[-1][1] and len(self.ports.open) == 1
+        return time.monotonic() + (_UNPLUGGED if alone else pace)
 
 
 if __name__ == "__main__":
