@@ -18,6 +18,8 @@ from engine.synths import interface
 
 K = TypeVar("K", bound=Hashable)
 
+_NOTHING = Project()
+
 
 class Voicing:
     """An engine's synth, and how its parameters are laid out for it."""
@@ -86,14 +88,15 @@ class Patchbay:
         self.channels: dict[str, Channel] = {}  # by sound id
         self.ducks: dict[str, list[tuple[int, Sound]]] = {}  # by source: strip slot and settings
         self._desks, self._desk, self._rate = desks, desks[0], rate
-        self._project = Project()
+        self._project = _NOTHING
         self._patched: dict[str, tuple[Strip, bool]] = {}
         self.strips: Slots[str] = Slots(self._desk["strips"]["awake"])
         self._sounds: Slots[tuple[str, str, str, int]] = Slots(self._desk["channels"]["awake"])
 
     def adopt(self, project: Project) -> None:
         """Writes what differs from the project before. Unchanged parts are the same objects."""
-        self._set_master(project)
+        if self._project is _NOTHING or project.settings != self._project.settings:
+            self._set_master(project)
         if not self._retouch(project):
             self._repatch(project)
         self._project = project
@@ -110,9 +113,11 @@ class Patchbay:
                 ):
                     return False
         for strip in edited:
-            is_open = strip.id in audible
-            self._set_strip(self.strips.taken[strip.id], strip, is_open)
+            before, is_open = self._patched[strip.id]
             self._patched[strip.id] = strip, is_open
+            if strip.but(pattern=before.pattern, patterns=before.patterns) == before:
+                continue  # only what it plays has changed
+            self._set_strip(self.strips.taken[strip.id], strip, is_open)
             for sound in strip.sounds:
                 if sound.spec.audible:
                     self.channels[sound.id] = self._channel(strip, sound, is_open)

@@ -15,7 +15,9 @@ _LAST: deque[tuple[object, object, tuple[int, int]]] = deque(maxlen=1)
 
 def spliced(items: tuple[T, ...], index: int, *new: T) -> tuple[T, ...]:
     """With some items, or none, in place of one."""
-    result = items[:index] + new + items[index + 1 :]
+    draft = list(items)
+    draft[index : index + 1] = new
+    result = tuple(draft)
     if len(items) > _CHUNK and index < len(items):
         _LAST.append((items, result, (index, len(items) - index - 1)))
     return result

@@ -38,7 +38,7 @@ from engine.storage import files, folders
 from engine.storage.recovery import Recovery
 from engine.storage.work import Work
 
-_TEND_EVERY = 0.05  # seconds
+_TEND_EVERY, _TEND_AT_REST = 0.05, 0.25  # seconds
 _SERVICES: tuple[type[RigService], ...] = (
     Outputs,
     LiveLooper,
@@ -92,6 +92,7 @@ class Rig:
         self._autosave = Autosave(store, self.notices.add)
         self._commanding = threading.Lock()
         self._ready = threading.Event()
+        self._stirred = threading.Event()  # by a command
         self._closed = False
         self._connections: list[Connection] = []
         self._unsaved: tuple[Work | None, bool] = None, False
@@ -124,6 +125,7 @@ class Rig:
             if self._closed:
                 raise UserError("the rig is ending")
             yield self.session
+        self._stirred.set()
 
     def wait_until_ready(self) -> None:
         self._ready.wait()
@@ -164,7 +166,7 @@ class Rig:
         threading.Thread(target=self._start_sound, name="loader", daemon=True).start()
         busy = time.monotonic()
         try:
-            while not self.ending.wait(_TEND_EVERY * (2 if self.instrument.resting else 1)):
+            while self._pause():
                 self._tend()
                 if self._connections or self.session.performance.playing:
                     busy = time.monotonic()
@@ -172,6 +174,13 @@ class Rig:
                     break
         finally:
             self._close()
+
+    def _pause(self) -> bool:
+        """Until it is time to tend again. False once the rig is ending."""
+        if self.instrument.resting:
+            self._stirred.wait(_TEND_AT_REST)
+        self._stirred.clear()
+        return not self.ending.wait(0 if self.instrument.resting else _TEND_EVERY)
 
     def _start_sound(self) -> None:
         try:

@@ -17,10 +17,14 @@ class Outlet:
         self._blamed: set[str] = set()
         self._events: list[Timed] = []
 
-    def send(self, instant: float, event: Event) -> None:
+    def send(self, instant: float, *events: Event) -> None:
         """Drops a note whose sound has been muted, or changed engine, since it was decided."""
-        if not isinstance(event, Note) or self.audible.get(event.sound.id) == event.sound.engine:
-            self._events.append((frame_at(instant), event))
+        frame, audible = frame_at(instant), self.audible
+        self._events += [
+            (frame, event)
+            for event in events
+            if not isinstance(event, Note) or audible.get(event.sound.id) == event.sound.engine
+        ]
 
     def remix(self, instant: float, heard: Project) -> None:
         if not self.ringing_out and heard is not self._heard:

@@ -96,7 +96,10 @@ class Playhead:
         # Ends swing too, so that a note of one step still reaches the next, for a slide to tie to.
         held = swung(tick + round(step.length * loop.step_ticks), project.swing) - start
         start = max(start + round(step.nudge * loop.step_ticks), self.due)
-        return list(self._ratchet(step, number, step.notes(project.tuning), start, span, held))
+        pitches = step.pitches if step.note is None else step.notes(project.tuning)
+        if step.ratchet == 1:
+            return list(self.strike(step, number, pitches, start, held))
+        return list(self._ratchet(step, number, pitches, start, span, held))
 
     def resume(self, project: Project, now: int) -> list[Strike]:
         """What is left, at `now`, of the steps before it. Call it before the first `decide`."""
@@ -164,9 +167,7 @@ class Playhead:
         hits = step.ratchet
         held = -(-held // hits)
         for index in range(hits):
-            hit = step
-            if hits > 1:
-                from_loudest = hits - 1 - index if step.ramp > 0 else index
-                velocity = step.velocity * (1 - abs(step.ramp) * from_loudest / hits)
-                hit = step.but(velocity=round(velocity, 6), slide=step.slide and not index)
+            from_loudest = hits - 1 - index if step.ramp > 0 else index
+            velocity = step.velocity * (1 - abs(step.ramp) * from_loudest / hits)
+            hit = step.but(velocity=round(velocity, 6), slide=step.slide and not index)
             yield from self.strike(hit, number, pitches, start + span * index // hits, held)

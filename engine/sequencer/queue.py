@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable
 from itertools import count
 from typing import NamedTuple
 
-from engine.sequencer.events import Note, Release, Tape
+from engine.sequencer.events import Event, Note, Release, Tape
 from engine.sequencer.playhead import Strike
 
 BY_HAND = "hand"  # the owner of notes that no pattern or clip asked for
@@ -35,8 +35,12 @@ class NoteQueue:
     def due(self) -> float:
         return self._heap[0].tick if self._heap else math.inf
 
-    def pop(self) -> Note | Tape | Release:
-        return heapq.heappop(self._heap).event
+    def pop(self) -> list[Event]:
+        """All that is due on the first tick."""
+        heap, tick, events = self._heap, self.due, list[Event]()
+        while heap and heap[0].tick == tick:
+            events.append(heapq.heappop(heap).event)
+        return events
 
     def add(self, tick: int, event: Note | Tape | Release, owner: Hashable = None) -> None:
         rank = _END if isinstance(event, Release) else _START

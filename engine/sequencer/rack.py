@@ -26,7 +26,8 @@ class Rack:
         edited, self._project = project.edited_since(self._project), project
         if edited is not None and not regrid:  # the same playheads, with the same neighbours
             for strip in edited:
-                self.strips[strip.id].adopt(project, strip, now, wait=wait)
+                if not self.strips[strip.id].retouch(strip):
+                    self.strips[strip.id].adopt(project, strip, now, wait=wait)
             return
         players = {}
         for strip in project.strips:

@@ -55,6 +55,7 @@ class _Span(NamedTuple):
         return 1 << (self.end - self.start).bit_length()
 
 
+_FEW = 8  # elements
 _START, _ORDER = itemgetter(0), itemgetter(0, 1)
 
 
@@ -70,7 +71,9 @@ class _Index:
         old, new = _elements(earlier.sequence) if earlier else (), _elements(sequence)
         start, tail = splices.changed(old, new)
         gone, come = old[start : len(old) - tail], new[start : len(new) - tail]
-        self._reshelve(list(map(_Span.of, gone)), list(map(_Span.of, come)))
+        old_spans, new_spans = list(map(_Span.of, gone)), list(map(_Span.of, come))
+        self._reshelve(old_spans, new_spans)
+        self.edited = old_spans + new_spans if earlier and len(gone + come) <= _FEW else None
         self.paths += Counter(_paths(come))
         self.paths -= Counter(_paths(gone))
         lasts = (self._near(size, shelf[-1].start) for size, shelf in self._shelves.items())
@@ -131,7 +134,17 @@ class Score:
             for s in timeline.sequences
         }
         self.end = self._indexes[MAIN].end
+        patched = earlier and earlier.timeline.main is not timeline.main
+        self._patched = earlier.timeline.main if earlier and patched else None
         self.paths = {path for index in self._indexes.values() for path in index.paths}
+
+    def spares(self, earlier: "Score", now: int) -> float:
+        """The tick until which it plays just what the earlier score does, as far as is known."""
+        edited = self._indexes[MAIN].edited
+        same = self.timeline.sequences[1:] == earlier.timeline.sequences[1:]
+        if edited is None or self._patched is not earlier.timeline.main or not same:
+            return 0
+        return min((span.start for span in edited if span.end > now), default=math.inf)
 
     def sounding(self, now: int) -> Sounding:
         leaves: dict[Hashable, Leaf] = {}

@@ -115,8 +115,8 @@ class Sequencer:
                 except Exception as error:  # unhandled, it would come again in every block
                     self._stumble(error)
             else:
-                for event in pulses.pop() if due == pulses.due else [queue.pop()]:
-                    self._outlet.send(max(self.clock.instant(due), self._instant), event)
+                events = pulses.pop() if due == pulses.due else queue.pop()
+                self._outlet.send(max(self.clock.instant(due), self._instant), *events)
         self._instant = max(self._instant, until)
         if self.playing:
             self.position = max(self.position, end - queue.zero)
@@ -200,7 +200,7 @@ class Sequencer:
         project = self.base = self.conductor.caught_up(cue.project, cue.slices_heard)
         self._outlet.ringing_out &= cue.catching_up
         self._outlet.forgive()
-        self.timeline.adopt(cue.score, cue.tempo)
+        self.timeline.adopt(cue.score, cue.tempo, self.position)
         if old.mode == "timeline" != project.mode:
             self.timeline.silence(self.position)
             self.rack.rewind(self.position, 0)  # the timeline may have gone back past its steps

@@ -35,6 +35,21 @@ class StripPlayer:
             self.pattern, self.switch_at = strip.current, None
         self.replan(project, now)
 
+    def retouch(self, strip: Strip) -> bool:
+        """Takes a strip with the same sounds, if only its tone differs, which changes no plan."""
+        old = self.strip
+        if (
+            strip.patterns is not old.patterns
+            or not strip.pattern == old.pattern == self.pattern.id
+        ):
+            return False
+        if any(sound.sequencer != "grid" for sound in (*old.sounds, *strip.sounds)):
+            return False
+        self.strip = strip
+        for sound in strip.sounds:
+            self.playheads[sound.id].sound = sound
+        return True
+
     def follow(self, project: Project, strip: Strip, now: int) -> None:
         """Takes a strip without waiting, if it or the grid is not what it was."""
         if not self.playheads or (strip, grid_of(project)) != (self.strip, self._grid):

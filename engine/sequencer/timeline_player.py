@@ -5,6 +5,7 @@ and ends what is gone. An edit, a locate and the passing of time are all that on
 """
 
 from collections.abc import Hashable, Set
+from operator import is_
 from typing import NamedTuple
 
 from engine.model import dice
@@ -63,10 +64,10 @@ class TimelinePlayer:
         self._followed: tuple[object, ...] = ()
         self._project = Project()  # the one that the runs have
 
-    def adopt(self, score: Score | None, tempo: TempoMap | None) -> None:
+    def adopt(self, score: Score | None, tempo: TempoMap | None, now: int) -> None:
         self._tempo = tempo or self._tempo
         if score is not None and score is not self.score:
-            self.score, self._until = score, 0
+            self.score, self._until = score, min(self._until, score.spares(self.score, now))
 
     def silence(self, now: int) -> None:
         """Ends everything. What covers the playhead is picked up again when it next moves."""
@@ -91,11 +92,12 @@ class TimelinePlayer:
 
     def follow(self, project: Project, open_strips: Set[str], now: int) -> None:
         """Makes what sounds agree with what covers the playhead."""
-        state = (self._leaves, project, open_strips)
-        if self._followed and all(a is b for a, b in zip(state, self._followed, strict=True)):
+        state = (self._leaves, project.strips, open_strips)
+        before, self._project = self._project, project
+        regrid = grid_of(before) != grid_of(project)
+        if self._followed and not regrid and all(map(is_, state, self._followed)):
             return
-        self._followed, before, self._project = state, self._project, project
-        strips, regrid = {s.id: s for s in project.strips}, grid_of(before) != grid_of(project)
+        self._followed, strips = state, {strip.id: strip for strip in project.strips}
         runs: dict[Hashable, Run] = {}
         held: dict[Hashable, Leaf] = {}
         for path, leaf in self._leaves.items():

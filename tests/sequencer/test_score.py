@@ -36,3 +36,6 @@ def test_a_patched_score_is_the_one_that_would_be_built_and_leaves_the_last_alon
         assert facts(score, ticks) == facts(Score(timeline), ticks)
         assert score.end == round(timeline.main.end * BEAT)
         assert facts(last, ticks) == before
+        until = min(score.spares(last, ticks[0]), 99 * BEAT)
+        for tick in (ticks[0], until - 1) if until > ticks[0] else ():
+            assert score.sounding(tick).leaves == last.sounding(tick).leaves
