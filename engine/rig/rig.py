@@ -19,6 +19,7 @@ from engine.rig.client import Client
 from engine.rig.config_file import ConfigFile
 from engine.rig.connection import Connection
 from engine.rig.fifo import Fifo
+from engine.rig.heap import Heap
 from engine.rig.instrument import Instrument
 from engine.rig.link import Link
 from engine.rig.listeners import Listeners
@@ -50,6 +51,7 @@ _SERVICES: tuple[type[RigService], ...] = (
     Capture,
     Listeners,
     Logbook,
+    Heap,
 )
 
 log = logging.getLogger(__name__)

@@ -1,8 +1,8 @@
 """Reading people's text files, and writing files so that a crash never leaves half of one."""
 
 import codecs
-import glob
 import os
+import re
 import secrets
 import shutil
 import time
@@ -129,9 +129,10 @@ def replacing(path: Path) -> Iterator[Path]:
 def _sweep(folder: Path, stem: str) -> None:
     """Removes what killed writers of a file left. One that is at work keeps its own fresh."""
     with suppress(OSError):
-        for left in folder.glob(f"{glob.escape(stem)}.{'[0-9a-f]' * 8}.tmp"):
-            if time.time() - left.stat().st_mtime > _ABANDONED:
-                left.unlink()
+        for left in [entry for entry in os.scandir(folder) if entry.name.startswith(stem)]:
+            ours = re.fullmatch(r"\.[0-9a-f]{8}\.tmp", left.name.removeprefix(stem))
+            if ours and time.time() - left.stat().st_mtime > _ABANDONED:
+                Path(left).unlink()
 
 
 @contextmanager

@@ -1,13 +1,10 @@
 """`stepdeck serve`."""
 
-import ctypes
 import logging
 import os
 import signal
-import sys
 import threading
 import time
-from contextlib import suppress
 from functools import partial
 
 from engine.rig import origin
@@ -17,7 +14,6 @@ from tui.cli.progress import COMPILING, progress_bar
 
 FIRST_PROJECT = "demo:house"
 _LINGER = 600  # seconds that a rig started by the app waits, stopped and alone, before it ends
-_M_MMAP_THRESHOLD, _LARGE = -3, 1 << 20  # mallopt's name for a setting, and bytes
 
 log = logging.getLogger(__name__)
 
@@ -40,7 +36,6 @@ def start_logging() -> None:
 
 def serve(options: RigOptions, project: str | None, *, play: bool, for_app: bool) -> None:
     start_logging()
-    _give_back_large_buffers()
     rig = Rig(options, project, FIRST_PROJECT if for_app else None)
     for name in ("SIGTERM", "SIGINT", "SIGHUP"):
         number = getattr(signal, name, None)
@@ -53,13 +48,6 @@ def serve(options: RigOptions, project: str | None, *, play: bool, for_app: bool
     with origin.noted(options, for_app=for_app):  # so that an app can restart it if it dies
         rig.serve(_LINGER if for_app else None)
     log.info("The rig has ended")
-
-
-def _give_back_large_buffers() -> None:
-    """Once it has seen a large one freed, glibc keeps such buffers, a set for each thread."""
-    if sys.platform == "linux":
-        with suppress(AttributeError):  # not glibc
-            ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, _LARGE)
 
 
 def _on_signal(rig: Rig, number: int, frame: object) -> None:
