@@ -1,6 +1,8 @@
 import os
+import re
 import tempfile
 import threading
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -27,6 +29,16 @@ def pytest_sessionstart(session):
     from engine.rig import kernels
 
     kernels.compile_once()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker takes all that uses JACK. Even on two servers, it fails two clients of one name
+    that open together."""
+    uses_jack = cache(lambda path: bool(re.search("jack_server|bad_link", path.read_text())))
+    for item in items:
+        if uses_jack(item.path):
+            item.add_marker(pytest.mark.xdist_group("jack"))
 
 
 @pytest.fixture(autouse=True)

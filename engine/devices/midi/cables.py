@@ -33,7 +33,7 @@ class JackCables(Cables):
         jack.jack_client_open.restype = jack.jack_port_by_name.restype = pointer
         jack.jack_port_get_all_connections.restype = ctypes.POINTER(ctypes.c_char_p)
         self._jack = jack
-        self._client = pointer(jack.jack_client_open(names.LINK.encode(), _NO_START_SERVER, None))
+        self._client = pointer(jack.jack_client_open(names.link().encode(), _NO_START_SERVER, None))
         if not self._client:
             raise OSError("JACK takes no more clients")
 

@@ -93,6 +93,8 @@ class Child(ABC):
         if ports := self.ports:
             if ports.dead:
                 os._exit(1)  # closing its clients would hang
+            if self._virtual not in ports.open:
+                ports.offer(self._virtual)
             before = dict(ports.open)
             listed = ports.connect(self._wanted.names, self.closing)
             for name in [name for name, port in ports.open.items() if before.get(name) is not port]:
@@ -114,6 +116,5 @@ class Child(ABC):
             except UserError as error:
                 problem = str(error)
             else:
-                self.ports.offer(self._virtual)
                 return None
         return problem

@@ -1,5 +1,6 @@
 """Port names that stay the same when a device is plugged in again."""
 
+import os
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable
@@ -12,6 +13,11 @@ LINK = f"{OURS} link"  # the clients through which we reach other ports
 # ALSA ends a name with client and port numbers; a2jmidid and PipeWire put one in brackets; and
 # JACK numbers the clients of one name as they come.
 _NUMBERS = re.compile(r" \d+:\d+$| \[\d+\]|-0\d(?=:)")
+
+
+def link() -> str:
+    """A name for each process, since JACK fails two clients of one name that open together."""
+    return f"{LINK} {os.getpid()}"
 
 
 def virtual(rig: str | None, direction: str) -> str:

@@ -46,7 +46,7 @@ class Ports:
             # Asked for a system that it was built without, rtmidi quietly takes another.
             if system in _APIS and api not in rtmidi.get_compiled_api():
                 raise OSError
-            self._lister = self._client(names.LINK)
+            self._lister = self._client(names.link())
             self._lister.get_port_count()  # a JACK client may connect only now
         except _FAULTS:
             raise UserError("no MIDI system is running") from None
@@ -110,7 +110,7 @@ class Ports:
 
     def _connect(self, name: str, raw: str) -> None:
         with suppress(*_FAULTS):  # it is busy or has just gone; the next scan tries again
-            port = self._client(names.LINK)
+            port = self._client(names.link())
             try:
                 port.open_port(port.get_ports().index(raw), self._end)
             except _FAULTS:
