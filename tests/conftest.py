@@ -34,11 +34,11 @@ def pytest_sessionstart(session):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """One worker takes all that uses JACK. Even on two servers, it fails two clients of one name
-    that open together."""
+    that open together. The rest go by file, since a file's tests share their renders."""
     uses_jack = cache(lambda path: bool(re.search("jack_server|bad_link", path.read_text())))
     for item in items:
-        if uses_jack(item.path):
-            item.add_marker(pytest.mark.xdist_group("jack"))
+        group = "jack" if uses_jack(item.path) else f"{item.path.parent.name}-{item.path.stem}"
+        item.add_marker(pytest.mark.xdist_group(group))
 
 
 @pytest.fixture(autouse=True)
