@@ -1,8 +1,6 @@
 """Audio output: a device through PortAudio, or a clock that keeps time without one."""
 
-import os
 import re
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -10,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol
 
-from engine.devices import portaudio
+from engine.devices import portaudio, priority
 from engine.model.errors import UserError, quoted
 
 if TYPE_CHECKING:
@@ -21,7 +19,6 @@ Fill = Callable[["np.ndarray[Any, Any]"], None]
 DEFAULT_RATE = 48000
 _SILENT_BLOCK = 512  # frames
 _LATENCY = 0.02  # seconds asked for when no block size is given; PortAudio's default is far more
-PRIORITY = 60  # below JACK's own threads
 _FIRST_CALLS = 4
 _PATIENCE = 2.0  # seconds
 _NAP = 0.1  # seconds; a sleep is cheaper than a wait, but cannot be cut short
@@ -101,12 +98,6 @@ def open_device(wanted: str, rate: int | None, block: int | None) -> "Device":
     raise UserError(f"{faults[0]}. Close what is using it, or choose another with --audio")
 
 
-def _ask_for_priority() -> None:
-    if sys.platform == "linux" and os.sched_getscheduler(0) == os.SCHED_OTHER:
-        with suppress(OSError):  # most users may not, and it works without
-            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(PRIORITY))
-
-
 class Device:
     def __init__(self, info: dict[str, Any], rate: int, block: int | None) -> None:
         self.name: str | None = info["name"]
@@ -156,7 +147,7 @@ class Device:
     def _callback(self, out: "np.ndarray[Any, Any]", frames: int, times: Any, status: Any) -> None:
         if self._calls < _FIRST_CALLS:
             self._calls += 1
-            _ask_for_priority()
+            priority.ask_for(priority.AUDIO)
             if "JACK" in self.info["api"]:  # its latency is known only once the ports are joined
                 ahead = times.outputBufferDacTime - times.currentTime
                 self.latency = max(self.latency, min(ahead, _PATIENCE))

@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from engine.devices import audio, link, survey
+from engine.devices import audio, link, priority, survey
 from engine.dsp import cache
 from engine.model.config import NO_AUDIO, RigConfig
 from engine.model.errors import UserError
@@ -146,7 +146,7 @@ def _priority(rig: str) -> Finding:
         return Finding(OK, "left to the system")
     policy, before = os.sched_getscheduler(0), os.sched_getparam(0)
     try:
-        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(audio.PRIORITY))
+        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(priority.AUDIO))
     except OSError:
         mend = (
             "Put `@audio - rtprio 95` in /etc/security/limits.d/audio.conf, "
