@@ -2,6 +2,7 @@
 
 import math
 import mmap
+import struct
 from collections import deque
 from collections.abc import Iterable
 from typing import Any
@@ -19,12 +20,13 @@ from engine.mixer.reels import Reels
 from engine.mixer.tape_deck import TapeDeck
 from engine.model.engines import SAMPLER
 from engine.sequencer.events import Click, Event, Note, Release, Remix, Silence, Tape, Timed, Wheel
-from engine.synths.interface import PITCH
 
 _CLICK_HZ, _ACCENT_HZ = 1047, 1568
 # Frames from a note until it gets there.
 _TO_STRIP = decimator.LATENCY + oversampler.LATENCY
 _TO_MASTER = _TO_STRIP + oversampler.LATENCY
+# Far quicker than numpy at filling a record. Both align each field to its size.
+_NOTE = struct.Struct("".join(voices.NOTE[name].char for name in voices.NOTE.names or ()))
 
 
 class Mixer:
@@ -35,6 +37,7 @@ class Mixer:
         self._desks = allocate(desk.DESK)
         self._desk = own = self._desks[0]
         self._notes = allocate(voices.NOTE)
+        self._note_bytes = memoryview(self._notes.view(np.uint8))
         self._patchbay = Patchbay(self._desks, rate)
         self.tapes, self.reels = TapeDeck(own), Reels(own, rate)
         self.inserts = Inserts(own, self._patchbay.strips, _TO_STRIP, _TO_MASTER)
@@ -133,8 +136,10 @@ class Mixer:
         cuts = voices.CUTS_ITS_PITCH if synth.engine.polyphonic else voices.CUTS_ALL
         if synth.engine is SAMPLER:
             cuts = int(params[voicing.slots["voices"]])
-        self._notes[0] = (
-            synth.render.address,
+        _NOTE.pack_into(
+            self._note_bytes,
+            0,
+            voicing.address,
             synth.oversample,
             synth.sides,
             cuts,
@@ -146,7 +151,7 @@ class Mixer:
             fixed,
             *(note.after or (0, 0)),
             sound.glide / 1000,
-            params[PITCH] if note.pitch is None else note.pitch,
+            note.params.get("pitch", channel.pitch) if note.pitch is None else note.pitch,
             note.velocity,
         )
         if synth.engine is not SAMPLER:

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from engine.dsp.layout import LANES, Record
+from engine.dsp.layout import LANES, wires
 from engine.mixer import kernels
+from engine.mixer.desk import DELAY, LEFT, REVERB, RIGHT
 from engine.model.engines import ENGINES
 from engine.model.kinds import Choice
 from engine.model.pattern import Params
@@ -19,13 +21,14 @@ from engine.synths import interface
 K = TypeVar("K", bound=Hashable)
 
 _NOTHING = Project()
+_DUCK_SOURCE = attrgetter("duck_source")
 
 
 class Voicing:
     """An engine's synth, and how its parameters are laid out for it."""
 
     def __init__(self, synth: interface.Synth) -> None:
-        self.synth = synth
+        self.synth, self.address = synth, synth.render.address
         engine = synth.engine
         self.slots = {name: slot for slot, name in enumerate(interface.param_order(engine))}
         kinds = {name: param.kind for name, param in engine.params.items()}
@@ -79,6 +82,7 @@ class Channel:
     sound: Sound
     voicing: Voicing
     params: np.ndarray[Any, Any]
+    pitch: float  # the sound's own
     setting: tuple[Any, ...] = ()  # what its strip contributes: volume, audibility, exemption
     notes: int = 0  # how many it has played, for round robins
 
@@ -88,6 +92,11 @@ class Patchbay:
         self.channels: dict[str, Channel] = {}  # by sound id
         self.ducks: dict[str, list[tuple[int, Sound]]] = {}  # by source: strip slot and settings
         self._desks, self._desk, self._rate = desks, desks[0], rate
+        self._strips, self._strip_groups, self._channels, self._channel_groups = (
+            wires(self._desk[part])
+            for part in ("strips", "strip_groups", "channels", "channel_groups")
+        )
+        self._master = wires(desks["master"])
         self._project = _NOTHING
         self._patched: dict[str, tuple[Strip, bool]] = {}
         self.strips: Slots[str] = Slots(self._desk["strips"]["awake"])
@@ -134,7 +143,7 @@ class Patchbay:
         for slot in self._sounds.keep(keys):
             self._close(slot)
         for slot in self.strips.keep({strip.id for strip in project.strips}):
-            self._desk["strips"][slot]["open"] = 0
+            self._strips.open[slot] = 0
         audible, channels, patched = project.audible(), {}, {}
         self.ducks = {}
         for strip in project.strips:
@@ -154,64 +163,82 @@ class Patchbay:
         self._desk["strips_used"], self._desk["channels_used"] = self.strips.used, self._sounds.used
 
     def _set_master(self, project: Project) -> None:
-        master = self._desk["master"]
-        master["volume"], master["glue"] = project.volume, project.glue
-        reverb, echo = master["reverb"], master["echo"]
-        reverb["decay"], reverb["size"] = project.reverb_decay, project.reverb_size
-        reverb["tone"], reverb["predelay"] = project.reverb_tone, project.reverb_predelay / 1000
-        echo["frames"] = round(DELAY_BEATS[project.delay_time] * 60 / project.bpm * self._rate)
-        echo["feedback"], echo["tone"] = project.delay_feedback, project.delay_tone
-        echo["width"] = project.delay_width
+        master, reverb, echo = self._master, self._master.reverb, self._master.echo
+        master.volume[0], master.glue[0] = project.volume, project.glue
+        reverb.decay[0], reverb.size[0] = project.reverb_decay, project.reverb_size
+        reverb.tone[0], reverb.predelay[0] = project.reverb_tone, project.reverb_predelay / 1000
+        echo.frames[0] = round(DELAY_BEATS[project.delay_time] * 60 / project.bpm * self._rate)
+        echo.feedback[0], echo.tone[0] = project.delay_feedback, project.delay_tone
+        echo.width[0] = project.delay_width
 
     def _set_strip(self, slot: int, strip: Strip, is_open: bool) -> None:
-        own, group = self._desk["strips"][slot], self._desk["strip_groups"][slot // LANES]
-        own["open"], own["volume"], own["saturation"] = is_open, strip.volume, strip.saturation
-        lane = slot % LANES
-        group["compressor"][lane] = strip.compressor
-        group["filter"]["wanted"][lane] = 2 * (strip.filter - FILTER_FLAT)
-        group["eq"]["wanted"][:, lane] = strip.low, strip.mid, strip.high
+        strips, groups, place = self._strips, self._strip_groups, divmod(slot, LANES)
+        strips.open[slot], strips.volume[slot] = is_open, strip.volume
+        strips.saturation[slot] = strip.saturation
+        groups.compressor[place] = strip.compressor
+        groups.filter.wanted[place] = 2 * (strip.filter - FILTER_FLAT)
+        _set_eq(groups.eq, slot, strip)
 
     def _channel(self, strip: Strip, sound: Sound, strip_open: bool) -> Channel:
         """A stereo sound has a channel for each side, with the same settings."""
         key = (strip.id, sound.id, sound.engine)
         known = self.channels[sound.id] if (*key, 0) in self._sounds.taken else None
-        exempt = any(other.duck_source == sound.id for other in strip.sounds)
-        setting = (strip.volume, strip_open, exempt)
+        setting = (strip.volume, strip_open, sound.id in map(_DUCK_SOURCE, strip.sounds))
         if known and known.sound is sound and known.setting == setting:
             return known
         voicing = VOICINGS[sound.engine]
         slots = [self._sounds.slot((*key, side)) for side in range(voicing.synth.sides)]
-        params = voicing.values(voicing.defaults, sound.params)
-        # Constant power, scaled so that the centre is unity.
-        angle, gain = (sound.pan + 1) * math.pi / 4, sound.volume * math.sqrt(2)
-        left, right = gain * math.cos(angle), gain * math.sin(angle)
-        sends = sound.reverb * strip.volume, sound.delay * strip.volume
-        sides = [(left, right)] if len(slots) == 1 else [(left, 0), (0, right)]
-        for slot, gains in zip(slots, sides, strict=True):
-            own: Record = self._desk["channels"][slot]
+        channels = self._channels
+        for slot in slots:
             if not known:
-                effect = voicing.synth.effect
-                own["effect_address"], own["wheel"] = effect.address if effect else 0, 0
-                own["effect"]["state"], own["effect"]["dt"] = 0, 1 / self._rate
-            own["strip"], own["exempt"] = self.strips.taken[strip.id], exempt
-            own["choke"], own["open"], own["twin"] = sound.choke, 1, slots[-1]
-            own["wanted"] = *gains, *sends
+                self._clear(slot, voicing.synth)
+            channels.strip[slot], channels.exempt[slot] = self.strips.taken[strip.id], setting[2]
+            channels.choke[slot], channels.twin[slot] = sound.choke, slots[-1]
+            channels.open[slot] = 1
             if sound.mute or not strip_open:
                 self._close(slot)
-            self._set_tone(slot, sound)
-        if not known or known.sound.params != sound.params:
+            if not known or known.sound is not sound:
+                self._set_tone(slot, sound)
+        self._set_levels(slots, sound, strip.volume)
+        if known and known.sound.params == sound.params:
+            params, pitch = known.params, known.pitch
+        else:
+            params, pitch = voicing.values(voicing.defaults, sound.params), sound.param("pitch")
             kernels.retarget(self._desks, slots[0], params)
-        return Channel(slots[0], sound, voicing, params, setting, known.notes if known else 0)
+        notes = known.notes if known else 0
+        return Channel(slots[0], sound, voicing, params, pitch, setting, notes)
+
+    def _clear(self, slot: int, synth: interface.Synth) -> None:
+        channels = self._channels
+        channels.effect_address[slot] = synth.effect.address if synth.effect else 0
+        channels.wheel[slot], channels.effect.dt[slot] = 0, 1 / self._rate
+        channels.effect.state.obj[slot] = 0
+
+    def _set_levels(self, slots: list[int], sound: Sound, strip_volume: float) -> None:
+        # Constant power, scaled so that the centre is unity.
+        angle, gain = (sound.pan + 1) * math.pi / 4, sound.volume * math.sqrt(2)
+        wanted = self._channels.wanted
+        for slot in slots:
+            wanted[slot, LEFT] = gain * math.cos(angle) if slot == slots[0] else 0
+            wanted[slot, RIGHT] = gain * math.sin(angle) if slot == slots[-1] else 0
+            wanted[slot, REVERB] = sound.reverb * strip_volume
+            wanted[slot, DELAY] = sound.delay * strip_volume
 
     def _set_tone(self, slot: int, sound: Sound) -> None:
-        eq = self._desk["channel_groups"][slot // LANES]["eq"]
-        eq["wanted"][:, slot % LANES] = sound.low, sound.mid, sound.high
-        chain = self._desk["channels"][slot]["distortion"]
-        chain["wanted_count"] = len(sound.distortion)
-        for stage, wanted in zip(chain["stages"], sound.distortion, strict=False):
-            stage["wanted_curve"] = CURVES.index(wanted.curve)
-            stage["wanted"] = wanted.drive, wanted.mix, wanted.level
+        _set_eq(self._channel_groups.eq, slot, sound)
+        chain = self._channels.distortion
+        chain.wanted_count[slot] = len(sound.distortion)
+        for index, stage in enumerate(sound.distortion):
+            chain.stages.wanted_curve[slot, index] = CURVES.index(stage.curve)
+            for place, value in enumerate((stage.drive, stage.mix, stage.level)):
+                chain.stages.wanted[slot, index, place] = value
 
     def _close(self, slot: int) -> None:
-        self._desk["channels"][slot]["open"] = 0
+        self._channels.open[slot] = 0
         kernels.fade_out(self._desks, slot)
+
+
+def _set_eq(eq: Any, slot: int, part: Strip | Sound) -> None:
+    group, lane = divmod(slot, LANES)
+    for band, gain in enumerate((part.low, part.mid, part.high)):
+        eq.wanted[group, band, lane] = gain

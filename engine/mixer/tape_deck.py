@@ -54,6 +54,7 @@ class TapeDeck:
 
     def release(self, serial: int | None, frame: int) -> None:
         """Fades one out, or with None, all."""
-        for own in self._tapes[: self._desk["tapes_used"]]:
+        for index in self._loaded:
+            own = self._tapes[index]
             if serial in (None, own["serial"]):
                 own["stop"] = min(own["stop"], frame)

@@ -106,6 +106,15 @@ def running_time(project: Project) -> float:
 
 
 def _applied_to_strip(strip: Strip, setup: Setup) -> Strip:
+    if setup.sounds or setup.sound_mutes or setup.tracks:
+        strip = _applied_to_sounds(strip, setup)
+    pattern = setup.patterns.get(strip.id, strip.pattern)
+    mute = setup.strip_mutes.get(strip.id, strip.mute)
+    same = pattern == strip.pattern and mute == strip.mute
+    return strip if same else strip.but(pattern=pattern, mute=mute)
+
+
+def _applied_to_sounds(strip: Strip, setup: Setup) -> Strip:
     sounds, patterns = [], strip.patterns
     for sound in strip.sounds:
         new = dressed(sound, setup.sounds[sound.id]) if sound.id in setup.sounds else sound
@@ -121,12 +130,7 @@ def _applied_to_strip(strip: Strip, setup: Setup) -> Strip:
                     track = track.fitted(new.spec)
                 changed.append(pattern if track == old else pattern.with_track(sound.id, track))
             patterns = tuple(changed)
-    result = strip.but(
-        pattern=setup.patterns.get(strip.id, strip.pattern),
-        mute=setup.strip_mutes.get(strip.id, strip.mute),
-        sounds=tuple(sounds),
-        patterns=patterns,
-    )
+    result = strip.but(sounds=tuple(sounds), patterns=patterns)
     return strip if result == strip else result
 
 
@@ -144,9 +148,9 @@ def _everything(project: Project) -> Setup:
 
 def _present(project: Project, like: Setup) -> Setup:
     """The project's own values for whatever a setup would change."""
-    strips, sounds = project.strips, list(project.sounds())
-    tracks = {}
-    for strip in strips:
+    strips, tracks = project.strips, {}
+    sounds = list(project.sounds()) if like.sounds or like.sound_mutes else []
+    for strip in strips if like.sounds or like.tracks else ():
         for sound in strip.sounds:
             # Another engine drops locks from every pattern.
             refits = like.sounds.get(sound.id, sound).engine != sound.engine

@@ -62,7 +62,10 @@ class Strip(Value, frozen=True):
         return self.pattern_with_id(self.pattern)
 
     def pattern_with_id(self, key: str) -> Pattern:
-        return next(pattern for pattern in self.patterns if pattern.id == key)
+        for pattern in self.patterns:
+            if pattern.id == key:
+                return pattern
+        raise KeyError(key)
 
     def pattern_named(self, name: str) -> Pattern:
         return find("pattern", name, self.patterns)
@@ -162,8 +165,10 @@ class Project(Value, frozen=True):
         if len(self.strips) != len(other.strips):
             return None
         pairs = [(a, b) for a, b in zip(self.strips, other.strips, strict=True) if a is not b]
-        same = all(_ids(one) == _ids(two) for one, two in pairs)
-        return [strip for strip, _ in pairs] if same else None
+        for one, two in pairs:
+            if one.id != two.id or (one.sounds is not two.sounds and _ids(one) != _ids(two)):
+                return None
+        return [strip for strip, _ in pairs]
 
     def audible(self) -> set[str]:
         """The ids of the strips that mute and solo let through."""
@@ -206,7 +211,7 @@ Part = TypeVar("Part", Strip, Sound, Pattern, Channel)
 
 
 def _ids(strip: Strip) -> list[str]:
-    return [strip.id, *(sound.id for sound in strip.sounds)]
+    return [sound.id for sound in strip.sounds]
 
 
 def _swapped(parts: tuple[Part, ...], new: Part) -> tuple[Part, ...]:

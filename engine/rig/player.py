@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from engine.mixer.mixer import Mixer
 
 Inbox = deque[Sequence[cues.Cue]]
+_FRAMES_A_REHEARSAL = 128  # a step takes about a hundredth of their time to rehearse
 
 
 class Player:
@@ -96,6 +97,8 @@ class Player:
     def _render(self, out: np.ndarray[Any, Any]) -> None:
         self.run_to(self.mixer.frame + len(out) - 0.5)  # later instants round to later frames
         events, self._pending = self._pending, []
+        if not events:
+            self.sequencer.rehearse(1 + len(out) // _FRAMES_A_REHEARSAL)
         if self.listener:
             self.listener(events)
         if not (self.looper.audio or self.looper.patching.in_use):

@@ -1,7 +1,6 @@
 """One sound's progress through its track: which step is next, and what it plays."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from engine.model import dice
 from engine.model.conditions import holds
@@ -9,25 +8,25 @@ from engine.model.pattern import BLANK_STEP, Register, Step
 from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.sequencer.clock import swung
-from engine.sequencer.events import Note, Slide, next_serial
 from engine.sequencer.loop import Loop
+from engine.sequencer.strikes import Strike, hit, ratchet
 
 _FORESIGHT = 16  # steps that are passed over at a time
 
 
-class Strike(NamedTuple):
-    """A note with its start and, if it is held, its end, in ticks."""
+@dataclass(slots=True)
+class _Plan:
+    """The step that is to be decided next."""
 
-    start: int
-    end: int | None
-    note: Note
-
-
-def scaled(strikes: list[Strike], gain: float) -> list[Strike]:
-    if gain == 1:
-        return strikes
-    softer = (s.note._replace(velocity=round(s.note.velocity * gain, 6)) for s in strikes)
-    return [s._replace(note=note) for s, note in zip(strikes, softer, strict=True) if note.velocity]
+    loop: Loop
+    count: int
+    number: int
+    step: Step
+    tick: int  # where it lies, before swing and nudge
+    due: int
+    rehearsed: bool = False
+    strikes: tuple[object, list[Strike]] | None = None  # what they depend on, and its notes
+    following: "tuple[object, _Plan] | None" = None  # likewise, the plan after it
 
 
 class Playhead:
@@ -42,10 +41,10 @@ class Playhead:
         # The tick of the last step decided, before swing and nudge, by its loop's origin. Around a
         # switch there are two: an early step of one pattern must not use up a step of the other.
         self._played: dict[int, int] = {}
-        self._next = (loop, 0, 1)  # loop, count and step number
+        self._plan = _Plan(loop, 0, 1, BLANK_STEP, loop.origin, 0)
         self._seeded: tuple[int, Register] | None = None
         self._passed = False  # how the last step with a condition or a chance turned out
-        self._last: list[Slide] = []
+        self._last: list[Strike] = []  # the last hit, for a slide to start from
 
     def rewind(self) -> None:
         self._played, self._seeded, self._passed, self._last = {}, None, False, []
@@ -56,22 +55,34 @@ class Playhead:
         self._played[loop.origin] = max(tick, self._played.get(loop.origin, -1))
 
     def plan(self, now: int, swing: float) -> None:
-        """Finds the next step that is on, since an edit plans anew. One that is nudged early is
-        decided early."""
-        loop, queued = self.loop, self.queued
-        count = self._first_unplayed(loop, now)
-        for _ in range(1 if self.sound.sequencer == "turing" else _FORESIGHT):
-            if queued and loop.tick(count) >= queued.origin:
-                loop, count, queued = queued, self._first_unplayed(queued, now), None
-            self._next = loop, count, (number := loop.number(count))
-            step = loop.track.steps.get(number, BLANK_STEP)
-            if step.active:
-                break
-            count += 1
-        tick = self.next_tick = loop.tick(self._next[1])
-        if step.nudge < 0 and (step.active or self.sound.sequencer == "turing"):
-            tick = max(min(tick, swung(tick, swing) + round(step.nudge * loop.step_ticks)), now)
-        self.due = tick
+        """Finds the next step, after an edit."""
+        self._follow(self._search(self._played, now, swing))
+
+    def queue(self, loop: Loop | None, now: int, swing: float) -> None:
+        """Changes what takes over. A step that comes before both the old and the new stays."""
+        old, self.queued, plan = self.queued, loop, self._plan
+        if any(each and each.origin <= plan.tick for each in (old, loop)):
+            self.plan(now, swing)
+        else:
+            plan.rehearsed, plan.following = False, None
+
+    def move_on(self, now: int, swing: float) -> None:
+        """Finds the next step, after `decide`."""
+        known = self._plan.following
+        fits = known and known[0] == (now, swing)
+        self._follow(known[1] if known and fits else self._search(self._played, now, swing))
+
+    def rehearse(self, project: Project) -> bool:
+        """Does beforehand what work it can of `decide` and `move_on`, and changes neither's
+        result. False if that has been done."""
+        plan = self._plan
+        if plan.rehearsed:
+            return False
+        plan.rehearsed, when = True, (plan.due, project.swing)
+        plan.following = when, self._search(self._played_with(plan), *when)
+        if plan.step.active and self.sound.sequencer == "grid":
+            self._strikes(plan, plan.step, project)
+        return True
 
     def seed_register(self, project: Project, loop: Loop, *, anyway: bool = False) -> None:
         """Restarts the Turing machine if its pattern has started or its register was edited."""
@@ -83,56 +94,78 @@ class Playhead:
 
     def decide(self, project: Project, fill: range) -> list[Strike]:
         """The notes of the planned step, if it plays."""
-        loop, count, number = self._next
-        tick, playing = loop.tick(count), self.loop.origin
-        self._played = {playing: self._played.get(playing, -1), loop.origin: tick}
-        step = loop.track.steps.get(number, BLANK_STEP)
+        plan = self._plan
+        step, self._played = plan.step, self._played_with(plan)
         if self.sound.sequencer == "turing":
-            step = self._turn_register(project, loop, count, step)
-        if not (step.active and self._permits(step, loop, count, tick in fill) and step.velocity):
+            step = self._turn_register(project, plan.loop, plan.count, step)
+        if not (step.active and self._permits(step, plan, fill) and step.velocity):
             return []
-        start = swung(tick, project.swing)
-        span = swung(tick + loop.step_ticks, project.swing) - start
-        # Ends swing too, so that a note of one step still reaches the next, for a slide to tie to.
-        held = swung(tick + round(step.length * loop.step_ticks), project.swing) - start
-        start = max(start + round(step.nudge * loop.step_ticks), self.due)
-        pitches = step.pitches if step.note is None else step.notes(project.tuning)
-        if step.ratchet == 1:
-            return list(self.strike(step, number, pitches, start, held))
-        return list(self._ratchet(step, number, pitches, start, span, held))
+        strikes = self._strikes(plan, step, project)
+        self._last = strikes[-len(strikes) // step.ratchet :]
+        return strikes
 
     def resume(self, project: Project, now: int) -> list[Strike]:
         """What is left, at `now`, of the steps before it. Call it before the first `decide`."""
-        loop, planned, due = self.loop, self._next, self.due
+        loop, planned = self.loop, self._plan
         left: list[Strike] = []
         longest = max((step.length for step in loop.track.steps.values()), default=0)
         first = loop.count_from(now - round((longest + 2) * loop.step_ticks))
         for count in range(first, loop.count_from(now)):
-            self._next, self.due = (loop, count, loop.number(count)), loop.origin
+            number = loop.number(count)
+            step = loop.track.step(number)
+            self._plan = _Plan(loop, count, number, step, loop.tick(count), loop.origin)
             for start, end, note in self.decide(project, range(0)):
                 if start >= now or (end is not None and end > now):
                     left.append(Strike(max(start, now), end, note._replace(after=None)))
-        self._next, self.due = planned, due
+        self._plan = planned
         return left
 
-    def strike(
-        self, step: Step, number: int | None, pitches: tuple[int, ...], start: int, held: int
-    ) -> Iterator[Strike]:
-        """One hit: a note for each pitch."""
-        sound, earlier = self.sound, self._last if step.slide else []
-        params = sound.params_on(step)
-        own_pitch = params.get("pitch", sound.param("pitch"))
-        end = start + held if sound.holds(params) else None
-        self._last = []
-        for index, pitch in enumerate(sorted(pitches) or (None,)):
-            after = earlier[index] if index < len(earlier) else None
-            noise = dice.scramble(self.loop.seed + index, start * 16 + dice.NOISE)
-            note = Note(sound, next_serial(), pitch, step.velocity, params, noise, number, after)
-            self._last.append(Slide(note.serial, float(own_pitch if pitch is None else pitch)))
-            yield Strike(start, end, note)
+    def strike(self, step: Step, pitches: tuple[int, ...], start: int, held: int) -> list[Strike]:
+        """A hit by hand."""
+        self._last = hit(self.sound, self.loop.seed, step, None, pitches, start, held, self._last)
+        return self._last
 
-    def _first_unplayed(self, loop: Loop, now: int) -> int:
-        return loop.count_from(max(now, self._played.get(loop.origin, -1) + 1))
+    def _follow(self, plan: _Plan) -> None:
+        self._plan, self.next_tick, self.due = plan, plan.tick, plan.due
+
+    def _search(self, played: dict[int, int], now: int, swing: float) -> _Plan:
+        """The next step that is on, since an edit plans anew. One that is nudged early is
+        decided early."""
+        loop, queued, turing = self.loop, self.queued, self.sound.sequencer == "turing"
+        count = _first_unplayed(loop, played, now) - 1
+        for _ in range(1 if turing else _FORESIGHT):
+            count += 1
+            if queued and loop.tick(count) >= queued.origin:
+                loop, count, queued = queued, _first_unplayed(queued, played, now), None
+            step = loop.track.steps.get(number := loop.number(count), BLANK_STEP)
+            if step.active:
+                break
+        tick = due = loop.tick(count)
+        if step.nudge < 0 and (step.active or turing):
+            due = max(min(tick, swung(tick, swing) + round(step.nudge * loop.step_ticks)), now)
+        return _Plan(loop, count, number, step, tick, due)
+
+    def _played_with(self, plan: _Plan) -> dict[int, int]:
+        playing = self.loop.origin
+        return {playing: self._played.get(playing, -1), plan.loop.origin: plan.tick}
+
+    def _strikes(self, plan: _Plan, step: Step, project: Project) -> list[Strike]:
+        sound, swing, last = self.sound, project.swing, self._last
+        pitches = step.pitches if step.note is None else step.notes(project.tuning)
+        given = sound, swing, pitches, step.slide and last
+        if plan.strikes and plan.strikes[0] == given:
+            return plan.strikes[1]
+        loop, tick = plan.loop, plan.tick
+        start = swung(tick, swing)
+        span = swung(tick + loop.step_ticks, swing) - start
+        # Ends swing too, so that a note of one step still reaches the next, for a slide to tie to.
+        held = swung(tick + round(step.length * loop.step_ticks), swing) - start
+        start = max(start + round(step.nudge * loop.step_ticks), plan.due)
+        strikes: list[Strike] = []
+        for each, at, length in ratchet(step, start, span, held):
+            strikes += hit(sound, loop.seed, each, plan.number, pitches, at, length, last)
+        plan.strikes = given, strikes
+        return strikes
 
     def _turn_register(self, project: Project, loop: Loop, count: int, step: Step) -> Step:
         turing, tick = self.sound.turing, loop.tick(count)
@@ -147,13 +180,13 @@ class Playhead:
         stage = self.register[index]
         return step.but(active=stage.gate, pitches=(turing.pitch(stage, project.tuning),))
 
-    def _permits(self, step: Step, loop: Loop, count: int, fill: bool) -> bool:
+    def _permits(self, step: Step, plan: _Plan, fill: range) -> bool:
         if step.condition == "always" and step.chance == 100:
             return True
-        passed = dice.roll(loop.seed, dice.CHANCE, loop.tick(count)) * 100 < step.chance and holds(
+        passed = dice.roll(plan.loop.seed, dice.CHANCE, plan.tick) * 100 < step.chance and holds(
             step.condition,
-            loop.lap(count),
-            fill=fill,
+            plan.loop.lap(plan.count),
+            fill=plan.tick in fill,
             previous=self._passed,
             neighbour=self.neighbour is not None and self.neighbour._passed,
         )
@@ -161,13 +194,6 @@ class Playhead:
             self._passed = passed
         return passed
 
-    def _ratchet(
-        self, step: Step, number: int, pitches: tuple[int, ...], start: int, span: int, held: int
-    ) -> Iterator[Strike]:
-        hits = step.ratchet
-        held = -(-held // hits)
-        for index in range(hits):
-            from_loudest = hits - 1 - index if step.ramp > 0 else index
-            velocity = step.velocity * (1 - abs(step.ramp) * from_loudest / hits)
-            hit = step.but(velocity=round(velocity, 6), slide=step.slide and not index)
-            yield from self.strike(hit, number, pitches, start + span * index // hits, held)
+
+def _first_unplayed(loop: Loop, played: dict[int, int], now: int) -> int:
+    return loop.count_from(max(now, played.get(loop.origin, -1) + 1))

@@ -4,23 +4,15 @@ import heapq
 import math
 from collections.abc import Callable, Hashable, Iterable
 from itertools import count
-from typing import NamedTuple
 
 from engine.sequencer.events import Event, Note, Release, Tape
-from engine.sequencer.playhead import Strike
+from engine.sequencer.strikes import Strike
 
 BY_HAND = "hand"  # the owner of notes that no pattern or clip asked for
 
 # On one tick, starts go before ends, so that a slide finds its note still held.
 _START, _END = 0, 1
-
-
-class _Waiting(NamedTuple):
-    tick: int
-    rank: int
-    order: int
-    event: Note | Tape | Release
-    owner: Hashable
+_Waiting = tuple[int, int, int, Note | Tape | Release, Hashable]  # tick, rank, order, event, owner
 
 
 class NoteQueue:
@@ -33,20 +25,19 @@ class NoteQueue:
 
     @property
     def due(self) -> float:
-        return self._heap[0].tick if self._heap else math.inf
+        return self._heap[0][0] if self._heap else math.inf
 
     def pop(self) -> list[Event]:
         """All that is due on the first tick."""
-        heap, tick, events = self._heap, self.due, list[Event]()
-        while heap and heap[0].tick == tick:
-            events.append(heapq.heappop(heap).event)
+        heap, tick = self._heap, self.due
+        events: list[Event] = []
+        while heap and heap[0][0] == tick:
+            events.append(heapq.heappop(heap)[3])
         return events
 
     def add(self, tick: int, event: Note | Tape | Release, owner: Hashable = None) -> None:
         rank = _END if isinstance(event, Release) else _START
-        heapq.heappush(
-            self._heap, _Waiting(tick + self.zero, rank, next(self._order), event, owner)
-        )
+        heapq.heappush(self._heap, (tick + self.zero, rank, next(self._order), event, owner))
 
     def strike(self, strikes: Iterable[Strike], owner: Hashable = None) -> None:
         for start, end, note in strikes:
@@ -56,13 +47,13 @@ class NoteQueue:
 
     def cut(self, tick: int, whose: Callable[[Hashable], bool]) -> None:
         """Drops some owners' notes that have not started, and brings their ends forward."""
-        theirs = sorted(waiting for waiting in self._heap if whose(waiting.owner))
+        theirs = [event for *_, event, _ in sorted(w for w in self._heap if whose(w[-1]))]
         if theirs:
-            self._heap = sorted(waiting for waiting in self._heap if not whose(waiting.owner))
-        dropped = {w.event.serial for w in theirs if not isinstance(w.event, Release)}
-        for waiting in theirs:
-            if waiting.event.serial not in dropped:
-                self.add(tick, waiting.event)
+            self._heap = sorted(waiting for waiting in self._heap if not whose(waiting[-1]))
+        dropped = {event.serial for event in theirs if not isinstance(event, Release)}
+        for event in theirs:
+            if event.serial not in dropped:
+                self.add(tick, event)
 
     def clear(self) -> None:
         self._heap.clear()

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from engine.model.pattern import BLANK_TRACK, Pattern
 from engine.model.project import Project
+from engine.model.sound import Sound
 from engine.sequencer.boundary import boundary, longest
-from engine.sequencer.outlet import audible_in
 from engine.sequencer.playhead import Playhead
 from engine.sequencer.strip_player import StripPlayer, grid_of
 
@@ -26,7 +26,7 @@ class Rack:
         edited, self._project = project.edited_since(self._project), project
         if edited is not None and not regrid:  # the same playheads, with the same neighbours
             for strip in edited:
-                if not self.strips[strip.id].retouch(strip):
+                if not self.strips[strip.id].retouch(project, strip, now):
                     self.strips[strip.id].adopt(project, strip, now, wait=wait)
             return
         players = {}
@@ -73,9 +73,7 @@ class Rack:
         openings = _openings(self._project, coming) if coming else {}
         for key, player in self.strips.items():
             turn = None if tick is None else (tick, openings.get(key, _SILENCE))
-            if turn != player.turn:
-                player.turn = turn
-                player.replan(self._project, now)
+            player.expect(self._project, turn, now)
 
     def switches(self) -> Iterator[int]:
         return (p.switch_at for p in self.strips.values() if p.switch_at is not None)
@@ -90,12 +88,16 @@ class Rack:
 def _openings(project: Project, coming: Project) -> dict[str, Pattern]:
     """By strip id. A sound that is about to be muted or unmuted, or to become another kind of
     thing, cannot play early as it is."""
-    audible, audible_then, openings = audible_in(project), audible_in(coming), {}
+    is_open, open_then, openings = project.audible(), coming.audible(), {}
     for strip, later in zip(project.strips, coming.strips, strict=True):
-        pattern = later.current
-        for sound, then in zip(strip.sounds, later.sounds, strict=True):
-            now = audible.get(sound.id), sound.sequencer
-            if now != (audible_then.get(sound.id), then.sequencer):
-                pattern = pattern.with_track(sound.id, BLANK_TRACK)
+        pattern, was, will_be = later.current, strip.id in is_open, strip.id in open_then
+        if strip.sounds is not later.sounds or was != will_be:
+            for sound, then in zip(strip.sounds, later.sounds, strict=True):
+                if _kind(sound, was) != _kind(then, will_be):
+                    pattern = pattern.with_track(sound.id, BLANK_TRACK)
         openings[strip.id] = pattern
     return openings
+
+
+def _kind(sound: Sound, strip_open: bool) -> tuple[str | None, str]:
+    return sound.engine if strip_open and not sound.mute else None, sound.sequencer

@@ -7,8 +7,9 @@ from engine.model.project import Project
 from engine.sequencer.clock import STEP
 from engine.sequencer.outlet import Outlet, audible_in
 from engine.sequencer.overrides import Overrides
-from engine.sequencer.playhead import Playhead, Strike, scaled
+from engine.sequencer.playhead import Playhead
 from engine.sequencer.queue import NoteQueue
+from engine.sequencer.strikes import Strike, scaled
 
 NO_FILL = range(0)
 ENDLESS_FILL = range(2**62)
@@ -31,7 +32,7 @@ class Stepper:
         while playhead.due <= now and playhead.next_tick < end:
             try:
                 self._queue.strike(scaled(self._strikes(project, playhead), gain), owner)
-                playhead.plan(now, project.swing)
+                playhead.move_on(now, project.swing)
             except Exception as error:  # one sound's fault must not stop the others
                 playhead.due, sound = now + STEP, playhead.sound
                 self._outlet.blame(sound.id, f"{sound.name} fell silent: {error!r}")

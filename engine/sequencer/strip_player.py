@@ -1,11 +1,15 @@
 """Which pattern a strip is playing, and which one it owes."""
 
+from operator import attrgetter
+
 from engine.model import dice
 from engine.model.pattern import Pattern
 from engine.model.project import Project, Strip
 from engine.sequencer.boundary import boundary
 from engine.sequencer.loop import Loop
 from engine.sequencer.playhead import Playhead
+
+_SEQUENCER = attrgetter("sequencer")
 
 
 class StripPlayer:
@@ -35,19 +39,19 @@ class StripPlayer:
             self.pattern, self.switch_at = strip.current, None
         self.replan(project, now)
 
-    def retouch(self, strip: Strip) -> bool:
-        """Takes a strip with the same sounds, if only its tone differs, which changes no plan."""
-        old = self.strip
-        if (
-            strip.patterns is not old.patterns
-            or not strip.pattern == old.pattern == self.pattern.id
-        ):
+    def retouch(self, project: Project, strip: Strip, now: int) -> bool:
+        """Takes a strip with the same sounds, and plans anew only the tracks that were edited.
+        False if there is more to it: a switch, or a Turing machine."""
+        old, was = self.strip, self.pattern
+        if not (strip.pattern == old.pattern == was.id and _on_grids(old) and _on_grids(strip)):
             return False
-        if any(sound.sequencer != "grid" for sound in (*old.sounds, *strip.sounds)):
-            return False
-        self.strip = strip
+        self.strip, self.pattern = strip, was if strip.patterns is old.patterns else strip.current
         for sound in strip.sounds:
-            self.playheads[sound.id].sound = sound
+            playhead, track = self.playheads[sound.id], self.pattern.track(sound.id)
+            playhead.sound = sound
+            if track is not playhead.loop.track:
+                playhead.loop = self._loop(project, self.pattern, sound.id, self.origin)
+                playhead.plan(now, project.swing)
         return True
 
     def follow(self, project: Project, strip: Strip, now: int) -> None:
@@ -62,13 +66,14 @@ class StripPlayer:
 
     def take_turn(self, project: Project, strip: Strip, now: int) -> None:
         """A slice starts. Mostly its steps have been planned already, in a quieter block."""
-        foreseen = self.turn == (now, strip.current) and strip.sounds == self.strip.sounds
-        plain = self.switch_at is None and all(sound.sequencer == "grid" for sound in strip.sounds)
+        pattern = strip.current
+        foreseen = self.turn == (now, pattern) and strip.sounds == self.strip.sounds
+        plain = self.switch_at is None and _on_grids(strip)
         self.origin, self.turn = now, None
         if not (foreseen and plain):
             self.adopt(project, strip, now, wait=False)
             return
-        self.strip, self.pattern = strip, strip.current
+        self.strip, self.pattern = strip, pattern
         for playhead in self.playheads.values():
             playhead.loop, playhead.queued = playhead.queued or playhead.loop, None
 
@@ -81,21 +86,34 @@ class StripPlayer:
     def loops(self, project: Project) -> list[Loop]:
         return [self._loop(project, self.pattern, s.id, self.origin) for s in self.strip.sounds]
 
+    def expect(self, project: Project, turn: tuple[int, Pattern] | None, now: int) -> None:
+        old, self.turn = self.turn, turn
+        if turn == old:
+            return
+        if not _on_grids(self.strip):  # a register may be waiting for the queue to clear
+            self.replan(project, now)
+            return
+        for key, playhead in self.playheads.items():
+            playhead.queue(self._queued(project, key), now, project.swing)
+
     def replan(self, project: Project, now: int) -> None:
         playheads = {}
-        coming = self.turn
-        if self.switch_at is not None and not (coming and coming[0] <= self.switch_at):
-            coming = self.switch_at, self.strip.current
         for sound, loop in zip(self.strip.sounds, self.loops(project), strict=True):
             playhead = self.playheads.get(sound.id) or Playhead(sound, loop)
-            playhead.sound, playhead.loop, playhead.queued = sound, loop, None
-            if coming:
-                playhead.queued = self._loop(project, coming[1], sound.id, coming[0])
+            playhead.sound, playhead.loop = sound, loop
+            playhead.queued = self._queued(project, sound.id)
             if sound.sequencer == "turing":
                 playhead.seed_register(project, loop)
             playhead.plan(now, project.swing)
             playheads[sound.id] = playhead
         self.playheads = playheads  # swapped whole: other threads read it
+
+    def _queued(self, project: Project, sound_id: str) -> Loop | None:
+        """The loop of the slice or of the switch, whichever comes first."""
+        coming = self.turn
+        if self.switch_at is not None and not (coming and coming[0] <= self.switch_at):
+            coming = self.switch_at, self.strip.current
+        return self._loop(project, coming[1], sound_id, coming[0]) if coming else None
 
     def _loop(self, project: Project, pattern: Pattern, sound_id: str, origin: int) -> Loop:
         seed = dice.scramble(project.seed, self._lap) if self._lap else project.seed
@@ -111,6 +129,10 @@ class StripPlayer:
             if not known or known.sound.engine != sound.engine:
                 pattern = pattern.with_track(sound.id, pattern.track(sound.id).fitted(sound.spec))
         return pattern
+
+
+def _on_grids(strip: Strip) -> bool:
+    return "turing" not in map(_SEQUENCER, strip.sounds)
 
 
 def grid_of(project: Project) -> tuple[object, ...]:

@@ -15,9 +15,10 @@ from engine.sequencer.clock import STEP, swung
 from engine.sequencer.events import Note, Release, Tape, next_serial
 from engine.sequencer.outlet import Outlet
 from engine.sequencer.overlays import Overlays
-from engine.sequencer.playhead import Playhead, scaled
+from engine.sequencer.playhead import Playhead
 from engine.sequencer.queue import NoteQueue
 from engine.sequencer.score import MOST_AT_ONCE, Leaf, Score, ticks
+from engine.sequencer.strikes import scaled
 from engine.sequencer.strip_player import StripPlayer, grid_of
 from engine.sequencer.tempo_map import TempoMap
 

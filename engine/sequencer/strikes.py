@@ -1,0 +1,63 @@
+"""The notes that a step makes."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from engine.model import dice
+from engine.model.pattern import Step
+from engine.model.sound import Sound
+from engine.sequencer.events import Note, Slide, next_serial
+
+
+class Strike(NamedTuple):
+    """A note with its start and, if it is held, its end, in ticks."""
+
+    start: int
+    end: int | None
+    note: Note
+
+
+def scaled(strikes: list[Strike], gain: float) -> list[Strike]:
+    if gain == 1:
+        return strikes
+    softer = (s.note._replace(velocity=round(s.note.velocity * gain, 6)) for s in strikes)
+    return [s._replace(note=note) for s, note in zip(strikes, softer, strict=True) if note.velocity]
+
+
+def ratchet(step: Step, start: int, span: int, held: int) -> list[tuple[Step, int, int]]:
+    """Each of a step's hits, with its start and the ticks that it is held."""
+    count, hits = step.ratchet, []
+    if count == 1:
+        return [(step, start, held)]
+    for index in range(count):
+        from_loudest = count - 1 - index if step.ramp > 0 else index
+        velocity = step.velocity * (1 - abs(step.ramp) * from_loudest / count)
+        own = step.but(velocity=round(velocity, 6), slide=step.slide and not index)
+        hits.append((own, start + span * index // count, -(-held // count)))
+    return hits
+
+
+def hit(
+    sound: Sound,
+    seed: int,
+    step: Step,
+    number: int | None,
+    pitches: tuple[int, ...],
+    start: int,
+    held: int,
+    last: Sequence[Strike],
+) -> list[Strike]:
+    """A note for each pitch. In a slide, each glides from its place in the last hit."""
+    params, strikes = sound.params_on(step), []
+    end = start + held if sound.holds(params) else None
+    for index, pitch in enumerate(sorted(pitches) or (None,)):
+        after = _slide_from(last[index].note) if step.slide and index < len(last) else None
+        noise = dice.scramble(seed + index, start * 16 + dice.NOISE)
+        note = Note(sound, next_serial(), pitch, step.velocity, params, noise, number, after)
+        strikes.append(Strike(start, end, note))
+    return strikes
+
+
+def _slide_from(note: Note) -> Slide:
+    own = note.params.get("pitch", note.sound.param("pitch"))
+    return Slide(note.serial, float(own if note.pitch is None else note.pitch))
