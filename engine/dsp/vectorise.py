@@ -13,9 +13,9 @@ from typing import Any
 from llvmlite import ir as llvm
 from numba.core import analysis, compiler_machinery, ir, lowering, typed_passes
 
-from engine.dsp.layout import LANES
+from engine.dsp.layout import FEW, LANES
 
-_LINES = "simd_lines"  # key in numba's metadata
+_WIDTHS = "simd_widths"  # key in numba's metadata
 
 
 def simd(count: int) -> range:
@@ -24,7 +24,7 @@ def simd(count: int) -> range:
 
 @compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
 class FindLoops(compiler_machinery.FunctionPass):  # type: ignore[misc]
-    """Notes the source lines of marked loops, and makes them plain ranges."""
+    """Notes the width of the vectors for each marked line, and makes its loop a plain range."""
 
     _name = "find_simd_loops"
 
@@ -32,12 +32,15 @@ class FindLoops(compiler_machinery.FunctionPass):  # type: ignore[misc]
         super().__init__()
 
     def run_pass(self, state: Any) -> bool:
-        lines = state.metadata[_LINES] = set()
+        widths = state.metadata[_WIDTHS] = {}
         for block in state.func_ir.blocks.values():
             for assignment in block.find_insts(ir.Assign):
-                if isinstance(assignment.value, ir.Global) and assignment.value.value is simd:
-                    lines.add(assignment.loc.line)
+                line, source = assignment.loc.line, assignment.value
+                if isinstance(source, ir.Global) and source.value is simd:
+                    widths[line] = LANES
                     assignment.value = ir.Global("range", range, assignment.loc)
+                elif isinstance(source, ir.Global) and source.name == "FEW" and line in widths:
+                    widths[line] = FEW
         return True
 
 
@@ -64,7 +67,8 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
             for step in block.find_exprs("iternext"):
                 if counter := self._counters.get(step.loc.line):
                     around = [loop for loop in loops if label in loop.body]
-                    self._mark(min(around, key=lambda loop: len(loop.body)), counter)
+                    inmost = min(around, key=lambda loop: len(loop.body))
+                    self._mark(inmost, counter, self.metadata[_WIDTHS][step.loc.line])
         # Indexes stay within their arrays. Told so, LLVM sees that a buffer cannot reach the rows
         # before it in a record, and keeps those in registers.
         for block in self.function.blocks:
@@ -79,7 +83,7 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         self._emitted[id(block)] = [first, *self.function.blocks[count:]]
 
     def lower_expr(self, result_type: Any, expr: Any) -> Any:
-        if expr.op != "iternext" or expr.loc.line not in self.metadata[_LINES]:
+        if expr.op != "iternext" or expr.loc.line not in self.metadata[_WIDTHS]:
             return super().lower_expr(result_type, expr)
         # numba's own count branches, and LLVM drops the loop's marks as it straightens that out.
         builder, name = self.builder, expr.value.name
@@ -90,14 +94,14 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         result.second = builder.icmp_signed("<", index, counter.stop)
         return result._getvalue()
 
-    def _mark(self, loop: Any, counter: Any) -> None:
+    def _mark(self, loop: Any, counter: Any, width: int) -> None:
         accesses, hints = _Distinct(self.module), _Distinct(self.module)
         done = self.module.add_metadata(["llvm.loop.isvectorized", llvm.IntType(32)(1)])
         hints.operands = (
             hints,
             self.module.add_metadata(["llvm.loop.parallel_accesses", accesses]),
             self.module.add_metadata(["llvm.loop.vectorize.enable", llvm.IntType(1)(1)]),
-            self.module.add_metadata(["llvm.loop.vectorize.width", llvm.IntType(32)(LANES)]),
+            self.module.add_metadata(["llvm.loop.vectorize.width", llvm.IntType(32)(width)]),
             self.module.add_metadata(["llvm.loop.interleave.count", llvm.IntType(32)(1)]),
             self.module.add_metadata(["llvm.loop.unroll.disable"]),
             self.module.add_metadata(["llvm.loop.vectorize.followup_all", done]),  # may unroll

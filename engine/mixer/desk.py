@@ -6,7 +6,19 @@ Python writes the fields that say what is wanted; kernels move toward them.
 from engine.dsp import distortion, dynamics, echo, equaliser, oversampler, reverb
 from engine.dsp.compiler import inline
 from engine.dsp.instructions import bits_of_float, float_from_bits
-from engine.dsp.layout import LANES, REAL, TICK, WHOLE, Record, Samples, many, reals, record, rows
+from engine.dsp.layout import (
+    FEW,
+    LANES,
+    REAL,
+    TICK,
+    WHOLE,
+    Record,
+    Samples,
+    many,
+    reals,
+    record,
+    rows,
+)
 from engine.dsp.maths import clip, greater
 from engine.dsp.vectorise import simd
 from engine.model.project import MAX_SOUNDS, MAX_STRIPS
@@ -18,7 +30,7 @@ STRIPS = 2 * MAX_STRIPS
 MAX_VOICES = 256  # beyond this, the oldest is stolen
 TAPES = 128
 INSERTS = 64
-VOICE_GROUPS = 2 * MAX_VOICES // LANES + 8
+VOICE_GROUPS = 2 * MAX_VOICES // FEW + 8
 
 SMOOTHING = 0.008  # seconds: the time constant of a parameter move
 FADE = 0.005  # seconds: a mute, a choke or a stolen voice

@@ -103,17 +103,18 @@ class Mixer:
     def _apply(self, frame: int, event: Event) -> None:
         match event:
             case Note():
-                channel = self._patchbay.channels.get(event.sound.id)
-                if channel is None or self._start(frame, event, channel):  # a midi sound has none
+                channel = self._patchbay.channels.get(event.sound.id)  # a midi sound has none
+                started = channel is None or self._start(frame, event, channel)
+                if started and event.sound.id in self._patchbay.ducks:
                     self._duck(frame, event)
+            case Release():
+                kernels.release(self._desks, event.serial)
+                self.tapes.release(event.serial, frame + _TO_STRIP)
             case Wheel() if event.sound.id in self._patchbay.channels:
                 slot = self._patchbay.channels[event.sound.id].slot
                 self._desk["channels"][slot]["wheel"] = event.semitones
             case Tape() if event.strip in self._patchbay.strips.taken:
                 self.tapes.start(event, frame + _TO_STRIP, self._patchbay.strips.taken[event.strip])
-            case Release():
-                kernels.release(self._desks, event.serial)
-                self.tapes.release(event.serial, frame + _TO_STRIP)
             case Remix():
                 self._patchbay.adopt(event.project)
             case Click():
@@ -132,17 +133,15 @@ class Mixer:
         fixed = voicing.latched
         if note.params:
             params, fixed = voicing.values(params, note.params), fixed | voicing.mask(note.params)
-        synth = voicing.synth
-        cuts = voices.CUTS_ITS_PITCH if synth.engine.polyphonic else voices.CUTS_ALL
-        if synth.engine is SAMPLER:
-            cuts = int(params[voicing.slots["voices"]])
+        synth, sampler = voicing.synth, voicing.synth.engine is SAMPLER
         _NOTE.pack_into(
             self._note_bytes,
             0,
             voicing.address,
             synth.oversample,
             synth.sides,
-            cuts,
+            synth.lanes,
+            int(params[voicing.slots["voices"]]) if sampler else voicing.cuts,
             sound.holds(note.params),
             channel.slot,
             frame,
@@ -154,7 +153,7 @@ class Mixer:
             note.params.get("pitch", channel.pitch) if note.pitch is None else note.pitch,
             note.velocity,
         )
-        if synth.engine is not SAMPLER:
+        if not sampler:
             kernels.start(self._desks, self._notes, params)
             return True
         for reel in self.reels.for_note(sound, note, channel.notes):
@@ -165,7 +164,7 @@ class Mixer:
 
     def _duck(self, frame: int, note: Note) -> None:
         per_ms = self.rate / 1000
-        for strip, ducked in self._patchbay.ducks.get(note.sound.id, ()):
+        for strip, ducked in self._patchbay.ducks[note.sound.id]:
             times = ducked.duck_attack * per_ms, ducked.duck_release * per_ms
             floor = ducked.duck_floor(note.velocity)
             kernels.duck(self._desks, strip, frame + _TO_STRIP, floor, *times)

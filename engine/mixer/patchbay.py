@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from engine.dsp.layout import LANES, wires
-from engine.mixer import kernels
+from engine.mixer import kernels, voices
 from engine.mixer.desk import DELAY, LEFT, REVERB, RIGHT
 from engine.model.engines import ENGINES
 from engine.model.kinds import Choice
@@ -30,6 +30,7 @@ class Voicing:
     def __init__(self, synth: interface.Synth) -> None:
         self.synth, self.address = synth, synth.render.address
         engine = synth.engine
+        self.cuts = voices.CUTS_ITS_PITCH if engine.polyphonic else voices.CUTS_ALL
         self.slots = {name: slot for slot, name in enumerate(interface.param_order(engine))}
         kinds = {name: param.kind for name, param in engine.params.items()}
         self._options = {n: kind.options for n, kind in kinds.items() if isinstance(kind, Choice)}

@@ -24,6 +24,7 @@ NOTE = record(
     synth=WHOLE,
     oversample=WHOLE,
     sides=WHOLE,
+    lanes=WHOLE,
     cuts=WHOLE,  # which of its sound's earlier voices
     held=WHOLE,  # 1 if a release will follow
     channel=WHOLE,
@@ -75,6 +76,20 @@ def _make_room(desk: Record, note: Record, tied: int) -> None:
 
 
 @stage
+def _wipe(v: Record) -> None:
+    """Code that all synths share runs on every lane, so those that a synth skips must be silent."""
+    for row in range(len(v.state)):
+        for n in simd(LANES):
+            v.state[row, n] = 0.0
+    for row in range(len(v.out)):
+        for n in simd(LANES):
+            v.out[row, n] = 0.0
+    for section in range(len(v.decimator)):
+        for n in simd(LANES):
+            v.decimator[section, 0, n] = v.decimator[section, 1, n] = 0.0
+
+
+@stage
 def _free_lane(desk: Record, note: Record) -> tuple[int, int]:
     """A lane in a group that plays this synth, or in an empty one; -1 if there is none."""
     empty = -1
@@ -82,12 +97,14 @@ def _free_lane(desk: Record, note: Record) -> tuple[int, int]:
         v = desk.voices[group]
         if v.count == 0 and empty < 0:
             empty = group
-        elif 0 < v.count < LANES and v.synth == note.synth:
+        elif 0 < v.count < note.lanes and v.synth == note.synth:
             for n in range(LANES):
                 if v.serial[n] == 0:
                     return group, n
     if empty >= 0:
         v = desk.voices[empty]
+        if v.synth != note.synth:
+            _wipe(v)
         v.synth, v.oversample, v.sides = note.synth, note.oversample, note.sides
         v.dt, v.tick = desk.dt / real(note.oversample), desk.dt * real(TICK)
         v.noise_gain = sqrt(1.0 / (48000.0 * v.dt))

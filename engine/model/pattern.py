@@ -103,7 +103,7 @@ class Track(Value, frozen=True):
         return [number for number, step in self.steps.items() if step.active]
 
     def loop_length(self) -> int:
-        return self.length or -(-max(self.triggers() or (1,)) // PAGE) * PAGE
+        return self.length or -(-max(self.triggers(), default=1) // PAGE) * PAGE
 
     def loop(self) -> list[int]:
         """The numbers of the steps in the loop, from its top."""

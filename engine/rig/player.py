@@ -97,8 +97,7 @@ class Player:
     def _render(self, out: np.ndarray[Any, Any]) -> None:
         self.run_to(self.mixer.frame + len(out) - 0.5)  # later instants round to later frames
         events, self._pending = self._pending, []
-        if not events:
-            self.sequencer.rehearse(1 + len(out) // _FRAMES_A_REHEARSAL)
+        self.sequencer.rehearse(1 + len(out) // _FRAMES_A_REHEARSAL)
         if self.listener:
             self.listener(events)
         if not (self.looper.audio or self.looper.patching.in_use):

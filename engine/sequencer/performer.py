@@ -55,7 +55,7 @@ class Performer:
         self._instant = 0.0
         self._due: float = math.inf  # the next tick of the music on which anything is decided
         self._stumbles = 0
-        self._unrehearsed: Iterator[Playhead] | None = None
+        self._unrehearsed: Iterator[Playhead] | None = None  # None after a step or a cue
 
     @property
     def fill(self) -> range:
@@ -123,10 +123,12 @@ class Performer:
         return self._outlet.drain()
 
     def rehearse(self, most: int) -> None:
-        """In a quiet block, works out some of the next steps, so that a busy one has less to do."""
+        """After each block. If it was quiet, works out some of the next steps, so that a busy
+        one has less to do."""
         if self._unrehearsed is None:
             players = self._players() if self.playing else ()
             self._unrehearsed = (head for player in players for head in player.playheads.values())
+            return
         for playhead in self._unrehearsed:
             with suppress(Exception):  # it will come again when the step is due, and be reported
                 most -= playhead.rehearse(self.project)

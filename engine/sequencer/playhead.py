@@ -61,7 +61,7 @@ class Playhead:
     def queue(self, loop: Loop | None, now: int, swing: float) -> None:
         """Changes what takes over. A step that comes before both the old and the new stays."""
         old, self.queued, plan = self.queued, loop, self._plan
-        if any(each and each.origin <= plan.tick for each in (old, loop)):
+        if (old and old.origin <= plan.tick) or (loop and loop.origin <= plan.tick):
             self.plan(now, swing)
         else:
             plan.rehearsed, plan.following = False, None

@@ -31,7 +31,10 @@ class Stepper:
     ) -> None:
         while playhead.due <= now and playhead.next_tick < end:
             try:
-                self._queue.strike(scaled(self._strikes(project, playhead), gain), owner)
+                strikes = playhead.decide(project, self.fill)
+                if playhead.due < self._overrides.mutes_due <= playhead.next_tick:
+                    strikes = self._after_mute(project, playhead.sound.id, strikes)
+                self._queue.strike(scaled(strikes, gain), owner)
                 playhead.move_on(now, project.swing)
             except Exception as error:  # one sound's fault must not stop the others
                 playhead.due, sound = now + STEP, playhead.sound
@@ -46,12 +49,10 @@ class Stepper:
         if self.fill != ENDLESS_FILL and self.fill:
             self.fill = range(self.fill.start + ticks, self.fill.stop + ticks)
 
-    def _strikes(self, project: Project, playhead: Playhead) -> list[Strike]:
+    def _after_mute(self, project: Project, key: str, strikes: list[Strike]) -> list[Strike]:
         """An early step belongs to its bar, so it waits for a queued mute of its sound to land."""
-        line, key = self._overrides.mutes_due, playhead.sound.id
-        straddles = self._overrides.mutes and playhead.due < line <= playhead.next_tick
-        strikes = playhead.decide(project, self.fill)
-        if strikes and straddles and (key in self._outlet.audible) != (key in audible_in(project)):
-            late = max(line - strikes[0].start, 0)
-            return [Strike(start + late, end and end + late, note) for start, end, note in strikes]
-        return strikes
+        waits = strikes and self._overrides.mutes
+        if not (waits and (key in self._outlet.audible) != (key in audible_in(project))):
+            return strikes
+        late = max(self._overrides.mutes_due - strikes[0].start, 0)
+        return [Strike(start + late, end and end + late, note) for start, end, note in strikes]

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.dsp.compiler import disjoint, inline, stage
 from engine.dsp.instructions import choose, real
-from engine.dsp.layout import LANES, TICK, Record, Samples, rows
+from engine.dsp.layout import FEW, TICK, Record, Samples, rows
 from engine.dsp.maths import clip, exp2, fall, greater, lesser, mix, positive, sine, wrap
 from engine.dsp.oscillators import MAX_STEP, noise, saw, square, triangle
 from engine.dsp.shapers import fold
@@ -39,7 +39,7 @@ def _morphed(phase: float, period: float, morph: float, edged: bool) -> float:
 @inline
 def _oscillate(v: Record, out: Samples, modulation: Samples, edged: bool) -> None:
     for i in range(_SAMPLES):
-        for n in simd(LANES):
+        for n in simd(FEW):
             along = real(i) / real(_SAMPLES)
             morph = mix(v.morph_before[n], v.morph[n], along) * v.shape[n]
             phase = v.phase[n] + v.step[n] * real(i + 1) + modulation[i, n]
@@ -52,7 +52,7 @@ def _oscillate(v: Record, out: Samples, modulation: Samples, edged: bool) -> Non
 def _add_partial(v: Record, out: Samples, modulation: Samples) -> None:
     """Leaves out what no sounding voice needs. That changes no voice's sound."""
     needed = edged = False
-    for n in simd(LANES):
+    for n in simd(FEW):
         present = (v.serial[n] != 0) & (v.start[n] + v.finish[n] > 0.0)
         needed |= present
         edged |= present & (3.0 * (greater(v.morph_before[n], v.morph[n]) * v.shape[n]) > 1.0)
@@ -62,7 +62,7 @@ def _add_partial(v: Record, out: Samples, modulation: Samples) -> None:
         _oscillate(v, out, modulation, False)
     else:
         for i in range(_SAMPLES):
-            for n in simd(LANES):
+            for n in simd(FEW):
                 modulation[i, n] = 0.0
 
 
@@ -70,7 +70,7 @@ def _add_partial(v: Record, out: Samples, modulation: Samples) -> None:
 def _prepare_partial(v: Record, k: int) -> None:
     """Sets a partial's phase and step, its level at each end of the tick, and where it goes."""
     overtone, stacked = real(k), k % _STACK != 0
-    for n in simd(LANES):
+    for n in simd(FEW):
         metal = v.mode[n] == _METAL
         step = v.swept_hz[n] * mix(_HARMONIC[k], _PRIME[k], v.spread[n]) * v.dt
         v.step[n] = lesser(step, MAX_STEP)
@@ -95,6 +95,7 @@ def _prepare_partial(v: Record, k: int) -> None:
 
 @synth(
     BIA_CLONE,
+    lanes=FEW,
     oversample=_OVERSAMPLE,
     phases=rows(_PARTIALS),
     rise=rows(),
@@ -115,7 +116,7 @@ def _prepare_partial(v: Record, k: int) -> None:
     folded=rows(),
 )
 def render(v: Record) -> None:
-    for n in simd(LANES):
+    for n in simd(FEW):
         v.rise[n] = 0.4 * greater(v.attack[n] - 0.5, 0.0)  # seconds
         v.fallen_before[n] = v.fallen[n]
         v.fallen[n] += fall(v.tick, v.decay[n]) if (v.risen[n] >= 1.0) | (v.rise[n] == 0.0) else 0.0
@@ -125,7 +126,7 @@ def render(v: Record) -> None:
         v.burst[n] = exp2(-v.age[n] / _BURST_HALF_LIFE) * greater(0.9 - 2.0 * v.attack[n], 0.0)
         v.alive[n] = 4.0 * exp2(-v.fallen[n])
     for i in range(_SAMPLES):
-        for n in simd(LANES):
+        for n in simd(FEW):
             v.out[i, n] = noise(v, n) * v.burst[n]
             v.burst[n] *= 1.0 - _BURST_RATE * v.dt
             v.scratch[i, n] = 0.0  # the phase modulation for the next partial
@@ -133,7 +134,7 @@ def render(v: Record) -> None:
         _prepare_partial(v, k)
         _add_partial(v, v.out, v.scratch)
     for i in range(_SAMPLES):
-        for n in simd(LANES):
+        for n in simd(FEW):
             risen = v.risen[n] = lesser(v.risen[n] + v.dt / greater(v.rise[n], 1e-6), 1.0)
             along = real(i) / real(_SAMPLES)
             depth = mix(v.fold_before[n], v.fold[n], along)

@@ -1,4 +1,4 @@
-"""What a synth is: one function that renders one tick of sixteen voices.
+"""What a synth is: one function that renders one tick of eight or sixteen voices.
 
 The function takes a record `v` of rows, indexed by lane. It reads
 
@@ -109,6 +109,7 @@ class Synth:
     oversample: int
     effect: Any = None
     sides: int = 1
+    lanes: int = LANES
 
 
 def param_order(engine: Engine) -> list[str]:
@@ -121,16 +122,20 @@ def synth(
     oversample: int = 1,
     effect: Any = None,
     sides: int = 1,
+    lanes: int = LANES,
     **state: np.dtype[Any],
 ) -> Callable[[Callable[[Record], None]], Synth]:
-    """Compiles a synth's function. `oversample` is 1, 2 or 4, and only 1 if there are two sides."""
+    """Compiles a synth's function. `oversample` is 1, 2 or 4, and only 1 if there are two sides.
+
+    Only the first `lanes` are given voices, so its loops need go no further.
+    """
     shared = "dt tick noise_gain hz transposed gate age alive serial seed out scratch"
     if engine is SAMPLER:
         shared += " reels note bend wheel"
     params = dict.fromkeys(param_order(engine), rows())
     before = {f"{name}_before": row for name, row in params.items()}
     layout = view(VOICES, shared, params=params, params_before=before, state=state)
-    return lambda function: Synth(engine, plugin(function, layout), oversample, effect, sides)
+    return lambda render: Synth(engine, plugin(render, layout), oversample, effect, sides, lanes)
 
 
 def effect(engine: Engine, **state: np.dtype[Any]) -> Callable[[Callable[[Record], None]], Any]:

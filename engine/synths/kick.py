@@ -3,7 +3,7 @@
 from engine.dsp.envelopes import decay
 from engine.dsp.filters import SVF, prewarp, svf
 from engine.dsp.instructions import real
-from engine.dsp.layout import LANES, TICK, Record, rows
+from engine.dsp.layout import FEW, TICK, Record, rows
 from engine.dsp.maths import exp2, mix, ramp, sine, wrap
 from engine.dsp.oscillators import noise, step_of
 from engine.dsp.shapers import overdrive
@@ -14,12 +14,12 @@ from engine.synths.interface import synth
 _BEATER_HALF_LIFE = 0.0016  # seconds
 
 
-@synth(KICK, phase=rows(), fallen=rows(), driven=rows(), beater=SVF, beater_g=rows())
+@synth(KICK, lanes=FEW, phase=rows(), fallen=rows(), driven=rows(), beater=SVF, beater_g=rows())
 def render(v: Record) -> None:
-    for n in simd(LANES):
+    for n in simd(FEW):
         v.beater_g[n] = prewarp(v.tone[n], v.dt)
     for i in range(TICK):
-        for n in simd(LANES):
+        for n in simd(FEW):
             time = v.age[n] + real(i) * v.dt
             above = v.sweep[n] * exp2(-1000.0 * time / v.sweep_time[n])
             v.phase[n] = wrap(v.phase[n] + step_of(v.hz[n] * exp2(above / 12.0), v.dt))

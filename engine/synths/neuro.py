@@ -5,7 +5,7 @@ from engine.dsp.compiler import disjoint
 from engine.dsp.envelopes import ADSR, BEFORE, LEVEL, adsr, decay
 from engine.dsp.filters import SVF, prewarp, svf
 from engine.dsp.instructions import real
-from engine.dsp.layout import LANES, TICK, Record, Samples, rows
+from engine.dsp.layout import FEW, TICK, Record, Samples, rows
 from engine.dsp.maths import exp2, greater, lesser, mix, sine, wrap
 from engine.dsp.oscillators import step_of
 from engine.dsp.shapers import soft_clip
@@ -23,7 +23,7 @@ _NOTCH_HZ = 750.0
 @disjoint
 def _hollow_out(v: Record, jumps: Samples, out: Samples) -> None:
     for i in range(_SAMPLES):
-        for n in simd(LANES):
+        for n in simd(FEW):
             notch = mix(v.notch_before[n], v.notch[n], real(i + 1) / real(_SAMPLES))
             x, damping = edges.next_sample(v.wave, jumps, i, n), 1.4 - 1.25 * v.resonance[n]
             x, _, _ = svf(v.low_pass, n, x, v.low_pass_g[n], damping)
@@ -34,7 +34,7 @@ def _hollow_out(v: Record, jumps: Samples, out: Samples) -> None:
 @disjoint
 def _distort(v: Record, out: Samples) -> None:
     for i in range(_SAMPLES):
-        for n in simd(LANES):
+        for n in simd(FEW):
             along = real(i + 1) / real(_SAMPLES)
             gain = mix(v.gain[0, n], v.gain[1, n], along)
             x = soft_clip(v.driven, n, out[i, n] * gain)
@@ -47,6 +47,7 @@ def _distort(v: Record, out: Samples) -> None:
 
 @synth(
     NEURO,
+    lanes=FEW,
     oversample=_OVERSAMPLE,
     phases=rows(_SAWS),
     steps=rows(_SAWS),
@@ -64,7 +65,7 @@ def _distort(v: Record, out: Samples) -> None:
     driven=rows(),
 )
 def render(v: Record) -> None:
-    for n in simd(LANES):
+    for n in simd(FEW):
         contour = adsr(v.contour, n, v.tick, v.gate[n], v.attack[n], 1.0, 1.0, v.release[n])
         v.alive[n] = greater(contour, v.gate[n])
         v.lfo[n] = wrap(v.lfo[n] + v.lfo_rate[n] * v.tick)
@@ -83,13 +84,13 @@ def render(v: Record) -> None:
         v.steps[2, n] = step_of(v.hz[n] * apart, v.dt)
     edges.begin(v.wave, v.scratch, _SAMPLES)
     for k in range(_SAWS):
-        for n in simd(LANES):
+        for n in simd(FEW):
             edges.plan_saw(v.wave, n, v.phases[k, n] + 0.11 * real(k - _SUB), v.steps[k, n], 0.5)
         edges.draw(v.wave, v.scratch, _SAMPLES, edges.SAW)
-    for n in simd(LANES):
+    for n in simd(FEW):
         edges.lead_in(v.wave, v.scratch, n)
     _hollow_out(v, v.scratch, v.out)
     _distort(v, v.out)
     for k in range(_SAWS):
-        for n in simd(LANES):
+        for n in simd(FEW):
             v.phases[k, n] = wrap(v.phases[k, n] + v.steps[k, n] * real(_SAMPLES))

@@ -4,7 +4,7 @@ from engine.dsp.compiler import inline
 from engine.dsp.envelopes import decay
 from engine.dsp.filters import SVF, prewarp, svf
 from engine.dsp.instructions import floor, real, sqrt
-from engine.dsp.layout import LANES, TICK, Record, rows
+from engine.dsp.layout import FEW, TICK, Record, rows
 from engine.dsp.maths import exp2, greater, lesser, log2, mix, ramp, sine, wrap
 from engine.dsp.oscillators import noise, step_of
 from engine.dsp.shapers import overdrive
@@ -33,6 +33,7 @@ def _wires_level(v: Record, n: int, time: float) -> float:
 
 @synth(
     SNARE,
+    lanes=FEW,
     lower=rows(),
     upper=rows(),
     heads_fallen=rows(),
@@ -44,7 +45,7 @@ def _wires_level(v: Record, n: int, time: float) -> float:
     driven=rows(),
 )
 def render(v: Record) -> None:
-    for n in simd(LANES):
+    for n in simd(FEW):
         centre = v.tone[n] * exp2(0.35 * log2(v.transposed[n]))
         v.wires_g[n] = prewarp(centre, v.dt)
         v.wires_damping[n] = 1.6 * exp2(-3.5 * v.resonance[n])
@@ -52,7 +53,7 @@ def render(v: Record) -> None:
         evened = sqrt(v.wires_damping[n] * (1.0 + 9000.0 / centre))
         v.wires_gain[n] = evened * mix(0.62, 0.95, v.clap[n])
     for i in range(TICK):
-        for n in simd(LANES):
+        for n in simd(FEW):
             time = v.age[n] + real(i) * v.dt
             hz = v.hz[n] * exp2(v.sweep[n] / 12.0 * exp2(-time / _SWEEP_HALF_LIFE))
             v.lower[n] = wrap(v.lower[n] + step_of(hz, v.dt))

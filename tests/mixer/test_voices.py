@@ -140,3 +140,21 @@ def test_a_faulty_voice_silences_only_its_sound_until_it_is_edited_and_is_report
     assert m.peak(audio[:, 1] - studio.take().audio[:, 1]) < 1e-6
     assert m.peak(m.part(audio[:, 0], 0.3, 1.49)) < 1e-4
     assert m.peak(m.part(audio[:, 0], 1.5)) > 0.1
+
+
+@pytest.mark.parametrize("engine", ["kick", "snare", "bia-clone", "neuro"])
+def test_a_synth_of_few_lanes_plays_a_crowd_in_groups_that_another_has_left(engine):
+    crowd = ",".join(map(str, range(40, 56)))
+    studio = Studio().add("Before", "juno", release=2, chorus="off")
+    studio.do(f"set step Before 1 pitches {crowd}\nset sound Before volume 0")
+    names = [f"S{number}" for number in range(10)]
+    for name in names:
+        studio.add(name, engine, "....x").do(f"set sound {name} volume 0.02")
+
+    def only(*kept):
+        mutes = (f"set sound {name} mute on" for name in ("Before", *names) if name not in kept)
+        return studio.take("\n".join(mutes), bars=0.5).left
+
+    together, apart = only("Before", *names), only(*names[:5]) + only(*names[5:])
+    assert m.peak(apart) > 0.01
+    assert m.peak(together - apart) < 1e-5

@@ -1,6 +1,6 @@
 """A loop that is not vectorised still gives the right sound, at a tenth of the speed.
 
-These read LLVM's code, where a vector has `LANES` floats whatever the processor's own width.
+These read LLVM's code, where a vector has `LANES` or `FEW` floats on any processor.
 """
 
 import re
@@ -29,6 +29,12 @@ def code_of(kernel):
     return str(LIBRARIES[kernel]._get_module_for_linking())
 
 
+def whole_vectors(kernel, types):
+    """How many are as wide as a row, or as all the lanes that the kernel's synth uses."""
+    lanes = VOICINGS[kernel].synth.lanes if kernel in VOICINGS else LANES
+    return sum(each in (VECTOR, f"<{lanes} x float>") for each in types)
+
+
 def arithmetic(engine):
     """An engine's code, and the type of each of its operations on floats."""
     code = code_of(engine)
@@ -39,7 +45,7 @@ def arithmetic(engine):
 @pytest.mark.parametrize("engine", SYNTHS)
 def test_a_synth_works_on_whole_vectors_of_float32(engine):
     types = arithmetic(engine)[1]
-    vectors = types.count(VECTOR)
+    vectors = whole_vectors(engine, types)
     assert vectors > 40
     assert len(types) - vectors < vectors / 20
 
@@ -55,7 +61,7 @@ def test_the_sampler_sums_its_taps_in_vectors():
 def test_every_simd_loop_stores_whole_vectors(kernel):
     """Whatever such a loop reads or writes is in an access group, and stays in it."""
     stored = re.findall(r"store (<\d+ x \w+>|float|double) .*!llvm\.access\.group", code_of(kernel))
-    assert stored.count(VECTOR) > {"mixer": 200, "master": 50}.get(kernel, 5)
+    assert whole_vectors(kernel, stored) > {"mixer": 200, "master": 50}.get(kernel, 5)
     assert not {"float", "double"} & set(stored)
 
 
