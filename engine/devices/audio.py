@@ -105,7 +105,7 @@ class Device:
         self.xruns = 0
         self._fill: Fill | None = None
         self._filling = threading.Lock()  # contended only by `stop`
-        self._last_call = 0.0
+        self.last_call = 0.0  # when it last asked for a block, which it goes on doing once stopped
         self._calls = 0
         self._stream = portaudio.library().OutputStream(
             device=info["index"],
@@ -123,11 +123,11 @@ class Device:
     def alive(self) -> bool:
         """PortAudio does not say when a JACK server dies: only `active` clears."""
         with suppress(portaudio.library().PortAudioError):
-            return bool(self._stream.active) and time.monotonic() - self._last_call < self._wedged
+            return bool(self._stream.active) and time.monotonic() - self.last_call < self._wedged
         return False
 
     def start(self, fill: Fill, due: float | None = None) -> None:
-        self._fill, self._last_call = fill, time.monotonic()
+        self._fill, self.last_call = fill, time.monotonic()
         try:
             self._stream.start()
         except portaudio.library().PortAudioError as error:
@@ -151,7 +151,7 @@ class Device:
             if "JACK" in self.info["api"]:  # its latency is known only once the ports are joined
                 ahead = times.outputBufferDacTime - times.currentTime
                 self.latency = max(self.latency, min(ahead, _PATIENCE))
-        self._last_call = time.monotonic()
+        self.last_call = time.monotonic()
         self.xruns += bool(status.output_underflow)
         with self._filling:
             if self._fill is None:

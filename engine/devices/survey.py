@@ -1,4 +1,4 @@
-"""Which outputs there are now. A child process asks, since PortAudio here would have to stop."""
+"""Which devices there are now. A child process asks, since PortAudio here would have to stop."""
 
 import json
 import os
@@ -15,8 +15,17 @@ _PATIENCE = 10  # seconds
 
 def outputs() -> list[dict[str, Any]]:
     """As `audio.outputs` would give them in a new process."""
+    return _asked("outputs")
+
+
+def inputs() -> list[dict[str, Any]]:
+    """As `audio_input.inputs` would give them in a new process."""
+    return _asked("inputs")
+
+
+def _asked(kind: str) -> list[dict[str, Any]]:
     root = str(Path(__file__).parents[2])
-    code = f"import sys; sys.path.insert(0, {root!r}); from {__name__} import report; report()"
+    code = f"import sys; sys.path.insert(0, {root!r}); import {__name__} as s; s.report({kind!r})"
     try:
         child = subprocess.run(
             [sys.executable, "-P", "-c", code],
@@ -32,11 +41,11 @@ def outputs() -> list[dict[str, Any]]:
     return answer
 
 
-def report() -> None:
-    from engine.devices import audio
+def report(kind: str) -> None:
+    from engine.devices import audio, audio_input
 
     try:
-        print(json.dumps(audio.outputs()))
+        print(json.dumps(audio.outputs() if kind == "outputs" else audio_input.inputs()))
     except UserError as error:
         print(json.dumps(str(error)))
 

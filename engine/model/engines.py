@@ -132,7 +132,7 @@ JUNO = _engine(
 
 NEURO = _engine(
     "neuro",
-    "Detuned saws through moving filters and distortion, over a clean sub",
+    "Detuned saws and moving filters, over a sub",
     _pitch(12, 72, 36),
     Field("detune", Number(0, 100, "ct", click=2), 22, "Distance of the outer saws from the note"),
     _amount("sub", 0.7, "Level of the sine under the saws"),

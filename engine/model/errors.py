@@ -23,6 +23,10 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(plain[:_MOST_LISTED]) + (", ..." if len(names) > _MOST_LISTED else "")
 
 
+def counted(count: int, thing: str) -> str:
+    return f"{count} {thing}{'s' * (count != 1)}"
+
+
 def unknown(what: str, word: str, known: Iterable[str]) -> UserError:
     """The error for a name that matches nothing, with the names that would."""
     names = list(known)

@@ -114,7 +114,7 @@ class Number(Kind):
         return float((value - self.low) / (self.high - self.low))
 
     def at(self, position: float) -> Any:
-        if not 0 < position < 1:
+        if not 0 < position < 1 or self.low == self.high:
             return self.fit(self.low if position <= 0 else self.high)
         if self.log:
             return self.fit(float(f"{self.low * (self.high / self.low) ** position:.3g}"))

@@ -23,6 +23,7 @@ class StartTake(NamedTuple):
 class EndTake(NamedTuple):
     channel: str
     keep: bool = True  # otherwise it is dropped, at once
+    wait: bool = True  # for the channel's line; otherwise it closes as a stop would close it
 
 
 class Taken(NamedTuple):

@@ -117,3 +117,7 @@ def test_a_chord_moves_along_the_scale_and_stops_as_one():
     assert chord.nudged((60, 64, 67), 1) == (62, 65, 69)
     assert chord.nudged((60, 64, 67), 999) == (120, 124, 127)
     assert chord.nudged((60, 64, 67), -999) == (0, 4, 7)
+
+
+def test_a_fader_with_no_travel_gives_its_one_value():
+    assert Number(2, 2).at(0.3) == 2  # as for an automation point between two on its own beat
