@@ -4,8 +4,6 @@ from typing import Any
 
 import mido
 
-from engine.commands import recording
-from engine.commands.channels import state_of
 from engine.devices.midi.names import matching
 from engine.midi import sync
 from engine.midi.echoes import Echoes
@@ -16,9 +14,7 @@ from engine.midi.learning import Learning
 from engine.midi.monitor import Monitor
 from engine.midi.surfaces.profile import Control
 from engine.midi.surfaces.surface import Surface
-from engine.model.looper import MIDI
 from engine.model.midi import Mapping
-from engine.sequencer.looping import RECORDING
 
 _SCENE_NOTES = {67: "scene_next", 68: "scene_prev", 69: "scene_add", 70: "scene_remove"}
 
@@ -114,24 +110,17 @@ class Inputs:
         ]
 
     def _scenes(self, time: float, key: Key, level: int) -> str:
-        """Within a chord the control key is a note like any other, so that C, E and G can sound.
-        Within a tune it is both, until a scene's note follows."""
+        """The control key sounds like any other, until a scene's note shows what it was for.
+        With another key down, before or after it, it is only part of a chord."""
         session, port = self._host.session, key.port
         if key.note == session.config.midi.control_key:
             self._shifted.pop(port, None)
             if level and session.project.channels and not self.keys.held(port):
                 self._shifted[port] = key
-                if not (self.keys.in_phrase(time, port) or self._is_taking_notes()):
-                    return "control key"
-        elif level and port in self._shifted and (line := _SCENE_NOTES.get(key.note)):
-            self.keys.withdraw(time, self._shifted[port])
-            self._host.later(lambda session: session.run(line))
-            return line
+        elif level and port in self._shifted:
+            if line := _SCENE_NOTES.get(key.note):
+                self.keys.withdraw(time, self._shifted[port])
+                self._host.later(lambda session: session.run(line))
+                return line
+            del self._shifted[port]
         return ""
-
-    def _is_taking_notes(self) -> bool:
-        session = self._host.session
-        states = (state_of(session, c) for c in session.project.channels if c.kind == MIDI)
-        return recording.is_writing(session) or any(
-            state.state in RECORDING or state.coming in RECORDING for state in states
-        )

@@ -16,7 +16,6 @@ from engine.sequencer.events import PRESSURE
 _SUSTAIN, _RESET = 64, 121
 _ALL_OFF = (120, 123)
 _BANK_SELECT = (0, 32)
-_PHRASE = 2.0  # seconds of rest that end one
 
 
 class Key(NamedTuple):
@@ -33,15 +32,11 @@ class Keys:
         # Whether each is still down, or only sustained. They end oldest first, or a single voice
         # would glide back through them.
         self._sounding: dict[Key, bool] = {}
-        self._lifted: dict[str, float] = {}  # when a key last was, by port
         self._pedals: set[tuple[str, int]] = set()  # by port and channel, like the next
         self._bent: dict[tuple[str, int], str] = {}  # sound ids
 
     def held(self, port: str) -> bool:
         return any(down and key.port == port for key, down in self._sounding.items())
-
-    def in_phrase(self, time: float, port: str) -> bool:
-        return port in self._lifted and time - self._lifted[port] < _PHRASE
 
     def take(self, time: float, port: str, message: Any) -> str:
         channel = message.channel + 1
@@ -87,7 +82,7 @@ class Keys:
 
     def lift(self, time: float, key: Key) -> None:
         if self._sounding.get(key):
-            self._sounding[key], self._lifted[key.port] = False, time
+            self._sounding[key] = False
             if key[:2] not in self._pedals:
                 self._end(time, key)
 

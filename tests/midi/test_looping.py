@@ -27,11 +27,29 @@ def desk(desk):
     return desk
 
 
-def test_the_control_key_is_a_note_in_a_tune_and_silent_after_a_rest(desk):
+def test_the_control_key_is_a_note_at_the_start_of_a_tune_within_it_and_after_a_rest(desk):
     tap(desk, 64, 62, 64, 67)
     desk.wait(2.1)
     tap(desk, 64)
-    assert [message.note for message in desk.out("note_on")] == [62, 64, 67]
+    assert [message.note for message in desk.out("note_on")] == [64, 62, 64, 67, 64]
+
+
+@pytest.mark.parametrize("chord", [(60, 64, 67), (64, 60, 67), (64, 72, 69)])
+def test_a_chord_with_the_control_key_changes_no_scene(desk, chord):
+    desk.do("scene_add")
+    desk.send(*(f"note_on note={note}" for note in chord))
+    assert desk.held() == list(chord)
+    assert [desk.do(f"get channel L {fact}") for fact in ("scene", "scenes")] == [1, 2]
+
+
+@pytest.mark.parametrize(("route", "heard"), [("", [64]), ("midi route any - 64", [])])
+def test_a_scene_note_ends_the_control_key_which_a_route_can_silence(desk, route, heard):
+    desk.do(f"scene_add\n{route}")
+    desk.send("note_on note=64")
+    tap(desk, 69, 67)
+    assert desk.hanging() == set()
+    assert [message.note for message in desk.out("note_on")] == heard
+    assert [desk.do(f"get channel L {fact}") for fact in ("scene", "scenes")] == [2, 3]
 
 
 def test_a_take_keeps_the_control_key_unless_a_scene_follows(desk):
