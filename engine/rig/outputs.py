@@ -21,7 +21,9 @@ from engine.rig.service import RigService
 if TYPE_CHECKING:
     from engine.rig.rig import Rig
 
-_GLANCE_EVERY = 0.5  # seconds, as are the next two
+_GLANCE_EVERY = 0.5  # seconds, as are the rest
+_STALL = 0.5  # far beyond a busy machine's hiccups, and soon enough for a clock to catch up
+_LONGEST_LOOK = 0.1
 _SOONEST, _SELDOMEST = 0.25, 30.0  # between searches; each takes a process, so they thin out
 _CLOSING = 3.0
 
@@ -33,6 +35,9 @@ class Outputs(RigService, OutputService):
         super().__init__(rig)
         self._wanted = rig.session.config.audio
         self._device: audio.Device | None = None  # open, though perhaps dead
+        self._frozen = False  # a clock stands in for it
+        self._seen = 0.0, 0.0  # its last call, and when that was looked at
+        self._stalled = 0.0  # seconds without a call
         self._awaited = ""  # the device that went; no other is taken in its place
         self._found: list[dict[str, Any]] = []
         self._changing = threading.RLock()
@@ -58,12 +63,9 @@ class Outputs(RigService, OutputService):
         if not (self.rig.instrument.output and self._changing.acquire(blocking=False)):
             return
         try:
-            now, device = time.monotonic(), self._device
-            if device and device is self.rig.instrument.output and not device.alive:
-                self._awaited, self._listed_with = audio.lasting_name(device.info["name"]), None
-                self._go_silent(f"{device.name} has stopped. Sound returns when it does")
-                self.rig.notices.add(f"No sound: {self.rig.instrument.problem}")
-                self._search_at, self._pause = now, _SOONEST
+            now, device = time.monotonic(), self._in_use
+            if device:
+                self._watch(device, now)
             if now >= self._glance_at:
                 signs, self._glance_at = survey.signs(), now + _GLANCE_EVERY
                 if signs != self._signs:
@@ -86,7 +88,7 @@ class Outputs(RigService, OutputService):
             self.scan()
             audio.matching(self._found, wanted.device)  # a slip must not cost the sound
         with self._changing:
-            device = self._device if self._device is self.rig.instrument.output else None
+            device = self._in_use
             fixed = device and not moving and "JACK" in device.info["api"]
             if device and fixed and wanted.rate not in (None, was.rate, device.rate):
                 raise UserError(f"JACK runs at {device.rate} Hz; restart it to change the rate")
@@ -114,9 +116,34 @@ class Outputs(RigService, OutputService):
     def describe(self, info: Info) -> Info:
         return msgspec.structs.replace(info, outputs=tuple(self._outputs()))
 
+    @property
+    def _in_use(self) -> audio.Device | None:
+        """The device that is playing, or that will be when it thaws."""
+        device = self._device
+        return device if self._frozen or device is self.rig.instrument.output else None
+
+    def _watch(self, device: audio.Device, now: float) -> None:
+        """Only time that this thread has seen go by counts, in case it was the rig that froze."""
+        instrument, (last_call, looked) = self.rig.instrument, self._seen
+        self._seen = device.last_call, now
+        called = device.last_call != last_call
+        self._stalled = 0.0 if called else self._stalled + min(now - looked, _LONGEST_LOOK)
+        if not device.alive:
+            self._awaited, self._listed_with = audio.lasting_name(device.info["name"]), None
+            self._go_silent(f"{device.name} has stopped. Sound returns when it does")
+            self.rig.notices.add(f"No sound: {instrument.problem}")
+            self._search_at, self._pause = now, _SOONEST
+        elif self._frozen and called:
+            self._frozen = False
+            instrument.play_on(device)
+            self.rig.notices.add(f"{device.name} froze for a moment; the music kept time")
+        elif not self._frozen and self._stalled > _patience_with(device):
+            self._frozen = True
+            instrument.keep_time(None, device.block)
+
     def _outputs(self) -> list[OutputInfo]:
-        found, device = self._found, self._device
-        own = device.info if device and device is self.rig.instrument.output else None
+        found, device = self._found, self._in_use
+        own = device.info if device else None
         if own and own["name"] not in (info["name"] for info in found):
             found = [own, *found]  # ALSA hides a card that is in use
         return [
@@ -174,12 +201,12 @@ class Outputs(RigService, OutputService):
         self._listed_with = signs
 
     def _close_device(self) -> None:
-        device, self._device = self._device, None
+        device, self._device, self._frozen = self._device, None, False
         if device:
             device.close()
 
     def _go_silent(self, why: str) -> None:
-        self.rig.instrument.problem = why
+        self.rig.instrument.problem, self._frozen = why, False
         self.rig.instrument.keep_time(self._wanted.rate, self._wanted.block)
 
     def _search(self) -> None:
@@ -216,3 +243,8 @@ class Outputs(RigService, OutputService):
                 return
         assert self._device
         self.rig.notices.add(f"Sound is on {self._device.name} at {self._device.rate} Hz")
+
+
+def _patience_with(device: audio.Device) -> float:
+    """Seconds. A device with a long buffer may ask for several blocks at once, and then rest."""
+    return max(_STALL, 4 * max(device.latency, (device.block or 0) / device.rate))

@@ -11,6 +11,7 @@ import soundfile
 from engine.devices import audio
 from engine.model.errors import UserError
 from engine.sequencer.events import Note
+from tests.processes import frozen
 from tests.services import jack_ports, jack_server, served, when_running
 from tests.terminal import PATIENCE, eventually
 
@@ -64,6 +65,18 @@ def test_sound_arrives_with_a_server_and_returns_after_each_death(monkeypatch, t
                 getattr(server, kill)()
                 before = status_when(client, audio=None)
                 assert "system has stopped" in before["audio_problem"]
+
+
+def test_the_beat_goes_on_while_a_server_is_frozen_and_the_sound_returns(monkeypatch, tmp_path):
+    with jack_server(monkeypatch) as server, served("demo:house", audio="system") as (_, client):
+        client.run("play")
+        status_when(client, audio="system", playing=True)
+        with frozen(server.pid):
+            stalled = status_when(client, audio=None)
+            assert stalled["audio_problem"] is None  # it has yet to be given up
+            eventually(lambda: client.run("status")["beat"] > stalled["beat"] + 1)
+        assert status_when(client, audio="system")["playing"]
+        assert abs(recorded(tmp_path)[0]).max() > 0.05
 
 
 def test_device_and_block_change_while_playing_and_a_slip_costs_nothing(monkeypatch):

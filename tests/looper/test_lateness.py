@@ -65,6 +65,25 @@ def test_an_input_on_a_thread_of_its_own_is_lined_up_by_its_age(monkeypatch):
     same(bar(stage.audio, 2), bar(heard, 1))
 
 
+def test_a_take_has_silence_for_a_frozen_input_and_goes_on_in_its_place():
+    stage, heard, gap = Stage(), noise(4), range(BAR + BEAT, BAR + 2 * BEAT)
+    source = stage.player.looper.patching.input = sources.LiveInput(RATE, 1)
+    source.round_trip = 0
+
+    def deliver():
+        if stage.frame not in gap:
+            source.deliver(heard[stage.frame - BLOCK : stage.frame])
+
+    for line in ("channel add L audio", "set channel L bars 1", "play"):
+        stage.run(line)
+    stage.play_to(BEAT, deliver)
+    stage.run("loop record")
+    stage.play_to(3 * BAR + BLOCK, deliver)
+    same(bar(stage.audio, 2, 0.24), bar(heard, 1, 0.24))
+    assert not bar(stage.audio, 2.3, 0.2).any()
+    same(bar(stage.audio, 2.56, 0.44), bar(heard, 1.56, 0.44))
+
+
 @pytest.mark.parametrize(("late", "recorded"), [(0.07, 1), (0.09, 2)])
 def test_a_press_just_after_a_bar_line_is_heard_counts_for_that_line(late, recorded):
     heard = noise(5)

@@ -16,6 +16,7 @@ FRAME_BYTES = 8
 _AHEAD = 2  # seconds of memory that are kept ready
 _PAGES_AT_ONCE = 64  # few enough that numpy keeps the GIL, and so cannot undo a frame's recording
 _BEHIND = 0.03  # seconds at least, so that an overdub is never heard in its own pass
+_GAP = 0.25  # seconds
 _PATIENCE = 3  # seconds; an input that is later than this has gone
 
 
@@ -57,6 +58,7 @@ class Recorder:
         self._source, self._read, self._fade = source, read, fade
         self._cursor = start - fade
         self._lag: int | None = None
+        self._thawed: int | None = None  # the frame at which a frozen input came back
         # What leads up to a first take waits here, until the loop has an end to put it on.
         self._lead_in = np.zeros((fade, 2), np.float32) if place is None else None
         reel.at = place or 0
@@ -77,7 +79,7 @@ class Recorder:
     def pull(self, now: int, *, hurry: bool = False) -> bool:
         """Records what has come in. Returns whether that was all."""
         rate = self.reel.rate
-        self._lag = self._source.lag if self._lag is None else self._lag
+        self._line_up()
         limit = now - _PATIENCE * rate
         if self._lag is not None:
             come = now if self._source.ended else self._source.count - self._lag
@@ -94,8 +96,19 @@ class Recorder:
         assert self.end is not None
         self.pull(self.end + _PATIENCE * self.reel.rate)
 
+    def _line_up(self) -> None:
+        """The lag is held against jitter. If it leaps, the input has frozen while the music went
+        on, and the take has silence for that time."""
+        lag = self._source.lag
+        if lag is not None and self._lag is None:
+            self._lag = lag
+        elif lag is not None and self._lag is not None and self._lag - lag > _GAP * self.reel.rate:
+            self._lag, self._thawed = lag, self._source.count - lag
+
     def _add(self, block: Frames) -> None:
         fade, frames, done = self._fade, self.reel.frames, self._cursor - self.start
+        if self._thawed is not None and self._cursor < self._thawed + fade:
+            block = block * rising(self._cursor - self._thawed, len(block), fade)
         if done < 0:
             block = block * rising(done + fade, len(block), fade)
         if self.end is not None and self._cursor + len(block) > self.end - fade:
