@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from engine.commands import rig_settings, structure, words
+from engine.commands import rig_settings, structure, takes, words
 from engine.commands.looper_service import LooperService
 from engine.commands.registry import command, edit
 from engine.commands.scopes import Target, of_value, scope
@@ -27,8 +27,7 @@ _ONLY_FOR_AUDIO = ("warp", "monitor")
 
 def meant(session: Session, name: str) -> Channel:
     """A channel by name, or the selected one, with any take that has just closed."""
-    session.machine.settled()
-    session.catch_up()
+    takes.collect(session)
     if name:
         return session.project.channel_named(name)
     return session.service(LooperService).chosen(session.project.channels)

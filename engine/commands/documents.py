@@ -4,13 +4,15 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from engine.commands.looper_service import LooperService
+from engine.commands import takes
 from engine.commands.registry import COMMANDS, command, look_up
 from engine.commands.session import Session
 from engine.model.errors import UserError
 from engine.model.names import checked_name, find, folded, free_name
+from engine.model.project import Project
 from engine.sequencer import cues, looping
-from engine.storage import files, library, projects, takes
+from engine.storage import files, library, projects
+from engine.storage import takes as take_files
 from engine.storage.work import Work, title_of
 
 
@@ -18,34 +20,14 @@ def _done(message: str) -> dict[str, Any]:
     return {"ok": True, "message": message}
 
 
-def flush_takes(session: Session) -> None:
-    """A take that has only just closed is brought into the project, and into its file."""
-    if session.project.channels:
-        session.machine.settled()
-        session.catch_up()
-        session.service(LooperService).flush()
-
-
-def _overdub_at_stake(session: Session) -> str | None:
-    """The channel whose overdub in progress would go too, if the last edit were undone."""
-    before = {channel.id: channel for channel in session.history.previous.channels}
-    for channel in session.project.channels:
-        session.machine.settled()
-        state = session.service(LooperService).state(channel)
-        if state and state.state == looping.OVERDUB:
-            old = before[channel.id].scene_with_id(state.scene) if channel.id in before else None
-            now = channel.scene_with_id(state.scene)
-            if now and (old is None or len(old.takes) < len(now.takes)):
-                return channel.id
-    return None
-
-
 @command("undo")
 def undo(session: Session) -> dict[str, Any]:
     """Takes back the last edit. A run of nudges is one edit, and so is a take of the looper."""
-    if channel := _overdub_at_stake(session):
-        session.machine.post(looping.EndTake(channel, keep=False))
-        return _done("Dropped the overdub in progress")
+    takes.collect(session)
+    for channel, scene in takes.at_stake(session, session.history.previous):
+        if scene.takes:
+            session.machine.post(looping.EndTake(channel.id, keep=False))
+            return _done("Dropped the overdub in progress")
     label = session.history.undo()
     session.after_travel()
     return _done(f"Undid: {label}")
@@ -63,23 +45,30 @@ def redo(session: Session) -> dict[str, Any]:
 def save(session: Session, word: str = "") -> dict[str, Any]:
     """Saves the project, with its audio loops in a folder beside it. A path becomes its file from
     then on."""
-    flush_takes(session)
+    takes.flush(session)
     work = session.work
     if projects.demo_name(word):
         raise UserError("a demo cannot be saved over; give a file name")
     path = files.resolved(word, session.folder) if word else work.path
     if path is None:
         raise UserError("the project has no file yet; use save PATH")
-    takes.save(work.project, path)
+    take_files.save(work.project, path)
     session.work = replace(work, title=title_of(path), path=path, kept=work.project)
     session.history.end_gesture()
     return _done(f"Saved {files.shown(path)}")
 
 
 def _replace_work(session: Session, work: Work, message: str) -> dict[str, Any]:
+    takes.close(session)
     kept = session.machine.keep(session.work)
     session.open(work)
     return _done(f"{message}. {kept}" if kept else message)
+
+
+def jump(session: Session, project: Project, changes: library.Changes | None = None) -> None:
+    """Goes over to another state of the work at once, as a step that can be undone."""
+    takes.make_way_for(session, project)
+    session.commit(project, files=changes, after=[cues.SwitchNow()])
 
 
 @command("open PATH")
@@ -106,7 +95,7 @@ def _snapshot(name: str) -> library.Snapshot:
 def save_snapshot(session: Session, name: str) -> dict[str, Any]:
     """Keeps the whole project under a name, in place of any snapshot of that name."""
     name = checked_name(name)
-    flush_takes(session)
+    takes.flush(session)
     old = {s.path: None for s in library.snapshots()[0] if folded(s.name) == folded(name)}
     session.commit(
         session.project, files={**old, **library.storing_snapshot(session.project, name)}
@@ -125,7 +114,7 @@ def list_snapshots(session: Session) -> dict[str, Any]:
 def load_snapshot(session: Session, name: str) -> dict[str, Any]:
     """Makes the project what a snapshot holds, without losing the beat. It can be undone."""
     snapshot = _snapshot(name)
-    session.commit(projects.load(snapshot.path), after=[cues.SwitchNow()])
+    jump(session, projects.load(snapshot.path))
     return _done(f"Loaded the snapshot {snapshot.name}")
 
 
@@ -139,7 +128,7 @@ def remove_snapshot(session: Session, name: str) -> None:
 def export_snapshot(session: Session, name: str, word: str) -> dict[str, Any]:
     """Writes a snapshot out as a project file."""
     path = files.resolved(word, session.folder)
-    takes.save(projects.load(_snapshot(name).path), path)
+    take_files.save(projects.load(_snapshot(name).path), path)
     return _done(f"Exported to {files.shown(path)}")
 
 
@@ -148,8 +137,7 @@ def import_snapshot(session: Session, word: str, name: str = "") -> dict[str, An
     """Keeps a project file as a snapshot, and loads it."""
     work, others = Work.open(word, session.folder), library.snapshots()[0]
     name = checked_name(name or free_name(work.title, others), others)
-    changes = library.storing_snapshot(work.project, name)
-    session.commit(work.project, files=changes, after=[cues.SwitchNow()])
+    jump(session, work.project, library.storing_snapshot(work.project, name))
     return _done(f"Imported and loaded the snapshot {name}")
 
 

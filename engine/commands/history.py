@@ -32,6 +32,10 @@ class History:
         """What undo would go back to."""
         return self._past[-1].project if self._past else self.project
 
+    def steps(self) -> list[Entry]:
+        """All that undo and redo can reach."""
+        return [*self._past, *self._future]
+
     def commit(
         self,
         project: Project,

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from engine.commands import recording, words
+from engine.commands import documents, recording, words
 from engine.commands.performance import Take
 from engine.commands.registry import command
 from engine.commands.session import Session
@@ -152,5 +152,5 @@ def set_restore_point(session: Session) -> dict[str, Any]:
 @command("restore jump")
 def jump_to_restore_point(session: Session) -> dict[str, Any]:
     """Goes back to the restore point at once, without losing the beat. It can be undone."""
-    session.commit(session.restore_point, after=[cues.SwitchNow()])
+    documents.jump(session, session.restore_point)
     return {"ok": True, "message": "Back at the restore point"}

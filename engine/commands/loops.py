@@ -1,8 +1,9 @@
 """Recording, playing and exporting the looper's loops."""
 
+from pathlib import Path
 from typing import Any
 
-from engine.commands import live
+from engine.commands import live, takes
 from engine.commands.channels import meant, state_of
 from engine.commands.looper_service import LooperService
 from engine.commands.registry import command
@@ -11,7 +12,7 @@ from engine.model.errors import UserError
 from engine.model.looper import AUDIO, LONGEST_TAKE, MASTER, MAX_TAKES, Channel, Scene
 from engine.sequencer import cues, looping
 from engine.sequencer.looping import RECORDING, EndTake, StartTake
-from engine.storage import files, gathering
+from engine.storage import files, folders, gathering, spare_takes
 from engine.storage.midi import loops as midi_loops
 
 Answer = dict[str, Any] | None
@@ -151,3 +152,39 @@ def export(session: Session, word: str, name: str = "") -> Answer:
     else:
         midi_loops.write(path, session.project, channel, channel.current)
     return _said(f"Exported to {files.shown(path)}")
+
+
+def _unused(session: Session) -> list[Path]:
+    takes.flush(session)
+    if session.work.path is None:
+        raise UserError("the project has no file yet, and so no folder of loops")
+    steps = session.history.steps()
+    return spare_takes.beside(
+        session.work.path,
+        [session.project, session.restore_point, *(step.project for step in steps)],
+        [data for step in steps for data in step.files.values() if data],
+        [folders.from_home(entry) for entry in session.config.setlist.projects],
+    )
+
+
+def _amount(paths: list[Path]) -> str:
+    megabytes = sum(path.stat().st_size for path in paths) / files.MB
+    return f"{len(paths)} unused take{'s' * (len(paths) != 1)}, {megabytes:.1f} MB"
+
+
+@command("loop unused")
+def list_unused(session: Session) -> dict[str, Any]:
+    """Lists the takes in the project's folder of loops that nothing needs: no project beside it or
+    in the set list, no snapshot or recovery file, and no step of undo."""
+    unused = _unused(session)
+    said = f"{_amount(unused)}; loop prune clears them away" if unused else "No take is unused"
+    return {"ok": True, "message": said, "unused": [str(path) for path in unused]}
+
+
+@command("loop prune")
+def prune(session: Session) -> Answer:
+    """Moves those takes out to the data folder, from which they can be had back for 30 days."""
+    if not (unused := _unused(session)):
+        return _said("No take is unused")
+    amount, where = _amount(unused), spare_takes.retire(unused)
+    return _said(f"Moved {amount}, to {files.shown(where)} for {spare_takes.DAYS} days")

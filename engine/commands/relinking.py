@@ -6,14 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from engine.commands.documents import flush_takes
+from engine.commands import takes
 from engine.commands.registry import command
 from engine.commands.session import Session
 from engine.model.errors import UserError, listed, quoted, unknown
 from engine.model.names import folded, new_id
 from engine.model.paths import paths_in, with_paths, with_takes
 from engine.model.project import Project
-from engine.storage import audio, files, gathering, projects, takes
+from engine.storage import audio, files, gathering, projects
+from engine.storage import takes as take_files
 from engine.storage.gathering import name_of
 from engine.storage.work import title_of
 
@@ -35,7 +36,7 @@ def _answer(project: Project, done: str) -> dict[str, Any]:
 @command("sample missing")
 def list_missing(session: Session) -> dict[str, Any]:
     """Lists the audio files that are not where the project has them, and the sounds of each."""
-    flush_takes(session)
+    takes.flush(session)
     users: dict[str, list[str]] = {path: [] for path in gathering.missing(session.project)}
     for sound in session.project.sounds():
         for path in {layer.sample for layer in sound.all_layers()} & users.keys():
@@ -87,7 +88,7 @@ def find_missing(session: Session, word: str) -> dict[str, Any]:
 def gather(session: Session, word: str = "") -> dict[str, Any]:
     """Copies every audio file that the project plays into a folder, by default its own, and saves
     it there. That becomes its file."""
-    flush_takes(session)
+    takes.flush(session)
     work = session.work
     if not (word or work.path):
         raise UserError("the project has no file yet; use gather FOLDER")
@@ -101,7 +102,7 @@ def gather(session: Session, word: str = "") -> dict[str, Any]:
     loops = set(paths_in(work.project, with_takes))  # they go where any save puts them
     with gathering.copied([each for each in present if each not in loops], folder) as moves:
         project = _moved(work.project, moves)
-        takes.save(project, path)
+        take_files.save(project, path)
     session.commit(project)
     session.work = replace(session.work, title=title_of(path), path=path, kept=session.project)
     return _answer(project, f"Gathered {_files(len(present))} and saved {files.shown(path)}")

@@ -2,29 +2,35 @@
 
 import threading
 import time
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import msgspec
 
+from engine.commands import takes
 from engine.commands.rig import EMPTY_SET_LIST, SetListService
 from engine.model.config import RigConfig
 from engine.model.errors import UserError
 from engine.model.project import Project
+from engine.rig.looper.service import LiveLooper
 from engine.rig.prompter import next_bar
 from engine.rig.protocol import Info
 from engine.rig.rig_state import SetListInfo
 from engine.rig.service import RigService
 from engine.sequencer import cues
+from engine.sequencer.looping import Taken
 from engine.storage import folders, projects
 from engine.storage.work import Work, title_of
 
 if TYPE_CHECKING:
+    from engine.rig.player import Player
     from engine.rig.rig import Rig
 
 _LOOK_EVERY = 0.02  # seconds
+_CLOSING = 3.0  # seconds
 _HANDOVER = 0.1  # seconds before it must, from when the session may change to the next project
 
 
@@ -54,6 +60,11 @@ class SetList(RigService, SetListService):
     def _entries(self) -> tuple[str, ...]:
         return self.rig.session.config.setlist.projects
 
+    @property
+    def _player(self) -> "Player":
+        assert self.rig.instrument.player
+        return self.rig.instrument.player
+
     def neighbour(self, by: int) -> int:
         if not self._entries:
             raise UserError(EMPTY_SET_LIST)
@@ -66,11 +77,13 @@ class SetList(RigService, SetListService):
     def go(self, place: int) -> str:
         session, ahead, entry = self.rig.session, self._ahead, self._entries[place]
         fresh = ahead and (ahead.entry, ahead.version) == (entry, _version(entry))
-        loaded = _Loaded(place, entry, ahead.version, ahead.work) if ahead and fresh else None
-        loaded = loaded or self._load(place, entry)
+        loaded = replace(ahead, place=place) if ahead and fresh else self._load(place, entry)
+        waits = session.performance.playing and self.rig.instrument.player
+        if not waits:
+            takes.close(session)
         kept = session.machine.keep(session.work)  # now, while a full disk can still refuse it
         self._kept = session.work.project
-        if session.performance.playing and self.rig.instrument.player:
+        if waits:
             self._queued = loaded
             self.tend()
             message = f"{loaded.work.title} takes over on the bar"
@@ -110,6 +123,11 @@ class SetList(RigService, SetListService):
                     self._worker = threading.Thread(target=self._work, name="set list", daemon=True)
                     self._worker.start()
 
+    def close(self) -> None:
+        """The last project may be on its way to being set aside."""
+        if self._worker:
+            self._worker.join(_CLOSING)
+
     def _current(self) -> int | None:
         """The place of the open project. If it is listed twice, the one that was gone to."""
         entries, work = self._entries, self.rig.session.work
@@ -134,6 +152,7 @@ class SetList(RigService, SetListService):
     def _stock(self, *others: Project) -> None:
         if recordings := self.rig.instrument.recordings:
             recordings.also(others)
+            self.rig.session.service(LiveLooper).also(others)
             self._stocked = bool(others)
 
     def _work(self) -> None:
@@ -164,21 +183,31 @@ class SetList(RigService, SetListService):
         while self._queued is queued and not self.rig.ending.is_set():
             if self._bar_in_reach() is not None:
                 with self.rig.commanding() as session:
-                    session.catch_up()
+                    takes.collect(session)
                     if self._queued is queued and (bar := self._bar_in_reach()) is not None:
+                        late = self._player.looper.divert()
+                        session.catch_up()
                         old = session.work
                         self._take_over(queued, bar)
                         break
             time.sleep(_LOOK_EVERY)
         else:
             return
-        if old.project is not self._kept and (kept := self.rig.instrument.keep(old)):
+        self._set_aside(old, late)
+
+    def _set_aside(self, old: Work, late: Iterable[Taken]) -> None:
+        """With the takes that went on to the bar line."""
+        instrument, project = self.rig.instrument, old.project
+        if project.channels:
+            instrument.settled()
+        for taken in list(late):
+            project = taken.applied_to(project)
+        if project is not self._kept and (kept := instrument.keep(replace(old, project=project))):
+            self.rig.session.service(LiveLooper).flush()
             self.rig.notices.add(kept)
 
     def _bar_in_reach(self) -> int | None:
-        instrument = self.rig.instrument
-        player = instrument.player
-        assert player
+        instrument, player = self.rig.instrument, self._player
         settled = instrument.prompter.settled  # or a play may be on its way
         playing = player.sequencer.playing
         notice = instrument.notice * player.mixer.rate
@@ -190,6 +219,7 @@ class SetList(RigService, SetListService):
     def _take_over(self, loaded: _Loaded, bar: int | None) -> None:
         session, self._queued = self.rig.session, None
         with self.rig.instrument.prompter.holding(bar):
+            session.machine.post(*takes.endings(session.project))
             session.open(loaded.work)
             session.run("locate 0")
             sequencer = self.rig.instrument.sequencer

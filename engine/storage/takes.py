@@ -5,10 +5,9 @@ Saving a project copies its takes to a folder beside it.
 """
 
 import filecmp
-import os
+import re
 import secrets
 import shutil
-import time
 from contextlib import suppress
 from datetime import datetime
 from itertools import count
@@ -20,12 +19,16 @@ from engine.model.paths import with_takes
 from engine.model.project import Project
 from engine.storage import audio, files, folders, mixdown, projects
 
-_UNUSED_FOR = 30 * 24 * 3600  # seconds for which a take is kept that nothing refers to
+NAME = re.compile(r"[\w-]+-\d{8}-\d{6}-[0-9a-f]{6}(-\d+)*\.wav")  # as `new_path` and a save give
 _OVERLAP = 4096  # frames: further than the resampler reaches
 
 
 def pool() -> Path:
     return folders.data() / "takes"
+
+
+def folder_of(project_file: Path) -> Path:
+    return project_file.with_name(f"{project_file.stem}.loops")
 
 
 def new_path(channel: str) -> str:
@@ -58,9 +61,9 @@ def at_rate(frames: Any, own: int, rate: int) -> Any:
 
 
 def save(project: Project, path: Path) -> None:
-    """Saves a project with its takes. Nothing is ever removed from their folder, which an older
-    copy of the project may be using. A take that is missing keeps the path that it had."""
-    folder, copies = path.with_name(f"{path.stem}.loops"), list[Path]()
+    """Saves a project with its takes. It removes nothing from their folder, which an older copy
+    of the project may be using. A take that is missing keeps the path that it had."""
+    folder, copies = folder_of(path), list[Path]()
 
     def carried(old: str) -> str:
         if Path(old).parent == folder:
@@ -69,7 +72,7 @@ def save(project: Project, path: Path) -> None:
             return str(copy) if (copy := folder / Path(old).name).is_file() else old
         with files.about(folder, "write to"):
             folder.mkdir(exist_ok=True)
-            if not (new := _place_for(Path(old), folder)).exists():
+            if not (new := place_for(Path(old), folder)).exists():
                 with files.replacing(new) as temporary:
                     shutil.copyfile(old, temporary)
                     shutil.copystat(old, temporary)
@@ -86,22 +89,7 @@ def save(project: Project, path: Path) -> None:
         raise
 
 
-def _place_for(old: Path, folder: Path) -> Path:
+def place_for(old: Path, folder: Path) -> Path:
+    """A name that is free, or that a copy of the take has already."""
     names = (old.name if n == 1 else f"{old.stem}-{n}{old.suffix}" for n in count(1))
     return next(new for n in names if not (new := folder / n).exists() or filecmp.cmp(old, new))
-
-
-def prune() -> None:
-    """Removes old takes that no recovery file, snapshot or set-aside project refers to."""
-    with suppress(OSError):
-        old = [path for path in pool().iterdir() if _age(path) > _UNUSED_FOR]
-        for suffix in (projects.SUFFIX, ".unreadable") if old else ():
-            for holder in folders.data().rglob(f"*{suffix}"):
-                text = holder.read_bytes()
-                old = [path for path in old if os.fsencode(path.name) not in text]
-        for path in old:
-            path.unlink()
-
-
-def _age(path: Path) -> float:
-    return time.time() - path.stat().st_mtime

@@ -259,3 +259,18 @@ def test_the_longest_take_closes_on_a_bar_line_and_says_so(monkeypatch):
 def test_a_render_with_no_input_says_what_to_give():
     with pytest.raises(UserError, match=r"line 2: L records the input.*--input"):
         played(ONE_BAR, bars=2)
+
+
+@pytest.mark.parametrize("jump", ["restore jump", "snapshot load Before"])
+@pytest.mark.parametrize("before", ["", "channel add L audio; loop record; @3 loop play;"])
+def test_a_jump_that_has_no_place_for_a_take_in_progress_leaves_it_to_undo(jump, before):
+    heard, fresh = noise(3), "@8 loop clear" if before else "@8 channel add L audio"
+    script = f"{before} @5 restore set; @5 snapshot save Before; {fresh}; @8 loop record"
+    take = played(f"{script}; @11 {jump}; @13 undo", heard, bars=5)
+    same(bar(take.audio, 4, 0.75), bar(heard, 2, 0.75))
+
+
+def test_a_jump_leaves_a_take_to_go_on_if_its_scene_is_the_same():
+    heard = noise(1)
+    script = "channel add L audio; restore set; loop record; @1 restore jump; @3 loop play"
+    same(bar(played(script, heard, bars=2).audio, 1), bar(heard, 0))

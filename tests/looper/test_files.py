@@ -10,7 +10,7 @@ import soundfile
 
 from engine.model.errors import UserError
 from engine.rig.render import render
-from engine.storage import projects, takes
+from engine.storage import projects, spare_takes, takes
 from tests.looper.takes import BAR, SEAM, bar, noise, played, roughness, same, sine
 from tests.services import stepdeck
 from tests.studio import RATE, Studio
@@ -90,7 +90,7 @@ def test_old_takes_go_unless_a_snapshot_needs_them():
     for path in takes.pool().iterdir():
         os.utime(path, (1, 1))
     recent = played(RECORDED, noise(1), bars=2).project.channels[1].current.takes[0].path
-    takes.prune()
+    spare_takes.expire()
     assert set(map(str, takes.pool().iterdir())) == {*map(str, kept), recent}
 
 

@@ -4,13 +4,14 @@ import re
 import subprocess
 import sys
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 
 from engine.model.errors import UserError
-from engine.storage import takes
+from engine.storage import folders, projects, recovery, takes
 from tests.looper.takes import SEAM, noise, same
 from tests.midi.gear import gear
 from tests.services import jack_ports, jack_server, require, running, served
@@ -253,3 +254,36 @@ def test_a_take_in_progress_is_kept_through_a_change_of_rate_and_at_quit(start_r
     first, second = start_rig().session.project.channels[0].current.takes
     assert [soundfile.info(take.path).samplerate for take in (first, second)] == [48000, 32000]
     assert abs(soundfile.read(second.path)[0]).max() > 0.05
+
+
+@pytest.mark.parametrize("line", ["new", "open demo:house"])
+def test_a_take_in_progress_is_set_aside_with_its_project(start_rig, line):
+    rig = start_rig()
+    do(rig, f"{RESAMPLER}; loop record")
+    eventually(lambda: rig.run("status")["beat"] > 1)
+    assert "Unsaved work" in rig.run(line)["message"]
+    (take,) = projects.load(recovery.set_aside_files()[0]).channels[0].current.takes
+    eventually(Path(take.path).exists)
+    assert abs(soundfile.read(take.path)[0][: BAR // 4]).max() > 0.05
+    assert rig.run("status")["playing"]
+
+
+def test_a_take_in_progress_is_kept_on_sigterm():
+    with served() as (process, client):
+        do(client, f"{RESAMPLER}; loop record")
+        eventually(lambda: client.run("status")["beat"] > 1)
+        process.terminate()
+        assert process.wait(PATIENCE) == 0
+    last, _ = recovery.Recovery(folders.rig("default")).latest()
+    (take,) = last.work.project.channels[0].current.takes
+    assert abs(soundfile.read(take.path)[0]).max() > 0.05
+
+
+def test_a_take_outlasts_an_audio_thread_that_has_stuck_by_the_end(start_rig, home):
+    rig = start_rig()
+    do(rig, f"{RESAMPLER}; loop record")
+    eventually(lambda: list(home.rglob("drafts/*.json")))
+    rig.instrument.output.stop()
+    rig.run("quit")
+    rig.thread.join()
+    assert len(start_rig().session.project.channels[0].current.takes) == 1

@@ -1,5 +1,7 @@
 """The set list, on a rig in real time."""
 
+import shutil
+
 import numpy as np
 import pytest
 import soundfile
@@ -10,6 +12,9 @@ from engine.model.project import Project
 from engine.sequencer import cues
 from engine.sequencer.clock import BEAT
 from engine.sequencer.events import Note
+from engine.storage import projects, recovery
+from tests.looper.takes import played as looped
+from tests.looper.takes import sine
 from tests.midi.desk import Desk
 from tests.studio import Studio
 from tests.terminal import eventually
@@ -159,3 +164,34 @@ def test_under_a_leaders_clock_the_next_project_starts_at_its_top_and_the_count_
     eventually(lambda: rig.run("status")["beat"] < 64)
     sequencer = rig.instrument.settled()
     assert sequencer.travelled(0) - sequencer.tick_at(0) > 63 * BEAT
+
+
+def test_takes_go_on_to_the_bar_line_and_stay_with_their_own_project(start_rig, home):
+    channels = "channel add L audio", "set channel L source Drums", "channel add M midi"
+    first, second = song(home, "One", 300, *channels), song(home, "Two", 300, *channels)
+    rig = start_rig(str(first))
+    for line in (f"setlist add {second}", "loop record L", "loop record M"):
+        rig.run(line)
+    eventually(lambda: rig.run("get channel M state") == "record")
+    rig.run("hit One")
+    rig.run("setlist next")
+    eventually(lambda: "Unsaved work on One" in "".join(rig.notices.since(0)[0]))
+    audio, notes = (c.current for c in projects.load(recovery.set_aside_files()[0]).channels)
+    frames = soundfile.read(audio.takes[0].path)[0]
+    assert len(frames) == audio.beats * 9600
+    assert abs(frames[-2400:-240]).max() > 0.05  # the last step
+    assert [played.sound for played in notes.takes[0].played] == ["one"]
+    assert [rig.run(f"get channel {name} state") for name in "LM"] == ["idle", "idle"]
+    assert not rig.session.work.unsaved
+
+
+def test_its_loops_are_loaded_ahead(start_rig, home):
+    lines = f"channel add L audio; loop record; @3 loop play; @5 save {home}/Two.json"
+    looped(lines, sine(3), bars=2)
+    rig = start_rig()
+    rig.run(f"setlist add {home}/Two.json")
+    listed(rig, loaded=1)
+    shutil.rmtree(home / "Two.loops")
+    rig.run("setlist next")
+    rig.run("play")
+    eventually(lambda: rig.pulse().peaks.get("l-loop", -99) > -30)

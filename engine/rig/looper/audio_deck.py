@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from engine.model.looper import INPUTS, Channel, Take
-from engine.rig.looper.deck import Deck
+from engine.rig.looper.deck import Deck, Report
 from engine.rig.looper.fades import rising
 from engine.rig.looper.patching import MAKE_UP, Patching
 from engine.rig.looper.playback import Playback, Setting
@@ -14,7 +14,7 @@ from engine.rig.looper.shelf import Shelf
 from engine.rig.looper.sources import Frames, Source
 from engine.rig.looper.timing import Timing
 from engine.sequencer.clock import frame_at
-from engine.sequencer.looping import StartTake, Taken
+from engine.sequencer.looping import StartTake
 
 _SLIP = 0.01  # seconds that an overdub may be out before it is put back in its place
 _SHORTEST = 0.3  # seconds; a shorter loop would come round before its end had come in
@@ -25,12 +25,12 @@ class AudioDeck(Deck):
         self,
         channel: Channel,
         timing: Timing,
-        reports: deque[Taken],
+        report: Report,
         faults: deque[str],
         shelf: Shelf,
         patching: Patching,
     ) -> None:
-        super().__init__(channel, timing, reports, faults)
+        super().__init__(channel, timing, report, faults)
         self.recorder: Recorder | None = None
         self._shelf, self._patching = shelf, patching
         self._playback = Playback(timing)

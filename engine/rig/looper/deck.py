@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections import deque
+from collections.abc import Callable
 
 from engine.model.looper import LONGEST_TAKE, MAX_TAKES, SHORTEST_LOOP, Channel, Scene, Take
 from engine.rig.looper.timing import GRIDS, SLACK, Timing, ticks_of
@@ -10,12 +11,14 @@ from engine.sequencer import looping
 from engine.sequencer.clock import BAR, BEAT, next_multiple
 from engine.sequencer.looping import ChannelState, StartTake, Taken
 
+Report = Callable[[Taken], None]
+
 
 class Deck(ABC):
     """A subclass makes the sound and the recordings. All of it belongs to the audio thread."""
 
     def __init__(
-        self, channel: Channel, timing: Timing, reports: deque[Taken], faults: deque[str]
+        self, channel: Channel, timing: Timing, report: Report, faults: deque[str]
     ) -> None:
         self.channel = self._adopted = channel  # the first has the takes that are yet to be heard
         self.scene = channel.current  # the one that is playing, which may have been removed
@@ -23,7 +26,7 @@ class Deck(ABC):
         self.origin: int | None = None  # a tick on which the loop starts, while it runs
         self.armed: StartTake | None = None  # the take that is asked for
         self.taking: StartTake | None = None  # and the one in progress
-        self._timing, self._reports, self._faults = timing, reports, faults
+        self._timing, self._report, self._faults = timing, report, faults
         self._unheard: list[Taken] = []
         self._places: dict[int, int] = {}
         self._due: int | None = None
@@ -97,6 +100,18 @@ class Deck(ABC):
         self._sound(self._soonest())
         self.plan()
 
+    def close_now(self) -> None:
+        """Keeps the take as a stop would, but plays on."""
+        self._cut_take(self._timing.now)
+        self.drop_take()
+
+    def start_over(self) -> None:
+        """It belongs to another project now, which has a channel of the same name."""
+        self._unheard = []
+        self.drop_take()
+        self.adopt(self._adopted)
+        self.cut(self._timing.now)
+
     def retire(self) -> None:
         """Its channel has been removed."""
         self.scene, self.origin = Scene(), None
@@ -104,12 +119,8 @@ class Deck(ABC):
         self.drop_take()
 
     def cut(self, tick: int) -> None:
-        """The music is stopping or jumping. A take is kept, in a loop of whole bars as usual."""
-        if self.taking and tick > self._began:
-            self._close(tick, self._length_if_cut(tick))
-        elif self.taking:  # it had yet to hear anything, so it starts over
-            self._drop()
-            self.taking = self._closes = None
+        """The music is stopping or jumping."""
+        self._cut_take(tick)
         self.origin, self._due, self._places, self._landed = None, None, {}, 0
         self._sound(tick)
 
@@ -179,7 +190,15 @@ class Deck(ABC):
         tick = self._timing.now
         length = self._length_if_cut(tick)
         take = self._so_far(tick, length) if tick > self._began else None
-        return self._report(take, length) if take else None
+        return self._taken(take, length) if take else None
+
+    def _cut_take(self, tick: int) -> None:
+        """A take is kept, in a loop of whole bars as usual."""
+        if self.taking and tick > self._began:
+            self._close(tick, self._length_if_cut(tick))
+        elif self.taking:  # it had yet to hear anything, so it starts over
+            self._drop()
+            self.taking = self._closes = None
 
     def _length_if_cut(self, tick: int) -> int:
         grid, played = GRIDS[self.channel.quantize], tick - self._began
@@ -187,7 +206,7 @@ class Deck(ABC):
         length = played - played % grid if overran else next_multiple(played, grid)
         return self.length or max(length, ticks_of(SHORTEST_LOOP))
 
-    def _report(self, take: Take, length: int) -> Taken:
+    def _taken(self, take: Take, length: int) -> Taken:
         # A loop of whole beats keeps its place against the patterns. A free one starts at its top.
         start = (self._began - self._timing.zero) % length * (length % BEAT == 0) / BEAT
         beats = self.scene.beats if self.length else length / BEAT
@@ -258,9 +277,9 @@ class Deck(ABC):
         self.taking = self._closes = None
         if take is None:
             return
-        taken = self._report(take, length)
+        taken = self._taken(take, length)
         self._unheard.append(taken)
-        self._reports.append(taken)
+        self._report(taken)
         self.channel = taken.added_to(self.channel)
         self.scene = self.channel.scene_with_id(self.scene.id) or self.scene
         if first:

@@ -51,8 +51,7 @@ class Drafts:
         self._due = 0.0
 
     def has_work(self) -> bool:
-        taking = any(deck.taking for deck in self._looper.decks.values())
-        return bool(taking or self._sheets) and time.monotonic() >= self._due
+        return bool(self._is_taking() or self._sheets) and time.monotonic() >= self._due
 
     def write(self, work: Work) -> None:
         """A disk that fails is told of by the autosave, and the takes go on in memory."""
@@ -77,10 +76,18 @@ class Drafts:
                 draft = msgspec.json.decode(path.read_bytes(), type=_Draft)
                 if name := _recovered(session, draft, _audio_of(path)):
                     news.append(f"Recovered the take that {name} was recording")
-        self.clear()
+        self._clear()
         return news
 
-    def clear(self) -> None:
+    def close(self) -> None:
+        """If the audio thread has stuck, a take is still open, and its draft is all there is."""
+        if not self._is_taking():
+            self._clear()
+
+    def _is_taking(self) -> bool:
+        return any(deck.taking for deck in self._looper.decks.values())
+
+    def _clear(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
 
     def _write(self, deck: Deck, sheet: _Sheet, work: Work) -> None:

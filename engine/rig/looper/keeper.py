@@ -1,6 +1,7 @@
 """A rig's housekeeping for audio takes: memory ahead of a recording, files, and waveforms."""
 
 import time
+from collections.abc import Sequence
 
 import numpy as np
 from msgspec.structs import replace
@@ -14,7 +15,6 @@ from engine.rig.looper.deck import Deck
 from engine.rig.looper.midi_deck import MidiDeck
 from engine.rig.looper.sources import Frames
 from engine.sequencer.looping import ChannelState
-from engine.storage import takes
 
 _POINTS = 320  # in an outline
 _GLIMPSED = 128  # frames for each of them, of a take in progress
@@ -24,14 +24,13 @@ _RETRY = 5.0  # seconds
 
 
 class Keeper:
-    prune = staticmethod(takes.prune)
-
     def __init__(self, booth: Booth) -> None:
         self.outlines: dict[str, bytes] = {}  # replaced whole
         self._booth, self._shelf = booth, booth.looper.shelf
         self._glimpses: dict[str, bytes] = {}  # of takes in progress, by channel id
         self._channels: tuple[Channel, ...] = ()
         self._wanted: list[str] = []  # paths, those of the active scenes first
+        self._ahead: list[str] = []  # those of other projects; replaced whole
         self._used: dict[str, float] = {}  # when each path was last wanted
         self._tried: set[str] = set()  # since the channels last changed
         self._rate = booth.looper.timing.rate
@@ -42,7 +41,7 @@ class Keeper:
         """Quick work. Memory is given back here, so that the audio thread never has to."""
         now, decks, reels = time.monotonic(), self._booth.looper.audio, self._booth.reels
         orders = [order for deck in decks for order in (deck.armed, deck.taking) if order]
-        for path in (*self._wanted, *(order.reel.path for order in orders)):
+        for path in (*self._wanted, *self._ahead, *(order.reel.path for order in orders)):
             self._used[path] = now
         for path in {*self._shelf.loaded, *reels}:
             if now - self._used.setdefault(path, now) > _UNUSED_FOR:
@@ -61,11 +60,7 @@ class Keeper:
     def has_work(self, project: Project) -> bool:
         if project.channels is not self._channels or self._rate != self._booth.looper.timing.rate:
             self._channels, self._rate = project.channels, self._booth.looper.timing.rate
-            scenes = [c.current for c in self._channels] + [
-                s for c in self._channels for s in c.scenes
-            ]
-            paths = dict.fromkeys(take.path for scene in scenes for take in scene.takes)
-            self._wanted, self._tried = [path for path in paths if path], set()
+            self._wanted, self._tried = _paths_in(self._channels), set()
         return self._is_writing_due() or bool(self._next_path())
 
     def work(self) -> None:
@@ -79,6 +74,13 @@ class Keeper:
                     self._booth.load(path)
                 if (frames := self._shelf.loaded.get(path)) is not None:
                     self.outlines = {**self.outlines, path: outline(frames)}
+
+    def also(self, others: Sequence[Project]) -> None:
+        """Slow work, for whichever thread is loading those projects."""
+        self._ahead = _paths_in([channel for other in others for channel in other.channels])
+        for path in self._ahead:
+            if path not in self._shelf.loaded:
+                self._booth.load(path)
 
     def pictured(self, deck: Deck) -> ChannelState:
         state = deck.state()
@@ -117,6 +119,11 @@ class Keeper:
             self._shelf.loaded.pop(path, None)
             self.outlines = {key: peaks for key, peaks in self.outlines.items() if key != path}
             del self._used[path]
+
+
+def _paths_in(channels: Sequence[Channel]) -> list[str]:
+    scenes = [c.current for c in channels] + [scene for c in channels for scene in c.scenes]
+    return list(dict.fromkeys(take.path for scene in scenes for take in scene.takes if take.path))
 
 
 def outline(frames: Frames) -> bytes:

@@ -30,11 +30,18 @@ class Looper:
         self.faults: deque[str] = deque(maxlen=64)
         self._sequencer = sequencer
         self._channels: tuple[Channel, ...] = ()
+        self._outbox = self.reports
 
     @property
     def idle(self) -> bool:
         """With the music stopped: whether it can do without blocks. An input is timed by them."""
         return not (self.patching.input or any(deck.is_busy() for deck in self.audio))
+
+    def divert(self) -> deque[Taken]:
+        """The session is moving to another project ahead of the music. Until the music follows,
+        the takes that close are put here, and are not reported."""
+        self._outbox = diverted = deque[Taken]()
+        return diverted
 
     def take(self, cue: cues.Cue) -> None:
         """Passes a cue on to the sequencer, and acts on it."""
@@ -51,10 +58,11 @@ class Looper:
                 if isinstance(deck, MidiDeck):
                     deck.listen(cue)
         elif isinstance(cue, cues.SwitchNow):
+            if cue.realign:  # another project
+                self._outbox = self.reports
             for deck in self.decks.values():
-                if cue.realign:  # another project, which may have a channel of the same name
-                    deck.drop_take()
-                    deck.cut(self.timing.now)
+                if cue.realign:
+                    deck.start_over()
                 deck.seat()
         self._follow_transport()
 
@@ -113,10 +121,15 @@ class Looper:
             deck.heard(cue)
         elif isinstance(cue, StartTake):
             deck.arm(cue)
-        elif cue.keep:
+        elif not cue.keep:
+            deck.drop_take()
+        elif cue.wait:
             deck.arm(None)
         else:
-            deck.drop_take()
+            deck.close_now()
+
+    def _report(self, taken: Taken) -> None:
+        self._outbox.append(taken)
 
     def _adopt(self, channels: tuple[Channel, ...]) -> None:
         if channels is self._channels:
@@ -137,7 +150,7 @@ class Looper:
         self.decks = decks
 
     def _new_deck(self, channel: Channel) -> Deck:
-        shared = channel, self.timing, self.reports, self.faults
+        shared = channel, self.timing, self._report, self.faults
         if channel.kind == AUDIO:
             self.audio = [*self.audio, AudioDeck(*shared, self.shelf, self.patching)]
         deck = self.audio[-1] if channel.kind == AUDIO else MidiDeck(*shared)

@@ -8,21 +8,21 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 
 from engine.model.looper import MAX_PLAYED, Channel, Played, Take
-from engine.rig.looper.deck import Deck
+from engine.rig.looper.deck import Deck, Report
 from engine.rig.looper.notation import BY_BEAT, Hands, Notation, at_rest
 from engine.rig.looper.timing import Timing, ticks_of
 from engine.sequencer import cues
 from engine.sequencer.clock import BEAT
-from engine.sequencer.looping import StartTake, Taken
+from engine.sequencer.looping import StartTake
 
 _ROOM = 2000  # events, for what is played between a take's limit and its end
 
 
 class MidiDeck(Deck):
     def __init__(
-        self, channel: Channel, timing: Timing, reports: deque[Taken], faults: deque[str]
+        self, channel: Channel, timing: Timing, report: Report, faults: deque[str]
     ) -> None:
-        super().__init__(channel, timing, reports, faults)
+        super().__init__(channel, timing, report, faults)
         self.notation: Notation | None = None
         self._hands = Hands()
         self._heard: tuple[object, ...] = ()  # what the notes that sound depend on

@@ -1,0 +1,84 @@
+"""Clearing a project's folder of the takes that nothing needs."""
+
+import shutil
+
+import pytest
+
+from engine.model.errors import UserError
+from engine.storage import projects, recovery, spare_takes, takes
+from engine.storage.work import Work
+from tests.looper.takes import noise, played
+from tests.studio import Studio
+
+
+@pytest.fixture
+def song(tmp_path):
+    """It is saved with a take and an overdub. The studio has it open, less the overdub."""
+    path, studio = tmp_path / "song.stepdeck", Studio()
+    cycle = "; ".join(f"@{beat} loop cycle" for beat in (0, 3, 4, 7))
+    played(f"channel add Läs audio; {cycle}; @9 save {path}", noise(2), bars=3)
+    shutil.rmtree(takes.pool())
+    studio.do(f"open {path}")
+    return studio, path, studio.project
+
+
+def drop_the_overdub(studio, path):
+    studio.do(f"loop undo\nsave\nopen {path}")
+
+
+def test_only_an_unused_take_goes_only_when_asked_and_it_can_be_had_back(song):
+    studio, path, before = song
+    kept, spare = (take.path for take in before.channels[0].current.takes)
+    (own := takes.folder_of(path) / "my bounce.wav").write_bytes(b"mine")
+    drop_the_overdub(studio, path)
+    assert studio.do("loop unused")["unused"] == [spare]
+    assert len(list(own.parent.iterdir())) == 3
+    assert "Moved 1 unused take, 0.7 MB" in studio.do("loop prune")["message"]
+    assert set(map(str, own.parent.iterdir())) == {kept, str(own)}
+    assert studio.do("loop prune")["message"] == "No take is unused"
+    spare_takes.expire()
+    projects.save(before, path)
+    assert studio.do(f"open {path}\nsample find {takes.pool()}")["missing"] == []
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "loop undo",
+        "loop undo\nsave\nrestore set",
+        "snapshot save Old\nloop undo\nsave\nopen {path}",
+        "save {path.parent}/far/away.sd\nopen {path}\nloop undo\nsave\nopen {path}\n"
+        "setlist add {path.parent}/far/away.sd",
+        "snapshot save Old\nloop undo\nsave\nopen {path}\nsnapshot remove Old",
+    ],
+    ids=["the file", "undo", "a snapshot", "the set list", "a snapshot that undo holds"],
+)
+def test_a_take_stays_for(song, lines):
+    studio, path, _ = song
+    (path.parent / "far").mkdir()
+    assert studio.do(f"{lines.format(path=path)}\nloop unused")["unused"] == []
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_take_stays_for_a_copy_of_the_project(song, encoding):
+    studio, path, _ = song
+    path.with_name("song.stepdeck.bak").write_text(path.read_text(), encoding)
+    drop_the_overdub(studio, path)
+    assert studio.do("loop unused")["unused"] == []
+
+
+def test_a_take_stays_for_work_that_was_set_aside(song):
+    studio, path, before = song
+    recovery.set_aside(Work(before))
+    drop_the_overdub(studio, path)
+    assert studio.do("loop unused")["unused"] == []
+
+
+def test_nothing_goes_while_a_file_that_might_need_it_cannot_be_read(song):
+    studio, path, _ = song
+    drop_the_overdub(studio, path)
+    with path.with_name("huge.stepdeck").open("wb") as file:
+        file.truncate(projects.MAX_SIZE + 1)
+    with pytest.raises(UserError, match=r"cannot tell which takes are needed by .*huge"):
+        studio.do("loop prune")
+    assert len(list(takes.folder_of(path).iterdir())) == 2
