@@ -172,3 +172,11 @@ def test_the_loopers_audio_goes_over_the_join_without_a_dip(studio, tmp_path, st
     assert level(loop) > 0.05
     assert abs(loop - np.roll(loop, RATE)).max() < 1e-3
     assert export(project, tmp_path / "a.mid").warnings == ["audio is left out"]
+
+
+def test_a_loop_has_the_longer_run_up_that_its_script_calls_for(studio, rendered):
+    studio.add("Kick", "kick", "x", click=0).do("set sound Kick delay 1\nset project bpm 60")
+    lines = "set project delay_feedback 0.8"
+    (scripted,) = rendered(studio, loop=True, commands=lines, rate=8000)
+    studio.do(lines)
+    assert np.array_equal(scripted, rendered(studio, loop=True, rate=8000)[0])

@@ -23,10 +23,11 @@ StepKey = tuple[str, int | None]  # a sound's id and a step's number
 class Lap:
     """Listens to one time through, and keeps as much of its end as can ring into its start."""
 
-    def __init__(self, rate: int, tail: float) -> None:
+    def __init__(self, rate: int, seconds: float) -> None:
+        """`seconds` is how much that is."""
         self.frames: int | None = None  # its length, once that is known
         self.held: set[int] = set()  # the serials that are still to be released
-        self._rate, self._tail = rate, tail
+        self._rate, self._seconds = rate, seconds
         self._events: deque[Timed] = deque()
         self._standing: dict[int, Timed] = {}  # of older events, those that hold on; 0 is the mix
         self._opening: list[Note] = []  # the notes on frame 0
@@ -49,12 +50,24 @@ class Lap:
                 self._opening.append(event)
             self._events.append((frame, event))
             if self.frames is None:
-                self._forget(frame - round(max(_LONGEST, self._tail) * self._rate))
+                self._forget(frame - self._run_up_frames)
+
+    @property
+    def needed(self) -> float:
+        """Seconds for which its end rings."""
+        return ringing(self._last)
+
+    @property
+    def is_enough(self) -> bool:
+        return self.needed <= self._seconds
+
+    @property
+    def _run_up_frames(self) -> int:
+        return math.ceil(self._seconds * self._rate / TICK) * TICK
 
     def run_up(self) -> "RunUp":
         assert self.frames
-        seconds = max(_ringing(self._last), self._tail)
-        start, early = math.ceil(seconds * self._rate / TICK) * TICK, self._early()
+        start, early = self._run_up_frames, self._early()
         self._forget(self.frames - start)
         events: list[Timed] = []
         for origin in reversed(range(start - self.frames, -self.frames, -self.frames)):
@@ -155,7 +168,7 @@ def _is_held(event: Event) -> bool:
     return isinstance(event, Tape) or (isinstance(event, Note) and event.sound.holds(event.params))
 
 
-def _ringing(project: Project) -> float:
+def ringing(project: Project) -> float:
     """Seconds for the reverb and the echoes to fall 90 dB."""
     echoes = math.log(10**-4.5) / math.log(max(project.delay_feedback, 0.01))
     echoes *= DELAY_BEATS[project.delay_time] * 60 / project.bpm
