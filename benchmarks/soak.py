@@ -24,6 +24,7 @@ from tests.services import served, when_running
 _MINUTES = 30
 _ROUND = 60  # seconds; each starts from the same project, so that its end can be compared
 _PAUSE = 0.02  # seconds between commands
+_LOOKS = 15
 _MOST_GROWTH = 10  # MB
 
 
@@ -80,13 +81,23 @@ def soak(folder: Path, rounds: int, commands: int, seconds: float = float("inf")
                 start.write_bytes(original)
                 client.run(words.join("open", start))
                 _round(client, rng, commands, time.monotonic() + seconds, done)
+                client.run("capture off")  # or its file and its thread would count as leaks
             pages = int((about / "statm").read_text().split()[1])
             done.megabytes.append(pages * os.sysconf("SC_PAGESIZE") / (1 << 20))
-            done.threads.append(len(list((about / "task").iterdir())))
-            done.descriptors.append(len(list((about / "fd").iterdir())))
+            done.threads.append(_fewest(about / "task"))
+            done.descriptors.append(_fewest(about / "fd"))
     signs = "Traceback", "was lost", "missed a beat", "missed an event"
     done.faults += [line for line in log.read_text().splitlines() if any(s in line for s in signs)]
     return done
+
+
+def _fewest(folder: Path) -> int:
+    """Over a moment, since an autosave or the client's connection may be just ending."""
+    counts = []
+    for _ in range(_LOOKS):
+        counts.append(len(list(folder.iterdir())))
+        time.sleep(_PAUSE)
+    return min(counts)
 
 
 def _round(client: Client, rng: Random, commands: int, deadline: float, done: Soak) -> None:
