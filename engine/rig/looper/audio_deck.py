@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.model.looper import INPUTS, Channel, Take
 from engine.rig.looper.deck import Deck, Report
-from engine.rig.looper.fades import rising
+from engine.rig.looper.fades import fade_in, fade_out
 from engine.rig.looper.patching import MAKE_UP, Patching
 from engine.rig.looper.playback import Playback, Setting
 from engine.rig.looper.recorder import Recorder, Reel
@@ -74,9 +74,10 @@ class AudioDeck(Deck):
             head.add_to(patching.feed(head.strip), patching.first)
         if (on or patching.first < since + fade) and patching.input and self.channel.target:
             out = patching.feed(self.channel.target)
-            gain = rising(patching.first - since, len(out), fade)
             live = _sides(patching.input.live(patching.first, len(out)), self.channel.source)
-            out += live * (gain if on else 1 - gain) * (MAKE_UP * self.channel.level)
+            live = live * (MAKE_UP * self.channel.level)
+            (fade_in if on else fade_out)(live, patching.first - since, fade)
+            out += live
 
     def record(self, *, hurry: bool = False) -> None:
         """Takes what has come in."""

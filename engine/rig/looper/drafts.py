@@ -15,7 +15,7 @@ from engine.model.errors import UserError
 from engine.model.looper import Take
 from engine.rig.looper.audio_deck import AudioDeck
 from engine.rig.looper.deck import Deck
-from engine.rig.looper.fades import rising
+from engine.rig.looper.fades import fade_out
 from engine.rig.looper.looper import Looper
 from engine.rig.looper.recorder import FRAME_BYTES, Recorder
 from engine.rig.looper.timing import FADE, ticks_of
@@ -138,7 +138,7 @@ def _recovered(session: Session, draft: _Draft, audio: Path) -> str | None:
         heard = np.fromfile(audio, np.float32, 2 * draft.frames).reshape(-1, 2)
         if not draft.beneath:
             ending = heard[-round(FADE * draft.rate) :]
-            ending *= 1 - rising(0, len(ending), max(len(ending), 1))
+            fade_out(ending, 0, len(ending))
         taken = taken._replace(take=Take(takes.new_path(channel.name)))
         takes.write(
             taken.take.path, np.pad(heard, ((0, draft.frames - len(heard)), (0, 0))), draft.rate

@@ -1,4 +1,7 @@
-"""Fades. A rise and the fall that goes with it add up to 1, so like signals cross unchanged."""
+"""Fades. A rise and the fall that goes with it add up to 1, so like signals cross unchanged.
+
+Each works in place, on a block whose `first` frame is counted from the start of the fade.
+"""
 
 from functools import lru_cache
 from typing import Any
@@ -7,12 +10,26 @@ import numpy as np
 
 
 @lru_cache(maxsize=64)
-def _curve(length: int) -> Any:
-    """With a 0 before it and a 1 after."""
-    along = np.clip((np.arange(-1, length + 1) + 0.5) / length, 0, 1)
-    return (np.sin(np.pi / 2 * along) ** 2).astype(np.float32)[:, None]
+def _curves(length: int) -> tuple[Any, Any]:
+    """A rise and a fall, for both sides: numpy is slow to spread a column over two."""
+    along = (np.arange(length) + 0.5) / length
+    rise = (np.sin(np.pi / 2 * along) ** 2).astype(np.float32)[:, None].repeat(2, axis=1)
+    return rise, 1 - rise
 
 
-def rising(first: int, count: int, length: int) -> Any:
-    """A column of gains for some frames, counted from the start of a rise of some length."""
-    return _curve(length).take(np.arange(first + 1, first + count + 1), axis=0, mode="clip")
+def fade_in(block: Any, first: int, length: int) -> None:
+    if first < 0:
+        block[:-first] = 0
+    _shape(block, first, _curves(length)[0])
+
+
+def fade_out(block: Any, first: int, length: int) -> None:
+    if first + len(block) > length:
+        block[max(length - first, 0) :] = 0
+    _shape(block, first, _curves(length)[1])
+
+
+def _shape(block: Any, first: int, curve: Any) -> None:
+    start, end = max(first, 0), min(first + len(block), len(curve))
+    if start < end:
+        block[start - first : end - first] *= curve[start:end]

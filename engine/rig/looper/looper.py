@@ -70,8 +70,8 @@ class Looper:
         """Like the sequencer's, but it adds to a list."""
         sequencer = self._sequencer
         while self.decks:
-            deck = min(self.decks.values(), key=lambda deck: deck.next_instant())
-            due = deck.next_instant()
+            dues = {deck: deck.next_instant() for deck in self.decks.values()}
+            due = min(dues.values())
             # An arrangement's next move may change the tempo or end the music, so it goes first.
             move = math.inf if sequencer.project.mode == "pattern" else sequencer.horizon
             if move <= due + SLACK and move + _JUST < until:
@@ -79,7 +79,9 @@ class Looper:
             elif due >= until - SLACK:
                 break
             elif self._run_to(due, events):
-                self._step(deck)
+                for deck, own in dues.items():  # those on one grid are all due together
+                    if own == due:
+                        self._step(deck)
         self._run_to(until, events)
 
     def settle(self) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.rig.looper.fades import rising
+from engine.rig.looper.fades import fade_in, fade_out
 from engine.rig.looper.sources import Frames
 from engine.rig.looper.timing import Timing
 from engine.sequencer.clock import STEP, frame_at
@@ -60,7 +60,8 @@ class Head:
             return around(self.frames, round(self.place_at(first)), count)
         places = self.place + np.arange(first - self.frame, first - self.frame + count) * self.speed
         whole = np.floor(places)
-        t, index = (places - whole).astype(np.float32)[:, None], (whole - whole[0]).astype(int)
+        t = (places - whole).astype(np.float32).repeat(2).reshape(-1, 2)
+        index = (whole - whole[0]).astype(int)
         near = around(self.frames, int(whole[0]) - 1, index[-1] + 4)
         a, b, c, d = (near[n:].take(index, axis=0) for n in range(4))
         curve = c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a))  # Catmull-Rom
@@ -72,9 +73,9 @@ class Head:
             return
         block = self.read(first, count) * np.float32(self.gain)
         if first < rises + rise:
-            block *= rising(first - rises, count, rise)
+            fade_in(block, first - rises, rise)
         for falls, fall in self.falls:
-            block *= 1 - rising(first - falls, count, fall)
+            fade_out(block, first - falls, fall)
         out += block
 
 
@@ -187,7 +188,7 @@ class Playback:
 
 def _likest(old: Head, new: Head, start: int, length: int, reach: int) -> int:
     """How far to move a head for its wave to be most like that of the one that it follows."""
-    wanted = old.read(start, length).sum(axis=1)
-    near = new.read(start - reach, length + 2 * reach).sum(axis=1)
-    likeness = np.correlate(near, wanted)
-    return int(likeness.argmax()) - reach if likeness.max() > 0 else 0
+    wanted, near = old.read(start, length), new.read(start - reach, length + 2 * reach)
+    likeness = np.correlate(near[:, 0] + near[:, 1], wanted[:, 0] + wanted[:, 1])
+    best = int(likeness.argmax())
+    return best - reach if likeness[best] > 0 else 0

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from engine.model.looper import LONGEST_TAKE
-from engine.rig.looper.fades import rising
+from engine.rig.looper.fades import fade_in, fade_out
 from engine.rig.looper.sources import Frames, Source
 
 Read = Callable[[int, int], Frames]  # takes a source's first frame and a count
@@ -56,9 +56,8 @@ class Recorder:
         self.reel, self.start, self.place = reel, start, place
         self.end: int | None = None
         self._source, self._read, self._fade = source, read, fade
-        self._cursor = start - fade
+        self._cursor = self._heard_from = start - fade
         self._lag: int | None = None
-        self._thawed: int | None = None  # the frame at which a frozen input came back
         # What leads up to a first take waits here, until the loop has an end to put it on.
         self._lead_in = np.zeros((fade, 2), np.float32) if place is None else None
         reel.at = place or 0
@@ -71,8 +70,7 @@ class Recorder:
             self.end = max(end, self._cursor + fade)
             return
         fading = max(end - fade - self.start, 0)
-        late = frames[fading : max(self._cursor - self.start, 0)]
-        late *= 1 - rising(0, len(late), fade)
+        fade_out(frames[fading : max(self._cursor - self.start, 0)], 0, fade)
         frames[-fade:] += self._lead_in
         self.end, self._lead_in = end, None
 
@@ -103,16 +101,14 @@ class Recorder:
         if lag is not None and self._lag is None:
             self._lag = lag
         elif lag is not None and self._lag is not None and self._lag - lag > _GAP * self.reel.rate:
-            self._lag, self._thawed = lag, self._source.count - lag
+            self._lag, self._heard_from = lag, self._source.count - lag
 
     def _add(self, block: Frames) -> None:
         fade, frames, done = self._fade, self.reel.frames, self._cursor - self.start
-        if self._thawed is not None and self._cursor < self._thawed + fade:
-            block = block * rising(self._cursor - self._thawed, len(block), fade)
-        if done < 0:
-            block = block * rising(done + fade, len(block), fade)
-        if self.end is not None and self._cursor + len(block) > self.end - fade:
-            block = block * (1 - rising(self._cursor - self.end + fade, len(block), fade))
+        block = block.copy()  # a stem's is the mix's too
+        fade_in(block, self._cursor - self._heard_from, fade)
+        if self.end is not None:
+            fade_out(block, self._cursor - self.end + fade, fade)
         self._cursor += len(block)
         if self._lead_in is not None and done < 0:
             early = block[:-done]

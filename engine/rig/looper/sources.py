@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.rig.looper.fades import rising
+from engine.rig.looper.fades import fade_in
 
 Frames = np.ndarray[Any, Any]
 
@@ -35,7 +35,8 @@ class Source:
     def append(self, block: Frames) -> None:
         """A source that is joined in full flow fades in, or a loop could start with a click."""
         if (done := self.count - self._first) < self._fade:
-            block = block * rising(done, len(block), self._fade)
+            block = block.copy()
+            fade_in(block, done, self._fade)
         at = self.count % len(self._frames)
         fits = min(len(block), len(self._frames) - at)
         self._frames[at : at + fits] = block[:fits]
