@@ -16,7 +16,6 @@ from engine.commands.session import Session
 from engine.model.config import MAX_SET_LIST, RigConfig, SetListConfig
 from engine.model.errors import UserError, quoted
 from engine.model.fields import Value
-from engine.model.kinds import Switch
 from engine.model.names import printable
 from engine.storage import files, projects
 from engine.storage.work import Work
@@ -96,7 +95,7 @@ def capture(session: Session, word: str = "") -> dict[str, Any]:
     """Records the master to a new WAV file, or ends that. With no word, it does the other."""
     service = session.service(CaptureService)
     path = service.path
-    if words.parse("capture", Switch(), word) if word else not path:
+    if words.switched(word, bool(path)):
         return _capturing(path or service.begin(None))
     message = service.end() if path else "The master is not being recorded"
     return {"ok": True, "message": message, "path": path and str(path)}

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 from engine.model.config import RigConfig
 from engine.model.errors import UserError
 from engine.rig.lock import FileLock
-from engine.rig.options import DEFAULT_RIG
 from engine.rig.service import RigService
 from engine.storage import config, files, folders
 
@@ -16,9 +15,8 @@ if TYPE_CHECKING:
 class ConfigFile(RigService):
     def __init__(self, rig: "Rig") -> None:
         super().__init__(rig)
-        self._name = None if rig.options.name == DEFAULT_RIG else rig.options.name
         try:
-            self.stored = config.load(self._name)
+            self.stored = config.load(rig.options.name)
         except UserError as error:
             self.stored = RigConfig()
             rig.notices.add(f"The rig's settings were skipped: {error}")
@@ -37,7 +35,7 @@ class ConfigFile(RigService):
             try:
                 lock = folders.data() / "config.lock"  # every rig writes to the one file
                 with files.about(lock, "use", OSError), FileLock(lock).waiting():
-                    config.save(self._name, self.stored, wanted)
+                    config.save(self.rig.options.name, self.stored, wanted)
             except UserError as error:
                 self.rig.notices.add(f"The setting holds only until the rig ends: {error}")
             else:

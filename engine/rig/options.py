@@ -10,7 +10,7 @@ from engine.model.kinds import Choice, Number
 from engine.model.midi import MIDI_APIS
 from engine.storage import folders
 
-DEFAULT_RIG = "default"
+DEFAULT_RIG = folders.DEFAULT_RIG
 
 _LIMITS = {
     "rate": Number(8000, 192000, "Hz", whole=True),

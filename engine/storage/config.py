@@ -21,20 +21,25 @@ def path() -> Path:
     return folders.config() / "config.toml"
 
 
-def load(rig: str | None) -> RigConfig:
-    """The settings of a named rig, or with None of the usual one."""
+def own_name(rig: str) -> str | None:
+    """The default rig goes by none: its tables are at the top of the file, and its MIDI ports are
+    plain Stepdeck's."""
+    return None if rig == folders.DEFAULT_RIG else rig
+
+
+def load(rig: str = folders.DEFAULT_RIG) -> RigConfig:
     with files.about(path(), "use"):
-        return _config_in(path(), rig)
+        return _config_in(path(), own_name(rig))
 
 
-def save(rig: str | None, old: RigConfig, new: RigConfig) -> None:
+def save(rig: str, old: RigConfig, new: RigConfig) -> None:
     """A file that cannot be read is left for its owner to mend."""
     import tomlkit  # slow to import, and most runs change nothing
 
-    before, after = _settings(old), _settings(new)
+    name, before, after = own_name(rig), _settings(old), _settings(new)
     changes = {key: after.get(key) for key in before | after if before.get(key) != after.get(key)}
     with files.about(path(), "update"):
-        filed = _settings(_config_in(path(), rig))
+        filed = _settings(_config_in(path(), name))
         wanted = {key: value for key, value in (filed | changes).items() if value is not None}
         text = files.read_text(path(), files.MB) if path().exists() else ""
         path().parent.mkdir(parents=True, exist_ok=True)
@@ -42,8 +47,8 @@ def save(rig: str | None, old: RigConfig, new: RigConfig) -> None:
             # tomlkit cannot amend a list of tables that others lie between; that is written anew.
             for lists in (filed, {}):
                 with suppress(UserError, LookupError, tomlkit.exceptions.TOMLKitError):
-                    temporary.write_bytes(_edited(text, rig, changes, lists).encode())
-                    if _settings(_config_in(temporary, rig)) == wanted:
+                    temporary.write_bytes(_edited(text, name, changes, lists).encode())
+                    if _settings(_config_in(temporary, name)) == wanted:
                         return
             raise UserError("its layout is too tangled; make the change there by hand")
 

@@ -8,6 +8,8 @@ import platformdirs
 
 from engine.model.errors import UserError, quoted
 
+DEFAULT_RIG = "default"
+
 
 def config() -> Path:
     return platformdirs.user_config_path("stepdeck", appauthor=False)

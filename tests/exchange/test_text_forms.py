@@ -74,7 +74,7 @@ def test_the_apps_and_the_rigs_settings(saved):
     assert faults + keymap_faults + theme_faults == []
     assert (keymap.label("play", 2), keymap.pads[4:6]) == ("f5, é", "az")
     assert themes["été"].colours["text"] == "red"
-    assert config.load(None).midi.clock_out
+    assert config.load().midi.clock_out
 
 
 def piped(monkeypatch, data):

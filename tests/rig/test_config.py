@@ -48,7 +48,7 @@ def test_the_file_sets_up_a_rig_and_an_option_wins_without_being_saved(start_rig
     assert (status["rate"], status["block"], (home / "pipe").is_fifo()) == (32000, 128, True)
     rig.run("set audio rate auto")
     ended(rig)
-    assert config.load(None).audio == AudioConfig(block=256)
+    assert config.load().audio == AudioConfig(block=256)
 
 
 def test_a_change_keeps_comments_spellings_and_all_else(start_rig):
@@ -66,8 +66,8 @@ def test_a_change_to_a_list_keeps_the_comments_on_the_rest_of_it(start_rig):
         rig.run(line)
     text = ended(rig)
     assert ("# the red knob" in text, '"demo:house",  # opener' in text) == (True, True)
-    assert config.load(None).midi == rig.session.config.midi
-    assert config.load(None).setlist.projects == ("demo:house", "demo:timeline")
+    assert config.load().midi == rig.session.config.midi
+    assert config.load().setlist.projects == ("demo:house", "demo:timeline")
 
 
 def test_named_rigs_have_tables_of_their_own(start_rig):
@@ -78,7 +78,7 @@ def test_named_rigs_have_tables_of_their_own(start_rig):
     dotted.run("set link offset -3")
     ended(stage)
     assert ended(dotted).startswith(MINE)
-    assert [config.load(name).link.offset for name in (None, "stage", "b.2")] == [0, 12, -3]
+    assert [config.load(name).link.offset for name in ("default", "stage", "b.2")] == [0, 12, -3]
 
 
 def test_an_edit_by_hand_while_the_rig_runs_is_kept(start_rig):
@@ -101,15 +101,15 @@ def test_any_run_of_changes_to_lists_reads_back(text):
     for _ in range(10):
         written(text)
         for _ in range(4):
-            old, names = config.load(None), rng.sample("12345", rng.randint(0, 4))
+            old, names = config.load(), rng.sample("12345", rng.randint(0, 4))
             midi = old.midi.but(outputs=tuple(map(Output, names)))
             new = old.but(midi=midi, setlist=SetListConfig(tuple(names)))
-            config.save(None, old, new)
-            assert config.load(None) == new
+            config.save("default", old, new)
+            assert config.load() == new
 
 
 @pytest.mark.parametrize("position", [0, 1])
-@pytest.mark.parametrize("name", [None, "stage"])
+@pytest.mark.parametrize("name", ["default", "stage"])
 def test_every_setting_comes_back_from_the_file(name, position):
     new = RigConfig(setlist=SetListConfig(('a "b"\\', "日本")))
     for table in new.__struct_fields__:
@@ -134,11 +134,11 @@ def test_every_setting_comes_back_from_the_file(name, position):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_any_way_of_writing_it_can_be_read_and_changed(text, encoding):
     written(text, encoding)
-    old = config.load(None)
+    old = config.load()
     assert old.audio.block == 256
     new = old.but(audio=AudioConfig(rate=96000), midi=old.midi.but(clock_out=True))
-    config.save(None, old, new)
-    assert config.load(None) == new
+    config.save("default", old, new)
+    assert config.load() == new
 
 
 @pytest.mark.parametrize(
@@ -155,7 +155,7 @@ def test_any_way_of_writing_it_can_be_read_and_changed(text, encoding):
 def test_a_fault_is_named_with_the_file(text, cause):
     written(text)
     with pytest.raises(UserError, match=rf"config\.toml: .*{cause}"):
-        config.load(None)
+        config.load()
 
 
 def test_a_broken_file_is_skipped_left_alone_and_written_once_mended(start_rig):
@@ -167,7 +167,7 @@ def test_a_broken_file_is_skipped_left_alone_and_written_once_mended(start_rig):
     assert config.path().read_text() == "[audio\n"
     written("[audio]\n")
     ended(rig)
-    assert config.load(None).link.offset == 4
+    assert config.load().link.offset == 4
 
 
 def test_a_fifo_that_the_file_cannot_have_does_not_stop_the_start(start_rig):

@@ -48,4 +48,4 @@ def test_a_file_that_asks_for_two_leaders_gets_the_midi_clock(without_aalink, st
     rig.run("set link offset 5")
     rig.ending.set()
     rig.thread.join()
-    assert config.load(None).link.enabled
+    assert config.load().link.enabled

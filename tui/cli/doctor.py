@@ -17,7 +17,6 @@ from engine.model.config import NO_AUDIO, RigConfig
 from engine.model.errors import UserError
 from engine.model.names import printable
 from engine.rig.client import NoRigError, connect
-from engine.rig.options import DEFAULT_RIG
 from engine.storage import config, files, folders
 from tui.cli.chatter import library_chatter_to
 from tui.config import load_config
@@ -63,7 +62,7 @@ def doctor(rig: str) -> int:
 def _settings(rig: str) -> RigConfig:
     """The defaults if the file is broken, as in a rig."""
     with suppress(UserError):
-        return config.load(None if rig == DEFAULT_RIG else rig)
+        return config.load(rig)
     return RigConfig()
 
 
@@ -90,7 +89,7 @@ def _engine(rig: str) -> Finding:
 def _config(rig: str) -> Finding:
     faults = load_config()[1]
     try:
-        config.load(None if rig == DEFAULT_RIG else rig)
+        config.load(rig)
     except UserError as error:
         faults.append(str(error))
     if faults:

@@ -10,37 +10,17 @@ import typer
 from engine.model.errors import UserError
 from engine.model.names import printable
 from engine.rig.options import DEFAULT_RIG, RigOptions
+from tui.cli.rig_options import RigName, with_rig_options
 from tui.cli.root import ForApp, ProjectArgument, cli
 
-RigName = Annotated[str, typer.Option("--rig", metavar="NAME", help="Which rig, of several.")]
-Audio = Annotated[
-    str | None, typer.Option(metavar="DEVICE|none", help="Its number, or part of its name.")
-]
-Rate = Annotated[int | None, typer.Option(metavar="HZ", help="Sample rate; by default 48000.")]
-Block = Annotated[int | None, typer.Option(metavar="N", help="Frames in a block.")]
-MidiApi = Annotated[
-    str | None, typer.Option(metavar="alsa|jack|none", help="By default ALSA, or else JACK.")
-]
-Fifo = Annotated[str | None, typer.Option(metavar="PATH", help="Take commands from a named pipe.")]
-Osc = Annotated[
-    str | None,
-    typer.Option(metavar="[HOST:]PORT", help="Take commands by OSC; by default on loopback."),
-]
-Link = Annotated[bool | None, typer.Option("--link/--no-link", help="Join Ableton Link.")]
 Play = Annotated[bool, typer.Option("--play", help="Start playing at once.")]
 
 
 @cli.command()
+@with_rig_options
 def app(
+    options: RigOptions,
     project: ProjectArgument = None,
-    rig: RigName = DEFAULT_RIG,
-    audio: Audio = None,
-    rate: Rate = None,
-    block: Block = None,
-    midi_api: MidiApi = None,
-    fifo: Fifo = None,
-    osc: Osc = None,
-    link: Link = None,
     in_process: Annotated[
         bool, typer.Option("--in-process", help="Run the rig within the app's own process.")
     ] = False,
@@ -56,28 +36,20 @@ def app(
     from tui.cli.launch import launch
 
     flags = {"keep_playing": keep_playing, "low_bandwidth": low_bandwidth, "ascii": ascii}
-    options = RigOptions(rig, audio, rate, block, midi_api, fifo, osc, link)
     launch(options, project, in_process=in_process, **flags)
 
 
 @cli.command()
+@with_rig_options
 def serve(
+    options: RigOptions,
     project: ProjectArgument = None,
-    rig: RigName = DEFAULT_RIG,
-    audio: Audio = None,
-    rate: Rate = None,
-    block: Block = None,
-    midi_api: MidiApi = None,
-    fifo: Fifo = None,
-    osc: Osc = None,
-    link: Link = None,
     play: Play = False,
     for_app: ForApp = False,
 ) -> None:
     """Run the rig alone, in the foreground."""
     from tui.cli.serve import serve
 
-    options = RigOptions(rig, audio, rate, block, midi_api, fifo, osc, link)
     serve(options, project, play=play, for_app=for_app)
 
 
@@ -117,16 +89,10 @@ def doctor(rig: RigName = DEFAULT_RIG) -> int:
 
 
 @cli.command()
+@with_rig_options
 def service(
+    options: RigOptions,
     project: ProjectArgument = None,
-    rig: RigName = DEFAULT_RIG,
-    audio: Audio = None,
-    rate: Rate = None,
-    block: Block = None,
-    midi_api: MidiApi = None,
-    fifo: Fifo = None,
-    osc: Osc = None,
-    link: Link = None,
     play: Play = False,
     enable: Annotated[
         bool, typer.Option("--enable", help="Also start it, now and at boot.")
@@ -137,13 +103,12 @@ def service(
     """Write a systemd user unit that starts a rig at boot."""
     from tui.cli import unit
 
-    options = RigOptions(rig, audio, rate, block, midi_api, fifo, osc, link)
     if enable + show + remove > 1:
         raise UserError("choose one of --enable, --print and --remove")
     if show:
         print(unit.unit_text(options, project, play=play), end="")
     elif remove:
-        unit.remove(rig)
+        unit.remove(options.name)
     else:
         unit.install(options, project, play=play, enable=enable)
 

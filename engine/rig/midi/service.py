@@ -29,10 +29,10 @@ from engine.rig.midi.outputs import Outputs, ports_of
 from engine.rig.midi.ports import Ports
 from engine.rig.midi.surfaces import Surfaces
 from engine.rig.midi_state import MidiPulse
-from engine.rig.options import DEFAULT_RIG
 from engine.rig.protocol import Info, Pulse
 from engine.rig.service import RigService
 from engine.sequencer import cues
+from engine.storage.config import own_name
 
 if TYPE_CHECKING:
     from engine.rig.rig import Rig
@@ -166,7 +166,7 @@ class Midi(RigService, MidiDesk):
         return names.matching(part, self._ports.heard if is_input else self._ports.open_out)
 
     def _use(self, api: str) -> None:
-        name = None if self.rig.options.name == DEFAULT_RIG else self.rig.options.name
+        name = own_name(self.rig.options.name)
         self._ports, self._complained = Ports(api, name, self._rewire, self._hear), api == "none"
 
     def _close_ports(self) -> None:
