@@ -112,6 +112,7 @@ class Voices:
 
     def _panic(self) -> Iterator[Sent]:
         yield from self._end(lambda note: True)
+        yield from self.lift_pedals()  # so that the next press is not taken for a repeat
         self._wheels.clear()
         for port in self._ports_for(""):
             for channel in range(16):

@@ -1,5 +1,7 @@
 """The midi engine, and the clock that we send. A step lasts 6,000 frames."""
 
+from itertools import groupby
+
 import numpy as np
 import pytest
 
@@ -110,6 +112,16 @@ def test_panic_reaches_every_channel_and_centres_the_wheel(desk):
     desk.wait()
     assert {m.channel for m in desk.out("control_change") if m.control == 123} == set(range(16))
     assert desk.out("pitchwheel")[-1].pitch == 0
+
+
+@pytest.mark.parametrize("pedal", [64, 66])
+def test_a_pedal_that_panic_has_lifted_can_be_pressed_again(desk, pedal):
+    for line in (f"control Synth {pedal} 127", "panic", f"control Synth {pedal} 127"):
+        desk.do(line)
+        desk.wait()
+    channel = desk.do("get param Synth channel") - 1
+    own = (m for m in desk.out("control_change") if (m.channel, m.control) == (channel, pedal))
+    assert [value for value, _ in groupby(m.value for m in own)] == [127, 0, 127]
 
 
 def transport(desk):
