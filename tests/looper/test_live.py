@@ -279,11 +279,17 @@ def test_a_take_in_progress_is_kept_on_sigterm():
     assert abs(soundfile.read(take.path)[0]).max() > 0.05
 
 
-def test_a_take_outlasts_an_audio_thread_that_has_stuck_by_the_end(start_rig, home):
+@pytest.mark.parametrize("project", [None, "demo:house"])
+def test_a_take_outlasts_an_audio_thread_that_has_stuck_by_the_end(start_rig, home, project):
     rig = start_rig()
     do(rig, f"{RESAMPLER}; loop record")
     eventually(lambda: list(home.rglob("drafts/*.json")))
     rig.instrument.output.stop()
     rig.run("quit")
     rig.thread.join()
-    assert len(start_rig().session.project.channels[0].current.takes) == 1
+    rig = start_rig(project)
+    (file,) = takes.pool().iterdir()
+    if project:
+        assert file.name in "".join(rig.notices.since(0)[0])
+    else:
+        assert rig.session.project.channels[0].current.takes[0].path == str(file)

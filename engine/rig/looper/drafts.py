@@ -74,8 +74,8 @@ class Drafts:
         for path in sorted(self._folder.glob("*.json")):
             with suppress(OSError, ValueError, msgspec.DecodeError):
                 draft = msgspec.json.decode(path.read_bytes(), type=_Draft)
-                if name := _recovered(session, draft, _audio_of(path)):
-                    news.append(f"Recovered the take that {name} was recording")
+                if said := _recovered(session, draft, _audio_of(path)):
+                    news.append(said)
         self._clear()
         return news
 
@@ -126,22 +126,27 @@ def _write_audio(recorder: Recorder, sheet: _Sheet) -> None:
 
 
 def _recovered(session: Session, draft: _Draft, audio: Path) -> str | None:
-    """Its channel's name, unless it is another project's or has closed in time after all."""
+    """What to tell, unless it has closed in time after all. Another project's becomes a file."""
     taken, project = draft.taken, session.project
+    if draft.owner != _owner(session.work):
+        where = taken.take.path and files.shown(Path(_finished(draft, audio, taken.channel)))
+        return where and f"A take that another project was recording is in {where}"
     channel = next((each for each in project.channels if each.id == taken.channel), None)
     scene = channel and channel.scene_with_id(taken.scene)
     if not (channel and scene and len(scene.takes) == draft.beneath):
         return None
-    if draft.owner != _owner(session.work):
-        return None
     if taken.take.path:
-        heard = np.fromfile(audio, np.float32, 2 * draft.frames).reshape(-1, 2)
-        if not draft.beneath:
-            ending = heard[-round(FADE * draft.rate) :]
-            fade_out(ending, 0, len(ending))
-        taken = taken._replace(take=Take(takes.new_path(channel.name)))
-        takes.write(
-            taken.take.path, np.pad(heard, ((0, draft.frames - len(heard)), (0, 0))), draft.rate
-        )
+        taken = taken._replace(take=Take(_finished(draft, audio, channel.name)))
     session.acting(taken.label).commit(taken.applied_to(project))
-    return channel.name
+    return f"Recovered the take that {channel.name} was recording"
+
+
+def _finished(draft: _Draft, audio: Path, channel: str) -> str:
+    """Makes a take's file of a draft's frames, and returns its path."""
+    heard, path = np.fromfile(audio, np.float32, 2 * draft.frames), takes.new_path(channel)
+    heard = heard[: len(heard) // 2 * 2].reshape(-1, 2)
+    if not draft.beneath:
+        ending = heard[-round(FADE * draft.rate) :]
+        fade_out(ending, 0, len(ending))
+    takes.write(path, np.pad(heard, ((0, draft.frames - len(heard)), (0, 0))), draft.rate)
+    return path
