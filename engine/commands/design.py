@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from engine.commands import words
-from engine.commands.registry import command, edit
+from engine.commands.registry import Answer, command, done, edit
 from engine.commands.scopes import position_in, route_index
 from engine.commands.session import Session
 from engine.model.engines import MIDI, SAMPLER
@@ -105,7 +105,7 @@ def _own_preset(sound: Sound, name: str) -> tuple[Preset, library.Changes]:
 
 
 @command("preset list SOUND")
-def list_presets(session: Session, name: str) -> dict[str, Any]:
+def list_presets(session: Session, name: str) -> Answer:
     """Lists the presets for a sound's engine, and any files that were skipped."""
     found, faults = library.presets(session.project.sound_named(name).engine)
     presets = [{"name": stored.name, "factory": stored.path is None} for stored in found]
@@ -162,7 +162,7 @@ def remove_preset(session: Session, sound_name: str, name: str) -> None:
 
 
 @command("sound export SOUND PATH")
-def export_sound(session: Session, name: str, word: str) -> dict[str, Any]:
+def export_sound(session: Session, name: str, word: str) -> Answer:
     """Writes one dry note of a sound to a WAV, FLAC or OGG file."""
     sound, path = session.project.sound_named(name), files.resolved(word, session.folder)
     if not sound.spec.audible:
@@ -171,11 +171,11 @@ def export_sound(session: Session, name: str, word: str) -> dict[str, Any]:
     frames = session.machine.render_sound(session.project, sound)
     with mixdown.stereo_file(path, SOUND_RATE) as write:
         write(frames)
-    return {"ok": True, "message": f"Exported {sound.name} to {files.shown(path)}"}
+    return done(f"Exported {sound.name} to {files.shown(path)}")
 
 
 @command("sound shape SOUND [POINTS]")
-def sound_shape(session: Session, name: str, points: str = "64") -> dict[str, Any]:
+def sound_shape(session: Session, name: str, points: str = "64") -> Answer:
     """Gives what the editor draws: a note's peak level over time, and a few of its cycles.
     For a sampler, `file` is as `sample shape` gives it, and `fault` names a silent one."""
     sound, count = session.project.sound_named(name), words.whole("POINTS", points, 2, 1024)
@@ -194,7 +194,7 @@ def sound_shape(session: Session, name: str, points: str = "64") -> dict[str, An
     return shape
 
 
-def _note_shape(session: Session, sound: Sound, count: int) -> dict[str, Any]:
+def _note_shape(session: Session, sound: Sound, count: int) -> Answer:
     left = session.machine.render_sound(session.project, sound)[:, 0]
     levels = abs(left)
     period = SOUND_RATE / (440 * 2 ** ((sound.param("pitch") - 69) / 12))

@@ -2,10 +2,9 @@
 
 import os
 from dataclasses import replace
-from typing import Any
 
 from engine.commands import takes
-from engine.commands.registry import COMMANDS, command, look_up
+from engine.commands.registry import COMMANDS, Answer, command, done, look_up
 from engine.commands.session import Session
 from engine.model.errors import UserError
 from engine.model.names import checked_name, find, folded, free_name
@@ -16,33 +15,29 @@ from engine.storage import takes as take_files
 from engine.storage.work import Work, title_of
 
 
-def _done(message: str) -> dict[str, Any]:
-    return {"ok": True, "message": message}
-
-
 @command("undo")
-def undo(session: Session) -> dict[str, Any]:
+def undo(session: Session) -> Answer:
     """Takes back the last edit. A run of nudges is one edit, and so is a take of the looper."""
     takes.collect(session)
     for channel, scene in takes.at_stake(session, session.history.previous):
         if scene.takes:
             session.machine.post(looping.EndTake(channel.id, keep=False))
-            return _done("Dropped the overdub in progress")
+            return done("Dropped the overdub in progress")
     label = session.history.undo()
     session.after_travel()
-    return _done(f"Undid: {label}")
+    return done(f"Undid: {label}")
 
 
 @command("redo")
-def redo(session: Session) -> dict[str, Any]:
+def redo(session: Session) -> Answer:
     """Makes the last undone edit again."""
     label = session.history.redo()
     session.after_travel()
-    return _done(f"Redid: {label}")
+    return done(f"Redid: {label}")
 
 
 @command("save [PATH]")
-def save(session: Session, word: str = "") -> dict[str, Any]:
+def save(session: Session, word: str = "") -> Answer:
     """Saves the project, with its audio loops in a folder beside it. A path becomes its file from
     then on."""
     takes.flush(session)
@@ -55,14 +50,14 @@ def save(session: Session, word: str = "") -> dict[str, Any]:
     take_files.save(work.project, path)
     session.work = replace(work, title=title_of(path), path=path, kept=work.project)
     session.history.end_gesture()
-    return _done(f"Saved {files.shown(path)}")
+    return done(f"Saved {files.shown(path)}")
 
 
-def _replace_work(session: Session, work: Work, message: str) -> dict[str, Any]:
+def _replace_work(session: Session, work: Work, message: str) -> Answer:
     takes.close(session)
     kept = session.machine.keep(session.work)
     session.open(work)
-    return _done(f"{message}. {kept}" if kept else message)
+    return done(f"{message}. {kept}" if kept else message)
 
 
 def jump(session: Session, project: Project, changes: library.Changes | None = None) -> None:
@@ -72,14 +67,14 @@ def jump(session: Session, project: Project, changes: library.Changes | None = N
 
 
 @command("open PATH")
-def open_project(session: Session, word: str) -> dict[str, Any]:
+def open_project(session: Session, word: str) -> Answer:
     """Opens a project file or demo:NAME, without stopping. Unsaved work is set aside, not lost."""
     work = Work.open(word, session.folder)
     return _replace_work(session, work, f"Opened {work.title}")
 
 
 @command("new [PATH]")
-def new_project(session: Session, word: str = "") -> dict[str, Any]:
+def new_project(session: Session, word: str = "") -> Answer:
     """Starts an empty project, to be saved at PATH. Unsaved work is set aside, not lost."""
     path = files.resolved(word, session.folder) if word else None
     if path and os.path.lexists(path):
@@ -92,7 +87,7 @@ def _snapshot(name: str) -> library.Snapshot:
 
 
 @command("snapshot save NAME")
-def save_snapshot(session: Session, name: str) -> dict[str, Any]:
+def save_snapshot(session: Session, name: str) -> Answer:
     """Keeps the whole project under a name, in place of any snapshot of that name."""
     name = checked_name(name)
     takes.flush(session)
@@ -100,22 +95,22 @@ def save_snapshot(session: Session, name: str) -> dict[str, Any]:
     session.commit(
         session.project, files={**old, **library.storing_snapshot(session.project, name)}
     )
-    return _done(f"Saved the snapshot {name}")
+    return done(f"Saved the snapshot {name}")
 
 
 @command("snapshot list")
-def list_snapshots(session: Session) -> dict[str, Any]:
+def list_snapshots(session: Session) -> Answer:
     """Lists the snapshots with their dates, newest first, and any files that were skipped."""
     found, faults = library.snapshots()
     return {"snapshots": [{"name": s.name, "saved": s.saved} for s in found], "skipped": faults}
 
 
 @command("snapshot load SNAPSHOT")
-def load_snapshot(session: Session, name: str) -> dict[str, Any]:
+def load_snapshot(session: Session, name: str) -> Answer:
     """Makes the project what a snapshot holds, without losing the beat. It can be undone."""
     snapshot = _snapshot(name)
     jump(session, projects.load(snapshot.path))
-    return _done(f"Loaded the snapshot {snapshot.name}")
+    return done(f"Loaded the snapshot {snapshot.name}")
 
 
 @command("snapshot remove SNAPSHOT")
@@ -125,20 +120,20 @@ def remove_snapshot(session: Session, name: str) -> None:
 
 
 @command("snapshot export SNAPSHOT PATH")
-def export_snapshot(session: Session, name: str, word: str) -> dict[str, Any]:
+def export_snapshot(session: Session, name: str, word: str) -> Answer:
     """Writes a snapshot out as a project file."""
     path = files.resolved(word, session.folder)
     take_files.save(projects.load(_snapshot(name).path), path)
-    return _done(f"Exported to {files.shown(path)}")
+    return done(f"Exported to {files.shown(path)}")
 
 
 @command("snapshot import PATH [NAME]")
-def import_snapshot(session: Session, word: str, name: str = "") -> dict[str, Any]:
+def import_snapshot(session: Session, word: str, name: str = "") -> Answer:
     """Keeps a project file as a snapshot, and loads it."""
     work, others = Work.open(word, session.folder), library.snapshots()[0]
     name = checked_name(name or free_name(work.title, others), others)
     jump(session, work.project, library.storing_snapshot(work.project, name))
-    return _done(f"Imported and loaded the snapshot {name}")
+    return done(f"Imported and loaded the snapshot {name}")
 
 
 @command("help [COMMAND...]")

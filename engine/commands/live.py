@@ -1,10 +1,8 @@
 """The transport, and the tools for playing live."""
 
-from typing import Any
-
 from engine.commands import documents, recording, words
 from engine.commands.performance import Take
-from engine.commands.registry import command
+from engine.commands.registry import Answer, command, done
 from engine.commands.session import Session
 from engine.model import arranging
 from engine.model.errors import UserError
@@ -68,7 +66,7 @@ def panic(session: Session) -> None:
 
 
 @command("status")
-def status(session: Session) -> dict[str, Any]:
+def status(session: Session) -> Answer:
     """Gives the state of the transport, the audio device and the project."""
     sequencer = session.machine.settled()
     session.catch_up()
@@ -95,19 +93,19 @@ def status(session: Session) -> dict[str, Any]:
 
 
 @command("tap")
-def tap(session: Session) -> dict[str, Any]:
+def tap(session: Session) -> Answer:
     """Tap tempo: give this on each beat."""
     now, taps = session.machine.seconds(), session.performance.taps
     if taps and now - taps[-1] > _TAP_PATIENCE:
         taps.clear()
     taps[:] = [*taps[-_TAPS_AVERAGED:], now]
     if now == taps[0]:
-        return {"ok": True, "message": "Keep tapping"}
+        return done("Keep tapping")
     kind = fields_of(Project)["bpm"].kind
     assert isinstance(kind, Number)
     bpm = kind.fit(round(60 * (len(taps) - 1) / (now - taps[0]), 1))
     session.commit(session.project.but(bpm=bpm), gesture="tap")
-    return {"ok": True, "message": f"{bpm:g} BPM"}
+    return done(f"{bpm:g} BPM")
 
 
 @command("metronome [on|off]")
@@ -143,14 +141,14 @@ def queue_sound_mute(session: Session, name: str) -> None:
 
 
 @command("restore set")
-def set_restore_point(session: Session) -> dict[str, Any]:
+def set_restore_point(session: Session) -> Answer:
     """Makes the project as it is now the restore point. At first, that is the project as opened."""
     session.restore_point = session.project
-    return {"ok": True, "message": "Restore point set"}
+    return done("Restore point set")
 
 
 @command("restore jump")
-def jump_to_restore_point(session: Session) -> dict[str, Any]:
+def jump_to_restore_point(session: Session) -> Answer:
     """Goes back to the restore point at once, without losing the beat. It can be undone."""
     documents.jump(session, session.restore_point)
-    return {"ok": True, "message": "Back at the restore point"}
+    return done("Back at the restore point")

@@ -1,25 +1,18 @@
 """Recording, playing and exporting the looper's loops."""
 
 from pathlib import Path
-from typing import Any
 
 from engine.commands import live, takes
 from engine.commands.channels import meant, state_of
 from engine.commands.looper_service import LooperService
-from engine.commands.registry import command
+from engine.commands.registry import Answer, command, done
 from engine.commands.session import Session
-from engine.model.errors import UserError
+from engine.model.errors import UserError, counted
 from engine.model.looper import AUDIO, LONGEST_TAKE, MASTER, MAX_TAKES, Channel, Scene
 from engine.sequencer import cues, looping
 from engine.sequencer.looping import RECORDING, EndTake, StartTake
 from engine.storage import files, folders, gathering, spare_takes
 from engine.storage.midi import loops as midi_loops
-
-Answer = dict[str, Any] | None
-
-
-def _said(message: str) -> Answer:
-    return {"ok": True, "message": message}
 
 
 def _ask(session: Session, channel: Channel, scene: Scene, *after: cues.Cue) -> None:
@@ -29,11 +22,11 @@ def _ask(session: Session, channel: Channel, scene: Scene, *after: cues.Cue) -> 
         session.machine.post(*after)
 
 
-def _roll(session: Session) -> Answer:
+def _roll(session: Session) -> Answer | None:
     if session.performance.playing:
         return None
     if session.config.midi.clock_in:  # its Start would cut a take that had begun without it
-        return _said("Waiting for the clock's leader to start, or for play")
+        return done("Waiting for the clock's leader to start, or for play")
     live.play(session)
     return None
 
@@ -60,7 +53,7 @@ def _refuse_overdub(session: Session, channel: Channel, closing: bool) -> None:
 
 
 @command("loop record [CHANNEL]")
-def record(session: Session, name: str = "") -> Answer:
+def record(session: Session, name: str = "") -> Answer | None:
     """Records a channel's scene from the next bar line, or overdubs it if it has a loop. Given
     again, it closes the take. It starts the music if that is stopped."""
     channel = meant(session, name)
@@ -75,32 +68,32 @@ def record(session: Session, name: str = "") -> Answer:
     return _roll(session)
 
 
-def _end_take(session: Session, channel: Channel, *, paused: bool) -> Answer:
+def _end_take(session: Session, channel: Channel, *, paused: bool) -> Answer | None:
     state = state_of(session, channel)
     under_way = state.state in RECORDING and state.scene == channel.scene
     filled = bool(channel.current.takes) or under_way
     _ask(session, channel, channel.current.but(paused=paused and filled), EndTake(channel.id))
     if not filled:
         waiting = state.coming in RECORDING
-        return _said("The take is called off" if waiting else f"{channel.name} has no loop here")
+        return done("The take is called off" if waiting else f"{channel.name} has no loop here")
     return None if paused else _roll(session)
 
 
 @command("loop play [CHANNEL]")
-def play(session: Session, name: str = "") -> Answer:
+def play(session: Session, name: str = "") -> Answer | None:
     """Closes a take and loops it, or resumes a paused loop, on the next bar line. It starts the
     music if that is stopped."""
     return _end_take(session, meant(session, name), paused=False)
 
 
 @command("loop pause [CHANNEL]")
-def pause(session: Session, name: str = "") -> Answer:
+def pause(session: Session, name: str = "") -> Answer | None:
     """Silences a channel's scene on the next bar line. It keeps its place, and any take."""
     return _end_take(session, meant(session, name), paused=True)
 
 
 @command("loop cycle [CHANNEL]")
-def cycle(session: Session, name: str = "") -> Answer:
+def cycle(session: Session, name: str = "") -> Answer | None:
     """For one foot switch: records, then plays, then overdubs, then plays again. A loop that is
     paused or stopped plays."""
     channel = meant(session, name)
@@ -130,13 +123,13 @@ def undo_take(session: Session, name: str = "") -> Answer:
     if _is_recording(session, channel):
         elsewhere = state_of(session, channel).scene != channel.scene
         session.machine.post(EndTake(channel.id, keep=elsewhere))
-        return _said("Dropped the take in progress")
+        return done("Dropped the take in progress")
     if not scene.takes:
-        return _said(f"{channel.name} has no loop here")
+        return done(f"{channel.name} has no loop here")
     _ask(
         session, channel, scene.but(takes=scene.takes[:-1]) if scene.takes[1:] else scene.emptied()
     )
-    return _said(f"Removed take {len(scene.takes)} of {channel.name}")
+    return done(f"Removed take {len(scene.takes)} of {channel.name}")
 
 
 @command("loop export PATH [CHANNEL]")
@@ -151,7 +144,7 @@ def export(session: Session, word: str, name: str = "") -> Answer:
         session.service(LooperService).export(channel, channel.current, path)
     else:
         midi_loops.write(path, session.project, channel, channel.current)
-    return _said(f"Exported to {files.shown(path)}")
+    return done(f"Exported to {files.shown(path)}")
 
 
 def _unused(session: Session) -> list[Path]:
@@ -169,22 +162,22 @@ def _unused(session: Session) -> list[Path]:
 
 def _amount(paths: list[Path]) -> str:
     megabytes = sum(path.stat().st_size for path in paths) / files.MB
-    return f"{len(paths)} unused take{'s' * (len(paths) != 1)}, {megabytes:.1f} MB"
+    return f"{counted(len(paths), 'unused take')}, {megabytes:.1f} MB"
 
 
 @command("loop unused")
-def list_unused(session: Session) -> dict[str, Any]:
+def list_unused(session: Session) -> Answer:
     """Lists the takes in the project's folder of loops that nothing needs: no project beside it or
     in the set list, no snapshot or recovery file, and no step of undo."""
     unused = _unused(session)
     said = f"{_amount(unused)}; loop prune clears them away" if unused else "No take is unused"
-    return {"ok": True, "message": said, "unused": [str(path) for path in unused]}
+    return done(said, unused=[str(path) for path in unused])
 
 
 @command("loop prune")
 def prune(session: Session) -> Answer:
     """Moves those takes out to the data folder, from which they can be had back for 30 days."""
     if not (unused := _unused(session)):
-        return _said("No take is unused")
+        return done("No take is unused")
     amount, where = _amount(unused), spare_takes.retire(unused)
-    return _said(f"Moved {amount}, to {files.shown(where)} for {spare_takes.DAYS} days")
+    return done(f"Moved {amount}, to {files.shown(where)} for {spare_takes.DAYS} days")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from engine.commands import targets, words
-from engine.commands.registry import command
+from engine.commands.registry import Answer, command, done
 from engine.commands.rig_settings import rig_scope, table
 from engine.commands.scopes import Target, of_value
 from engine.commands.services import Service
@@ -27,7 +27,7 @@ _PORT = Text("part of a port's name", "", 200)
 
 class MidiDesk(Service, ABC):
     @abstractmethod
-    def report(self) -> dict[str, Any]: ...
+    def report(self) -> Answer: ...
 
     @abstractmethod
     def monitor(self) -> list[str]: ...
@@ -79,15 +79,15 @@ def _output(config: RigConfig, port: str) -> Target:
     return _port(config, "outputs", Output, port)
 
 
-def _added(session: Session, part: str, *, is_input: bool) -> dict[str, Any]:
+def _added(session: Session, part: str, *, is_input: bool) -> Answer:
     desks = (desk for desk in session.services if isinstance(desk, MidiDesk))
     name = next((desk.connected(part, is_input=is_input) for desk in desks), None)
     later = f"No port is open for {quoted(part)} yet; it will be connected when it appears"
-    return {"ok": True, "message": f"Connected {name}" if name else later}
+    return done(f"Connected {name}" if name else later)
 
 
 @command("midi input add PORT")
-def add_input(session: Session, port: str) -> dict[str, Any]:
+def add_input(session: Session, port: str) -> Answer:
     """Listens to a port, now and whenever it is plugged in."""
     config: Any = _input(session.config, port).write("enabled", True)
     session.configure(config)
@@ -102,7 +102,7 @@ def remove_input(session: Session, port: str) -> None:
 
 
 @command("midi output add PORT")
-def add_output(session: Session, port: str) -> dict[str, Any]:
+def add_output(session: Session, port: str) -> Answer:
     """Sends a port clock and the midi sounds that name no port, whenever it is plugged in."""
     target = _output(session.config, port)
     config: Any = target.write("offset", target.read("offset"))
@@ -120,7 +120,7 @@ def remove_output(session: Session, port: str) -> None:
 
 
 @command("midi status")
-def status(session: Session) -> dict[str, Any]:
+def status(session: Session) -> Answer:
     """Gives the MIDI system, the ports and their states, and the state of the clock."""
     return session.service(MidiDesk).report()
 
@@ -188,14 +188,14 @@ def add_mapping(session: Session, mapping: Mapping) -> None:
 
 
 @command("midi learn [TARGET...]")
-def learn(session: Session, *said: str) -> dict[str, Any]:
+def learn(session: Session, *said: str) -> Answer:
     """Maps the next control that moves to a setting, as in `strip Drums volume`, or to a command.
     * stands for the selected sound or strip, and *2 for the second strip. Alone, it cancels."""
     target = _target(said) if said else None
     if target is not None:
         targets.checked(session, target)
     session.performance.learning = target
-    return {"ok": True, "message": f"Move a control for: {target}" if target else "Not learning"}
+    return done(f"Move a control for: {target}" if target else "Not learning")
 
 
 @command("midi map cc|note CC TARGET...")

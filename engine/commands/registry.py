@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 F = TypeVar("F", bound=Callable[..., Any])
 E = TypeVar("E", bound=Callable[..., Project])
+Answer = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,11 @@ def edit(usage: str) -> Callable[[E], E]:
         return function
 
     return register
+
+
+def done(message: str, **facts: Any) -> Answer:
+    """The answer of a command that has something to tell of what it did."""
+    return {"ok": True, "message": message, **facts}
 
 
 def look_up(words: Sequence[str]) -> tuple[Command, Sequence[str]]:

@@ -4,12 +4,11 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from engine.commands import takes
-from engine.commands.registry import command
+from engine.commands.registry import Answer, command, done
 from engine.commands.session import Session
-from engine.model.errors import UserError, listed, quoted, unknown
+from engine.model.errors import UserError, counted, listed, quoted, unknown
 from engine.model.names import folded, new_id
 from engine.model.paths import paths_in, with_paths, with_takes
 from engine.model.project import Project
@@ -23,18 +22,14 @@ def _moved(project: Project, moves: Mapping[str, str]) -> Project:
     return with_paths(project, lambda path: moves.get(path, path))
 
 
-def _files(count: int) -> str:
-    return f"{count} file{'s' * (count != 1)}"
-
-
-def _answer(project: Project, done: str) -> dict[str, Any]:
+def _answer(project: Project, said: str) -> Answer:
     lost = gathering.missing(project)
     still = f". Still missing: {listed([name_of(path) for path in lost])}" if lost else ""
-    return {"ok": True, "message": done + still, "missing": lost}
+    return done(said + still, missing=lost)
 
 
 @command("sample missing")
-def list_missing(session: Session) -> dict[str, Any]:
+def list_missing(session: Session) -> Answer:
     """Lists the audio files that are not where the project has them, and the sounds of each."""
     takes.flush(session)
     users: dict[str, list[str]] = {path: [] for path in gathering.missing(session.project)}
@@ -59,7 +54,7 @@ def _held(session: Session, word: str) -> str:
 
 
 @command("sample relink OLD PATH")
-def relink(session: Session, old_word: str, word: str) -> dict[str, Any]:
+def relink(session: Session, old_word: str, word: str) -> Answer:
     """Puts a file in the place of another, named by its path or its name, wherever that is used.
     Settings stay. Missing files from the old folder are looked for in the new one."""
     old, new = _held(session, old_word), audio.checked(word, session.folder)
@@ -67,25 +62,25 @@ def relink(session: Session, old_word: str, word: str) -> dict[str, Any]:
     found = gathering.search(beside, Path(new).parent, deep=False)
     moves = {path: likely[0] for path, likely in found.items() if len(likely) == 1} | {old: new}
     session.commit(_moved(session.project, moves))
-    return _answer(session.project, f"Relinked {_files(len(moves))}")
+    return _answer(session.project, f"Relinked {counted(len(moves), 'file')}")
 
 
 @command("sample find FOLDER")
-def find_missing(session: Session, word: str) -> dict[str, Any]:
+def find_missing(session: Session, word: str) -> Answer:
     """Relinks every missing file that has a namesake in a folder, or in any within it."""
     found = gathering.search(
         gathering.missing(session.project), files.resolved(word, session.folder)
     )
     moves = {path: likely[0] for path, likely in found.items() if len(likely) == 1}
     session.commit(_moved(session.project, moves))
-    done = f"Relinked {_files(len(moves))}"
+    said = f"Relinked {counted(len(moves), 'file')}"
     if unsure := [name_of(path) for path in found if path not in moves]:
-        done += f". Different files share the name of {listed(unsure)}, so relink each by itself"
-    return _answer(session.project, done)
+        said += f". Different files share the name of {listed(unsure)}, so relink each by itself"
+    return _answer(session.project, said)
 
 
 @command("gather [FOLDER]")
-def gather(session: Session, word: str = "") -> dict[str, Any]:
+def gather(session: Session, word: str = "") -> Answer:
     """Copies every audio file that the project plays into a folder, by default its own, and saves
     it there. That becomes its file."""
     takes.flush(session)
@@ -105,4 +100,6 @@ def gather(session: Session, word: str = "") -> dict[str, Any]:
         take_files.save(project, path)
     session.commit(project)
     session.work = replace(session.work, title=title_of(path), path=path, kept=session.project)
-    return _answer(project, f"Gathered {_files(len(present))} and saved {files.shown(path)}")
+    return _answer(
+        project, f"Gathered {counted(len(present), 'file')} and saved {files.shown(path)}"
+    )

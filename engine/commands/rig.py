@@ -8,7 +8,7 @@ from typing import Any
 import msgspec
 
 from engine.commands import words
-from engine.commands.registry import command
+from engine.commands.registry import Answer, command, done
 from engine.commands.rig_settings import rig_scope, table
 from engine.commands.scopes import Target
 from engine.commands.services import Service
@@ -91,25 +91,25 @@ def _capture(config: RigConfig) -> Target:
 
 
 @command("capture [on|off]")
-def capture(session: Session, word: str = "") -> dict[str, Any]:
+def capture(session: Session, word: str = "") -> Answer:
     """Records the master to a new WAV file, or ends that. With no word, it does the other."""
     service = session.service(CaptureService)
     path = service.path
     if words.switched(word, bool(path)):
         return _capturing(path or service.begin(None))
     message = service.end() if path else "The master is not being recorded"
-    return {"ok": True, "message": message, "path": path and str(path)}
+    return done(message, path=path and str(path))
 
 
 @command("capture to PATH")
-def capture_to(session: Session, name: str) -> dict[str, Any]:
+def capture_to(session: Session, name: str) -> Answer:
     """Records the master to a file that you name. Any recording in progress ends there."""
     return _capturing(session.service(CaptureService).begin(files.resolved(name, session.folder)))
 
 
-def _capturing(path: Path) -> dict[str, Any]:
+def _capturing(path: Path) -> Answer:
     message = f"Recording the master to {files.shown(path)}"
-    return {"ok": True, "message": message, "path": str(path)}
+    return done(message, path=str(path))
 
 
 def _entry(session: Session, word: str) -> str:
@@ -165,23 +165,23 @@ def clear_set_list(session: Session) -> None:
 
 
 @command("setlist next")
-def next_in_set_list(session: Session) -> dict[str, Any]:
+def next_in_set_list(session: Session) -> Answer:
     """Has the set list's next project take over on the bar, or at once if stopped."""
     service = session.service(SetListService)
-    return {"ok": True, "message": service.go(service.neighbour(1))}
+    return done(service.go(service.neighbour(1)))
 
 
 @command("setlist previous")
-def previous_in_set_list(session: Session) -> dict[str, Any]:
+def previous_in_set_list(session: Session) -> Answer:
     """Has the project before this one take over."""
     service = session.service(SetListService)
-    return {"ok": True, "message": service.go(service.neighbour(-1))}
+    return done(service.go(service.neighbour(-1)))
 
 
 @command("setlist go N")
-def go_in_set_list(session: Session, number: str) -> dict[str, Any]:
+def go_in_set_list(session: Session, number: str) -> Answer:
     """Has any project of the set list take over."""
-    return {"ok": True, "message": session.service(SetListService).go(_place(session, number))}
+    return done(session.service(SetListService).go(_place(session, number)))
 
 
 @command("setlist cancel")
@@ -191,7 +191,7 @@ def cancel_in_set_list(session: Session) -> None:
 
 
 @command("get setlist")
-def get_set_list(session: Session) -> dict[str, Any]:
+def get_set_list(session: Session) -> Answer:
     """Gives the set list, and the places that are playing, queued and loaded ahead."""
     state = msgspec.structs.asdict(session.service(SetListService).state())
     return {"projects": session.config.setlist.projects, **state}

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from engine.commands import registry
 from engine.commands.scopes import Target, of_value
-from engine.commands.session import NULL, Session
-from engine.commands.settings import VERBS
+from engine.commands.session import Session
+from engine.commands.settings import VERBS, declare_for, told
 from engine.model.config import RigConfig
 from engine.model.kinds import Choice, FilePath, Text
 from engine.storage import folders
@@ -33,13 +32,9 @@ def rig_scope(usage: str) -> Callable[[Find], Find]:
     def register(find: Find) -> Find:
         name, *address = usage.split()
         scope = RIG_SCOPES[name] = RigScope(name, tuple(address), find, find.__doc__ or "")
-        asking = f"Gives a value of {scope.help}, or all of them."
-        registry.declare(f"get {usage} [FIELD]", asking, partial(_get, scope), __name__)
-        for verb, (last, text, _) in VERBS.items():
-            if not (address or _suits(verb, find(RigConfig()))):
-                continue
-            run = partial(_change, scope, verb)
-            registry.declare(f"{verb} {usage} FIELD {last}", text.format(scope.help), run, __name__)
+        verbs = [verb for verb in VERBS if address or _suits(verb, find(RigConfig()))]
+        get, change = partial(_get, scope), partial(_change, scope)
+        declare_for(usage, scope.help, verbs, get, change, __name__)
         return find
 
     return register
@@ -70,11 +65,4 @@ def _change(scope: RigScope, verb: str, session: Session, *said: str) -> None:
 
 def _get(scope: RigScope, session: Session, *said: str) -> Any:
     address, names = said[: len(scope.address)], said[len(scope.address) :]
-    target = scope.find(session.config, *address)
-    values = {name: field.kind.plain(target.read(name)) for name, field in target.fields.items()}
-    values |= target.facts
-    if not names:
-        return values
-    name = names[0].lower()
-    value = values[name if name in values else target.field(name).name]
-    return NULL if value is None else value
+    return told(session, scope.find(session.config, *address), *names)

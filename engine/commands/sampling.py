@@ -3,10 +3,9 @@
 import math
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 from engine.commands import words
-from engine.commands.registry import command, edit
+from engine.commands.registry import Answer, command, done, edit
 from engine.commands.scopes import Target, of_value, position_in, scope
 from engine.commands.session import Session
 from engine.model.engines import MAX_CUTS, SAMPLER
@@ -96,7 +95,7 @@ def spread_layers(project: Project, name: str, word: str) -> Project:
 
 
 @command("sample slice SOUND [PIECES] [STEPS]")
-def slice_sample(session: Session, name: str, pieces: str = "", steps: str = "") -> dict[str, Any]:
+def slice_sample(session: Session, name: str, pieces: str = "", steps: str = "") -> Answer:
     """Cuts a loop from its start to its end, and lays the slices on the steps. PIECES is a number
     of equal ones, by default one a step, or `transients`. STEPS is how long the loop is; the
     default is the power of two that is nearest at this tempo."""
@@ -136,7 +135,7 @@ def slice_sample(session: Session, name: str, pieces: str = "", steps: str = "")
     told = (
         f"Laid {len(places)} slices on {span} steps; they join up at {span * 15 / seconds:.4g} BPM"
     )
-    return {"ok": True, "message": told, "slices": len(places), "steps": span}
+    return done(told, slices=len(places), steps=span)
 
 
 def _nearest(place: float) -> int:
@@ -169,7 +168,7 @@ def preview_sample(session: Session, word: str = "") -> None:
 
 
 @command("sample shape PATH [POINTS]")
-def sample_shape(session: Session, word: str, points: str = "64") -> dict[str, Any]:
+def sample_shape(session: Session, word: str, points: str = "64") -> Answer:
     """Gives an audio file's rate, channels and length, and its peak level over time."""
     count = words.whole("POINTS", points, 2, 1024)
     return waveforms.outline(files.resolved(word, session.folder), count)

@@ -1,6 +1,6 @@
 """The verbs that work on any setting of any scope."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -86,13 +86,20 @@ def _change(scope: Scope, verb: str, session: Session, *said: str) -> None:
 def _get(scope: Scope, session: Session, *said: str) -> Any:
     address, names = said[: len(scope.address)], said[len(scope.address) :]
     target = _find(session, scope, address)
+    if scope.name == "project" and not names:
+        return _spelled_out(session.project)
+    return told(session, target, *names)
+
+
+def told(session: Session, target: Target, name: str | None = None) -> Any:
+    """What `get` answers: one value or fact, or all of them."""
     values = {
         name: None if target.inherited(name) else field.kind.plain(target.read(name))
         for name, field in target.fields.items()
     } | {**target.facts, **target.live(session)}
-    if not names:
-        return _spelled_out(session.project) if scope.name == "project" else values
-    name = names[0].lower()
+    if name is None:
+        return values
+    name = name.lower()
     value = values[name if name in values else target.field(name).name]
     return NULL if value is None else value
 
@@ -110,10 +117,23 @@ def _spelled_out(part: Any) -> Any:
 def declare_verbs() -> None:
     for scope in SCOPES.values():
         where = " ".join((scope.name, *scope.address))
-        asking = f"Gives a value of {scope.help}, or all of them."
-        registry.declare(f"get {where} [FIELD]", asking, partial(_get, scope), __name__)
-        for verb, (last, text, _) in VERBS.items():
-            if verb == "toggle" and not scope.has_choices:
-                continue
-            run = partial(_change, scope, verb)
-            registry.declare(f"{verb} {where} FIELD {last}", text.format(scope.help), run, __name__)
+        verbs = [verb for verb in VERBS if verb != "toggle" or scope.has_choices]
+        get, change = partial(_get, scope), partial(_change, scope)
+        declare_for(where, scope.help, verbs, get, change, __name__)
+
+
+def declare_for(
+    where: str,
+    about: str,
+    verbs: Iterable[str],
+    get: Callable[..., Any],
+    change: Callable[..., None],
+    module: str,
+) -> None:
+    """Declares `get` and some verbs for one scope. `change` takes the verb first."""
+    asking = f"Gives a value of {about}, or all of them."
+    registry.declare(f"get {where} [FIELD]", asking, get, module)
+    for verb in verbs:
+        last, text, _ = VERBS[verb]
+        usage = f"{verb} {where} FIELD {last}"
+        registry.declare(usage, text.format(about), partial(change, verb), module)

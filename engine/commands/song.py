@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from engine.commands import words
-from engine.commands.registry import command, edit
+from engine.commands.registry import Answer, command, done, edit
 from engine.commands.scopes import Target, of_value, scope
 from engine.commands.session import Session
 from engine.model import arranging
@@ -124,7 +124,7 @@ def add_slice(project: Project, name: str, bars: str = "4") -> Project:
 
 
 @command("slice capture [NAME] [BARS]")
-def capture_slice(session: Session, name: str = "", bars: str = "4") -> dict[str, Any]:
+def capture_slice(session: Session, name: str = "", bars: str = "4") -> Answer:
     """Adds a slice that holds what is playing: tempo, patterns, mutes, and a snapshot of each
     sound. A snapshot that matches is used again."""
     project, players = session.project, session.machine.settled().strips
@@ -153,7 +153,7 @@ def capture_slice(session: Session, name: str = "", bars: str = "4") -> dict[str
         sound_mutes={sound.id: sound.mute for sound in project.sounds()},
     )
     session.commit(_inserting(project, row, name, len(project.song.slices)))
-    return {"ok": True, "message": f"Captured {checked_name(name)}"}
+    return done(f"Captured {checked_name(name)}")
 
 
 @edit("slice clone SLICE")
@@ -286,7 +286,7 @@ def _part(project: Project, slice_name: str, name: str) -> Target:
 
 
 @command("get song")
-def get_song(session: Session) -> dict[str, Any]:
+def get_song(session: Session) -> Answer:
     """Gives the slices' names, the active one, and the song's length in bars and seconds."""
     song = session.project.song
     return {

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from engine.commands import recording
 from engine.commands.looper_service import LooperService
 from engine.commands.session import Session
 from engine.model.looper import Channel, Scene
@@ -30,6 +31,7 @@ def endings(project: Project) -> list[EndTake]:
 
 def close(session: Session) -> None:
     """The project is about to be replaced."""
+    recording.close_notes(session)
     if cues := endings(session.project):
         session.machine.post(*cues)
         collect(session)

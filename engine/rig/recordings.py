@@ -3,7 +3,6 @@
 import threading
 from collections import deque
 from collections.abc import Callable, Collection, Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from weakref import WeakValueDictionary
@@ -41,7 +40,7 @@ class _Shelf:
         """Loads these and forgets all others. Returns each fault the first time."""
         loaded, failed, versions, room = {}, {}, {}, MAX_MEMORY
         for path in paths:
-            version = versions[path] = _version(path)
+            version = versions[path] = files.version(Path(path))
             # What is loaded plays on if its file is taken away.
             if path in self.loaded and version in (None, self._versions[path]):
                 loaded[path] = self.loaded[path]
@@ -71,13 +70,6 @@ class _Shelf:
             except MemoryError:
                 raise UserError(f"cannot play {files.shown(path)}: memory is full") from None
         return found
-
-
-def _version(path: str) -> tuple[int, ...] | None:
-    with suppress(OSError, ValueError):
-        facts = Path(path).stat()
-        return facts.st_ino, facts.st_size, facts.st_ctime_ns
-    return None
 
 
 def _read_sample(path: Path, rate: int) -> Any:

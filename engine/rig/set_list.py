@@ -3,14 +3,13 @@
 import threading
 import time
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import msgspec
 
-from engine.commands import takes
+from engine.commands import recording, takes
 from engine.commands.rig import EMPTY_SET_LIST, SetListService
 from engine.model.config import RigConfig
 from engine.model.errors import UserError
@@ -22,7 +21,7 @@ from engine.rig.rig_state import SetListInfo
 from engine.rig.service import RigService
 from engine.sequencer import cues
 from engine.sequencer.looping import Taken
-from engine.storage import folders, projects
+from engine.storage import files, folders, projects
 from engine.storage.work import Work, title_of
 
 if TYPE_CHECKING:
@@ -185,6 +184,7 @@ class SetList(RigService, SetListService):
                 with self.rig.commanding() as session:
                     takes.collect(session)
                     if self._queued is queued and (bar := self._bar_in_reach()) is not None:
+                        recording.close_notes(session)
                         late = self._player.looper.divert()
                         session.catch_up()
                         old = session.work
@@ -238,7 +238,4 @@ def _is(entry: str, work: Work) -> bool:
 
 
 def _version(entry: str) -> object:
-    with suppress(OSError, ValueError):
-        found = folders.from_home(entry).stat()
-        return found.st_ino, found.st_mtime_ns, found.st_size
-    return None
+    return files.version(folders.from_home(entry))

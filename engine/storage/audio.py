@@ -126,8 +126,7 @@ def opened(path: Path) -> Iterator[Source]:
     import soundfile
 
     with files.about(path, "play"), ExitStack() as stack:
-        if path.exists() and not (path.is_file() or path.is_dir()):
-            raise UserError("it is not an ordinary file")
+        files.require_ordinary(path)
         try:
             raw = stack.enter_context(path.open("rb"))  # libsndfile hides the system's own reason
         except UnicodeError:

@@ -13,6 +13,7 @@ from typing import TextIO
 
 from engine.model.errors import UserError, quoted
 from engine.model.names import printable
+from engine.storage import folders
 
 _ABANDONED = 3600  # seconds
 MB = 1 << 20
@@ -37,18 +38,31 @@ def shown(path: Path) -> str:
 
 
 def resolved(word: str, folder: Path) -> Path:
-    """The path that a command names. A pipe would hang the rig, and a device would keep nothing."""
+    """The path that a command names."""
     try:
         usable = bool(word) and 0 not in os.fsencode(word)
     except UnicodeError:
         usable = False
     if not usable:
         raise UserError(f"{quoted(word)} is not a file name")
-    path = Path(os.path.abspath(folder / os.path.expanduser(word)))  # noqa: PTH100, PTH111
+    path = folders.anchored(word, folder)
     with about(path, "use"):
-        if path.exists() and not (path.is_file() or path.is_dir()):
-            raise UserError("it is not an ordinary file")
+        require_ordinary(path)
     return path
+
+
+def require_ordinary(path: Path) -> None:
+    """Opening a pipe would wait for ever, and a device would keep nothing. Use within `about`."""
+    if path.exists() and not (path.is_file() or path.is_dir()):
+        raise UserError("it is not an ordinary file")
+
+
+def version(path: Path) -> tuple[int, ...] | None:
+    """Something that changes whenever a file does. None if it is not there."""
+    with suppress(OSError, ValueError):
+        facts = path.stat()
+        return facts.st_ino, facts.st_size, facts.st_ctime_ns
+    return None
 
 
 @contextmanager
@@ -63,8 +77,8 @@ def about(path: Path, doing: str, blame: type[Exception] = UserError) -> Iterato
 
 def read_bytes(path: Path, limit: int, *, pipes: bool = False) -> bytes:
     """Use it within `about`."""
-    if not (pipes or path.is_file() or path.is_dir()) and path.exists():
-        raise UserError("it is not an ordinary file")  # opening a pipe would wait for ever
+    if not pipes:
+        require_ordinary(path)
     with path.open("rb") as file:
         if os.fstat(file.fileno()).st_size > limit or len(data := file.read(limit + 1)) > limit:
             raise UserError(f"it is larger than the limit of {limit / MB:g} MB")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from engine.model.errors import UserError, quoted
+from engine.model.errors import UserError, counted, quoted
 from engine.model.general_midi import DRUM_CHANNEL
 from engine.model.project import Project
 from engine.storage import kits
@@ -16,7 +16,7 @@ def imported(project: Project, path: Path, drums: str = "") -> tuple[Project, li
             raise UserError("drum channels are for MIDI files, and this is a kit")
         project, notes = kits.imported(project, path)
         strip = project.strips[-1]
-        count = f"{len(strip.sounds)} sound{'s' * (len(strip.sounds) != 1)}"
+        count = counted(len(strip.sounds), "sound")
         return project, [f"Imported {count} as the strip {strip.name}", *notes]
     return importing.imported(project, path, _channels(drums))
 

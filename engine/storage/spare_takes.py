@@ -5,7 +5,6 @@ A take's name is its own wherever it is copied to, so any mention of the name co
 
 import json
 import os
-import shutil
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -36,7 +35,7 @@ def beside(
     data folder, projects `held` in memory, the bytes of `stored` ones, and the files `others`."""
     folder = takes.folder_of(project_file)
     with files.about(folder, "search", OSError):
-        if not folder.is_dir():
+        if not folder.is_dir() or folder.resolve() == takes.pool().resolve():
             return []
         found = sorted(p for p in folder.iterdir() if takes.NAME.fullmatch(p.name) and p.is_file())
         near = [path for path in folder.parent.iterdir() if _is_like(path, project_file)]
@@ -50,11 +49,8 @@ def retire(paths: Iterable[Path]) -> Path:
     pool = takes.pool()
     for path in paths:
         with files.about(path, "move"):
-            pool.mkdir(parents=True, exist_ok=True)
-            if not (new := takes.place_for(path, pool)).exists():
-                with files.replacing(new) as temporary:
-                    shutil.copyfile(path, temporary)
-            os.utime(new)
+            pool.parent.mkdir(parents=True, exist_ok=True)
+            os.utime(takes.copy_into(pool, path)[0])
             path.unlink()
     return pool
 

@@ -71,12 +71,9 @@ def save(project: Project, path: Path) -> None:
         if not Path(old).is_file():  # an earlier save may have carried it, before its folder went
             return str(copy) if (copy := folder / Path(old).name).is_file() else old
         with files.about(folder, "write to"):
-            folder.mkdir(exist_ok=True)
-            if not (new := place_for(Path(old), folder)).exists():
-                with files.replacing(new) as temporary:
-                    shutil.copyfile(old, temporary)
-                    shutil.copystat(old, temporary)
-                copies.append(new)
+            new, is_fresh = copy_into(folder, Path(old))
+        if is_fresh:
+            copies.append(new)
         return str(new)
 
     try:
@@ -89,7 +86,14 @@ def save(project: Project, path: Path) -> None:
         raise
 
 
-def place_for(old: Path, folder: Path) -> Path:
-    """A name that is free, or that a copy of the take has already."""
+def copy_into(folder: Path, old: Path) -> tuple[Path, bool]:
+    """A take's copy in a folder, and whether it had to be made."""
+    folder.mkdir(exist_ok=True)
     names = (old.name if n == 1 else f"{old.stem}-{n}{old.suffix}" for n in count(1))
-    return next(new for n in names if not (new := folder / n).exists() or filecmp.cmp(old, new))
+    new = next(new for n in names if not (new := folder / n).exists() or filecmp.cmp(old, new))
+    if new.exists():
+        return new, False
+    with files.replacing(new) as temporary:
+        shutil.copyfile(old, temporary)
+        shutil.copystat(old, temporary)
+    return new, True

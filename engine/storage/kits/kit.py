@@ -68,12 +68,7 @@ class Finder:
 
 def description(path: Path) -> bytes:
     """Undecoded, since each format has its own way with what is not Unicode."""
-    if path.exists() and not (path.is_file() or path.is_dir()):
-        raise UserError("it is not an ordinary file")  # opening a pipe would wait for ever
-    with path.open("rb") as file:
-        if len(data := file.read(MAX_TEXT + 1)) > MAX_TEXT:
-            raise UserError(f"it is larger than the limit of {MAX_TEXT // files.MB} MB")
-    return data
+    return files.read_bytes(path, MAX_TEXT)
 
 
 def number(name: str, text: str) -> float:
