@@ -199,8 +199,10 @@ def _note_shape(session: Session, sound: Sound, count: int) -> Answer:
     levels = abs(left)
     period = SOUND_RATE / (440 * 2 ** ((sound.param("pitch") - 69) / 12))
     # A slice shorter than a cycle would draw the wave, not its envelope.
-    width, window = len(left) / count, max(len(left) // count, math.ceil(period / 2), 1)
-    envelope = [float(levels[int(n * width) :][:window].max()) for n in range(count)]
+    cycle = period * (2 if sound.spec.melodic else 1)  # a sub is an octave down
+    width, window = len(left) / count, max(len(left) // count, math.ceil(cycle), 1)
+    ends = (int((n + 0.5) * width + window / 2) + 1 for n in range(count))
+    envelope = [float(levels[max(end - window - 1, 0) : end].max()) for end in ends]
     cycles = left[max(int(levels.argmax() - period), 0) :][: int(_CYCLES_SHOWN * period)]
     wave = [float(cycles[n * len(cycles) // count]) for n in range(count)]
     return {"seconds": len(left) / SOUND_RATE, "envelope": envelope, "wave": wave}

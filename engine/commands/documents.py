@@ -28,6 +28,12 @@ def undo(session: Session) -> Answer:
     return done(f"Undid: {label}")
 
 
+@command("undo join")
+def join_edits(session: Session) -> None:
+    """Makes the last two edits one, so that one undo takes both back."""
+    session.history.join()
+
+
 @command("redo")
 def redo(session: Session) -> Answer:
     """Makes the last undone edit again."""

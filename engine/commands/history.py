@@ -60,6 +60,15 @@ class History:
         """Changes the present without taking a step."""
         self.project = project
 
+    def join(self) -> None:
+        """Makes the last two steps one, with the label of the first."""
+        if len(self._past) < 2:
+            raise UserError("there are not two edits to join")
+        last, first = self._past.pop(), self._past.pop()
+        self._past.append(replace(first, files={**last.files, **first.files}))
+        self._gesture = None
+        self._drop_empty_step()
+
     def end_gesture(self) -> None:
         self._gesture = None
 

@@ -28,6 +28,9 @@ class OutputService(Service, ABC):
     def scan(self) -> Sequence[Value]:
         """The outputs that there are now."""
 
+    @abstractmethod
+    def inputs(self) -> list[dict[str, Any]]: ...
+
 
 class CaptureService(Service, ABC):
     @property
@@ -76,6 +79,12 @@ def _remote(config: RigConfig) -> Target:
 def scan(session: Session) -> list[dict[str, Any]]:
     """Lists the audio outputs that there are now. The sound goes on."""
     return [msgspec.structs.asdict(output) for output in session.service(OutputService).scan()]
+
+
+@command("audio inputs")
+def list_inputs(session: Session) -> list[dict[str, Any]]:
+    """Lists the audio inputs that there are now."""
+    return session.service(OutputService).inputs()
 
 
 @rig_scope("link")

@@ -3,12 +3,13 @@
 from collections import deque
 from typing import Any
 
-from engine.model.scales import note_name
+from engine.model.scales import CHROMATIC, Scale
 
 LINES = 12
 
 
-def described(message: Any) -> str:
+def described(message: Any, scale: Scale) -> str:
+    note_name = scale.note_name
     channel = f"ch {message.channel + 1:<2} " if hasattr(message, "channel") else ""
     match message.type:
         case "note_on" if message.velocity:
@@ -39,8 +40,9 @@ class Monitor:
             self._lines.pop()
         self._lines.append((port, message, outcome))
 
-    def lines(self) -> tuple[tuple[str, str, str], ...]:
-        return tuple((port, described(m), outcome) for port, m, outcome in self._lines.copy())
+    def lines(self, scale: Scale = CHROMATIC) -> tuple[tuple[str, str, str], ...]:
+        """Notes are spelt as `scale` has them."""
+        return tuple((port, described(m, scale), did) for port, m, did in self._lines.copy())
 
 
 def _control(port: str, message: Any) -> tuple[Any, ...] | None:

@@ -107,6 +107,12 @@ class Outputs(RigService, OutputService):
         self._search_at = min(self._search_at, 0 if self.rig.instrument.problem else math.inf)
         return self._outputs()
 
+    def inputs(self) -> list[dict[str, Any]]:
+        return [
+            {"name": printable(info["name"]), "channels": info["max_input_channels"]}
+            for info in survey.inputs()
+        ]
+
     def close(self) -> None:
         if self._changing.acquire(timeout=_CLOSING):  # so that no search is left half way
             self._changing.release()

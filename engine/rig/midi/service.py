@@ -144,7 +144,8 @@ class Midi(RigService, MidiDesk):
             return pulse
         lately = time.monotonic() - _GLOW
         lights = self._inputs.last_heard > lately, self._outputs.last_sent > lately
-        return msgspec.structs.replace(pulse, midi=MidiPulse(*lights, self._inputs.monitor.lines()))
+        lines = self._inputs.monitor.lines(self.rig.session.project.tuning)
+        return msgspec.structs.replace(pulse, midi=MidiPulse(*lights, lines))
 
     def report(self) -> dict[str, Any]:
         info, sync = self._ports.info, self._inputs.sync
@@ -160,7 +161,8 @@ class Midi(RigService, MidiDesk):
         }
 
     def monitor(self) -> list[str]:
-        return [": ".join(filter(None, line)) for line in self._inputs.monitor.lines()]
+        lines = self._inputs.monitor.lines(self.rig.session.project.tuning)
+        return [": ".join(filter(None, line)) for line in lines]
 
     def connected(self, part: str, *, is_input: bool) -> str | None:
         return names.matching(part, self._ports.heard if is_input else self._ports.open_out)
