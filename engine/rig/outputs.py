@@ -116,7 +116,7 @@ class Outputs(RigService, OutputService):
     def close(self) -> None:
         if self._changing.acquire(timeout=_CLOSING):  # so that no search is left half way
             self._changing.release()
-        if self._device and self._listed_with != survey.signs():
+        if self._device and (self._frozen or self._listed_with != survey.signs()):
             portaudio.distrust()
 
     def describe(self, info: Info) -> Info:

@@ -68,7 +68,7 @@ def test_sound_arrives_with_a_server_and_returns_after_each_death(monkeypatch, t
 
 
 def test_the_beat_goes_on_while_a_server_is_frozen_and_the_sound_returns(monkeypatch, tmp_path):
-    with jack_server(monkeypatch) as server, served("demo:house", audio="system") as (_, client):
+    with jack_server(monkeypatch) as server, served("demo:house", audio="system") as (rig, client):
         client.run("play")
         status_when(client, audio="system", playing=True)
         with frozen(server.pid):
@@ -77,6 +77,11 @@ def test_the_beat_goes_on_while_a_server_is_frozen_and_the_sound_returns(monkeyp
             eventually(lambda: client.run("status")["beat"] > stalled["beat"] + 1)
         assert status_when(client, audio="system")["playing"]
         assert abs(recorded(tmp_path)[0]).max() > 0.05
+        with frozen(server.pid):
+            status_when(client, audio=None)
+            client.run("quit")
+            assert rig.wait(PATIENCE) == 0
+        server.kill()  # or it would wait for the client that left without a word
 
 
 def test_device_and_block_change_while_playing_and_a_slip_costs_nothing(monkeypatch):
