@@ -31,9 +31,9 @@ from tui.mouse import Mouse
 from tui.pointer import Pointer
 from tui.revival import REVIVING, Revival, Revive
 from tui.scene import Scene
-from tui.screens.editors import SoundEditor
 from tui.screens.rack import Rack
 from tui.screens.song import SongTable
+from tui.screens.sound_editor import SoundEditor
 from tui.screens.timeline import TimelineView
 from tui.screens.view import View
 from tui.screens.window import Status, window
@@ -43,6 +43,7 @@ from tui.terminal.meters import SlowMeters
 from tui.terminal.pens import depth_of
 from tui.theme import DEFAULT, FOR_16_COLOURS, Theme, load_themes
 from tui.widgets.stage import Look, Stage
+from tui.wording import sentence
 
 V = TypeVar("V", bound=View)
 
@@ -226,7 +227,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
 
     def say(self, text: str, *, is_error: bool = False) -> None:
         """Shows a message until the next key."""
-        self.message, self.is_error = text, is_error
+        self.message, self.is_error = sentence(text) if is_error else text, is_error
         if text:
             self.draw_soon()
 
@@ -259,7 +260,9 @@ class StepdeckApp(App[None], inherit_bindings=False):
     def _take_notices(self) -> None:
         while self.client.notices:
             notice = self.client.notices.popleft()
-            self.message = f"{self.message}\n{notice}".strip()
+            if self.is_error and notice.startswith(_PASSING):
+                continue  # it would read as the cause
+            self.message = f"{self.message}\n{sentence(notice)}".strip()
             if notice.startswith(_PASSING):
                 self.set_timer(_GLANCE, partial(self._withdraw, notice))
 

@@ -8,6 +8,8 @@ from tui.keymap import Keymap
 from tui.scene import Scene
 from tui.screens.view import View, Words
 
+_WHITE, _BLACK = (0, 2, 4, 5), (1, 3, 6, 8)  # the first few piano keys of each colour
+
 
 class Mode(ABC):
     keys: str
@@ -73,7 +75,9 @@ class Piano(Mode):
         return f"PIANO {note_name(self._lowest)}"
 
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
-        return [(f"{self.keys[2]}-{self.keys[-1]}", "Notes"), (" ".join(self.keys[:2]), "Octave")]
+        octaves, notes = self.keys[:2], self.keys[2:]
+        white, black = ("".join(notes[n : n + 1] for n in row) for row in (_WHITE, _BLACK))
+        return [(f"{white}…", "White"), (f"{black}…", "Black"), (" ".join(octaves), "Octave")]
 
     def press(self, scene: Scene, view: View, index: int) -> list[Words]:
         if index < 2:

@@ -7,7 +7,7 @@ from engine.commands import words
 from engine.model.errors import UserError
 from engine.rig.client import Client
 from tui.scene import Scene
-from tui.screens.editors import SoundEditor
+from tui.screens.sound_editor import SoundEditor
 
 _PAUSE = 0.08  # seconds; a held key should not queue a render for every repeat
 _POINTS = 192

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from engine.model.config import RigConfig
-from engine.model.engines import MIDI_SLOTS
 from engine.model.project import Project
 from engine.model.song import settings_of
 from engine.model.sound import Sound
 from tui.control import Control, RigControl
+from tui.wording import label_of
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,10 @@ class Row:
     text: str = ""  # shown in place of a value
     about: str = "press Enter"  # what a button does
 
+    @property
+    def description(self) -> str:
+        return f"{self.label.removeprefix('+ ')}: {self.about}"
+
 
 @dataclass(frozen=True)
 class Tab:
@@ -30,21 +34,13 @@ class Tab:
     rows: Callable[[Sound, Project], list[Row]] | None = None
 
 
-_INITIALS = ("bpm", "lfo", "pwm", *(f"cc{slot}" for slot in MIDI_SLOTS))
 _RIG_LABELS = {
     "api": "System",
     "auto_connect": "Plug & play",
     "program_change": "Programs",
     "osc": "OSC port",
-    "osc_host": "OSC host",
-    "fifo": "FIFO",
     "start_stop": "Start, stop",
 }
-
-
-def label_of(field: str) -> str:
-    words = [word.upper() if word in _INITIALS else word for word in field.split("_")]
-    return words[0][:1].upper() + " ".join(words)[1:]
 
 
 def settings(scope: str, *address: object, fields: str, drop: str = "") -> list[Row]:
@@ -72,7 +68,7 @@ def route_rows(sound: Sound) -> list[Row]:
         depth, bipolar = settings("route", sound.name, route.param, fields="depth bipolar")
         rows += [
             Row(label_of(route.param), depth.control),
-            Row("  ±", bipolar.control),
+            Row("  Bipolar", bipolar.control),
         ]
     return [*rows, Row("+ Route", action="add_route", about="sends the steps' mod to a parameter")]
 
@@ -81,9 +77,9 @@ def seed_rows(sound: Sound) -> list[Row]:
     fields = "stability lock stages length root range scale density"
     return [
         *settings("turing", sound.name, fields=fields),
-        Row("Randomise", action="random_triggers"),
-        Row("Piano roll", action="piano_roll"),
-        Row("Print to grid", action="turing_print"),
+        Row("Randomise", action="random_triggers", about="fills the register afresh"),
+        Row("Piano roll", action="piano_roll", about="edits the register note by note"),
+        Row("Print to grid", action="turing_print", about="turns the register into steps"),
     ]
 
 
@@ -91,11 +87,15 @@ def _snapshot_rows(sound: Sound, project: Project) -> list[Row]:
     now = settings_of(sound), project.track_of(sound)
     rows = [
         Row(
-            each.name, action="load_snapshot", text="now" if (each.sound, each.track) == now else ""
+            each.name,
+            action="load_snapshot",
+            text="now" if (each.sound, each.track) == now else "",
+            about="Enter loads this snapshot",
         )
         for each in project.song.snapshots.get(sound.id, ())
     ]
-    return [*rows, Row("+ Snapshot", action="add_snapshot")]
+    about = "keeps the sound and its steps, for the song"
+    return [*rows, Row("+ Snapshot", action="add_snapshot", about=about)]
 
 
 TRIG = Tab("Trig", "active")

@@ -26,7 +26,7 @@ async def test_a_sounds_snapshots_are_managed_from_its_card(opened):
 
 async def test_the_table_is_built_by_keyboard(opened):
     async with opened() as deck:
-        await deck.press("n k A enter S enter I n enter")
+        await deck.press("n k A enter S n l I n enter")
         assert deck.project.mode == "song"
         await deck.press("l - - l v 9 0 enter l enter l enter O t enter m l enter A enter m m")
         row = deck.project.song.slices[0]
@@ -40,7 +40,7 @@ async def test_the_table_is_built_by_keyboard(opened):
 
 async def test_deleting_a_slice_asks_first_and_spares_the_last(opened):
     async with opened() as deck:
-        await deck.press("B B S d l enter")
+        await deck.press("B B S k d l enter")
         assert len(names(deck)) == 2
         await deck.press("d l j enter d l")
         await deck.shows("at least one slice")
@@ -134,7 +134,7 @@ async def test_automation_is_drawn_in_the_breakpoint_editor(opened):
         await deck.press("T enter a u t o enter")
         await deck.type("kick volume")
         await deck.press("enter")
-        await deck.shows("sound Kick volume · 1 points")
+        await deck.shows("sound Kick volume · 1 point ")
         await deck.press("l l l l " + "j " * 30 + "enter . + shift+tab v 5 0 enter")
         assert deck.project.timeline.main.clips[0].content.points == (
             Point(0, 0.5),

@@ -59,7 +59,7 @@ async def test_the_command_line_completes_runs_recalls_and_answers(opened):
         await deck.press("enter")
         await deck.shows("xruns")
         await deck.press("escape : n o p e enter")
-        await deck.shows("no command named 'nope'")
+        await deck.shows("No command named 'nope'")
 
 
 async def test_the_palette_and_help_run_what_they_list(opened):
@@ -118,7 +118,7 @@ async def test_the_snapshot_manager(opened, tmp_path):
         await deck.press("e enter escape > N enter")
         assert deck.project == load(tmp_path / "a.stepdeck")
         await deck.press("N d j enter")
-        await deck.shows("There are none yet")
+        await deck.shows("None yet")
         await deck.press("i a enter")
         assert [snapshot.name for snapshot in library.snapshots()[0]] == ["a"]
 

@@ -12,7 +12,7 @@ async def test_a_midi_file_is_imported_with_its_drums_on_a_chosen_channel(opened
     async with opened() as deck:
         before = deck.project
         await deck.press("n i w enter")
-        await deck.shows("cannot import")
+        await deck.shows("Cannot import")
         await deck.press("escape n i l enter")
         await deck.shows("Channel 3", "3 notes")
         await deck.press("down enter")

@@ -31,11 +31,11 @@ async def test_a_phrase_is_looped_from_the_keyboard_alone(opened):
         (take,) = deck.project.channels[0].current.takes
         assert take.played[1].number - take.played[0].number == 4
         await deck.press("c right")
-        await deck.shows("scene 2: idle")
+        await deck.shows("scene 2: empty")
         await deck.press("1 m")
         await deck.shows("■ pause")
         await deck.press("x")
-        await deck.shows("scene 1: idle")
+        await deck.shows("scene 1: empty")
         await deck.press("u d e `")
         assert scenes(deck) == [(1, 1)]
         assert deck.app.view is deck.app.rack

@@ -49,7 +49,7 @@ async def test_the_browser_starts_on_the_sample_and_keeps_a_bad_file_out(opened,
         await deck.press("g f")
         await deck.shows("loop.wav, 2.00 s", "esc Cancel")
         await deck.press("up up enter")
-        await deck.shows("cannot play")
+        await deck.shows("Cannot play")
         await deck.press("escape")
         assert deck.sound("S").sample == str(loop)
 
@@ -102,7 +102,7 @@ async def test_layers_are_added_edited_spread_and_removed(opened, loop):
 async def test_a_missing_file_is_shown_and_relinked(opened, loop, keys):
     async with opened(commands=LOADED.format(loop)) as deck:
         await deck.press("R f")
-        assert deck.app.message == "no audio file is missing"
+        assert deck.app.message == "No audio file is missing"
         moved = loop.parent.rename(loop.parent.with_name("new")) / loop.name
         await deck.press("e")
         await deck.shows("no such file", "R f Relink")

@@ -10,8 +10,8 @@ from tui.dialogs.basic import Picker, Prompt
 from tui.dialogs.dialog import Dialog, Item
 from tui.screens.devices import ROUTE_WORDS, DeviceEditor, Devices, Entry
 
-_RATES = (44100, 48000, 88200, 96000)
-_BLOCKS = (64, 128, 256, 512, 1024, 2048)
+_RATES = {rate: f"{rate / 1000:g} kHz" for rate in (44100, 48000, 88200, 96000)}
+_BLOCKS = {block: f"{block} frames" for block in (64, 128, 256, 512, 1024, 2048)}
 
 
 def _entry(app: App) -> Entry | None:
@@ -49,11 +49,13 @@ async def _audio_device(app: App) -> Dialog:
         Item("None", NO_AUDIO, "keeps time in silence"),
     ]
     choose = partial(app.carry_out, "set", "audio", "device")
-    return Picker("Audio output", items, choose, current=app.client.info.audio)
+    wanted = app.client.info.config.audio.device
+    current = wanted if wanted in ("auto", NO_AUDIO) else app.client.info.audio
+    return Picker("Audio output", items, choose, current=current)
 
 
-async def _choose_audio(field: str, title: str, options: tuple[int, ...], app: App) -> Dialog:
-    items = [Item("Automatic", "auto"), *(Item(str(option), option) for option in options)]
+async def _choose_audio(field: str, title: str, options: dict[int, str], app: App) -> Dialog:
+    items = [Item("Automatic", "auto"), *(Item(text, option) for option, text in options.items())]
     current = getattr(app.client.info.config.audio, field) or "auto"
     return Picker(title, items, partial(app.carry_out, "set", "audio", field), current=current)
 

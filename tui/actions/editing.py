@@ -5,12 +5,14 @@ from functools import partial
 
 from engine.model.errors import UserError
 from engine.model.kinds import Amount, Choice, Switch
+from engine.model.notes import spelt
 from engine.model.pattern import PAGE, STEPS
 from tui.actions.registry import App, action, sees_steps, sends
 from tui.control import Control
 from tui.dialogs.basic import Picker, Prompt
 from tui.dialogs.dialog import Dialog, Item
 from tui.screens.view import Words
+from tui.wording import spoken
 
 _COARSE = 5  # clicks
 
@@ -26,7 +28,7 @@ def value_dialog(app: App, control: Control) -> Dialog:
     """Asks for a control's new value: from a list if it is a choice."""
     reading = control.read(app.scene.project)
     field, kind = reading.field, reading.field.kind
-    title = f"{reading.title}: {field.name.replace('_', ' ')}"
+    title = f"{reading.title}: {spoken(field.name)}"
 
     async def chosen(word: str) -> None:
         # The screen shows per cent, so that is what a number means, unless it is like 0.4.
@@ -45,7 +47,8 @@ def value_dialog(app: App, control: Control) -> Dialog:
             f"{reading.title}: notes", notes, named, "A note or a chord, such as C4 Eb4 G4"
         )
     if isinstance(kind, Choice):
-        items = [Item(word, word) for word in kind.words]
+        shown = (spelt(kind, option, app.scene.project.tuning) for option in kind.options)
+        items = [Item(word, word) for word in shown]
         return Picker(title, items, chosen, current=reading.text, hint=field.help)
     legal = (
         f"{kind.show(kind.low)} to {kind.show(kind.high)}"
@@ -82,8 +85,8 @@ async def _nudge(clicks: int, app: App) -> None:
 
 action("more", "Nudge the value up", "Editing")(partial(_nudge, 1))
 action("less", "Nudge the value down", "Editing")(partial(_nudge, -1))
-action("much_more", "Nudge it well up", "Editing")(partial(_nudge, _COARSE))
-action("much_less", "Nudge it well down", "Editing")(partial(_nudge, -_COARSE))
+action("much_more", "Nudge the value up by five", "Editing")(partial(_nudge, _COARSE))
+action("much_less", "Nudge the value down by five", "Editing")(partial(_nudge, -_COARSE))
 
 
 @action("type_value", "Type the value", "Editing")

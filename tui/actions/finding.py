@@ -10,8 +10,7 @@ from tui.dialogs.dialog import Dialog, Item
 from tui.widgets.pads import MARKS
 
 _FIRST = (  # they fill the first page of help at 80x24
-    "play toggle more menu_new sound_editor presets next_pattern "
-    "song timeline looper devices undo save"
+    "play toggle more menu_new sound_editor song timeline looper devices undo save render quit"
 )
 
 
@@ -31,7 +30,7 @@ async def _help(app: App) -> Dialog:
     for topic in sorted(topics, key=lambda topic: topic != app.view.TOPIC):
         items += [Item(topic, heading=True), *_items(app, topics[topic])]
     legend = "  ".join(f"{mark} {meaning}" for mark, meaning in MARKS.items())
-    hint = f"On a step: {legend}\nenter Do it   esc Close"
+    hint = f"On a step: {legend}\n" * app.view.SHOWS_STEPS + "enter Do it   esc Close"
     return Picker("Keys", items, _run_next, hint=hint)
 
 

@@ -88,7 +88,7 @@ async def _audition(app: App) -> None:
 
 
 async def _enter_mode(kind: type[modes.Mode], app: App) -> None:
-    app.mode = None if isinstance(app.mode, kind) else kind(app.keymap, app.scene)
+    app.mode = None if type(app.mode) is kind else kind(app.keymap, app.scene)
 
 
 action("pad_mode", "Pad mode: 16 keys are the steps", "Playing", sees_steps)(

@@ -5,10 +5,11 @@ from functools import partial
 
 from engine.model.errors import UserError
 from engine.model.pattern import PAGE, PAGES, STEPS
-from tui.actions.registry import App, action, always, sees_sound, sees_steps
+from tui.actions.registry import App, action, always, sees_sound
 from tui.screens import editors
 from tui.screens.lanes import Lanes
 from tui.screens.roll import Roll
+from tui.screens.sound_editor import SoundEditor
 from tui.screens.view import View
 from tui.tabs import GRID_TABS, TURING_TABS, tab_named, tabs_of
 
@@ -35,7 +36,7 @@ async def _turn_page(by: int, app: App) -> None:
     if isinstance(app.view, editors.StepEditor):  # there, a page is one step
         page, selection.pad = divmod((selection.step(sound) - 1 + by) % STEPS, PAGE)
         selection.pages[sound.id] = page + 1
-    elif isinstance(app.view, editors.SoundEditor):  # and there, one sound
+    elif isinstance(app.view, SoundEditor):  # and there, one sound
         app.rack.jump(app.scene, by)
     else:
         selection.pages[sound.id] = (selection.page(sound) - 1 + by) % PAGES + 1
@@ -72,7 +73,7 @@ async def _faders(app: App) -> None:
     selection.fader = 0 if selection.fader is None else None
 
 
-@action("fold", "Fold or unfold the strip", "Moving", when=sees_steps)
+@action("fold", "Fold or unfold the strip", "Moving", when=lambda app: app.view is app.rack)
 async def _fold(app: App) -> None:
     app.selection.folded ^= {app.scene.strip.id}
 
@@ -111,12 +112,13 @@ async def _open_view(kind: Callable[[], View], app: App) -> None:
     if type(app.view) is type(view):
         view = app.rack
     elif not view.applies(app.scene):
-        raise UserError(f"{app.scene.sound.name} is not a Turing machine; see its Loop tab")
+        key = app.keymap.label("turing")
+        raise UserError(f"{app.scene.sound.name} is not a Turing machine; {key} makes it one")
     app.view = view
 
 
 for _key, _title, _kind in (
-    ("sound_editor", "Sound editor", editors.SoundEditor),
+    ("sound_editor", "Sound editor", SoundEditor),
     ("step_editor", "Step editor, with parameter locks", editors.StepEditor),
     ("strip_editor", "Strip settings", editors.StripEditor),
     ("project_editor", "Project settings: key, master, sends", editors.ProjectEditor),

@@ -32,6 +32,7 @@ def _slice(app: App) -> Slice:
 @action("capture_slice", "Capture what is playing as a slice", "Song", command=lambda _: _CAPTURE)
 async def _capture(app: App) -> None:
     await app.do(*_CAPTURE)
+    app.remembered(SongTable).row = len(app.scene.project.song.slices) - 1
     if isinstance(app.view, SongTable):
         await put_in_charge(app, "song")
 

@@ -4,7 +4,7 @@ from functools import partial
 
 from engine.model.engines import ENGINES, SAMPLER
 from engine.model.errors import UserError
-from engine.model.names import free_name
+from engine.model.names import folded, free_name
 from engine.model.sound import CURVES
 from engine.storage import library
 from tui.actions.moving import show_tab
@@ -13,9 +13,19 @@ from tui.control import Control
 from tui.dialogs.basic import Picker, Prompt
 from tui.dialogs.dialog import Dialog, Item
 from tui.dialogs.managers import Presets
-from tui.screens.editors import SoundEditor
+from tui.screens.sound_editor import SoundEditor
+from tui.wording import label_of
 
 _ENGINES = [Item(engine.name, engine.name, engine.help) for engine in ENGINES.values()]
+_USUAL_STRIPS = ("Drums", "Bass", "Chords", "Lead")
+_CURVES = {
+    "soft": "Rounds the peaks off",
+    "hard": "Cuts the peaks off",
+    "tube": "Rounds one side more, for even harmonics",
+    "fold": "Folds the peaks back on themselves",
+    "rectify": "Turns the lower half up: an octave higher",
+    "crush": "Leaves fewer bits",
+}
 
 
 @action("add_strip", "New strip", "Building")
@@ -25,9 +35,9 @@ async def _add_strip(app: App) -> Dialog:
         app.selection.strip_id, app.view = app.client.project.strip_named(name).id, app.rack
 
     strips = app.scene.project.strips
-    return Prompt(
-        "New strip", free_name(f"Strip {len(strips) + 1}" if strips else "Drums", strips), add
-    )
+    taken = {folded(strip.name) for strip in strips}
+    usual = (name for name in _USUAL_STRIPS[len(strips) :] if folded(name) not in taken)
+    return Prompt("New strip", next(usual, free_name(f"Strip {len(strips) + 1}", strips)), add)
 
 
 @action("add_sound", "New sound", "Building", when=sees_sound)
@@ -36,7 +46,7 @@ async def _add_sound(app: App) -> Dialog:
 
     async def add(choice: tuple[str, str]) -> str | None:
         engine, preset = choice
-        wanted = preset or engine.removesuffix("-clone").capitalize()
+        wanted = preset or label_of(engine.removesuffix("-clone"))
         name = free_name(wanted, app.client.project.sounds())
         await app.do("sound", "add", strip.name, name, engine)
         selection = app.selection
@@ -132,7 +142,8 @@ async def _add_distortion(app: App) -> Dialog:
         await app.do("distortion", "add", sound.name, curve)
         _show_stage(app, len(sound.distortion) + 1, "drive")
 
-    return Picker(f"{sound.name}: new distortion stage", [Item(c, c) for c in CURVES], add)
+    curves = [Item(curve, curve, _CURVES.get(curve, "")) for curve in CURVES]
+    return Picker(f"{sound.name}: new distortion stage", curves, add)
 
 
 async def _move_stage(by: int, app: App) -> None:
@@ -162,7 +173,8 @@ async def _add_route(app: App) -> Dialog:
             app.selection.row = 2 * len(sound.routes)
 
     routed = {route.param for route in sound.routes}
-    free = [Item(name, name, p.help) for name, p in sound.spec.params.items() if name not in routed]
+    params = sound.spec.params.values()
+    free = [Item(label_of(p.name), p.name, p.help) for p in params if p.name not in routed]
     return Picker(f"{sound.name}: send the steps' mod to", free, add)
 
 

@@ -27,7 +27,7 @@ def _on_param(app: App) -> bool:
     return control is not None and control.scope == "param"
 
 
-@action("random_sound", "RS: random sound", "Tools", when=sees_sound)
+@action("random_sound", "Random sound (RS)", "Tools", when=sees_sound)
 async def _random_sound(app: App) -> None:
     """The result is shown in the editor, since no tab holds the parameters."""
     sound = app.scene.sound
@@ -41,7 +41,7 @@ async def _random_sound(app: App) -> None:
         await app.act("audition")
 
 
-@action("random_triggers", "RT: random triggers", "Tools", when=sees_sound)
+@action("random_triggers", "Random triggers (RT)", "Tools", when=sees_sound)
 async def _random_triggers(app: App) -> None:
     name = app.scene.sound.name
     if not _is_turing(app):
@@ -58,18 +58,18 @@ async def _random(field: str, tab: str, ends: Words, app: App) -> None:
     await show_tab(tab, app)
 
 
-action("random_velocity", "RV: random velocities", "Tools", when=sees_sound)(
+action("random_velocity", "Random velocities (RV)", "Tools", when=sees_sound)(
     partial(_random, "velocity", "Vel", ())
 )
-action("random_chance", "RC: random chances", "Tools", when=sees_sound)(
+action("random_chance", "Random chances (RC)", "Tools", when=sees_sound)(
     partial(_random, "chance", "Chance", (70, 100))
 )
-action("random_mod", "RM: random mod values", "Tools", when=sees_sound)(
+action("random_mod", "Random mod values (RM)", "Tools", when=sees_sound)(
     partial(_random, "mod", "Mod", ())
 )
 
 
-@action("pin", "Pin the parameter against RS", "Tools", _on_param)
+@action("pin", "Pin the parameter against random sounds", "Tools", _on_param)
 async def _pin(app: App) -> None:
     control = app.view.control(app.scene)
     assert control

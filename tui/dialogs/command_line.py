@@ -8,12 +8,15 @@ from typing import Any
 from engine.commands.completion import complete
 from tui.dialogs.dialog import STAY, Dialog, Item
 
-_HINT = "tab Complete   up Earlier commands   enter Run   esc Cancel"
+_HINT = "tab Complete   ↑ Earlier commands   enter Run   esc Cancel"
 _LONGEST_ANSWER = 2000  # lines
 
 
 class CommandLine(Dialog):
-    DEFAULT_CSS = "CommandLine { align: center bottom; }"
+    DEFAULT_CSS = """
+    CommandLine { align: center bottom; }
+    CommandLine > Vertical { margin-bottom: 2; }
+    """
     MOST_ROWS = 8
 
     def __init__(self, history: list[str]) -> None:

@@ -22,6 +22,7 @@ from engine.model.errors import UserError
 from engine.model.names import printable
 from tui.widgets import glyphs
 from tui.widgets.canvas import fitted
+from tui.wording import sentence
 
 if TYPE_CHECKING:
     from tui.app import StepdeckApp
@@ -210,7 +211,7 @@ class Dialog(ModalScreen[None]):
             if sequel == STAY:
                 await self._update_list()
         except (UserError, OSError) as error:
-            self._say(str(error), is_error=True)
+            self._say(sentence(str(error)), is_error=True)
             return
         if sequel == STAY:
             self._say(self.hint, is_error=False)
@@ -226,6 +227,7 @@ class Dialog(ModalScreen[None]):
         self.items, start = await self.offer(self.line.value)
         self._fit_list()
         self.list.highlighted = start if self.items else None
+        self._say(self.hint, is_error=False)  # what follows may keep the rig a moment
         await self.listed()
 
     def _fit_list(self) -> None:

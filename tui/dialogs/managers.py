@@ -12,8 +12,13 @@ from engine.storage.projects import SUFFIX
 from tui.dialogs.basic import Prompt, confirm
 from tui.dialogs.dialog import STAY, Dialog, Item
 from tui.dialogs.file_chooser import FileChooser
+from tui.wording import sentence
 
 PROJECT_SUFFIXES = (SUFFIX, ".json")
+_NO_SNAPSHOTS = (
+    "None yet. A snapshot keeps the whole project, to come back to.\n\n"
+    "s Save   i Import   esc Close"
+)
 
 
 class Manager(Dialog):
@@ -24,7 +29,8 @@ class Manager(Dialog):
         self._keys, self._action = keys, action
 
     def _noting(self, skipped: list[str], empty: str = "") -> None:
-        self.hint = "\n".join(filter(None, (empty, *skipped[:3], self._keys)))
+        """`empty` is said in place of the keys, most of which need something to act on."""
+        self.hint = "\n".join((*map(sentence, skipped[:3]), empty or self._keys))
 
     def _errand(self, *words: object) -> Any:
         """A function that runs a command, with any last word, and comes back here."""
@@ -103,7 +109,7 @@ class Snapshots(Manager):
     async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
         answer = await self.deck.do("snapshot", "list")
         found = answer["snapshots"]
-        self._noting(answer["skipped"], "" if found else "There are none yet.\n")
+        self._noting(answer["skipped"], "" if found else _NO_SNAPSHOTS)
         return [Item(s["name"], s["name"], s["saved"][:16].replace("T", " ")) for s in found], 0
 
     async def accept(self) -> str | None:

@@ -13,14 +13,12 @@ from engine.model.project import Project
 from engine.model.timeline import MAIN
 from tui.dialogs.basic import Picker
 from tui.dialogs.dialog import Accept, Dialog, Item
-from tui.dialogs.file_chooser import FileChooser
+from tui.dialogs.sample_browser import SampleBrowser
 from tui.screens.timeline import TimelineView
-from tui.tabs import label_of
 
 if TYPE_CHECKING:
     from tui.app import StepdeckApp
 
-_AUDIO_SUFFIXES = (".wav", ".aif", ".aiff", ".flac", ".ogg", ".mp3")
 _BEATS = 16  # of a clip that has nothing in it yet
 
 
@@ -47,7 +45,7 @@ def new_clip(app: "StepdeckApp", view: TimelineView) -> Dialog:
         await place(path.stem, "audio", strip, path)
 
     async def audio_into(strip: str) -> Dialog:
-        return FileChooser("Audio file", app.folder, _AUDIO_SUFFIXES, partial(audio_file, strip))
+        return SampleBrowser("Audio file", app.folder, partial(audio_file, strip))
 
     async def of_kind(kind: str) -> Dialog | str:
         if kind == "group":
@@ -116,5 +114,5 @@ def _settings(project: Project) -> Iterator[Item]:
         target = scopes.find(project, place)
         for field in target.fields:
             if field not in automation.FIXED:
-                name = f"{target.title} {label_of(field).lower()}"
+                name = f"{target.title} {field.replace('_', ' ')}"
                 yield Item(name, (name, "automation", words.join(*place, field)), place[0])

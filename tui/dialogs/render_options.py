@@ -43,7 +43,7 @@ class RenderOptions(Dialog):
     """`then` gets the arguments, and the suffix of the format."""
 
     def __init__(self, bars: str, then: Callable[[list[str], str], Awaitable[Any]]) -> None:
-        hint = "up down Choose   left right Change   enter OK   esc Cancel"
+        hint = "↑↓ Choose   ←→ Change   enter OK   esc Cancel"
         super().__init__("Render how many bars?", hint, bars)
         self._then, self._row = then, 0
         self._picked = {name: next(iter(options)) for name, options in _CHOICES.items()}

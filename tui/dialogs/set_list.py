@@ -9,6 +9,10 @@ from tui.dialogs.file_chooser import FileChooser
 from tui.dialogs.managers import PROJECT_SUFFIXES, Manager
 
 _KEYS = "enter Go   a Add   t Add this   J K Move   d Remove   X Clear"
+_EMPTY = (
+    "It is empty. Add projects, to go from one to the next on the bar.\n\n"
+    "a Add a file   t Add this project   esc Close"
+)
 
 
 class SetList(Manager):
@@ -22,10 +26,7 @@ class SetList(Manager):
         faults, count = dict(state["faults"]), len(state["titles"])
         marks = {state["loaded"]: "ready", state["current"]: "open", state["queued"]: "on the bar"}
         marks |= dict.fromkeys(faults, "will not open")
-        self._noting(
-            [*faults.values()],
-            "" if count else "It is empty. Add projects, to go from one to the next on the bar.\n",
-        )
+        self._noting([*faults.values()], "" if count else _EMPTY)
         items = [
             Item(f"{place:>2}  {title}", place, marks.get(place, ""))
             for place, title in enumerate(state["titles"], 1)

@@ -8,6 +8,8 @@ from textual.geometry import Region
 from engine.commands.clips import described
 from engine.model import automation
 from engine.model.fields import Field
+from engine.model.kinds import Choice
+from engine.model.notes import spelt
 from engine.model.timeline import AutomationContent, Clip, Point
 from tui.control import Control
 from tui.scene import Scene
@@ -16,6 +18,7 @@ from tui.screens.timeline import TimelineView, within
 from tui.screens.view import Words
 from tui.widgets.canvas import Picture
 from tui.widgets.lanes import Block, Sight
+from tui.wording import counted, label_of, spoken
 
 
 class Breakpoints(Lanes):
@@ -45,34 +48,41 @@ class Breakpoints(Lanes):
     def _value(self, field: Field, row: int) -> Any:
         return field.kind.at(1 - row / (self._levels - 1))
 
+    def _row_of(self, field: Field, value: Any) -> int:
+        return round((1 - field.kind.position(value)) * (self._levels - 1))
+
+    def _level(self, scene: Scene, row: int) -> str:
+        field = self._parts(scene)[1]
+        return spelt(field.kind, self._value(field, row), scene.project.tuning)
+
     def title(self, scene: Scene) -> tuple[str, str]:
         clip, _, points = self._parts(scene)
-        return clip.name, f"{described(scene.project, clip)} · {len(points)} points"
+        return clip.name, f"{described(scene.project, clip)} · {counted(len(points), 'point')}"
 
     def rows(self, scene: Scene) -> int:
         return self._levels
 
     def row_label(self, scene: Scene, row: int) -> tuple[str, bool]:
         field = self._parts(scene)[1]
-        return field.kind.show(
-            self._value(field, row)
-        ) if row % 2 == 0 or row == self.row else "", False
+        value = self._value(field, row)
+        few = isinstance(field.kind, Choice)  # then many rows have one value, which is named once
+        named = row == self._row_of(field, value) if few else row % 2 == 0
+        return self._level(scene, row) if named or row == self.row else "", False
 
     def blocks(self, scene: Scene, start: float, end: float) -> Iterator[Block]:
         _, field, points = self._parts(scene)
         for number, point in enumerate(points, 1):
             if start <= point.beat < end:
-                height = field.kind.position(automation.legal(field, point.value))
-                yield Block(number, point.beat, 0, round((1 - height) * (self._levels - 1)))
+                row = self._row_of(field, automation.legal(field, point.value))
+                yield Block(number, point.beat, 0, row)
 
     def chosen(self, scene: Scene) -> Block | None:
         here = list(self.blocks(scene, self.beat, self.beat + self.grid))
         return min(here, key=lambda b: (b.key != self._held, abs(b.row - self.row)), default=None)
 
     def moving(self, scene: Scene, block: Block, start: float, row: int) -> Words:
-        clip, field, _ = self._parts(scene)
-        level = (field.kind.show(self._value(field, row)),) if row != block.row else ()
-        return "point", "move", clip.name, block.key, start, *level
+        level = (self._level(scene, row),) if row != block.row else ()
+        return "point", "move", self._parts(scene)[0].name, block.key, start, *level
 
     def playhead(self, scene: Scene) -> float | None:
         return within(self._parts(scene)[0], self._home.playhead(scene))
@@ -99,8 +109,7 @@ class Breakpoints(Lanes):
 
     def enter(self, scene: Scene) -> Words:
         """A point at the cursor: a new one, or the one on this beat."""
-        (clip, field, _), block = self._parts(scene), self.chosen(scene)
-        level = field.kind.show(self._value(field, self.row))
+        clip, block, level = self._parts(scene)[0], self.chosen(scene), self._level(scene, self.row)
         return (
             ("point", "move", clip.name, block.key, block.start, level)
             if block
@@ -115,9 +124,9 @@ class Breakpoints(Lanes):
         field, block, control = self._parts(scene)[1], self.chosen(scene), self.control(scene)
         if block and control:
             level = control.read(scene.project).text
-            return f"Point {block.key} at {place_name(block.start)}: {field.name} {level}"
-        level = field.kind.show(self._value(field, self.row))
-        return f"{field.name} {level} at {place_name(self.beat)}: Enter adds a point"
+            return f"Point {block.key} at {place_name(block.start)}: {spoken(field.name)} {level}"
+        level = self._level(scene, self.row)
+        return f"{label_of(field.name)} {level} at {place_name(self.beat)}: Enter adds a point"
 
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
         return [

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from textual.geometry import Region
 
 from engine.model.midi import DRUM_MAP, NOTHING, SELECTED, KeyRoute, Mapping
-from engine.model.scales import note_name
+from engine.model.scales import Scale
 from engine.rig.midi_state import MidiPulse, Port
 from tui.scene import Scene
 from tui.screens.sheet import Section, Sheet
@@ -40,9 +40,9 @@ def _port(way: str, port: Port) -> Entry:
     )
 
 
-def _route(route: KeyRoute) -> Entry:
+def _route(route: KeyRoute, scale: Scale) -> Entry:
     source = f"Channel {route.channel}" if route.channel else "Any channel"
-    source += "" if route.note is None else f", {note_name(route.note)}"
+    source += "" if route.note is None else f", {scale.note_name(route.note)}"
     text = f"{source} → {ROUTE_WORDS.get(route.sound, route.sound)}"
     where = route.channel or "any", "any" if route.note is None else route.note
     return Entry(text, action="add_key_route", about=text, remove=("midi", "unroute", *where))
@@ -66,21 +66,23 @@ class Devices(Sheet):
     def title(self, scene: Scene) -> tuple[str, str]:
         info, midi = scene.info, scene.info.midi
         audio = f"{info.audio}, {info.latency:.0f} ms" if info.audio else "no audio"
-        system = f"MIDI on {midi.system.upper()}" if midi.system else f"no MIDI: {midi.problem}"
+        lack = midi.problem or "no MIDI"
+        lack = lack if lack.startswith("no MIDI") else f"no MIDI: {lack}"
+        system = f"MIDI on {midi.system.upper()}" if midi.system else lack
         peers = "" if info.link_peers is None else f" · {info.link_peers} on Link"
-        return "Devices", f"{audio} · {system if midi.system or midi.problem else 'no MIDI'}{peers}"
+        return "Devices", f"{audio} · {system}{peers}"
 
     def sections(self, scene: Scene) -> list[Section]:
         info, config = scene.info, scene.info.config
         audio = [
             Row("Output", None, "audio_device", info.audio or "none", "where the sound goes"),
-            Row("Rate", None, "audio_rate", f"{info.rate} Hz", "samples a second"),
+            Row("Rate", None, "audio_rate", f"{info.rate / 1000:g} kHz", "samples a second"),
             Row("Block", None, "audio_block", str(info.block or "auto"), "shorter answers sooner"),
         ]
         ins = [_port("input", port) for port in info.midi.inputs]
         outs = [_port("output", port) for port in info.midi.outputs]
         mappings = [_mapping(n, each) for n, each in enumerate(config.midi.mappings, 1)]
-        routes = [_route(each) for each in config.midi.routes]
+        routes = [_route(each, scene.project.tuning) for each in config.midi.routes]
         learn = Row("+ Learn an action", action="learn_action", about="gives it a MIDI button")
         route = Row("+ Route", action="add_key_route", about="sends a MIDI channel to a sound")
         keys = "bend_range program_change control_key"

@@ -10,8 +10,8 @@ from engine.sequencer.clock import BEAT
 from engine.sequencer.looping import RECORDING, ChannelState
 from tui.scene import Scene
 from tui.widgets import figures
-from tui.widgets.canvas import counted
 from tui.widgets.figures import Figure
+from tui.wording import counted
 
 _VERBS = {
     looping.IDLE: "go",

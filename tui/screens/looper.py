@@ -18,14 +18,16 @@ from tui.screens.sheet import Section, Sheet
 from tui.screens.view import View, Words
 from tui.tabs import Row, rig_settings, settings
 from tui.widgets import bars, gauges, loops
-from tui.widgets.canvas import Canvas, Picture, at, counted
+from tui.widgets.canvas import Canvas, Picture, at
+from tui.wording import counted
 
 _HEADER, _ASIDE = 17, 3  # columns
 _NARROWEST_BOX, _WIDEST_BOX = 14, 28
 _LOWEST_BOX, _HIGHEST_BOX = 4, 7
 _LOWEST_DETAIL, _HIGHEST_DETAIL = 6, 18
 _METER = 10
-_CYCLE = {looping.IDLE: "Record", looping.LOOPING: "Overdub"}
+_CYCLE = {looping.IDLE: "Record", looping.LOOPING: "Overdub", looping.PAUSED: "Resume"}
+_STATES = {looping.IDLE: "empty", looping.RECORD: "recording", looping.OVERDUB: "overdubbing"}
 
 
 def selected(scene: Scene) -> Channel | None:
@@ -70,13 +72,13 @@ class LooperView(View):
             return "Enter adds a channel"
         reading, own = ChannelReading.of(scene, channel), channel.current
         state = reading.state(own)
-        facts = [f"{channel.name}, scene {channel.number_of(own.id)}: {state}"]
+        facts = [f"{channel.name}, scene {channel.number_of(own.id)}: {_STATES.get(state, state)}"]
         facts += [size_of(own.beats), counted(len(own.takes), "take")] if own.takes else []
         if waits := reading.waits(own):
             words, _, last = waits.rpartition(" ")
             facts.append(f"{words} {counted(int(last), 'beat')}" if last.isdigit() else waits)
         grid = "free timing" if channel.quantize == "free" else f"on the {channel.quantize}"
-        return "  ·  ".join((*facts, grid))
+        return " · ".join((*facts, grid))
 
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
         if not (channel := selected(scene)):
@@ -84,16 +86,16 @@ class LooperView(View):
         coming = ChannelReading.of(scene, channel).live.coming
         stopped = coming == looping.LOOPING and not scene.info.playing
         return [
-            ("toggle", "Play" if stopped else _CYCLE.get(coming, "Play")),
+            ("toggle", "Start" if stopped else _CYCLE.get(coming, "Loop it")),
+            *[("piano_mode", "Piano")] * (channel.kind != AUDIO),
             ("scene_previous scene_next", "Scene"),
-            ("scene_add", "Add"),
+            ("scene_add", "New scene"),
             ("loop_pause", "Pause"),
             ("add_channel", "Channel"),
             ("loop_undo", "Undo take"),
             ("reset", "Clear"),
             ("channel_editor", "Settings"),
             ("scene_remove", "Remove scene"),
-            ("piano_mode", "Piano"),
             ("back", "Rack"),
         ]
 
@@ -101,18 +103,9 @@ class LooperView(View):
         channels, chosen = scene.project.channels, selected(scene)
         inside = Region(area.x + 1, area.y + 1, area.width - 2, area.height - 2)
         if chosen is None:
-            text = " No channels yet. Press Enter to add one that loops audio or MIDI."
-            return [
-                Picture(*area, Canvas.titled_frame, ("Looper", "no channels"), layer=0),
-                Picture(
-                    inside.x,
-                    inside.y + 1,
-                    inside.width,
-                    1,
-                    bars.label,
-                    (text, "dim", "add_channel"),
-                ),
-            ]
+            text = "No channels yet. Press Enter to add one, for audio or MIDI."
+            frame = Picture(*area, Canvas.titled_frame, ("Looper", "no channels"), layer=0)
+            return [frame, bars.invitation(area, text, "add_channel")]
         room = inside.height - _LOWEST_DETAIL
         high = min(max((room - room // 4) // len(channels), _LOWEST_BOX), _HIGHEST_BOX)
         rows = rack_layout.window(
@@ -180,7 +173,7 @@ def _detail(reading: ChannelReading, area: Region) -> list[Picture]:
     if wave.height < 2:
         return pictures
     if not reading.beats(own):
-        text = "This scene is empty. Record a phrase, and Play loops it.".center(wave.width)
+        text = "This scene is empty. Enter records; again, it loops.".center(wave.width)
         middle = wave._replace(y=wave.y + wave.height // 2, height=1)
         return [*pictures, Picture(*middle, bars.label, (text, "dim"))]
     role = loops.LOOKS[reading.state(own)][2] * reading.is_active(own)
@@ -216,11 +209,12 @@ class ChannelEditor(Sheet):
             channel.kind == AUDIO,
         )
         path = "source strip level monitor" if is_audio else "source sound level"
+        rename = Row("Rename", action="rename_channel", about="gives the channel another name")
         intake = "device channel trim hold grace" if is_audio else "grace"
         return [
             Section(
                 "Channel",
-                [*settings("channel", name, fields=path), Row("Rename", action="rename_channel")],
+                [*settings("channel", name, fields=path), rename],
             ),
             Section(
                 "Timing",

@@ -11,6 +11,7 @@ from tui.screens.lanes import place_name
 from tui.screens.timeline import SequenceView
 from tui.screens.view import View, Words
 from tui.widgets.lanes import Block
+from tui.wording import counted
 
 
 class NoteRoll(SequenceView):
@@ -38,10 +39,8 @@ class NoteRoll(SequenceView):
 
     def title(self, scene: Scene) -> tuple[str, str]:
         sequence = self.sequence(scene)
-        return (
-            sequence.name,
-            f"{len(sequence.notes)} notes for {self.sound(scene).name} · {self.grid_name}",
-        )
+        notes = counted(len(sequence.notes), "note")
+        return sequence.name, f"{notes} for {self.sound(scene).name} · {self.grid_name}"
 
     def rows(self, scene: Scene) -> int:
         return TOP_NOTE + 1
@@ -103,7 +102,7 @@ class NoteRoll(SequenceView):
         name = scene.project.tuning.note_name(self.pitch)
         if not (block and control):
             return f"{name} at {place_name(self.beat)}: Enter adds a note"
-        held = f"for {block.length:g} beats  velocity {control.read(scene.project).text}"
+        held = f"for {counted(block.length, 'beat')}  velocity {control.read(scene.project).text}"
         return f"{name} at {place_name(block.start)} {held}"
 
     def hints(self, scene: Scene) -> list[tuple[str, str]]:

@@ -159,10 +159,13 @@ class Rack(View):
         control = self.control(scene)
         if scene.maybe_sound is None:
             return "Enter adds a sound" if scene.maybe_strip else "Enter adds a strip"
+        if scene.strip.id in scene.selection.folded:
+            return f"{scene.strip.name} is folded; Enter unfolds it"
         if control and control.scope == "step":
-            return _describe_step(scene.project, scene.sound, scene.selection.step(scene.sound))
+            number = scene.selection.step(scene.sound)
+            return _describe_step(scene.project, scene.sound, number, control.field)
         row = _row(scene)
-        return super().describe(scene) or (f"{scene.sound.name}: {row.label}" if row else "")
+        return super().describe(scene) or (row.description if row else "")
 
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
         control = self.control(scene)
@@ -176,17 +179,16 @@ class Rack(View):
         if self.snapshot(scene):
             manage = [("rename_snapshot", "Rename"), ("reset", "Remove"), ("add_snapshot", "New")]
             return [("toggle", "Load"), *manage, ("back", "Grid"), ("next", "Sound")]
-        if control is None or control.scope not in ("step", "stage"):
+        if scene.strip.id in scene.selection.folded:
+            live = ("mute_strip", "Mute"), ("previous_pattern next_pattern", "Pattern")
+            return [("toggle", "Unfold"), ("up down", "Strip"), *live, ("undo", "Undo")]
+        away = [("back", "Grid"), ("next_tab", "Tab"), ("next", "Next sound"), ("undo", "Undo")]
+        if control is None:
+            return [("toggle", "Choose"), *away]
+        if control.scope not in ("step", "stage"):
             adjust = ("up down" if scene.selection.fader is not None else "left right", "Adjust")
-            return [
-                adjust,
-                ("type_value", "Type"),
-                ("reset", "Remove" if control and control.scope == "route" else "Reset"),
-                ("back", "Grid"),
-                ("next_tab", "Tab"),
-                ("next", "Next sound"),
-                ("undo", "Undo"),
-            ]
+            reset = "reset", "Remove" if control.scope == "route" else "Reset"
+            return [adjust, ("type_value", "Type"), reset, *away]
         value = [("more less", {"pitches": "note"}.get(control.field, control.field).capitalize())]
         on_triggers = scene.selection.tab(scene.sound).field in ("active", "gate")
         return [
@@ -215,14 +217,16 @@ def _row(scene: Scene) -> Row | None:
 
 
 @memo(lambda *_: None)
-def _describe_step(project: Project, sound: Sound, number: int) -> str:
+def _describe_step(project: Project, sound: Sound, number: int, field: str) -> str:
+    """Its velocity, the field that keys would change, and whatever else is out of the ordinary."""
     track = project.track_of(sound)
     step = track.step(number)
-    facts = [" ".join(map(project.tuning.note_name, step.notes(project.tuning)))]
+    own = (round(sound.param("pitch")),) * (field == "note")
+    facts = [" ".join(map(project.tuning.note_name, step.notes(project.tuning) or own))]
     facts.append(f"velocity {step.velocity:.0%}")
     for name in ("chance", "length", "nudge", "ratchet", "ramp", "condition", "mod", "slide"):
         reading = Control.of("step", sound.name, number, name).read(project)
-        if reading.value != reading.field.default:
+        if name == field or reading.value != reading.field.default:
             facts.append(f"{name} {reading.text}")
     facts.append(f"locks {', '.join(step.locks)}" if step.locks else "")
     state = "" if step.active or sound.sequencer == "turing" else " (off)"

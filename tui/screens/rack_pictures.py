@@ -36,10 +36,8 @@ class RackPictures:
     def of(self, scene: Scene, area: Region) -> list[Picture]:
         strips, selection = scene.project.strips, scene.selection
         if not strips:
-            text = "  An empty project. Press Enter to add a strip, which holds sounds."
-            return [
-                Picture(area.x, area.y + 2, area.width, 1, bars.label, (text, "dim", "add_strip"))
-            ]
+            text = "An empty project. Press Enter to add a strip, for sounds."
+            return [bars.invitation(area, text, "add_strip")]
         pictures, y, height = [], area.y + 1, area.height - 1
         if sound := scene.maybe_sound:
             names = tuple(tab.name for tab in tabs_of(sound))

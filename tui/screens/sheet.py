@@ -1,9 +1,8 @@
 """A sheet: sections of settings that flow into columns, under optional drawings."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from itertools import repeat
 from typing import Any, NamedTuple
 
 from textual.geometry import Region
@@ -13,13 +12,13 @@ from tui.scene import Scene
 from tui.screens import rack_layout
 from tui.screens.view import View, Words
 from tui.tabs import Row
-from tui.widgets.canvas import Canvas, Picture
+from tui.widgets.canvas import Beyond, Canvas, Picture, at
 from tui.widgets.rows import ReadRow, setting_row
 
 _NARROWEST_COLUMN, _WIDEST_COLUMN = 38, 52
 _LABEL = 12
-_SHORT_SECTION = 6  # lines
-_TITLE, _ROW, _GAP = "title", "row", "gap"
+_SHORT_SECTION = 5  # lines
+_TITLE, _TITLE_AGAIN, _ROW, _GAP = "title", "title again", "row", "gap"
 
 
 class Section(NamedTuple):
@@ -71,8 +70,10 @@ class Sheet(View):
         cursor = next(n for n, lines in enumerate(columns) if any(_is(self.row, x) for x in lines))
         shown = rack_layout.window([1] * len(columns), across, self._first_column, cursor)
         self._first_column = shown.start
-        hidden = shown.start > 0, shown.stop < len(columns)
-        pictures.append(Picture(*area, Canvas.titled_frame, (*self.title(scene), hidden), layer=0))
+        before = (line for lines in columns[: shown.start][::-1] for line in lines[::-1])
+        after = (line for lines in columns[shown.stop :] for line in lines)
+        framing = *self.title(scene), _beyond(before), _beyond(after)
+        pictures.append(Picture(*area, Canvas.titled_frame, framing, layer=0))
         for place, index in enumerate(shown):
             arguments = tuple(columns[index]), self.row if index == cursor else None
             x = inside.x + place * width
@@ -86,8 +87,14 @@ class Sheet(View):
         read = (ReadRow.of(row, n, scene.project, self.mark(scene, row)) for n, row in rows)
         titles = (section.title for section in sections)
         flowed = _flow(tuple(len(section.rows) for section in sections), height, keep_whole)
-        lines: dict[str, Iterator[str | ReadRow]] = {_ROW: read, _TITLE: titles, _GAP: repeat("")}
-        return [[next(lines[kind]) for kind in column] for column in flowed]
+        title = ""
+
+        def line(kind: str) -> str | ReadRow:
+            nonlocal title
+            title = next(titles) if kind == _TITLE else title
+            return next(read) if kind == _ROW else "" if kind == _GAP else title
+
+        return [[line(kind) for kind in column] for column in flowed]
 
     def control(self, scene: Scene) -> Control | None:
         return self.current(scene).control
@@ -111,24 +118,18 @@ class Sheet(View):
         return self.current(scene).action or "change_value"
 
     def describe(self, scene: Scene) -> str:
-        row = self.current(scene)
-        return super().describe(scene) or f"{row.label.removeprefix('+ ')}: {row.about}"
+        return super().describe(scene) or self.current(scene).description
 
     def own_hints(self, scene: Scene) -> list[tuple[str, str]]:
         return [("reset", "Reset")]
 
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
-        own = self.own_hints(scene)
-        if self.current(scene).control:
+        own, row = self.own_hints(scene), self.current(scene)
+        if row.control and not row.action:
             here = [("left right", "Adjust"), *own, ("toggle", "Change")]
         else:
             here = [("toggle", "Choose"), *(hint for hint in own if hint[0] != "reset")]
-        return [
-            ("back", "Back"),
-            *here,
-            ("next", "Section"),
-            ("undo", "Undo"),
-        ]
+        return [("back", "Back"), here[0], ("next", "Section"), *here[1:], ("undo", "Undo")]
 
 
 @lru_cache(maxsize=64)
@@ -153,9 +154,16 @@ def _flow(sizes: tuple[int, ...], height: int, keep_whole: int) -> list[list[str
         columns[-1].append(_TITLE)
         for _ in range(size):
             if len(columns[-1]) >= height:
-                columns.append([])
+                columns.append([_TITLE_AGAIN])
             columns[-1].append(_ROW)
     return columns
+
+
+def _beyond(lines: Iterable[str | ReadRow]) -> Beyond | None:
+    hidden = list(lines)
+    titles = dict.fromkeys(line for line in hidden if isinstance(line, str) and line)
+    nearest = next((line for line in hidden if isinstance(line, ReadRow)), None)
+    return Beyond(tuple(titles), at(row=nearest.index)) if nearest else None
 
 
 def _is(index: int, line: str | ReadRow) -> bool:

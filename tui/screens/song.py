@@ -1,6 +1,6 @@
 """The song table: a row for each slice, and a column for each strip and sound."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -16,10 +16,11 @@ from tui.scene import Scene
 from tui.screens import rack_layout
 from tui.screens.view import View, Words
 from tui.widgets import bars, table
-from tui.widgets.canvas import Picture, at, counted
+from tui.widgets.canvas import Beyond, Picture, at
 from tui.widgets.table import Cell
+from tui.wording import counted
 
-_NAME_WIDTH, _CELL_WIDTH, _WIDEST_CELL = 13, 9, 16
+_NAME_WIDTH, _WIDEST_CELL, _MOST_PADDING = 9, 14, 4
 _OUTLINE = 3  # rows
 
 
@@ -28,7 +29,7 @@ class Column(NamedTuple):
     scope: str  # "" for the name
     field: str = ""
     part: str = ""  # the name of a strip or a sound
-    width: int = _CELL_WIDTH
+    width: int = 0
 
     def control(self, row: Slice, field: str = "") -> Control | None:
         address = (row.name, self.part) if self.part else (row.name,)
@@ -38,7 +39,7 @@ class Column(NamedTuple):
 _OWN = (
     Column("Slice", "", width=_NAME_WIDTH),
     Column("Bars", "slice", "bars", width=5),
-    Column("BPM", "slice", "bpm", width=6),
+    Column("BPM", "slice", "bpm", width=5),
     Column("Loop", "slice", "loop", width=5),
 )
 
@@ -46,9 +47,23 @@ _OWN = (
 def columns(project: Project) -> list[Column]:
     found = list(_OWN)
     for strip in project.strips:
-        found.append(Column(strip.name, "part", "pattern", strip.name, _CELL_WIDTH + 1))
-        found += [Column(sound.name, "cell", "snapshot", sound.name) for sound in strip.sounds]
+        found.append(_fitted_column(strip.name, "part", "pattern", strip.patterns))
+        for sound in strip.sounds:
+            kept = project.song.snapshots.get(sound.id, ())
+            found.append(_fitted_column(sound.name, "cell", "snapshot", kept))
     return found
+
+
+def _fitted_column(part: str, scope: str, field: str, choices: Iterable[Any]) -> Column:
+    """No wider than its choices and a mute's mark need, so that more strips are in sight."""
+    longest = max((cell_len(choice.name) + 1 for choice in choices), default=0)
+    return Column(part, scope, field, part, min(max(cell_len(part), longest) + 1, _WIDEST_CELL))
+
+
+def _beyond(every: list[Column], numbers: range) -> Beyond | None:
+    """Names the strips among some columns, after the nearest column."""
+    named = (every[n].title for n in numbers if n == numbers[0] or every[n].scope == "part")
+    return Beyond(tuple(named), at(column=numbers[0])) if numbers else None
 
 
 class SongTable(View):
@@ -94,7 +109,7 @@ class SongTable(View):
 
     def enter(self, scene: Scene) -> Words | str | None:
         if self.slice(scene) is None:
-            return "add_slice"
+            return "capture_slice"
         return "change_value" if self.column else "slice_go"
 
     def clear(self, scene: Scene) -> Words | str | None:
@@ -103,7 +118,7 @@ class SongTable(View):
     def describe(self, scene: Scene) -> str:
         row = self.slice(scene)
         if row is None:
-            return "Enter adds an empty slice"
+            return "Enter captures the first slice"
         first = scene.project.song.bars_before(self.row) + 1
         control = self.control(scene)
         if control and control.scope != "slice":
@@ -117,20 +132,19 @@ class SongTable(View):
         return super().describe(scene) or f"{row.name}: bars {first} to {first + row.bars - 1}"
 
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
-        capture = [("capture_slice", "Capture"), ("add_slice", "New")]
         if self.slice(scene) is None:
-            return [*capture, ("back", "Rack")]
+            return [("toggle", "Capture"), ("add_slice", "Empty slice"), ("back", "Rack")]
         control = self.control(scene)
         cell = [("toggle", "Choose"), ("reset", "Empty")] if control else []
         cell += [("slice_mute", "Mute")] if control and control.scope != "slice" else []
         return [
             ("slice_go", "Go"),
             *cell,
-            capture[0],
+            ("capture_slice", "Capture"),
             ("slice_clone", "Clone"),
             ("slice_up slice_down", "Move"),
             ("back", "Rack"),
-            capture[1],
+            ("add_slice", "New"),
             ("remove_slice", "Delete"),
             ("song", "End song mode"),
         ]
@@ -142,38 +156,28 @@ class SongTable(View):
         facts = " · ".join((*size, f"{minutes}:{seconds:02}"))
         looping = ("loops", "accent") if project.song_loop else ("plays once", "dim")
         if self.slice(scene) is None:
-            text = "A song is a list of slices. Capture what is playing as the first."
-            return [
-                Picture(*area, table.frame, ("Song", facts, looping, (False, False)), layer=0),
-                Picture(
-                    area.x + 2,
-                    area.y + 2,
-                    area.width - 4,
-                    1,
-                    bars.label,
-                    (text, "dim", "add_slice"),
-                ),
-            ]
+            text = "No slices yet. Press Enter to capture what is playing."
+            frame = Picture(*area, table.frame, ("Song", facts, looping), layer=0)
+            return [frame, bars.invitation(area, text, "capture_slice")]
         all_columns = columns(project)
         name_width = min(max(_NAME_WIDTH, *(cell_len(s.name) + 2 for s in slices)), area.width // 5)
         room = area.width - 2 - table.MARK_WIDTH - name_width
         spare = room - sum(column.width for column in all_columns[1:])
-        extra = min(
-            max(spare // max(len(all_columns) - len(_OWN), 1), 0), _WIDEST_CELL - _CELL_WIDTH
-        )
+        extra = min(max(spare // max(len(all_columns) - len(_OWN), 1), 0), _MOST_PADDING)
         widths = [name_width, *(c.width + extra * bool(c.part) for c in all_columns[1:])]
         across = rack_layout.window(widths[1:], room, self._first_column, max(self.column - 1, 0))
         down = rack_layout.window([1] * len(slices), area.height - 3, self._first_row, self.row)
         self._first_column, self._first_row = across.start, down.start
         shown = [(n, all_columns[n], widths[n]) for n in (0, *(n + 1 for n in across))]
-        hidden = across.start > 0, across.stop < len(widths) - 1
+        sides = range(across.start, 0, -1), range(across.stop + 1, len(widths))
+        hidden = (_beyond(all_columns, side) for side in sides)
         titles = tuple(
             Cell(n, w, c.title, "text bold" if c.scope == "part" else "dim", rule=c.scope == "part")
             for n, c, w in shown
         )
         x, width = area.x + 1 + table.MARK_WIDTH, area.width - 2 - table.MARK_WIDTH
         pictures = [
-            Picture(*area, table.frame, ("Song", facts, looping, hidden), layer=0),
+            Picture(*area, table.frame, ("Song", facts, looping, *hidden), layer=0),
             Picture(x, area.y + 1, width, 1, table.row, (titles, None, "")),
             *_counter(scene, area),
         ]

@@ -9,8 +9,8 @@ from tui.control import Control
 from tui.scene import Scene
 from tui.screens.lanes import Lanes, place_name
 from tui.screens.view import View, Words
-from tui.widgets.canvas import counted
 from tui.widgets.lanes import Block
+from tui.wording import counted
 
 # A sign for each kind of clip, for where there is no colour, and its role.
 LOOKS = {
@@ -122,13 +122,18 @@ class TimelineView(SequenceView):
             return f"Bar {place_name(self.beat)}, row {self.row}: Enter adds a clip"
         length = counted(clip.length, "beat")
         plays = f"{clip.content.kind} {described(scene.project, clip)}"
-        return f"{clip.name}: {plays}  ·  from {place_name(clip.start)} for {length}"
+        return f"{clip.name}: {plays}, from {place_name(clip.start)} for {length}"
 
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
         around = [("zoom_in zoom_out", "Zoom"), ("locate_here", "Locate"), ("next", "Next clip")]
         around += [("loop_from loop_to", "Loop"), ("back", "Back"), ("undo", "Undo")]
         if self.clip(scene) is None:
-            return [("toggle", "Add"), *around]
+            unrolls = bool(scene.project.song.slices and not scene.project.timeline.main.clips)
+            return [
+                ("toggle", "Add"),
+                *[("timeline_from_song", "From the song")] * unrolls,
+                *around,
+            ]
         return [
             ("toggle", "Open"),
             ("reset", "Remove"),

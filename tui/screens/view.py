@@ -9,6 +9,7 @@ from textual.geometry import Region
 from tui.control import Control
 from tui.scene import Scene
 from tui.widgets.canvas import Picture
+from tui.wording import ASIDE, spoken
 
 Words = tuple[object, ...]  # a command
 
@@ -71,8 +72,8 @@ class View(ABC):
         if control is None:
             return ""
         reading = control.read(scene.project)
-        name = control.field.replace("_", " ")
-        return f"{reading.title}: {name} {reading.text}  ·  {reading.field.help}"
+        what = f"{reading.title}: {spoken(control.field)} {reading.text}"
+        return f"{what}{ASIDE}{reading.field.help}"
 
     def applies(self, scene: Scene) -> bool:
         """False once the thing that it shows has gone."""

@@ -13,6 +13,7 @@ from tui.screens.badges import badges
 from tui.screens.view import View
 from tui.widgets import bars, gauges
 from tui.widgets.canvas import Picture, fitted
+from tui.wording import ASIDE
 
 SMALLEST = Size(64, 16)
 _LONGEST_MESSAGE = 6  # lines
@@ -50,12 +51,12 @@ def window(scene: Scene, view: View, status: Status, size: Size) -> list[Picture
         *_transport(scene, width),
         *banner,
         *view.pictures(scene, Region(0, top, width, height - top - 2)),
-        *_context_line(f" {view.describe(scene)}", status.views, Region(0, height - 2, width, 1)),
+        *_context_line(view.describe(scene), status.views, Region(0, height - 2, width, 1)),
         Picture(0, height - 1, width, 1, bars.footer, (states, status.hints)),
     ]
     if following := status.menu[1]:
         rows = min(bars.menu_rows(width, following) + 2, height - 1)
-        box = 0, height - 1 - rows, width, rows
+        box = 0, height - rows, width, rows  # over the footer, whose keys mean other things now
         pictures.append(Picture(*box, bars.key_menu, status.menu, layer=2))
     elif context:
         y = height - 1 - len(context)
@@ -65,6 +66,10 @@ def window(scene: Scene, view: View, status: Status, size: Size) -> list[Picture
 
 def _context_line(text: str, views: tuple[bars.Hint, ...], line: Region) -> list[Picture]:
     """What is under the cursor and, where that leaves room, the ways to the other views."""
+    *_, more = text.partition(ASIDE)
+    if cell_len(text) >= line.width and more:  # the view shows the setting, but not its help
+        text = more
+    text = f" {text}"
     links = bars.view_links(views, brief=line.width < _WIDE)
     wide = sum(cell_len(key + after) for key, after, _ in links)
     if not links or cell_len(text) + 2 + wide > line.width:
@@ -91,10 +96,11 @@ def _transport(scene: Scene, width: int) -> list[Picture]:
     segments = 4 if width < _WIDE else 10
     meters = width - 2 * (segments + 2) - 1
     load = f"{pulse.xruns} late " * bool(pulse.xruns and width >= _WIDE)
-    load += f"{'DSP ' * (width >= _WIDE)}{pulse.load}%".rjust(4)
     light = 3 * bool(info.midi.system)
-    title_width = meters - left - len(bar) - len(load) - light
-    title = "*" * info.unsaved + info.title
+    room = meters - left - len(bar) - light
+    named_load = width >= _WIDE or room > cell_len(info.title) + len("* DSP 99%")
+    load += f"{'DSP ' * named_load}{pulse.load:2}%".rjust(4)
+    title_width, title = room - len(load), "*" * info.unsaved + info.title
     ink = "text on surface"
     pictures = [
         Picture(0, 0, width, 1, bars.label, ("", ink), layer=0),

@@ -1,10 +1,11 @@
 """The lines round every view: transport, banner, tab bar, context line, footer and key menu."""
 
 from rich.cells import cell_len
+from textual.geometry import Region
 
 from engine.model.project import Project
 from tui.control import Control
-from tui.widgets.canvas import Canvas, Hot, at, fitted
+from tui.widgets.canvas import Canvas, Hot, Picture, at, fitted
 
 Hint = tuple[str, str, str]  # keys, label and action id
 
@@ -39,6 +40,11 @@ def transport_items(settings: Project) -> list[tuple[str, str, str, str]]:
 def label(canvas: Canvas, text: str, ink: str, action: str = "") -> None:
     canvas.fill(ink)
     canvas.put(0, 0, fitted(text, canvas.width), ink, Hot(click=action))
+
+
+def invitation(area: Region, text: str, action: str) -> Picture:
+    """What an empty view says."""
+    return Picture(area.x + 2, area.y + 2, area.width - 4, 1, label, (text, "dim", action))
 
 
 def lines(canvas: Canvas, text: tuple[str, ...], ink: str) -> None:
@@ -124,6 +130,7 @@ def key_menu(canvas: Canvas, title: str, hints: tuple[Hint, ...]) -> None:
     """What may follow a prefix key."""
     canvas.frame("accent")
     canvas.put(2, 0, f" {title} ", "accent bold")
+    canvas.put_right(canvas.width - 2, canvas.height - 1, " esc Cancel ", "dim")
     x = 2
     for column in _columns(hints, canvas.height - 2):
         for y, (key, text, action) in enumerate(column, 1):

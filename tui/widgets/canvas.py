@@ -45,8 +45,17 @@ def fitted(text: str, width: int) -> str:
     return set_cell_size(text, width - 1).rstrip() + "…" if width > 0 else ""
 
 
-def counted(number: float, noun: str) -> str:
-    return f"{round(number, 2):g} {noun}{'s' * (number != 1)}"
+class Beyond(NamedTuple):
+    """What is scrolled out of sight on one side."""
+
+    names: tuple[str, ...]  # the nearest first
+    select: tuple[tuple[str, Any], ...]  # brings the nearest into view
+
+    def nearest(self, room: int) -> list[str]:
+        names = list(self.names)
+        while len(names) > 1 and cell_len(", ".join(names)) > room:
+            names.pop()
+        return [fitted(name, room) for name in names]
 
 
 class Canvas:
@@ -84,14 +93,17 @@ class Canvas:
             row[0] = row[-1] = (down, ink)
 
     def titled_frame(
-        self, title: str, detail: str, more: tuple[bool, bool] = (False, False)
+        self, title: str, detail: str, before: Beyond | None = None, after: Beyond | None = None
     ) -> int:
-        """A view's frame, which says if there is more to either side. Returns the title's end."""
+        """A view's frame, which names what lies to either side. Returns the title's end."""
         self.frame("line")
-        if more[0]:
-            self.put(2, self.height - 1, " ‹ more ", "page")
-        if more[1]:
-            self.put_right(self.width - 2, self.height - 1, " more › ", "page")
+        y, room = self.height - 1, (self.width - 14) // (2 if before and after else 1)
+        if before:
+            names = ", ".join(reversed(before.nearest(room)))
+            self.put(2, y, f" ‹ {names} ", "page", Hot(before.select))
+        if after:
+            names = ", ".join(after.nearest(room))
+            self.put_right(self.width - 2, y, f" {names} › ", "page", Hot(after.select))
         x = self.put(2, 0, f" {fitted(title, self.width // 3)} ", "accent bold")
         return self.put(x, 0, f"· {fitted(detail, self.width - x - 5)} ", "dim")
 

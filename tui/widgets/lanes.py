@@ -92,12 +92,7 @@ def body(
     if chosen is None:
         canvas.put(x, y, "[]" if sight.stride > 1 else "▪", "cursor bold")
     elif chosen.length:
-        canvas.restyle(
-            x,
-            y,
-            sight.stride,
-            "cursor bold underline" if not canvas.blends else "page bold reverse",
-        )
+        canvas.restyle(x, y, sight.stride, "page bold reverse" + " underline" * (not canvas.blends))
 
 
 def _block(canvas: Canvas, sight: Sight, block: Block, chosen: bool, playhead: int | None) -> None:

@@ -6,7 +6,7 @@ from engine.model.pattern import Stage, Step
 from engine.model.project import Project
 from engine.model.scales import Scale
 from engine.model.sound import Sound
-from tui.widgets.canvas import Canvas, Hot, fitted
+from tui.widgets.canvas import Canvas, Hot, at, fitted
 
 _SHORT_CONDITIONS = {
     "always": "–",
@@ -31,8 +31,14 @@ class Pad:
     hot: Hot | None = None
 
 
-def marks_of(step: Step) -> str:
-    has = (bool(step.locks), step.condition != "always", step.ratchet > 1, step.slide)
+def marks_of(step: Step, shown: str = "") -> str:
+    """A field that is `shown` in full needs no mark."""
+    has = (
+        bool(step.locks),
+        step.condition != "always" and shown != "condition",
+        step.ratchet > 1 and shown != "ratchet",
+        step.slide,
+    )
     return "".join(mark for mark, present in zip(MARKS, has, strict=True) if present)
 
 
@@ -100,6 +106,20 @@ def point(
         canvas.put(x + width, y + height // 2, "]", "cursor bold")
 
 
+def line(canvas: Canvas, first: int, steps: tuple[Step, ...], cursor: int) -> None:
+    """A page's steps side by side, with each beat's number under it."""
+    each = min((canvas.width - 1) // len(steps), 6)
+    for index, step in enumerate(steps):
+        x = 1 + index * each
+        pad = Pad(step.active, step.velocity, marks=marks_of(step))
+        _pad(canvas, x, 0, (each - 1, 1), pad, "", False)
+        if index == cursor or index % 4 == 0:
+            canvas.put(x, 1, str(first + index), "text bold" if index == cursor else "dim")
+        canvas.spot(x, 0, each, 2, Hot(at(pad=index)))
+    canvas.put(cursor * each, 0, "[", "cursor bold")
+    canvas.put((cursor + 1) * each, 0, "]", "cursor bold")
+
+
 def _corner(origin: Pair, size: Pair, index: int) -> Pair:
     return origin[0] + 1 + index % 4 * (size[0] + 1), origin[1] + index // 4 * size[1]
 
@@ -109,7 +129,8 @@ def _pad(canvas: Canvas, x: int, y: int, size: Pair, pad: Pad, role: str, muted:
     middle = y + height // 2
     label = fitted(pad.text, width + 1)[:width] if pad.on or pad.bar else ""
     label += pad.marks[: width - len(label) - (not label)] if pad.on or pad.bar else ""
-    glow = max(3, round(2 + 6 * pad.level))
+    glow, third = max(3, round(2 + 6 * pad.level)), min(int(pad.level * 3.6), 2)
+    fill = (role or f"glow{glow}") if pad.on else "line" if role == "playhead" else "pad"
     if pad.outside:
         canvas.put(x, middle, (label or ("○" if pad.on else "")).center(width), "dim")
     elif pad.bar:
@@ -120,25 +141,17 @@ def _pad(canvas: Canvas, x: int, y: int, size: Pair, pad: Pad, role: str, muted:
         ink = role or f"glow{max(glow, 6)}"
         canvas.put(x, y, label.center(width), f"{ink} {'strike' if muted else 'bold'}")
     elif height == 1:
-        shape = "▆" if canvas.blends else "▂▄▆"[min(int(pad.level * 3.6), 2)]
-        ink = (role or f"glow{glow}") if pad.on else "line" if role == "playhead" else "pad"
-        canvas.put(x, y, ("░" if muted and pad.on else shape) * (width - len(label)), ink)
+        shape = "▆" if canvas.blends else "▂▄▆"[third]
+        canvas.put(x, y, ("░" if muted and pad.on else shape) * (width - len(label)), fill)
         canvas.put(x + width - len(label), y, label, "text bold")
     else:
-        fill = (role or f"glow{glow}") if pad.on else "line" if role == "playhead" else "pad"
-        shade = (
-            "░"
-            if muted and pad.on
-            else "█"
-            if canvas.blends
-            else "▒▓█"[min(int(pad.level * 3.6), 2)]
-        )
-        canvas.put(x, y, ("▄" if canvas.blends or shade == "█" else " ") * width, fill)
+        shade = "░" if muted and pad.on else "█" if canvas.blends else "▒▓█"[third]
+        canvas.put(x, y, ("▄" if shade == "█" else " ") * width, fill)
         for row in range(y + 1, y + height):
             canvas.put(x, row, shade * width, fill)
         if label:
             faint = canvas.blends and not role and glow < 5
-            ink = f"text on {fill} bold" if faint else f"{fill} reverse bold"
+            ink = "dim" if muted else f"text on {fill} bold" if faint else f"{fill} reverse bold"
             canvas.put(x + (width - len(label)) // 2, middle, label, ink)
 
 

@@ -1,7 +1,7 @@
 """Curves, drawn in braille dots: two across and four down in each cell."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from engine.model.sound import Sound
 from tui.widgets.canvas import Canvas
@@ -32,6 +32,21 @@ def plot(
         last = row
     for y, line in enumerate(cells):
         canvas.put(left, top + y, _braille(line), ink)
+
+
+def titled(canvas: Canvas, title: str) -> Box:
+    """Writes a title, and returns the box that is left under it."""
+    canvas.put(1, 0, title, "dim")
+    return 1, 1, canvas.width - 2, canvas.height - 1
+
+
+def response(canvas: Canvas, title: str, draw: Callable[..., None], *settings: float) -> None:
+    """A filter's or an EQ's curve, over a scale of frequencies."""
+    left, top, width, height = titled(canvas, title)
+    draw(canvas, (left, top, width, height - 1), *settings)
+    for hz, label in ((100, "100 Hz"), (1000, "1k"), (10000, "10k")):
+        x = left + round(math.log(hz / 20, 1000) * (width - 1)) - len(label) // 2
+        canvas.put(x, top + height - 1, label, "dim")
 
 
 def mirrored(peaks: Sequence[float], width: int, height: int) -> list[str]:

@@ -37,10 +37,8 @@ def piano_roll(
 ) -> None:
     """A row for each note of the scale, centred on the cursor's if they do not all fit."""
     turing, scale = sound.turing, sound.turing.scale_in(tuning.tuning)
-    canvas.frame("line")
-    x = canvas.put(2, 0, f" {sound.name} ", "accent bold")
     state = " LOCKED " if turing.locked else f" stability {turing.stability:.0%} "
-    x = canvas.put(x, 0, f"· Turing register · {scale.tonic} {scale.name} ", "dim")
+    x = canvas.titled_frame(sound.name, f"Turing register · {scale.tonic} {scale.name}")
     canvas.put(
         x, 0, state, "queued bold reverse" if turing.locked else "dim", Hot(click="turing_lock")
     )

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import PurePath
 from typing import Any
 
 from rich.cells import cell_len
 
+from engine.model.names import folded
 from engine.model.pattern import PAGE, PAGES, Track
 from engine.model.project import Project
 from engine.model.sound import Sound
@@ -126,11 +128,19 @@ def _frame(canvas: Canvas, header: Header) -> None:
     name = fitted(sound.name, end - 3)
     ink = "accent bold" if header.selected else "dim" if header.silent else "text bold"
     x = canvas.put(1, 0, f" {name} ", ink, Hot(double="rename_sound", right="audition"))
-    source = sound.preset if sound.preset and sound.preset != sound.name else sound.engine
-    if end - x >= min(cell_len(source), 5) + 3:
-        canvas.put(
-            x, 0, f"· {fitted(source, end - x - 3)} ", "dim", Hot(click="presets", right="engine")
-        )
+    if source := _source(sound, end - x - 3):
+        canvas.put(x, 0, f"· {source} ", "dim", Hot(click="presets", right="engine"))
+
+
+def _source(sound: Sound, room: int) -> str:
+    """Its file, preset or engine: as many whole words as fit, unless they only repeat its name."""
+    for source in (PurePath(sound.sample).stem, sound.preset, sound.engine):
+        words = source.split() if source and folded(source) != folded(sound.name) else []
+        while words and cell_len(" ".join(words)) > room:
+            words.pop()
+        if words:
+            return " ".join(words)
+    return ""
 
 
 def _tabs(canvas: Canvas, sound: Sound, current: Tab) -> None:
@@ -160,7 +170,8 @@ def _steps(sound: Sound, tuning: Project, track: Track, tab: Tab, page: int) -> 
         click = {"active": "toggle", "note": "cycle_note"}.get(tab.field, "" if on else "toggle")
         right = "type_value" if tab.field == "active" else "reset"
         hot = Hot(at(pad=index), click, "", right, step_control(sound, track, tab, number))
-        faces.append(Pad(on, level, text, pads.marks_of(step), number not in loop, hot=hot))
+        marks = pads.marks_of(step, tab.field)
+        faces.append(Pad(on, level, text, marks, number not in loop, hot=hot))
     return tuple(faces)
 
 

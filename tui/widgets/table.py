@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from rich.cells import set_cell_size
 
 from tui.control import Control
-from tui.widgets.canvas import Canvas, Hot, at, fitted
+from tui.widgets.canvas import Beyond, Canvas, Hot, at, fitted
 
 MARK_WIDTH = 7
 
@@ -22,9 +22,9 @@ class Cell:
 
 
 def frame(
-    canvas: Canvas, title: str, facts: str, looping: tuple[str, str], hidden: tuple[bool, bool]
+    canvas: Canvas, title: str, facts: str, looping: tuple[str, str], *hidden: Beyond | None
 ) -> None:
-    x = canvas.titled_frame(title, facts, hidden)
+    x = canvas.titled_frame(title, facts, *hidden)
     canvas.put(x, 0, f"· {looping[0]} ", looping[1], Hot(click="song_loop"))
 
 
@@ -51,7 +51,7 @@ def outline(canvas: Canvas, slices: tuple[tuple[str, int], ...], cursor: int) ->
     total, before = sum(bars for _, bars in slices), 0
     for index, (name, bars) in enumerate(slices):
         start, end = (canvas.width * n // total for n in (before, before + bars))
-        role = "accent bold" if index == cursor else "glow4" if index % 2 else "glow5"
+        role = "text bold" if index == cursor else "glow6" if index % 2 else "accent"
         text = set_cell_size(f"▏{name}", end - start)
         canvas.put(start, 0, text, f"{role} reverse", Hot(at(row=index), double="slice_go"))
         if end - start > len(number := str(before + 1)):
