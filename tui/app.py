@@ -193,6 +193,13 @@ class StepdeckApp(App[None], inherit_bindings=False):
         """Runs a command on the rig. When it returns, the project is up to date."""
         return await self.run_line(words.join(*command))
 
+    async def do_too(self, *command: object) -> None:
+        """Runs a command that completes the last edit, so that one undo takes both back."""
+        before = self.client.project
+        await self.do(*command)
+        if self.client.project != before:
+            await self.do("undo", "join")
+
     async def carry_out(self, *command: object) -> None:
         await self.do(*command)
 

@@ -41,6 +41,7 @@ _RIG_LABELS = {
     "osc": "OSC port",
     "start_stop": "Start, stop",
 }
+_CHOOSERS: dict[tuple[str, ...], str] = {("input", "device"): "audio_input"}  # actions
 
 
 def settings(scope: str, *address: object, fields: str, drop: str = "") -> list[Row]:
@@ -54,7 +55,9 @@ def rig_settings(config: RigConfig, *scope: str, fields: str) -> list[Row]:
     for field in fields.split():
         control = RigControl((*scope, field))
         control.config = config
-        rows.append(Row(_RIG_LABELS.get(field) or label_of(field), control))
+        rows.append(
+            Row(_RIG_LABELS.get(field) or label_of(field), control, _CHOOSERS.get(control, ""))
+        )
     return rows
 
 

@@ -37,6 +37,11 @@ async def test_ports_are_connected_and_a_control_learned_by_key(other, opened):
         await until(lambda: deck.project.strips[0].saturation == 1)
         await deck.press("D")
         await deck.shows("cc 21 = 127", "● Gear:Keys", "cc 21 ch 1 → strip Drums sat")
+        await go_to(deck, "Device")
+        await deck.press("enter down")
+        await deck.shows("Audio input", "2 channels")
+        await deck.press("enter")
+        assert deck.run("get input device") == "system"
         await go_to(deck, "cc 21")
         await deck.press("enter right escape")
         assert deck.run("get mapping 1 mode") == "jump"
@@ -49,9 +54,10 @@ async def test_ports_are_connected_and_a_control_learned_by_key(other, opened):
 
         await deck.press("escape escape J g i")
         await deck.shows("ENTRY")
-        other.send("Keys", "note_on note=60", "note_off note=60", "note_on note=62")
+        other.send("Keys", "note_on note=60", "note_off note=60", "note_on note=63")
         await deck.shows("Lead, step 2")
         await until(lambda: deck.track("Lead").triggers() == [1, 2])
+        assert "Eb5 (63)" in deck.run("midi monitor")[-1]
         deck.rig.ending.set()
         await asyncio.to_thread(deck.rig.thread.join)  # while there is still a server to leave
 

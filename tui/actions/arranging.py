@@ -18,13 +18,15 @@ async def _toggle(mode: str, app: App) -> None:
             await app.do("set", "project", "mode", "pattern")
         app.view = app.rack
         return
-    await put_in_charge(app, mode)
+    if _has_content(app, mode) and not in_charge:
+        await app.do("set", "project", "mode", mode)
     app.show_arrangement(mode)
 
 
 async def put_in_charge(app: App, mode: str) -> None:
+    """As part of the edit that has just added to it."""
     if _has_content(app, mode) and app.client.project.mode != mode:
-        await app.do("set", "project", "mode", mode)
+        await app.do_too("set", "project", "mode", mode)
 
 
 action("song", "Song table and song mode; again, ends it", "Song")(partial(_toggle, "song"))

@@ -9,6 +9,7 @@ from tui.actions.registry import App, action, listed, sends
 from tui.dialogs.basic import Picker, Prompt
 from tui.dialogs.dialog import Dialog, Item
 from tui.screens.devices import ROUTE_WORDS, DeviceEditor, Devices, Entry
+from tui.wording import counted
 
 _RATES = {rate: f"{rate / 1000:g} kHz" for rate in (44100, 48000, 88200, 96000)}
 _BLOCKS = {block: f"{block} frames" for block in (64, 128, 256, 512, 1024, 2048)}
@@ -52,6 +53,18 @@ async def _audio_device(app: App) -> Dialog:
     wanted = app.client.info.config.audio.device
     current = wanted if wanted in ("auto", NO_AUDIO) else app.client.info.audio
     return Picker("Audio output", items, choose, current=current)
+
+
+@action("audio_input", "Choose the audio input")
+async def _audio_input(app: App) -> Dialog:
+    found, wanted = await app.do("audio", "inputs"), app.client.info.config.input.device
+    items = [
+        Item("Automatic", "auto", "the one that goes with the output"),
+        *(Item(each["name"], each["name"], counted(each["channels"], "channel")) for each in found),
+    ]
+    current = next((i.value for i in items if wanted.lower() in i.value.lower()), None)
+    choose = partial(app.carry_out, "set", "input", "device")
+    return Picker("Audio input", items, choose, current=current)
 
 
 async def _choose_audio(field: str, title: str, options: dict[int, str], app: App) -> Dialog:

@@ -124,7 +124,7 @@ async def _add_channel(app: App) -> Dialog:
         await app.do("channel", "add", name, kind)
         app.view = app.remembered(LooperView)
         if source:
-            await app.do("set", "channel", name, "source", source)
+            await app.do_too("set", "channel", name, "source", source)
 
     items = [
         Item("Keys", (MIDI, "", "Keys"), "MIDI: notes and controllers played by hand"),

@@ -54,7 +54,7 @@ async def _add_sound(app: App) -> Dialog:
         selection.pad, selection.fader, selection.panel = 0, None, None
         selection.folded.discard(strip.id)
         if preset:
-            await app.do("preset", "load", name, preset)
+            await app.do_too("preset", "load", name, preset)
         silent = engine == SAMPLER.name and not app.client.project.sound_named(name).sample
         return "choose_sample" if silent else None
 
@@ -72,7 +72,7 @@ async def _add_pattern(app: App) -> Dialog:
 
     async def add(name: str) -> None:
         await app.do("pattern", "add", strip.name, name)
-        await app.do("pattern", "switch", strip.name, name)
+        await app.do_too("pattern", "switch", strip.name, name)
 
     suggestion = free_name(f"Pattern {len(strip.patterns) + 1}", strip.patterns)
     return Prompt(f"New pattern in {strip.name}", suggestion, add)

@@ -1,6 +1,6 @@
 """Choosing what a new clip plays."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Awaitable, Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,15 +19,17 @@ from tui.screens.timeline import TimelineView
 if TYPE_CHECKING:
     from tui.app import StepdeckApp
 
+Do = Callable[..., Awaitable[object]]
+
 _BEATS = 16  # of a clip that has nothing in it yet
 
 
 def new_clip(app: "StepdeckApp", view: TimelineView) -> Dialog:
     project, home = app.scene.project, view.sequence(app.scene)
 
-    async def place(name: str, *what: object, length: object = "auto") -> None:
+    async def place(name: str, *what: object, length: object = "auto", do: Do = app.do) -> None:
         name = free_name(name, app.client.project.timeline.clips())
-        await app.do("clip", "add", name, *what, view.beat, length, view.row, home.name)
+        await do("clip", "add", name, *what, view.beat, length, view.row, home.name)
         await app.act("start_timeline")
 
     async def placed(choice: tuple[object, ...]) -> str | None:
@@ -38,7 +40,7 @@ def new_clip(app: "StepdeckApp", view: TimelineView) -> Dialog:
     async def new_sequence(sound: str) -> str:
         name = free_name(f"{sound} notes" if sound else "Group", project.timeline.sequences)
         await app.do("sequence", "add", name, *filter(None, [sound]))
-        await place(name, "sequence", name, length=_BEATS)
+        await place(name, "sequence", name, length=_BEATS, do=app.do_too)
         return "open_clip"
 
     async def audio_file(strip: str, path: Path) -> None:
