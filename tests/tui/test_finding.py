@@ -157,7 +157,7 @@ async def test_the_songs_outline_is_to_scale_and_a_click_selects_a_slice(opened)
 
 async def test_the_timeline_follows_the_playhead_until_the_cursor_is_used(opened):
     async with opened("demo:timeline") as deck:
-        await deck.press("z z space")
+        await deck.press("z z space ? escape")
         deck.run("locate 100")
         await deck.shows("Bar 26.")
         page = deck.app.view.beat

@@ -29,6 +29,7 @@ class Breakpoints(Lanes):
     def __init__(self, parent: TimelineView, clip: int) -> None:
         super().__init__(parent, 0.125)
         self._home, self._key, self._levels = parent, clip, 17
+        self._drawn = False  # only then is it known how many levels there are
 
     def _found(self, scene: Scene) -> tuple[Clip, Field, tuple[Point, ...]] | None:
         for clip in self._home.sequence(scene).clips if self._home.applies(scene) else ():
@@ -98,7 +99,9 @@ class Breakpoints(Lanes):
 
     def pictures(self, scene: Scene, area: Region) -> list[Picture]:
         self._levels = (area.height - 4) | 1  # odd, so that there is a middle
-        self.row = min(self.row, self._levels - 1)
+        if not self._drawn and (first := self.chosen(scene)):
+            self.row = first.row
+        self.row, self._drawn = min(self.row, self._levels - 1), True
         return super().pictures(scene, area)
 
     def control(self, scene: Scene) -> Control | None:

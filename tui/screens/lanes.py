@@ -17,6 +17,7 @@ from tui.widgets.lanes import Block, Sight
 
 _BAR = 4  # beats
 _ZOOMS = tuple(2.0**power for power in range(-4, 9))  # beats in a cell
+_HANDS_OFF = ("Playing", "Patterns", "Views", "Files")  # topics with no use for the cursor
 
 
 class Lanes(View):
@@ -77,7 +78,7 @@ class Lanes(View):
         """The cursor must never be taken from under an edit."""
         if action in ("play", "locate_here"):
             self.follows = True
-        elif topic != "Playing" and not action.startswith("zoom"):
+        elif topic not in _HANDS_OFF and not action.startswith("zoom"):
             self.follows = False
 
     def chosen(self, scene: Scene) -> Block | None:

@@ -149,7 +149,7 @@ def _flow(sizes: tuple[int, ...], height: int, keep_whole: int) -> list[list[str
         left, needed = height - len(columns[-1]), size + 1
         if columns[-1] and (left < 3 or (left <= needed <= min(height, keep_whole))):
             columns.append([])
-        elif columns[-1] and left > needed:
+        elif columns[-1] and (left > needed or 3 < left < needed):  # it fits, or breaks anyway
             columns[-1].append(_GAP)
         columns[-1].append(_TITLE)
         for _ in range(size):

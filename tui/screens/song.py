@@ -39,7 +39,7 @@ class Column(NamedTuple):
 _OWN = (
     Column("Slice", "", width=_NAME_WIDTH),
     Column("Bars", "slice", "bars", width=5),
-    Column("BPM", "slice", "bpm", width=5),
+    Column("BPM", "slice", "bpm", width=6),
     Column("Loop", "slice", "loop", width=5),
 )
 

@@ -68,7 +68,6 @@ class SoundEditor(Sheet):
             for n in range(1, len(sound.distortion) + 1)
         ] or [Section("Distortion", [])]
         chain[-1].rows.append(Row("+ Stage", action="add_distortion", about="adds distortion"))
-        mix = "volume pan low mid high reverb delay glide choke"
         duck = "duck_source duck_amount duck_attack duck_release"
         engine, last = _engine_sections(sound), [Section("Mod routes", route_rows(sound))]
         if sound.sequencer == "turing":
@@ -86,7 +85,9 @@ class SoundEditor(Sheet):
             *engine,
             *chain,
             Section("Sound", own),
-            Section("Channel", settings("sound", name, fields=mix)),
+            Section("Channel", settings("sound", name, fields="volume pan glide choke")),
+            Section("EQ", settings("sound", name, fields="low mid high")),
+            Section("Sends", settings("sound", name, fields="reverb delay")),
             Section("Duck", settings("sound", name, fields=duck, drop="duck_")),
             *last,
         ]
