@@ -20,7 +20,7 @@ from engine.storage import samples
 _RATE, _BLOCK, _VOICES = 48000, 256, 64
 _ROOT = 60
 _MINUTES = 5  # of the file that is loaded
-_SWITCH_INTERVAL = 0.0005  # as in a rig
+_SWITCH_INTERVAL = 0.00025  # as in a rig
 
 
 def measure() -> Iterator[Figure]:

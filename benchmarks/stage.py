@@ -25,7 +25,10 @@ from benchmarks.app import App
 from benchmarks.figure import Figure, InvalidRunError, at_most
 from engine.devices.audio import SilentClock
 from engine.model.project import Project
+from engine.rig.callback import Callback
+from engine.rig.prompter import Prompter
 from engine.rig.render import Render
+from engine.rig.timebase import Timebase
 
 _RATE, _BLOCK = 48000, 256
 _BLOCKS = 10_000  # 53 s, which leaves ten blocks beyond the 99.9th percentile
@@ -61,6 +64,7 @@ def _block_times(*, paced: bool) -> tuple[list[float], list[int]]:
         job.session.run(line)
     job.player.mixer.claim_memory()
     job.player.take_cues()
+    callback = Callback(job.player, Prompter(), Timebase())
     times: list[float] = []
     voices: list[int] = []
     peaks: list[float] = []
@@ -70,7 +74,7 @@ def _block_times(*, paced: bool) -> tuple[list[float], list[int]]:
         if len(times) % _EDIT_EVERY == 1:  # the command's own work is another thread's
             job.session.run(next(edits))
         began = time.thread_time()
-        job.player.fill(out)
+        callback(out)
         times.append(time.thread_time() - began)
         voices.append(job.player.mixer.voice_count)
         peaks.append(float(out.max()))
@@ -86,7 +90,7 @@ def _block_times(*, paced: bool) -> tuple[list[float], list[int]]:
         clock.stop()
     while not done.is_set():
         fill(np.zeros((_BLOCK, 2), np.float32))
-    if np.mean(voices) < 64 or not max(peaks) > 0.1 or job.player.faults():
+    if np.mean(voices) < 64 or not max(peaks) > 0.1 or job.player.faults() or callback.errors:
         raise InvalidRunError(f"the set did not play through, with {np.mean(voices):.0f} voices")
     return times, voices
 

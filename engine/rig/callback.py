@@ -1,5 +1,7 @@
 """What the audio thread does for each block."""
 
+import gc
+import sys
 import time
 from collections import deque
 from typing import TYPE_CHECKING, Any
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
 _LOAD_MEMORY = 1.0  # seconds, as are the next two
 _DOZE_AFTER = 1.0  # by which time every ramp in the mixer has ended
 _LONGEST_DOZE = 0.25
+# Seconds after which a thread that wants the GIL takes it: between blocks, and within one.
+_SWITCH_BETWEEN, _SWITCH_WITHIN = 0.00025, 0.002
 
 
 class Callback:
@@ -46,7 +50,7 @@ class Callback:
             if self._dozes(frames):
                 out.fill(0)
             else:
-                self._fill(out)
+                self._fill_undisturbed(out)
                 used, period = time.monotonic() - began, frames / rate
                 self.load += (used - self.load * period) / max(_LOAD_MEMORY, period)
         except Exception as error:
@@ -60,6 +64,20 @@ class Callback:
     def wake(self) -> None:
         self._pay()
         self._quiet = self._owed = 0
+
+    def _fill_undisturbed(self, out: Any) -> None:
+        """The garbage collector waits, and so do threads that want the GIL. Not with audio loops,
+        though: numpy lets go of it for those, and winning it back would take as long."""
+        collecting = gc.isenabled()
+        gc.disable()
+        if not self._player.is_looping_audio:
+            sys.setswitchinterval(_SWITCH_WITHIN)
+        try:
+            self._fill(out)
+        finally:
+            sys.setswitchinterval(_SWITCH_BETWEEN)
+            if collecting:
+                gc.enable()
 
     def _fill(self, out: Any) -> None:
         """Splits the block where a cue is due, as a render does."""

@@ -3,7 +3,6 @@
 import gc
 import math
 import os
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -32,8 +31,6 @@ if TYPE_CHECKING:
     from engine.rig.callback import Callback
     from engine.rig.player import Player
 
-# A thread that wants the GIL asks for it after this long, so the audio thread waits no longer.
-_SWITCH_INTERVAL = 0.0005  # seconds
 _MARGIN = 0.02  # seconds
 _SETTLE_TIMEOUT = 1.0  # seconds
 
@@ -134,7 +131,6 @@ class Instrument:
         self._callback, self._player = Callback(player, self.prompter, self.timebase), player
         gc.collect()
         gc.freeze()  # a collection would otherwise walk all of numba
-        sys.setswitchinterval(_SWITCH_INTERVAL)
 
     def stop(self) -> None:
         with self._switching:

@@ -52,6 +52,10 @@ class Player:
         """Whether every block will be silence until a cue comes, so that `skip` will do."""
         return self.sequencer.idle and self.looper.idle and not (self.inbox or self.mixer.ringing)
 
+    @property
+    def is_looping_audio(self) -> bool:
+        return bool(self.looper.audio or self.looper.patching.in_use)
+
     def skip(self, frames: int) -> None:
         """Lets whole ticks pass while idle, for next to no work."""
         self.mixer.start_at(self.mixer.frame + frames)
@@ -100,7 +104,7 @@ class Player:
         self.sequencer.rehearse(1 + len(out) // _FRAMES_A_REHEARSAL)
         if self.listener:
             self.listener(events)
-        if not (self.looper.audio or self.looper.patching.in_use):
+        if not self.is_looping_audio:
             self.mixer.render(events, out)
             return
         if self.looper.feed(len(out)):  # the mixer hears of a new strip before it is patched

@@ -3,8 +3,8 @@
 It is written piece by piece, since one long call into C would keep the audio thread waiting.
 """
 
-from collections.abc import Iterator, Mapping
-from functools import cache
+from collections.abc import Mapping
+from functools import cache, lru_cache
 from typing import Any
 
 import msgspec
@@ -36,9 +36,29 @@ _UNFOLDED = (
 )
 
 
+class _Written(msgspec.Struct, gc=False):
+    part: Any
+    pieces: tuple[str, ...] | list[str]
+    within: Mapping[Any, "_Written"]  # by key, or by place
+
+
+_NOTHING = _Written(object(), (), {})
+
+
+class Writer:
+    """For writing a project again and again. The text of what has not changed is used again."""
+
+    def __init__(self) -> None:
+        self._last = _NOTHING
+
+    def document(self, value: Value, about: Mapping[str, Any] | None = None) -> bytes:
+        head = {"format": FORMAT, **({"about": about} if about else {})}
+        self._last = _unfolded(value, {**head, **_differences(value)}, "\n", self._last)
+        return "".join((*self._last.pieces, "\n")).encode()
+
+
 def document(value: Value, about: Mapping[str, Any] | None = None) -> bytes:
-    head = {"format": FORMAT, **({"about": about} if about else {})}
-    return "".join(_unfolded({**head, **_differences(value)}, "")).encode() + b"\n"
+    return Writer().document(value, about)
 
 
 def _differences(value: Value) -> dict[str, Any]:
@@ -55,19 +75,33 @@ def _defaults(struct: type[Value]) -> tuple[tuple[str, Any], ...]:
     return tuple(zip(struct.__struct_fields__, blank, strict=True))
 
 
-def _unfolded(parts: Mapping[Any, Any] | tuple[Any, ...], indent: str) -> Iterator[str]:
-    keyed = isinstance(parts, Mapping)
+def _written(part: Any, margin: str, last: _Written) -> _Written:
+    if isinstance(part, _UNFOLDED):
+        return _unfolded(part, _differences(part), margin, last)
+    if _holds_values(part):
+        return _unfolded(part, part, margin, last)
+    return _Written(part, (_line(part),), _NOTHING.within)
+
+
+def _unfolded(
+    whole: Any, parts: Mapping[Any, Any] | tuple[Any, ...], margin: str, last: _Written
+) -> _Written:
+    """`margin` starts a line. A part that is the very same object may have moved to any place."""
+    keyed, inner = isinstance(parts, Mapping), margin + "  "
     items = parts.items() if isinstance(parts, Mapping) else enumerate(parts)
-    yield "{" if keyed else "["
-    for index, (key, part) in enumerate(items):
-        yield f"{',' if index else ''}\n{indent}  " + (f"{_line(str(key))}: " if keyed else "")
-        if isinstance(part, _UNFOLDED):
-            yield from _unfolded(_differences(part), indent + "  ")
-        elif _holds_values(part):
-            yield from _unfolded(part, indent + "  ")
-        else:
-            yield _line(part)
-    yield f"\n{indent}" + ("}" if keyed else "]")
+    known = {id(each.part): each for each in last.within.values()}
+    pieces, within, comma = ["{" if keyed else "["], {}, "," + inner
+    for key, part in items:
+        own = known.get(id(part)) or _written(part, inner, last.within.get(key, _NOTHING))
+        pieces += (comma if within else inner, _label(key) if keyed else "", *own.pieces)
+        within[key] = own
+    pieces.append(margin + ("}" if keyed else "]"))
+    return _Written(whole, pieces, within)
+
+
+@lru_cache(maxsize=1024)
+def _label(key: str | int) -> str:
+    return f"{_line(str(key))}: "
 
 
 def _holds_values(part: Any) -> bool:
