@@ -194,6 +194,7 @@ class SilentClock:
         pass
 
     def _run(self, fill: Fill, due: float) -> None:
+        priority.ask_for(priority.AUDIO)  # MIDI goes by this clock
         while not self._stopping.is_set():
             fill(self._block)
             due += len(self._block) / self.rate

@@ -166,7 +166,7 @@ class Instrument:
         return bool(self._callback and self._callback.dozing)
 
     @property
-    def _load(self) -> float:
+    def audio_load(self) -> float:
         return self._callback.load if self._callback and not self.resting else 0.0
 
     def pulse(self) -> Pulse:
@@ -189,7 +189,7 @@ class Instrument:
             song=turn
             and SongPulse(conductor.slice, conductor.start, None if turn.ends else turn.to.slice),
             peak=(_decibels(left), _decibels(right)),
-            load=round(100 * self._load) if sequencer.playing or mixer.ringing else 0,
+            load=round(100 * self.audio_load) if sequencer.playing or mixer.ringing else 0,
             xruns=self.output.xruns,
             fill=_fill_state(sequencer),
             strips=strips,
@@ -234,7 +234,7 @@ class Instrument:
             "rate": output and output.rate,
             "block": output and output.block,
             "latency": round(1000 * self.latency, 1),
-            "load": round(self._load, 4),
+            "load": round(self.audio_load, 4),
             "xruns": output.xruns if output else 0,
             "voices": mixer.voice_count if mixer else 0,
             "pid": os.getpid(),

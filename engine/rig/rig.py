@@ -31,13 +31,13 @@ from engine.rig.notices import Notices
 from engine.rig.options import RigOptions
 from engine.rig.osc import Osc
 from engine.rig.outputs import Outputs
+from engine.rig.precedence import Precedence
 from engine.rig.resume import starting_work
 from engine.rig.service import RigService
 from engine.rig.set_list import SetList
 from engine.rig.sockets import Door
 from engine.storage import files, folders
 from engine.storage.recovery import Recovery
-from engine.storage.work import Work
 
 _TEND_EVERY, _TEND_AT_REST = 0.05, 0.25  # seconds
 _SERVICES: tuple[type[RigService], ...] = (
@@ -52,6 +52,7 @@ _SERVICES: tuple[type[RigService], ...] = (
     Listeners,
     Logbook,
     Heap,
+    Precedence,
 )
 
 log = logging.getLogger(__name__)
@@ -97,7 +98,6 @@ class Rig:
         self._stirred = threading.Event()  # by a command
         self._closed = False
         self._connections: list[Connection] = []
-        self._unsaved: tuple[Work | None, bool] = None, False
         self._services = [*(service(self) for service in _SERVICES), config_file]
         self.session.services += self._services
         self.instrument.more_status = self._status
@@ -134,13 +134,11 @@ class Rig:
 
     def info(self) -> protocol.Info:
         work, performance, instrument = self.session.work, self.session.performance, self.instrument
-        if self._unsaved[0] is not work:  # comparing projects takes a while, so do it once
-            self._unsaved = work, work.unsaved
         output = instrument.output
         info = protocol.Info(
             title=work.title or "untitled",
             path=printable(str(work.path)) if work.path else None,
-            unsaved=self._unsaved[1],
+            unsaved=work.unsaved,
             playing=performance.playing,
             recording=performance.recording,
             metronome=performance.metronome,
