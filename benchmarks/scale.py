@@ -10,9 +10,11 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
+from itertools import product
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from benchmarks.figure import Figure, InvalidRunError
 from engine.model.project import Project
@@ -28,10 +30,16 @@ _REPEATS = 40  # of each edit in a round
 
 # The middle of each project, since a search from the start would flatter an edit there.
 _EDITS = {
-    "a step": "toggle step juno{strip} 3 active",
-    "a parameter": "nudge param juno{strip} cutoff {sign}",
-    "a fader": "nudge strip Strip{strip} volume {sign}",
-    "a clip": "nudge clip C{clip} start 1",
+    "Toggling a step": "toggle step juno{strip} 3 active",
+    "Moving a parameter": "nudge param juno{strip} cutoff {sign}",
+    "Moving a fader": "nudge strip Strip{strip} volume {sign}",
+    "Muting a strip": "toggle strip Strip{strip} mute",
+    "Changing the swing": "nudge project swing {sign}",
+    "Removing a clip": "clip remove C{clip}",
+    "Adding a clip": "clip add C{clip} pattern Strip{strip} 'Pattern 1' {clip} 4 {strip}",
+    "Moving a clip": "nudge clip C{clip} start 1",
+    "Adding a sound": "sound add Strip{strip} New kick",
+    "Removing a sound": "sound remove New",
 }
 
 
@@ -46,8 +54,9 @@ def measure() -> Iterator[Figure]:
     yield Figure("Of that, the project and its indexes", f"{alone[0]:.2f} and {alone[1]:.2f} MB")
     jobs = [_playing(piece) for piece in pieces]
     yield _ratio("Playing a bar", 10, "ms", lambda n: _bar(jobs[n]))
-    for what, line in _EDITS.items():
-        yield _ratio(f"Editing {what}", 2, "ms", lambda n, line=line: _edit(jobs[n], line, n))
+    rounds = [[_edits(job, size) for size, job in enumerate(jobs)] for _ in range(_ROUNDS)]
+    for what, best in zip(_EDITS, np.min(rounds, axis=0).T, strict=True):
+        yield _ratio(what, 2, "ms", best.item)
 
 
 def _ratio(what: str, target: float, unit: str, cost: Callable[..., float]) -> Figure:
@@ -109,10 +118,11 @@ def _bar(job: Render) -> float:
     return 1000 * (time.thread_time() - began)
 
 
-def _edit(job: Render, line: str, size: int) -> float:
-    (strips, clips), player, times = _SIZES[size], job.player, []
-    out = np.zeros((_BLOCK, 2), np.float32)
-    for turn in range(_REPEATS):
+def _edits(job: Render, size: int) -> NDArray[np.float64]:
+    """The median time of each. They take turns, with a block played after every one."""
+    (strips, clips), player = _SIZES[size], job.player
+    out, times = np.zeros((_BLOCK, 2), np.float32), np.zeros((_REPEATS, len(_EDITS)))
+    for turn, (place, line) in product(range(_REPEATS), enumerate(_EDITS.values())):
         before = job.session.project
         began = time.thread_time()
         job.session.run(line.format(strip=strips // 2, clip=clips // 2 + turn, sign=(-1) ** turn))
@@ -121,8 +131,8 @@ def _edit(job: Render, line: str, size: int) -> float:
         player.run_to(player.mixer.frame + 1)
         events, player._pending = player._pending, []
         player.mixer.render(events, out[:0])
-        times.append(time.thread_time() - began)
+        times[turn, place] = time.thread_time() - began
         player.fill(out)
         if len(sent) < 2:
             raise InvalidRunError(f"{line} changed nothing")
-    return 1000 * float(np.median(times))
+    return 1000 * np.median(times, axis=0)

@@ -1,19 +1,17 @@
 """The timeline's clips."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from engine.commands import words
+from engine.commands import places, words
 from engine.commands.clip_kinds import KINDS
 from engine.commands.registry import command, declare, edit
 from engine.commands.scopes import Target, of_value, scope
 from engine.commands.session import Session
 from engine.model import timeline, unrolling
-from engine.model.errors import UserError, unknown
+from engine.model.errors import UserError
 from engine.model.fields import fields_of
-from engine.model.names import checked_name, folded, free_name
 from engine.model.project import Project
 from engine.model.splices import spliced
 from engine.model.timeline import (
@@ -21,44 +19,23 @@ from engine.model.timeline import (
     AutomationContent,
     Clip,
     PatternContent,
-    Sequence,
     SequenceContent,
     SnapshotContent,
-    Timeline,
 )
 from engine.storage import files
 
 _FIELDS = fields_of(Clip)
 
 
-# Where each name was last seen: a sequence's place and a clip's. Most edits move nothing in a list.
-_PLACES: dict[str, tuple[int, int]] = {}
-
-
-def _place_of(whole: Timeline, name: str) -> tuple[Sequence, int]:
-    with suppress(KeyError, IndexError):
-        outer, index = _PLACES[folded(name)]
-        if folded(whole.sequences[outer].clips[index].name) == folded(name):
-            return whole.sequences[outer], index
-    places = {
-        folded(clip.name): (outer, index)
-        for outer, sequence in enumerate(whole.sequences)
-        for index, clip in enumerate(sequence.clips)
-    }
-    _PLACES.clear()
-    _PLACES.update(places)
-    if folded(name) not in places:
-        raise unknown("clip", name, (clip.name for clip in whole.clips()))
-    outer, index = places[folded(name)]
-    return whole.sequences[outer], index
-
-
 def clip_named(project: Project, name: str) -> tuple[Clip, Callable[..., Project]]:
     """A clip, and a function that gives the project with other clips, or none, in its place."""
-    home, index = _place_of(project.timeline, name)
+    outer, index = places.find(project.timeline, name)
+    home = project.timeline.sequences[outer]
     clip = home.clips[index]
 
     def store(*new: Clip) -> Project:
+        for each in new:
+            places.note(each.name, outer, index)
         return project.with_sequence(home.but(clips=spliced(home.clips, index, *new)))
 
     return clip, store
@@ -81,6 +58,7 @@ def _add_clip(session: Session, name: str, kind: str, *rest: str) -> None:
     catalogue = session.catalogue()
     place = _FIELDS["row"].parse(row) if row else catalogue.free_row(home, beat, beat + beats)
     clip = Clip(catalogue.next_id(), catalogue.checked_name(name), content, beat, beats, place)
+    places.note(clip.name, project.timeline.sequences.index(home), len(home.clips))
     session.commit(project.but(timeline=catalogue.add(home, clip)))
 
 
@@ -114,20 +92,18 @@ def resize_clip(session: Session, name: str, length: str) -> None:
 @command("clip clone CLIP [NAME]")
 def clone_clip(session: Session, old: str, name: str = "") -> dict[str, Any]:
     """Places a copy of a clip just after it. Both play the same pattern or sequence."""
-    project = session.project
-    clip, store = clip_named(project, old)
-    key, others = session.catalogue().next_id(), project.timeline.clips()
-    name = checked_name(name, others) if name else free_name(clip.name, others)
+    (clip, store), catalogue = clip_named(session.project, old), session.catalogue()
+    key = catalogue.next_id()
+    name = catalogue.checked_name(name) if name else catalogue.free_name(clip.name)
     session.commit(store(clip, clip.but(id=key, name=name, start=timeline.TIME.fit(clip.end))))
     return {"ok": True, "name": name}
 
 
-@edit("clip rename CLIP NAME")
-def rename_clip(project: Project, old: str, name: str) -> Project:
+@command("clip rename CLIP NAME")
+def rename_clip(session: Session, old: str, name: str) -> None:
     """Renames a clip."""
-    clip, store = clip_named(project, old)
-    others = (each for each in project.timeline.clips() if each is not clip)
-    return store(clip.but(name=checked_name(name, others)))
+    clip, store = clip_named(session.project, old)
+    session.commit(store(clip.but(name=session.catalogue().checked_name(name, clip))))
 
 
 @edit("clip remove CLIP")

@@ -124,7 +124,7 @@ class Session:
         self.config = config
 
     def open(self, work: Work) -> None:
-        self.history = History(work.project)
+        self.history, self._catalogue = History(work.project), None
         self.work = work  # replaced whole, so other threads may read it without a lock
         self.restore_point = work.project
         self.publish(after=[cues.SwitchNow(realign=True)])
@@ -155,6 +155,8 @@ class Session:
         if self.performance.previewing and not keep_preview:
             self.performance.previewing = False
             before = (cues.Preview(None), *before)
+        if self._catalogue:
+            self._catalogue.follow(self.project.timeline)
         for service in self.services:
             service.expect(self.project)
         self.machine.post(*before, self._adoption(), *after)
@@ -174,8 +176,9 @@ class Session:
         return adopt._replace(score=self._score, tempo=self._tempo)
 
     def catalogue(self) -> Catalogue:
-        if not (self._catalogue and self._catalogue.timeline is self.project.timeline):
-            self._catalogue = Catalogue(self.project.timeline)
+        """It is made when first needed, and from then on follows each edit."""
+        self._catalogue = self._catalogue or Catalogue(self.project.timeline)
+        self._catalogue.follow(self.project.timeline)
         return self._catalogue
 
     def catch_up(self) -> None:

@@ -72,7 +72,7 @@ def wires(records: np.ndarray[Any, Any]) -> Any:
     as long.
     """
     if not records.dtype.names:
-        return memoryview(records)
+        return records.data
     return SimpleNamespace(**{name: wires(records[name]) for name in records.dtype.names})
 
 

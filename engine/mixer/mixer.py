@@ -37,7 +37,7 @@ class Mixer:
         self._desks = allocate(desk.DESK)
         self._desk = own = self._desks[0]
         self._notes = allocate(voices.NOTE)
-        self._note_bytes = memoryview(self._notes.view(np.uint8))
+        self._note_bytes = self._notes.view(np.uint8).data
         self._patchbay = Patchbay(self._desks, rate)
         self.tapes, self.reels = TapeDeck(own), Reels(own, rate)
         self.inserts = Inserts(own, self._patchbay.strips, _TO_STRIP, _TO_MASTER)

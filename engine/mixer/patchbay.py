@@ -15,6 +15,7 @@ from engine.model.engines import ENGINES
 from engine.model.kinds import Choice
 from engine.model.pattern import Params
 from engine.model.project import DELAY_BEATS, FILTER_FLAT, Project, Strip
+from engine.model.remixing import remixed
 from engine.model.sound import CURVES, Sound
 from engine.synths import interface
 
@@ -61,11 +62,9 @@ class Slots(Generic[K]):
         self._awake = awake
         self._free: set[int] = set()
 
-    def keep(self, keys: set[K]) -> list[int]:
-        """Frees the slots of all other keys, and returns them."""
-        freed = [self.taken.pop(key) for key in self.taken.keys() - keys]
-        self._free.update(freed)
-        return freed
+    def free(self, key: K) -> int:
+        self._free.add(slot := self.taken.pop(key))
+        return slot
 
     def slot(self, key: K) -> int:
         if key not in self.taken:
@@ -98,8 +97,8 @@ class Patchbay:
             for part in ("strips", "strip_groups", "channels", "channel_groups")
         )
         self._master = wires(desks["master"])
+        self._counts = wires(desks[["strips_used", "channels_used"]])
         self._project = _NOTHING
-        self._patched: dict[str, tuple[Strip, bool]] = {}
         self.strips: Slots[str] = Slots(self._desk["strips"]["awake"])
         self._sounds: Slots[tuple[str, str, str, int]] = Slots(self._desk["channels"]["awake"])
 
@@ -107,61 +106,35 @@ class Patchbay:
         """Writes what differs from the project before. Unchanged parts are the same objects."""
         if self._project is _NOTHING or project.settings != self._project.settings:
             self._set_master(project)
-        if not self._retouch(project):
-            self._repatch(project)
+        gone, come = remixed(self._project, project)
         self._project = project
-
-    def _retouch(self, project: Project) -> bool:
-        """For most edits, which leave every sound on its channel and every duck as it was."""
-        edited, audible = project.edited_since(self._project), project.audible()
-        if edited is None or audible != self._project.audible():
-            return False
-        for strip in edited:
-            for old, new in zip(self._patched[strip.id][0].sounds, strip.sounds, strict=True):
-                if old is not new and (
-                    old.engine != new.engine or old.duck_source or new.duck_source
-                ):
-                    return False
-        for strip in edited:
-            before, is_open = self._patched[strip.id]
-            self._patched[strip.id] = strip, is_open
-            if strip.but(pattern=before.pattern, patterns=before.patterns) == before:
-                continue  # only what it plays has changed
-            self._set_strip(self.strips.taken[strip.id], strip, is_open)
+        self._unpatch(gone, [strip for strip, _ in come])
+        for strip, is_open in come:
+            self._set_strip(self.strips.slot(strip.id), strip, is_open)
             for sound in strip.sounds:
                 if sound.spec.audible:
                     self.channels[sound.id] = self._channel(strip, sound, is_open)
-        return True
+        if _ducked(gone) or _ducked(strip for strip, _ in come):
+            self.ducks = {}
+            for strip, sound in _ducked(project.strips):
+                ducks = self.ducks.setdefault(sound.duck_source or "", [])
+                ducks.append((self.strips.taken[strip.id], sound))
+        self._counts.strips_used[0] = self.strips.used
+        self._counts.channels_used[0] = self._sounds.used
 
-    def _repatch(self, project: Project) -> None:
-        # A sound that changes engine or strip gets a new channel, while the old one fades.
-        keys = {
-            (strip.id, sound.id, sound.engine, side)
-            for strip in project.strips
-            for sound in strip.sounds
-            for side in range(2)
-        }
-        for slot in self._sounds.keep(keys):
-            self._close(slot)
-        for slot in self.strips.keep({strip.id for strip in project.strips}):
-            self._strips.open[slot] = 0
-        audible, channels, patched = project.audible(), {}, {}
-        self.ducks = {}
-        for strip in project.strips:
-            slot, is_open = self.strips.slot(strip.id), strip.id in audible
-            before, was_open = self._patched.get(strip.id, (None, False))
-            changed = before is not strip or was_open != is_open
-            if changed:
-                self._set_strip(slot, strip, is_open)
-            patched[strip.id] = strip, is_open
+    def _unpatch(self, gone: list[Strip], come: list[Strip]) -> None:
+        """A sound that changes engine or strip gets a new channel, while the old one fades."""
+        staying = {strip.id: strip.sounds for strip in come}
+        for strip in gone:
+            if strip.id not in staying:
+                self._strips.open[self.strips.free(strip.id)] = 0
+            elif staying[strip.id] is strip.sounds:
+                continue
+            engines = {sound.id: sound.engine for sound in staying.get(strip.id, ())}
             for sound in strip.sounds:
-                if sound.duck_source:
-                    self.ducks.setdefault(sound.duck_source, []).append((slot, sound))
-                if sound.spec.audible:
-                    channel = self._channel(strip, sound, is_open) if changed else None
-                    channels[sound.id] = channel or self.channels[sound.id]
-        self.channels, self._patched = channels, patched
-        self._desk["strips_used"], self._desk["channels_used"] = self.strips.used, self._sounds.used
+                if engines.get(sound.id) != sound.engine and sound.spec.audible:
+                    for side in range(self.channels.pop(sound.id).voicing.synth.sides):
+                        self._close(self._sounds.free((strip.id, sound.id, sound.engine, side)))
 
     def _set_master(self, project: Project) -> None:
         master, reverb, echo = self._master, self._master.reverb, self._master.echo
@@ -237,6 +210,10 @@ class Patchbay:
     def _close(self, slot: int) -> None:
         self._channels.open[slot] = 0
         kernels.fade_out(self._desks, slot)
+
+
+def _ducked(strips: Iterable[Strip]) -> list[tuple[Strip, Sound]]:
+    return [(strip, sound) for strip in strips for sound in strip.sounds if sound.duck_source]
 
 
 def _set_eq(eq: Any, slot: int, part: Strip | Sound) -> None:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Container, Iterable, Sequence
 from functools import lru_cache
 from itertools import count
 from typing import Protocol, TypeVar
@@ -61,14 +61,15 @@ def find(what: str, name: str, items: Sequence[N]) -> N:
 class Namer:
     """Hands out names that are free: a stem, or if that is in use, `stem 2`, `stem 3` and so on."""
 
-    def __init__(self, taken: Iterable[Named]) -> None:
+    def __init__(self, taken: Iterable[Named], folded_names: Container[str] = ()) -> None:
+        self._others = folded_names
         self._used = {folded(item.name) for item in taken}
         self._last: dict[str, int] = {}  # the number that each stem has reached
 
     def take(self, wanted: str) -> str:
         name = wanted[:MAX_NAME].strip()
         stem = re.sub(r" \d+$", "", name)[: MAX_NAME - 6].strip()
-        while folded(name) in self._used:
+        while folded(name) in self._used or folded(name) in self._others:
             number = self._last[stem] = self._last.get(stem, 1) + 1
             name = f"{stem} {number}"
         self._used.add(folded(name))

@@ -11,22 +11,34 @@ _CHUNK = 256  # items compared in one call, which is far quicker than one at a t
 # The last splice of a long tuple: before, after, and what they share. The score and each client
 # are about to ask for that.
 _LAST: deque[tuple[object, object, tuple[int, int]]] = deque(maxlen=1)
+# Its result, by id, and the same as a list. Making that is two thirds of a splice's work.
+_DRAFTS: dict[int, tuple[object, list[Any]]] = {}
 
 
 def spliced(items: tuple[T, ...], index: int, *new: T) -> tuple[T, ...]:
-    """With some items, or none, in place of one."""
-    draft = list(items)
+    """With some items, or none, in place of one; or at the end."""
+    draft = _DRAFTS.pop(id(items), (None, None))[1] or list(items)
     draft[index : index + 1] = new
     result = tuple(draft)
-    if len(items) > _CHUNK and index < len(items):
-        _LAST.append((items, result, (index, len(items) - index - 1)))
+    if len(items) > _CHUNK:
+        _DRAFTS.clear()
+        _DRAFTS[id(result)] = result, draft
+        _LAST.append((items, result, (index, max(len(items) - index - 1, 0))))
     return result
+
+
+def exchanged(old: tuple[T, ...], new: tuple[T, ...]) -> tuple[tuple[T, ...], tuple[T, ...]]:
+    """The run of items that has gone, and the one that has come in its place."""
+    start, tail = changed(old, new)
+    return old[start : len(old) - tail], new[start : len(new) - tail]
 
 
 def changed(old: tuple[Any, ...], new: tuple[Any, ...]) -> tuple[int, int]:
     """How many items they share at the start, and how many more at the end."""
+    if old is new:
+        return len(old), 0
     for before, after, shared in _LAST.copy():
-        if before is old and after is new:
+        if (before is old and after is new) or (before is new and after is old):
             return shared
     most, start, tail = min(len(old), len(new)), 0, 0
     while start + _CHUNK <= most and old[start : start + _CHUNK] == new[start : start + _CHUNK]:

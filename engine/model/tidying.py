@@ -8,10 +8,11 @@ from engine.model.project import Project
 from engine.model.song import Setup, Slice, Song
 from engine.model.sound import Sound
 from engine.model.timeline import (
+    AnyContent,
     AudioContent,
     AutomationContent,
-    Clip,
     PatternContent,
+    Sequence,
     SequenceContent,
     SnapshotContent,
     Timeline,
@@ -84,8 +85,8 @@ def _timeline(project: Project, patterns: Mapping[str, Set[str]]) -> Timeline:
     left = [s for s in project.timeline.sequences if s.sound is None or s.sound in sounds]
     sequences = {sequence.id for sequence in left}
 
-    def stays(clip: Clip) -> bool:
-        match clip.content:
+    def stays(content: AnyContent) -> bool:
+        match content:
             case PatternContent(strip, pattern):
                 return pattern in patterns.get(strip, ())
             case SequenceContent(sequence):
@@ -98,5 +99,10 @@ def _timeline(project: Project, patterns: Mapping[str, Set[str]]) -> Timeline:
                 owners = patterns if target.scope == "strip" else sounds
                 return target.scope == "project" or target.owner in owners
 
-    kept = ((sequence, tuple(filter(stays, sequence.clips))) for sequence in left)
-    return Timeline(tuple(s if len(c) == len(s.clips) else s.but(clips=c) for s, c in kept))
+    def cleared(sequence: Sequence) -> Sequence:
+        contents = {clip.content for clip in sequence.clips}  # far fewer than the clips
+        gone = {content for content in contents if not stays(content)}
+        kept = (clip for clip in sequence.clips if clip.content not in gone)
+        return sequence.but(clips=tuple(kept)) if gone else sequence
+
+    return Timeline(tuple(map(cleared, left)))

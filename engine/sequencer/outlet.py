@@ -3,6 +3,7 @@
 from collections import deque
 
 from engine.model.project import Project
+from engine.model.remixing import remixed
 from engine.sequencer.clock import frame_at
 from engine.sequencer.events import Event, Note, Remix, Timed
 
@@ -11,8 +12,7 @@ class Outlet:
     def __init__(self, project: Project) -> None:
         self.faults: deque[str] = deque(maxlen=64)
         self.ringing_out = False  # after a stop, tails keep the settings that they had
-        self.open_strips: set[str] = set()
-        self.audible: dict[str, str] = {}
+        self.open_strips, self.audible = project.audible(), audible_in(project)
         self._heard = project
         self._blamed: set[str] = set()
         self._events: list[Timed] = []
@@ -28,14 +28,14 @@ class Outlet:
 
     def remix(self, instant: float, heard: Project) -> None:
         if not self.ringing_out and heard is not self._heard:
-            edited, open_strips = heard.edited_since(self._heard), heard.audible()
-            if edited is None or open_strips != self.open_strips:
-                self.open_strips, self.audible = open_strips, audible_in(heard)
-            for strip in edited or ():
+            gone, come = remixed(self._heard, heard)
+            for strip in gone:
                 for sound in strip.sounds:
                     self.audible.pop(sound.id, None)
-                    if strip.id in open_strips and not sound.mute:
-                        self.audible[sound.id] = sound.engine
+            for strip, is_open in come:
+                self.audible |= {s.id: s.engine for s in strip.sounds if is_open and not s.mute}
+            if gone or come:
+                self.open_strips = heard.audible()
             self._heard = heard
             self.send(instant, Remix(heard))
 

@@ -1,5 +1,6 @@
 """Where the sound differs, for a while, from the project: springs, queued mutes, a preview."""
 
+from engine.model import splices
 from engine.model.project import FILTER_FLAT, Project, Strip
 from engine.model.sound import Sound
 from engine.sequencer.clock import BAR, BEAT, next_multiple
@@ -20,10 +21,9 @@ class Overrides:
 
     def adopt(self, old: Project, new: Project, now: int) -> None:
         """A filter that has moved, by undo or any other way, starts its spring over."""
-        if old.strips is new.strips:
-            return
-        filters = {strip.id: (strip.filter, strip.latch) for strip in old.strips}
-        for strip in new.strips:
+        before, after = splices.exchanged(old.strips, new.strips)
+        filters = {strip.id: (strip.filter, strip.latch) for strip in before}
+        for strip in after:
             if filters.pop(strip.id, None) != (strip.filter, strip.latch):
                 self.grab_filter(strip, now)
         for gone in filters:

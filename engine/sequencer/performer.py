@@ -301,8 +301,8 @@ class Performer:
             due.append(next_multiple(now + _NOTICE, BEAT) - _NOTICE)
         if self.base.mode == "timeline":
             ends = self._loop().stop, self.timeline.score.end
-            due += [self.timeline.due, *(end for end in ends if end >= now)]
-            due += self.timeline.steps_due()
+            due += [self.timeline.due, self.timeline.steps_due()]
+            due += [end for end in ends if end >= now]
         else:
             due += [*self.rack.switches(), *[head.due for head in self.rack.playheads.values()]]
         self._due = max(min(due), now)

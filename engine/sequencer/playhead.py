@@ -38,6 +38,7 @@ class Playhead:
         self.register: Register = ()
         self.next_tick = loop.origin  # where the planned step lies, before swing and nudge
         self.due = 0  # the tick on which the next step is decided
+        self.is_early = False  # that step is nudged early
         # The tick of the last step decided, before swing and nudge, by its loop's origin. Around a
         # switch there are two: an early step of one pattern must not use up a step of the other.
         self._played: dict[int, int] = {}
@@ -127,6 +128,7 @@ class Playhead:
 
     def _follow(self, plan: _Plan) -> None:
         self._plan, self.next_tick, self.due = plan, plan.tick, plan.due
+        self.is_early = plan.step.nudge < 0
 
     def _search(self, played: dict[int, int], now: int, swing: float) -> _Plan:
         """The next step that is on, since an edit plans anew. One that is nudged early is

@@ -18,11 +18,15 @@ class Rack:
         self.strips: dict[str, StripPlayer] = {}
         self.playheads: dict[str, Playhead] = {}
         self._project = Project()
+        self._expecting = False
 
     def adopt(self, project: Project, now: int, *, wait: bool) -> None:
         if project is self._project:
             return
         regrid = grid_of(self._project) != grid_of(project)
+        if project.swing != self._project.swing:
+            for player in self.strips.values():
+                player.reswing(project, now)
         edited, self._project = project.edited_since(self._project), project
         if edited is not None and not regrid:  # the same playheads, with the same neighbours
             for strip in edited:
@@ -70,6 +74,9 @@ class Rack:
 
     def expect(self, tick: int | None, coming: Project | None, now: int) -> None:
         """Says what plays from a tick on, if anything, so that early steps come from there."""
+        if tick is None and not self._expecting:
+            return
+        self._expecting = tick is not None
         openings = _openings(self._project, coming) if coming else {}
         for key, player in self.strips.items():
             turn = None if tick is None else (tick, openings.get(key, _SILENCE))

@@ -4,10 +4,8 @@ A score is built outside the audio thread, from the last one and what has change
 """
 
 import math
-from bisect import bisect_left, bisect_right, insort
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator
-from operator import itemgetter
 from typing import NamedTuple
 
 from engine.model import splices
@@ -21,6 +19,7 @@ from engine.model.timeline import (
     Timeline,
 )
 from engine.sequencer.clock import BEAT
+from engine.sequencer.shelf import Shelf, Span
 
 MOST_AT_ONCE = 1024  # elements; nesting can multiply them without end
 
@@ -40,23 +39,7 @@ class Leaf(NamedTuple):
     swings: bool = False
 
 
-class _Span(NamedTuple):
-    start: int
-    id: int  # orders those that start together
-    end: int
-    element: Clip | TimedNote
-
-    @classmethod
-    def of(cls, element: Clip | TimedNote) -> "_Span":
-        return cls(ticks(element.start), element.id, ticks(element.end), element)
-
-    @property
-    def shelf(self) -> int:
-        return 1 << (self.end - self.start).bit_length()
-
-
 _FEW = 8  # elements
-_START, _ORDER = itemgetter(0), itemgetter(0, 1)
 
 
 class _Index:
@@ -66,46 +49,48 @@ class _Index:
     def __init__(self, sequence: Sequence, earlier: "_Index | None") -> None:
         """An earlier index stays as it is, since the audio thread may be reading it."""
         self.sequence = sequence
-        self._shelves: dict[int, list[_Span]] = dict(earlier._shelves) if earlier else {}
+        self._shelves: dict[int, Shelf] = dict(earlier._shelves) if earlier else {}
         self.paths: Counter[str] = earlier.paths.copy() if earlier else Counter()
         old, new = _elements(earlier.sequence) if earlier else (), _elements(sequence)
-        start, tail = splices.changed(old, new)
-        gone, come = old[start : len(old) - tail], new[start : len(new) - tail]
-        old_spans, new_spans = list(map(_Span.of, gone)), list(map(_Span.of, come))
+        gone, come = splices.exchanged(old, new)
+        old_spans, new_spans = list(map(_span, gone)), list(map(_span, come))
         self._reshelve(old_spans, new_spans)
         self.edited = old_spans + new_spans if earlier and len(gone + come) <= _FEW else None
         self.paths += Counter(_paths(come))
         self.paths -= Counter(_paths(gone))
-        lasts = (self._near(size, shelf[-1].start) for size, shelf in self._shelves.items())
-        self.end = max((span.end for last in lasts for span in last), default=0)
+        end = earlier.end if earlier else 0
+        if any(span.end == end for span in old_spans):
+            end = max((span.end for span in self._last_spans()), default=0)
+        self.end: int = max([end, *(span.end for span in new_spans)])
 
-    def covering(self, tick: int) -> Iterator[_Span]:
-        for size in self._shelves:
-            for span in self._near(size, tick):
+    def covering(self, tick: int) -> Iterator[Span]:
+        for size, shelf in self._shelves.items():
+            for span in shelf.starting(tick - size, tick):
                 if span.end > tick and not (isinstance(span.element, Clip) and span.element.mute):
                     yield span
 
     def next_start(self, tick: int) -> float:
-        soonest = math.inf
-        for shelf in self._shelves.values():
-            if (place := bisect_right(shelf, tick, key=_START)) < len(shelf):
-                soonest = min(soonest, shelf[place].start)
-        return soonest
+        return min((shelf.next_start(tick) for shelf in self._shelves.values()), default=math.inf)
 
-    def _near(self, size: int, tick: int) -> list[_Span]:
-        shelf = self._shelves[size]
-        first = bisect_right(shelf, tick - size, key=_START)
-        return shelf[first : bisect_right(shelf, tick, first, key=_START)]
+    def _last_spans(self) -> Iterator[Span]:
+        """Among them is the one that ends last."""
+        for size, shelf in self._shelves.items():
+            yield from shelf.starting(shelf.last_start - size, shelf.last_start)
 
-    def _reshelve(self, gone: list[_Span], come: list[_Span]) -> None:
-        sizes = {span.shelf for span in (*gone, *come)}
-        shelves = {size: self._shelves.get(size, []).copy() for size in sizes}
-        for span in gone:
-            del shelves[span.shelf][bisect_left(shelves[span.shelf], span[:2], key=_ORDER)]
-        for span in sorted(come, key=_ORDER):
-            insort(shelves[span.shelf], span, key=_ORDER)
+    def _reshelve(self, gone: list[Span], come: list[Span]) -> None:
+        for size in {_size(span) for span in (*gone, *come)}:
+            own = ([span for span in spans if _size(span) == size] for spans in (gone, come))
+            self._shelves[size] = Shelf(self._shelves.get(size), *own)
         # In order of size, so that notes on one tick start in one order however they were added.
-        self._shelves = {size: s for size, s in sorted((self._shelves | shelves).items()) if s}
+        self._shelves = {size: shelf for size, shelf in sorted(self._shelves.items()) if shelf}
+
+
+def _span(element: Clip | TimedNote) -> Span:
+    return Span(ticks(element.start), element.id, ticks(element.end), element)
+
+
+def _size(span: Span) -> int:
+    return 1 << (span.end - span.start).bit_length()
 
 
 def _elements(sequence: Sequence) -> tuple[Clip | TimedNote, ...]:

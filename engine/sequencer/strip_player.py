@@ -56,9 +56,17 @@ class StripPlayer:
 
     def follow(self, project: Project, strip: Strip, now: int) -> None:
         """Takes a strip without waiting, if it or the grid is not what it was."""
-        if not self.playheads or (strip, grid_of(project)) != (self.strip, self._grid):
-            self._grid = grid_of(project)
+        grid, self._grid = self._grid, grid_of(project)
+        alike = grid == self._grid and list(self.playheads) == [each.id for each in strip.sounds]
+        if not (alike and (strip == self.strip or self.retouch(project, strip, now))):
             self.adopt(project, strip, now, wait=False)
+
+    def reswing(self, project: Project, now: int) -> bool:
+        """Swing changes when an early step is decided. Returns whether there is one."""
+        early = [head for head in self.playheads.values() if head.is_early]
+        for playhead in early:
+            playhead.plan(now, project.swing)
+        return bool(early)
 
     def land(self, project: Project, now: int) -> None:
         self.origin = now
@@ -137,4 +145,4 @@ def _on_grids(strip: Strip) -> bool:
 
 def grid_of(project: Project) -> tuple[object, ...]:
     """The settings that every strip's plans depend on."""
-    return project.swing, project.sync, project.seed, project.quantize
+    return project.sync, project.seed, project.quantize

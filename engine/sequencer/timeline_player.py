@@ -4,8 +4,10 @@ Whenever anything may have changed, it asks the score what covers the playhead, 
 and ends what is gone. An edit, a locate and the passing of time are all that one case.
 """
 
-from collections.abc import Hashable, Set
-from operator import is_
+import math
+from collections.abc import Hashable, Iterator, Set
+from dataclasses import dataclass
+from operator import attrgetter, is_
 from typing import NamedTuple
 
 from engine.model import dice
@@ -22,6 +24,7 @@ from engine.sequencer.strikes import scaled
 from engine.sequencer.strip_player import StripPlayer, grid_of
 from engine.sequencer.tempo_map import TempoMap
 
+_DUE = attrgetter("due")
 _OVERFULL = f"More than {MOST_AT_ONCE} clips and notes overlap; some are left out"
 
 
@@ -34,12 +37,18 @@ def loop_of(project: Project) -> range:
 RunKey = tuple[Hashable, PatternContent, int]  # a leaf's path, what it plays, and its origin
 
 
-class Run(NamedTuple):
+@dataclass(slots=True)
+class Run:
     """A pattern clip that is playing."""
 
     player: StripPlayer
     leaf: Leaf
     strip: Strip  # as the project has it, to tell when it has been edited
+    due: float = 0  # its next step
+
+    def find_due(self) -> None:
+        heads, end = self.player.playheads.values(), self.leaf.end
+        self.due = min((head.due for head in heads if head.next_tick < end), default=math.inf)
 
 
 class _Held(NamedTuple):
@@ -96,6 +105,8 @@ class TimelinePlayer:
         state = (self._leaves, project.strips, open_strips)
         before, self._project = self._project, project
         regrid = grid_of(before) != grid_of(project)
+        if project.swing != before.swing:
+            self._reswing(project, now)
         if self._followed and not regrid and all(map(is_, state, self._followed)):
             return
         self._followed, strips = state, {strip.id: strip for strip in project.strips}
@@ -126,30 +137,31 @@ class TimelinePlayer:
             if new not in self._held:
                 self._held[new] = self._start(project, leaf, now)
 
-    def due_playheads(self, now: int) -> list[tuple[Playhead, Hashable, Leaf]]:
-        return [
-            (playhead, key, leaf)
-            for key, (player, leaf, _) in self.runs.items()
-            for playhead in player.playheads.values()
-            if playhead.due <= now and playhead.next_tick < leaf.end
-        ]
+    def due_playheads(self, now: int) -> Iterator[tuple[Playhead, Hashable, Leaf]]:
+        """Each is to be played before the next is asked for."""
+        for key, run in self.runs.items():
+            if run.due <= now:
+                for playhead in run.player.playheads.values():
+                    yield playhead, key, run.leaf
+                run.find_due()
 
-    def steps_due(self) -> list[int]:
-        return [
-            playhead.due
-            for player, leaf, _ in self.runs.values()
-            for playhead in player.playheads.values()
-            if playhead.next_tick < leaf.end
-        ]
+    def steps_due(self) -> float:
+        return min(map(_DUE, self.runs.values()), default=math.inf)
 
     def skip(self, project: Project, sound_id: str, tick: int, now: int) -> None:
         """A step has just been recorded, and heard: the clips of its pattern pass over it."""
         wanted = {strip.id: strip.pattern for strip in project.strips}
-        for player, _, _ in self.runs.values():
-            playhead = player.playheads.get(sound_id)
-            if playhead and player.pattern.id == wanted.get(player.strip.id):
+        for run in self.runs.values():
+            playhead = run.player.playheads.get(sound_id)
+            if playhead and run.player.pattern.id == wanted.get(run.strip.id):
                 playhead.skip(tick)
                 playhead.plan(now, project.swing)
+                run.find_due()
+
+    def _reswing(self, project: Project, now: int) -> None:
+        for run in self.runs.values():
+            if run.player.reswing(project, now):
+                run.find_due()
 
     def _run(self, project: Project, own: Strip, key: RunKey, leaf: Leaf, now: int) -> Run:
         strip, known = own.but(pattern=key[1].pattern), self.runs.get(key)
@@ -158,7 +170,9 @@ class TimelinePlayer:
         if not known:
             for playhead in player.playheads.values():
                 self._queue.strike(scaled(playhead.resume(project, now), leaf.gain), key)
-        return Run(player, leaf, own)
+        run = Run(player, leaf, own)
+        run.find_due()
+        return run
 
     def _start(self, project: Project, leaf: Leaf, now: int) -> _Held:
         element, serial = leaf.element, next_serial()

@@ -90,7 +90,8 @@ def _unfolded(
     keyed, inner = isinstance(parts, Mapping), margin + "  "
     items = parts.items() if isinstance(parts, Mapping) else enumerate(parts)
     known = {id(each.part): each for each in last.within.values()}
-    pieces, within, comma = ["{" if keyed else "["], {}, "," + inner
+    pieces, comma = ["{" if keyed else "["], "," + inner
+    within: dict[Any, _Written] = {}
     for key, part in items:
         own = known.get(id(part)) or _written(part, inner, last.within.get(key, _NOTHING))
         pieces += (comma if within else inner, _label(key) if keyed else "", *own.pieces)

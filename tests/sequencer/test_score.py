@@ -1,11 +1,14 @@
 """The timeline's index, which is patched at each edit."""
 
+import itertools
+import math
 from random import Random
 
 import pytest
 
 from engine.model import splices
 from engine.model.timeline import AudioContent, Clip, Timeline
+from engine.sequencer import shelf
 from engine.sequencer.clock import BEAT
 from engine.sequencer.score import Score
 
@@ -39,3 +42,19 @@ def test_a_patched_score_is_the_one_that_would_be_built_and_leaves_the_last_alon
         until = min(score.spares(last, ticks[0]), 99 * BEAT)
         for tick in (ticks[0], until - 1) if until > ticks[0] else ():
             assert score.sounding(tick).leaves == last.sounding(tick).leaves
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_shelf_of_many_pages_answers_as_one_sorted_list_would(monkeypatch, seed):
+    monkeypatch.setattr(shelf, "_PAGE", 2)
+    rng, spans, paged, ids = Random(seed), [], None, itertools.count()
+    for turn in range(200):
+        gone = rng.sample(spans, min(len(spans), rng.randrange(2 if turn < 100 else 6)))
+        come = [shelf.Span(rng.randrange(20), next(ids), 99, None) for _ in range(rng.randrange(3))]
+        spans = sorted({*spans, *come} - {*gone})
+        paged = shelf.Shelf(paged, gone, come)
+        after, until = sorted(rng.randrange(-1, 22) for _ in range(2))
+        later = [span for span in spans if span.start > after]
+        assert list(paged.starting(after, until)) == [s for s in later if s.start <= until]
+        assert paged.next_start(after) == (later[0].start if later else math.inf)
+        assert (paged.last_start if paged else None) == (spans[-1].start if spans else None)

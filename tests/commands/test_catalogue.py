@@ -1,0 +1,47 @@
+"""What is remembered of the clips from edit to edit must never change an answer."""
+
+from random import Random
+
+import pytest
+
+from engine.commands import places
+from engine.commands.session import Session
+from engine.model.errors import UserError
+from tests.studio import Studio
+
+EDITS = (
+    *("clip add {a} pattern Strip 'Pattern 1' {n} 3", "clip add {a} sequence {s} {n} 2 0 {t}"),
+    *("clip remove {a}", "clip rename {a} {b}", "clip clone {a}", "clip clone {a} {b}"),
+    *("clip move {a} {n} 1", "clip resize {a} 9", "sequence copy {s} Copy", "sequence remove Copy"),
+    *("undo", "undo", "redo"),
+)
+
+
+def outcomes(seed):
+    studio, rng = Studio().add("Kick", "kick", "x"), Random(seed)
+    studio.do("sequence add A\nsequence add B")
+    for _ in range(400):
+        a, b = (rng.choice("cdefghijCDE") for _ in range(2))
+        s, t = (rng.choice(("A", "B", "Main")) for _ in range(2))
+        try:
+            answer = studio.do(rng.choice(EDITS).format(a=a, b=b, s=s, t=t, n=rng.randrange(8)))
+        except UserError as error:
+            answer = str(error)
+        clips = list(studio.project.timeline.clips())
+        assert len({clip.id for clip in clips}) == len(clips)
+        yield answer, [clip.but(id=0) for clip in clips]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_edits_turn_out_as_if_all_were_looked_up_afresh(monkeypatch, seed):
+    remembered, catalogue = list(outcomes(seed)), Session.catalogue
+
+    def afresh(session):
+        session._catalogue = None
+        return catalogue(session)
+
+    monkeypatch.setattr(Session, "catalogue", afresh)
+    monkeypatch.setattr(places, "_near_where_seen", lambda timeline, name: None)
+    assert remembered == list(outcomes(seed))
+    assert any("would hold itself" in answer for answer, _ in remembered)
+    assert max(len(clips) for _, clips in remembered) > 5
