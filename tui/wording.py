@@ -1,6 +1,7 @@
 """How the engine's words are put on the screen."""
 
 import re
+from functools import cache
 
 from engine.model.engines import MIDI_SLOTS
 
@@ -20,6 +21,7 @@ def spoken(field: str) -> str:
     return label if label[:2].isupper() else label[0].lower() + label[1:]
 
 
+@cache
 def label_of(field: str) -> str:
     return _LABELS.get(field) or _capitalised(field.split("_"))
 

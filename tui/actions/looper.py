@@ -8,7 +8,7 @@ from engine.model.looper import AUDIO, MASTER, MIDI, Channel
 from engine.model.names import free_name, new_id
 from engine.storage import midi, mixdown
 from tui.actions.registry import App, action, sends
-from tui.dialogs.basic import Picker, Prompt, confirm
+from tui.dialogs.basic import Picker, confirm_deleting, renaming
 from tui.dialogs.dialog import Dialog, Item
 from tui.dialogs.file_chooser import FileChooser
 from tui.scene import Scene
@@ -67,7 +67,7 @@ for _key, _title, _words in (
     ("scene_previous", "Previous scene", "scene_prev"),
     ("scene_next", "Next scene", "scene_next"),
     ("scene_add", "Add a scene", "scene_add"),
-    ("scene_remove", "Remove the scene", "scene_remove"),
+    ("scene_remove", "Delete the scene", "scene_remove"),
 ):
     sends(_key, _title, _TOPIC, partial(_on_selected, _words), when=_on_channel)
 
@@ -144,14 +144,13 @@ async def _edit(app: App) -> None:
 
 @action("rename_channel", "Rename the channel", _TOPIC, _sees_channel)
 async def _rename(app: App) -> Dialog:
-    name = _channel(app.scene).name
-    return Prompt("Rename the channel", name, partial(app.carry_out, "channel", "rename", name))
+    return renaming("channel", app.carry_out, _channel(app.scene).name)
 
 
 @action("remove_channel", "Delete the channel", _TOPIC, _in_looper)
 async def _remove(app: App) -> Dialog:
     name = _channel(app.scene).name
-    return confirm(f"Delete {name}?", "Delete", partial(app.carry_out, "channel", "remove", name))
+    return confirm_deleting(name, partial(app.carry_out, "channel", "remove", name))
 
 
 @action("loop_export", "Export the loop", _TOPIC, _in_looper)

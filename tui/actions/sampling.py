@@ -75,11 +75,11 @@ async def _add_layer(app: App) -> Dialog:
     return _browser(app, f"{sound.name}: new layer", add, layers[-1].sample if layers else "")
 
 
-@action("remove_layer", "Remove the sample layer", "Building", _in_editor)
+@action("remove_layer", "Delete the sample layer", "Building", _in_editor)
 async def _remove_layer(app: App) -> None:
     number = _editor(app).layer + 1
     await app.do("layer", "remove", app.scene.sound.name, number)
-    app.say(f"Removed layer {number}. {app.keymap.label('undo')} brings it back")
+    app.say(f"Deleted layer {number}. {app.keymap.label('undo')} brings it back")
 
 
 @action("layer_file", "Choose the layer's file", when=_in_editor)

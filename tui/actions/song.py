@@ -8,7 +8,7 @@ from engine.model.song import Slice
 from tui.actions.arranging import put_in_charge
 from tui.actions.moving import show_tab
 from tui.actions.registry import App, action, sees_sound, sends
-from tui.dialogs.basic import Prompt, confirm
+from tui.dialogs.basic import Prompt, confirm_deleting, confirm_replacing, renaming
 from tui.dialogs.dialog import Dialog
 from tui.screens.song import SongTable
 
@@ -85,8 +85,7 @@ async def _mute(app: App) -> None:
 
 @_in_table("rename_slice", "Rename the slice")
 async def _rename(app: App) -> Dialog:
-    name = _slice(app).name
-    return Prompt("Rename the slice", name, partial(app.carry_out, "slice", "rename", name))
+    return renaming("slice", app.carry_out, _slice(app).name)
 
 
 @_in_table("remove_slice", "Delete the slice")
@@ -94,7 +93,7 @@ async def _remove(app: App) -> Dialog:
     name = _slice(app).name
     if len(app.scene.project.song.slices) == 1:
         raise UserError("a song must keep at least one slice")
-    return confirm(f"Delete {name}?", "Delete", partial(app.carry_out, "slice", "remove", name))
+    return confirm_deleting(name, partial(app.carry_out, "slice", "remove", name))
 
 
 @action("add_snapshot", "New snapshot of the sound", "Song", when=sees_sound)
@@ -109,7 +108,7 @@ async def _add_snapshot(app: App) -> Dialog:
 
     async def named(name: str) -> Dialog | None:
         if folded(name) in {folded(snapshot.name) for snapshot in kept}:
-            return confirm(f"{name} exists already", "Replace it", partial(store, name))
+            return confirm_replacing(name, partial(store, name))
         await store(name)
         return None
 
@@ -135,6 +134,6 @@ async def _rename_snapshot(app: App) -> Dialog:
     return Prompt("Rename the snapshot", _snapshot(app)[1], rename)
 
 
-@action("remove_snapshot", "Remove the sound's snapshot", "Song", _on_snapshot)
+@action("remove_snapshot", "Delete the sound's snapshot", "Song", _on_snapshot)
 async def _remove_snapshot(app: App) -> None:
     await app.do("sound-snapshot", "remove", *_snapshot(app))

@@ -10,7 +10,7 @@ from engine.storage import library
 from tui.actions.moving import show_tab
 from tui.actions.registry import App, action, sees_sound
 from tui.control import Control
-from tui.dialogs.basic import Picker, Prompt
+from tui.dialogs.basic import Picker, Prompt, renaming
 from tui.dialogs.dialog import Dialog, Item
 from tui.dialogs.managers import Presets
 from tui.screens.sound_editor import SoundEditor
@@ -98,24 +98,20 @@ def _address(noun: str, app: App) -> tuple[str, ...]:
 
 
 async def _rename(noun: str, app: App) -> Dialog:
-    address = _address(noun, app)
-    return Prompt(
-        f"Rename the {noun}", address[-1], partial(app.carry_out, noun, "rename", *address)
-    )
+    return renaming(noun, app.carry_out, *_address(noun, app))
 
 
 async def _remove(noun: str, app: App) -> None:
     address = _address(noun, app)
     await app.do(noun, "remove", *address)
-    app.say(f"Removed {address[-1]}. {app.keymap.label('undo')} brings it back")
+    app.say(f"Deleted {address[-1]}. {app.keymap.label('undo')} brings it back")
 
 
 for _noun in ("sound", "strip", "pattern"):
     action(f"rename_{_noun}", f"Rename the {_noun}", "Building", sees_sound)(
         partial(_rename, _noun)
     )
-for _noun in ("sound", "strip", "pattern"):
-    action(f"remove_{_noun}", f"Remove the {_noun}", "Building", sees_sound)(
+    action(f"remove_{_noun}", f"Delete the {_noun}", "Building", sees_sound)(
         partial(_remove, _noun)
     )
 
@@ -181,11 +177,11 @@ async def _add_route(app: App) -> Dialog:
 async def _remove_row(scope: str, app: App) -> None:
     control = _under_cursor(scope, app)
     if control is None:
-        raise UserError(f"put the cursor on the {scope} to remove")
+        raise UserError(f"put the cursor on the {scope} to delete")
     await app.do(scope, "remove", *control[1:3])
 
 
-action("remove_distortion", "Remove the distortion stage", "Building")(
+action("remove_distortion", "Delete the distortion stage", "Building")(
     partial(_remove_row, "distortion")
 )
-action("remove_route", "Remove the mod route", "Building")(partial(_remove_row, "route"))
+action("remove_route", "Delete the mod route", "Building")(partial(_remove_row, "route"))

@@ -12,7 +12,7 @@ from engine.model.timeline import (
     SequenceContent,
 )
 from tui.actions.registry import App, action
-from tui.dialogs.basic import Prompt, confirm
+from tui.dialogs.basic import confirm, renaming
 from tui.dialogs.dialog import Dialog
 from tui.dialogs.new_clip import new_clip
 from tui.screens.breakpoints import Breakpoints
@@ -153,8 +153,7 @@ async def _mute_clip(app: App) -> None:
 
 @_on_clips("rename_clip", "Rename the clip")
 async def _rename_clip(app: App) -> Dialog:
-    name = _clip(app).name
-    return Prompt("Rename the clip", name, partial(app.carry_out, "clip", "rename", name))
+    return renaming("clip", app.carry_out, _clip(app).name)
 
 
 def _sequence_name(app: App) -> str:
@@ -168,15 +167,14 @@ def _sequence_name(app: App) -> str:
 
 @_in_sequence("rename_sequence", "Rename the sequence")
 async def _rename_sequence(app: App) -> Dialog:
-    name = _sequence_name(app)
-    return Prompt("Rename the sequence", name, partial(app.carry_out, "sequence", "rename", name))
+    return renaming("sequence", app.carry_out, _sequence_name(app))
 
 
-@_in_sequence("remove_sequence", "Remove the sequence and its clips")
+@_in_sequence("remove_sequence", "Delete the sequence and its clips")
 async def _remove_sequence(app: App) -> Dialog:
     name = _sequence_name(app)
     remove = partial(app.carry_out, "sequence", "remove", name)
-    return confirm(f"Remove {name}, wherever it is placed?", "Remove", remove)
+    return confirm(f"Delete {name}, wherever it is placed?", "Delete", remove)
 
 
 @_in_sequence("locate_here", "Play from the cursor; on a note, hear it")

@@ -1,6 +1,7 @@
 """Dialogs that ask for one thing: some text, or a choice."""
 
 from collections.abc import Awaitable, Callable, Sequence
+from functools import partial
 from typing import Any
 
 from textual.fuzzy import Matcher
@@ -71,3 +72,16 @@ def confirm(question: str, yes: str, then: Callable[[], Awaitable[Any]]) -> Pick
         return await then() if agreed else None
 
     return Picker(question, [Item("Cancel", False), Item(yes, True)], answered, searchable=False)
+
+
+def confirm_deleting(name: str, then: Callable[[], Awaitable[Any]]) -> Picker:
+    return confirm(f"Delete {name}?", "Delete", then)
+
+
+def confirm_replacing(name: str, then: Callable[[], Awaitable[Any]]) -> Picker:
+    return confirm(f"{name} exists already", "Replace it", then)
+
+
+def renaming(noun: str, run: Callable[..., Awaitable[Any]], *address: str) -> Prompt:
+    """The address ends with the name. `run` takes the words of the noun's `rename` command."""
+    return Prompt(f"Rename the {noun}", address[-1], partial(run, noun, "rename", *address))

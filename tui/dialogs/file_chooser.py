@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from engine.storage import files
-from tui.dialogs.basic import confirm
+from tui.dialogs.basic import confirm_replacing
 from tui.dialogs.dialog import STAY, Accept, Dialog, Item
 
 _MOST_LISTED = 500
@@ -95,7 +95,7 @@ class FileChooser(Dialog):
         if not known and (self._writing or not os.path.exists(path)):  # noqa: PTH110
             path = path.with_name(path.name + self._suffixes[0])
         if self._writing and os.path.exists(path):  # noqa: PTH110
-            return confirm(f"{path.name} exists already", "Replace it", lambda: self._then(path))
+            return confirm_replacing(path.name, lambda: self._then(path))
         return await self._then(path)
 
 

@@ -9,7 +9,7 @@ from engine.model.errors import UserError
 from engine.model.names import folded, new_id
 from engine.model.sound import Sound
 from engine.storage.projects import SUFFIX
-from tui.dialogs.basic import Prompt, confirm
+from tui.dialogs.basic import Prompt, confirm_deleting, confirm_replacing
 from tui.dialogs.dialog import STAY, Dialog, Item
 from tui.dialogs.file_chooser import FileChooser
 from tui.wording import sentence
@@ -47,7 +47,7 @@ class Manager(Dialog):
 
         async def named(name: str) -> Any:
             if folded(name) in taken:
-                return confirm(f"{name} exists already", "Replace it", lambda: run(name))
+                return confirm_replacing(name, lambda: run(name))
             return await run(name)
 
         return Prompt(title, suggestion, named)
@@ -90,11 +90,7 @@ class Presets(Manager):
                 "Rename the preset", item.label, self._errand("preset", "rename", name, item.label)
             )
         if item and key == "d":
-            return confirm(
-                f"Delete {item.label}?",
-                "Delete",
-                self._errand("preset", "remove", name, item.label),
-            )
+            return confirm_deleting(item.label, self._errand("preset", "remove", name, item.label))
         if item and key == "a":
             await self.looked_at(item)
         return STAY
@@ -127,9 +123,7 @@ class Snapshots(Manager):
             run = self._errand("snapshot", "import")
             return FileChooser("Import a snapshot", self._folder, PROJECT_SUFFIXES, run)
         if item and key == "d":
-            return confirm(
-                f"Delete {item.label}?", "Delete", self._errand("snapshot", "remove", item.label)
-            )
+            return confirm_deleting(item.label, self._errand("snapshot", "remove", item.label))
         if item and key == "e":
             run, name = self._errand("snapshot", "export", item.label), new_id(item.label)
             return FileChooser(

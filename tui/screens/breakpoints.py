@@ -137,7 +137,7 @@ class Breakpoints(Lanes):
             ("toggle", "Point"),
             ("block_left block_right block_up block_down", "Move"),
             ("more less", "Value"),
-            ("reset", "Remove"),
+            ("reset", "Delete"),
             ("next", "Next point"),
             ("type_value", "Type"),
             ("zoom_in zoom_out", "Zoom"),

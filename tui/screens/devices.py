@@ -130,7 +130,7 @@ class Devices(Sheet):
             return [hint for hint in super().hints(scene) if hint[0] != "undo"]
         own = [("toggle", "Connect" if "add" in entry.enter else "Disconnect")] * bool(entry.enter)
         own += [("device_editor", "Settings")] * bool(entry.scope)
-        return [("back", "Back"), *own, ("reset", "Remove"), ("next", "Section")]
+        return [("back", "Back"), *own, ("reset", "Delete"), ("next", "Section")]
 
 
 class DeviceEditor(Sheet):

@@ -95,7 +95,7 @@ class LooperView(View):
             ("loop_undo", "Undo take"),
             ("reset", "Clear"),
             ("channel_editor", "Settings"),
-            ("scene_remove", "Remove scene"),
+            ("scene_remove", "Delete scene"),
             ("back", "Rack"),
         ]
 

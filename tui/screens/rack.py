@@ -177,7 +177,7 @@ class Rack(View):
                 ("undo", "Undo"),
             ]
         if self.snapshot(scene):
-            manage = [("rename_snapshot", "Rename"), ("reset", "Remove"), ("add_snapshot", "New")]
+            manage = [("rename_snapshot", "Rename"), ("reset", "Delete"), ("add_snapshot", "New")]
             return [("toggle", "Load"), *manage, ("back", "Grid"), ("next", "Sound")]
         if scene.strip.id in scene.selection.folded:
             live = ("mute_strip", "Mute"), ("previous_pattern next_pattern", "Pattern")
@@ -187,7 +187,7 @@ class Rack(View):
             return [("toggle", "Choose"), *away]
         if control.scope not in ("step", "stage"):
             adjust = ("up down" if scene.selection.fader is not None else "left right", "Adjust")
-            reset = "reset", "Remove" if control.scope == "route" else "Reset"
+            reset = "reset", "Delete" if control.scope == "route" else "Reset"
             return [adjust, ("type_value", "Type"), reset, *away]
         value = [("more less", {"pitches": "note"}.get(control.field, control.field).capitalize())]
         on_triggers = scene.selection.tab(scene.sound).field in ("active", "gate")

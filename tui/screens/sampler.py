@@ -18,6 +18,7 @@ from tui.widgets.canvas import Picture
 
 _PLAYING = "level pitch root tune start end reverse gated voices"
 _LAYER = "low high gain pan tune offset turn turns dice_low dice_high"
+_BROWSE, _SPREAD = "Enter browses for one", "how it is decided which layer plays"
 
 
 def sections(sound: Sound, layer: int, cut: int) -> list[Section]:
@@ -31,7 +32,7 @@ def sections(sound: Sound, layer: int, cut: int) -> list[Section]:
         "File",
         action="choose_sample",
         text=PurePath(sound.sample).name or "none",
-        about="Enter browses for one",
+        about=_BROWSE,
     )
     slices = [
         Row("Slice a loop", action="slice_sample", about="cuts it up, and lays it on the steps"),
@@ -46,9 +47,16 @@ def sections(sound: Sound, layer: int, cut: int) -> list[Section]:
     layering = [Row("+ Layer", action="add_layer", about="adds a file to this sound")]
     if sound.layers:
         layering += [
-            Row("Spread", action="spread_layers", text=spread_of(layers) or "by hand"),
+            Row(
+                "Spread", action="spread_layers", text=spread_of(layers) or "by hand", about=_SPREAD
+            ),
             Row("Layer", action="choose_layer", text=f"‹ {layer + 1} of {len(layers)} ›"),
-            Row("Its file", action="layer_file", text=PurePath(layers[layer].sample).name),
+            Row(
+                "Its file",
+                action="layer_file",
+                text=PurePath(layers[layer].sample).name,
+                about=_BROWSE,
+            ),
             *settings("layer", name, layer + 1, fields=_LAYER),
         ]
     return [

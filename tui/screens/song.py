@@ -1,69 +1,26 @@
 """The song table: a row for each slice, and a column for each strip and sound."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from operator import attrgetter
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from rich.cells import cell_len
 from textual.geometry import Region
 
 from engine.model.arranging import running_time
-from engine.model.project import Project
 from engine.model.song import Slice
 from engine.sequencer.clock import BAR
 from tui.control import Control
 from tui.scene import Scene
 from tui.screens import rack_layout
+from tui.screens.song_columns import OWN, beyond, cells_of, columns
 from tui.screens.view import View, Words
 from tui.widgets import bars, table
-from tui.widgets.canvas import Beyond, Picture, at
+from tui.widgets.canvas import Picture, at
 from tui.widgets.table import Cell
 from tui.wording import counted
 
-_NAME_WIDTH, _WIDEST_CELL, _MOST_PADDING = 9, 14, 4
+_MOST_PADDING = 4  # columns
 _OUTLINE = 3  # rows
-
-
-class Column(NamedTuple):
-    title: str
-    scope: str  # "" for the name
-    field: str = ""
-    part: str = ""  # the name of a strip or a sound
-    width: int = 0
-
-    def control(self, row: Slice, field: str = "") -> Control | None:
-        address = (row.name, self.part) if self.part else (row.name,)
-        return Control.of(self.scope, *address, field or self.field) if self.scope else None
-
-
-_OWN = (
-    Column("Slice", "", width=_NAME_WIDTH),
-    Column("Bars", "slice", "bars", width=5),
-    Column("BPM", "slice", "bpm", width=6),
-    Column("Loop", "slice", "loop", width=5),
-)
-
-
-def columns(project: Project) -> list[Column]:
-    found = list(_OWN)
-    for strip in project.strips:
-        found.append(_fitted_column(strip.name, "part", "pattern", strip.patterns))
-        for sound in strip.sounds:
-            kept = project.song.snapshots.get(sound.id, ())
-            found.append(_fitted_column(sound.name, "cell", "snapshot", kept))
-    return found
-
-
-def _fitted_column(part: str, scope: str, field: str, choices: Iterable[Any]) -> Column:
-    """No wider than its choices and a mute's mark need, so that more strips are in sight."""
-    longest = max((cell_len(choice.name) + 1 for choice in choices), default=0)
-    return Column(part, scope, field, part, min(max(cell_len(part), longest) + 1, _WIDEST_CELL))
-
-
-def _beyond(every: list[Column], numbers: range) -> Beyond | None:
-    """Names the strips among some columns, after the nearest column."""
-    named = (every[n].title for n in numbers if n == numbers[0] or every[n].scope == "part")
-    return Beyond(tuple(named), at(column=numbers[0])) if numbers else None
 
 
 class SongTable(View):
@@ -160,17 +117,19 @@ class SongTable(View):
             frame = Picture(*area, table.frame, ("Song", facts, looping), layer=0)
             return [frame, bars.invitation(area, text, "capture_slice")]
         all_columns = columns(project)
-        name_width = min(max(_NAME_WIDTH, *(cell_len(s.name) + 2 for s in slices)), area.width // 5)
+        name_width = min(
+            max(OWN[0].width, *(cell_len(s.name) + 2 for s in slices)), area.width // 5
+        )
         room = area.width - 2 - table.MARK_WIDTH - name_width
         spare = room - sum(column.width for column in all_columns[1:])
-        extra = min(max(spare // max(len(all_columns) - len(_OWN), 1), 0), _MOST_PADDING)
+        extra = min(max(spare // max(len(all_columns) - len(OWN), 1), 0), _MOST_PADDING)
         widths = [name_width, *(c.width + extra * bool(c.part) for c in all_columns[1:])]
         across = rack_layout.window(widths[1:], room, self._first_column, max(self.column - 1, 0))
         down = rack_layout.window([1] * len(slices), area.height - 3, self._first_row, self.row)
         self._first_column, self._first_row = across.start, down.start
         shown = [(n, all_columns[n], widths[n]) for n in (0, *(n + 1 for n in across))]
         sides = range(across.start, 0, -1), range(across.stop + 1, len(widths))
-        hidden = (_beyond(all_columns, side) for side in sides)
+        hidden = (beyond(all_columns, side) for side in sides)
         titles = tuple(
             Cell(n, w, c.title, "text bold" if c.scope == "part" else "dim", rule=c.scope == "part")
             for n, c, w in shown
@@ -183,7 +142,7 @@ class SongTable(View):
         ]
         for y, index in enumerate(down, area.y + 2):
             row, place = slices[index], at(row=index)
-            cells = tuple(_cell(project, row, *each) for each in shown)
+            cells = cells_of(project, row, shown)
             cursor = self.column if index == self.row else None
             pictures.append(
                 Picture(x, y, width, 1, table.row, (cells, cursor, "rename_slice"), place)
@@ -242,34 +201,4 @@ def _mark(scene: Scene, row: Slice) -> tuple[str, str]:
         ("■ NOW", "accent bold")
         if scene.project.song.active == row.id
         else ("→ NEXT" * follows, "dim")
-    )
-
-
-def _mute_mark(project: Project, row: Slice, column: Column) -> str:
-    """An unmute is marked only if some slice mutes that part: a captured slice unmutes all."""
-    is_strip = column.scope == "part"
-    key = (project.strip_named if is_strip else project.sound_named)(column.part).id
-    mutes = attrgetter("strip_mutes" if is_strip else "sound_mutes")
-    if (own := mutes(row).get(key)) is None:
-        return ""
-    return "M" if own else "○" if any(mutes(each).get(key) for each in project.song.slices) else ""
-
-
-def _cell(project: Project, row: Slice, index: int, column: Column, width: int) -> Cell:
-    control = column.control(row)
-    if control is None:
-        return Cell(index, width, row.name, "text bold")
-    reading = control.read(project)
-    empty = reading.value == reading.field.default and column.field != "bars"
-    text = "·" if empty else reading.text.removesuffix(" BPM")
-    mark = _mute_mark(project, row, column) if column.part else ""
-    ink = "line" if empty else "accent" if column.scope == "part" else "text"
-    return Cell(
-        index,
-        width,
-        text,
-        ink,
-        mark,
-        column.scope == "part",
-        control,
     )

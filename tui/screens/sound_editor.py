@@ -160,9 +160,9 @@ class SoundEditor(Sheet):
         if self.current(scene).action in ("choose_layer", "layer_file") or (
             control and control.scope == "layer"
         ):
-            here = [("add_layer", "Add"), ("remove_layer", "Remove")]
+            here = [("add_layer", "Add"), ("remove_layer", "Delete")]
         if control and control.scope == "distortion":
-            here = [("stage_earlier stage_later", "Reorder"), ("remove_distortion", "Remove")]
+            here = [("stage_earlier stage_later", "Reorder"), ("remove_distortion", "Delete")]
         return [("audition", "Hear"), *here, ("reset", "Reset")]
 
 

@@ -136,7 +136,7 @@ class TimelineView(SequenceView):
             ]
         return [
             ("toggle", "Open"),
-            ("reset", "Remove"),
+            ("reset", "Delete"),
             ("block_left block_right block_up block_down", "Move"),
             ("block_shorter block_longer", "Length"),
             ("block_clone", "Clone"),
