@@ -35,8 +35,10 @@ def notes_of(path: Path) -> dict[str, Any]:
         return decoding.opened(files.read_text(path, MAX_SIZE), "project")[1]
 
 
-def encode(project: Project, notes: Mapping[str, Any] | None = None) -> bytes:
-    data = writer.document(project, notes)
+def encode(
+    project: Project, notes: Mapping[str, Any] | None = None, by: writer.Writer | None = None
+) -> bytes:
+    data = (by or writer.Writer()).document(project, notes)
     if len(data) > MAX_SIZE:
         raise UserError(f"the project is larger than the limit of {MAX_SIZE // files.MB} MB")
     return data

@@ -11,6 +11,7 @@ from engine.model.errors import UserError
 from engine.model.names import new_id, printable
 from engine.storage import files, folders, projects
 from engine.storage.work import Work
+from engine.storage.writer import Writer
 
 _ROTATION = 3
 _MOST_SET_ASIDE = 100
@@ -28,6 +29,7 @@ class Recovery:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder / "recovery"
+        self._writer = Writer()
 
     def write(self, work: Work, *, closed: bool = False) -> None:
         existing = self._files()
@@ -35,7 +37,7 @@ class Recovery:
         notes = {"name": work.title, "unsaved": work.unsaved, "closed": closed}
         if work.path:
             notes["path"] = quote(os.fsencode(work.path))  # a path need not be valid text
-        data = projects.encode(work.project, notes)
+        data = projects.encode(work.project, notes, self._writer)
         files.write_bytes(self._folder / f"{number:012}{projects.SUFFIX}", data, make_folder=True)
         for old in (*existing[_ROTATION - 1 :], *self._folder.glob(".*.tmp")):
             with suppress(OSError):

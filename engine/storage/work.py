@@ -1,6 +1,7 @@
 """A project with where it came from."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from engine.model.arranging import same_but_for_slices
@@ -16,7 +17,7 @@ class Work:
     path: Path | None = None
     kept: Project | None = None  # what the file or the demo holds; None if that is not known
 
-    @property
+    @cached_property
     def unsaved(self) -> bool:
         return self.kept is None or not same_but_for_slices(self.project, self.kept)
 
