@@ -47,6 +47,12 @@ class Output(Protocol):
         """Lets go of the device, once stopped. It may take seconds."""
 
 
+def silence(block: "np.ndarray[Any, Any]") -> None:
+    """Without numpy's `fill`, which lets go of the GIL, and from a cold cache takes far longer."""
+    if block.size:
+        block.data.cast("B")[:] = bytes(block.nbytes)
+
+
 def outputs() -> list[dict[str, Any]]:
     """The output devices, the likeliest first."""
     sd = portaudio.library()
@@ -106,12 +112,13 @@ class Device:
         self._fill: Fill | None = None
         self._filling = threading.Lock()  # contended only by `stop`
         self.last_call = 0.0  # when it last asked for a block, which it goes on doing once stopped
-        self._calls = 0
-        self._stream = portaudio.library().OutputStream(
+        self._calls, self._channels = 0, min(info["max_output_channels"], 2)
+        self._resize(block or _SILENT_BLOCK)
+        self._stream = portaudio.library().RawOutputStream(
             device=info["index"],
             samplerate=rate,
             blocksize=block or 0,
-            channels=min(info["max_output_channels"], 2),
+            channels=self._channels,
             dtype="float32",
             latency=2 * block / rate if block else _LATENCY,
             callback=self._callback,
@@ -144,7 +151,15 @@ class Device:
     def close(self) -> None:
         portaudio.close(self._stream)
 
-    def _callback(self, out: "np.ndarray[Any, Any]", frames: int, times: Any, status: Any) -> None:
+    def _resize(self, frames: int) -> None:
+        """Blocks are made here and copied: to wrap each of PortAudio's in an array takes longer."""
+        import numpy as np
+
+        self._frames, self._stereo = frames, np.zeros((frames, 2), np.float32)
+        self._sent = self._stereo if self._channels == 2 else self._stereo[:, :1].copy()
+        self._bytes = self._sent.reshape(-1).view(np.uint8).data
+
+    def _callback(self, out: Any, frames: int, times: Any, status: Any) -> None:
         if self._calls < _FIRST_CALLS:
             self._calls += 1
             priority.ask_for(priority.AUDIO)
@@ -153,15 +168,13 @@ class Device:
                 self.latency = max(self.latency, min(ahead, _PATIENCE))
         self.last_call = time.monotonic()
         self.xruns += bool(status.output_underflow)
+        if frames != self._frames:
+            self._resize(frames)
         with self._filling:
-            if self._fill is None:
-                out.fill(0)
-            elif out.shape[1] == 2:
-                self._fill(out)
-            else:
-                stereo = out.repeat(2, axis=1)
-                self._fill(stereo)
-                stereo.mean(axis=1, keepdims=True, out=out)
+            (self._fill or silence)(self._stereo)
+        if self._channels == 1:
+            self._stereo.mean(axis=1, keepdims=True, out=self._sent)
+        out[:] = self._bytes
 
 
 class SilentClock:

@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.dsp import decimator, dynamics, echo, oversampler, reverb
 from engine.dsp.delay_line import mask_for
-from engine.dsp.layout import TICK, allocate
+from engine.dsp.layout import TICK, allocate, wires
 from engine.mixer import desk, kernels, voices
 from engine.mixer.inserts import Inserts
 from engine.mixer.master import render as render_master
@@ -36,6 +36,7 @@ class Mixer:
         self.faults: deque[str] = deque(maxlen=64)
         self._desks = allocate(desk.DESK)
         self._desk = own = self._desks[0]
+        self._awake = wires(self._desks["master"]["awake"])
         self._notes = allocate(voices.NOTE)
         self._note_bytes = self._notes.view(np.uint8).data
         self._patchbay = Patchbay(self._desks, rate)
@@ -89,7 +90,7 @@ class Mixer:
     @property
     def ringing(self) -> bool:
         """Whether anything is still sounding or dying away."""
-        return bool(self._desk["master"]["awake"])
+        return bool(self._awake[0])
 
     def master_peak(self) -> tuple[float, float]:
         left, right = self._desk["master"]["peak"].tolist()

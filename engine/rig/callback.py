@@ -6,6 +6,7 @@ import time
 from collections import deque
 from typing import TYPE_CHECKING, Any
 
+from engine.devices.audio import silence
 from engine.dsp.layout import TICK
 from engine.rig.prompter import Prompter
 from engine.rig.taps import Tap
@@ -48,13 +49,13 @@ class Callback:
         self._timebase.mark(self.frame, began)
         try:
             if self._dozes(frames):
-                out.fill(0)
+                silence(out)
             else:
                 self._fill_undisturbed(out)
                 used, period = time.monotonic() - began, frames / rate
                 self.load += (used - self.load * period) / max(_LOAD_MEMORY, period)
         except Exception as error:
-            out.fill(0)
+            silence(out)
             self.errors.append(f"A block of audio was lost: {error!r}")
         if taps := self.taps:
             block = out.tobytes()

@@ -10,7 +10,7 @@ from engine.model.errors import UserError
 from tests.studio import Studio
 
 EDITS = (
-    *("clip add {a} pattern Strip 'Pattern 1' {n} 3", "clip add {a} sequence {s} {n} 2 0 {t}"),
+    *("clip add {b} pattern Strip 'Pattern 1' {n} 3", "clip add {b} sequence {s} {n} 2 0 {t}"),
     *("clip remove {a}", "clip rename {a} {b}", "clip clone {a}", "clip clone {a} {b}"),
     *("clip move {a} {n} 1", "clip resize {a} 9", "sequence copy {s} Copy", "sequence remove Copy"),
     *("undo", "undo", "redo"),
@@ -20,8 +20,10 @@ EDITS = (
 def outcomes(seed):
     studio, rng = Studio().add("Kick", "kick", "x"), Random(seed)
     studio.do("sequence add A\nsequence add B")
+    studio.session.open(studio.session.work)  # so that undo goes back no further
+    clips = []
     for _ in range(400):
-        a, b = (rng.choice("cdefghijCDE") for _ in range(2))
+        a, b = repr(rng.choice([clip.name for clip in clips] or "c")), rng.choice("cdefghijklmCDE")
         s, t = (rng.choice(("A", "B", "Main")) for _ in range(2))
         try:
             answer = studio.do(rng.choice(EDITS).format(a=a, b=b, s=s, t=t, n=rng.randrange(8)))
