@@ -32,10 +32,13 @@ def _is_running(thread: threading.Thread) -> bool:
 
 
 def _change(thread_id: int, priority: int, *, up_to: int) -> bool:
-    """Unless the present one is above `up_to`. What the thread starts does not inherit it."""
+    """Unless the present one is above `up_to`."""
     with suppress(OSError):
         if sys.platform == "linux" and os.sched_getparam(thread_id).sched_priority <= up_to:
-            policy = (os.SCHED_FIFO if priority else os.SCHED_OTHER) | os.SCHED_RESET_ON_FORK
+            # What a thread starts does not inherit a lent priority. Only root may undo that.
+            kept = os.sched_getscheduler(thread_id) & os.SCHED_RESET_ON_FORK
+            policy = os.SCHED_FIFO if priority else os.SCHED_OTHER
+            policy |= os.SCHED_RESET_ON_FORK if priority <= WATCHER else kept
             os.sched_setscheduler(thread_id, policy, os.sched_param(priority))
             return True
     return False

@@ -2,7 +2,8 @@
 
 Left to itself, LLVM unrolls a short loop before it looks for vectors, and gives up on a long one
 when it cannot prove that rows of one record do not overlap. The promise made here is the one
-that OpenMP's `simd` makes. If a marked loop still cannot be vectorised, LLVM says so on stderr.
+that OpenMP's `simd` makes. Its vectors are `LANES` wide, except in `simd(FEW)`. If a marked loop
+still cannot be vectorised, LLVM says so on stderr.
 
 An index that is read from a record within the loop, or that might be negative, makes LLVM move
 one lane at a time, and it says nothing. `test_machine_code.py` catches both.

@@ -19,6 +19,7 @@ class Machine:
         monkeypatch.setattr(precedence, "time", clocks)
         monkeypatch.setattr(os, "sched_setscheduler", self._set)
         monkeypatch.setattr(os, "sched_getparam", lambda key: os.sched_param(self.priorities[key]))
+        monkeypatch.setattr(os, "sched_getscheduler", lambda key: os.SCHED_OTHER)
         self.instrument = SimpleNamespace(resting=False, audio_load=0.3)
         self.service = precedence.Precedence(self)
 
@@ -76,6 +77,11 @@ def test_a_thread_keeps_a_priority_that_it_has_since_got_for_itself(machine, thr
     machine.priorities[threads[1].native_id] = priority.MIDI
     machine.service.close()
     assert machine.of(*threads) == [0, priority.MIDI, 0]
+
+
+def test_a_priority_of_its_own_passes_to_the_threads_that_one_starts(machine):
+    priority.ask_for(priority.MIDI)
+    assert (machine.priorities[0], machine.policies) == (priority.MIDI, {os.SCHED_FIFO})
 
 
 def test_a_refusal_is_taken_for_an_answer(machine, threads):
