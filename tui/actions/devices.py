@@ -64,7 +64,9 @@ async def _audio_input(app: App) -> Dialog:
     ]
     current = next((i.value for i in items if wanted.lower() in i.value.lower()), None)
     choose = partial(app.carry_out, "set", "input", "device")
-    return Picker("Audio input", items, choose, current=current)
+    return Picker(
+        "Audio input" if found else "Audio input: none was found", items, choose, current=current
+    )
 
 
 async def _choose_audio(field: str, title: str, options: dict[int, str], app: App) -> Dialog:

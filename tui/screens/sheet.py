@@ -17,7 +17,7 @@ from tui.widgets.rows import ReadRow, setting_row
 
 _NARROWEST_COLUMN, _WIDEST_COLUMN = 38, 52
 _LABEL = 12
-_SHORT_SECTION = 5  # lines
+_SHORT_SECTION = 6  # lines
 _TITLE, _TITLE_AGAIN, _ROW, _GAP = "title", "title again", "row", "gap"
 
 

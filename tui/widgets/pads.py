@@ -148,7 +148,7 @@ def _pad(canvas: Canvas, x: int, y: int, size: Pair, pad: Pad, role: str, muted:
         shade = "░" if muted and pad.on else "█" if canvas.blends else "▒▓█"[third]
         canvas.put(x, y, ("▄" if shade == "█" else " ") * width, fill)
         for row in range(y + 1, y + height):
-            canvas.put(x, row, shade * width, fill)
+            canvas.put(x, row, shade * width, "text" if shade == "░" and role == "dim" else fill)
         if label:
             faint = canvas.blends and not role and glow < 5
             ink = "dim" if muted else f"text on {fill} bold" if faint else f"{fill} reverse bold"
