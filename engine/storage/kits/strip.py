@@ -9,14 +9,19 @@ from engine.model.errors import UserError, listed
 from engine.model.fields import fields_of
 from engine.model.kinds import clamp
 from engine.model.layers import MAX_LAYERS
-from engine.model.names import Namer, checked_name, folded, free_name, new_id, printable
-from engine.model.pattern import Pattern
+from engine.model.names import checked_name, printable
 from engine.model.project import MAX_SOUNDS, MAX_STRIPS, Project, Strip
 from engine.model.sound import Sound
 from engine.storage import audio
 from engine.storage.kits.kit import Drum, Kit, fitted
+from engine.storage.newcomers import (
+    CHOKES,
+    Register,
+    can_name_a_sound,
+    free_chokes,
+    numbered_pattern,
+)
 
-_CHOKES = range(1, 17)
 _MOST_FAULTS = 20  # lines
 
 
@@ -32,23 +37,20 @@ def with_kit(project: Project, kit: Kit) -> tuple[Project, list[str]]:
             f"it has {len(drums)} sounds, the project has {len(others)}, and the limit is "
             f"{MAX_SOUNDS}"
         )
-    chokes = _chokes(drums, {sound.choke for sound in others}, notes)
-    namer, ids, sounds = Namer(others), {sound.id for sound in others}, []
+    chokes = _chokes(drums, free_chokes(project), notes)
+    register, sounds = Register(others), []
     for drum in drums:
-        name = namer.take(_plain(drum.name, "Sample"))
-        ids.add(key := new_id(name, ids))
+        key, name = register.take(_plain(drum.name, "Sample"))
         sounds.append(_sound(key, name, drum).but(choke=chokes.get(drum.choke, 0)))
-    name = free_name(_plain(kit.name, "Kit"), project.strips)
-    pattern = Pattern(new_id("Pattern 1"), "Pattern 1")
-    key = new_id(name, {strip.id for strip in project.strips})
+    key, name = Register(project.strips).take(_plain(kit.name, "Kit"))
+    pattern = numbered_pattern(1)
     strip = Strip(key, name, pattern.id, sounds=tuple(sounds), patterns=(pattern,))
     return project.but(strips=(*project.strips, strip)), [*map(printable, notes), *_faults(sounds)]
 
 
 def _plain(name: str, fallback: str) -> str:
-    """As a duck source, `none` and `off` mean no sound."""
     name = printable(" ".join(name.split()))[:150]
-    return checked_name(f"{fallback} {name}" if folded(name) in ("", "none", "off") else name)
+    return checked_name(name if can_name_a_sound(name) else f"{fallback} {name}")
 
 
 def _sound(key: str, name: str, drum: Drum) -> Sound:
@@ -60,13 +62,13 @@ def _sound(key: str, name: str, drum: Drum) -> Sound:
     return sound.with_params({"voices": "overlap", **fitted(drum.params)}).with_layers(drum.layers)
 
 
-def _chokes(drums: list[Drum], taken: set[int], notes: list[str]) -> dict[Hashable, int]:
+def _chokes(drums: list[Drum], free: list[int], notes: list[str]) -> dict[Hashable, int]:
     """The kit's groups get numbers that the project is not using."""
     groups = [drum.choke for drum in drums if drum.choke is not None]
     shared = [group for group in dict.fromkeys(groups) if groups.count(group) > 1]
-    chokes = dict(zip(shared, (n for n in _CHOKES if n not in taken), strict=False))
+    chokes = dict(zip(shared, free, strict=False))
     if left := [drum.name for drum in drums if drum.choke in shared[len(chokes) :]]:
-        notes.append(f"All {len(_CHOKES)} choke groups are in use, so none is on {listed(left)}")
+        notes.append(f"All {len(CHOKES)} choke groups are in use, so none is on {listed(left)}")
     return chokes
 
 

@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 from engine.model import general_midi
 from engine.model.errors import UserError
-from engine.model.names import Namer, find, folded, new_id
+from engine.model.names import find
 from engine.model.project import MAX_SOUNDS, MAX_STRIPS, Project, Strip
 from engine.model.sound import Sound
 from engine.storage import library
 from engine.storage.midi.parts import Part
-
-_CHOKES = range(1, 17)
+from engine.storage.newcomers import Register, can_name_a_sound, free_chokes
 
 
 class Role(NamedTuple):
@@ -44,8 +43,7 @@ def cast(
     project: Project, parts: list[Part], names: dict[int, str]
 ) -> list[tuple[Strip, list[Role]]]:
     """One strip for all the drums, and one for each other part. They have no patterns yet."""
-    namer, ids = Namer(project.sounds()), {sound.id for sound in project.sounds()}
-    choke = min(set(_CHOKES) - {sound.choke for sound in project.sounds()}, default=0)
+    register, choke = Register(project.sounds()), min(free_chokes(project), default=0)
     in_track = Counter(part.track for part in parts)
     drums: list[Role] = []
     others: list[Role] = []
@@ -54,14 +52,12 @@ def cast(
         given = unicodedata.normalize("NFC", names.get(part.track, ""))
         # A lone drum keeps its track's name only if that does not make it another drum.
         is_apt = part.drum is None or general_midi.drum_note(sound.but(name=given)) == part.drum
-        is_own = in_track[part.track] == 1 and folded(given) not in ("", "none", "off")
-        name = namer.take(given if is_own and is_apt else sound.name)
-        ids.add(key := new_id(name, ids))
+        is_own = in_track[part.track] == 1 and can_name_a_sound(given)
+        key, name = register.take(given if is_own and is_apt else sound.name)
         (others if part.drum is None else drums).append(Role(sound.but(id=key, name=name), part))
-    namer, ids, strips = Namer(project.strips), {strip.id for strip in project.strips}, []
+    register, strips = Register(project.strips), []
     for roles in filter(None, (drums, *([role] for role in others))):
-        name = namer.take("Drums" if roles is drums else roles[0].sound.name)
-        ids.add(key := new_id(name, ids))
+        key, name = register.take("Drums" if roles is drums else roles[0].sound.name)
         strips.append((Strip(key, name, "", sounds=tuple(role.sound for role in roles)), roles))
     return strips
 

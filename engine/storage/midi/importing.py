@@ -6,7 +6,6 @@ from collections.abc import Collection
 from pathlib import Path
 
 from engine.model.general_midi import DRUM_CHANNEL
-from engine.model.names import new_id
 from engine.model.pattern import PAGE, STEPS, Pattern, Step, Track
 from engine.model.project import MAX_PATTERNS, Project, Strip
 from engine.model.timeline import LAST_BEAT, MAX_CLIPS
@@ -16,6 +15,7 @@ from engine.storage.midi.grid import STEPS_A_BEAT, Grid, fitted
 from engine.storage.midi.parts import Note, Part, Performance
 from engine.storage.midi.placing import Placer
 from engine.storage.midi.timing import Timing
+from engine.storage.newcomers import numbered_pattern
 
 _DRUM_BEATS = 0.125  # how long a hit is drawn
 _OVERHANG = 0.25  # steps by which a note or a track may pass a bar line without adding a bar
@@ -152,10 +152,9 @@ def _with_patterns(
         tracks = {key: Track().with_loop(own, grid.page) for key, own in pages[page].items()}
         pattern = next((known for known in patterns if known.tracks == tracks), None)
         if not pattern:
-            name = f"Pattern {len(patterns) + 1}"
-            patterns.append(pattern := Pattern(new_id(name), name, tracks))
+            patterns.append(pattern := numbered_pattern(len(patterns) + 1, tracks))
         order[page] = pattern.id
-    patterns = patterns or [Pattern(new_id("Pattern 1"), "Pattern 1")]
+    patterns = patterns or [numbered_pattern(1)]
     return strip.but(pattern=patterns[0].id, patterns=tuple(patterns)), order
 
 
