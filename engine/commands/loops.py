@@ -143,7 +143,8 @@ def export(session: Session, word: str, name: str = "") -> Answer:
     if channel.kind == AUDIO:
         session.service(LooperService).export(channel, channel.current, path)
     else:
-        midi_loops.write(path, session.project, channel, channel.current)
+        seated = midi_loops.seating(session.project, channel, channel.current)
+        midi_loops.write(path, channel.current, seated)
     return done(f"Exported to {files.shown(path)}")
 
 

@@ -13,7 +13,7 @@ from engine.model.pattern import Params
 from engine.model.sound import Sound
 from engine.rig.transcript import Played, Transcript
 from engine.sequencer.events import Control, Wheel
-from engine.storage.midi.writing import BEND, PROGRAM, Key, Move, Track
+from engine.storage.midi.writing import BEND, PROGRAM, Key, Move, Track, melodic_channels
 
 _BANK, _VOLUME, _PAN, _BANK_FINE = 0, 7, 10, 32
 _BEND_RANGE = 2  # semitones, by General MIDI
@@ -57,10 +57,10 @@ def _seats(notes: dict[Player, list[Played]]) -> tuple[dict[Player, _Seat], list
     known = general_midi.drum_notes([sounds[key].but(id=str(key)) for key in drums])
     spare = cycle([note for note in _SPARE_DRUMS if note not in known.values()] or _SPARE_DRUMS)
     seats = {k: _Seat(general_midi.DRUM_CHANNEL, known.get(str(k)) or next(spare)) for k in drums}
-    usable = [channel for channel in range(1, 17) if channel != general_midi.DRUM_CHANNEL]
-    free, tunes = [c for c in usable if c not in own], [key for key in sounds if key not in seats]
-    seats |= {key: _Seat(channel) for key, channel in zip(tunes, cycle(free or usable))}
-    warnings = ["some tracks share a channel, as there are only 16"] * (len(tunes) > len(free))
+    free, tunes = melodic_channels(own), [key for key in sounds if key not in seats]
+    seats |= {key: _Seat(channel) for key, channel in zip(tunes, cycle(free))}
+    crowded = len(tunes) > len(set(free) - own)
+    warnings = ["some tracks share a channel, as there are only 16"] * crowded
     if flattened := [sounds[key].name for key in drums if key in varied]:
         warnings.append(f"a drum has one note, so the pitches of {listed(flattened)} are left out")
     return seats, warnings

@@ -27,19 +27,23 @@ def pool() -> Path:
     return folders.data() / "takes"
 
 
+def make_pool() -> None:
+    with files.about(pool(), "make the folder"):
+        pool().mkdir(parents=True, exist_ok=True)
+
+
 def folder_of(project_file: Path) -> Path:
     return project_file.with_name(f"{project_file.stem}.loops")
 
 
-def new_path(channel: str) -> str:
-    name = f"{new_id(channel)}-{datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(3)}.wav"
+def new_path(channel: str, suffix: str = ".wav") -> str:
+    name = f"{new_id(channel)}-{datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(3)}{suffix}"
     return str(pool().absolute() / name)
 
 
 def write(path: str, frames: Any, rate: int) -> None:
     """As floats, so that it comes back exactly."""
-    with files.about(pool(), "make the folder"):
-        pool().mkdir(parents=True, exist_ok=True)
+    make_pool()
     with mixdown.stereo_file(Path(path), rate, "float") as append:
         append(frames)
 

@@ -6,6 +6,7 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
+import mido
 import numpy as np
 import pytest
 import soundfile
@@ -293,3 +294,43 @@ def test_a_take_outlasts_an_audio_thread_that_has_stuck_by_the_end(start_rig, ho
         assert file.name in "".join(rig.notices.since(0)[0])
     else:
         assert rig.session.project.channels[0].current.takes[0].path == str(file)
+
+
+def cut_off_midi_take(rig, home):
+    do(rig, "channel add M midi; loop record")
+    until(rig, "get channel M state", "record")
+    rig.run("hit Kick")
+    eventually(lambda: list(home.rglob("drafts/*.json")))
+    rig.instrument.output.stop()
+    rig.run("quit")
+    rig.thread.join()
+
+
+@pytest.mark.parametrize("project", ["demo:house", "saved before the channel"])
+def test_a_midi_take_with_no_loop_to_go_back_to_becomes_a_file(start_rig, home, project):
+    rig, saved = start_rig(), home / "song.stepdeck"
+    do(rig, f"{KICKS}; save {saved}")
+    cut_off_midi_take(rig, home)
+    for path in home.rglob("recovery/*.stepdeck"):
+        path.unlink()
+    rig = start_rig(project if project.startswith("demo") else str(saved))
+    (file,) = takes.pool().iterdir()
+    assert file.name in "".join(rig.notices.since(0)[0])
+    tempo, kick = mido.MidiFile(file).tracks
+    assert [m.tempo for m in tempo if m.type == "set_tempo"] == [mido.bpm2tempo(300)]
+    struck = [(m.channel, m.note) for m in kick if m.type == "note_on"]
+    assert (kick.name, struck) == ("Kick", [(9, 36)])
+
+
+def test_a_take_that_cannot_be_written_waits_for_the_next_start(start_rig, home):
+    rig = start_rig()
+    do(rig, KICKS)
+    cut_off_midi_take(rig, home)
+    takes.pool().write_text("in the way")
+    rig = start_rig("demo:house")
+    assert "waits for the next start" in "".join(rig.notices.since(0)[0])
+    rig.run("quit")
+    rig.thread.join()
+    takes.pool().unlink()
+    start_rig()
+    assert [file.suffix for file in takes.pool().iterdir()] == [".mid"]

@@ -155,3 +155,9 @@ def test_it_exports_as_a_midi_file(tmp_path):
             found.append((round(now, 4), message.channel, *message.bytes()[1:]))
     assert found == [(0, 0, 60, 64), (0.625, 9, 36, 108), (1, 0, 1, 80), (1.5, 0, 64, 108)]
     assert file.length == pytest.approx(2)
+
+
+def test_an_export_leaves_a_midi_sound_its_channel(tmp_path):
+    played(RACK + PHRASE + f"@2 hit Out; @5 loop export {tmp_path}/l.mid", bars=2)
+    tracks = mido.MidiFile(tmp_path / "l.mid").tracks[1:]
+    assert {track.name: track[1].channel for track in tracks} == {"Pad": 1, "Kick": 9, "Out": 0}

@@ -1,7 +1,6 @@
 """Takes in progress, written down each second so that a crash leaves them to be had back."""
 
 import secrets
-import shutil
 import time
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ import numpy as np
 
 from engine.commands.session import Session
 from engine.model.errors import UserError
-from engine.model.looper import Take
+from engine.model.looper import AUDIO, MIDI, Scene, Take
 from engine.rig.looper.audio_deck import AudioDeck
 from engine.rig.looper.deck import Deck
 from engine.rig.looper.fades import fade_out
@@ -21,6 +20,7 @@ from engine.rig.looper.recorder import FRAME_BYTES, Recorder
 from engine.rig.looper.timing import FADE, ticks_of
 from engine.sequencer.looping import StartTake, Taken
 from engine.storage import files, takes
+from engine.storage.midi import loops as midi_loops
 from engine.storage.work import Work
 
 _EVERY = 1.0  # seconds
@@ -35,6 +35,7 @@ class _Draft(msgspec.Struct):
     beneath: int  # the takes that its scene had
     frames: int = 0  # in its loop
     rate: int = 0
+    seating: midi_loops.Seating | None = None  # for MIDI, in case its project is not there
 
 
 @dataclass
@@ -48,6 +49,7 @@ class Drafts:
     def __init__(self, folder: Path, looper: Looper) -> None:
         self._folder, self._looper = folder, looper
         self._sheets: list[_Sheet] = []
+        self._stranded: list[Path] = []  # an earlier run's files, which could not be made takes
         self._due = 0.0
 
     def has_work(self) -> bool:
@@ -72,10 +74,14 @@ class Drafts:
         """Gives the open project the takes that it was cut off in. Returns what to tell of it."""
         news = []
         for path in sorted(self._folder.glob("*.json")):
-            with suppress(OSError, ValueError, msgspec.DecodeError):
-                draft = msgspec.json.decode(path.read_bytes(), type=_Draft)
-                if said := _recovered(session, draft, _audio_of(path)):
-                    news.append(said)
+            try:
+                with suppress(OSError, ValueError, msgspec.DecodeError):
+                    draft = msgspec.json.decode(path.read_bytes(), type=_Draft)
+                    if said := _recovered(session, draft, _audio_of(path)):
+                        news.append(said)
+            except UserError as error:
+                news.append(f"A take that was cut off waits for the next start: {error}")
+                self._stranded += path, _audio_of(path)
         self._clear()
         return news
 
@@ -88,7 +94,10 @@ class Drafts:
         return any(deck.taking for deck in self._looper.decks.values())
 
     def _clear(self) -> None:
-        shutil.rmtree(self._folder, ignore_errors=True)
+        with suppress(OSError):
+            for path in set(self._folder.iterdir()).difference(self._stranded):
+                path.unlink()
+            self._folder.rmdir()
 
     def _write(self, deck: Deck, sheet: _Sheet, work: Work) -> None:
         beneath, taken = len(deck.scene.takes), deck.draft()
@@ -102,6 +111,8 @@ class Drafts:
             span = round(self._looper.timing.span(ticks_of(taken.beats)))
             draft.frames = len(recorder.reel.frames) if beneath else span
             draft.rate = recorder.reel.rate
+        else:
+            draft.seating = midi_loops.seating(work.project, deck.channel, _alone(taken))
         files.write_bytes(sheet.path, msgspec.json.encode(draft))
 
 
@@ -126,19 +137,42 @@ def _write_audio(recorder: Recorder, sheet: _Sheet) -> None:
 
 
 def _recovered(session: Session, draft: _Draft, audio: Path) -> str | None:
-    """What to tell, unless it has closed in time after all. Another project's becomes a file."""
+    """What to tell, unless it has closed in time after all. One with no place becomes a file."""
     taken, project = draft.taken, session.project
     if draft.owner != _owner(session.work):
-        where = taken.take.path and files.shown(Path(_finished(draft, audio, taken.channel)))
-        return where and f"A take that another project was recording is in {where}"
-    channel = next((each for each in project.channels if each.id == taken.channel), None)
+        return f"A take that another project was recording is in {_filed(draft, audio)}"
+    kind = AUDIO if taken.take.path else MIDI
+    channel = next((c for c in project.channels if (c.id, c.kind) == (taken.channel, kind)), None)
     scene = channel and channel.scene_with_id(taken.scene)
-    if not (channel and scene and len(scene.takes) == draft.beneath):
+    if scene and len(scene.takes) > draft.beneath:
         return None
+    if not (channel and scene and _lies_on(scene, draft)):
+        return f"A take whose loop is not in this project is in {_filed(draft, audio)}"
     if taken.take.path:
         taken = taken._replace(take=Take(_finished(draft, audio, channel.name)))
     session.acting(taken.label).commit(taken.applied_to(project))
     return f"Recovered the take that {channel.name} was recording"
+
+
+def _lies_on(scene: Scene, draft: _Draft) -> bool:
+    fits = not scene.takes or scene.beats == draft.taken.beats
+    return fits and len(scene.takes) == draft.beneath
+
+
+def _alone(taken: Taken) -> Scene:
+    return Scene(beats=taken.beats, takes=(taken.take,))
+
+
+def _filed(draft: _Draft, audio: Path) -> str:
+    """Makes an audio or a MIDI file of a draft, and returns its path for a message."""
+    taken = draft.taken
+    if draft.seating:
+        takes.make_pool()
+        path = takes.new_path(taken.channel, ".mid")
+        midi_loops.write(Path(path), _alone(taken), draft.seating)
+    else:
+        path = _finished(draft, audio, taken.channel)
+    return files.shown(Path(path))
 
 
 def _finished(draft: _Draft, audio: Path, channel: str) -> str:

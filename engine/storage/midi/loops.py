@@ -1,8 +1,10 @@
 """Writing a MIDI loop as a file, with a track for each sound that it plays."""
 
 from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from itertools import cycle
 from pathlib import Path
+from typing import NamedTuple
 
 from engine.model import general_midi
 from engine.model.engines import MIDI
@@ -14,38 +16,69 @@ from engine.storage.midi.writing import BEND, Key, Move, Track
 _MIDDLE_C = 60  # for a sound that has been removed
 
 
-def write(path: Path, project: Project, channel: Channel, scene: Scene) -> None:
+class Seat(NamedTuple):
+    """How a sound appears in the file."""
+
+    name: str
+    channel: int
+    pitch: int  # for notes that have none of their own
+
+
+class Seating(NamedTuple):
+    """All that the file needs from the project."""
+
+    bpm: float
+    target: str | None  # the sound that plays every note, if there is one
+    seats: Mapping[str, Seat]  # by sound id
+
+
+def seating(project: Project, channel: Channel, scene: Scene) -> Seating:
+    parts = _parts(scene, channel.target)
+    sounds = {sound.id: sound for sound in project.sounds() if sound.id in parts}
+    drums = general_midi.drum_notes([s for s in sounds.values() if not s.spec.melodic])
+    own = {key: int(s.param("channel")) for key, s in sounds.items() if s.engine == MIDI.name}
+    free, seats = cycle(writing.melodic_channels(own.values())), {}
+    for key, part in parts.items():
+        sound = sounds.get(key)
+        name, pitch = (sound.name, round(sound.param("pitch"))) if sound else (key, _MIDDLE_C)
+        if key in own:
+            seats[key] = Seat(name, own[key], pitch)
+        elif key in drums and all(each.number is None for each in part if each.kind == "note"):
+            seats[key] = Seat(name, general_midi.DRUM_CHANNEL, drums[key])
+        else:
+            seats[key] = Seat(name, next(free), pitch)
+    return Seating(project.bpm * project.speed, channel.target, seats)
+
+
+def write(path: Path, scene: Scene, seated: Seating) -> None:
+    writing.write(path, _tracks(scene, seated), {0: seated.bpm}, scene.beats)
+
+
+def _parts(scene: Scene, target: str | None) -> dict[str, list[Played]]:
     parts: defaultdict[str, list[Played]] = defaultdict(list)
     for take in scene.takes:
         for played in take.played:
-            parts[channel.target or played.sound].append(played)
-    sounds = {sound.id: sound for sound in project.sounds() if sound.id in parts}
-    drums = general_midi.drum_notes([s for s in sounds.values() if not s.spec.melodic])
-    free = cycle(number for number in range(1, 17) if number != general_midi.DRUM_CHANNEL)
-    tracks = []
-    for key, part in parts.items():
-        sound, notes = sounds.get(key), [played for played in part if played.kind == "note"]
-        own = round(sound.param("pitch")) if sound else _MIDDLE_C
-        if sound and sound.engine == MIDI.name:
-            number = int(sound.param("channel"))
-        elif key in drums and all(note.number is None for note in notes):
-            number, own = general_midi.DRUM_CHANNEL, drums[key]
-        else:
-            number = next(free)
+            parts[target or played.sound].append(played)
+    return parts
+
+
+def _tracks(scene: Scene, seated: Seating) -> Iterator[Track]:
+    for key, part in _parts(scene, seated.target).items():
+        name, channel, pitch = seated.seats[key]
         keys = [
             Key(
                 note.beat,
                 min(note.length, scene.beats - note.beat),
-                own if note.number is None else note.number,
+                pitch if note.number is None else note.number,
                 note.value * scene.level,
-                number,
+                channel,
             )
-            for note in notes
+            for note in part
+            if note.kind == "note"
         ]
         moves = [
-            Move(move.beat, BEND if move.kind == "bend" else move.number or 0, move.value, number)
+            Move(move.beat, BEND if move.kind == "bend" else move.number or 0, move.value, channel)
             for move in part
             if move.kind != "note"
         ]
-        tracks.append(Track(sound.name if sound else key, keys, moves))
-    writing.write(path, tracks, {0: project.bpm * project.speed}, scene.beats)
+        yield Track(name, keys, moves)

@@ -1,12 +1,13 @@
 """Writing plain lists of notes and controllers as a type 1 MIDI file. All times are in beats."""
 
 import io
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from engine.model.errors import UserError
+from engine.model.general_midi import DRUM_CHANNEL
 from engine.model.kinds import clamp
 from engine.storage import files
 from engine.storage.midi import SUFFIXES
@@ -45,6 +46,12 @@ class _Message(NamedTuple):
     rank: int
     kind: str  # this and the fields are as mido has them
     fields: dict[str, Any]
+
+
+def melodic_channels(taken: Collection[int]) -> list[int]:
+    """Those that are neither taken nor for drums. If there are none, the taken ones will do."""
+    usable = [channel for channel in range(1, 17) if channel != DRUM_CHANNEL]
+    return [channel for channel in usable if channel not in taken] or usable
 
 
 def check(path: Path) -> None:
