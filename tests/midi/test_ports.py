@@ -60,7 +60,7 @@ def test_notes_come_in_from_a_port_that_appears_late_and_end_when_it_vanishes(ot
             other.unplug("Keys")
             rig.sees("inputs", "Keys", None)
             rig.voices(0)
-        assert rig.do("midi monitor")[-1] == "Gear:Keys: ch 1  A#5 (70) vel 64: Lead"
+        assert rig.do("midi monitor")[-1] == "Gear:Keys: ch 1  Bb5 (70) vel 64: Lead"
 
 
 def test_ports_that_are_also_connected_to_our_own_carry_each_message_once(other):
