@@ -1,13 +1,22 @@
-"""What adding or naming a clip must know of all the others, without looking through them."""
+"""What an edit must know of all the clips, without looking through them."""
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Set
 from itertools import count
 
 from engine.model import splices
 from engine.model.errors import UserError
 from engine.model.names import Namer, checked_name, folded
-from engine.model.timeline import MAX_CLIPS, ROWS, Clip, Sequence, SequenceContent, Timeline
+from engine.model.timeline import (
+    MAX_CLIPS,
+    ROWS,
+    AnyContent,
+    Clip,
+    Sequence,
+    SequenceContent,
+    Timeline,
+)
 
 
 class Catalogue:
@@ -20,7 +29,7 @@ class Catalogue:
         # By sequence and row: its clips by id, and a beat after which it has none.
         self._rows: dict[tuple[str, int], dict[int, Clip]] = defaultdict(dict)
         self._row_ends: dict[tuple[str, int], float] = {}
-        self._nested: Counter[tuple[str, str]] = Counter()  # outer and inner sequences' ids
+        self._contents: dict[str, Counter[AnyContent]] = defaultdict(Counter)  # by sequence
         self.follow(timeline)
 
     def follow(self, timeline: Timeline) -> None:
@@ -48,6 +57,9 @@ class Catalogue:
     def free_name(self, stem: str) -> str:
         return Namer((), self._named).take(stem)
 
+    def contents(self, home: Sequence) -> Set[AnyContent]:
+        return self._contents[home.id].keys()
+
     def free_row(self, home: Sequence, start: float, end: float) -> int:
         def is_free(key: tuple[str, int]) -> bool:
             return self._row_ends.get(key, -math.inf) <= start or not any(
@@ -61,9 +73,7 @@ class Catalogue:
         clips = splices.spliced(home.clips, len(home.clips), clip)
         timeline = self.timeline.with_sequence(home.but(clips=clips))
         content = clip.content
-        nests_anew = (
-            isinstance(content, SequenceContent) and not self._nested[home.id, content.sequence]
-        )
+        nests_anew = isinstance(content, SequenceContent) and content not in self.contents(home)
         if nests_anew and (fault := timeline.nesting_fault()):
             raise UserError(fault)
         return timeline
@@ -74,11 +84,12 @@ class Catalogue:
         self._last_id = max(self._last_id, clip.id)
         self._rows[key][clip.id] = clip
         self._row_ends[key] = max(self._row_ends.get(key, 0), clip.end)
-        if isinstance(clip.content, SequenceContent):
-            self._nested[home, clip.content.sequence] += 1
+        self._contents[home][clip.content] += 1
 
     def _forget(self, home: str, clip: Clip) -> None:
         self._named.pop(folded(clip.name), None)
         self._rows[home, clip.row].pop(clip.id, None)
-        if isinstance(clip.content, SequenceContent):
-            self._nested[home, clip.content.sequence] -= 1
+        contents = self._contents[home]
+        contents[clip.content] -= 1
+        if not contents[clip.content]:
+            del contents[clip.content]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from engine.model.errors import UserError, quoted, unknown
 from engine.model.project import Project
+from engine.model.tidying import tidied
 
 if TYPE_CHECKING:
     from engine.commands.session import Session
@@ -82,12 +83,14 @@ def command(usage: str) -> Callable[[F], F]:
     return register
 
 
-def edit(usage: str) -> Callable[[E], E]:
-    """Declares a function from a project and the words to the edited project."""
+def edit(usage: str, *, removes: bool = False) -> Callable[[E], E]:
+    """Declares a function from a project and the words to the edited project. If it removes
+    something, whatever refers to that goes too."""
 
     def register(function: E) -> E:
         def run(session: "Session", *words: str) -> None:
-            session.commit(function(session.project, *words))
+            project = function(session.project, *words)
+            session.commit(tidied(project, session.catalogue().contents) if removes else project)
 
         declare(usage, _help(function), run, function.__module__)
         return function

@@ -11,7 +11,6 @@ from engine.model.fields import Field
 from engine.model.kinds import Choice
 from engine.model.names import Namer, checked_name, new_id
 from engine.model.project import Project
-from engine.model.tidying import tidied
 from engine.model.timeline import MAIN, MAX_SEQUENCES, Sequence
 
 
@@ -49,14 +48,14 @@ def rename_sequence(project: Project, old: str, name: str) -> Project:
     return project.with_sequence(sequence.but(name=checked_name(name, others)))
 
 
-@edit("sequence remove SEQUENCE")
+@edit("sequence remove SEQUENCE", removes=True)
 def remove_sequence(project: Project, name: str) -> Project:
     """Removes a sequence, and every clip that plays it."""
     sequence = project.timeline.sequence_named(name)
     if sequence.id == MAIN:
         raise UserError(f"{sequence.name} is the timeline itself, and cannot be removed")
     left = tuple(each for each in project.timeline.sequences if each is not sequence)
-    return tidied(project.but(timeline=project.timeline.but(sequences=left)))
+    return project.but(timeline=project.timeline.but(sequences=left))
 
 
 @scope("sequence SEQUENCE")

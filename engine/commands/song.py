@@ -16,7 +16,6 @@ from engine.model.pattern import Track
 from engine.model.project import Project, Strip
 from engine.model.song import MAX_SLICES, MAX_SNAPSHOTS, Setup, Slice, SoundSnapshot, settings_of
 from engine.model.sound import Sound
-from engine.model.tidying import tidied
 from engine.sequencer import cues
 
 EMPTY = "-"
@@ -78,12 +77,12 @@ def rename_snapshot(project: Project, sound_name: str, old: str, name: str) -> P
     return _with_snapshots(project, sound, tuple(new if e is snapshot else e for e in kept))
 
 
-@edit("sound-snapshot remove SOUND SAVED")
+@edit("sound-snapshot remove SOUND SAVED", removes=True)
 def remove_snapshot(project: Project, sound_name: str, name: str) -> Project:
     """Removes one of a sound's snapshots, and empties the cells that used it."""
     sound = project.sound_named(sound_name)
     snapshot, kept = snapshot_named(project, sound, name), project.song.snapshots[sound.id]
-    return tidied(_with_snapshots(project, sound, tuple(e for e in kept if e is not snapshot)))
+    return _with_snapshots(project, sound, tuple(e for e in kept if e is not snapshot))
 
 
 def _slice(project: Project, name: str) -> tuple[int, Slice]:

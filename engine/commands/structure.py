@@ -11,7 +11,6 @@ from engine.model.names import checked_name, folded, new_id
 from engine.model.pattern import Pattern
 from engine.model.project import MAX_PATTERNS, MAX_SOUNDS, MAX_STRIPS, Project, Strip
 from engine.model.sound import Sound
-from engine.model.tidying import tidied
 from engine.sequencer import cues
 
 FIRST_PATTERN = "Pattern 1"
@@ -66,12 +65,12 @@ def rename_strip(project: Project, old: str, name: str) -> Project:
     return project.with_strip(strip.but(name=checked_name(name, others)))
 
 
-@edit("strip remove STRIP")
+@edit("strip remove STRIP", removes=True)
 def remove_strip(project: Project, name: str) -> Project:
     """Removes a strip with its sounds."""
     strip = project.strip_named(name)
     project = _without_sounds(project, {sound.id for sound in strip.sounds})
-    return tidied(project.but(strips=tuple(s for s in project.strips if s.id != strip.id)))
+    return project.but(strips=tuple(s for s in project.strips if s.id != strip.id))
 
 
 @edit("sound add STRIP NAME ENGINE")
@@ -93,10 +92,10 @@ def rename_sound(project: Project, old: str, name: str) -> Project:
     return project.with_sound(sound.but(name=checked_name(_sound_name(name), others)))
 
 
-@edit("sound remove SOUND")
+@edit("sound remove SOUND", removes=True)
 def remove_sound(project: Project, name: str) -> Project:
     """Removes a sound from its strip and from all its patterns."""
-    return tidied(_without_sounds(project, {project.sound_named(name).id}))
+    return _without_sounds(project, {project.sound_named(name).id})
 
 
 @edit("pattern add STRIP NAME")
@@ -117,7 +116,7 @@ def rename_pattern(project: Project, strip_name: str, old: str, name: str) -> Pr
     return project.with_strip(strip.with_pattern(pattern.but(name=checked_name(name, others))))
 
 
-@edit("pattern remove STRIP PATTERN")
+@edit("pattern remove STRIP PATTERN", removes=True)
 def remove_pattern(project: Project, strip_name: str, name: str) -> Project:
     """Removes a pattern, unless it is the last. One that is playing plays on to the boundary."""
     strip = project.strip_named(strip_name)
@@ -127,7 +126,7 @@ def remove_pattern(project: Project, strip_name: str, name: str) -> Project:
         raise UserError(f"{strip.name} must keep at least one pattern")
     was_current = strip.patterns[index].id == strip.pattern
     current = left[max(index - 1, 0)].id if was_current else strip.pattern
-    return tidied(project.with_strip(strip.but(patterns=left, pattern=current)))
+    return project.with_strip(strip.but(patterns=left, pattern=current))
 
 
 @edit("pattern switch STRIP PATTERN")

@@ -1,6 +1,6 @@
 """Removing whatever in the song, the timeline and the looper refers to something that has gone."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Callable, Mapping, Set
 from typing import TypeVar
 
 from engine.model.looper import AUDIO, Channel
@@ -20,16 +20,21 @@ from engine.model.timeline import (
 
 T = TypeVar("T")
 S = TypeVar("S", Slice, Setup)
+Contents = Callable[[Sequence], Set[AnyContent]]  # what its clips play: far fewer than they are
 
 
-def tidied(project: Project) -> Project:
+def _contents(sequence: Sequence) -> Set[AnyContent]:
+    return {clip.content for clip in sequence.clips}
+
+
+def tidied(project: Project, contents: Contents = _contents) -> Project:
     """Parts that need no change stay the same objects."""
     patterns = {strip.id: {pattern.id for pattern in strip.patterns} for strip in project.strips}
     song = _song(project, patterns)
     project = project if song == project.song else project.but(song=song)
     channels = tuple(_channel(project, channel) for channel in project.channels)
     project = project if channels == project.channels else project.but(channels=channels)
-    timeline = _timeline(project, patterns)
+    timeline = _timeline(project, patterns, contents)
     return project if timeline == project.timeline else project.but(timeline=timeline)
 
 
@@ -80,7 +85,7 @@ def _song(project: Project, patterns: Mapping[str, Set[str]]) -> Song:
     return Song(slices, active, snapshots, setup(song.displaced), setup(song.before))
 
 
-def _timeline(project: Project, patterns: Mapping[str, Set[str]]) -> Timeline:
+def _timeline(project: Project, patterns: Mapping[str, Set[str]], contents: Contents) -> Timeline:
     sounds = {sound.id for sound in project.sounds()}
     left = [s for s in project.timeline.sequences if s.sound is None or s.sound in sounds]
     sequences = {sequence.id for sequence in left}
@@ -100,8 +105,7 @@ def _timeline(project: Project, patterns: Mapping[str, Set[str]]) -> Timeline:
                 return target.scope == "project" or target.owner in owners
 
     def cleared(sequence: Sequence) -> Sequence:
-        contents = {clip.content for clip in sequence.clips}  # far fewer than the clips
-        gone = {content for content in contents if not stays(content)}
+        gone = {content for content in contents(sequence) if not stays(content)}
         kept = (clip for clip in sequence.clips if clip.content not in gone)
         return sequence.but(clips=tuple(kept)) if gone else sequence
 

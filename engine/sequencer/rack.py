@@ -33,17 +33,15 @@ class Rack:
                 if not self.strips[strip.id].retouch(project, strip, now):
                     self.strips[strip.id].adopt(project, strip, now, wait=wait)
             return
-        players = {}
+        players, playheads, neighbour = {}, {}, None
         for strip in project.strips:
             known = self.strips.get(strip.id)
             player = players[strip.id] = known or StripPlayer(strip)
             if not known or regrid or strip is not player.strip:
                 player.adopt(project, strip, now, wait=wait)
-        self.strips = players
-        self.playheads = {k: p for player in players.values() for k, p in player.playheads.items()}
-        neighbour = None
-        for playhead in self.playheads.values():
-            playhead.neighbour, neighbour = neighbour, playhead
+            playheads.update(player.playheads)
+            neighbour = player.stand_after(neighbour)
+        self.strips, self.playheads = players, playheads
 
     def switch_now(self, now: int, origin: int | None) -> None:
         """Every strip takes the pattern that is wanted: from an origin, or from its own."""

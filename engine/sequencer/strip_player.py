@@ -23,6 +23,7 @@ class StripPlayer:
         self.turn: tuple[int, Pattern] | None = None  # the start of a slice, once it is near
         self.playheads: dict[str, Playhead] = {}
         self._lap = lap  # of the timeline's loop; each rolls other dice
+        self._neighbour: Playhead | None = None
         self._grid: tuple[object, ...] = ()
         self._rule: tuple[str, int] | None = None  # the quantize and sync that gave `switch_at`
 
@@ -68,6 +69,15 @@ class StripPlayer:
             playhead.plan(now, project.swing)
         return bool(early)
 
+    def stand_after(self, neighbour: Playhead | None) -> Playhead | None:
+        """Tells the first sound of the one before it, as the `neighbour` condition needs.
+        Returns the one that the next strip stands after."""
+        self._neighbour = neighbour
+        for first in self.playheads.values():
+            first.neighbour = neighbour
+            return next(reversed(self.playheads.values()))
+        return neighbour
+
     def land(self, project: Project, now: int) -> None:
         self.origin = now
         self.adopt(project, self.strip, now, wait=False)
@@ -105,10 +115,12 @@ class StripPlayer:
             playhead.queue(self._queued(project, key), now, project.swing)
 
     def replan(self, project: Project, now: int) -> None:
-        playheads = {}
+        playheads: dict[str, Playhead] = {}
+        before = self._neighbour
         for sound, loop in zip(self.strip.sounds, self.loops(project), strict=True):
             playhead = self.playheads.get(sound.id) or Playhead(sound, loop)
             playhead.sound, playhead.loop = sound, loop
+            playhead.neighbour, before = before, playhead
             playhead.queued = self._queued(project, sound.id)
             if sound.sequencer == "turing":
                 playhead.seed_register(project, loop)

@@ -210,13 +210,14 @@ class _Audio(NamedTuple):
 
 
 def _in_rack_order(project: Project, runs: dict[Hashable, Run]) -> dict[Hashable, Run]:
-    """Also tells each sound of the one before it, as the `neighbour` condition needs."""
-    places = {strip.id: place for place, strip in enumerate(project.strips)}
-    ordered = dict(sorted(runs.items(), key=lambda item: places[item[1].player.strip.id]))
-    ids = [sound.id for sound in project.sounds()]
-    before = dict(zip(ids[1:], ids, strict=False))
-    latest: dict[str | None, Playhead] = {}
-    for run in ordered.values():
-        for key, playhead in run.player.playheads.items():
-            playhead.neighbour, latest[key] = latest.get(before.get(key)), playhead
+    """A strip's clips stand after the last clip of the strip before, if that is playing."""
+    of_strip: dict[str, list[tuple[Hashable, Run]]] = {}
+    for item in runs.items():
+        of_strip.setdefault(item[1].strip.id, []).append(item)
+    ordered, neighbour = {}, None
+    for strip in project.strips:
+        last = None if strip.sounds else neighbour
+        for key, run in of_strip.get(strip.id, ()):
+            ordered[key], last = run, run.player.stand_after(neighbour)
+        neighbour = last
     return ordered

@@ -7,13 +7,15 @@ import pytest
 from engine.commands import places
 from engine.commands.session import Session
 from engine.model.errors import UserError
+from engine.model.tidying import tidied
 from tests.studio import Studio
 
 EDITS = (
     *("clip add {b} pattern Strip 'Pattern 1' {n} 3", "clip add {b} sequence {s} {n} 2 0 {t}"),
     *("clip remove {a}", "clip rename {a} {b}", "clip clone {a}", "clip clone {a} {b}"),
     *("clip move {a} {n} 1", "clip resize {a} 9", "sequence copy {s} Copy", "sequence remove Copy"),
-    *("undo", "undo", "redo"),
+    *("pattern add Strip Other", "clip add {b} pattern Strip Other {n} 1"),
+    *("pattern remove Strip Other", "undo", "undo", "redo"),
 )
 
 
@@ -31,6 +33,7 @@ def outcomes(seed):
             answer = str(error)
         clips = list(studio.project.timeline.clips())
         assert len({clip.id for clip in clips}) == len(clips)
+        assert tidied(studio.project) is studio.project
         yield answer, [clip.but(id=0) for clip in clips]
 
 

@@ -118,6 +118,22 @@ def test_neighbour_follows_the_sound_before_on_the_same_step(studio):
     assert sorted(opposite.when("With") + opposite.when("Lead")) == list(range(32))
 
 
+@pytest.mark.parametrize("mode", ["pattern", "timeline"])
+def test_a_neighbour_may_be_in_an_earlier_strip_and_changes_as_sounds_come_and_go(studio, mode):
+    studio.add("Lead", "kick", "x...x...", "A").add("Between", "kick", "", "A").do("strip add B")
+    studio.add("With", "snare", "x" * 8, "C").do("set step Lead 1 condition fill")
+    for number in range(1, 9):
+        studio.do(f"set step With {number} condition neighbour")
+    studio.do("set step Lead 5 condition !fill\nset project mode " + mode)
+    studio.do("clip add c pattern C 'Pattern 1' 0 8\nclip add a pattern A 'Pattern 1' 0 8")
+    assert studio.take().when("With") == []
+    assert studio.take("@0.25 sound remove Between").when("With") == [4, 5, 6, 7]
+    assert studio.take("@0.25 sound remove Between\n@1.5 sound add B New kick").when("With") == [
+        4,
+        5,
+    ]
+
+
 def test_chance_and_condition_must_both_allow_a_step(studio):
     studio.add("S", "kick", "x").do("set sound S length 1\nset step S 1 chance 50")
     by_chance = studio.take(bars=2).when("S")
