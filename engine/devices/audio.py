@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from engine.devices import portaudio, priority
 from engine.model.errors import UserError, quoted
+from engine.model.names import folded
 
 if TYPE_CHECKING:
     import numpy as np
@@ -74,16 +75,17 @@ def matching(found: list[dict[str, Any]], wanted: str) -> list[dict[str, Any]]:
     """The outputs that a number, a name or part of one may mean. With none, the usual ones."""
     if not wanted:
         return [info for info in found if info["preferred"]] or found
-    exact = [info for info in found if wanted in (info["name"], str(info["index"]))]
-    part = _plain(lasting_name(wanted))
-    close = [] if wanted.isdecimal() else [i for i in found if part in _plain(i["name"])]
-    if not (exact or close):
+    if not (meant := named(found, wanted)):
         raise UserError(f"no audio device matches {quoted(wanted)}. Run: stepdeck devices")
-    return exact or close
+    return meant
 
 
-def _plain(name: str) -> str:
-    return " ".join(name.lower().split())
+def named(found: list[dict[str, Any]], wanted: str) -> list[dict[str, Any]]:
+    """The inputs or outputs with a number or a name, or else with that in their names."""
+    exact = [info for info in found if wanted in (info["name"], str(info["index"]))]
+    if exact or wanted.isdecimal():
+        return exact
+    return [info for info in found if folded(lasting_name(wanted)) in folded(info["name"])]
 
 
 def lasting_name(name: str) -> str:

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from engine.devices import portaudio
+from engine.devices import audio, portaudio
 from engine.model.errors import UserError, quoted
 
 Deliver = Callable[[Any], None]  # takes float32 frames of one or two channels
@@ -30,9 +30,7 @@ def find(wanted: str, output: str | None) -> dict[str, Any]:
     found = inputs(output)
     if not found:
         raise UserError("no audio input was found. Plug one in, or record a strip or the master")
-    exact = [info for info in found if wanted in (info["name"], str(info["index"]))]
-    matching = exact or [info for info in found if wanted.lower() in info["name"].lower()]
-    if not matching:
+    if not (matching := audio.named(found, wanted)):
         names = ", ".join(quoted(info["name"]) for info in found)
         raise UserError(f"no audio input matches {quoted(wanted)}; choose from {names}")
     return matching[0]

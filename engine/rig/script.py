@@ -26,7 +26,7 @@ def parse(text: str) -> list[Line]:
     """The lines in the order in which they run. Those on one beat keep their order."""
     lines = []
     for number, line in enumerate(text.split("\n"), 1):
-        line = line.strip()
+        line = line.removeprefix("\ufeff").strip()  # each of several joined files may have one
         if line.startswith("@"):
             time, *rest = line.split(None, 1)
             lines.append(Line(number, _beat(time[1:], number), "".join(rest)))

@@ -58,9 +58,20 @@ def _config_in(file: Path, rig: str | None) -> RigConfig:
     for key in (_NAMED, rig.lower()) if rig else ():
         table = toml.converted(table.get(key, {}), dict[str, Any])
     own = {k: v for k, v in table.items() if isinstance(v, dict) and k != _NAMED}
+    for key in (key for key, value in table.items() if not isinstance(value, dict)):
+        _refuse_stray(key, f"{_NAMED}.{rig}." if rig else "")
     for key in (table if rig else own).keys() - {*RigConfig.__struct_fields__, _NAMED}:
         raise unknown("table", key, RigConfig.__struct_fields__)
     return toml.converted(_read(own, RigConfig), RigConfig)
+
+
+def _refuse_stray(key: str, prefix: str) -> None:
+    """Keys above the first table are the app's, so one of the rig's would go unnoticed there."""
+    tables = msgspec.structs.fields(RigConfig)
+    if key in RigConfig.__struct_fields__:
+        raise UserError(f"{key} must be a table: write [{prefix}{key}], and its settings below")
+    if homes := [f"[{prefix}{t.name}]" for t in tables if key in t.type.__struct_fields__]:
+        raise UserError(f"{key} belongs under {' or '.join(homes)}")
 
 
 def _settings(config: RigConfig) -> _Settings:

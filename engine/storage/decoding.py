@@ -15,11 +15,13 @@ from msgspec import Raw
 from engine.model.errors import UserError, quoted, unknown
 from engine.model.fields import Value, fields_of
 from engine.model.names import MAX_NAME, folded, printable
+from engine.storage import slips
 from engine.storage.writer import FORMAT
 
 V = TypeVar("V", bound=Value)
 Parts = dict[str, Raw]
 _NOTHING = Raw(b"[]")
+_PREAMBLE = 4096  # characters within which a document that starts late is still known for one
 
 
 def opened(text: str, what: str) -> tuple[Parts, dict[str, Any]]:
@@ -27,8 +29,11 @@ def opened(text: str, what: str) -> tuple[Parts, dict[str, Any]]:
     data = text.encode()
     if not data.strip():
         raise UserError("it is empty")
+    is_object = data.lstrip()[:1] == b"{"
+    if not is_object and re.search(r'\{\s*"format"\s*:', text[:_PREAMBLE]):
+        raise UserError(slips.explained("something comes before its opening {", text.lstrip(" \n")))
     try:
-        parts = msgspec.json.decode(data, type=Parts) if data.lstrip()[:1] == b"{" else {}
+        parts = msgspec.json.decode(data, type=Parts) if is_object else {}
     except msgspec.DecodeError as error:
         raise UserError(_syntax_fault(data, str(error))) from None
     except RecursionError:
@@ -130,4 +135,5 @@ def _syntax_fault(data: bytes, message: str) -> str:
         return f"it is cut short at line {data.count(10) + 1}"
     before = data[: int(found[2])]
     column = len(before.rpartition(b"\n")[2].decode(errors="replace")) + 1
-    return f"broken JSON at line {before.count(10) + 1}, column {column}: {found[1]}"
+    fault = f"broken JSON at line {before.count(10) + 1}, column {column}: {found[1]}"
+    return slips.explained(fault, data[len(before) : len(before) + 8].decode(errors="replace"))

@@ -1,13 +1,14 @@
 """Reading people's TOML files."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Any, TypeVar
 
 import msgspec
 
-from engine.model.errors import UserError
-from engine.storage import files
+from engine.model.errors import UserError, quoted
+from engine.storage import files, slips
 
 S = TypeVar("S", bound=msgspec.Struct)
 T = TypeVar("T")
@@ -19,10 +20,13 @@ def read_toml(path: Path, kind: type[S]) -> S:
 
 
 def table_in(path: Path) -> dict[str, Any]:
+    text = files.read_text(path, files.MB)
     try:
-        table: dict[str, Any] = _lowered(tomllib.loads(files.read_text(path, files.MB)))
+        table: dict[str, Any] = _lowered(tomllib.loads(text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise _refusal(error) from None
+        at = re.search(r"\(at line (\d+), column (\d+)\)$", str(error))
+        rest = text.split("\n")[int(at[1]) - 1][int(at[2]) - 1 :] if at else ""
+        raise UserError(slips.explained(_worded(error), rest)) from None
     return table
 
 
@@ -30,15 +34,19 @@ def converted(table: Any, kind: type[T]) -> T:
     try:
         return msgspec.convert(table, kind)
     except msgspec.ValidationError as error:
-        raise _refusal(error) from None
+        raise UserError(_worded(error)) from None
 
 
-def _refusal(error: Exception) -> UserError:
+def _worded(error: Exception) -> str:
     fault = str(error).replace("`", "").replace("- at $.", "in ")
-    return UserError(fault[:1].lower() + fault[1:])
+    return fault[:1].lower() + fault[1:]
 
 
 def _lowered(part: Any) -> Any:
     if isinstance(part, dict):
-        return {key.lower(): _lowered(value) for key, value in part.items()}
+        spellings: dict[str, str] = {}
+        for key in part:
+            if (first := spellings.setdefault(key.lower(), key)) != key:
+                raise UserError(f"{quoted(first)} and {quoted(key)} are the same key; keep one")
+        return {low: _lowered(part[key]) for low, key in spellings.items()}
     return [_lowered(item) for item in part] if isinstance(part, list) else part

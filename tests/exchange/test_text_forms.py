@@ -64,6 +64,11 @@ def test_a_script(saved, meant, studio, tmp_path):
     assert (take.project, take.answers) == (meant, [["Bäss"]])
 
 
+def test_scripts_that_were_joined_with_their_marks(tmp_path):
+    (path := tmp_path / "both").write_bytes(b"\xef\xbb\xbf@1 play\n\xef\xbb\xbf@2 stop\n")
+    assert script.parse(script.read(path)) == [(1, 1, "play"), (2, 2, "stop")]
+
+
 def test_the_apps_and_the_rigs_settings(saved):
     saved(config.path(), '# réglages\nKeymap = "AZERTY"\n[MIDI]\nClock_Out = "On"\n')
     saved(folders.config() / "keys.toml", '[KEYS]\nPlay = ["F5", "é"]\n')

@@ -150,6 +150,16 @@ def test_any_way_of_writing_it_can_be_read_and_changed(text, encoding):
         ("[audio]\nrate = 5\n", "8000 to 192000"),
         ("[link]\nenabled = [true]\n", "enabled must be"),
         ("[setlist]\nprojects = 'one'\n", "setlist.projects"),
+        ("[audio]\nrate = 8000\n[Audio]\nblock = 64\n", "'audio' and 'Audio' are the same key"),
+        ("osc = 9000\n[remote]\n", r"osc belongs under \[remote\]"),
+        ("device = 'x'\n", r"under \[audio\] or \[input\]"),
+        ("[[mappings]]\nnumber = 1\n", r"mappings belongs under \[midi\]"),
+        ("setlist = ['demo:house']\n", r"must be a table: write \[setlist\]"),
+        ("[audio]\nblock =\u00a064\n", r"line 2, column 8\); remove the invisible no-break space"),
+        ("[audio]\n\ufeff[link]\n", "line 2.*invisible"),
+        ("[audio]\ndevice = \u201cUSB\u201d\n", "line 2.*plain quotes"),
+        ("[link]\noffset = \u22125\n", "line 2.*plain minus"),
+        ("```toml\n[audio]\n```\n", "remove the ``` lines"),
     ],
 )
 def test_a_fault_is_named_with_the_file(text, cause):
