@@ -177,8 +177,8 @@ def list_unused(session: Session) -> Answer:
 
 @command("loop prune")
 def prune(session: Session) -> Answer:
-    """Moves those takes out to the data folder, from which they can be had back for 30 days."""
+    """Moves those takes to `pruned` in the data folder, where they stay until you delete them."""
     if not (unused := _unused(session)):
         return done("No take is unused")
     amount, where = _amount(unused), spare_takes.retire(unused)
-    return done(f"Moved {amount}, to {files.shown(where)} for {spare_takes.DAYS} days")
+    return done(f"Moved {amount}, to {files.shown(where)}; delete that to free the space")

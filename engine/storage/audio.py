@@ -10,7 +10,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 from engine.model.errors import UserError
 from engine.model.names import printable
-from engine.storage import audio_headers, files
+from engine.storage import audio_headers, files, folders
 
 SUFFIXES = (
     *(".wav", ".wave", ".aif", ".aiff", ".aifc", ".flac", ".ogg", ".oga", ".opus", ".mp3"),
@@ -129,6 +129,11 @@ def opened(path: Path) -> Iterator[Source]:
         files.require_ordinary(path)
         try:
             raw = stack.enter_context(path.open("rb"))  # libsndfile hides the system's own reason
+        except FileNotFoundError:
+            if os.path.isfile(folders.pruned() / path.name):  # noqa: PTH113
+                mend = f"sample find {files.shown(folders.pruned())}"
+                raise UserError(f"loop prune has moved it; `{mend}` relinks it") from None
+            raise
         except UnicodeError:
             raise UserError("this system's locale cannot spell its name; use UTF-8") from None
         if not (size := path.stat().st_size):

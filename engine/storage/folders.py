@@ -19,6 +19,11 @@ def data() -> Path:
     return platformdirs.user_data_path("stepdeck", appauthor=False)
 
 
+def pruned() -> Path:
+    """Takes that `loop prune` has moved. Only the user empties it."""
+    return data() / "pruned"
+
+
 def anchored(word: str, folder: Path) -> Path:
     """A path that means the same wherever the rig is started."""
     return Path(os.path.abspath(folder / os.path.expanduser(word)))  # noqa: PTH100, PTH111

@@ -4,7 +4,6 @@ A take's name is its own wherever it is copied to, so any mention of the name co
 """
 
 import json
-import os
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -33,9 +32,9 @@ def beside(
 ) -> list[Path]:
     """The spare takes in a project's own folder of them. It heeds the files near it and in the
     data folder, projects `held` in memory, the bytes of `stored` ones, and the files `others`."""
-    folder = takes.folder_of(project_file)
+    folder, ours = takes.folder_of(project_file), (takes.pool(), folders.pruned())
     with files.about(folder, "search", OSError):
-        if not folder.is_dir() or folder.resolve() == takes.pool().resolve():
+        if not folder.is_dir() or folder.resolve() in map(Path.resolve, ours):
             return []
         found = sorted(p for p in folder.iterdir() if takes.NAME.fullmatch(p.name) and p.is_file())
         near = [path for path in folder.parent.iterdir() if _is_like(path, project_file)]
@@ -45,14 +44,15 @@ def beside(
 
 
 def retire(paths: Iterable[Path]) -> Path:
-    """Moves takes to the data folder, where their days start anew. Returns where they are."""
-    pool = takes.pool()
+    """Moves takes to where they never expire, since a project that cannot be seen from here may
+    play them. Returns where they are."""
+    folder = folders.pruned()
     for path in paths:
         with files.about(path, "move"):
-            pool.parent.mkdir(parents=True, exist_ok=True)
-            os.utime(takes.copy_into(pool, path)[0])
+            folder.parent.mkdir(parents=True, exist_ok=True)
+            takes.copy_into(folder, path)
             path.unlink()
-    return pool
+    return folder
 
 
 def _distinct(held: Iterable[Project]) -> Iterable[Project]:

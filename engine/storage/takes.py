@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from engine.model.names import new_id
-from engine.model.paths import with_takes
+from engine.model.paths import with_paths, with_takes
 from engine.model.project import Project
 from engine.storage import audio, files, folders, mixdown, projects
 
@@ -80,8 +80,12 @@ def save(project: Project, path: Path) -> None:
             copies.append(new)
         return str(new)
 
+    def rescued(old: str) -> str:
+        """A sampler or a clip may play a take too, and those in the data folder expire."""
+        return carried(old) if Path(old).parent == pool().absolute() else old
+
     try:
-        projects.save(with_takes(project, carried), path)
+        projects.save(with_paths(with_takes(project, carried), rescued), path)
     except BaseException:
         with suppress(OSError):
             for copy in copies:

@@ -1,11 +1,12 @@
 """Clearing a project's folder of the takes that nothing needs."""
 
+import os
 import shutil
 
 import pytest
 
 from engine.model.errors import UserError
-from engine.storage import projects, recovery, spare_takes, takes
+from engine.storage import folders, projects, recovery, spare_takes, takes
 from engine.storage.work import Work
 from tests.looper.takes import noise, played
 from tests.studio import Studio
@@ -36,9 +37,39 @@ def test_only_an_unused_take_goes_only_when_asked_and_it_can_be_had_back(song):
     assert "Moved 1 unused take, 0.7 MB" in studio.do("loop prune")["message"]
     assert set(map(str, own.parent.iterdir())) == {kept, str(own)}
     assert studio.do("loop prune")["message"] == "No take is unused"
-    spare_takes.expire()
     projects.save(before, path)
-    assert studio.do(f"open {path}\nsample find {takes.pool()}")["missing"] == []
+    assert studio.do(f"open {path}\nsample find {folders.pruned()}")["missing"] == []
+
+
+def long_afterwards():
+    takes.make_pool()
+    for each in folders.data().rglob("*.wav"):
+        os.utime(each, (0, 0))
+    spare_takes.expire()
+
+
+def test_a_project_that_prune_could_not_see_is_told_where_its_take_is_however_late(song):
+    studio, path, before = song
+    (far := path.parent / "far" / "away.stepdeck").parent.mkdir()
+    projects.save(before, far)
+    drop_the_overdub(studio, path)
+    studio.do(f"loop prune\nopen {far}")
+    long_afterwards()
+    [warning] = studio.take(bars=1 / 16).warnings
+    assert "loop prune has moved it; `sample find" in warning
+    studio.do(f"sample find {folders.pruned()}\nsave")
+    shutil.rmtree(folders.pruned())
+    assert studio.do(f"open {far}\nsample missing") == {"missing": []}
+
+
+@pytest.mark.parametrize("use", ["set sound S sample {}", "clip add C audio Strip {} 0 4"])
+def test_a_save_keeps_a_take_from_the_data_folder_whatever_plays_it(studio, tmp_path, use):
+    takes.write(take := takes.new_path("Voice"), noise(1), 48000)
+    studio.add("S", "sampler").do(f"{use.format(take)}\nsave {tmp_path}/song.stepdeck")
+    long_afterwards()
+    assert not list(takes.pool().iterdir())
+    assert studio.do(f"open {tmp_path}/song.stepdeck\nsample missing") == {"missing": []}
+    assert studio.do("loop unused")["unused"] == []
 
 
 @pytest.mark.parametrize(
