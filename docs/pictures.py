@@ -14,6 +14,7 @@ from typing import NamedTuple
 import pytest
 
 from docs.photograph import photograph
+from engine.dsp import cache
 from tests.midi.gear import Gear, gear
 from tests.services import jack_server
 from tests.terminal import Terminal
@@ -91,6 +92,7 @@ def take(name: str, shot: Shot, other: Gear, loop: Path) -> None:
     with tempfile.TemporaryDirectory() as home:
         (Path(home) / loop.name).symlink_to(loop)
         env = dict.fromkeys(("HOME", "XDG_DATA_HOME", "XDG_CONFIG_HOME", "XDG_RUNTIME_DIR"), home)
+        env["STEPDECK_KERNELS"] = str(cache.folder().parent)  # or each new home would compile them
         with Terminal(command, size, home, env) as terminal:
             try:
                 perform(shot.steps, terminal, other)
