@@ -265,3 +265,11 @@ async def test_a_project_at_the_limits_can_be_walked(opened):
     async with opened(commands="\n".join(lines)) as deck:
         await deck.press("shift+tab , enter")
         await deck.shows("64 S63", "[P254]", "‹ 37 more")
+
+
+@pytest.mark.parametrize(("rows", "unfolded"), [(50, 3), (55, 3), (56, 4)])
+async def test_unfolded_strips_are_all_as_tall_and_none_is_lost(opened, rows, unfolded):
+    async with opened("demo:house", size=(160, rows)) as deck:
+        lines = (await deck.shows("1 Drums", "4 Lead")).split("\n")
+        tops, bottoms = ([y for y, line in enumerate(lines) if line[0] == c] for c in "╭╰")
+        assert [end - top for top, end in zip(tops, bottoms, strict=True)] == [12] * unfolded

@@ -28,13 +28,12 @@ def strip_height(pads: tuple[int, int]) -> int:
     return card_size(pads)[1] + 2
 
 
-def all_unfolded(count: int, pads: tuple[int, int], spare: int) -> list[tuple[int, int]]:
-    """Pads for each strip, flatter in the last ones, if that lets all unfold into spare rows."""
-    for flattened in range(count):
-        sizes = [pads] * (count - flattened) + [(pads[0], max(pads[1] - 1, 1))] * flattened
-        if sum(strip_height(size) - 1 for size in sizes) <= spare:
-            return sizes
-    return []
+def unfolded_count(strips: int, willing: int, pads: tuple[int, int], height: int) -> int:
+    """How many strips there is room to unfold. Each of the others takes a row."""
+    spare, each = height - strips, strip_height(pads) - 1
+    # One folded strip may scroll out of sight, if that makes room to unfold another.
+    count = min((spare + 1) // each, willing)
+    return max(count - (count == strips and count * each > spare), 1)
 
 
 def fader_count(width: int, cards_width: int) -> int:

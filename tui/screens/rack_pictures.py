@@ -48,18 +48,16 @@ class RackPictures:
             area.width, height, len(strips), len(willing), _most_sounds(scene)
         )
         cursor = strips.index(scene.strip)
-        sizes = self._unfolded(willing, cursor, pads, height - len(strips))
-        heights = [
-            rack_layout.strip_height(sizes[index]) if index in sizes else 1
-            for index in range(len(strips))
-        ]
+        count = rack_layout.unfolded_count(len(strips), len(willing), pads, height)
+        unfolded, tall = self._unfolded(willing, cursor, count), rack_layout.strip_height(pads)
+        heights = [tall if index in unfolded else 1 for index in range(len(strips))]
         shown = rack_layout.window(heights, height, self._first_line, cursor)
         self._first_line = shown.start
         for index in shown:
             box = Region(area.x, y, area.width, heights[index])
             parts = (
-                self._open(scene, index, box, sizes[index])
-                if index in sizes
+                self._open(scene, index, box, pads)
+                if index in unfolded
                 else _folded(scene, index, box)
             )
             place = at(strip=strips[index].id)
@@ -67,20 +65,14 @@ class RackPictures:
             y += heights[index]
         return pictures
 
-    def _unfolded(
-        self, willing: list[int], cursor: int, pads: tuple[int, int], spare: int
-    ) -> dict[int, tuple[int, int]]:
-        """The strips to unfold into some spare rows, each with the size of its pads."""
+    def _unfolded(self, willing: list[int], cursor: int, count: int) -> set[int]:
+        """So many of the willing strips, round the cursor."""
         if not willing:
-            return {}
-        if every := rack_layout.all_unfolded(len(willing), pads, spare):
-            return dict(zip(willing, every, strict=True))
-        # One folded strip may scroll out of sight, if that makes room to unfold another.
-        count = max((spare + 1) // (rack_layout.strip_height(pads) - 1), 1)
+            return set()
         nearest = min(range(len(willing)), key=lambda place: abs(willing[place] - cursor))
         places = rack_layout.window([1] * len(willing), count, self._first_open, nearest)
         self._first_open = places.start
-        return {willing[place]: pads for place in places}
+        return {willing[place] for place in places}
 
     def _open(
         self, scene: Scene, index: int, box: Region, pads: tuple[int, int]
