@@ -10,6 +10,7 @@ from engine.model.fields import Field
 from engine.model.kinds import Number
 from engine.model.notes import spelt
 from engine.model.project import Project
+from tui import value_names
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,16 @@ class Control(tuple[str, ...]):
         target = self._target(project)
         value, inherited = target.read(self.field), target.inherited(self.field)
         field = target.field(self.field)
-        text = spelt(field.kind, value, project.tuning)
-        return Reading(target.title, field, value, inherited, text)
+        return Reading(target.title, field, value, inherited, self.shown(field, value, project))
+
+    def shown(self, field: Field, value: Any, project: Project) -> str:
+        names = value_names.names(self.scope, self.field)
+        return (names and names.get(value)) or spelt(field.kind, value, project.tuning)
+
+    def for_command(self, typed: str) -> str:
+        """Whatever the screen shows may be typed back."""
+        names = value_names.names(self.scope, self.field).items()
+        return next((str(v) for v, name in names if name.lower() == typed.strip().lower()), typed)
 
     def _target(self, project: Project) -> scopes.Target:
         return scopes.find(project, self[:-1])

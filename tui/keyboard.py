@@ -70,7 +70,8 @@ class Keyboard:
             own = ((keys, label, "") for keys, label in app.mode.hints(scene))
             hints = (*leave, *own, self._hint("metronome", "Click"), play)
         else:
-            hints = (play, *(self._hint(*hint) for hint in app.view.hints(scene)))
+            entering = [("entry", "End entry"), ("piano_mode", "Piano")] * scene.info.midi.entry
+            hints = (play, *(self._hint(*hint) for hint in (*entering, *app.view.hints(scene))))
         return (*(hint for hint in hints if hint[0]), self._hint("help", "Help"))
 
     def _hint(self, actions: str, label: str) -> Hint:

@@ -151,7 +151,7 @@ async def test_a_group_nests_and_a_cycle_is_explained(opened):
         await deck.press("enter s e q enter enter")
         await deck.shows("would hold itself")
         await deck.press("escape d q j enter")
-        await deck.shows("Group · 0 clips")
+        await deck.shows("Group · in Timeline · 0 clips")
 
 
 async def test_an_audio_file_becomes_a_clip(opened, tmp_path):

@@ -87,3 +87,34 @@ async def test_the_rig_knows_the_cursor_and_the_cursor_follows_select(opened):
         await deck.shows("Lead, step 35")
         await deck.press("g i A a s")
         assert deck.track("Lead").triggers() == [35, 36]
+
+
+async def test_the_pickers_explain_their_choices(opened):
+    async with opened() as deck:
+        deck.run("midi map cc 21 strip Drums filter")
+        await deck.press("n o enter")
+        await deck.shows("General MIDI drums")
+        await deck.press("escape D")
+        await go_to(deck, "Block")
+        await deck.press("enter")
+        await deck.shows("5.3 ms", "If the sound crackles")
+        await deck.press("escape")
+        await go_to(deck, "Device")
+        await deck.press("enter")
+        await deck.shows("Automatic  the one that goes with the output")
+        await deck.press("escape")
+        await go_to(deck, "cc 21")
+        await deck.press("enter enter")
+        await deck.shows("An encoder: 65 is up")
+        await deck.press("r e l a t i v e - s enter")
+        assert deck.run("get mapping 1 mode") == "relative-sign"
+        assert "Section" not in await deck.shows("x Reset")
+
+
+async def test_step_entry_says_how_it_is_played_and_ended(opened):
+    async with opened() as deck:
+        await deck.press("g i")
+        await deck.shows("ENTRY", "g i End entry", "A Piano")
+        await deck.press("g i")
+        assert not deck.run("get selection")["entry"]
+        assert "End entry" not in await deck.shows("space Play  enter Toggle")

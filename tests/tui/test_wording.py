@@ -2,6 +2,10 @@
 
 import pytest
 
+from engine.model.midi import MODES
+from tui import value_names
+from tui.actions.editing import value_dialog
+from tui.control import Control
 from tui.wording import sentence
 
 
@@ -72,3 +76,56 @@ async def test_one_mode_gives_way_to_another(opened):
         await deck.shows("DRUMS")
         await deck.press("A")
         await deck.shows("asdf… White", "wety… Black")
+
+
+async def test_a_strips_filter_reads_alike_on_its_fader_and_everywhere_else(opened):
+    async with opened() as deck:
+        deck.run("set strip Drums latch on")
+        await deck.press("0 right right")
+        await deck.shows("Off  Off  Flat", "Drums: filter flat")
+        await deck.press("v 3 0 enter")
+        await deck.shows("Off  Off  30%", "Drums: filter 30%")
+        await deck.press("v F l a t enter I")
+        assert deck.run("get strip Drums filter") == 0.5
+        assert "50%" not in await deck.shows("flat")
+
+
+@pytest.mark.parametrize(
+    ("words", "given", "shown"),
+    [
+        ("strip Drums saturation", 0, "off"),
+        ("strip Drums compressor", 0, "off"),
+        ("sound Kick choke", 0, "none"),
+        ("param Lead highpass", "339", "339 Hz"),
+        ("lock Lead 1 highpass", "720", "720 Hz"),
+    ],
+)
+async def test_a_value_with_a_name_is_taken_back_by_that_name(opened, words, given, shown):
+    async with opened() as deck:
+        control = Control(words.split())
+        deck.run(f"nudge {words} 1")
+        await deck.app.open_dialog(value_dialog(deck.app, control))
+        await deck.type(shown)
+        await deck.press("enter")
+        reading = control.read(deck.project)
+        assert (reading.value, reading.text) == (given, shown)
+
+
+def test_every_mapping_mode_is_explained():
+    assert tuple(value_names.meanings("mapping", "mode")) == MODES
+
+
+async def test_a_dialog_that_writes_says_what_kind_of_file(opened):
+    async with opened() as deck:
+        await deck.press("ctrl+r right right right enter")
+        await deck.shows("Render to", "As .flac, in ")
+        await deck.type("mix.ogg")
+        assert ".flac" not in await deck.shows("mix.ogg", "In ")
+
+
+async def test_a_nested_timeline_says_where_it_is_and_how_to_leave(opened):
+    async with opened() as deck:
+        await deck.press("T enter g r o enter")
+        await deck.shows("Group · in Timeline", "esc Back")
+        await deck.press("enter g r o enter")
+        await deck.shows("Group 2 · in Group")

@@ -11,8 +11,8 @@ from tui.dialogs.dialog import Dialog, Item
 from tui.screens.devices import ROUTE_WORDS, DeviceEditor, Devices, Entry
 from tui.wording import counted
 
-_RATES = {rate: f"{rate / 1000:g} kHz" for rate in (44100, 48000, 88200, 96000)}
-_BLOCKS = {block: f"{block} frames" for block in (64, 128, 256, 512, 1024, 2048)}
+_RATES = 44100, 48000, 88200, 96000
+_BLOCKS = 64, 128, 256, 512, 1024, 2048
 
 
 def _entry(app: App) -> Entry | None:
@@ -69,16 +69,25 @@ async def _audio_input(app: App) -> Dialog:
     )
 
 
-async def _choose_audio(field: str, title: str, options: dict[int, str], app: App) -> Dialog:
-    items = [Item("Automatic", "auto"), *(Item(text, option) for option, text in options.items())]
+def _audio_picker(app: App, field: str, title: str, items: list[Item], advice: str) -> Dialog:
     current = getattr(app.client.info.config.audio, field) or "auto"
-    return Picker(title, items, partial(app.carry_out, "set", "audio", field), current=current)
+    choose = partial(app.carry_out, "set", "audio", field)
+    hint = f"{advice}\nenter Choose   esc Cancel"
+    return Picker(title, [Item("Automatic", "auto"), *items], choose, current=current, hint=hint)
 
 
-action("audio_rate", "Choose the sample rate")(
-    partial(_choose_audio, "rate", "Sample rate", _RATES)
-)
-action("audio_block", "Choose the block")(partial(_choose_audio, "block", "Block size", _BLOCKS))
+@action("audio_rate", "Choose the sample rate")
+async def _audio_rate(app: App) -> Dialog:
+    items = [Item(f"{rate / 1000:g} kHz", rate) for rate in _RATES]
+    return _audio_picker(app, "rate", "Sample rate", items, "A higher rate takes more CPU.")
+
+
+@action("audio_block", "Choose the block")
+async def _audio_block(app: App) -> Dialog:
+    rate = app.client.info.rate
+    items = [Item(f"{size} frames", size, f"{1000 * size / rate:.1f} ms") for size in _BLOCKS]
+    advice = "Shorter answers sooner. If the sound crackles, go longer."
+    return _audio_picker(app, "block", "Block size", items, advice)
 
 
 @action("midi_port", "Choose the port of a midi sound")
@@ -89,12 +98,12 @@ async def _midi_port(app: App) -> Dialog:
         *(Item(port.name, port.name) for port in app.client.info.midi.outputs),
     ]
     choose = partial(app.carry_out, "set", "sound", sound.name, "port")
-    return Picker(f"{sound.name} plays", items, choose, current=sound.port)
+    return Picker(f"{sound.name}: output port", items, choose, current=sound.port)
 
 
 @action("add_key_route", "Route a MIDI channel to a sound", "MIDI")
 async def _add_route(app: App) -> Dialog:
-    sounds = [Item(text.capitalize(), word) for word, text in ROUTE_WORDS.items()]
+    sounds = [Item(text[0].upper() + text[1:], word) for word, text in ROUTE_WORDS.items()]
     sounds += [Item(sound.name, sound.name, sound.engine) for sound in app.scene.project.sounds()]
 
     async def ask_note(channel: str, sound: str) -> Dialog:

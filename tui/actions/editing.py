@@ -5,8 +5,8 @@ from functools import partial
 
 from engine.model.errors import UserError
 from engine.model.kinds import Amount, Choice, Switch
-from engine.model.notes import spelt
 from engine.model.pattern import PAGE, STEPS
+from tui import value_names
 from tui.actions.registry import App, action, sees_steps, sends
 from tui.control import Control
 from tui.dialogs.basic import Picker, Prompt
@@ -34,7 +34,7 @@ def value_dialog(app: App, control: Control) -> Dialog:
         # The screen shows per cent, so that is what a number means, unless it is like 0.4.
         if isinstance(kind, Amount) and re.fullmatch(r"[-+]?[1-9][0-9]*(\.[0-9]*)?", word.strip()):
             word += "%"
-        await app.do("set", *control, word)
+        await app.do("set", *control, control.for_command(word))
 
     async def named(notes: str) -> None:
         await app.do("step", "notes", *control[1:-1], notes)
@@ -47,8 +47,9 @@ def value_dialog(app: App, control: Control) -> Dialog:
             f"{reading.title}: notes", notes, named, "A note or a chord, such as C4 Eb4 G4"
         )
     if isinstance(kind, Choice):
-        shown = (spelt(kind, option, app.scene.project.tuning) for option in kind.options)
-        items = [Item(word, word) for word in shown]
+        meanings = value_names.meanings(control.scope, control.field)
+        shown = {option: control.shown(field, option, app.scene.project) for option in kind.options}
+        items = [Item(word, word, meanings.get(option, "")) for option, word in shown.items()]
         return Picker(title, items, chosen, current=reading.text, hint=field.help)
     legal = (
         f"{kind.show(kind.low)} to {kind.show(kind.high)}"

@@ -59,8 +59,8 @@ class Item:
 def _prose_column(items: Sequence[Item]) -> int:
     """Where details start, if they are sentences after short names. Others go to the right."""
     label = max((cell_len(item.label) for item in items if not item.heading), default=0)
-    sentences = sum(cell_len(item.detail) > _SHORT for item in items)
-    return label + 2 if label <= _SHORT and sentences > 1 else 0
+    sentences = any(cell_len(item.detail) > _SHORT for item in items)
+    return label + 2 if label <= _SHORT and sentences else 0
 
 
 class Dialog(ModalScreen[None]):

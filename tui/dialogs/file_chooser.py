@@ -42,6 +42,8 @@ class FileChooser(Dialog):
         if self.FINDS_WITHIN and not found:
             found = [item for item in listing if start.lower() in item.label.lower()]
         where, place = "In ", files.shown(folder)
+        if self._writing and Path(text).suffix.lower() not in self._suffixes:
+            where = f"As {self._suffixes[0]}, in "
         if len(found) > _MOST_LISTED:  # the folders come last, and must stay within reach
             where = f"{_MOST_LISTED} of {len(found)}; type to find others. {where}"
             folders = [item for item in found if item.label.endswith("/")][: _MOST_LISTED // 2]

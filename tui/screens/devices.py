@@ -162,6 +162,10 @@ class DeviceEditor(Sheet):
             Section("Settings", rig_settings(config, self._scope, self._address, fields=fields))
         ]
 
+    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+        """There is one section, and undo is for the project."""
+        return [hint for hint in super().hints(scene) if hint[0] not in ("next", "undo")]
+
 
 def _monitor(canvas: Canvas, midi: MidiPulse) -> None:
     x = canvas.put(1, 0, "Monitor ", "text bold")

@@ -76,7 +76,10 @@ class TimelineView(SequenceView):
     def title(self, scene: Scene) -> tuple[str, str]:
         sequence = self.sequence(scene)
         size = counted(len(sequence.clips), "clip"), counted(sequence.end / 4, "bar")
-        facts = " · ".join((*size, self.grid_name))
+        home = []
+        if isinstance(self.parent, TimelineView) and self.parent.applies(scene):
+            home.append(f"in {self.parent.title(scene)[0]}")
+        facts = " · ".join((*home, *size, self.grid_name))
         return "Timeline" if self.key == MAIN else sequence.name, facts
 
     def rows(self, scene: Scene) -> int:
@@ -126,15 +129,18 @@ class TimelineView(SequenceView):
 
     def hints(self, scene: Scene) -> list[tuple[str, str]]:
         around = [("zoom_in zoom_out", "Zoom"), ("locate_here", "Locate"), ("next", "Next clip")]
-        around += [("loop_from loop_to", "Loop"), ("back", "Back"), ("undo", "Undo")]
+        back, nested = [("back", "Back")], self.key != MAIN
+        around += [("loop_from loop_to", "Loop"), *back * (not nested), ("undo", "Undo")]
         if self.clip(scene) is None:
             unrolls = bool(scene.project.song.slices and not scene.project.timeline.main.clips)
             return [
+                *back * nested,
                 ("toggle", "Add"),
                 *[("timeline_from_song", "From the song")] * unrolls,
                 *around,
             ]
         return [
+            *back * nested,
             ("toggle", "Open"),
             ("reset", "Delete"),
             ("block_left block_right block_up block_down", "Move"),

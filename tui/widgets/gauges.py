@@ -1,6 +1,5 @@
 """Meters, sliders and faders."""
 
-from engine.model.project import FILTER_FLAT
 from engine.rig.protocol import SILENT
 from tui.control import Control, Reading
 from tui.widgets.canvas import Canvas, Hot, at
@@ -48,13 +47,10 @@ def slider(canvas: Canvas, x: int, y: int, width: int, reading: Reading, ink: st
 
 
 def fader_text(reading: Reading) -> str:
-    name, value = reading.field.name, reading.value
-    if name == "filter":
-        side = "L" if value < FILTER_FLAT else "H"
-        return "Flat" if value == FILTER_FLAT else f"{side}{abs(value - FILTER_FLAT) * 200:.0f}"
-    if name in ("saturation", "compressor") and not value:
-        return "Off"
-    return f"{value:+g}".replace("+0", "0")[:4] if reading.centred else reading.text
+    """In four cells, which leaves no room for dB."""
+    if reading.text.endswith(" dB"):
+        return f"{reading.value:+g}".replace("+0", "0")[:4]
+    return reading.text.capitalize()
 
 
 def faders(
