@@ -9,10 +9,10 @@ from engine.commands import takes
 from engine.commands.registry import Answer, command, done
 from engine.commands.session import Session
 from engine.model.errors import UserError, counted, listed, quoted, unknown
-from engine.model.names import folded, new_id
+from engine.model.names import folded
 from engine.model.paths import paths_in, with_paths, with_takes
 from engine.model.project import Project
-from engine.storage import audio, files, gathering, projects
+from engine.storage import audio, files, folders, gathering, projects
 from engine.storage import takes as take_files
 from engine.storage.gathering import name_of
 from engine.storage.work import title_of
@@ -88,7 +88,9 @@ def gather(session: Session, word: str = "") -> Answer:
     if not (word or work.path):
         raise UserError("the project has no file yet; use gather FOLDER")
     folder = files.resolved(word or str(work.path and work.path.parent), session.folder)
-    path = folder / (work.path.name if work.path else new_id(work.title) + projects.SUFFIX)
+    path = folder / (
+        work.path.name if work.path else folders.stem_for(work.title) + projects.SUFFIX
+    )
     if path != work.path and os.path.lexists(path):
         raise UserError(f"{files.shown(path)} exists already; choose another folder")
     audio.storable(folder)

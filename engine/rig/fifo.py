@@ -77,7 +77,7 @@ class _Pipe(Inlet):
             self._partial = partial[: MAX_LINE + 1]  # enough to refuse it by
             if ended:
                 self._reopen()  # and read on: a writer may have come and gone meanwhile
-            for line in map(os.fsdecode, lines):
+            for line in map(files.decode_line, lines):
                 if line := line.removeprefix("\ufeff").strip():
                     with self.skipping(line):
                         self.rig.run(line)

@@ -134,8 +134,6 @@ def opened(path: Path) -> Iterator[Source]:
                 mend = f"sample find {files.shown(folders.pruned())}"
                 raise UserError(f"loop prune has moved it; `{mend}` relinks it") from None
             raise
-        except UnicodeError:
-            raise UserError("this system's locale cannot spell its name; use UTF-8") from None
         if not (size := path.stat().st_size):
             raise UserError("it is empty")
         if path.suffix.lower() == ".raw":  # soundfile would ask for its rate and format

@@ -18,6 +18,7 @@ from engine.storage import folders
 _ABANDONED = 3600  # seconds
 MB = 1 << 20
 _MOST_SHOWN = 400  # characters of a path
+_STRAY_BYTE = re.compile(r"[\ud800-\udfff]")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark starts the same way
@@ -40,7 +41,7 @@ def shown(path: Path) -> str:
 def resolved(word: str, folder: Path) -> Path:
     """The path that a command names."""
     try:
-        usable = bool(word) and 0 not in os.fsencode(word)
+        usable = bool(word) and 0 not in word.encode(errors="surrogateescape")
     except UnicodeError:
         usable = False
     if not usable:
@@ -49,6 +50,15 @@ def resolved(word: str, folder: Path) -> Path:
     with about(path, "use"):
         require_ordinary(path)
     return path
+
+
+def is_text(name: str) -> bool:
+    """A file's name may hold bytes that spell nothing, and a project can hold only text."""
+    return not _STRAY_BYTE.search(name)
+
+
+def as_text(name: str) -> str:
+    return _STRAY_BYTE.sub("_", name)
 
 
 def require_ordinary(path: Path) -> None:
@@ -73,6 +83,11 @@ def about(path: Path, doing: str, blame: type[Exception] = UserError) -> Iterato
     except (OSError, blame) as error:
         reason = (getattr(error, "strerror", None) or "").lower() or error
         raise UserError(f"cannot {doing} {shown(path)}: {reason}") from None
+    except UnicodeEncodeError as error:
+        if error.encoding == "utf-8":  # which spells every name
+            raise
+        reason = "this system's locale cannot spell its name; use UTF-8"
+        raise UserError(f"cannot {doing} {shown(path)}: {reason}") from None
 
 
 def read_bytes(path: Path, limit: int, *, pipes: bool = False) -> bytes:
@@ -96,6 +111,14 @@ def encoding_of(start: bytes) -> str:
     if encoding == "utf-8" and start[:2].count(0) == 1:  # UTF-16 without its mark
         return "utf-16-le" if start[0] else "utf-16-be"
     return encoding
+
+
+def decode_line(data: bytes) -> str:
+    """A command from another program: UTF-8, or else in this system's own encoding."""
+    try:
+        return data.decode()
+    except UnicodeError:
+        return os.fsdecode(data)
 
 
 def decode_text(data: bytes) -> str:

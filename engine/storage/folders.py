@@ -2,11 +2,13 @@
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
 
 from engine.model.errors import UserError, quoted
+from engine.model.names import new_id
 
 DEFAULT_RIG = "default"
 
@@ -24,8 +26,29 @@ def pruned() -> Path:
     return data() / "pruned"
 
 
+def spellable(name: str) -> str:
+    """For a file that we name: with _ for each letter that this system's locale lacks."""
+
+    def spelled(letter: str) -> str:
+        try:
+            os.fsencode(letter)
+        except UnicodeError:
+            return "_"
+        return letter
+
+    return name if name.isascii() else "".join(map(spelled, name))
+
+
+def stem_for(name: str) -> str:
+    """The part of a file's name that says what it holds. It is safe, whatever the name is."""
+    return spellable(new_id(name))
+
+
 def anchored(word: str, folder: Path) -> Path:
     """A path that means the same wherever the rig is started."""
+    if spellable(word) != word:  # then the file was named in another locale, and so in UTF-8
+        with suppress(UnicodeError):
+            word = os.fsdecode(word.encode(errors="surrogateescape"))
     return Path(os.path.abspath(folder / os.path.expanduser(word)))  # noqa: PTH100, PTH111
 
 

@@ -24,8 +24,12 @@ def missing(project: Project) -> list[str]:
 
 def spare(project: Project, out: Path) -> None:
     """Refuses to write over a file that a project plays, which no undo could bring back."""
-    if os.path.isfile(out) and os.path.realpath(out) in map(os.path.realpath, paths_in(project)):  # noqa: PTH113
+    if os.path.isfile(out) and os.path.realpath(out) in _real(paths_in(project)):  # noqa: PTH113
         raise UserError(f"the project plays {files.shown(out)}, so it will not be written over")
+
+
+def _real(paths: Iterable[str]) -> Iterator[str]:
+    return map(os.path.realpath, filter(os.path.isfile, paths))
 
 
 def _written(path: str) -> Path:

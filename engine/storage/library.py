@@ -12,7 +12,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from engine.model.errors import UserError
-from engine.model.names import folded, new_id, printable
+from engine.model.names import folded, printable
 from engine.model.paths import with_own_paths
 from engine.model.project import Project
 from engine.model.sound import Preset
@@ -117,4 +117,4 @@ def _read_preset(path: Path, engine: str) -> Preset:
 
 def _stem(name: str) -> str:
     """A file name that is safe, whatever the name holds, and differs when the names do."""
-    return f"{new_id(name)}-{zlib.crc32(folded(name).encode()):08x}"
+    return f"{folders.stem_for(name)}-{zlib.crc32(folded(name).encode()):08x}"

@@ -8,7 +8,7 @@ from pathlib import Path
 from urllib.parse import quote, unquote_to_bytes
 
 from engine.model.errors import UserError
-from engine.model.names import new_id, printable
+from engine.model.names import printable
 from engine.storage import files, folders, projects
 from engine.storage.work import Work
 from engine.storage.writer import Writer
@@ -67,7 +67,7 @@ class Recovery:
 
 def set_aside(work: Work) -> Path:
     """Keeps unsaved work that something else is about to replace."""
-    stem = f"{datetime.now():%Y-%m-%d-%H%M%S}-{new_id(work.title)}"
+    stem = f"{datetime.now():%Y-%m-%d-%H%M%S}-{folders.stem_for(work.title)}"
     taken = set_aside_files()
     path = _unsaved() / f"{stem}{projects.SUFFIX}"
     while path in taken:

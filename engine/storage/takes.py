@@ -14,7 +14,6 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from engine.model.names import new_id
 from engine.model.paths import with_paths, with_takes
 from engine.model.project import Project
 from engine.storage import audio, files, folders, mixdown, projects
@@ -33,11 +32,13 @@ def make_pool() -> None:
 
 
 def folder_of(project_file: Path) -> Path:
-    return project_file.with_name(f"{project_file.stem}.loops")
+    return project_file.with_name(f"{files.as_text(project_file.stem)}.loops")
 
 
 def new_path(channel: str, suffix: str = ".wav") -> str:
-    name = f"{new_id(channel)}-{datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(3)}{suffix}"
+    name = (
+        f"{folders.stem_for(channel)}-{datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(3)}{suffix}"
+    )
     return str(pool().absolute() / name)
 
 

@@ -5,7 +5,9 @@ from functools import cached_property
 from pathlib import Path
 
 from engine.model.arranging import same_but_for_slices
+from engine.model.errors import UserError
 from engine.model.names import printable
+from engine.model.paths import paths_in
 from engine.model.project import Project
 from engine.storage import files, projects
 
@@ -36,6 +38,10 @@ class Work:
             if create and not path.exists():
                 return cls.blank(path)
         project, notes = projects.load_with_notes(path)
+        if not files.is_text(str(path)) and not all(map(files.is_text, paths_in(project))):
+            # Its paths are absolute from here on, and autosave could not write those.
+            why = "the name of its folder is not plain text; rename the folder"
+            raise UserError(f"cannot open {files.shown(path)}: {why}")
         if notes:  # a snapshot or a recovery file: Save must not write over it
             return cls(project, printable(str(notes.get("name", path.stem))))
         return cls(project, title_of(path), path, project)

@@ -8,6 +8,7 @@ from typing import Any
 from engine.model.names import folded
 from engine.model.project import Project, Strip
 from engine.sequencer.events import Click, Note, Remix, Timed
+from engine.storage.folders import spellable
 from engine.storage.mixdown import Write
 
 _HEADROOM = 16  # a stem is rendered this much quieter, to stay clear of the limiter
@@ -23,7 +24,8 @@ def paths(mix: Path, names: Mapping[str, str], *, prefixed: bool) -> dict[str, P
     """A file beside the mix for each strip, by id. No two differ only in letter case."""
     found, taken = {}, {folded(mix.stem)}
     for key, name in names.items():
-        plain = re.sub(r'[<>:"/\\|?*]', "_", name)[:_MOST_LETTERS].strip(" .") or "strip"
+        plain = re.sub(r'[<>:"/\\|?*]', "_", spellable(name))
+        plain = plain[:_MOST_LETTERS].strip(" .") or "strip"
         stem = first = f"{mix.stem}-{plain}" if prefixed else plain
         number = 1
         while folded(stem) in taken:

@@ -12,7 +12,6 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
 
 from engine.model.errors import UserError, quoted
-from engine.model.names import new_id
 from engine.storage import files, folders
 
 MAX_UNPACKED = 2048 * files.MB
@@ -29,7 +28,7 @@ def unpacked(path: Path) -> Iterator[Path]:
         raise UserError(f"it is larger than the limit of {MAX_UNPACKED // files.MB} MB")
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()[:12]
-    home = folders.data() / "kits" / f"{new_id(path.stem)}-{digest}"
+    home = folders.data() / "kits" / f"{folders.stem_for(path.stem)}-{digest}"
     made = [folder for folder in (home, *home.parents) if not folder.exists()]
     home.parent.mkdir(parents=True, exist_ok=True)
     try:
