@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -50,6 +51,7 @@ V = TypeVar("V", bound=View)
 _PATIENCE = 10  # seconds to wait for the rig's answer
 _PASSING = "No MIDI:"  # many have none; Devices goes on saying so
 _GLANCE = 4  # seconds for which that is shown
+_MISSING = re.compile("cannot play .*: no such file", re.IGNORECASE)
 _MOSTLY = 0.8  # of the timeline must fit at first; all of it might take only half the window
 
 
@@ -269,6 +271,9 @@ class StepdeckApp(App[None], inherit_bindings=False):
             notice = self.client.notices.popleft()
             if self.is_error and notice.startswith(_PASSING):
                 continue  # it would read as the cause
+            if _MISSING.match(notice) and (key := self.keymap.label("relink")):
+                advice = f". {key} relinks"
+                notice += advice * (advice not in self.message)
             self.message = f"{self.message}\n{sentence(notice)}".strip()
             if notice.startswith(_PASSING):
                 self.set_timer(_GLANCE, partial(self._withdraw, notice))

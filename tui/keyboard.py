@@ -70,9 +70,16 @@ class Keyboard:
             own = ((keys, label, "") for keys, label in app.mode.hints(scene))
             hints = (*leave, *own, self._hint("metronome", "Click"), play)
         else:
-            entering = [("entry", "End entry"), ("piano_mode", "Piano")] * scene.info.midi.entry
-            hints = (play, *(self._hint(*hint) for hint in (*entering, *app.view.hints(scene))))
+            here = *self._ways_out(scene), *app.view.hints(scene)
+            hints = (play, *(self._hint(*hint) for hint in here))
         return (*(hint for hint in hints if hint[0]), self._hint("help", "Help"))
+
+    def _ways_out(self, scene: Scene) -> list[tuple[str, str]]:
+        """Of the states in which notes are written. The Looper has its own use for Record's key."""
+        recording = scene.info.recording and not ACTIONS["loop_record"].when(self._app)
+        ends = [("entry", "End entry")] * scene.info.midi.entry
+        ends += [("record", "End recording")] * recording
+        return [*ends, ("piano_mode", "Piano")] if ends else []
 
     def _hint(self, actions: str, label: str) -> Hint:
         keys = [self.label(name) for name in actions.split()]

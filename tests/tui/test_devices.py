@@ -118,3 +118,11 @@ async def test_step_entry_says_how_it_is_played_and_ended(opened):
         await deck.press("g i")
         assert not deck.run("get selection")["entry"]
         assert "End entry" not in await deck.shows("space Play  enter Toggle")
+
+
+async def test_recording_says_how_it_is_ended_except_where_the_key_is_the_loopers(opened):
+    async with opened() as deck:
+        await deck.press("O")
+        await deck.shows("● REC", "O End recording")
+        await deck.press("n h enter")
+        assert "End recording" not in await deck.shows("Looper", "● REC")

@@ -116,3 +116,22 @@ async def test_a_key_gathers_into_a_new_folder(opened, loop, tmp_path):
         await deck.press("ctrl+g k i enter")
         assert deck.sound("S").sample == str(tmp_path / "ki/samples/loop.wav")
         assert len(list(tmp_path.glob("ki/*.stepdeck"))) == 1
+
+
+async def test_a_project_that_lacks_files_says_once_how_to_relink_them(opened, loop):
+    async with opened(commands=LOADED.format(loop), size=(200, 24)) as deck:
+        await deck.press("n v up enter")
+        deck.run("save kit.stepdeck")
+        deck.run("new")
+        loop.parent.rename(loop.parent.with_name("new"))
+        deck.run("open kit.stepdeck")
+        screen = await deck.shows("loop.wav: no such file", "tone.flac: no such file")
+        assert screen.count("R f relinks") == 1
+
+
+async def test_the_lists_of_layers_and_cuts_say_what_their_numbers_are(opened, loop):
+    async with opened(commands=LOADED.format(loop)) as deck:
+        await deck.press("n v up enter enter")
+        await deck.shows("velocity 50% to 100%")
+        await deck.press("escape r x down down enter shift+tab shift+tab down down enter")
+        await deck.shows("2   25.00% of the way in")

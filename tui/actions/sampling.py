@@ -97,8 +97,8 @@ async def _choose_layer(app: App) -> Dialog:
         editor.layer = index
 
     items = [
-        Item(f"{n + 1} {name_of(layer.sample)}", n, f"{layer.low:.0%} to {layer.high:.0%}")
-        for n, layer in enumerate(sound.all_layers())
+        Item(f"{n + 1} {name_of(each.sample)}", n, f"velocity {each.low:.0%} to {each.high:.0%}")
+        for n, each in enumerate(sound.all_layers())
     ]
     return Picker(f"{sound.name}: layers", items, show, current=editor.layer)
 
@@ -110,7 +110,9 @@ async def _choose_cut(app: App) -> Dialog:
     async def show(index: int) -> None:
         editor.cut = index
 
-    items = [Item(str(n + 1), n, f"{place:.2%}") for n, place in enumerate(sound.cuts)]
+    items = [
+        Item(str(n + 1), n, f"{place:7.2%} of the way in") for n, place in enumerate(sound.cuts)
+    ]
     return Picker(f"{sound.name}: cuts", items, show, current=editor.cut)
 
 
