@@ -83,7 +83,7 @@ def soak(folder: Path, rounds: int, commands: int, seconds: float = float("inf")
                 _round(client, rng, commands, time.monotonic() + seconds, done)
                 client.run("capture off")  # or its file and its thread would count as leaks
             pages = int((about / "statm").read_text().split()[1])
-            done.megabytes.append(pages * os.sysconf("SC_PAGESIZE") / (1 << 20))
+            done.megabytes.append(pages * os.sysconf("SC_PAGESIZE") / 1e6)
             done.threads.append(_fewest(about / "task"))
             done.descriptors.append(_fewest(about / "fd"))
     signs = "Traceback", "was lost", "missed a beat", "missed an event"
