@@ -42,6 +42,7 @@ class Precedence(RigService):
 
     def close(self) -> None:
         raised, self._raised = self._raised, {}
-        for thread, allowed in raised.items():
-            if allowed:
+        # Its own goes last: with one core, a busy thread would not let it finish.
+        for thread in sorted(raised, key=lambda each: each is threading.current_thread()):
+            if raised[thread]:
                 priority.take_back(thread)

@@ -72,6 +72,15 @@ def test_threads_go_first_unless_they_are_busy_or_there_is_no_sound(machine, thr
     assert all(policy & os.SCHED_RESET_ON_FORK for policy in machine.policies)
 
 
+def test_the_watcher_gives_up_its_own_priority_last(machine, threads, monkeypatch):
+    machine.run(0.3)
+    lowered = []
+    monkeypatch.setattr(priority, "take_back", lowered.append)
+    machine.run(1.0)
+    assert set(lowered) >= set(threads)
+    assert lowered[-1] is threads[0]
+
+
 def test_a_thread_keeps_a_priority_that_it_has_since_got_for_itself(machine, threads):
     machine.run(0.3)
     machine.priorities[threads[1].native_id] = priority.MIDI
