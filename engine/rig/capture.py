@@ -12,7 +12,7 @@ import msgspec
 
 from engine.commands.rig import CaptureService
 from engine.model.errors import UserError
-from engine.model.names import new_id, printable
+from engine.model.names import printable
 from engine.rig.protocol import Info
 from engine.rig.rig_state import CaptureInfo
 from engine.rig.service import RigService
@@ -79,7 +79,7 @@ class Capture(RigService, CaptureService):
         folder = folders.from_home(chosen) if chosen else folders.data() / "captures"
         with files.about(folder, "make the folder"):
             folder.mkdir(parents=True, exist_ok=True)
-        stem = f"{datetime.now():%Y-%m-%d-%H%M%S}-{new_id(session.work.title)}"
+        stem = f"{datetime.now():%Y-%m-%d-%H%M%S}-{folders.stem_for(session.work.title)}"
         paths = (folder / f"{stem}{'+' * n}.wav" for n in count())
         return next(path for path in paths if not os.path.lexists(path))
 

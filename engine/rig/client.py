@@ -81,7 +81,7 @@ class Client:
         answer: Future[Any] = Future()
         answer.set_running_or_notify_cancel()
         # One byte over the limit is enough for the rig to refuse it by.
-        said = os.fsencode(line)[: words.MAX_LINE + 1]
+        said = line.encode(errors="surrogateescape")[: words.MAX_LINE + 1]
         with self._sending:
             self._waiting.append(answer)
             with suppress(OSError):  # the reading thread finds that out as well

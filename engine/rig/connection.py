@@ -12,6 +12,7 @@ from engine.commands.words import MAX_LINE
 from engine.model.errors import UserError
 from engine.model.project import Project
 from engine.rig import protocol, replica
+from engine.storage import files
 
 if TYPE_CHECKING:
     from engine.rig.rig import Rig
@@ -62,7 +63,7 @@ class Connection:
     def _answer_requests(self, stream: BinaryIO) -> None:
         while True:
             request = protocol.receive(stream, protocol.Request, _LONGEST_REQUEST)
-            line, folder = os.fsdecode(request.line), Path(os.fsdecode(request.folder))
+            line, folder = files.decode_line(request.line), Path(os.fsdecode(request.folder))
             if not self._watching and line.strip() != "quit":
                 self._rig.wait_until_ready()  # a script cannot see a progress bar
             with self._answering:

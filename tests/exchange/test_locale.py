@@ -10,7 +10,7 @@ import soundfile
 
 from engine.model.errors import UserError
 from engine.storage import folders, projects
-from tests.services import served
+from tests.services import served, stepdeck
 from tests.terminal import eventually
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="elsewhere names are Unicode")
@@ -67,3 +67,10 @@ def test_a_rig_takes_utf8_from_its_fifo_and_finds_a_file_by_that(tmp_path, monke
         (tmp_path / "pipe").write_bytes("open é\nstrip add Çà\n".encode())
         eventually(lambda: "Çà" in client.run("get project strips"))
         assert client.run("get project bpm") == 99
+
+
+def test_a_client_sends_a_name_that_its_own_locale_lacks(start_rig):
+    rig = start_rig()
+    done = stepdeck("ctl", "-", input="strip add Çà\n", encoding="utf-8", env=os.environ | ASCII)
+    assert done.returncode == 0, done.stderr
+    assert rig.run("get project strips") == ["Çà"]
