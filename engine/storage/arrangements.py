@@ -34,9 +34,9 @@ from engine.storage.decoding import (
     checked,
     decode,
     distinct,
+    each,
     members,
     pieces,
-    place,
     value,
 )
 
@@ -53,13 +53,13 @@ def with_arrangements(project: Project, song: Parts, timeline: Parts) -> Project
 
 
 def _song(parts: Parts) -> Song:
-    slices = tuple(_slice(raw, n) for n, raw in enumerate(pieces(parts, "slices", MAX_SLICES), 1))
+    slices = each("slice", pieces(parts, "slices", MAX_SLICES), _slice)
     distinct("slice", slices)
     snapshots = {}
     for key, raw in members(parts, "snapshots").items():
         with at(f"snapshots of {quoted(key)}"):
             listed = pieces({"snapshots": raw}, "snapshots", MAX_SNAPSHOTS)
-            snapshots[key] = tuple(_snapshot(each, n) for n, each in enumerate(listed, 1))
+            snapshots[key] = each("snapshot", listed, _snapshot)
             distinct("snapshot", snapshots[key])
     setups = {}
     for name in ("displaced", "before"):
@@ -69,21 +69,19 @@ def _song(parts: Parts) -> Song:
     return song.but(active=slices[0].id) if slices and song.active is None else song
 
 
-def _slice(raw: Raw, number: int) -> Slice:
-    with at(place("slice", raw, number)):
-        row: Slice = checked(decode(raw, Slice))
-        return row.but(name=checked_name(row.name))
+def _slice(raw: Raw) -> Slice:
+    row: Slice = checked(decode(raw, Slice))
+    return row.but(name=checked_name(row.name))
 
 
-def _snapshot(raw: Raw, number: int) -> SoundSnapshot:
-    with at(place("snapshot", raw, number)):
-        parts = decode(raw, Parts)
-        steps = members(parts, "track")
-        snapshot = value(SoundSnapshot, parts)
-        sound = sounds.settings(snapshot.sound)
-        return SoundSnapshot(
-            snapshot.id, checked_name(snapshot.name), sound, sounds.track(steps, sound.spec)
-        )
+def _snapshot(raw: Raw) -> SoundSnapshot:
+    parts = decode(raw, Parts)
+    steps = members(parts, "track")
+    snapshot = value(SoundSnapshot, parts)
+    sound = sounds.settings(snapshot.sound)
+    return SoundSnapshot(
+        snapshot.id, checked_name(snapshot.name), sound, sounds.track(steps, sound.spec)
+    )
 
 
 def _setup(parts: Parts) -> Setup:
@@ -102,9 +100,7 @@ def _setup(parts: Parts) -> Setup:
 def _timeline(parts: Parts) -> Timeline:
     listed = pieces(parts, "sequences", MAX_SEQUENCES)
     blank = value(Timeline, parts)
-    timeline = Timeline(
-        tuple(_sequence(raw, n) for n, raw in enumerate(listed, 1)) or blank.sequences
-    )
+    timeline = Timeline(each("sequence", listed, _sequence) or blank.sequences)
     if timeline.main.id != MAIN or timeline.main.sound:
         raise UserError(f"the first sequence must have the id {quoted(MAIN)}, and no sound")
     clips = list(timeline.clips())
@@ -114,40 +110,38 @@ def _timeline(parts: Parts) -> Timeline:
     return timeline
 
 
-def _sequence(raw: Raw, number: int) -> Sequence:
-    with at(place("sequence", raw, number)):
-        parts = decode(raw, Parts)
-        clips = tuple(_clip(c, n) for n, c in enumerate(pieces(parts, "clips", MAX_CLIPS), 1))
-        notes: list[TimedNote] = []
-        for index, note in enumerate(pieces(parts, "notes", MAX_NOTES), 1):
-            with at(f"note {index}"):
-                notes.append(checked(decode(note, TimedNote)))
-        sequence = value(Sequence, parts)
-        if clips if sequence.sound is not None else notes:
-            raise UserError("a sequence has either a sound and notes, or clips")
-        if any(
-            count > 1 or not 0 < key < 2**31 for key, count in Counter(n.id for n in notes).items()
-        ):
-            raise UserError("each note needs an id of its own, from 1")
-        return sequence.but(name=checked_name(sequence.name), notes=tuple(notes), clips=clips)
+def _sequence(raw: Raw) -> Sequence:
+    parts = decode(raw, Parts)
+    clips = each("clip", pieces(parts, "clips", MAX_CLIPS), _clip)
+    notes = each("note", pieces(parts, "notes", MAX_NOTES), _note)
+    sequence = value(Sequence, parts)
+    if clips if sequence.sound is not None else notes:
+        raise UserError("a sequence has either a sound and notes, or clips")
+    if any(count > 1 or not 0 < key < 2**31 for key, count in Counter(n.id for n in notes).items()):
+        raise UserError("each note needs an id of its own, from 1")
+    return sequence.but(name=checked_name(sequence.name), notes=notes, clips=clips)
 
 
-def _clip(raw: Raw, number: int) -> Clip:
-    with at(place("clip", raw, number)):
-        clip: Clip = checked(decode(raw, Clip))
-        match clip.content:
-            case AutomationContent(target, points):
-                beats = [point.beat for point in points]
-                at_most(MAX_POINTS, "points", points)
-                if target.scope not in SCOPES:
-                    raise UserError(f"its target's scope must be one of {', '.join(SCOPES)}")
-                if not beats or beats != sorted(beats) or not all(map(TIME.accepts, beats)):
-                    raise UserError("it needs at least one point, and their beats must rise from 0")
-            case AudioContent(_, path) if not path or "\0" in path:
-                raise UserError("its path is not a file name")
-        if not 0 < clip.id < 2**31:
-            raise UserError("its id must be a whole number from 1")
-        return clip.but(name=checked_name(clip.name))
+def _note(raw: Raw) -> TimedNote:
+    note: TimedNote = decode(raw, TimedNote)
+    return checked(note)
+
+
+def _clip(raw: Raw) -> Clip:
+    clip: Clip = checked(decode(raw, Clip))
+    match clip.content:
+        case AutomationContent(target, points):
+            beats = [point.beat for point in points]
+            at_most(MAX_POINTS, "points", points)
+            if target.scope not in SCOPES:
+                raise UserError(f"its target's scope must be one of {', '.join(SCOPES)}")
+            if not beats or beats != sorted(beats) or not all(map(TIME.accepts, beats)):
+                raise UserError("it needs at least one point, and their beats must rise from 0")
+        case AudioContent(_, path) if not path or "\0" in path:
+            raise UserError("its path is not a file name")
+    if not 0 < clip.id < 2**31:
+        raise UserError("its id must be a whole number from 1")
+    return clip.but(name=checked_name(clip.name))
 
 
 def _refuse_dangling(project: Project) -> None:

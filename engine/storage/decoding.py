@@ -5,7 +5,7 @@ Files are decoded piece by piece, since one long call into C would keep the audi
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -114,7 +114,18 @@ class _Named(msgspec.Struct):
     name: str
 
 
-def place(what: str, raw: Raw, number: int) -> str:
+def each(what: str, raws: Sequence[Raw], read: Callable[..., V], *context: Any) -> tuple[V, ...]:
+    """Reads a list of things. A fault names its thing, or failing that gives its number."""
+    found = []
+    for number, raw in enumerate(raws, 1):
+        try:
+            found.append(read(raw, *context))
+        except UserError as error:
+            raise UserError(f"{_place(what, raw, number)}: {error}") from None
+    return tuple(found)
+
+
+def _place(what: str, raw: Raw, number: int) -> str:
     try:
         return f"{what} {quoted(msgspec.json.decode(raw, type=_Named).name)}"
     except (msgspec.DecodeError, RecursionError):

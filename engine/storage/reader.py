@@ -21,9 +21,9 @@ from engine.storage.decoding import (
     declared,
     decode,
     distinct,
+    each,
     members,
     pieces,
-    place,
     value,
 )
 
@@ -33,7 +33,7 @@ def project(parts: Parts) -> Project:
     channels = pieces(parts, "channels", MAX_CHANNELS)
     song, timeline = members(parts, "song"), members(parts, "timeline")
     head = value(Project, parts)
-    built = head.but(strips=tuple(_strip(raw, n) for n, raw in enumerate(raw_strips, 1)))
+    built = head.but(strips=each("strip", raw_strips, _strip))
     own = list(built.sounds())
     at_most(MAX_SOUNDS, "sounds", own)
     distinct("strip", built.strips)
@@ -48,34 +48,31 @@ def project(parts: Parts) -> Project:
     return with_channels(with_arrangements(built, song, timeline), channels)
 
 
-def _strip(raw: Raw, number: int) -> Strip:
-    with at(place("strip", raw, number)):
-        parts = decode(raw, Parts)
-        raw_sounds = pieces(parts, "sounds", MAX_SOUNDS)
-        raw_patterns = pieces(parts, "patterns", MAX_PATTERNS)
-        strip = value(Strip, parts)
-        own = tuple(_sound(raw, n) for n, raw in enumerate(raw_sounds, 1))
-        engines = {sound.id: sound.spec for sound in own}
-        patterns = tuple(_pattern(raw, n, engines) for n, raw in enumerate(raw_patterns, 1))
-        distinct("pattern", patterns)
-        if strip.pattern not in (ids := [pattern.id for pattern in patterns]):
-            raise unknown("pattern id", strip.pattern, ids)
-        return strip.but(name=checked_name(strip.name), sounds=own, patterns=patterns)
+def _strip(raw: Raw) -> Strip:
+    parts = decode(raw, Parts)
+    raw_sounds = pieces(parts, "sounds", MAX_SOUNDS)
+    raw_patterns = pieces(parts, "patterns", MAX_PATTERNS)
+    strip = value(Strip, parts)
+    own = each("sound", raw_sounds, _sound)
+    engines = {sound.id: sound.spec for sound in own}
+    patterns = each("pattern", raw_patterns, _pattern, engines)
+    distinct("pattern", patterns)
+    if strip.pattern not in (ids := [pattern.id for pattern in patterns]):
+        raise unknown("pattern id", strip.pattern, ids)
+    return strip.but(name=checked_name(strip.name), sounds=own, patterns=patterns)
 
 
-def _sound(raw: Raw, number: int) -> Sound:
-    with at(place("sound", raw, number)):
-        sound = sounds.settings(decode(raw, Sound))
-        return sound.but(name=checked_name(sound.name))
+def _sound(raw: Raw) -> Sound:
+    sound = sounds.settings(decode(raw, Sound))
+    return sound.but(name=checked_name(sound.name))
 
 
-def _pattern(raw: Raw, number: int, engines: Mapping[str, Engine]) -> Pattern:
-    with at(place("pattern", raw, number)):
-        parts = decode(raw, Parts)
-        tracks = members(parts, "tracks")
-        pattern = value(Pattern, parts)
-        for key, track in tracks.items():
-            declared(key, engines, "sound id in this strip")
-            with at(f"track {quoted(key)}"):
-                pattern = pattern.with_track(key, sounds.track(decode(track, Parts), engines[key]))
-        return pattern.but(name=checked_name(pattern.name))
+def _pattern(raw: Raw, engines: Mapping[str, Engine]) -> Pattern:
+    parts = decode(raw, Parts)
+    tracks = members(parts, "tracks")
+    pattern = value(Pattern, parts)
+    for key, track in tracks.items():
+        declared(key, engines, "sound id in this strip")
+        with at(f"track {quoted(key)}"):
+            pattern = pattern.with_track(key, sounds.track(decode(track, Parts), engines[key]))
+    return pattern.but(name=checked_name(pattern.name))
