@@ -90,7 +90,7 @@ def _slice(project: Project, name: str) -> tuple[int, Slice]:
     return project.song.index(row.id) or 0, row
 
 
-def _with_slices(project: Project, slices: list[Slice]) -> Project:
+def _with_slices(project: Project, slices: Iterable[Slice]) -> Project:
     return project.but(song=project.song.but(slices=tuple(slices)))
 
 
@@ -174,10 +174,7 @@ def rename_slice(project: Project, old: str, name: str) -> Project:
 @edit("slice move SLICE TO")
 def move_slice(project: Project, name: str, place: str) -> Project:
     """Moves a slice to another place in the song, counted from 1."""
-    slices = list(project.song.slices)
-    row = slices.pop(_slice(project, name)[0])
-    slices.insert(words.whole("the place", place, 1, len(slices) + 1) - 1, row)
-    return _with_slices(project, slices)
+    return _with_slices(project, words.moved(project.song.slices, _slice(project, name)[1], place))
 
 
 @edit("slice remove SLICE")

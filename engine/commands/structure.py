@@ -65,6 +65,12 @@ def rename_strip(project: Project, old: str, name: str) -> Project:
     return project.with_strip(strip.but(name=checked_name(name, others)))
 
 
+@edit("strip move STRIP TO")
+def move_strip(project: Project, name: str, place: str) -> Project:
+    """Moves a strip to another place in the rack, counted from 1."""
+    return project.but(strips=words.moved(project.strips, project.strip_named(name), place))
+
+
 @edit("strip remove STRIP", removes=True)
 def remove_strip(project: Project, name: str) -> Project:
     """Removes a strip with its sounds."""
@@ -92,6 +98,14 @@ def rename_sound(project: Project, old: str, name: str) -> Project:
     return project.with_sound(sound.but(name=checked_name(_sound_name(name), others)))
 
 
+@edit("sound move SOUND TO")
+def move_sound(project: Project, name: str, place: str) -> Project:
+    """Moves a sound to another place in its strip, counted from 1."""
+    sound = project.sound_named(name)
+    strip = project.strip_of(sound)
+    return project.with_strip(strip.but(sounds=words.moved(strip.sounds, sound, place)))
+
+
 @edit("sound remove SOUND", removes=True)
 def remove_sound(project: Project, name: str) -> Project:
     """Removes a sound from its strip and from all its patterns."""
@@ -114,6 +128,14 @@ def rename_pattern(project: Project, strip_name: str, old: str, name: str) -> Pr
     pattern = strip.pattern_named(old)
     others = [other for other in strip.patterns if other is not pattern]
     return project.with_strip(strip.with_pattern(pattern.but(name=checked_name(name, others))))
+
+
+@edit("pattern move STRIP PATTERN TO")
+def move_pattern(project: Project, strip_name: str, name: str, place: str) -> Project:
+    """Moves a pattern to another column, counted from 1. The same one plays on."""
+    strip = project.strip_named(strip_name)
+    patterns = words.moved(strip.patterns, strip.pattern_named(name), place)
+    return project.with_strip(strip.but(patterns=patterns))
 
 
 @edit("pattern remove STRIP PATTERN", removes=True)

@@ -3,11 +3,14 @@
 import io
 import re
 import shlex
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeVar
 
 from engine.model.errors import UserError
 from engine.model.fields import Field
 from engine.model.kinds import Kind, Number, Switch
+
+T = TypeVar("T")
 
 MAX_LINE = 64 * 1024  # bytes
 _NO_MORE_WORDS = re.compile(r"\s*(#|\Z)")
@@ -47,6 +50,13 @@ def parse(name: str, kind: Kind, word: str) -> Any:
 def whole(name: str, word: str, low: int, high: int) -> int:
     number: int = parse(name, Number(low, high, whole=True), word)
     return number
+
+
+def moved(items: Sequence[T], item: T, word: str) -> tuple[T, ...]:
+    """With one of them in another place, counted from 1."""
+    others = [each for each in items if each is not item]
+    others.insert(whole("the place", word, 1, len(items)) - 1, item)
+    return tuple(others)
 
 
 def switched(word: str, now: bool) -> bool:

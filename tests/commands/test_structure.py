@@ -1,8 +1,11 @@
 """Strips, sounds and patterns."""
 
+import numpy as np
 import pytest
 
 from engine.model.errors import UserError
+from engine.storage import projects
+from tests.studio import Studio
 
 
 @pytest.mark.parametrize(
@@ -97,3 +100,37 @@ def test_a_change_of_engine_keeps_steps_and_whatever_still_applies(studio):
     steps = studio.project.track_of(sound).steps
     assert {number: step.locks for number, step in steps.items()} == {1: {"level": -3}, 4: {}}
     assert (sound.params, [route.param for route in sound.routes]) == ({}, ["level"])
+
+
+@pytest.mark.parametrize(
+    ("move", "order"),
+    [
+        ("strip move {} {}", "get project strips"),
+        ("sound move {} {}", "get strip A sounds"),
+        ("pattern move A {} {}", "get strip A patterns"),
+    ],
+)
+def test_a_move_gives_another_place_and_is_saved_and_undone(studio, move, order, tmp_path):
+    for name in "ABC":
+        studio.do(f"strip add {name}\nsound add A {name} kick\npattern add A {name}")
+    studio.do("pattern remove A 'Pattern 1'")
+    assert studio.do(f"{move.format('A', 3)}\n{order}") == ["B", "C", "A"]
+    assert studio.do(f"{move.format('C', 1)}\n{order}") == ["C", "B", "A"]
+    with pytest.raises(UserError, match=r"the place must be .*1 to 3"):
+        studio.do(move.format("A", 4))
+    projects.save(studio.project, tmp_path / "moved")
+    assert projects.load(tmp_path / "moved") == studio.project
+    assert studio.do(f"undo\n{order}") == ["B", "C", "A"]
+
+
+@pytest.mark.parametrize("demo", ["house", "song", "timeline"])
+def test_moves_change_nothing_of_what_is_playing(demo):
+    studio = Studio(projects.load(f"demo:{demo}"))
+    lines = [f"@1.5 strip move '{studio.project.strips[0].name}' {len(studio.project.strips)}"]
+    for strip in studio.project.strips:
+        lines.append(f"@2.1 sound move '{strip.sounds[-1].name}' 1")
+        lines.append(f"@3.3 pattern move '{strip.name}' '{strip.patterns[-1].name}' 1")
+    plain, moved = (studio.take(script, bars=2, rate=16000) for script in ("", "\n".join(lines)))
+    assert moved.project.strips[-1].id == plain.project.strips[0].id
+    assert sorted(map(repr, moved.notes)) == sorted(map(repr, plain.notes))
+    assert np.abs(moved.audio - plain.audio).max() < 1e-5 < np.abs(plain.audio).max()
