@@ -20,7 +20,7 @@ def test_each_view_is_its_initial_and_each_menu_has_a_key(name):
     keymap = built_in_keymap(name, ACTIONS)
     for view in ("song", "timeline", "looper", "devices"):
         assert keymap.actions((view[0].upper(),)) == [view]
-    assert [menu.prefix(keymap) for menu in MENUS.values()] == list("ngrRdypX")
+    assert [menu.prefix(keymap) for menu in MENUS.values()] == list("ngrRHdypX")
 
 
 async def test_the_first_screen_leads_to_each_view_and_looking_changes_nothing(opened):

@@ -273,3 +273,16 @@ async def test_unfolded_strips_are_all_as_tall_and_none_is_lost(opened, rows, un
         lines = (await deck.shows("1 Drums", "4 Lead")).split("\n")
         tops, bottoms = ([y for y, line in enumerate(lines) if line[0] == c] for c in "╭╰")
         assert [end - top for top, end in zip(tops, bottoms, strict=True)] == [12] * unfolded
+
+
+async def test_the_selected_strip_sound_or_pattern_moves_and_stays_selected(opened):
+    async with opened("demo:house") as deck:
+        before, drums = deck.project, deck.project.strips[0]
+        await deck.press("H k")
+        await deck.shows("Drums is the first strip already")
+        await deck.press("H j H j H k H l H l H h H . H . H ,")
+        await deck.shows("2 Drums", "Kick, step 1")
+        moved = deck.project.strips[1]
+        assert (moved.sounds[1], moved.patterns[1]) == (drums.sounds[0], drums.patterns[0])
+        await deck.press("u " * 9)
+        assert deck.project == before

@@ -21,6 +21,7 @@ MENUS = {
     "menu_go": Menu("Go to", "a tab, the tempo, the set list", "tab_vel"),
     "menu_tools": Menu("Tools", "randomise, Euclid, transpose, rotate", "euclid"),
     "menu_rename": Menu("Rename", "sound, strip, pattern", "rename_sound"),
+    "menu_move": Menu("Move", "sound, strip, pattern", "move_sound_left"),
     "menu_delete": Menu("Delete", "sound, strip, pattern", "remove_sound"),
     "menu_copy": Menu("Copy", "step, page, sound, pattern", "copy_page"),
     "menu_paste": Menu("Paste", "step, page, sound, pattern", "paste_page"),

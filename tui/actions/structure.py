@@ -1,4 +1,4 @@
-"""Actions that add, rename and remove things."""
+"""Actions that add, rename, move and remove things."""
 
 from functools import partial
 
@@ -107,7 +107,23 @@ async def _remove(noun: str, app: App) -> None:
     app.say(f"Deleted {address[-1]}. {app.keymap.label('undo')} brings it back")
 
 
-for _noun in ("sound", "strip", "pattern"):
+async def _move(noun: str, by: int, app: App) -> None:
+    scene, address = app.scene, _address(noun, app)
+    strip = scene.strip
+    row = scene.project.strips if noun == "strip" else getattr(strip, f"{noun}s")
+    place = [each.name for each in row].index(address[-1]) + 1 + by
+    if not 1 <= place <= len(row):
+        raise UserError(f"{address[-1]} is the {'first' if by < 0 else 'last'} {noun} already")
+    await app.do(noun, "move", *address, place)
+
+
+_WAYS = {"sound": ("left", "right"), "strip": ("up", "down"), "pattern": ("left", "right")}
+
+for _noun, _ways in _WAYS.items():
+    for _by, _way in zip((-1, 1), _ways, strict=True):
+        action(f"move_{_noun}_{_way}", f"Move the {_noun} {_way}", "Building", sees_sound)(
+            partial(_move, _noun, _by)
+        )
     action(f"rename_{_noun}", f"Rename the {_noun}", "Building", sees_sound)(
         partial(_rename, _noun)
     )
