@@ -123,6 +123,23 @@ async def test_the_snapshot_manager(opened, tmp_path):
         assert [snapshot.name for snapshot in library.snapshots()[0]] == ["a"]
 
 
+async def test_a_cancelled_errand_goes_back_to_its_list(opened):
+    async with opened() as deck:
+        for keys, errands in (
+            ("N s A enter", ("d enter", "d escape", "s A enter enter", "e escape", "i escape")),
+            ("P", ("s escape",)),
+            ("g L", ("a escape",)),
+        ):
+            await deck.press(keys)
+            heading = deck.app.screen.heading
+            for errand in errands:
+                await deck.press(errand)
+                assert deck.app.screen.heading == heading, errand
+            await deck.press("escape")
+            assert len(deck.app.screen_stack) == 1
+        assert len(library.snapshots()[0]) == 1
+
+
 async def test_the_app_renders_what_is_open(opened, tmp_path):
     async with opened() as deck:
         await deck.press("ctrl+r 1 enter o u t enter ctrl+q")

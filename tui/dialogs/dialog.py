@@ -104,6 +104,7 @@ class Dialog(ModalScreen[None]):
         super().__init__()
         self.heading, self.hint = title, hint
         self.items: Sequence[Item] = ()
+        self.way_back: str | None = None  # an action to run if nothing else follows
         self.line = Input(printable(text or ""), placeholder)
         self.line.display, self.line.cursor_blink = text is not None, False
         self.list = OptionList()
@@ -146,6 +147,10 @@ class Dialog(ModalScreen[None]):
     async def closed(self) -> None:
         """The dialog has gone, accepted or not."""
 
+    def way_back_here(self) -> str | None:
+        """For the dialogs that this one leads to."""
+        return self.way_back
+
     def parts(self) -> Sequence[Widget]:
         return self.line, self.list, self._note
 
@@ -170,7 +175,7 @@ class Dialog(ModalScreen[None]):
         """A key is a printable character, or a name such as `enter`."""
         letter = " " if key == "space" else key if len(key) == 1 else None
         if key == "escape":
-            await self.deck.close_dialog(None)
+            await self.deck.close_dialog(self.way_back)
         elif key == "enter":
             await self._guarded(self.accept())
         elif self.items and (move := _LIST_KEYS.get(key) or self._letter_move(key)):
@@ -216,7 +221,9 @@ class Dialog(ModalScreen[None]):
         if sequel == STAY:
             self._say(self.hint, is_error=False)
         else:
-            await self.deck.close_dialog(sequel)
+            if isinstance(sequel, Dialog):
+                sequel.way_back = self.way_back_here()
+            await self.deck.close_dialog(sequel or self.way_back)
 
     async def _update_list(self) -> None:
         if self.line.value == self._listed_for:

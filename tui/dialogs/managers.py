@@ -22,11 +22,14 @@ _NO_SNAPSHOTS = (
 
 
 class Manager(Dialog):
-    """A list of things kept by name. After each errand, it opens again."""
+    """A list of things kept by name. After each errand, done or cancelled, it opens again."""
 
     def __init__(self, title: str, keys: str, action: str) -> None:
         super().__init__(title, keys)
         self._keys, self._action = keys, action
+
+    def way_back_here(self) -> str:
+        return self._action
 
     def _noting(self, skipped: list[str], empty: str = "") -> None:
         """`empty` is said in place of the keys, most of which need something to act on."""
