@@ -41,7 +41,7 @@ def test_a_command_is_at_most_64_kb():
     ("line", "message"),
     [
         ("plya", "did you mean 'play'"),
-        ("strip", "strip must be followed by one of add, remove, rename"),
+        ("strip", "strip must be followed by one of add, move, remove, rename"),
         ("strip add", "NAME is missing; usage: strip add NAME"),
         ("strip add Lead Synth", "'Synth' is one word too many"),
         ("set project tempo 90", "no setting named 'tempo'"),
