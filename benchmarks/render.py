@@ -16,6 +16,7 @@ from engine.storage import projects
 
 _DEMO = "demo:house"
 _SHORT, _LONG = 16, 160  # bars
+_TURNS = 6  # a short render is mostly start-up, whose time varies by as much as the rest takes
 _BLOCK, _WATCH = 256, 20  # frames, seconds
 _WAYS = {
     "WAV": ("a.wav",),
@@ -28,8 +29,8 @@ def measure() -> Iterator[Figure]:
     _render(1, "a.wav")  # compiles, if that is needed
     for name, way in _WAYS.items():
         # Starting up, and a loop's run-up, cost the same at any length.
-        fixed, _ = min(_render(1, *way) for _ in range(2))
-        short, small = min(_render(_SHORT + 1, *way) for _ in range(2))
+        turns = [(_render(1, *way), _render(_SHORT + 1, *way)) for _ in range(_TURNS)]
+        (fixed, _), (short, small) = map(min, zip(*turns, strict=True))
         long, large = _render(_LONG + 1, *way)
         yield Figure(f"{name}: CPU time, {_SHORT} and {_LONG} bars", f"{short:.1f}, {long:.1f} s")
         yield at_most(
@@ -74,4 +75,4 @@ def _render(bars: int, name: str, *options: str) -> tuple[float, float]:
         seconds = bars * 240 / projects.load(_DEMO).bpm
         if process.returncode or abs(soundfile.info(out).duration - seconds) > 0.01:
             raise InvalidRunError(f"the render of {bars} bars failed, or has another length")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6
