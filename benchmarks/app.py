@@ -17,10 +17,9 @@ import psutil
 import pyte
 
 from benchmarks.figure import InvalidRunError
-from engine.dsp import cache
+from engine.jit import build, cache
 from engine.model.errors import UserError
-from engine.rig import kernels
-from engine.rig.client import Client, NoRigError, connect
+from engine.protocol.client import Client, NoRigError, connect
 
 RUN = Path(__file__).parents[1] / "run"
 COLUMNS, ROWS = 120, 40
@@ -42,7 +41,7 @@ class App:
         self._unparsed = bytearray()
         self._closing = threading.Event()
         if compiled:
-            kernels.compile_once()
+            build.compile_once()
         self._scratch = tempfile.TemporaryDirectory(prefix="stepdeck-")
         home = Path(self._scratch.name)
         self._folders = {

@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks.figure import Figure, InvalidRunError, at_most
 from benchmarks.soak import isolated
-from engine.rig.client import Client
+from engine.protocol.client import Client
 from tests.services import jack_server, served
 from tests.terminal import eventually
 

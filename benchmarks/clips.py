@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.figure import Figure, InvalidRunError
 from engine.model.project import Project
-from engine.rig.render import Render
+from engine.render.job import Render
 from engine.sequencer.events import Note, Timed
 
 _TARGET = 1.2

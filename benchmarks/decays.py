@@ -19,7 +19,7 @@ from benchmarks.figure import Figure, InvalidRunError, at_most
 from engine.commands import words
 from engine.model.engines import ENGINES
 from engine.model.project import Project
-from engine.rig.render import Render
+from engine.render.job import Render
 
 _LIMIT = 1.05  # equal work reads up to this, as the worst of many noisy ratios
 _RATE, _BLOCK, _SOUNDS, _ROUNDS = 48000, 256, 4, 3

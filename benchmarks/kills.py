@@ -12,7 +12,7 @@ from subprocess import DEVNULL
 from benchmarks.figure import Figure, at_most
 from benchmarks.soak import isolated
 from engine.model.errors import UserError
-from engine.rig.client import Client, NoRigError
+from engine.protocol.client import Client, NoRigError
 from engine.storage import projects
 from tests.services import served
 

@@ -11,8 +11,8 @@ import numpy as np
 from benchmarks.figure import Figure, InvalidRunError, at_most
 from engine.model.looper import LONGEST_TAKE, MAX_CHANNELS
 from engine.model.project import Project
-from engine.rig import script
-from engine.rig.render import Render
+from engine.render import script
+from engine.render.job import Render
 from engine.sequencer.events import Note, Timed
 
 _RATE, _BLOCK = 48000, 256

@@ -53,9 +53,9 @@ def measure() -> Iterator[Figure]:
 
 
 def _run(folder: Path) -> tuple[list[float], list[float]]:
-    from engine.rig.midi import Midi
     from engine.rig.options import RigOptions
     from engine.rig.rig import Rig
+    from engine.rig.services.midi import Midi
 
     rig = Rig(RigOptions(audio="none", midi_api="jack"), "demo:house")
     log = folder / "sent.json"

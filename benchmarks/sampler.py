@@ -14,8 +14,8 @@ import soundfile
 from benchmarks.figure import Figure, InvalidRunError, at_most
 from engine.commands import words
 from engine.model.project import Project
-from engine.rig.render import Render
-from engine.storage import samples
+from engine.render.job import Render
+from engine.scheduler import samples
 
 _RATE, _BLOCK, _VOICES = 48000, 256, 64
 _ROOT = 60

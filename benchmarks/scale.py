@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 
 from benchmarks.figure import Figure, InvalidRunError
 from engine.model.project import Project
-from engine.rig import replica
-from engine.rig.render import Render
+from engine.protocol import replica
+from engine.render.job import Render
 from engine.storage import projects
 
 _RATE, _BLOCK = 48000, 256

@@ -16,7 +16,7 @@ from benchmarks.figure import Figure, InvalidRunError, at_most
 from engine.commands import registry, words
 from engine.commands.rig_settings import RIG_SCOPES
 from engine.model.errors import UserError
-from engine.rig.client import Client
+from engine.protocol.client import Client
 from engine.storage import projects
 from tests.commands import drawing
 from tests.services import served, when_running

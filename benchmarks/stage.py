@@ -25,10 +25,10 @@ from benchmarks.app import App
 from benchmarks.figure import Figure, InvalidRunError, at_most
 from engine.devices.audio import SilentClock
 from engine.model.project import Project
-from engine.rig.callback import Callback
-from engine.rig.prompter import Prompter
-from engine.rig.render import Render
-from engine.rig.timebase import Timebase
+from engine.render.job import Render
+from engine.scheduler.callback import Callback
+from engine.scheduler.cue_queue import Prompter
+from engine.scheduler.timebase import Timebase
 
 _RATE, _BLOCK = 48000, 256
 _BLOCKS = 10_000  # 53 s, which leaves ten blocks beyond the 99.9th percentile

@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 
 from benchmarks.figure import Figure, InvalidRunError
 from engine.model.project import Project
-from engine.rig.render import Render
+from engine.render.job import Render
 
 Audio = NDArray[np.float32]
 

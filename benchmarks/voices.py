@@ -18,7 +18,7 @@ from benchmarks import listening, patch
 from benchmarks.figure import Figure, InvalidRunError
 from benchmarks.peers import csound, scsynth
 from engine.model.project import Project
-from engine.rig.render import Render
+from engine.render.job import Render
 
 _TARGET = 5  # times the speed of the faster peer
 _BLOCK = 256  # frames

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import pytest
 
 from docs.photograph import photograph
-from engine.dsp import cache
+from engine.jit import cache
 from tests.midi.gear import Gear, gear
 from tests.services import jack_server
 from tests.terminal import Terminal

@@ -7,13 +7,13 @@ from engine.commands import scopes, settings
 from engine.commands.completion import target_of
 from engine.commands.registry import COMMANDS
 from engine.commands.rig_settings import RIG_SCOPES, RigScope
+from engine.model.arrangement.song import Slice
+from engine.model.arrangement.timeline import Clip, Sequence, TimedNote
 from engine.model.engines import ENGINES
 from engine.model.fields import Field, fields_of
 from engine.model.pattern import Step
-from engine.model.song import Slice
 from engine.model.sound import Distortion, Route
 from engine.model.templates import TEMPLATES
-from engine.model.timeline import Clip, Sequence, TimedNote
 from engine.storage import library, projects
 from tui.actions.registry import ACTIONS, TOPICS, listed
 from tui.keymap import built_in_keymap, built_in_keymaps

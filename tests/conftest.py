@@ -26,9 +26,9 @@ settings.load_profile("seeded")
 
 def pytest_sessionstart(session):
     """Compiles before any test imports the DSP, so that two workers never do it at once."""
-    from engine.rig import kernels
+    from engine.jit import build
 
-    kernels.compile_once()
+    build.compile_once()
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -4,9 +4,9 @@ import numpy as np
 from scipy import signal
 
 from engine.dsp import decimator
-from engine.dsp.layout import TICK
-from engine.rig import script
-from engine.rig.render import Render
+from engine.jit.layout import TICK
+from engine.render import script
+from engine.render.job import Render
 from tests.studio import RATE, Studio
 
 BAR = 2.0  # seconds, at the default tempo

@@ -9,7 +9,7 @@ from ctypes.util import find_library
 
 import pytest
 
-from engine.rig.client import NoRigError, connect
+from engine.protocol.client import NoRigError, connect
 from tests.terminal import PATIENCE, eventually
 
 STEPDECK = (sys.executable, "-P", "-m", "tui.cli.main")

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.model.project import Project
-from engine.rig import script
-from engine.rig.render import Render
+from engine.render import script
+from engine.render.job import Render
 from engine.sequencer.events import Note
 
 RATE = 48000

@@ -19,7 +19,7 @@ from textual.screen import Screen
 
 from engine.commands import words
 from engine.model.errors import UserError
-from engine.rig.client import Client
+from engine.protocol.client import Client
 from tui import shapes
 from tui.actions.registry import ACTIONS
 from tui.bookmark import Bookmark

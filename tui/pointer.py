@@ -2,7 +2,7 @@
 
 from engine.commands import words
 from engine.model.pattern import PAGE
-from engine.rig.client import Client
+from engine.protocol.client import Client
 from tui.scene import Scene
 
 

@@ -7,7 +7,7 @@ from concurrent.futures import Future
 from typing import TYPE_CHECKING
 
 from engine.model.errors import UserError
-from engine.rig.client import Client
+from engine.protocol.client import Client
 
 if TYPE_CHECKING:
     from tui.app import StepdeckApp

@@ -6,8 +6,8 @@ from engine.model import dice
 from engine.model.errors import UserError
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
-from engine.rig.client import Client
-from engine.rig.protocol import Info, Pulse
+from engine.protocol.client import Client
+from engine.protocol.messages import Info, Pulse
 from engine.sequencer.clock import BEAT
 from engine.sequencer.loop import Loop
 from tui.selection import Selection

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from engine.commands import words
 from engine.model.errors import UserError
-from engine.rig.client import Client
+from engine.protocol.client import Client
 from tui.scene import Scene
 from tui.screens.sound_editor import SoundEditor
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from engine.model.arrangement.song import settings_of
 from engine.model.config import RigConfig
 from engine.model.project import Project
-from engine.model.song import settings_of
 from engine.model.sound import Sound
 from tui.control import Control, RigControl
 from tui.wording import label_of

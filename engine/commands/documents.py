@@ -3,7 +3,7 @@
 import os
 from dataclasses import replace
 
-from engine.commands import takes
+from engine.commands.looper import takes
 from engine.commands.registry import COMMANDS, Answer, command, done, look_up
 from engine.commands.session import Session
 from engine.model.errors import UserError

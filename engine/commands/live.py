@@ -4,7 +4,7 @@ from engine.commands import documents, recording, words
 from engine.commands.performance import Take
 from engine.commands.registry import Answer, command, done
 from engine.commands.session import Session
-from engine.model import arranging
+from engine.model.arrangement import arranging
 from engine.model.errors import UserError
 from engine.model.fields import fields_of
 from engine.model.kinds import Choice, Number

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from engine.model.errors import UserError, quoted, unknown
 from engine.model.project import Project
-from engine.model.tidying import tidied
+from engine.model.prune_references import tidied
 
 if TYPE_CHECKING:
     from engine.commands.session import Session

@@ -10,7 +10,7 @@ from pathlib import PurePath
 from typing import Any, TypeVar
 
 from engine.commands.words import whole
-from engine.model.arranging import with_mode
+from engine.model.arrangement.arranging import with_mode
 from engine.model.engines import ENGINES, SAMPLER
 from engine.model.errors import UserError, unknown
 from engine.model.fields import Field, Value, field_named, fields_of

@@ -9,22 +9,23 @@ from random import Random
 from typing import Any, Protocol, TypeVar
 
 from engine.commands import registry, words
-from engine.commands.catalogue import Catalogue
+from engine.commands.arrangement.catalogue import Catalogue
 from engine.commands.history import History
 from engine.commands.performance import Performance
 from engine.commands.services import Service
-from engine.model import arranging, dice
+from engine.model import dice
+from engine.model.arrangement import arranging
+from engine.model.arrangement.song import Setup
 from engine.model.config import RigConfig
 from engine.model.errors import UserError
 from engine.model.project import FILTER_FLAT, Project
-from engine.model.song import Setup
 from engine.model.sound import Sound
 from engine.sequencer import cues
 from engine.sequencer.looping import Taken
 from engine.sequencer.reports import Ended, Entered, Report, Sprung
-from engine.sequencer.score import Score
 from engine.sequencer.sequencer import Sequencer
-from engine.sequencer.tempo_map import TempoMap, tempo_of
+from engine.sequencer.timeline.clip_index import Score
+from engine.sequencer.timeline.tempo_map import TempoMap, tempo_of
 from engine.storage import library
 from engine.storage.work import Work
 

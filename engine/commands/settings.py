@@ -7,11 +7,11 @@ from typing import Any
 from engine.commands import registry, words
 from engine.commands.scopes import SCOPES, Scope, Target
 from engine.commands.session import NULL, Session
+from engine.model.arrangement.timeline import Content
 from engine.model.errors import UserError
 from engine.model.fields import Field, Value
 from engine.model.kinds import Amount, Choice, FilePath
 from engine.model.project import Project
-from engine.model.timeline import Content
 from engine.sequencer import cues
 from engine.storage import audio
 

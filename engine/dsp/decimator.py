@@ -1,9 +1,9 @@
 """Brings an oversampled voice down to the output rate."""
 
-from engine.dsp.compiler import disjoint, inline, stage
-from engine.dsp.instructions import real
-from engine.dsp.layout import LANES, TICK, Record, Samples, rows
-from engine.dsp.vectorise import simd
+from engine.jit.compiler import disjoint, inline, stage
+from engine.jit.instructions import real
+from engine.jit.layout import LANES, TICK, Record, Samples, rows
+from engine.jit.vectorise import simd
 
 STATE = rows(4, 2)
 LATENCY = 1  # frames, to the nearest

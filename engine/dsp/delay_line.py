@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from engine.dsp.compiler import inline
-from engine.dsp.instructions import real
-from engine.dsp.layout import TICK, Samples
 from engine.dsp.maths import greater, lesser, positive, ramp
-from engine.dsp.vectorise import simd
+from engine.jit.compiler import inline
+from engine.jit.instructions import real
+from engine.jit.layout import TICK, Samples
+from engine.jit.vectorise import simd
 
 
 @inline

@@ -7,11 +7,11 @@ of `oscillators`, cubic B-spline steps. Phases must run evenly through the tick.
 
 import numpy as np
 
-from engine.dsp.compiler import disjoint, inline
-from engine.dsp.instructions import lowest_bit, real
-from engine.dsp.layout import LANES, Record, Samples, many, record, rows
 from engine.dsp.maths import clip, wrap
-from engine.dsp.vectorise import simd
+from engine.jit.compiler import disjoint, inline
+from engine.jit.instructions import lowest_bit, real
+from engine.jit.layout import LANES, Record, Samples, many, record, rows
+from engine.jit.vectorise import simd
 
 _SPREAD = 5  # samples that share a jump
 _LEAD = 3  # rows of the buffer before the tick's first sample, for the jumps just before it

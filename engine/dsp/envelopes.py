@@ -1,8 +1,8 @@
 """Envelopes. They start from zeroed state and follow their settings while a note sounds."""
 
-from engine.dsp.compiler import inline
-from engine.dsp.layout import Samples, rows
 from engine.dsp.maths import exp2, fall, lesser, mix
+from engine.jit.compiler import inline
+from engine.jit.layout import Samples, rows
 
 ADSR = rows(3)
 LEVEL, BEFORE, _PEAKED = range(3)  # its rows: this tick's level, the last tick's, and the phase

@@ -1,9 +1,9 @@
 """Filters, all trapezoidal and free of delay in their feedback, so that they can be swept."""
 
-from engine.dsp.compiler import disjoint, inline
-from engine.dsp.instructions import fused
-from engine.dsp.layout import TICK, Samples, rows
 from engine.dsp.maths import clip, sine
+from engine.jit.compiler import disjoint, inline
+from engine.jit.instructions import fused
+from engine.jit.layout import TICK, Samples, rows
 
 SVF = rows(2)
 

@@ -6,10 +6,10 @@ terms: `sums[k]` is what pole k would put out given no input, over the gain of t
 All four then move on at once.
 """
 
-from engine.dsp.compiler import inline
-from engine.dsp.instructions import real
-from engine.dsp.layout import Record, record, rows
 from engine.dsp.maths import clip, greater
+from engine.jit.compiler import inline
+from engine.jit.instructions import real
+from engine.jit.layout import Record, record, rows
 
 _POLES = 4
 _CLIP = 3**-0.5  # x - x^3 is flat here, so there is no corner

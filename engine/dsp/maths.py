@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from engine.dsp.compiler import inline
-from engine.dsp.instructions import bits_of_float, choose, float_from_bits, nearest, real
-from engine.dsp.layout import TICK
+from engine.jit.compiler import inline
+from engine.jit.instructions import bits_of_float, choose, float_from_bits, nearest, real
+from engine.jit.layout import TICK
 
 PER_TICK = 1 / TICK
 OCTAVES_PER_DB = 1 / (20 * math.log10(2))

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from engine.dsp.compiler import inline
-from engine.dsp.instructions import real
-from engine.dsp.layout import Record
 from engine.dsp.maths import lesser, mirrored, positive, wrap
+from engine.jit.compiler import inline
+from engine.jit.instructions import real
+from engine.jit.layout import Record
 
 MAX_STEP = 0.24  # beyond this, the corrections of neighbouring edges would overlap
 

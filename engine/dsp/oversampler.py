@@ -6,11 +6,11 @@ does nothing costs nothing, changes nothing, and can come and go without a click
 
 import numpy as np
 
-from engine.dsp.compiler import disjoint, inline, stage
-from engine.dsp.instructions import real
-from engine.dsp.layout import TICK, Record, Samples, reals, record
 from engine.dsp.maths import counted
-from engine.dsp.vectorise import simd
+from engine.jit.compiler import disjoint, inline, stage
+from engine.jit.instructions import real
+from engine.jit.layout import TICK, Record, Samples, reals, record
+from engine.jit.vectorise import simd
 
 FACTOR = 4
 LATENCY = 16  # frames, whether or not anything is shaped

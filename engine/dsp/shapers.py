@@ -1,10 +1,10 @@
 """Waveshapers for voices. Each returns its curve's mean between the last input and this one,
 which holds aliasing down; `last` is a row that remembers the input."""
 
-from engine.dsp.compiler import inline
-from engine.dsp.instructions import sqrt
-from engine.dsp.layout import Samples
 from engine.dsp.maths import greater, sine
+from engine.jit.compiler import inline
+from engine.jit.instructions import sqrt
+from engine.jit.layout import Samples
 
 _TURN = 6.283185
 

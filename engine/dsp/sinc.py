@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.dsp.layout import LANES
+from engine.jit.layout import LANES
 
 WIDEST = 60  # semitones
 REACH = 528  # frames that the widest reads to either side

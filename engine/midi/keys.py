@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from engine.commands import hands, recording, words
+from engine.commands import live_notes, recording, words
 from engine.commands.session import Session
 from engine.midi.host import Host
 from engine.model import general_midi, midi
@@ -135,7 +135,7 @@ class Keys:
     ) -> str:
         self._host.post(cue)
         if recording.is_live(self._host.session):
-            write = partial(hands.record_gesture, cue=cue, tick=self._host.tick_at(time))
+            write = partial(live_notes.record_gesture, cue=cue, tick=self._host.tick_at(time))
             self._write(sound, write, (sound.id, control))
         return sound.name
 

@@ -9,8 +9,8 @@ from engine.midi.follower import Follower
 from engine.midi.host import Host
 from engine.sequencer import cues
 from engine.sequencer.clock import BAR, BEAT, PULSE
-from engine.sequencer.steering import OUT_OF_REACH
-from engine.sequencer.timeline_player import loop_of
+from engine.sequencer.clock_follower import OUT_OF_REACH
+from engine.sequencer.timeline.player import loop_of
 
 MESSAGES = ("clock", "start", "continue", "stop", "songpos")
 

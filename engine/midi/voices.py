@@ -8,8 +8,8 @@ from engine.model.kinds import clamp
 from engine.model.pattern import Params
 from engine.model.project import Project
 from engine.model.sound import Sound
+from engine.sequencer.event_output import audible_in
 from engine.sequencer.events import PRESSURE, Control, Event, Note, Release, Remix, Silence, Wheel
-from engine.sequencer.outlet import audible_in
 
 Sent = tuple[str, bytes]  # a port and a message
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+from engine.model.arrangement.song import Setup
+from engine.model.arrangement.timeline import AudioContent, Clip
 from engine.model.looper import Channel, Scene
 from engine.model.project import Project
-from engine.model.song import Setup
 from engine.model.sound import Preset, Sound
-from engine.model.timeline import AudioContent, Clip
 
 Change = Callable[[str], str]
 T = TypeVar("T", Sound, Preset)

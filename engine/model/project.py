@@ -6,6 +6,8 @@ from operator import attrgetter
 from typing import Annotated, TypeVar
 
 from engine.model import dice
+from engine.model.arrangement.song import Song
+from engine.model.arrangement.timeline import LAST_BEAT, TIME, Sequence, Timeline
 from engine.model.engines import ENGINES
 from engine.model.fields import Value
 from engine.model.kinds import Amount, Choice, Number, Switch
@@ -13,9 +15,7 @@ from engine.model.looper import Channel
 from engine.model.names import find
 from engine.model.pattern import Pattern, Register, Track
 from engine.model.scales import FLATS, KEYS, SCALES, Scale
-from engine.model.song import Song
 from engine.model.sound import EQ_GAIN, Sound
-from engine.model.timeline import LAST_BEAT, TIME, Sequence, Timeline
 
 MAX_STRIPS = 64
 MAX_SOUNDS = 256

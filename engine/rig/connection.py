@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, BinaryIO
 from engine.commands.words import MAX_LINE
 from engine.model.errors import UserError
 from engine.model.project import Project
-from engine.rig import protocol, replica
+from engine.protocol import messages, replica
 from engine.storage import files
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class Connection:
         self._writing = threading.Lock()
         self._answering = threading.Lock()
         self._project: Project | None = None  # what the client has
-        self._states: dict[type, protocol.Message] = {}
+        self._states: dict[type, messages.Message] = {}
         self._notices_sent = rig.notices.unseen
         threading.Thread(target=self._serve, name="connection", daemon=True).start()
 
@@ -44,16 +44,16 @@ class Connection:
         if asked and self._answering.acquire(timeout=1) and self._writing.acquire(timeout=0.2):
             with suppress(OSError):
                 self._socket.settimeout(0.2)
-                self._socket.sendall(protocol.packed(protocol.Goodbye()))
+                self._socket.sendall(messages.packed(messages.Goodbye()))
             self._writing.release()
         with suppress(OSError):
             self._socket.shutdown(socket.SHUT_RDWR)
 
     def _serve(self) -> None:
         with suppress(OSError), self._socket, self._socket.makefile("rb") as stream:
-            hello = protocol.receive(stream, protocol.Hello, _LONGEST_REQUEST)
-            self._socket.sendall(protocol.packed(protocol.Hello()))
-            if hello.version == protocol.VERSION:
+            hello = messages.receive(stream, messages.Hello, _LONGEST_REQUEST)
+            self._socket.sendall(messages.packed(messages.Hello()))
+            if hello.version == messages.VERSION:
                 if hello.watch:
                     self._watching = True
                     threading.Thread(target=self._keep_updated, name="updates", daemon=True).start()
@@ -62,18 +62,18 @@ class Connection:
 
     def _answer_requests(self, stream: BinaryIO) -> None:
         while True:
-            request = protocol.receive(stream, protocol.Request, _LONGEST_REQUEST)
+            request = messages.receive(stream, messages.Request, _LONGEST_REQUEST)
             line, folder = files.decode_line(request.line), Path(os.fsdecode(request.folder))
             if not self._watching and line.strip() != "quit":
                 self._rig.wait_until_ready()  # a script cannot see a progress bar
             with self._answering:
                 try:
-                    reply = protocol.packed(protocol.Reply(self._rig.run(line, folder)))
+                    reply = messages.packed(messages.Reply(self._rig.run(line, folder)))
                 except UserError as error:
-                    reply = protocol.packed(protocol.Reply(error=_sendable(error)))
+                    reply = messages.packed(messages.Reply(error=_sendable(error)))
                 except Exception as error:  # a fault of ours must not end the music
                     log.exception("%r failed", line[:200])
-                    reply = protocol.packed(protocol.Reply(error=f"internal error: {error!r}"))
+                    reply = messages.packed(messages.Reply(error=f"internal error: {error!r}"))
                 self._send(reply)
 
     def _keep_updated(self) -> None:
@@ -85,16 +85,16 @@ class Connection:
     def _send(self, reply: bytes = b"") -> None:
         """Sends the difference from what the client has, however far behind it has fallen."""
         with self._writing:
-            data = b"".join(map(protocol.packed, self._updates())) if self._watching else b""
+            data = b"".join(map(messages.packed, self._updates())) if self._watching else b""
             if data or reply:
                 self._socket.sendall(data + reply)
 
-    def _updates(self) -> list[protocol.Message]:
+    def _updates(self) -> list[messages.Message]:
         project = self._rig.session.project
         updates = list(replica.changes(self._project, project))
         self._project = project
         texts, self._notices_sent = self._rig.notices.since(self._notices_sent)
-        updates += map(protocol.Notice, texts)
+        updates += map(messages.Notice, texts)
         for state in (self._rig.pulse(), self._rig.info()):
             if self._states.get(type(state)) != state:
                 self._states[type(state)] = state

@@ -40,7 +40,7 @@ def export_midi(project: Project, path: Path, bars: float | None) -> list[str]:
 
 
 def _child(copy: str, out: str, bars: str) -> int:
-    from engine.rig.export import export
+    from engine.render.midi_export import export
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that no part-file is left
     try:

@@ -6,24 +6,12 @@ from typing import Any
 
 from engine.model.config import AudioConfig, RemoteConfig, RigConfig
 from engine.model.fields import Field, Value, fields_of
-from engine.model.kinds import Choice, Number
+from engine.model.kinds import Choice
 from engine.model.midi import MIDI_APIS
+from engine.model.option_limits import check_options
 from engine.storage import folders
 
 DEFAULT_RIG = folders.DEFAULT_RIG
-
-_LIMITS = {
-    "rate": Number(8000, 192000, "Hz", whole=True),
-    "block": Number(1, 65536, whole=True),
-    "bars": Number(1 / 64, 100_000),
-    "tail": Number(0, 600, "seconds"),
-}
-
-
-def check(**given: float | None) -> None:
-    for name, value in given.items():
-        if value is not None:
-            Field(f"--{name}", _LIMITS[name], None, "").check(value)
 
 
 @dataclass(frozen=True)
@@ -40,7 +28,7 @@ class RigOptions:
     link: bool | None = None
 
     def __post_init__(self) -> None:
-        check(rate=self.rate, block=self.block)
+        check_options(rate=self.rate, block=self.block)
         if self.midi_api is not None:
             Field("--midi-api", Choice(MIDI_APIS), None, "").check(self.midi_api.lower())
         self.over(RigConfig())

@@ -12,31 +12,31 @@ from typing import Any
 from engine.commands.session import Session
 from engine.model.errors import UserError
 from engine.model.names import printable
-from engine.rig import protocol
+from engine.protocol import messages
+from engine.protocol.client import Client
 from engine.rig.autosave import Autosave
-from engine.rig.capture import Capture
-from engine.rig.client import Client
-from engine.rig.config_file import ConfigFile
 from engine.rig.connection import Connection
-from engine.rig.fifo import Fifo
-from engine.rig.heap import Heap
-from engine.rig.instrument import Instrument
-from engine.rig.link import Link
-from engine.rig.listeners import Listeners
-from engine.rig.lock import FileLock
-from engine.rig.logbook import Logbook
-from engine.rig.looper.service import LiveLooper
-from engine.rig.midi import Midi
+from engine.rig.live_engine import Instrument
 from engine.rig.notices import Notices
 from engine.rig.options import RigOptions
-from engine.rig.osc import Osc
-from engine.rig.outputs import Outputs
-from engine.rig.precedence import Precedence
 from engine.rig.resume import starting_work
 from engine.rig.service import RigService
-from engine.rig.set_list import SetList
+from engine.rig.services.audio_output import Outputs
+from engine.rig.services.capture import Capture
+from engine.rig.services.config_file import ConfigFile
+from engine.rig.services.fifo import Fifo
+from engine.rig.services.heap import Heap
+from engine.rig.services.link import Link
+from engine.rig.services.listeners import Listeners
+from engine.rig.services.logbook import Logbook
+from engine.rig.services.looper import LiveLooper
+from engine.rig.services.midi import Midi
+from engine.rig.services.osc import Osc
+from engine.rig.services.precedence import Precedence
+from engine.rig.services.set_list import SetList
 from engine.rig.sockets import Door
 from engine.storage import files, folders
+from engine.storage.lock import FileLock
 from engine.storage.recovery import Recovery
 
 _TEND_EVERY, _TEND_AT_REST = 0.05, 0.25  # seconds
@@ -80,7 +80,7 @@ class Rig:
         try:
             store = Recovery(folder)
             work, news = starting_work(store, project, first_time)
-            self._door = Door(protocol.socket_path(options.name)) if protocol.HAS_SOCKETS else None
+            self._door = Door(messages.socket_path(options.name)) if messages.HAS_SOCKETS else None
         except BaseException:
             self._lock.release()
             raise
@@ -132,10 +132,10 @@ class Rig:
     def wait_until_ready(self) -> None:
         self._ready.wait()
 
-    def info(self) -> protocol.Info:
+    def info(self) -> messages.Info:
         work, performance, instrument = self.session.work, self.session.performance, self.instrument
         output = instrument.output
-        info = protocol.Info(
+        info = messages.Info(
             title=work.title or "untitled",
             path=printable(str(work.path)) if work.path else None,
             unsaved=work.unsaved,
@@ -155,7 +155,7 @@ class Rig:
             info = service.describe(info)
         return info
 
-    def pulse(self) -> protocol.Pulse:
+    def pulse(self) -> messages.Pulse:
         pulse = self.instrument.pulse()
         for service in self._services:
             pulse = service.animate(pulse)

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from engine.commands.services import Service
-from engine.rig.protocol import Info, Pulse
+from engine.protocol.messages import Info, Pulse
 
 if TYPE_CHECKING:
     from engine.rig.rig import Rig

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.sequencer.looping import LoopCue
-from engine.sequencer.score import Score
-from engine.sequencer.tempo_map import TempoMap
+from engine.sequencer.timeline.clip_index import Score
+from engine.sequencer.timeline.tempo_map import TempoMap
 
 
 class Adopt(NamedTuple):

@@ -9,7 +9,7 @@ from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.sequencer.clock import swung
 from engine.sequencer.loop import Loop
-from engine.sequencer.strikes import Strike, hit, ratchet
+from engine.sequencer.step_notes import Strike, hit, ratchet
 
 _FORESIGHT = 16  # steps that are passed over at a time
 

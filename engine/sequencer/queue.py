@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable
 from itertools import count
 
 from engine.sequencer.events import Event, Note, Release, Tape
-from engine.sequencer.strikes import Strike
+from engine.sequencer.step_notes import Strike
 
 BY_HAND = "hand"  # the owner of notes that no pattern or clip asked for
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from engine.model.arranging import entered, rewound
+from engine.model.arrangement.arranging import entered, rewound
 from engine.model.project import Project
 from engine.sequencer.looping import Taken
 

@@ -4,9 +4,9 @@ from engine.model.pattern import Step
 from engine.sequencer import cues
 from engine.sequencer.clock import BAR, STEP
 from engine.sequencer.events import Silence
-from engine.sequencer.performer import Performer
 from engine.sequencer.queue import BY_HAND
 from engine.sequencer.stepper import ENDLESS_FILL, NO_FILL
+from engine.sequencer.transport import Performer
 
 
 class Sequencer(Performer):

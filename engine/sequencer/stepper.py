@@ -5,11 +5,11 @@ from collections.abc import Hashable
 
 from engine.model.project import Project
 from engine.sequencer.clock import STEP
-from engine.sequencer.outlet import Outlet, audible_in
+from engine.sequencer.event_output import Outlet, audible_in
 from engine.sequencer.overrides import Overrides
 from engine.sequencer.playhead import Playhead
 from engine.sequencer.queue import NoteQueue
-from engine.sequencer.strikes import Strike, scaled
+from engine.sequencer.step_notes import Strike, scaled
 
 NO_FILL = range(0)
 ENDLESS_FILL = range(2**62)

@@ -16,7 +16,8 @@ from engine.model.names import folded, printable
 from engine.model.paths import with_own_paths
 from engine.model.project import Project
 from engine.model.sound import Preset
-from engine.storage import decoding, files, folders, projects, sounds, writer
+from engine.storage import files, folders, projects
+from engine.storage.format import decoding, sounds, writer
 
 Changes = Mapping[Path, bytes | None]  # None removes the file
 

@@ -9,7 +9,8 @@ from typing import Any
 from engine.model.errors import UserError, unknown
 from engine.model.paths import with_paths
 from engine.model.project import Project
-from engine.storage import decoding, files, reader, writer
+from engine.storage import files
+from engine.storage.format import decoding, reader, writer
 
 SUFFIX = ".stepdeck"
 MAX_SIZE = 64 * files.MB

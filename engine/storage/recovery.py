@@ -10,8 +10,8 @@ from urllib.parse import quote, unquote_to_bytes
 from engine.model.errors import UserError
 from engine.model.names import printable
 from engine.storage import files, folders, projects
+from engine.storage.format.writer import Writer
 from engine.storage.work import Work
-from engine.storage.writer import Writer
 
 _ROTATION = 3
 _MOST_SET_ASIDE = 100

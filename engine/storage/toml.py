@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from engine.model.errors import UserError, quoted
-from engine.storage import files, slips
+from engine.storage import files, lookalike_chars
 
 S = TypeVar("S", bound=msgspec.Struct)
 T = TypeVar("T")
@@ -26,7 +26,7 @@ def table_in(path: Path) -> dict[str, Any]:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         at = re.search(r"\(at line (\d+), column (\d+)\)$", str(error))
         rest = text.split("\n")[int(at[1]) - 1][int(at[2]) - 1 :] if at else ""
-        raise UserError(slips.explained(_worded(error), rest)) from None
+        raise UserError(lookalike_chars.explained(_worded(error), rest)) from None
     return table
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from engine.model.arranging import same_but_for_slices
+from engine.model.arrangement.arranging import same_but_for_slices
 from engine.model.errors import UserError
 from engine.model.names import printable
 from engine.model.paths import paths_in

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from engine.dsp.compiler import disjoint, inline, stage
-from engine.dsp.instructions import choose, real
-from engine.dsp.layout import FEW, TICK, Record, Samples, rows
 from engine.dsp.maths import clip, exp2, fall, greater, lesser, mix, positive, sine, wrap
 from engine.dsp.oscillators import MAX_STEP, noise, saw, square, triangle
 from engine.dsp.shapers import fold
-from engine.dsp.vectorise import simd
+from engine.jit.compiler import disjoint, inline, stage
+from engine.jit.instructions import choose, real
+from engine.jit.layout import FEW, TICK, Record, Samples, rows
+from engine.jit.vectorise import simd
 from engine.model.engines import BIA_CLONE
 from engine.synths.interface import synth
 

@@ -4,11 +4,11 @@ import numpy as np
 
 from engine.dsp.envelopes import decay
 from engine.dsp.filters import SVF, prewarp, svf
-from engine.dsp.instructions import choose, real, sqrt
-from engine.dsp.layout import LANES, TICK, Record, rows
 from engine.dsp.maths import exp2, greater, lesser, log2, sine, wrap
 from engine.dsp.oscillators import noise, random, square, step_of
-from engine.dsp.vectorise import simd
+from engine.jit.instructions import choose, real, sqrt
+from engine.jit.layout import LANES, TICK, Record, rows
+from engine.jit.vectorise import simd
 from engine.model.engines import HIHAT
 from engine.synths.interface import synth
 

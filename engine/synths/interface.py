@@ -22,8 +22,8 @@ from typing import Any
 import numpy as np
 
 from engine.dsp import decimator, edges
-from engine.dsp.compiler import plugin
-from engine.dsp.layout import LANES, REAL, TICK, WHOLE, Record, many, reals, record, rows, view
+from engine.jit.compiler import plugin
+from engine.jit.layout import LANES, REAL, TICK, WHOLE, Record, many, reals, record, rows, view
 from engine.model.engines import SAMPLER, Engine
 
 MAX_PARAMS = 24

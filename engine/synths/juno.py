@@ -6,15 +6,15 @@ The chorus rates and delays and the high-pass corners are those measured on a Ju
 import numpy as np
 
 from engine.dsp import edges, ladder
-from engine.dsp.compiler import disjoint
 from engine.dsp.delay_line import seal, sweep
 from engine.dsp.envelopes import ADSR, BEFORE, adsr
 from engine.dsp.filters import low_pass, pole_share
-from engine.dsp.instructions import choose, real, sqrt
-from engine.dsp.layout import LANES, REAL, TICK, Record, Samples, reals, rows
 from engine.dsp.maths import approach, exp2, greater, lag, lesser, log2, mix, ramp, wrap
 from engine.dsp.oscillators import random, step_of, triangle
-from engine.dsp.vectorise import simd
+from engine.jit.compiler import disjoint
+from engine.jit.instructions import choose, real, sqrt
+from engine.jit.layout import LANES, REAL, TICK, Record, Samples, reals, rows
+from engine.jit.vectorise import simd
 from engine.model.engines import JUNO
 from engine.synths.interface import effect, synth
 

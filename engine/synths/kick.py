@@ -2,12 +2,12 @@
 
 from engine.dsp.envelopes import decay
 from engine.dsp.filters import SVF, prewarp, svf
-from engine.dsp.instructions import real
-from engine.dsp.layout import FEW, TICK, Record, rows
 from engine.dsp.maths import exp2, mix, ramp, sine, wrap
 from engine.dsp.oscillators import noise, step_of
 from engine.dsp.shapers import overdrive
-from engine.dsp.vectorise import simd
+from engine.jit.instructions import real
+from engine.jit.layout import FEW, TICK, Record, rows
+from engine.jit.vectorise import simd
 from engine.model.engines import KICK
 from engine.synths.interface import synth
 

@@ -1,15 +1,15 @@
 """Three detuned saws through a moving low-pass and notch into distortion, over a clean sub."""
 
 from engine.dsp import edges
-from engine.dsp.compiler import disjoint
 from engine.dsp.envelopes import ADSR, BEFORE, LEVEL, adsr, decay
 from engine.dsp.filters import SVF, prewarp, svf
-from engine.dsp.instructions import real
-from engine.dsp.layout import FEW, TICK, Record, Samples, rows
 from engine.dsp.maths import exp2, greater, lesser, mix, sine, wrap
 from engine.dsp.oscillators import step_of
 from engine.dsp.shapers import soft_clip
-from engine.dsp.vectorise import simd
+from engine.jit.compiler import disjoint
+from engine.jit.instructions import real
+from engine.jit.layout import FEW, TICK, Record, Samples, rows
+from engine.jit.vectorise import simd
 from engine.model.engines import NEURO
 from engine.synths.interface import synth
 

@@ -4,13 +4,13 @@ Each voice reads other memory, so the reading is vectorised along the kernel and
 """
 
 from engine.dsp import sinc
-from engine.dsp.compiler import inline, stage
 from engine.dsp.envelopes import ADSR, BEFORE, LEVEL, adsr
 from engine.dsp.filters import SVF, prewarp, svf
-from engine.dsp.instructions import floats_at, real
-from engine.dsp.layout import LANES, TICK, Record, rows
 from engine.dsp.maths import PER_TICK, clip, eased, exp2, greater, lesser, log2, mix, ramp
-from engine.dsp.vectorise import simd
+from engine.jit.compiler import inline, stage
+from engine.jit.instructions import floats_at, real
+from engine.jit.layout import LANES, TICK, Record, rows
+from engine.jit.vectorise import simd
 from engine.model.engines import SAMPLER
 from engine.synths.interface import FRACTION_BITS, FRAME, synth
 

@@ -1,14 +1,14 @@
 """Two decaying sines for the heads, and band-passed noise for the wires or the hands."""
 
-from engine.dsp.compiler import inline
 from engine.dsp.envelopes import decay
 from engine.dsp.filters import SVF, prewarp, svf
-from engine.dsp.instructions import floor, real, sqrt
-from engine.dsp.layout import FEW, TICK, Record, rows
 from engine.dsp.maths import exp2, greater, lesser, log2, mix, ramp, sine, wrap
 from engine.dsp.oscillators import noise, step_of
 from engine.dsp.shapers import overdrive
-from engine.dsp.vectorise import simd
+from engine.jit.compiler import inline
+from engine.jit.instructions import floor, real, sqrt
+from engine.jit.layout import FEW, TICK, Record, rows
+from engine.jit.vectorise import simd
 from engine.model.engines import SNARE
 from engine.synths.interface import synth
 

@@ -6,7 +6,7 @@ import termios
 
 import pyte
 
-from engine.rig.protocol import SILENT
+from engine.protocol.messages import SILENT
 from tests.services import STEPDECK, running
 from tests.terminal import eventually
 

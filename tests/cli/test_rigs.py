@@ -15,7 +15,8 @@ import pytest
 import typer
 
 from engine import UserError, connect
-from engine.rig import origin, protocol
+from engine.protocol import messages
+from engine.rig import origin
 from engine.rig.options import RigOptions
 from engine.rig.rig import Rig
 from tests.terminal import PATIENCE, eventually
@@ -39,7 +40,7 @@ def opened(options=SILENT, project=None):
 
 
 def test_two_starts_at_once_over_a_stale_socket_share_one_rig_that_is_its_owners_alone():
-    path = protocol.socket_path("default")
+    path = messages.socket_path("default")
     rigs.log_path(SILENT)
     with socket.socket(socket.AF_UNIX) as stale:
         stale.bind(str(path))
@@ -97,7 +98,7 @@ def test_another_project_is_opened_and_other_options_are_said_to_be_ignored(star
 def test_a_rig_of_another_version_is_left_playing_and_its_process_is_named(start_rig, monkeypatch):
     rig = start_rig()
     rig.run("play")
-    monkeypatch.setattr(protocol, "VERSION", protocol.VERSION + 1)  # its greeting keeps the old
+    monkeypatch.setattr(messages, "VERSION", messages.VERSION + 1)  # its greeting keeps the old
     with pytest.raises(UserError, match=f"another version.*`kill {os.getpid()}`"):
         opened()
     assert rig.run("status")["playing"]

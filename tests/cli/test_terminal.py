@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from engine import UserError, connect, load
-from engine.rig.protocol import socket_path
+from engine.protocol.messages import socket_path
 from engine.storage import folders
 from engine.storage.recovery import Recovery
 from tests.processes import has_ended, noting_pid

@@ -8,9 +8,9 @@ import pytest
 
 from engine.commands import words
 from engine.commands.registry import COMMANDS
-from engine.model.tidying import tidied
-from engine.rig import replica
-from engine.rig.render import Render
+from engine.model.prune_references import tidied
+from engine.protocol import replica
+from engine.render.job import Render
 from engine.sequencer.events import Note, Release, Tape
 from engine.storage import projects
 from tests.commands import drawing

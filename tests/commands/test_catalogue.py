@@ -4,10 +4,10 @@ from random import Random
 
 import pytest
 
-from engine.commands import places
+from engine.commands.arrangement import places
 from engine.commands.session import Session
 from engine.model.errors import UserError
-from engine.model.tidying import tidied
+from engine.model.prune_references import tidied
 from tests.studio import Studio
 
 EDITS = (

@@ -10,7 +10,7 @@ from engine.commands import words
 from engine.commands.completion import complete
 from engine.commands.registry import COMMANDS
 from engine.model.errors import UserError
-from engine.rig.render import Render
+from engine.render.job import Render
 from engine.sequencer.events import Note, Release, Silence
 from engine.storage import projects
 from tests.commands import drawing

@@ -9,7 +9,7 @@ import pytest
 
 from engine.model.errors import UserError
 from engine.model.paths import paths_in
-from engine.rig.render import render
+from engine.render.bounce import render
 from engine.storage import projects
 from tests import measure as m
 from tests.recorded import sampler, written

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from engine.dsp import edges, ladder
-from engine.dsp.compiler import stage
 from engine.dsp.delay_line import seal, sweep
-from engine.dsp.layout import LANES, TICK, allocate
-from engine.dsp.transpose import transpose
-from engine.dsp.vectorise import simd
+from engine.jit.compiler import stage
+from engine.jit.layout import LANES, TICK, allocate
+from engine.jit.transpose import transpose
+from engine.jit.vectorise import simd
 from tests import measure as m
 
 SAMPLES = 64

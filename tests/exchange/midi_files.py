@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import mido
 
-from engine.rig import script
-from engine.rig.render import Render
+from engine.render import script
+from engine.render.job import Render
 from engine.sequencer.events import Note, Release
 
 BEAT = 480  # ticks

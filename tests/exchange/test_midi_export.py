@@ -6,8 +6,8 @@ import pytest
 import soundfile
 
 from engine.model.errors import UserError
+from engine.render.midi_export import export
 from engine.rig import exporter
-from engine.rig.export import export
 from engine.storage import projects
 from engine.storage.midi import writing
 from engine.storage.midi.writing import BEND, PRESSURE, PROGRAM, TICKS_A_BEAT, Key, Move, Track

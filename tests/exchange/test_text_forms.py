@@ -9,7 +9,7 @@ import unicodedata
 import pytest
 
 from engine.model.errors import UserError
-from engine.rig import script
+from engine.render import script
 from engine.storage import config, folders, projects
 from tui.actions.registry import ACTIONS
 from tui.cli.ctl import ctl

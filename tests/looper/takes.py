@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from engine.commands.looper_service import LooperService
+from engine.commands.looper.service import LooperService
 from engine.model.project import Project
-from engine.rig import script
-from engine.rig.render import Render
+from engine.render import script
+from engine.render.job import Render
 from tests.studio import RATE, Take
 
 BEAT = RATE // 2  # frames, at the default 120 BPM

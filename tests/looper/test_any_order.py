@@ -6,10 +6,10 @@ from random import Random
 import numpy as np
 import pytest
 
-from engine.commands.looper_service import LooperService
+from engine.commands.looper.service import LooperService
 from engine.model.errors import UserError
 from engine.model.project import Project
-from engine.rig.render import Render
+from engine.render.job import Render
 from engine.sequencer.events import Note, Release
 from engine.storage import projects
 from tests.looper.takes import roughness, sine

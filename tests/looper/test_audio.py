@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from engine.looper import channel_player
 from engine.model.errors import UserError
-from engine.rig.looper import deck
 from tests.looper.takes import BAR, BEAT, SEAM, bar, noise, played, roughness, same, sine
 from tests.studio import RATE
 
@@ -246,7 +246,7 @@ def test_a_loop_keeps_its_place_in_the_music_through_a_restart_and_a_locate():
 
 
 def test_the_longest_take_closes_on_a_bar_line_and_says_so(monkeypatch):
-    monkeypatch.setattr(deck, "LONGEST_TAKE", 3)
+    monkeypatch.setattr(channel_player, "LONGEST_TAKE", 3)
     heard = sine(10)
     heard[:1000] *= np.hanning(2000)[:1000, None]  # as an instrument would start
     take = played("channel add L audio; loop record; @9 get channel L state", heard, bars=5)

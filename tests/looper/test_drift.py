@@ -3,8 +3,8 @@
 import numpy as np
 
 from engine.model.project import Project
-from engine.rig import script
-from engine.rig.render import Render
+from engine.render import script
+from engine.render.job import Render
 from engine.sequencer.events import Note
 
 PASSES, RATE = 1000, 8000

@@ -9,7 +9,7 @@ import pytest
 import soundfile
 
 from engine.model.errors import UserError
-from engine.rig.render import render
+from engine.render.bounce import render
 from engine.storage import projects, spare_takes, takes
 from tests.looper.takes import BAR, SEAM, bar, noise, played, roughness, same, sine
 from tests.services import stepdeck

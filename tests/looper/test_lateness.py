@@ -5,9 +5,9 @@ import threading
 import numpy as np
 import pytest
 
+from engine.looper import sources
 from engine.model.project import Project
-from engine.rig.looper import sources
-from engine.rig.render import Render
+from engine.render.job import Render
 from engine.sequencer import cues
 from engine.sequencer.events import Note
 from tests.looper.takes import BAR, BEAT, bar, noise, same

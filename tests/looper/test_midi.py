@@ -3,7 +3,7 @@
 import mido
 import pytest
 
-from engine.rig.looper import midi_deck
+from engine.looper import midi_player
 from engine.sequencer.events import Control, Note, Release, Wheel
 from tests.looper.takes import BEAT, played
 
@@ -139,7 +139,7 @@ def test_a_loop_ends_with_its_song():
 
 
 def test_a_take_that_fills_up_closes_on_a_bar_line(monkeypatch):
-    monkeypatch.setattr(midi_deck, "MAX_PLAYED", midi_deck._ROOM + 1)
+    monkeypatch.setattr(midi_player, "MAX_PLAYED", midi_player._ROOM + 1)
     take = played(RACK + "@1 hit Kick; @2 hit Kick; @3 hit Kick", bars=2)
     assert [at for at, *_ in notes(take)] == [5, 6, 7]
     assert len(take.warnings) == 1

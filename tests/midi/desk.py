@@ -8,7 +8,7 @@ from engine.midi.inputs import Inputs
 from engine.midi.leader import Leader
 from engine.midi.sync import Sync
 from engine.midi.voices import Voices
-from engine.rig.render import Render
+from engine.render.job import Render
 from engine.sequencer.events import Note, Release, Tock
 
 RATE, BLOCK = 48000, 480

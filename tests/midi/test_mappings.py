@@ -4,7 +4,7 @@ import pytest
 
 from engine.midi import renames
 from engine.model.errors import UserError
-from engine.rig.midi.host import RigHost
+from engine.rig.services.midi_host import RigHost
 from tests.midi.test_keys import off, on
 from tests.terminal import eventually
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from engine.mixer.desk import MAX_VOICES
-from engine.rig import script
-from engine.rig.render import Render
+from engine.realtime.state import MAX_VOICES
+from engine.render import script
+from engine.render.job import Render
 from tests import measure as m
 from tests.studio import RATE, STEP, Studio
 

@@ -4,10 +4,10 @@ import sys
 import numpy as np
 import pytest
 
-from engine.rig.callback import Callback
-from engine.rig.prompter import Prompter
-from engine.rig.render import Render
-from engine.rig.timebase import Timebase
+from engine.render.job import Render
+from engine.scheduler.callback import Callback
+from engine.scheduler.cue_queue import Prompter
+from engine.scheduler.timebase import Timebase
 
 
 @pytest.mark.parametrize("looping", [False, True])

@@ -10,7 +10,7 @@ import soundfile
 
 import engine
 from engine.model.errors import UserError
-from engine.rig import protocol
+from engine.protocol import messages
 from engine.storage import folders, growing_wav
 from tests.services import STEPDECK, require, running, served, stepdeck
 from tests.terminal import PATIENCE, eventually
@@ -93,7 +93,7 @@ def test_a_long_recording_goes_on_in_further_files(tmp_path, monkeypatch):
 def test_listen_gives_the_master_whatever_a_stuck_listener_does(tmp_path, house):
     heard = tmp_path / "heard.wav"
     with served("demo:house") as (_, client), socket.socket(socket.AF_UNIX) as stuck:
-        path = protocol.socket_path("default", protocol.MASTER)
+        path = messages.socket_path("default", messages.MASTER)
         assert path.stat().st_mode & 0o777 == 0o600
         stuck.connect(str(path))
         with heard.open("wb") as out, running((*STEPDECK, "listen"), stdout=out) as listener:

@@ -9,8 +9,8 @@ from random import Random
 import pytest
 
 from engine import UserError, connect
-from engine.rig import protocol, replica
-from engine.rig.client import NoRigError
+from engine.protocol import messages, replica
+from engine.protocol.client import NoRigError
 from engine.rig.options import RigOptions
 from engine.rig.rig import Rig
 from engine.storage import projects
@@ -20,7 +20,7 @@ from tests.terminal import eventually
 
 def raw_connection():
     connection = socket.socket(socket.AF_UNIX)
-    connection.connect(str(protocol.socket_path("default")))
+    connection.connect(str(messages.socket_path("default")))
     return connection
 
 
@@ -53,7 +53,7 @@ def test_an_edit_sends_only_the_track_that_it_touched(studio):
     change, end = replica.changes(before, studio.project)
     assert (change.path, end) == (
         ("strips", 0, "patterns", 0, "tracks", "kick"),
-        protocol.Changed(),
+        messages.Changed(),
     )
 
 
@@ -65,7 +65,7 @@ def test_a_replica_follows_any_commands_however_many_updates_it_misses(tmp_path,
             studio.do(drawing.line(studio.project, rng, without=("get", "new", "open", "sound")))
         if rng.random() < 0.5:
             for message in replica.changes(sent, studio.project):
-                copy.take(protocol.receive(BytesIO(protocol.packed(message)), protocol.FromRig))
+                copy.take(messages.receive(BytesIO(messages.packed(message)), messages.FromRig))
             sent = studio.project
             assert copy.project == sent
 
@@ -108,7 +108,7 @@ def test_a_client_that_talks_nonsense_is_dropped_alone(start_rig, noise):
 
 
 def test_a_rig_of_another_version_is_named_as_such(home):
-    path = protocol.socket_path("default")
+    path = messages.socket_path("default")
     path.parent.mkdir(parents=True)
     with socket.socket(socket.AF_UNIX) as listener:
         listener.bind(str(path))
@@ -117,7 +117,7 @@ def test_a_rig_of_another_version_is_named_as_such(home):
         def greet():
             with listener.accept()[0] as connection:
                 connection.recv(100)
-                connection.sendall(protocol.packed(protocol.Hello(version=999)))
+                connection.sendall(messages.packed(messages.Hello(version=999)))
 
         threading.Thread(target=greet).start()
         with pytest.raises(UserError, match="another version"):
@@ -149,10 +149,10 @@ def test_a_fault_in_a_command_or_a_block_is_reported_and_the_music_goes_on(start
     with connect(watch=True) as client:
         client.run("play")
         with monkeypatch.context() as patch:
-            patch.setattr("engine.commands.design.randomised", None)
+            patch.setattr("engine.commands.sounds.design.randomised", None)
             with pytest.raises(UserError, match="internal error"):
                 client.run("random sound Kick")
-            patch.setattr("engine.mixer.kernels.render", None)
+            patch.setattr("engine.realtime.kernels.render", None)
             eventually(lambda: any("block of audio was lost" in text for text in client.notices))
         frame = rig.run("status")["frame"]
         eventually(lambda: client.run("status")["frame"] > frame and client.pulse.peak[0] > -30)
@@ -160,7 +160,7 @@ def test_a_fault_in_a_command_or_a_block_is_reported_and_the_music_goes_on(start
 
 def test_the_socket_is_its_owners_alone_and_goes_with_the_rig(start_rig):
     rig = start_rig()
-    path = protocol.socket_path("default")
+    path = messages.socket_path("default")
     assert stat.S_IMODE(path.stat().st_mode) == 0o600
     with connect(watch=True) as client:
         client.run("quit")

@@ -3,9 +3,8 @@ import sys
 
 import pytest
 
-from engine.dsp import cache
+from engine.jit import build, cache
 from engine.model.errors import UserError
-from engine.rig import kernels
 
 
 @pytest.fixture
@@ -34,9 +33,9 @@ def test_an_unfinished_cache_is_emptied_and_built_once(fresh_cache, monkeypatch)
     leftover = cache.folder() / "kick.render-1.py311.nbi"
     leftover.touch()
     runs, progress = [], []
-    monkeypatch.setattr(kernels, "_run_compiler", lambda report: runs.append(leftover.exists()))
-    kernels.compile_once(progress.append)
-    kernels.compile_once(progress.append)
+    monkeypatch.setattr(build, "_run_compiler", lambda report: runs.append(leftover.exists()))
+    build.compile_once(progress.append)
+    build.compile_once(progress.append)
     assert (runs, progress) == ([False], [0, 1])
 
 
@@ -44,7 +43,7 @@ def test_a_failed_compile_is_a_plain_message_and_is_tried_again(fresh_cache, mon
     monkeypatch.setattr(sys, "executable", "false")
     for _ in range(2):
         with pytest.raises(UserError, match="would not compile"):
-            kernels.compile_once()
+            build.compile_once()
 
 
 def test_a_cache_folder_that_cannot_be_made_gives_way_to_a_temporary_one(fresh_cache, monkeypatch):

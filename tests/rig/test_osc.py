@@ -9,14 +9,14 @@ import pytest
 from pythonosc.osc_bundle_builder import IMMEDIATELY, OscBundleBuilder
 from pythonosc.osc_message_builder import build_msg
 
-from engine.commands import reach, registry, words
+from engine.commands import osc_allowlist, registry, words
 from engine.commands.registry import COMMANDS
 from engine.commands.rig_settings import RIG_SCOPES
 from engine.commands.scopes import SCOPES
 from engine.model.errors import UserError
 from engine.model.paths import paths_in
-from engine.rig import remote
-from engine.rig.osc import words_of
+from engine.rig.services import remote
+from engine.rig.services.osc import words_of
 from engine.storage import config
 from tests.commands import drawing
 from tests.terminal import eventually
@@ -126,12 +126,12 @@ def test_a_new_command_is_refused_until_it_is_listed(monkeypatch, studio):
         monkeypatch.setattr(registry, "COMMANDS", dict(COMMANDS))
         registry.declare(usage, "", print, "engine.commands.live")
         with pytest.raises(UserError, match="not open to OSC"):
-            reach.check(studio.project, usage.split())
+            osc_allowlist.check(studio.project, usage.split())
 
 
 def test_the_list_names_only_what_exists():
-    assert set(COMMANDS) >= reach.OPEN_COMMANDS
-    assert set(SCOPES) - set(RIG_SCOPES) >= reach.OPEN_SCOPES
+    assert set(COMMANDS) >= osc_allowlist.OPEN_COMMANDS
+    assert set(SCOPES) - set(RIG_SCOPES) >= osc_allowlist.OPEN_SCOPES
 
 
 class FileWatch:
@@ -150,16 +150,16 @@ def test_no_command_in_reach_touches_a_file_names_one_or_changes_the_rig():
     playing = [("open", (path, "r")) for path in paths_in(start)]  # the project's own audio
     sys.addaudithook(watch)
     for command in COMMANDS.values():
-        if command.name not in reach.OPEN_COMMANDS and command.topic != "settings":
+        if command.name not in osc_allowlist.OPEN_COMMANDS and command.topic != "settings":
             with pytest.raises(UserError, match="not open to OSC"):
-                reach.check(start, command.name)
+                osc_allowlist.check(start, command.name)
             continue
         for _ in range(12):
             said = [*command.name, *drawing.arguments(command, start, rng)]
             session.commit(start)
             config, watch.seen = session.config, []
             with suppress(UserError):
-                reach.check(start, said)
+                osc_allowlist.check(start, said)
                 assert not {"PATH", "COMMAND..."} & {*command.arguments_for(said[2:])}
                 session.run(words.join(*said))
                 ran.add(command.name)

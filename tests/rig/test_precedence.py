@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from engine.devices import priority
-from engine.rig import precedence
+from engine.rig.services import precedence
 
 
 class Machine:

@@ -6,8 +6,8 @@ import weakref
 import numpy as np
 import pytest
 
-from engine.rig import recordings
-from engine.rig.render import Render
+from engine.render.job import Render
+from engine.scheduler import file_loader
 from engine.storage import audio, projects
 from tests import measure as m
 from tests.recorded import sampler, written
@@ -101,7 +101,7 @@ def test_a_kit_that_has_moved_is_told_in_a_few_lines(tmp_path):
 
 
 def test_samples_past_the_limit_of_memory_are_named_and_silent(tmp_path, monkeypatch):
-    monkeypatch.setattr(recordings, "MAX_MEMORY", 100_000)
+    monkeypatch.setattr(file_loader, "MAX_MEMORY", 100_000)
     studio = sampler(written(tmp_path / "small.wav")).add("B", "sampler", "....x")
     studio.do(f"set sound B sample {written(tmp_path / 'large.wav', m.sine(440, 1))}")
     take = studio.take(bars=0.5)

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from engine.model.errors import UserError
 from engine.model.project import Project
-from engine.rig import script
-from engine.rig.render import render
+from engine.render import script
+from engine.render.bounce import render
 from engine.storage import mixdown
 
 

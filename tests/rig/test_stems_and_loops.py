@@ -7,8 +7,8 @@ import pytest
 import soundfile
 
 from engine.model.errors import UserError
-from engine.rig.export import export
-from engine.rig.render import render
+from engine.render.bounce import render
+from engine.render.midi_export import export
 from engine.storage import mixdown, projects
 from tests.studio import RATE
 

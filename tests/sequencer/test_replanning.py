@@ -6,14 +6,14 @@ from random import Random
 
 import pytest
 
+from engine.model.arrangement.song import Slice
 from engine.model.fields import fields_of
 from engine.model.pattern import Step, Track
 from engine.model.project import Project
-from engine.model.song import Slice
-from engine.rig.render import Render
+from engine.render.job import Render
 from engine.sequencer import playhead
 from engine.sequencer.events import Note
-from engine.sequencer.performer import Performer
+from engine.sequencer.transport import Performer
 
 
 def scatter(studio, rng, where, struct, names):

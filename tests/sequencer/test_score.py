@@ -7,10 +7,10 @@ from random import Random
 import pytest
 
 from engine.model import splices
-from engine.model.timeline import AudioContent, Clip, Timeline
-from engine.sequencer import shelf
+from engine.model.arrangement.timeline import AudioContent, Clip, Timeline
 from engine.sequencer.clock import BEAT
-from engine.sequencer.score import Score
+from engine.sequencer.timeline import span_list
+from engine.sequencer.timeline.clip_index import Score
 
 
 @pytest.mark.parametrize("count", [3, 700])
@@ -46,13 +46,15 @@ def test_a_patched_score_is_the_one_that_would_be_built_and_leaves_the_last_alon
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_shelf_of_many_pages_answers_as_one_sorted_list_would(monkeypatch, seed):
-    monkeypatch.setattr(shelf, "_PAGE", 2)
+    monkeypatch.setattr(span_list, "_PAGE", 2)
     rng, spans, paged, ids = Random(seed), [], None, itertools.count()
     for turn in range(200):
         gone = rng.sample(spans, min(len(spans), rng.randrange(2 if turn < 100 else 6)))
-        come = [shelf.Span(rng.randrange(20), next(ids), 99, None) for _ in range(rng.randrange(3))]
+        come = [
+            span_list.Span(rng.randrange(20), next(ids), 99, None) for _ in range(rng.randrange(3))
+        ]
         spans = sorted({*spans, *come} - {*gone})
-        paged = shelf.Shelf(paged, gone, come)
+        paged = span_list.Shelf(paged, gone, come)
         after, until = sorted(rng.randrange(-1, 22) for _ in range(2))
         later = [span for span in spans if span.start > after]
         assert list(paged.starting(after, until)) == [s for s in later if s.start <= until]

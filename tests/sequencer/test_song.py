@@ -5,8 +5,8 @@ import pytest
 import soundfile
 
 from engine import UserError, load, render, save
-from engine.model.tidying import tidied
-from engine.sequencer.conductor import Conductor
+from engine.model.prune_references import tidied
+from engine.sequencer.song_player import Conductor
 from tests.studio import STEP, Studio
 
 BAR = 16 * STEP

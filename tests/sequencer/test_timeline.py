@@ -4,7 +4,7 @@ import soundfile
 
 from engine import UserError, load, save
 from engine.commands import scopes
-from engine.model.timeline import MAX_DEPTH
+from engine.model.arrangement.timeline import MAX_DEPTH
 from engine.sequencer.events import Release, Remix
 from tests.studio import STEP, Studio
 from tests.terminal import eventually

@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 from engine import UserError
-from engine.model.timeline import PatternContent, SequenceContent
+from engine.model.arrangement.timeline import PatternContent, SequenceContent
 from engine.sequencer.events import Note, Release
 from tests.studio import STEP, Studio
 

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import msgspec
 
+from engine.model.arrangement.timeline import Content
 from engine.model.engines import ENGINES
 from engine.model.fields import Value
 from engine.model.project import Project
 from engine.model.templates import TEMPLATES
-from engine.model.timeline import Content
 
 PIN = Path(__file__).parent / "format-1-defaults.json"
 _MODEL = Project.__module__.rpartition(".")[0]

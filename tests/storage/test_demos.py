@@ -7,8 +7,8 @@ from itertools import accumulate, pairwise
 import numpy as np
 import pytest
 
-from engine.model.arranging import running_time
-from engine.model.timeline import AutomationContent, SequenceContent
+from engine.model.arrangement.arranging import running_time
+from engine.model.arrangement.timeline import AutomationContent, SequenceContent
 from tests import measure as m
 from tests.studio import RATE, Studio
 

@@ -12,7 +12,8 @@ from engine.model.errors import UserError
 from engine.model.fields import Value
 from engine.model.project import Project
 from engine.model.sound import Preset
-from engine.storage import arrangements, projects, reader, writer
+from engine.storage import projects
+from engine.storage.format import arrangements, reader, writer
 from tests.storage import defaults
 from tests.studio import Studio
 

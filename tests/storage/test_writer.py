@@ -1,7 +1,8 @@
 import json
 from random import Random
 
-from engine.storage import projects, writer
+from engine.storage import projects
+from engine.storage.format import writer
 from tests.studio import Studio
 
 EDITS = (

@@ -8,10 +8,10 @@ from functools import cache
 
 import pytest
 
-from engine.dsp.layout import LANES
-from engine.mixer import kernels, master
-from engine.mixer.patchbay import VOICINGS
+from engine.jit.layout import LANES
 from engine.model.engines import SYNTHS
+from engine.realtime import kernels, master
+from engine.scheduler.channel_map import VOICINGS
 
 VECTOR = f"<{LANES} x float>"
 LIBRARIES = {

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from engine.model.engines import SYNTHS
-from engine.storage import library, writer
+from engine.storage import library
+from engine.storage.format import writer
 from tests import measure as m
 
 every_engine = pytest.mark.parametrize("engine", SYNTHS)

@@ -2,7 +2,7 @@ import numpy as np
 import soundfile
 from textual import events
 
-from engine.model.timeline import Point
+from engine.model.arrangement.timeline import Point
 
 
 def names(deck):

@@ -2,9 +2,9 @@
 
 from functools import partial
 
+from engine.model.arrangement.song import Slice
 from engine.model.errors import UserError
 from engine.model.names import folded, free_name
-from engine.model.song import Slice
 from tui.actions.arranging import put_in_charge
 from tui.actions.moving import show_tab
 from tui.actions.registry import App, action, sees_sound, sends

@@ -3,14 +3,14 @@
 from contextlib import suppress
 from functools import partial
 
-from engine.model.errors import UserError
-from engine.model.timeline import (
+from engine.model.arrangement.timeline import (
     MAIN,
     AutomationContent,
     Clip,
     PatternContent,
     SequenceContent,
 )
+from engine.model.errors import UserError
 from tui.actions.registry import App, action
 from tui.dialogs.basic import confirm, renaming
 from tui.dialogs.dialog import Dialog

@@ -8,7 +8,7 @@ from typing import cast
 
 from engine.commands import words as lines
 from engine.model.errors import UserError
-from engine.rig.client import Client, NoRigError, connect
+from engine.protocol.client import Client, NoRigError, connect
 from engine.storage import files
 
 

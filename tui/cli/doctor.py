@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from engine.devices import audio, link, priority, survey
-from engine.dsp import cache
+from engine.jit import cache
 from engine.model.config import NO_AUDIO, RigConfig
 from engine.model.errors import UserError
 from engine.model.names import printable
-from engine.rig.client import NoRigError, connect
+from engine.protocol.client import NoRigError, connect
 from engine.storage import config, files, folders
 from tui.cli.chatter import library_chatter_to
 from tui.config import load_config

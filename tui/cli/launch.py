@@ -12,7 +12,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from engine.model.errors import UserError
-from engine.rig import origin, protocol
+from engine.protocol import messages
+from engine.rig import origin
 from engine.rig.options import DEFAULT_RIG, RigOptions
 from tui.cli.chatter import library_chatter_to
 from tui.cli.rigs import Rigs, log_path
@@ -34,7 +35,7 @@ def launch(options: RigOptions, project: str | None, *, in_process: bool, **flag
     for stale in ("COLUMNS", "LINES"):  # if exported, they would hide the window's real size
         os.environ.pop(stale, None)
     gc.disable()  # until the app runs; a tenth of the imports' time went on finding no garbage
-    if in_process or not protocol.HAS_SOCKETS:
+    if in_process or not messages.HAS_SOCKETS:
         _run_in_process(options, project, settings)
     else:
         _run_attached(options, project, settings)

@@ -6,8 +6,8 @@ import sys
 from contextlib import suppress
 
 from engine.model.errors import UserError
-from engine.rig import protocol
-from engine.rig.client import connect
+from engine.protocol import messages
+from engine.protocol.client import connect
 from engine.storage import files
 
 
@@ -15,7 +15,7 @@ def listen(rig: str) -> None:
     if not sys.stdout or sys.stdout.isatty():
         raise UserError("listen writes audio; pipe it to a player, and use ssh without -t")
     connect(rig).close()  # which says why, if there is no rig to listen to
-    path, heard = protocol.socket_path(rig, protocol.MASTER), False
+    path, heard = messages.socket_path(rig, messages.MASTER), False
     with socket.socket(socket.AF_UNIX) as master, suppress(BrokenPipeError):  # the player ended
         with files.about(path, "listen at"):
             master.connect(str(path))

@@ -7,10 +7,14 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
+from engine.jit import build
 from engine.model.errors import UserError
+from engine.model.option_limits import check_options
 from engine.model.project import Project
-from engine.rig import kernels, options, script
-from engine.rig.render import Rendered, render
+from engine.render import script
+from engine.render.bounce import render
+from engine.render.job import Rendered
+from engine.scheduler.loading import mixer_class
 from engine.storage import files, projects
 from tui.cli.progress import COMPILING, progress_bar
 
@@ -25,11 +29,11 @@ def render_file(
     audio_input: Path | None,
     **choices: Any,
 ) -> None:
-    options.check(**numbers)
+    check_options(**numbers)
     loaded, commands = _inputs(project, script_file, events, out, audio_input)
     choices |= {"audio_input": audio_input, "events": events, **numbers}
     with progress_bar(COMPILING, announce=True) as progress:
-        kernels.mixer_class(progress)
+        mixer_class(progress)
     with _working("Rendering", for_app) as progress:
         done = render(loaded, out, commands=commands, progress=progress, **choices)
     _report(done)
@@ -38,7 +42,7 @@ def render_file(
 def export_file(
     project: str, out: Path, script_file: Path | None, for_app: bool, bars: float | None
 ) -> None:
-    from engine.rig.export import export
+    from engine.render.midi_export import export
 
     loaded, commands = _inputs(project, script_file, out)
     with _working("Exporting", for_app) as progress:
@@ -57,7 +61,7 @@ def _inputs(
     return loaded, script.read(script_file) if script_file else ""
 
 
-def _working(label: str, for_app: bool) -> AbstractContextManager[kernels.Progress]:
+def _working(label: str, for_app: bool) -> AbstractContextManager[build.Progress]:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that no part-file is left
     return nullcontext(_print_percent) if for_app else progress_bar(label)
 

@@ -14,11 +14,11 @@ from pathlib import Path
 from engine.commands import words
 from engine.model.errors import UserError
 from engine.model.names import printable
+from engine.protocol.client import Client, NoRigError, connect
+from engine.protocol.messages import Pulse
 from engine.rig import origin
-from engine.rig.client import Client, NoRigError, connect
 from engine.rig.options import DEFAULT_RIG, RigOptions
 from engine.rig.origin import Origin
-from engine.rig.protocol import Pulse
 from engine.sequencer.clock import BAR, BEAT
 from engine.storage import files, folders, projects
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from engine.commands import scopes, words
-from engine.model import automation
+from engine.model.arrangement import automation
+from engine.model.arrangement.timeline import MAIN
 from engine.model.errors import UserError
 from engine.model.names import free_name
 from engine.model.project import Project
-from engine.model.timeline import MAIN
 from tui.dialogs.basic import Picker
 from tui.dialogs.dialog import Accept, Dialog, Item
 from tui.dialogs.sample_browser import SampleBrowser

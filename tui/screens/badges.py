@@ -1,6 +1,6 @@
 """The badges at the left of the footer: states that change what keys and controllers do."""
 
-from engine.rig.protocol import Info
+from engine.protocol.messages import Info
 from engine.sequencer.looping import RECORDING
 from tui.scene import Scene
 

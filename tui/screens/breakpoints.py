@@ -5,12 +5,12 @@ from typing import Any
 
 from textual.geometry import Region
 
-from engine.commands.clips import described
-from engine.model import automation
+from engine.commands.arrangement.clips import described
+from engine.model.arrangement import automation
+from engine.model.arrangement.timeline import AutomationContent, Clip, Point
 from engine.model.fields import Field
 from engine.model.kinds import Choice
 from engine.model.notes import spelt
-from engine.model.timeline import AutomationContent, Clip, Point
 from tui.control import Control
 from tui.scene import Scene
 from tui.screens.lanes import Lanes, place_name

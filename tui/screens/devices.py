@@ -6,7 +6,7 @@ from textual.geometry import Region
 
 from engine.model.midi import DRUM_MAP, NOTHING, SELECTED, KeyRoute, Mapping
 from engine.model.scales import Scale
-from engine.rig.midi_state import MidiPulse, Port
+from engine.protocol.midi_state import MidiPulse, Port
 from tui.scene import Scene
 from tui.screens.sheet import Section, Sheet
 from tui.screens.view import View, Words

@@ -6,9 +6,9 @@ from typing import Any
 
 from textual.geometry import Region
 
-from engine.commands.clips import described
+from engine.commands.arrangement.clips import described
+from engine.model.arrangement.timeline import Clip, SequenceContent
 from engine.model.pattern import page_steps
-from engine.model.timeline import Clip, SequenceContent
 from tui.scene import Scene
 from tui.screens.sheet import Section, Sheet
 from tui.screens.view import View

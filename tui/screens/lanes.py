@@ -8,7 +8,7 @@ from typing import Any
 
 from textual.geometry import Region
 
-from engine.model.timeline import LAST_BEAT
+from engine.model.arrangement.timeline import LAST_BEAT
 from tui.scene import Scene
 from tui.screens.view import View, Words
 from tui.widgets import lanes

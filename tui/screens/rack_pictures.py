@@ -7,7 +7,7 @@ from textual.geometry import Region
 from engine.model.pattern import BLANK_STEP, PAGE, page_steps
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
-from engine.rig.protocol import SILENT
+from engine.protocol.messages import SILENT
 from tui.control import Control, Reading
 from tui.scene import Scene
 from tui.screens import rack_layout

@@ -6,8 +6,8 @@ from typing import Any
 from rich.cells import cell_len
 from textual.geometry import Region
 
-from engine.model.arranging import running_time
-from engine.model.song import Slice
+from engine.model.arrangement.arranging import running_time
+from engine.model.arrangement.song import Slice
 from engine.sequencer.clock import BAR
 from tui.control import Control
 from tui.scene import Scene

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from rich.cells import cell_len
 
+from engine.model.arrangement.song import Slice
 from engine.model.project import Project
-from engine.model.song import Slice
 from tui.control import Control
 from tui.widgets.canvas import Beyond, at
 from tui.widgets.memo import memo

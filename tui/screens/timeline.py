@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from engine.commands.clips import described
-from engine.model.timeline import MAIN, ROWS, Clip, Sequence, SequenceContent
+from engine.commands.arrangement.clips import described
+from engine.model.arrangement.timeline import MAIN, ROWS, Clip, Sequence, SequenceContent
 from engine.sequencer.clock import BEAT
 from tui.control import Control
 from tui.scene import Scene

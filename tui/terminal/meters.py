@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import msgspec
 
-from engine.rig.protocol import SILENT, Pulse
+from engine.protocol.messages import SILENT, Pulse
 from engine.sequencer.clock import BEAT
 from tui.scene import Scene
 

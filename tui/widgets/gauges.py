@@ -1,6 +1,6 @@
 """Meters, sliders and faders."""
 
-from engine.rig.protocol import SILENT
+from engine.protocol.messages import SILENT
 from tui.control import Control, Reading
 from tui.widgets.canvas import Canvas, Hot, at
 

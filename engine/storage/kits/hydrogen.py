@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, ParseError
 from engine.model.errors import UserError, listed, quoted
 from engine.model.layers import Layer
 from engine.storage import files
-from engine.storage.decoding import at
+from engine.storage.format.decoding import at
 from engine.storage.kits.kit import Drum, Finder, Kit, decibels, description, layer_of, number
 
 _FRAMES_PER_MS = 44.1  # envelope times are frames, at no stated rate

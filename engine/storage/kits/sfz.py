@@ -8,7 +8,7 @@ from pathlib import Path
 from engine.model.errors import UserError, listed, quoted
 from engine.model.layers import Layer
 from engine.storage import audio
-from engine.storage.decoding import at
+from engine.storage.format.decoding import at
 from engine.storage.kits import sfz_text
 from engine.storage.kits.kit import Drum, Finder, Kit, decibels, layer_of, number
 from engine.storage.kits.sfz_text import Region

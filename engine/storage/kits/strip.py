@@ -13,14 +13,14 @@ from engine.model.names import checked_name, printable
 from engine.model.project import MAX_SOUNDS, MAX_STRIPS, Project, Strip
 from engine.model.sound import Sound
 from engine.storage import audio
-from engine.storage.kits.kit import Drum, Kit, fitted
-from engine.storage.newcomers import (
+from engine.storage.import_names import (
     CHOKES,
     Register,
     can_name_a_sound,
     free_chokes,
     numbered_pattern,
 )
+from engine.storage.kits.kit import Drum, Kit, fitted
 
 _MOST_FAULTS = 20  # lines
 

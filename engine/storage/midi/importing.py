@@ -5,17 +5,17 @@ from collections import Counter
 from collections.abc import Collection
 from pathlib import Path
 
+from engine.model.arrangement.timeline import LAST_BEAT, MAX_CLIPS
 from engine.model.general_midi import DRUM_CHANNEL
 from engine.model.pattern import PAGE, STEPS, Pattern, Step, Track
 from engine.model.project import MAX_PATTERNS, Project, Strip
-from engine.model.timeline import LAST_BEAT, MAX_CLIPS
 from engine.storage import files
-from engine.storage.midi import casting, chunks
+from engine.storage.import_names import numbered_pattern
+from engine.storage.midi import chunks, part_mapping
 from engine.storage.midi.grid import STEPS_A_BEAT, Grid, fitted
 from engine.storage.midi.parts import Note, Part, Performance
 from engine.storage.midi.placing import Placer
 from engine.storage.midi.timing import Timing
-from engine.storage.newcomers import numbered_pattern
 
 _DRUM_BEATS = 0.125  # how long a hit is drawn
 _OVERHANG = 0.25  # steps by which a note or a track may pass a bar line without adding a bar
@@ -38,7 +38,7 @@ def imported(
         timing = Timing(file, played.tempos, None if is_empty else project.bpm * project.speed)
         in_beats = (_in_beats(part, timing, played) for part in played.parts.values())
         found = [part for part in in_beats if part.notes]
-        parts = casting.within_limits(project, found)
+        parts = part_mapping.within_limits(project, found)
         said = _remarks(played, parts, drums)
         if not parts:
             return project, [f"{files.shown(path)} has no notes", *said]
@@ -103,7 +103,7 @@ def _with_parts(
     grid: Grid,
     tempos: list[tuple[float, float]],
 ) -> tuple[Project, list[str]]:
-    cast, placer = casting.cast(project, parts, played.names), Placer(project)
+    cast, placer = part_mapping.cast(project, parts, played.names), Placer(project)
     pages, end = math.ceil(grid.steps / grid.page), grid.steps / STEPS_A_BEAT
     has_room = pages <= MAX_PATTERNS and pages * len(cast) <= MAX_CLIPS // 2
     lap = placer.play_on(project, end)

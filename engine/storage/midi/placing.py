@@ -3,12 +3,7 @@
 import math
 from itertools import groupby
 
-from engine.model.errors import UserError
-from engine.model.names import Namer, new_id
-from engine.model.pattern import PAGE
-from engine.model.project import Project, Strip
-from engine.model.sound import Sound
-from engine.model.timeline import (
+from engine.model.arrangement.timeline import (
     LAST_BEAT,
     MAX_CLIPS,
     MAX_NOTES,
@@ -26,6 +21,11 @@ from engine.model.timeline import (
     TimedNote,
     Timeline,
 )
+from engine.model.errors import UserError
+from engine.model.names import Namer, new_id
+from engine.model.pattern import PAGE
+from engine.model.project import Project, Strip
+from engine.model.sound import Sound
 from engine.storage.midi.grid import velocity_of
 from engine.storage.midi.parts import Note
 

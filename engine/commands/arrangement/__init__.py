@@ -1,0 +1,1 @@
+"""Commands for the song and the timeline."""

@@ -1,0 +1,158 @@
+"""The timeline's clips."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from engine.commands import words
+from engine.commands.arrangement import places
+from engine.commands.arrangement.clip_kinds import KINDS
+from engine.commands.registry import command, declare, edit
+from engine.commands.scopes import Target, of_value, scope
+from engine.commands.session import Session
+from engine.model.arrangement import timeline, unrolling
+from engine.model.arrangement.timeline import (
+    AudioContent,
+    AutomationContent,
+    Clip,
+    PatternContent,
+    SequenceContent,
+    SnapshotContent,
+)
+from engine.model.errors import UserError
+from engine.model.fields import fields_of
+from engine.model.project import Project
+from engine.model.splices import spliced
+from engine.storage import files
+
+_FIELDS = fields_of(Clip)
+
+
+def clip_named(project: Project, name: str) -> tuple[Clip, Callable[..., Project]]:
+    """A clip, and a function that gives the project with other clips, or none, in its place."""
+    outer, index = places.find(project.timeline, name)
+    home = project.timeline.sequences[outer]
+    clip = home.clips[index]
+
+    def store(*new: Clip) -> Project:
+        for each in new:
+            places.note(each.name, outer, index)
+        return project.with_sequence(home.but(clips=spliced(home.clips, index, *new)))
+
+    return clip, store
+
+
+def _add_clip(session: Session, name: str, kind: str, *rest: str) -> None:
+    project, (usage, make) = session.project, KINDS[kind.lower()]
+    what, placing = rest[: len(usage.split())], rest[len(usage.split()) :]
+    start, length, row, into = (*placing, "", "")[:4]
+    content, natural = make(project, session.folder, *what)
+    home = project.timeline.sequence_named(into) if into else project.timeline.main
+    if home.sound:
+        raise UserError(f"{home.name} holds notes, not clips")
+    beat = _FIELDS["start"].parse(start)
+    beats = (
+        timeline.DURATION.fit(natural)
+        if length.lower() == "auto"
+        else _FIELDS["length"].parse(length)
+    )
+    catalogue = session.catalogue()
+    place = _FIELDS["row"].parse(row) if row else catalogue.free_row(home, beat, beat + beats)
+    clip = Clip(catalogue.next_id(), catalogue.checked_name(name), content, beat, beats, place)
+    places.note(clip.name, project.timeline.sequences.index(home), len(home.clips))
+    session.commit(project.but(timeline=catalogue.add(home, clip)))
+
+
+declare(
+    f"clip add NAME {'|'.join(KINDS)} WHAT...",
+    "Places a clip, in beats, on the first free row of the main sequence unless told otherwise. "
+    "A LENGTH of auto is that of what it plays. A SETTING is quoted, as in 'param Bass cutoff'.",
+    _add_clip,
+    __name__,
+    {kind: f"{usage} START LENGTH [ROW] [SEQUENCE]" for kind, (usage, _) in KINDS.items()},
+)
+
+
+@command("clip move CLIP START [ROW]")
+def move_clip(session: Session, name: str, start: str, row: str = "") -> None:
+    """Moves a clip. A run of moves is one undo step."""
+    clip, store = clip_named(session.project, name)
+    place = _FIELDS["row"].parse(row) if row else clip.row
+    moved = clip.but(start=_FIELDS["start"].parse(start), row=place)
+    session.commit(store(moved), gesture=("move clip", clip.id))
+
+
+@command("clip resize CLIP LENGTH")
+def resize_clip(session: Session, name: str, length: str) -> None:
+    """Changes a clip's length. A run of these is one undo step."""
+    clip, store = clip_named(session.project, name)
+    resized = clip.but(length=_FIELDS["length"].parse(length))
+    session.commit(store(resized), gesture=("resize clip", clip.id))
+
+
+@command("clip clone CLIP [NAME]")
+def clone_clip(session: Session, old: str, name: str = "") -> dict[str, Any]:
+    """Places a copy of a clip just after it. Both play the same pattern or sequence."""
+    (clip, store), catalogue = clip_named(session.project, old), session.catalogue()
+    key = catalogue.next_id()
+    name = catalogue.checked_name(name) if name else catalogue.free_name(clip.name)
+    session.commit(store(clip, clip.but(id=key, name=name, start=timeline.TIME.fit(clip.end))))
+    return {"ok": True, "name": name}
+
+
+@command("clip rename CLIP NAME")
+def rename_clip(session: Session, old: str, name: str) -> None:
+    """Renames a clip."""
+    clip, store = clip_named(session.project, old)
+    session.commit(store(clip.but(name=session.catalogue().checked_name(name, clip))))
+
+
+@edit("clip remove CLIP")
+def remove_clip(project: Project, name: str) -> Project:
+    """Removes a clip. What it played stays."""
+    return clip_named(project, name)[1]()
+
+
+@scope("clip CLIP")
+def _clip_settings(project: Project, name: str) -> Target:
+    """a clip"""
+    clip, store = clip_named(project, name)
+    return of_value(clip.name, clip, store, kind=clip.content.kind, plays=described(project, clip))
+
+
+def described(project: Project, clip: Clip) -> str:
+    """What a clip plays, by name."""
+    match clip.content:
+        case PatternContent(key, pattern):
+            strip = project.strip_with_id(key)
+            return f"{strip.name}: {strip.pattern_with_id(pattern).name}"
+        case SequenceContent(sequence):
+            return project.timeline.sequence(sequence).name
+        case AudioContent(key, path):
+            return f"{project.strip_with_id(key).name}: {files.shown(Path(path))}"
+        case SnapshotContent(sound, key):
+            snapshot = project.song.snapshot(sound, key)
+            return f"{project.sound_with_id(sound).name}: {snapshot and snapshot.name}"
+        case AutomationContent(target):
+            find = project.strip_with_id if target.scope == "strip" else project.sound_with_id
+            owner = target.owner and find(target.owner).name
+            return words.join(*filter(None, (target.scope, owner, target.part, target.field)))
+
+
+@command("get clips [SEQUENCE]")
+def get_clips(session: Session, name: str = "") -> list[str]:
+    """Gives the names of a sequence's clips, in time order; by default the main one's."""
+    whole = session.project.timeline
+    sequence = whole.sequence_named(name) if name else whole.main
+    return [clip.name for clip in sorted(sequence.clips, key=lambda clip: (clip.start, clip.row))]
+
+
+@command("timeline from-song")
+def timeline_from_song(session: Session) -> dict[str, Any]:
+    """Lays the song out as the main sequence's clips, in place of those there, and goes into
+    timeline mode. The song itself stays."""
+    if not session.project.song.slices:
+        raise UserError("the song has no slices yet")
+    project = unrolling.unrolled(session.project)
+    session.commit(project)
+    return {"ok": True, "message": f"The song is now {len(project.timeline.main.clips)} clips"}

@@ -1,0 +1,58 @@
+"""Bringing the looper's takes into the project, ahead of whatever would miss them or lose them."""
+
+from collections.abc import Iterator
+
+from engine.commands import recording
+from engine.commands.looper.service import LooperService
+from engine.commands.session import Session
+from engine.model.looper import Channel, Scene
+from engine.model.project import Project
+from engine.sequencer.looping import RECORDING, EndTake
+
+
+def collect(session: Session) -> None:
+    """Takes that have only just closed."""
+    if session.project.channels:
+        session.machine.settled()
+        session.catch_up()
+
+
+def flush(session: Session) -> None:
+    """The same, and each is in its file."""
+    if session.project.channels:
+        collect(session)
+        session.service(LooperService).flush()
+
+
+def endings(project: Project) -> list[EndTake]:
+    """Cues that close every take in progress there and then, and call off those that wait."""
+    return [EndTake(channel.id, wait=False) for channel in project.channels]
+
+
+def close(session: Session) -> None:
+    """The project is about to be replaced."""
+    recording.close_notes(session)
+    if cues := endings(session.project):
+        session.machine.post(*cues)
+        collect(session)
+
+
+def make_way_for(session: Session, coming: Project) -> None:
+    """Closes the takes that an edit would drop, so that undoing it brings them back."""
+    collect(session)
+    if doomed := [channel for channel, _ in at_stake(session, coming)]:
+        session.machine.post(*(EndTake(channel.id, wait=False) for channel in doomed))
+        collect(session)
+
+
+def at_stake(session: Session, coming: Project) -> Iterator[tuple[Channel, Scene]]:
+    """The scenes being recorded that another project lacks, or in which it has another loop."""
+    others = {(channel.id, channel.kind): channel for channel in coming.channels}
+    for channel in session.project.channels:
+        state = session.service(LooperService).state(channel)
+        if state and state.state in RECORDING and (scene := channel.scene_with_id(state.scene)):
+            other = others.get((channel.id, channel.kind))
+            theirs = other and other.scene_with_id(scene.id)
+            beneath = len(scene.takes) or None  # a first take needs an empty scene
+            if not (theirs and theirs.takes[:beneath] == scene.takes):
+                yield channel, scene

@@ -1,0 +1,1 @@
+"""Commands for designing sounds, and for their samples."""

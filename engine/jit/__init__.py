@@ -1,0 +1,1 @@
+"""The numba glue: decorators, SIMD loops, intrinsics, the cache and the build."""

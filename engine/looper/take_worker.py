@@ -1,0 +1,135 @@
+"""A rig's housekeeping for audio takes: memory ahead of a recording, files, and waveforms."""
+
+import time
+from collections.abc import Sequence
+
+import numpy as np
+from msgspec.structs import replace
+
+from engine.looper.audio_player import AudioDeck
+from engine.looper.channel_player import Deck
+from engine.looper.midi_player import MidiDeck
+from engine.looper.sources import Frames
+from engine.looper.take_store import Booth
+from engine.model.errors import UserError
+from engine.model.looper import Channel
+from engine.model.project import Project
+from engine.sequencer.looping import ChannelState
+
+_POINTS = 320  # in an outline
+_GLIMPSED = 128  # frames for each of them, of a take in progress
+_SKETCHED = 128  # notes and moves
+_UNUSED_FOR = 30.0  # seconds after which a take leaves memory; a removed scene plays out its bar
+_RETRY = 5.0  # seconds
+
+
+class Keeper:
+    def __init__(self, booth: Booth) -> None:
+        self.outlines: dict[str, bytes] = {}  # replaced whole
+        self._booth, self._shelf = booth, booth.looper.shelf
+        self._glimpses: dict[str, bytes] = {}  # of takes in progress, by channel id
+        self._channels: tuple[Channel, ...] = ()
+        self._wanted: list[str] = []  # paths, those of the active scenes first
+        self._ahead: list[str] = []  # those of other projects; replaced whole
+        self._used: dict[str, float] = {}  # when each path was last wanted
+        self._tried: set[str] = set()  # since the channels last changed
+        self._rate = booth.looper.timing.rate
+        self._retry_at = 0.0
+        self._failing = False
+
+    def tend(self) -> None:
+        """Quick work. Memory is given back here, so that the audio thread never has to."""
+        now, decks, reels = time.monotonic(), self._booth.looper.audio, self._booth.reels
+        orders = [order for deck in decks for order in (deck.armed, deck.taking) if order]
+        for path in (*self._wanted, *self._ahead, *(order.reel.path for order in orders)):
+            self._used[path] = now
+        for path in {*self._shelf.loaded, *reels}:
+            if now - self._used.setdefault(path, now) > _UNUSED_FOR:
+                self._forget(path)
+        glimpses = {}
+        for deck in decks:
+            if recorder := deck.recorder:
+                reel = recorder.reel
+                reel.prepare()
+                frames = reel.frames[: reel.at] if recorder.place is None else reel.frames
+                glimpses[deck.channel.id] = outline(
+                    frames[:: len(frames) // _POINTS // _GLIMPSED + 1]
+                )
+        self._glimpses = glimpses
+
+    def has_work(self, project: Project) -> bool:
+        if project.channels is not self._channels or self._rate != self._booth.looper.timing.rate:
+            self._channels, self._rate = project.channels, self._booth.looper.timing.rate
+            self._wanted, self._tried = _paths_in(self._channels), set()
+        return self._is_writing_due() or bool(self._next_path())
+
+    def work(self) -> None:
+        """Slow work. A take goes to its file before all else, since a crash would lose it."""
+        while self._is_writing_due() or self._next_path():
+            if self._is_writing_due():
+                self._write()
+            elif path := self._next_path():
+                self._tried.add(path)
+                if path not in self._shelf.loaded:
+                    self._booth.load(path)
+                if (frames := self._shelf.loaded.get(path)) is not None:
+                    self.outlines = {**self.outlines, path: outline(frames)}
+
+    def also(self, others: Sequence[Project]) -> None:
+        """Slow work, for whichever thread is loading those projects."""
+        self._ahead = _paths_in([channel for other in others for channel in other.channels])
+        for path in self._ahead:
+            if path not in self._shelf.loaded:
+                self._booth.load(path)
+
+    def pictured(self, deck: Deck) -> ChannelState:
+        state = deck.state()
+        if isinstance(deck, AudioDeck) and deck.recorder:
+            return replace(state, outline=self._glimpses.get(deck.channel.id, b""))
+        if isinstance(deck, MidiDeck) and (notation := deck.notation):
+            return replace(state, sketch=tuple(notation.played[-_SKETCHED:]))
+        return state
+
+    def _next_path(self) -> str | None:
+        for path in self._wanted:
+            ready = path in self._shelf.loaded and path in self.outlines
+            reel = self._booth.reels.get(path)
+            if not (ready or path in self._tried or (reel and not reel.done)):
+                return path
+        return None
+
+    def _is_writing_due(self) -> bool:
+        whole = any(reel.kept and reel.done for reel in list(self._booth.reels.values()))
+        return whole and time.monotonic() >= self._retry_at
+
+    def _write(self) -> None:
+        try:
+            self._booth.write()
+        except UserError as error:
+            if not self._failing:
+                self._booth.faults.append(f"A loop is only in memory for now: {error}")
+            self._failing, self._retry_at = True, time.monotonic() + _RETRY
+        else:
+            self._failing = False
+
+    def _forget(self, path: str) -> None:
+        reel = self._booth.reels.get(path)
+        if not (reel and reel.kept):  # that would be its only copy
+            self._booth.reels.pop(path, None)
+            self._shelf.loaded.pop(path, None)
+            self.outlines = {key: peaks for key, peaks in self.outlines.items() if key != path}
+            del self._used[path]
+
+
+def _paths_in(channels: Sequence[Channel]) -> list[str]:
+    scenes = [c.current for c in channels] + [scene for c in channels for scene in c.scenes]
+    return list(dict.fromkeys(take.path for scene in scenes for take in scene.takes if take.path))
+
+
+def outline(frames: Frames) -> bytes:
+    """The peak of each of some stretches, from 0 to 255."""
+    if len(frames) < _POINTS:
+        return b""
+    starts = np.arange(_POINTS) * len(frames) // _POINTS
+    highs, lows = (ufunc.reduceat(frames, starts) for ufunc in (np.maximum, np.minimum))
+    return bytes((np.maximum(highs, -lows).max(axis=1).clip(0, 1) * 255).round().astype(np.uint8))

@@ -1,0 +1,111 @@
+"""The thread between the sequencer and the process that sends. It takes no lock that a command
+holds, so nothing that a command does can hold up the clock."""
+
+import logging
+import queue
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+
+from engine.devices import priority
+from engine.devices.midi.talk import Packet
+from engine.midi.leader import Leader
+from engine.midi.voices import Sent, Voices
+from engine.midi.wiring import Wiring
+from engine.model.engines import MIDI
+from engine.model.project import Project
+from engine.sequencer.events import Remix, Silence, Timed, Tock
+
+log = logging.getLogger(__name__)
+
+
+def ports_of(project: Project) -> frozenset[str]:
+    """As its midi sounds name them."""
+    return frozenset(sound.port for sound in project.sounds() if sound.engine == MIDI.name)
+
+
+class Outputs:
+    def __init__(self, send: Callable[[list[Packet]], None]) -> None:
+        self.last_sent = 0.0
+        self.panics = 0
+        self.sound_ports = frozenset[str]()  # of the project as it is heard
+        self.on_sent: Callable[[float, bytes], None] = lambda due, message: None
+        self._send = send
+        self._errands: queue.SimpleQueue[Callable[[], Iterable[Packet]] | None] = (
+            queue.SimpleQueue()
+        )
+        self._wiring, self._open, self._clocked = Wiring(), frozenset[str](), set[str]()
+        self._voices, self._leader = Voices(self._ports_for), Leader()
+        self._latest: dict[str, float] = {}
+        self._thread = threading.Thread(target=self._work, name="midi out", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def hear(self, events: list[Timed], zero: float, rate: int) -> None:
+        """On the audio thread. With no midi sound and no clock, no other thread is woken."""
+        wanted = bool(self.sound_ports)
+        for _, event in events:
+            if isinstance(event, Remix):
+                self.sound_ports = ports_of(event.project)
+            self.panics += isinstance(event, Silence)
+            wanted |= bool(self.sound_ports) or isinstance(event, Tock | Silence)
+        if events and wanted:
+            self._errands.put(partial(self._play, events, zero, rate))
+
+    def rewire(self, wiring: Wiring, open_ports: frozenset[str], *, clock: bool) -> None:
+        self._errands.put(partial(self._rewire, wiring, open_ports, clock))
+
+    def lift_pedals(self) -> None:
+        self._errands.put(lambda: self._timed(self._voices.lift_pedals(), time.monotonic()))
+
+    def broadcast(self, message: bytes) -> None:
+        """At once, to every port that notes may go to."""
+        ports = {*self._wiring.outputs, *self._wiring.named.values()}
+        self._errands.put(lambda: [(0.0, port, message) for port in ports])
+
+    def close(self) -> None:
+        self._errands.put(None)
+        if self._thread.ident:
+            self._thread.join(2)
+
+    def _work(self) -> None:
+        priority.ask_for(priority.MIDI)
+        while errand := self._errands.get():
+            try:
+                self._send(list(errand()))
+            except Exception:
+                log.exception("MIDI output failed")
+
+    def _ports_for(self, part: str) -> list[str]:
+        return [port for port in self._wiring.ports_for(part) if port in self._open]
+
+    def _play(self, events: list[Timed], zero: float, rate: int) -> Iterator[Packet]:
+        for frame, event in events:
+            if isinstance(event, Tock):
+                sent = self._leader.pulse(event.number, self._clocked)
+            else:
+                sent = self._voices.take(event)
+            yield from self._timed(sent, zero + frame / rate)
+
+    def _rewire(self, wiring: Wiring, open_ports: frozenset[str], clock: bool) -> Iterator[Packet]:
+        before = {part: self._ports_for(part) for part in self.sound_ports}
+        self._wiring, self._open, was_clocked = wiring, open_ports, self._clocked
+        self._clocked = {p for p, own in wiring.outputs.items() if own.clock and clock} & open_ports
+        for port in was_clocked - self._clocked:
+            yield from self._timed(self._leader.leave(port), time.monotonic())
+        new = {p for part, old in before.items() for p in self._ports_for(part) if p not in old}
+        for port in new:
+            yield from self._timed(self._voices.opened(port), time.monotonic())
+
+    def _timed(self, messages: Iterable[Sent], heard: float) -> Iterator[Packet]:
+        """A port's times never go back, so a changed offset cannot put an end before its start."""
+        for port, message in messages:
+            own = self._wiring.outputs.get(port)
+            due = heard + (own.offset / 1000 if own else 0)
+            due = self._latest[port] = max(due, self._latest.get(port, due))
+            self.on_sent(due, message)
+            if message != b"\xf8":
+                self.last_sent = due
+            yield due, port, message

@@ -1,0 +1,107 @@
+"""Turning the song into a timeline that plays the same."""
+
+from collections.abc import Hashable
+
+from engine.model.arrangement import arranging
+from engine.model.arrangement.song import Setup, Slice, settings_of
+from engine.model.arrangement.timeline import (
+    MAX_CLIPS,
+    ROWS,
+    AnyContent,
+    AutomationContent,
+    Clip,
+    PatternContent,
+    Point,
+    SnapshotContent,
+    Target,
+)
+from engine.model.errors import UserError
+from engine.model.names import Namer, free_name, new_id
+from engine.model.pattern import Pattern
+from engine.model.project import MAX_PATTERNS, Project, Strip
+
+
+def unrolled(project: Project) -> Project:
+    """Each slice gives a pattern clip for each strip that plays, and clips for the snapshots,
+    mutes and tempo that differ from the project's own. Snapshots' steps become new patterns."""
+    # Leaving song mode in the usual way would take back edits that the song plays.
+    base = arranging.rewound(project)
+    base = base.but(mode="timeline", song=base.song.but(before=Setup()))
+    lanes = _Lanes(base)
+    state, snapshots, start = base, dict[str, str](), 0.0
+    strips = {strip.id: strip for strip in base.strips}
+    for row in base.song.slices:
+        state = arranging.applied(state, arranging.setup_of(state, row))
+        snapshots |= row.cells
+        span = start, 4.0 * row.bars
+        for now, own in zip(state.strips, base.strips, strict=True):
+            if (now.solo or not now.mute) and (now.current.tracks or _has_turing(now)):
+                strips[own.id], pattern = _pattern_for(strips[own.id], now, row)
+                lanes.add(
+                    own.id, f"{own.name} {row.name}", PatternContent(own.id, pattern.id), span
+                )
+            if now.mute != own.mute:
+                lanes.hold(Target("strip", "mute", own.id), own.name, now.mute, span)
+            for sound, usual in zip(now.sounds, own.sounds, strict=True):
+                if settings_of(sound) != settings_of(usual):
+                    content = SnapshotContent(sound.id, snapshots[sound.id])
+                    lanes.add(("sound", sound.id), f"{sound.name} {row.name}", content, span)
+                if sound.mute != usual.mute:
+                    lanes.hold(Target("sound", "mute", sound.id), sound.name, sound.mute, span)
+        if state.bpm != base.bpm:
+            lanes.hold(Target("project", "bpm"), "Tempo", state.bpm, span)
+        start += span[1]
+    if max((clip.end for clip in lanes.clips()), default=0) < start:  # it ends in silence
+        lanes.hold(Target("project", "bpm"), "Rest", state.bpm, span)
+    timeline = base.timeline.with_sequence(base.timeline.main.but(clips=lanes.clips()))
+    if sum(1 for _ in timeline.clips()) > MAX_CLIPS:
+        raise UserError(f"the song would need more than the limit of {MAX_CLIPS} clips")
+    end = start if base.song_loop else None
+    return base.but(strips=tuple(strips.values()), timeline=timeline, loop_start=0.0, loop_end=end)
+
+
+def _has_turing(strip: Strip) -> bool:
+    return any(sound.sequencer == "turing" for sound in strip.sounds)
+
+
+def _pattern_for(strip: Strip, now: Strip, row: Slice) -> tuple[Strip, Pattern]:
+    """A pattern of the strip that plays what `now` does, added if there is none."""
+    wanted = now.current
+    for sound in strip.sounds:
+        wanted = wanted.with_track(sound.id, wanted.track(sound.id).fitted(sound.spec))
+    if alike := [pattern for pattern in strip.patterns if pattern.tracks == wanted.tracks]:
+        return strip, next((pattern for pattern in alike if pattern.id == wanted.id), alike[0])
+    if len(strip.patterns) >= MAX_PATTERNS:
+        raise UserError(f"{strip.name} would need more than the limit of {MAX_PATTERNS} patterns")
+    name = free_name(row.name, strip.patterns)
+    new = wanted.but(id=new_id(name, {pattern.id for pattern in strip.patterns}), name=name)
+    return strip.but(patterns=(*strip.patterns, new)), new
+
+
+class _Lanes:
+    """Clips by what they are about. Each subject gets a row: the strips first."""
+
+    def __init__(self, project: Project) -> None:
+        elsewhere = [clip for sequence in project.timeline.sequences[1:] for clip in sequence.clips]
+        self._namer, self._id = Namer(elsewhere), max((clip.id for clip in elsewhere), default=0)
+        self._lanes: dict[Hashable, list[Clip]] = {strip.id: [] for strip in project.strips}
+
+    def add(
+        self, subject: Hashable, name: str, content: AnyContent, span: tuple[float, float]
+    ) -> None:
+        lane = self._lanes.setdefault(subject, [])
+        # A pattern restarts with each slice, but a setting can simply carry on.
+        carries_on = lane and (lane[-1].content, lane[-1].end) == (content, span[0])
+        if carries_on and not isinstance(content, PatternContent):
+            lane[-1] = lane[-1].but(length=lane[-1].length + span[1])
+        else:
+            self._id += 1
+            lane.append(Clip(self._id, self._namer.take(name), content, *span))
+
+    def hold(self, target: Target, owner: str, value: float, span: tuple[float, float]) -> None:
+        name = owner if target.scope == "project" else f"{owner} {'off' if value else 'on'}"
+        self.add(target, name, AutomationContent(target, (Point(0.0, value),)), span)
+
+    def clips(self) -> tuple[Clip, ...]:
+        rows = enumerate(lane for lane in self._lanes.values() if lane)
+        return tuple(clip.but(row=min(row, ROWS - 1)) for row, lane in rows for clip in lane)

@@ -1,0 +1,139 @@
+"""One render: it plays a project from the start to the end, and obeys a script on the way."""
+
+import math
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from engine.jit import build
+from engine.model import dice
+from engine.model.errors import UserError
+from engine.render import script
+from engine.render.offline_engine import Offline
+from engine.sequencer import cues
+from engine.sequencer.boundary import longest
+from engine.sequencer.clock import BAR, BEAT, frame_at
+from engine.sequencer.loop import Loop
+from engine.sequencer.timeline.clip_index import Score
+
+_PLACING = re.compile(r"(locate|slice\s+go)\s", re.IGNORECASE)
+_JUST = 0.01  # frames: past a moment, and well short of the next tick
+
+
+@dataclass
+class Rendered:
+    frames: int
+    rate: int
+    answers: list[Any]  # from the script's queries, such as `get`
+    warnings: list[str]
+    stems: list[Path] = field(default_factory=list)
+
+
+class Render(Offline):
+    def run(
+        self,
+        lines: list[script.Line],
+        bars: float | None,
+        tail: float = 0,
+        progress: build.Progress = lambda done: None,
+    ) -> Rendered:
+        end = self.play(lines, bars, progress) + round(tail * self._rate)
+        self.session.run("stop")
+        if self._run_up:
+            end = self._start + self._run_up.length
+        self.fill_to(end + self.player.mixer.latency)
+        self._flush()
+        warnings = self._warnings + self.player.faults()
+        return Rendered(end - self._start, self._rate, self._answers, warnings)
+
+    def play(
+        self,
+        lines: list[script.Line],
+        bars: float | None,
+        progress: build.Progress = lambda done: None,
+    ) -> int:
+        """Plays as far as the music's end, without stopping it there, and returns that frame."""
+        sequencer = self.player.sequencer
+        if self._run_up:
+            ending = self._run_up.project
+            score = Score(ending.timeline) if ending.mode == "timeline" else None
+            self._load([cues.Adopt(ending, score)])
+            self._play_to(self._start)
+            sequencer.quarter_notes.pin(0, self._start)
+        self._prepare([line for line in lines if line.beat is None])
+        arranged = bars is None and self.session.project.mode != "pattern"
+        sequencer.once = arranged
+        self.session.run("play")
+        length = self._natural_length() if bars is None else bars * BAR
+        self._progress = lambda: progress(
+            min(sequencer.quarter_notes.tick(self._frame) / length, 1)
+        )
+
+        # An arrangement ends when it stops, which a script can bring forward or put off. Patterns
+        # never stop, so a script that turns to them gets the length that was foreseen.
+        def limit() -> float:
+            return math.inf if arranged and self.session.project.mode != "pattern" else length
+
+        for line in lines:
+            if line.beat is None:
+                continue
+            if line.beat * BEAT <= limit() and self._play_until(line.beat * BEAT, or_stop=arranged):
+                self._obey(line)
+            else:
+                self._warnings.append(f"script line {line.number} comes after the end")
+        reached = self._play_until(limit(), or_stop=arranged)
+        return frame_at(self._instant if reached else sequencer.stopped_at)
+
+    def _prepare(self, lines: list[script.Line]) -> None:
+        """Runs the lines that come before the start. Unless they say where, a song starts at its
+        top, whichever slice was active when it was saved or when they turned to it."""
+        session, placed = self.session, False
+        if session.project.mode == "song":
+            session.run("locate 0")
+        for line in lines:
+            self._obey(line)
+            placed |= bool(_PLACING.match(line.command))
+        song = session.project.song
+        if session.project.mode == "song" and song.index(song.active) and not placed:
+            session.run("locate 0")
+
+    def _natural_length(self) -> float:
+        """In quarter notes' ticks: of the longest loop, or of what is left of an arrangement."""
+        project, sequencer = self.session.project, self.settled()
+        if project.mode == "pattern":
+            return self._longest_loop()
+        end = project.song.bars * BAR if project.mode == "song" else sequencer.timeline.score.end
+        if end <= sequencer.position:
+            raise UserError(f"the {project.mode} has nothing to play; fill it, or give --bars")
+        return (end - sequencer.position) / project.speed
+
+    def _play_until(self, tick: float, *, or_stop: bool) -> bool:
+        """Plays up to so many quarter notes' ticks from the start. False if it stopped first."""
+        while True:
+            sequencer = self.settled()
+            if or_stop and not sequencer.playing:
+                return False
+            instant = max(sequencer.quarter_notes.instant(tick), self._instant)
+            # Slices and automation move the tempo, so it is trusted only up to their next move.
+            steady = sequencer.project.mode == "pattern" or instant < sequencer.horizon + _JUST
+            self._play_to(instant if steady else sequencer.horizon + _JUST)
+            if steady:
+                return True
+
+    def _longest_loop(self) -> float:
+        project = self.session.project
+        loops = [
+            Loop.of(project.track_of(sound), 0, project.sync, dice.sound_seed(0, sound.id))
+            for sound in project.sounds()
+        ]
+        looped = [c.current.beats * BEAT for c in project.channels if c.current.takes]
+        return max([longest(loops).ticks if loops else BAR, *looped]) / project.speed
+
+    def _obey(self, line: script.Line) -> None:
+        try:
+            answer = self.session.run(line.command)
+        except UserError as error:
+            raise UserError(f"script line {line.number}: {error}") from None
+        if not (isinstance(answer, dict) and answer.get("ok")):
+            self._answers.append(answer)

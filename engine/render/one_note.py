@@ -1,0 +1,50 @@
+"""One note of one sound, by itself: for its export, and for its pictures."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.commands.sounds.design import SOUND_RATE
+from engine.model.engines import SAMPLER
+from engine.model.errors import UserError
+from engine.model.pattern import Pattern
+from engine.model.project import Project, Strip
+from engine.model.sound import Sound
+from engine.scheduler.block_renderer import Player
+from engine.scheduler.file_loader import Recordings
+from engine.scheduler.loading import mixer_class
+from engine.sequencer import cues
+
+_BLOCK = 512  # frames: short, since the kernel holds the GIL and the audio thread may want it
+_LONGEST = 30  # seconds
+_HEADROOM = 8  # it is rendered this much quieter, to stay clear of the limiter
+_SILENCE = 1e-4  # of the peak
+
+
+def render_sound(project: Project, sound: Sound) -> np.ndarray[Any, Any]:
+    """The sound's own pitch at full velocity, held for a beat, until it has died away."""
+    dry = sound.but(mute=False, reverb=0.0, delay=0.0, duck_source=None)
+    strip = Strip("", "", "", volume=2 / _HEADROOM, sounds=(dry,), patterns=(Pattern("", ""),))
+    player = Player(mixer_class()(SOUND_RATE))
+    alone = Project(bpm=project.bpm, strips=(strip,))
+    batch = cues.Adopt(alone), cues.Hit(sound.id, velocity=1)
+    longest: float = _LONGEST
+    if sound.spec is SAMPLER:
+        faults, loaded = Recordings(player).load_for(batch), player.mixer.reels.samples
+        if faults or not loaded:
+            raise UserError(faults[0] if faults else f"{sound.name} has no sample")
+        longest += max(sample.frames for sample in loaded.values()) / SOUND_RATE
+    player.inbox.append(batch)
+    blocks: list[np.ndarray[Any, Any]] = []
+    blocks_of_tail = 4  # for the latency, the chorus and the filters
+    while blocks_of_tail and len(blocks) * _BLOCK < longest * SOUND_RATE:
+        blocks.append(np.empty((_BLOCK, 2), np.float32))
+        player.fill(blocks[-1])
+        blocks_of_tail -= player.mixer.voice_count == 0
+    frames: np.ndarray[Any, Any] = np.concatenate(blocks)[player.mixer.latency :] * _HEADROOM
+    levels = abs(frames).max(axis=1)
+    loud = np.flatnonzero(levels >= levels.max() * _SILENCE)
+    frames = frames[: max(loud[-1] + 1, _BLOCK)]
+    frames /= max(levels.max(), 1)
+    frames[-_BLOCK // 4 :] *= np.linspace(1, 0, _BLOCK // 4, dtype=np.float32)[:, None]
+    return frames

@@ -1,0 +1,1 @@
+"""The parts of a running rig. Each is a RigService, listed in `rig/rig.py`."""

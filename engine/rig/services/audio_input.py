@@ -1,0 +1,132 @@
+"""A rig's audio input, which is open only while something needs it."""
+
+import threading
+import time
+from typing import TYPE_CHECKING
+
+from engine.devices import audio_input
+from engine.looper.looper import Looper
+from engine.looper.sources import LiveInput
+from engine.model.config import InputConfig
+from engine.model.errors import UserError
+from engine.sequencer.looping import EndTake
+
+if TYPE_CHECKING:
+    from engine.rig.rig import Rig
+
+_LINGER = 20.0  # seconds that it stays open after its last use, ready for the next take
+_RETRY = 5.0  # seconds
+
+
+class Intake:
+    def __init__(self, rig: "Rig", looper: Looper) -> None:
+        self._rig, self._looper = rig, looper
+        self._open: tuple[audio_input.Input, LiveInput] | None = None
+        self._lock = threading.RLock()
+        self._released = False
+        self._needed_at = self._retry_at = 0.0
+        self._failure = ""
+
+    @property
+    def name(self) -> str | None:
+        opened = self._open
+        return opened[0].name if opened else None
+
+    @property
+    def peak(self) -> float | None:
+        opened = self._open
+        return opened[1].peak if opened else None
+
+    def open(self, config: InputConfig | None = None) -> LiveInput:
+        with self._lock:
+            self._needed_at = time.monotonic()
+            if self._open and not self._open[0].alive:
+                self._close()
+            self._open = self._open or self._opened(config or self._rig.session.config.input)
+            self._looper.patching.input = self._open[1]
+            return self._open[1]
+
+    def configure(self, old: InputConfig, new: InputConfig) -> None:
+        with self._lock:
+            output = self._rig.instrument.output
+            if new.device != old.device and new.device and output and output.name:
+                audio_input.find(new.device, output.name)
+            if (new.device, new.channel) != (old.device, old.channel):
+                self._close()
+            elif self._open:
+                self._line_up(*self._open, new)
+            self._retry_at = 0.0
+
+    def release(self) -> None:
+        with self._lock:
+            self._released = True
+            self._close()
+
+    def resume(self) -> None:
+        self._released, self._retry_at = False, 0.0
+
+    def has_work(self) -> bool:
+        now, opened, standing = time.monotonic(), self._open, self._is_standing()
+        if opened and (standing or self._users(opened[1])):
+            self._needed_at = now
+        if opened:
+            return not opened[0].alive or now - self._needed_at > _LINGER
+        return standing and not self._released and now >= self._retry_at
+
+    def work(self) -> None:
+        """Opens or closes it, which can take a while."""
+        with self._lock:
+            if not self.has_work():
+                return
+            if self._open:
+                device, lost = self._open[0], not self._open[0].alive
+                self._close()
+                if lost:
+                    raise UserError(f"The input {device.name} has stopped. Loops play on")
+                return
+            self._retry_at, known = time.monotonic() + _RETRY, self._failure
+            try:
+                self.open()
+            except UserError as error:
+                self._failure = str(error)
+                if self._failure != known:
+                    raise UserError(f"No input: {error}") from None
+
+    def _is_standing(self) -> bool:
+        """Whether it is wanted even between takes."""
+        session = self._rig.session
+        hold = session.config.input.hold
+        return any(c.takes_input and (hold or c.monitor) for c in session.project.channels)
+
+    def _users(self, source: LiveInput) -> list[str]:
+        """The ids of the channels that are recording it, or waiting to."""
+        orders = (o for deck in self._looper.audio for o in (deck.armed, deck.taking) if o)
+        return [order.channel for order in orders if order.reel.source is source]
+
+    def _opened(self, config: InputConfig) -> tuple[audio_input.Input, LiveInput]:
+        output, timing = self._rig.instrument.output, self._looper.timing
+        if self._released or not (output and output.name):
+            raise UserError(
+                "there is no audio input, since the rig has no audio device. "
+                "A channel can still record a strip or the master"
+            )
+        source = LiveInput(timing.rate, timing.fade)
+        info = audio_input.find(config.device, output.name)
+        device = audio_input.Input(info, config.channel, timing.rate, source.deliver)
+        self._line_up(device, source, config)
+        self._failure = ""
+        return device, source
+
+    def _line_up(self, device: audio_input.Input, source: LiveInput, config: InputConfig) -> None:
+        output, mixer = self._rig.instrument.output, self._looper.patching.mixer
+        assert output
+        reported = output.latency + device.latency + mixer.latency / mixer.rate
+        source.round_trip = reported + config.trim / 1000
+
+    def _close(self) -> None:
+        """A take that was recording it closes on its next line, and is kept."""
+        opened, self._open, self._looper.patching.input = self._open, None, None
+        if opened:
+            self._rig.instrument.post(*map(EndTake, self._users(opened[1])))
+            opened[1].ended = True
+            opened[0].close()

@@ -1,0 +1,256 @@
+"""Keeps the rig on the audio device that is wanted, and on a silent clock while that is away."""
+
+import logging
+import math
+import threading
+import time
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import msgspec
+
+from engine.commands.rig import OutputService
+from engine.devices import audio, portaudio, survey
+from engine.model.config import NO_AUDIO, AudioConfig, RigConfig
+from engine.model.errors import UserError
+from engine.model.names import printable
+from engine.protocol.messages import Info
+from engine.protocol.rig_state import OutputInfo
+from engine.rig.service import RigService
+
+if TYPE_CHECKING:
+    from engine.rig.rig import Rig
+
+_GLANCE_EVERY = 0.5  # seconds, as are the rest
+_STALL = 0.5  # far beyond a busy machine's hiccups, and soon enough for a clock to catch up
+_LONGEST_LOOK = 0.1
+_SOONEST, _SELDOMEST = 0.25, 30.0  # between searches; each takes a process, so they thin out
+_CLOSING = 3.0
+
+log = logging.getLogger(__name__)
+
+
+class Outputs(RigService, OutputService):
+    def __init__(self, rig: "Rig") -> None:
+        super().__init__(rig)
+        self._wanted = rig.session.config.audio
+        self._device: audio.Device | None = None  # open, though perhaps dead
+        self._frozen = False  # a clock stands in for it
+        self._seen = 0.0, 0.0  # its last call, and when that was looked at
+        self._stalled = 0.0  # seconds without a call
+        self._awaited = ""  # the device that went; no other is taken in its place
+        self._found: list[dict[str, Any]] = []
+        self._changing = threading.RLock()
+        self._searcher: threading.Thread | None = None
+        self._signs = survey.signs()
+        self._listed_with: object = self._signs  # as they were when PortAudio made its list
+        self._glance_at, self._search_at, self._pause = 0.0, math.inf, _SOONEST
+
+    def start(self) -> None:
+        if self.rig.instrument.problem:  # there is no sound engine
+            return
+        with self._changing:
+            try:
+                if self._wanted.device.lower() != NO_AUDIO:
+                    self._listed_with, self._found = survey.signs(), audio.outputs()
+                self._open(self._wanted)
+            except UserError as error:
+                self._go_silent(str(error))
+                log.warning("No sound: %s", error)
+                self._search_at = time.monotonic() + _SELDOMEST / 8
+
+    def tend(self) -> None:
+        if not (self.rig.instrument.output and self._changing.acquire(blocking=False)):
+            return
+        try:
+            now, device = time.monotonic(), self._in_use
+            if device:
+                self._watch(device, now)
+            if now >= self._glance_at:
+                signs, self._glance_at = survey.signs(), now + _GLANCE_EVERY
+                if signs != self._signs:
+                    self._signs, self._search_at, self._pause = signs, now, _SOONEST
+            if now >= self._search_at and not (self._searcher and self._searcher.is_alive()):
+                self._search_at = math.inf
+                self._searcher = threading.Thread(target=self._search, name="search", daemon=True)
+                self._searcher.start()
+        finally:
+            self._changing.release()
+
+    def configure(self, old: RigConfig, new: RigConfig) -> None:
+        was, wanted = old.audio, new.audio
+        if was == wanted:
+            return
+        if not self.rig.instrument.output:
+            raise UserError("the sound engine is still loading")
+        moving = wanted.device != was.device
+        if moving and wanted.device.lower() != NO_AUDIO:
+            self.scan()
+            audio.matching(self._found, wanted.device)  # a slip must not cost the sound
+        with self._changing:
+            device = self._in_use
+            fixed = device and not moving and "JACK" in device.info["api"]
+            if device and fixed and wanted.rate not in (None, was.rate, device.rate):
+                raise UserError(f"JACK runs at {device.rate} Hz; restart it to change the rate")
+            with self.rig.changing_audio():
+                if moving or not self.rig.instrument.problem:
+                    self._change(was, wanted, device)
+                else:  # it takes effect when the device is back
+                    self._wanted = wanted
+                    self._go_silent(self.rig.instrument.problem)
+
+    def scan(self) -> list[OutputInfo]:
+        try:
+            self._found = survey.outputs()
+        except UserError:
+            self._found = []
+        self._search_at = min(self._search_at, 0 if self.rig.instrument.problem else math.inf)
+        return self._outputs()
+
+    def inputs(self) -> list[dict[str, Any]]:
+        return [
+            {"name": printable(info["name"]), "channels": info["max_input_channels"]}
+            for info in survey.inputs()
+        ]
+
+    def close(self) -> None:
+        if self._changing.acquire(timeout=_CLOSING):  # so that no search is left half way
+            self._changing.release()
+        if self._device and (self._frozen or self._listed_with != survey.signs()):
+            portaudio.distrust()
+
+    def describe(self, info: Info) -> Info:
+        return msgspec.structs.replace(info, outputs=tuple(self._outputs()))
+
+    @property
+    def _in_use(self) -> audio.Device | None:
+        """The device that is playing, or that will be when it thaws."""
+        device = self._device
+        return device if self._frozen or device is self.rig.instrument.output else None
+
+    def _watch(self, device: audio.Device, now: float) -> None:
+        """Only time that this thread has seen go by counts, in case it was the rig that froze."""
+        instrument, (last_call, looked) = self.rig.instrument, self._seen
+        self._seen = device.last_call, now
+        called = device.last_call != last_call
+        self._stalled = 0.0 if called else self._stalled + min(now - looked, _LONGEST_LOOK)
+        if not device.alive:
+            self._awaited, self._listed_with = audio.lasting_name(device.info["name"]), None
+            self._go_silent(f"{device.name} has stopped. Sound returns when it does")
+            self.rig.notices.add(f"No sound: {instrument.problem}")
+            self._search_at, self._pause = now, _SOONEST
+        elif self._frozen and called:
+            self._frozen = False
+            instrument.play_on(device)
+            self.rig.notices.add(f"{device.name} froze for a moment; the music kept time")
+        elif not self._frozen and self._stalled > _patience_with(device):
+            self._frozen = True
+            instrument.keep_time(None, device.block)
+
+    def _outputs(self) -> list[OutputInfo]:
+        found, device = self._found, self._in_use
+        own = device.info if device else None
+        if own and own["name"] not in (info["name"] for info in found):
+            found = [own, *found]  # ALSA hides a card that is in use
+        return [
+            OutputInfo(
+                printable(info["name"]),
+                info["api"],
+                info["max_output_channels"],
+                round(info["default_samplerate"]),
+                own is not None and info["name"] == own["name"],
+            )
+            for info in found
+        ]
+
+    def _change(self, was: AudioConfig, wanted: AudioConfig, device: audio.Device | None) -> None:
+        """If the new settings will not do, it goes back to the old ones and says why."""
+        problem = self.rig.instrument.problem
+        same = device.info["name"] if device else self._awaited
+        try:
+            self._open(wanted, same if wanted.device == was.device else "")
+        except UserError:
+            try:
+                self._open(was, same)
+            except UserError as error:
+                self._go_silent(problem or str(error))
+                self._search_at = 0
+            raise
+
+    def _open(self, wanted: AudioConfig, name: str = "") -> None:
+        instrument, silent = self.rig.instrument, wanted.device.lower() == NO_AUDIO
+        if instrument.output or silent:  # time goes on meanwhile
+            instrument.keep_time(wanted.rate if silent else None, wanted.block)
+        self._close_device()
+        if not silent:
+            self._refresh()
+            device = self._device = audio.open_device(
+                name or wanted.device, wanted.rate, wanted.block
+            )
+            instrument.problem = None
+            instrument.play_on(device)
+            if wanted.rate not in (None, device.rate):
+                self.rig.notices.add(
+                    f"{device.name} cannot play at {wanted.rate} Hz; it runs at {device.rate} Hz"
+                )
+        self._wanted, self._awaited, instrument.problem = wanted, "", None
+
+    def _refresh(self) -> None:
+        """Starts PortAudio again, if its list of devices is out of date."""
+        signs, known = survey.signs(), set()
+        if signs == self._listed_with:
+            with suppress(UserError):
+                known = {(info["index"], info["name"]) for info in audio.outputs()}
+            if known >= {(info["index"], info["name"]) for info in self._found}:
+                return
+        portaudio.restart()
+        self._listed_with = signs
+
+    def _close_device(self) -> None:
+        device, self._device, self._frozen = self._device, None, False
+        if device:
+            device.close()
+
+    def _go_silent(self, why: str) -> None:
+        self.rig.instrument.problem, self._frozen = why, False
+        self.rig.instrument.keep_time(self._wanted.rate, self._wanted.block)
+
+    def _search(self) -> None:
+        instrument, found = self.rig.instrument, []
+        with self.rig.noticing():
+            with self._changing, self.rig.noticing():
+                if self._device and instrument.problem and not self.rig.ending.is_set():
+                    with self.rig.changing_audio():
+                        self._close_device()
+                        # This ends the old client's thread, which would take the wake-ups that
+                        # a new JACK server meant for the next client of that name.
+                        self._refresh()
+            with suppress(UserError):
+                found = survey.outputs()
+            with self._changing:
+                self._found = found
+                if instrument.problem and not self.rig.ending.is_set():
+                    self._come_back()
+        if instrument.problem:
+            self._search_at = min(self._search_at, time.monotonic() + self._pause)
+            self._pause = min(2 * self._pause, _SELDOMEST)
+
+    def _come_back(self) -> None:
+        try:
+            if not audio.matching(self._found, self._awaited or self._wanted.device):
+                return
+        except UserError:
+            return
+        with self.rig.changing_audio():
+            try:
+                self._open(self._wanted, self._awaited)
+            except UserError as error:
+                self._go_silent(str(error))
+                return
+        assert self._device
+        self.rig.notices.add(f"Sound is on {self._device.name} at {self._device.rate} Hz")
+
+
+def _patience_with(device: audio.Device) -> float:
+    """Seconds. A device with a long buffer may ask for several blocks at once, and then rest."""
+    return max(_STALL, 4 * max(device.latency, (device.block or 0) / device.rate))

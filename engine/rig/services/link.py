@@ -1,0 +1,204 @@
+"""Shares tempo, phase, play and stop with Link's peers."""
+
+import logging
+import threading
+import time
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import msgspec
+
+from engine.commands.session import Session
+from engine.devices.link import LinkSession
+from engine.model.config import RigConfig
+from engine.model.errors import UserError
+from engine.model.kinds import clamp
+from engine.protocol.messages import Info
+from engine.rig.service import RigService
+from engine.scheduler.cue_queue import Batch
+from engine.sequencer import cues
+from engine.sequencer.clock import BAR, BEAT
+from engine.sequencer.sequencer import Sequencer
+
+if TYPE_CHECKING:
+    from engine.rig.rig import Rig
+
+_EVERY = 0.025  # seconds, as are the next three
+_FOR_PEERS = 0.15  # to hear of a start before it is due
+_STEADY = 0.3  # before a peer's tempo becomes the project's
+_ASTRAY = 0.1  # before the music jumps to the peers' phase
+_TOO_FAR = BEAT // 3  # ticks; any nearer, it catches up by running faster or slower
+_ONE_LEADER = "Link and MIDI clock_in cannot both set the tempo"
+
+log = logging.getLogger(__name__)
+
+
+class Link(RigService):
+    def __init__(self, rig: "Rig") -> None:
+        super().__init__(rig)
+        self._follower: _Follower | None = None
+
+    def open(self) -> None:
+        session = self.rig.session
+        wanted = session.config
+        off = wanted.but(link=wanted.link.but(enabled=False))
+        try:
+            self.configure(off, wanted)
+        except UserError as error:
+            if self.rig.options.link:
+                raise
+            self.rig.notices.add(f"Link is off: {error}")
+            self.rig.config_file.overrule(off)
+
+    def configure(self, old: RigConfig, new: RigConfig) -> None:
+        if new.link.enabled and new.midi.clock_in:
+            first = "link enabled" if old.link.enabled else "midi clock_in"
+            raise UserError(f"{_ONE_LEADER}; first `set {first} off`")
+        if not new.link.enabled:
+            self.close()
+        elif not self._follower:
+            self._follower = _Follower(self.rig)
+
+    def close(self) -> None:
+        follower, self._follower = self._follower, None
+        if follower:
+            follower.end()
+
+    def status(self) -> dict[str, Any]:
+        follower = self._follower
+        return {"link_peers": follower and follower.peers}
+
+    def describe(self, info: Info) -> Info:
+        return msgspec.structs.replace(info, **self.status()) if self._follower else info
+
+
+class _Follower:
+    """All of it but `peers` is for whoever has the session."""
+
+    def __init__(self, rig: "Rig") -> None:
+        self.peers = 0
+        self._rig, self._instrument = rig, rig.instrument
+        self._own_bpm = self._bpm = rig.session.project.bpm
+        self._link = LinkSession(self._bpm)
+        self._link.share_transport(rig.session.config.link.start_stop)
+        self._playing = self._shared = rig.session.performance.playing
+        if self._playing:
+            self._link.announce(True)
+        self._held: cues.Play | None = None  # until its beat
+        self._launch: float | None = None  # that beat, by Link's count
+        self._invited = self._ended = False
+        self._steady_at = self._in_phase_at = 0.0
+        self._instrument.on_post = self._intercept
+        threading.Thread(target=self._run, name="link", daemon=True).start()
+        log.info("Link is on")
+
+    def end(self) -> None:
+        self._ended = True
+        self._instrument.on_post = lambda batch: batch
+        self._link.close()
+        self._instrument.post(cues.Steer(None), *filter(None, [self._held]))
+        log.info("Link is off")
+
+    def _intercept(self, batch: Batch) -> Batch:
+        """Keeps a start back until the peers' bar comes round."""
+        passed = []
+        for cue in batch:
+            if isinstance(cue, cues.Play):
+                was, self._playing = self._playing, cue.on
+                if not cue.on:
+                    self._held = self._launch = self._instrument.prompter.timed = None
+                    if was:
+                        self._link.announce(False)
+                        self._shared = False
+                elif not was or self._held or self._instrument.prompter.timed:
+                    self._held = self._held if was else cue
+                    continue
+            passed.append(cue)
+        return passed
+
+    def _run(self) -> None:
+        self._rig.wait_until_ready()
+        while not (self._ended or self._rig.ending.is_set()):
+            sequencer = self._instrument.sequencer
+            with self._rig.noticing(), suppress(UserError), self._rig.commanding() as session:
+                if sequencer and self._instrument.timebase.known and not self._ended:
+                    self._follow(session, sequencer)
+            time.sleep(_EVERY)
+        time.sleep(1)  # Link's thread may still want the GIL, and freeing Link waits for it
+
+    def _follow(self, session: Session, sequencer: Sequencer) -> None:
+        link, config = self._link, session.config.link
+        if link.peers != self.peers:
+            self.peers = link.peers
+            log.info("Link has %d %s", self.peers, "peer" if self.peers == 1 else "peers")
+        link.share_transport(config.start_stop)
+        self._share_tempo(session)
+        self._playing = session.performance.playing  # a song may have ended
+        if link.playing != self._shared:
+            self._shared = link.playing
+            if config.start_stop and self._shared != self._playing:
+                self._invited = self._shared
+                session.run("play" if self._shared else "stop")
+        tick, instant = None, 0.0
+        if self._instrument.prompter.settled:
+            if self._held:
+                self._plan_launch(sequencer, config.offset / 1000)
+            elif sequencer.playing:
+                tick, instant = self._find_phase(session, sequencer, config.offset / 1000)
+        self._instrument.post(cues.Steer(link.bpm, round(link.bpm, 2), tick, instant))
+
+    def _share_tempo(self, session: Session) -> None:
+        """A peer's tempo is no edit, so that undo never drags the others back to an old one."""
+        if session.project.bpm != self._own_bpm:
+            self._own_bpm = session.project.bpm
+            self._link.propose(self._own_bpm)
+        bpm = float(clamp(round(self._link.bpm, 2), 40, 300))
+        if bpm != self._bpm:
+            self._bpm, self._steady_at = bpm, time.monotonic() + _STEADY
+        elif abs(bpm - self._own_bpm) > 0.006 and time.monotonic() > self._steady_at:
+            self._own_bpm = bpm
+            session.history.rewrite(lambda old: old if old.bpm == bpm else old.but(bpm=bpm))
+            session.publish(keep_preview=True)
+
+    def _plan_launch(self, sequencer: Sequencer, offset: float) -> None:
+        assert self._held
+        link, instrument = self._link, self._instrument
+        notice = instrument.timebase.latency + instrument.notice - offset
+        if self._launch is None:
+            self._launch, self._shared = sequencer.position % BAR / BEAT, True
+            if self._invited:
+                link.join(self._launch)
+            else:
+                link.start(self._launch, max(notice, 0) + _FOR_PEERS * bool(self.peers))
+        beat, now = link.now()
+        wait = (self._launch - beat) * 60 / link.bpm
+        if wait < notice - instrument.notice:  # too late for this bar
+            self._launch += BAR // BEAT
+        elif wait < notice + _FOR_PEERS:
+            instant = instrument.timebase.instant(now + wait + offset)
+            instrument.prompter.timed = instant, [self._held]
+            self._held, self._launch, self._invited = None, None, False
+
+    def _find_phase(
+        self, session: Session, sequencer: Sequencer, offset: float
+    ) -> tuple[float | None, float]:
+        """Where the music should be on an instant, to the nearest bar."""
+        beat, now = self._link.now()
+        instant = self._instrument.timebase.instant(now + offset)
+        travelled = sequencer.travelled(instant)
+        lag = _within_a_bar(beat * BEAT - travelled)
+        if not self.peers and abs(lag) > BEAT / 50:  # alone, it is Link that moves
+            self._link.force(travelled / BEAT)
+        elif abs(lag) < _TOO_FAR:
+            self._in_phase_at = now
+            return travelled + lag, instant
+        elif now > self._in_phase_at + _ASTRAY:
+            self._in_phase_at = now
+            tick = sequencer.position + _within_a_bar(beat * BEAT - sequencer.tick_at(instant))
+            tick += sequencer.shift
+            session.run(f"locate {(tick if tick >= 0 else tick + BAR) / BEAT}")
+        return None, instant
+
+
+def _within_a_bar(ticks: float) -> float:
+    return (ticks + BAR / 2) % BAR - BAR / 2

@@ -1,0 +1,163 @@
+"""The looper in a running rig: its input device, its files, and what clients are told."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from msgspec.structs import replace
+
+from engine.commands.looper import takes
+from engine.commands.looper.service import LooperService
+from engine.model.config import RigConfig
+from engine.model.errors import UserError
+from engine.model.looper import Channel, Scene
+from engine.model.project import Project
+from engine.protocol.messages import SILENT, Info, Pulse
+from engine.rig.service import RigService
+from engine.sequencer.looping import ChannelState, LooperInfo, LooperPulse
+from engine.storage import folders, spare_takes
+
+if TYPE_CHECKING:
+    from engine.looper.take_recovery import Drafts
+    from engine.looper.take_store import Booth
+    from engine.looper.take_worker import Keeper
+    from engine.rig.rig import Rig
+    from engine.rig.services.audio_input import Intake
+
+_PATIENCE = 5.0  # seconds to wait for the end of a take to come in
+
+
+class _Parts(NamedTuple):
+    booth: "Booth"
+    intake: "Intake"
+    keeper: "Keeper"
+    drafts: "Drafts"
+
+
+class LiveLooper(RigService, LooperService):
+    def __init__(self, rig: "Rig") -> None:
+        super().__init__(rig)
+        self._parts: _Parts | None = None  # once the sound engine is up
+        self._worker: threading.Thread | None = None
+
+    def start(self) -> None:
+        # Imported here, so that the rig is answering its clients by the time numpy has loaded.
+        from engine.looper.take_recovery import Drafts
+        from engine.looper.take_store import Booth
+        from engine.looper.take_worker import Keeper
+        from engine.rig.services.audio_input import Intake
+
+        if player := self.rig.instrument.player:
+            booth = Booth(player.looper)
+            drafts = Drafts(folders.rig(self.rig.options.name) / "drafts", player.looper)
+            self._parts = _Parts(booth, Intake(self.rig, player.looper), Keeper(booth), drafts)
+            self._in_background(spare_takes.expire)
+            with self.rig.commanding() as session:
+                for text in drafts.recover(session):
+                    self.rig.notices.add(text)
+
+    def tend(self) -> None:
+        if not self._parts:
+            return
+        booth, intake, keeper, drafts = self._parts
+        session, timing = self.rig.session, booth.looper.timing
+        timing.latency = self.rig.instrument.timebase.latency
+        timing.grace = session.config.input.grace / 1000
+        keeper.tend()
+        if intake.has_work():
+            self._in_background(intake.work)
+        elif keeper.has_work(session.project):
+            self._in_background(keeper.work)
+        elif drafts.has_work():
+            self._in_background(partial(drafts.write, session.work))
+
+    def finish(self) -> None:
+        """Ahead of the last autosave. A take in progress ends here, and is kept."""
+        takes.close(self.rig.session)
+        self.flush()
+
+    def close(self) -> None:
+        self.release_audio()
+        if self._worker:
+            self._worker.join(_PATIENCE)
+        if self._parts:
+            self._parts.drafts.close()
+
+    def configure(self, old: RigConfig, new: RigConfig) -> None:
+        if self._parts and new.input != old.input:
+            self._parts.intake.configure(old.input, new.input)
+
+    def release_audio(self) -> None:
+        if self._parts:
+            self._parts.intake.release()
+
+    def resume_audio(self) -> None:
+        if self._parts:
+            self._parts.intake.resume()
+
+    def status(self) -> dict[str, Any]:
+        return {"input": self._parts.intake.name if self._parts else None}
+
+    def describe(self, info: Info) -> Info:
+        channels = self.rig.session.project.channels
+        if not channels:
+            return info
+        name, outlines = (
+            (self._parts.intake.name, self._parts.keeper.outlines) if self._parts else (None, {})
+        )
+        return replace(info, looper=LooperInfo(self.chosen(channels).id, name, outlines))
+
+    def animate(self, pulse: Pulse) -> Pulse:
+        if not (self._parts and self._parts.booth.looper.decks):
+            return pulse
+        booth, intake, keeper, _ = self._parts
+        states = {key: keeper.pictured(deck) for key, deck in booth.looper.decks.items()}
+        peak = intake.peak
+        level = None if peak is None else round(20 * math.log10(max(peak, 10 ** (SILENT / 20))))
+        return replace(pulse, looper=LooperPulse(states, level))
+
+    def also(self, others: Sequence[Project]) -> None:
+        """Loads the takes of more projects, such as a set list's next, and keeps them loaded."""
+        if self._parts:
+            self._parts.keeper.also(others)
+
+    def state(self, channel: Channel) -> ChannelState | None:
+        return self._parts.booth.state(channel) if self._parts else None
+
+    def reel(self, channel: Channel) -> Any:
+        parts = self._running()
+        return parts.booth.reel(channel, parts.intake.open() if channel.takes_input else None)
+
+    def flush(self) -> None:
+        if not self._parts:
+            return
+        booth, deadline = self._parts.booth, time.monotonic() + _PATIENCE
+        while any(reel.kept and not reel.done for reel in list(booth.reels.values())):
+            if time.monotonic() > deadline:
+                break
+            time.sleep(0.005)
+        booth.write(unfinished=True)
+
+    def export(self, channel: Channel, scene: Scene, path: Path) -> None:
+        self.flush()
+        self._running().booth.export(channel, scene, path)
+
+    def _running(self) -> _Parts:
+        if not self._parts:
+            raise UserError("the sound engine is still loading")
+        return self._parts
+
+    def _in_background(self, work: Callable[[], None]) -> None:
+        """One thing at a time. Whatever is passed over is still to do at the next `tend`."""
+
+        def run() -> None:
+            with self.rig.noticing():
+                work()
+
+        if not (self._worker and self._worker.is_alive()):
+            self._worker = threading.Thread(target=run, name="looper", daemon=True)
+            self._worker.start()

@@ -1,0 +1,311 @@
+"""Playing a project as time passes. It moves only when frames are rendered.
+
+The project passes through three forms here. `base` is what the session asked for, with any slices
+that it has yet to hear of. `project` has the timeline's snapshots and automation laid over that.
+The mixer gets it with the live overrides on top.
+"""
+
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+from engine.model.project import Project
+from engine.sequencer.clock import BAR, BEAT, STEP, Clock, frame_at, next_multiple
+from engine.sequencer.clock_follower import Steering
+from engine.sequencer.clock_pulses import Pulses
+from engine.sequencer.event_output import Outlet
+from engine.sequencer.events import Click, Timed
+from engine.sequencer.live_notes import Hands
+from engine.sequencer.overrides import Overrides
+from engine.sequencer.playhead import Playhead
+from engine.sequencer.queue import BY_HAND, NoteQueue
+from engine.sequencer.rack import Rack
+from engine.sequencer.reports import Ended, Report
+from engine.sequencer.song_player import Conductor
+from engine.sequencer.stepper import Stepper
+from engine.sequencer.strip_player import StripPlayer
+from engine.sequencer.timeline.player import TimelinePlayer, loop_of
+
+# Ticks before a slice at which the strips are shown it. The slowest step can be nudged a beat
+# early; the half step more puts that work in a block that has no notes.
+_NOTICE = BEAT + STEP // 2
+_MOST_STUMBLES = 8  # since the last cue; then the music stops
+
+
+class Performer:
+    def __init__(self, rate: int) -> None:
+        self.base = self.project = Project()
+        self.playing = False
+        self.metronome = False
+        self.once = False  # play an arrangement to its end, whatever loops it has
+        self.position = 0  # the first tick of the music that is still to be played
+        self.stopped_at = 0.0  # the instant
+        self.reports: deque[Report] = deque()
+        # The clocks run on while the music is stopped, so that notes played by hand still end.
+        self.clock = Clock(rate, self.project.bpm)
+        self.quarter_notes = Clock(rate, self.project.bpm)  # it ignores the play speed
+        self._queue, self._outlet = NoteQueue(), Outlet(self.project)
+        self.faults = self._outlet.faults
+        self.rack, self.overrides, self.conductor = Rack(), Overrides(), Conductor()
+        self.timeline = TimelinePlayer(self._queue, self._outlet, rate)
+        self._stepper = Stepper(self._queue, self.overrides, self._outlet)
+        self.steering = Steering(rate)
+        self._hands, self._pulses = Hands(self._outlet), Pulses()
+        self._instant = 0.0
+        self._due: float = math.inf  # the next tick of the music on which anything is decided
+        self._stumbles = 0
+        self._unrehearsed: Iterator[Playhead] | None = None  # None after a step or a cue
+
+    @property
+    def fill(self) -> range:
+        return self._stepper.fill
+
+    @property
+    def strips(self) -> dict[str, StripPlayer]:
+        """What each strip is playing. On the timeline, some play nothing."""
+        return {player.strip.id: player for player in self._players()}
+
+    @property
+    def shift(self) -> int:
+        """Added to a tick of the music, it gives the place in the arrangement."""
+        return self.conductor.shift if self.project.mode == "song" else 0
+
+    @property
+    def horizon(self) -> float:
+        """The instant until which the tempo cannot change by itself."""
+        return self.clock.instant(self._due + self._queue.zero)
+
+    @property
+    def waiting(self) -> int:
+        """The ticks that are left of a count-in."""
+        return max((self._pulses.starts or 0) - self.clock.tick(self._instant), 0)
+
+    @property
+    def idle(self) -> bool:
+        """Whether nothing will happen until a cue comes."""
+        waiting = min(self._queue.due, self._pulses.due) < math.inf
+        return not (self.playing or waiting or self.steering.leader)
+
+    def change_rate(self, rate: int) -> None:
+        """Goes on from the same frame and tick, for a new mixer."""
+        self.clock.set_rate(rate, self._instant)
+        self.quarter_notes.set_rate(rate, self._instant)
+        self.timeline.rate = self.steering.rate = rate
+        self._outlet.repeat(self._instant)
+
+    def tick_at(self, instant: float) -> int:
+        """The tick of the music at an instant near the present. In a count-in it is early."""
+        return self.clock.tick(instant) - self._queue.zero
+
+    def travelled(self, instant: float) -> float:
+        """Like `tick_at`, but it runs straight on when the timeline loops."""
+        return self.clock.exact_tick(instant) - self._pulses.origin
+
+    def advance(self, until: float) -> list[Timed]:
+        """Everything that happens before an instant, and has not been handed out yet."""
+        queue, pulses = self._queue, self._pulses
+        self._steer(until - self._instant)
+        while (due := min(self._due + queue.zero, pulses.due, queue.due)) < (
+            end := self.clock.tick(until)
+        ):
+            if due == self._due + queue.zero:
+                try:
+                    self._decide(int(self._due))
+                except Exception as error:  # unhandled, it would come again in every block
+                    self._stumble(error)
+            else:
+                events = pulses.pop() if due == pulses.due else queue.pop()
+                self._outlet.send(max(self.clock.instant(due), self._instant), *events)
+        self._instant = max(self._instant, until)
+        if self.playing:
+            self.position = max(self.position, end - queue.zero)
+        return self._outlet.drain()
+
+    def rehearse(self, most: int) -> None:
+        """After each block. If it was quiet, works out some of the next steps, so that a busy
+        one has less to do."""
+        if self._unrehearsed is None:
+            players = self._players() if self.playing else ()
+            self._unrehearsed = (head for player in players for head in player.playheads.values())
+            return
+        for playhead in self._unrehearsed:
+            with suppress(Exception):  # it will come again when the step is due, and be reported
+                most -= playhead.rehearse(self.project)
+            if most <= 0:
+                return
+
+    def _players(self) -> Iterable[StripPlayer]:
+        if self.playing and self.project.mode == "timeline":
+            return [run.player for run in self.timeline.runs.values()]
+        return self.rack.strips.values()
+
+    def _refit(self) -> None:
+        """Brings `project` and the clocks up to date with `base`."""
+        old, now = self.project, self.position
+        project = self.timeline.overlays.applied_to(self.base, now)
+        project = self.project = self.steering.applied_to(project)
+        if not self.steering.leader:
+            self.clock.set_tempo(project.bpm * project.speed, self._instant)
+        self.quarter_notes.set_tempo(project.bpm, self._instant)
+        self.overrides.adopt(old, project, now)
+
+    def _steer(self, frames: float) -> None:
+        if self.steering.leader:
+            travelled = self.travelled(self._instant) if self.playing else None
+            bpm = self.steering.tempo(travelled, self._instant, frames)
+            self.clock.set_tempo(bpm, self._instant)
+
+    def _refit_rack(self) -> None:
+        """On the timeline only cues use the rack, so it follows automation only for them."""
+        wait = self.playing and self.project.mode != "timeline"
+        self.rack.adopt(self.project, self.position, wait=wait)
+
+    def _stop(self) -> None:
+        self.playing, self._outlet.ringing_out, self.stopped_at = False, True, self._instant
+        self._hands.let_go(self._instant)
+        self._locate(self._start_of_active_slice())
+
+    def _start_of_active_slice(self) -> int:
+        song = self.base.song
+        return song.bars_before(song.index(song.active) or 0) * BAR * (self.base.mode == "song")
+
+    def _locate(self, position: int, wait: int = 0) -> None:
+        frame, tick = frame_at(self._instant), self.clock.tick(self._instant)
+        # A block ends half a frame before the next one's first. The music starts on that frame.
+        self.clock.pin(tick, frame if frame - self._instant == 0.5 else self._instant)
+        self.position = tick - self._queue.zero
+        self.timeline.lap = 0
+        self._jump(position)
+        self._queue.zero += wait
+        if self.playing:
+            self._pulses.run(self._queue.zero, tick + wait, tick)
+        else:
+            self._pulses.starts = None
+        self.overrides.rewind(position)
+        if self.project is not self.base and not self.playing:
+            self._refit()
+            self._refit_rack()
+        self.conductor.locate(self.base.song, position)
+        self.rack.rewind(position, self.conductor.start if self.base.mode == "song" else 0)
+
+    def _jump(self, position: int) -> None:
+        """Ends every note of the music, and goes on from another tick."""
+        now = self.position
+        self.timeline.silence(now)
+        self._queue.cut(now, lambda owner: owner != BY_HAND or not self.playing)
+        self._queue.zero += now - position
+        self.position = position
+
+    def _carry_on_from(self, position: int) -> None:
+        """A jump that no one asked for, so queued mutes, springs and a fill still come on time."""
+        self.overrides.shift(position - self.position)
+        self._stepper.shift(position - self.position)
+        self._jump(position)
+
+    def _plan_turn(self) -> None:
+        """In song mode, finds the next slice, and shows it to the strips once it is near."""
+        now, tick, coming = self.position, None, None
+        if self.base.mode == "song":
+            self.conductor.plan(self.base, now, once=self.once)
+            turn = self.conductor.turn
+            if self.playing and turn and turn.tick - now <= _NOTICE:
+                tick = turn.tick
+                coming = None if turn.ends else self.conductor.foresee(self.base, turn)
+        self.rack.expect(tick, coming, now)
+
+    def _decide(self, now: int) -> None:
+        self.position = now
+        self._instant = max(self._instant, self.clock.instant(now + self._queue.zero))
+        if self.base.mode == "song":
+            self._follow_song(now)
+        elif self.base.mode == "timeline":
+            self._follow_timeline(now)
+        if self.playing:
+            now = self.position
+            self.rack.land(now)
+            if (due := self.overrides.due()) is not None and due <= now:
+                self.reports += self.overrides.expire(self.project, now)
+                self._remix()
+            if self.metronome and now % BEAT == 0:
+                self._outlet.send(self._instant, Click(now % BAR == 0))
+            self._play_steps(now)
+        self._find_due(now + 1)
+
+    def _stumble(self, error: Exception) -> None:
+        """Tries again on the next beat. If that keeps failing it stops, so that a render ends."""
+        self._outlet.blame("", f"The sequencer missed a beat: {error!r}")
+        self._stumbles += 1
+        self._due = next_multiple(self.position + 1, BEAT)
+        if self._stumbles >= _MOST_STUMBLES or not self.playing:
+            self.playing, self.stopped_at, self._due = False, self._instant, math.inf
+            self._jump(self.position)
+            self._pulses.starts = None
+            self.reports.append(Ended())
+
+    def _follow_song(self, now: int) -> None:
+        turn = self.conductor.turn
+        if turn and turn.tick == now:
+            self.base = self.conductor.take(self.base, turn)
+            self.reports.append(turn.to)
+            if turn.ends:
+                self._end()
+            else:
+                self._refit()
+                self.rack.turn(self.project, now)
+                self._remix()
+        if (now + _NOTICE) % BEAT == 0 or (turn and turn.tick == now):
+            self._plan_turn()
+
+    def _follow_timeline(self, now: int) -> None:
+        loop = self._loop()
+        if loop and now == loop.stop:
+            self.timeline.lap += 1
+            self._carry_on_from(now := loop.start)
+        elif now >= max(self.timeline.score.end, loop.stop):
+            self._end()
+            return
+        if now >= self.timeline.due:
+            self.timeline.move_to(now)
+            if self.timeline.overlays or self.project is not self.base:
+                self._refit()
+                self._remix()
+
+    def _loop(self) -> range:
+        return range(0) if self.once else loop_of(self.base)
+
+    def _end(self) -> None:
+        self._stop()
+        self._stepper.end_single_fill()
+        self.reports.append(Ended())
+
+    def _play_steps(self, now: int) -> None:
+        if self.base.mode != "timeline":
+            for playhead in self.rack.playheads.values():
+                if playhead.due <= now:
+                    self._stepper.play(self.project, playhead, now)
+            return
+        self.timeline.follow(self.project, self._outlet.open_strips, now)
+        for playhead, owner, leaf in self.timeline.due_playheads(now):
+            self._stepper.play(self.project, playhead, now, leaf.end, owner, leaf.gain)
+
+    def _find_due(self, now: int) -> None:
+        self._unrehearsed = None
+        if not self.playing:
+            self._due = math.inf
+            return
+        due: list[float] = [next_multiple(now, BEAT)]
+        if (override := self.overrides.due()) is not None:
+            due.append(override)
+        if self.base.mode == "song":
+            due.append(next_multiple(now + _NOTICE, BEAT) - _NOTICE)
+        if self.base.mode == "timeline":
+            ends = self._loop().stop, self.timeline.score.end
+            due += [self.timeline.due, self.timeline.steps_due()]
+            due += [end for end in ends if end >= now]
+        else:
+            due += [*self.rack.switches(), *[head.due for head in self.rack.playheads.values()]]
+        self._due = max(min(due), now)
+
+    def _remix(self) -> None:
+        self._outlet.remix(self._instant, self.overrides.applied_to(self.project))

@@ -1,0 +1,154 @@
+"""The steps from JSON to checked model values, each of which names the place of a fault.
+
+Files are decoded piece by piece, since one long call into C would keep the audio thread waiting.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import msgspec
+from msgspec import Raw
+
+from engine.model.errors import UserError, quoted, unknown
+from engine.model.fields import Value, fields_of
+from engine.model.names import MAX_NAME, folded, printable
+from engine.storage import lookalike_chars
+from engine.storage.format.writer import FORMAT
+
+V = TypeVar("V", bound=Value)
+Parts = dict[str, Raw]
+_NOTHING = Raw(b"[]")
+_PREAMBLE = 4096  # characters within which a document that starts late is still known for one
+
+
+def opened(text: str, what: str) -> tuple[Parts, dict[str, Any]]:
+    """A document's fields, still undecoded, and its "about" notes."""
+    data = text.encode()
+    if not data.strip():
+        raise UserError("it is empty")
+    is_object = data.lstrip()[:1] == b"{"
+    if not is_object and re.search(r'\{\s*"format"\s*:', text[:_PREAMBLE]):
+        raise UserError(
+            lookalike_chars.explained("something comes before its opening {", text.lstrip(" \n"))
+        )
+    try:
+        parts = msgspec.json.decode(data, type=Parts) if is_object else {}
+    except msgspec.DecodeError as error:
+        raise UserError(_syntax_fault(data, str(error))) from None
+    except RecursionError:
+        raise UserError("its brackets are nested too deeply") from None
+    if "format" not in parts:
+        raise UserError(f'it is not a Stepdeck {what}, which is JSON with a "format" number')
+    number = bytes(parts.pop("format")).decode()
+    if not re.fullmatch(r"[1-9][0-9]{0,8}", number):
+        raise UserError(
+            f'it is not a Stepdeck {what}: its "format" is {quoted(number)}, where a plain whole '
+            f"number such as {FORMAT} belongs"
+        )
+    if int(number) > FORMAT:
+        raise UserError(
+            f"it is in format {int(number)}, from a newer Stepdeck; this one reads up to format "
+            f"{FORMAT}, so update Stepdeck to open it"
+        )
+    with at("about"):
+        return parts, decode(parts.pop("about", Raw(b"{}")), dict[str, Any])
+
+
+def value(struct: type[V], parts: Parts) -> V:
+    built: V = decode(msgspec.json.encode(parts), struct)
+    return checked(built)
+
+
+def checked(part: V) -> V:
+    for name, field in fields_of(type(part)).items():
+        if (given := getattr(part, name)) is not field.default:
+            field.check(given)
+    return part
+
+
+def pieces(parts: Parts, key: str, limit: int) -> list[Raw]:
+    with at(key):
+        found: list[Raw] = decode(parts.pop(key, _NOTHING), list[Raw])
+    at_most(limit, key, found)
+    return found
+
+
+def members(parts: Parts, key: str) -> Parts:
+    with at(key):
+        found: Parts = decode(parts.pop(key, Raw(b"{}")), Parts)
+    return found
+
+
+def at_most(limit: int, what: str, items: Sequence[object]) -> None:
+    if len(items) > limit:
+        raise UserError(f"it has {len(items)} {what}, and the limit is {limit}")
+
+
+def declared(name: str, known: Mapping[str, object], what: str) -> None:
+    if name not in known:
+        raise unknown(what, name, known)
+
+
+def distinct(what: str, parts: Sequence[Any]) -> None:
+    for part in parts:
+        if not 0 < len(str(part.id)) <= MAX_NAME:
+            raise UserError(f"{what} {quoted(part.name)}: an id has 1 to {MAX_NAME} characters")
+    for label, keys in (("id", [p.id for p in parts]), ("name", [folded(p.name) for p in parts])):
+        if len(set(keys)) < len(keys):
+            twice = Counter(keys).most_common(1)[0][0]
+            raise UserError(f"two {what}s have the {label} {quoted(twice)}")
+
+
+def decode(raw: Raw | bytes, kind: Any) -> Any:
+    try:
+        return msgspec.json.decode(raw, type=kind)
+    except (msgspec.DecodeError, RecursionError) as error:
+        fault, _, where = str(error).replace("`", "").partition(" - at $.")
+        fault = fault.replace("Object contains", "there is an").replace("Object missing", "no")
+        fault = printable(fault[:1].lower() + fault[1:200])
+        raise UserError(f"{printable(where)}: {fault}" if where else fault) from None
+
+
+class _Named(msgspec.Struct):
+    name: str
+
+
+def each(what: str, raws: Sequence[Raw], read: Callable[..., V], *context: Any) -> tuple[V, ...]:
+    """Reads a list of things. A fault names its thing, or failing that gives its number."""
+    found = []
+    for number, raw in enumerate(raws, 1):
+        try:
+            found.append(read(raw, *context))
+        except UserError as error:
+            raise UserError(f"{_place(what, raw, number)}: {error}") from None
+    return tuple(found)
+
+
+def _place(what: str, raw: Raw, number: int) -> str:
+    try:
+        return f"{what} {quoted(msgspec.json.decode(raw, type=_Named).name)}"
+    except (msgspec.DecodeError, RecursionError):
+        return f"{what} {number}"
+
+
+@contextmanager
+def at(where: str) -> Iterator[None]:
+    try:
+        yield
+    except UserError as error:
+        raise UserError(f"{where}: {error}") from None
+
+
+def _syntax_fault(data: bytes, message: str) -> str:
+    found = re.search(r"(?:JSON is malformed: )?(.*) \(byte (\d+)\)", message)
+    if not found or int(found[2]) >= len(data):
+        return f"it is cut short at line {data.count(10) + 1}"
+    before = data[: int(found[2])]
+    column = len(before.rpartition(b"\n")[2].decode(errors="replace")) + 1
+    fault = f"broken JSON at line {before.count(10) + 1}, column {column}: {found[1]}"
+    return lookalike_chars.explained(
+        fault, data[len(before) : len(before) + 8].decode(errors="replace")
+    )
