@@ -27,7 +27,7 @@ from engine.devices.audio import SilentClock
 from engine.model.project import Project
 from engine.render.job import Render
 from engine.scheduler.callback import Callback
-from engine.scheduler.cue_queue import Prompter
+from engine.scheduler.cue_queue import CueQueue
 from engine.scheduler.timebase import Timebase
 
 _RATE, _BLOCK = 48000, 256
@@ -64,7 +64,7 @@ def _block_times(*, paced: bool) -> tuple[list[float], list[int]]:
         job.session.run(line)
     job.player.mixer.claim_memory()
     job.player.take_cues()
-    callback = Callback(job.player, Prompter(), Timebase())
+    callback = Callback(job.player, CueQueue(), Timebase())
     times: list[float] = []
     voices: list[int] = []
     peaks: list[float] = []

@@ -24,7 +24,7 @@ _NOTE = "<!-- Written by docs/reference.py. -->"
 _MODES = "see [MIDI](midi.md#mappings)"
 _COMMAND_TOPICS = {
     "live": "Playing",
-    "hands": "Playing by hand, and recording",
+    "live_notes": "Playing by hand, and recording",
     "structure": "Strips, sounds and patterns",
     "steps": "Steps",
     "clipboard": "Copy, paste and clear",

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import signal
 
 from engine.dsp import decimator
-from engine.jit.layout import TICK
+from engine.jit.layout import QUANTUM
 from engine.render import script
 from engine.render.job import Render
 from tests.studio import RATE, Studio
@@ -53,17 +53,17 @@ def through(x, commands="", *, studio=None, padded=True, rate=RATE):
     blocks = []
     job = Render((studio or solo()).project, rate, 4096, lambda out: blocks.append(out.copy()))
     mixer, render = job.player.mixer, job.player.mixer.render
-    channel, fed = mixer._desk["channels"][0], np.pad(x, (0, 4096))
+    channel, fed = mixer._state["channels"][0], np.pad(x, (0, 4096))
 
     def feed_and_render(events, out):
-        for at in range(0, len(out), TICK):
-            tick = fed[mixer.frame : mixer.frame + TICK]
+        for at in range(0, len(out), QUANTUM):
+            tick = fed[mixer.frame : mixer.frame + QUANTUM]
             if tick.any():
-                channel["bus"][decimator.LATENCY :][:TICK] += tick
+                channel["bus"][decimator.LATENCY :][:QUANTUM] += tick
                 channel["heard"] = 1
-            due = [event for event in events if event[0] < mixer.frame + TICK]
+            due = [event for event in events if event[0] < mixer.frame + QUANTUM]
             events = events[len(due) :]
-            render(due, out[at : at + TICK])
+            render(due, out[at : at + QUANTUM])
 
     mixer.render = feed_and_render
     pad = f"set project volume {_PAD}\n" if padded else ""

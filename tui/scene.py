@@ -7,7 +7,7 @@ from engine.model.errors import UserError
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
 from engine.protocol.client import Client
-from engine.protocol.messages import Info, Pulse
+from engine.protocol.messages import Info, PlayState
 from engine.sequencer.clock import BEAT
 from engine.sequencer.loop import Loop
 from tui.selection import Selection
@@ -17,7 +17,7 @@ from tui.selection import Selection
 class Scene:
     project: Project  # with the Turing registers that are playing
     info: Info
-    pulse: Pulse
+    pulse: PlayState
     selection: Selection
     maybe_strip: Strip | None
     maybe_sound: Sound | None

@@ -72,7 +72,7 @@ def status(session: Session) -> Answer:
     session.catch_up()
     work, performance = session.work, session.performance
     slices: dict[str | None, str] = {row.id: row.name for row in work.project.song.slices}
-    following = sequencer.steering.leader
+    following = sequencer.clock_follower.leader
     players = list(sequencer.strips.values())
     return {
         "playing": performance.playing,
@@ -81,7 +81,7 @@ def status(session: Session) -> Answer:
         **session.machine.status(),
         "project": work.title,
         "mode": work.project.mode,
-        "slice": slices.get(sequencer.conductor.slice) if work.project.mode == "song" else None,
+        "slice": slices.get(sequencer.song_player.slice) if work.project.mode == "song" else None,
         "path": work.path and str(work.path),
         "unsaved": work.unsaved,
         "recording": performance.recording,

@@ -22,9 +22,9 @@ from engine.model.project import FILTER_FLAT, Project
 from engine.model.sound import Sound
 from engine.sequencer import cues
 from engine.sequencer.looping import Taken
-from engine.sequencer.reports import Ended, Entered, Report, Sprung
+from engine.sequencer.reports import Ended, Entered, FilterReturned, Report
 from engine.sequencer.sequencer import Sequencer
-from engine.sequencer.timeline.clip_index import Score
+from engine.sequencer.timeline.clip_index import ClipIndex
 from engine.sequencer.timeline.tempo_map import TempoMap, tempo_of
 from engine.storage import library
 from engine.storage.work import Work
@@ -73,7 +73,7 @@ class Session:
         self.folder = Path()  # for relative paths in the command being run
         self._label = ""
         self._remark = ""  # a side effect of the command being run, for its answer to mention
-        self._score: Score | None = None
+        self._clip_index: ClipIndex | None = None
         self._tempo: TempoMap | None = None
         self._catalogue: Catalogue | None = None
         self._slices_heard = 0
@@ -162,19 +162,19 @@ class Session:
             service.expect(self.project)
         self.machine.post(*before, self._adoption(), *after)
 
-    def _adoption(self, *, catching_up: bool = False) -> cues.Adopt:
+    def _adoption(self, *, catching_up: bool = False) -> cues.SetProject:
         """The timeline is indexed here, off the audio thread, and only if it is being played."""
         project = self.project
-        adopt = cues.Adopt(project, None, self._slices_heard, catching_up)
+        adopt = cues.SetProject(project, None, self._slices_heard, catching_up)
         if not (project.mode == "timeline" and self.performance.playing):
             return adopt
-        if not (self._score and self._score.timeline is project.timeline):
-            self._score = Score(project.timeline, self._score)
-        if self._score.paths:
+        if not (self._clip_index and self._clip_index.timeline is project.timeline):
+            self._clip_index = ClipIndex(project.timeline, self._clip_index)
+        if self._clip_index.paths:
             source = tempo_of(project)
             if not (self._tempo and self._tempo.source == source):
                 self._tempo = TempoMap(source)
-        return adopt._replace(score=self._score, tempo=self._tempo)
+        return adopt._replace(clip_index=self._clip_index, tempo=self._tempo)
 
     def catalogue(self) -> Catalogue:
         """It is made when first needed, and from then on follows each edit."""
@@ -187,7 +187,7 @@ class Session:
         reports = self.machine.reports()
         for report in reports:
             match report:
-                case Sprung(key, position):
+                case FilterReturned(key, position):
                     if any(
                         (s.id, s.filter) == (key, position) for s in self.history.project.strips
                     ):
@@ -218,7 +218,7 @@ class Session:
         have been had back."""
         project = self.history.project
         if self.performance.playing and self.project.mode == project.mode == "song":
-            playing = self.machine.settled().conductor.slice
+            playing = self.machine.settled().song_player.slice
             index = project.song.index(playing)
             if index is not None and project.song.active != playing:
                 moved = arranging.arrived(project, index)

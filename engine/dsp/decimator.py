@@ -1,8 +1,8 @@
 """Brings an oversampled voice down to the output rate."""
 
-from engine.jit.compiler import disjoint, inline, stage
+from engine.jit.compiler import disjoint, inline, routine
 from engine.jit.instructions import real
-from engine.jit.layout import LANES, TICK, Record, Samples, rows
+from engine.jit.layout import LANES, QUANTUM, Record, Samples, rows
 from engine.jit.vectorise import simd
 
 STATE = rows(4, 2)
@@ -46,10 +46,10 @@ def _pair(state: Samples, signal: Samples, count: int, first: _Section, second: 
             signal[i, n] = _section(state[1], n, _section(state[0], n, signal[i, n], first), second)
 
 
-@stage
+@routine
 def decimate(v: Record) -> float:
     """Filters `v.out`. A frame is then its last sample times the gain that is returned."""
     gain, sections = (GAIN_2X, SECTIONS_2X) if v.oversample == 2 else (GAIN_4X, SECTIONS_4X)
-    _pair(v.decimator[:2], v.out, TICK * v.oversample, sections[0], sections[1])
-    _pair(v.decimator[2:], v.out, TICK * v.oversample, sections[2], sections[3])
+    _pair(v.decimator[:2], v.out, QUANTUM * v.oversample, sections[0], sections[1])
+    _pair(v.decimator[2:], v.out, QUANTUM * v.oversample, sections[2], sections[3])
     return gain

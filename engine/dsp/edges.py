@@ -1,8 +1,8 @@
 """Saws and squares for the price of their edges.
 
-Any sum of them is a straight line with some jumps. So a tick of it is a starting level, a slope,
+Any sum of them is a straight line with some jumps. So a quantum of it is a starting level, a slope,
 and a buffer that is zero except round each jump; `next_sample` adds them up. The jumps are those
-of `oscillators`, cubic B-spline steps. Phases must run evenly through the tick.
+of `oscillators`, cubic B-spline steps. Phases must run evenly through the quantum.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ from engine.jit.layout import LANES, Record, Samples, many, record, rows
 from engine.jit.vectorise import simd
 
 _SPREAD = 5  # samples that share a jump
-_LEAD = 3  # rows of the buffer before the tick's first sample, for the jumps just before it
+_LEAD = 3  # rows of the buffer before the quantum's first sample, for the jumps just before it
 SAW, SQUARE = real(1), real(-1)  # each edge's size over the one before
 MARGIN = _LEAD + _SPREAD  # rows that the buffer needs beyond one for each sample
 _BITS = 1 << np.arange(LANES, dtype=np.uint32)
@@ -42,7 +42,7 @@ def begin(w: Record, jumps: Samples, samples: int) -> None:
 
 @inline
 def plan_saw(w: Record, n: int, phase: float, step: float, level: float) -> None:
-    """Rises through 0 at phase 0. `phase` is that of the sample before the tick."""
+    """Rises through 0 at phase 0. `phase` is that of the sample before the quantum."""
     x = wrap(phase - step)
     w.level[n] += 2.0 * level * (x + step)
     w.slope[n] += 2.0 * level * step

@@ -5,7 +5,9 @@ from engine.jit.compiler import inline
 from engine.jit.layout import Samples, rows
 
 ADSR = rows(3)
-LEVEL, BEFORE, _PEAKED = range(3)  # its rows: this tick's level, the last tick's, and the phase
+LEVEL, BEFORE, _PEAKED = range(
+    3
+)  # its rows: this quantum's level, the last quantum's, and the phase
 
 
 @inline
@@ -26,7 +28,7 @@ def adsr(
     sustain: float,
     release_ms: float,
 ) -> float:
-    """Moves on by one tick. The rise is straight; the falls are exponential."""
+    """Moves on by one quantum. The rise is straight; the falls are exponential."""
     before: float = state[LEVEL, n]
     held = gate > 0.0
     rising = lesser(before + seconds * 1000.0 / attack_ms, 1.0)

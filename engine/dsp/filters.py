@@ -3,7 +3,7 @@
 from engine.dsp.maths import clip, sine
 from engine.jit.compiler import disjoint, inline
 from engine.jit.instructions import fused
-from engine.jit.layout import TICK, Samples, rows
+from engine.jit.layout import QUANTUM, Samples, rows
 
 SVF = rows(2)
 
@@ -51,6 +51,6 @@ def steady_pole(state: Samples, n: int, x: float, share: float) -> float:
 
 @disjoint
 def low_pass(state: Samples, n: int, signal: Samples, out: Samples, share: float) -> None:
-    """One tick of one signal through one pole."""
-    for i in range(TICK):
+    """One quantum of one signal through one pole."""
+    for i in range(QUANTUM):
         out[i] = steady_pole(state, n, signal[i], share)

@@ -1,7 +1,7 @@
 """A four-pole low-pass that sings from a feedback of 4. Its input saturates gently.
 
 It is four of `filters.one_pole` in a loop without delay. Run as such, each sample would wait for
-the one before to pass through all four. So for the length of a tick the state is held in other
+the one before to pass through all four. So for the length of a quantum the state is held in other
 terms: `sums[k]` is what pole k would put out given no input, over the gain of the poles so far.
 All four then move on at once.
 """
@@ -26,7 +26,7 @@ LADDER = record(
 
 @inline
 def begin(f: Record, n: int, share: float, feedback: float) -> tuple[float, float]:
-    """Tunes it for a tick. Returns the gains that the caller must put before and after it."""
+    """Tunes it for a quantum. Returns the gains that the caller must put before and after it."""
     kept = 1.0 - greater(share, _LEAST_SHARE)
     share = 1.0 - kept  # as rounded, so that the gain at DC is exact
     total, gain = 0.0, 1.0

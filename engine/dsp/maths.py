@@ -6,9 +6,9 @@ import numpy as np
 
 from engine.jit.compiler import inline
 from engine.jit.instructions import bits_of_float, choose, float_from_bits, nearest, real
-from engine.jit.layout import TICK
+from engine.jit.layout import QUANTUM
 
-PER_TICK = 1 / TICK
+PER_QUANTUM = 1 / QUANTUM
 OCTAVES_PER_DB = 1 / (20 * math.log10(2))
 _OCTAVES_IN_60_DB = 60 * OCTAVES_PER_DB
 _LOG2_E = math.log2(math.e)
@@ -50,13 +50,13 @@ def mix(a: float, b: float, amount: float) -> float:
 
 @inline
 def ramp(before: float, after: float, frame: int) -> float:
-    """A value on its way through a tick; it arrives on the last frame."""
-    return mix(before, after, counted(frame + 1) * PER_TICK)
+    """A value on its way through a quantum; it arrives on the last frame."""
+    return mix(before, after, counted(frame + 1) * PER_QUANTUM)
 
 
 @inline
 def eased(along: float) -> float:
-    """From 0 to 1 with no corner at either end: a corner in a fade ticks."""
+    """From 0 to 1 with no corner at either end: a corner in a fade clicks."""
     return along * along * (3.0 - 2.0 * along)
 
 

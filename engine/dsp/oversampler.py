@@ -7,20 +7,20 @@ does nothing costs nothing, changes nothing, and can come and go without a click
 import numpy as np
 
 from engine.dsp.maths import counted
-from engine.jit.compiler import disjoint, inline, stage
+from engine.jit.compiler import disjoint, inline, routine
 from engine.jit.instructions import real
-from engine.jit.layout import TICK, Record, Samples, reals, record
+from engine.jit.layout import QUANTUM, Record, Samples, reals, record
 from engine.jit.vectorise import simd
 
 FACTOR = 4
 LATENCY = 16  # frames, whether or not anything is shaped
-WIDE = TICK * FACTOR
+WIDE = QUANTUM * FACTOR
 
 OVERSAMPLER = record(
-    narrow=reals(LATENCY + TICK),  # the input, after the end of the tick before
+    narrow=reals(LATENCY + QUANTUM),  # the input, after the end of the quantum before
     # At the higher rate, frame i has the samples [0, i] to [3, i].
-    wide=reals(FACTOR, TICK),  # the input
-    added=reals(FACTOR, LATENCY + TICK),  # what the shaper adds to it
+    wide=reals(FACTOR, QUANTUM),  # the input
+    added=reals(FACTOR, LATENCY + QUANTUM),  # what the shaper adds to it
 )
 
 _TAPS = LATENCY  # in each phase
@@ -33,30 +33,30 @@ _PHASES = np.ascontiguousarray(_PHASES / _PHASES.sum(axis=1, keepdims=True), np.
 
 @inline
 def along(phase: int, i: int) -> float:
-    """How far through the tick a sample at the higher rate is; the last is at 1."""
+    """How far through the quantum a sample at the higher rate is; the last is at 1."""
     return counted(i * FACTOR + phase + 1) / real(WIDE)
 
 
 @inline
 def delay(o: Record, signal: Samples) -> None:
-    """Takes a tick of input and puts the delayed input in its place."""
+    """Takes a quantum of input and puts the delayed input in its place."""
     for i in simd(LATENCY):
-        o.narrow[i] = o.narrow[TICK + i]
-    for i in simd(TICK):
+        o.narrow[i] = o.narrow[QUANTUM + i]
+    for i in simd(QUANTUM):
         o.narrow[LATENCY + i] = signal[i]
-    for i in simd(TICK):
+    for i in simd(QUANTUM):
         signal[i] = o.narrow[i]
 
 
-@stage
+@routine
 def widen(o: Record) -> None:
-    """Fills `wide` from the tick last given to `delay`."""
-    for i in simd(TICK):
+    """Fills `wide` from the quantum last given to `delay`."""
+    for i in simd(QUANTUM):
         o.wide[0, i] = o.narrow[
             LATENCY // 2 + i
         ]  # the other taps of this phase are the sinc's zeros
     for phase in range(1, FACTOR):
-        for i in simd(TICK):
+        for i in simd(QUANTUM):
             even = odd = 0.0  # two sums, so that neither waits on the other
             for tap in range(0, _TAPS, 2):
                 even += _PHASES[phase, tap] * o.narrow[LATENCY + i - tap]
@@ -66,19 +66,19 @@ def widen(o: Record) -> None:
 
 @inline
 def make_room(o: Record) -> None:
-    """Before the shaper writes a tick to `added[phase, LATENCY:]`."""
+    """Before the shaper writes a quantum to `added[phase, LATENCY:]`."""
     for phase in range(FACTOR):
         for i in simd(LATENCY):
-            o.added[phase, i] = o.added[phase, TICK + i]
+            o.added[phase, i] = o.added[phase, QUANTUM + i]
 
 
 @disjoint
 def add_back(o: Record, signal: Samples) -> None:
     """Brings `added` down to the output rate and sums it into the signal."""
-    for i in simd(TICK):
+    for i in simd(QUANTUM):
         signal[i] += o.added[0, LATENCY // 2 + i] * (1.0 / 4.0)
     for phase in range(1, FACTOR):
-        for i in simd(TICK):
+        for i in simd(QUANTUM):
             even = odd = 0.0
             for tap in range(
                 0, _TAPS, 2

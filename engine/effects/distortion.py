@@ -5,9 +5,9 @@ import numpy as np
 from engine.dsp import oversampler
 from engine.dsp.maths import approach, clip, counted, eased, exp2, gain_of, greater, lesser, mix
 from engine.dsp.oversampler import FACTOR, LATENCY, WIDE
-from engine.jit.compiler import inline, stage
+from engine.jit.compiler import inline, routine
 from engine.jit.instructions import floor, nearest, real, sqrt
-from engine.jit.layout import REAL, TICK, WHOLE, Record, Samples, many, reals, record
+from engine.jit.layout import QUANTUM, REAL, WHOLE, Record, Samples, many, reals, record
 from engine.jit.vectorise import simd
 from engine.model.sound import CURVES, MAX_DISTORTIONS
 
@@ -74,7 +74,7 @@ def _bend(c: Record, curve: int) -> None:
         c.bent[i] = real(rise) / real(2.0 * reach) if abs(start) + abs(end) > 0.0 else 0.0
 
 
-@stage
+@routine
 def _run_stage(c: Record, s: Record, smoothing: float) -> None:
     into_before, out_before = _gains(s.curve, s.now[_DRIVE])
     mix_before, level_before = s.now[_MIX], gain_of(s.now[_LEVEL])
@@ -116,9 +116,9 @@ def _rebuild(c: Record) -> None:
             s.now[setting] = s.wanted[setting]
 
 
-@stage
+@routine
 def distort(c: Record, signal: Samples, smoothing: float, slew: float) -> None:
-    """One tick. A chain whose order or curves change fades out, is rebuilt, and fades in."""
+    """One quantum. A chain whose order or curves change fades out, is rebuilt, and fades in."""
     o = c.oversampler
     oversampler.delay(o, signal)
     stale = c.count != c.wanted_count
@@ -133,20 +133,20 @@ def distort(c: Record, signal: Samples, smoothing: float, slew: float) -> None:
     before = 1.0 if slew >= 1.0 else c.wet
     c.wet = clip(before + (-slew if stale else slew), 0.0, 1.0)
     oversampler.widen(o)
-    for i in range(TICK):  # each sample needs the one before, so they go in order of time
+    for i in range(QUANTUM):  # each sample needs the one before, so they go in order of time
         for phase in range(FACTOR):
             c.signal[i * FACTOR + phase] = o.wide[phase, i]
     pace = smoothing if smoothing >= 1.0 else 0.5 * smoothing  # these faders span up to 36 dB
     for index in range(c.count):
         _run_stage(c, c.stages[index], 0.0 if stale else pace)
     oversampler.make_room(o)
-    for i in range(TICK):
+    for i in range(QUANTUM):
         for phase in range(FACTOR):
             o.added[phase, LATENCY + i] = c.signal[i * FACTOR + phase]
     for phase in range(FACTOR):
-        for i in simd(TICK):
+        for i in simd(QUANTUM):
             wet = eased(mix(before, c.wet, oversampler.along(phase, i)))
             o.added[phase, LATENCY + i] = (o.added[phase, LATENCY + i] - o.wide[phase, i]) * wet
     oversampler.add_back(o, signal)
-    if stale and before == 0.0:  # a whole tick of nothing added has emptied the filter
+    if stale and before == 0.0:  # a whole quantum of nothing added has emptied the filter
         _rebuild(c)

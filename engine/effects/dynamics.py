@@ -3,7 +3,7 @@
 from engine.dsp.maths import OCTAVES_PER_DB, clip, exp2, gain_of, greater, lag, lesser, log2, mix
 from engine.jit.compiler import disjoint, inline
 from engine.jit.instructions import real
-from engine.jit.layout import REAL, TICK, WHOLE, Record, Samples, reals, record
+from engine.jit.layout import QUANTUM, REAL, WHOLE, Record, Samples, reals, record
 from engine.jit.vectorise import simd
 
 _GLUE_ATTACK, _GLUE_RELEASE = 0.006, 0.060  # seconds
@@ -18,8 +18,8 @@ LIMITER = record(
     at=WHOLE,
     hold=WHOLE,
     cut=REAL,  # 1 less the gain
-    needed=reals(TICK),
-    gains=reals(TICK),
+    needed=reals(QUANTUM),
+    gains=reals(QUANTUM),
     cuts=reals(_RING),
     delayed=reals(2, _RING),
 )
@@ -45,16 +45,16 @@ def glue(state: Samples, n: int, peak: float, amount: float, speeds: tuple[float
 
 @disjoint
 def limit(lim: Record, signal: Samples, dt: float) -> None:
-    """Delays a stereo tick by the lookahead, over which the gain slides down to meet each peak."""
-    for i in simd(TICK):
+    """Delays the signal by the lookahead, over which the gain slides down to meet each peak."""
+    for i in simd(QUANTUM):
         peak = greater(abs(signal[0, i]), abs(signal[1, i]))
         needed = 1.0 - exp2(log2(peak / _LIMIT) * (1.0 / _LIMIT_RATIO - 1.0))
         lim.needed[i] = needed if peak > _LIMIT else 0.0
     recovery, length = 1.0 - lag(dt, _RECOVERY), lim.lookahead
     at, hold, cut, total = lim.at, lim.hold, lim.cut, 0.0
-    for back in range(length):  # summed afresh each tick, so rounding cannot build up
+    for back in range(length):  # summed afresh each quantum, so rounding cannot build up
         total += lim.cuts[(at - back) & (_RING - 1)]
-    for i in range(TICK):
+    for i in range(QUANTUM):
         hold = (int(_HOLD / dt) if lim.needed[i] >= 0.98 * cut else hold) - 1
         cut = greater(lim.needed[i], cut if hold > 0 else cut * recovery)
         at = (at + 1) & (_RING - 1)
@@ -66,5 +66,5 @@ def limit(lim: Record, signal: Samples, dt: float) -> None:
             lim.delayed[side, at], signal[side, i] = signal[side, i], lim.delayed[side, oldest]
     lim.at, lim.hold, lim.cut = at, hold, cut
     for side in range(2):
-        for i in simd(TICK):
+        for i in simd(QUANTUM):
             signal[side, i] = clip(signal[side, i] * lim.gains[i], -1.0, 1.0)

@@ -3,8 +3,8 @@
 from engine.dsp.delay_line import mask_for
 from engine.dsp.filters import one_pole, pole_share
 from engine.dsp.maths import approach, lesser, mix, ramp
-from engine.jit.compiler import stage
-from engine.jit.layout import REAL, TICK, WHOLE, Record, Samples, reals, record
+from engine.jit.compiler import routine
+from engine.jit.layout import QUANTUM, REAL, WHOLE, Record, Samples, reals, record
 
 LONGEST = 3.0  # seconds: half a bar at the slowest tempo
 _CROSSFADE = 0.03  # seconds
@@ -30,9 +30,9 @@ ECHO = record(
 )
 
 
-@stage
+@routine
 def echo(e: Record, send: Samples, out: Samples, dt: float, smoothing: float) -> None:
-    """Adds one tick of echoes to `out`. A new time is crossfaded to, so nothing bends in pitch."""
+    """Adds a quantum of echoes to `out`. It crossfades to a new time, so no pitch bends."""
     share, rumble = pole_share(e.tone, dt), pole_share(_RUMBLE_HZ, dt)
     if smoothing >= 1.0:
         e.new_frames, e.crossed = e.frames, 1.0
@@ -43,7 +43,7 @@ def echo(e: Record, send: Samples, out: Samples, dt: float, smoothing: float) ->
     e.feedback_now = approach(feedback_before, e.feedback, smoothing)
     e.width_now = approach(width_before, e.width, smoothing)
     e.share_now = approach(share_before, share, smoothing)
-    for i in range(TICK):
+    for i in range(QUANTUM):
         e.at = (e.at + 1) & e.mask
         e.crossed = lesser(e.crossed + dt / _CROSSFADE, 1.0)
         for side in range(2):
@@ -59,7 +59,7 @@ def echo(e: Record, send: Samples, out: Samples, dt: float, smoothing: float) ->
         e.rings[1, e.at] = mix(send[1, i], 0.0, width) + feedback * e.heard[0]
 
 
-@stage
+@routine
 def clear(e: Record) -> None:
     for side in range(2):
         e.dull[side] = e.rumble[side] = 0.0

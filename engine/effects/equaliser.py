@@ -2,9 +2,9 @@
 
 from engine.dsp.filters import prewarp, svf
 from engine.dsp.maths import approach, clip, eased, exp2, gain_of, greater, lesser, ramp
-from engine.jit.compiler import disjoint, inline, stage
+from engine.jit.compiler import disjoint, inline, routine
 from engine.jit.instructions import choose, real
-from engine.jit.layout import LANES, TICK, WHOLE, Record, Samples, many, record, rows
+from engine.jit.layout import LANES, QUANTUM, WHOLE, Record, Samples, many, record, rows
 from engine.jit.vectorise import simd
 
 LOW_HZ, MID_HZ, HIGH_HZ = 250.0, 1000.0, 8000.0
@@ -13,7 +13,7 @@ _BELL_Q = 1.0
 _DJ_DAMPING = 1 / 0.7
 _DJ_OCTAVES = 9.965784  # from 20 Hz to 20 kHz
 _DJ_FADE = 0.008  # seconds: even wide open, a filter shifts phase, so it cannot just switch in
-_RING_TICKS = 1024  # how long a section runs on after it turns neutral, to empty its state
+_RING_QUANTA = 1024  # how long a section runs on after it turns neutral, to empty its state
 
 # A section adds a weighted sum of its input, band and low outputs to the signal.
 SECTION = record(
@@ -52,11 +52,11 @@ def _run(s: Record, signal: Samples) -> None:
     engaged = False
     for n in simd(LANES):
         engaged |= s.engaged[n] > 0.0
-    s.ringing = _RING_TICKS if engaged else s.ringing - 1
+    s.ringing = _RING_QUANTA if engaged else s.ringing - 1
     if s.ringing <= 0:
         s.ringing = 0
         return
-    for i in range(TICK):
+    for i in range(QUANTUM):
         for n in simd(LANES):
             g = ramp(s.g_before[n], s.g[n], i)
             for side in range(len(signal)):  # together, so that neither waits on its own state
@@ -69,7 +69,7 @@ def _run(s: Record, signal: Samples) -> None:
                 )
 
 
-@stage
+@routine
 def equalise(eq: Record, signal: Samples, smoothing: Samples, dt: float) -> None:
     """A low shelf, a bell and a high shelf. `signal` is sides by frames by lanes."""
     busy = eq.bands[0].ringing + eq.bands[1].ringing + eq.bands[2].ringing > 0
@@ -102,13 +102,13 @@ def _fade(faded_in: Samples, n: int, wanted: bool, slew: float) -> float:
     return eased(faded_in[n])
 
 
-@stage
+@routine
 def dj_filter(f: Record, signal: Samples, smoothing: Samples, dt: float) -> None:
     """The position is -1 for a closed low-pass, 0 for flat, and 1 for a closed high-pass."""
     for n in simd(LANES):
         position = f.now[n] = approach(f.now[n], f.wanted[n], smoothing[n])
         jump = smoothing[n] >= 1.0
-        slew = choose(jump, 1.0, dt * real(TICK) / _DJ_FADE)
+        slew = choose(jump, 1.0, dt * real(QUANTUM) / _DJ_FADE)
         on = _fade(f.faded_in[0], n, position < 0.0, slew)
         g = prewarp(20000.0 * exp2(_DJ_OCTAVES * lesser(position, 0.0)), dt)
         _tune(f.low_pass, n, g, _DJ_DAMPING, (-on, 0.0, on), jump)

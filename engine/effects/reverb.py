@@ -5,9 +5,9 @@ import numpy as np
 from engine.dsp.delay_line import mask_for, seal, sweep
 from engine.dsp.filters import low_pass, pole_share, steady_pole
 from engine.dsp.maths import approach, exp2, fall, mix, ramp, sine, wrap
-from engine.jit.compiler import disjoint, inline, stage
+from engine.jit.compiler import disjoint, inline, routine
 from engine.jit.instructions import real, sqrt
-from engine.jit.layout import REAL, TICK, WHOLE, Record, Samples, reals, record
+from engine.jit.layout import QUANTUM, REAL, WHOLE, Record, Samples, reals, record
 from engine.jit.vectorise import simd
 
 LONGEST = 0.21  # seconds in any line, the pre-delay included
@@ -34,27 +34,27 @@ REVERB = record(
     mask=WHOLE,
     rumble=reals(1),
     wobble=reals(_LINES),
-    frames=reals(2, _LINES),  # each line's length, before and after this tick
+    frames=reals(2, _LINES),  # each line's length, before and after this quantum
     keep=reals(2, _LINES),  # and what a pass leaves
     damping=reals(_LINES),
-    input=reals(TICK),
-    returned=reals(_LINES, TICK),
-    rings=reals(_LINES + len(_SMEARS) + 1, _RING + TICK),
+    input=reals(QUANTUM),
+    returned=reals(_LINES, QUANTUM),
+    rings=reals(_LINES + len(_SMEARS) + 1, _RING + QUANTUM),
 )
 
 
 @inline
 def _behind(r: Record, seconds: float, dt: float) -> int:
-    """Where in a ring the tick of some time ago starts. It is a whole tick ago at least."""
-    return int(np.uint32((r.at - max(int(seconds / dt), TICK)) & r.mask))
+    """Where in a ring the quantum of some time ago starts. It is a whole quantum ago at least."""
+    return int(np.uint32((r.at - max(int(seconds / dt), QUANTUM)) & r.mask))
 
 
-@stage
+@routine
 def _smear(r: Record, dt: float) -> None:
     at = np.uint32(r.at)
     for index in range(len(_SMEARS)):
         ring, start = r.rings[_LINES + index], _behind(r, _SMEARS[index], dt)
-        for i in simd(TICK):
+        for i in simd(QUANTUM):
             delayed = ring[start + i]
             fed = ring[at + i] = r.input[i] + 0.65 * delayed
             r.input[i] = delayed - 0.65 * fed
@@ -63,7 +63,7 @@ def _smear(r: Record, dt: float) -> None:
 
 @disjoint
 def _damp(state: Samples, lines: Samples, share: float) -> None:
-    for i in range(TICK):
+    for i in range(QUANTUM):
         for line in range(_LINES):
             lines[line, i] = steady_pole(state, line, lines[line, i], share)
 
@@ -75,39 +75,39 @@ def _stir(x: Samples) -> None:
         for line in range(_LINES):
             if not line & span:
                 one, other = x[line], x[line + span]
-                for i in simd(TICK):
+                for i in simd(QUANTUM):
                     one[i], other[i] = one[i] + other[i], one[i] - other[i]
 
 
-@stage
+@routine
 def _circulate(r: Record, out: Samples, dt: float) -> None:
-    """Every line is longer than a tick, so all of the tick is read before any is written."""
+    """Every line is longer than a quantum, so all of the quantum is read before any is written."""
     x = r.returned
     for line in range(_LINES):
         sweep(r.rings[line], r.at, r.frames[0, line], r.frames[1, line], r.mask, x[line])
     _damp(r.damping, x, pole_share(r.tone_now, dt))
     for line in range(_LINES):
-        for i in simd(TICK):
+        for i in simd(QUANTUM):
             x[line, i] *= ramp(r.keep[0, line], r.keep[1, line], i)
-    for i in simd(TICK):
+    for i in simd(QUANTUM):
         out[0, i] += x[0, i] - x[3, i] + x[5, i] - x[6, i]
         out[1, i] += x[1, i] - x[2, i] + x[4, i] - x[7, i]
     for side in range(2):
         first, second = _behind(r, _EARLY[side, 0], dt), _behind(r, _EARLY[side, 1], dt)
-        for i in simd(TICK):
+        for i in simd(QUANTUM):
             out[side, i] += 0.25 * (r.rings[side, first + i] + r.rings[2 + side, second + i])
     _stir(x)
     at = np.uint32(r.at)
     for line in range(_LINES):
         sign = 1.0 if line % 3 else -1.0
-        for i in simd(TICK):
+        for i in simd(QUANTUM):
             r.rings[line, at + i] = x[line, i] + sign * r.input[i]
         seal(r.rings[line], r.at, r.mask)
 
 
-@stage
+@routine
 def reverberate(r: Record, send: Samples, out: Samples, dt: float, smoothing: float) -> None:
-    """Adds one tick of the reverb of a stereo send to `out`."""
+    """Adds one quantum of the reverb of a stereo send to `out`."""
     jump = smoothing >= 1.0
     glide = 1.0 if jump else 0.05 * smoothing  # slowly, as moving a line bends its pitch
     waited = r.predelay if jump else r.predelay_now
@@ -118,7 +118,7 @@ def reverberate(r: Record, send: Samples, out: Samples, dt: float, smoothing: fl
     r.decay_now = mix(decay_before, r.decay, 0.25 * smoothing)
     r.tone_now = mix(tone_before, r.tone, 0.25 * smoothing)
     for line in range(_LINES):
-        r.wobble[line] = wrap(r.wobble[line] + (0.31 + 0.11 * real(line)) * dt * real(TICK))
+        r.wobble[line] = wrap(r.wobble[line] + (0.31 + 0.11 * real(line)) * dt * real(QUANTUM))
         seconds = _LENGTHS[line] * scale + _WOBBLE * sine(r.wobble[line])
         r.frames[0, line] = seconds / dt if jump else r.frames[1, line]
         r.frames[1, line] = seconds / dt
@@ -127,24 +127,24 @@ def reverberate(r: Record, send: Samples, out: Samples, dt: float, smoothing: fl
     # A long tail in a small room stores more energy; this evens that out.
     level_before, level = sqrt(sqrt(scale / decay_before)), sqrt(sqrt(scale / r.decay_now))
     waiting, at = r.rings[_LINES + len(_SMEARS)], np.uint32(r.at)
-    for i in simd(TICK):
+    for i in simd(QUANTUM):
         r.input[i] = 0.5 * (send[0, i] + send[1, i])
     low_pass(r.rumble, 0, r.input, waiting[at:], pole_share(_RUMBLE_HZ, dt))
-    for i in simd(TICK):
+    for i in simd(QUANTUM):
         waiting[at + i] = r.input[i] - waiting[at + i]
     seal(waiting, r.at, r.mask)
     sweep(waiting, r.at, waited / dt, r.predelay_now / dt, r.mask, r.input)
-    for i in simd(TICK):
+    for i in simd(QUANTUM):
         r.input[i] *= 0.8 * ramp(level_before, level, i)
     _smear(r, dt)
     _circulate(r, out, dt)
-    r.at = (r.at + TICK) & r.mask
+    r.at = (r.at + QUANTUM) & r.mask
 
 
-@stage
+@routine
 def clear(r: Record) -> None:
     for ring in range(len(r.rings)):
-        for at in range(r.mask + 1 + TICK):
+        for at in range(r.mask + 1 + QUANTUM):
             r.rings[ring, at] = 0.0
     for line in range(_LINES):
         r.damping[line] = 0.0

@@ -144,13 +144,13 @@ def inline(function: F) -> F:
     return cast(F, numba.njit(forceinline=True, **_INNER)(function))
 
 
-def stage(function: F) -> F:
+def routine(function: F) -> F:
     """A piece of a kernel that holds its own loops."""
     return cast(F, numba.njit(**_INNER)(function))
 
 
 def disjoint(function: F) -> F:
-    """A stage that reaches nothing it writes through more than one argument: C's `restrict`.
+    """A routine that reaches nothing it writes through more than one argument: C's `restrict`.
 
     A filter's state can then stay in registers, and what is steady is worked out once.
     """

@@ -6,8 +6,12 @@ from typing import Any, cast
 
 import numpy as np
 from llvmlite import ir as llvm
+from numba import from_dtype
 from numba.core import cgutils, types
 from numba.extending import intrinsic
+
+# It includes acquire and release, and on aarch64 it takes the same instructions as they do.
+_ORDER = "seq_cst"
 
 
 def _call(context: Any, address: Any, record: Any) -> Any:
@@ -50,6 +54,61 @@ def _floats_at(context: Any, address: Any) -> Any:
     return types.CPointer(types.float32)(types.int64), emit  # type: ignore[attr-defined]
 
 
+def _call_c(context: Any, address: Any, arguments: Any) -> Any:
+    words = types.UniTuple(types.int64, len(arguments))  # type: ignore[attr-defined]
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        word = llvm.IntType(64)
+        function = llvm.FunctionType(word, [word] * len(words))
+        given = [builder.extract_value(values[1], index) for index in range(len(words))]
+        return builder.call(builder.inttoptr(values[0], function.as_pointer()), given)
+
+    return types.int64(types.int64, words), emit
+
+
+def _address_of(context: Any, record: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.ptrtoint(values[0], llvm.IntType(64))
+
+    return types.int64(record), emit
+
+
+def record_at(layout: np.dtype[Any]) -> Callable[[int], Any]:
+    """Makes a function that gives the record at an address. Python keeps that memory alive."""
+    kind = from_dtype(layout)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.inttoptr(values[0], context.get_value_type(kind))
+
+    return cast(Callable[[int], Any], intrinsic(lambda context, at: (kind(types.int64), emit)))
+
+
+def _first_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return context.make_array(signature.args[0])(context, builder, values[0]).data
+
+
+def _load_shared(context: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load_atomic(_first_item(context, builder, signature, values), _ORDER, 8)
+
+    return types.int64(word), emit
+
+
+def _store_shared(context: Any, word: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store_atomic(values[1], _first_item(context, builder, signature, values), _ORDER, 8)
+
+    return types.void(word, types.int64), emit
+
+
+def _add_shared(context: Any, word: Any, amount: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        place = _first_item(context, builder, signature, values)
+        return builder.atomic_rmw("add", place, values[1], _ORDER)
+
+    return types.int64(word, types.int64), emit
+
+
 def _choose(context: Any, condition: Any, first: Any, second: Any) -> Any:
     kind = context.unify_pairs(first, second)
     return kind(types.boolean, kind, kind), lambda _, builder, __, values: builder.select(*values)
@@ -82,6 +141,14 @@ def _instruction(name: str) -> Any:
 FLUSH_DENORMALS = 0x9FC0  # MXCSR: flush to zero, denormals are zero, all exceptions masked
 
 call: Callable[[int, Any], None] = intrinsic(_call)
+# A C function of integers and pointers, given as a tuple. If it returns an `int`, only the low 32
+# bits of the result count.
+call_c: Callable[[int, tuple[int, ...]], int] = intrinsic(_call_c)
+address_of: Callable[[Any], int] = intrinsic(_address_of)  # of a record
+# On a `SHARED` word. Whoever loads a value sees all that was written before it was stored.
+load_shared: Callable[[Any], int] = intrinsic(_load_shared)
+store_shared: Callable[[Any, int], None] = intrinsic(_store_shared)
+add_shared: Callable[[Any, int], int] = intrinsic(_add_shared)
 # `a if condition else b` with no branch, which LLVM might turn into slow masked loads and stores.
 choose: Callable[[bool, float, float], float] = intrinsic(_choose)
 # `a * b + c`. Of two products in a sum, LLVM may fuse the one that nothing is waiting for.

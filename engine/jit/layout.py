@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-TICK = 32  # frames between updates of anything that moves slowly
+QUANTUM = 32  # frames between updates of anything that moves slowly
 LANES = 16  # voices, sounds or strips computed side by side: one AVX-512 vector, four of NEON
 FEW = LANES // 2  # lanes for a synth that seldom has many voices: the rest would be wasted
 _ALIGNMENT = 64  # bytes
@@ -17,6 +17,10 @@ Samples: TypeAlias = Any
 
 REAL = np.dtype(np.float32)
 WHOLE = np.dtype(np.int64)
+DOUBLE = np.dtype(np.float64)
+# A word that one thread writes and another reads, through `load_shared` and `store_shared`.
+# It has a cache line to itself.
+SHARED = np.dtype((np.int64, (_ALIGNMENT // 8,)))
 
 
 def reals(*shape: int) -> np.dtype[Any]:

@@ -1,1 +1,1 @@
-"""The looper. `looper.py` is its half on the audio thread; `booth.py` is what commands talk to."""
+"""The looper. `looper.py` is its half on the audio thread; `store.py` is what commands talk to."""

@@ -14,7 +14,7 @@ from engine.sequencer.looping import ChannelState, StartTake, Taken
 Report = Callable[[Taken], None]
 
 
-class Deck(ABC):
+class ChannelPlayer(ABC):
     """A subclass makes the sound and the recordings. All of it belongs to the audio thread."""
 
     def __init__(

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from engine.looper.sources import Frames
 
 
-class Shelf:
+class LoadedTakes:
     """The audio thread only looks things up here, and adds what it has recorded."""
 
     def __init__(self) -> None:

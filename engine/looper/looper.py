@@ -1,14 +1,14 @@
-"""The looper on the audio thread. It moves the sequencer on, stopping wherever a deck must act."""
+"""The looper. It advances the sequencer, and stops wherever a channel has something to do."""
 
 import math
 from collections import deque
 from typing import Any
 
-from engine.looper.audio_player import AudioDeck
-from engine.looper.channel_player import Deck
-from engine.looper.loaded_takes import Shelf
-from engine.looper.midi_player import MidiDeck
-from engine.looper.ports import Patching
+from engine.looper.audio_player import AudioPlayer
+from engine.looper.channel_player import ChannelPlayer
+from engine.looper.loaded_takes import LoadedTakes
+from engine.looper.midi_player import MidiPlayer
+from engine.looper.ports import LooperPorts
 from engine.looper.sources import Frames
 from engine.looper.timing import SLACK, Timing
 from engine.model.looper import AUDIO, Channel
@@ -22,10 +22,12 @@ _JUST = 2 * SLACK  # frames: past a moment, and well short of the next tick
 
 class Looper:
     def __init__(self, sequencer: Sequencer, mixer: Any) -> None:
-        self.timing, self.shelf = Timing(sequencer, mixer.rate), Shelf()
-        self.patching = Patching(mixer, self.timing.fade)
-        self.decks: dict[str, Deck] = {}  # by channel id; replaced whole, for other threads' sake
-        self.audio: list[AudioDeck] = []  # with those of removed channels, until they are silent
+        self.timing, self.takes_loaded = Timing(sequencer, mixer.rate), LoadedTakes()
+        self.ports = LooperPorts(mixer, self.timing.fade)
+        self.players: dict[
+            str, ChannelPlayer
+        ] = {}  # by channel id; replaced whole, for other threads' sake
+        self.audio: list[AudioPlayer] = []  # with those of removed channels, until they are silent
         self.reports: deque[Taken] = deque()
         self.faults: deque[str] = deque(maxlen=64)
         self._sequencer = sequencer
@@ -35,7 +37,7 @@ class Looper:
     @property
     def idle(self) -> bool:
         """With the music stopped: whether it can do without blocks. An input is timed by them."""
-        return not (self.patching.input or any(deck.is_busy() for deck in self.audio))
+        return not (self.ports.input or any(player.is_busy() for player in self.audio))
 
     def divert(self) -> deque[Taken]:
         """The session is moving to another project ahead of the music. Until the music follows,
@@ -51,26 +53,26 @@ class Looper:
         if isinstance(cue, cues.Locate) or (isinstance(cue, cues.Play) and not cue.on):
             self._cut(self.timing.now, disarm=isinstance(cue, cues.Play))
         self._sequencer.take(cue)
-        if isinstance(cue, cues.Adopt):
+        if isinstance(cue, cues.SetProject):
             self._adopt(cue.project.channels)
         elif isinstance(cue, cues.Gesture | cues.Hit | cues.Panic):
-            for deck in self.decks.values():
-                if isinstance(deck, MidiDeck):
-                    deck.listen(cue)
+            for player in self.players.values():
+                if isinstance(player, MidiPlayer):
+                    player.listen(cue)
         elif isinstance(cue, cues.SwitchNow):
             if cue.realign:  # another project
                 self._outbox = self.reports
-            for deck in self.decks.values():
+            for player in self.players.values():
                 if cue.realign:
-                    deck.start_over()
-                deck.seat()
+                    player.start_over()
+                player.seat()
         self._follow_transport()
 
     def advance(self, until: float, events: list[Timed]) -> None:
         """Like the sequencer's, but it adds to a list."""
         sequencer = self._sequencer
-        while self.decks:
-            dues = {deck: deck.next_instant() for deck in self.decks.values()}
+        while self.players:
+            dues = {player: player.next_instant() for player in self.players.values()}
             due = min(dues.values())
             # An arrangement's next move may change the tempo or end the music, so it goes first.
             move = math.inf if sequencer.project.mode == "pattern" else sequencer.horizon
@@ -79,56 +81,58 @@ class Looper:
             elif due >= until - SLACK:
                 break
             elif self._run_to(due, events):
-                for deck, own in dues.items():  # those on one grid are all due together
+                for player, own in dues.items():  # those on one grid are all due together
                     if own == due:
-                        self._step(deck)
+                        self._step(player)
         self._run_to(until, events)
 
     def settle(self) -> None:
         """Lands whatever the last cues have asked for this very moment."""
-        for deck in self.decks.values():
-            if deck.is_due():
-                self._step(deck)
+        for player in self.players.values():
+            if player.is_due():
+                self._step(player)
 
     def feed(self, size: int) -> bool:
         """Makes a block for the strips. Returns whether the mixer may need telling of one first."""
-        self.patching.begin(size)
-        for deck in self.audio:
-            deck.feed()
-        return self.patching.is_new()
+        self.ports.begin(size)
+        for player in self.audio:
+            player.feed()
+        return self.ports.is_new()
 
     def listen(self, out: Frames) -> None:
         """The block has been mixed."""
-        self.patching.listen(out)
-        for deck in self.audio:
-            deck.record()
-        gone = (d for d in self.audio if self.decks.get(d.channel.id) is not d and not d.is_busy())
+        self.ports.listen(out)
+        for player in self.audio:
+            player.record()
+        gone = (
+            d for d in self.audio if self.players.get(d.channel.id) is not d and not d.is_busy()
+        )
         if deck_gone := next(gone, None):
-            self.audio = [deck for deck in self.audio if deck is not deck_gone]
+            self.audio = [player for player in self.audio if player is not deck_gone]
 
     def change_mixer(self, mixer: Any) -> None:
         """Takes end with what has come in so far, and all audio has to be loaded again."""
-        for deck in self.audio:
-            deck.interrupt()
+        for player in self.audio:
+            player.interrupt()
         self.timing.rate = mixer.rate
-        self.patching.connect(mixer, self.timing.fade)
-        self.patching.adopt(self._channels)
-        self.shelf.loaded = {}
-        self.shelf.version += 1
+        self.ports.connect(mixer, self.timing.fade)
+        self.ports.adopt(self._channels)
+        self.takes_loaded.loaded = {}
+        self.takes_loaded.version += 1
 
     def _take_own(self, cue: StartTake | EndTake | Taken) -> None:
-        if not (deck := self.decks.get(cue.channel)):
+        if not (player := self.players.get(cue.channel)):
             return
         if isinstance(cue, Taken):
-            deck.heard(cue)
+            player.heard(cue)
         elif isinstance(cue, StartTake):
-            deck.arm(cue)
+            player.arm(cue)
         elif not cue.keep:
-            deck.drop_take()
+            player.drop_take()
         elif cue.wait:
-            deck.arm(None)
+            player.arm(None)
         else:
-            deck.close_now()
+            player.close_now()
 
     def _report(self, taken: Taken) -> None:
         self._outbox.append(taken)
@@ -136,28 +140,28 @@ class Looper:
     def _adopt(self, channels: tuple[Channel, ...]) -> None:
         if channels is self._channels:
             return
-        old, decks = dict(self.decks), {}
+        old, players = dict(self.players), {}
         known = {channel.id: channel for channel in self._channels}
         self._channels = channels
-        self.patching.adopt(channels)
+        self.ports.adopt(channels)
         for channel in channels:
             if channel.id in old and known[channel.id].kind == channel.kind:
-                deck = decks[channel.id] = old.pop(channel.id)
+                player = players[channel.id] = old.pop(channel.id)
                 if channel is not known[channel.id]:
-                    deck.adopt(channel)
+                    player.adopt(channel)
             else:
-                decks[channel.id] = self._new_deck(channel)
-        for deck in old.values():
-            deck.retire()
-        self.decks = decks
+                players[channel.id] = self._new_deck(channel)
+        for player in old.values():
+            player.retire()
+        self.players = players
 
-    def _new_deck(self, channel: Channel) -> Deck:
+    def _new_deck(self, channel: Channel) -> ChannelPlayer:
         shared = channel, self.timing, self._report, self.faults
         if channel.kind == AUDIO:
-            self.audio = [*self.audio, AudioDeck(*shared, self.shelf, self.patching)]
-        deck = self.audio[-1] if channel.kind == AUDIO else MidiDeck(*shared)
-        deck.seat()
-        return deck
+            self.audio = [*self.audio, AudioPlayer(*shared, self.takes_loaded, self.ports)]
+        player = self.audio[-1] if channel.kind == AUDIO else MidiPlayer(*shared)
+        player.seat()
+        return player
 
     def _run_to(self, instant: float, events: list[Timed]) -> bool:
         """False if the music came to its end on the way."""
@@ -173,21 +177,21 @@ class Looper:
 
     def _cut(self, tick: int, *, disarm: bool) -> None:
         self.timing.playing = False
-        for deck in self.decks.values():
-            deck.cut(tick)
-            deck.arm(None if disarm else deck.armed)
+        for player in self.players.values():
+            player.cut(tick)
+            player.arm(None if disarm else player.armed)
 
     def _follow_transport(self) -> None:
         timing = self.timing
         if self._sequencer.playing and not timing.playing:
             timing.playing, timing.since = True, timing.zero + self._sequencer.position
-            for deck in self.decks.values():
-                deck.seat()
+            for player in self.players.values():
+                player.seat()
 
-    def _step(self, deck: Deck) -> None:
+    def _step(self, player: ChannelPlayer) -> None:
         try:
-            deck.step()
+            player.step()
         except Exception as error:  # unhandled, it would come again in every block
-            self.faults.append(f"{deck.channel.name} is silent until the next start: {error!r}")
-            deck.drop_take()
-            deck.cut(self.timing.now)
+            self.faults.append(f"{player.channel.name} is silent until the next start: {error!r}")
+            player.drop_take()
+            player.cut(self.timing.now)

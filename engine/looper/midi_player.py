@@ -7,8 +7,8 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import count
 
-from engine.looper.channel_player import Deck, Report
-from engine.looper.midi_recorder import BY_BEAT, Hands, Notation, at_rest
+from engine.looper.channel_player import ChannelPlayer, Report
+from engine.looper.midi_recorder import BY_BEAT, Hands, MidiRecorder, at_rest
 from engine.looper.timing import Timing, ticks_of
 from engine.model.looper import MAX_PLAYED, Channel, Played, Take
 from engine.sequencer import cues
@@ -18,12 +18,12 @@ from engine.sequencer.looping import StartTake
 _ROOM = 2000  # events, for what is played between a take's limit and its end
 
 
-class MidiDeck(Deck):
+class MidiPlayer(ChannelPlayer):
     def __init__(
         self, channel: Channel, timing: Timing, report: Report, faults: deque[str]
     ) -> None:
         super().__init__(channel, timing, report, faults)
-        self.notation: Notation | None = None
+        self.midi_recorder: MidiRecorder | None = None
         self._hands = Hands()
         self._heard: tuple[object, ...] = ()  # what the notes that sound depend on
         self._takes: tuple[Take, ...] = ()
@@ -40,34 +40,36 @@ class MidiDeck(Deck):
         if tap and getattr(cue, "sound", tap) != tap:
             return
         for stroke in self._hands.take(cue, self._timing.heard):
-            if self.notation:
-                self.notation.add(stroke)
-        if self.notation:
-            self.notation.settle(self._timing.now)
+            if self.midi_recorder:
+                self.midi_recorder.add(stroke)
+        if self.midi_recorder:
+            self.midi_recorder.settle(self._timing.now)
             self._look_ahead(self._timing.now)
-            if self.notation.count > MAX_PLAYED - _ROOM and self.armed is self.taking:
+            if self.midi_recorder.count > MAX_PLAYED - _ROOM and self.armed is self.taking:
                 self.close_when_full(f"{MAX_PLAYED} notes and moves")
 
     def _begin(self, order: StartTake, tick: int) -> None:
-        self.notation = Notation(tick, tick if self.origin is None else self.origin, self.length)
+        self.midi_recorder = MidiRecorder(
+            tick, tick if self.origin is None else self.origin, self.length
+        )
         if self.length:  # what went into the take beneath must not be doubled
             self._hands.forget(before=self._ended)
         for stroke in self._hands.since(tick):
-            self.notation.add(stroke)
+            self.midi_recorder.add(stroke)
 
     def _end(self, tick: int, length: int) -> Take | None:
-        assert self.notation
-        notation, self.notation, self._ended = self.notation, None, tick
-        played = notation.finished(self._hands.held(), tick, length)
+        assert self.midi_recorder
+        midi_recorder, self.midi_recorder, self._ended = self.midi_recorder, None, tick
+        played = midi_recorder.finished(self._hands.held(), tick, length)
         return Take(played=played) if played or not self.length else None
 
     def _so_far(self, tick: int, length: int) -> Take | None:
-        notation = self.notation
-        played = notation and notation.copy().finished(self._hands.held(), tick, length)
+        midi_recorder = self.midi_recorder
+        played = midi_recorder and midi_recorder.copy().finished(self._hands.held(), tick, length)
         return Take(played=played) if played else None
 
     def _drop(self) -> None:
-        self.notation = None
+        self.midi_recorder = None
 
     def _sound(self, tick: int) -> None:
         heard, takes = (self.scene.id, self.origin, self.channel.target), self.scene.takes
@@ -80,7 +82,7 @@ class MidiDeck(Deck):
         self._look_ahead(self._cursor)
 
     def _lists(self) -> list[Sequence[Played]]:
-        dubbed = [self.notation.played] if self.notation else []
+        dubbed = [self.midi_recorder.played] if self.midi_recorder else []
         return [*(take.played for take in self.scene.takes), *dubbed]
 
     def _look_ahead(self, tick: int) -> None:
@@ -106,8 +108,8 @@ class MidiDeck(Deck):
             self._lift(heapq.heappop(self._ends)[1])
         if tick < self._coming or self.origin is None:
             return
-        if self.notation:
-            self.notation.settle(tick)
+        if self.midi_recorder:
+            self.midi_recorder.settle(tick)
         place = (tick - self.origin) % self.length
         for played in self._lists():
             for each in _from(played, place):

@@ -73,7 +73,7 @@ class Hands:
         return [s for s in self._lately if s.start >= tick - _EARLY or s.end > tick + _EARLY]
 
 
-class Notation:
+class MidiRecorder:
     def __init__(self, began: int, origin: int, length: int) -> None:
         """`length` is 0 for a first take. An overdub goes round and round in `played`."""
         self.played: list[Played] = []  # in the order of their beats
@@ -85,8 +85,8 @@ class Notation:
     def count(self) -> int:
         return len(self.played) + len(self._fresh)
 
-    def copy(self) -> "Notation":
-        other = Notation(self._began, self._origin, self._length)
+    def copy(self) -> "MidiRecorder":
+        other = MidiRecorder(self._began, self._origin, self._length)
         other.played, other._fresh, other._moved = self.played[:], self._fresh[:], {**self._moved}
         return other
 

@@ -17,7 +17,7 @@ _TAIL = 0.6  # seconds of silence that a strip is fed, for its filters to empty
 Resampled = dict[tuple[str, int, int], Frames]  # by channel, first frame and count
 
 
-class Patching:
+class LooperPorts:
     def __init__(self, mixer: Any, fade: int) -> None:
         self.input: Source | None = None
         self.first = 0  # the frame of the music that the next block feeds to the strips first

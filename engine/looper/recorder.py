@@ -1,4 +1,4 @@
-"""Recording audio into a reel, some way behind the music, as the sound comes in."""
+"""Recording audio into a buffer, some way behind the music, as the sound comes in."""
 
 import mmap
 from collections.abc import Callable
@@ -20,7 +20,7 @@ _GAP = 0.25  # seconds
 _PATIENCE = 3  # seconds; an input that is later than this has gone
 
 
-class Reel:
+class TakeBuffer:
     """Room for the longest take. It takes up no memory until `prepare` asks for some."""
 
     def __init__(self, path: str, rate: int, source: Source | None) -> None:
@@ -43,29 +43,35 @@ class Reel:
 
 
 class Recorder:
-    """From a frame of the music on, it adds what it hears to a reel, round and round.
+    """From a frame of the music on, it adds what it hears to a buffer, round and round.
 
     It fades in just before that frame, and out just before its end. So the end of a whole pass
     fades into what led up to its start, and the start itself is untouched.
     """
 
     def __init__(
-        self, reel: Reel, source: Source, read: Read, start: int, fade: int, place: int | None
+        self,
+        buffer: TakeBuffer,
+        source: Source,
+        read: Read,
+        start: int,
+        fade: int,
+        place: int | None,
     ) -> None:
         """`place` is where in its loop an overdub starts. A first take has none."""
-        self.reel, self.start, self.place = reel, start, place
+        self.buffer, self.start, self.place = buffer, start, place
         self.end: int | None = None
         self._source, self._read, self._fade = source, read, fade
         self._cursor = self._heard_from = start - fade
         self._lag: int | None = None
         # What leads up to a first take waits here, until the loop has an end to put it on.
         self._lead_in = np.zeros((fade, 2), np.float32) if place is None else None
-        reel.at = place or 0
+        buffer.at = place or 0
 
     def close(self, end: int) -> None:
-        """A first take, whose reel has been cut to length, can end earlier than it has got to.
+        """A first take, whose buffer has been cut to length, can end earlier than it has got to.
         An overdub is mixed in, and cannot."""
-        frames, fade = self.reel.frames, self._fade
+        frames, fade = self.buffer.frames, self._fade
         if self._lead_in is None:
             self.end = max(end, self._cursor + fade)
             return
@@ -76,14 +82,14 @@ class Recorder:
 
     def pull(self, now: int, *, hurry: bool = False) -> bool:
         """Records what has come in. Returns whether that was all."""
-        rate = self.reel.rate
+        rate = self.buffer.rate
         self._line_up()
         limit = now - _PATIENCE * rate
         if self._lag is not None:
             come = now if self._source.ended else self._source.count - self._lag
             limit = max(limit, min(come, now - (0 if hurry else round(_BEHIND * rate))))
         if self._lead_in is not None:
-            limit = min(limit, self.start + len(self.reel.frames))
+            limit = min(limit, self.start + len(self.buffer.frames))
         limit = limit if self.end is None else min(limit, self.end)
         if limit > self._cursor:
             self._add(self._read(self._cursor + (self._lag or 0), limit - self._cursor))
@@ -92,7 +98,7 @@ class Recorder:
     def finish(self) -> None:
         """Once closed, it takes silence for whatever has yet to come in."""
         assert self.end is not None
-        self.pull(self.end + _PATIENCE * self.reel.rate)
+        self.pull(self.end + _PATIENCE * self.buffer.rate)
 
     def _line_up(self) -> None:
         """The lag is held against jitter. If it leaps, the input has frozen while the music went
@@ -100,11 +106,13 @@ class Recorder:
         lag = self._source.lag
         if lag is not None and self._lag is None:
             self._lag = lag
-        elif lag is not None and self._lag is not None and self._lag - lag > _GAP * self.reel.rate:
+        elif (
+            lag is not None and self._lag is not None and self._lag - lag > _GAP * self.buffer.rate
+        ):
             self._lag, self._heard_from = lag, self._source.count - lag
 
     def _add(self, block: Frames) -> None:
-        fade, frames, done = self._fade, self.reel.frames, self._cursor - self.start
+        fade, frames, done = self._fade, self.buffer.frames, self._cursor - self.start
         block = block.copy()  # a stem's is the mix's too
         fade_in(block, self._cursor - self._heard_from, fade)
         if self.end is not None:
@@ -118,4 +126,4 @@ class Recorder:
         while len(block):
             fits = min(len(block), len(frames) - at)
             frames[at : at + fits] += block[:fits]
-            block, at, self.reel.at = block[fits:], 0, at + fits
+            block, at, self.buffer.at = block[fits:], 0, at + fits

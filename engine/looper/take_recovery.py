@@ -10,8 +10,8 @@ import msgspec
 import numpy as np
 
 from engine.commands.session import Session
-from engine.looper.audio_player import AudioDeck
-from engine.looper.channel_player import Deck
+from engine.looper.audio_player import AudioPlayer
+from engine.looper.channel_player import ChannelPlayer
 from engine.looper.fades import fade_out
 from engine.looper.looper import Looper
 from engine.looper.recorder import FRAME_BYTES, Recorder
@@ -42,10 +42,10 @@ class _Draft(msgspec.Struct):
 class _Sheet:
     order: StartTake
     path: Path
-    written: int | None = None  # the place in its reel
+    written: int | None = None  # the place in its buffer
 
 
-class Drafts:
+class TakeRecovery:
     def __init__(self, folder: Path, looper: Looper) -> None:
         self._folder, self._looper = folder, looper
         self._sheets: list[_Sheet] = []
@@ -59,12 +59,12 @@ class Drafts:
         """A disk that fails is told of by the autosave, and the takes go on in memory."""
         self._due = time.monotonic() + _EVERY
         old, self._sheets = self._sheets, []
-        for deck in self._looper.decks.values():
-            if order := deck.taking:
+        for player in self._looper.players.values():
+            if order := player.taking:
                 new = _Sheet(order, self._folder / f"{secrets.token_hex(4)}.json")
                 self._sheets.append(next((s for s in old if s.order is order), new))
                 with suppress(OSError, UserError):
-                    self._write(deck, self._sheets[-1], work)
+                    self._write(player, self._sheets[-1], work)
         for path in {sheet.path for sheet in old} - {sheet.path for sheet in self._sheets}:
             for each in (path, _audio_of(path)):
                 with suppress(OSError):
@@ -91,7 +91,7 @@ class Drafts:
             self._clear()
 
     def _is_taking(self) -> bool:
-        return any(deck.taking for deck in self._looper.decks.values())
+        return any(player.taking for player in self._looper.players.values())
 
     def _clear(self) -> None:
         with suppress(OSError):
@@ -99,20 +99,20 @@ class Drafts:
                 path.unlink()
             self._folder.rmdir()
 
-    def _write(self, deck: Deck, sheet: _Sheet, work: Work) -> None:
-        beneath, taken = len(deck.scene.takes), deck.draft()
-        recorder = deck.recorder if isinstance(deck, AudioDeck) else None
-        if taken is None or deck.taking is not sheet.order or (taken.take.path and not recorder):
+    def _write(self, player: ChannelPlayer, sheet: _Sheet, work: Work) -> None:
+        beneath, taken = len(player.scene.takes), player.draft()
+        recorder = player.recorder if isinstance(player, AudioPlayer) else None
+        if taken is None or player.taking is not sheet.order or (taken.take.path and not recorder):
             return
         self._folder.mkdir(exist_ok=True)
         draft = _Draft(_owner(work), taken, beneath)
         if recorder:
             _write_audio(recorder, sheet)
             span = round(self._looper.timing.span(ticks_of(taken.beats)))
-            draft.frames = len(recorder.reel.frames) if beneath else span
-            draft.rate = recorder.reel.rate
+            draft.frames = len(recorder.buffer.frames) if beneath else span
+            draft.rate = recorder.buffer.rate
         else:
-            draft.seating = midi_loops.seating(work.project, deck.channel, _alone(taken))
+            draft.seating = midi_loops.seating(work.project, player.channel, _alone(taken))
         files.write_bytes(sheet.path, msgspec.json.encode(draft))
 
 
@@ -125,12 +125,12 @@ def _audio_of(path: Path) -> Path:
 
 
 def _write_audio(recorder: Recorder, sheet: _Sheet) -> None:
-    reel = recorder.reel
-    frames, at = reel.frames, reel.at
+    buffer = recorder.buffer
+    frames, at = buffer.frames, buffer.at
     first = (recorder.place or 0) if sheet.written is None else sheet.written
     spans = [(first, at)] if first <= at else [(first, len(frames)), (0, at)]
     with _audio_of(sheet.path).open("wb" if sheet.written is None else "r+b") as file:
-        for start, end in [(0, len(frames))] if len(frames) < _SHORT * reel.rate else spans:
+        for start, end in [(0, len(frames))] if len(frames) < _SHORT * buffer.rate else spans:
             file.seek(start * FRAME_BYTES)
             file.write(frames[start:end].data)
     sheet.written = at

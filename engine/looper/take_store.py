@@ -10,7 +10,7 @@ import numpy as np
 from engine.commands.looper.service import LooperService
 from engine.looper import sources
 from engine.looper.playback import Playback, Setting
-from engine.looper.recorder import Reel
+from engine.looper.recorder import TakeBuffer
 from engine.looper.sources import Frames, Source
 from engine.looper.timing import Timing, ticks_of
 from engine.model.errors import UserError
@@ -26,56 +26,60 @@ if TYPE_CHECKING:
 _PIECE = 1 << 14  # frames
 
 
-class Booth:
-    """Keeps the reels until they are in files, and loads what files hold."""
+class TakeStore:
+    """Keeps the buffers until they are in files, and loads what files hold."""
 
     def __init__(self, looper: "Looper") -> None:
         self.looper = looper
-        self.reels: dict[str, Reel] = {}  # by path
+        self.buffers: dict[str, TakeBuffer] = {}  # by path
         self.faults: deque[str] = looper.faults
         self._unreadable: set[str] = set()  # each is reported once
         self._writing = threading.Lock()
 
     def state(self, channel: Channel) -> ChannelState | None:
-        deck = self.looper.decks.get(channel.id)
-        return deck.state() if deck else None
+        player = self.looper.players.get(channel.id)
+        return player.state() if player else None
 
-    def reel(self, channel: Channel, source: Source | None) -> Reel:
+    def buffer(self, channel: Channel, source: Source | None) -> TakeBuffer:
         try:
-            reel = Reel(takes.new_path(channel.name), self.looper.timing.rate, source)
+            buffer = TakeBuffer(takes.new_path(channel.name), self.looper.timing.rate, source)
         except (OSError, MemoryError):
             raise UserError("there is not enough memory to record") from None
-        self.reels[reel.path] = reel
-        return reel
+        self.buffers[buffer.path] = buffer
+        return buffer
 
     def write(self, *, unfinished: bool = False) -> None:
         """Writes the takes that are whole, or all that have closed, as far as they have got."""
         with self._writing:
-            for reel in list(self.reels.values()):
-                if reel.kept and ((done := reel.done) or unfinished):
-                    takes.write(reel.path, reel.frames, reel.rate)
+            for buffer in list(self.buffers.values()):
+                if buffer.kept and ((done := buffer.done) or unfinished):
+                    takes.write(buffer.path, buffer.frames, buffer.rate)
                     if done:
-                        del self.reels[reel.path]
+                        del self.buffers[buffer.path]
 
     def load(self, path: str) -> None:
-        shelf, rate = self.looper.shelf, self.looper.timing.rate
-        reel = self.reels.get(path)
+        takes_loaded, rate = self.looper.takes_loaded, self.looper.timing.rate
+        buffer = self.buffers.get(path)
         try:
-            frames = takes.at_rate(reel.frames, reel.rate, rate) if reel else takes.read(path, rate)
+            frames = (
+                takes.at_rate(buffer.frames, buffer.rate, rate)
+                if buffer
+                else takes.read(path, rate)
+            )
         except UserError as error:
             self.faults += [] if path in self._unreadable else [f"A loop is silent: {error}"]
             self._unreadable.add(path)
         else:
             self._unreadable.discard(path)
             if rate == self.looper.timing.rate:
-                shelf.loaded[path] = frames
-                shelf.version += 1
+                takes_loaded.loaded[path] = frames
+                takes_loaded.version += 1
 
     def export(self, channel: Channel, scene: Scene, path: Path) -> None:
         """One pass of a scene, at the tempo of its first take, which later ones are fitted to."""
         mixdown.check(path, None)
         self.write(unfinished=True)
-        rate, loaded = self.looper.timing.rate, self.looper.shelf.loaded
+        rate, loaded = self.looper.timing.rate, self.looper.takes_loaded.loaded
         heard: dict[str, Frames] = {}
         for take in scene.takes:
             frames = loaded.get(take.path)
@@ -104,35 +108,35 @@ def _one_pass(heard: dict[str, Frames], beats: float, rate: int, like_tape: bool
     return out
 
 
-class RenderBooth(LooperService):
+class RenderTakes(LooperService):
     """For a render. It loads files as they are needed, and writes takes only to save them."""
 
     def __init__(self, looper: "Looper", input_frames: Frames | None, start: int) -> None:
         """`start` is the frame on which the music, and the input, start."""
-        self._booth = Booth(looper)
-        looper.shelf.fetch = self._booth.load if looper.patching.audible else None
+        self._store = TakeStore(looper)
+        looper.takes_loaded.fetch = self._store.load if looper.ports.audible else None
         if input_frames is not None:
-            looper.patching.input = sources.recording(input_frames, start)
+            looper.ports.input = sources.recording(input_frames, start)
 
     def state(self, channel: Channel) -> ChannelState | None:
-        return self._booth.state(channel)
+        return self._store.state(channel)
 
-    def reel(self, channel: Channel) -> Reel:
-        source = self._booth.looper.patching.input if channel.takes_input else None
+    def buffer(self, channel: Channel) -> TakeBuffer:
+        source = self._store.looper.ports.input if channel.takes_input else None
         if channel.takes_input and source is None:
             raise UserError(
                 f"{channel.name} records the input, and a render has none; give --input"
             )
-        return self._booth.reel(channel, source)
+        return self._store.buffer(channel, source)
 
     def flush(self) -> None:
         self._catch_up()
-        self._booth.write(unfinished=True)
+        self._store.write(unfinished=True)
 
     def export(self, channel: Channel, scene: Scene, path: Path) -> None:
         self._catch_up()
-        self._booth.export(channel, scene, path)
+        self._store.export(channel, scene, path)
 
     def _catch_up(self) -> None:
-        for deck in self._booth.looper.audio:
-            deck.record(hurry=True)
+        for player in self._store.looper.audio:
+            player.record(hurry=True)

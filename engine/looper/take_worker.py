@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec.structs import replace
 
-from engine.looper.audio_player import AudioDeck
-from engine.looper.channel_player import Deck
-from engine.looper.midi_player import MidiDeck
+from engine.looper.audio_player import AudioPlayer
+from engine.looper.channel_player import ChannelPlayer
+from engine.looper.midi_player import MidiPlayer
 from engine.looper.sources import Frames
-from engine.looper.take_store import Booth
+from engine.looper.take_store import TakeStore
 from engine.model.errors import UserError
 from engine.model.looper import Channel
 from engine.model.project import Project
@@ -23,43 +23,43 @@ _UNUSED_FOR = 30.0  # seconds after which a take leaves memory; a removed scene 
 _RETRY = 5.0  # seconds
 
 
-class Keeper:
-    def __init__(self, booth: Booth) -> None:
+class TakeWorker:
+    def __init__(self, store: TakeStore) -> None:
         self.outlines: dict[str, bytes] = {}  # replaced whole
-        self._booth, self._shelf = booth, booth.looper.shelf
+        self._store, self._loaded = store, store.looper.takes_loaded
         self._glimpses: dict[str, bytes] = {}  # of takes in progress, by channel id
         self._channels: tuple[Channel, ...] = ()
         self._wanted: list[str] = []  # paths, those of the active scenes first
         self._ahead: list[str] = []  # those of other projects; replaced whole
         self._used: dict[str, float] = {}  # when each path was last wanted
         self._tried: set[str] = set()  # since the channels last changed
-        self._rate = booth.looper.timing.rate
+        self._rate = store.looper.timing.rate
         self._retry_at = 0.0
         self._failing = False
 
     def tend(self) -> None:
         """Quick work. Memory is given back here, so that the audio thread never has to."""
-        now, decks, reels = time.monotonic(), self._booth.looper.audio, self._booth.reels
-        orders = [order for deck in decks for order in (deck.armed, deck.taking) if order]
-        for path in (*self._wanted, *self._ahead, *(order.reel.path for order in orders)):
+        now, players, buffers = time.monotonic(), self._store.looper.audio, self._store.buffers
+        orders = [order for player in players for order in (player.armed, player.taking) if order]
+        for path in (*self._wanted, *self._ahead, *(order.buffer.path for order in orders)):
             self._used[path] = now
-        for path in {*self._shelf.loaded, *reels}:
+        for path in {*self._loaded.loaded, *buffers}:
             if now - self._used.setdefault(path, now) > _UNUSED_FOR:
                 self._forget(path)
         glimpses = {}
-        for deck in decks:
-            if recorder := deck.recorder:
-                reel = recorder.reel
-                reel.prepare()
-                frames = reel.frames[: reel.at] if recorder.place is None else reel.frames
-                glimpses[deck.channel.id] = outline(
+        for player in players:
+            if recorder := player.recorder:
+                buffer = recorder.buffer
+                buffer.prepare()
+                frames = buffer.frames[: buffer.at] if recorder.place is None else buffer.frames
+                glimpses[player.channel.id] = outline(
                     frames[:: len(frames) // _POINTS // _GLIMPSED + 1]
                 )
         self._glimpses = glimpses
 
     def has_work(self, project: Project) -> bool:
-        if project.channels is not self._channels or self._rate != self._booth.looper.timing.rate:
-            self._channels, self._rate = project.channels, self._booth.looper.timing.rate
+        if project.channels is not self._channels or self._rate != self._store.looper.timing.rate:
+            self._channels, self._rate = project.channels, self._store.looper.timing.rate
             self._wanted, self._tried = _paths_in(self._channels), set()
         return self._is_writing_due() or bool(self._next_path())
 
@@ -70,53 +70,53 @@ class Keeper:
                 self._write()
             elif path := self._next_path():
                 self._tried.add(path)
-                if path not in self._shelf.loaded:
-                    self._booth.load(path)
-                if (frames := self._shelf.loaded.get(path)) is not None:
+                if path not in self._loaded.loaded:
+                    self._store.load(path)
+                if (frames := self._loaded.loaded.get(path)) is not None:
                     self.outlines = {**self.outlines, path: outline(frames)}
 
     def also(self, others: Sequence[Project]) -> None:
         """Slow work, for whichever thread is loading those projects."""
         self._ahead = _paths_in([channel for other in others for channel in other.channels])
         for path in self._ahead:
-            if path not in self._shelf.loaded:
-                self._booth.load(path)
+            if path not in self._loaded.loaded:
+                self._store.load(path)
 
-    def pictured(self, deck: Deck) -> ChannelState:
-        state = deck.state()
-        if isinstance(deck, AudioDeck) and deck.recorder:
-            return replace(state, outline=self._glimpses.get(deck.channel.id, b""))
-        if isinstance(deck, MidiDeck) and (notation := deck.notation):
-            return replace(state, sketch=tuple(notation.played[-_SKETCHED:]))
+    def pictured(self, player: ChannelPlayer) -> ChannelState:
+        state = player.state()
+        if isinstance(player, AudioPlayer) and player.recorder:
+            return replace(state, outline=self._glimpses.get(player.channel.id, b""))
+        if isinstance(player, MidiPlayer) and (midi_recorder := player.midi_recorder):
+            return replace(state, sketch=tuple(midi_recorder.played[-_SKETCHED:]))
         return state
 
     def _next_path(self) -> str | None:
         for path in self._wanted:
-            ready = path in self._shelf.loaded and path in self.outlines
-            reel = self._booth.reels.get(path)
-            if not (ready or path in self._tried or (reel and not reel.done)):
+            ready = path in self._loaded.loaded and path in self.outlines
+            buffer = self._store.buffers.get(path)
+            if not (ready or path in self._tried or (buffer and not buffer.done)):
                 return path
         return None
 
     def _is_writing_due(self) -> bool:
-        whole = any(reel.kept and reel.done for reel in list(self._booth.reels.values()))
+        whole = any(buffer.kept and buffer.done for buffer in list(self._store.buffers.values()))
         return whole and time.monotonic() >= self._retry_at
 
     def _write(self) -> None:
         try:
-            self._booth.write()
+            self._store.write()
         except UserError as error:
             if not self._failing:
-                self._booth.faults.append(f"A loop is only in memory for now: {error}")
+                self._store.faults.append(f"A loop is only in memory for now: {error}")
             self._failing, self._retry_at = True, time.monotonic() + _RETRY
         else:
             self._failing = False
 
     def _forget(self, path: str) -> None:
-        reel = self._booth.reels.get(path)
-        if not (reel and reel.kept):  # that would be its only copy
-            self._booth.reels.pop(path, None)
-            self._shelf.loaded.pop(path, None)
+        buffer = self._store.buffers.get(path)
+        if not (buffer and buffer.kept):  # that would be its only copy
+            self._store.buffers.pop(path, None)
+            self._loaded.loaded.pop(path, None)
             self.outlines = {key: peaks for key, peaks in self.outlines.items() if key != path}
             del self._used[path]
 

@@ -52,7 +52,7 @@ class Timing:
     def span(self, ticks: int) -> float:
         """In frames. While it follows another's, the clock wobbles, and the project does not."""
         sequencer = self.sequencer
-        if sequencer.steering.leader:
+        if sequencer.clock_follower.leader:
             return ticks / BEAT * 60 / sequencer.project.bpm * self.rate
         return sequencer.clock.frames(ticks)
 

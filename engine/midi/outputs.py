@@ -15,7 +15,7 @@ from engine.midi.voices import Sent, Voices
 from engine.midi.wiring import Wiring
 from engine.model.engines import MIDI
 from engine.model.project import Project
-from engine.sequencer.events import Remix, Silence, Timed, Tock
+from engine.sequencer.events import ClockPulse, SetMix, Silence, Timed
 
 log = logging.getLogger(__name__)
 
@@ -47,10 +47,10 @@ class Outputs:
         """On the audio thread. With no midi sound and no clock, no other thread is woken."""
         wanted = bool(self.sound_ports)
         for _, event in events:
-            if isinstance(event, Remix):
+            if isinstance(event, SetMix):
                 self.sound_ports = ports_of(event.project)
             self.panics += isinstance(event, Silence)
-            wanted |= bool(self.sound_ports) or isinstance(event, Tock | Silence)
+            wanted |= bool(self.sound_ports) or isinstance(event, ClockPulse | Silence)
         if events and wanted:
             self._errands.put(partial(self._play, events, zero, rate))
 
@@ -83,7 +83,7 @@ class Outputs:
 
     def _play(self, events: list[Timed], zero: float, rate: int) -> Iterator[Packet]:
         for frame, event in events:
-            if isinstance(event, Tock):
+            if isinstance(event, ClockPulse):
                 sent = self._leader.pulse(event.number, self._clocked)
             else:
                 sent = self._voices.take(event)

@@ -9,7 +9,7 @@ from engine.model.pattern import Params
 from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.sequencer.event_output import audible_in
-from engine.sequencer.events import PRESSURE, Control, Event, Note, Release, Remix, Silence, Wheel
+from engine.sequencer.events import PRESSURE, Control, Event, Note, Release, SetMix, Silence, Wheel
 
 Sent = tuple[str, bytes]  # a port and a message
 
@@ -53,7 +53,7 @@ class Voices:
             case Control() if event.sound.spec is MIDI:
                 self._by_hand.setdefault(event.sound.id, {})[event.number] = event.value
                 yield from self._set(event.sound, {}, only={event.number})
-            case Remix():
+            case SetMix():
                 yield from self._remix(event.project)
             case Silence():
                 yield from self._panic()

@@ -51,7 +51,7 @@ class Client:
     def __init__(self, connection: socket.socket, *, watch: bool = False) -> None:
         self.pid = _peer_pid(connection)  # the rig's, where the system tells
         self.info = messages.Info()
-        self.pulse = messages.Pulse()
+        self.pulse = messages.PlayState()
         self.notices: deque[str] = deque(maxlen=32)
         self.closed = False
         self.dismissed = False  # the rig said goodbye, as against dying
@@ -141,7 +141,7 @@ class Client:
                 self._waiting.popleft().set_result(message.result)
             case messages.Info():
                 self.info = message
-            case messages.Pulse():
+            case messages.PlayState():
                 self.pulse = message
             case messages.Notice():
                 self.notices.append(message.text)

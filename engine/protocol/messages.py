@@ -14,9 +14,9 @@ import msgspec
 from engine.model.config import RigConfig
 from engine.model.errors import UserError
 from engine.model.pattern import Register
-from engine.protocol.midi_state import MidiInfo, MidiPulse
+from engine.protocol.midi_state import MidiActivity, MidiInfo
 from engine.protocol.rig_state import CaptureInfo, OutputInfo, SetListInfo
-from engine.sequencer.looping import LooperInfo, LooperPulse
+from engine.sequencer.looping import LooperInfo, LooperState
 from engine.storage import files, folders
 
 VERSION = 1  # raised whenever a message or the model changes shape
@@ -87,13 +87,13 @@ class Info(Message, frozen=True):
     looper: LooperInfo = LooperInfo()
 
 
-class StripPulse(msgspec.Struct, frozen=True, array_like=True, gc=False):
+class StripState(msgspec.Struct, frozen=True, array_like=True, gc=False):
     pattern: str  # the one that is playing
     origin: int
     switch_at: int | None
 
 
-class SongPulse(msgspec.Struct, frozen=True, array_like=True, gc=False):
+class SongState(msgspec.Struct, frozen=True, array_like=True, gc=False):
     slice: str | None
     start: int
     next: str | None  # None if the song ends
@@ -102,23 +102,23 @@ class SongPulse(msgspec.Struct, frozen=True, array_like=True, gc=False):
 SILENT = -60  # dB: the foot of every meter
 
 
-class Pulse(Message, frozen=True):
+class PlayState(Message, frozen=True, tag="Pulse"):
     """State that changes as the music plays. A slow client just misses some."""
 
     tick: int = 0
     shift: int = 0  # added to the tick, it gives the place in a song
     bpm: float | None = None  # while the timeline is moving it
-    song: SongPulse | None = None
+    song: SongState | None = None
     peak: tuple[int, int] = (SILENT, SILENT)
     load: int = 0  # per cent
     xruns: int = 0
     fill: str = "off"  # or "on", "once" or "queued"
-    strips: dict[str, StripPulse] = {}
+    strips: dict[str, StripState] = {}
     peaks: dict[str, int] = {}  # dB, by strip id
     registers: dict[str, Register] = {}
     held_mutes: list[tuple[str, str, bool]] = []  # scope, id, and how it still sounds
-    midi: MidiPulse = MidiPulse()
-    looper: LooperPulse = LooperPulse()
+    midi: MidiActivity = MidiActivity()
+    looper: LooperState = LooperState()
 
 
 class Notice(Message, frozen=True):
@@ -129,7 +129,7 @@ class Goodbye(Message, frozen=True):
     """The rig is ending because it was asked to."""
 
 
-FromRig = Hello | Reply | Change | Changed | Info | Pulse | Notice | Goodbye
+FromRig = Hello | Reply | Change | Changed | Info | PlayState | Notice | Goodbye
 
 
 def packed(message: Message) -> bytes:

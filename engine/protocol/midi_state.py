@@ -22,7 +22,7 @@ class MidiInfo(Value, frozen=True):
     moves: int = 0  # how often the selection has been changed
 
 
-class MidiPulse(Value, frozen=True):
+class MidiActivity(Value, frozen=True):
     incoming: bool = False
     outgoing: bool = False
     monitor: tuple[tuple[str, str, str], ...] = ()  # port, message, and what came of it

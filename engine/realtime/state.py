@@ -1,4 +1,4 @@
-"""The desk: all audio state, in one record. Zeroed memory is a silent desk.
+"""The state: all audio state, in one record. Zeroed memory is a silent state.
 
 Python writes the fields that say what is wanted; kernels move toward them.
 """
@@ -11,8 +11,8 @@ from engine.jit.instructions import bits_of_float, float_from_bits
 from engine.jit.layout import (
     FEW,
     LANES,
+    QUANTUM,
     REAL,
-    TICK,
     WHOLE,
     Record,
     Samples,
@@ -43,8 +43,8 @@ DC_HZ = 5.0
 # A channel's levels.
 LEFT, RIGHT, REVERB, DELAY = range(4)
 CHANNEL = record(
-    awake=WHOLE,  # ticks
-    heard=WHOLE,  # 1 if a voice played in this tick
+    awake=WHOLE,  # quanta
+    heard=WHOLE,  # 1 if a voice played in this quantum
     strip=WHOLE,
     exempt=WHOLE,  # 1 if it is the source of its own strip's duck
     choke=WHOLE,
@@ -56,7 +56,7 @@ CHANNEL = record(
     open_now=REAL,
     wanted=reals(4),
     now=reals(4),
-    bus=reals(2 * TICK),  # a voice starts anywhere in a tick, so it spills into the next
+    bus=reals(2 * QUANTUM),  # a voice starts anywhere in a quantum, so it spills into the next
     distortion=distortion.CHAIN,
     effect=EFFECT,
 )
@@ -64,8 +64,8 @@ CHANNEL_GROUP = record(
     busy=WHOLE,
     smoothing=rows(),
     dc=rows(),
-    signal=rows(1, TICK),
-    by_lane=reals(LANES, TICK),  # the same, transposed
+    signal=rows(1, QUANTUM),
+    by_lane=reals(LANES, QUANTUM),  # the same, transposed
     eq=equaliser.EQUALISER,
 )
 
@@ -78,13 +78,13 @@ STRIP = record(
     volume_now=REAL,
     saturation=REAL,
     saturation_now=REAL,
-    saturating=WHOLE,  # ticks
-    fed=WHOLE,  # the most ticks that any of its channels has left awake
+    saturating=WHOLE,  # quanta
+    fed=WHOLE,  # the most quanta that any of its channels has left awake
     peak=reals(2),
     duck=DUCK,
-    ducking=reals(TICK),
-    bus=reals(2, 2, TICK),  # ducked and exempt, by side
-    signal=reals(2, TICK),
+    ducking=reals(QUANTUM),
+    bus=reals(2, 2, QUANTUM),  # ducked and exempt, by side
+    signal=reals(2, QUANTUM),
     oversamplers=many(oversampler.OVERSAMPLER, 2),
 )
 STRIP_GROUP = record(
@@ -96,8 +96,8 @@ STRIP_GROUP = record(
     compressor_now=rows(),
     compressor_before=rows(),
     squeeze=rows(2),
-    signal=rows(2, TICK),
-    by_lane=reals(2, LANES, TICK),  # the same, transposed
+    signal=rows(2, QUANTUM),
+    by_lane=reals(2, LANES, QUANTUM),  # the same, transposed
     filter=equaliser.DJ_FILTER,
     eq=equaliser.EQUALISER,
 )
@@ -108,8 +108,8 @@ TAPE = record(
     strip=WHOLE,  # or TO_MASTER
     address=WHOLE,  # of its stereo frames
     frames=WHOLE,
-    position=WHOLE,  # in them, of this tick's first frame; below 0 before it starts
-    start=WHOLE,  # the desk's frames
+    position=WHOLE,  # in them, of this quantum's first frame; below 0 before it starts
+    start=WHOLE,  # the state's frames
     stop=WHOLE,
     gain=REAL,
     presence=REAL,
@@ -129,25 +129,25 @@ MASTER = record(
     hush=REAL,  # above 0 while a panic fades the sends out
     peak=reals(2),
     squeeze=reals(2, 1),
-    bus=reals(2, TICK),
-    returns=reals(2, TICK),
+    bus=reals(2, QUANTUM),
+    returns=reals(2, QUANTUM),
     aligners=many(oversampler.OVERSAMPLER, 2),  # delay the returns as the strips are delayed
-    sends=reals(2, 2, TICK),  # reverb and delay, by side
-    sent=many(WHOLE, 2),  # 1 if anything was sent in this tick
-    sending=many(WHOLE, 2),  # ticks that each effect still runs
+    sends=reals(2, 2, QUANTUM),  # reverb and delay, by side
+    sent=many(WHOLE, 2),  # 1 if anything was sent in this quantum
+    sending=many(WHOLE, 2),  # quanta that each effect still runs
     limiter=dynamics.LIMITER,
     reverb=reverb.REVERB,
     echo=echo.ECHO,
 )
 
-DESK = record(
+STATE = record(
     frame=WHOLE,
     dt=REAL,
-    smoothing=REAL,  # the share of a gap closed in a tick
-    slew=REAL,  # the share of a fade done in a tick
-    droop=REAL,  # what is left of a meter's reading after a tick
-    tail=WHOLE,  # ticks
-    quiet=WHOLE,  # a channel or strip with fewer ticks than this left awake is quiet
+    smoothing=REAL,  # the share of a gap closed in a quantum
+    slew=REAL,  # the share of a fade done in a quantum
+    droop=REAL,  # what is left of a meter's reading after a quantum
+    tail=WHOLE,  # quanta
+    quiet=WHOLE,  # a channel or strip with fewer quanta than this left awake is quiet
     faults=WHOLE,
     voice_count=WHOLE,
     master_address=WHOLE,
@@ -158,7 +158,7 @@ DESK = record(
     tapes_used=WHOLE,
     feeds_used=WHOLE,
     taps_used=WHOLE,
-    voiced=reals(2, LANES, TICK),  # what a group of voices has just played, by side
+    voiced=reals(2, LANES, QUANTUM),  # what a group of voices has just played, by side
     tapes=many(TAPE, TAPES),
     feeds=many(INSERT, INSERTS),
     taps=many(INSERT, INSERTS),
@@ -172,18 +172,18 @@ DESK = record(
 
 
 @inline
-def is_quiet(desk: Record, part: Record) -> bool:
-    return bool(part.awake < desk.quiet)
+def is_quiet(state: Record, part: Record) -> bool:
+    return bool(part.awake < state.quiet)
 
 
 @inline
-def move_mute(desk: Record, part: Record, quiet: bool) -> tuple[float, float]:
-    """How far a channel or strip is open, before and after this tick.
+def move_mute(state: Record, part: Record, quiet: bool) -> tuple[float, float]:
+    """How far a channel or strip is open, before and after this quantum.
 
     Once shut it has no voices left, so it opens at once: a note on that beat keeps its attack.
     """
     before = part.open if quiet or part.open_now == 0.0 else part.open_now
-    part.open_now = clip(part.open, before - desk.slew, before + desk.slew)
+    part.open_now = clip(part.open, before - state.slew, before + state.slew)
     return before, part.open_now
 
 
@@ -196,10 +196,10 @@ def empty(buses: Samples) -> None:
 
 
 @inline
-def meter(desk: Record, peak: Samples, stereo: Samples) -> None:
+def meter(state: Record, peak: Samples, stereo: Samples) -> None:
     for side in range(2):
         highest = bits_of_float(0.0)  # magnitudes sort as their bits do, and those vectorise
-        for i in simd(TICK):
+        for i in simd(QUANTUM):
             bits = bits_of_float(abs(stereo[side, i]))
             highest = bits if bits > highest else highest
-        peak[side] = greater(float_from_bits(highest), peak[side] * desk.droop)
+        peak[side] = greater(float_from_bits(highest), peak[side] * state.droop)

@@ -1,1 +1,1 @@
-"""Offline rendering: the live code, run by a script and written to a file."""
+"""OfflineEngine rendering: the live code, run by a script and written to a file."""

@@ -17,7 +17,7 @@ from engine.render import stems as stemming
 from engine.render.job import Render, Rendered
 from engine.render.seam import Lap, RunUp, ringing
 from engine.render.seam_audio import Ending
-from engine.sequencer.events import Note, Remix, Timed
+from engine.sequencer.events import Note, SetMix, Timed
 from engine.storage import audio, files, gathering, mixdown
 
 _LONGEST_HELD = 600  # seconds for which a note may hold on over the end of a loop
@@ -63,14 +63,14 @@ def render(
         return stack.enter_context(mixdown.stereo_file(path, rate, depth))
 
     def run(job: Render, number: int) -> Rendered:
-        job.player.looper.patching.remembered = resampled
+        job.player.looper.ports.remembered = resampled
         if run_up and ending:
-            ending.replay(job.player.looper.patching, run_up.start)
+            ending.replay(job.player.looper.ports, run_up.start)
         return job.run(lines, bars, 0 if loop else tail, lambda p: progress((number + p) / passes))
 
     def listen(timed: list[Timed]) -> None:
         for frame, event in timed:
-            if stems and isinstance(event, Remix):
+            if stems and isinstance(event, SetMix):
                 strips.update((strip.id, strip.name) for strip in event.project.strips)
             elif log and isinstance(event, Note) and (not run_up or run_up.plays(frame, event)):
                 _log_note(log, frame - (run_up.start if run_up else 0), event)
@@ -129,7 +129,7 @@ def _ending(
     ending = Ending(lap.project, lap.length, rate)
     if ending.strips:
         job = Render(project, rate, 1024, lambda frames: None, heard=heard)
-        enough = ending.record(job.player.looper.patching)
+        enough = ending.record(job.player.looper.ports)
         job.play(lines, bars)
         job.session.run("stop")
         job.fill_to(enough)

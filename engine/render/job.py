@@ -10,12 +10,12 @@ from engine.jit import build
 from engine.model import dice
 from engine.model.errors import UserError
 from engine.render import script
-from engine.render.offline_engine import Offline
+from engine.render.offline_engine import OfflineEngine
 from engine.sequencer import cues
 from engine.sequencer.boundary import longest
 from engine.sequencer.clock import BAR, BEAT, frame_at
 from engine.sequencer.loop import Loop
-from engine.sequencer.timeline.clip_index import Score
+from engine.sequencer.timeline.clip_index import ClipIndex
 
 _PLACING = re.compile(r"(locate|slice\s+go)\s", re.IGNORECASE)
 _JUST = 0.01  # frames: past a moment, and well short of the next tick
@@ -30,7 +30,7 @@ class Rendered:
     stems: list[Path] = field(default_factory=list)
 
 
-class Render(Offline):
+class Render(OfflineEngine):
     def run(
         self,
         lines: list[script.Line],
@@ -57,8 +57,8 @@ class Render(Offline):
         sequencer = self.player.sequencer
         if self._run_up:
             ending = self._run_up.project
-            score = Score(ending.timeline) if ending.mode == "timeline" else None
-            self._load([cues.Adopt(ending, score)])
+            clip_index = ClipIndex(ending.timeline) if ending.mode == "timeline" else None
+            self._load([cues.SetProject(ending, clip_index)])
             self._play_to(self._start)
             sequencer.quarter_notes.pin(0, self._start)
         self._prepare([line for line in lines if line.beat is None])
@@ -103,7 +103,9 @@ class Render(Offline):
         project, sequencer = self.session.project, self.settled()
         if project.mode == "pattern":
             return self._longest_loop()
-        end = project.song.bars * BAR if project.mode == "song" else sequencer.timeline.score.end
+        end = (
+            project.song.bars * BAR if project.mode == "song" else sequencer.timeline.clip_index.end
+        )
         if end <= sequencer.position:
             raise UserError(f"the {project.mode} has nothing to play; fill it, or give --bars")
         return (end - sequencer.position) / project.speed

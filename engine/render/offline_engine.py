@@ -8,16 +8,16 @@ from typing import Any, Self
 import numpy as np
 
 from engine.commands.session import Session
-from engine.jit.layout import TICK
-from engine.looper.take_store import RenderBooth
+from engine.jit.layout import QUANTUM
+from engine.looper.take_store import RenderTakes
 from engine.model.errors import UserError
 from engine.model.project import Project
 from engine.render import one_note
 from engine.render import stems as stemming
 from engine.render.no_mixer import NoMixer
 from engine.render.seam import RunUp
-from engine.scheduler.block_renderer import Player
-from engine.scheduler.file_loader import Recordings
+from engine.scheduler.block_renderer import BlockRenderer
+from engine.scheduler.file_loader import FileLoader
 from engine.scheduler.loading import mixer_class
 from engine.sequencer import cues
 from engine.sequencer.clock import frame_at
@@ -31,7 +31,7 @@ _WRITE_FRAMES = 1 << 15
 _MOST_WAITING = 64  # batches of cues; each keeps a whole project in memory
 
 
-class Offline:
+class OfflineEngine:
     """To its session it is the machine; to `write` it hands blocks of frames.
 
     With `strip`, they are that strip's stem. With `run_up`, they are a loop.
@@ -51,21 +51,21 @@ class Offline:
         mixer: Any = None,
         heard: Any = None,
     ) -> None:
-        self.player = Player(mixer or mixer_class()(rate))
+        self.player = BlockRenderer(mixer or mixer_class()(rate))
         self._rate, self._block = rate, block
         self._write = run_up.joined(write) if run_up else write
         self._run_up, self._start = run_up, run_up.start if run_up else 0
         self._buffer = np.zeros((_WRITE_FRAMES + block, 2), np.float32)
         self._frame = self._buffered = 0
         self._instant = 0.0
-        self._recordings = None if mixer else Recordings(self.player)
+        self._file_loader = None if mixer else FileLoader(self.player)
         self._progress: Callable[[], None] = lambda: None
         self._warnings: list[str] = []
         self._answers: list[Any] = []
         if run_up or strip:
             _intercept(self.player.mixer, run_up, strip)
         self.session = Session(Work(project), self)
-        self.session.services.append(RenderBooth(self.player.looper, heard, self._start))
+        self.session.services.append(RenderTakes(self.player.looper, heard, self._start))
 
     @classmethod
     def silent(cls, project: Project, rate: int) -> Self:
@@ -74,7 +74,7 @@ class Offline:
         return cls(project, rate, _WRITE_FRAMES, lambda frames: None, mixer=mixer, heard=heard)
 
     def _play_to(self, instant: float) -> None:
-        self.fill_to(frame_at(instant) // TICK * TICK)
+        self.fill_to(frame_at(instant) // QUANTUM * QUANTUM)
         self.player.run_to(instant)
         self._instant = instant
 
@@ -98,8 +98,8 @@ class Offline:
         self._progress()
 
     def _load(self, batch: Sequence[cues.Cue]) -> None:
-        if self._recordings:
-            self._warnings += self._recordings.load_for(batch)
+        if self._file_loader:
+            self._warnings += self._file_loader.load_for(batch)
 
     def post(self, *batch: cues.Cue) -> None:
         self._load(batch)

@@ -10,8 +10,8 @@ from engine.model.errors import UserError
 from engine.model.pattern import Pattern
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
-from engine.scheduler.block_renderer import Player
-from engine.scheduler.file_loader import Recordings
+from engine.scheduler.block_renderer import BlockRenderer
+from engine.scheduler.file_loader import FileLoader
 from engine.scheduler.loading import mixer_class
 from engine.sequencer import cues
 
@@ -25,12 +25,12 @@ def render_sound(project: Project, sound: Sound) -> np.ndarray[Any, Any]:
     """The sound's own pitch at full velocity, held for a beat, until it has died away."""
     dry = sound.but(mute=False, reverb=0.0, delay=0.0, duck_source=None)
     strip = Strip("", "", "", volume=2 / _HEADROOM, sounds=(dry,), patterns=(Pattern("", ""),))
-    player = Player(mixer_class()(SOUND_RATE))
+    player = BlockRenderer(mixer_class()(SOUND_RATE))
     alone = Project(bpm=project.bpm, strips=(strip,))
-    batch = cues.Adopt(alone), cues.Hit(sound.id, velocity=1)
+    batch = cues.SetProject(alone), cues.Hit(sound.id, velocity=1)
     longest: float = _LONGEST
     if sound.spec is SAMPLER:
-        faults, loaded = Recordings(player).load_for(batch), player.mixer.reels.samples
+        faults, loaded = FileLoader(player).load_for(batch), player.mixer.reels.samples
         if faults or not loaded:
             raise UserError(faults[0] if faults else f"{sound.name} has no sample")
         longest += max(sample.frames for sample in loaded.values()) / SOUND_RATE

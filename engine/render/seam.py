@@ -9,9 +9,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.jit.layout import TICK
+from engine.jit.layout import QUANTUM
 from engine.model.project import DELAY_BEATS, Project
-from engine.sequencer.events import Event, Note, Release, Remix, Silence, Tape, Timed, next_serial
+from engine.sequencer.events import (
+    Event,
+    Note,
+    Release,
+    SetMix,
+    Silence,
+    StartClip,
+    Timed,
+    next_serial,
+)
 from engine.storage.mixdown import Write
 
 _SHORTEST, _LONGEST = 12, 120  # seconds of run-up; the first is an envelope's longest release
@@ -40,11 +49,11 @@ class Lap:
             elif self.frames is not None and frame >= self.frames:
                 continue
             elif _is_held(event):
-                assert isinstance(event, Note | Tape)
+                assert isinstance(event, Note | StartClip)
                 self.held.add(event.serial)
             elif isinstance(event, Silence):
                 self.held.clear()
-            elif isinstance(event, Remix):
+            elif isinstance(event, SetMix):
                 self._first, self._last = self._first if frame else event.project, event.project
             if isinstance(event, Note) and not frame:
                 self._opening.append(event)
@@ -63,7 +72,7 @@ class Lap:
 
     @property
     def _run_up_frames(self) -> int:
-        return math.ceil(self._seconds * self._rate / TICK) * TICK
+        return math.ceil(self._seconds * self._rate / QUANTUM) * QUANTUM
 
     def run_up(self) -> "RunUp":
         assert self.frames
@@ -72,7 +81,7 @@ class Lap:
         events: list[Timed] = []
         for origin in reversed(range(start - self.frames, -self.frames, -self.frames)):
             events += self._replayed(origin, early)
-        events.append((start, Remix(self._first)))
+        events.append((start, SetMix(self._first)))
         blend = min(round(_BLEND * self._rate), self.frames)
         return RunUp(start, self.frames, blend, sorted(events, key=_frame), early, self._last)
 
@@ -98,7 +107,7 @@ class Lap:
                 self._standing.pop(event.serial, None)
             elif isinstance(event, Silence):
                 self._standing = {0: self._standing[0]}
-            elif isinstance(event, Remix) or _is_held(event):
+            elif isinstance(event, SetMix) or _is_held(event):
                 self._standing[getattr(event, "serial", 0)] = frame, event
 
     def _replayed(self, origin: int, early: set[StepKey]) -> Iterator[Timed]:
@@ -111,9 +120,9 @@ class Lap:
                     continue
                 after = event.after and event.after._replace(serial=serials[event.after.serial])
                 event = event._replace(after=after)
-            elif isinstance(event, Tape):
+            elif isinstance(event, StartClip):
                 event = event._replace(skipped=event.skipped + max(-frame, 0))
-            if isinstance(event, Note | Tape | Release):
+            if isinstance(event, Note | StartClip | Release):
                 event = event._replace(serial=serials[event.serial])
             yield max(frame, 0), event
 
@@ -165,7 +174,9 @@ def _key(note: Note) -> StepKey:
 
 
 def _is_held(event: Event) -> bool:
-    return isinstance(event, Tape) or (isinstance(event, Note) and event.sound.holds(event.params))
+    return isinstance(event, StartClip) or (
+        isinstance(event, Note) and event.sound.holds(event.params)
+    )
 
 
 def ringing(project: Project) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from engine.looper.ports import Patching
+from engine.looper.ports import LooperPorts
 from engine.looper.sources import Frames
 from engine.model.looper import AUDIO
 from engine.model.project import Project
@@ -26,24 +26,24 @@ class Ending:
         fed = {c.target for c in project.channels if c.kind == AUDIO and c.target}
         self.strips = {key: np.zeros(shape, np.float32) for key in fed}
 
-    def record(self, patching: Patching) -> int:
+    def record(self, ports: LooperPorts) -> int:
         """Returns the frame at which it will have heard enough."""
-        self._meet(patching, self._frames, lambda kept, fed: np.copyto(kept, fed))
+        self._meet(ports, self._frames, lambda kept, fed: np.copyto(kept, fed))
         return self._frames + self._after
 
-    def replay(self, patching: Patching, start: int) -> None:
+    def replay(self, ports: LooperPorts, start: int) -> None:
         """It fades out on `start`, just as the loops fade in."""
-        self._meet(patching, start, lambda kept, fed: np.add(fed, kept, out=fed))
+        self._meet(ports, start, lambda kept, fed: np.add(fed, kept, out=fed))
 
-    def _meet(self, patching: Patching, end: int, act: Callable[[Frames, Frames], object]) -> None:
-        patch = patching.patch
+    def _meet(self, ports: LooperPorts, end: int, act: Callable[[Frames, Frames], object]) -> None:
+        patch = ports.patch
 
         def patched() -> None:
-            place = patching.first - end + self._before
+            place = ports.first - end + self._before
             for key, kept in self.strips.items():
-                fed = patching.feed(key)[max(-place, 0) :]
+                fed = ports.feed(key)[max(-place, 0) :]
                 part = kept[max(place, 0) :][: len(fed)]
                 act(part, fed[: len(part)])
             patch()
 
-        patching.patch = patched  # type: ignore[method-assign]
+        ports.patch = patched  # type: ignore[method-assign]

@@ -7,7 +7,7 @@ from typing import Any
 
 from engine.model.names import folded
 from engine.model.project import Project, Strip
-from engine.sequencer.events import Click, Note, Remix, Timed
+from engine.sequencer.events import Click, Note, SetMix, Timed
 from engine.storage.folders import spellable
 from engine.storage.mixdown import Write
 
@@ -57,8 +57,8 @@ class Isolator:
 
     def __call__(self, events: list[Timed]) -> Iterator[Timed]:
         for frame, event in events:
-            if isinstance(event, Remix):
-                yield frame, Remix(self._isolated(event.project))
+            if isinstance(event, SetMix):
+                yield frame, SetMix(self._isolated(event.project))
             elif isinstance(event, Note):
                 if event.sound.id in self._felt:
                     yield frame, event

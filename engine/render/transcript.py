@@ -8,7 +8,7 @@ from engine.model.looper import AUDIO
 from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.sequencer.clock import BEAT, Clock
-from engine.sequencer.events import Control, Note, Release, Remix, Silence, Tape, Timed, Wheel
+from engine.sequencer.events import Control, Note, Release, SetMix, Silence, StartClip, Timed, Wheel
 from engine.storage.midi.writing import TICKS_A_BEAT
 
 _HIT = 0.125  # beats given to a note that has no length
@@ -55,11 +55,11 @@ class Transcript:
                     self._held.pop(serial).end = beat
                 case Wheel(sound) | Control(sound):
                     self.events[sound.id].append((beat, event))
-                case Remix(project):
+                case SetMix(project):
                     self._follow(project, frame, beat)
                 case Silence():
                     self._release_all(beat)
-                case Tape():
+                case StartClip():
                     self.has_audio = True
 
     def finish(self, frame: int) -> float:

@@ -1,1 +1,1 @@
-"""The running instrument, the renderer that shares its code, and the way to talk to it."""
+"""The running engine, the renderer that shares its code, and the way to talk to it."""

@@ -79,7 +79,7 @@ class Connection:
     def _keep_updated(self) -> None:
         with suppress(OSError):
             self._send()
-            while not self.closed.wait(_AT_REST if self._rig.instrument.resting else _UPDATE_EVERY):
+            while not self.closed.wait(_AT_REST if self._rig.engine.resting else _UPDATE_EVERY):
                 self._send()
 
     def _send(self, reply: bytes = b"") -> None:

@@ -12,10 +12,10 @@ from engine.devices.audio import Output, SilentClock
 from engine.model.errors import UserError
 from engine.model.project import Project
 from engine.model.sound import Sound
-from engine.protocol.messages import SILENT, Pulse, SongPulse, StripPulse
+from engine.protocol.messages import SILENT, PlayState, SongState, StripState
 from engine.rig import exporter
-from engine.scheduler.cue_queue import Batch, Prompter
-from engine.scheduler.file_loader import Recordings
+from engine.scheduler.cue_queue import Batch, CueQueue
+from engine.scheduler.file_loader import FileLoader
 from engine.scheduler.loading import mixer_class
 from engine.scheduler.taps import Tap
 from engine.scheduler.timebase import Timebase
@@ -28,7 +28,7 @@ from engine.storage import files, recovery
 from engine.storage.work import Work
 
 if TYPE_CHECKING:
-    from engine.scheduler.block_renderer import Player
+    from engine.scheduler.block_renderer import BlockRenderer
     from engine.scheduler.callback import Callback
     from engine.scheduler.mixer import Mixer
 
@@ -36,7 +36,7 @@ _MARGIN = 0.02  # seconds
 _SETTLE_TIMEOUT = 1.0  # seconds
 
 
-class Instrument:
+class LiveEngine:
     """It takes cues from the start. They wait until the DSP is loaded and an output is running."""
 
     export_midi = staticmethod(exporter.export_midi)
@@ -47,13 +47,13 @@ class Instrument:
         self.problem: str | None = None  # why there is no sound
         self.output: Output | None = None
         self.timebase = Timebase()
-        self.prompter = Prompter()
-        self.recordings: Recordings | None = None  # a change of rate brings new ones
+        self.cue_queue = CueQueue()
+        self.file_loader: FileLoader | None = None  # a change of rate brings new ones
         self.on_events: Callable[[list[Timed]], None] = lambda events: None  # on the audio thread
         self.on_post: Callable[[Batch], Batch] = lambda batch: batch  # it may keep a cue back
         self.more_status: Callable[[], dict[str, Any]] = dict
         self._mixer_class: type[Mixer] | None = None
-        self._player: Player | None = None
+        self._player: BlockRenderer | None = None
         self._callback: Callback | None = None
         self._switching = threading.RLock()
         self._stopped = False
@@ -64,7 +64,7 @@ class Instrument:
         self.compiled = None
 
     @property
-    def player(self) -> "Player | None":
+    def player(self) -> "BlockRenderer | None":
         """It belongs to the audio thread, and is only to be read."""
         return self._player
 
@@ -117,19 +117,19 @@ class Instrument:
 
     def _take(self, mixer: "Mixer") -> None:
         # Imported here, so that the rig is answering its clients by the time numpy has loaded.
-        from engine.scheduler.block_renderer import Player
+        from engine.scheduler.block_renderer import BlockRenderer
         from engine.scheduler.callback import Callback
 
         if self._player and self._callback:
             self._callback.wake()
             self._player.change_mixer(mixer)
-            self.recordings = Recordings(self._player)
+            self.file_loader = FileLoader(self._player)
             return
-        player = Player(mixer, self.prompter.inbox)
+        player = BlockRenderer(mixer, self.cue_queue.inbox)
         player.listener = lambda events: self.on_events(events)
-        self.recordings = Recordings(player)
+        self.file_loader = FileLoader(player)
         player.take_cues()
-        self._callback, self._player = Callback(player, self.prompter, self.timebase), player
+        self._callback, self._player = Callback(player, self.cue_queue, self.timebase), player
         gc.collect()
         gc.freeze()  # a collection would otherwise walk all of numba
 
@@ -156,10 +156,10 @@ class Instrument:
 
     def tend(self, project: Project) -> list[str]:
         """Has the project's audio files loaded. Returns anything worth a notice."""
-        if not (self._callback and self._player and self.recordings):
+        if not (self._callback and self._player and self.file_loader):
             return []
         news = [self._callback.errors.popleft()] if self._callback.errors else []
-        return news + self.recordings.tend(project) + self._player.faults()
+        return news + self.file_loader.tend(project) + self._player.faults()
 
     @property
     def resting(self) -> bool:
@@ -170,25 +170,27 @@ class Instrument:
     def audio_load(self) -> float:
         return self._callback.load if self._callback and not self.resting else 0.0
 
-    def pulse(self) -> Pulse:
+    def pulse(self) -> PlayState:
         if not (self._player and self.output):
-            return Pulse()
+            return PlayState()
         sequencer, mixer = self._player.sequencer, self._player.mixer
         peaks, (left, right) = mixer.strip_peaks(), mixer.master_peak()
-        players, conductor = sequencer.strips, sequencer.conductor
+        players, song_player = sequencer.strips, sequencer.song_player
         strips = {
-            key: StripPulse(p.pattern.id, p.origin, p.switch_at) for key, p in players.items()
+            key: StripState(p.pattern.id, p.origin, p.switch_at) for key, p in players.items()
         }
         heads = [head for player in players.values() for head in player.playheads.items()]
-        turn = conductor.turn if sequencer.playing and sequencer.project.mode == "song" else None
-        return Pulse(
+        turn = song_player.turn if sequencer.playing and sequencer.project.mode == "song" else None
+        return PlayState(
             tick=self.heard_tick(),
             shift=sequencer.shift,
             bpm=round(sequencer.project.bpm, 1)
             if sequencer.project is not sequencer.base
             else None,
             song=turn
-            and SongPulse(conductor.slice, conductor.start, None if turn.ends else turn.to.slice),
+            and SongState(
+                song_player.slice, song_player.start, None if turn.ends else turn.to.slice
+            ),
             peak=(_decibels(left), _decibels(right)),
             load=round(100 * self.audio_load) if sequencer.playing or mixer.ringing else 0,
             xruns=self.output.xruns,
@@ -200,15 +202,15 @@ class Instrument:
         )
 
     def post(self, *batch: cues.Cue) -> None:
-        if self.recordings:
-            self.recordings.expect(batch)
-        self.prompter.post(self.on_post(batch))
+        if self.file_loader:
+            self.file_loader.expect(batch)
+        self.cue_queue.post(self.on_post(batch))
 
     def settled(self) -> Sequencer:
         if not self._player:
             return Sequencer(1)
         deadline = time.monotonic() + _SETTLE_TIMEOUT
-        while not self.prompter.settled and time.monotonic() < deadline:
+        while not self.cue_queue.settled and time.monotonic() < deadline:
             time.sleep(0.001)
         return self._player.sequencer
 

@@ -1,4 +1,4 @@
-"""The rig: a session on a live instrument, with its socket, its clients and its autosave."""
+"""The rig: a session on a live engine, with its socket, its clients and its autosave."""
 
 import logging
 import socket
@@ -16,7 +16,7 @@ from engine.protocol import messages
 from engine.protocol.client import Client
 from engine.rig.autosave import Autosave
 from engine.rig.connection import Connection
-from engine.rig.live_engine import Instrument
+from engine.rig.live_engine import LiveEngine
 from engine.rig.notices import Notices
 from engine.rig.options import RigOptions
 from engine.rig.resume import starting_work
@@ -90,8 +90,8 @@ class Rig:
         self.ending = threading.Event()
         self.options = options
         self.config_file = config_file = ConfigFile(self)
-        self.instrument = Instrument(self.ending.set)
-        self.session = Session(work, self.instrument, config_file.stored)
+        self.engine = LiveEngine(self.ending.set)
+        self.session = Session(work, self.engine, config_file.stored)
         self._autosave = Autosave(store, self.notices.add)
         self._commanding = threading.Lock()
         self._ready = threading.Event()
@@ -100,7 +100,7 @@ class Rig:
         self._connections: list[Connection] = []
         self._services = [*(service(self) for service in _SERVICES), config_file]
         self.session.services += self._services
-        self.instrument.more_status = self._status
+        self.engine.more_status = self._status
         try:
             for service in self._services:
                 service.open()
@@ -133,8 +133,8 @@ class Rig:
         self._ready.wait()
 
     def info(self) -> messages.Info:
-        work, performance, instrument = self.session.work, self.session.performance, self.instrument
-        output = instrument.output
+        work, performance, engine = self.session.work, self.session.performance, self.engine
+        output = engine.output
         info = messages.Info(
             title=work.title or "untitled",
             path=printable(str(work.path)) if work.path else None,
@@ -143,20 +143,20 @@ class Rig:
             recording=performance.recording,
             metronome=performance.metronome,
             ready=self._ready.is_set(),
-            compiled=instrument.compiled and round(instrument.compiled, 2),
+            compiled=engine.compiled and round(engine.compiled, 2),
             audio=output.name if output else None,
-            audio_problem=instrument.problem,
+            audio_problem=engine.problem,
             rate=output.rate if output else 0,
             block=output.block if output else None,
-            latency=round(1000 * instrument.latency, 1),
+            latency=round(1000 * engine.latency, 1),
             config=self.session.config,
         )
         for service in self._services:
             info = service.describe(info)
         return info
 
-    def pulse(self) -> messages.Pulse:
-        pulse = self.instrument.pulse()
+    def pulse(self) -> messages.PlayState:
+        pulse = self.engine.pulse()
         for service in self._services:
             pulse = service.animate(pulse)
         return pulse
@@ -177,22 +177,22 @@ class Rig:
 
     def _pause(self) -> bool:
         """Until it is time to tend again. False once the rig is ending."""
-        if self.instrument.resting:
+        if self.engine.resting:
             self._stirred.wait(_TEND_AT_REST)
         self._stirred.clear()
-        return not self.ending.wait(0 if self.instrument.resting else _TEND_EVERY)
+        return not self.ending.wait(0 if self.engine.resting else _TEND_EVERY)
 
     def _start_sound(self) -> None:
         try:
-            self.instrument.load()
+            self.engine.load()
         except Exception as error:  # editing and saving still work
             log.debug("the sound engine did not start", exc_info=True)
             log.warning("No sound: %s", error)
-            self.instrument.problem = str(error)
+            self.engine.problem = str(error)
         for service in self._services:
             if not self._closed:
                 self._call(service.start)
-        output = self.instrument.output
+        output = self.engine.output
         if output:
             where = output.name or "no audio device"
             log.info("Ready with %s on %s at %d Hz", self.session.work.title, where, output.rate)
@@ -229,7 +229,7 @@ class Rig:
         if self._ready.is_set():
             for service in self._services:
                 self._call(service.tend)
-            for text in self.instrument.tend(self.session.project):
+            for text in self.engine.tend(self.session.project):
                 self.notices.add(text)
         if self._commanding.acquire(blocking=False):
             try:
@@ -255,7 +255,7 @@ class Rig:
         self.ending.set()
         for service in self._services:
             self._call(service.close)
-        self.instrument.stop()
+        self.engine.stop()
         if self._door:
             self._door.close()
         self._lock.release()

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from engine.commands.services import Service
-from engine.protocol.messages import Info, Pulse
+from engine.protocol.messages import Info, PlayState
 
 if TYPE_CHECKING:
     from engine.rig.rig import Rig
@@ -44,6 +44,6 @@ class RigService(Service):
         """Adds what seldom changes to what clients are told."""
         return info
 
-    def animate(self, pulse: Pulse) -> Pulse:
+    def animate(self, pulse: PlayState) -> PlayState:
         """Adds what changes as the music plays."""
         return pulse

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from engine.jit.layout import TICK
+from engine.jit.layout import QUANTUM
 from engine.looper.looper import Looper
 from engine.looper.sources import LiveInput
 from engine.sequencer import cues
@@ -21,7 +21,7 @@ Inbox = deque[Sequence[cues.Cue]]
 _FRAMES_A_REHEARSAL = 128  # a step takes about a hundredth of their time to rehearse
 
 
-class Player:
+class BlockRenderer:
     def __init__(self, mixer: "Mixer", inbox: Inbox | None = None) -> None:
         self.mixer = mixer
         self.sequencer = Sequencer(mixer.rate)
@@ -30,16 +30,16 @@ class Player:
         self.listener: Callable[[list[Timed]], None] | None = None
         self._pending: list[Timed] = []
         # The mixer works in whole ticks. What a block does not need waits here for the next.
-        self._spare = np.zeros((TICK, 2), np.float32)
-        self._spare_used = TICK
+        self._spare = np.zeros((QUANTUM, 2), np.float32)
+        self._spare_used = QUANTUM
 
     def fill(self, out: np.ndarray[Any, Any]) -> None:
         """Fills a block of stereo frames, of any length."""
-        if isinstance(source := self.looper.patching.input, LiveInput):
-            source.sight(self.mixer.frame - (TICK - self._spare_used))
+        if isinstance(source := self.looper.ports.input, LiveInput):
+            source.sight(self.mixer.frame - (QUANTUM - self._spare_used))
         self.take_cues()
         done = self._use_spare(out)
-        whole = (len(out) - done) // TICK * TICK
+        whole = (len(out) - done) // QUANTUM * QUANTUM
         if whole:
             self._render(out[done : done + whole])
         if done + whole < len(out):
@@ -54,7 +54,7 @@ class Player:
 
     @property
     def is_looping_audio(self) -> bool:
-        return bool(self.looper.audio or self.looper.patching.in_use)
+        return bool(self.looper.audio or self.looper.ports.in_use)
 
     def skip(self, frames: int) -> None:
         """Lets whole ticks pass while idle, for next to no work."""
@@ -92,7 +92,7 @@ class Player:
         self.sequencer.change_rate(mixer.rate)
 
     def _use_spare(self, out: np.ndarray[Any, Any]) -> int:
-        count = min(TICK - self._spare_used, len(out))
+        count = min(QUANTUM - self._spare_used, len(out))
         if count:
             out[:count] = self._spare[self._spare_used : self._spare_used + count]
             self._spare_used += count
@@ -108,10 +108,10 @@ class Player:
             self.mixer.render(events, out)
             return
         if self.looper.feed(len(out)):  # the mixer hears of a new strip before it is patched
-            first = [timed for timed in events if timed[0] < self.mixer.frame + TICK]
+            first = [timed for timed in events if timed[0] < self.mixer.frame + QUANTUM]
             self.mixer.render(first, out[:0])
             events = events[len(first) :]
-        self.looper.patching.patch()
+        self.looper.ports.patch()
         self.mixer.render(events, out)
         self.looper.listen(out)
 
@@ -122,4 +122,4 @@ def _drained(queue: deque[Any]) -> list[Any]:
 
 
 def _is_plain_edit(batch: Sequence[cues.Cue]) -> bool:
-    return len(batch) == 1 and isinstance(batch[0], cues.Adopt)
+    return len(batch) == 1 and isinstance(batch[0], cues.SetProject)

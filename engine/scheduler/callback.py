@@ -7,14 +7,14 @@ from collections import deque
 from typing import TYPE_CHECKING, Any
 
 from engine.devices.audio import silence
-from engine.jit.layout import TICK
-from engine.scheduler.cue_queue import Prompter
+from engine.jit.layout import QUANTUM
+from engine.scheduler.cue_queue import CueQueue
 from engine.scheduler.taps import Tap
 from engine.scheduler.timebase import Timebase
 from engine.sequencer.clock import frame_at
 
 if TYPE_CHECKING:
-    from engine.scheduler.block_renderer import Player
+    from engine.scheduler.block_renderer import BlockRenderer
 
 _LOAD_MEMORY = 1.0  # seconds, as are the next two
 _DOZE_AFTER = 1.0  # by which time every ramp in the mixer has ended
@@ -24,12 +24,12 @@ _SWITCH_BETWEEN, _SWITCH_WITHIN = 0.00025, 0.002
 
 
 class Callback:
-    def __init__(self, player: "Player", prompter: Prompter, timebase: Timebase) -> None:
+    def __init__(self, player: "BlockRenderer", cue_queue: CueQueue, timebase: Timebase) -> None:
         self.load = 0.0
         self.taps: tuple[Tap, ...] = ()  # replaced whole
         self.errors: deque[str] = deque(maxlen=1)
         self.due: float | None = None  # when the next block should be asked for
-        self._player, self._prompter, self._timebase = player, prompter, timebase
+        self._player, self._cue_queue, self._timebase = player, cue_queue, timebase
         self._quiet = 0  # frames since anything happened
         self._owed = 0  # frames of silence that the player has yet to hear of
 
@@ -82,12 +82,12 @@ class Callback:
 
     def _fill(self, out: Any) -> None:
         """Splits the block where a cue is due, as a render does."""
-        player, prompter = self._player, self._prompter
-        while prompter.waiting:
+        player, cue_queue = self._player, self._cue_queue
+        while cue_queue.waiting:
             player.take_cues()
-            if (instant := prompter.due(player)) is None:
+            if (instant := cue_queue.due(player)) is None:
                 break
-            frames = (frame_at(instant) - player.mixer.frame) // TICK * TICK
+            frames = (frame_at(instant) - player.mixer.frame) // QUANTUM * QUANTUM
             if frames >= len(out):
                 break
             if frames > 0:  # and then ask again, since the tempo may have changed
@@ -95,13 +95,13 @@ class Callback:
                 out = out[frames:]
             else:
                 player.run_to(instant)
-                prompter.release()
+                cue_queue.release()
         player.fill(out)
 
     def _dozes(self, frames: int) -> bool:
         """Rendering silence costs 2 % of a core or more, mostly in caches that have gone cold."""
         player = self._player
-        if self._prompter.waiting or not player.idle:
+        if self._cue_queue.waiting or not player.idle:
             if self._quiet:
                 self.wake()
             return False
@@ -114,6 +114,6 @@ class Callback:
         return True
 
     def _pay(self) -> None:
-        if whole := self._owed // TICK * TICK:
+        if whole := self._owed // QUANTUM * QUANTUM:
             self._owed -= whole
             self._player.skip(whole)

@@ -1,4 +1,4 @@
-"""Which part of the desk plays which strip and sound, and the settings written there."""
+"""Which part of the state plays which strip and sound, and the settings written there."""
 
 import math
 from collections.abc import Hashable, Iterable
@@ -87,20 +87,20 @@ class Channel:
     notes: int = 0  # how many it has played, for round robins
 
 
-class Patchbay:
-    def __init__(self, desks: np.ndarray[Any, Any], rate: int) -> None:
+class ChannelMap:
+    def __init__(self, states: np.ndarray[Any, Any], rate: int) -> None:
         self.channels: dict[str, Channel] = {}  # by sound id
         self.ducks: dict[str, list[tuple[int, Sound]]] = {}  # by source: strip slot and settings
-        self._desks, self._desk, self._rate = desks, desks[0], rate
+        self._states, self._state, self._rate = states, states[0], rate
         self._strips, self._strip_groups, self._channels, self._channel_groups = (
-            wires(self._desk[part])
+            wires(self._state[part])
             for part in ("strips", "strip_groups", "channels", "channel_groups")
         )
-        self._master = wires(desks["master"])
-        self._counts = wires(desks[["strips_used", "channels_used"]])
+        self._master = wires(states["master"])
+        self._counts = wires(states[["strips_used", "channels_used"]])
         self._project = _NOTHING
-        self.strips: Slots[str] = Slots(self._desk["strips"]["awake"])
-        self._sounds: Slots[tuple[str, str, str, int]] = Slots(self._desk["channels"]["awake"])
+        self.strips: Slots[str] = Slots(self._state["strips"]["awake"])
+        self._sounds: Slots[tuple[str, str, str, int]] = Slots(self._state["channels"]["awake"])
 
     def adopt(self, project: Project) -> None:
         """Writes what differs from the project before. Unchanged parts are the same objects."""
@@ -178,7 +178,7 @@ class Patchbay:
             params, pitch = known.params, known.pitch
         else:
             params, pitch = voicing.values(voicing.defaults, sound.params), sound.param("pitch")
-            kernels.retarget(self._desks, slots[0], params)
+            kernels.retarget(self._states, slots[0], params)
         notes = known.notes if known else 0
         return Channel(slots[0], sound, voicing, params, pitch, setting, notes)
 
@@ -209,7 +209,7 @@ class Patchbay:
 
     def _close(self, slot: int) -> None:
         self._channels.open[slot] = 0
-        kernels.fade_out(self._desks, slot)
+        kernels.fade_out(self._states, slot)
 
 
 def _ducked(strips: Iterable[Strip]) -> list[tuple[Strip, Sound]]:

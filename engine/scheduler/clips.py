@@ -1,4 +1,4 @@
-"""Starts and stops the desk's tapes, and keeps their memory alive while they play."""
+"""Starts and stops the state's tapes, and keeps their memory alive while they play."""
 
 from collections import deque
 from collections.abc import Mapping
@@ -8,22 +8,22 @@ import numpy as np
 
 from engine.jit.layout import Record
 from engine.realtime.state import TAPES, TO_MASTER
-from engine.sequencer.events import Tape
+from engine.sequencer.events import StartClip
 
 _NEVER = 2**62  # a frame
-_AUDITION = Tape(-1, "", "", 0, 0.64)  # as loud as a new sampler's step in a new strip
+_AUDITION = StartClip(-1, "", "", 0, 0.64)  # as loud as a new sampler's step in a new strip
 
 
 class TapeDeck:
-    def __init__(self, desk: Record) -> None:
+    def __init__(self, state: Record) -> None:
         # Stereo float32 frames at the mixer's rate, by path. A loader swaps it whole.
         self.recordings: Mapping[str, np.ndarray[Any, Any]] = {}
         self.auditions: deque[np.ndarray[Any, Any] | None] = deque()  # each ends the one before
         self.spent: deque[object] = deque()  # for the loader to free, off the audio thread
-        self._desk, self._tapes, self._serials = desk, desk["tapes"], desk["tapes"]["serial"]
+        self._state, self._tapes, self._serials = state, state["tapes"], state["tapes"]["serial"]
         self._loaded: dict[int, np.ndarray[Any, Any]] = {}  # by tape
 
-    def start(self, tape: Tape, frame: int, strip: int) -> None:
+    def start(self, tape: StartClip, frame: int, strip: int) -> None:
         """A file that is missing or still loading is silent."""
         self._start(tape, self.recordings.get(tape.path), frame, strip)
 
@@ -38,7 +38,7 @@ class TapeDeck:
             if not (self.auditions or self._serials.all()):
                 self._start(_AUDITION, frames, frame, TO_MASTER)
 
-    def _start(self, tape: Tape, frames: Any, frame: int, strip: int) -> None:
+    def _start(self, tape: StartClip, frames: Any, frame: int, strip: int) -> None:
         if frames is None or tape.skipped >= len(frames):
             return
         free = np.flatnonzero(self._serials == 0)
@@ -48,9 +48,9 @@ class TapeDeck:
         own["serial"], own["strip"], own["gain"] = tape.serial, strip, tape.gain
         own["address"], own["frames"] = frames.ctypes.data, len(frames)
         own["start"], own["stop"] = frame, _NEVER
-        own["position"] = tape.skipped - (frame - self._desk["frame"])
+        own["position"] = tape.skipped - (frame - self._state["frame"])
         own["presence"] = tape.skipped == 0  # from the middle, it fades in
-        self._desk["tapes_used"] = max(self._desk["tapes_used"], free[0] + 1)
+        self._state["tapes_used"] = max(self._state["tapes_used"], free[0] + 1)
 
     def release(self, serial: int | None, frame: int) -> None:
         """Fades one out, or with None, all."""

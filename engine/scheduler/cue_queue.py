@@ -9,12 +9,12 @@ from engine.sequencer import cues
 from engine.sequencer.clock import BAR, next_multiple
 
 if TYPE_CHECKING:
-    from engine.scheduler.block_renderer import Player
+    from engine.scheduler.block_renderer import BlockRenderer
 
 Batch = Sequence[cues.Cue]
 
 
-class Prompter:
+class CueQueue:
     """`due` and `release` are the audio thread's. The rest is for whoever has the session."""
 
     def __init__(self) -> None:
@@ -46,7 +46,7 @@ class Prompter:
         finally:
             self._gathering = False
 
-    def due(self, player: "Player") -> float | None:
+    def due(self, player: "BlockRenderer") -> float | None:
         """The instant at which to `release`."""
         sequencer, timed = player.sequencer, self.timed
         if self._held and not self._gathering:
@@ -65,7 +65,7 @@ class Prompter:
             self.inbox.append(timed[1])
 
 
-def next_bar(player: "Player", frames_ahead: float) -> int:
+def next_bar(player: "BlockRenderer", frames_ahead: float) -> int:
     """The clock's tick of the first bar line that is at least some way off."""
     sequencer, instant = player.sequencer, player.mixer.frame + frames_ahead
     tick = sequencer.tick_at(instant)

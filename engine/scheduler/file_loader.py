@@ -16,7 +16,7 @@ from engine.sequencer import cues
 from engine.storage import audio, files
 
 if TYPE_CHECKING:
-    from engine.scheduler.block_renderer import Player
+    from engine.scheduler.block_renderer import BlockRenderer
 
 MAX_MEMORY = 4096 * files.MB  # for samples, and again for clips
 _PATIENCE = 0.25  # seconds that an edit waits for its samples, so that both are heard together
@@ -78,8 +78,8 @@ def _read_sample(path: Path, rate: int) -> Any:
     return samples.load(path, rate)
 
 
-class Recordings:
-    def __init__(self, player: "Player") -> None:
+class FileLoader:
+    def __init__(self, player: "BlockRenderer") -> None:
         self._player, self._mixer = player, player.mixer
         self._samples = _Shelf(_read_sample, player.mixer.rate)
         self._clips = _Shelf(audio.read, player.mixer.rate)
@@ -98,8 +98,8 @@ class Recordings:
         for cue in batch:
             if self._changes_samples(cue):
                 self._load_samples()
-            if isinstance(cue, cues.Adopt) and cue.score:
-                self._clip_paths = cue.score.paths
+            if isinstance(cue, cues.SetProject) and cue.clip_index:
+                self._clip_paths = cue.clip_index.paths
                 self._load_clips()
         return self._news()
 
@@ -112,7 +112,7 @@ class Recordings:
     def tend(self, project: Project) -> list[str]:
         """For a rig's main loop. At each edit, what failed is tried again. Returns new faults."""
         # The first project may have been posted before anything was here to expect it.
-        missed = self._tended is None and self._changes_samples(cues.Adopt(project))
+        missed = self._tended is None and self._changes_samples(cues.SetProject(project))
         edited, self._tended = project is not self._tended, project
         if missed or (edited and self._samples.failed):
             self._start("samples", self._load_samples)
@@ -152,7 +152,7 @@ class Recordings:
             case cues.Preview(sound):
                 before, self._previewed = self._previewed, sound if sound and sound.sample else None
                 return bool(before or self._previewed)
-            case cues.Adopt(project):
+            case cues.SetProject(project):
                 song, known = project.song, self._sampled
                 own = [(sound.sample, sound.layers) for sound in project.sounds() if sound.sample]
                 self._project = project
@@ -175,7 +175,7 @@ class Recordings:
             self._faults.extend(_brief(self._clips.stock(sorted({*paths}.union(*others)))))
             loaded = self._mixer.tapes.recordings = self._clips.loaded
         if any(loaded.get(path) is not before.get(path) for path in paths):
-            self._player.inbox.append([cues.Retake()])
+            self._player.inbox.append([cues.ClipsLoaded()])
 
 
 def _brief(faults: list[str]) -> list[str]:

@@ -27,11 +27,11 @@ class Run(NamedTuple):
 
 
 class Reels:
-    def __init__(self, desk: Record, rate: int) -> None:
+    def __init__(self, state: Record, rate: int) -> None:
         self.samples: Mapping[str, Sample] = {}  # by path; a loader swaps it whole
         self.spent: deque[Sample] = deque()  # for the loader to free, off the audio thread
-        self._desk, self._rate = desk, rate
-        self._reels = desk["voices"]["reels"]
+        self._state, self._rate = state, rate
+        self._reels = state["voices"]["reels"]
         self._known: Mapping[str, Sample] = self.samples
         self._held: dict[int, Sample] = {}  # by address: all that a voice may be reading
         self._leaving: list[int] = []
@@ -67,7 +67,7 @@ class Reels:
         if self.samples is not self._known:
             self._known, self._leaving = self.samples, list(self._held)
         if self._leaving:
-            used = self._desk["voices"][: self._desk["groups_used"]]
+            used = self._state["voices"][: self._state["groups_used"]]
             busy = (used["serial"] != 0) & (used["sides"] == 2)[:, None]
             read = set(used["reels"]["left"][busy].tolist())
             dropped = set(self._leaving) - {sample.left for sample in self._known.values()}

@@ -10,7 +10,7 @@ OUT_OF_REACH = BEAT  # ticks; whoever steers must locate, if the music is furthe
 _CLOSES_IN = 0.15  # seconds in which the gap would close, at the speed that it sets
 
 
-class Steering:
+class ClockFollower:
     def __init__(self, rate: int) -> None:
         self.leader: Steer | None = None
         self.lag = 0.0  # ticks by which the music is behind the leader

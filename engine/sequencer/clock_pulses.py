@@ -3,10 +3,10 @@
 import math
 
 from engine.sequencer.clock import BAR, BEAT, PULSE, next_multiple
-from engine.sequencer.events import Click, Event, Tock
+from engine.sequencer.events import Click, ClockPulse, Event
 
 
-class Pulses:
+class ClockPulses:
     """All ticks here are the clock's. Pulses run straight through loops, and on while stopped."""
 
     def __init__(self) -> None:
@@ -32,7 +32,7 @@ class Pulses:
         if starts is not None and not running and (tick - self.origin) % BEAT == 0:
             events.append(Click((tick - self.origin) % BAR == 0))
         if self._wanted:
-            events.append(Tock((tick - self.origin) // PULSE if running else None))
+            events.append(ClockPulse((tick - self.origin) // PULSE if running else None))
         return events
 
     def _plan(self, now: int) -> None:

@@ -6,25 +6,25 @@ from typing import NamedTuple
 from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.sequencer.looping import LoopCue
-from engine.sequencer.timeline.clip_index import Score
+from engine.sequencer.timeline.clip_index import ClipIndex
 from engine.sequencer.timeline.tempo_map import TempoMap
 
 
-class Adopt(NamedTuple):
+class SetProject(NamedTuple):
     """Play this project from now on."""
 
     project: Project
-    score: Score | None = None  # of its timeline, whenever that may be played
+    clip_index: ClipIndex | None = None  # of its timeline, whenever that may be played
     slices_heard: int = 0  # how many of the sequencer's slices the project has been through
     catching_up: bool = False  # it only repeats what the sequencer reported
-    tempo: TempoMap | None = None  # with a score that has audio
+    tempo: TempoMap | None = None  # with a clip_index that has audio
 
 
 class Go(NamedTuple):
     slice: str
 
 
-class Retake(NamedTuple):
+class ClipsLoaded(NamedTuple):
     """More audio files have been loaded."""
 
 
@@ -143,7 +143,7 @@ class Controller(NamedTuple):
     value: int
 
 
-class Pulses(NamedTuple):
+class SendClock(NamedTuple):
     """Whether to give 24 pulses a beat, for other gear to follow."""
 
     on: bool
@@ -167,9 +167,9 @@ class Align(NamedTuple):
 Gesture = Press | Lift | Bend | Controller
 
 Cue = (
-    Adopt
+    SetProject
     | Go
-    | Retake
+    | ClipsLoaded
     | Play
     | Locate
     | Panic
@@ -186,7 +186,7 @@ Cue = (
     | Hit
     | Cover
     | Gesture
-    | Pulses
+    | SendClock
     | Steer
     | Align
     | LoopCue

@@ -5,10 +5,10 @@ from collections import deque
 from engine.model.project import Project
 from engine.model.remixing import remixed
 from engine.sequencer.clock import frame_at
-from engine.sequencer.events import Event, Note, Remix, Timed
+from engine.sequencer.events import Event, Note, SetMix, Timed
 
 
-class Outlet:
+class EventOutput:
     def __init__(self, project: Project) -> None:
         self.faults: deque[str] = deque(maxlen=64)
         self.ringing_out = False  # after a stop, tails keep the settings that they had
@@ -37,11 +37,11 @@ class Outlet:
             if gone or come:
                 self.open_strips = heard.audible()
             self._heard = heard
-            self.send(instant, Remix(heard))
+            self.send(instant, SetMix(heard))
 
     def repeat(self, instant: float) -> None:
         """For a new mixer."""
-        self.send(instant, Remix(self._heard))
+        self.send(instant, SetMix(self._heard))
 
     def drain(self) -> list[Timed]:
         events, self._events = self._events, []

@@ -26,7 +26,7 @@ class Slide(NamedTuple):
     pitch: float
 
 
-class Tape(NamedTuple):
+class StartClip(NamedTuple):
     """Start playing an audio file into a strip, until its release."""
 
     serial: int
@@ -65,7 +65,7 @@ class Click(NamedTuple):
     accent: bool
 
 
-class Tock(NamedTuple):
+class ClockPulse(NamedTuple):
     """A pulse of MIDI clock."""
 
     number: int | None  # from the start of the music; None while it is stopped
@@ -75,7 +75,7 @@ class Silence(NamedTuple):
     """Fade out everything that sounds."""
 
 
-class Remix(NamedTuple):
+class SetMix(NamedTuple):
     """The project as it should sound: with springs, queued mutes and previews applied."""
 
     project: Project
@@ -83,5 +83,5 @@ class Remix(NamedTuple):
 
 next_serial = count(1).__next__
 
-Event = Note | Tape | Release | Wheel | Control | Click | Tock | Silence | Remix
+Event = Note | StartClip | Release | Wheel | Control | Click | ClockPulse | Silence | SetMix
 Timed = tuple[int, Event]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from engine.model.pattern import Step
 from engine.sequencer import cues
-from engine.sequencer.event_output import Outlet
+from engine.sequencer.event_output import EventOutput
 from engine.sequencer.events import Control, Release, Wheel
 from engine.sequencer.playhead import Playhead
 
@@ -17,9 +17,9 @@ class _Held(NamedTuple):
     serial: int
 
 
-class Hands:
-    def __init__(self, outlet: Outlet) -> None:
-        self._outlet = outlet
+class LiveNotes:
+    def __init__(self, output: EventOutput) -> None:
+        self._output = output
         self._held: dict[Hashable, _Held] = {}  # oldest first
         self._mod: dict[str, float] = {}  # by sound id
 
@@ -35,22 +35,22 @@ class Hands:
             case cues.Press():
                 self._press(cue, playhead, instant, tick)
             case cues.Bend():
-                self._outlet.send(instant, Wheel(playhead.sound, cue.position, cue.semitones))
+                self._output.send(instant, Wheel(playhead.sound, cue.position, cue.semitones))
             case cues.Controller():
                 if cue.number == _MOD_WHEEL:
                     self._mod[cue.sound] = cue.value / 127
-                self._outlet.send(instant, Control(playhead.sound, cue.number, cue.value))
+                self._output.send(instant, Control(playhead.sound, cue.number, cue.value))
 
     def let_go(self, instant: float) -> None:
         while self._held:
-            self._outlet.send(instant, Release(self._held.popitem()[1].serial))
+            self._output.send(instant, Release(self._held.popitem()[1].serial))
 
     def _press(self, cue: cues.Press, playhead: Playhead, instant: float, tick: int) -> None:
         legato = not playhead.sound.spec.polyphonic and bool(self._on(cue.sound))
         step = Step(velocity=cue.velocity, mod=self._mod.get(cue.sound, 0), slide=legato)
         pitches = () if cue.pitch is None else (cue.pitch,)
         for _, end, note in playhead.strike(step, pitches, tick, 1):
-            self._outlet.send(instant, note)
+            self._output.send(instant, note)
             if end is not None:
                 self._held[cue.key] = _Held(cue, note.serial)
 
@@ -64,8 +64,8 @@ class Hands:
         if earlier and last is held and playhead and not playhead.sound.spec.polyphonic:
             # One voice: it glides back to the key that is still down.
             self._press(earlier[-1].press, playhead, instant, tick)
-            self._outlet.send(instant, Release(earlier[-1].serial))
-        self._outlet.send(instant, Release(self._held.pop(key).serial))
+            self._output.send(instant, Release(earlier[-1].serial))
+        self._output.send(instant, Release(self._held.pop(key).serial))
 
     def _on(self, sound: str) -> list[_Held]:
         return [held for held in self._held.values() if held.press.sound == sound]

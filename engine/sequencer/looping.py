@@ -17,7 +17,7 @@ RECORDING = (RECORD, OVERDUB)
 class StartTake(NamedTuple):
     channel: str
     scene: int
-    reel: Any = None  # for audio: memory to record into
+    buffer: Any = None  # for audio: memory to record into
 
 
 class EndTake(NamedTuple):
@@ -76,6 +76,6 @@ class LooperInfo(msgspec.Struct, frozen=True, gc=False):
     outlines: dict[str, bytes] = {}  # each audio take's peaks from 0 to 255, by path
 
 
-class LooperPulse(msgspec.Struct, frozen=True, array_like=True, gc=False):
+class LooperState(msgspec.Struct, frozen=True, array_like=True, gc=False):
     channels: dict[str, ChannelState] = {}  # by id
     input_peak: int | None = None  # dB

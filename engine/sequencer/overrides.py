@@ -4,7 +4,7 @@ from engine.model import splices
 from engine.model.project import FILTER_FLAT, Project, Strip
 from engine.model.sound import Sound
 from engine.sequencer.clock import BAR, BEAT, next_multiple
-from engine.sequencer.reports import Sprung
+from engine.sequencer.reports import FilterReturned
 
 
 class Overrides:
@@ -54,7 +54,7 @@ class Overrides:
         self.mutes_due += ticks
         self._springs = {key: due + ticks for key, due in self._springs.items()}
 
-    def expire(self, project: Project, now: int) -> list[Sprung]:
+    def expire(self, project: Project, now: int) -> list[FilterReturned]:
         sprung = []
         if now >= self.mutes_due:
             self.mutes = {}
@@ -62,7 +62,7 @@ class Overrides:
             if self._springs.get(strip.id, now + 1) <= now:
                 del self._springs[strip.id]
                 self._flat.add(strip.id)
-                sprung.append(Sprung(strip.id, strip.filter))
+                sprung.append(FilterReturned(strip.id, strip.filter))
         return sprung
 
     def applied_to(self, project: Project) -> Project:

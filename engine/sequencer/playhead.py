@@ -9,7 +9,7 @@ from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.sequencer.clock import swung
 from engine.sequencer.loop import Loop
-from engine.sequencer.step_notes import Strike, hit, ratchet
+from engine.sequencer.step_notes import StepNote, hit, ratchet
 
 _FORESIGHT = 16  # steps that are passed over at a time
 
@@ -25,7 +25,7 @@ class _Plan:
     tick: int  # where it lies, before swing and nudge
     due: int
     rehearsed: bool = False
-    strikes: tuple[object, list[Strike]] | None = None  # what they depend on, and its notes
+    strikes: tuple[object, list[StepNote]] | None = None  # what they depend on, and its notes
     following: "tuple[object, _Plan] | None" = None  # likewise, the plan after it
 
 
@@ -45,7 +45,7 @@ class Playhead:
         self._plan = _Plan(loop, 0, 1, BLANK_STEP, loop.origin, 0)
         self._seeded: tuple[int, Register] | None = None
         self._passed = False  # how the last step with a condition or a chance turned out
-        self._last: list[Strike] = []  # the last hit, for a slide to start from
+        self._last: list[StepNote] = []  # the last hit, for a slide to start from
 
     def rewind(self) -> None:
         self._played, self._seeded, self._passed, self._last = {}, None, False, []
@@ -93,7 +93,7 @@ class Playhead:
             self._seeded = source
             self.register = project.register_of(self.sound, loop.track)
 
-    def decide(self, project: Project, fill: range) -> list[Strike]:
+    def decide(self, project: Project, fill: range) -> list[StepNote]:
         """The notes of the planned step, if it plays."""
         plan = self._plan
         step, self._played = plan.step, self._played_with(plan)
@@ -105,10 +105,10 @@ class Playhead:
         self._last = strikes[-len(strikes) // step.ratchet :]
         return strikes
 
-    def resume(self, project: Project, now: int) -> list[Strike]:
+    def resume(self, project: Project, now: int) -> list[StepNote]:
         """What is left, at `now`, of the steps before it. Call it before the first `decide`."""
         loop, planned = self.loop, self._plan
-        left: list[Strike] = []
+        left: list[StepNote] = []
         longest = max((step.length for step in loop.track.steps.values()), default=0)
         first = loop.count_from(now - round((longest + 2) * loop.step_ticks))
         for count in range(first, loop.count_from(now)):
@@ -117,11 +117,11 @@ class Playhead:
             self._plan = _Plan(loop, count, number, step, loop.tick(count), loop.origin)
             for start, end, note in self.decide(project, range(0)):
                 if start >= now or (end is not None and end > now):
-                    left.append(Strike(max(start, now), end, note._replace(after=None)))
+                    left.append(StepNote(max(start, now), end, note._replace(after=None)))
         self._plan = planned
         return left
 
-    def strike(self, step: Step, pitches: tuple[int, ...], start: int, held: int) -> list[Strike]:
+    def strike(self, step: Step, pitches: tuple[int, ...], start: int, held: int) -> list[StepNote]:
         """A hit by hand."""
         self._last = hit(self.sound, self.loop.seed, step, None, pitches, start, held, self._last)
         return self._last
@@ -151,7 +151,7 @@ class Playhead:
         playing = self.loop.origin
         return {playing: self._played.get(playing, -1), plan.loop.origin: plan.tick}
 
-    def _strikes(self, plan: _Plan, step: Step, project: Project) -> list[Strike]:
+    def _strikes(self, plan: _Plan, step: Step, project: Project) -> list[StepNote]:
         sound, swing, last = self.sound, project.swing, self._last
         pitches = step.pitches if step.note is None else step.notes(project.tuning)
         given = sound, swing, pitches, step.slide and last
@@ -163,7 +163,7 @@ class Playhead:
         # Ends swing too, so that a note of one step still reaches the next, for a slide to tie to.
         held = swung(tick + round(step.length * loop.step_ticks), swing) - start
         start = max(start + round(step.nudge * loop.step_ticks), plan.due)
-        strikes: list[Strike] = []
+        strikes: list[StepNote] = []
         for each, at, length in ratchet(step, start, span, held):
             strikes += hit(sound, loop.seed, each, plan.number, pitches, at, length, last)
         plan.strikes = given, strikes

@@ -5,14 +5,16 @@ import math
 from collections.abc import Callable, Hashable, Iterable
 from itertools import count
 
-from engine.sequencer.events import Event, Note, Release, Tape
-from engine.sequencer.step_notes import Strike
+from engine.sequencer.events import Event, Note, Release, StartClip
+from engine.sequencer.step_notes import StepNote
 
 BY_HAND = "hand"  # the owner of notes that no pattern or clip asked for
 
 # On one tick, starts go before ends, so that a slide finds its note still held.
 _START, _END = 0, 1
-_Waiting = tuple[int, int, int, Note | Tape | Release, Hashable]  # tick, rank, order, event, owner
+_Waiting = tuple[
+    int, int, int, Note | StartClip | Release, Hashable
+]  # tick, rank, order, event, owner
 
 
 class NoteQueue:
@@ -35,11 +37,11 @@ class NoteQueue:
             events.append(heapq.heappop(heap)[3])
         return events
 
-    def add(self, tick: int, event: Note | Tape | Release, owner: Hashable = None) -> None:
+    def add(self, tick: int, event: Note | StartClip | Release, owner: Hashable = None) -> None:
         rank = _END if isinstance(event, Release) else _START
         heapq.heappush(self._heap, (tick + self.zero, rank, next(self._order), event, owner))
 
-    def strike(self, strikes: Iterable[Strike], owner: Hashable = None) -> None:
+    def strike(self, strikes: Iterable[StepNote], owner: Hashable = None) -> None:
         for start, end, note in strikes:
             self.add(start, note, owner)
             if end is not None:

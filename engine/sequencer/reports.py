@@ -7,7 +7,7 @@ from engine.model.project import Project
 from engine.sequencer.looping import Taken
 
 
-class Sprung(NamedTuple):
+class FilterReturned(NamedTuple):
     """A filter has sprung back from a position."""
 
     strip: str
@@ -31,4 +31,4 @@ class Ended(NamedTuple):
     """The song or the timeline has played to its end, and stopped."""
 
 
-Report = Sprung | Entered | Ended | Taken
+Report = FilterReturned | Entered | Ended | Taken

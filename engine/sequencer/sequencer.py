@@ -6,10 +6,10 @@ from engine.sequencer.clock import BAR, STEP
 from engine.sequencer.events import Silence
 from engine.sequencer.queue import BY_HAND
 from engine.sequencer.stepper import ENDLESS_FILL, NO_FILL
-from engine.sequencer.transport import Performer
+from engine.sequencer.transport import Transport
 
 
-class Sequencer(Performer):
+class Sequencer(Transport):
     def take(self, cue: cues.Cue) -> None:
         """Acts on a cue, at the instant up to which the sequencer has advanced."""
         now, rack, self._stumbles = self.position, self.rack, 0
@@ -18,30 +18,30 @@ class Sequencer(Performer):
             return
         self._refit_rack()
         if isinstance(cue, cues.Gesture):  # these come in floods, and change no plans
-            self._outlet.ringing_out &= not isinstance(cue, cues.Press)
+            self._output.ringing_out &= not isinstance(cue, cues.Press)
             self._remix()
-            self._hands.take(cue, rack.playheads, self._instant, self.tick_at(self._instant))
+            self._live_notes.take(cue, rack.playheads, self._instant, self.tick_at(self._instant))
             return
         match cue:
-            case cues.Adopt():
+            case cues.SetProject():
                 self._adopt(cue)
             case cues.Play() if cue.on != self.playing:
                 self._start(cue.count_in) if cue.on else self._stop()
             case cues.Play(on=False):
-                self._hands.let_go(self._instant)
+                self._live_notes.let_go(self._instant)
             case cues.Locate():
                 self._stepper.end_single_fill()
                 self._locate(self._start_of_active_slice() if cue.tick is None else cue.tick)
             case cues.Go() if self.playing:
-                self.conductor.go(cue.slice)
+                self.song_player.go(cue.slice)
             case cues.Go():
                 self._locate(self._start_of_active_slice())
             case cues.Panic():
                 self._queue.clear()
-                self._hands.let_go(self._instant)
-                self._outlet.send(self._instant, Silence())
-            case cues.Retake() if self.playing:
-                self.timeline.retake(now)
+                self._live_notes.let_go(self._instant)
+                self._output.send(self._instant, Silence())
+            case cues.ClipsLoaded() if self.playing:
+                self.timeline.restart_audio(now)
             case cues.SwitchNow():
                 self.overrides.mutes = {}
                 self._seat(realign=cue.realign)
@@ -62,7 +62,7 @@ class Sequencer(Performer):
                     if (playhead := player.playheads.get(cue.sound)) and not playhead.queued:
                         playhead.seed_register(self.project, playhead.loop, anyway=True)
             case cues.Preview():
-                self.overrides.preview, self._outlet.ringing_out = cue.sound, False
+                self.overrides.preview, self._output.ringing_out = cue.sound, False
             case cues.Fill():
                 latched = {"on": ENDLESS_FILL, "off": NO_FILL}
                 self._stepper.fill = latched.get(cue.mode, rack.next_cycle(now))
@@ -74,7 +74,7 @@ class Sequencer(Performer):
                 playhead.skip(cue.tick)
                 playhead.plan(now, self.project.swing)
                 self.timeline.skip(self.project, cue.sound, cue.tick, now)
-            case cues.Pulses():
+            case cues.SendClock():
                 self._pulses.want(cue.on, self.clock.tick(self._instant))
             case cues.Align() if (starts := self._pulses.starts) is not None:
                 origin = self._pulses.origin - cue.ahead
@@ -83,12 +83,12 @@ class Sequencer(Performer):
         self._remix()
         self._find_due(self.position)
 
-    def _adopt(self, cue: cues.Adopt) -> None:
+    def _adopt(self, cue: cues.SetProject) -> None:
         old, place = self.base, self.position + self.shift
-        project = self.base = self.conductor.caught_up(cue.project, cue.slices_heard)
-        self._outlet.ringing_out &= cue.catching_up
-        self._outlet.forgive()
-        self.timeline.adopt(cue.score, cue.tempo, self.position)
+        project = self.base = self.song_player.caught_up(cue.project, cue.slices_heard)
+        self._output.ringing_out &= cue.catching_up
+        self._output.forgive()
+        self.timeline.adopt(cue.clip_index, cue.tempo, self.position)
         if old.mode == "timeline" != project.mode:
             self.timeline.silence(self.position)
             self.rack.rewind(self.position, 0)  # the timeline may have gone back past its steps
@@ -104,7 +104,7 @@ class Sequencer(Performer):
         elif project.mode == "song" and not self.playing:
             # The place within the active slice is kept, wherever that slice has moved to.
             same = old.mode == "song" and old.song.active == project.song.active
-            within = self.position - self.conductor.start if same else 0
+            within = self.position - self.song_player.start if same else 0
             index = project.song.index(project.song.active)
             fits = index is not None and within < project.song.slices[index].bars * BAR
             self._locate(self._start_of_active_slice() + (within if fits else 0))
@@ -116,31 +116,31 @@ class Sequencer(Performer):
         if self.base.mode == "timeline" and self.playing:
             if (loop := self._loop()) and place >= loop.stop:
                 place = loop[(place - loop.start) % len(loop)]
-            elif not loop and place >= self.timeline.score.end:
+            elif not loop and place >= self.timeline.clip_index.end:
                 place %= BAR
             if place != self.position:
                 self._carry_on_from(place)
 
     def _follow(self, cue: cues.Steer) -> None:
-        old, self.steering.leader = self.steering.leader, cue if cue.bpm else None
+        old, self.clock_follower.leader = self.clock_follower.leader, cue if cue.bpm else None
         if not (old and cue.bpm and old.shown == cue.shown):
             self._refit()
             self._remix()
 
     def _start(self, count_in: int) -> None:
-        self.playing, self._outlet.ringing_out = True, False
+        self.playing, self._output.ringing_out = True, False
         self._locate(self.position, count_in * BAR)
 
     def _seat(self, *, realign: bool) -> None:
         """Takes the project's patterns, and its active slice from this bar, without a break."""
         song, origin = self.base.song, 0 if realign else None
-        if self.base.mode == "song" and (realign or song.active != self.conductor.slice):
+        if self.base.mode == "song" and (realign or song.active != self.song_player.slice):
             origin = self.position // BAR * BAR if song.slices else 0
-            self.conductor.seat(song.active, origin)
+            self.song_player.seat(song.active, origin)
         self.rack.switch_now(self.position, origin)
 
     def _hit(self, cue: cues.Hit) -> None:
-        playhead, self._outlet.ringing_out = self.rack.playheads[cue.sound], False
+        playhead, self._output.ringing_out = self.rack.playheads[cue.sound], False
         now, held = self.tick_at(self._instant), round(cue.steps * STEP)
         step = Step(velocity=cue.velocity)
         self._queue.strike(playhead.strike(step, cue.pitches, now, held), BY_HAND)

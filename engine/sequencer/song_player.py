@@ -14,7 +14,7 @@ class Turn(NamedTuple):
     ends: bool  # the music stops there, ready on the first slice
 
 
-class Conductor:
+class SongPlayer:
     """The music's ticks run straight on through Go and loops; `shift` gives the song's own."""
 
     def __init__(self) -> None:

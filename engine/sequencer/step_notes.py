@@ -9,7 +9,7 @@ from engine.model.sound import Sound
 from engine.sequencer.events import Note, Slide, next_serial
 
 
-class Strike(NamedTuple):
+class StepNote(NamedTuple):
     """A note with its start and, if it is held, its end, in ticks."""
 
     start: int
@@ -17,7 +17,7 @@ class Strike(NamedTuple):
     note: Note
 
 
-def scaled(strikes: list[Strike], gain: float) -> list[Strike]:
+def scaled(strikes: list[StepNote], gain: float) -> list[StepNote]:
     if gain == 1:
         return strikes
     softer = (s.note._replace(velocity=round(s.note.velocity * gain, 6)) for s in strikes)
@@ -45,8 +45,8 @@ def hit(
     pitches: tuple[int, ...],
     start: int,
     held: int,
-    last: Sequence[Strike],
-) -> list[Strike]:
+    last: Sequence[StepNote],
+) -> list[StepNote]:
     """A note for each pitch. In a slide, each glides from its place in the last hit."""
     params, strikes = sound.params_on(step), []
     end = start + held if sound.holds(params) else None
@@ -54,7 +54,7 @@ def hit(
         after = _slide_from(last[index].note) if step.slide and index < len(last) else None
         noise = dice.scramble(seed + index, start * 16 + dice.NOISE)
         note = Note(sound, next_serial(), pitch, step.velocity, params, noise, number, after)
-        strikes.append(Strike(start, end, note))
+        strikes.append(StepNote(start, end, note))
     return strikes
 
 

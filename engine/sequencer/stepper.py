@@ -5,20 +5,20 @@ from collections.abc import Hashable
 
 from engine.model.project import Project
 from engine.sequencer.clock import STEP
-from engine.sequencer.event_output import Outlet, audible_in
+from engine.sequencer.event_output import EventOutput, audible_in
 from engine.sequencer.overrides import Overrides
 from engine.sequencer.playhead import Playhead
 from engine.sequencer.queue import NoteQueue
-from engine.sequencer.step_notes import Strike, scaled
+from engine.sequencer.step_notes import StepNote, scaled
 
 NO_FILL = range(0)
 ENDLESS_FILL = range(2**62)
 
 
 class Stepper:
-    def __init__(self, queue: NoteQueue, overrides: Overrides, outlet: Outlet) -> None:
+    def __init__(self, queue: NoteQueue, overrides: Overrides, output: EventOutput) -> None:
         self.fill = NO_FILL  # the ticks on which fill conditions hold
-        self._queue, self._overrides, self._outlet = queue, overrides, outlet
+        self._queue, self._overrides, self._output = queue, overrides, output
 
     def play(
         self,
@@ -38,7 +38,7 @@ class Stepper:
                 playhead.move_on(now, project.swing)
             except Exception as error:  # one sound's fault must not stop the others
                 playhead.due, sound = now + STEP, playhead.sound
-                self._outlet.blame(sound.id, f"{sound.name} fell silent: {error!r}")
+                self._output.blame(sound.id, f"{sound.name} fell silent: {error!r}")
 
     def end_single_fill(self) -> None:
         if self.fill != ENDLESS_FILL:
@@ -49,10 +49,10 @@ class Stepper:
         if self.fill != ENDLESS_FILL and self.fill:
             self.fill = range(self.fill.start + ticks, self.fill.stop + ticks)
 
-    def _after_mute(self, project: Project, key: str, strikes: list[Strike]) -> list[Strike]:
+    def _after_mute(self, project: Project, key: str, strikes: list[StepNote]) -> list[StepNote]:
         """An early step belongs to its bar, so it waits for a queued mute of its sound to land."""
         waits = strikes and self._overrides.mutes
-        if not (waits and (key in self._outlet.audible) != (key in audible_in(project))):
+        if not (waits and (key in self._output.audible) != (key in audible_in(project))):
             return strikes
         late = max(self._overrides.mutes_due - strikes[0].start, 0)
-        return [Strike(start + late, end and end + late, note) for start, end, note in strikes]
+        return [StepNote(start + late, end and end + late, note) for start, end, note in strikes]

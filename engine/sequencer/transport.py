@@ -12,17 +12,17 @@ from contextlib import suppress
 
 from engine.model.project import Project
 from engine.sequencer.clock import BAR, BEAT, STEP, Clock, frame_at, next_multiple
-from engine.sequencer.clock_follower import Steering
-from engine.sequencer.clock_pulses import Pulses
-from engine.sequencer.event_output import Outlet
+from engine.sequencer.clock_follower import ClockFollower
+from engine.sequencer.clock_pulses import ClockPulses
+from engine.sequencer.event_output import EventOutput
 from engine.sequencer.events import Click, Timed
-from engine.sequencer.live_notes import Hands
+from engine.sequencer.live_notes import LiveNotes
 from engine.sequencer.overrides import Overrides
 from engine.sequencer.playhead import Playhead
 from engine.sequencer.queue import BY_HAND, NoteQueue
 from engine.sequencer.rack import Rack
 from engine.sequencer.reports import Ended, Report
-from engine.sequencer.song_player import Conductor
+from engine.sequencer.song_player import SongPlayer
 from engine.sequencer.stepper import Stepper
 from engine.sequencer.strip_player import StripPlayer
 from engine.sequencer.timeline.player import TimelinePlayer, loop_of
@@ -33,7 +33,7 @@ _NOTICE = BEAT + STEP // 2
 _MOST_STUMBLES = 8  # since the last cue; then the music stops
 
 
-class Performer:
+class Transport:
     def __init__(self, rate: int) -> None:
         self.base = self.project = Project()
         self.playing = False
@@ -45,13 +45,13 @@ class Performer:
         # The clocks run on while the music is stopped, so that notes played by hand still end.
         self.clock = Clock(rate, self.project.bpm)
         self.quarter_notes = Clock(rate, self.project.bpm)  # it ignores the play speed
-        self._queue, self._outlet = NoteQueue(), Outlet(self.project)
-        self.faults = self._outlet.faults
-        self.rack, self.overrides, self.conductor = Rack(), Overrides(), Conductor()
-        self.timeline = TimelinePlayer(self._queue, self._outlet, rate)
-        self._stepper = Stepper(self._queue, self.overrides, self._outlet)
-        self.steering = Steering(rate)
-        self._hands, self._pulses = Hands(self._outlet), Pulses()
+        self._queue, self._output = NoteQueue(), EventOutput(self.project)
+        self.faults = self._output.faults
+        self.rack, self.overrides, self.song_player = Rack(), Overrides(), SongPlayer()
+        self.timeline = TimelinePlayer(self._queue, self._output, rate)
+        self._stepper = Stepper(self._queue, self.overrides, self._output)
+        self.clock_follower = ClockFollower(rate)
+        self._live_notes, self._pulses = LiveNotes(self._output), ClockPulses()
         self._instant = 0.0
         self._due: float = math.inf  # the next tick of the music on which anything is decided
         self._stumbles = 0
@@ -69,7 +69,7 @@ class Performer:
     @property
     def shift(self) -> int:
         """Added to a tick of the music, it gives the place in the arrangement."""
-        return self.conductor.shift if self.project.mode == "song" else 0
+        return self.song_player.shift if self.project.mode == "song" else 0
 
     @property
     def horizon(self) -> float:
@@ -85,14 +85,14 @@ class Performer:
     def idle(self) -> bool:
         """Whether nothing will happen until a cue comes."""
         waiting = min(self._queue.due, self._pulses.due) < math.inf
-        return not (self.playing or waiting or self.steering.leader)
+        return not (self.playing or waiting or self.clock_follower.leader)
 
     def change_rate(self, rate: int) -> None:
         """Goes on from the same frame and tick, for a new mixer."""
         self.clock.set_rate(rate, self._instant)
         self.quarter_notes.set_rate(rate, self._instant)
-        self.timeline.rate = self.steering.rate = rate
-        self._outlet.repeat(self._instant)
+        self.timeline.rate = self.clock_follower.rate = rate
+        self._output.repeat(self._instant)
 
     def tick_at(self, instant: float) -> int:
         """The tick of the music at an instant near the present. In a count-in it is early."""
@@ -116,11 +116,11 @@ class Performer:
                     self._stumble(error)
             else:
                 events = pulses.pop() if due == pulses.due else queue.pop()
-                self._outlet.send(max(self.clock.instant(due), self._instant), *events)
+                self._output.send(max(self.clock.instant(due), self._instant), *events)
         self._instant = max(self._instant, until)
         if self.playing:
             self.position = max(self.position, end - queue.zero)
-        return self._outlet.drain()
+        return self._output.drain()
 
     def rehearse(self, most: int) -> None:
         """After each block. If it was quiet, works out some of the next steps, so that a busy
@@ -144,16 +144,16 @@ class Performer:
         """Brings `project` and the clocks up to date with `base`."""
         old, now = self.project, self.position
         project = self.timeline.overlays.applied_to(self.base, now)
-        project = self.project = self.steering.applied_to(project)
-        if not self.steering.leader:
+        project = self.project = self.clock_follower.applied_to(project)
+        if not self.clock_follower.leader:
             self.clock.set_tempo(project.bpm * project.speed, self._instant)
         self.quarter_notes.set_tempo(project.bpm, self._instant)
         self.overrides.adopt(old, project, now)
 
     def _steer(self, frames: float) -> None:
-        if self.steering.leader:
+        if self.clock_follower.leader:
             travelled = self.travelled(self._instant) if self.playing else None
-            bpm = self.steering.tempo(travelled, self._instant, frames)
+            bpm = self.clock_follower.tempo(travelled, self._instant, frames)
             self.clock.set_tempo(bpm, self._instant)
 
     def _refit_rack(self) -> None:
@@ -162,8 +162,8 @@ class Performer:
         self.rack.adopt(self.project, self.position, wait=wait)
 
     def _stop(self) -> None:
-        self.playing, self._outlet.ringing_out, self.stopped_at = False, True, self._instant
-        self._hands.let_go(self._instant)
+        self.playing, self._output.ringing_out, self.stopped_at = False, True, self._instant
+        self._live_notes.let_go(self._instant)
         self._locate(self._start_of_active_slice())
 
     def _start_of_active_slice(self) -> int:
@@ -186,8 +186,8 @@ class Performer:
         if self.project is not self.base and not self.playing:
             self._refit()
             self._refit_rack()
-        self.conductor.locate(self.base.song, position)
-        self.rack.rewind(position, self.conductor.start if self.base.mode == "song" else 0)
+        self.song_player.locate(self.base.song, position)
+        self.rack.rewind(position, self.song_player.start if self.base.mode == "song" else 0)
 
     def _jump(self, position: int) -> None:
         """Ends every note of the music, and goes on from another tick."""
@@ -207,11 +207,11 @@ class Performer:
         """In song mode, finds the next slice, and shows it to the strips once it is near."""
         now, tick, coming = self.position, None, None
         if self.base.mode == "song":
-            self.conductor.plan(self.base, now, once=self.once)
-            turn = self.conductor.turn
+            self.song_player.plan(self.base, now, once=self.once)
+            turn = self.song_player.turn
             if self.playing and turn and turn.tick - now <= _NOTICE:
                 tick = turn.tick
-                coming = None if turn.ends else self.conductor.foresee(self.base, turn)
+                coming = None if turn.ends else self.song_player.foresee(self.base, turn)
         self.rack.expect(tick, coming, now)
 
     def _decide(self, now: int) -> None:
@@ -228,13 +228,13 @@ class Performer:
                 self.reports += self.overrides.expire(self.project, now)
                 self._remix()
             if self.metronome and now % BEAT == 0:
-                self._outlet.send(self._instant, Click(now % BAR == 0))
+                self._output.send(self._instant, Click(now % BAR == 0))
             self._play_steps(now)
         self._find_due(now + 1)
 
     def _stumble(self, error: Exception) -> None:
         """Tries again on the next beat. If that keeps failing it stops, so that a render ends."""
-        self._outlet.blame("", f"The sequencer missed a beat: {error!r}")
+        self._output.blame("", f"The sequencer missed a beat: {error!r}")
         self._stumbles += 1
         self._due = next_multiple(self.position + 1, BEAT)
         if self._stumbles >= _MOST_STUMBLES or not self.playing:
@@ -244,9 +244,9 @@ class Performer:
             self.reports.append(Ended())
 
     def _follow_song(self, now: int) -> None:
-        turn = self.conductor.turn
+        turn = self.song_player.turn
         if turn and turn.tick == now:
-            self.base = self.conductor.take(self.base, turn)
+            self.base = self.song_player.take(self.base, turn)
             self.reports.append(turn.to)
             if turn.ends:
                 self._end()
@@ -262,7 +262,7 @@ class Performer:
         if loop and now == loop.stop:
             self.timeline.lap += 1
             self._carry_on_from(now := loop.start)
-        elif now >= max(self.timeline.score.end, loop.stop):
+        elif now >= max(self.timeline.clip_index.end, loop.stop):
             self._end()
             return
         if now >= self.timeline.due:
@@ -285,7 +285,7 @@ class Performer:
                 if playhead.due <= now:
                     self._stepper.play(self.project, playhead, now)
             return
-        self.timeline.follow(self.project, self._outlet.open_strips, now)
+        self.timeline.follow(self.project, self._output.open_strips, now)
         for playhead, owner, leaf in self.timeline.due_playheads(now):
             self._stepper.play(self.project, playhead, now, leaf.end, owner, leaf.gain)
 
@@ -300,7 +300,7 @@ class Performer:
         if self.base.mode == "song":
             due.append(next_multiple(now + _NOTICE, BEAT) - _NOTICE)
         if self.base.mode == "timeline":
-            ends = self._loop().stop, self.timeline.score.end
+            ends = self._loop().stop, self.timeline.clip_index.end
             due += [self.timeline.due, self.timeline.steps_due()]
             due += [end for end in ends if end >= now]
         else:
@@ -308,4 +308,4 @@ class Performer:
         self._due = max(min(due), now)
 
     def _remix(self) -> None:
-        self._outlet.remix(self._instant, self.overrides.applied_to(self.project))
+        self._output.remix(self._instant, self.overrides.applied_to(self.project))

@@ -7,15 +7,15 @@ import numpy as np
 from engine.dsp.maths import clip, exp2, fall, greater, lesser, mix, positive, sine, wrap
 from engine.dsp.oscillators import MAX_STEP, noise, saw, square, triangle
 from engine.dsp.shapers import fold
-from engine.jit.compiler import disjoint, inline, stage
+from engine.jit.compiler import disjoint, inline, routine
 from engine.jit.instructions import choose, real
-from engine.jit.layout import FEW, TICK, Record, Samples, rows
+from engine.jit.layout import FEW, QUANTUM, Record, Samples, rows
 from engine.jit.vectorise import simd
 from engine.model.engines import BIA_CLONE
 from engine.synths.interface import synth
 
 _OVERSAMPLE = 4
-_SAMPLES = TICK * _OVERSAMPLE
+_SAMPLES = QUANTUM * _OVERSAMPLE
 _LIQUID, _METAL = 1.0, 2.0
 _HARMONIC = np.array([1, 2, 3, 4, 5, 6], np.float32)
 _PRIME = np.array([1, 3, 5, 7, 11, 13], np.float32)
@@ -66,9 +66,9 @@ def _add_partial(v: Record, out: Samples, modulation: Samples) -> None:
                 modulation[i, n] = 0.0
 
 
-@stage
+@routine
 def _prepare_partial(v: Record, k: int) -> None:
-    """Sets a partial's phase and step, its level at each end of the tick, and where it goes."""
+    """Sets a partial's phase and step, its level at each end of the quantum, and where it goes."""
     overtone, stacked = real(k), k % _STACK != 0
     for n in simd(FEW):
         metal = v.mode[n] == _METAL
@@ -119,7 +119,9 @@ def render(v: Record) -> None:
     for n in simd(FEW):
         v.rise[n] = 0.4 * greater(v.attack[n] - 0.5, 0.0)  # seconds
         v.fallen_before[n] = v.fallen[n]
-        v.fallen[n] += fall(v.tick, v.decay[n]) if (v.risen[n] >= 1.0) | (v.rise[n] == 0.0) else 0.0
+        v.fallen[n] += (
+            fall(v.quantum, v.decay[n]) if (v.risen[n] >= 1.0) | (v.rise[n] == 0.0) else 0.0
+        )
         sweep = 2.2 * exp2(-v.age[n] / 0.016) if v.mode[n] == _LIQUID else 0.0  # octaves
         pop = clip(1.0 - 8.0 * abs(v.attack[n] - 0.42), 0.0, 1.0) * exp2(-v.age[n] / 0.0015)
         v.swept_hz[n] = v.hz[n] * exp2(sweep + 2.0 * pop)

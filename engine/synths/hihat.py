@@ -7,7 +7,7 @@ from engine.dsp.filters import SVF, prewarp, svf
 from engine.dsp.maths import exp2, greater, lesser, log2, sine, wrap
 from engine.dsp.oscillators import noise, random, square, step_of
 from engine.jit.instructions import choose, real, sqrt
-from engine.jit.layout import LANES, TICK, Record, rows
+from engine.jit.layout import LANES, QUANTUM, Record, rows
 from engine.jit.vectorise import simd
 from engine.model.engines import HIHAT
 from engine.synths.interface import synth
@@ -46,7 +46,7 @@ def render(v: Record) -> None:
         left *= exp2(14.0 * near_top * near_top)  # what band-limiting takes off a square up there
         v.metal_gain[n] = sine(0.25 * v.metal[n]) * left * evened * 0.041
         v.hiss_gain[n] = sine(0.25 - 0.25 * v.metal[n]) * evened * 0.47
-    for i in range(TICK):
+    for i in range(QUANTUM):
         for n in simd(LANES):
             v.out[i, n] = noise(v, n) * v.hiss_gain[n]
     for k in range(_SQUARES):
@@ -54,11 +54,11 @@ def render(v: Record) -> None:
             v.step[n] = step_of(v.hz[n] * exp2(_OCTAVES[k] * (0.7 + 0.6 * v.spread[n])), v.dt)
             anywhere = random(v, n)  # the oscillators run free, so no two hits are alike
             v.phases[k, n] = choose(v.age[n] == 0.0, anywhere, v.phases[k, n])
-        for i in range(TICK):
+        for i in range(QUANTUM):
             for n in simd(LANES):
                 v.phases[k, n] = wrap(v.phases[k, n] + v.step[n])
                 v.out[i, n] += square(v.phases[k, n], 1.0 / v.step[n]) * v.metal_gain[n]
-    for i in range(TICK):
+    for i in range(QUANTUM):
         for n in simd(LANES):
             ms = 1000.0 * (v.age[n] + real(i + 1) * v.dt)
             falling = v.dt if ms > v.attack[n] + v.hold[n] else 0.0

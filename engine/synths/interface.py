@@ -1,13 +1,13 @@
-"""What a synth is: one function that renders one tick of eight or sixteen voices.
+"""What a synth is: one function that renders one quantum of eight or sixteen voices.
 
 The function takes a record `v` of rows, indexed by lane. It reads
 
 - `v.hz`, the note's frequency, and `v.transposed`, its ratio to the sound's own pitch;
-- `v.gate`, 1 until the note is released, and `v.age`, the seconds before this tick;
+- `v.gate`, 1 until the note is released, and `v.age`, the seconds before this quantum;
 - `v.serial`, 0 in a lane that holds no voice;
-- `v.dt`, the seconds in one of its samples, and `v.tick`, the seconds in a tick;
+- `v.dt`, the seconds in one of its samples, and `v.quantum`, the seconds in a quantum;
 - a row for each parameter, smoothed. A choice is its index. `v.drive_before` and the like hold
-  the last tick's values: a gain that steps from tick to tick buzzes, so ramp between the two.
+  the last quantum's values: a gain that steps between quanta buzzes, so ramp between the two.
 
 It fills `v.out[sample, lane]`, peaking near 1, and sets `v.alive` to its envelope: the voice ends
 when that is inaudible. The rows named in `@synth` are its own, and are zero when a note starts.
@@ -23,7 +23,7 @@ import numpy as np
 
 from engine.dsp import decimator, edges
 from engine.jit.compiler import plugin
-from engine.jit.layout import LANES, REAL, TICK, WHOLE, Record, many, reals, record, rows, view
+from engine.jit.layout import LANES, QUANTUM, REAL, WHOLE, Record, many, reals, record, rows, view
 from engine.model.engines import SAMPLER, Engine
 
 MAX_PARAMS = 24
@@ -56,7 +56,7 @@ VOICES = record(
     sides=WHOLE,  # with 2, the right follows the left in `out`
     count=WHOLE,  # of busy lanes
     dt=REAL,
-    tick=REAL,
+    quantum=REAL,
     noise_gain=REAL,
     hz=rows(),
     transposed=rows(),
@@ -68,15 +68,15 @@ VOICES = record(
     params_before=rows(MAX_PARAMS),
     state=rows(48),
     decimator=decimator.STATE,
-    out=rows(TICK * MAX_OVERSAMPLE),
-    scratch=rows(TICK * MAX_OVERSAMPLE + edges.MARGIN),
+    out=rows(QUANTUM * MAX_OVERSAMPLE),
+    scratch=rows(QUANTUM * MAX_OVERSAMPLE + edges.MARGIN),
     reels=many(REEL, LANES),
     # The rest is the mixer's.
     settled=WHOLE,  # 1 once every parameter has reached what is wanted
     wanted=rows(MAX_PARAMS),
     note=rows(),
     bend=rows(),  # semitones still to slide
-    bend_rate=rows(),  # semitones a tick
+    bend_rate=rows(),  # semitones a quantum
     wheel=rows(),  # its channel's pitch bend, smoothed
     velocity=rows(),
     force=rows(),  # the velocity, smoothed: a slide may change it
@@ -96,9 +96,9 @@ EFFECT = record(
     dt=REAL,
     fresh=WHOLE,  # 1 if nothing is sounding, so that a setting may jump
     params=reals(MAX_PARAMS),
-    mono=reals(TICK),
-    stereo=reals(2, TICK),
-    state=reals(2048 + 3 * TICK),
+    mono=reals(QUANTUM),
+    stereo=reals(2, QUANTUM),
+    state=reals(2048 + 3 * QUANTUM),
 )
 
 
@@ -129,7 +129,7 @@ def synth(
 
     Only the first `lanes` are given voices, so its loops need go no further.
     """
-    shared = "dt tick noise_gain hz transposed gate age alive serial seed out scratch"
+    shared = "dt quantum noise_gain hz transposed gate age alive serial seed out scratch"
     if engine is SAMPLER:
         shared += " reels note bend wheel"
     params = dict.fromkeys(param_order(engine), rows())

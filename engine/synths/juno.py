@@ -13,13 +13,13 @@ from engine.dsp.maths import approach, exp2, greater, lag, lesser, log2, mix, ra
 from engine.dsp.oscillators import random, step_of, triangle
 from engine.jit.compiler import disjoint
 from engine.jit.instructions import choose, real, sqrt
-from engine.jit.layout import LANES, REAL, TICK, Record, Samples, reals, rows
+from engine.jit.layout import LANES, QUANTUM, REAL, Record, Samples, reals, rows
 from engine.jit.vectorise import simd
 from engine.model.engines import JUNO
 from engine.synths.interface import effect, synth
 
 _OVERSAMPLE = 2
-_SAMPLES = TICK * _OVERSAMPLE
+_SAMPLES = QUANTUM * _OVERSAMPLE
 _MIDDLE_C = 261.63  # Hz; tracking leaves the cutoff alone here
 _HIGH_PASS_HZ = np.array([0, 154, 339, 720], np.float32)
 
@@ -39,8 +39,8 @@ _CHORUS = np.array(
 
 @effect(
     JUNO,
-    ring=reals(_RING + TICK),
-    delayed=reals(TICK),
+    ring=reals(_RING + QUANTUM),
+    delayed=reals(QUANTUM),
     at=REAL,
     lfo=REAL,
     wet=REAL,
@@ -50,17 +50,17 @@ _CHORUS = np.array(
     poles=reals(2),
 )
 def thin_and_chorus(e: Record) -> None:
-    tick, mode = e.dt * real(TICK), _CHORUS[int(e.chorus)]
-    glide = 1.0 if e.fresh else lag(tick, 0.02)
+    quantum, mode = e.dt * real(QUANTUM), _CHORUS[int(e.chorus)]
+    glide = 1.0 if e.fresh else lag(quantum, 0.02)
     wanted = 1.0 if e.chorus else 0.0
     wet_before = wanted if e.fresh else e.wet
     e.wet = approach(wet_before, wanted, glide)
     e.thinning = approach(e.thinning, _HIGH_PASS_HZ[int(e.highpass)], glide)
-    e.lfo = wrap(e.lfo + mode[0] * tick)
+    e.lfo = wrap(e.lfo + mode[0] * quantum)
 
     if e.thinning > 0.0:
         low_pass(e.poles, 0, e.mono, e.delayed, pole_share(e.thinning, e.dt))
-        for i in simd(TICK):
+        for i in simd(QUANTUM):
             e.mono[i] -= e.delayed[i]
     at = int(e.at) & (_RING - 1)
     low_pass(e.poles, 1, e.mono, e.ring[at:], pole_share(_CHIP_HZ, e.dt))
@@ -70,10 +70,10 @@ def thin_and_chorus(e: Record) -> None:
         after = (mode[1] + e.depth[side] * triangle(e.lfo)) / e.dt
         before, e.frames[side] = after if e.fresh else e.frames[side], after
         sweep(e.ring, at, before, after, _RING - 1, e.delayed)
-        for i in simd(TICK):
+        for i in simd(QUANTUM):
             both = 0.82 * e.mono[i] + 0.62 * e.delayed[i]  # equal parts would cancel low notes
             e.stereo[side, i] = mix(e.mono[i], both, ramp(wet_before, e.wet, i))
-    e.at = real((at + TICK) & (_RING - 1))
+    e.at = real((at + QUANTUM) & (_RING - 1))
 
 
 @disjoint
@@ -106,10 +106,10 @@ def render(v: Record) -> None:
         anywhere = random(v, n)  # so that the notes of a chord do not start on one peak
         v.phase[n] = choose(v.age[n] == 0.0, anywhere, v.phase[n])
         contour = adsr(
-            v.contour, n, v.tick, v.gate[n], v.attack[n], v.decay[n], v.sustain[n], v.release[n]
+            v.contour, n, v.quantum, v.gate[n], v.attack[n], v.decay[n], v.sustain[n], v.release[n]
         )
         v.alive[n] = greater(contour, v.gate[n])
-        v.lfo[n] = wrap(v.lfo[n] + v.lfo_rate[n] * v.tick)
+        v.lfo[n] = wrap(v.lfo[n] + v.lfo_rate[n] * v.quantum)
         lfo = triangle(v.lfo[n])
         v.step[n] = step_of(v.hz[n] * exp2(lfo * v.lfo_pitch[n] / 12.0), v.dt)
         v.duty[n] = mix(v.width[n], 0.05, v.pwm[n] * (0.5 + 0.5 * lfo))

@@ -6,7 +6,7 @@ from engine.dsp.maths import exp2, mix, ramp, sine, wrap
 from engine.dsp.oscillators import noise, step_of
 from engine.dsp.shapers import overdrive
 from engine.jit.instructions import real
-from engine.jit.layout import FEW, TICK, Record, rows
+from engine.jit.layout import FEW, QUANTUM, Record, rows
 from engine.jit.vectorise import simd
 from engine.model.engines import KICK
 from engine.synths.interface import synth
@@ -18,7 +18,7 @@ _BEATER_HALF_LIFE = 0.0016  # seconds
 def render(v: Record) -> None:
     for n in simd(FEW):
         v.beater_g[n] = prewarp(v.tone[n], v.dt)
-    for i in range(TICK):
+    for i in range(QUANTUM):
         for n in simd(FEW):
             time = v.age[n] + real(i) * v.dt
             above = v.sweep[n] * exp2(-1000.0 * time / v.sweep_time[n])

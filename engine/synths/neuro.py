@@ -8,13 +8,13 @@ from engine.dsp.oscillators import step_of
 from engine.dsp.shapers import soft_clip
 from engine.jit.compiler import disjoint
 from engine.jit.instructions import real
-from engine.jit.layout import FEW, TICK, Record, Samples, rows
+from engine.jit.layout import FEW, QUANTUM, Record, Samples, rows
 from engine.jit.vectorise import simd
 from engine.model.engines import NEURO
 from engine.synths.interface import synth
 
 _OVERSAMPLE = 4
-_SAMPLES = TICK * _OVERSAMPLE
+_SAMPLES = QUANTUM * _OVERSAMPLE
 _SAWS = 3
 _SUB = 1  # the saw that is on the note; the sub shares its phase
 _NOTCH_HZ = 750.0
@@ -61,15 +61,15 @@ def _distort(v: Record, out: Samples) -> None:
     hollow_g=rows(),
     crossover=SVF,
     crossover_g=rows(),
-    gain=rows(2),  # before and after this tick
+    gain=rows(2),  # before and after this quantum
     driven=rows(),
 )
 def render(v: Record) -> None:
     for n in simd(FEW):
-        contour = adsr(v.contour, n, v.tick, v.gate[n], v.attack[n], 1.0, 1.0, v.release[n])
+        contour = adsr(v.contour, n, v.quantum, v.gate[n], v.attack[n], 1.0, 1.0, v.release[n])
         v.alive[n] = greater(contour, v.gate[n])
-        v.lfo[n] = wrap(v.lfo[n] + v.lfo_rate[n] * v.tick)
-        opened = 5.0 * v.envelope[n] * decay(v.closed, n, v.tick, v.decay[n])
+        v.lfo[n] = wrap(v.lfo[n] + v.lfo_rate[n] * v.quantum)
+        opened = 5.0 * v.envelope[n] * decay(v.closed, n, v.quantum, v.decay[n])
         cutoff = v.cutoff[n] * exp2(opened + 2.5 * v.movement[n] * sine(v.lfo[n]))
         v.low_pass_g[n] = prewarp(lesser(cutoff, 16000.0), v.dt)
         # A quarter of a cycle behind the cutoff, so that the two make vowels.

@@ -6,10 +6,10 @@ Each voice reads other memory, so the reading is vectorised along the kernel and
 from engine.dsp import sinc
 from engine.dsp.envelopes import ADSR, BEFORE, LEVEL, adsr
 from engine.dsp.filters import SVF, prewarp, svf
-from engine.dsp.maths import PER_TICK, clip, eased, exp2, greater, lesser, log2, mix, ramp
-from engine.jit.compiler import inline, stage
+from engine.dsp.maths import PER_QUANTUM, clip, eased, exp2, greater, lesser, log2, mix, ramp
+from engine.jit.compiler import inline, routine
 from engine.jit.instructions import floats_at, real
-from engine.jit.layout import LANES, TICK, Record, rows
+from engine.jit.layout import LANES, QUANTUM, Record, rows
 from engine.jit.vectorise import simd
 from engine.model.engines import SAMPLER
 from engine.synths.interface import FRACTION_BITS, FRAME, synth
@@ -19,7 +19,7 @@ _WIDEST = float(sinc.WIDEST)
 _LOWPASS, _HIGHPASS = 0.0, 1.0
 
 
-@stage
+@routine
 def _frame(r: Record, kernel: int, played: int) -> tuple[float, float]:
     """Both sides, some way along the reel. A kernel of 0 takes a frame as it is."""
     place = r.origin + r.direction * played
@@ -39,13 +39,13 @@ def _frame(r: Record, kernel: int, played: int) -> tuple[float, float]:
     return left, right
 
 
-@stage
+@routine
 def _read(v: Record, n: int) -> None:
     r = v.reels[n]
     step, kernel = int(v.speed[n] * _FLOAT_FRAME), 0
     if step != FRAME or (r.origin | r.played | r.loop) & (FRAME - 1):
         kernel = r.kernels + 4 * sinc.SLOT * int(v.width[n])
-    for i in range(TICK):
+    for i in range(QUANTUM):
         if r.loop and r.played >= r.length:
             r.played, r.fade_in = r.length - r.loop + (r.played - r.length) % r.loop, 0
         left, right, to_go = 0.0, 0.0, r.length - r.played
@@ -59,7 +59,7 @@ def _read(v: Record, n: int) -> None:
                 share = eased(real(r.played) / real(r.fade_in))
                 left, right = left * share, right * share
             r.played += step
-        v.out[i, n], v.out[TICK + i, n] = left * r.left_gain, right * r.right_gain
+        v.out[i, n], v.out[QUANTUM + i, n] = left * r.left_gain, right * r.right_gain
     if r.played >= r.length and not r.loop:
         v.alive[n] = 0.0
 
@@ -89,11 +89,11 @@ def render(v: Record) -> None:
     for n in simd(LANES):
         fresh, held = v.age[n] == 0.0, v.gate[n]
         contour = adsr(
-            v.contour, n, v.tick, held, v.attack[n], v.decay[n], v.sustain[n], v.release[n]
+            v.contour, n, v.quantum, held, v.attack[n], v.decay[n], v.sustain[n], v.release[n]
         )
         v.alive[n] = greater(contour, held if 1000.0 * v.age[n] <= v.attack[n] else 0.0)
-        # An attack that is shorter than a tick must not be drawn out over one.
-        v.rise[n] = greater(1000.0 * v.dt / v.attack[n], PER_TICK) if fresh else PER_TICK
+        # An attack that is shorter than a quantum must not be drawn out over one.
+        v.rise[n] = greater(1000.0 * v.dt / v.attack[n], PER_QUANTUM) if fresh else PER_QUANTUM
 
         semitones = v.note[n] - v.root[n] + v.bend[n] + v.wheel[n] + v.tune[n] + v.reels[n].tune
         v.speed[n] = exp2(clip(semitones, -120.0, _WIDEST) / 12.0)
@@ -107,12 +107,12 @@ def render(v: Record) -> None:
     for n in range(LANES):
         if v.serial[n]:
             _read(v, n)
-    for i in range(TICK):
+    for i in range(QUANTUM):
         for n in simd(LANES):
             along = lesser(real(i + 1) * v.rise[n], 1.0)
             level = mix(v.contour[BEFORE, n], v.contour[LEVEL, n], along)
             wet = ramp(v.wet_before[n], v.wet[n], i)
             busy = v.serial[n] != 0  # a free lane's output would go round and round its filter
-            left, right = v.out[i, n] if busy else 0.0, v.out[TICK + i, n] if busy else 0.0
+            left, right = v.out[i, n] if busy else 0.0, v.out[QUANTUM + i, n] if busy else 0.0
             v.out[i, n] = level * _filtered(v, v.left, n, left, wet)
-            v.out[TICK + i, n] = level * _filtered(v, v.right, n, right, wet)
+            v.out[QUANTUM + i, n] = level * _filtered(v, v.right, n, right, wet)

@@ -7,7 +7,7 @@ from engine.dsp.oscillators import noise, step_of
 from engine.dsp.shapers import overdrive
 from engine.jit.compiler import inline
 from engine.jit.instructions import floor, real, sqrt
-from engine.jit.layout import FEW, TICK, Record, rows
+from engine.jit.layout import FEW, QUANTUM, Record, rows
 from engine.jit.vectorise import simd
 from engine.model.engines import SNARE
 from engine.synths.interface import synth
@@ -52,7 +52,7 @@ def render(v: Record) -> None:
         # A narrow or a low band holds less of the noise; this makes up for it.
         evened = sqrt(v.wires_damping[n] * (1.0 + 9000.0 / centre))
         v.wires_gain[n] = evened * mix(0.62, 0.95, v.clap[n])
-    for i in range(TICK):
+    for i in range(QUANTUM):
         for n in simd(FEW):
             time = v.age[n] + real(i) * v.dt
             hz = v.hz[n] * exp2(v.sweep[n] / 12.0 * exp2(-time / _SWEEP_HALF_LIFE))

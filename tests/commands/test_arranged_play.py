@@ -11,7 +11,7 @@ from engine.commands.registry import COMMANDS
 from engine.model.prune_references import tidied
 from engine.protocol import replica
 from engine.render.job import Render
-from engine.sequencer.events import Note, Release, Tape
+from engine.sequencer.events import Note, Release, StartClip
 from engine.storage import projects
 from tests.commands import drawing
 from tests.commands.test_properties import attempt
@@ -111,7 +111,7 @@ def test_any_command_leaves_an_arrangement_playing_soundly(mode, seed, tmp_path,
     assert [frame for frame, _ in events] == sorted(frame for frame, _ in events)
     held = set()
     for _, event in events:
-        if isinstance(event, Tape) or (isinstance(event, Note) and event.sound.spec.melodic):
+        if isinstance(event, StartClip) or (isinstance(event, Note) and event.sound.spec.melodic):
             held.add(event.serial)
         elif isinstance(event, Release):
             held.discard(event.serial)

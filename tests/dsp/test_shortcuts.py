@@ -8,8 +8,8 @@ import pytest
 
 from engine.dsp import edges, ladder
 from engine.dsp.delay_line import seal, sweep
-from engine.jit.compiler import stage
-from engine.jit.layout import LANES, TICK, allocate
+from engine.jit.compiler import routine
+from engine.jit.layout import LANES, QUANTUM, allocate
 from engine.jit.transpose import transpose
 from engine.jit.vectorise import simd
 from tests import measure as m
@@ -23,14 +23,14 @@ def callable_(function):
 
 
 def test_transposing_moves_every_number_to_its_place():
-    source = np.arange(TICK * LANES, dtype=np.float32).reshape(TICK, LANES)
-    target = np.zeros((LANES, TICK), np.float32)
+    source = np.arange(QUANTUM * LANES, dtype=np.float32).reshape(QUANTUM, LANES)
+    target = np.zeros((LANES, QUANTUM), np.float32)
     callable_(transpose)(source, target)
     assert (target == source.T).all()
 
 
 @callable_
-@stage
+@routine
 def saw_and_square(w, jumps, phase, step, out):
     edges.begin(w, jumps, SAMPLES)
     for n in simd(LANES):
@@ -59,7 +59,7 @@ def test_edges_add_up_to_the_waves_that_a_b_spline_leaves():
 
 
 @callable_
-@stage
+@routine
 def through_ladder(f, signal, share, feedback):
     for n in range(LANES):
         into, out = ladder.begin(f, n, share[n], feedback[n])
@@ -88,7 +88,7 @@ def test_the_ladder_is_four_poles_in_a_loop_however_its_cutoff_jumps():
 
 
 @callable_
-@stage
+@routine
 def swept(ring, at, before, after, mask, out):
     seal(ring, 0, mask)
     sweep(ring, at, before, after, mask, out)
@@ -96,11 +96,11 @@ def swept(ring, at, before, after, mask, out):
 
 @pytest.mark.parametrize(("before", "after"), [(0, 0), (7.5, 7.6), (40.9, 41.1), (90.2, 3.7)])
 def test_a_swept_tap_interpolates_across_the_rings_end(before, after):
-    ring = np.random.default_rng(0).uniform(-1, 1, 128 + TICK).astype(np.float32)
-    out, delays = np.ones(TICK, np.float32), np.linspace(before, after, TICK + 1)[1:]
-    for at in range(0, 128, TICK):
+    ring = np.random.default_rng(0).uniform(-1, 1, 128 + QUANTUM).astype(np.float32)
+    out, delays = np.ones(QUANTUM, np.float32), np.linspace(before, after, QUANTUM + 1)[1:]
+    for at in range(0, 128, QUANTUM):
         swept(ring, at, np.float32(before), np.float32(after), 127, out)
-        expected = np.interp(at + np.arange(TICK) - delays, range(128), ring[:128], period=128)
+        expected = np.interp(at + np.arange(QUANTUM) - delays, range(128), ring[:128], period=128)
         assert m.peak(out - expected) < 1e-4
 
 

@@ -43,7 +43,7 @@ class Stage:
 def test_an_input_on_a_thread_of_its_own_is_lined_up_by_its_age(monkeypatch):
     """It delivers 700 frames at a time, which were heard 3000 frames after they were played."""
     stage, heard, delay = Stage(), noise(4), 3000
-    source = stage.player.looper.patching.input = sources.LiveInput(RATE, 1)
+    source = stage.player.looper.ports.input = sources.LiveInput(RATE, 1)
     source.round_trip = (delay + 700) / RATE
     late, now = np.pad(heard, ((delay, 0), (0, 0))), 0
     monkeypatch.setattr(sources.time, "monotonic", lambda: now / RATE)
@@ -67,7 +67,7 @@ def test_an_input_on_a_thread_of_its_own_is_lined_up_by_its_age(monkeypatch):
 
 def test_a_take_has_silence_for_a_frozen_input_and_goes_on_in_its_place():
     stage, heard, gap = Stage(), noise(4), range(BAR + BEAT, BAR + 2 * BEAT)
-    source = stage.player.looper.patching.input = sources.LiveInput(RATE, 1)
+    source = stage.player.looper.ports.input = sources.LiveInput(RATE, 1)
     source.round_trip = 0
 
     def deliver():

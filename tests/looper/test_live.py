@@ -285,7 +285,7 @@ def test_a_take_outlasts_an_audio_thread_that_has_stuck_by_the_end(start_rig, ho
     rig = start_rig()
     do(rig, f"{RESAMPLER}; loop record")
     eventually(lambda: list(home.rglob("drafts/*.json")))
-    rig.instrument.output.stop()
+    rig.engine.output.stop()
     rig.run("quit")
     rig.thread.join()
     rig = start_rig(project)
@@ -301,7 +301,7 @@ def cut_off_midi_take(rig, home):
     until(rig, "get channel M state", "record")
     rig.run("hit Kick")
     eventually(lambda: list(home.rglob("drafts/*.json")))
-    rig.instrument.output.stop()
+    rig.engine.output.stop()
     rig.run("quit")
     rig.thread.join()
 

@@ -9,7 +9,7 @@ from engine.midi.leader import Leader
 from engine.midi.sync import Sync
 from engine.midi.voices import Voices
 from engine.render.job import Render
-from engine.sequencer.events import Note, Release, Tock
+from engine.sequencer.events import ClockPulse, Note, Release
 
 RATE, BLOCK = 48000, 480
 
@@ -68,7 +68,7 @@ class Desk:
             self.audio.append(np.zeros((BLOCK, 2), np.float32))
             self._job.player.fill(self.audio[-1])
             self.frame += BLOCK
-            self.inputs.tend(self.now(), self.sequencer.steering.lag)
+            self.inputs.tend(self.now(), self.sequencer.clock_follower.lag)
             self.work()
             self.session.catch_up()
 
@@ -100,7 +100,7 @@ class Desk:
     def _hear(self, events):
         self.events += events
         for frame, event in events:
-            is_pulse = isinstance(event, Tock)
+            is_pulse = isinstance(event, ClockPulse)
             sent = (
                 self._leader.pulse(event.number, self.ports)
                 if is_pulse

@@ -33,7 +33,7 @@ class Bare:
 
     def __init__(self, session):
         self.session, self.sequencer = session, Sequencer(48000)
-        self.sequencer.take(cues.Adopt(session.project))
+        self.sequencer.take(cues.SetProject(session.project))
         self.post = self.sequencer.take
 
     def later(self, job):

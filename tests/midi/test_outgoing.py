@@ -138,7 +138,7 @@ def transport(desk):
 
 
 def test_pulses_lie_on_the_sample_clock_96_to_a_bar_whatever_the_swing(desk):
-    desk.post(cues.Pulses(True))
+    desk.post(cues.SendClock(True))
     desk.do("set project bpm 133\nset project swing 70\nplay")
     desk.wait(4 * 4 * 60 / 133 - 0.01)
     desk.do("stop")
@@ -149,7 +149,7 @@ def test_pulses_lie_on_the_sample_clock_96_to_a_bar_whatever_the_swing(desk):
 
 
 def test_a_jump_sends_the_position_and_continues_on_the_next_sixteenth(desk):
-    desk.post(cues.Pulses(True))
+    desk.post(cues.SendClock(True))
     desk.do("locate 8\nplay")
     desk.wait(0.5)
     desk.do("locate 2.125")
@@ -159,7 +159,7 @@ def test_a_jump_sends_the_position_and_continues_on_the_next_sixteenth(desk):
 
 def test_a_port_that_joins_late_is_told_where_the_music_is(desk):
     desk.ports = []
-    desk.post(cues.Pulses(True))
+    desk.post(cues.SendClock(True))
     desk.do("play")
     desk.wait(1.01)
     desk.ports = ["Out"]
@@ -168,7 +168,7 @@ def test_a_port_that_joins_late_is_told_where_the_music_is(desk):
 
 
 def test_clock_runs_straight_through_a_loop_of_the_timeline_and_waits_for_a_count_in(desk):
-    desk.post(cues.Pulses(True))
+    desk.post(cues.SendClock(True))
     desk.do(
         "set project mode timeline\nset project loop_end 2\nset record count_in 1\nrecord on\nplay"
     )

@@ -43,9 +43,9 @@ def start(name, **options):
     def note(events):
         for frame, event in events:
             if isinstance(event, Note):
-                print(rig.instrument.timebase.seconds(frame), file=heard)
+                print(rig.engine.timebase.seconds(frame), file=heard)
 
-    rig.instrument.on_events = note
+    rig.engine.on_events = note
     for line in ("strip add A", "sound add A K kick", "steps K x" + "." * 15):
         rig.run(line)
     threading.Thread(target=rig.serve).start()

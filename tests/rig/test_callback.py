@@ -6,7 +6,7 @@ import pytest
 
 from engine.render.job import Render
 from engine.scheduler.callback import Callback
-from engine.scheduler.cue_queue import Prompter
+from engine.scheduler.cue_queue import CueQueue
 from engine.scheduler.timebase import Timebase
 
 
@@ -19,7 +19,7 @@ def test_nothing_interrupts_a_block_and_all_is_put_back_even_after_a_fault(studi
         sys.getswitchinterval(),
     )
     job.session.run("play")
-    callback, out = Callback(job.player, Prompter(), Timebase()), np.zeros((256, 2), np.float32)
+    callback, out = Callback(job.player, CueQueue(), Timebase()), np.zeros((256, 2), np.float32)
     callback(out)
     between = sys.getswitchinterval()
     job.player.listener = lambda _: seen.append((gc.isenabled(), sys.getswitchinterval())) or 1 / 0

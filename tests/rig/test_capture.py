@@ -109,7 +109,7 @@ def test_listen_gives_the_master_whatever_a_stuck_listener_does(tmp_path, house)
 
 
 def test_a_tap_that_is_not_read_stops_growing(start_rig):
-    tap = start_rig().instrument.tap(0.1)
+    tap = start_rig().engine.tap(0.1)
     eventually(lambda: tap.lost > 0.2)
     assert len(tap.take(2)) < 4 * 0.15 * SECOND
 

@@ -33,7 +33,7 @@ def test_a_full_disk_gives_messages_and_leaves_the_old_files_whole(home):
 
 def test_a_silent_rig_renders_nothing_but_keeps_time_and_wakes_at_once(start_rig):
     rig, blocks = start_rig("demo:house", block=441), []
-    rig.instrument.on_events = blocks.append
+    rig.engine.on_events = blocks.append
 
     def rests():
         count, frame = len(blocks), rig.run("status")["frame"]
@@ -46,4 +46,4 @@ def test_a_silent_rig_renders_nothing_but_keeps_time_and_wakes_at_once(start_rig
     answered = rig.run("status")["frame"]
     notes = eventually(lambda: [f for each in blocks for f, e in each if isinstance(e, Note)])
     assert asked - 32 <= notes[0] <= answered
-    eventually(lambda: rig.instrument.pulse().peak[0] > -30)
+    eventually(lambda: rig.engine.pulse().peak[0] > -30)

@@ -20,7 +20,7 @@ class Machine:
         monkeypatch.setattr(os, "sched_setscheduler", self._set)
         monkeypatch.setattr(os, "sched_getparam", lambda key: os.sched_param(self.priorities[key]))
         monkeypatch.setattr(os, "sched_getscheduler", lambda key: os.SCHED_OTHER)
-        self.instrument = SimpleNamespace(resting=False, audio_load=0.3)
+        self.engine = SimpleNamespace(resting=False, audio_load=0.3)
         self.service = precedence.Precedence(self)
 
     def _set(self, key, policy, param):
@@ -64,7 +64,7 @@ def test_threads_go_first_unless_they_are_busy_or_there_is_no_sound(machine, thr
         (0.0, True, lowered),
         (0.3, False, raised),
     ):
-        machine.instrument.resting = resting
+        machine.engine.resting = resting
         machine.run(share)
         assert machine.of(*threads) == expected
     machine.service.close()

@@ -30,7 +30,7 @@ def song(folder, name, bpm, *more, engine="kick"):
 
 def notes_of(rig):
     notes = []
-    rig.instrument.on_events = lambda events: notes.extend(
+    rig.engine.on_events = lambda events: notes.extend(
         (frame, event.sound.name, event.step) for frame, event in events if isinstance(event, Note)
     )
     return notes
@@ -80,7 +80,7 @@ def test_its_samples_are_loaded_ahead_and_sound_on_the_first_step(start_rig, hom
         rig.run(line)
     listed(rig, loaded=1)
     (home / "tone.wav").unlink()
-    tap = rig.instrument.tap(60)
+    tap = rig.engine.tap(60)
     rig.run("setlist next")
     eventually(lambda: rig.session.work.title == "Two" and 0.25 < rig.run("status")["beat"] < 4)
     assert abs(np.frombuffer(tap.take(2), "<i2")).max() > 1000
@@ -156,13 +156,13 @@ def test_under_a_leaders_clock_the_next_project_starts_at_its_top_and_the_count_
 ):
     rig = start_rig(str(song(home, "One", 300)))
     rig.run(f"setlist add {song(home, 'Two', 300)}")
-    rig.instrument.post(cues.Steer(300, 300))
+    rig.engine.post(cues.Steer(300, 300))
     rig.run("locate 64")
     rig.run("play")
     rig.run("setlist go 1")
     listed(rig, current=1)
     eventually(lambda: rig.run("status")["beat"] < 64)
-    sequencer = rig.instrument.settled()
+    sequencer = rig.engine.settled()
     assert sequencer.travelled(0) - sequencer.tick_at(0) > 63 * BEAT
 
 

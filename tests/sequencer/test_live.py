@@ -3,7 +3,7 @@
 import pytest
 
 from engine.model.errors import UserError
-from engine.sequencer.events import Click, Release, Remix, Silence
+from engine.sequencer.events import Click, Release, SetMix, Silence
 from tests.studio import Studio
 
 
@@ -13,7 +13,7 @@ def beat(studio):
 
 
 def filter_moves(take):
-    heard = [(when, remix.project.strips[0].filter) for when, remix in take.all(Remix)]
+    heard = [(when, remix.project.strips[0].filter) for when, remix in take.all(SetMix)]
     return [
         now for before, now in zip([(0, 0.5), *heard], heard, strict=False) if now[1] != before[1]
     ]

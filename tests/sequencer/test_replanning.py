@@ -13,7 +13,7 @@ from engine.model.project import Project
 from engine.render.job import Render
 from engine.sequencer import playhead
 from engine.sequencer.events import Note
-from engine.sequencer.transport import Performer
+from engine.sequencer.transport import Transport
 
 
 def scatter(studio, rng, where, struct, names):
@@ -99,7 +99,7 @@ def test_rehearsing_changes_no_note_whatever_is_edited_after_it(studio, monkeypa
         return [(*rest, note._replace(serial=0, after=None)) for *rest, note in found]
 
     rehearsed = notes()
-    monkeypatch.setattr(Performer, "rehearse", lambda self, most: None)
+    monkeypatch.setattr(Transport, "rehearse", lambda self, most: None)
     assert len(rehearsed) > 20
     assert rehearsed == notes()
 

@@ -10,7 +10,7 @@ from engine.model import splices
 from engine.model.arrangement.timeline import AudioContent, Clip, Timeline
 from engine.sequencer.clock import BEAT
 from engine.sequencer.timeline import span_list
-from engine.sequencer.timeline.clip_index import Score
+from engine.sequencer.timeline.clip_index import ClipIndex
 
 
 @pytest.mark.parametrize("count", [3, 700])
@@ -26,7 +26,7 @@ def test_a_patched_score_is_the_one_that_would_be_built_and_leaves_the_last_alon
         found = [score.sounding(tick) for tick in ticks]
         return score.end, score.paths, [(list(s.leaves.items()), s.until) for s in found]
 
-    clips, score = tuple(map(clip, range(count))), Score(timeline)
+    clips, score = tuple(map(clip, range(count))), ClipIndex(timeline)
     for key in range(count, count + 40):
         for _ in range(rng.choice((1, 1, 3))):
             index = rng.randrange(len(clips) + 1)
@@ -35,8 +35,8 @@ def test_a_patched_score_is_the_one_that_would_be_built_and_leaves_the_last_alon
         ticks = [rng.randrange(40 * BEAT) for _ in range(2)]
         last, before = score, facts(score, ticks)
         timeline = timeline.with_sequence(timeline.main.but(clips=clips))
-        score = Score(timeline, last)
-        assert facts(score, ticks) == facts(Score(timeline), ticks)
+        score = ClipIndex(timeline, last)
+        assert facts(score, ticks) == facts(ClipIndex(timeline), ticks)
         assert score.end == round(timeline.main.end * BEAT)
         assert facts(last, ticks) == before
         until = min(score.spares(last, ticks[0]), 99 * BEAT)
@@ -54,7 +54,7 @@ def test_a_shelf_of_many_pages_answers_as_one_sorted_list_would(monkeypatch, see
             span_list.Span(rng.randrange(20), next(ids), 99, None) for _ in range(rng.randrange(3))
         ]
         spans = sorted({*spans, *come} - {*gone})
-        paged = span_list.Shelf(paged, gone, come)
+        paged = span_list.SpanList(paged, gone, come)
         after, until = sorted(rng.randrange(-1, 22) for _ in range(2))
         later = [span for span in spans if span.start > after]
         assert list(paged.starting(after, until)) == [s for s in later if s.start <= until]

@@ -6,7 +6,7 @@ import soundfile
 
 from engine import UserError, load, render, save
 from engine.model.prune_references import tidied
-from engine.sequencer.song_player import Conductor
+from engine.sequencer.song_player import SongPlayer
 from tests.studio import STEP, Studio
 
 BAR = 16 * STEP
@@ -380,7 +380,7 @@ def test_a_playing_song_becomes_a_timeline_without_losing_its_place(song):
 
 
 def test_a_fault_in_the_sequencer_is_reported_once_and_a_render_still_ends(song, monkeypatch):
-    monkeypatch.setattr(Conductor, "take", lambda *_: 1 / 0)
+    monkeypatch.setattr(SongPlayer, "take", lambda *_: 1 / 0)
     take = song.take(bars=None)
     assert len(take.warnings) == 1
     assert "missed a beat: ZeroDivisionError" in take.warnings[0]

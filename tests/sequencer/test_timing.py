@@ -13,7 +13,7 @@ from engine.sequencer.sequencer import Sequencer
 
 def started(project, rate=48000):
     sequencer = Sequencer(rate)
-    sequencer.take(cues.Adopt(project))
+    sequencer.take(cues.SetProject(project))
     sequencer.take(cues.Play(True))
     return sequencer
 
@@ -65,7 +65,7 @@ def test_hundreds_of_tempo_changes_between_blocks_leave_no_error(studio):
         while len(exact) < reached:
             exact.append(instant + (len(exact) - steps) * step)
         frame, instant, steps, bpm = end, until, reached, rng.randint(40, 300)
-        sequencer.take(cues.Adopt(studio.project.but(bpm=float(bpm))))
+        sequencer.take(cues.SetProject(studio.project.but(bpm=float(bpm))))
     assert max(abs(got - wanted) for got, wanted in zip(found, exact, strict=True)) <= 0.501
 
 
@@ -73,7 +73,7 @@ def test_live_play_started_between_blocks_keeps_the_spacing_of_a_render(studio):
     studio.add("Hat", "hihat", "x" * 16).do("set project bpm 133")
     sequencer = Sequencer(48000)
     sequencer.advance(1024 - 0.5)
-    sequencer.take(cues.Adopt(studio.project))
+    sequencer.take(cues.SetProject(studio.project))
     sequencer.take(cues.Play(True))
     live = onsets(sequencer, 81_024 + 5000, [256], 1024)
     assert [frame - 1024 for frame in live] == studio.take().of("Hat")

@@ -15,7 +15,7 @@ from engine.commands import words
 from engine.model.errors import UserError
 from engine.model.names import printable
 from engine.protocol.client import Client, NoRigError, connect
-from engine.protocol.messages import Pulse
+from engine.protocol.messages import PlayState
 from engine.rig import origin
 from engine.rig.options import DEFAULT_RIG, RigOptions
 from engine.rig.origin import Origin
@@ -150,7 +150,7 @@ def _has_open(client: Client, project: str) -> bool:
     return path == printable(str(files.resolved(project, Path())))
 
 
-def _play_on(client: Client, last: Pulse) -> None:
+def _play_on(client: Client, last: PlayState) -> None:
     """From the start of the bar that was playing."""
     bar = max(last.tick + last.shift, 0) // BAR
     for line in (f"locate {bar * BAR // BEAT}", "play"):

@@ -6,7 +6,7 @@ from textual.geometry import Region
 
 from engine.model.midi import DRUM_MAP, NOTHING, SELECTED, KeyRoute, Mapping
 from engine.model.scales import Scale
-from engine.protocol.midi_state import MidiPulse, Port
+from engine.protocol.midi_state import MidiActivity, Port
 from tui.scene import Scene
 from tui.screens.sheet import Section, Sheet
 from tui.screens.view import View, Words
@@ -167,7 +167,7 @@ class DeviceEditor(Sheet):
         return [hint for hint in super().hints(scene) if hint[0] not in ("next", "undo")]
 
 
-def _monitor(canvas: Canvas, midi: MidiPulse) -> None:
+def _monitor(canvas: Canvas, midi: MidiActivity) -> None:
     x = canvas.put(1, 0, "Monitor ", "text bold")
     end = canvas.width - 1
     for label, lit in (("out", midi.outgoing), ("in", midi.incoming)):

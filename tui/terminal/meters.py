@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import msgspec
 
-from engine.protocol.messages import SILENT, Pulse
+from engine.protocol.messages import SILENT, PlayState
 from engine.sequencer.clock import BEAT
 from tui.scene import Scene
 
@@ -16,17 +16,17 @@ class SlowMeters:
 
     def __init__(self) -> None:
         self._period = -1
-        self._shown = self._highest = Pulse()
+        self._shown = self._highest = PlayState()
 
     def steadied(self, scene: Scene) -> Scene:
         pulse, high = scene.pulse, self._highest
-        self._highest = Pulse(
+        self._highest = PlayState(
             peak=(max(pulse.peak[0], high.peak[0]), max(pulse.peak[1], high.peak[1])),
             peaks={key: max(db, high.peaks.get(key, SILENT)) for key, db in pulse.peaks.items()},
             load=pulse.load,
         )
         if not scene.info.playing or pulse.tick // _EVERY != self._period:
             self._period = pulse.tick // _EVERY
-            self._shown, self._highest = self._highest if scene.info.playing else pulse, Pulse()
+            self._shown, self._highest = self._highest if scene.info.playing else pulse, PlayState()
         held = {name: getattr(self._shown, name) for name in ("peak", "peaks", "load")}
         return replace(scene, pulse=msgspec.structs.replace(pulse, **held))

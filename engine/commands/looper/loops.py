@@ -63,8 +63,8 @@ def record(session: Session, name: str = "") -> Answer | None:
     _refuse_overdub(session, channel, closing=_is_recording(session, channel))
     if channel.kind == AUDIO and channel.target is None:
         raise UserError(f"{channel.name} has no strip to play through; set its strip first")
-    reel = session.service(LooperService).reel(channel) if channel.kind == AUDIO else None
-    order = StartTake(channel.id, channel.scene, reel)
+    buffer = session.service(LooperService).buffer(channel) if channel.kind == AUDIO else None
+    order = StartTake(channel.id, channel.scene, buffer)
     _ask(session, channel, channel.current.but(paused=False), order)
     return _roll(session)
 

@@ -25,7 +25,7 @@ class LooperService(Service, ABC):
         """None if the audio thread has yet to hear of it."""
 
     @abstractmethod
-    def reel(self, channel: Channel) -> Any:
+    def buffer(self, channel: Channel) -> Any:
         """Memory for an audio take. It opens the input if that is needed, or says why it cannot."""
 
     @abstractmethod

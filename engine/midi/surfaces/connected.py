@@ -53,7 +53,7 @@ class Surfaces:
         self._send([(0.0, self._lights.get(port, ""), message) for message in messages])
 
     def _state(self) -> State:
-        session, instrument = self._rig.session, self._rig.instrument
+        session, instrument = self._rig.session, self._rig.engine
         project, performance, sequencer = session.project, session.performance, instrument.sequencer
         players = sequencer.strips if sequencer and sequencer.playing else {}
         return State(

@@ -18,7 +18,7 @@ _LINGER = 20.0  # seconds that it stays open after its last use, ready for the n
 _RETRY = 5.0  # seconds
 
 
-class Intake:
+class AudioInput:
     def __init__(self, rig: "Rig", looper: Looper) -> None:
         self._rig, self._looper = rig, looper
         self._open: tuple[audio_input.Input, LiveInput] | None = None
@@ -43,12 +43,12 @@ class Intake:
             if self._open and not self._open[0].alive:
                 self._close()
             self._open = self._open or self._opened(config or self._rig.session.config.input)
-            self._looper.patching.input = self._open[1]
+            self._looper.ports.input = self._open[1]
             return self._open[1]
 
     def configure(self, old: InputConfig, new: InputConfig) -> None:
         with self._lock:
-            output = self._rig.instrument.output
+            output = self._rig.engine.output
             if new.device != old.device and new.device and output and output.name:
                 audio_input.find(new.device, output.name)
             if (new.device, new.channel) != (old.device, old.channel):
@@ -100,11 +100,11 @@ class Intake:
 
     def _users(self, source: LiveInput) -> list[str]:
         """The ids of the channels that are recording it, or waiting to."""
-        orders = (o for deck in self._looper.audio for o in (deck.armed, deck.taking) if o)
-        return [order.channel for order in orders if order.reel.source is source]
+        orders = (o for player in self._looper.audio for o in (player.armed, player.taking) if o)
+        return [order.channel for order in orders if order.buffer.source is source]
 
     def _opened(self, config: InputConfig) -> tuple[audio_input.Input, LiveInput]:
-        output, timing = self._rig.instrument.output, self._looper.timing
+        output, timing = self._rig.engine.output, self._looper.timing
         if self._released or not (output and output.name):
             raise UserError(
                 "there is no audio input, since the rig has no audio device. "
@@ -118,15 +118,15 @@ class Intake:
         return device, source
 
     def _line_up(self, device: audio_input.Input, source: LiveInput, config: InputConfig) -> None:
-        output, mixer = self._rig.instrument.output, self._looper.patching.mixer
+        output, mixer = self._rig.engine.output, self._looper.ports.mixer
         assert output
         reported = output.latency + device.latency + mixer.latency / mixer.rate
         source.round_trip = reported + config.trim / 1000
 
     def _close(self) -> None:
         """A take that was recording it closes on its next line, and is kept."""
-        opened, self._open, self._looper.patching.input = self._open, None, None
+        opened, self._open, self._looper.ports.input = self._open, None, None
         if opened:
-            self._rig.instrument.post(*map(EndTake, self._users(opened[1])))
+            self._rig.engine.post(*map(EndTake, self._users(opened[1])))
             opened[1].ended = True
             opened[0].close()

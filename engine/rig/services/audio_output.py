@@ -47,7 +47,7 @@ class Outputs(RigService, OutputService):
         self._glance_at, self._search_at, self._pause = 0.0, math.inf, _SOONEST
 
     def start(self) -> None:
-        if self.rig.instrument.problem:  # there is no sound engine
+        if self.rig.engine.problem:  # there is no sound engine
             return
         with self._changing:
             try:
@@ -60,7 +60,7 @@ class Outputs(RigService, OutputService):
                 self._search_at = time.monotonic() + _SELDOMEST / 8
 
     def tend(self) -> None:
-        if not (self.rig.instrument.output and self._changing.acquire(blocking=False)):
+        if not (self.rig.engine.output and self._changing.acquire(blocking=False)):
             return
         try:
             now, device = time.monotonic(), self._in_use
@@ -81,7 +81,7 @@ class Outputs(RigService, OutputService):
         was, wanted = old.audio, new.audio
         if was == wanted:
             return
-        if not self.rig.instrument.output:
+        if not self.rig.engine.output:
             raise UserError("the sound engine is still loading")
         moving = wanted.device != was.device
         if moving and wanted.device.lower() != NO_AUDIO:
@@ -93,18 +93,18 @@ class Outputs(RigService, OutputService):
             if device and fixed and wanted.rate not in (None, was.rate, device.rate):
                 raise UserError(f"JACK runs at {device.rate} Hz; restart it to change the rate")
             with self.rig.changing_audio():
-                if moving or not self.rig.instrument.problem:
+                if moving or not self.rig.engine.problem:
                     self._change(was, wanted, device)
                 else:  # it takes effect when the device is back
                     self._wanted = wanted
-                    self._go_silent(self.rig.instrument.problem)
+                    self._go_silent(self.rig.engine.problem)
 
     def scan(self) -> list[OutputInfo]:
         try:
             self._found = survey.outputs()
         except UserError:
             self._found = []
-        self._search_at = min(self._search_at, 0 if self.rig.instrument.problem else math.inf)
+        self._search_at = min(self._search_at, 0 if self.rig.engine.problem else math.inf)
         return self._outputs()
 
     def inputs(self) -> list[dict[str, Any]]:
@@ -126,26 +126,26 @@ class Outputs(RigService, OutputService):
     def _in_use(self) -> audio.Device | None:
         """The device that is playing, or that will be when it thaws."""
         device = self._device
-        return device if self._frozen or device is self.rig.instrument.output else None
+        return device if self._frozen or device is self.rig.engine.output else None
 
     def _watch(self, device: audio.Device, now: float) -> None:
         """Only time that this thread has seen go by counts, in case it was the rig that froze."""
-        instrument, (last_call, looked) = self.rig.instrument, self._seen
+        engine, (last_call, looked) = self.rig.engine, self._seen
         self._seen = device.last_call, now
         called = device.last_call != last_call
         self._stalled = 0.0 if called else self._stalled + min(now - looked, _LONGEST_LOOK)
         if not device.alive:
             self._awaited, self._listed_with = audio.lasting_name(device.info["name"]), None
             self._go_silent(f"{device.name} has stopped. Sound returns when it does")
-            self.rig.notices.add(f"No sound: {instrument.problem}")
+            self.rig.notices.add(f"No sound: {engine.problem}")
             self._search_at, self._pause = now, _SOONEST
         elif self._frozen and called:
             self._frozen = False
-            instrument.play_on(device)
+            engine.play_on(device)
             self.rig.notices.add(f"{device.name} froze for a moment; the music kept time")
         elif not self._frozen and self._stalled > _patience_with(device):
             self._frozen = True
-            instrument.keep_time(None, device.block)
+            engine.keep_time(None, device.block)
 
     def _outputs(self) -> list[OutputInfo]:
         found, device = self._found, self._in_use
@@ -165,7 +165,7 @@ class Outputs(RigService, OutputService):
 
     def _change(self, was: AudioConfig, wanted: AudioConfig, device: audio.Device | None) -> None:
         """If the new settings will not do, it goes back to the old ones and says why."""
-        problem = self.rig.instrument.problem
+        problem = self.rig.engine.problem
         same = device.info["name"] if device else self._awaited
         try:
             self._open(wanted, same if wanted.device == was.device else "")
@@ -178,22 +178,22 @@ class Outputs(RigService, OutputService):
             raise
 
     def _open(self, wanted: AudioConfig, name: str = "") -> None:
-        instrument, silent = self.rig.instrument, wanted.device.lower() == NO_AUDIO
-        if instrument.output or silent:  # time goes on meanwhile
-            instrument.keep_time(wanted.rate if silent else None, wanted.block)
+        engine, silent = self.rig.engine, wanted.device.lower() == NO_AUDIO
+        if engine.output or silent:  # time goes on meanwhile
+            engine.keep_time(wanted.rate if silent else None, wanted.block)
         self._close_device()
         if not silent:
             self._refresh()
             device = self._device = audio.open_device(
                 name or wanted.device, wanted.rate, wanted.block
             )
-            instrument.problem = None
-            instrument.play_on(device)
+            engine.problem = None
+            engine.play_on(device)
             if wanted.rate not in (None, device.rate):
                 self.rig.notices.add(
                     f"{device.name} cannot play at {wanted.rate} Hz; it runs at {device.rate} Hz"
                 )
-        self._wanted, self._awaited, instrument.problem = wanted, "", None
+        self._wanted, self._awaited, engine.problem = wanted, "", None
 
     def _refresh(self) -> None:
         """Starts PortAudio again, if its list of devices is out of date."""
@@ -212,14 +212,14 @@ class Outputs(RigService, OutputService):
             device.close()
 
     def _go_silent(self, why: str) -> None:
-        self.rig.instrument.problem, self._frozen = why, False
-        self.rig.instrument.keep_time(self._wanted.rate, self._wanted.block)
+        self.rig.engine.problem, self._frozen = why, False
+        self.rig.engine.keep_time(self._wanted.rate, self._wanted.block)
 
     def _search(self) -> None:
-        instrument, found = self.rig.instrument, []
+        engine, found = self.rig.engine, []
         with self.rig.noticing():
             with self._changing, self.rig.noticing():
-                if self._device and instrument.problem and not self.rig.ending.is_set():
+                if self._device and engine.problem and not self.rig.ending.is_set():
                     with self.rig.changing_audio():
                         self._close_device()
                         # This ends the old client's thread, which would take the wake-ups that
@@ -229,9 +229,9 @@ class Outputs(RigService, OutputService):
                 found = survey.outputs()
             with self._changing:
                 self._found = found
-                if instrument.problem and not self.rig.ending.is_set():
+                if engine.problem and not self.rig.ending.is_set():
                     self._come_back()
-        if instrument.problem:
+        if engine.problem:
             self._search_at = min(self._search_at, time.monotonic() + self._pause)
             self._pause = min(2 * self._pause, _SELDOMEST)
 

@@ -87,11 +87,11 @@ class Capture(RigService, CaptureService):
 class _Take:
     def __init__(self, rig: "Rig", path: Path) -> None:
         self.ended = threading.Event()
-        self._rig, self._tap = rig, rig.instrument.tap(_STALL)
+        self._rig, self._tap = rig, rig.engine.tap(_STALL)
         try:
             self.file = GrowingWav(path, self._tap.rate)
         except BaseException:
-            rig.instrument.untap(self._tap)
+            rig.engine.untap(self._tap)
             raise
         self._thread = threading.Thread(target=self._write, name="capture", daemon=True)
         self._thread.start()
@@ -120,6 +120,6 @@ class _Take:
         except UserError as error:
             self._rig.notices.add(f"Recording has stopped: {error}. {self._summary()}")
         finally:
-            self._rig.instrument.untap(self._tap)
+            self._rig.engine.untap(self._tap)
             self.file.close()
             self.ended.set()

@@ -77,7 +77,7 @@ class _Follower:
 
     def __init__(self, rig: "Rig") -> None:
         self.peers = 0
-        self._rig, self._instrument = rig, rig.instrument
+        self._rig, self._engine = rig, rig.engine
         self._own_bpm = self._bpm = rig.session.project.bpm
         self._link = LinkSession(self._bpm)
         self._link.share_transport(rig.session.config.link.start_stop)
@@ -88,15 +88,15 @@ class _Follower:
         self._launch: float | None = None  # that beat, by Link's count
         self._invited = self._ended = False
         self._steady_at = self._in_phase_at = 0.0
-        self._instrument.on_post = self._intercept
+        self._engine.on_post = self._intercept
         threading.Thread(target=self._run, name="link", daemon=True).start()
         log.info("Link is on")
 
     def end(self) -> None:
         self._ended = True
-        self._instrument.on_post = lambda batch: batch
+        self._engine.on_post = lambda batch: batch
         self._link.close()
-        self._instrument.post(cues.Steer(None), *filter(None, [self._held]))
+        self._engine.post(cues.Steer(None), *filter(None, [self._held]))
         log.info("Link is off")
 
     def _intercept(self, batch: Batch) -> Batch:
@@ -106,11 +106,11 @@ class _Follower:
             if isinstance(cue, cues.Play):
                 was, self._playing = self._playing, cue.on
                 if not cue.on:
-                    self._held = self._launch = self._instrument.prompter.timed = None
+                    self._held = self._launch = self._engine.cue_queue.timed = None
                     if was:
                         self._link.announce(False)
                         self._shared = False
-                elif not was or self._held or self._instrument.prompter.timed:
+                elif not was or self._held or self._engine.cue_queue.timed:
                     self._held = self._held if was else cue
                     continue
             passed.append(cue)
@@ -119,9 +119,9 @@ class _Follower:
     def _run(self) -> None:
         self._rig.wait_until_ready()
         while not (self._ended or self._rig.ending.is_set()):
-            sequencer = self._instrument.sequencer
+            sequencer = self._engine.sequencer
             with self._rig.noticing(), suppress(UserError), self._rig.commanding() as session:
-                if sequencer and self._instrument.timebase.known and not self._ended:
+                if sequencer and self._engine.timebase.known and not self._ended:
                     self._follow(session, sequencer)
             time.sleep(_EVERY)
         time.sleep(1)  # Link's thread may still want the GIL, and freeing Link waits for it
@@ -140,12 +140,12 @@ class _Follower:
                 self._invited = self._shared
                 session.run("play" if self._shared else "stop")
         tick, instant = None, 0.0
-        if self._instrument.prompter.settled:
+        if self._engine.cue_queue.settled:
             if self._held:
                 self._plan_launch(sequencer, config.offset / 1000)
             elif sequencer.playing:
                 tick, instant = self._find_phase(session, sequencer, config.offset / 1000)
-        self._instrument.post(cues.Steer(link.bpm, round(link.bpm, 2), tick, instant))
+        self._engine.post(cues.Steer(link.bpm, round(link.bpm, 2), tick, instant))
 
     def _share_tempo(self, session: Session) -> None:
         """A peer's tempo is no edit, so that undo never drags the others back to an old one."""
@@ -162,8 +162,8 @@ class _Follower:
 
     def _plan_launch(self, sequencer: Sequencer, offset: float) -> None:
         assert self._held
-        link, instrument = self._link, self._instrument
-        notice = instrument.timebase.latency + instrument.notice - offset
+        link, engine = self._link, self._engine
+        notice = engine.timebase.latency + engine.notice - offset
         if self._launch is None:
             self._launch, self._shared = sequencer.position % BAR / BEAT, True
             if self._invited:
@@ -172,11 +172,11 @@ class _Follower:
                 link.start(self._launch, max(notice, 0) + _FOR_PEERS * bool(self.peers))
         beat, now = link.now()
         wait = (self._launch - beat) * 60 / link.bpm
-        if wait < notice - instrument.notice:  # too late for this bar
+        if wait < notice - engine.notice:  # too late for this bar
             self._launch += BAR // BEAT
         elif wait < notice + _FOR_PEERS:
-            instant = instrument.timebase.instant(now + wait + offset)
-            instrument.prompter.timed = instant, [self._held]
+            instant = engine.timebase.instant(now + wait + offset)
+            engine.cue_queue.timed = instant, [self._held]
             self._held, self._launch, self._invited = None, None, False
 
     def _find_phase(
@@ -184,7 +184,7 @@ class _Follower:
     ) -> tuple[float | None, float]:
         """Where the music should be on an instant, to the nearest bar."""
         beat, now = self._link.now()
-        instant = self._instrument.timebase.instant(now + offset)
+        instant = self._engine.timebase.instant(now + offset)
         travelled = sequencer.travelled(instant)
         lag = _within_a_bar(beat * BEAT - travelled)
         if not self.peers and abs(lag) > BEAT / 50:  # alone, it is Link that moves

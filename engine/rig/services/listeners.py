@@ -47,11 +47,11 @@ class Listeners(RigService):
             listener.close()
 
     def _serve(self, listener: socket.socket) -> None:
-        instrument = self.rig.instrument
+        engine = self.rig.engine
         self.rig.wait_until_ready()
         with listener, suppress(OSError, UserError):
             listener.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _BUFFER)
-            tap = instrument.tap(_BACKLOG)
+            tap = engine.tap(_BACKLOG)
             log.info("A listener has come")
             try:
                 data = growing_wav.header(tap.rate, _WIDTH, growing_wav.ENDLESS)
@@ -60,6 +60,6 @@ class Listeners(RigService):
                         listener.sendall(data)
                         data = b""
             finally:
-                instrument.untap(tap)
+                engine.untap(tap)
                 log.info("A listener has gone; it missed %.1f s", tap.lost)
         self._places.release()

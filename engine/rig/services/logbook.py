@@ -24,7 +24,7 @@ class Logbook(RigService):
         self._xruns, self._quiet_until = 0, 0.0
 
     def tend(self) -> None:
-        session, output = self.rig.session, self.rig.instrument.output
+        session, output = self.rig.session, self.rig.engine.output
         was, work = self._work, session.work
         self._work = work
         if work.kept is not was.kept or work.title != was.title:

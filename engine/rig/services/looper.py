@@ -16,26 +16,26 @@ from engine.model.config import RigConfig
 from engine.model.errors import UserError
 from engine.model.looper import Channel, Scene
 from engine.model.project import Project
-from engine.protocol.messages import SILENT, Info, Pulse
+from engine.protocol.messages import SILENT, Info, PlayState
 from engine.rig.service import RigService
-from engine.sequencer.looping import ChannelState, LooperInfo, LooperPulse
+from engine.sequencer.looping import ChannelState, LooperInfo, LooperState
 from engine.storage import folders, spare_takes
 
 if TYPE_CHECKING:
-    from engine.looper.take_recovery import Drafts
-    from engine.looper.take_store import Booth
-    from engine.looper.take_worker import Keeper
+    from engine.looper.take_recovery import TakeRecovery
+    from engine.looper.take_store import TakeStore
+    from engine.looper.take_worker import TakeWorker
     from engine.rig.rig import Rig
-    from engine.rig.services.audio_input import Intake
+    from engine.rig.services.audio_input import AudioInput
 
 _PATIENCE = 5.0  # seconds to wait for the end of a take to come in
 
 
 class _Parts(NamedTuple):
-    booth: "Booth"
-    intake: "Intake"
-    keeper: "Keeper"
-    drafts: "Drafts"
+    store: "TakeStore"
+    audio_in: "AudioInput"
+    worker: "TakeWorker"
+    drafts: "TakeRecovery"
 
 
 class LiveLooper(RigService, LooperService):
@@ -46,15 +46,17 @@ class LiveLooper(RigService, LooperService):
 
     def start(self) -> None:
         # Imported here, so that the rig is answering its clients by the time numpy has loaded.
-        from engine.looper.take_recovery import Drafts
-        from engine.looper.take_store import Booth
-        from engine.looper.take_worker import Keeper
-        from engine.rig.services.audio_input import Intake
+        from engine.looper.take_recovery import TakeRecovery
+        from engine.looper.take_store import TakeStore
+        from engine.looper.take_worker import TakeWorker
+        from engine.rig.services.audio_input import AudioInput
 
-        if player := self.rig.instrument.player:
-            booth = Booth(player.looper)
-            drafts = Drafts(folders.rig(self.rig.options.name) / "drafts", player.looper)
-            self._parts = _Parts(booth, Intake(self.rig, player.looper), Keeper(booth), drafts)
+        if player := self.rig.engine.player:
+            store = TakeStore(player.looper)
+            drafts = TakeRecovery(folders.rig(self.rig.options.name) / "drafts", player.looper)
+            self._parts = _Parts(
+                store, AudioInput(self.rig, player.looper), TakeWorker(store), drafts
+            )
             self._in_background(spare_takes.expire)
             with self.rig.commanding() as session:
                 for text in drafts.recover(session):
@@ -63,15 +65,15 @@ class LiveLooper(RigService, LooperService):
     def tend(self) -> None:
         if not self._parts:
             return
-        booth, intake, keeper, drafts = self._parts
-        session, timing = self.rig.session, booth.looper.timing
-        timing.latency = self.rig.instrument.timebase.latency
+        store, audio_in, worker, drafts = self._parts
+        session, timing = self.rig.session, store.looper.timing
+        timing.latency = self.rig.engine.timebase.latency
         timing.grace = session.config.input.grace / 1000
-        keeper.tend()
-        if intake.has_work():
-            self._in_background(intake.work)
-        elif keeper.has_work(session.project):
-            self._in_background(keeper.work)
+        worker.tend()
+        if audio_in.has_work():
+            self._in_background(audio_in.work)
+        elif worker.has_work(session.project):
+            self._in_background(worker.work)
         elif drafts.has_work():
             self._in_background(partial(drafts.write, session.work))
 
@@ -89,62 +91,62 @@ class LiveLooper(RigService, LooperService):
 
     def configure(self, old: RigConfig, new: RigConfig) -> None:
         if self._parts and new.input != old.input:
-            self._parts.intake.configure(old.input, new.input)
+            self._parts.audio_in.configure(old.input, new.input)
 
     def release_audio(self) -> None:
         if self._parts:
-            self._parts.intake.release()
+            self._parts.audio_in.release()
 
     def resume_audio(self) -> None:
         if self._parts:
-            self._parts.intake.resume()
+            self._parts.audio_in.resume()
 
     def status(self) -> dict[str, Any]:
-        return {"input": self._parts.intake.name if self._parts else None}
+        return {"input": self._parts.audio_in.name if self._parts else None}
 
     def describe(self, info: Info) -> Info:
         channels = self.rig.session.project.channels
         if not channels:
             return info
         name, outlines = (
-            (self._parts.intake.name, self._parts.keeper.outlines) if self._parts else (None, {})
+            (self._parts.audio_in.name, self._parts.worker.outlines) if self._parts else (None, {})
         )
         return replace(info, looper=LooperInfo(self.chosen(channels).id, name, outlines))
 
-    def animate(self, pulse: Pulse) -> Pulse:
-        if not (self._parts and self._parts.booth.looper.decks):
+    def animate(self, pulse: PlayState) -> PlayState:
+        if not (self._parts and self._parts.store.looper.players):
             return pulse
-        booth, intake, keeper, _ = self._parts
-        states = {key: keeper.pictured(deck) for key, deck in booth.looper.decks.items()}
-        peak = intake.peak
+        store, audio_in, worker, _ = self._parts
+        states = {key: worker.pictured(player) for key, player in store.looper.players.items()}
+        peak = audio_in.peak
         level = None if peak is None else round(20 * math.log10(max(peak, 10 ** (SILENT / 20))))
-        return replace(pulse, looper=LooperPulse(states, level))
+        return replace(pulse, looper=LooperState(states, level))
 
     def also(self, others: Sequence[Project]) -> None:
         """Loads the takes of more projects, such as a set list's next, and keeps them loaded."""
         if self._parts:
-            self._parts.keeper.also(others)
+            self._parts.worker.also(others)
 
     def state(self, channel: Channel) -> ChannelState | None:
-        return self._parts.booth.state(channel) if self._parts else None
+        return self._parts.store.state(channel) if self._parts else None
 
-    def reel(self, channel: Channel) -> Any:
+    def buffer(self, channel: Channel) -> Any:
         parts = self._running()
-        return parts.booth.reel(channel, parts.intake.open() if channel.takes_input else None)
+        return parts.store.buffer(channel, parts.audio_in.open() if channel.takes_input else None)
 
     def flush(self) -> None:
         if not self._parts:
             return
-        booth, deadline = self._parts.booth, time.monotonic() + _PATIENCE
-        while any(reel.kept and not reel.done for reel in list(booth.reels.values())):
+        store, deadline = self._parts.store, time.monotonic() + _PATIENCE
+        while any(buffer.kept and not buffer.done for buffer in list(store.buffers.values())):
             if time.monotonic() > deadline:
                 break
             time.sleep(0.005)
-        booth.write(unfinished=True)
+        store.write(unfinished=True)
 
     def export(self, channel: Channel, scene: Scene, path: Path) -> None:
         self.flush()
-        self._running().booth.export(channel, scene, path)
+        self._running().store.export(channel, scene, path)
 
     def _running(self) -> _Parts:
         if not self._parts:

@@ -27,8 +27,8 @@ from engine.model.errors import unknown
 from engine.model.midi import MidiConfig
 from engine.model.names import folded
 from engine.model.project import Project
-from engine.protocol.messages import Info, Pulse
-from engine.protocol.midi_state import MidiPulse
+from engine.protocol.messages import Info, PlayState
+from engine.protocol.midi_state import MidiActivity
 from engine.rig.service import RigService
 from engine.rig.services.midi_host import RigHost
 from engine.sequencer import cues
@@ -63,7 +63,7 @@ class Midi(RigService, MidiDesk):
         self._started = False
         forced = rig.options.midi_api or os.environ.get("STEPDECK_MIDI_API")
         self._use((forced or self._config.api).lower())
-        rig.instrument.on_events = lambda events: self._outputs.hear(
+        rig.engine.on_events = lambda events: self._outputs.hear(
             events, self._host.seconds_at(0), self._host.rate
         )
 
@@ -100,8 +100,8 @@ class Midi(RigService, MidiDesk):
             self._ports.settle()
 
     def tend(self) -> None:
-        session, instrument = self.rig.session, self.rig.instrument
-        sequencer, output = instrument.sequencer, instrument.output
+        session, engine = self.rig.session, self.rig.engine
+        sequencer, output = engine.sequencer, engine.output
         self._host.within_jack = (
             self._ports.info.system == "jack"
             and isinstance(output, Device)
@@ -116,7 +116,7 @@ class Midi(RigService, MidiDesk):
             if self._panics != self._outputs.panics:  # a pedal may be what is stuck
                 self._panics = self._outputs.panics
                 self._inputs.keys.let_go(time.monotonic(), lambda source: True)
-            self._inputs.tend(time.monotonic(), sequencer.steering.lag if sequencer else 0)
+            self._inputs.tend(time.monotonic(), sequencer.clock_follower.lag if sequencer else 0)
             self._surfaces.repaint()
         if not (self._config.routes or self._config.mappings):
             self._named = session.history, session.project
@@ -141,13 +141,13 @@ class Midi(RigService, MidiDesk):
         )
         return msgspec.structs.replace(info, midi=midi)
 
-    def animate(self, pulse: Pulse) -> Pulse:
+    def animate(self, pulse: PlayState) -> PlayState:
         if not (self._inputs.last_heard or self._outputs.last_sent):
             return pulse
         lately = time.monotonic() - _GLOW
         lights = self._inputs.last_heard > lately, self._outputs.last_sent > lately
         lines = self._inputs.monitor.lines(self.rig.session.project.tuning)
-        return msgspec.structs.replace(pulse, midi=MidiPulse(*lights, lines))
+        return msgspec.structs.replace(pulse, midi=MidiActivity(*lights, lines))
 
     def report(self) -> dict[str, Any]:
         info, sync = self._ports.info, self._inputs.sync
@@ -217,7 +217,7 @@ class Midi(RigService, MidiDesk):
             self._listening = ports.open_in
             self._surfaces.follow(ports)
             self._outputs.rewire(ports.wiring, ports.open_out, clock=config.clock_out)
-            self._host.post(cues.Pulses(config.clock_out and bool(ports.open_out)))
+            self._host.post(cues.SendClock(config.clock_out and bool(ports.open_out)))
             ports.connect()
 
     def _follow_renames(self, session: Session) -> None:

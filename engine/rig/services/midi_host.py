@@ -38,7 +38,7 @@ class RigHost:
         return self._rig.session
 
     def post(self, *batch: cues.Cue) -> None:
-        self._rig.instrument.post(*batch)
+        self._rig.engine.post(*batch)
 
     def notify(self, text: str) -> None:
         self._rig.notices.add(text)
@@ -48,23 +48,23 @@ class RigHost:
 
     @property
     def rate(self) -> int:
-        return self._rig.instrument.timebase.rate
+        return self._rig.engine.timebase.rate
 
     def seconds_at(self, instant: float) -> float:
         """When a message belongs at its port, for it to go with the sound of an instant."""
-        return self._rig.instrument.timebase.seconds(instant) - self._lead
+        return self._rig.engine.timebase.seconds(instant) - self._lead
 
     def instant_at(self, seconds: float) -> float:
-        return self._rig.instrument.timebase.instant(seconds + self._lead)
+        return self._rig.engine.timebase.instant(seconds + self._lead)
 
     def tick_at(self, seconds: float) -> int:
-        sequencer, timebase = self._rig.instrument.sequencer, self._rig.instrument.timebase
+        sequencer, timebase = self._rig.engine.sequencer, self._rig.engine.timebase
         return sequencer.tick_at(timebase.instant(seconds)) if sequencer and timebase.known else 0
 
     @property
     def _lead(self) -> float:
         """Within JACK, messages have the same way out to go as our audio has."""
-        return self._rig.instrument.timebase.latency * self.within_jack
+        return self._rig.engine.timebase.latency * self.within_jack
 
     def later(self, job: Job, key: Hashable = None) -> None:
         with self._arrived:

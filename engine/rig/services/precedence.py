@@ -26,9 +26,9 @@ class Precedence(RigService):
         self._last = time.monotonic(), time.process_time()
 
     def tend(self) -> None:
-        (then, had_used), instrument = self._last, self.rig.instrument
+        (then, had_used), engine = self._last, self.rig.engine
         now, used = self._last = time.monotonic(), time.process_time()
-        if instrument.resting or used - had_used > (instrument.audio_load + _BUSY) * (now - then):
+        if engine.resting or used - had_used > (engine.audio_load + _BUSY) * (now - then):
             self.close()
             return
         # This thread must be able to interrupt the others, to lower them.

@@ -27,7 +27,7 @@ from engine.storage.work import Work, title_of
 
 if TYPE_CHECKING:
     from engine.rig.rig import Rig
-    from engine.scheduler.block_renderer import Player
+    from engine.scheduler.block_renderer import BlockRenderer
 
 _LOOK_EVERY = 0.02  # seconds
 _CLOSING = 3.0  # seconds
@@ -61,9 +61,9 @@ class SetList(RigService, SetListService):
         return self.rig.session.config.setlist.projects
 
     @property
-    def _player(self) -> "Player":
-        assert self.rig.instrument.player
-        return self.rig.instrument.player
+    def _player(self) -> "BlockRenderer":
+        assert self.rig.engine.player
+        return self.rig.engine.player
 
     def neighbour(self, by: int) -> int:
         if not self._entries:
@@ -78,7 +78,7 @@ class SetList(RigService, SetListService):
         session, ahead, entry = self.rig.session, self._ahead, self._entries[place]
         fresh = ahead and (ahead.entry, ahead.version) == (entry, _version(entry))
         loaded = replace(ahead, place=place) if ahead and fresh else self._load(place, entry)
-        waits = session.performance.playing and self.rig.instrument.player
+        waits = session.performance.playing and self.rig.engine.player
         if not waits:
             takes.close(session)
         kept = session.machine.keep(session.work)  # now, while a full disk can still refuse it
@@ -117,7 +117,7 @@ class SetList(RigService, SetListService):
         with self._starting:
             if not (self._worker and self._worker.is_alive()):
                 self._current()
-                wanted = self._entries, self._place, self.rig.instrument.recordings
+                wanted = self._entries, self._place, self.rig.engine.file_loader
                 if self._queued or (wanted != self._prepared_for and (self._stocked or wanted[0])):
                     self._prepared_for = None if self._queued else wanted
                     self._worker = threading.Thread(target=self._work, name="set list", daemon=True)
@@ -150,8 +150,8 @@ class SetList(RigService, SetListService):
         return _Loaded(place, entry, version, work)
 
     def _stock(self, *others: Project) -> None:
-        if recordings := self.rig.instrument.recordings:
-            recordings.also(others)
+        if file_loader := self.rig.engine.file_loader:
+            file_loader.also(others)
             self.rig.session.service(LiveLooper).also(others)
             self._stocked = bool(others)
 
@@ -164,7 +164,7 @@ class SetList(RigService, SetListService):
 
     def _load_ahead(self) -> None:
         entries, place, self._ahead = self._entries, self._place + 1, None
-        while not self.rig.instrument.prompter.settled and not self.rig.ending.is_set():
+        while not self.rig.engine.cue_queue.settled and not self.rig.ending.is_set():
             time.sleep(_LOOK_EVERY)  # the last project needs its samples until the bar line
         if place >= len(entries):
             self._stock()
@@ -198,20 +198,20 @@ class SetList(RigService, SetListService):
 
     def _set_aside(self, old: Work, late: Iterable[Taken]) -> None:
         """With the takes that went on to the bar line."""
-        instrument, project = self.rig.instrument, old.project
+        engine, project = self.rig.engine, old.project
         if project.channels:
-            instrument.settled()
+            engine.settled()
         for taken in list(late):
             project = taken.applied_to(project)
-        if project is not self._kept and (kept := instrument.keep(replace(old, project=project))):
+        if project is not self._kept and (kept := engine.keep(replace(old, project=project))):
             self.rig.session.service(LiveLooper).flush()
             self.rig.notices.add(kept)
 
     def _bar_in_reach(self) -> int | None:
-        instrument, player = self.rig.instrument, self._player
-        settled = instrument.prompter.settled  # or a play may be on its way
+        engine, player = self.rig.engine, self._player
+        settled = engine.cue_queue.settled  # or a play may be on its way
         playing = player.sequencer.playing
-        notice = instrument.notice * player.mixer.rate
+        notice = engine.notice * player.mixer.rate
         bar = next_bar(player, notice)
         frames = player.sequencer.clock.instant(bar) - player.mixer.frame
         near = frames < notice + _HANDOVER * player.mixer.rate
@@ -219,12 +219,17 @@ class SetList(RigService, SetListService):
 
     def _take_over(self, loaded: _Loaded, bar: int | None) -> None:
         session, self._queued = self.rig.session, None
-        with self.rig.instrument.prompter.holding(bar):
+        with self.rig.engine.cue_queue.holding(bar):
             session.machine.post(*takes.endings(session.project))
             session.open(loaded.work)
             session.run("locate 0")
-            sequencer = self.rig.instrument.sequencer
-            if bar is not None and sequencer and sequencer.playing and sequencer.steering.leader:
+            sequencer = self.rig.engine.sequencer
+            if (
+                bar is not None
+                and sequencer
+                and sequencer.playing
+                and sequencer.clock_follower.leader
+            ):
                 # The leader counts on, and would otherwise pull the new project to that count.
                 counted = sequencer.travelled(sequencer.clock.instant(bar))
                 session.machine.post(cues.Align(round(counted)))

@@ -1,6 +1,6 @@
 """The timeline, indexed so that asking what covers a tick costs the same however long it is.
 
-A score is built outside the audio thread, from the last one and what has changed since.
+An index is built outside the audio thread, from the last one and what has changed since.
 """
 
 import math
@@ -19,7 +19,7 @@ from engine.model.arrangement.timeline import (
     Timeline,
 )
 from engine.sequencer.clock import BEAT
-from engine.sequencer.timeline.span_list import Shelf, Span
+from engine.sequencer.timeline.span_list import Span, SpanList
 
 MOST_AT_ONCE = 1024  # elements; nesting can multiply them without end
 
@@ -49,7 +49,7 @@ class _Index:
     def __init__(self, sequence: Sequence, earlier: "_Index | None") -> None:
         """An earlier index stays as it is, since the audio thread may be reading it."""
         self.sequence = sequence
-        self._shelves: dict[int, Shelf] = dict(earlier._shelves) if earlier else {}
+        self._shelves: dict[int, SpanList] = dict(earlier._shelves) if earlier else {}
         self.paths: Counter[str] = earlier.paths.copy() if earlier else Counter()
         old, new = _elements(earlier.sequence) if earlier else (), _elements(sequence)
         gone, come = splices.exchanged(old, new)
@@ -80,7 +80,7 @@ class _Index:
     def _reshelve(self, gone: list[Span], come: list[Span]) -> None:
         for size in {_size(span) for span in (*gone, *come)}:
             own = ([span for span in spans if _size(span) == size] for spans in (gone, come))
-            self._shelves[size] = Shelf(self._shelves.get(size), *own)
+            self._shelves[size] = SpanList(self._shelves.get(size), *own)
         # In order of size, so that notes on one tick start in one order however they were added.
         self._shelves = {size: shelf for size, shelf in sorted(self._shelves.items()) if shelf}
 
@@ -108,8 +108,8 @@ class Sounding(NamedTuple):
     overfull: bool
 
 
-class Score:
-    def __init__(self, timeline: Timeline, earlier: "Score | None" = None) -> None:
+class ClipIndex:
+    def __init__(self, timeline: Timeline, earlier: "ClipIndex | None" = None) -> None:
         known = earlier._indexes if earlier else {}
         self.timeline = timeline
         self._indexes: dict[str, _Index] = {
@@ -123,8 +123,8 @@ class Score:
         self._patched = earlier.timeline.main if earlier and patched else None
         self.paths = {path for index in self._indexes.values() for path in index.paths}
 
-    def spares(self, earlier: "Score", now: int) -> float:
-        """The tick until which it plays just what the earlier score does, as far as is known."""
+    def spares(self, earlier: "ClipIndex", now: int) -> float:
+        """The tick until which it plays just what the earlier index does, as far as is known."""
         edited = self._indexes[MAIN].edited
         same = self.timeline.sequences[1:] == earlier.timeline.sequences[1:]
         if edited is None or self._patched is not earlier.timeline.main or not same:

@@ -1,6 +1,6 @@
 """Plays the timeline.
 
-Whenever anything may have changed, it asks the score what covers the playhead, starts what is new
+Whenever anything may have changed, it asks the index what covers the playhead, starts what is new
 and ends what is gone. An edit, a locate and the passing of time are all that one case.
 """
 
@@ -20,13 +20,13 @@ from engine.model.arrangement.timeline import (
 )
 from engine.model.project import Project, Strip
 from engine.sequencer.clock import STEP, swung
-from engine.sequencer.event_output import Outlet
-from engine.sequencer.events import Note, Release, Tape, next_serial
+from engine.sequencer.event_output import EventOutput
+from engine.sequencer.events import Note, Release, StartClip, next_serial
 from engine.sequencer.playhead import Playhead
 from engine.sequencer.queue import NoteQueue
 from engine.sequencer.step_notes import scaled
 from engine.sequencer.strip_player import StripPlayer, grid_of
-from engine.sequencer.timeline.clip_index import MOST_AT_ONCE, Leaf, Score, ticks
+from engine.sequencer.timeline.clip_index import MOST_AT_ONCE, ClipIndex, Leaf, ticks
 from engine.sequencer.timeline.overlays import Overlays
 from engine.sequencer.timeline.tempo_map import TempoMap
 
@@ -66,13 +66,13 @@ class _Held(NamedTuple):
 
 
 class TimelinePlayer:
-    def __init__(self, queue: NoteQueue, outlet: Outlet, rate: int) -> None:
-        self.score = Score(Timeline())
+    def __init__(self, queue: NoteQueue, output: EventOutput, rate: int) -> None:
+        self.clip_index = ClipIndex(Timeline())
         self.runs: dict[Hashable, Run] = {}
         self.due: float = 0
         self.lap = 0  # of the loop; each rolls other dice
         self.overlays = Overlays()
-        self._queue, self._outlet, self.rate = queue, outlet, rate
+        self._queue, self._output, self.rate = queue, output, rate
         self._tempo = TempoMap(Project())
         self._leaves: dict[Hashable, Leaf] = {}
         self._until: float = 0
@@ -80,10 +80,13 @@ class TimelinePlayer:
         self._followed: tuple[object, ...] = ()
         self._project = Project()  # the one that the runs have
 
-    def adopt(self, score: Score | None, tempo: TempoMap | None, now: int) -> None:
+    def adopt(self, clip_index: ClipIndex | None, tempo: TempoMap | None, now: int) -> None:
         self._tempo = tempo or self._tempo
-        if score is not None and score is not self.score:
-            self.score, self._until = score, min(self._until, score.spares(self.score, now))
+        if clip_index is not None and clip_index is not self.clip_index:
+            self.clip_index, self._until = (
+                clip_index,
+                min(self._until, clip_index.spares(self.clip_index, now)),
+            )
 
     def silence(self, now: int) -> None:
         """Ends everything. What covers the playhead is picked up again when it next moves."""
@@ -92,7 +95,7 @@ class TimelinePlayer:
         self._until = self.due = 0
         self.follow(Project(), set(), now)
 
-    def retake(self, now: int) -> None:
+    def restart_audio(self, now: int) -> None:
         """Picks the audio up again, now that more of it has been loaded."""
         for key in [key for key in self._held if isinstance(key, _Audio)]:
             self._release(key, now)
@@ -100,10 +103,10 @@ class TimelinePlayer:
 
     def move_to(self, now: int) -> None:
         if now >= self._until:
-            self._leaves, self._until, overfull = self.score.sounding(now)
+            self._leaves, self._until, overfull = self.clip_index.sounding(now)
             self.overlays.cover(self._leaves.values())
             if overfull:
-                self._outlet.blame(_OVERFULL, _OVERFULL)
+                self._output.blame(_OVERFULL, _OVERFULL)
         self.due = min(self._until, self.overlays.next_move(now))
 
     def follow(self, project: Project, open_strips: Set[str], now: int) -> None:
@@ -186,7 +189,7 @@ class TimelinePlayer:
             assert isinstance(element.content, AudioContent)
             skipped = (self._tempo.seconds(now) - self._tempo.seconds(leaf.origin)) * self.rate
             strip, path = element.content.strip, element.content.path
-            self._queue.add(now, Tape(serial, strip, path, round(skipped), leaf.gain))
+            self._queue.add(now, StartClip(serial, strip, path, round(skipped), leaf.gain))
             return _Held(serial, now)
         assert leaf.sound is not None  # notes lie only in a sequence with a sound
         sound = project.sound_with_id(leaf.sound)

@@ -19,10 +19,10 @@ class Span(NamedTuple):
     element: Clip | TimedNote
 
 
-class Shelf:
+class SpanList:
     """A new one shares the earlier one's pages, and leaves them as they are."""
 
-    def __init__(self, earlier: "Shelf | None", gone: list[Span], come: list[Span]) -> None:
+    def __init__(self, earlier: "SpanList | None", gone: list[Span], come: list[Span]) -> None:
         self._pages: list[list[Span]] = earlier._pages.copy() if earlier else []  # none is empty
         for span in gone:
             at, page = self._page_for(span)

@@ -1,7 +1,7 @@
 """How long a stretch of the timeline lasts under its tempo automation.
 
-Audio plays at its own speed, so this is what says where to pick it up. Like a score, a map is built
-outside the audio thread.
+Audio plays at its own speed, so this is what says where to pick it up. Like the index, it is
+built outside the audio thread.
 """
 
 from bisect import bisect_right
@@ -15,7 +15,7 @@ from engine.model.arrangement.timeline import (
 )
 from engine.model.project import Project
 from engine.sequencer.clock import BEAT
-from engine.sequencer.timeline.clip_index import Score
+from engine.sequencer.timeline.clip_index import ClipIndex
 from engine.sequencer.timeline.overlays import Overlays
 
 _MOST_CHANGES = 100_000  # about 3,000 beats of ramps; the last tempo holds after that
@@ -27,19 +27,19 @@ class TempoMap:
         self.source = source
         self._ticks: list[int] = []
         self._stretches: list[tuple[float, float]] = []  # seconds before each, and for a tick in it
-        score, overlays = Score(source.timeline), Overlays()
+        clip_index, overlays = ClipIndex(source.timeline), Overlays()
         now, seconds, until = 0, 0.0, 0.0
         while len(self._ticks) < _MOST_CHANGES:
             if now >= until:
-                leaves, until, _ = score.sounding(now)
+                leaves, until, _ = clip_index.sounding(now)
                 overlays.cover(leaves.values())
             project = overlays.applied_to(source, now)
             pace = 60 / (project.bpm * project.speed * BEAT)
             self._ticks.append(now)
             self._stretches.append((seconds, pace))
-            if now >= score.end:
+            if now >= clip_index.end:
                 break
-            then = int(min(until, overlays.next_move(now), score.end))
+            then = int(min(until, overlays.next_move(now), clip_index.end))
             now, seconds = then, seconds + (then - now) * pace
 
     def seconds(self, tick: int) -> float:
