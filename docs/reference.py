@@ -13,7 +13,6 @@ from engine.model.engines import ENGINES
 from engine.model.fields import Field, fields_of
 from engine.model.pattern import Step
 from engine.model.sound import Distortion, Route
-from engine.model.templates import TEMPLATES
 from engine.storage import library, projects
 from tui.actions.registry import ACTIONS, TOPICS, listed
 from tui.keymap import built_in_keymap, built_in_keymaps
@@ -169,7 +168,7 @@ def parameters() -> str:
     parts += ["## Engines", "These are the fields of `param`, `lock` and `pin`."]
     for name, engine in ENGINES.items():
         presets = ", ".join(preset.name for preset in library.factory_presets(name)) or "none"
-        about = f"{engine.help}. Templates: {', '.join(TEMPLATES[name])}. Presets: {presets}."
+        about = f"{engine.help}. Templates: {', '.join(engine.templates)}. Presets: {presets}."
         parts += [f"### {name}", about, _fields(engine.params)]
     return "\n\n".join(parts)
 

@@ -7,6 +7,7 @@ from engine.model.scales import TOP_NOTE, note_name
 from tui.keymap import Keymap
 from tui.scene import Scene
 from tui.screens.view import View, Words
+from tui.source_views import source_view
 
 _WHITE, _BLACK = (0, 2, 4, 5), (1, 3, 6, 8)  # the first few piano keys of each colour
 
@@ -61,9 +62,7 @@ class Pads(Drums):
             return super().press(scene, view, index)
         sound, selection = scene.sound, scene.selection
         selection.pad, selection.fader, selection.panel = index, None, None
-        if sound.sequencer == "turing":
-            return [("toggle", "stage", sound.name, index + 1, "gate")]
-        return [("toggle", "step", sound.name, selection.step(sound), "active")]
+        return [source_view(sound).toggle_pad(sound, index, selection.step(sound))]
 
 
 class Piano(Mode):

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from engine.model.pattern import PAGE
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
-from tui.tabs import NOTE, Tab, tab_named, tabs_of
+from tui.source_views import source_view, tab_named
+from tui.tabs import Tab
 
 
 @dataclass
@@ -44,8 +45,7 @@ class Selection:
         return panel or self.grid_tab(sound)
 
     def grid_tab(self, sound: Sound) -> Tab:
-        usual = NOTE if sound.spec.melodic and sound.sequencer == "grid" else tabs_of(sound)[0]
-        return tab_named(sound, self.grid_tabs.get(sound.id)) or usual
+        return tab_named(sound, self.grid_tabs.get(sound.id)) or source_view(sound).first_tab(sound)
 
     def show(self, sound: Sound, tab: Tab) -> None:
         self.panel, self.row, self.fader = tab.name if tab.rows else None, 0, None

@@ -76,16 +76,6 @@ def route_rows(sound: Sound) -> list[Row]:
     return [*rows, Row("+ Route", action="add_route", about="sends the steps' mod to a parameter")]
 
 
-def seed_rows(sound: Sound) -> list[Row]:
-    fields = "stability lock stages length root range scale density"
-    return [
-        *settings("turing", sound.name, fields=fields),
-        Row("Randomise", action="random_triggers", about="fills the register afresh"),
-        Row("Piano roll", action="piano_roll", about="edits the register note by note"),
-        Row("Print to grid", action="turing_print", about="turns the register into steps"),
-    ]
-
-
 def _snapshot_rows(sound: Sound, project: Project) -> list[Row]:
     now = settings_of(sound), project.track_of(sound)
     rows = [
@@ -101,12 +91,9 @@ def _snapshot_rows(sound: Sound, project: Project) -> list[Row]:
     return [*rows, Row("+ Snapshot", action="add_snapshot", about=about)]
 
 
-TRIG = Tab("Trig", "active")
-NOTE = Tab("Note", "note")
-GATES = Tab("Gates", "gate", stages=True)
-_VEL, _CHANCE = Tab("Vel", "velocity"), Tab("Chance", "chance")
-_LEN, _MOD = Tab("Len", "length"), Tab("Mod", "mod")
-_PANELS = (
+VELOCITY, CHANCE = Tab("Vel", "velocity"), Tab("Chance", "chance")
+LENGTH, MOD = Tab("Len", "length"), Tab("Mod", "mod")
+PANELS = (
     Tab("Route", rows=lambda sound, _: route_rows(sound)),
     Tab("Loop", rows=_of_sound("length top speed direction sequencer")),
     Tab("Duck", rows=_of_sound("duck_source duck_amount duck_attack duck_release", "duck_")),
@@ -115,21 +102,3 @@ _PANELS = (
     Tab("Send", rows=_of_sound("reverb delay")),
     Tab("Snap", rows=_snapshot_rows),
 )
-GRID_TABS = (
-    *(TRIG, _VEL, _CHANCE, NOTE, _LEN),
-    *(Tab("Nudge", "nudge"), Tab("Roll", "ratchet"), Tab("Cond", "condition"), _MOD),
-    *_PANELS,
-)
-TURING_TABS = (
-    *(GATES, Tab("CV", "pitch", stages=True), Tab("Seed", rows=lambda sound, _: seed_rows(sound))),
-    *(Tab("Note", "pitch", stages=True), _VEL, _CHANCE, _LEN, _MOD),
-    *_PANELS,
-)
-
-
-def tabs_of(sound: Sound) -> tuple[Tab, ...]:
-    return TURING_TABS if sound.sequencer == "turing" else GRID_TABS
-
-
-def tab_named(sound: Sound, name: str | None) -> Tab | None:
-    return next((tab for tab in tabs_of(sound) if tab.name == name), None)

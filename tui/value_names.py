@@ -3,10 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from engine.model.engines import JUNO
+from engine.model.engines import ENGINES
 from engine.model.project import FILTER_FLAT
-
-_CORNERS = {word: f"{word} Hz" for word in JUNO.params["highpass"].kind.words if word.isdecimal()}
 
 # Both by scope and field.
 _NAMES: dict[tuple[str, str], Mapping[Any, str]] = {
@@ -14,8 +12,12 @@ _NAMES: dict[tuple[str, str], Mapping[Any, str]] = {
     ("strip", "saturation"): {0: "off"},
     ("strip", "compressor"): {0: "off"},
     ("sound", "choke"): {0: "none"},
-    ("param", "highpass"): _CORNERS,
-    ("lock", "highpass"): _CORNERS,
+    **{
+        (scope, param): labels
+        for engine in ENGINES.values()
+        for param, labels in engine.labels.items()
+        for scope in ("param", "lock")
+    },
 }
 _MEANINGS: dict[tuple[str, str], Mapping[Any, str]] = {
     ("mapping", "mode"): {

@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from engine.model.engines import MIDI_SLOTS
+from engine.model.engines.midi import MIDI_SLOTS
 
 ASIDE = "  ·  "  # between a setting and its help
 

@@ -9,7 +9,6 @@ from engine.commands.rig_settings import rig_scope, table
 from engine.commands.scopes import Target, step_number
 from engine.commands.session import Session
 from engine.model.config import RigConfig
-from engine.model.engines import MIDI, MIDI_SLOTS
 from engine.model.errors import UserError
 from engine.model.fields import field_named, fields_of
 from engine.model.kinds import Amount, Pitch
@@ -93,13 +92,14 @@ def control(session: Session, name: str, number: str, level: str) -> None:
 def record_gesture(
     session: Session, sound: Sound, cue: cues.Bend | cues.Controller, tick: int
 ) -> None:
-    """A midi sound can lock its bend, and the controllers that it has slots for."""
-    if sound.spec is not MIDI or not recording.is_live(session):
+    """Records a bend or a controller as a lock, if the engine has a parameter for it."""
+    if not recording.is_live(session):
         return
     if isinstance(cue, cues.Bend):
-        recording.lock(session, sound, "bend", round(cue.position, 3), tick)
-    elif slots := [slot for slot in MIDI_SLOTS if sound.param(f"cc{slot}") == cue.number]:
-        recording.lock(session, sound, f"value{slots[0]}", cue.value, tick)
+        if param := sound.spec.bend_param():
+            recording.lock(session, sound, param, round(cue.position, 3), tick)
+    elif param := sound.spec.controller_param(sound.params, cue.number):
+        recording.lock(session, sound, param, cue.value, tick)
 
 
 @command("record [on|off]")

@@ -90,7 +90,7 @@ def lock(session: Session, sound: Sound, param: str, value: Any, tick: int) -> N
 
 def _playing(sound: Sound, loop: Loop, counts: range) -> list[int]:
     numbers = map(loop.number, counts)
-    return [n for n in numbers if sound.sequencer == "turing" or loop.track.step(n).active]
+    return [n for n in numbers if sound.step_source.may_play(loop.track.step(n))]
 
 
 def _entry(session: Session) -> Hashable:

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from engine.commands.words import whole
 from engine.model.arrangement.arranging import with_mode
-from engine.model.engines import ENGINES, SAMPLER
+from engine.model.engines import ENGINES
 from engine.model.errors import UserError, unknown
 from engine.model.fields import Field, Value, field_named, fields_of
 from engine.model.kinds import Choice, Switch
@@ -23,7 +23,6 @@ from engine.model.project import Project
 from engine.model.scales import TOP_NOTE
 from engine.model.sound import Sound
 from engine.model.splices import spliced
-from engine.model.templates import TEMPLATES, template_name
 
 V = TypeVar("V", bound=Value)
 
@@ -128,7 +127,7 @@ def _sound(project: Project, name: str) -> Target:
     track, looping = project.track_of(sound), fields_of(Track)
     sources = {None: "none"} | {other.id: other.name for other in project.sounds()}
     del sources[sound.id]
-    templates = tuple(TEMPLATES[sound.engine])
+    templates = tuple(sound.spec.templates)
     special = (
         Field("engine", Choice(tuple(ENGINES)), sound.engine, "What makes the sound; steps stay"),
         Field("template", Choice(templates), templates[0], "The ranges that randomising keeps to"),
@@ -144,7 +143,7 @@ def _sound(project: Project, name: str) -> Target:
         if name == "duck_source":
             return sources.get(sound.duck_source, "none")
         if name == "template":
-            return template_name(sound)
+            return sound.template_name
         return getattr(track if name in looping else sound, name)
 
     def write(name: str, value: Any) -> Project:
@@ -173,7 +172,7 @@ def _sound(project: Project, name: str) -> Target:
         "distortion": [stage.curve for stage in sound.distortion],
         "routes": [route.param for route in sound.routes],
     }
-    if sound.spec is SAMPLER:
+    if sound.spec.plays_files:
         facts |= {"layers": [layer.sample for layer in sound.all_layers()], "cuts": sound.cuts}
         return Target(sound.name, fields, read, write, facts)
     del fields["sample"]

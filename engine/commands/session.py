@@ -233,7 +233,7 @@ class Session:
 
     def with_live_register(self, project: Project, sound: Sound) -> Project:
         """The project with a sound's Turing register as it stands at this moment."""
-        if sound.sequencer != "turing" or not self.performance.playing:
+        if not (sound.step_source.generates and self.performance.playing):
             return project
         strip, track = project.strip_of(sound), project.track_of(sound)
         player = self.machine.settled().strips.get(strip.id)

@@ -13,7 +13,6 @@ from engine.model.kinds import Amount, clamp
 from engine.model.notes import MAX_DEGREE, Chord
 from engine.model.pattern import STEPS, Step, Track
 from engine.model.project import Project
-from engine.model.sound import Sound
 
 _CYCLE_OCTAVES = 3
 _CHORD_SIZES = (3, 4, 5, 1)  # triad, seventh, ninth, and back to the bare root
@@ -147,15 +146,11 @@ def double(project: Project, name: str) -> Project:
     return project.with_track(sound, track.with_loop(copied, len(numbers)))
 
 
-def _playing(sound: Sound, track: Track) -> list[int]:
-    return track.loop() if sound.sequencer == "turing" else track.triggers()
-
-
 def _scatter(session: Session, name: str, change: Callable[[Step, Random], Step]) -> None:
     project = session.project
     sound = project.sound_named(name)
     track = project.track_of(sound)
-    if not (numbers := _playing(sound, track)):
+    if not (numbers := sound.step_source.playable(track)):
         raise UserError(f"{sound.name} has no steps on")
     rng = session.dice(sound)
     changed = {number: change(track.step(number), rng) for number in numbers}

@@ -17,7 +17,7 @@ _VARIABLE = "STEPDECK_KERNELS"  # overrides the folder that holds the caches
 
 # numba notices a change only in a kernel's own file, and freezes the globals that it reads.
 _PACKAGES = ("jit", "dsp", "effects", "synths", "realtime")
-_SOURCES = (*(f"{name}/**/*.py" for name in _PACKAGES), "model/engines.py", "model/sound.py")
+_SOURCES = (*(f"{name}/**/*.py" for name in _PACKAGES), "model/engines/*.py", "model/sound.py")
 
 
 @cache

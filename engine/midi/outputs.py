@@ -13,7 +13,6 @@ from engine.devices.midi.talk import Packet
 from engine.midi.leader import Leader
 from engine.midi.voices import Sent, Voices
 from engine.midi.wiring import Wiring
-from engine.model.engines import MIDI
 from engine.model.project import Project
 from engine.sequencer.events import ClockPulse, SetMix, Silence, Timed
 
@@ -22,7 +21,7 @@ log = logging.getLogger(__name__)
 
 def ports_of(project: Project) -> frozenset[str]:
     """As its midi sounds name them."""
-    return frozenset(sound.port for sound in project.sounds() if sound.engine == MIDI.name)
+    return frozenset(sound.port for sound in project.sounds() if sound.spec.sends_midi)
 
 
 class Outputs:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from engine.model.engines import MIDI, MIDI_SLOTS
+from engine.model.engines.midi import MIDI_SLOTS
 from engine.model.kinds import clamp
 from engine.model.pattern import Params
 from engine.model.project import Project
@@ -15,7 +15,6 @@ Sent = tuple[str, bytes]  # a port and a message
 
 BANK, PROGRAM, BEND = 129, 130, 131  # they follow the controllers' numbers, and PRESSURE
 CENTRE = 8192
-_DEFAULTS = {name: field.default for name, field in MIDI.params.items()}
 _PEDALS = (64, 66)
 _PANIC = (64, 120, 123)  # pedal up, sound off, notes off
 
@@ -31,7 +30,7 @@ class Voices:
         """`ports_for` gives the open ports for a sound's `port`."""
         self._ports_for = ports_for
         self._sounds: dict[str, Sound] = {}
-        self._audible: dict[str, str] = {}
+        self._audible: set[str] = set()  # ids of the midi sounds that are not muted
         self._sounding: dict[_Voice, Note] = {}
         self._levels: dict[tuple[str, int], dict[int, int]] = {}  # as sent, by port and channel
         self._wheels: dict[str, float] = {}  # by sound id, like the next
@@ -43,14 +42,14 @@ class Voices:
                 if group := event.sound.choke:
                     own = event.sound.id
                     yield from self._end(lambda n: n.sound.choke == group and n.sound.id != own)
-                if event.sound.spec is MIDI:
+                if event.sound.spec.sends_midi:
                     yield from self._start(event)
             case Release():
                 yield from self._end(lambda note: note.serial == event.serial)
-            case Wheel() if event.sound.spec is MIDI:
+            case Wheel() if event.sound.spec.sends_midi:
                 self._wheels[event.sound.id] = event.position
                 yield from self._set(event.sound, {}, only={BEND})
-            case Control() if event.sound.spec is MIDI:
+            case Control() if event.sound.spec.sends_midi:
                 self._by_hand.setdefault(event.sound.id, {})[event.number] = event.value
                 yield from self._set(event.sound, {}, only={event.number})
             case SetMix():
@@ -94,12 +93,13 @@ class Voices:
             yield _ending(voice)
 
     def _remix(self, project: Project) -> Iterator[Sent]:
-        audible, old = audible_in(project), self._sounds
-        yield from self._end(lambda note: audible.get(note.sound.id) != MIDI.name)
-        hushed = (key for key in old if self._audible.get(key) and audible.get(key) != MIDI.name)
+        old = self._sounds
+        sounds = {sound.id: sound for sound in project.sounds() if sound.spec.sends_midi}
+        audible = sounds.keys() & audible_in(project)
+        yield from self._end(lambda note: note.sound.id not in audible)
+        hushed = (key for key in old if key in self._audible and key not in audible)
         yield from self.lift_pedals(old[key] for key in hushed)
-        self._audible = audible
-        self._sounds = {sound.id: sound for sound in project.sounds() if sound.spec is MIDI}
+        self._audible, self._sounds = audible, sounds
         for key, sound in self._sounds.items():
             if key not in old or _address(old[key]) != _address(sound):
                 yield from self._set(sound, {})
@@ -156,7 +156,8 @@ def _address(sound: Sound) -> tuple[str, int]:
 
 
 def _params(sound: Sound, locks: Params) -> Params:
-    return {**_DEFAULTS, **sound.params, **locks}
+    defaults = {name: field.default for name, field in sound.spec.params.items()}
+    return {**defaults, **sound.params, **locks}
 
 
 def levels_of(sound: Sound, locks: Params) -> dict[int, int]:

@@ -111,11 +111,10 @@ _WORDS = {
     r"wood|block": 76,
 }
 _NAMED = {drum.name.lower(): drum.note for drum in _TABLE}
-_BY_ENGINE = {"kick": 36, "snare": 38, "hihat": 42}
 _STAND_INS = {"rim": "snare", "clap": "snare", "open hat": "closed hat", "ride": "crash"}
-_OPEN_HAT_MS = 300  # of hold and decay
 
-# The first program, from 1, of each run that one of the juno's presets can play.
+PROGRAM_ENGINE = "juno"  # plays every imported program
+# The first program, from 1, of each run that one of its presets can play.
 _PROGRAMS = {
     1: "Soft Keys",
     7: "Pluck",
@@ -144,7 +143,6 @@ _PROGRAM_WORDS = {
     r"bell|gong": 15,
     r"lead|hoover": 81,
 }
-_SYNTH_BASS, _POLYSYNTH = 40, 91
 
 
 def drum_at(note: int) -> Drum:
@@ -155,13 +153,8 @@ def drum_at(note: int) -> Drum:
 def drum_note(sound: Sound) -> int | None:
     """The note that fits a sound, by its name, then its preset, then its engine. None if nothing
     says that it is a drum."""
-    if sound.engine in ("juno", "neuro", "midi"):
-        return None
-    note = _note_called(sound.name) or _note_called(sound.preset or "")
-    note = note or _BY_ENGINE.get(sound.engine)
-    if note == 42 and sound.engine == "hihat" and "closed" not in sound.name.lower():
-        return 46 if sound.param("hold") + sound.param("decay") >= _OPEN_HAT_MS else 42
-    return note
+    suggested = _note_called(sound.name) or _note_called(sound.preset or "")
+    return sound.spec.drum_note(sound.params, sound.name, suggested)
 
 
 def drum_notes(sounds: Collection[Sound]) -> dict[str, int]:
@@ -197,7 +190,7 @@ def preset_for_program(program: int) -> str:
 def program_for(sound: Sound) -> int:
     """The program, from 1, that is most like a sound that plays tunes."""
     found = (_match(_PROGRAM_WORDS, _plain(name)) for name in (sound.name, sound.preset or ""))
-    return next(filter(None, found), _SYNTH_BASS if sound.engine == "neuro" else _POLYSYNTH)
+    return next(filter(None, found), sound.spec.gm_program)
 
 
 @lru_cache(maxsize=1024)  # a controller asks at every hit

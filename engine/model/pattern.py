@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Annotated
 
 from engine.model.conditions import Condition
-from engine.model.engines import Engine
+from engine.model.engines.interface import Engine
+from engine.model.engines.interface import Params as Params
 from engine.model.fields import Value
 from engine.model.kinds import Amount, Choice, Number, Ratio, Switch
 from engine.model.notes import Chord, Degree
@@ -13,8 +14,6 @@ from engine.model.scales import Scale
 PAGE = 16  # steps
 PAGES = 8
 STEPS = PAGE * PAGES
-
-Params = Mapping[str, int | float | str]
 
 
 class Step(Value, frozen=True):

@@ -1,14 +1,18 @@
 """A sound: an engine with its settings, and its channel in the mix."""
 
 from collections.abc import Sequence
+from random import Random
 from typing import Annotated, Any
 
-from engine.model.engines import ENGINES, SAMPLER, Engine
+from engine.model.engines import ENGINES, Engine
+from engine.model.engines.interface import Params
 from engine.model.fields import Value
 from engine.model.kinds import Amount, Choice, FilePath, Number, Switch, Text, clamp
 from engine.model.layers import Layer
-from engine.model.pattern import Params, Step
-from engine.model.turing import Turing
+from engine.model.pattern import Step
+from engine.model.step_sources import DEFAULT_STEP_SOURCE, STEP_SOURCES
+from engine.model.step_sources.interface import StepSource
+from engine.model.step_sources.turing import Turing
 
 MAX_DISTORTIONS = 6
 CURVES = ("soft", "hard", "tube", "fold", "rectify", "crush")
@@ -56,7 +60,9 @@ class Sound(Value, frozen=True):
     duck_amount: Annotated[float, Amount(), "The gain dips by velocity x its square root"] = 0.5
     duck_attack: Annotated[float, Number(1, 50, "ms"), "Time to reach the dip"] = 5.0
     duck_release: Annotated[float, Number(10, 500, "ms", click=10), "Time to recover"] = 100.0
-    sequencer: Annotated[str, Choice(("grid", "turing")), "What decides the notes"] = "grid"
+    sequencer: Annotated[str, Choice(tuple(STEP_SOURCES)), "What decides the notes"] = (
+        DEFAULT_STEP_SOURCE
+    )
     port: Annotated[
         str,
         Text("part of a port's name", "all", 200),
@@ -71,15 +77,20 @@ class Sound(Value, frozen=True):
     def spec(self) -> Engine:
         return ENGINES[self.engine]
 
+    @property
+    def step_source(self) -> StepSource:
+        return STEP_SOURCES[self.sequencer]
+
+    @property
+    def template_name(self) -> str:
+        return self.template or next(iter(self.spec.templates))
+
     def param(self, name: str) -> Any:
         return self.params.get(name, self.spec.params[name].default)
 
     def holds(self, locks: Params | None = None) -> bool:
         """Whether a note lasts until it is released, rather than playing out."""
-        if self.engine != SAMPLER.name:
-            return self.spec.melodic
-        params = {**self.params, **(locks or {})}
-        return "on" in (params.get("gated"), params.get("loop"))
+        return self.spec.holds({**self.params, **locks} if locks else self.params)
 
     def all_layers(self) -> tuple[Layer, ...]:
         """Each with its file named. A plain sample is one layer."""
@@ -98,6 +109,11 @@ class Sound(Value, frozen=True):
         declared = self.spec.params.items()
         kept = [name for name, spec in declared if merged.get(name, spec.default) != spec.default]
         return self.but(params={name: merged[name] for name in kept})
+
+    def randomised(self, rng: Random) -> "Sound":
+        """The sound with new values from its template, for all but its pinned parameters."""
+        drawn = self.spec.random_params(self.template_name, self.pinned, rng)
+        return self.with_params(drawn).but(preset=None)
 
     def params_on(self, step: Step) -> Params:
         """The parameters that differ on a step: its locks, then its mod along the routes."""
@@ -136,7 +152,7 @@ class Preset(Value, frozen=True):
 
     @classmethod
     def of(cls, sound: Sound, name: str) -> "Preset":
-        parts = _TIMBRE + _FILES * (sound.spec is SAMPLER)
+        parts = _TIMBRE + _FILES * sound.spec.plays_files
         return cls(name, sound.engine, **{part: getattr(sound, part) for part in parts})
 
     def applied_to(self, sound: Sound) -> Sound:

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from engine.commands.sounds.design import SOUND_RATE
-from engine.model.engines import SAMPLER
 from engine.model.errors import UserError
 from engine.model.pattern import Pattern
 from engine.model.project import Project, Strip
@@ -29,7 +28,7 @@ def render_sound(project: Project, sound: Sound) -> np.ndarray[Any, Any]:
     alone = Project(bpm=project.bpm, strips=(strip,))
     batch = cues.SetProject(alone), cues.Hit(sound.id, velocity=1)
     longest: float = _LONGEST
-    if sound.spec is SAMPLER:
+    if sound.spec.plays_files:
         faults, loaded = FileLoader(player).load_for(batch), player.mixer.reels.samples
         if faults or not loaded:
             raise UserError(faults[0] if faults else f"{sound.name} has no sample")

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from engine.model.engines import MIDI, SAMPLER
 from engine.model.looper import AUDIO
 from engine.model.project import Project
 from engine.model.sound import Sound
@@ -12,7 +11,6 @@ from engine.sequencer.events import Control, Note, Release, SetMix, Silence, Sta
 from engine.storage.midi.writing import TICKS_A_BEAT
 
 _HIT = 0.125  # beats given to a note that has no length
-_FIRST_SLICE = 36  # the note on which other samplers start a sliced loop
 
 
 @dataclass
@@ -23,9 +21,8 @@ class Played:
 
     @property
     def pitch(self) -> int:
-        if self.note.sound.spec is SAMPLER and (cut := round(self.param("slice"))):
-            return min(_FIRST_SLICE + cut - 1, 127)
-        return round(self.param("pitch")) if self.note.pitch is None else self.note.pitch
+        sound = self.note.sound
+        return sound.spec.midi_note({**sound.params, **self.note.params}, self.note.pitch)
 
     def param(self, name: str) -> float:
         return float(self.note.params.get(name, self.note.sound.param(name)))
@@ -81,7 +78,7 @@ class Transcript:
             self._bpm = self.tempos[beat] = bpm
         self.has_audio |= any(c.kind == AUDIO and c.current.takes for c in project.channels)
         for sound in project.sounds():
-            if sound.spec is MIDI and sound != self.sounds.get(sound.id):
+            if sound.spec.sends_midi and sound != self.sounds.get(sound.id):
                 self.events[sound.id].append((beat, sound))
             self.sounds[sound.id] = sound
 

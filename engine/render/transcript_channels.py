@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from engine.midi import voices
 from engine.model import general_midi
-from engine.model.engines import MIDI
 from engine.model.errors import listed
 from engine.model.pattern import Params
 from engine.model.sound import Sound
@@ -17,7 +16,6 @@ from engine.storage.midi.writing import BEND, PROGRAM, Key, Move, Track, melodic
 
 _BANK, _VOLUME, _PAN, _BANK_FINE = 0, 7, 10, 32
 _BEND_RANGE = 2  # semitones, by General MIDI
-_ALWAYS_DRUMS = ("kick", "snare", "hihat")
 _SPARE_DRUMS = range(60, 88)  # for a hit of no known kind
 
 Settings = dict[tuple[int, int], float]  # by channel and control
@@ -49,11 +47,12 @@ def tracks_of(transcript: Transcript) -> tuple[list[Track], list[str]]:
 
 def _seats(notes: dict[Player, list[Played]]) -> tuple[dict[Player, _Seat], list[str]]:
     """For all but midi sounds, which name their own channels."""
-    own = {int(p.param("channel")) for key in notes if key[1] == MIDI.name for p in notes[key]}
-    sounds = {key: played[0].note.sound for key, played in notes.items() if key[1] != MIDI.name}
+    every = {key: played[0].note.sound for key, played in notes.items()}
+    sounds = {key: sound for key, sound in every.items() if not sound.spec.sends_midi}
+    own = {int(p.param("channel")) for key in notes if key not in sounds for p in notes[key]}
     varied = {key for key in sounds if len({played.pitch for played in notes[key]}) > 1}
     held = {key for key in sounds if any(p.note.sound.holds(p.note.params) for p in notes[key])}
-    drums = [key for key in sounds if key[1] in _ALWAYS_DRUMS or key not in varied | held]
+    drums = [key for key in sounds if sounds[key].spec.gm_drum or key not in varied | held]
     known = general_midi.drum_notes([sounds[key].but(id=str(key)) for key in drums])
     spare = cycle([note for note in _SPARE_DRUMS if note not in known.values()] or _SPARE_DRUMS)
     seats = {k: _Seat(general_midi.DRUM_CHANNEL, known.get(str(k)) or next(spare)) for k in drums}
@@ -97,7 +96,7 @@ def _moves(transcript: Transcript, key: str, seats: dict[Player, _Seat]) -> Iter
 
 
 def _by_hand(beat: float, event: Wheel | Control, seat: _Seat | None) -> Iterator[Move]:
-    if event.sound.spec is MIDI:
+    if event.sound.spec.sends_midi:
         channel = event.sound.param("channel")
         if isinstance(event, Wheel):
             yield Move(beat, BEND, event.position, channel)

@@ -197,7 +197,9 @@ class LiveEngine:
             fill=_fill_state(sequencer),
             strips=strips,
             peaks={key: _decibels(peak / 2) for key, peak in peaks.items()},
-            registers={key: head.register for key, head in heads if head.sound.sequencer != "grid"},
+            registers={
+                key: head.register for key, head in heads if head.sound.step_source.generates
+            },
             held_mutes=[(*key, mute) for key, mute in sequencer.overrides.mutes.items()],
         )
 

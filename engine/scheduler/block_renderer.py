@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from engine.scheduler.mixer import Mixer
 
 Inbox = deque[Sequence[cues.Cue]]
-_FRAMES_A_REHEARSAL = 128  # a step takes about a hundredth of their time to rehearse
 
 
 class BlockRenderer:
@@ -101,7 +100,6 @@ class BlockRenderer:
     def _render(self, out: np.ndarray[Any, Any]) -> None:
         self.run_to(self.mixer.frame + len(out) - 0.5)  # later instants round to later frames
         events, self._pending = self._pending, []
-        self.sequencer.rehearse(1 + len(out) // _FRAMES_A_REHEARSAL)
         if self.listener:
             self.listener(events)
         if not self.is_looping_audio:

@@ -60,7 +60,7 @@ class Sequencer(Transport):
             case cues.Reseed():
                 for player in self.strips.values():
                     if (playhead := player.playheads.get(cue.sound)) and not playhead.queued:
-                        playhead.seed_register(self.project, playhead.loop, anyway=True)
+                        playhead.reset_sources(self.project)
             case cues.Preview():
                 self.overrides.preview, self._output.ringing_out = cue.sound, False
             case cues.Fill():

@@ -1,15 +1,11 @@
 """Which pattern a strip is playing, and which one it owes."""
 
-from operator import attrgetter
-
 from engine.model import dice
 from engine.model.pattern import Pattern
 from engine.model.project import Project, Strip
 from engine.sequencer.boundary import boundary
 from engine.sequencer.loop import Loop
 from engine.sequencer.playhead import Playhead
-
-_SEQUENCER = attrgetter("sequencer")
 
 
 class StripPlayer:
@@ -42,9 +38,13 @@ class StripPlayer:
 
     def retouch(self, project: Project, strip: Strip, now: int) -> bool:
         """Takes a strip with the same sounds, and plans anew only the tracks that were edited.
-        False if there is more to it: a switch, or a Turing machine."""
+        False if there is more to it: a switch, or a step source that generates notes."""
         old, was = self.strip, self.pattern
-        if not (strip.pattern == old.pattern == was.id and _on_grids(old) and _on_grids(strip)):
+        if not (
+            strip.pattern == old.pattern == was.id
+            and _plays_as_stored(old)
+            and _plays_as_stored(strip)
+        ):
             return False
         self.strip, self.pattern = strip, was if strip.patterns is old.patterns else strip.current
         for sound in strip.sounds:
@@ -86,7 +86,7 @@ class StripPlayer:
         """A slice starts. Mostly its steps have been planned already, in a quieter block."""
         pattern = strip.current
         foreseen = self.turn == (now, pattern) and strip.sounds == self.strip.sounds
-        plain = self.switch_at is None and _on_grids(strip)
+        plain = self.switch_at is None and _plays_as_stored(strip)
         self.origin, self.turn = now, None
         if not (foreseen and plain):
             self.adopt(project, strip, now, wait=False)
@@ -108,7 +108,7 @@ class StripPlayer:
         old, self.turn = self.turn, turn
         if turn == old:
             return
-        if not _on_grids(self.strip):  # a register may be waiting for the queue to clear
+        if not _plays_as_stored(self.strip):  # a register may be waiting for the queue to clear
             self.replan(project, now)
             return
         for key, playhead in self.playheads.items():
@@ -122,8 +122,8 @@ class StripPlayer:
             playhead.sound, playhead.loop = sound, loop
             playhead.neighbour, before = before, playhead
             playhead.queued = self._queued(project, sound.id)
-            if sound.sequencer == "turing":
-                playhead.seed_register(project, loop)
+            if sound.step_source.generates:
+                playhead.update_source(project)
             playhead.plan(now, project.swing)
             playheads[sound.id] = playhead
         self.playheads = playheads  # swapped whole: other threads read it
@@ -151,8 +151,8 @@ class StripPlayer:
         return pattern
 
 
-def _on_grids(strip: Strip) -> bool:
-    return "turing" not in map(_SEQUENCER, strip.sounds)
+def _plays_as_stored(strip: Strip) -> bool:
+    return not any(sound.step_source.generates for sound in strip.sounds)
 
 
 def grid_of(project: Project) -> tuple[object, ...]:

@@ -7,8 +7,7 @@ The mixer gets it with the live overrides on top.
 
 import math
 from collections import deque
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable
 
 from engine.model.project import Project
 from engine.sequencer.clock import BAR, BEAT, STEP, Clock, frame_at, next_multiple
@@ -18,7 +17,6 @@ from engine.sequencer.event_output import EventOutput
 from engine.sequencer.events import Click, Timed
 from engine.sequencer.live_notes import LiveNotes
 from engine.sequencer.overrides import Overrides
-from engine.sequencer.playhead import Playhead
 from engine.sequencer.queue import BY_HAND, NoteQueue
 from engine.sequencer.rack import Rack
 from engine.sequencer.reports import Ended, Report
@@ -55,7 +53,6 @@ class Transport:
         self._instant = 0.0
         self._due: float = math.inf  # the next tick of the music on which anything is decided
         self._stumbles = 0
-        self._unrehearsed: Iterator[Playhead] | None = None  # None after a step or a cue
 
     @property
     def fill(self) -> range:
@@ -121,19 +118,6 @@ class Transport:
         if self.playing:
             self.position = max(self.position, end - queue.zero)
         return self._output.drain()
-
-    def rehearse(self, most: int) -> None:
-        """After each block. If it was quiet, works out some of the next steps, so that a busy
-        one has less to do."""
-        if self._unrehearsed is None:
-            players = self._players() if self.playing else ()
-            self._unrehearsed = (head for player in players for head in player.playheads.values())
-            return
-        for playhead in self._unrehearsed:
-            with suppress(Exception):  # it will come again when the step is due, and be reported
-                most -= playhead.rehearse(self.project)
-            if most <= 0:
-                return
 
     def _players(self) -> Iterable[StripPlayer]:
         if self.playing and self.project.mode == "timeline":
@@ -290,7 +274,6 @@ class Transport:
             self._stepper.play(self.project, playhead, now, leaf.end, owner, leaf.gain)
 
     def _find_due(self, now: int) -> None:
-        self._unrehearsed = None
         if not self.playing:
             self._due = math.inf
             return

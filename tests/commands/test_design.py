@@ -6,7 +6,6 @@ import soundfile
 from engine.model.engines import ENGINES, SYNTHS
 from engine.model.errors import UserError
 from engine.model.sound import MAX_DISTORTIONS
-from engine.model.templates import TEMPLATES
 from engine.storage import folders, library
 
 
@@ -36,7 +35,7 @@ def test_a_parameter_has_at_most_one_route(s):
 @pytest.mark.parametrize("engine", ENGINES)
 def test_randomising_stays_within_each_template(studio, engine):
     studio.add("S", engine)
-    for name, template in TEMPLATES[engine].items():
+    for name, template in ENGINES[engine].templates.items():
         studio.do(f"set sound S template {name}")
         draws = [studio.do("random sound S\nget param S") for _ in range(20)]
         assert draws[0] != draws[1]

@@ -1,7 +1,6 @@
 """Every edit makes the sequencer plan afresh. That must never drop, move or repeat a note."""
 
 import os
-from itertools import product
 from random import Random
 
 import pytest
@@ -10,10 +9,6 @@ from engine.model.arrangement.song import Slice
 from engine.model.fields import fields_of
 from engine.model.pattern import Step, Track
 from engine.model.project import Project
-from engine.render.job import Render
-from engine.sequencer import playhead
-from engine.sequencer.events import Note
-from engine.sequencer.transport import Transport
 
 
 def scatter(studio, rng, where, struct, names):
@@ -74,43 +69,3 @@ def test_nor_do_they_in_an_arrangement_even_on_its_edges(studio, mode, seed):
     assert plain.notes
     assert edited.notes == plain.notes
     assert len(edited.audio) == len(plain.audio)
-
-
-@pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("mode", ["pattern", "song", "timeline"])
-def test_rehearsing_changes_no_note_whatever_is_edited_after_it(studio, monkeypatch, mode, seed):
-    rng = Random(seed)
-    studio.add("S", "juno", "x" * 16).add("T", "neuro", "x.xx" * 4)
-    for name in "AB":
-        for sound, number in product("ST", range(1, 17)):
-            scatter(studio, rng, f"step {sound} {number}", Step, "nudge ratchet slide note mod")
-        studio.do(f"slice capture {name} 1")
-    studio.do("timeline from-song" if mode == "timeline" else f"set project mode {mode}")
-    edits = [
-        *("set project key D", "set project key F", "set project swing 66", "undo", "hit T"),
-        *("nudge param S cutoff 5", "toggle step S 9 active", "set step T 12 nudge -0.5"),
-        *("set sound T sequencer turing", "set sound T sequencer grid", "set sound S length 5"),
-    ]
-    lines = [f"@{rng.uniform(1, 7.5):.3f} {rng.choice(edits)}" for _ in range(40)]
-
-    def notes():
-        take = studio.take("\n".join(["set project seed 1", *lines]), bars=2, rate=8000, block=64)
-        found = [(when, note.after and note.after.pitch, note) for when, note in take.all(Note)]
-        return [(*rest, note._replace(serial=0, after=None)) for *rest, note in found]
-
-    rehearsed = notes()
-    monkeypatch.setattr(Transport, "rehearse", lambda self, most: None)
-    assert len(rehearsed) > 20
-    assert rehearsed == notes()
-
-
-def test_the_block_of_a_step_finds_its_notes_made(studio, monkeypatch):
-    studio.add("S", "juno", "x.x.x.x.x.x.x.x.").add("T", "kick", "x...x...x...x...")
-    made, due = [], []
-    job = Render(studio.project, 48000, 256, lambda frames: None)
-    real = playhead.hit
-    monkeypatch.setattr(playhead, "hit", lambda *a: made.append(job.player.mixer.frame) or real(*a))
-    job.player.listener = lambda events: due.extend(f for f, e in events if isinstance(e, Note))
-    job.run([], 1, 0)
-    assert len(due) == 12
-    assert {frame // 256 for frame in made} & {frame // 256 for frame in due} == {0}

@@ -13,7 +13,6 @@ from engine.model.arrangement.timeline import Content
 from engine.model.engines import ENGINES
 from engine.model.fields import Value
 from engine.model.project import Project
-from engine.model.templates import TEMPLATES
 
 PIN = Path(__file__).parent / "format-1-defaults.json"
 _MODEL = Project.__module__.rpartition(".")[0]
@@ -38,7 +37,7 @@ def current() -> dict[str, dict[str, object]]:
     }
     for name, engine in ENGINES.items():
         found[name] = {param.name: param.default for param in engine.params.values()}
-    return found | {"template": {name: next(iter(own)) for name, own in TEMPLATES.items()}}
+    return found | {"template": {name: next(iter(own.templates)) for name, own in ENGINES.items()}}
 
 
 if __name__ == "__main__":

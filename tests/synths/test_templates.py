@@ -3,7 +3,6 @@ import pytest
 from scipy import signal
 
 from engine.model.engines import SYNTHS
-from engine.model.templates import TEMPLATES
 from tests import measure as m
 from tests.studio import RATE
 
@@ -93,7 +92,8 @@ PROMISES = {
 
 
 @pytest.mark.parametrize(
-    ("engine", "template"), [(engine, name) for engine in SYNTHS for name in TEMPLATES[engine]]
+    ("engine", "template"),
+    [(engine, name) for engine in SYNTHS for name in SYNTHS[engine].templates],
 )
 def test_a_random_sound_is_what_its_template_says_at_a_steady_loudness(engine, template):
     usual = m.loudness(m.audition(engine))

@@ -5,7 +5,7 @@ from engine.model.fields import fields_of
 from engine.model.pattern import Step, Track
 from engine.model.project import Project, Strip
 from engine.model.sound import Distortion, Route, Sound
-from engine.model.turing import Turing
+from engine.model.step_sources.turing import Turing
 
 
 def braille(screen):

@@ -11,7 +11,7 @@ from tui.screens.lanes import Lanes
 from tui.screens.roll import Roll
 from tui.screens.sound_editor import SoundEditor
 from tui.screens.view import View
-from tui.tabs import GRID_TABS, TURING_TABS, tab_named, tabs_of
+from tui.source_views import SOURCE_VIEWS, tab_named, tabs_of
 
 
 async def _move(across: int, down: int, app: App) -> None:
@@ -102,7 +102,7 @@ def _has_tab(name: str, app: App) -> bool:
     return sound is not None and tab_named(sound, name) is not None
 
 
-for _name in dict.fromkeys(tab.name for tab in (*GRID_TABS, *TURING_TABS)):
+for _name in dict.fromkeys(tab.name for source in SOURCE_VIEWS.values() for tab in source.tabs):
     _declare = action(f"tab_{_name.lower()}", f"{_name} tab", "Tabs", partial(_has_tab, _name))
     _declare(partial(show_tab, _name))
 

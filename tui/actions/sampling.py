@@ -30,7 +30,7 @@ _SLICINGS = [
 
 def _on_sampler(app: App) -> bool:
     sound = app.scene.maybe_sound
-    return sees_sound(app) and sound is not None and sound.engine == "sampler"
+    return sees_sound(app) and sound is not None and sound.spec.plays_files
 
 
 def _has_sample(app: App) -> bool:

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from engine.model.engines import ENGINES, SAMPLER
+from engine.model.engines import ENGINES
 from engine.model.errors import UserError
 from engine.model.names import folded, free_name
 from engine.model.sound import CURVES
@@ -55,7 +55,7 @@ async def _add_sound(app: App) -> Dialog:
         selection.folded.discard(strip.id)
         if preset:
             await app.do_too("preset", "load", name, preset)
-        silent = engine == SAMPLER.name and not app.client.project.sound_named(name).sample
+        silent = ENGINES[engine].plays_files and not app.client.project.sound_named(name).sample
         return "choose_sample" if silent else None
 
     items = [Item(item.label, (item.value, ""), item.detail) for item in _ENGINES]

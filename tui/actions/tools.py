@@ -8,6 +8,8 @@ from tui.dialogs.basic import Prompt
 from tui.dialogs.dialog import Dialog
 from tui.scene import Scene
 from tui.screens.view import Words
+from tui.source_views import source_view
+from tui.source_views.turing import is_turing
 
 
 def _on_sound(*words: object, then: tuple[object, ...] = ()) -> "partial[Words]":
@@ -18,8 +20,7 @@ def _on_sound(*words: object, then: tuple[object, ...] = ()) -> "partial[Words]"
 
 
 def _is_turing(app: App) -> bool:
-    sound = app.scene.maybe_sound
-    return sees_sound(app) and sound is not None and sound.sequencer == "turing"
+    return sees_sound(app) and is_turing(app.scene.maybe_sound)
 
 
 def _on_param(app: App) -> bool:
@@ -43,14 +44,11 @@ async def _random_sound(app: App) -> None:
 
 @action("random_triggers", "Random triggers (RT)", "Tools", when=sees_sound)
 async def _random_triggers(app: App) -> None:
-    name = app.scene.sound.name
-    if not _is_turing(app):
-        await app.do("random", "triggers", name)
-        await show_tab("Trig", app)
-        return
-    await app.do("turing", "random", name)
-    if app.view is app.rack and app.selection.panel != "Seed":
-        await show_tab("Gates", app)
+    sound = app.scene.sound
+    source = source_view(sound)
+    await app.do(*source.randomise(sound))
+    if not source.shows_rhythm(app.view is app.rack, app.selection.panel):
+        await show_tab(source.tabs[0].name, app)
 
 
 async def _random(field: str, tab: str, ends: Words, app: App) -> None:

@@ -109,7 +109,8 @@ def _settings(project: Project) -> Iterator[Item]:
     places: list[tuple[str, ...]] = [("strip", strip.name) for strip in project.strips]
     for sound in project.sounds():
         places += [("param", sound.name), ("sound", sound.name)]
-        places += [("turing", sound.name)] * (sound.sequencer == "turing")
+        if source_scope := sound.step_source.settings:
+            places.append((source_scope, sound.name))
         places += [("distortion", sound.name, str(n + 1)) for n in range(len(sound.distortion))]
         places += [("route", sound.name, route.param) for route in sound.routes]
     for place in (*places, ("project",)):

@@ -11,6 +11,7 @@ from tui.control import Control
 from tui.scene import Scene
 from tui.screens.rack_pictures import RackPictures
 from tui.screens.view import View, Words
+from tui.source_views import source_view
 from tui.tabs import Row
 from tui.widgets.canvas import Picture
 from tui.widgets.gauges import FADERS
@@ -120,11 +121,7 @@ class Rack(View):
         if (row := _row(scene)) or selection.fader is not None:
             return row.action if row and row.action else "change_value"
         assert control
-        if control.scope == "stage":
-            return ("toggle", *control[:-1], "gate")
-        return (
-            "change_value" if sound.sequencer == "turing" else ("toggle", *control[:-1], "active")
-        )
+        return source_view(sound).enter_on_pad(control)
 
     def nudge(self, scene: Scene, control: Control, clicks: int) -> Words:
         """A note goes on from the one that is shown, even where a degree could not name it."""
@@ -229,7 +226,7 @@ def _describe_step(project: Project, sound: Sound, number: int, field: str) -> s
         if name == field or reading.value != reading.field.default:
             facts.append(f"{name} {reading.text}")
     facts.append(f"locks {', '.join(step.locks)}" if step.locks else "")
-    state = "" if step.active or sound.sequencer == "turing" else " (off)"
+    state = "" if sound.step_source.may_play(step) else " (off)"
     if number not in track.loop() and (track.length or track.top):
         state += " (beyond the loop)"
     return f"{sound.name}, step {number}{state}: {'  '.join(filter(None, facts))}"

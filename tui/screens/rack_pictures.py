@@ -4,14 +4,15 @@ from collections.abc import Iterator
 
 from textual.geometry import Region
 
-from engine.model.pattern import BLANK_STEP, PAGE, page_steps
+from engine.model.pattern import BLANK_STEP, PAGE
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
 from engine.protocol.messages import SILENT
 from tui.control import Control, Reading
 from tui.scene import Scene
 from tui.screens import rack_layout
-from tui.tabs import Tab, tabs_of
+from tui.source_views import source_view, tabs_of
+from tui.tabs import Tab
 from tui.widgets import bars, gauges, melody, plots, register, sound_card, strip_card
 from tui.widgets.canvas import Canvas, Picture, at, fitted
 from tui.widgets.gauges import FADER_WIDTH, FADERS
@@ -123,7 +124,7 @@ def _readings(strip: Strip, names: tuple[str, ...]) -> tuple[tuple[Control, Read
 def _melody(scene: Scene, strip: Strip, box: Region) -> Iterator[Picture]:
     """Of the selected sound, or of the strip's first that plays, if there is room for it."""
     sound = scene.sound if strip.id == scene.selection.strip_id else _leader(strip)
-    if not (sound and sound.spec.melodic and sound.sequencer == "grid"):
+    if not (sound and sound.spec.melodic and not sound.step_source.generates):
         return
     track, own = strip.current.track(sound.id), round(sound.param("pitch"))
     page = scene.selection.page(sound)
@@ -174,14 +175,8 @@ def _folded(scene: Scene, index: int, box: Region) -> Iterator[Picture]:
     )
     yield _meter(scene, strip, box)
     if sound := _leader(strip):
-        track = strip.current.track(sound.id)
         step, stage = scene.playhead(strip, sound) or (0, 0)
-        if sound.sequencer == "turing":
-            stages = scene.project.register_of(sound, track)[: sound.turing.loop_length]
-            on, place = [each.gate for each in stages], stage - 1
-        else:
-            page = page_steps(max(step - 1, 0) // PAGE + 1)
-            on, place = [track.step(number).active for number in page], step - page.start
+        on, place = source_view(sound).summary(scene.project, sound, step, stage)
         steps = "".join("▪" if active else "·" for active in on)
         silent = strip.id not in scene.project.audible()
         yield Picture(steps_at, box.y, PAGE, 1, strip_card.summary, (steps, place, silent))
@@ -191,7 +186,7 @@ def _folded(scene: Scene, index: int, box: Region) -> Iterator[Picture]:
 def _leader(strip: Strip) -> Sound | None:
     """The first sound that plays stands for the strip: all together would fill every step."""
     track = strip.current.track
-    playing = (s for s in strip.sounds if s.sequencer == "turing" or track(s.id).triggers())
+    playing = (s for s in strip.sounds if s.step_source.playable(track(s.id)))
     return next(playing, None)
 
 

@@ -8,13 +8,14 @@ from textual.geometry import Region
 from tui.control import Control
 from tui.scene import Scene
 from tui.screens.view import View, Words
+from tui.source_views.turing import is_turing
 from tui.widgets.canvas import Picture
 from tui.widgets.register import piano_roll
 
 
 class Roll(View):
     def applies(self, scene: Scene) -> bool:
-        return scene.maybe_sound is not None and scene.sound.sequencer == "turing"
+        return is_turing(scene.maybe_sound)
 
     def pictures(self, scene: Scene, area: Region) -> list[Picture]:
         sound, project = scene.sound, scene.project

@@ -5,34 +5,16 @@ from typing import Any
 
 from textual.geometry import Region
 
-from engine.model.engines import SAMPLER
 from engine.model.sound import Sound
 from engine.storage import files
 from tui.control import Control
 from tui.scene import Scene
 from tui.screens import sampler
 from tui.screens.sheet import Section, Sheet
-from tui.tabs import Row, route_rows, seed_rows, settings
+from tui.source_views import source_view
+from tui.tabs import Row, route_rows, settings
 from tui.widgets import plots
 from tui.widgets.canvas import Canvas, Picture
-
-# By engine: the parameter with which each section starts. Other engines have one section.
-_HEADINGS = {
-    "juno": {
-        "pitch": "Oscillators",
-        "cutoff": "Filter",
-        "attack": "Envelope",
-        "lfo_rate": "LFO",
-        "highpass": "Output",
-    },
-    "neuro": {
-        "pitch": "Oscillators",
-        "cutoff": "Filter",
-        "movement": "Movement",
-        "drive": "Output",
-    },
-    "midi": {"cc1": "Controllers"},
-}
 
 
 class SoundEditor(Sheet):
@@ -70,14 +52,13 @@ class SoundEditor(Sheet):
         chain[-1].rows.append(Row("+ Stage", action="add_distortion", about="adds distortion"))
         duck = "duck_source duck_amount duck_attack duck_release"
         engine, last = _engine_sections(sound), [Section("Mod routes", route_rows(sound))]
-        if sound.sequencer == "turing":
-            last.append(Section("Turing machine", seed_rows(sound)))
-        if not sound.spec.audible:
+        last += (Section(*each) for each in source_view(sound).editor_sections(sound).items())
+        if sound.spec.sends_midi:
             port = Row("Port", action="midi_port", text=sound.port or "all", about="where notes go")
             engine[0].rows.insert(0, port)
             channel = Section("Channel", settings("sound", name, fields="volume choke"))
             return [*engine, Section("Sound", own[:-1]), channel, *last]
-        if sound.spec is SAMPLER:
+        if sound.spec.plays_files:
             self.layer = min(self.layer, max(len(sound.layers) - 1, 0))
             self.cut = min(self.cut, max(len(sound.cuts) - 1, 0))
             engine = sampler.sections(sound, self.layer, self.cut)
@@ -125,7 +106,7 @@ class SoundEditor(Sheet):
     def drawings(self, scene: Scene, area: Region) -> list[Picture]:
         if not scene.sound.spec.audible:
             return []
-        if scene.sound.spec is SAMPLER:
+        if scene.sound.spec.plays_files:
             return self._sampler_drawings(scene, area)
         shape = self.shape or {}
         envelope = f"Envelope, {shape['seconds']:.2f} s" if shape else "Envelope"
@@ -153,7 +134,7 @@ class SoundEditor(Sheet):
         control = self.control(scene)
         here = [("presets", "Presets"), ("random_sound", "Random")]
         here += [("pin", "Pin")] * bool(control and control.scope == "param")
-        if scene.sound.spec is SAMPLER:
+        if scene.sound.spec.plays_files:
             here = [("choose_sample", "File"), ("slice_sample", "Slice"), *here]
             if "fault" in (self.shape or {}):
                 here.insert(0, ("relink", "Relink"))
@@ -167,7 +148,7 @@ class SoundEditor(Sheet):
 
 
 def _engine_sections(sound: Sound) -> list[Section]:
-    headings, sections = _HEADINGS.get(sound.engine, {}), list[Section]()
+    headings, sections = sound.spec.headings, list[Section]()
     for param in sound.spec.params:
         if param in headings or not sections:
             sections.append(Section(headings.get(param, "Engine"), []))

@@ -12,7 +12,8 @@ from engine.model.pattern import PAGE, PAGES, Track
 from engine.model.project import Project
 from engine.model.sound import Sound
 from tui.control import Control
-from tui.tabs import Tab, tabs_of
+from tui.source_views import tabs_of
+from tui.tabs import Tab
 from tui.widgets import pads
 from tui.widgets.canvas import Canvas, Hot, at, fitted
 from tui.widgets.memo import memo
@@ -166,7 +167,7 @@ def _steps(sound: Sound, tuning: Project, track: Track, tab: Tab, page: int) -> 
         number = (page - 1) * PAGE + index + 1
         step = track.step(number)
         text, level = pads.step_face(step, tab.field, tuning.tuning, sound)
-        on = step.active or sound.sequencer == "turing"
+        on = sound.step_source.may_play(step)
         click = {"active": "toggle", "note": "cycle_note"}.get(tab.field, "" if on else "toggle")
         right = "type_value" if tab.field == "active" else "reset"
         hot = Hot(at(pad=index), click, "", right, step_control(sound, track, tab, number))

@@ -8,7 +8,6 @@ from engine.commands import words
 from engine.commands.registry import Answer, command, done, edit
 from engine.commands.scopes import position_in, route_index
 from engine.commands.session import Session
-from engine.model.engines import MIDI, SAMPLER
 from engine.model.errors import UserError
 from engine.model.fields import field_named, fields_of
 from engine.model.kinds import Amount, Switch
@@ -16,17 +15,12 @@ from engine.model.names import checked_name, find, folded
 from engine.model.project import Project
 from engine.model.sound import MAX_DISTORTIONS, Distortion, Preset, Route, Sound
 from engine.model.splices import spliced
-from engine.model.templates import randomised
 from engine.sequencer import cues
 from engine.storage import audio, files, gathering, library, mixdown, waveforms
 
 SOUND_RATE = 48000  # of exports and pictures
 _CYCLES_SHOWN = 4
 _LONGEST_DRAWN = 15  # seconds of a sample; rendering more would hold other commands up
-_KEPT = {
-    SAMPLER.name: ("pitch", "root", "start", "end", "slice", "loop_start"),
-    MIDI.name: ("channel",),
-}
 
 
 @edit("distortion add SOUND [CURVE]")
@@ -82,7 +76,7 @@ def remove_route(project: Project, name: str, param: str) -> Project:
 def random_sound(session: Session, name: str) -> None:
     """Gives a sound random parameters within its template. Pinned ones stay."""
     sound = session.project.sound_named(name)
-    session.commit(session.project.with_sound(randomised(sound, session.dice(sound))))
+    session.commit(session.project.with_sound(sound.randomised(session.dice(sound))))
 
 
 def _preset(sound: Sound, name: str) -> library.StoredPreset:
@@ -92,7 +86,7 @@ def _preset(sound: Sound, name: str) -> library.StoredPreset:
 def _with_preset(sound: Sound, name: str) -> Sound:
     """A sound stays fitted to a file that it keeps, and on its MIDI channel."""
     preset = _preset(sound, name).preset
-    kept = () if preset.sample else _KEPT.get(sound.engine, ())
+    kept = () if preset.sample else sound.spec.kept_by_presets
     return preset.applied_to(sound).with_params({param: sound.param(param) for param in kept})
 
 
@@ -179,7 +173,7 @@ def sound_shape(session: Session, name: str, points: str = "64") -> Answer:
     """Gives what the editor draws: a note's peak level over time, and a few of its cycles.
     For a sampler, `file` is as `sample shape` gives it, and `fault` names a silent one."""
     sound, count = session.project.sound_named(name), words.whole("POINTS", points, 2, 1024)
-    if sound.spec is not SAMPLER:
+    if not sound.spec.plays_files:
         return _note_shape(session, sound, count)
     shape: dict[str, Any] = {"seconds": 0, "envelope": [], "wave": []}
     try:

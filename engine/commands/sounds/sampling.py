@@ -8,7 +8,7 @@ from engine.commands import words
 from engine.commands.registry import Answer, command, done, edit
 from engine.commands.scopes import Target, of_value, position_in, scope
 from engine.commands.session import Session
-from engine.model.engines import MAX_CUTS, SAMPLER
+from engine.model.engines.sampler import MAX_CUTS
 from engine.model.errors import UserError
 from engine.model.fields import Field
 from engine.model.kinds import Choice, Place
@@ -25,7 +25,7 @@ _FINEST = 1e-6  # of a file, between two cuts
 
 def _sampler(project: Project, name: str, *, loaded: bool = True) -> Sound:
     sound = project.sound_named(name)
-    if sound.spec is not SAMPLER:
+    if not sound.spec.plays_files:
         raise UserError(f"{sound.name} is a {sound.engine}; set its engine to sampler first")
     if loaded and not sound.sample:
         raise UserError(f"{sound.name} has no sample yet")

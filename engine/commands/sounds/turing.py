@@ -7,6 +7,7 @@ from engine.commands.session import Session
 from engine.model.pattern import Register
 from engine.model.project import Project
 from engine.model.sound import Sound
+from engine.model.step_sources.grid import GRID
 
 
 def _live(session: Session, name: str) -> tuple[Project, Sound, Register]:
@@ -46,4 +47,4 @@ def print_register(session: Session, name: str) -> None:
         pitches = (turing.pitch(stage, project.tuning),) if stage.gate else ()
         printed[number] = track.step(number).but(active=stage.gate, note=None, pitches=pitches)
     project = project.with_track(sound, track.with_loop(printed, length))
-    session.commit(project.with_sound(sound.but(sequencer="grid")))
+    session.commit(project.with_sound(sound.but(sequencer=GRID.name)))

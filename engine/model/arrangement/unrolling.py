@@ -35,7 +35,7 @@ def unrolled(project: Project) -> Project:
         snapshots |= row.cells
         span = start, 4.0 * row.bars
         for now, own in zip(state.strips, base.strips, strict=True):
-            if (now.solo or not now.mute) and (now.current.tracks or _has_turing(now)):
+            if (now.solo or not now.mute) and (now.current.tracks or _generates_notes(now)):
                 strips[own.id], pattern = _pattern_for(strips[own.id], now, row)
                 lanes.add(
                     own.id, f"{own.name} {row.name}", PatternContent(own.id, pattern.id), span
@@ -60,8 +60,8 @@ def unrolled(project: Project) -> Project:
     return base.but(strips=tuple(strips.values()), timeline=timeline, loop_start=0.0, loop_end=end)
 
 
-def _has_turing(strip: Strip) -> bool:
-    return any(sound.sequencer == "turing" for sound in strip.sounds)
+def _generates_notes(strip: Strip) -> bool:
+    return any(sound.step_source.generates for sound in strip.sounds)
 
 
 def _pattern_for(strip: Strip, now: Strip, row: Slice) -> tuple[Strip, Pattern]:

@@ -4,14 +4,15 @@ import re
 from itertools import pairwise
 from typing import TypeVar
 
-from engine.model.engines import MAX_CUTS, Engine, engine_named
+from engine.model.engines import Engine, engine_named
+from engine.model.engines.interface import Params
+from engine.model.engines.sampler import MAX_CUTS
 from engine.model.errors import UserError
 from engine.model.layers import MAX_LAYERS
 from engine.model.names import checked_name, printable
-from engine.model.pattern import STEPS, Params, Step, Track
+from engine.model.pattern import STEPS, Step, Track
 from engine.model.sound import MAX_DISTORTIONS, Preset, Sound
-from engine.model.templates import TEMPLATES
-from engine.model.turing import MAX_STAGES
+from engine.model.step_sources.turing import MAX_STAGES
 from engine.storage.format.decoding import (
     Parts,
     at,
@@ -43,7 +44,7 @@ def settings(sound: Sound) -> Sound:
     for name in (*sound.pinned, *(route.param for route in sound.routes)):
         declared(name, sound.spec.params, f"{sound.engine} parameter")
     if sound.template is not None:
-        declared(sound.template, TEMPLATES[sound.engine], "template")
+        declared(sound.template, sound.spec.templates, "template")
     preset_name = sound.preset and checked_name(sound.preset)
     return sound.with_params({}).but(preset=preset_name)
 

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from engine.model import general_midi
-from engine.model.engines import MIDI
 from engine.model.looper import Channel, Played, Scene
 from engine.model.project import Project
 from engine.storage.midi import writing
@@ -36,7 +35,7 @@ def seating(project: Project, channel: Channel, scene: Scene) -> Seating:
     parts = _parts(scene, channel.target)
     sounds = {sound.id: sound for sound in project.sounds() if sound.id in parts}
     drums = general_midi.drum_notes([s for s in sounds.values() if not s.spec.melodic])
-    own = {key: int(s.param("channel")) for key, s in sounds.items() if s.engine == MIDI.name}
+    own = {key: n for key, s in sounds.items() if (n := s.spec.midi_channel(s.params))}
     free, seats = cycle(writing.melodic_channels(own.values())), {}
     for key, part in parts.items():
         sound = sounds.get(key)

@@ -65,7 +65,7 @@ def cast(
 def _sound_for(part: Part, choke: int) -> Sound:
     if part.drum is None:
         preset = general_midi.preset_for_program(part.program)
-        sound = _with_preset(Sound("", preset, "juno"), preset)
+        sound = _with_preset(Sound("", preset, general_midi.PROGRAM_ENGINE), preset)
     else:
         drum = general_midi.drum_at(part.drum)
         sound = Sound("", drum.name, drum.engine, choke=choke * (drum.kind in general_midi.HATS))

@@ -5,8 +5,9 @@ from typing import Annotated
 from engine.model import dice
 from engine.model.fields import Value
 from engine.model.kinds import Amount, Choice, Number, Pitch, Switch
-from engine.model.pattern import Register, Stage
+from engine.model.pattern import Register, Stage, Step
 from engine.model.scales import SCALES, Scale
+from engine.model.step_sources.interface import SourceInput, StepGenerator, StepSource
 
 MAX_STAGES = 16
 MAX_RANGE = 48  # semitones
@@ -56,3 +57,47 @@ class Turing(Value, frozen=True):
         """A whole register. Its first gate is on, so that even a short locked loop is heard."""
         first, *rest = (self.random_stage(seed, -1 - index) for index in range(MAX_STAGES))
         return (first.but(gate=True), *rest)
+
+
+class TuringGenerator(StepGenerator):
+    def __init__(self) -> None:
+        self._seeded: tuple[int, Register] | None = None  # a pattern's origin and stored register
+
+    def follow(self, given: SourceInput, *, reset: bool = False) -> None:
+        """Restarts the register if its pattern has started or the stored one was edited."""
+        turing: Turing = given.settings
+        stored = given.loop.origin, given.loop.track.register
+        # A pattern that is on its way out takes no edits, so it is locked as it stands.
+        if reset or stored != self._seeded or (turing.locked and not given.leaving):
+            self._seeded = stored
+            self.register = given.loop.track.register or turing.random_register(given.seed)
+
+    def step(self, given: SourceInput, count: int, stored: Step) -> Step:
+        turing: Turing = given.settings
+        loop, tick = given.loop, given.loop.tick(count)
+        if self._seeded is None or self._seeded[0] != loop.origin:
+            self.follow(given)
+        index = loop.place(count, turing.loop_length)
+        # The first pass plays the register as it was stored.
+        may_change = not turing.locked and count >= turing.loop_length
+        if may_change and dice.roll(loop.seed, dice.MUTATION, tick) >= turing.stability:
+            fresh = turing.random_stage(loop.seed, tick)
+            self.register = (*self.register[:index], fresh, *self.register[index + 1 :])
+        stage = self.register[index]
+        return stored.but(active=stage.gate, pitches=(turing.pitch(stage, given.tuning),))
+
+
+class TuringSource(StepSource):
+    """The register gives each step its gate and pitch. The stored step gives the rest."""
+
+    name = settings = "turing"
+    generates = True
+
+    def may_play(self, step: Step) -> bool:
+        return True
+
+    def generator(self) -> StepGenerator:
+        return TuringGenerator()
+
+
+TURING = TuringSource()
