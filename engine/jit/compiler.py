@@ -1,4 +1,4 @@
-"""How this project's Python becomes machine code: five decorators, and what they assume."""
+"""How this project's Python becomes machine code: the decorators, and what they assume."""
 
 from collections.abc import Callable
 from functools import partial
@@ -167,6 +167,13 @@ def kernel(*arguments: Any) -> Callable[[F], F]:
 def plugin(function: Callable[[Any], None], record: np.dtype[Any]) -> Any:
     """A function of one record, which a kernel can `call` by its `.address`."""
     return numba.cfunc(types.void(_numba_type(record)), cache=True, **_OPTIONS)(function)
+
+
+def callback(result: Any, *arguments: Any) -> Callable[[Callable[..., Any]], Any]:
+    """A C function for a library to call by its `.address`. A record is passed as a pointer."""
+    returned = types.void if result is None else _numba_type(result)
+    signature = returned(*map(_numba_type, arguments))
+    return cast(Callable[..., Any], numba.cfunc(signature, cache=True, **_OPTIONS))
 
 
 def _numba_type(example: Any) -> Any:
