@@ -8,7 +8,7 @@ import pytest
 
 from engine.model.engines import ENGINES
 from engine.model.step_sources import STEP_SOURCES
-from tui.source_views import SOURCE_VIEWS
+from tui.views.step_sources import SOURCE_VIEWS
 
 ROOT = Path(__file__).parent.parent
 NAMES = {*ENGINES, *STEP_SOURCES}

@@ -20,30 +20,30 @@ from textual.screen import Screen
 from engine.commands import words
 from engine.model.errors import UserError
 from engine.protocol.client import Client
-from tui import shapes
+from tui import note_shapes
 from tui.actions.registry import ACTIONS
 from tui.bookmark import Bookmark
 from tui.config import load_config, remembered_theme
 from tui.dialogs.dialog import Dialog
+from tui.focus_sync import Pointer
 from tui.keyboard import Keyboard, key_of
 from tui.keymap import load_keymap
 from tui.modes import Mode
 from tui.mouse import Mouse
-from tui.pointer import Pointer
-from tui.revival import REVIVING, Revival, Revive
-from tui.scene import Scene
-from tui.screens.rack import Rack
-from tui.screens.song import SongTable
-from tui.screens.sound_editor import SoundEditor
-from tui.screens.timeline import TimelineView
-from tui.screens.view import View
-from tui.screens.window import Status, window
-from tui.selection import Selection
-from tui.terminal.feed import Feed
-from tui.terminal.meters import SlowMeters
-from tui.terminal.pens import depth_of
+from tui.reconnect import REVIVING, Revival, Revive
+from tui.terminal.compositor import Look, Stage
+from tui.terminal.frame_sender import Feed
+from tui.terminal.sgr import depth_of
 from tui.theme import DEFAULT, FOR_16_COLOURS, Theme, load_themes
-from tui.widgets.stage import Look, Stage
+from tui.views.rack import Rack
+from tui.views.selection import Selection
+from tui.views.slow_meters import SlowMeters
+from tui.views.song import SongTable
+from tui.views.sound_editor import SoundEditor
+from tui.views.state import Scene
+from tui.views.timeline.clips import TimelineView
+from tui.views.view import View
+from tui.views.window import Status, window
 from tui.wording import sentence
 
 V = TypeVar("V", bound=View)
@@ -321,10 +321,10 @@ class StepdeckApp(App[None], inherit_bindings=False):
         self._send(asked=asked)
         self.bookmark.note_soon()
         idle = self._fetching is None or self._fetching.done()
-        if idle and isinstance(self.view, SoundEditor) and shapes.is_stale(self.view, scene):
+        if idle and isinstance(self.view, SoundEditor) and note_shapes.is_stale(self.view, scene):
             self.view.shape_of = scene.sound
             self._fetching = asyncio.create_task(
-                shapes.fetch(self.view, self.client, scene.sound.name)
+                note_shapes.fetch(self.view, self.client, scene.sound.name)
             )
             self._fetching.add_done_callback(lambda _: self.draw_soon())
 

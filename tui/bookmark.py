@@ -19,9 +19,9 @@ from textual.geometry import Region
 
 from engine.model.errors import UserError
 from engine.storage import files, folders
-from tui.scene import Scene
-from tui.screens.view import View
-from tui.selection import Selection
+from tui.views.selection import Selection
+from tui.views.state import Scene
+from tui.views.view import View
 
 if TYPE_CHECKING:
     from tui.app import StepdeckApp

@@ -6,8 +6,8 @@ from textual import events
 
 from tui.actions.menus import MENUS
 from tui.actions.registry import ACTIONS, TOPICS
-from tui.scene import Scene
-from tui.widgets.bars import Hint
+from tui.painters.bars import Hint
+from tui.views.state import Scene
 
 if TYPE_CHECKING:
     from tui.app import StepdeckApp

@@ -5,9 +5,9 @@ from abc import ABC, abstractmethod
 from engine.model.pattern import PAGE
 from engine.model.scales import TOP_NOTE, note_name
 from tui.keymap import Keymap
-from tui.scene import Scene
-from tui.screens.view import View, Words
-from tui.source_views import source_view
+from tui.views.state import Scene
+from tui.views.step_sources import source_view
+from tui.views.view import View, Words
 
 _WHITE, _BLACK = (0, 2, 4, 5), (1, 3, 6, 8)  # the first few piano keys of each colour
 

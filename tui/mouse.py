@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from textual import events
 
 from engine.model.kinds import clamp
-from tui.widgets.canvas import Hot
+from tui.painters.canvas import Hot
 
 if TYPE_CHECKING:
     from tui.app import StepdeckApp

@@ -244,7 +244,7 @@ async def test_the_register_on_screen_is_the_one_that_is_playing(opened):
 
 
 async def test_every_tab_is_in_sight_at_80_columns(opened):
-    from tui.source_views.grid import GridView
+    from tui.views.step_sources.grid import GridView
 
     async with opened() as deck:
         assert (await deck.screen()).split("\n")[1].split() == [tab.name for tab in GridView.tabs]

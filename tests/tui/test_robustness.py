@@ -8,7 +8,7 @@ from textual import events
 from tui.actions.registry import listed
 from tui.dialogs.file_chooser import FileChooser
 from tui.dialogs.managers import Snapshots
-from tui.widgets.canvas import Canvas
+from tui.painters.canvas import Canvas
 
 ENDS_THE_APP = {"quit", "detach"}
 

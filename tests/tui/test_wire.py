@@ -8,12 +8,12 @@ import pyte
 import pytest
 
 import tui
-from tui.terminal.feed import Feed
-from tui.terminal.wire import Wire
+from tui.painters import glyphs
+from tui.painters.canvas import Canvas
+from tui.terminal.cell_diff import Wire
+from tui.terminal.compositor import Look
+from tui.terminal.frame_sender import Feed
 from tui.theme import load_themes
-from tui.widgets import glyphs
-from tui.widgets.canvas import Canvas
-from tui.widgets.stage import Look
 
 THEMES = load_themes()[0]
 AMBER = THEMES["amber"]
@@ -118,7 +118,7 @@ class Driver:
 @pytest.mark.parametrize(("thin", "limit"), [(False, 24_000), (True, 6_000)])
 def test_however_busy_the_screen_the_budget_holds(monkeypatch, thin, limit):
     now, rng, seconds = [100.0], Random(0), 4
-    monkeypatch.setattr("tui.terminal.feed.monotonic", lambda: now[0])
+    monkeypatch.setattr("tui.terminal.frame_sender.monotonic", lambda: now[0])
     feed, driver, look = Feed(), Driver(), Look(AMBER, False, "truecolor", thin)
     feed.send(driver, frame(), look, asked=True, can_hold=False)
     driver.sent = ""

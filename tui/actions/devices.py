@@ -8,7 +8,7 @@ from engine.model.errors import UserError
 from tui.actions.registry import App, action, listed, sends
 from tui.dialogs.basic import Picker, Prompt
 from tui.dialogs.dialog import Dialog, Item
-from tui.screens.devices import ROUTE_WORDS, DeviceEditor, Devices, Entry
+from tui.views.devices import ROUTE_WORDS, DeviceEditor, Devices, Entry
 from tui.wording import counted
 
 _RATES = 44100, 48000, 88200, 96000

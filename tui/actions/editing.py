@@ -11,7 +11,7 @@ from tui.actions.registry import App, action, sees_steps, sends
 from tui.control import Control
 from tui.dialogs.basic import Picker, Prompt
 from tui.dialogs.dialog import Dialog, Item
-from tui.screens.view import Words
+from tui.views.view import Words
 from tui.wording import spoken
 
 _COARSE = 5  # clicks

@@ -7,7 +7,7 @@ from tui.actions.registry import ACTIONS, TOPICS, App, action, listed
 from tui.dialogs.basic import Picker
 from tui.dialogs.command_line import CommandLine
 from tui.dialogs.dialog import Dialog, Item
-from tui.widgets.pads import MARKS
+from tui.painters.pads import MARKS
 
 _FIRST = (  # they fill the first page of help at 80x24
     "play toggle more menu_new sound_editor song timeline looper devices undo save render quit"

@@ -9,8 +9,8 @@ from tui.actions.editing import value_dialog
 from tui.actions.registry import App, action, sees_sound, sees_steps, sends
 from tui.control import Control
 from tui.dialogs.dialog import Dialog
-from tui.scene import Scene
-from tui.screens.view import Words
+from tui.views.state import Scene
+from tui.views.view import Words
 
 _Table = tuple[tuple[str, str, Callable[[Scene], Words]], ...]
 

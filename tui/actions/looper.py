@@ -11,9 +11,9 @@ from tui.actions.registry import App, action, sends
 from tui.dialogs.basic import Picker, confirm_deleting, renaming
 from tui.dialogs.dialog import Dialog, Item
 from tui.dialogs.file_chooser import FileChooser
-from tui.scene import Scene
-from tui.screens.looper import ChannelEditor, LooperView, selected
-from tui.screens.view import Words
+from tui.views.looper import ChannelEditor, LooperView, selected
+from tui.views.state import Scene
+from tui.views.view import Words
 
 _TOPIC = "Looper"
 _NUMBERED = 8  # scenes that have a key of their own

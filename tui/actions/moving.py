@@ -6,12 +6,12 @@ from functools import partial
 from engine.model.errors import UserError
 from engine.model.pattern import PAGE, PAGES, STEPS
 from tui.actions.registry import App, action, always, sees_sound
-from tui.screens import editors
-from tui.screens.lanes import Lanes
-from tui.screens.roll import Roll
-from tui.screens.sound_editor import SoundEditor
-from tui.screens.view import View
-from tui.source_views import SOURCE_VIEWS, tab_named, tabs_of
+from tui.views import editors
+from tui.views.sound_editor import SoundEditor
+from tui.views.step_sources import SOURCE_VIEWS, tab_named, tabs_of
+from tui.views.timeline.lanes import Lanes
+from tui.views.turing_roll import Roll
+from tui.views.view import View
 
 
 async def _move(across: int, down: int, app: App) -> None:

@@ -4,8 +4,8 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from tui.scene import Scene
-from tui.screens.view import Words
+from tui.views.state import Scene
+from tui.views.view import Words
 
 if TYPE_CHECKING:
     from tui.app import StepdeckApp

@@ -13,7 +13,7 @@ from tui.dialogs.basic import Picker
 from tui.dialogs.dialog import Accept, Dialog, Item
 from tui.dialogs.file_chooser import FolderChooser
 from tui.dialogs.sample_browser import SampleBrowser
-from tui.screens.sound_editor import SoundEditor
+from tui.views.sound_editor import SoundEditor
 
 _SPREADS = [
     Item("velocity", "velocity", "The first is the softest"),

@@ -10,7 +10,7 @@ from tui.actions.moving import show_tab
 from tui.actions.registry import App, action, sees_sound, sends
 from tui.dialogs.basic import Prompt, confirm_deleting, confirm_replacing, renaming
 from tui.dialogs.dialog import Dialog
-from tui.screens.song import SongTable
+from tui.views.song import SongTable
 
 _CAPTURE = "slice", "capture"
 

@@ -13,7 +13,7 @@ from tui.control import Control
 from tui.dialogs.basic import Picker, Prompt, renaming
 from tui.dialogs.dialog import Dialog, Item
 from tui.dialogs.managers import Presets
-from tui.screens.sound_editor import SoundEditor
+from tui.views.sound_editor import SoundEditor
 from tui.wording import label_of
 
 _ENGINES = [Item(engine.name, engine.name, engine.help) for engine in ENGINES.values()]

@@ -11,16 +11,16 @@ from engine.model.arrangement.timeline import (
     SequenceContent,
 )
 from engine.model.errors import UserError
+from tui.actions.new_clip import new_clip
 from tui.actions.registry import App, action
 from tui.dialogs.basic import confirm, renaming
 from tui.dialogs.dialog import Dialog
-from tui.dialogs.new_clip import new_clip
-from tui.screens.breakpoints import Breakpoints
-from tui.screens.editors import ClipEditor
-from tui.screens.lanes import Lanes
-from tui.screens.note_roll import NoteRoll
-from tui.screens.timeline import SequenceView, TimelineView
-from tui.widgets.lanes import Block
+from tui.painters.lanes import Block
+from tui.views.editors import ClipEditor
+from tui.views.timeline.breakpoints import Breakpoints
+from tui.views.timeline.clips import SequenceView, TimelineView
+from tui.views.timeline.lanes import Lanes
+from tui.views.timeline.note_roll import NoteRoll
 
 _MARGIN = 14  # columns and rows round the lanes, about
 

@@ -6,10 +6,10 @@ from tui.actions.moving import show_tab
 from tui.actions.registry import App, action, sees_sound, sees_steps, sends
 from tui.dialogs.basic import Prompt
 from tui.dialogs.dialog import Dialog
-from tui.scene import Scene
-from tui.screens.view import Words
-from tui.source_views import source_view
-from tui.source_views.turing import is_turing
+from tui.views.state import Scene
+from tui.views.step_sources import source_view
+from tui.views.step_sources.turing import is_turing
+from tui.views.view import Words
 
 
 def _on_sound(*words: object, then: tuple[object, ...] = ()) -> "partial[Words]":

@@ -6,7 +6,7 @@ from pathlib import Path
 from engine.devices import audio, midi
 from engine.model.errors import UserError
 from engine.model.names import printable
-from tui.cli.chatter import library_chatter_to
+from tui.cli.library_log import library_chatter_to
 
 
 def list_devices() -> None:

@@ -18,7 +18,7 @@ from engine.model.errors import UserError
 from engine.model.names import printable
 from engine.protocol.client import NoRigError, connect
 from engine.storage import config, files, folders
-from tui.cli.chatter import library_chatter_to
+from tui.cli.library_log import library_chatter_to
 from tui.config import load_config
 
 OK, NOTE, FAULT = "ok", "note", "FAULT"

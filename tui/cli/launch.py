@@ -15,7 +15,7 @@ from engine.model.errors import UserError
 from engine.protocol import messages
 from engine.rig import origin
 from engine.rig.options import DEFAULT_RIG, RigOptions
-from tui.cli.chatter import library_chatter_to
+from tui.cli.library_log import library_chatter_to
 from tui.cli.rigs import Rigs, log_path
 
 if TYPE_CHECKING:

@@ -20,8 +20,8 @@ from textual.widgets.option_list import Option
 
 from engine.model.errors import UserError
 from engine.model.names import printable
-from tui.widgets import glyphs
-from tui.widgets.canvas import fitted
+from tui.painters import glyphs
+from tui.painters.canvas import fitted
 from tui.wording import sentence
 
 if TYPE_CHECKING:

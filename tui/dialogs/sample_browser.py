@@ -12,8 +12,8 @@ from engine.model.errors import UserError
 from engine.storage import audio
 from tui.dialogs.dialog import STAY, Accept, Item
 from tui.dialogs.file_chooser import FileChooser
-from tui.widgets import plots, waveform
-from tui.widgets.canvas import fitted
+from tui.painters import plots, waveform
+from tui.painters.canvas import fitted
 
 _POINTS = 136  # two for each column
 _TALLEST = 4  # rows of the waveform

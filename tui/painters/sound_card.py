@@ -1,0 +1,220 @@
+"""A sound's card: its name, its tabs, a grid or a panel, and its pages."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Any
+
+from rich.cells import cell_len
+
+from engine.model.names import folded
+from engine.model.pattern import PAGE, PAGES, Track
+from engine.model.project import Project
+from engine.model.sound import Sound
+from tui.control import Control
+from tui.painters import pads
+from tui.painters.canvas import Canvas, Hot, at, fitted
+from tui.painters.memo import memo
+from tui.painters.pads import Pad
+from tui.painters.plots import Box
+from tui.painters.rows import ReadRow, setting_row
+from tui.tabs import Tab
+from tui.views.step_sources import tabs_of
+
+_PANEL_ROWS = 20  # columns, beside a drawing
+_GRID_AT = 1, 2  # within the frame, below the tabs
+
+Drawing = tuple[Callable[..., None], tuple[Any, ...]]
+
+
+@dataclass(frozen=True)
+class Header:
+    sound: Sound
+    selected: bool
+    silent: bool  # for whatever reason
+    mute_queued: bool
+
+
+def card_size(pad_size: tuple[int, int]) -> tuple[int, int]:
+    return 4 * pad_size[0] + 7, 4 * pad_size[1] + 3
+
+
+def step_control(sound: Sound, track: Track, tab: Tab, number: int) -> Control:
+    """What keys and the wheel move on a pad. On the Trig tab, that is its velocity."""
+    if tab.stages:
+        return Control.of("stage", sound.name, number, "pitch")
+    field = {"active": "velocity"}.get(tab.field, tab.field)
+    if field == "note" and track.step(number).pitches:
+        field = "pitches"
+    return Control.of("step", sound.name, number, field)
+
+
+def grid_card(
+    canvas: Canvas,
+    header: Header,
+    tuning: Project,  # only its scale and seed, so that other edits leave this card be
+    track: Track,
+    tab: Tab,
+    page: int,
+    cursor: int | None,
+    playhead: tuple[int, int] | None,
+) -> None:
+    step, stage = playhead or (0, 0)
+    here, pad = (step - 1) // PAGE + 1, (step - 1) % PAGE
+    playing = stage - 1 if tab.stages else pad if here == page else -1
+    shape = canvas.width, canvas.height, canvas.blends
+    still, faces = _still_card(header, shape, tuning, track, tab, page, here)
+    canvas.copy(still)
+    pads.point(canvas, _GRID_AT, _pad_size(canvas), faces, cursor, playing, header.silent)
+
+
+@memo(lambda header, *_: header.sound.id)
+def _still_card(
+    header: Header,
+    shape: tuple[int, int, bool],
+    tuning: Project,
+    track: Track,
+    tab: Tab,
+    page: int,
+    playing_page: int,
+) -> tuple[Canvas, tuple[Pad, ...]]:
+    """All but the cursor and the playhead, which move far more often than the rest."""
+    canvas, sound = Canvas(*shape[:2], blends=shape[2]), header.sound
+    _frame(canvas, header)
+    _tabs(canvas, sound, tab)
+    if tab.stages:
+        faces = _stages(sound, tuning, track, tab)
+        _turing_state(canvas, sound)
+    else:
+        faces = _steps(sound, tuning, track, tab, page)
+        _pages(canvas, track, page, playing_page)
+    pads.grid(canvas, _GRID_AT, _pad_size(canvas), faces, header.silent)
+    return canvas, faces
+
+
+def _pad_size(card: Canvas) -> tuple[int, int]:
+    return (card.width - 7) // 4, (card.height - 3) // 4
+
+
+def panel_card(
+    canvas: Canvas,
+    header: Header,
+    tab: Tab,
+    rows: tuple[ReadRow, ...],
+    cursor: int | None,
+    drawing: Drawing | None,
+) -> None:
+    _frame(canvas, header)
+    room, inner = canvas.height - 2, canvas.width - 3
+    width = max(_PANEL_ROWS, inner * 3 // 5 if inner > 50 else 0) if drawing else inner
+    first = min(max((cursor or 0) - room // 2, 0), max(len(rows) - room, 0))
+    for y, line in enumerate(rows[first : first + room], 1):
+        setting_row(canvas, 1, y, width, line, line.index == cursor, 9 if drawing else 12)
+    more = "↑" * (first > 0) + "↓" * (first + room < len(rows))
+    canvas.put(2, canvas.height - 1, f" {tab.name} {more}".rstrip() + " ", "accent bold")
+    if drawing:
+        box: Box = (width + 3, 1, inner - width - 2, room)
+        drawing[0](canvas, box, *drawing[1])
+
+
+def _frame(canvas: Canvas, header: Header) -> None:
+    sound = header.sound
+    canvas.frame(
+        "accent" if header.selected else "line", heavy=header.selected and not canvas.blends
+    )
+    end = canvas.width - 1
+    if sound.mute or header.mute_queued:
+        badge, ink = ("M▸", "queued bold") if header.mute_queued else ("M", "warning bold reverse")
+        end = canvas.put_right(end - 1, 0, badge, ink, Hot(click="mute_sound"))
+    name = fitted(sound.name, end - 3)
+    ink = "accent bold" if header.selected else "dim" if header.silent else "text bold"
+    x = canvas.put(1, 0, f" {name} ", ink, Hot(double="rename_sound", right="audition"))
+    if source := _source(sound, end - x - 3):
+        canvas.put(x, 0, f"· {source} ", "dim", Hot(click="presets", right="engine"))
+
+
+def _source(sound: Sound, room: int) -> str:
+    """Its file, preset or engine: as many whole words as fit, unless they only repeat its name."""
+    for source in (PurePath(sound.sample).stem, sound.preset, sound.engine):
+        words = source.split() if source and folded(source) != folded(sound.name) else []
+        while words and cell_len(" ".join(words)) > room:
+            words.pop()
+        if words:
+            return " ".join(words)
+    return ""
+
+
+def _tabs(canvas: Canvas, sound: Sound, current: Tab) -> None:
+    """The first four tabs, or the current one with those beside it, shortened to fit."""
+    tabs = tabs_of(sound)
+    first = min(tabs.index(current) // 4 * 4, len(tabs) - 4)
+    shown = tabs[first : first + 4]
+    names = [tab.name for tab in shown]
+    if len(" ".join(names)) > canvas.width - 2:
+        names = [n[:3] if len(n) > 5 and n != current.name else n for n in names]
+    while len(" ".join(names)) > canvas.width - 2:
+        keep = slice(1, None) if shown[-1] is current else slice(-1)
+        shown, names = shown[keep], names[keep]
+    x = 1 + min((canvas.width - 2 - len(" ".join(names))) // 2, 1)
+    for tab, name in zip(shown, names, strict=True):
+        ink = "text bold underline" if tab is current else "dim"
+        x = canvas.put(x, 1, name, ink, Hot(click=f"tab_{tab.name.lower()}")) + 1
+
+
+def _steps(sound: Sound, tuning: Project, track: Track, tab: Tab, page: int) -> tuple[Pad, ...]:
+    loop, faces = set(track.loop()), []
+    for index in range(PAGE):
+        number = (page - 1) * PAGE + index + 1
+        step = track.step(number)
+        text, level = pads.step_face(step, tab.field, tuning.tuning, sound)
+        on = sound.step_source.may_play(step)
+        click = {"active": "toggle", "note": "cycle_note"}.get(tab.field, "" if on else "toggle")
+        right = "type_value" if tab.field == "active" else "reset"
+        hot = Hot(at(pad=index), click, "", right, step_control(sound, track, tab, number))
+        marks = pads.marks_of(step, tab.field)
+        faces.append(Pad(on, level, text, marks, number not in loop, hot=hot))
+    return tuple(faces)
+
+
+def _stages(sound: Sound, tuning: Project, track: Track, tab: Tab) -> tuple[Pad, ...]:
+    faces = []
+    for index, stage in enumerate(tuning.register_of(sound, track)[: sound.turing.stages]):
+        name, height, snapped = pads.stage_face(stage, sound, tuning)
+        click = "toggle" if tab.field == "gate" else ""
+        hot = Hot(at(pad=index), click, control=step_control(sound, track, tab, index + 1))
+        outside = index >= sound.turing.loop_length
+        if tab.name == "CV":
+            faces.append(Pad(stage.gate, height, "", snapped, outside, bar=True, hot=hot))
+        else:
+            text, marks = ("", "") if tab.field == "gate" else (name, snapped)
+            faces.append(Pad(stage.gate, 0.85, text, marks, outside, hot=hot))
+    return tuple(faces)
+
+
+def _pages(canvas: Canvas, track: Track, current: int, playing: int) -> None:
+    """A number for a page with triggers, a dash for an empty one, a dot beyond the loop."""
+    in_loop = {(number - 1) // PAGE + 1 for number in track.loop()}
+    used = {(number - 1) // PAGE + 1 for number in track.triggers()}
+    y = canvas.height - 1
+    x = canvas.put(1, y, " ")
+    for page in range(1, PAGES + 1):
+        glyph = str(page) if page in used or page == current else "–" if page in in_loop else "·"
+        role = (
+            "accent" if page in used and page in in_loop else "dim" if page in in_loop else "line"
+        )
+        ink = "page bold reverse" if page == current else role
+        click = "" if page in in_loop else "extend_to_page"
+        x = canvas.put(x, y, glyph, ink, Hot(at(page=page), click))
+        leads = playing == page + 1 and len(in_loop) > 1
+        x = canvas.put(x, y, "▸" if leads else " ", "playhead")
+    if playing == 1 and len(in_loop) > 1:
+        canvas.put(1, y, "▸", "playhead")
+
+
+def _turing_state(canvas: Canvas, sound: Sound) -> None:
+    turing, y = sound.turing, canvas.height - 1
+    hot = Hot(click="turing_lock", control=Control.of("turing", sound.name, "stability"))
+    if turing.locked:
+        canvas.put(2, y, " LOCKED ", "queued bold reverse", hot)
+    else:
+        canvas.put(2, y, f" Turing {turing.stability:.0%} ", "dim", hot)

@@ -1,0 +1,63 @@
+"""What the user has selected. It is kept by id, so it survives renames and other people's edits."""
+
+from dataclasses import dataclass, field
+
+from engine.model.pattern import PAGE
+from engine.model.project import Project, Strip
+from engine.model.sound import Sound
+from tui.tabs import Tab
+from tui.views.step_sources import source_view, tab_named
+
+
+@dataclass
+class Selection:
+    strip_id: str = ""
+    sound_id: str = ""
+    pad: int = 0  # 0 to 15
+    fader: int | None = None  # set while the cursor is on the strip's faders
+    panel: str | None = None  # a panel tab follows the cursor from sound to sound
+    row: int = 0  # within the panel
+    grid_tabs: dict[str, str] = field(default_factory=dict)  # by sound id
+    pages: dict[str, int] = field(default_factory=dict)  # by sound id, from 1
+    folded: set[str] = field(default_factory=set)
+    _places: tuple[int, int] = (0, 0)  # of strip and sound, for when they are removed
+
+    def settle(self, project: Project) -> tuple[Strip | None, Sound | None]:
+        """The selected strip and sound; a neighbour takes the place of one that has gone."""
+        strip_ids = [strip.id for strip in project.strips]
+        row = _place(strip_ids, self.strip_id, self._places[0])
+        strip = project.strips[row] if strip_ids else None
+        sounds = strip.sounds if strip else ()
+        column = _place([sound.id for sound in sounds], self.sound_id, self._places[1])
+        sound = sounds[column] if sounds else None
+        self.strip_id, self.sound_id = strip.id if strip else "", sound.id if sound else ""
+        self._places = row, column
+        if sound is None:
+            self.fader = None
+        elif rows := self.tab(sound).rows:
+            self.row = min(self.row, len(rows(sound, project)) - 1)
+        elif self.tab(sound).stages:
+            self.pad = min(self.pad, sound.turing.stages - 1)
+        return strip, sound
+
+    def tab(self, sound: Sound) -> Tab:
+        panel = tab_named(sound, self.panel) if sound.id == self.sound_id else None
+        return panel or self.grid_tab(sound)
+
+    def grid_tab(self, sound: Sound) -> Tab:
+        return tab_named(sound, self.grid_tabs.get(sound.id)) or source_view(sound).first_tab(sound)
+
+    def show(self, sound: Sound, tab: Tab) -> None:
+        self.panel, self.row, self.fader = tab.name if tab.rows else None, 0, None
+        if not tab.rows:
+            self.grid_tabs[sound.id] = tab.name
+
+    def page(self, sound: Sound) -> int:
+        return self.pages.get(sound.id, 1)
+
+    def step(self, sound: Sound) -> int:
+        return (self.page(sound) - 1) * PAGE + self.pad + 1
+
+
+def _place(ids: list[str], wanted: str, fallback: int) -> int:
+    return ids.index(wanted) if wanted in ids else max(min(fallback, len(ids) - 1), 0)

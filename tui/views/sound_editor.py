@@ -1,0 +1,163 @@
+"""The sound editor: a sheet of all that makes a sound, under pictures of one note."""
+
+from pathlib import Path
+from typing import Any
+
+from textual.geometry import Region
+
+from engine.model.sound import Sound
+from engine.storage import files
+from tui.control import Control
+from tui.painters import plots
+from tui.painters.canvas import Canvas, Picture
+from tui.tabs import Row, route_rows, settings
+from tui.views import sampler
+from tui.views.sheet import Section, Sheet
+from tui.views.state import Scene
+from tui.views.step_sources import source_view
+
+
+class SoundEditor(Sheet):
+    def __init__(self) -> None:
+        super().__init__()
+        self.shape: dict[str, Any] | None = None  # the rig's answer to `sound shape`
+        self.shape_of: Sound | None = None
+        self.layer = self.cut = 0  # which of a sampler's are shown
+
+    def applies(self, scene: Scene) -> bool:
+        return scene.maybe_sound is not None
+
+    def title(self, scene: Scene) -> tuple[str, str]:
+        return scene.sound.name, f"{scene.sound.engine}: {scene.sound.spec.help}"
+
+    def sections(self, scene: Scene) -> list[Section]:
+        sound = scene.sound
+        name, stage = sound.name, "curve drive mix level"
+        own = [
+            Row(
+                "Preset",
+                action="presets",
+                text=sound.preset or "none",
+                about="browse, load or save",
+            ),
+            Row("Engine", action="engine", text=sound.engine, about="another keeps the steps"),
+            *settings("sound", name, fields="template"),
+            Row("Randomise", action="random_sound", about="all that is not pinned"),
+            Row("Export a WAV", action="export_sound", about="one note of this sound"),
+        ]
+        chain = [
+            Section(f"Distortion {n}", settings("distortion", name, n, fields=stage))
+            for n in range(1, len(sound.distortion) + 1)
+        ] or [Section("Distortion", [])]
+        chain[-1].rows.append(Row("+ Stage", action="add_distortion", about="adds distortion"))
+        duck = "duck_source duck_amount duck_attack duck_release"
+        engine, last = _engine_sections(sound), [Section("Mod routes", route_rows(sound))]
+        last += (Section(*each) for each in source_view(sound).editor_sections(sound).items())
+        if sound.spec.sends_midi:
+            port = Row("Port", action="midi_port", text=sound.port or "all", about="where notes go")
+            engine[0].rows.insert(0, port)
+            channel = Section("Channel", settings("sound", name, fields="volume choke"))
+            return [*engine, Section("Sound", own[:-1]), channel, *last]
+        if sound.spec.plays_files:
+            self.layer = min(self.layer, max(len(sound.layers) - 1, 0))
+            self.cut = min(self.cut, max(len(sound.cuts) - 1, 0))
+            engine = sampler.sections(sound, self.layer, self.cut)
+        return [
+            *engine,
+            *chain,
+            Section("Sound", own),
+            Section("Channel", settings("sound", name, fields="volume pan glide choke")),
+            Section("EQ", settings("sound", name, fields="low mid high")),
+            Section("Sends", settings("sound", name, fields="reverb delay")),
+            Section("Duck", settings("sound", name, fields=duck, drop="duck_")),
+            *last,
+        ]
+
+    def move(self, scene: Scene, across: int, down: int) -> int:
+        action, sound = self.current(scene).action, scene.sound
+        if action == "choose_layer":
+            self.layer = (self.layer + across) % len(sound.layers)
+        elif action == "choose_cut":
+            self.cut = (self.cut + across) % len(sound.cuts)
+        return super().move(scene, across, down)
+
+    def show_layer(self, scene: Scene, index: int) -> None:
+        self.layer = index
+        actions = [row.action for row in self.rows(scene)]
+        self.row = actions.index("choose_layer") if "choose_layer" in actions else self.row
+
+    def mark(self, scene: Scene, row: Row) -> str:
+        control = row.control
+        return (
+            "•"
+            if control and control.scope == "param" and control.field in scene.sound.pinned
+            else ""
+        )
+
+    def describe(self, scene: Scene) -> str:
+        row = self.current(scene)
+        if row.action in ("choose_layer", "choose_cut"):
+            return f"{row.label}: left and right choose one, and Enter lists them"
+        if row.action == "choose_sample" and scene.sound.sample:
+            return files.shown(Path(scene.sound.sample))
+        pinned = "(pinned) " if self.mark(scene, row) else ""
+        return pinned + super().describe(scene)
+
+    def drawings(self, scene: Scene, area: Region) -> list[Picture]:
+        if not scene.sound.spec.audible:
+            return []
+        if scene.sound.spec.plays_files:
+            return self._sampler_drawings(scene, area)
+        shape = self.shape or {}
+        envelope = f"Envelope, {shape['seconds']:.2f} s" if shape else "Envelope"
+        left, right = area.split_vertical(area.width // 2)
+        return [
+            Picture(*left, _signal, ("Waveform", tuple(shape.get("wave", ())), False)),
+            Picture(*right, _signal, (envelope, tuple(shape.get("envelope", ())), True)),
+        ]
+
+    def _sampler_drawings(self, scene: Scene, area: Region) -> list[Picture]:
+        sound, shape, cursor = scene.sound, self.shape or {}, self.control(scene)
+        if self.current(scene).action == "choose_cut":
+            cursor = Control.of("cut", sound.name, self.cut + 1, "place")
+        left, right = area.split_vertical(area.width * 2 // 3)
+        if len(sound.layers) > 1:
+            beside = [sampler.layers_picture(sound, self.layer, right)]
+        elif shape.get("envelope"):
+            title = f"A note, {shape['seconds']:.2f} s"
+            beside = [Picture(*right, _signal, (title, tuple(shape["envelope"]), True))]
+        else:
+            beside, left = [], area
+        return [sampler.file_picture(sound, shape, cursor, left), *beside]
+
+    def own_hints(self, scene: Scene) -> list[tuple[str, str]]:
+        control = self.control(scene)
+        here = [("presets", "Presets"), ("random_sound", "Random")]
+        here += [("pin", "Pin")] * bool(control and control.scope == "param")
+        if scene.sound.spec.plays_files:
+            here = [("choose_sample", "File"), ("slice_sample", "Slice"), *here]
+            if "fault" in (self.shape or {}):
+                here.insert(0, ("relink", "Relink"))
+        if self.current(scene).action in ("choose_layer", "layer_file") or (
+            control and control.scope == "layer"
+        ):
+            here = [("add_layer", "Add"), ("remove_layer", "Delete")]
+        if control and control.scope == "distortion":
+            here = [("stage_earlier stage_later", "Reorder"), ("remove_distortion", "Delete")]
+        return [("audition", "Hear"), *here, ("reset", "Reset")]
+
+
+def _engine_sections(sound: Sound) -> list[Section]:
+    headings, sections = sound.spec.headings, list[Section]()
+    for param in sound.spec.params:
+        if param in headings or not sections:
+            sections.append(Section(headings.get(param, "Engine"), []))
+        sections[-1].rows.extend(settings("param", sound.name, fields=param))
+    return sections
+
+
+def _signal(canvas: Canvas, title: str, values: tuple[float, ...], solid: bool) -> None:
+    box, peak = plots.titled(canvas, title), max(map(abs, values), default=0) or 1
+    scaled = [value / peak if solid else 0.5 + 0.5 * value / peak for value in values]
+    if scaled:
+        plots.plot(canvas, box, scaled, "glow6" if solid else "accent", solid=solid)

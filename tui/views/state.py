@@ -1,0 +1,74 @@
+"""Everything that is drawn, as it stands at one moment."""
+
+from dataclasses import dataclass
+
+from engine.model import dice
+from engine.model.errors import UserError
+from engine.model.project import Project, Strip
+from engine.model.sound import Sound
+from engine.protocol.client import Client
+from engine.protocol.messages import Info, PlayState
+from engine.sequencer.clock import BEAT
+from engine.sequencer.loop import Loop
+from tui.views.selection import Selection
+
+
+@dataclass(frozen=True)
+class Scene:
+    project: Project  # with the Turing registers that are playing
+    info: Info
+    pulse: PlayState
+    selection: Selection
+    maybe_strip: Strip | None
+    maybe_sound: Sound | None
+
+    @classmethod
+    def of(cls, client: Client, selection: Selection) -> "Scene":
+        project, pulse = client.project, client.pulse
+        for strip in project.strips if pulse.registers and client.info.playing else ():
+            if strip.id in pulse.strips and pulse.strips[strip.id].pattern == strip.pattern:
+                for sound in strip.sounds:
+                    if live := pulse.registers.get(sound.id):
+                        track = strip.current.track(sound.id).but(register=live)
+                        project = project.with_track(sound, track)
+        return cls(project, client.info, pulse, selection, *selection.settle(project))
+
+    @property
+    def strip(self) -> Strip:
+        if self.maybe_strip is None:
+            raise UserError("there is no strip yet; add one first")
+        return self.maybe_strip
+
+    @property
+    def sound(self) -> Sound:
+        if self.maybe_sound is None:
+            raise UserError(f"{self.strip.name} has no sound yet; add one first")
+        return self.maybe_sound
+
+    def playhead(self, strip: Strip, sound: Sound) -> tuple[int, int] | None:
+        """The step and the Turing stage that are playing, from 1, if this pattern is."""
+        state = self.pulse.strips.get(strip.id)
+        if not (self.info.playing and state and state.pattern == strip.pattern):
+            return None
+        seed = dice.sound_seed(self.project.seed, sound.id)
+        loop = Loop.of(strip.current.track(sound.id), state.origin, self.project.sync, seed)
+        count = max(loop.count_from(self.pulse.tick + 1) - 1, 0)
+        return loop.number(count), loop.place(count, sound.turing.loop_length) + 1
+
+    def beats_to_switch(self, strip: Strip) -> int | None:
+        state = self.pulse.strips.get(strip.id)
+        if not (self.info.playing and state and state.switch_at is not None):
+            return None
+        return max(-(-(state.switch_at - self.pulse.tick) // BEAT), 1)
+
+    def playing_pattern(self, strip: Strip) -> str:
+        queued = self.beats_to_switch(strip) is not None
+        return self.pulse.strips[strip.id].pattern if queued else strip.pattern
+
+    def mute_queued(self, scope: str, part: Strip | Sound) -> bool:
+        return (scope, part.id, not part.mute) in self.pulse.held_mutes
+
+    @property
+    def blink(self) -> bool:
+        """On for the first half of each beat."""
+        return self.pulse.tick % BEAT < BEAT // 2

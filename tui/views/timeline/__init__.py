@@ -1,0 +1,1 @@
+"""The views with time running across: clips, notes and automation points."""

@@ -1,0 +1,144 @@
+"""The breakpoint editor of an automation clip."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from textual.geometry import Region
+
+from engine.commands.arrangement.clips import described
+from engine.model.arrangement import automation
+from engine.model.arrangement.timeline import AutomationContent, Clip, Point
+from engine.model.fields import Field
+from engine.model.kinds import Choice
+from engine.model.notes import spelt
+from tui.control import Control
+from tui.painters.canvas import Picture
+from tui.painters.lanes import Block, Sight
+from tui.views.state import Scene
+from tui.views.timeline.clips import TimelineView, within
+from tui.views.timeline.lanes import Lanes, place_name
+from tui.views.view import Words
+from tui.wording import counted, label_of, spoken
+
+
+class Breakpoints(Lanes):
+    """Rows are levels of the setting's fader. A point is chosen by its beat alone."""
+
+    GUTTER = 10
+
+    def __init__(self, parent: TimelineView, clip: int) -> None:
+        super().__init__(parent, 0.125)
+        self._home, self._key, self._levels = parent, clip, 17
+        self._drawn = False  # only then is it known how many levels there are
+
+    def _found(self, scene: Scene) -> tuple[Clip, Field, tuple[Point, ...]] | None:
+        for clip in self._home.sequence(scene).clips if self._home.applies(scene) else ():
+            if clip.id == self._key and isinstance(clip.content, AutomationContent):
+                found = automation.resolve(scene.project, clip.content.target)
+                return (clip, found[0], clip.content.points) if found else None
+        return None
+
+    def applies(self, scene: Scene) -> bool:
+        return self._found(scene) is not None
+
+    def _parts(self, scene: Scene) -> tuple[Clip, Field, tuple[Point, ...]]:
+        found = self._found(scene)
+        assert found
+        return found
+
+    def _value(self, field: Field, row: int) -> Any:
+        return field.kind.at(1 - row / (self._levels - 1))
+
+    def _row_of(self, field: Field, value: Any) -> int:
+        return round((1 - field.kind.position(value)) * (self._levels - 1))
+
+    def _level(self, scene: Scene, row: int) -> str:
+        field = self._parts(scene)[1]
+        return spelt(field.kind, self._value(field, row), scene.project.tuning)
+
+    def title(self, scene: Scene) -> tuple[str, str]:
+        clip, _, points = self._parts(scene)
+        return clip.name, f"{described(scene.project, clip)} · {counted(len(points), 'point')}"
+
+    def rows(self, scene: Scene) -> int:
+        return self._levels
+
+    def row_label(self, scene: Scene, row: int) -> tuple[str, bool]:
+        field = self._parts(scene)[1]
+        value = self._value(field, row)
+        few = isinstance(field.kind, Choice)  # then many rows have one value, which is named once
+        named = row == self._row_of(field, value) if few else row % 2 == 0
+        return self._level(scene, row) if named or row == self.row else "", False
+
+    def blocks(self, scene: Scene, start: float, end: float) -> Iterator[Block]:
+        _, field, points = self._parts(scene)
+        for number, point in enumerate(points, 1):
+            if start <= point.beat < end:
+                row = self._row_of(field, automation.legal(field, point.value))
+                yield Block(number, point.beat, 0, row)
+
+    def chosen(self, scene: Scene) -> Block | None:
+        here = list(self.blocks(scene, self.beat, self.beat + self.grid))
+        return min(here, key=lambda b: (b.key != self._held, abs(b.row - self.row)), default=None)
+
+    def moving(self, scene: Scene, block: Block, start: float, row: int) -> Words:
+        level = (self._level(scene, row),) if row != block.row else ()
+        return "point", "move", self._parts(scene)[0].name, block.key, start, *level
+
+    def playhead(self, scene: Scene) -> float | None:
+        return within(self._parts(scene)[0], self._home.playhead(scene))
+
+    def bounds(self, scene: Scene) -> tuple[float, float]:
+        clip = self._parts(scene)[0]
+        return clip.offset, clip.offset + clip.length
+
+    def curve(self, scene: Scene, sight: Sight) -> tuple[float, ...]:
+        _, field, points = self._parts(scene)
+        beats = (sight.beat(dot / 2) for dot in range(2 * self._cells))
+        return tuple(field.kind.position(automation.value_at(field, points, b)) for b in beats)
+
+    def pictures(self, scene: Scene, area: Region) -> list[Picture]:
+        self._levels = (area.height - 4) | 1  # odd, so that there is a middle
+        if not self._drawn and (first := self.chosen(scene)):
+            self.row = first.row
+        self.row, self._drawn = min(self.row, self._levels - 1), True
+        return super().pictures(scene, area)
+
+    def control(self, scene: Scene) -> Control | None:
+        block = self.chosen(scene)
+        return (
+            Control.of("point", self._parts(scene)[0].name, block.key, "value") if block else None
+        )
+
+    def enter(self, scene: Scene) -> Words:
+        """A point at the cursor: a new one, or the one on this beat."""
+        clip, block, level = self._parts(scene)[0], self.chosen(scene), self._level(scene, self.row)
+        return (
+            ("point", "move", clip.name, block.key, block.start, level)
+            if block
+            else ("point", "add", clip.name, self.beat, level)
+        )
+
+    def clear(self, scene: Scene) -> Words | None:
+        block = self.chosen(scene)
+        return ("point", "remove", self._parts(scene)[0].name, block.key) if block else None
+
+    def describe(self, scene: Scene) -> str:
+        field, block, control = self._parts(scene)[1], self.chosen(scene), self.control(scene)
+        if block and control:
+            level = control.read(scene.project).text
+            return f"Point {block.key} at {place_name(block.start)}: {spoken(field.name)} {level}"
+        level = self._level(scene, self.row)
+        return f"{label_of(field.name)} {level} at {place_name(self.beat)}: Enter adds a point"
+
+    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+        return [
+            ("back", "Back"),
+            ("toggle", "Point"),
+            ("block_left block_right block_up block_down", "Move"),
+            ("more less", "Value"),
+            ("reset", "Delete"),
+            ("next", "Next point"),
+            ("type_value", "Type"),
+            ("zoom_in zoom_out", "Zoom"),
+        ]

@@ -1,0 +1,214 @@
+"""What the timeline, the piano roll and the breakpoint editor share: time runs across, rows go
+down, and the cursor is a cell. Whatever lies in that cell is what keys act on."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from textual.geometry import Region
+
+from engine.model.arrangement.timeline import LAST_BEAT
+from tui.painters import lanes
+from tui.painters.canvas import Canvas, Picture
+from tui.painters.lanes import Block, Sight
+from tui.views.state import Scene
+from tui.views.view import View, Words
+
+_BAR = 4  # beats
+_ZOOMS = tuple(2.0**power for power in range(-4, 9))  # beats in a cell
+_HANDS_OFF = ("Playing", "Patterns", "Views", "Files")  # topics with no use for the cursor
+
+
+class Lanes(View):
+    SHOWS_SOUND = False
+    TOPIC = "Timeline"
+    STRIDE = 2  # cells that the cursor and a moved block go at a time
+    GUTTER = 5
+
+    def __init__(self, parent: View | None, per_cell: float) -> None:
+        self.parent, self.per_cell = parent, per_cell
+        self.beat, self.row = 0.0, 0
+        self.follows = False  # the playhead, turning pages and taking the cursor along
+        self._held: Any = None  # the key of the block last chosen, where several share a cell
+        self._left, self._top, self._cells = 0.0, 0, 60
+        self._grabbed: tuple[Block, bool] | None = None  # by the mouse, and whether by its end
+
+    @abstractmethod
+    def title(self, scene: Scene) -> tuple[str, str]: ...
+
+    @abstractmethod
+    def rows(self, scene: Scene) -> int: ...
+
+    @abstractmethod
+    def row_label(self, scene: Scene, row: int) -> tuple[str, bool]:
+        """Its text, and whether the row stands out."""
+
+    @abstractmethod
+    def blocks(self, scene: Scene, start: float, end: float) -> Iterable[Block]:
+        """Those that touch a stretch of beats."""
+
+    @abstractmethod
+    def moving(self, scene: Scene, block: Block, start: float, row: int) -> Words:
+        """The command that puts a block somewhere."""
+
+    def resizing(self, scene: Scene, block: Block, length: float) -> Words | None:
+        return None
+
+    def playhead(self, scene: Scene) -> float | None:
+        return None
+
+    def bounds(self, scene: Scene) -> tuple[float, float] | None:
+        """A stretch to mark on the ruler."""
+        return None
+
+    def curve(self, scene: Scene, sight: Sight) -> tuple[float, ...]:
+        return ()
+
+    @property
+    def grid(self) -> float:
+        return self.per_cell * self.STRIDE
+
+    @property
+    def grid_name(self) -> str:
+        bars = self.grid / 4
+        return f"grid 1/{1 / bars:g}" if bars < 1 else f"grid {bars:g} bar{'s' * (bars > 1)}"
+
+    def acting(self, action: str, topic: str) -> None:
+        """The cursor must never be taken from under an edit."""
+        if action in ("play", "locate_here"):
+            self.follows = True
+        elif topic not in _HANDS_OFF and not action.startswith("zoom"):
+            self.follows = False
+
+    def chosen(self, scene: Scene) -> Block | None:
+        near = self.blocks(scene, self.beat, self.beat + self.grid)
+        here = [block for block in near if block.row == self.row]
+        held = next((block for block in here if block.key == self._held), None)
+        return held or max(here, key=lambda block: block.start, default=None)
+
+    def go_to(self, block: Block) -> None:
+        self.beat, self.row, self._held = block.start // self.grid * self.grid, block.row, block.key
+
+    def keep_hold(self, scene: Scene, key: Any) -> None:
+        """Follows a block that did not go as far as the cursor did."""
+        chosen = self.chosen(scene)
+        if chosen is None or chosen.key != key:
+            for block in self.blocks(scene, 0, math.inf):
+                if block.key == key:
+                    self.go_to(block)
+
+    def move(self, scene: Scene, across: int, down: int) -> int:
+        self.beat = min(max(self.beat + across * self.grid, 0), LAST_BEAT)
+        self.row = min(max(self.row + down, 0), self.rows(scene) - 1)
+        return 0
+
+    def turn_page(self, scene: Scene, by: int) -> None:
+        self.move(scene, by * (self._cells // self.STRIDE - 1), 0)
+
+    def zoom(self, by: int) -> None:
+        self.per_cell = _ZOOMS[min(max(_ZOOMS.index(self.per_cell) - by, 0), len(_ZOOMS) - 1)]
+        self.beat = self.beat // self.grid * self.grid
+        self._left = max(self.beat - self._cells // self.STRIDE // 2 * self.grid, 0)
+
+    def fit(self, beats: float, cells: int) -> None:
+        """Zooms out until so many beats fit."""
+        self.per_cell = next(
+            (z for z in _ZOOMS if z >= self.per_cell and beats / z <= cells), _ZOOMS[-1]
+        )
+
+    def jump(self, scene: Scene, by: int) -> None:
+        blocks = sorted(self.blocks(scene, 0, math.inf), key=lambda block: (block.start, block.row))
+        chosen = self.chosen(scene)
+        if chosen:
+            index = [block.key for block in blocks].index(chosen.key) + by
+        else:
+            index = sum((block.start, block.row) < (self.beat, self.row) for block in blocks) - (
+                by < 0
+            )
+        if blocks:
+            self.go_to(blocks[index % len(blocks)])
+
+    def shift(self, scene: Scene, block: Block, across: int, down: int) -> Words:
+        """Moves a block, and the cursor with it."""
+        start = max(block.start + across * self.grid, 0)
+        row = min(max(block.row + down, 0), self.rows(scene) - 1)
+        self.beat = max(self.beat + (start - block.start), 0) // self.grid * self.grid
+        self.row, self._held = row, block.key
+        return self.moving(scene, block, start, row)
+
+    def stretch(self, scene: Scene, block: Block, by: int) -> Words | None:
+        length = max(block.length + by * self.grid, min(self.grid, block.length))
+        self.beat = min(self.beat, (math.ceil((block.start + length) / self.grid) - 1) * self.grid)
+        self._held = block.key
+        return self.resizing(scene, block, length)
+
+    def select(self, scene: Scene, place: Mapping[str, Any]) -> None:
+        if "lanes" not in place:
+            return
+        x, y = place["offset"]
+        self.follows = False
+        beat = self._left + x * self.per_cell
+        self.beat = min(beat // self.grid * self.grid, LAST_BEAT)
+        if place["lanes"] == "body":
+            self.row, self._held = min(self._top + y, self.rows(scene) - 1), None
+            block = self.chosen(scene)
+            wide = block and block.length >= 2 * self.per_cell
+            by_end = bool(block and wide and beat + self.per_cell >= block.start + block.length)
+            self._grabbed = (block, by_end) if block else None
+
+    def drag(self, scene: Scene, across: int, down: int) -> Words | None:
+        """Its last cell stretches a block; any other moves it."""
+        if not self._grabbed:
+            return None
+        (block, by_end), strides = self._grabbed, round(across / self.STRIDE)
+        self.go_to(block)
+        return (
+            self.stretch(scene, block, strides)
+            if by_end
+            else self.shift(scene, block, strides, down)
+        )
+
+    def pictures(self, scene: Scene, area: Region) -> list[Picture]:
+        x, y = area.x + 1 + self.GUTTER, area.y + 2
+        width, height = area.width - 2 - self.GUTTER, min(area.height - 3, self.rows(scene))
+        self._cells, span = width, width // self.STRIDE * self.grid
+        playhead = self.playhead(scene)
+        leads = playhead if self.follows and scene.info.playing else None
+        if leads is not None and not self._left <= leads < self._left + span:
+            unit = max(self.grid, _BAR if span > 2 * _BAR else 0)
+            self.beat = self._left = min(max(leads, 0), LAST_BEAT) // unit * unit
+        if not self._left <= self.beat < self._left + span:
+            back = span - self.grid if self.beat >= self._left else 0
+            self._left = max(self.beat - back, 0)
+        self._top = max(
+            min(self._top, self.row, self.rows(scene) - height), self.row - height + 1, 0
+        )
+        sight = Sight(self._left, self.per_cell, self._top, self.STRIDE)
+        seen = self.blocks(scene, sight.left, sight.beat(width))
+        blocks = tuple(block for block in seen if 0 <= block.row - self._top < height)
+        labels = tuple(self.row_label(scene, self._top + n) for n in range(height))
+        chosen = self.chosen(scene)
+        column = None if playhead is None else sight.column(playhead)
+        cursor = sight.column(self.beat), self.row - self._top
+        body = (
+            sight,
+            blocks,
+            chosen,
+            cursor,
+            column,
+            tuple(out for _, out in labels),
+            self.curve(scene, sight),
+        )
+        return [
+            Picture(*area, Canvas.titled_frame, self.title(scene), layer=0),
+            Picture(x, y - 1, width, 1, lanes.ruler, (sight, self.bounds(scene), column)),
+            Picture(area.x + 1, y, self.GUTTER, height, lanes.gutter, (labels, cursor[1])),
+            Picture(x, y, width, height, lanes.body, body),
+        ]
+
+
+def place_name(beat: float) -> str:
+    """As bar.beat, both from 1, and the sixteenth if it is between beats."""
+    bar, within = divmod(beat, 4)
+    return f"{bar + 1:.0f}.{int(within) + 1}" + (f".{within % 1 * 4 + 1:.3g}" if within % 1 else "")

@@ -1,0 +1,80 @@
+"""What every view offers to the keys, the mouse and the window."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any
+
+from textual.geometry import Region
+
+from tui.control import Control
+from tui.painters.canvas import Picture
+from tui.views.state import Scene
+from tui.wording import ASIDE, spoken
+
+Words = tuple[object, ...]  # a command
+
+
+class View(ABC):
+    SHOWS_SOUND = True  # whether it is plain which strip and sound are selected
+    SHOWS_STEPS = False
+    TOPIC = ""  # of the actions that are its own, which help lists first
+    PARTS: tuple[str, ...] = ()  # attributes whose own numbers belong in a bookmark
+    parent: "View | None" = None  # where Back leads, if not to the Rack
+
+    @abstractmethod
+    def pictures(self, scene: Scene, area: Region) -> list[Picture]: ...
+
+    @abstractmethod
+    def control(self, scene: Scene) -> Control | None:
+        """The setting under the cursor."""
+
+    @abstractmethod
+    def move(self, scene: Scene, across: int, down: int) -> int:
+        """Moves the cursor. Along a fader it stays, and returns the clicks to nudge by."""
+
+    @abstractmethod
+    def jump(self, scene: Scene, by: int) -> None:
+        """Moves to the next or the previous sound or section."""
+
+    @abstractmethod
+    def select(self, scene: Scene, place: Mapping[str, Any]) -> None:
+        """Puts the cursor where the mouse went down."""
+
+    @abstractmethod
+    def enter(self, scene: Scene) -> Words | str | None:
+        """What Enter does here: a command, or the id of an action."""
+
+    @abstractmethod
+    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+        """The actions that matter most here, for the footer: ids, and a label."""
+
+    def nudge(self, scene: Scene, control: Control, clicks: int) -> Words:
+        return "nudge", *control, clicks
+
+    def acting(self, action: str, topic: str) -> None:  # noqa: B027
+        """An action is about to run."""
+
+    def played(self, scene: Scene, pitch: int) -> list[Words]:
+        """The commands for a key of the piano."""
+        return [("hit", scene.sound.name, pitch)]
+
+    def drag(self, scene: Scene, across: int, down: int) -> Words | None:
+        """The command for a drag of some cells from where the mouse went down."""
+        return None
+
+    def clear(self, scene: Scene) -> Words | str | None:
+        control = self.control(scene)
+        return ("reset", *control) if control else None
+
+    def describe(self, scene: Scene) -> str:
+        """What is under the cursor."""
+        control = self.control(scene)
+        if control is None:
+            return ""
+        reading = control.read(scene.project)
+        what = f"{reading.title}: {spoken(control.field)} {reading.text}"
+        return f"{what}{ASIDE}{reading.field.help}"
+
+    def applies(self, scene: Scene) -> bool:
+        """False once the thing that it shows has gone."""
+        return True

@@ -1,0 +1,141 @@
+"""The whole window: a view, with the transport above it and the context line and footer below."""
+
+import textwrap
+from dataclasses import dataclass
+
+from rich.cells import cell_len
+from textual.geometry import Region, Size
+
+from engine.sequencer.clock import BAR, BEAT
+from tui.cli.progress import COMPILING
+from tui.painters import bars, gauges
+from tui.painters.canvas import Picture, fitted
+from tui.views.badges import badges
+from tui.views.state import Scene
+from tui.views.view import View
+from tui.wording import ASIDE
+
+SMALLEST = Size(64, 16)
+_LONGEST_MESSAGE = 6  # lines
+_WIDE = 100  # columns, from which things are spelled out
+
+
+@dataclass(frozen=True)
+class Status:
+    """What the app has to say, apart from the music."""
+
+    message: str
+    is_error: bool
+    mode: str
+    hints: tuple[bars.Hint, ...]
+    views: tuple[bars.Hint, ...]
+    menu: tuple[str, tuple[bars.Hint, ...]]  # what may follow a prefix key, under a title
+    rendering: tuple[str, float] | None
+    caution: str
+
+
+def window(scene: Scene, view: View, status: Status, size: Size) -> list[Picture]:
+    width, height = size
+    if width < SMALLEST.width or height < SMALLEST.height:
+        text = (
+            f"This window is {width}x{height}. Stepdeck needs {SMALLEST.width}x{SMALLEST.height}."
+        )
+        return [Picture(0, 0, width, height, bars.lines, (_wrapped(text, width), "warning"))]
+    banner = _banner(scene, status, width)
+    top = 1 + sum(picture.height for picture in banner)
+    ink = "error bold" if status.is_error else "queued" if status.message else "text"
+    context = _wrapped(status.message, width)[:_LONGEST_MESSAGE] if status.message else ()
+    wanted = bars.hint_width(status.hints[0]) + bars.hint_width(status.hints[-1])
+    states = badges(scene, status.mode, width - wanted)
+    pictures = [
+        *_transport(scene, width),
+        *banner,
+        *view.pictures(scene, Region(0, top, width, height - top - 2)),
+        *_context_line(view.describe(scene), status.views, Region(0, height - 2, width, 1)),
+        Picture(0, height - 1, width, 1, bars.footer, (states, status.hints)),
+    ]
+    if following := status.menu[1]:
+        rows = min(bars.menu_rows(width, following) + 2, height - 1)
+        box = 0, height - rows, width, rows  # over the footer, whose keys mean other things now
+        pictures.append(Picture(*box, bars.key_menu, status.menu, layer=2))
+    elif context:
+        y = height - 1 - len(context)
+        pictures.append(Picture(0, y, width, len(context), bars.lines, (context, ink), layer=2))
+    return pictures
+
+
+def _context_line(text: str, views: tuple[bars.Hint, ...], line: Region) -> list[Picture]:
+    """What is under the cursor and, where that leaves room, the ways to the other views."""
+    *_, more = text.partition(ASIDE)
+    if cell_len(text) >= line.width and more:  # the view shows the setting, but not its help
+        text = more
+    text = f" {text}"
+    links = bars.view_links(views, brief=line.width < _WIDE)
+    wide = sum(cell_len(key + after) for key, after, _ in links)
+    if not links or cell_len(text) + 2 + wide > line.width:
+        return [Picture(*line, bars.label, (text, "text"))]
+    left, right = line.split_vertical(-wide)
+    return [Picture(*left, bars.label, (text, "text")), Picture(*right, bars.view_bar, (links,))]
+
+
+def _wrapped(text: str, width: int) -> tuple[str, ...]:
+    return tuple(
+        line for part in text.split("\n") for line in textwrap.wrap(part, max(width - 2, 1))
+    )
+
+
+def _transport(scene: Scene, width: int) -> list[Picture]:
+    """In pieces, so that a moving meter does not send the whole line."""
+    info, pulse, settings = scene.info, scene.pulse, scene.project.settings
+    settings = (
+        settings.but(bpm=pulse.bpm) if pulse.bpm and (info.playing or info.midi.clock) else settings
+    )
+    tick = max(pulse.tick + pulse.shift, 0)
+    left = 3 + sum(cell_len("".join(item[1:])) for item in bars.transport_items(settings))
+    bar = f"Bar {tick // BAR + 1}.{tick % BAR // BEAT + 1}".ljust(9) + " "
+    segments = 4 if width < _WIDE else 10
+    meters = width - 2 * (segments + 2) - 1
+    load = f"{pulse.xruns} late " * bool(pulse.xruns and width >= _WIDE)
+    light = 3 * bool(info.midi.system)
+    room = meters - left - len(bar) - light
+    named_load = width >= _WIDE or room > cell_len(info.title) + len("* DSP 99%")
+    load += f"{'DSP ' * named_load}{pulse.load:2}%".rjust(4)
+    title_width, title = room - len(load), "*" * info.unsaved + info.title
+    ink = "text on surface"
+    pictures = [
+        Picture(0, 0, width, 1, bars.label, ("", ink), layer=0),
+        Picture(0, 0, left, 1, bars.transport, (settings, info.playing)),
+    ]
+    if left + len(bar) <= meters:
+        pictures.append(Picture(left, 0, len(bar), 1, bars.label, (bar, ink)))
+    if title_width > 0:
+        named = title, "accent on surface", "save_as"
+        pictures.append(Picture(left + len(bar), 0, title_width, 1, bars.label, named))
+        pictures.append(
+            Picture(meters - len(load), 0, len(load), 1, bars.label, (load, "dim on surface"))
+        )
+    if light and title_width > 0:
+        flow = "▼" if pulse.midi.incoming else "▲" if pulse.midi.outgoing else "○"
+        glow = f" {flow} ", f"{'dim' if flow == '○' else 'good'} on surface", "devices"
+        pictures.append(Picture(meters - len(load) - light, 0, light, 1, bars.label, glow))
+    for side, peak in enumerate(pulse.peak):
+        lit = gauges.lit_segments(peak, segments), " " + "LR"[side], "surface"
+        pictures.append(
+            Picture(meters + side * (segments + 2), 0, segments + 2, 1, gauges.meter, lit)
+        )
+    return pictures
+
+
+def _banner(scene: Scene, status: Status, width: int) -> list[Picture]:
+    info = scene.info
+    if info.compiled is not None:
+        return [Picture(0, 1, width, 1, bars.progress, (COMPILING, info.compiled))]
+    if status.rendering:
+        name, done = status.rendering
+        return [Picture(0, 1, width, 1, bars.progress, (f"Rendering {fitted(name, 24)}", done))]
+    if info.audio_problem:
+        text = _wrapped(f"No sound: {info.audio_problem}.", width)[:2]
+        return [Picture(0, 1, width, len(text), bars.lines, (text, "warning bold"))]
+    if status.caution:
+        return [Picture(0, 1, width, 1, bars.label, (f" {status.caution}", "warning"))]
+    return []

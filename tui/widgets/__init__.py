@@ -1,1 +1,0 @@
-"""Pictures: functions that paint a piece of state, and the widget that shows them."""
