@@ -25,34 +25,34 @@ from tui.actions.registry import ACTIONS
 from tui.bookmark import Bookmark
 from tui.config import load_config, remembered_theme
 from tui.dialogs.dialog import Dialog
-from tui.focus_sync import Pointer
+from tui.focus_sync import FocusSync
 from tui.keyboard import Keyboard, key_of
 from tui.keymap import load_keymap
 from tui.modes import Mode
 from tui.mouse import Mouse
-from tui.reconnect import REVIVING, Revival, Revive
-from tui.terminal.compositor import Look, Stage
-from tui.terminal.frame_sender import Feed
+from tui.reconnect import RESTARTING, Reconnector, Restart
+from tui.terminal.compositor import Compositor, Look
+from tui.terminal.frame_sender import FrameSender
 from tui.terminal.sgr import depth_of
 from tui.theme import DEFAULT, FOR_16_COLOURS, Theme, load_themes
-from tui.views.rack import Rack
+from tui.views.rack import RackView
 from tui.views.selection import Selection
 from tui.views.slow_meters import SlowMeters
 from tui.views.song import SongTable
 from tui.views.sound_editor import SoundEditor
-from tui.views.state import Scene
+from tui.views.state import ViewState
 from tui.views.timeline.clips import TimelineView
 from tui.views.view import View
-from tui.views.window import Status, window
+from tui.views.window import WindowStatus, window
 from tui.wording import sentence
 
 V = TypeVar("V", bound=View)
 
-_PATIENCE = 10  # seconds to wait for the rig's answer
-_PASSING = "No MIDI:"  # many have none; Devices goes on saying so
-_GLANCE = 4  # seconds for which that is shown
+_ANSWER_TIMEOUT = 10  # seconds to wait for the rig's answer
+_BRIEF_NOTICE = "No MIDI:"  # many have none; Devices goes on saying so
+_BRIEF_SECONDS = 4  # seconds for which that is shown
 _MISSING = re.compile("cannot play .*: no such file", re.IGNORECASE)
-_MOSTLY = 0.8  # of the timeline must fit at first; all of it might take only half the window
+_FITTED_SHARE = 0.8  # of the timeline must fit at first; all of it might take only half the window
 
 
 class StepdeckApp(App[None], inherit_bindings=False):
@@ -65,22 +65,30 @@ class StepdeckApp(App[None], inherit_bindings=False):
         client: Client,
         *,
         rig: str | None = None,
-        revive: Revive | None = None,
+        restart: Restart | None = None,
         can_detach: bool = True,
         settings: Collection[str] = (),
     ) -> None:
-        """Given the rig's name, it keeps a bookmark. `revive` replaces a rig that has died.
+        """Given the rig's name, it keeps a bookmark. `restart` replaces a rig that has died.
         `settings` are turned on, whatever the config file says."""
         super().__init__()
         self.client, self.can_detach = client, can_detach
-        self.bookmark, self.revival, self.feed = Bookmark(self, rig), Revival(self, revive), Feed()
+        self.bookmark, self.reconnector, self.sender = (
+            Bookmark(self, rig),
+            Reconnector(self, restart),
+            FrameSender(),
+        )
         self.selection = Selection()
-        self.pointer = Pointer(client)
+        self.focus_sync = FocusSync(client)
         self.views: dict[type[View], View] = {}
-        self.rack = self.remembered(Rack)
+        self.rack = self.remembered(RackView)
         self.view: View = self.rack
         self.mode: Mode | None = None
-        self.keyboard, self.mouse, self.stage = Keyboard(self), Mouse(self), Stage(self.draw_soon)
+        self.keyboard, self.mouse, self.compositor = (
+            Keyboard(self),
+            Mouse(self),
+            Compositor(self.draw_soon),
+        )
         self.clicked: dict[str, Any] = {}  # what the last click selected
         self.command_history: list[str] = []
         self.message, self.is_error = "", False
@@ -98,14 +106,14 @@ class StepdeckApp(App[None], inherit_bindings=False):
         fallback = themes[FOR_16_COLOURS if depth in ("standard", "none") else DEFAULT]
         theme = themes.get(remembered_theme() or "", fallback)
         self.look = Look(theme, self.config.draws_ascii, depth, self.config.low_bandwidth)
-        self.wear(theme)
+        self.use_theme(theme)
 
     @property
-    def scene(self) -> Scene:
-        scene = Scene.of(self.client, self.selection)
-        while not self.view.applies(scene):
+    def state(self) -> ViewState:
+        state = ViewState.of(self.client, self.selection)
+        while not self.view.applies(state):
             self.view = self.view.parent or self.rack
-        return scene
+        return state
 
     @property
     def is_leaving(self) -> bool:
@@ -130,16 +138,16 @@ class StepdeckApp(App[None], inherit_bindings=False):
             timeline.follows = True
             if timeline.beat == 0:
                 cells = self.size.width - 2 - timeline.GUTTER
-                timeline.fit(project.timeline.main.end * _MOSTLY, cells)
+                timeline.fit(project.timeline.main.end * _FITTED_SHARE, cells)
         else:
             self.view = self.remembered(SongTable) if mode == "song" else self.rack
 
     def get_line_filters(self) -> Sequence[LineFilter]:
-        """The feed takes colours away itself, after it has seen what they marked."""
+        """The sender takes colours away itself, after it has seen what they marked."""
         return [f for f in super().get_line_filters() if not isinstance(f, Monochrome | NoColor)]
 
     def compose(self) -> ComposeResult:
-        yield self.stage
+        yield self.compositor
 
     def on_mount(self) -> None:
         self.client.on_change = self.draw_soon
@@ -148,12 +156,12 @@ class StepdeckApp(App[None], inherit_bindings=False):
         self.draw()
 
     def on_resize(self) -> None:
-        self.feed.forget()  # even at the same size, the terminal may have cleared or reflowed
+        self.sender.forget()  # even at the same size, the terminal may have cleared or reflowed
         self.draw_soon()
 
     def adopt(self, client: Client) -> None:
         """Carries on with another rig's client."""
-        self.client, self.pointer = client, Pointer(client)
+        self.client, self.focus_sync = client, FocusSync(client)
         client.on_change = self.draw_soon
         self.say("")
         self.draw_soon()
@@ -206,10 +214,10 @@ class StepdeckApp(App[None], inherit_bindings=False):
         await self.do(*command)
 
     async def run_line(self, line: str) -> Any:
-        await self.revival.over()
+        await self.reconnector.over()
         try:
             pending = asyncio.wrap_future(self.client.submit(line))
-            answer = await asyncio.wait_for(asyncio.shield(pending), _PATIENCE)
+            answer = await asyncio.wait_for(asyncio.shield(pending), _ANSWER_TIMEOUT)
         except TimeoutError:
             raise UserError(
                 "the rig is slow to answer; the command will run when it does"
@@ -240,7 +248,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
         if text:
             self.draw_soon()
 
-    def wear(self, theme: Theme) -> None:
+    def use_theme(self, theme: Theme) -> None:
         self.look = replace(self.look, theme=theme)
         self.register_theme(theme.for_textual())
         self.theme = theme.name
@@ -261,7 +269,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
     def _draw_in_turn(self) -> None:
         if not self._draw_queued:  # a key has caused a draw since
             return
-        if (wait := self.feed.wait) > 0:
+        if (wait := self.sender.wait) > 0:
             asyncio.get_running_loop().call_later(wait, self.call_later, self._draw_in_turn)
         else:
             self.draw(asked=False)
@@ -269,22 +277,22 @@ class StepdeckApp(App[None], inherit_bindings=False):
     def _take_notices(self) -> None:
         while self.client.notices:
             notice = self.client.notices.popleft()
-            if self.is_error and notice.startswith(_PASSING):
+            if self.is_error and notice.startswith(_BRIEF_NOTICE):
                 continue  # it would read as the cause
             if _MISSING.match(notice) and (key := self.keymap.label("relink")):
                 advice = f". {key} relinks"
                 notice += advice * (advice not in self.message)
             self.message = f"{self.message}\n{sentence(notice)}".strip()
-            if notice.startswith(_PASSING):
-                self.set_timer(_GLANCE, partial(self._withdraw, notice))
+            if notice.startswith(_BRIEF_NOTICE):
+                self.set_timer(_BRIEF_SECONDS, partial(self._withdraw, notice))
 
     def _withdraw(self, notice: str) -> None:
         self.message = "\n".join(line for line in self.message.split("\n") if line != notice)
         self.draw_soon()
 
-    def _caution(self, scene: Scene) -> str:
+    def _caution(self, state: ViewState) -> str:
         if (
-            scene.project.mode != "song"
+            state.project.mode != "song"
             or not self.view.SHOWS_SOUND
             or isinstance(self.view, SongTable)
         ):
@@ -298,41 +306,41 @@ class StepdeckApp(App[None], inherit_bindings=False):
         """A draw that no key or click asked for counts against the terminal's budget."""
         self._draw_queued = False
         if self.client.closed:
-            self.revival.begin()
-        if not self.stage.is_attached or not self.stage.size or self._exit:
+            self.reconnector.begin()
+        if not self.compositor.is_attached or not self.compositor.size or self._exit:
             return
         self._take_notices()
-        self.pointer.sync(self.scene, self.view)
-        scene, keyboard = self.scene, self.keyboard
-        if self.look.thin:
-            scene = self._meters.steadied(scene)
-        badge = self.mode.badge(scene) if self.mode else ""
-        said = (REVIVING, True) if self.revival.under_way else (self.message, self.is_error)
-        status = Status(
+        self.focus_sync.sync(self.state, self.view)
+        state, keyboard = self.state, self.keyboard
+        if self.look.low_bandwidth:
+            state = self._meters.steadied(state)
+        badge = self.mode.badge(state) if self.mode else ""
+        said = (RESTARTING, True) if self.reconnector.under_way else (self.message, self.is_error)
+        status = WindowStatus(
             *said,
             badge,
-            keyboard.hints(scene),
+            keyboard.hints(state),
             keyboard.views(),
             keyboard.menu(),
             self.rendering,
-            self._caution(scene),
+            self._caution(state),
         )
-        self.stage.show(window(scene, self.view, status, self.stage.size), self.look)
+        self.compositor.show(window(state, self.view, status, self.compositor.size), self.look)
         self._send(asked=asked)
         self.bookmark.note_soon()
         idle = self._fetching is None or self._fetching.done()
-        if idle and isinstance(self.view, SoundEditor) and note_shapes.is_stale(self.view, scene):
-            self.view.shape_of = scene.sound
+        if idle and isinstance(self.view, SoundEditor) and note_shapes.is_stale(self.view, state):
+            self.view.shape_of = state.sound
             self._fetching = asyncio.create_task(
-                note_shapes.fetch(self.view, self.client, scene.sound.name)
+                note_shapes.fetch(self.view, self.client, state.sound.name)
             )
             self._fetching.add_done_callback(lambda _: self.draw_soon())
 
     def _send(self, *, asked: bool) -> None:
         if self.is_headless or not (self._driver and self._running) or self._exit:
             return
-        frame = self._driver, self.stage.rows, self.look
-        if not self.feed.send(*frame, asked=asked, can_hold=self._sync_available):
+        frame = self._driver, self.compositor.rows, self.look
+        if not self.sender.send(*frame, asked=asked, can_hold=self._sync_available):
             self.draw_soon()
 
     def _display(self, screen: Screen[Any], renderable: RenderableType | None) -> None:
@@ -341,7 +349,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
             return
         boxes = screen.query(Vertical) if isinstance(screen, Dialog) else None
         if boxes:
-            self.feed.cover(boxes.first().region, screen._compositor.render_strips(), self.look)
+            self.sender.cover(boxes.first().region, screen._compositor.render_strips(), self.look)
         else:
-            self.feed.uncover()
+            self.sender.uncover()
         self._send(asked=True)

@@ -20,7 +20,7 @@ from textual.geometry import Region
 from engine.model.errors import UserError
 from engine.storage import files, folders
 from tui.views.selection import Selection
-from tui.views.state import Scene
+from tui.views.state import ViewState
 from tui.views.view import View
 
 if TYPE_CHECKING:
@@ -31,18 +31,18 @@ _PLAIN = (int, float, str)
 _ROOM = Region(0, 1, 80, 21)
 
 
-class _Note(msgspec.Struct):
+class _SavedView(msgspec.Struct):
     kind: str
     built: float  # what a view's attributes mean is known only to the code that set them
     values: dict[str, Any]
     others: dict[str, bool]  # its other attributes, and whether each holds its parent
 
 
-class _Place(msgspec.Struct):
+class _SavedPlace(msgspec.Struct):
     project: tuple[str, str | None]  # title and path
     selection: Selection
-    trail: list[_Note]  # the view, after those that Back leads to
-    resting: list[_Note]  # the Rack, and the views that keep their cursors while away
+    trail: list[_SavedView]  # the view, after those that Back leads to
+    resting: list[_SavedView]  # the Rack, and the views that keep their cursors while away
 
 
 class Bookmark:
@@ -58,21 +58,21 @@ class Bookmark:
         if self._path is None:
             return False
         try:
-            place = msgspec.json.decode(files.read_text(self._path, files.MB), type=_Place)
+            place = msgspec.json.decode(files.read_text(self._path, files.MB), type=_SavedPlace)
             if place.project != (info.title, info.path):
                 return False
-            scene = Scene.of(app.client, place.selection)
-            _try_out(type(app.rack)(), scene)
+            state = ViewState.of(app.client, place.selection)
+            _try_out(type(app.rack)(), state)
         except Exception:  # a lost place must never keep the app from opening
             return False
         app.selection = place.selection
         for note in place.resting:
-            if view := _rebuilt(note, None, scene):
+            if view := _rebuilt(note, None, state):
                 app.views[type(view)] = view
         app.rack = app.view = app.remembered(type(app.rack))
         parent = None
         for note in place.trail:
-            if (view := _rebuilt(note, parent, scene)) is None:
+            if (view := _rebuilt(note, parent, state)) is None:
                 return parent is not None
             rests = parent is None and note in place.resting
             app.view = parent = app.views[type(view)] if rests else view
@@ -101,24 +101,24 @@ class Bookmark:
             threading.Thread(target=self.write, name="bookmark", daemon=True).start()
 
     def _encoded(self) -> bytes:
-        app, trail = self._app, list[_Note]()
+        app, trail = self._app, list[_SavedView]()
         view: View | None = app.view
         while view:
-            trail.insert(0, _noted(view))
+            trail.insert(0, _saved(view))
             view = view.parent
         project = app.client.info.title, app.client.info.path
-        resting = [_noted(each) for each in app.views.values()]
-        return msgspec.json.encode(_Place(project, app.selection, trail, resting))
+        resting = [_saved(each) for each in app.views.values()]
+        return msgspec.json.encode(_SavedPlace(project, app.selection, trail, resting))
 
 
-def _noted(view: View) -> _Note:
+def _saved(view: View) -> _SavedView:
     values = _values(view)
     others = {
         name: isinstance(value, View) and value is view.parent
         for name, value in vars(view).items()
         if name not in values
     }
-    return _Note(_name(type(view)), _built(type(view)), values, others)
+    return _SavedView(_name(type(view)), _built(type(view)), values, others)
 
 
 def _values(thing: object) -> dict[str, Any]:
@@ -131,7 +131,7 @@ def _values(thing: object) -> dict[str, Any]:
     }
 
 
-def _rebuilt(note: _Note, parent: View | None, scene: Scene) -> View | None:
+def _rebuilt(note: _SavedView, parent: View | None, state: ViewState) -> View | None:
     kind = next((each for each in _kinds() if _name(each) == note.kind), None)
     if kind is None or _built(kind) != note.built:
         return None
@@ -144,30 +144,30 @@ def _rebuilt(note: _Note, parent: View | None, scene: Scene) -> View | None:
                 setattr(view, name, parent if is_parent else None)
         if parent:
             view.parent = parent
-        _give_back(view, note.values)
-        _try_out(view, scene)
+        _restore_values(view, note.values)
+        _try_out(view, state)
     except Exception:
         return None
     return view
 
 
-def _give_back(thing: object, values: dict[str, Any]) -> None:
+def _restore_values(thing: object, values: dict[str, Any]) -> None:
     for name, value in values.items():
         if isinstance(value, dict):
-            _give_back(getattr(thing, name), value)
+            _restore_values(getattr(thing, name), value)
         else:
             setattr(thing, name, value)
 
 
-def _try_out(view: View, scene: Scene) -> None:
+def _try_out(view: View, state: ViewState) -> None:
     """Raises something if the view cannot be shown. A copy is drawn, since drawing scrolls."""
     trial = copy(view)
     for name in view.PARTS:
         setattr(trial, name, copy(getattr(view, name)))
-    if not trial.applies(scene):
+    if not trial.applies(state):
         raise UserError("what it showed has gone")
-    trial.pictures(scene, _ROOM)
-    trial.describe(scene)
+    trial.pictures(state, _ROOM)
+    trial.describe(state)
 
 
 def _kinds(base: Any = View) -> list[type[View]]:

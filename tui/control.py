@@ -40,11 +40,11 @@ class Reading:
         return self.field.name == "filter" or (isinstance(kind, Number) and kind.low == -kind.high)
 
 
-class Control(tuple[str, ...]):
+class SettingControl(tuple[str, ...]):
     """The words that follow a verb, such as `strip Drums volume`."""
 
     @classmethod
-    def of(cls, *words: object) -> "Control":
+    def of(cls, *words: object) -> "SettingControl":
         return cls(map(str, words))
 
     @property
@@ -74,7 +74,7 @@ class Control(tuple[str, ...]):
         return scopes.find(project, self[:-1])
 
 
-class RigControl(Control):
+class RigControl(SettingControl):
     """One of the rig's settings. No project holds those, so it brings them with it."""
 
     config: RigConfig

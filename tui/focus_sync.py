@@ -3,27 +3,27 @@
 from engine.commands import words
 from engine.model.pattern import PAGE
 from engine.protocol.client import Client
-from tui.views.state import Scene
+from tui.views.state import ViewState
 
 
-class Pointer:
+class FocusSync:
     """Of several terminals, the one that moved last has the controller."""
 
     def __init__(self, client: Client) -> None:
         self._client = client
         self._moves = client.info.midi.moves
-        self._told: tuple[str, int] | None = None
+        self._sent: tuple[str, int] | None = None
 
-    def sync(self, scene: Scene, view: object) -> None:
+    def sync(self, state: ViewState, view: object) -> None:
         """Called before each draw. It may move the scene's selection, to follow a controller."""
-        midi, selection, sound = scene.info.midi, scene.selection, scene.maybe_sound
+        midi, selection, sound = state.info.midi, state.selection, state.maybe_sound
         if midi.moves != self._moves:
             self._moves = midi.moves
-            for sound in (sound for sound in scene.project.sounds() if sound.id == midi.sound):
-                selection.strip_id, selection.sound_id = scene.project.strip_of(sound).id, sound.id
+            for sound in (sound for sound in state.project.sounds() if sound.id == midi.sound):
+                selection.strip_id, selection.sound_id = state.project.strip_of(sound).id, sound.id
                 page, selection.pad = divmod(midi.step - 1, PAGE)
                 selection.pages[sound.id] = page + 1
-                self._told = sound.id, midi.step
-        elif sound and (here := (sound.id, selection.step(sound))) != self._told:
-            self._told = here
+                self._sent = sound.id, midi.step
+        elif sound and (here := (sound.id, selection.step(sound))) != self._sent:
+            self._sent = here
             self._client.submit(words.join("focus", sound.name, here[1]))

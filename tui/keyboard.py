@@ -7,7 +7,7 @@ from textual import events
 from tui.actions.menus import MENUS
 from tui.actions.registry import ACTIONS, TOPICS
 from tui.painters.bars import Hint
-from tui.views.state import Scene
+from tui.views.state import ViewState
 
 if TYPE_CHECKING:
     from tui.app import StepdeckApp
@@ -32,7 +32,7 @@ class Keyboard:
         app, prefix = self._app, self.prefix
         self.prefix = ""
         if not prefix and app.mode and len(key) == 1 and key in app.mode.keys:
-            for command in app.mode.press(app.scene, app.view, app.mode.keys.index(key)):
+            for command in app.mode.press(app.state, app.view, app.mode.keys.index(key)):
                 await app.do(*command)
         elif not prefix and app.keymap.after(key):
             self.prefix = key
@@ -62,22 +62,22 @@ class Keyboard:
         hints = (self._hint(name, name.capitalize()) for name in _VIEWS)
         return () if self._app.mode else tuple(hint for hint in hints if hint[0])
 
-    def hints(self, scene: Scene) -> tuple[Hint, ...]:
+    def hints(self, state: ViewState) -> tuple[Hint, ...]:
         app = self._app
-        play = self._hint("play", "Stop" if scene.info.playing else "Play")
+        play = self._hint("play", "Stop" if state.info.playing else "Play")
         if app.mode:
             leave = self._hint("back", "Leave"), self._hint("record", "Record")
-            own = ((keys, label, "") for keys, label in app.mode.hints(scene))
+            own = ((keys, label, "") for keys, label in app.mode.hints(state))
             hints = (*leave, *own, self._hint("metronome", "Click"), play)
         else:
-            here = *self._ways_out(scene), *app.view.hints(scene)
+            here = *self._ways_out(state), *app.view.hints(state)
             hints = (play, *(self._hint(*hint) for hint in here))
         return (*(hint for hint in hints if hint[0]), self._hint("help", "Help"))
 
-    def _ways_out(self, scene: Scene) -> list[tuple[str, str]]:
+    def _ways_out(self, state: ViewState) -> list[tuple[str, str]]:
         """Of the states in which notes are written. The Looper has its own use for Record's key."""
-        recording = scene.info.recording and not ACTIONS["loop_record"].when(self._app)
-        ends = [("entry", "End entry")] * scene.info.midi.entry
+        recording = state.info.recording and not ACTIONS["loop_record"].when(self._app)
+        ends = [("entry", "End entry")] * state.info.midi.entry
         ends += [("record", "End recording")] * recording
         return [*ends, ("piano_mode", "Piano")] if ends else []
 

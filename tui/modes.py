@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from engine.model.pattern import PAGE
 from engine.model.scales import TOP_NOTE, note_name
 from tui.keymap import Keymap
-from tui.views.state import Scene
+from tui.views.state import ViewState
 from tui.views.step_sources import source_view
 from tui.views.view import View, Words
 
@@ -15,18 +15,18 @@ _WHITE, _BLACK = (0, 2, 4, 5), (1, 3, 6, 8)  # the first few piano keys of each 
 class Mode(ABC):
     keys: str
 
-    def __init__(self, keymap: Keymap, scene: Scene) -> None:
+    def __init__(self, keymap: Keymap, state: ViewState) -> None:
         self.keys = keymap.pads
 
     @abstractmethod
-    def badge(self, scene: Scene) -> str: ...
+    def badge(self, state: ViewState) -> str: ...
 
     @abstractmethod
-    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+    def hints(self, state: ViewState) -> list[tuple[str, str]]:
         """Keys, and what they do."""
 
     @abstractmethod
-    def press(self, scene: Scene, view: View, index: int) -> list[Words]:
+    def press(self, state: ViewState, view: View, index: int) -> list[Words]:
         """The commands for one of `keys`."""
 
     @property
@@ -37,55 +37,55 @@ class Mode(ABC):
 class Drums(Mode):
     """The project's sounds, from the first of the selected strip."""
 
-    def badge(self, scene: Scene) -> str:
+    def badge(self, state: ViewState) -> str:
         return "DRUMS"
 
-    def hints(self, scene: Scene) -> list[tuple[str, str]]:
-        return [(key, name) for key, name in zip(self.keys, _kit(scene), strict=False)]
+    def hints(self, state: ViewState) -> list[tuple[str, str]]:
+        return [(key, name) for key, name in zip(self.keys, _kit(state), strict=False)]
 
-    def press(self, scene: Scene, view: View, index: int) -> list[Words]:
-        kit = _kit(scene)
+    def press(self, state: ViewState, view: View, index: int) -> list[Words]:
+        kit = _kit(state)
         return [("hit", name) for name in kit[index : index + 1]]
 
 
 class Pads(Drums):
     """The sixteen steps of the page. While recording, the keys play the sounds instead."""
 
-    def badge(self, scene: Scene) -> str:
+    def badge(self, state: ViewState) -> str:
         return "PADS"
 
-    def hints(self, scene: Scene) -> list[tuple[str, str]]:
-        return super().hints(scene) if scene.info.recording else [(self.block, "Steps")]
+    def hints(self, state: ViewState) -> list[tuple[str, str]]:
+        return super().hints(state) if state.info.recording else [(self.block, "Steps")]
 
-    def press(self, scene: Scene, view: View, index: int) -> list[Words]:
-        if scene.info.recording:
-            return super().press(scene, view, index)
-        sound, selection = scene.sound, scene.selection
+    def press(self, state: ViewState, view: View, index: int) -> list[Words]:
+        if state.info.recording:
+            return super().press(state, view, index)
+        sound, selection = state.sound, state.selection
         selection.pad, selection.fader, selection.panel = index, None, None
         return [source_view(sound).toggle_pad(sound, index, selection.step(sound))]
 
 
 class Piano(Mode):
-    def __init__(self, keymap: Keymap, scene: Scene) -> None:
+    def __init__(self, keymap: Keymap, state: ViewState) -> None:
         self.keys = keymap.octaves + keymap.piano
-        self._lowest = int(scene.sound.param("pitch")) // 12 * 12
+        self._lowest = int(state.sound.param("pitch")) // 12 * 12
 
-    def badge(self, scene: Scene) -> str:
+    def badge(self, state: ViewState) -> str:
         return f"PIANO {note_name(self._lowest)}"
 
-    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+    def hints(self, state: ViewState) -> list[tuple[str, str]]:
         octaves, notes = self.keys[:2], self.keys[2:]
         white, black = ("".join(notes[n : n + 1] for n in row) for row in (_WHITE, _BLACK))
         return [(f"{white}…", "White"), (f"{black}…", "Black"), (" ".join(octaves), "Octave")]
 
-    def press(self, scene: Scene, view: View, index: int) -> list[Words]:
+    def press(self, state: ViewState, view: View, index: int) -> list[Words]:
         if index < 2:
             self._lowest = min(max(self._lowest + (12 if index else -12), 0), TOP_NOTE // 12 * 12)
             return []
-        return view.played(scene, min(self._lowest + index - 2, TOP_NOTE))
+        return view.played(state, min(self._lowest + index - 2, TOP_NOTE))
 
 
-def _kit(scene: Scene) -> list[str]:
-    strips = scene.project.strips
-    first = strips.index(scene.strip) if strips else 0
+def _kit(state: ViewState) -> list[str]:
+    strips = state.project.strips
+    first = strips.index(state.strip) if strips else 0
     return [sound.name for strip in strips[first:] + strips[:first] for sound in strip.sounds]

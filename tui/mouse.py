@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from textual import events
 
 from engine.model.kinds import clamp
-from tui.painters.canvas import Hot
+from tui.painters.canvas import Hotspot
 
 if TYPE_CHECKING:
     from tui.app import StepdeckApp
@@ -17,7 +17,7 @@ _RIGHT_BUTTON = 3
 
 @dataclass
 class _Press:
-    hot: Hot
+    hot: Hotspot
     x: int
     y: int
     time: float
@@ -47,7 +47,7 @@ class Mouse:
             if action:
                 await app.act(action)
             return True
-        hot = app.stage.hot_at(event.x, event.y)
+        hot = app.compositor.hot_at(event.x, event.y)
         if hot is None:
             return False
         if isinstance(event, events.MouseDown):
@@ -58,16 +58,16 @@ class Mouse:
                 await app.act(hot.wheel[down])
             elif hot.control:
                 self._select(hot)
-                await app.do(*app.view.nudge(app.scene, hot.control, -1 if down else 1))
+                await app.do(*app.view.nudge(app.state, hot.control, -1 if down else 1))
         return True
 
-    def _select(self, hot: Hot) -> None:
+    def _select(self, hot: Hotspot) -> None:
         app = self._app
         app.say("")
         app.clicked, app.keyboard.prefix = dict(hot.select), ""
-        app.view.select(app.scene, app.clicked)
+        app.view.select(app.state, app.clicked)
 
-    async def _press(self, hot: Hot, event: events.MouseDown) -> None:
+    async def _press(self, hot: Hotspot, event: events.MouseDown) -> None:
         self._select(hot)
         if event.button == _RIGHT_BUTTON:
             if hot.right:
@@ -76,7 +76,7 @@ class Mouse:
         last = self._last
         again = last and (last.x, last.y) == (event.x, event.y) and not last.double
         double = bool(again and last and event.time - last.time < _DOUBLE_CLICK)
-        reading = hot.control.read(self._app.scene.project) if hot.control else None
+        reading = hot.control.read(self._app.state.project) if hot.control else None
         position = reading.position if reading and reading.slides else None
         self._held = self._last = _Press(hot, event.x, event.y, event.time, position, double)
 
@@ -85,7 +85,7 @@ class Mouse:
         app, cells = self._app, (event.x - held.x, event.y - held.y)
         if held.hot.drags and (any(cells) or held.dragged):
             held.dragged = True
-            if command := app.view.drag(app.scene, *cells):
+            if command := app.view.drag(app.state, *cells):
                 await app.do(*command)
         across, up = held.hot.travel
         moved = (event.x - held.x) / across if across else (held.y - event.y) / up

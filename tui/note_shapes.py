@@ -7,14 +7,14 @@ from engine.commands import words
 from engine.model.errors import UserError
 from engine.protocol.client import Client
 from tui.views.sound_editor import SoundEditor
-from tui.views.state import Scene
+from tui.views.state import ViewState
 
 _PAUSE = 0.08  # seconds; a held key should not queue a render for every repeat
 _POINTS = 192
 
 
-def is_stale(editor: SoundEditor, scene: Scene) -> bool:
-    return scene.info.ready and editor.shape_of != scene.sound
+def is_stale(editor: SoundEditor, state: ViewState) -> bool:
+    return state.info.ready and editor.shape_of != state.sound
 
 
 async def fetch(editor: SoundEditor, client: Client, name: str) -> None:

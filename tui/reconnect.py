@@ -12,15 +12,15 @@ from engine.protocol.client import Client
 if TYPE_CHECKING:
     from tui.app import StepdeckApp
 
-Revive = Callable[[Client], Client | None]  # None if the rig turns out to have been quit
+Restart = Callable[[Client], Client | None]  # None if the rig turns out to have been quit
 
-REVIVING = "The rig has died. Restarting it from the recovery file…"
+RESTARTING = "The rig has died. Restarting it from the recovery file…"
 
 
-class Revival:
-    def __init__(self, app: "StepdeckApp", revive: Revive | None) -> None:
+class Reconnector:
+    def __init__(self, app: "StepdeckApp", restart: Restart | None) -> None:
         self.failure: UserError | None = None  # why the app had to end
-        self._app, self._revive = app, revive
+        self._app, self._restart = app, restart
         self._task: asyncio.Task[None] | None = None
 
     @property
@@ -29,10 +29,10 @@ class Revival:
 
     def begin(self) -> None:
         """Called whenever the client is found closed."""
-        if self._app.client.dismissed or self._revive is None:
+        if self._app.client.dismissed or self._restart is None:
             self._app.exit()
         elif self._task is None:
-            self._task = asyncio.create_task(self._replace(self._revive))
+            self._task = asyncio.create_task(self._replace(self._restart))
 
     async def over(self) -> None:
         """Waits for the new rig, so that what is typed meanwhile reaches it."""
@@ -41,17 +41,19 @@ class Revival:
         if self._task:
             await asyncio.shield(self._task)
 
-    async def _replace(self, revive: Revive) -> None:
+    async def _replace(self, restart: Restart) -> None:
         found: Future[Client | None] = Future()
         found.set_running_or_notify_cancel()
 
         def work() -> None:
             try:
-                found.set_result(revive(self._app.client))
+                found.set_result(restart(self._app.client))
             except (UserError, OSError) as error:
                 found.set_exception(UserError(str(error)))
 
-        threading.Thread(target=work, name="revival", daemon=True).start()  # leaving need not wait
+        threading.Thread(
+            target=work, name="reconnector", daemon=True
+        ).start()  # leaving need not wait
         try:
             client = await asyncio.wrap_future(found)
         except UserError as error:

@@ -7,7 +7,7 @@ from engine.model.arrangement.song import settings_of
 from engine.model.config import RigConfig
 from engine.model.project import Project
 from engine.model.sound import Sound
-from tui.control import Control, RigControl
+from tui.control import RigControl, SettingControl
 from tui.wording import label_of
 
 
@@ -16,7 +16,7 @@ class Row:
     """A line of a panel or an editor: a control, or a button that runs an action."""
 
     label: str
-    control: Control | None = None
+    control: SettingControl | None = None
     action: str = ""
     text: str = ""  # shown in place of a value
     about: str = "press Enter"  # what a button does
@@ -47,7 +47,9 @@ _CHOOSERS: dict[tuple[str, ...], str] = {("input", "device"): "audio_input"}  # 
 def settings(scope: str, *address: object, fields: str, drop: str = "") -> list[Row]:
     """A row for each of some fields, labelled without a prefix that they share."""
     names = fields.split()
-    return [Row(label_of(n.removeprefix(drop)), Control.of(scope, *address, n)) for n in names]
+    return [
+        Row(label_of(n.removeprefix(drop)), SettingControl.of(scope, *address, n)) for n in names
+    ]
 
 
 def rig_settings(config: RigConfig, *scope: str, fields: str) -> list[Row]:

@@ -110,7 +110,7 @@ def test_a_rig_that_was_quit_behind_a_frozen_apps_back_stays_quit(start_rig):
         starter, client = opened()
         rig.ending.set()
         rig.thread.join()
-    assert starter.revive(client) is None
+    assert starter.reconnect(client) is None
 
 
 def test_a_rig_that_keeps_dying_is_given_up_on(monkeypatch):
@@ -118,10 +118,10 @@ def test_a_rig_that_keeps_dying_is_given_up_on(monkeypatch):
     starter, client = opened()
     os.kill(client.pid, signal.SIGKILL)
     eventually(lambda: client.closed)
-    second = starter.revive(client)
+    second = starter.reconnect(client)
     assert second.pid != client.pid
     with pytest.raises(UserError, match="died 2 times in a row"):
-        starter.revive(second)
+        starter.reconnect(second)
 
 
 def test_an_idle_rig_ends_but_not_while_it_plays_or_is_watched():

@@ -16,7 +16,7 @@ from engine.storage.recovery import Recovery
 from tests.processes import has_ended, noting_pid
 from tests.services import require, served, when_running
 from tests.terminal import PATIENCE, Terminal, eventually
-from tui.cli.hangup import Presence
+from tui.cli.hangup import TerminalLock
 
 INSTALLED = Path(sys.executable).with_name("stepdeck")
 
@@ -125,7 +125,7 @@ def test_closing_a_local_terminal_saves_and_ends_the_rig_that_it_started(app):
 def test_it_plays_on_if_asked_to_or_if_another_terminal_is_attached(app, asked):
     terminal = app("--audio", "none", *["--keep-playing"] * asked)
     terminal.shows("Kick, step 1")
-    other = None if asked else Presence("default")
+    other = None if asked else TerminalLock("default")
     with when_running() as client:
         client.run("play")
         terminal.close()

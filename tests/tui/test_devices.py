@@ -15,7 +15,7 @@ async def until(check):
 
 async def go_to(deck, label):
     await deck.shows("Devices")
-    view, scene = deck.app.view, deck.app.scene
+    view, scene = deck.app.view, deck.app.state
     wanted = next(n for n, row in enumerate(view.rows(scene)) if label in row.label)
     await deck.press("down " * ((wanted - view.row) % len(view.rows(scene))))
 

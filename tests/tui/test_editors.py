@@ -29,7 +29,7 @@ async def test_every_declared_setting_has_a_control_somewhere(opened):
         }
         for key in "eiIG":
             await deck.press(key)
-            rows = deck.app.view.rows(deck.app.scene)
+            rows = deck.app.view.rows(deck.app.state)
             reached |= {(row.control.scope, row.control.field) for row in rows if row.control}
     scopes = {
         "project": [Project],

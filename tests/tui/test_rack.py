@@ -239,7 +239,7 @@ async def test_the_register_on_screen_is_the_one_that_is_playing(opened):
         await deck.press("J space")
         stored = deck.project.register_of(deck.sound("Lead"), deck.track("Lead"))
         await deck.shows("Bar 2.")
-        scene = deck.app.scene
+        scene = deck.app.state
         assert scene.project.track_of(scene.sound).register[:8] not in ((), stored[:8])
 
 

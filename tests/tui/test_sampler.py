@@ -67,7 +67,7 @@ async def test_the_editor_marks_the_waveform_and_moves_a_cut(opened, loop):
     async with opened(commands=LOADED.format(loop)) as deck:
         await deck.press("e")
         assert BRAILLE.search(await deck.shows("loop.wav, 2.00 s, 48 kHz mono"))
-        rows = deck.app.view.rows(deck.app.scene)
+        rows = deck.app.view.rows(deck.app.state)
         shown = {row.control.field for row in rows if row.control and row.control.scope == "param"}
         assert shown == set(SAMPLER.params)
         left, right = (await deck.find("[──"))[0], (await deck.find("──]"))[0] + 2

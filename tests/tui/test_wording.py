@@ -5,7 +5,7 @@ import pytest
 from engine.model.midi import MODES
 from tui import value_names
 from tui.actions.editing import value_dialog
-from tui.control import Control
+from tui.control import SettingControl
 from tui.wording import sentence
 
 
@@ -102,7 +102,7 @@ async def test_a_strips_filter_reads_alike_on_its_fader_and_everywhere_else(open
 )
 async def test_a_value_with_a_name_is_taken_back_by_that_name(opened, words, given, shown):
     async with opened() as deck:
-        control = Control(words.split())
+        control = SettingControl(words.split())
         deck.run(f"nudge {words} 1")
         await deck.app.open_dialog(value_dialog(deck.app, control))
         await deck.type(shown)

@@ -57,7 +57,7 @@ async def _theme(app: App) -> Dialog:
     kept = app.look.theme
 
     async def preview(name: str | None) -> None:
-        app.wear(themes[name] if name else kept)
+        app.use_theme(themes[name] if name else kept)
 
     async def choose(name: str) -> None:
         nonlocal kept
@@ -71,13 +71,13 @@ async def _theme(app: App) -> Dialog:
 
 @action("low_bandwidth", "Low bandwidth, for a slow link", "Views")
 async def _low_bandwidth(app: App) -> None:
-    app.look = replace(app.look, thin=not app.look.thin)
-    app.say(f"Low bandwidth is {'on' if app.look.thin else 'off'}")
+    app.look = replace(app.look, low_bandwidth=not app.look.low_bandwidth)
+    app.say(f"Low bandwidth is {'on' if app.look.low_bandwidth else 'off'}")
 
 
 @action("redraw", "Draw the screen afresh", "Views")
 async def _redraw(app: App) -> None:
-    app.feed.forget()
+    app.sender.forget()
 
 
 async def _leaving(app: App, leave: Callable[[], Awaitable[None]]) -> Dialog | None:

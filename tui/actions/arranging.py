@@ -12,7 +12,7 @@ def _has_content(app: App, mode: str) -> bool:
 
 async def _toggle(mode: str, app: App) -> None:
     """While there is nothing in it, looking at it leaves the music as it is."""
-    looking, in_charge = app.view.TOPIC.lower() == mode, app.scene.project.mode == mode
+    looking, in_charge = app.view.TOPIC.lower() == mode, app.state.project.mode == mode
     if looking and (in_charge or not _has_content(app, mode)):
         if in_charge:
             await app.do("set", "project", "mode", "pattern")
@@ -23,7 +23,7 @@ async def _toggle(mode: str, app: App) -> None:
     app.show_arrangement(mode)
 
 
-async def put_in_charge(app: App, mode: str) -> None:
+async def switch_to_mode(app: App, mode: str) -> None:
     """As part of the edit that has just added to it."""
     if _has_content(app, mode) and app.client.project.mode != mode:
         await app.do_too("set", "project", "mode", mode)
@@ -33,4 +33,4 @@ action("song", "Song table and song mode; again, ends it", "Song")(partial(_togg
 action("timeline", "Timeline and timeline mode; again, ends it", "Timeline")(
     partial(_toggle, "timeline")
 )
-action("start_timeline", "Have the timeline play")(partial(put_in_charge, mode="timeline"))
+action("start_timeline", "Have the timeline play")(partial(switch_to_mode, mode="timeline"))

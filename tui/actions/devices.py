@@ -8,15 +8,15 @@ from engine.model.errors import UserError
 from tui.actions.registry import App, action, listed, sends
 from tui.dialogs.basic import Picker, Prompt
 from tui.dialogs.dialog import Dialog, Item
-from tui.views.devices import ROUTE_WORDS, DeviceEditor, Devices, Entry
+from tui.views.devices import ROUTE_WORDS, DeviceEditor, DeviceRow, Devices
 from tui.wording import counted
 
 _RATES = 44100, 48000, 88200, 96000
 _BLOCKS = 64, 128, 256, 512, 1024, 2048
 
 
-def _entry(app: App) -> Entry | None:
-    return app.view.entry(app.scene) if isinstance(app.view, Devices) else None
+def _entry(app: App) -> DeviceRow | None:
+    return app.view.entry(app.state) if isinstance(app.view, Devices) else None
 
 
 @action("devices", "Devices: audio, MIDI and mappings", "Views")
@@ -92,7 +92,7 @@ async def _audio_block(app: App) -> Dialog:
 
 @action("midi_port", "Choose the port of a midi sound")
 async def _midi_port(app: App) -> Dialog:
-    sound = app.scene.sound
+    sound = app.state.sound
     items = [
         Item("All", "all", "the outputs connected in Devices"),
         *(Item(port.name, port.name) for port in app.client.info.midi.outputs),
@@ -104,7 +104,7 @@ async def _midi_port(app: App) -> Dialog:
 @action("add_key_route", "Route a MIDI channel to a sound", "MIDI")
 async def _add_route(app: App) -> Dialog:
     sounds = [Item(text[0].upper() + text[1:], word) for word, text in ROUTE_WORDS.items()]
-    sounds += [Item(sound.name, sound.name, sound.engine) for sound in app.scene.project.sounds()]
+    sounds += [Item(sound.name, sound.name, sound.engine) for sound in app.state.project.sounds()]
 
     async def ask_note(channel: str, sound: str) -> Dialog:
         route = partial(app.carry_out, "midi", "route", channel, sound)
@@ -130,7 +130,7 @@ async def _learn(app: App, *target: object) -> None:
 async def _learn_value(app: App) -> None:
     if app.client.info.midi.learning:
         await app.do("midi", "learn")
-    elif control := app.view.control(app.scene):
+    elif control := app.view.control(app.state):
         await _learn(app, *control)
     else:
         await app.act("learn_action")
@@ -142,7 +142,7 @@ async def _learn_action(app: App) -> Dialog:
     for found in listed():
         try:
             if found.command and found.id != "play":
-                line = targets.spelled([str(word) for word in found.command(app.scene)])
+                line = targets.spelled([str(word) for word in found.command(app.state)])
                 items.append(Item(found.title, line, line))
         except UserError:
             continue  # it needs a sound or a pattern that is not there

@@ -8,7 +8,7 @@ from engine.model.kinds import Amount, Choice, Switch
 from engine.model.pattern import PAGE, STEPS
 from tui import value_names
 from tui.actions.registry import App, action, sees_steps, sends
-from tui.control import Control
+from tui.control import SettingControl
 from tui.dialogs.basic import Picker, Prompt
 from tui.dialogs.dialog import Dialog, Item
 from tui.views.view import Words
@@ -17,16 +17,16 @@ from tui.wording import spoken
 _COARSE = 5  # clicks
 
 
-def _control(app: App) -> Control:
-    control = app.view.control(app.scene)
+def _control(app: App) -> SettingControl:
+    control = app.view.control(app.state)
     if control is None:
         raise UserError("there is no value under the cursor")
     return control
 
 
-def value_dialog(app: App, control: Control) -> Dialog:
+def value_dialog(app: App, control: SettingControl) -> Dialog:
     """Asks for a control's new value: from a list if it is a choice."""
-    reading = control.read(app.scene.project)
+    reading = control.read(app.state.project)
     field, kind = reading.field, reading.field.kind
     title = f"{reading.title}: {spoken(field.name)}"
 
@@ -40,15 +40,15 @@ def value_dialog(app: App, control: Control) -> Dialog:
         await app.do("step", "notes", *control[1:-1], notes)
 
     if control.scope == "step" and field.name in ("note", "pitches") and app.view is app.rack:
-        step = app.scene.project.track_of(app.scene.sound).step(int(control[2]))
-        scale = app.scene.project.tuning
+        step = app.state.project.track_of(app.state.sound).step(int(control[2]))
+        scale = app.state.project.tuning
         notes = " ".join(map(scale.note_name, step.notes(scale)))
         return Prompt(
             f"{reading.title}: notes", notes, named, "A note or a chord, such as C4 Eb4 G4"
         )
     if isinstance(kind, Choice):
         meanings = value_names.meanings(control.scope, control.field)
-        shown = {option: control.shown(field, option, app.scene.project) for option in kind.options}
+        shown = {option: control.shown(field, option, app.state.project) for option in kind.options}
         items = [Item(word, word, meanings.get(option, "")) for option, word in shown.items()]
         return Picker(title, items, chosen, current=reading.text, hint=field.help)
     legal = (
@@ -61,7 +61,7 @@ def value_dialog(app: App, control: Control) -> Dialog:
 
 @action("toggle", "Toggle the step; elsewhere, change or choose", "Editing")
 async def _toggle(app: App) -> None:
-    await _carry_out(app, app.view.enter(app.scene))
+    await _carry_out(app, app.view.enter(app.state))
 
 
 async def _carry_out(app: App, outcome: Words | str | None) -> None:
@@ -74,14 +74,14 @@ async def _carry_out(app: App, outcome: Words | str | None) -> None:
 @action("change_value", "Flip a switch, or ask for a value")
 async def _change_value(app: App) -> Dialog | None:
     control = _control(app)
-    if not isinstance(control.read(app.scene.project).field.kind, Switch):
+    if not isinstance(control.read(app.state.project).field.kind, Switch):
         return value_dialog(app, control)
     await app.do("toggle", *control)
     return None
 
 
 async def _nudge(clicks: int, app: App) -> None:
-    await app.do(*app.view.nudge(app.scene, _control(app), clicks))
+    await app.do(*app.view.nudge(app.state, _control(app), clicks))
 
 
 action("more", "Nudge the value up", "Editing")(partial(_nudge, 1))
@@ -102,7 +102,7 @@ async def _ask(app: App) -> Dialog:
 
 @action("reset", "Clear the step, or reset the value", "Editing")
 async def _reset(app: App) -> None:
-    await _carry_out(app, app.view.clear(app.scene))
+    await _carry_out(app, app.view.clear(app.state))
 
 
 sends(
@@ -122,12 +122,12 @@ sends(
 
 async def _resize(pages: int, app: App) -> None:
     """To the next whole page, longer or shorter."""
-    scene = app.scene
-    length = scene.project.track_of(scene.sound).loop_length()
+    state = app.state
+    length = state.project.track_of(state.sound).loop_length()
     whole = length // PAGE if pages > 0 else -(-length // PAGE)
     length = min(max((whole + pages) * PAGE, min(PAGE, length)), STEPS)
-    await app.do("set", "sound", scene.sound.name, "length", length)
-    app.say(f"{scene.sound.name} loops over {length} steps")
+    await app.do("set", "sound", state.sound.name, "length", length)
+    app.say(f"{state.sound.name} loops over {length} steps")
 
 
 action("longer", "Make the loop a page longer", "Editing", when=sees_steps)(partial(_resize, 1))
@@ -136,8 +136,8 @@ action("shorter", "Make the loop a page shorter", "Editing", when=sees_steps)(pa
 
 @action("extend_to_page", "Make the loop reach the page that was clicked")
 async def _extend_to_page(app: App) -> None:
-    sound = app.scene.sound
-    length = app.selection.page(sound) * PAGE - app.scene.project.track_of(sound).top
+    sound = app.state.sound
+    length = app.selection.page(sound) * PAGE - app.state.project.track_of(sound).top
     if length > 0:
         await app.do("set", "sound", sound.name, "length", length)
 

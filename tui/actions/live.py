@@ -7,12 +7,12 @@ from engine.model.errors import UserError
 from tui import modes
 from tui.actions.editing import value_dialog
 from tui.actions.registry import App, action, sees_sound, sees_steps, sends
-from tui.control import Control
+from tui.control import SettingControl
 from tui.dialogs.dialog import Dialog
-from tui.views.state import Scene
+from tui.views.state import ViewState
 from tui.views.view import Words
 
-_Table = tuple[tuple[str, str, Callable[[Scene], Words]], ...]
+_Table = tuple[tuple[str, str, Callable[[ViewState], Words]], ...]
 
 _COLUMNS = 8
 _playing = partial(sends, topic="Playing")
@@ -26,7 +26,7 @@ _playing("tap", "Tap the tempo", command=lambda s: ("tap",))
 
 @action("tempo", "Type the tempo", "Playing")
 async def _tempo(app: App) -> Dialog:
-    return value_dialog(app, Control.of("project", "bpm"))
+    return value_dialog(app, SettingControl.of("project", "bpm"))
 
 
 _ON_THE_SELECTION: _Table = (
@@ -62,16 +62,16 @@ for _key, _title, _command in _ANYWHERE:
 def _declare_filter(key: str, title: str, verb: str, *words: object) -> None:
     """The fader may be out of sight, so these say what they did."""
 
-    def command(scene: Scene) -> Words:
-        return verb, "strip", scene.strip.name, *words
+    def command(state: ViewState) -> Words:
+        return verb, "strip", state.strip.name, *words
 
     @action(key, title, "Playing", sees_sound, command)
     async def _run(app: App) -> None:
-        await app.do(*command(app.scene))
-        strip = app.scene.strip
-        state = "stays where it is put" if strip.latch else "springs back"
+        await app.do(*command(app.state))
+        strip = app.state.strip
+        behaviour = "stays where it is put" if strip.latch else "springs back"
         app.say(
-            f"{strip.name}: the filter {state}; {app.keymap.label('filter_latch')} changes that"
+            f"{strip.name}: the filter {behaviour}; {app.keymap.label('filter_latch')} changes that"
         )
 
 
@@ -82,13 +82,13 @@ _declare_filter("filter_latch", "Latch the filter, or let it spring", "toggle", 
 
 @action("audition", "Hear the sound", "Playing")
 async def _audition(app: App) -> None:
-    scene = app.scene
-    step = scene.project.track_of(scene.sound).step(scene.selection.step(scene.sound))
-    await app.do("audition", scene.sound.name, ",".join(map(str, step.notes(scene.project.tuning))))
+    state = app.state
+    step = state.project.track_of(state.sound).step(state.selection.step(state.sound))
+    await app.do("audition", state.sound.name, ",".join(map(str, step.notes(state.project.tuning))))
 
 
 async def _enter_mode(kind: type[modes.Mode], app: App) -> None:
-    app.mode = None if type(app.mode) is kind else kind(app.keymap, app.scene)
+    app.mode = None if type(app.mode) is kind else kind(app.keymap, app.state)
 
 
 action("pad_mode", "Pad mode: 16 keys are the steps", "Playing", sees_steps)(
@@ -102,19 +102,19 @@ action("piano_mode", "Piano mode: two rows play notes", "Playing")(
 )
 
 
-def _nth_pattern(number: int, scene: Scene) -> Words:
-    strip = scene.strip
+def _nth_pattern(number: int, state: ViewState) -> Words:
+    strip = state.strip
     if number > len(strip.patterns):
         raise UserError(f"{strip.name} has no pattern {number}")
     return "pattern", "switch", strip.name, strip.patterns[number - 1].name
 
 
-def _neighbour(by: int, scene: Scene) -> Words:
-    patterns = scene.strip.patterns
-    return _nth_pattern((patterns.index(scene.strip.current) + by) % len(patterns) + 1, scene)
+def _neighbour(by: int, state: ViewState) -> Words:
+    patterns = state.strip.patterns
+    return _nth_pattern((patterns.index(state.strip.current) + by) % len(patterns) + 1, state)
 
 
-def _column(number: int, scene: Scene) -> Words:
+def _column(number: int, state: ViewState) -> Words:
     return "pattern", "column", number
 
 
@@ -128,7 +128,7 @@ for _n in range(1, _COLUMNS + 1):
 
 @action("switch_pattern", "Switch to the pattern that was clicked")
 async def _switch_pattern(app: App) -> None:
-    strip = app.scene.strip
+    strip = app.state.strip
     for pattern in strip.patterns:
         if pattern.id == app.clicked["pattern"]:
             await app.do("pattern", "switch", strip.name, pattern.name)

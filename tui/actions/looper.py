@@ -12,7 +12,7 @@ from tui.dialogs.basic import Picker, confirm_deleting, renaming
 from tui.dialogs.dialog import Dialog, Item
 from tui.dialogs.file_chooser import FileChooser
 from tui.views.looper import ChannelEditor, LooperView, selected
-from tui.views.state import Scene
+from tui.views.state import ViewState
 from tui.views.view import Words
 
 _TOPIC = "Looper"
@@ -24,22 +24,22 @@ def _in_looper(app: App) -> bool:
 
 
 def _on_channel(app: App) -> bool:
-    return _in_looper(app) and bool(app.scene.project.channels)
+    return _in_looper(app) and bool(app.state.project.channels)
 
 
 def _sees_channel(app: App) -> bool:
     return isinstance(app.view, LooperView | ChannelEditor)
 
 
-def _channel(scene: Scene) -> Channel:
-    if not (channel := selected(scene)):
+def _channel(state: ViewState) -> Channel:
+    if not (channel := selected(state)):
         raise UserError("there is no channel yet; add one first")
     return channel
 
 
 def _follow(app: App) -> None:
     """A keyboard plays the Rack's selected sound, so that becomes the channel's."""
-    project, channel = app.scene.project, selected(app.scene)
+    project, channel = app.state.project, selected(app.state)
     if channel and channel.kind != AUDIO and (key := channel.tap or channel.target):
         app.selection.strip_id = project.strip_of(project.sound_with_id(key)).id
         app.selection.sound_id = key
@@ -52,7 +52,7 @@ async def _open(app: App) -> None:
         _follow(app)
 
 
-def _on_selected(words: str, scene: Scene) -> Words:
+def _on_selected(words: str, state: ViewState) -> Words:
     """It names no channel, so a control that learns it follows the selection."""
     return tuple(words.split())
 
@@ -72,8 +72,8 @@ for _key, _title, _words in (
     sends(_key, _title, _TOPIC, partial(_on_selected, _words), when=_on_channel)
 
 
-def _nth_scene(number: int, scene: Scene) -> Words:
-    return "set", "channel", _channel(scene).name, "scene", number
+def _nth_scene(number: int, state: ViewState) -> Words:
+    return "set", "channel", _channel(state).name, "scene", number
 
 
 for _n in range(1, _NUMBERED + 1):
@@ -86,8 +86,8 @@ async def _select(app: App, channel: Channel) -> None:
 
 
 async def _change_channel(by: int, app: App) -> None:
-    channels = app.scene.project.channels
-    index = channels.index(_channel(app.scene)) + by
+    channels = app.state.project.channels
+    index = channels.index(_channel(app.state)) + by
     await _select(app, channels[index % len(channels)])
 
 
@@ -97,7 +97,7 @@ action("channel_next", "Next channel", _TOPIC, _in_looper)(partial(_change_chann
 
 @action("pick_channel", "Select the channel that was clicked")
 async def _pick_channel(app: App) -> None:
-    for channel in app.scene.project.channels:
+    for channel in app.state.project.channels:
         if channel.id == app.clicked.get("channel"):
             await _select(app, channel)
 
@@ -105,7 +105,7 @@ async def _pick_channel(app: App) -> None:
 @action("pick_scene", "Go to the scene that was clicked")
 async def _pick_scene(app: App) -> None:
     await _pick_channel(app)
-    await app.do(*_nth_scene(app.clicked["scene"], app.scene))
+    await app.do(*_nth_scene(app.clicked["scene"], app.state))
 
 
 @action("add_scene_here", "Add a scene to the channel that was clicked")
@@ -116,7 +116,7 @@ async def _add_scene_here(app: App) -> None:
 
 @action("add_channel", "New looper channel", _TOPIC)
 async def _add_channel(app: App) -> Dialog:
-    project = app.scene.project
+    project = app.state.project
 
     async def add(choice: tuple[str, str, str]) -> None:
         kind, source, name = choice
@@ -137,25 +137,25 @@ async def _add_channel(app: App) -> Dialog:
 
 @action("channel_editor", "Channel settings", _TOPIC, _in_looper)
 async def _edit(app: App) -> None:
-    _channel(app.scene)
+    _channel(app.state)
     editor = ChannelEditor()
     editor.parent, app.view = app.view, editor
 
 
 @action("rename_channel", "Rename the channel", _TOPIC, _sees_channel)
 async def _rename(app: App) -> Dialog:
-    return renaming("channel", app.carry_out, _channel(app.scene).name)
+    return renaming("channel", app.carry_out, _channel(app.state).name)
 
 
 @action("remove_channel", "Delete the channel", _TOPIC, _in_looper)
 async def _remove(app: App) -> Dialog:
-    name = _channel(app.scene).name
+    name = _channel(app.state).name
     return confirm_deleting(name, partial(app.carry_out, "channel", "remove", name))
 
 
 @action("loop_export", "Export the loop", _TOPIC, _in_looper)
 async def _export(app: App) -> Dialog:
-    channel = _channel(app.scene)
+    channel = _channel(app.state)
     if not channel.current.takes:
         raise UserError("this scene has no loop to export")
 

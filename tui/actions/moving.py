@@ -10,40 +10,40 @@ from tui.views import editors
 from tui.views.sound_editor import SoundEditor
 from tui.views.step_sources import SOURCE_VIEWS, tab_named, tabs_of
 from tui.views.timeline.lanes import Lanes
-from tui.views.turing_roll import Roll
+from tui.views.turing_roll import TuringRoll
 from tui.views.view import View
 
 
 async def _move(across: int, down: int, app: App) -> None:
-    clicks = app.view.move(app.scene, across, down)
-    if clicks and (control := app.view.control(app.scene)):
+    clicks = app.view.move(app.state, across, down)
+    if clicks and (control := app.view.control(app.state)):
         await app.do("nudge", *control, clicks)
 
 
 async def _jump(by: int, app: App) -> None:
-    app.view.jump(app.scene, by)
+    app.view.jump(app.state, by)
 
 
 async def _change_strip(by: int, app: App) -> None:
-    app.rack.change_strip(app.scene, by)
+    app.rack.change_strip(app.state, by)
 
 
 async def _turn_page(by: int, app: App) -> None:
     if isinstance(app.view, Lanes):
-        app.view.turn_page(app.scene, by)
+        app.view.turn_page(app.state, by)
         return
-    sound, selection = app.scene.sound, app.selection
+    sound, selection = app.state.sound, app.selection
     if isinstance(app.view, editors.StepEditor):  # there, a page is one step
         page, selection.pad = divmod((selection.step(sound) - 1 + by) % STEPS, PAGE)
         selection.pages[sound.id] = page + 1
     elif isinstance(app.view, SoundEditor):  # and there, one sound
-        app.rack.jump(app.scene, by)
+        app.rack.jump(app.state, by)
     else:
         selection.pages[sound.id] = (selection.page(sound) - 1 + by) % PAGES + 1
 
 
 async def _turn_tab(by: int, app: App) -> None:
-    sound = app.scene.sound
+    sound = app.state.sound
     tabs = tabs_of(sound)
     app.view = app.rack
     app.selection.show(sound, tabs[(tabs.index(app.selection.tab(sound)) + by) % len(tabs)])
@@ -69,13 +69,13 @@ for _key, _title, _run in (
 @action("faders", "To the strip's faders, and back", "Moving")
 async def _faders(app: App) -> None:
     app.view, selection = app.rack, app.selection
-    selection.folded.discard(app.scene.strip.id)
+    selection.folded.discard(app.state.strip.id)
     selection.fader = 0 if selection.fader is None else None
 
 
 @action("fold", "Fold or unfold the strip", "Moving", when=lambda app: app.view is app.rack)
 async def _fold(app: App) -> None:
-    app.selection.folded ^= {app.scene.strip.id}
+    app.selection.folded ^= {app.state.strip.id}
 
 
 @action("back", "Back", "Moving")
@@ -91,14 +91,14 @@ async def _back(app: App) -> None:
 
 
 async def show_tab(name: str, app: App) -> None:
-    sound = app.scene.sound
+    sound = app.state.sound
     if tab := tab_named(sound, name):
         app.view = app.rack
         app.selection.show(sound, tab)
 
 
 def _has_tab(name: str, app: App) -> bool:
-    sound = app.scene.maybe_sound
+    sound = app.state.maybe_sound
     return sound is not None and tab_named(sound, name) is not None
 
 
@@ -111,9 +111,9 @@ async def _open_view(kind: Callable[[], View], app: App) -> None:
     view = kind()
     if type(app.view) is type(view):
         view = app.rack
-    elif not view.applies(app.scene):
+    elif not view.applies(app.state):
         key = app.keymap.label("turing")
-        raise UserError(f"{app.scene.sound.name} is not a Turing machine; {key} makes it one")
+        raise UserError(f"{app.state.sound.name} is not a Turing machine; {key} makes it one")
     app.view = view
 
 
@@ -122,7 +122,7 @@ for _key, _title, _kind in (
     ("step_editor", "Step editor, with parameter locks", editors.StepEditor),
     ("strip_editor", "Strip settings", editors.StripEditor),
     ("project_editor", "Project settings: key, master, sends", editors.ProjectEditor),
-    ("piano_roll", "Piano roll of the Turing register", Roll),
+    ("piano_roll", "Piano roll of the Turing register", TuringRoll),
 ):
     action(_key, _title, "Views", always if _kind is editors.ProjectEditor else sees_sound)(
         partial(_open_view, _kind)

@@ -25,7 +25,7 @@ _BEATS = 16  # of a clip that has nothing in it yet
 
 
 def new_clip(app: "StepdeckApp", view: TimelineView) -> Dialog:
-    project, home = app.scene.project, view.sequence(app.scene)
+    project, home = app.state.project, view.sequence(app.state)
 
     async def place(name: str, *what: object, length: object = "auto", do: Do = app.do) -> None:
         name = free_name(name, app.client.project.timeline.clips())
@@ -106,16 +106,16 @@ def _snapshots(project: Project) -> Iterator[Item]:
 
 
 def _settings(project: Project) -> Iterator[Item]:
-    places: list[tuple[str, ...]] = [("strip", strip.name) for strip in project.strips]
+    addresses: list[tuple[str, ...]] = [("strip", strip.name) for strip in project.strips]
     for sound in project.sounds():
-        places += [("param", sound.name), ("sound", sound.name)]
+        addresses += [("param", sound.name), ("sound", sound.name)]
         if source_scope := sound.step_source.settings:
-            places.append((source_scope, sound.name))
-        places += [("distortion", sound.name, str(n + 1)) for n in range(len(sound.distortion))]
-        places += [("route", sound.name, route.param) for route in sound.routes]
-    for place in (*places, ("project",)):
-        target = scopes.find(project, place)
+            addresses.append((source_scope, sound.name))
+        addresses += [("distortion", sound.name, str(n + 1)) for n in range(len(sound.distortion))]
+        addresses += [("route", sound.name, route.param) for route in sound.routes]
+    for address in (*addresses, ("project",)):
+        target = scopes.find(project, address)
         for field in target.fields:
             if field not in automation.FIXED:
                 name = f"{target.title} {field.replace('_', ' ')}"
-                yield Item(name, (name, "automation", words.join(*place, field)), place[0])
+                yield Item(name, (name, "automation", words.join(*address, field)), address[0])

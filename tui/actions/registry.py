@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from tui.views.state import Scene
+from tui.views.state import ViewState
 from tui.views.view import Words
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Action:
     topic: str  # one of TOPICS; none for what only the mouse or another action runs
     run: Run
     when: When
-    command: Callable[[Scene], Words] | None = None  # what a MIDI button sends for it
+    command: Callable[[ViewState], Words] | None = None  # what a MIDI button sends for it
 
 
 ACTIONS: dict[str, Action] = {}
@@ -62,7 +62,7 @@ def action(
     title: str,
     topic: str = "",
     when: When = always,
-    command: Callable[[Scene], Words] | None = None,
+    command: Callable[[ViewState], Words] | None = None,
 ) -> Callable[[Run], Run]:
     def register(run: Run) -> Run:
         ACTIONS[key] = Action(key, title, topic, run, when, command)
@@ -75,14 +75,14 @@ def sends(
     key: str,
     title: str,
     topic: str,
-    command: Callable[[Scene], Words],
+    command: Callable[[ViewState], Words],
     done: str = "",
     when: When = always,
 ) -> None:
     """Declares an action that only sends a command, and perhaps says that it has."""
 
     async def run(app: App) -> None:
-        await app.do(*command(app.scene))
+        await app.do(*command(app.state))
         if done:
             app.say(done)
 

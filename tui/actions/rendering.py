@@ -25,7 +25,7 @@ _NICENESS = 19  # the rig that is playing comes first
 
 @action("export_sound", "Export the sound as a WAV", "Files", sees_sound)
 async def _export_sound(app: App) -> Dialog:
-    name = app.scene.sound.name
+    name = app.state.sound.name
     export = partial(app.carry_out, "sound", "export", name)
     return FileChooser(f"Export {name}", app.folder, SUFFIXES, export, name=new_id(name))
 
@@ -79,21 +79,23 @@ async def _import(app: App) -> Dialog:
 def _usual_bars(app: App) -> str:
     if app.rendering:
         raise UserError(f"{app.rendering[0]} is still being rendered")
-    return "8" if app.scene.project.mode == "pattern" else WHOLE
+    return "8" if app.state.project.mode == "pattern" else WHOLE
 
 
 async def _start(app: App, verb: str, arguments: list[str], path: Path) -> None:
     app.rendering = path.name, 0
-    app.run_worker(_apart(app, app.client.project, verb, arguments, path))
+    app.run_worker(_run_render(app, app.client.project, verb, arguments, path))
 
 
-async def _apart(app: App, project: Project, verb: str, arguments: list[str], path: Path) -> None:
+async def _run_render(
+    app: App, project: Project, verb: str, arguments: list[str], path: Path
+) -> None:
     """In a process of its own, so that neither the music nor the screen waits for it."""
     try:
         with files.about(path, arguments[0], OSError), tempfile.TemporaryDirectory() as folder:
             copy = Path(folder) / "project"
             await asyncio.to_thread(projects.save, project, copy)
-            said = await _watched(app, path.name, *arguments, str(copy), f"--out={path}")
+            said = await _run_subcommand(app, path.name, *arguments, str(copy), f"--out={path}")
         stems = " and its stems" if "--stems" in arguments else ""
         app.say("\n".join((f"{verb} {files.shown(path)}{stems}", *said)))
     except UserError as error:
@@ -102,7 +104,7 @@ async def _apart(app: App, project: Project, verb: str, arguments: list[str], pa
         app.rendering = None
 
 
-async def _watched(app: App, name: str, *arguments: str) -> list[str]:
+async def _run_subcommand(app: App, name: str, *arguments: str) -> list[str]:
     """Runs a subcommand, shows how far it has got, and returns its warnings."""
     process = await asyncio.create_subprocess_exec(
         *(sys.executable, "-P", "-m", "tui.cli.main", *arguments, "--for-app"),

@@ -29,12 +29,12 @@ _SLICINGS = [
 
 
 def _on_sampler(app: App) -> bool:
-    sound = app.scene.maybe_sound
+    sound = app.state.maybe_sound
     return sees_sound(app) and sound is not None and sound.spec.plays_files
 
 
 def _has_sample(app: App) -> bool:
-    return _on_sampler(app) and bool(app.scene.sound.sample)
+    return _on_sampler(app) and bool(app.state.sound.sample)
 
 
 def _in_editor(app: App) -> bool:
@@ -57,7 +57,7 @@ def _browser(app: App, title: str, then: Accept, path: str = "") -> Dialog:
 
 @action("choose_sample", "Choose the sample", "Building", _on_sampler)
 async def _choose_sample(app: App) -> Dialog:
-    sound = app.scene.sound
+    sound = app.state.sound
     use = partial(app.carry_out, "set", "sound", sound.name, "sample")
     replaced = f", in place of its {len(sound.layers)} layers" * (len(sound.layers) > 1)
     return _browser(app, f"{sound.name}: sample{replaced}", use, sound.sample)
@@ -65,12 +65,12 @@ async def _choose_sample(app: App) -> Dialog:
 
 @action("add_layer", "New sample layer", "Building", _on_sampler)
 async def _add_layer(app: App) -> Dialog:
-    sound = app.scene.sound
+    sound = app.state.sound
     layers = sound.all_layers()
 
     async def add(path: Path) -> None:
         await app.do("layer", "add", sound.name, path)
-        _editor(app).show_layer(app.scene, len(layers))
+        _editor(app).show_layer(app.state, len(layers))
 
     return _browser(app, f"{sound.name}: new layer", add, layers[-1].sample if layers else "")
 
@@ -78,20 +78,20 @@ async def _add_layer(app: App) -> Dialog:
 @action("remove_layer", "Delete the sample layer", "Building", _in_editor)
 async def _remove_layer(app: App) -> None:
     number = _editor(app).layer + 1
-    await app.do("layer", "remove", app.scene.sound.name, number)
+    await app.do("layer", "remove", app.state.sound.name, number)
     app.say(f"Deleted layer {number}. {app.keymap.label('undo')} brings it back")
 
 
 @action("layer_file", "Choose the layer's file", when=_in_editor)
 async def _layer_file(app: App) -> Dialog:
-    sound, index = app.scene.sound, _editor(app).layer
+    sound, index = app.state.sound, _editor(app).layer
     use = partial(app.carry_out, "set", "layer", sound.name, index + 1, "sample")
     return _browser(app, f"{sound.name}: layer {index + 1}", use, sound.all_layers()[index].sample)
 
 
 @action("choose_layer", "Choose a layer to edit", when=_in_editor)
 async def _choose_layer(app: App) -> Dialog:
-    sound, editor = app.scene.sound, _editor(app)
+    sound, editor = app.state.sound, _editor(app)
 
     async def show(index: int) -> None:
         editor.layer = index
@@ -105,7 +105,7 @@ async def _choose_layer(app: App) -> Dialog:
 
 @action("choose_cut", "Choose a cut to move", when=_in_editor)
 async def _choose_cut(app: App) -> Dialog:
-    sound, editor = app.scene.sound, _editor(app)
+    sound, editor = app.state.sound, _editor(app)
 
     async def show(index: int) -> None:
         editor.cut = index
@@ -118,14 +118,14 @@ async def _choose_cut(app: App) -> Dialog:
 
 @action("spread_layers", "Share the notes among the layers", when=_has_sample)
 async def _spread_layers(app: App) -> Dialog:
-    name = app.scene.sound.name
+    name = app.state.sound.name
     spread = partial(app.carry_out, "layer", "spread", name)
     return Picker(f"{name}: which layer plays", _SPREADS, spread, searchable=False)
 
 
 @action("slice_sample", "Slice the sample across the steps", "Tools", _has_sample)
 async def _slice_sample(app: App) -> Dialog:
-    name = app.scene.sound.name
+    name = app.state.sound.name
 
     async def cut(pieces: tuple[object, ...]) -> None:
         await app.do("sample", "slice", name, *pieces)
@@ -137,7 +137,7 @@ sends(
     "unslice_sample",
     "Forget the sample's cuts",
     "",
-    lambda scene: ("sample", "unslice", scene.sound.name),
+    lambda state: ("sample", "unslice", state.sound.name),
     when=_has_sample,
 )
 

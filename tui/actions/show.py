@@ -2,7 +2,7 @@
 
 from tui.actions.registry import App, action, sends
 from tui.dialogs.dialog import Dialog
-from tui.dialogs.set_list import SetList
+from tui.dialogs.set_list import SetListDialog
 
 sends("capture", "Record the master to disk, or end that", "Playing", lambda s: ("capture",))
 sends("next_project", "Next in the set list", "Playing", lambda s: ("setlist", "next"))
@@ -18,4 +18,4 @@ sends(
 
 @action("set_list", "Set list", "Files")
 async def _set_list(app: App) -> Dialog:
-    return SetList(app.folder)
+    return SetListDialog(app.folder)

@@ -5,7 +5,7 @@ from functools import partial
 from engine.model.arrangement.song import Slice
 from engine.model.errors import UserError
 from engine.model.names import folded, free_name
-from tui.actions.arranging import put_in_charge
+from tui.actions.arranging import switch_to_mode
 from tui.actions.moving import show_tab
 from tui.actions.registry import App, action, sees_sound, sends
 from tui.dialogs.basic import Prompt, confirm_deleting, confirm_replacing, renaming
@@ -23,7 +23,7 @@ def _table(app: App) -> SongTable:
 
 
 def _slice(app: App) -> Slice:
-    row = _table(app).slice(app.scene)
+    row = _table(app).slice(app.state)
     if row is None:
         raise UserError("there is no slice yet; add or capture one")
     return row
@@ -32,9 +32,9 @@ def _slice(app: App) -> Slice:
 @action("capture_slice", "Capture what is playing as a slice", "Song", command=lambda _: _CAPTURE)
 async def _capture(app: App) -> None:
     await app.do(*_CAPTURE)
-    app.remembered(SongTable).row = len(app.scene.project.song.slices) - 1
+    app.remembered(SongTable).row = len(app.state.project.song.slices) - 1
     if isinstance(app.view, SongTable):
-        await put_in_charge(app, "song")
+        await switch_to_mode(app, "song")
 
 
 sends("song_loop", "Loop the song", "Song", lambda s: ("toggle", "project", "song_loop"))
@@ -42,12 +42,12 @@ sends("song_loop", "Loop the song", "Song", lambda s: ("toggle", "project", "son
 
 @action("add_slice", "New slice", "Song")
 async def _add_slice(app: App) -> Dialog:
-    slices = app.scene.project.song.slices
+    slices = app.state.project.song.slices
 
     async def add(name: str) -> None:
         await app.do("slice", "add", name)
         if isinstance(app.view, SongTable):
-            await put_in_charge(app, "song")
+            await switch_to_mode(app, "song")
         table = app.view = app.remembered(SongTable)
         table.row = len(slices)
 
@@ -61,7 +61,7 @@ async def _go(app: App) -> None:
 
 async def _move(by: int, app: App) -> None:
     name, table = _slice(app).name, _table(app)
-    table.row = min(max(table.row + by, 0), len(app.scene.project.song.slices) - 1)
+    table.row = min(max(table.row + by, 0), len(app.state.project.song.slices) - 1)
     await app.do("slice", "move", name, table.row + 1)
 
 
@@ -77,7 +77,7 @@ async def _clone(app: App) -> None:
 
 @_in_table("slice_mute", "Have the slice mute, unmute or leave it")
 async def _mute(app: App) -> None:
-    control = _table(app).control(app.scene, "mute")
+    control = _table(app).control(app.state, "mute")
     if control is None or control.scope == "slice":
         raise UserError("put the cursor in the column of a strip or a sound")
     await app.do("toggle", *control)
@@ -91,15 +91,15 @@ async def _rename(app: App) -> Dialog:
 @_in_table("remove_slice", "Delete the slice")
 async def _remove(app: App) -> Dialog:
     name = _slice(app).name
-    if len(app.scene.project.song.slices) == 1:
+    if len(app.state.project.song.slices) == 1:
         raise UserError("a song must keep at least one slice")
     return confirm_deleting(name, partial(app.carry_out, "slice", "remove", name))
 
 
 @action("add_snapshot", "New snapshot of the sound", "Song", when=sees_sound)
 async def _add_snapshot(app: App) -> Dialog:
-    sound = app.scene.sound
-    kept = app.scene.project.song.snapshots.get(sound.id, ())
+    sound = app.state.sound
+    kept = app.state.project.song.snapshots.get(sound.id, ())
 
     async def store(name: str) -> None:
         await app.do("sound", "snapshot", sound.name, name)
@@ -116,11 +116,11 @@ async def _add_snapshot(app: App) -> Dialog:
 
 
 def _on_snapshot(app: App) -> bool:
-    return app.view is app.rack and app.rack.snapshot(app.scene) is not None
+    return app.view is app.rack and app.rack.snapshot(app.state) is not None
 
 
 def _snapshot(app: App) -> tuple[str, str]:
-    return app.scene.sound.name, app.rack.snapshot(app.scene) or ""
+    return app.state.sound.name, app.rack.snapshot(app.state) or ""
 
 
 @action("load_snapshot", "Load the sound's snapshot", when=_on_snapshot)

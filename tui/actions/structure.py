@@ -9,7 +9,7 @@ from engine.model.sound import CURVES
 from engine.storage import library
 from tui.actions.moving import show_tab
 from tui.actions.registry import App, action, sees_sound
-from tui.control import Control
+from tui.control import SettingControl
 from tui.dialogs.basic import Picker, Prompt, renaming
 from tui.dialogs.dialog import Dialog, Item
 from tui.dialogs.managers import Presets
@@ -34,7 +34,7 @@ async def _add_strip(app: App) -> Dialog:
         await app.do("strip", "add", name)
         app.selection.strip_id, app.view = app.client.project.strip_named(name).id, app.rack
 
-    strips = app.scene.project.strips
+    strips = app.state.project.strips
     taken = {folded(strip.name) for strip in strips}
     usual = (name for name in _USUAL_STRIPS[len(strips) :] if folded(name) not in taken)
     return Prompt("New strip", next(usual, free_name(f"Strip {len(strips) + 1}", strips)), add)
@@ -42,7 +42,7 @@ async def _add_strip(app: App) -> Dialog:
 
 @action("add_sound", "New sound", "Building", when=sees_sound)
 async def _add_sound(app: App) -> Dialog:
-    strip = app.scene.strip
+    strip = app.state.strip
 
     async def add(choice: tuple[str, str]) -> str | None:
         engine, preset = choice
@@ -68,7 +68,7 @@ async def _add_sound(app: App) -> Dialog:
 
 @action("add_pattern", "New pattern, a copy of this", "Building", when=sees_sound)
 async def _add_pattern(app: App) -> Dialog:
-    strip = app.scene.strip
+    strip = app.state.strip
 
     async def add(name: str) -> None:
         await app.do("pattern", "add", strip.name, name)
@@ -80,21 +80,21 @@ async def _add_pattern(app: App) -> Dialog:
 
 @action("engine", "Change the engine", "Building", when=sees_sound)
 async def _engine(app: App) -> Dialog:
-    sound = app.scene.sound
+    sound = app.state.sound
     change = partial(app.carry_out, "set", "sound", sound.name, "engine")
     return Picker(f"{sound.name}: engine (its steps stay)", _ENGINES, change, current=sound.engine)
 
 
 @action("presets", "Presets", "Building", when=sees_sound)
 async def _presets(app: App) -> Dialog:
-    return Presets(app.scene.sound)
+    return Presets(app.state.sound)
 
 
 def _address(noun: str, app: App) -> tuple[str, ...]:
-    scene = app.scene
+    state = app.state
     if noun == "sound":
-        return (scene.sound.name,)
-    return (scene.strip.name,) if noun == "strip" else (scene.strip.name, scene.strip.current.name)
+        return (state.sound.name,)
+    return (state.strip.name,) if noun == "strip" else (state.strip.name, state.strip.current.name)
 
 
 async def _rename(noun: str, app: App) -> Dialog:
@@ -108,9 +108,9 @@ async def _remove(noun: str, app: App) -> None:
 
 
 async def _move(noun: str, by: int, app: App) -> None:
-    scene, address = app.scene, _address(noun, app)
-    strip = scene.strip
-    row = scene.project.strips if noun == "strip" else getattr(strip, f"{noun}s")
+    state, address = app.state, _address(noun, app)
+    strip = state.strip
+    row = state.project.strips if noun == "strip" else getattr(strip, f"{noun}s")
     place = [each.name for each in row].index(address[-1]) + 1 + by
     if not 1 <= place <= len(row):
         raise UserError(f"{address[-1]} is the {'first' if by < 0 else 'last'} {noun} already")
@@ -132,8 +132,8 @@ for _noun, _ways in _WAYS.items():
     )
 
 
-def _under_cursor(scope: str, app: App) -> Control | None:
-    control = app.view.control(app.scene)
+def _under_cursor(scope: str, app: App) -> SettingControl | None:
+    control = app.view.control(app.state)
     return control if control and control.scope == scope else None
 
 
@@ -143,12 +143,12 @@ def _on_stage(app: App) -> bool:
 
 def _show_stage(app: App, number: int, field: str) -> None:
     editor = app.view = app.view if isinstance(app.view, SoundEditor) else SoundEditor()
-    editor.go_to(app.scene, Control.of("distortion", app.scene.sound.name, number, field))
+    editor.go_to(app.state, SettingControl.of("distortion", app.state.sound.name, number, field))
 
 
 @action("add_distortion", "New distortion stage", "Building", when=sees_sound)
 async def _add_distortion(app: App) -> Dialog:
-    sound = app.scene.sound
+    sound = app.state.sound
 
     async def add(curve: str) -> None:
         await app.do("distortion", "add", sound.name, curve)
@@ -161,7 +161,7 @@ async def _add_distortion(app: App) -> Dialog:
 async def _move_stage(by: int, app: App) -> None:
     control = _under_cursor("distortion", app)
     assert control
-    place = min(max(int(control[2]) + by, 1), len(app.scene.sound.distortion))
+    place = min(max(int(control[2]) + by, 1), len(app.state.sound.distortion))
     await app.do("distortion", "move", *control[1:3], place)
     _show_stage(app, place, control.field)
 
@@ -176,7 +176,7 @@ action("stage_later", "Move the distortion stage down", "Building", _on_stage)(
 
 @action("add_route", "New mod route", "Building", when=sees_sound)
 async def _add_route(app: App) -> Dialog:
-    sound = app.scene.sound
+    sound = app.state.sound
 
     async def add(param: str) -> None:
         await app.do("route", "add", sound.name, param)

@@ -15,7 +15,7 @@ from tui.actions.new_clip import new_clip
 from tui.actions.registry import App, action
 from tui.dialogs.basic import confirm, renaming
 from tui.dialogs.dialog import Dialog
-from tui.painters.lanes import Block
+from tui.painters.lanes import LaneItem
 from tui.views.editors import ClipEditor
 from tui.views.timeline.breakpoints import Breakpoints
 from tui.views.timeline.clips import SequenceView, TimelineView
@@ -34,15 +34,15 @@ def _lanes(app: App) -> Lanes:
     return app.view
 
 
-def _block(app: App) -> Block:
-    block = _lanes(app).chosen(app.scene)
+def _block(app: App) -> LaneItem:
+    block = _lanes(app).chosen(app.state)
     if block is None:
         raise UserError("there is nothing under the cursor")
     return block
 
 
 def _clip(app: App) -> Clip:
-    clip = app.view.clip(app.scene) if isinstance(app.view, TimelineView) else None
+    clip = app.view.clip(app.state) if isinstance(app.view, TimelineView) else None
     if clip is None:
         raise UserError("there is no clip under the cursor")
     return clip
@@ -54,7 +54,7 @@ async def _from_song(app: App) -> Dialog | None:
         await app.do("timeline", "from-song")
         app.show_arrangement()
 
-    if app.scene.project.timeline.main.clips:
+    if app.state.project.timeline.main.clips:
         return confirm("The timeline has clips already", "Replace them", unroll)
     await unroll()
     return None
@@ -62,12 +62,12 @@ async def _from_song(app: App) -> Dialog | None:
 
 async def _shift(across: int, down: int, app: App) -> None:
     view, block = _lanes(app), _block(app)
-    await app.do(*view.shift(app.scene, block, across, down))
-    view.keep_hold(app.scene, block.key)
+    await app.do(*view.shift(app.state, block, across, down))
+    view.keep_hold(app.state, block.key)
 
 
 async def _stretch(by: int, app: App) -> None:
-    if command := _lanes(app).stretch(app.scene, _block(app), by):
+    if command := _lanes(app).stretch(app.state, _block(app), by):
         await app.do(*command)
 
 
@@ -92,7 +92,7 @@ for _key, _title, _run in (
 async def _clone(app: App) -> None:
     view, block = _lanes(app), _block(app)
     if isinstance(view, NoteRoll):
-        sequence = view.sequence(app.scene)
+        sequence = view.sequence(app.state)
         note = next(note for note in sequence.notes if note.id == block.key)
         await app.do("note", "add", sequence.name, note.end, note.pitch, note.length, note.velocity)
     else:
@@ -102,12 +102,12 @@ async def _clone(app: App) -> None:
 
 @action("add_note", "Add a note at the cursor", when=lambda app: isinstance(app.view, NoteRoll))
 async def _add_note(app: App) -> None:
-    roll, scene = app.view, app.scene
+    roll, state = app.view, app.state
     assert isinstance(roll, NoteRoll)
-    await app.do("note", "add", roll.sequence(scene).name, roll.beat, roll.pitch, roll.length)
-    if not scene.info.playing:
+    await app.do("note", "add", roll.sequence(state).name, roll.beat, roll.pitch, roll.length)
+    if not state.info.playing:
         with suppress(UserError):  # it is muted
-            await app.do("audition", roll.sound(scene).name, roll.pitch)
+            await app.do("audition", roll.sound(state).name, roll.pitch)
 
 
 @_on_clips("add_clip", "New clip")
@@ -118,22 +118,22 @@ async def _add_clip(app: App) -> Dialog:
 
 @action("open_clip", "Open the clip")
 async def _open_clip(app: App) -> None:
-    view, clip, scene = app.view, _clip(app), app.scene
+    view, clip, state = app.view, _clip(app), app.state
     assert isinstance(view, TimelineView)
     cells = app.size.width - _MARGIN
     match clip.content:
         case PatternContent(strip_id, pattern):
-            strip = scene.project.strip_with_id(strip_id)
+            strip = state.project.strip_with_id(strip_id)
             await app.do("pattern", "switch", strip.name, strip.pattern_with_id(pattern).name)
             app.selection.strip_id, app.view = strip_id, app.rack
-        case SequenceContent(key) if scene.project.timeline.sequence(key).sound:
-            app.view = NoteRoll(scene, key, view, app.size.height - _MARGIN // 2)
+        case SequenceContent(key) if state.project.timeline.sequence(key).sound:
+            app.view = NoteRoll(state, key, view, app.size.height - _MARGIN // 2)
         case SequenceContent(key):
             inner = app.view = TimelineView(key, view)
-            inner.fit(inner.sequence(scene).end, cells)
+            inner.fit(inner.sequence(state).end, cells)
         case AutomationContent():
             editor = Breakpoints(view, clip.id)
-            if not editor.applies(scene):
+            if not editor.applies(state):
                 raise UserError(f"the setting that {clip.name} moves has gone")
             editor.fit(clip.offset + clip.length + 0.01, cells)
             app.view = editor
@@ -158,11 +158,11 @@ async def _rename_clip(app: App) -> Dialog:
 
 def _sequence_name(app: App) -> str:
     """Of the clip under the cursor, or else of what the view shows."""
-    view, scene = app.view, app.scene
+    view, state = app.view, app.state
     assert isinstance(view, SequenceView)
-    clip = view.clip(scene) if isinstance(view, TimelineView) else None
+    clip = view.clip(state) if isinstance(view, TimelineView) else None
     placed = clip and isinstance(clip.content, SequenceContent) and clip.content.sequence
-    return scene.project.timeline.sequence(placed or view.key).name
+    return state.project.timeline.sequence(placed or view.key).name
 
 
 @_in_sequence("rename_sequence", "Rename the sequence")
@@ -183,7 +183,7 @@ async def _locate(app: App) -> None:
     if isinstance(view, SequenceView) and view.key == MAIN:
         await app.do("locate", view.beat)
     elif isinstance(view, NoteRoll):
-        await app.do("audition", view.sound(app.scene).name, view.pitch)
+        await app.do("audition", view.sound(app.state).name, view.pitch)
 
 
 async def _bound(end: str, app: App) -> None:
@@ -193,11 +193,11 @@ async def _bound(end: str, app: App) -> None:
     beat = {"start": view.beat, "end": view.beat + view.grid, "off": "off"}[end]
     if view.key == MAIN:
         await app.do("set", "project", "loop_start" if end == "start" else "loop_end", beat)
-        project = app.scene.project
+        project = app.state.project
         if end != "off" and (project.loop_end or 0) <= project.loop_start:
             app.say(f"To loop, put the end after the start: {app.keymap.label('loop_to')} sets it")
     elif end != "start":
-        await app.do("set", "sequence", view.sequence(app.scene).name, "loop", beat)
+        await app.do("set", "sequence", view.sequence(app.state).name, "loop", beat)
 
 
 _in_sequence("loop_from", "Loop from the cursor")(partial(_bound, "start"))

@@ -6,45 +6,45 @@ from tui.actions.moving import show_tab
 from tui.actions.registry import App, action, sees_sound, sees_steps, sends
 from tui.dialogs.basic import Prompt
 from tui.dialogs.dialog import Dialog
-from tui.views.state import Scene
+from tui.views.state import ViewState
 from tui.views.step_sources import source_view
 from tui.views.step_sources.turing import is_turing
 from tui.views.view import Words
 
 
 def _on_sound(*words: object, then: tuple[object, ...] = ()) -> "partial[Words]":
-    def command(before: Words, scene: Scene) -> Words:
-        return *before, scene.sound.name, *then
+    def command(before: Words, state: ViewState) -> Words:
+        return *before, state.sound.name, *then
 
     return partial(command, words)
 
 
 def _is_turing(app: App) -> bool:
-    return sees_sound(app) and is_turing(app.scene.maybe_sound)
+    return sees_sound(app) and is_turing(app.state.maybe_sound)
 
 
 def _on_param(app: App) -> bool:
-    control = app.view.control(app.scene)
+    control = app.view.control(app.state)
     return control is not None and control.scope == "param"
 
 
 @action("random_sound", "Random sound (RS)", "Tools", when=sees_sound)
 async def _random_sound(app: App) -> None:
     """The result is shown in the editor, since no tab holds the parameters."""
-    sound = app.scene.sound
+    sound = app.state.sound
     await app.do("random", "sound", sound.name)
     if app.view is app.rack:
         await app.act("sound_editor")
     if (
-        not (app.scene.info.playing or sound.mute)
-        and app.scene.strip.id in app.scene.project.audible()
+        not (app.state.info.playing or sound.mute)
+        and app.state.strip.id in app.state.project.audible()
     ):
         await app.act("audition")
 
 
 @action("random_triggers", "Random triggers (RT)", "Tools", when=sees_sound)
 async def _random_triggers(app: App) -> None:
-    sound = app.scene.sound
+    sound = app.state.sound
     source = source_view(sound)
     await app.do(*source.randomise(sound))
     if not source.shows_rhythm(app.view is app.rack, app.selection.panel):
@@ -52,7 +52,7 @@ async def _random_triggers(app: App) -> None:
 
 
 async def _random(field: str, tab: str, ends: Words, app: App) -> None:
-    await app.do("random", field, app.scene.sound.name, *ends)
+    await app.do("random", field, app.state.sound.name, *ends)
     await show_tab(tab, app)
 
 
@@ -69,14 +69,14 @@ action("random_mod", "Random mod values (RM)", "Tools", when=sees_sound)(
 
 @action("pin", "Pin the parameter against random sounds", "Tools", _on_param)
 async def _pin(app: App) -> None:
-    control = app.view.control(app.scene)
+    control = app.view.control(app.state)
     assert control
     await app.do("toggle", "pin", *control[1:])
 
 
 @action("euclid", "Euclidean fill", "Tools", when=sees_sound)
 async def _euclid(app: App) -> Dialog:
-    name = app.scene.sound.name
+    name = app.state.sound.name
 
     async def fill(text: str) -> None:
         await app.do("euclid", name, *text.replace(",", " ").split())
@@ -114,20 +114,20 @@ sends(
 
 @action("turing_lock", "Lock the Turing register", "Tools", _is_turing)
 async def _turing_lock(app: App) -> None:
-    await app.do("toggle", "turing", app.scene.sound.name, "lock")
+    await app.do("toggle", "turing", app.state.sound.name, "lock")
 
 
 @action("turing_print", "Print the register", "Tools", _is_turing)
 async def _turing_print(app: App) -> None:
-    await app.do("turing", "print", app.scene.sound.name)
+    await app.do("turing", "print", app.state.sound.name)
     await show_tab("Note", app)
 
 
-def _clip(verb: str, noun: str, scene: Scene) -> Words:
+def _clip(verb: str, noun: str, state: ViewState) -> Words:
     if noun == "pattern":
-        return verb, noun, scene.strip.name
-    sound = scene.sound
-    where = {"step": (scene.selection.step(sound),), "page": (scene.selection.page(sound),)}
+        return verb, noun, state.strip.name
+    sound = state.sound
+    where = {"step": (state.selection.step(sound),), "page": (state.selection.page(sound),)}
     return verb, noun, sound.name, *where.get(noun, ())
 
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from engine.devices import audio, midi
 from engine.model.errors import UserError
 from engine.model.names import printable
-from tui.cli.library_log import library_chatter_to
+from tui.cli.library_log import library_output_to
 
 
 def list_devices() -> None:
-    with library_chatter_to(Path(os.devnull)):
+    with library_output_to(Path(os.devnull)):
         for title, describe in (("Audio outputs", _audio), ("MIDI ports", _midi)):
             try:
                 lines = describe()

@@ -18,7 +18,7 @@ from engine.model.errors import UserError
 from engine.model.names import printable
 from engine.protocol.client import NoRigError, connect
 from engine.storage import config, files, folders
-from tui.cli.library_log import library_chatter_to
+from tui.cli.library_log import library_output_to
 from tui.config import load_config
 
 OK, NOTE, FAULT = "ok", "note", "FAULT"
@@ -45,7 +45,7 @@ def doctor(rig: str) -> int:
     """Returns the exit status. A note is no fault: Stepdeck works, but could work better."""
     folders.rig(rig)  # which checks the name
     verdicts = []
-    with library_chatter_to(Path(os.devnull)):
+    with library_output_to(Path(os.devnull)):
         for title, check in _CHECKS.items():
             try:
                 found = check(rig)

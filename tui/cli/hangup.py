@@ -12,7 +12,7 @@ _SSH = ("SSH_CONNECTION", "SSH_CLIENT", "SSH_TTY")
 _SERVERS = {"sshd", "sshd-session", "dropbear", "mosh-server"}
 
 
-class Presence:
+class TerminalLock:
     """Each app holds a shared lock, which the system lets go of however the app ends."""
 
     def __init__(self, rig: str) -> None:

@@ -15,7 +15,7 @@ from engine.model.errors import UserError
 from engine.protocol import messages
 from engine.rig import origin
 from engine.rig.options import DEFAULT_RIG, RigOptions
-from tui.cli.library_log import library_chatter_to
+from tui.cli.library_log import library_output_to
 from tui.cli.rigs import Rigs, log_path
 
 if TYPE_CHECKING:
@@ -42,14 +42,14 @@ def launch(options: RigOptions, project: str | None, *, in_process: bool, **flag
 
 
 def _run_attached(options: RigOptions, project: str | None, settings: list[str]) -> None:
-    from tui.cli.hangup import Presence, is_remote
+    from tui.cli.hangup import TerminalLock, is_remote
 
     rigs = Rigs(options)
     client = rigs.open(project, meanwhile=lambda: import_module("tui.app"))
-    presence = Presence(options.name)
+    presence = TerminalLock(options.name)
     from tui.app import StepdeckApp
 
-    app = StepdeckApp(client, rig=options.name, revive=rigs.revive, settings=settings)
+    app = StepdeckApp(client, rig=options.name, restart=rigs.reconnect, settings=settings)
     may_end_it = rigs.ours and not (app.config.keep_playing or is_remote())
 
     def hung_up() -> None:
@@ -75,7 +75,7 @@ def _run_in_process(options: RigOptions, project: str | None, settings: list[str
 
     from tui.app import StepdeckApp  # before the rig's own imports compete with it
 
-    with library_chatter_to(log), origin.noted(options, for_app=True), rig.attach() as client:
+    with library_output_to(log), origin.noted(options, for_app=True), rig.attach() as client:
         thread.start()
         try:
             app = StepdeckApp(client, rig=options.name, can_detach=False, settings=settings)
@@ -110,8 +110,8 @@ def _run_app(app: "StepdeckApp", rig: str, on_hangup: Callable[[], None]) -> Non
             app.bookmark.forget()
         else:
             app.bookmark.write()
-    if app.revival.failure:
-        raise app.revival.failure
+    if app.reconnector.failure:
+        raise app.reconnector.failure
     again = "stepdeck" if rig == DEFAULT_RIG else f"stepdeck --rig {rig}"
     if app.can_detach and not app.client.closed:
         print(f"The rig is still running. To come back to it: {again}")

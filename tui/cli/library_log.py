@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 @contextmanager
-def library_chatter_to(path: Path) -> Iterator[None]:
+def library_output_to(path: Path) -> Iterator[None]:
     """Sends descriptor 2 to a file, while Python's stderr stays where it was."""
     sys.stderr.flush()
     before = sys.stderr, sys.__stderr__

@@ -24,7 +24,7 @@ from engine.storage import files, folders, projects
 
 _START_TIMEOUT = 30  # seconds, as are the next three
 _POLL = 0.01
-_RIVAL = 1  # for another start that holds the rig's lock to answer
+_OTHER_START = 1  # for another start that holds the rig's lock to answer
 _FOR_SYSTEMD = 10  # for it to start a dead rig again
 _MOST_RESTARTS, _RESTARTS_WITHIN = 3, 120  # and seconds
 _LARGEST_LOG = files.MB
@@ -46,7 +46,7 @@ class Rigs:
             self._join(client, project)
         return client
 
-    def revive(self, dead: Client) -> Client | None:
+    def reconnect(self, dead: Client) -> Client | None:
         """A client of the rig that takes a dead one's place, playing if that one was.
 
         None if it was ended on purpose, and its goodbye did not reach an app that was frozen.
@@ -110,7 +110,7 @@ class Rigs:
 
     def _running_arguments(self) -> list[str]:
         """A rig that has only just started answers a moment before it leaves its note."""
-        deadline = time.monotonic() + _RIVAL
+        deadline = time.monotonic() + _OTHER_START
         while not (running := origin.recall(self._options.name)) and time.monotonic() < deadline:
             time.sleep(_POLL)
         return [*map(os.fsdecode, running.arguments)] if running else []
@@ -138,7 +138,9 @@ class Rigs:
             refusal = _refusal(log, since)
             if _LOCKED not in refusal:
                 raise UserError(refusal or f"the rig would not start; see {self._log_shown}")
-            if client := self._attach(_RIVAL):  # if none answers, the lock's holder was ending
+            if client := self._attach(
+                _OTHER_START
+            ):  # if none answers, the lock's holder was ending
                 return client, False
         raise UserError(f"the rig did not answer; see {self._log_shown}")
 

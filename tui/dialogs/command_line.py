@@ -24,7 +24,7 @@ class CommandLine(Dialog):
         self._history, self._back = history, 0
 
     async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
-        stem, options, hint = complete(self.deck.client.project, text)
+        stem, options, hint = complete(self.host.client.project, text)
         self.hint = hint or _HINT
         return [Item(option, stem + option) for option in options], None
 
@@ -52,16 +52,16 @@ class CommandLine(Dialog):
         line = self.line.value
         if line.strip() and self._history[-1:] != [line]:
             self._history.append(line)
-        answer = await self.deck.run_line(line)
+        answer = await self.host.run_line(line)
         if isinstance(answer, dict) and answer.get("ok"):
             return None
         if len(text := json.dumps(answer, ensure_ascii=False)) < self.app.size.width - 2:
-            self.deck.say(text)
+            self.host.say(text)
             return None
-        return Answer(line, answer)
+        return AnswerDialog(line, answer)
 
 
-class Answer(Dialog):
+class AnswerDialog(Dialog):
     def __init__(self, line: str, answer: Any) -> None:
         super().__init__(line, "esc Close")
         pairs = (

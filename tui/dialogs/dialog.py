@@ -114,7 +114,7 @@ class Dialog(ModalScreen[None]):
         self._longest: Sequence[Item] = ()  # of the lists so far
 
     @property
-    def deck(self) -> "StepdeckApp":
+    def host(self) -> "StepdeckApp":
         return cast("StepdeckApp", self.app)
 
     @property
@@ -167,7 +167,7 @@ class Dialog(ModalScreen[None]):
             yield from self.parts()
 
     async def opened(self) -> None:
-        self.set_class(self.deck.look.ascii, "ascii")
+        self.set_class(self.host.look.ascii, "ascii")
         self.line.select_all()
         await self._guarded(self._nothing())
 
@@ -175,13 +175,13 @@ class Dialog(ModalScreen[None]):
         """A key is a printable character, or a name such as `enter`."""
         letter = " " if key == "space" else key if len(key) == 1 else None
         if key == "escape":
-            await self.deck.close_dialog(self.way_back)
+            await self.host.close_dialog(self.way_back)
         elif key == "enter":
             await self._guarded(self.accept())
         elif self.items and (move := _LIST_KEYS.get(key) or self._letter_move(key)):
             await self._guarded(self._moved(move))
         elif key == "space" and not self.line.display:
-            await self.deck.act("play")
+            await self.host.act("play")
         elif self.line.display and letter:
             self.line.replace(letter, *self.line.selection)
             await self._guarded(self._nothing())
@@ -223,7 +223,7 @@ class Dialog(ModalScreen[None]):
         else:
             if isinstance(sequel, Dialog):
                 sequel.way_back = self.way_back_here()
-            await self.deck.close_dialog(sequel or self.way_back)
+            await self.host.close_dialog(sequel or self.way_back)
 
     async def _update_list(self) -> None:
         if self.line.value == self._listed_for:
@@ -260,7 +260,7 @@ class Dialog(ModalScreen[None]):
     def _plain(self, text: str) -> Text:
         """Text that is never read as markup or escapes."""
         text = "\n".join(map(printable, text.split("\n")))
-        return Text(text.translate(glyphs.ASCII) if self.deck.look.ascii else text)
+        return Text(text.translate(glyphs.ASCII) if self.host.look.ascii else text)
 
     def _say(self, text: str, *, is_error: bool) -> None:
         self._note.set_class(is_error, "error")

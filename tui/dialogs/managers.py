@@ -31,22 +31,22 @@ class Manager(Dialog):
     def way_back_here(self) -> str:
         return self._action
 
-    def _noting(self, skipped: list[str], empty: str = "") -> None:
+    def _set_hint(self, skipped: list[str], empty: str = "") -> None:
         """`empty` is said in place of the keys, most of which need something to act on."""
         self.hint = "\n".join((*map(sentence, skipped[:3]), empty or self._keys))
 
-    def _errand(self, *words: object) -> Any:
+    def _then_reopen(self, *words: object) -> Any:
         """A function that runs a command, with any last word, and comes back here."""
-        deck = self.deck
+        host = self.host
 
         async def run(*last: object) -> str:
-            await deck.do(*words, *last)
+            await host.do(*words, *last)
             return self._action
 
         return run
 
     def _saving(self, title: str, suggestion: str, *words: object) -> Prompt:
-        taken, run = {folded(item.label) for item in self.items}, self._errand(*words)
+        taken, run = {folded(item.label) for item in self.items}, self._then_reopen(*words)
 
         async def named(name: str) -> Any:
             if folded(name) in taken:
@@ -63,8 +63,8 @@ class Presets(Manager):
         self._sound = sound
 
     async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
-        answer = await self.deck.do("preset", "list", self._sound.name)
-        self._noting(answer["skipped"])
+        answer = await self.host.do("preset", "list", self._sound.name)
+        self._set_hint(answer["skipped"])
         items = [
             Item(preset["name"], preset["name"], "factory" if preset["factory"] else "yours")
             for preset in answer["presets"]
@@ -72,15 +72,15 @@ class Presets(Manager):
         return items, next((n for n, i in enumerate(items) if i.value == self._sound.preset), 0)
 
     async def looked_at(self, item: Item) -> None:
-        await self.deck.do("preset", "preview", self._sound.name, item.value)
+        await self.host.do("preset", "preview", self._sound.name, item.value)
 
     async def closed(self) -> None:
         with suppress(UserError):
-            await self.deck.do("preset", "preview", self._sound.name)
+            await self.host.do("preset", "preview", self._sound.name)
 
     async def accept(self) -> None:
         if self.chosen:
-            await self.deck.do("preset", "load", self._sound.name, self.chosen.value)
+            await self.host.do("preset", "load", self._sound.name, self.chosen.value)
 
     async def special(self, key: str) -> Dialog | str:
         name, item = self._sound.name, self.chosen
@@ -90,10 +90,14 @@ class Presets(Manager):
             raise UserError(f"{item.label} is a factory preset, and cannot be changed")
         if item and key == "r":
             return Prompt(
-                "Rename the preset", item.label, self._errand("preset", "rename", name, item.label)
+                "Rename the preset",
+                item.label,
+                self._then_reopen("preset", "rename", name, item.label),
             )
         if item and key == "d":
-            return confirm_deleting(item.label, self._errand("preset", "remove", name, item.label))
+            return confirm_deleting(
+                item.label, self._then_reopen("preset", "remove", name, item.label)
+            )
         if item and key == "a":
             await self.looked_at(item)
         return STAY
@@ -106,15 +110,15 @@ class Snapshots(Manager):
         self._project_title, self._folder = title, folder
 
     async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
-        answer = await self.deck.do("snapshot", "list")
+        answer = await self.host.do("snapshot", "list")
         found = answer["snapshots"]
-        self._noting(answer["skipped"], "" if found else _NO_SNAPSHOTS)
+        self._set_hint(answer["skipped"], "" if found else _NO_SNAPSHOTS)
         return [Item(s["name"], s["name"], s["saved"][:16].replace("T", " ")) for s in found], 0
 
     async def accept(self) -> str | None:
         if not self.chosen:
             return STAY
-        await self.deck.do("snapshot", "load", self.chosen.value)
+        await self.host.do("snapshot", "load", self.chosen.value)
         return None
 
     async def special(self, key: str) -> Dialog | str:
@@ -123,12 +127,12 @@ class Snapshots(Manager):
             suggestion = f"{self._project_title} {len(self.items) + 1}"
             return self._saving("Save a snapshot", suggestion, "snapshot", "save")
         if key == "i":
-            run = self._errand("snapshot", "import")
+            run = self._then_reopen("snapshot", "import")
             return FileChooser("Import a snapshot", self._folder, PROJECT_SUFFIXES, run)
         if item and key == "d":
-            return confirm_deleting(item.label, self._errand("snapshot", "remove", item.label))
+            return confirm_deleting(item.label, self._then_reopen("snapshot", "remove", item.label))
         if item and key == "e":
-            run, name = self._errand("snapshot", "export", item.label), new_id(item.label)
+            run, name = self._then_reopen("snapshot", "export", item.label), new_id(item.label)
             return FileChooser(
                 f"Export {item.label}", self._folder, PROJECT_SUFFIXES, run, name=name
             )

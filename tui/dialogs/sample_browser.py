@@ -66,7 +66,7 @@ class SampleBrowser(FileChooser):
             await self._hear(False)
 
     async def _hear(self, on: bool) -> None:
-        await self.deck.do(
+        await self.host.do(
             "sample", "preview", *([self.chosen.value] if on and self.chosen else [])
         )
 
@@ -75,7 +75,7 @@ class SampleBrowser(FileChooser):
         item, rows, shape, text = self.chosen, self.picture_rows(), None, ""
         if item and not item.label.endswith("/"):
             try:
-                shape = await self.deck.do("sample", "shape", item.value, _POINTS)
+                shape = await self.host.do("sample", "shape", item.value, _POINTS)
             except UserError as error:
                 text = f"{item.label}: {str(error).partition(f'{item.label}: ')[2] or error}"
         if item and shape:

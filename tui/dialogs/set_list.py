@@ -15,18 +15,18 @@ _EMPTY = (
 )
 
 
-class SetList(Manager):
+class SetListDialog(Manager):
     def __init__(self, folder: Path) -> None:
         super().__init__("Set list", _KEYS, "set_list")
         self._folder = folder
         self._start: int | None = None
 
     async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
-        state = await self.deck.do("get", "setlist")
+        state = await self.host.do("get", "setlist")
         faults, count = dict(state["faults"]), len(state["titles"])
         marks = {state["loaded"]: "ready", state["current"]: "open", state["queued"]: "on the bar"}
         marks |= dict.fromkeys(faults, "will not open")
-        self._noting([*faults.values()], "" if count else _EMPTY)
+        self._set_hint([*faults.values()], "" if count else _EMPTY)
         items = [
             Item(f"{place:>2}  {title}", place, marks.get(place, ""))
             for place, title in enumerate(state["titles"], 1)
@@ -37,18 +37,18 @@ class SetList(Manager):
     async def accept(self) -> str | None:
         if not self.chosen:
             return STAY
-        await self.deck.do("setlist", "go", self.chosen.value)
+        await self.host.do("setlist", "go", self.chosen.value)
         return None
 
     async def special(self, key: str) -> Dialog | str:
         place = self.chosen.value if self.chosen else None
         if key == "a":
-            run = self._errand("setlist", "add")
+            run = self._then_reopen("setlist", "add")
             return FileChooser("Add to the set list", self._folder, PROJECT_SUFFIXES, run)
         if key == "t":
             await self._change(len(self.items) + 1, "add")
         elif place and key == "X":
-            return confirm("Empty the set list?", "Empty it", self._errand("setlist", "clear"))
+            return confirm("Empty the set list?", "Empty it", self._then_reopen("setlist", "clear"))
         elif place and key == "d":
             await self._change(place, "remove", place)
         elif place and key in ("J", "K"):
@@ -57,6 +57,6 @@ class SetList(Manager):
         return STAY
 
     async def _change(self, then_at: int, *words: object) -> None:
-        await self.deck.do("setlist", *words)
+        await self.host.do("setlist", *words)
         self._start = then_at - 1
         self.relist()

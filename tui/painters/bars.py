@@ -4,8 +4,8 @@ from rich.cells import cell_len
 from textual.geometry import Region
 
 from engine.model.project import Project
-from tui.control import Control
-from tui.painters.canvas import Canvas, Hot, Picture, at, fitted
+from tui.control import SettingControl
+from tui.painters.canvas import Canvas, Hotspot, Picture, at, fitted
 
 Hint = tuple[str, str, str]  # keys, label and action id
 
@@ -15,14 +15,18 @@ _SHORT_MENU = 5  # rows
 def transport(canvas: Canvas, settings: Project, playing: bool) -> None:
     canvas.fill("text on surface")
     glyph, role = (" ▶ ", "good") if playing else (" ■ ", "dim")
-    x = canvas.put(0, 0, glyph, f"{role} on surface bold", Hot(click="play"))
+    x = canvas.put(0, 0, glyph, f"{role} on surface bold", Hotspot(click="play"))
     for field, before, text, after in transport_items(settings):
-        control, start = Control.of("project", field), x
+        control, start = SettingControl.of("project", field), x
         x = canvas.put(x, 0, before, "dim on surface")
         x = canvas.put(x, 0, text, "text on surface bold")
         x = canvas.put(x, 0, after, "dim on surface")
         canvas.spot(
-            start, 0, x - start, 1, Hot(at(asking=control), "ask", control=control, travel=(0, 60))
+            start,
+            0,
+            x - start,
+            1,
+            Hotspot(at(asking=control), "ask", control=control, travel=(0, 60)),
         )
 
 
@@ -39,7 +43,7 @@ def transport_items(settings: Project) -> list[tuple[str, str, str, str]]:
 
 def label(canvas: Canvas, text: str, ink: str, action: str = "") -> None:
     canvas.fill(ink)
-    canvas.put(0, 0, fitted(text, canvas.width), ink, Hot(click=action))
+    canvas.put(0, 0, fitted(text, canvas.width), ink, Hotspot(click=action))
 
 
 def invitation(area: Region, text: str, action: str) -> Picture:
@@ -69,10 +73,10 @@ def tab_bar(canvas: Canvas, names: tuple[str, ...], current: str) -> None:
     x = 1
     for name in names:
         if x + len(name) > canvas.width:
-            canvas.put(x - 1, 0, "›", "page", Hot(click="next_tab"))
+            canvas.put(x - 1, 0, "›", "page", Hotspot(click="next_tab"))
             break
         ink = "accent bold reverse" if name == current else "dim"
-        x = canvas.put(x, 0, name, ink, Hot(click=f"tab_{name.lower()}")) + gap
+        x = canvas.put(x, 0, name, ink, Hotspot(click=f"tab_{name.lower()}")) + gap
 
 
 def footer(canvas: Canvas, badges: tuple[tuple[str, str], ...], hints: tuple[Hint, ...]) -> None:
@@ -85,8 +89,8 @@ def footer(canvas: Canvas, badges: tuple[tuple[str, str], ...], hints: tuple[Hin
     for hint in hints:
         keys, text, action = hint
         if hint is hints[-1] or x + hint_width(hint) <= end:
-            x = canvas.put(x + 1, 0, keys, "accent on surface bold", Hot(click=action))
-            x = canvas.put(x, 0, f" {text} ", "dim on surface", Hot(click=action))
+            x = canvas.put(x + 1, 0, keys, "accent on surface bold", Hotspot(click=action))
+            x = canvas.put(x, 0, f" {text} ", "dim on surface", Hotspot(click=action))
 
 
 def hint_width(hint: Hint) -> int:
@@ -104,8 +108,8 @@ def view_bar(canvas: Canvas, links: tuple[Hint, ...]) -> None:
     x = 0
     for key, text, action in links:
         ink = "accent bold" if text[0] == " " else "accent bold underline"
-        x = canvas.put(x, 0, key, ink, Hot(click=action))
-        x = canvas.put(x, 0, text, "dim", Hot(click=action))
+        x = canvas.put(x, 0, key, ink, Hotspot(click=action))
+        x = canvas.put(x, 0, text, "dim", Hotspot(click=action))
 
 
 def menu_rows(width: int, hints: tuple[Hint, ...]) -> int:
@@ -135,5 +139,5 @@ def key_menu(canvas: Canvas, title: str, hints: tuple[Hint, ...]) -> None:
     for column in _columns(hints, canvas.height - 2):
         for y, (key, text, action) in enumerate(column, 1):
             after = canvas.put(x, y, f"{key} ", "accent bold")
-            canvas.put(after, y, text, "text", Hot(click=action))
+            canvas.put(after, y, text, "text", Hotspot(click=action))
         x += _column_width(column)

@@ -10,27 +10,27 @@ from typing import Any, NamedTuple
 from rich.cells import cell_len, set_cell_size
 
 from engine.model.names import printable
-from tui.control import Control
+from tui.control import SettingControl
 
 Run = tuple[str, str]  # text and ink
 BLANK: Run = (" ", "text")
 
 
 @dataclass(frozen=True)
-class Hot:
+class Hotspot:
     """What the mouse does on a spot: it selects, and then acts."""
 
     select: tuple[tuple[str, Any], ...] = ()  # for the view to put its cursor there
     click: str = ""  # action ids
     double: str = ""
     right: str = ""
-    control: Control | None = None  # the wheel and dragging move it
+    control: SettingControl | None = None  # the wheel and dragging move it
     travel: tuple[int, int] = (0, 12)  # cells, across or up, that a drag takes from end to end
 
     wheel: tuple[str, str] | None = None  # actions for up and down, if there is no control
     drags: bool = False  # the view makes something of a drag
 
-    def within(self, select: tuple[tuple[str, Any], ...]) -> "Hot":
+    def within(self, select: tuple[tuple[str, Any], ...]) -> "Hotspot":
         return replace(self, select=(*select, *self.select))
 
 
@@ -45,7 +45,7 @@ def fitted(text: str, width: int) -> str:
     return set_cell_size(text, width - 1).rstrip() + "…" if width > 0 else ""
 
 
-class Beyond(NamedTuple):
+class Offscreen(NamedTuple):
     """What is scrolled out of sight on one side."""
 
     names: tuple[str, ...]  # the nearest first
@@ -62,10 +62,10 @@ class Canvas:
     def __init__(self, width: int, height: int, *, blends: bool = True) -> None:
         self.width, self.height = width, height
         self.blends = blends  # without shades of colour, shapes must say everything
-        self.spots: list[tuple[int, int, int, int, Hot]] = []
+        self.spots: list[tuple[int, int, int, int, Hotspot]] = []
         self.cells = [[BLANK] * width for _ in range(height)]
 
-    def put(self, x: int, y: int, text: str, ink: str = "text", hot: Hot | None = None) -> int:
+    def put(self, x: int, y: int, text: str, ink: str = "text", hot: Hotspot | None = None) -> int:
         """Writes text, clipped to the canvas, and returns the column after it."""
         cells = cells_of(text, ink)
         if 0 <= y < self.height:
@@ -74,7 +74,7 @@ class Canvas:
             self.spot(x, y, len(cells), 1, hot)
         return x + len(cells)
 
-    def put_right(self, end: int, y: int, text: str, ink: str, hot: Hot | None = None) -> int:
+    def put_right(self, end: int, y: int, text: str, ink: str, hot: Hotspot | None = None) -> int:
         """Writes text that ends before a column, and returns the column in which it starts."""
         self.put(end - cell_len(text), y, text, ink, hot)
         return end - cell_len(text)
@@ -93,17 +93,21 @@ class Canvas:
             row[0] = row[-1] = (down, ink)
 
     def titled_frame(
-        self, title: str, detail: str, before: Beyond | None = None, after: Beyond | None = None
+        self,
+        title: str,
+        detail: str,
+        before: Offscreen | None = None,
+        after: Offscreen | None = None,
     ) -> int:
         """A view's frame, which names what lies to either side. Returns the title's end."""
         self.frame("line")
         y, room = self.height - 1, (self.width - 14) // (2 if before and after else 1)
         if before:
             names = ", ".join(reversed(before.nearest(room)))
-            self.put(2, y, f" ‹ {names} ", "page", Hot(before.select))
+            self.put(2, y, f" ‹ {names} ", "page", Hotspot(before.select))
         if after:
             names = ", ".join(after.nearest(room))
-            self.put_right(self.width - 2, y, f" {names} › ", "page", Hot(after.select))
+            self.put_right(self.width - 2, y, f" {names} › ", "page", Hotspot(after.select))
         x = self.put(2, 0, f" {fitted(title, self.width // 3)} ", "accent bold")
         return self.put(x, 0, f"· {fitted(detail, self.width - x - 5)} ", "dim")
 
@@ -112,7 +116,7 @@ class Canvas:
             row = self.cells[y]
             row[x : x + width] = [(letter, ink) for letter, _ in row[x : x + width]]
 
-    def spot(self, x: int, y: int, width: int, height: int, hot: Hot) -> None:
+    def spot(self, x: int, y: int, width: int, height: int, hot: Hotspot) -> None:
         self.spots.append((x, y, width, height, hot))
 
     def rows(self) -> list[tuple[Run, ...]]:

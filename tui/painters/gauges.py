@@ -1,8 +1,8 @@
 """Meters, sliders and faders."""
 
 from engine.protocol.messages import SILENT
-from tui.control import Control, Reading
-from tui.painters.canvas import Canvas, Hot, at
+from tui.control import Reading, SettingControl
+from tui.painters.canvas import Canvas, Hotspot, at
 
 FADER_WIDTH = 5
 FADERS = {
@@ -55,7 +55,7 @@ def fader_text(reading: Reading) -> str:
 
 def faders(
     canvas: Canvas,
-    shown: tuple[tuple[Control, Reading], ...],
+    shown: tuple[tuple[SettingControl, Reading], ...],
     cursor: str | None,
     latched: bool,
 ) -> None:
@@ -69,7 +69,7 @@ def faders(
         _track(canvas, x + 2, rows, reading, "accent" if selected else "glow5")
         canvas.put(x + 1, rows + 1, f"{fader_text(reading):^4}", "text bold" if selected else "dim")
         place = at(fader=list(FADERS).index(name))
-        hot = Hot(place, double="reset", control=control, travel=(0, max(rows, 10)))
+        hot = Hotspot(place, double="reset", control=control, travel=(0, max(rows, 10)))
         canvas.spot(x, 0, FADER_WIDTH, canvas.height, hot)
 
 

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 from rich.cells import set_cell_size
 
 from tui.painters import plots
-from tui.painters.canvas import Canvas, Hot, at, fitted
+from tui.painters.canvas import Canvas, Hotspot, at, fitted
 
 _LABEL_ROOM = 6  # cells between numbers on the ruler, at least
 
 
-class Block(NamedTuple):
+class LaneItem(NamedTuple):
     key: Any
     start: float  # beats
     length: float  # 0 for a point
@@ -21,7 +21,7 @@ class Block(NamedTuple):
     sign: str = ""  # of its kind, where there is room
 
 
-class Sight(NamedTuple):
+class Viewport(NamedTuple):
     """Which part of the lanes is shown."""
 
     left: float
@@ -43,15 +43,22 @@ class Sight(NamedTuple):
 
 
 def ruler(
-    canvas: Canvas, sight: Sight, bounds: tuple[float, float] | None, playhead: int | None
+    canvas: Canvas, viewport: Viewport, bounds: tuple[float, float] | None, playhead: int | None
 ) -> None:
     canvas.spot(
-        0, 0, canvas.width, 1, Hot(at(lanes="ruler"), "locate_here", wheel=("zoom_in", "zoom_out"))
+        0,
+        0,
+        canvas.width,
+        1,
+        Hotspot(at(lanes="ruler"), "locate_here", wheel=("zoom_in", "zoom_out")),
     )
     if bounds:
-        start, end = max(sight.column(bounds[0]), 0), min(sight.column(bounds[1]), canvas.width)
+        start, end = (
+            max(viewport.column(bounds[0]), 0),
+            min(viewport.column(bounds[1]), canvas.width),
+        )
         canvas.put(start, 0, "━" * (end - start), "queued")
-    for column, beat in sight.lines(canvas.width).items():
+    for column, beat in viewport.lines(canvas.width).items():
         text = f"{beat // 4 + 1:.0f}" + (f".{beat % 4 + 1:.0f}" if beat % 4 else "")
         if column + len(text) <= canvas.width:
             canvas.put(column, 0, text, "dim" if beat % 4 else "text")
@@ -68,39 +75,45 @@ def gutter(canvas: Canvas, labels: tuple[tuple[str, bool], ...], cursor: int) ->
 
 def body(
     canvas: Canvas,
-    sight: Sight,
-    blocks: tuple[Block, ...],
-    chosen: Block | None,
+    viewport: Viewport,
+    blocks: tuple[LaneItem, ...],
+    chosen: LaneItem | None,
     cursor: tuple[int, int],
     playhead: int | None,
     standing_out: tuple[bool, ...],
     curve: tuple[float, ...],
 ) -> None:
-    hot = Hot(at(lanes="body"), double="toggle", right="reset", wheel=("up", "down"), drags=True)
+    hot = Hotspot(
+        at(lanes="body"), double="toggle", right="reset", wheel=("up", "down"), drags=True
+    )
     canvas.spot(0, 0, canvas.width, canvas.height, hot)
     if curve:
         plots.plot(canvas, (0, 0, len(curve) // 2, canvas.height), curve, "good")
     for y, stands_out in enumerate(standing_out):
         canvas.put(0, y, "─" * canvas.width * stands_out, "pad")
-        for column in () if curve else sight.lines(canvas.width):
+        for column in () if curve else viewport.lines(canvas.width):
             canvas.put(column, y, "│", "pad")
         if playhead is not None:
             canvas.put(playhead, y, "│", "playhead")
     for block in (*blocks, *filter(None, [chosen])):
-        _block(canvas, sight, block, block == chosen, playhead)
+        _block(canvas, viewport, block, block == chosen, playhead)
     x, y = cursor
     if chosen is None:
-        canvas.put(x, y, "[]" if sight.stride > 1 else "▪", "cursor bold")
+        canvas.put(x, y, "[]" if viewport.stride > 1 else "▪", "cursor bold")
     elif chosen.length:
-        canvas.restyle(x, y, sight.stride, "page bold reverse" + " underline" * (not canvas.blends))
+        canvas.restyle(
+            x, y, viewport.stride, "page bold reverse" + " underline" * (not canvas.blends)
+        )
 
 
-def _block(canvas: Canvas, sight: Sight, block: Block, chosen: bool, playhead: int | None) -> None:
-    start, y = sight.column(block.start), block.row - sight.top
+def _block(
+    canvas: Canvas, viewport: Viewport, block: LaneItem, chosen: bool, playhead: int | None
+) -> None:
+    start, y = viewport.column(block.start), block.row - viewport.top
     if not block.length:
         canvas.put(start, y, "◆" if chosen else "●", "cursor bold" if chosen else block.role)
         return
-    end = min(max(sight.column(block.start + block.length), start + 1), canvas.width)
+    end = min(max(viewport.column(block.start + block.length), start + 1), canvas.width)
     edge, start = "‹" if start < 0 else "▏", max(start, 0)
     roomy = end - start > len(block.sign) + _LABEL_ROOM
     text = (

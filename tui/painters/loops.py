@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from engine.sequencer import looping
-from tui.control import Control, Reading
+from tui.control import Reading, SettingControl
 from tui.painters import gauges
-from tui.painters.canvas import Canvas, Hot, fitted
+from tui.painters.canvas import Canvas, Hotspot, fitted
 from tui.painters.figures import Figure, in_braille
 
 # Each state's glyph, word and colour.
@@ -18,7 +18,7 @@ LOOKS = {
 }
 
 
-class Box(NamedTuple):
+class SceneBox(NamedTuple):
     number: int
     state: str
     active: bool  # it is the one that is playing
@@ -33,24 +33,26 @@ def header(
     canvas: Canvas,
     name: str,
     route: tuple[str, str],
-    level: tuple[Control, Reading],
+    level: tuple[SettingControl, Reading],
     selected: bool,
 ) -> None:
     width, (control, reading) = canvas.width - 1, level
     canvas.spot(
-        0, 0, canvas.width, canvas.height, Hot(click="pick_channel", double="channel_editor")
+        0, 0, canvas.width, canvas.height, Hotspot(click="pick_channel", double="channel_editor")
     )
     title = f" {fitted(name, width - 2)} "
     ink = "accent bold reverse" if selected else "text bold"
-    canvas.put(0, 0, title, ink, Hot(click="pick_channel", double="rename_channel"))
+    canvas.put(0, 0, title, ink, Hotspot(click="pick_channel", double="rename_channel"))
     canvas.put(1, 1, fitted(route[0], width - 1), "dim")
     canvas.put(1, 2, fitted(f"→ {route[1]}", width - 1), "dim")
     gauges.slider(canvas, 1, 3, width - 6, reading, "accent" if selected else "glow5")
     canvas.put_right(width, 3, reading.text, "text" if selected else "dim")
-    canvas.spot(1, 3, width, 1, Hot(click="pick_channel", control=control, travel=(width - 6, 0)))
+    canvas.spot(
+        1, 3, width, 1, Hotspot(click="pick_channel", control=control, travel=(width - 6, 0))
+    )
 
 
-def box(canvas: Canvas, scene: Box) -> None:
+def box(canvas: Canvas, scene: SceneBox) -> None:
     glyph, word, role = LOOKS[scene.state]
     inside, bottom = canvas.width - 2, canvas.height - 1
     edge = (
@@ -78,14 +80,14 @@ def box(canvas: Canvas, scene: Box) -> None:
         canvas.put(1, bottom, fitted(f" {scene.waits} ", inside), "queued bold reverse")
     elif scene.played is not None:
         canvas.put(1, bottom, "▀" * (scene.played + 1), role if scene.active else "line")
-    hot = Hot(click="pick_scene", double="loop_cycle")
+    hot = Hotspot(click="pick_scene", double="loop_cycle")
     canvas.spot(0, 0, canvas.width, canvas.height, hot)
 
 
 def more(canvas: Canvas, before: int, after: int, full: bool) -> None:
     """Beside a channel's boxes: how many are out of sight, and the button that adds one."""
     if not full:
-        canvas.put(0, 0, " + ", "accent bold", Hot(click="add_scene_here"))
+        canvas.put(0, 0, " + ", "accent bold", Hotspot(click="add_scene_here"))
     if before:
         canvas.put(0, 1, f"‹{before}", "page")
     if after:
@@ -116,7 +118,7 @@ def buttons(canvas: Canvas, lit: str) -> None:
         ("Settings", "channel_editor", (), ""),
     ):
         ink = f"{role} bold reverse" if lit in states else "text on surface"
-        x = canvas.put(x, 0, f" {text} ", ink, Hot(click=action)) + 1
+        x = canvas.put(x, 0, f" {text} ", ink, Hotspot(click=action)) + 1
 
 
 def _figure(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from engine.model.pattern import PAGE, Track, page_steps
 from engine.model.scales import Scale
-from tui.painters.canvas import Canvas, Hot, at, fitted
+from tui.painters.canvas import Canvas, Hotspot, at, fitted
 from tui.painters.memo import memo
 
 _GUTTER = 4  # columns, for the names of the highest and the lowest note
@@ -13,7 +13,7 @@ _WIDEST_STEP = 4  # columns
 _HALVES = " ▀▄█"  # by which halves of a cell are lit
 
 
-class Note(NamedTuple):
+class MelodyNote(NamedTuple):
     place: int  # within the loop, from 0
     length: float  # steps
     pitch: int
@@ -21,7 +21,7 @@ class Note(NamedTuple):
 
 class Melody(NamedTuple):
     loop: tuple[int, ...]  # step numbers
-    notes: tuple[Note, ...]
+    notes: tuple[MelodyNote, ...]
     scale: Scale
 
 
@@ -37,7 +37,7 @@ def melody_of(
         loop = loop[here // most * most :][:most] if most else ()
     steps = ((place, track.step(number)) for place, number in enumerate(loop))
     notes = (
-        Note(place, step.length, pitch)
+        MelodyNote(place, step.length, pitch)
         for place, step in steps
         if step.active
         for pitch in step.notes(scale) or (own_pitch,)
@@ -72,7 +72,7 @@ def roll(canvas: Canvas, name: str, melody: Melody, page: int, silent: bool) -> 
                 canvas.put(_GUTTER + x, y, "▏", "line")
         mark = str(before + 1) if within == 0 else "" if within % 4 else "·"
         canvas.put(_GUTTER + x, rows + 1, mark, "page" if before + 1 == page else "dim")
-        canvas.spot(_GUTTER + x, 0, each, canvas.height, Hot(at(pad=within, page=before + 1)))
+        canvas.spot(_GUTTER + x, 0, each, canvas.height, Hotspot(at(pad=within, page=before + 1)))
 
 
 def _heights(pitches: list[int], levels: int) -> dict[int, int]:

@@ -6,7 +6,7 @@ from engine.model.pattern import Stage, Step
 from engine.model.project import Project
 from engine.model.scales import Scale
 from engine.model.sound import Sound
-from tui.painters.canvas import Canvas, Hot, at, fitted
+from tui.painters.canvas import Canvas, Hotspot, at, fitted
 
 _SHORT_CONDITIONS = {
     "always": "–",
@@ -21,14 +21,14 @@ Pair = tuple[int, int]  # across and down
 
 
 @dataclass(frozen=True)
-class Pad:
+class PadFace:
     on: bool
     level: float  # brightness
     text: str = ""
     marks: str = ""
     outside: bool = False  # beyond the loop
     bar: bool = False  # the level is drawn as a height
-    hot: Hot | None = None
+    hot: Hotspot | None = None
 
 
 def marks_of(step: Step, shown: str = "") -> str:
@@ -77,7 +77,7 @@ def stage_face(stage: Stage, sound: Sound, project: Project) -> tuple[str, float
     return name, height, "↑" if pitch > raw else "↓" if pitch < raw else ""
 
 
-def grid(canvas: Canvas, origin: Pair, size: Pair, pads: tuple[Pad, ...], muted: bool) -> None:
+def grid(canvas: Canvas, origin: Pair, size: Pair, pads: tuple[PadFace, ...], muted: bool) -> None:
     for index, pad in enumerate(pads):
         x, y = _corner(origin, size, index)
         _pad(canvas, x, y, size, pad, "dim" if muted or pad.outside else "", muted)
@@ -89,7 +89,7 @@ def point(
     canvas: Canvas,
     origin: Pair,
     size: Pair,
-    pads: tuple[Pad, ...],
+    pads: tuple[PadFace, ...],
     cursor: int | None,
     playhead: int,
     muted: bool,
@@ -111,11 +111,11 @@ def line(canvas: Canvas, first: int, steps: tuple[Step, ...], cursor: int) -> No
     each = min((canvas.width - 1) // len(steps), 6)
     for index, step in enumerate(steps):
         x = 1 + index * each
-        pad = Pad(step.active, step.velocity, marks=marks_of(step))
+        pad = PadFace(step.active, step.velocity, marks=marks_of(step))
         _pad(canvas, x, 0, (each - 1, 1), pad, "", False)
         if index == cursor or index % 4 == 0:
             canvas.put(x, 1, str(first + index), "text bold" if index == cursor else "dim")
-        canvas.spot(x, 0, each, 2, Hot(at(pad=index)))
+        canvas.spot(x, 0, each, 2, Hotspot(at(pad=index)))
     canvas.put(cursor * each, 0, "[", "cursor bold")
     canvas.put((cursor + 1) * each, 0, "]", "cursor bold")
 
@@ -124,7 +124,7 @@ def _corner(origin: Pair, size: Pair, index: int) -> Pair:
     return origin[0] + 1 + index % 4 * (size[0] + 1), origin[1] + index // 4 * size[1]
 
 
-def _pad(canvas: Canvas, x: int, y: int, size: Pair, pad: Pad, role: str, muted: bool) -> None:
+def _pad(canvas: Canvas, x: int, y: int, size: Pair, pad: PadFace, role: str, muted: bool) -> None:
     width, height = size
     middle = y + height // 2
     label = fitted(pad.text, width + 1)[:width] if pad.on or pad.bar else ""
@@ -155,7 +155,7 @@ def _pad(canvas: Canvas, x: int, y: int, size: Pair, pad: Pad, role: str, muted:
             canvas.put(x + (width - len(label)) // 2, middle, label, ink)
 
 
-def _bar(canvas: Canvas, x: int, y: int, size: Pair, pad: Pad, ink: str) -> None:
+def _bar(canvas: Canvas, x: int, y: int, size: Pair, pad: PadFace, ink: str) -> None:
     width, height = size
     top = 1 + round(pad.level * (8 * height - 2))  # in eighths, leaving a gap above
     for row in range(height):

@@ -7,7 +7,7 @@ from rich.cells import cell_len
 from engine.model.kinds import Choice
 from engine.model.project import Project
 from tui.control import Reading
-from tui.painters.canvas import Canvas, Hot, at, fitted
+from tui.painters.canvas import Canvas, Hotspot, at, fitted
 from tui.painters.gauges import slider
 from tui.tabs import Row
 
@@ -49,5 +49,5 @@ def setting_row(
         canvas.put_right(end, y, fitted(reading.text, room), ink)
     click = row.action or ("toggle" if reading and isinstance(reading.field.kind, Choice) else "")
     double = "" if click else "type_value"
-    hot = Hot(at(row=line.index), click, double, "reset", row.control, (max(bar, 16), 0))
+    hot = Hotspot(at(row=line.index), click, double, "reset", row.control, (max(bar, 16), 0))
     canvas.spot(x, y, width, 1, hot)

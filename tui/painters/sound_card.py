@@ -11,11 +11,11 @@ from engine.model.names import folded
 from engine.model.pattern import PAGE, PAGES, Track
 from engine.model.project import Project
 from engine.model.sound import Sound
-from tui.control import Control
+from tui.control import SettingControl
 from tui.painters import pads
-from tui.painters.canvas import Canvas, Hot, at, fitted
+from tui.painters.canvas import Canvas, Hotspot, at, fitted
 from tui.painters.memo import memo
-from tui.painters.pads import Pad
+from tui.painters.pads import PadFace
 from tui.painters.plots import Box
 from tui.painters.rows import ReadRow, setting_row
 from tui.tabs import Tab
@@ -39,14 +39,14 @@ def card_size(pad_size: tuple[int, int]) -> tuple[int, int]:
     return 4 * pad_size[0] + 7, 4 * pad_size[1] + 3
 
 
-def step_control(sound: Sound, track: Track, tab: Tab, number: int) -> Control:
+def step_control(sound: Sound, track: Track, tab: Tab, number: int) -> SettingControl:
     """What keys and the wheel move on a pad. On the Trig tab, that is its velocity."""
     if tab.stages:
-        return Control.of("stage", sound.name, number, "pitch")
+        return SettingControl.of("stage", sound.name, number, "pitch")
     field = {"active": "velocity"}.get(tab.field, tab.field)
     if field == "note" and track.step(number).pitches:
         field = "pitches"
-    return Control.of("step", sound.name, number, field)
+    return SettingControl.of("step", sound.name, number, field)
 
 
 def grid_card(
@@ -77,7 +77,7 @@ def _still_card(
     tab: Tab,
     page: int,
     playing_page: int,
-) -> tuple[Canvas, tuple[Pad, ...]]:
+) -> tuple[Canvas, tuple[PadFace, ...]]:
     """All but the cursor and the playhead, which move far more often than the rest."""
     canvas, sound = Canvas(*shape[:2], blends=shape[2]), header.sound
     _frame(canvas, header)
@@ -125,12 +125,12 @@ def _frame(canvas: Canvas, header: Header) -> None:
     end = canvas.width - 1
     if sound.mute or header.mute_queued:
         badge, ink = ("M▸", "queued bold") if header.mute_queued else ("M", "warning bold reverse")
-        end = canvas.put_right(end - 1, 0, badge, ink, Hot(click="mute_sound"))
+        end = canvas.put_right(end - 1, 0, badge, ink, Hotspot(click="mute_sound"))
     name = fitted(sound.name, end - 3)
     ink = "accent bold" if header.selected else "dim" if header.silent else "text bold"
-    x = canvas.put(1, 0, f" {name} ", ink, Hot(double="rename_sound", right="audition"))
+    x = canvas.put(1, 0, f" {name} ", ink, Hotspot(double="rename_sound", right="audition"))
     if source := _source(sound, end - x - 3):
-        canvas.put(x, 0, f"· {source} ", "dim", Hot(click="presets", right="engine"))
+        canvas.put(x, 0, f"· {source} ", "dim", Hotspot(click="presets", right="engine"))
 
 
 def _source(sound: Sound, room: int) -> str:
@@ -158,10 +158,10 @@ def _tabs(canvas: Canvas, sound: Sound, current: Tab) -> None:
     x = 1 + min((canvas.width - 2 - len(" ".join(names))) // 2, 1)
     for tab, name in zip(shown, names, strict=True):
         ink = "text bold underline" if tab is current else "dim"
-        x = canvas.put(x, 1, name, ink, Hot(click=f"tab_{tab.name.lower()}")) + 1
+        x = canvas.put(x, 1, name, ink, Hotspot(click=f"tab_{tab.name.lower()}")) + 1
 
 
-def _steps(sound: Sound, tuning: Project, track: Track, tab: Tab, page: int) -> tuple[Pad, ...]:
+def _steps(sound: Sound, tuning: Project, track: Track, tab: Tab, page: int) -> tuple[PadFace, ...]:
     loop, faces = set(track.loop()), []
     for index in range(PAGE):
         number = (page - 1) * PAGE + index + 1
@@ -170,24 +170,24 @@ def _steps(sound: Sound, tuning: Project, track: Track, tab: Tab, page: int) -> 
         on = sound.step_source.may_play(step)
         click = {"active": "toggle", "note": "cycle_note"}.get(tab.field, "" if on else "toggle")
         right = "type_value" if tab.field == "active" else "reset"
-        hot = Hot(at(pad=index), click, "", right, step_control(sound, track, tab, number))
+        hot = Hotspot(at(pad=index), click, "", right, step_control(sound, track, tab, number))
         marks = pads.marks_of(step, tab.field)
-        faces.append(Pad(on, level, text, marks, number not in loop, hot=hot))
+        faces.append(PadFace(on, level, text, marks, number not in loop, hot=hot))
     return tuple(faces)
 
 
-def _stages(sound: Sound, tuning: Project, track: Track, tab: Tab) -> tuple[Pad, ...]:
+def _stages(sound: Sound, tuning: Project, track: Track, tab: Tab) -> tuple[PadFace, ...]:
     faces = []
     for index, stage in enumerate(tuning.register_of(sound, track)[: sound.turing.stages]):
         name, height, snapped = pads.stage_face(stage, sound, tuning)
         click = "toggle" if tab.field == "gate" else ""
-        hot = Hot(at(pad=index), click, control=step_control(sound, track, tab, index + 1))
+        hot = Hotspot(at(pad=index), click, control=step_control(sound, track, tab, index + 1))
         outside = index >= sound.turing.loop_length
         if tab.name == "CV":
-            faces.append(Pad(stage.gate, height, "", snapped, outside, bar=True, hot=hot))
+            faces.append(PadFace(stage.gate, height, "", snapped, outside, bar=True, hot=hot))
         else:
             text, marks = ("", "") if tab.field == "gate" else (name, snapped)
-            faces.append(Pad(stage.gate, 0.85, text, marks, outside, hot=hot))
+            faces.append(PadFace(stage.gate, 0.85, text, marks, outside, hot=hot))
     return tuple(faces)
 
 
@@ -204,7 +204,7 @@ def _pages(canvas: Canvas, track: Track, current: int, playing: int) -> None:
         )
         ink = "page bold reverse" if page == current else role
         click = "" if page in in_loop else "extend_to_page"
-        x = canvas.put(x, y, glyph, ink, Hot(at(page=page), click))
+        x = canvas.put(x, y, glyph, ink, Hotspot(at(page=page), click))
         leads = playing == page + 1 and len(in_loop) > 1
         x = canvas.put(x, y, "▸" if leads else " ", "playhead")
     if playing == 1 and len(in_loop) > 1:
@@ -213,7 +213,7 @@ def _pages(canvas: Canvas, track: Track, current: int, playing: int) -> None:
 
 def _turing_state(canvas: Canvas, sound: Sound) -> None:
     turing, y = sound.turing, canvas.height - 1
-    hot = Hot(click="turing_lock", control=Control.of("turing", sound.name, "stability"))
+    hot = Hotspot(click="turing_lock", control=SettingControl.of("turing", sound.name, "stability"))
     if turing.locked:
         canvas.put(2, y, " LOCKED ", "queued bold reverse", hot)
     else:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from rich.cells import cell_len
 
-from tui.painters.canvas import Canvas, Hot, at, fitted
+from tui.painters.canvas import Canvas, Hotspot, at, fitted
 
 _LONGEST_NAME = 14
 
@@ -29,13 +29,13 @@ def frame(canvas: Canvas, selected: bool, hidden_left: int, hidden_right: int, h
     y = canvas.height - 1
     x = 2
     if hidden_left:
-        x = canvas.put(x, y, f" ‹ {hidden_left} more ", "page", Hot(at(scroll=-1))) + 1
+        x = canvas.put(x, y, f" ‹ {hidden_left} more ", "page", Hotspot(at(scroll=-1))) + 1
     if hidden_right:
-        x = canvas.put(x, y, f" {hidden_right} more › ", "page", Hot(at(scroll=1))) + 1
+        x = canvas.put(x, y, f" {hidden_right} more › ", "page", Hotspot(at(scroll=1))) + 1
     if selected and not hint:
-        canvas.put(x, y, " + sound ", "dim", Hot(click="add_sound"))
+        canvas.put(x, y, " + sound ", "dim", Hotspot(click="add_sound"))
     if hint:
-        canvas.put(3, y // 2, hint, "dim", Hot(click="add_sound"))
+        canvas.put(3, y // 2, hint, "dim", Hotspot(click="add_sound"))
 
 
 def heading(canvas: Canvas, head: Heading, folded: bool) -> None:
@@ -44,15 +44,17 @@ def heading(canvas: Canvas, head: Heading, folded: bool) -> None:
     name = fitted(head.name, _LONGEST_NAME)
     name += " " * max(7 - cell_len(name), 0) * folded
     ink = "accent bold reverse" if head.selected else "text bold"
-    x = canvas.put(0, 0, f" {head.number} {name} ", ink, Hot(double="rename_strip", right="fold"))
+    x = canvas.put(
+        0, 0, f" {head.number} {name} ", ink, Hotspot(double="rename_strip", right="fold")
+    )
     x = canvas.put(x, 0, " ")
     if head.mute_queued:
-        x = canvas.put(x, 0, "M▸", "queued bold", Hot(click="queue_mute_strip"))
+        x = canvas.put(x, 0, "M▸", "queued bold", Hotspot(click="queue_mute_strip"))
     else:
         ink = "warning bold reverse" if head.mute else "dim"
-        x = canvas.put(x, 0, "M", ink, Hot(click="mute_strip", right="queue_mute_strip"))
+        x = canvas.put(x, 0, "M", ink, Hotspot(click="mute_strip", right="queue_mute_strip"))
         x = canvas.put(x, 0, " ")
-    x = canvas.put(x, 0, "S", "good bold reverse" if head.solo else "dim", Hot(click="solo"))
+    x = canvas.put(x, 0, "S", "good bold reverse" if head.solo else "dim", Hotspot(click="solo"))
     _pills(canvas, canvas.put(x, 0, "  "), head)
 
 
@@ -82,14 +84,14 @@ def _pills(canvas: Canvas, x: int, head: Heading) -> None:
     while last + 1 < len(pills) and fits(first, last + 1):
         last += 1
     if first:
-        x = canvas.put(x, 0, "‹ ", "page", Hot(click="previous_pattern"))
+        x = canvas.put(x, 0, "‹ ", "page", Hotspot(click="previous_pattern"))
     for index in range(first, last + 1):
-        hot = Hot(at(pattern=head.patterns[index][0]), "switch_pattern", "rename_pattern")
+        hot = Hotspot(at(pattern=head.patterns[index][0]), "switch_pattern", "rename_pattern")
         x = canvas.put(canvas.put(x, 0, *pills[index], hot), 0, " ")
     if last + 1 < len(pills):
-        canvas.put(x, 0, "› ", "page", Hot(click="next_pattern"))
+        canvas.put(x, 0, "› ", "page", Hotspot(click="next_pattern"))
     else:
-        canvas.put(x, 0, "+ ", "dim", Hot(click="add_pattern"))
+        canvas.put(x, 0, "+ ", "dim", Hotspot(click="add_pattern"))
 
 
 def summary(canvas: Canvas, steps: str, playhead: int, silent: bool) -> None:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from rich.cells import set_cell_size
 
-from tui.control import Control
-from tui.painters.canvas import Beyond, Canvas, Hot, at, fitted
+from tui.control import SettingControl
+from tui.painters.canvas import Canvas, Hotspot, Offscreen, at, fitted
 
 MARK_WIDTH = 7
 
@@ -18,14 +18,14 @@ class Cell:
     ink: str
     mark: str = ""  # M where a slice mutes, and a ring where it unmutes
     rule: bool = False  # a line to its left
-    control: Control | None = None
+    control: SettingControl | None = None
 
 
 def frame(
-    canvas: Canvas, title: str, facts: str, looping: tuple[str, str], *hidden: Beyond | None
+    canvas: Canvas, title: str, facts: str, looping: tuple[str, str], *hidden: Offscreen | None
 ) -> None:
     x = canvas.titled_frame(title, facts, *hidden)
-    canvas.put(x, 0, f"· {looping[0]} ", looping[1], Hot(click="song_loop"))
+    canvas.put(x, 0, f"· {looping[0]} ", looping[1], Hotspot(click="song_loop"))
 
 
 def row(canvas: Canvas, cells: tuple[Cell, ...], cursor: int | None, on_name: str) -> None:
@@ -41,7 +41,7 @@ def row(canvas: Canvas, cells: tuple[Cell, ...], cursor: int | None, on_name: st
         canvas.put(start, 0, text, "accent bold reverse" if cell.column == cursor else cell.ink)
         double, right = ("change_value", "reset") if cell.control else (on_name, "")
         canvas.spot(
-            x, 0, cell.width, 1, Hot(at(column=cell.column), "", double, right, cell.control)
+            x, 0, cell.width, 1, Hotspot(at(column=cell.column), "", double, right, cell.control)
         )
         x += cell.width
 
@@ -53,7 +53,7 @@ def outline(canvas: Canvas, slices: tuple[tuple[str, int], ...], cursor: int) ->
         start, end = (canvas.width * n // total for n in (before, before + bars))
         role = "text bold" if index == cursor else "glow6" if index % 2 else "accent"
         text = set_cell_size(f"▏{name}", end - start)
-        canvas.put(start, 0, text, f"{role} reverse", Hot(at(row=index), double="slice_go"))
+        canvas.put(start, 0, text, f"{role} reverse", Hotspot(at(row=index), double="slice_go"))
         if end - start > len(number := str(before + 1)):
             canvas.put(start, 1, number, "dim")
         before += bars

@@ -6,7 +6,7 @@ from engine.model.pattern import Register
 from engine.model.project import Project
 from engine.model.scales import KEYS
 from engine.model.sound import Sound
-from tui.painters.canvas import Canvas, Hot, at
+from tui.painters.canvas import Canvas, Hotspot, at
 from tui.painters.pads import stage_face
 from tui.painters.plots import Box
 
@@ -40,7 +40,7 @@ def piano_roll(
     state = " LOCKED " if turing.locked else f" stability {turing.stability:.0%} "
     x = canvas.titled_frame(sound.name, f"Turing register · {scale.tonic} {scale.name}")
     canvas.put(
-        x, 0, state, "queued bold reverse" if turing.locked else "dim", Hot(click="turing_lock")
+        x, 0, state, "queued bold reverse" if turing.locked else "dim", Hotspot(click="turing_lock")
     )
     pitches = [turing.pitch(stage, tuning.tuning) for stage in register[: turing.stages]]
     in_range = {note for note in scale.notes if abs(note - turing.root) <= turing.range}
@@ -59,7 +59,7 @@ def piano_roll(
         canvas.put(2, y, scale.note_name(note), "text" if is_root else "dim")
         for index, pitch in enumerate(pitches):
             x = _GUTTER + index * each
-            hot = Hot(at(pad=index, pitch=note), "toggle" if pitch == note else "place_stage")
+            hot = Hotspot(at(pad=index, pitch=note), "toggle" if pitch == note else "place_stage")
             canvas.put(
                 x + 1,
                 y,

@@ -7,32 +7,32 @@ from rich.cells import cell_len
 from rich.style import Style
 
 from tui.painters import glyphs
-from tui.terminal.sgr import Depth, Pen, change, pen_for
+from tui.terminal.sgr import Depth, Sgr, change, sgr_for
 
 Cell = tuple[str, str | Style]  # a letter, with an ink or a style; empty after a wide letter
 Row = Sequence[Cell]
-_Mark = tuple[str, Pen, bool]  # a cell as it is sent, and whether only its background shows
+_Mark = tuple[str, Sgr, bool]  # a cell as it is sent, and whether only its background shows
 
 _MOST_MARKS = 20_000
 _SHORT_GAP = 4  # cells; an escape that jumps them is as long as they are
 
 
-class Wire:
+class CellDiff:
     def __init__(
         self, style_of: Callable[[str], Style], depth: Depth, *, ascii: bool, encoding: str
     ) -> None:
         self._style_of, self._depth = style_of, depth
         self._table, self._encoding = glyphs.ASCII if ascii else {}, encoding
-        self._pens: dict[str | Style, Pen] = {}
+        self._sgrs: dict[str | Style, Sgr] = {}
         self._marks: dict[Cell, _Mark] = {}
         self._shown: list[Row] = []
-        self._pen: Pen | None = None
+        self._sgr: Sgr | None = None
         self._cursor = (-1, -1)
 
     def update(self, rows: Sequence[Row]) -> str:
         """What to send so that the terminal shows these rows. They must not change afterwards."""
         if len(self._marks) > _MOST_MARKS:
-            self._marks, self._pens = {}, {}
+            self._marks, self._sgrs = {}, {}
         out: list[str] = []
         same_size = [*map(len, rows)] == [*map(len, self._shown)]
         for y, row in enumerate(rows):
@@ -53,16 +53,16 @@ class Wire:
 
     def _write(self, out: list[str], y: int, row: Row, columns: Sequence[int]) -> None:
         for x in columns:
-            letter, pen, blank = mark = self._mark(row[x])
+            letter, sgr, blank = mark = self._mark(row[x])
             if not letter:
                 continue
             if self._cursor != (x, y):
                 out.append(self._way_to(x, y, row))
             if not self._suits(mark):
-                if blank and self._pen and not self._pen.marks_a_blank:
-                    pen = self._pen._replace(back=pen.back)
-                out.append(change(self._pen, pen))
-                self._pen = pen
+                if blank and self._sgr and not self._sgr.marks_a_blank:
+                    sgr = self._sgr._replace(back=sgr.back)
+                out.append(change(self._sgr, sgr))
+                self._sgr = sgr
             out.append(letter)
             self._cursor = x + (2 if x + 1 < len(row) and not row[x + 1][0] else 1), y
 
@@ -78,25 +78,25 @@ class Wire:
         return f"\x1b[{x + 1}G"
 
     def _suits(self, mark: _Mark) -> bool:
-        """Whether the pen in hand draws a cell as it should look."""
-        (_, pen, blank), held = mark, self._pen
-        return held == pen or bool(
-            blank and held and held.back == pen.back and not held.marks_a_blank
+        """Whether the sgr in hand draws a cell as it should look."""
+        (_, sgr, blank), held = mark, self._sgr
+        return held == sgr or bool(
+            blank and held and held.back == sgr.back and not held.marks_a_blank
         )
 
     def _mark(self, cell: Cell) -> _Mark:
         if found := self._marks.get(cell):
             return found
         letter, ink = cell
-        if ink not in self._pens:
+        if ink not in self._sgrs:
             style = self._style_of(ink) if isinstance(ink, str) else ink
-            self._pens[ink] = pen_for(style, self._depth)
-        pen, letter = self._pens[ink], letter.translate(self._table)
+            self._sgrs[ink] = sgr_for(style, self._depth)
+        sgr, letter = self._sgrs[ink], letter.translate(self._table)
         try:
             letter.encode(self._encoding)
         except UnicodeEncodeError:
             bare = unicodedata.normalize("NFD", letter)[0]  # without its accents
             letter = bare if bare.isascii() else "?" * cell_len(letter)
-        blank = letter == " " and not pen.marks_a_blank
-        found = self._marks[cell] = letter, Pen(back=pen.back) if blank else pen, blank
+        blank = letter == " " and not sgr.marks_a_blank
+        found = self._marks[cell] = letter, Sgr(back=sgr.back) if blank else sgr, blank
         return found

@@ -11,7 +11,7 @@ from textual.strip import Strip
 from textual.widget import Widget
 
 from tui.painters import glyphs
-from tui.painters.canvas import BLANK, Canvas, Hot, Picture, Run, at, overlay, runs_of
+from tui.painters.canvas import BLANK, Canvas, Hotspot, Picture, Run, at, overlay, runs_of
 from tui.terminal.sgr import Depth
 from tui.theme import Theme
 
@@ -21,7 +21,7 @@ class Look:
     theme: Theme
     ascii: bool
     depth: Depth  # the colours that the terminal has
-    thin: bool = False  # low bandwidth
+    low_bandwidth: bool = False  # low bandwidth
 
     @property
     def colourless(self) -> bool:
@@ -34,7 +34,7 @@ class Look:
     @property
     def sent(self) -> Depth:
         """The colours that it is sent. One of 256 takes half the bytes of a true colour."""
-        return "256" if self.thin and self.depth == "truecolor" else self.depth
+        return "256" if self.low_bandwidth and self.depth == "truecolor" else self.depth
 
 
 class _Painted(NamedTuple):
@@ -42,7 +42,7 @@ class _Painted(NamedTuple):
     canvas: Canvas
 
 
-class Stage(Widget):
+class Compositor(Widget):
     ALLOW_SELECT = False
 
     def __init__(self, resized: Callable[[], None]) -> None:
@@ -100,7 +100,7 @@ class Stage(Widget):
             for text, ink in runs_of(self.rows[y])
         )
 
-    def hot_at(self, x: int, y: int) -> Hot | None:
+    def hot_at(self, x: int, y: int) -> Hotspot | None:
         for picture, canvas in reversed(self._painted.values()):
             if Region(*picture[:4]).contains(x, y):
                 for left, top, width, height, hot in reversed(canvas.spots):
@@ -108,5 +108,5 @@ class Stage(Widget):
                         return hot.within(
                             (*picture.select, *at(offset=(x - picture.x, y - picture.y)))
                         )
-                return Hot(picture.select)
+                return Hotspot(picture.select)
         return None

@@ -1,7 +1,7 @@
 """Feeds frames to the terminal, within a budget of bytes.
 
 Textual would send whole rows of a widget, each run with all its colours. Here it still lays out
-the dialogs, but their cells and the stage's all go through one `Wire`.
+the dialogs, but their cells and the stage's all go through one `CellDiff`.
 """
 
 import locale
@@ -15,7 +15,7 @@ from textual.geometry import Region
 from textual.strip import Strip
 
 from tui.painters.canvas import cells_of, overlay
-from tui.terminal.cell_diff import Cell, Row, Wire
+from tui.terminal.cell_diff import Cell, CellDiff, Row
 from tui.terminal.compositor import Look
 
 _BUDGET, _LOW_BUDGET = 22_000, 5_000  # bytes a second, for frames that no key asked for
@@ -25,9 +25,9 @@ _LARGE = 512  # letters; a longer frame may arrive in pieces, and be seen half d
 _HOLD, _RELEASE = "\x1b[?2026h", "\x1b[?2026l"
 
 
-class Feed:
+class FrameSender:
     def __init__(self) -> None:
-        self._wire: Wire | None = None
+        self._diff: CellDiff | None = None
         self._look: Look | None = None
         self._cover: dict[int, tuple[int, list[Cell]]] = {}  # by row: a column, and cells
         self._paid_at = 0.0  # when the budget will have covered all that has been sent
@@ -39,7 +39,7 @@ class Feed:
 
     def forget(self) -> None:
         """What the terminal shows is no longer known, so the next frame is sent whole."""
-        self._wire = None
+        self._diff = None
 
     def cover(self, box: Region, lines: Sequence[Strip], look: Look) -> None:
         """Lays a box from the lines of a screen over every frame."""
@@ -59,15 +59,17 @@ class Feed:
         if getattr(driver, "backed_up", False):
             self._paid_at = monotonic() + _BURST + _BACKED_UP
             return False
-        if self._wire is None or look is not self._look:
+        if self._diff is None or look is not self._look:
             encoding = "utf-8" if sys.platform == "win32" else locale.getencoding()
-            self._wire = Wire(look.theme.style, look.sent, ascii=look.ascii, encoding=encoding)
+            self._diff = CellDiff(look.theme.style, look.sent, ascii=look.ascii, encoding=encoding)
             self._look, asked = look, True
-        if text := self._wire.update(self._covered(rows)):
+        if text := self._diff.update(self._covered(rows)):
             driver.write(_HOLD + text + _RELEASE if can_hold and len(text) > _LARGE else text)
             driver.flush()
         if not asked:
-            cost = len(text.encode(errors="replace")) / (_LOW_BUDGET if look.thin else _BUDGET)
+            cost = len(text.encode(errors="replace")) / (
+                _LOW_BUDGET if look.low_bandwidth else _BUDGET
+            )
             self._paid_at = max(self._paid_at, monotonic()) + cost
         return True
 

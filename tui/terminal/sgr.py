@@ -18,7 +18,7 @@ _BLACK, _DARK_GREY = 0, 8
 _GREYS = ((48, _BLACK), (128, _DARK_GREY), (208, 7), (256, 15))  # for levels below each
 
 
-class Pen(NamedTuple):
+class Sgr(NamedTuple):
     """Each part is as it goes in an escape, and empty for the terminal's default."""
 
     fore: str = ""
@@ -36,12 +36,12 @@ def depth_of(system: str | None) -> Depth:
     return known.get(system, "standard")
 
 
-def pen_for(style: Style, depth: Depth) -> Pen:
+def sgr_for(style: Style, depth: Depth) -> Sgr:
     attributes = tuple(code for code, name in _ATTRIBUTES.items() if getattr(style, name))
     fore, back = _reduced(style.color, depth), _reduced(style.bgcolor, depth)
     if depth == "standard" and fore and fore == back and style.color != style.bgcolor:
         fore = Color.from_ansi(_BLACK if fore.number == _DARK_GREY else _DARK_GREY)
-    return Pen(
+    return Sgr(
         ";".join(fore.get_ansi_codes()) if fore else "",
         ";".join(back.get_ansi_codes(foreground=False)) if back else "",
         attributes,
@@ -49,11 +49,11 @@ def pen_for(style: Style, depth: Depth) -> Pen:
 
 
 @cache
-def change(old: Pen | None, new: Pen) -> str:
-    """The escape that names only what differs. `old` is None if the pen is not known."""
+def change(old: Sgr | None, new: Sgr) -> str:
+    """The escape that names only what differs. `old` is None if the sgr is not known."""
     codes = []
     if old is None or not set(old.attributes) <= set(new.attributes):
-        old, codes = Pen(), ["0"]
+        old, codes = Sgr(), ["0"]
     codes += [code for code in new.attributes if code not in old.attributes]
     codes += [new.fore or "39"] * (new.fore != old.fore)
     codes += [new.back or "49"] * (new.back != old.back)

@@ -10,7 +10,7 @@ from engine.protocol.midi_state import MidiActivity, Port
 from tui.painters.canvas import Canvas, Picture, fitted
 from tui.tabs import Row, rig_settings
 from tui.views.sheet import Section, Sheet
-from tui.views.state import Scene
+from tui.views.state import ViewState
 from tui.views.view import View, Words
 
 ROUTE_WORDS = {SELECTED: "the selected sound", DRUM_MAP: "General MIDI drums", NOTHING: "nothing"}
@@ -19,7 +19,7 @@ _STATES = {"on": "●", "off": "○", "absent": "×"}
 
 
 @dataclass(frozen=True)
-class Entry(Row):
+class DeviceRow(Row):
     """A port, a route or a mapping."""
 
     enter: Words = ()
@@ -27,10 +27,10 @@ class Entry(Row):
     scope: tuple[str, ...] = ()  # of its own settings
 
 
-def _port(way: str, port: Port) -> Entry:
+def _port(way: str, port: Port) -> DeviceRow:
     add, remove = (("midi", way, verb, port.name) for verb in ("add", "remove"))
     state = {"on": "connected", "off": "not connected", "absent": "not plugged in"}[port.state]
-    return Entry(
+    return DeviceRow(
         f"{_STATES[port.state]} {port.name}",
         action="use_device",
         about=f"{port.name}: {state}" + f", as {port.note}" * bool(port.note),
@@ -40,17 +40,17 @@ def _port(way: str, port: Port) -> Entry:
     )
 
 
-def _route(route: KeyRoute, scale: Scale) -> Entry:
+def _route(route: KeyRoute, scale: Scale) -> DeviceRow:
     source = f"Channel {route.channel}" if route.channel else "Any channel"
     source += "" if route.note is None else f", {scale.note_name(route.note)}"
     text = f"{source} → {ROUTE_WORDS.get(route.sound, route.sound)}"
     where = route.channel or "any", "any" if route.note is None else route.note
-    return Entry(text, action="add_key_route", about=text, remove=("midi", "unroute", *where))
+    return DeviceRow(text, action="add_key_route", about=text, remove=("midi", "unroute", *where))
 
 
-def _mapping(number: int, mapping: Mapping) -> Entry:
+def _mapping(number: int, mapping: Mapping) -> DeviceRow:
     text = f"{mapping.control} → {mapping.target}"
-    return Entry(
+    return DeviceRow(
         text,
         action="device_editor",
         about=f"{text}: {mapping.mode}, from {mapping.port or 'any port'}",
@@ -63,8 +63,8 @@ class Devices(Sheet):
     SHOWS_SOUND = False
     TOPIC = "MIDI"
 
-    def title(self, scene: Scene) -> tuple[str, str]:
-        info, midi = scene.info, scene.info.midi
+    def title(self, state: ViewState) -> tuple[str, str]:
+        info, midi = state.info, state.info.midi
         audio = f"{info.audio}, {info.latency:.0f} ms" if info.audio else "no audio"
         lack = midi.problem or "no MIDI"
         lack = lack if lack.startswith("no MIDI") else f"no MIDI: {lack}"
@@ -72,8 +72,8 @@ class Devices(Sheet):
         peers = "" if info.link_peers is None else f" · {info.link_peers} on Link"
         return "Devices", f"{audio} · {system}{peers}"
 
-    def sections(self, scene: Scene) -> list[Section]:
-        info, config = scene.info, scene.info.config
+    def sections(self, state: ViewState) -> list[Section]:
+        info, config = state.info, state.info.config
         audio = [
             Row("Output", None, "audio_device", info.audio or "none", "where the sound goes"),
             Row("Rate", None, "audio_rate", f"{info.rate / 1000:g} kHz", "samples a second"),
@@ -82,7 +82,7 @@ class Devices(Sheet):
         ins = [_port("input", port) for port in info.midi.inputs]
         outs = [_port("output", port) for port in info.midi.outputs]
         mappings = [_mapping(n, each) for n, each in enumerate(config.midi.mappings, 1)]
-        routes = [_route(each, scene.project.tuning) for each in config.midi.routes]
+        routes = [_route(each, state.project.tuning) for each in config.midi.routes]
         learn = Row("+ Learn an action", action="learn_action", about="gives it a MIDI button")
         route = Row("+ Route", action="add_key_route", about="sends a MIDI channel to a sound")
         keys = "bend_range program_change control_key"
@@ -106,28 +106,28 @@ class Devices(Sheet):
         ]
         return [section for section in sections if section.rows]
 
-    def drawings(self, scene: Scene, area: Region) -> list[Picture]:
-        if not scene.info.midi.system:
+    def drawings(self, state: ViewState, area: Region) -> list[Picture]:
+        if not state.info.midi.system:
             return []
         return [
-            Picture(*area._replace(height=min(area.height, 8) - 1), _monitor, (scene.pulse.midi,))
+            Picture(*area._replace(height=min(area.height, 8) - 1), _monitor, (state.play.midi,))
         ]
 
-    def entry(self, scene: Scene) -> Entry | None:
-        row = self.current(scene)
-        return row if isinstance(row, Entry) else None
+    def entry(self, state: ViewState) -> DeviceRow | None:
+        row = self.current(state)
+        return row if isinstance(row, DeviceRow) else None
 
-    def clear(self, scene: Scene) -> Words | str | None:
-        entry = self.entry(scene)
-        return entry.remove if entry else super().clear(scene)
+    def clear(self, state: ViewState) -> Words | str | None:
+        entry = self.entry(state)
+        return entry.remove if entry else super().clear(state)
 
-    def describe(self, scene: Scene) -> str:
-        entry = self.entry(scene)
-        return entry.about if entry else super().describe(scene)
+    def describe(self, state: ViewState) -> str:
+        entry = self.entry(state)
+        return entry.about if entry else super().describe(state)
 
-    def hints(self, scene: Scene) -> list[tuple[str, str]]:
-        if not (entry := self.entry(scene)):
-            return [hint for hint in super().hints(scene) if hint[0] != "undo"]
+    def hints(self, state: ViewState) -> list[tuple[str, str]]:
+        if not (entry := self.entry(state)):
+            return [hint for hint in super().hints(state) if hint[0] != "undo"]
         own = [("toggle", "Connect" if "add" in entry.enter else "Disconnect")] * bool(entry.enter)
         own += [("device_editor", "Settings")] * bool(entry.scope)
         return [("back", "Back"), *own, ("reset", "Delete"), ("next", "Section")]
@@ -142,29 +142,29 @@ class DeviceEditor(Sheet):
         super().__init__()
         self._scope, self._address, self.parent = scope, address, parent
 
-    def applies(self, scene: Scene) -> bool:
-        mappings = scene.info.config.midi.mappings
+    def applies(self, state: ViewState) -> bool:
+        mappings = state.info.config.midi.mappings
         return self._scope != "mapping" or int(self._address) <= len(mappings)
 
-    def title(self, scene: Scene) -> tuple[str, str]:
+    def title(self, state: ViewState) -> tuple[str, str]:
         if self._scope == "mapping":
-            return "Mapping", scene.info.config.midi.mappings[int(self._address) - 1].target
+            return "Mapping", state.info.config.midi.mappings[int(self._address) - 1].target
         return f"MIDI {self._scope.removeprefix('midi-')}", self._address
 
-    def sections(self, scene: Scene) -> list[Section]:
+    def sections(self, state: ViewState) -> list[Section]:
         fields = {
             "mapping": "mode kind number channel port",
             "midi-input": "enabled profile",
             "midi-output": "offset clock",
         }[self._scope]
-        config = scene.info.config
+        config = state.info.config
         return [
             Section("Settings", rig_settings(config, self._scope, self._address, fields=fields))
         ]
 
-    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+    def hints(self, state: ViewState) -> list[tuple[str, str]]:
         """There is one section, and undo is for the project."""
-        return [hint for hint in super().hints(scene) if hint[0] not in ("next", "undo")]
+        return [hint for hint in super().hints(state) if hint[0] not in ("next", "undo")]
 
 
 def _monitor(canvas: Canvas, midi: MidiActivity) -> None:

@@ -13,7 +13,7 @@ from tui.painters import pads, plots
 from tui.painters.canvas import Picture
 from tui.tabs import Row, settings
 from tui.views.sheet import Section, Sheet
-from tui.views.state import Scene
+from tui.views.state import ViewState
 from tui.views.view import View
 
 _STEP_LABELS = {"Note": "Scale note", "Pitches": "Fixed notes"}
@@ -22,17 +22,17 @@ _STEP_LABELS = {"Note": "Scale note", "Pitches": "Fixed notes"}
 class StepEditor(Sheet):
     SHOWS_STEPS = True
 
-    def applies(self, scene: Scene) -> bool:
-        return scene.maybe_sound is not None
+    def applies(self, state: ViewState) -> bool:
+        return state.maybe_sound is not None
 
-    def title(self, scene: Scene) -> tuple[str, str]:
+    def title(self, state: ViewState) -> tuple[str, str]:
         return (
-            scene.sound.name,
-            f"step {scene.selection.step(scene.sound)} of {scene.strip.current.name}",
+            state.sound.name,
+            f"step {state.selection.step(state.sound)} of {state.strip.current.name}",
         )
 
-    def sections(self, scene: Scene) -> list[Section]:
-        sound, number = scene.sound, scene.selection.step(scene.sound)
+    def sections(self, state: ViewState) -> list[Section]:
+        sound, number = state.sound, state.selection.step(state.sound)
         fields = "active velocity chance note pitches length slide nudge ratchet ramp condition mod"
         own = settings("step", sound.name, number, fields=fields)
         locks = settings("lock", sound.name, number, fields=" ".join(sound.spec.params))
@@ -41,38 +41,38 @@ class StepEditor(Sheet):
             Section("Locks", locks),
         ]
 
-    def drawings(self, scene: Scene, area: Region) -> list[Picture]:
+    def drawings(self, state: ViewState, area: Region) -> list[Picture]:
         """The page, since the cursor can leave the step for its neighbours."""
-        sound, selection = scene.sound, scene.selection
-        track, numbers = scene.project.track_of(sound), page_steps(selection.page(sound))
+        sound, selection = state.sound, state.selection
+        track, numbers = state.project.track_of(sound), page_steps(selection.page(sound))
         steps = tuple(track.step(number) for number in numbers)
-        told = numbers.start, steps, selection.pad
-        return [Picture(*area._replace(height=3), pads.line, told)]
+        arguments = numbers.start, steps, selection.pad
+        return [Picture(*area._replace(height=3), pads.line, arguments)]
 
-    def select(self, scene: Scene, place: Mapping[str, Any]) -> None:
-        super().select(scene, place)
-        scene.selection.pad = place.get("pad", scene.selection.pad)
+    def select(self, state: ViewState, place: Mapping[str, Any]) -> None:
+        super().select(state, place)
+        state.selection.pad = place.get("pad", state.selection.pad)
 
-    def mark(self, scene: Scene, row: Row) -> str:
+    def mark(self, state: ViewState, row: Row) -> str:
         control = row.control
-        locked = control and control.scope == "lock" and not control.read(scene.project).inherited
+        locked = control and control.scope == "lock" and not control.read(state.project).inherited
         return "◆" if locked else ""
 
-    def own_hints(self, scene: Scene) -> list[tuple[str, str]]:
-        control = self.control(scene)
+    def own_hints(self, state: ViewState) -> list[tuple[str, str]]:
+        control = self.control(state)
         reset = "Unlock" if control and control.scope == "lock" else "Reset"
         return [("reset", reset), ("previous_page next_page", "Step")]
 
 
 class StripEditor(Sheet):
-    def applies(self, scene: Scene) -> bool:
-        return scene.maybe_strip is not None
+    def applies(self, state: ViewState) -> bool:
+        return state.maybe_strip is not None
 
-    def title(self, scene: Scene) -> tuple[str, str]:
-        return scene.strip.name, "the strip's effects and EQ"
+    def title(self, state: ViewState) -> tuple[str, str]:
+        return state.strip.name, "the strip's effects and EQ"
 
-    def sections(self, scene: Scene) -> list[Section]:
-        name = scene.strip.name
+    def sections(self, state: ViewState) -> list[Section]:
+        name = state.strip.name
         chain = "volume saturation compressor filter latch"
         return [
             Section("Effects", settings("strip", name, fields=chain)),
@@ -80,8 +80,8 @@ class StripEditor(Sheet):
             Section("EQ", settings("strip", name, fields="low mid high")),
         ]
 
-    def drawings(self, scene: Scene, area: Region) -> list[Picture]:
-        strip, (left, right) = scene.strip, area.split_vertical(area.width // 2)
+    def drawings(self, state: ViewState, area: Region) -> list[Picture]:
+        strip, (left, right) = state.strip, area.split_vertical(area.width // 2)
         return [
             Picture(*left, plots.response, ("Filter", plots.filter_curve, strip.filter)),
             Picture(
@@ -91,10 +91,10 @@ class StripEditor(Sheet):
 
 
 class ProjectEditor(Sheet):
-    def title(self, scene: Scene) -> tuple[str, str]:
-        return scene.info.title, "tempo, key, master and sends"
+    def title(self, state: ViewState) -> tuple[str, str]:
+        return state.info.title, "tempo, key, master and sends"
 
-    def sections(self, scene: Scene) -> list[Section]:
+    def sections(self, state: ViewState) -> list[Section]:
         reverb = "reverb_decay reverb_size reverb_tone reverb_predelay"
         delay = "delay_time delay_feedback delay_tone delay_width"
         return [
@@ -116,22 +116,22 @@ class ClipEditor(Sheet):
         super().__init__()
         self._key, self.parent = key, parent
 
-    def _clip(self, scene: Scene) -> Clip:
-        return next(clip for clip in scene.project.timeline.clips() if clip.id == self._key)
+    def _clip(self, state: ViewState) -> Clip:
+        return next(clip for clip in state.project.timeline.clips() if clip.id == self._key)
 
-    def applies(self, scene: Scene) -> bool:
-        return any(clip.id == self._key for clip in scene.project.timeline.clips())
+    def applies(self, state: ViewState) -> bool:
+        return any(clip.id == self._key for clip in state.project.timeline.clips())
 
-    def title(self, scene: Scene) -> tuple[str, str]:
-        clip = self._clip(scene)
-        return clip.name, f"{clip.content.kind} {described(scene.project, clip)}"
+    def title(self, state: ViewState) -> tuple[str, str]:
+        clip = self._clip(state)
+        return clip.name, f"{clip.content.kind} {described(state.project, clip)}"
 
-    def sections(self, scene: Scene) -> list[Section]:
-        clip = self._clip(scene)
+    def sections(self, state: ViewState) -> list[Section]:
+        clip = self._clip(state)
         own = "start length row offset gain mute"
         found = [Section("Clip, timed in beats", settings("clip", clip.name, fields=own))]
         if isinstance(clip.content, SequenceContent):
-            sequence = scene.project.timeline.sequence(clip.content.sequence)
+            sequence = state.project.timeline.sequence(clip.content.sequence)
             fields = "loop swing sound" if sequence.sound else "loop"
             found.append(Section("Sequence", settings("sequence", sequence.name, fields=fields)))
         return found

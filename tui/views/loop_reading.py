@@ -10,7 +10,7 @@ from engine.sequencer.clock import BEAT
 from engine.sequencer.looping import RECORDING, ChannelState
 from tui.painters import figures
 from tui.painters.figures import Figure
-from tui.views.state import Scene
+from tui.views.state import ViewState
 from tui.wording import counted
 
 _VERBS = {
@@ -32,15 +32,15 @@ def size_of(beats: float) -> str:
 
 @dataclass(frozen=True)
 class ChannelReading:
-    scene: Scene
+    view_state: ViewState
     channel: Channel
     live: ChannelState
 
     @classmethod
-    def of(cls, scene: Scene, channel: Channel) -> "ChannelReading":
-        state = _resting(channel.current)
-        live = scene.pulse.looper.channels.get(channel.id)
-        return cls(scene, channel, live or ChannelState(channel.scene, state, state))
+    def of(cls, state: ViewState, channel: Channel) -> "ChannelReading":
+        resting = _resting(channel.current)
+        live = state.play.looper.channels.get(channel.id)
+        return cls(state, channel, live or ChannelState(channel.scene, resting, resting))
 
     def is_active(self, own: looper.Scene) -> bool:
         return own.id == self.live.scene
@@ -57,7 +57,9 @@ class ChannelReading:
             return (
                 "rec at start" if live.coming in RECORDING and live.state not in RECORDING else ""
             )
-        return f"{_VERBS[live.coming]} in {max(-((self.scene.pulse.tick - live.due) // BEAT), 1)}"
+        return (
+            f"{_VERBS[live.coming]} in {max(-((self.view_state.play.tick - live.due) // BEAT), 1)}"
+        )
 
     def beats(self, own: looper.Scene) -> float:
         """Its length; while that is open, the bars that have been begun."""
@@ -70,10 +72,10 @@ class ChannelReading:
         state = self.state(own)
         if state == looping.RECORD:
             return self._elapsed
-        if not own.takes or not self.scene.info.playing:
+        if not own.takes or not self.view_state.info.playing:
             return None
         if self.is_active(own) and state != looping.PAUSED:
-            return (self.scene.pulse.tick - self.live.origin) / BEAT % own.beats
+            return (self.view_state.play.tick - self.live.origin) / BEAT % own.beats
         return self.live.places[own.id] / BEAT if own.id in self.live.places else None
 
     def cells(self, own: looper.Scene, width: int) -> int | None:
@@ -83,7 +85,7 @@ class ChannelReading:
     def figure(self, own: looper.Scene) -> Figure:
         state, live, beats = self.state(own), self.live, self.beats(own)
         if self.channel.kind == AUDIO:
-            known = self.scene.info.looper.outlines
+            known = self.view_state.info.looper.outlines
             outlines = [known.get(take.path, b"") for take in own.takes]
             if state in RECORDING and live.outline:
                 _closing[self.channel.id] = own.id, live.outline
@@ -106,7 +108,7 @@ class ChannelReading:
 
     @property
     def _elapsed(self) -> float:
-        return max(self.scene.pulse.tick - self.live.origin, 0) / BEAT
+        return max(self.view_state.play.tick - self.live.origin, 0) / BEAT
 
 
 def _resting(own: looper.Scene) -> str:

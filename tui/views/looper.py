@@ -10,14 +10,14 @@ from textual.geometry import Region
 
 from engine.model.looper import AUDIO, MAX_SCENES, Channel
 from engine.sequencer import looping
-from tui.control import Control
+from tui.control import SettingControl
 from tui.painters import bars, gauges, loops
 from tui.painters.canvas import Canvas, Picture, at
 from tui.tabs import Row, rig_settings, settings
 from tui.views import rack_layout
 from tui.views.loop_reading import ChannelReading, size_of
 from tui.views.sheet import Section, Sheet
-from tui.views.state import Scene
+from tui.views.state import ViewState
 from tui.views.view import View, Words
 from tui.wording import counted
 
@@ -30,8 +30,8 @@ _CYCLE = {looping.IDLE: "Record", looping.LOOPING: "Overdub", looping.PAUSED: "R
 _STATES = {looping.IDLE: "empty", looping.RECORD: "recording", looping.OVERDUB: "overdubbing"}
 
 
-def selected(scene: Scene) -> Channel | None:
-    channels, key = scene.project.channels, scene.info.looper.selected
+def selected(state: ViewState) -> Channel | None:
+    channels, key = state.project.channels, state.info.looper.selected
     return next((c for c in channels if c.id == key), channels[-1] if channels else None)
 
 
@@ -43,36 +43,36 @@ class LooperView(View):
         self._first_row = 0
         self._first_scenes: dict[str, int] = {}  # by channel id
 
-    def control(self, scene: Scene) -> Control | None:
-        channel = selected(scene)
-        return Control.of("channel", channel.name, "level") if channel else None
+    def control(self, state: ViewState) -> SettingControl | None:
+        channel = selected(state)
+        return SettingControl.of("channel", channel.name, "level") if channel else None
 
-    def move(self, scene: Scene, across: int, down: int) -> int:
+    def move(self, state: ViewState, across: int, down: int) -> int:
         return 0
 
-    def jump(self, scene: Scene, by: int) -> None:
+    def jump(self, state: ViewState, by: int) -> None:
         """Like `move` and `select`, this is left to actions, since it is the rig that moves."""
 
-    def select(self, scene: Scene, place: Mapping[str, Any]) -> None:
+    def select(self, state: ViewState, place: Mapping[str, Any]) -> None:
         pass
 
-    def enter(self, scene: Scene) -> Words | str | None:
-        return "loop_cycle" if scene.project.channels else "add_channel"
+    def enter(self, state: ViewState) -> Words | str | None:
+        return "loop_cycle" if state.project.channels else "add_channel"
 
-    def clear(self, scene: Scene) -> Words | str | None:
-        return "loop_clear" if scene.project.channels else None
+    def clear(self, state: ViewState) -> Words | str | None:
+        return "loop_clear" if state.project.channels else None
 
-    def played(self, scene: Scene, pitch: int) -> list[Words]:
-        channel = selected(scene)
+    def played(self, state: ViewState, pitch: int) -> list[Words]:
+        channel = selected(state)
         key = channel and channel.kind != AUDIO and (channel.tap or channel.target)
-        return [("hit", (scene.project.sound_with_id(key) if key else scene.sound).name, pitch)]
+        return [("hit", (state.project.sound_with_id(key) if key else state.sound).name, pitch)]
 
-    def describe(self, scene: Scene) -> str:
-        if not (channel := selected(scene)):
+    def describe(self, state: ViewState) -> str:
+        if not (channel := selected(state)):
             return "Enter adds a channel"
-        reading, own = ChannelReading.of(scene, channel), channel.current
-        state = reading.state(own)
-        facts = [f"{channel.name}, scene {channel.number_of(own.id)}: {_STATES.get(state, state)}"]
+        reading, own = ChannelReading.of(state, channel), channel.current
+        doing = reading.state(own)
+        facts = [f"{channel.name}, scene {channel.number_of(own.id)}: {_STATES.get(doing, doing)}"]
         facts += [size_of(own.beats), counted(len(own.takes), "take")] if own.takes else []
         if waits := reading.waits(own):
             words, _, last = waits.rpartition(" ")
@@ -80,11 +80,11 @@ class LooperView(View):
         grid = "free timing" if channel.quantize == "free" else f"on the {channel.quantize}"
         return " · ".join((*facts, grid))
 
-    def hints(self, scene: Scene) -> list[tuple[str, str]]:
-        if not (channel := selected(scene)):
+    def hints(self, state: ViewState) -> list[tuple[str, str]]:
+        if not (channel := selected(state)):
             return [("add_channel", "New channel"), ("back", "Rack")]
-        coming = ChannelReading.of(scene, channel).live.coming
-        stopped = coming == looping.LOOPING and not scene.info.playing
+        coming = ChannelReading.of(state, channel).live.coming
+        stopped = coming == looping.LOOPING and not state.info.playing
         return [
             ("toggle", "Start" if stopped else _CYCLE.get(coming, "Loop it")),
             *[("piano_mode", "Piano")] * (channel.kind != AUDIO),
@@ -99,8 +99,8 @@ class LooperView(View):
             ("back", "Rack"),
         ]
 
-    def pictures(self, scene: Scene, area: Region) -> list[Picture]:
-        channels, chosen = scene.project.channels, selected(scene)
+    def pictures(self, state: ViewState, area: Region) -> list[Picture]:
+        channels, chosen = state.project.channels, selected(state)
         inside = Region(area.x + 1, area.y + 1, area.width - 2, area.height - 2)
         if chosen is None:
             text = "No channels yet. Press Enter to add one, for audio or MIDI."
@@ -121,25 +121,25 @@ class LooperView(View):
         fitting = max(min(across // _NARROWEST_BOX, max(most, 3)), 1)
         for n, index in enumerate(rows):
             band = Region(inside.x, inside.y + n * high, min(across // fitting, _WIDEST_BOX), high)
-            reading = ChannelReading.of(scene, channels[index])
+            reading = ChannelReading.of(state, channels[index])
             pictures += self._row(reading, band, fitting, channels[index] is chosen)
         left = min(inside.height - len(rows) * high, _HIGHEST_DETAIL)
         below = Region(inside.x + 1, inside.bottom - left, inside.width - 2, left)
-        return pictures + _detail(ChannelReading.of(scene, chosen), below) + _input(scene, area)
+        return pictures + _detail(ChannelReading.of(state, chosen), below) + _input(state, area)
 
     def _row(
         self, reading: ChannelReading, box: Region, fitting: int, chosen: bool
     ) -> list[Picture]:
-        channel, project = reading.channel, reading.scene.project
+        channel, project = reading.channel, reading.view_state.project
         place, name = at(channel=channel.id), channel.name
         source, target, level = (
-            Control.of("channel", name, field)
+            SettingControl.of("channel", name, field)
             for field in ("source", "strip" if channel.kind == AUDIO else "sound", "level")
         )
         kind = "Audio" if channel.kind == AUDIO else "MIDI"
         route = f"{kind}: {source.read(project).text}", target.read(project).text
-        told = name, route, (level, level.read(project)), chosen
-        pictures = [Picture(box.x, box.y, _HEADER, box.height, loops.header, told, place)]
+        arguments = name, route, (level, level.read(project)), chosen
+        pictures = [Picture(box.x, box.y, _HEADER, box.height, loops.header, arguments, place)]
         count, first = len(channel.scenes), self._first_scenes.get(channel.id, 0)
         shown = rack_layout.window(
             [1] * count, fitting, first, channel.number_of(channel.scene) - 1
@@ -147,7 +147,7 @@ class LooperView(View):
         self._first_scenes[channel.id], x = shown.start, box.x + _HEADER
         for index in shown:
             own = channel.scenes[index]
-            drawn = loops.Box(
+            drawn = loops.SceneBox(
                 index + 1,
                 reading.state(own),
                 reading.is_active(own),
@@ -177,13 +177,13 @@ def _detail(reading: ChannelReading, area: Region) -> list[Picture]:
         middle = wave._replace(y=wave.y + wave.height // 2, height=1)
         return [*pictures, Picture(*middle, bars.label, (text, "dim"))]
     role = loops.LOOKS[reading.state(own)][2] * reading.is_active(own)
-    told = reading.figure(own), reading.cells(own, wave.width), role, reading.beats(own)
-    return [*pictures, Picture(*wave, loops.waveform, told)]
+    arguments = reading.figure(own), reading.cells(own, wave.width), role, reading.beats(own)
+    return [*pictures, Picture(*wave, loops.waveform, arguments)]
 
 
-def _input(scene: Scene, area: Region) -> list[Picture]:
+def _input(state: ViewState, area: Region) -> list[Picture]:
     """Its meter, while it is open."""
-    if (peak := scene.pulse.looper.input_peak) is None:
+    if (peak := state.play.looper.input_peak) is None:
         return []
     lit, width = gauges.lit_segments(peak, _METER), _METER + 7
     return [Picture(area.right - width - 2, area.y, width, 1, gauges.meter, (lit, " Input "))]
@@ -192,16 +192,16 @@ def _input(scene: Scene, area: Region) -> list[Picture]:
 class ChannelEditor(Sheet):
     SHOWS_SOUND = False
 
-    def applies(self, scene: Scene) -> bool:
-        return bool(scene.project.channels)
+    def applies(self, state: ViewState) -> bool:
+        return bool(state.project.channels)
 
-    def title(self, scene: Scene) -> tuple[str, str]:
-        channel = selected(scene)
+    def title(self, state: ViewState) -> tuple[str, str]:
+        channel = selected(state)
         assert channel
         return channel.name, f"a looper channel for {'audio' if channel.kind == AUDIO else 'MIDI'}"
 
-    def sections(self, scene: Scene) -> list[Section]:
-        channel = selected(scene)
+    def sections(self, state: ViewState) -> list[Section]:
+        channel = selected(state)
         assert channel
         name, number, is_audio = (
             channel.name,
@@ -210,7 +210,7 @@ class ChannelEditor(Sheet):
         )
         path = "source strip level monitor" if is_audio else "source sound level"
         rename = Row("Rename", action="rename_channel", about="gives the channel another name")
-        intake = "device channel trim hold grace" if is_audio else "grace"
+        input_fields = "device channel trim hold grace" if is_audio else "grace"
         return [
             Section(
                 "Channel",
@@ -221,5 +221,7 @@ class ChannelEditor(Sheet):
                 settings("channel", name, fields="quantize bars resume" + " warp" * is_audio),
             ),
             Section(f"Scene {number}", settings("scene", name, number, fields="level start")),
-            Section("Input, on this rig", rig_settings(scene.info.config, "input", fields=intake)),
+            Section(
+                "Input, on this rig", rig_settings(state.info.config, "input", fields=input_fields)
+            ),
         ]

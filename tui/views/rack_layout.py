@@ -28,11 +28,11 @@ def strip_height(pads: tuple[int, int]) -> int:
     return card_size(pads)[1] + 2
 
 
-def unfolded_count(strips: int, willing: int, pads: tuple[int, int], height: int) -> int:
+def unfolded_count(strips: int, unfoldable: int, pads: tuple[int, int], height: int) -> int:
     """How many strips there is room to unfold. Each of the others takes a row."""
     spare, each = height - strips, strip_height(pads) - 1
     # One folded strip may scroll out of sight, if that makes room to unfold another.
-    count = min((spare + 1) // each, willing)
+    count = min((spare + 1) // each, unfoldable)
     return max(count - (count == strips and count * each > spare), 1)
 
 

@@ -10,7 +10,7 @@ from textual.geometry import Region
 
 from engine.model.layers import spread_of
 from engine.model.sound import Sound
-from tui.control import Control
+from tui.control import SettingControl
 from tui.painters import bars, waveform
 from tui.painters.canvas import Picture
 from tui.tabs import Row, settings
@@ -70,7 +70,7 @@ def sections(sound: Sound, layer: int, cut: int) -> list[Section]:
 
 
 def file_picture(
-    sound: Sound, shape: dict[str, Any], cursor: Control | None, area: Region
+    sound: Sound, shape: dict[str, Any], cursor: SettingControl | None, area: Region
 ) -> Picture:
     """`shape` is the answer to `sound shape`."""
     if not sound.sample or "file" not in shape:

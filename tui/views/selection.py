@@ -20,18 +20,18 @@ class Selection:
     grid_tabs: dict[str, str] = field(default_factory=dict)  # by sound id
     pages: dict[str, int] = field(default_factory=dict)  # by sound id, from 1
     folded: set[str] = field(default_factory=set)
-    _places: tuple[int, int] = (0, 0)  # of strip and sound, for when they are removed
+    _indexes: tuple[int, int] = (0, 0)  # of strip and sound, for when they are removed
 
     def settle(self, project: Project) -> tuple[Strip | None, Sound | None]:
         """The selected strip and sound; a neighbour takes the place of one that has gone."""
         strip_ids = [strip.id for strip in project.strips]
-        row = _place(strip_ids, self.strip_id, self._places[0])
+        row = _index(strip_ids, self.strip_id, self._indexes[0])
         strip = project.strips[row] if strip_ids else None
         sounds = strip.sounds if strip else ()
-        column = _place([sound.id for sound in sounds], self.sound_id, self._places[1])
+        column = _index([sound.id for sound in sounds], self.sound_id, self._indexes[1])
         sound = sounds[column] if sounds else None
         self.strip_id, self.sound_id = strip.id if strip else "", sound.id if sound else ""
-        self._places = row, column
+        self._indexes = row, column
         if sound is None:
             self.fader = None
         elif rows := self.tab(sound).rows:
@@ -59,5 +59,5 @@ class Selection:
         return (self.page(sound) - 1) * PAGE + self.pad + 1
 
 
-def _place(ids: list[str], wanted: str, fallback: int) -> int:
+def _index(ids: list[str], wanted: str, fallback: int) -> int:
     return ids.index(wanted) if wanted in ids else max(min(fallback, len(ids) - 1), 0)

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 from textual.geometry import Region
 
-from tui.control import Control
-from tui.painters.canvas import Beyond, Canvas, Picture, at
+from tui.control import SettingControl
+from tui.painters.canvas import Canvas, Offscreen, Picture, at
 from tui.painters.rows import ReadRow, setting_row
 from tui.tabs import Row
 from tui.views import rack_layout
-from tui.views.state import Scene
+from tui.views.state import ViewState
 from tui.views.view import View, Words
 
 _NARROWEST_COLUMN, _WIDEST_COLUMN = 38, 52
@@ -32,47 +32,47 @@ class Sheet(View):
         self._first_column = 0
 
     @abstractmethod
-    def title(self, scene: Scene) -> tuple[str, str]:
+    def title(self, state: ViewState) -> tuple[str, str]:
         """What is being edited, and some words more."""
 
     @abstractmethod
-    def sections(self, scene: Scene) -> list[Section]: ...
+    def sections(self, state: ViewState) -> list[Section]: ...
 
-    def drawings(self, scene: Scene, area: Region) -> list[Picture]:
+    def drawings(self, state: ViewState, area: Region) -> list[Picture]:
         return []
 
-    def mark(self, scene: Scene, row: Row) -> str:
+    def mark(self, state: ViewState, row: Row) -> str:
         return ""
 
-    def rows(self, scene: Scene) -> list[Row]:
-        rows = [row for section in self.sections(scene) for row in section.rows]
+    def rows(self, state: ViewState) -> list[Row]:
+        rows = [row for section in self.sections(state) for row in section.rows]
         self.row = min(self.row, len(rows) - 1)
         return rows
 
-    def current(self, scene: Scene) -> Row:
-        rows = self.rows(scene)
+    def current(self, state: ViewState) -> Row:
+        rows = self.rows(state)
         return rows[self.row]
 
-    def go_to(self, scene: Scene, control: Control) -> None:
-        controls = [row.control for row in self.rows(scene)]
+    def go_to(self, state: ViewState, control: SettingControl) -> None:
+        controls = [row.control for row in self.rows(state)]
         self.row = controls.index(control) if control in controls else self.row
 
-    def pictures(self, scene: Scene, area: Region) -> list[Picture]:
-        self.rows(scene)
+    def pictures(self, state: ViewState, area: Region) -> list[Picture]:
+        self.rows(state)
         inside = Region(area.x + 1, area.y + 1, area.width - 2, area.height - 2)
-        pictures = self.drawings(scene, inside._replace(height=min(inside.height // 3, 16)))
+        pictures = self.drawings(state, inside._replace(height=min(inside.height // 3, 16)))
         top = max((picture.y + picture.height for picture in pictures), default=inside.y)
         across, height = inside.width // _NARROWEST_COLUMN or 1, inside.bottom - top
-        sections = self.sections(scene)
+        sections = self.sections(state)
         sizes = tuple(len(section.rows) for section in sections)
-        columns = self._columns(scene, sections, *_fitting(sizes, inside.width, height))
+        columns = self._columns(state, sections, *_fitting(sizes, inside.width, height))
         width = min(inside.width // min(across, len(columns)), _WIDEST_COLUMN)
         cursor = next(n for n, lines in enumerate(columns) if any(_is(self.row, x) for x in lines))
         shown = rack_layout.window([1] * len(columns), across, self._first_column, cursor)
         self._first_column = shown.start
         before = (line for lines in columns[: shown.start][::-1] for line in lines[::-1])
         after = (line for lines in columns[shown.stop :] for line in lines)
-        framing = *self.title(scene), _beyond(before), _beyond(after)
+        framing = *self.title(state), _beyond(before), _beyond(after)
         pictures.append(Picture(*area, Canvas.titled_frame, framing, layer=0))
         for place, index in enumerate(shown):
             arguments = tuple(columns[index]), self.row if index == cursor else None
@@ -81,10 +81,10 @@ class Sheet(View):
         return pictures
 
     def _columns(
-        self, scene: Scene, sections: list[Section], height: int, keep_whole: int
+        self, state: ViewState, sections: list[Section], height: int, keep_whole: int
     ) -> list[list[str | ReadRow]]:
         rows = enumerate(row for section in sections for row in section.rows)
-        read = (ReadRow.of(row, n, scene.project, self.mark(scene, row)) for n, row in rows)
+        read = (ReadRow.of(row, n, state.project, self.mark(state, row)) for n, row in rows)
         titles = (section.title for section in sections)
         flowed = _flow(tuple(len(section.rows) for section in sections), height, keep_whole)
         title = ""
@@ -96,35 +96,35 @@ class Sheet(View):
 
         return [[line(kind) for kind in column] for column in flowed]
 
-    def control(self, scene: Scene) -> Control | None:
-        return self.current(scene).control
+    def control(self, state: ViewState) -> SettingControl | None:
+        return self.current(state).control
 
-    def move(self, scene: Scene, across: int, down: int) -> int:
-        self.row = (self.row + down) % len(self.rows(scene))
+    def move(self, state: ViewState, across: int, down: int) -> int:
+        self.row = (self.row + down) % len(self.rows(state))
         return across
 
-    def jump(self, scene: Scene, by: int) -> None:
+    def jump(self, state: ViewState, by: int) -> None:
         starts, count = [], 0
-        for section in self.sections(scene):
+        for section in self.sections(state):
             starts.append(count)
             count += len(section.rows)
         here = max(place for place, start in enumerate(starts) if start <= self.row)
         self.row = starts[(here + by) % len(starts)]
 
-    def select(self, scene: Scene, place: Mapping[str, Any]) -> None:
+    def select(self, state: ViewState, place: Mapping[str, Any]) -> None:
         self.row = place.get("row", self.row)
 
-    def enter(self, scene: Scene) -> Words | str | None:
-        return self.current(scene).action or "change_value"
+    def enter(self, state: ViewState) -> Words | str | None:
+        return self.current(state).action or "change_value"
 
-    def describe(self, scene: Scene) -> str:
-        return super().describe(scene) or self.current(scene).description
+    def describe(self, state: ViewState) -> str:
+        return super().describe(state) or self.current(state).description
 
-    def own_hints(self, scene: Scene) -> list[tuple[str, str]]:
+    def own_hints(self, state: ViewState) -> list[tuple[str, str]]:
         return [("reset", "Reset")]
 
-    def hints(self, scene: Scene) -> list[tuple[str, str]]:
-        own, row = self.own_hints(scene), self.current(scene)
+    def hints(self, state: ViewState) -> list[tuple[str, str]]:
+        own, row = self.own_hints(state), self.current(state)
         if row.control and not row.action:
             here = [("left right", "Adjust"), *own, ("toggle", "Change")]
         else:
@@ -159,11 +159,11 @@ def _flow(sizes: tuple[int, ...], height: int, keep_whole: int) -> list[list[str
     return columns
 
 
-def _beyond(lines: Iterable[str | ReadRow]) -> Beyond | None:
+def _beyond(lines: Iterable[str | ReadRow]) -> Offscreen | None:
     hidden = list(lines)
     titles = dict.fromkeys(line for line in hidden if isinstance(line, str) and line)
     nearest = next((line for line in hidden if isinstance(line, ReadRow)), None)
-    return Beyond(tuple(titles), at(row=nearest.index)) if nearest else None
+    return Offscreen(tuple(titles), at(row=nearest.index)) if nearest else None
 
 
 def _is(index: int, line: str | ReadRow) -> bool:

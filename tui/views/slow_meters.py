@@ -6,7 +6,7 @@ import msgspec
 
 from engine.protocol.messages import SILENT, PlayState
 from engine.sequencer.clock import BEAT
-from tui.views.state import Scene
+from tui.views.state import ViewState
 
 _EVERY = BEAT // 2  # ticks
 
@@ -18,15 +18,15 @@ class SlowMeters:
         self._period = -1
         self._shown = self._highest = PlayState()
 
-    def steadied(self, scene: Scene) -> Scene:
-        pulse, high = scene.pulse, self._highest
+    def steadied(self, state: ViewState) -> ViewState:
+        play, high = state.play, self._highest
         self._highest = PlayState(
-            peak=(max(pulse.peak[0], high.peak[0]), max(pulse.peak[1], high.peak[1])),
-            peaks={key: max(db, high.peaks.get(key, SILENT)) for key, db in pulse.peaks.items()},
-            load=pulse.load,
+            peak=(max(play.peak[0], high.peak[0]), max(play.peak[1], high.peak[1])),
+            peaks={key: max(db, high.peaks.get(key, SILENT)) for key, db in play.peaks.items()},
+            load=play.load,
         )
-        if not scene.info.playing or pulse.tick // _EVERY != self._period:
-            self._period = pulse.tick // _EVERY
-            self._shown, self._highest = self._highest if scene.info.playing else pulse, PlayState()
+        if not state.info.playing or play.tick // _EVERY != self._period:
+            self._period = play.tick // _EVERY
+            self._shown, self._highest = self._highest if state.info.playing else play, PlayState()
         held = {name: getattr(self._shown, name) for name in ("peak", "peaks", "load")}
-        return replace(scene, pulse=msgspec.structs.replace(pulse, **held))
+        return replace(state, play=msgspec.structs.replace(play, **held))

@@ -9,13 +9,13 @@ from textual.geometry import Region
 from engine.model.arrangement.arranging import running_time
 from engine.model.arrangement.song import Slice
 from engine.sequencer.clock import BAR
-from tui.control import Control
+from tui.control import SettingControl
 from tui.painters import bars, table
 from tui.painters.canvas import Picture, at
 from tui.painters.table import Cell
 from tui.views import rack_layout
 from tui.views.song_columns import OWN, beyond, cells_of, columns
-from tui.views.state import Scene
+from tui.views.state import ViewState
 from tui.views.view import View, Words
 from tui.wording import counted
 
@@ -30,68 +30,68 @@ class SongTable(View):
         self.row = self.column = 0
         self._first_row = self._first_column = 0
 
-    def slice(self, scene: Scene) -> Slice | None:
-        slices = scene.project.song.slices
+    def slice(self, state: ViewState) -> Slice | None:
+        slices = state.project.song.slices
         self.row = max(min(self.row, len(slices) - 1), 0)
-        self.column = min(self.column, len(columns(scene.project)) - 1)
+        self.column = min(self.column, len(columns(state.project)) - 1)
         return slices[self.row] if slices else None
 
-    def control(self, scene: Scene, field: str = "") -> Control | None:
-        row = self.slice(scene)
-        return columns(scene.project)[self.column].control(row, field) if row else None
+    def control(self, state: ViewState, field: str = "") -> SettingControl | None:
+        row = self.slice(state)
+        return columns(state.project)[self.column].control(row, field) if row else None
 
-    def move(self, scene: Scene, across: int, down: int) -> int:
-        self.select(scene, {"row": self.row + down, "column": self.column + across})
+    def move(self, state: ViewState, across: int, down: int) -> int:
+        self.select(state, {"row": self.row + down, "column": self.column + across})
         return 0
 
-    def jump(self, scene: Scene, by: int) -> None:
+    def jump(self, state: ViewState, by: int) -> None:
         """From strip to strip."""
-        stops = [0, *(n for n, c in enumerate(columns(scene.project)) if c.scope == "part")]
+        stops = [0, *(n for n, c in enumerate(columns(state.project)) if c.scope == "part")]
         here = max(place for place, stop in enumerate(stops) if stop <= self.column)
-        self.select(scene, {"column": stops[(here + by) % len(stops)]})
+        self.select(state, {"column": stops[(here + by) % len(stops)]})
 
-    def select(self, scene: Scene, place: Mapping[str, Any]) -> None:
+    def select(self, state: ViewState, place: Mapping[str, Any]) -> None:
         """The Rack's selection follows, so that keys for a sound act on this column's."""
         self.row, self.column = place.get("row", self.row), max(place.get("column", self.column), 0)
-        self.slice(scene)
-        project, column = scene.project, columns(scene.project)[self.column]
+        self.slice(state)
+        project, column = state.project, columns(state.project)[self.column]
         if column.scope == "cell":
             sound = project.sound_named(column.part)
-            scene.selection.strip_id, scene.selection.sound_id = (
+            state.selection.strip_id, state.selection.sound_id = (
                 project.strip_of(sound).id,
                 sound.id,
             )
         elif column.scope == "part":
-            scene.selection.strip_id = project.strip_named(column.part).id
+            state.selection.strip_id = project.strip_named(column.part).id
 
-    def enter(self, scene: Scene) -> Words | str | None:
-        if self.slice(scene) is None:
+    def enter(self, state: ViewState) -> Words | str | None:
+        if self.slice(state) is None:
             return "capture_slice"
         return "change_value" if self.column else "slice_go"
 
-    def clear(self, scene: Scene) -> Words | str | None:
-        return super().clear(scene) if self.column else "remove_slice"
+    def clear(self, state: ViewState) -> Words | str | None:
+        return super().clear(state) if self.column else "remove_slice"
 
-    def describe(self, scene: Scene) -> str:
-        row = self.slice(scene)
+    def describe(self, state: ViewState) -> str:
+        row = self.slice(state)
         if row is None:
             return "Enter captures the first slice"
-        first = scene.project.song.bars_before(self.row) + 1
-        control = self.control(scene)
+        first = state.project.song.bars_before(self.row) + 1
+        control = self.control(state)
         if control and control.scope != "slice":
-            reading, mute = control.read(scene.project), self.control(scene, "mute")
+            reading, mute = control.read(state.project), self.control(state, "mute")
             assert mute
-            does = {"on": "mutes it", "off": "unmutes it"}.get(mute.read(scene.project).text, "")
+            does = {"on": "mutes it", "off": "unmutes it"}.get(mute.read(state.project).text, "")
             what = (
                 "" if reading.value == reading.field.default else f"{control.field} {reading.text}"
             )
             return f"{reading.title}: {', '.join(filter(None, (what, does))) or 'left as it is'}"
-        return super().describe(scene) or f"{row.name}: bars {first} to {first + row.bars - 1}"
+        return super().describe(state) or f"{row.name}: bars {first} to {first + row.bars - 1}"
 
-    def hints(self, scene: Scene) -> list[tuple[str, str]]:
-        if self.slice(scene) is None:
+    def hints(self, state: ViewState) -> list[tuple[str, str]]:
+        if self.slice(state) is None:
             return [("toggle", "Capture"), ("add_slice", "Empty slice"), ("back", "Rack")]
-        control = self.control(scene)
+        control = self.control(state)
         cell = [("toggle", "Choose"), ("reset", "Empty")] if control else []
         cell += [("slice_mute", "Mute")] if control and control.scope != "slice" else []
         return [
@@ -106,13 +106,13 @@ class SongTable(View):
             ("song", "End song mode"),
         ]
 
-    def pictures(self, scene: Scene, area: Region) -> list[Picture]:
-        project, slices = scene.project, scene.project.song.slices
+    def pictures(self, state: ViewState, area: Region) -> list[Picture]:
+        project, slices = state.project, state.project.song.slices
         minutes, seconds = divmod(round(running_time(project)), 60)
         size = counted(len(slices), "slice"), counted(project.song.bars, "bar")
         facts = " · ".join((*size, f"{minutes}:{seconds:02}"))
         looping = ("loops", "accent") if project.song_loop else ("plays once", "dim")
-        if self.slice(scene) is None:
+        if self.slice(state) is None:
             text = "No slices yet. Press Enter to capture what is playing."
             frame = Picture(*area, table.frame, ("Song", facts, looping), layer=0)
             return [frame, bars.invitation(area, text, "capture_slice")]
@@ -138,7 +138,7 @@ class SongTable(View):
         pictures = [
             Picture(*area, table.frame, ("Song", facts, looping, *hidden), layer=0),
             Picture(x, area.y + 1, width, 1, table.row, (titles, None, "")),
-            *_counter(scene, area),
+            *_counter(state, area),
         ]
         for y, index in enumerate(down, area.y + 2):
             row, place = slices[index], at(row=index)
@@ -153,52 +153,52 @@ class SongTable(View):
                 table.MARK_WIDTH,
                 1,
                 bars.label,
-                (*_mark(scene, row), "slice_go"),
+                (*_mark(state, row), "slice_go"),
                 place,
             )
             pictures.append(mark)
         if area.height - 3 - len(down) >= _OUTLINE:
             box = Region(area.x + 2, area.bottom - 1 - _OUTLINE, area.width - 4, _OUTLINE)
-            pictures += _outline(scene, box, self.row)
+            pictures += _outline(state, box, self.row)
         return pictures
 
 
-def _playing(scene: Scene) -> tuple[int, int] | None:
+def _playing(state: ViewState) -> tuple[int, int] | None:
     """The index of the slice that is playing, and how many of its bars have passed."""
-    song = scene.pulse.song if scene.info.playing else None
-    index = scene.project.song.index(song.slice) if song else None
+    song = state.play.song if state.info.playing else None
+    index = state.project.song.index(song.slice) if song else None
     if song is None or index is None:
         return None
-    length = scene.project.song.slices[index].bars
-    return index, min(max((scene.pulse.tick - song.start) // BAR, 0), length - 1)
+    length = state.project.song.slices[index].bars
+    return index, min(max((state.play.tick - song.start) // BAR, 0), length - 1)
 
 
-def _counter(scene: Scene, area: Region) -> Iterator[Picture]:
-    if playing := _playing(scene):
-        text = f" Bar {playing[1] + 1} / {scene.project.song.slices[playing[0]].bars} "
+def _counter(state: ViewState, area: Region) -> Iterator[Picture]:
+    if playing := _playing(state):
+        text = f" Bar {playing[1] + 1} / {state.project.song.slices[playing[0]].bars} "
         x = area.right - len(text) - 2
         yield Picture(x, area.y, len(text), 1, bars.label, (text, "playhead bold"))
 
 
-def _outline(scene: Scene, box: Region, cursor: int) -> Iterator[Picture]:
-    song = scene.project.song
+def _outline(state: ViewState, box: Region, cursor: int) -> Iterator[Picture]:
+    song = state.project.song
     slices = tuple((each.name, each.bars) for each in song.slices)
     yield Picture(box.x, box.y + 1, box.width, 2, table.outline, (slices, cursor))
-    if playing := _playing(scene):
+    if playing := _playing(state):
         x = box.x + box.width * (song.bars_before(playing[0]) + playing[1]) // song.bars
         yield Picture(x, box.y, 1, 1, bars.label, ("▼", "playhead bold"))
 
 
-def _mark(scene: Scene, row: Slice) -> tuple[str, str]:
-    song = scene.pulse.song if scene.info.playing else None
+def _mark(state: ViewState, row: Slice) -> tuple[str, str]:
+    song = state.play.song if state.info.playing else None
     if song and song.slice == row.id:
         return "▸ NOW", "playhead bold"
     if song:
         return "→ NEXT" if song.next == row.id else "", "queued bold"
-    slices, active = scene.project.song.slices, scene.project.song.index(scene.project.song.active)
+    slices, active = state.project.song.slices, state.project.song.index(state.project.song.active)
     follows = active is not None and slices[active + 1 : active + 2] == (row,)
     return (
         ("■ NOW", "accent bold")
-        if scene.project.song.active == row.id
+        if state.project.song.active == row.id
         else ("→ NEXT" * follows, "dim")
     )

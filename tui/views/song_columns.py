@@ -8,8 +8,8 @@ from rich.cells import cell_len
 
 from engine.model.arrangement.song import Slice
 from engine.model.project import Project
-from tui.control import Control
-from tui.painters.canvas import Beyond, at
+from tui.control import SettingControl
+from tui.painters.canvas import Offscreen, at
 from tui.painters.memo import memo
 from tui.painters.table import Cell
 
@@ -23,9 +23,9 @@ class Column(NamedTuple):
     part: str = ""  # the name of a strip or a sound
     width: int = 0
 
-    def control(self, row: Slice, field: str = "") -> Control | None:
+    def control(self, row: Slice, field: str = "") -> SettingControl | None:
         address = (row.name, self.part) if self.part else (row.name,)
-        return Control.of(self.scope, *address, field or self.field) if self.scope else None
+        return SettingControl.of(self.scope, *address, field or self.field) if self.scope else None
 
 
 OWN = (
@@ -53,10 +53,10 @@ def _fitted_column(part: str, scope: str, field: str, choices: Iterable[Any]) ->
     return Column(part, scope, field, part, min(max(cell_len(part), longest) + 1, _WIDEST_CELL))
 
 
-def beyond(every: list[Column], numbers: range) -> Beyond | None:
+def beyond(every: list[Column], numbers: range) -> Offscreen | None:
     """Names the strips among some columns, after the nearest column."""
     named = (every[n].title for n in numbers if n == numbers[0] or every[n].scope == "part")
-    return Beyond(tuple(named), at(column=numbers[0])) if numbers else None
+    return Offscreen(tuple(named), at(column=numbers[0])) if numbers else None
 
 
 def _mute_mark(project: Project, row: Slice, column: Column) -> str:

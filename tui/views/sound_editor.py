@@ -7,13 +7,13 @@ from textual.geometry import Region
 
 from engine.model.sound import Sound
 from engine.storage import files
-from tui.control import Control
+from tui.control import SettingControl
 from tui.painters import plots
 from tui.painters.canvas import Canvas, Picture
 from tui.tabs import Row, route_rows, settings
 from tui.views import sampler
 from tui.views.sheet import Section, Sheet
-from tui.views.state import Scene
+from tui.views.state import ViewState
 from tui.views.step_sources import source_view
 
 
@@ -24,14 +24,14 @@ class SoundEditor(Sheet):
         self.shape_of: Sound | None = None
         self.layer = self.cut = 0  # which of a sampler's are shown
 
-    def applies(self, scene: Scene) -> bool:
-        return scene.maybe_sound is not None
+    def applies(self, state: ViewState) -> bool:
+        return state.maybe_sound is not None
 
-    def title(self, scene: Scene) -> tuple[str, str]:
-        return scene.sound.name, f"{scene.sound.engine}: {scene.sound.spec.help}"
+    def title(self, state: ViewState) -> tuple[str, str]:
+        return state.sound.name, f"{state.sound.engine}: {state.sound.spec.help}"
 
-    def sections(self, scene: Scene) -> list[Section]:
-        sound = scene.sound
+    def sections(self, state: ViewState) -> list[Section]:
+        sound = state.sound
         name, stage = sound.name, "curve drive mix level"
         own = [
             Row(
@@ -73,41 +73,41 @@ class SoundEditor(Sheet):
             *last,
         ]
 
-    def move(self, scene: Scene, across: int, down: int) -> int:
-        action, sound = self.current(scene).action, scene.sound
+    def move(self, state: ViewState, across: int, down: int) -> int:
+        action, sound = self.current(state).action, state.sound
         if action == "choose_layer":
             self.layer = (self.layer + across) % len(sound.layers)
         elif action == "choose_cut":
             self.cut = (self.cut + across) % len(sound.cuts)
-        return super().move(scene, across, down)
+        return super().move(state, across, down)
 
-    def show_layer(self, scene: Scene, index: int) -> None:
+    def show_layer(self, state: ViewState, index: int) -> None:
         self.layer = index
-        actions = [row.action for row in self.rows(scene)]
+        actions = [row.action for row in self.rows(state)]
         self.row = actions.index("choose_layer") if "choose_layer" in actions else self.row
 
-    def mark(self, scene: Scene, row: Row) -> str:
+    def mark(self, state: ViewState, row: Row) -> str:
         control = row.control
         return (
             "•"
-            if control and control.scope == "param" and control.field in scene.sound.pinned
+            if control and control.scope == "param" and control.field in state.sound.pinned
             else ""
         )
 
-    def describe(self, scene: Scene) -> str:
-        row = self.current(scene)
+    def describe(self, state: ViewState) -> str:
+        row = self.current(state)
         if row.action in ("choose_layer", "choose_cut"):
             return f"{row.label}: left and right choose one, and Enter lists them"
-        if row.action == "choose_sample" and scene.sound.sample:
-            return files.shown(Path(scene.sound.sample))
-        pinned = "(pinned) " if self.mark(scene, row) else ""
-        return pinned + super().describe(scene)
+        if row.action == "choose_sample" and state.sound.sample:
+            return files.shown(Path(state.sound.sample))
+        pinned = "(pinned) " if self.mark(state, row) else ""
+        return pinned + super().describe(state)
 
-    def drawings(self, scene: Scene, area: Region) -> list[Picture]:
-        if not scene.sound.spec.audible:
+    def drawings(self, state: ViewState, area: Region) -> list[Picture]:
+        if not state.sound.spec.audible:
             return []
-        if scene.sound.spec.plays_files:
-            return self._sampler_drawings(scene, area)
+        if state.sound.spec.plays_files:
+            return self._sampler_drawings(state, area)
         shape = self.shape or {}
         envelope = f"Envelope, {shape['seconds']:.2f} s" if shape else "Envelope"
         left, right = area.split_vertical(area.width // 2)
@@ -116,10 +116,10 @@ class SoundEditor(Sheet):
             Picture(*right, _signal, (envelope, tuple(shape.get("envelope", ())), True)),
         ]
 
-    def _sampler_drawings(self, scene: Scene, area: Region) -> list[Picture]:
-        sound, shape, cursor = scene.sound, self.shape or {}, self.control(scene)
-        if self.current(scene).action == "choose_cut":
-            cursor = Control.of("cut", sound.name, self.cut + 1, "place")
+    def _sampler_drawings(self, state: ViewState, area: Region) -> list[Picture]:
+        sound, shape, cursor = state.sound, self.shape or {}, self.control(state)
+        if self.current(state).action == "choose_cut":
+            cursor = SettingControl.of("cut", sound.name, self.cut + 1, "place")
         left, right = area.split_vertical(area.width * 2 // 3)
         if len(sound.layers) > 1:
             beside = [sampler.layers_picture(sound, self.layer, right)]
@@ -130,15 +130,15 @@ class SoundEditor(Sheet):
             beside, left = [], area
         return [sampler.file_picture(sound, shape, cursor, left), *beside]
 
-    def own_hints(self, scene: Scene) -> list[tuple[str, str]]:
-        control = self.control(scene)
+    def own_hints(self, state: ViewState) -> list[tuple[str, str]]:
+        control = self.control(state)
         here = [("presets", "Presets"), ("random_sound", "Random")]
         here += [("pin", "Pin")] * bool(control and control.scope == "param")
-        if scene.sound.spec.plays_files:
+        if state.sound.spec.plays_files:
             here = [("choose_sample", "File"), ("slice_sample", "Slice"), *here]
             if "fault" in (self.shape or {}):
                 here.insert(0, ("relink", "Relink"))
-        if self.current(scene).action in ("choose_layer", "layer_file") or (
+        if self.current(state).action in ("choose_layer", "layer_file") or (
             control and control.scope == "layer"
         ):
             here = [("add_layer", "Add"), ("remove_layer", "Delete")]

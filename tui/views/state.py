@@ -14,24 +14,24 @@ from tui.views.selection import Selection
 
 
 @dataclass(frozen=True)
-class Scene:
+class ViewState:
     project: Project  # with the Turing registers that are playing
     info: Info
-    pulse: PlayState
+    play: PlayState
     selection: Selection
     maybe_strip: Strip | None
     maybe_sound: Sound | None
 
     @classmethod
-    def of(cls, client: Client, selection: Selection) -> "Scene":
-        project, pulse = client.project, client.pulse
-        for strip in project.strips if pulse.registers and client.info.playing else ():
-            if strip.id in pulse.strips and pulse.strips[strip.id].pattern == strip.pattern:
+    def of(cls, client: Client, selection: Selection) -> "ViewState":
+        project, play = client.project, client.pulse
+        for strip in project.strips if play.registers and client.info.playing else ():
+            if strip.id in play.strips and play.strips[strip.id].pattern == strip.pattern:
                 for sound in strip.sounds:
-                    if live := pulse.registers.get(sound.id):
+                    if live := play.registers.get(sound.id):
                         track = strip.current.track(sound.id).but(register=live)
                         project = project.with_track(sound, track)
-        return cls(project, client.info, pulse, selection, *selection.settle(project))
+        return cls(project, client.info, play, selection, *selection.settle(project))
 
     @property
     def strip(self) -> Strip:
@@ -47,28 +47,28 @@ class Scene:
 
     def playhead(self, strip: Strip, sound: Sound) -> tuple[int, int] | None:
         """The step and the Turing stage that are playing, from 1, if this pattern is."""
-        state = self.pulse.strips.get(strip.id)
-        if not (self.info.playing and state and state.pattern == strip.pattern):
+        playing = self.play.strips.get(strip.id)
+        if not (self.info.playing and playing and playing.pattern == strip.pattern):
             return None
         seed = dice.sound_seed(self.project.seed, sound.id)
-        loop = Loop.of(strip.current.track(sound.id), state.origin, self.project.sync, seed)
-        count = max(loop.count_from(self.pulse.tick + 1) - 1, 0)
+        loop = Loop.of(strip.current.track(sound.id), playing.origin, self.project.sync, seed)
+        count = max(loop.count_from(self.play.tick + 1) - 1, 0)
         return loop.number(count), loop.place(count, sound.turing.loop_length) + 1
 
     def beats_to_switch(self, strip: Strip) -> int | None:
-        state = self.pulse.strips.get(strip.id)
-        if not (self.info.playing and state and state.switch_at is not None):
+        playing = self.play.strips.get(strip.id)
+        if not (self.info.playing and playing and playing.switch_at is not None):
             return None
-        return max(-(-(state.switch_at - self.pulse.tick) // BEAT), 1)
+        return max(-(-(playing.switch_at - self.play.tick) // BEAT), 1)
 
     def playing_pattern(self, strip: Strip) -> str:
         queued = self.beats_to_switch(strip) is not None
-        return self.pulse.strips[strip.id].pattern if queued else strip.pattern
+        return self.play.strips[strip.id].pattern if queued else strip.pattern
 
     def mute_queued(self, scope: str, part: Strip | Sound) -> bool:
-        return (scope, part.id, not part.mute) in self.pulse.held_mutes
+        return (scope, part.id, not part.mute) in self.play.held_mutes
 
     @property
     def blink(self) -> bool:
         """On for the first half of each beat."""
-        return self.pulse.tick % BEAT < BEAT // 2
+        return self.play.tick % BEAT < BEAT // 2

@@ -5,48 +5,48 @@ from typing import Any
 
 from textual.geometry import Region
 
-from tui.control import Control
+from tui.control import SettingControl
 from tui.painters.canvas import Picture
 from tui.painters.turing_register import piano_roll
-from tui.views.state import Scene
+from tui.views.state import ViewState
 from tui.views.step_sources.turing import is_turing
 from tui.views.view import View, Words
 
 
-class Roll(View):
-    def applies(self, scene: Scene) -> bool:
-        return is_turing(scene.maybe_sound)
+class TuringRoll(View):
+    def applies(self, state: ViewState) -> bool:
+        return is_turing(state.maybe_sound)
 
-    def pictures(self, scene: Scene, area: Region) -> list[Picture]:
-        sound, project = scene.sound, scene.project
+    def pictures(self, state: ViewState, area: Region) -> list[Picture]:
+        sound, project = state.sound, state.project
         register = project.register_of(sound, project.track_of(sound))
-        playhead = scene.playhead(scene.strip, sound)
+        playhead = state.playhead(state.strip, sound)
         arguments = (
             sound,
             project.settings,
             register,
-            _stage(scene),
+            _stage(state),
             playhead and playhead[1] - 1,
         )
         return [Picture(*area, piano_roll, arguments)]
 
-    def control(self, scene: Scene) -> Control:
-        return Control.of("stage", scene.sound.name, _stage(scene) + 1, "pitch")
+    def control(self, state: ViewState) -> SettingControl:
+        return SettingControl.of("stage", state.sound.name, _stage(state) + 1, "pitch")
 
-    def move(self, scene: Scene, across: int, down: int) -> int:
-        self.jump(scene, across)
+    def move(self, state: ViewState, across: int, down: int) -> int:
+        self.jump(state, across)
         return -down
 
-    def jump(self, scene: Scene, by: int) -> None:
-        scene.selection.pad = (_stage(scene) + by) % scene.sound.turing.stages
+    def jump(self, state: ViewState, by: int) -> None:
+        state.selection.pad = (_stage(state) + by) % state.sound.turing.stages
 
-    def select(self, scene: Scene, place: Mapping[str, Any]) -> None:
-        scene.selection.pad = place.get("pad", scene.selection.pad)
+    def select(self, state: ViewState, place: Mapping[str, Any]) -> None:
+        state.selection.pad = place.get("pad", state.selection.pad)
 
-    def enter(self, scene: Scene) -> Words:
-        return ("toggle", *self.control(scene)[:-1], "gate")
+    def enter(self, state: ViewState) -> Words:
+        return ("toggle", *self.control(state)[:-1], "gate")
 
-    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+    def hints(self, state: ViewState) -> list[tuple[str, str]]:
         return [
             ("back", "Back"),
             ("up down", "Pitch"),
@@ -57,5 +57,5 @@ class Roll(View):
         ]
 
 
-def _stage(scene: Scene) -> int:
-    return min(scene.selection.pad, scene.sound.turing.stages - 1)
+def _stage(state: ViewState) -> int:
+    return min(state.selection.pad, state.sound.turing.stages - 1)

@@ -6,9 +6,9 @@ from typing import Any
 
 from textual.geometry import Region
 
-from tui.control import Control
+from tui.control import SettingControl
 from tui.painters.canvas import Picture
-from tui.views.state import Scene
+from tui.views.state import ViewState
 from tui.wording import ASIDE, spoken
 
 Words = tuple[object, ...]  # a command
@@ -22,59 +22,59 @@ class View(ABC):
     parent: "View | None" = None  # where Back leads, if not to the Rack
 
     @abstractmethod
-    def pictures(self, scene: Scene, area: Region) -> list[Picture]: ...
+    def pictures(self, state: ViewState, area: Region) -> list[Picture]: ...
 
     @abstractmethod
-    def control(self, scene: Scene) -> Control | None:
+    def control(self, state: ViewState) -> SettingControl | None:
         """The setting under the cursor."""
 
     @abstractmethod
-    def move(self, scene: Scene, across: int, down: int) -> int:
+    def move(self, state: ViewState, across: int, down: int) -> int:
         """Moves the cursor. Along a fader it stays, and returns the clicks to nudge by."""
 
     @abstractmethod
-    def jump(self, scene: Scene, by: int) -> None:
+    def jump(self, state: ViewState, by: int) -> None:
         """Moves to the next or the previous sound or section."""
 
     @abstractmethod
-    def select(self, scene: Scene, place: Mapping[str, Any]) -> None:
+    def select(self, state: ViewState, place: Mapping[str, Any]) -> None:
         """Puts the cursor where the mouse went down."""
 
     @abstractmethod
-    def enter(self, scene: Scene) -> Words | str | None:
+    def enter(self, state: ViewState) -> Words | str | None:
         """What Enter does here: a command, or the id of an action."""
 
     @abstractmethod
-    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+    def hints(self, state: ViewState) -> list[tuple[str, str]]:
         """The actions that matter most here, for the footer: ids, and a label."""
 
-    def nudge(self, scene: Scene, control: Control, clicks: int) -> Words:
+    def nudge(self, state: ViewState, control: SettingControl, clicks: int) -> Words:
         return "nudge", *control, clicks
 
     def acting(self, action: str, topic: str) -> None:  # noqa: B027
         """An action is about to run."""
 
-    def played(self, scene: Scene, pitch: int) -> list[Words]:
+    def played(self, state: ViewState, pitch: int) -> list[Words]:
         """The commands for a key of the piano."""
-        return [("hit", scene.sound.name, pitch)]
+        return [("hit", state.sound.name, pitch)]
 
-    def drag(self, scene: Scene, across: int, down: int) -> Words | None:
+    def drag(self, state: ViewState, across: int, down: int) -> Words | None:
         """The command for a drag of some cells from where the mouse went down."""
         return None
 
-    def clear(self, scene: Scene) -> Words | str | None:
-        control = self.control(scene)
+    def clear(self, state: ViewState) -> Words | str | None:
+        control = self.control(state)
         return ("reset", *control) if control else None
 
-    def describe(self, scene: Scene) -> str:
+    def describe(self, state: ViewState) -> str:
         """What is under the cursor."""
-        control = self.control(scene)
+        control = self.control(state)
         if control is None:
             return ""
-        reading = control.read(scene.project)
+        reading = control.read(state.project)
         what = f"{reading.title}: {spoken(control.field)} {reading.text}"
         return f"{what}{ASIDE}{reading.field.help}"
 
-    def applies(self, scene: Scene) -> bool:
+    def applies(self, state: ViewState) -> bool:
         """False once the thing that it shows has gone."""
         return True

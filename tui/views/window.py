@@ -11,7 +11,7 @@ from tui.cli.progress import COMPILING
 from tui.painters import bars, gauges
 from tui.painters.canvas import Picture, fitted
 from tui.views.badges import badges
-from tui.views.state import Scene
+from tui.views.state import ViewState
 from tui.views.view import View
 from tui.wording import ASIDE
 
@@ -21,7 +21,7 @@ _WIDE = 100  # columns, from which things are spelled out
 
 
 @dataclass(frozen=True)
-class Status:
+class WindowStatus:
     """What the app has to say, apart from the music."""
 
     message: str
@@ -34,24 +34,24 @@ class Status:
     caution: str
 
 
-def window(scene: Scene, view: View, status: Status, size: Size) -> list[Picture]:
+def window(state: ViewState, view: View, status: WindowStatus, size: Size) -> list[Picture]:
     width, height = size
     if width < SMALLEST.width or height < SMALLEST.height:
         text = (
             f"This window is {width}x{height}. Stepdeck needs {SMALLEST.width}x{SMALLEST.height}."
         )
         return [Picture(0, 0, width, height, bars.lines, (_wrapped(text, width), "warning"))]
-    banner = _banner(scene, status, width)
+    banner = _banner(state, status, width)
     top = 1 + sum(picture.height for picture in banner)
     ink = "error bold" if status.is_error else "queued" if status.message else "text"
     context = _wrapped(status.message, width)[:_LONGEST_MESSAGE] if status.message else ()
     wanted = bars.hint_width(status.hints[0]) + bars.hint_width(status.hints[-1])
-    states = badges(scene, status.mode, width - wanted)
+    states = badges(state, status.mode, width - wanted)
     pictures = [
-        *_transport(scene, width),
+        *_transport(state, width),
         *banner,
-        *view.pictures(scene, Region(0, top, width, height - top - 2)),
-        *_context_line(view.describe(scene), status.views, Region(0, height - 2, width, 1)),
+        *view.pictures(state, Region(0, top, width, height - top - 2)),
+        *_context_line(view.describe(state), status.views, Region(0, height - 2, width, 1)),
         Picture(0, height - 1, width, 1, bars.footer, (states, status.hints)),
     ]
     if following := status.menu[1]:
@@ -84,22 +84,22 @@ def _wrapped(text: str, width: int) -> tuple[str, ...]:
     )
 
 
-def _transport(scene: Scene, width: int) -> list[Picture]:
+def _transport(state: ViewState, width: int) -> list[Picture]:
     """In pieces, so that a moving meter does not send the whole line."""
-    info, pulse, settings = scene.info, scene.pulse, scene.project.settings
+    info, play, settings = state.info, state.play, state.project.settings
     settings = (
-        settings.but(bpm=pulse.bpm) if pulse.bpm and (info.playing or info.midi.clock) else settings
+        settings.but(bpm=play.bpm) if play.bpm and (info.playing or info.midi.clock) else settings
     )
-    tick = max(pulse.tick + pulse.shift, 0)
+    tick = max(play.tick + play.shift, 0)
     left = 3 + sum(cell_len("".join(item[1:])) for item in bars.transport_items(settings))
     bar = f"Bar {tick // BAR + 1}.{tick % BAR // BEAT + 1}".ljust(9) + " "
     segments = 4 if width < _WIDE else 10
     meters = width - 2 * (segments + 2) - 1
-    load = f"{pulse.xruns} late " * bool(pulse.xruns and width >= _WIDE)
+    load = f"{play.xruns} late " * bool(play.xruns and width >= _WIDE)
     light = 3 * bool(info.midi.system)
     room = meters - left - len(bar) - light
     named_load = width >= _WIDE or room > cell_len(info.title) + len("* DSP 99%")
-    load += f"{'DSP ' * named_load}{pulse.load:2}%".rjust(4)
+    load += f"{'DSP ' * named_load}{play.load:2}%".rjust(4)
     title_width, title = room - len(load), "*" * info.unsaved + info.title
     ink = "text on surface"
     pictures = [
@@ -115,10 +115,10 @@ def _transport(scene: Scene, width: int) -> list[Picture]:
             Picture(meters - len(load), 0, len(load), 1, bars.label, (load, "dim on surface"))
         )
     if light and title_width > 0:
-        flow = "▼" if pulse.midi.incoming else "▲" if pulse.midi.outgoing else "○"
+        flow = "▼" if play.midi.incoming else "▲" if play.midi.outgoing else "○"
         glow = f" {flow} ", f"{'dim' if flow == '○' else 'good'} on surface", "devices"
         pictures.append(Picture(meters - len(load) - light, 0, light, 1, bars.label, glow))
-    for side, peak in enumerate(pulse.peak):
+    for side, peak in enumerate(play.peak):
         lit = gauges.lit_segments(peak, segments), " " + "LR"[side], "surface"
         pictures.append(
             Picture(meters + side * (segments + 2), 0, segments + 2, 1, gauges.meter, lit)
@@ -126,8 +126,8 @@ def _transport(scene: Scene, width: int) -> list[Picture]:
     return pictures
 
 
-def _banner(scene: Scene, status: Status, width: int) -> list[Picture]:
-    info = scene.info
+def _banner(state: ViewState, status: WindowStatus, width: int) -> list[Picture]:
+    info = state.info
     if info.compiled is not None:
         return [Picture(0, 1, width, 1, bars.progress, (COMPILING, info.compiled))]
     if status.rendering:

@@ -3,7 +3,7 @@
 from engine.model.pattern import PAGE, page_steps
 from engine.model.project import Project
 from engine.model.sound import Sound
-from tui.control import Control
+from tui.control import SettingControl
 from tui.tabs import CHANCE, LENGTH, MOD, PANELS, VELOCITY, Tab
 from tui.views.step_sources.interface import SourceView, Words
 
@@ -23,7 +23,7 @@ class GridView(SourceView):
     def toggle_pad(self, sound: Sound, pad: int, step: int) -> Words:
         return "toggle", "step", sound.name, step, "active"
 
-    def enter_on_pad(self, control: Control) -> Words | str:
+    def enter_on_pad(self, control: SettingControl) -> Words | str:
         return "toggle", *control[:-1], "active"
 
     def randomise(self, sound: Sound) -> Words:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 from engine.model.project import Project
 from engine.model.sound import Sound
-from tui.control import Control
+from tui.control import SettingControl
 from tui.tabs import Row, Tab
 
 Words = tuple[object, ...]  # a command
@@ -30,7 +30,7 @@ class SourceView(ABC):
         """The command for a key in pad mode. `pad` counts from 0; `step` is the step under it."""
 
     @abstractmethod
-    def enter_on_pad(self, control: Control) -> Words | str:
+    def enter_on_pad(self, control: SettingControl) -> Words | str:
         """The command or the action for Enter on a pad."""
 
     @abstractmethod

@@ -3,7 +3,7 @@
 from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.model.step_sources.turing import TURING
-from tui.control import Control
+from tui.control import SettingControl
 from tui.tabs import CHANCE, LENGTH, MOD, PANELS, VELOCITY, Row, Tab, settings
 from tui.views.step_sources.interface import SourceView, Words
 
@@ -41,7 +41,7 @@ class TuringView(SourceView):
     def toggle_pad(self, sound: Sound, pad: int, step: int) -> Words:
         return "toggle", "stage", sound.name, pad + 1, "gate"
 
-    def enter_on_pad(self, control: Control) -> Words | str:
+    def enter_on_pad(self, control: SettingControl) -> Words | str:
         """Steps have no trigger to toggle: the stages' gates decide what plays."""
         return ("toggle", *control[:-1], "gate") if control.scope == "stage" else "change_value"
 

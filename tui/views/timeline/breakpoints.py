@@ -11,10 +11,10 @@ from engine.model.arrangement.timeline import AutomationContent, Clip, Point
 from engine.model.fields import Field
 from engine.model.kinds import Choice
 from engine.model.notes import spelt
-from tui.control import Control
+from tui.control import SettingControl
 from tui.painters.canvas import Picture
-from tui.painters.lanes import Block, Sight
-from tui.views.state import Scene
+from tui.painters.lanes import LaneItem, Viewport
+from tui.views.state import ViewState
 from tui.views.timeline.clips import TimelineView, within
 from tui.views.timeline.lanes import Lanes, place_name
 from tui.views.view import Words
@@ -31,18 +31,18 @@ class Breakpoints(Lanes):
         self._home, self._key, self._levels = parent, clip, 17
         self._drawn = False  # only then is it known how many levels there are
 
-    def _found(self, scene: Scene) -> tuple[Clip, Field, tuple[Point, ...]] | None:
-        for clip in self._home.sequence(scene).clips if self._home.applies(scene) else ():
+    def _found(self, state: ViewState) -> tuple[Clip, Field, tuple[Point, ...]] | None:
+        for clip in self._home.sequence(state).clips if self._home.applies(state) else ():
             if clip.id == self._key and isinstance(clip.content, AutomationContent):
-                found = automation.resolve(scene.project, clip.content.target)
+                found = automation.resolve(state.project, clip.content.target)
                 return (clip, found[0], clip.content.points) if found else None
         return None
 
-    def applies(self, scene: Scene) -> bool:
-        return self._found(scene) is not None
+    def applies(self, state: ViewState) -> bool:
+        return self._found(state) is not None
 
-    def _parts(self, scene: Scene) -> tuple[Clip, Field, tuple[Point, ...]]:
-        found = self._found(scene)
+    def _parts(self, state: ViewState) -> tuple[Clip, Field, tuple[Point, ...]]:
+        found = self._found(state)
         assert found
         return found
 
@@ -52,86 +52,88 @@ class Breakpoints(Lanes):
     def _row_of(self, field: Field, value: Any) -> int:
         return round((1 - field.kind.position(value)) * (self._levels - 1))
 
-    def _level(self, scene: Scene, row: int) -> str:
-        field = self._parts(scene)[1]
-        return spelt(field.kind, self._value(field, row), scene.project.tuning)
+    def _level(self, state: ViewState, row: int) -> str:
+        field = self._parts(state)[1]
+        return spelt(field.kind, self._value(field, row), state.project.tuning)
 
-    def title(self, scene: Scene) -> tuple[str, str]:
-        clip, _, points = self._parts(scene)
-        return clip.name, f"{described(scene.project, clip)} · {counted(len(points), 'point')}"
+    def title(self, state: ViewState) -> tuple[str, str]:
+        clip, _, points = self._parts(state)
+        return clip.name, f"{described(state.project, clip)} · {counted(len(points), 'point')}"
 
-    def rows(self, scene: Scene) -> int:
+    def rows(self, state: ViewState) -> int:
         return self._levels
 
-    def row_label(self, scene: Scene, row: int) -> tuple[str, bool]:
-        field = self._parts(scene)[1]
+    def row_label(self, state: ViewState, row: int) -> tuple[str, bool]:
+        field = self._parts(state)[1]
         value = self._value(field, row)
         few = isinstance(field.kind, Choice)  # then many rows have one value, which is named once
         named = row == self._row_of(field, value) if few else row % 2 == 0
-        return self._level(scene, row) if named or row == self.row else "", False
+        return self._level(state, row) if named or row == self.row else "", False
 
-    def blocks(self, scene: Scene, start: float, end: float) -> Iterator[Block]:
-        _, field, points = self._parts(scene)
+    def blocks(self, state: ViewState, start: float, end: float) -> Iterator[LaneItem]:
+        _, field, points = self._parts(state)
         for number, point in enumerate(points, 1):
             if start <= point.beat < end:
                 row = self._row_of(field, automation.legal(field, point.value))
-                yield Block(number, point.beat, 0, row)
+                yield LaneItem(number, point.beat, 0, row)
 
-    def chosen(self, scene: Scene) -> Block | None:
-        here = list(self.blocks(scene, self.beat, self.beat + self.grid))
+    def chosen(self, state: ViewState) -> LaneItem | None:
+        here = list(self.blocks(state, self.beat, self.beat + self.grid))
         return min(here, key=lambda b: (b.key != self._held, abs(b.row - self.row)), default=None)
 
-    def moving(self, scene: Scene, block: Block, start: float, row: int) -> Words:
-        level = (self._level(scene, row),) if row != block.row else ()
-        return "point", "move", self._parts(scene)[0].name, block.key, start, *level
+    def moving(self, state: ViewState, block: LaneItem, start: float, row: int) -> Words:
+        level = (self._level(state, row),) if row != block.row else ()
+        return "point", "move", self._parts(state)[0].name, block.key, start, *level
 
-    def playhead(self, scene: Scene) -> float | None:
-        return within(self._parts(scene)[0], self._home.playhead(scene))
+    def playhead(self, state: ViewState) -> float | None:
+        return within(self._parts(state)[0], self._home.playhead(state))
 
-    def bounds(self, scene: Scene) -> tuple[float, float]:
-        clip = self._parts(scene)[0]
+    def bounds(self, state: ViewState) -> tuple[float, float]:
+        clip = self._parts(state)[0]
         return clip.offset, clip.offset + clip.length
 
-    def curve(self, scene: Scene, sight: Sight) -> tuple[float, ...]:
-        _, field, points = self._parts(scene)
-        beats = (sight.beat(dot / 2) for dot in range(2 * self._cells))
+    def curve(self, state: ViewState, viewport: Viewport) -> tuple[float, ...]:
+        _, field, points = self._parts(state)
+        beats = (viewport.beat(dot / 2) for dot in range(2 * self._cells))
         return tuple(field.kind.position(automation.value_at(field, points, b)) for b in beats)
 
-    def pictures(self, scene: Scene, area: Region) -> list[Picture]:
+    def pictures(self, state: ViewState, area: Region) -> list[Picture]:
         self._levels = (area.height - 4) | 1  # odd, so that there is a middle
-        if not self._drawn and (first := self.chosen(scene)):
+        if not self._drawn and (first := self.chosen(state)):
             self.row = first.row
         self.row, self._drawn = min(self.row, self._levels - 1), True
-        return super().pictures(scene, area)
+        return super().pictures(state, area)
 
-    def control(self, scene: Scene) -> Control | None:
-        block = self.chosen(scene)
+    def control(self, state: ViewState) -> SettingControl | None:
+        block = self.chosen(state)
         return (
-            Control.of("point", self._parts(scene)[0].name, block.key, "value") if block else None
+            SettingControl.of("point", self._parts(state)[0].name, block.key, "value")
+            if block
+            else None
         )
 
-    def enter(self, scene: Scene) -> Words:
+    def enter(self, state: ViewState) -> Words:
         """A point at the cursor: a new one, or the one on this beat."""
-        clip, block, level = self._parts(scene)[0], self.chosen(scene), self._level(scene, self.row)
+        clip, block, level = self._parts(state)[0], self.chosen(state), self._level(state, self.row)
         return (
             ("point", "move", clip.name, block.key, block.start, level)
             if block
             else ("point", "add", clip.name, self.beat, level)
         )
 
-    def clear(self, scene: Scene) -> Words | None:
-        block = self.chosen(scene)
-        return ("point", "remove", self._parts(scene)[0].name, block.key) if block else None
+    def clear(self, state: ViewState) -> Words | None:
+        block = self.chosen(state)
+        return ("point", "remove", self._parts(state)[0].name, block.key) if block else None
 
-    def describe(self, scene: Scene) -> str:
-        field, block, control = self._parts(scene)[1], self.chosen(scene), self.control(scene)
+    def describe(self, state: ViewState) -> str:
+        field, block, control = self._parts(state)[1], self.chosen(state), self.control(state)
         if block and control:
-            level = control.read(scene.project).text
+            level = control.read(state.project).text
             return f"Point {block.key} at {place_name(block.start)}: {spoken(field.name)} {level}"
-        level = self._level(scene, self.row)
+        level = self._level(state, self.row)
         return f"{label_of(field.name)} {level} at {place_name(self.beat)}: Enter adds a point"
 
-    def hints(self, scene: Scene) -> list[tuple[str, str]]:
+    def hints(self, state: ViewState) -> list[tuple[str, str]]:
         return [
             ("back", "Back"),
             ("toggle", "Point"),

@@ -11,13 +11,13 @@ from textual.geometry import Region
 from engine.model.arrangement.timeline import LAST_BEAT
 from tui.painters import lanes
 from tui.painters.canvas import Canvas, Picture
-from tui.painters.lanes import Block, Sight
-from tui.views.state import Scene
+from tui.painters.lanes import LaneItem, Viewport
+from tui.views.state import ViewState
 from tui.views.view import View, Words
 
 _BAR = 4  # beats
 _ZOOMS = tuple(2.0**power for power in range(-4, 9))  # beats in a cell
-_HANDS_OFF = ("Playing", "Patterns", "Views", "Files")  # topics with no use for the cursor
+_NO_CURSOR = ("Playing", "Patterns", "Views", "Files")  # topics with no use for the cursor
 
 
 class Lanes(View):
@@ -32,37 +32,37 @@ class Lanes(View):
         self.follows = False  # the playhead, turning pages and taking the cursor along
         self._held: Any = None  # the key of the block last chosen, where several share a cell
         self._left, self._top, self._cells = 0.0, 0, 60
-        self._grabbed: tuple[Block, bool] | None = None  # by the mouse, and whether by its end
+        self._grabbed: tuple[LaneItem, bool] | None = None  # by the mouse, and whether by its end
 
     @abstractmethod
-    def title(self, scene: Scene) -> tuple[str, str]: ...
+    def title(self, state: ViewState) -> tuple[str, str]: ...
 
     @abstractmethod
-    def rows(self, scene: Scene) -> int: ...
+    def rows(self, state: ViewState) -> int: ...
 
     @abstractmethod
-    def row_label(self, scene: Scene, row: int) -> tuple[str, bool]:
+    def row_label(self, state: ViewState, row: int) -> tuple[str, bool]:
         """Its text, and whether the row stands out."""
 
     @abstractmethod
-    def blocks(self, scene: Scene, start: float, end: float) -> Iterable[Block]:
+    def blocks(self, state: ViewState, start: float, end: float) -> Iterable[LaneItem]:
         """Those that touch a stretch of beats."""
 
     @abstractmethod
-    def moving(self, scene: Scene, block: Block, start: float, row: int) -> Words:
+    def moving(self, state: ViewState, block: LaneItem, start: float, row: int) -> Words:
         """The command that puts a block somewhere."""
 
-    def resizing(self, scene: Scene, block: Block, length: float) -> Words | None:
+    def resizing(self, state: ViewState, block: LaneItem, length: float) -> Words | None:
         return None
 
-    def playhead(self, scene: Scene) -> float | None:
+    def playhead(self, state: ViewState) -> float | None:
         return None
 
-    def bounds(self, scene: Scene) -> tuple[float, float] | None:
+    def bounds(self, state: ViewState) -> tuple[float, float] | None:
         """A stretch to mark on the ruler."""
         return None
 
-    def curve(self, scene: Scene, sight: Sight) -> tuple[float, ...]:
+    def curve(self, state: ViewState, viewport: Viewport) -> tuple[float, ...]:
         return ()
 
     @property
@@ -78,33 +78,33 @@ class Lanes(View):
         """The cursor must never be taken from under an edit."""
         if action in ("play", "locate_here"):
             self.follows = True
-        elif topic not in _HANDS_OFF and not action.startswith("zoom"):
+        elif topic not in _NO_CURSOR and not action.startswith("zoom"):
             self.follows = False
 
-    def chosen(self, scene: Scene) -> Block | None:
-        near = self.blocks(scene, self.beat, self.beat + self.grid)
+    def chosen(self, state: ViewState) -> LaneItem | None:
+        near = self.blocks(state, self.beat, self.beat + self.grid)
         here = [block for block in near if block.row == self.row]
         held = next((block for block in here if block.key == self._held), None)
         return held or max(here, key=lambda block: block.start, default=None)
 
-    def go_to(self, block: Block) -> None:
+    def go_to(self, block: LaneItem) -> None:
         self.beat, self.row, self._held = block.start // self.grid * self.grid, block.row, block.key
 
-    def keep_hold(self, scene: Scene, key: Any) -> None:
+    def keep_hold(self, state: ViewState, key: Any) -> None:
         """Follows a block that did not go as far as the cursor did."""
-        chosen = self.chosen(scene)
+        chosen = self.chosen(state)
         if chosen is None or chosen.key != key:
-            for block in self.blocks(scene, 0, math.inf):
+            for block in self.blocks(state, 0, math.inf):
                 if block.key == key:
                     self.go_to(block)
 
-    def move(self, scene: Scene, across: int, down: int) -> int:
+    def move(self, state: ViewState, across: int, down: int) -> int:
         self.beat = min(max(self.beat + across * self.grid, 0), LAST_BEAT)
-        self.row = min(max(self.row + down, 0), self.rows(scene) - 1)
+        self.row = min(max(self.row + down, 0), self.rows(state) - 1)
         return 0
 
-    def turn_page(self, scene: Scene, by: int) -> None:
-        self.move(scene, by * (self._cells // self.STRIDE - 1), 0)
+    def turn_page(self, state: ViewState, by: int) -> None:
+        self.move(state, by * (self._cells // self.STRIDE - 1), 0)
 
     def zoom(self, by: int) -> None:
         self.per_cell = _ZOOMS[min(max(_ZOOMS.index(self.per_cell) - by, 0), len(_ZOOMS) - 1)]
@@ -117,9 +117,9 @@ class Lanes(View):
             (z for z in _ZOOMS if z >= self.per_cell and beats / z <= cells), _ZOOMS[-1]
         )
 
-    def jump(self, scene: Scene, by: int) -> None:
-        blocks = sorted(self.blocks(scene, 0, math.inf), key=lambda block: (block.start, block.row))
-        chosen = self.chosen(scene)
+    def jump(self, state: ViewState, by: int) -> None:
+        blocks = sorted(self.blocks(state, 0, math.inf), key=lambda block: (block.start, block.row))
+        chosen = self.chosen(state)
         if chosen:
             index = [block.key for block in blocks].index(chosen.key) + by
         else:
@@ -129,21 +129,21 @@ class Lanes(View):
         if blocks:
             self.go_to(blocks[index % len(blocks)])
 
-    def shift(self, scene: Scene, block: Block, across: int, down: int) -> Words:
+    def shift(self, state: ViewState, block: LaneItem, across: int, down: int) -> Words:
         """Moves a block, and the cursor with it."""
         start = max(block.start + across * self.grid, 0)
-        row = min(max(block.row + down, 0), self.rows(scene) - 1)
+        row = min(max(block.row + down, 0), self.rows(state) - 1)
         self.beat = max(self.beat + (start - block.start), 0) // self.grid * self.grid
         self.row, self._held = row, block.key
-        return self.moving(scene, block, start, row)
+        return self.moving(state, block, start, row)
 
-    def stretch(self, scene: Scene, block: Block, by: int) -> Words | None:
+    def stretch(self, state: ViewState, block: LaneItem, by: int) -> Words | None:
         length = max(block.length + by * self.grid, min(self.grid, block.length))
         self.beat = min(self.beat, (math.ceil((block.start + length) / self.grid) - 1) * self.grid)
         self._held = block.key
-        return self.resizing(scene, block, length)
+        return self.resizing(state, block, length)
 
-    def select(self, scene: Scene, place: Mapping[str, Any]) -> None:
+    def select(self, state: ViewState, place: Mapping[str, Any]) -> None:
         if "lanes" not in place:
             return
         x, y = place["offset"]
@@ -151,30 +151,30 @@ class Lanes(View):
         beat = self._left + x * self.per_cell
         self.beat = min(beat // self.grid * self.grid, LAST_BEAT)
         if place["lanes"] == "body":
-            self.row, self._held = min(self._top + y, self.rows(scene) - 1), None
-            block = self.chosen(scene)
+            self.row, self._held = min(self._top + y, self.rows(state) - 1), None
+            block = self.chosen(state)
             wide = block and block.length >= 2 * self.per_cell
             by_end = bool(block and wide and beat + self.per_cell >= block.start + block.length)
             self._grabbed = (block, by_end) if block else None
 
-    def drag(self, scene: Scene, across: int, down: int) -> Words | None:
+    def drag(self, state: ViewState, across: int, down: int) -> Words | None:
         """Its last cell stretches a block; any other moves it."""
         if not self._grabbed:
             return None
         (block, by_end), strides = self._grabbed, round(across / self.STRIDE)
         self.go_to(block)
         return (
-            self.stretch(scene, block, strides)
+            self.stretch(state, block, strides)
             if by_end
-            else self.shift(scene, block, strides, down)
+            else self.shift(state, block, strides, down)
         )
 
-    def pictures(self, scene: Scene, area: Region) -> list[Picture]:
+    def pictures(self, state: ViewState, area: Region) -> list[Picture]:
         x, y = area.x + 1 + self.GUTTER, area.y + 2
-        width, height = area.width - 2 - self.GUTTER, min(area.height - 3, self.rows(scene))
+        width, height = area.width - 2 - self.GUTTER, min(area.height - 3, self.rows(state))
         self._cells, span = width, width // self.STRIDE * self.grid
-        playhead = self.playhead(scene)
-        leads = playhead if self.follows and scene.info.playing else None
+        playhead = self.playhead(state)
+        leads = playhead if self.follows and state.info.playing else None
         if leads is not None and not self._left <= leads < self._left + span:
             unit = max(self.grid, _BAR if span > 2 * _BAR else 0)
             self.beat = self._left = min(max(leads, 0), LAST_BEAT) // unit * unit
@@ -182,27 +182,27 @@ class Lanes(View):
             back = span - self.grid if self.beat >= self._left else 0
             self._left = max(self.beat - back, 0)
         self._top = max(
-            min(self._top, self.row, self.rows(scene) - height), self.row - height + 1, 0
+            min(self._top, self.row, self.rows(state) - height), self.row - height + 1, 0
         )
-        sight = Sight(self._left, self.per_cell, self._top, self.STRIDE)
-        seen = self.blocks(scene, sight.left, sight.beat(width))
+        viewport = Viewport(self._left, self.per_cell, self._top, self.STRIDE)
+        seen = self.blocks(state, viewport.left, viewport.beat(width))
         blocks = tuple(block for block in seen if 0 <= block.row - self._top < height)
-        labels = tuple(self.row_label(scene, self._top + n) for n in range(height))
-        chosen = self.chosen(scene)
-        column = None if playhead is None else sight.column(playhead)
-        cursor = sight.column(self.beat), self.row - self._top
+        labels = tuple(self.row_label(state, self._top + n) for n in range(height))
+        chosen = self.chosen(state)
+        column = None if playhead is None else viewport.column(playhead)
+        cursor = viewport.column(self.beat), self.row - self._top
         body = (
-            sight,
+            viewport,
             blocks,
             chosen,
             cursor,
             column,
             tuple(out for _, out in labels),
-            self.curve(scene, sight),
+            self.curve(state, viewport),
         )
         return [
-            Picture(*area, Canvas.titled_frame, self.title(scene), layer=0),
-            Picture(x, y - 1, width, 1, lanes.ruler, (sight, self.bounds(scene), column)),
+            Picture(*area, Canvas.titled_frame, self.title(state), layer=0),
+            Picture(x, y - 1, width, 1, lanes.ruler, (viewport, self.bounds(state), column)),
             Picture(area.x + 1, y, self.GUTTER, height, lanes.gutter, (labels, cursor[1])),
             Picture(x, y, width, height, lanes.body, body),
         ]
