@@ -3,7 +3,7 @@
 import asyncio
 import os
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Coroutine, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -56,6 +56,8 @@ _FITTED_SHARE = 0.8  # of the timeline must fit at first; all of it might take o
 
 
 class StepdeckApp(App[None], inherit_bindings=False):
+    """Its parts see it only through protocols: `ActionContext`, `DialogHost` and the like."""
+
     TITLE = "Stepdeck"
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
@@ -84,11 +86,8 @@ class StepdeckApp(App[None], inherit_bindings=False):
         self.rack = self.remembered(RackView)
         self.view: View = self.rack
         self.mode: Mode | None = None
-        self.keyboard, self.mouse, self.compositor = (
-            Keyboard(self),
-            Mouse(self),
-            Compositor(self.draw_soon),
-        )
+        self.compositor = Compositor(self.draw_soon)
+        self.keyboard, self.mouse = Keyboard(self), Mouse(self, self.compositor.hot_at)
         self.clicked: dict[str, Any] = {}  # what the last click selected
         self.command_history: list[str] = []
         self.message, self.is_error = "", False
@@ -121,16 +120,13 @@ class StepdeckApp(App[None], inherit_bindings=False):
 
     @property
     def folder(self) -> Path:
-        """Where file dialogs start."""
         path = self.client.info.path
         return Path(path).parent if path else Path.cwd()
 
     def remembered(self, kind: type[V]) -> V:
-        """The one view of a kind, with its cursor where it was left."""
         return cast(V, self.views.get(kind) or self.views.setdefault(kind, kind()))
 
     def show_arrangement(self, mode: str = "") -> None:
-        """Goes to the view of a mode of playing; by default, of the one in charge."""
         project = self.client.project
         mode = mode or project.mode
         if mode == "timeline":
@@ -159,7 +155,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
         self.sender.forget()  # even at the same size, the terminal may have cleared or reflowed
         self.draw_soon()
 
-    def adopt(self, client: Client) -> None:
+    def use_client(self, client: Client) -> None:
         """Carries on with another rig's client."""
         self.client, self.focus_sync = client, FocusSync(client)
         client.on_change = self.draw_soon
@@ -200,11 +196,9 @@ class StepdeckApp(App[None], inherit_bindings=False):
             await self.open_dialog(dialog)
 
     async def do(self, *command: object) -> Any:
-        """Runs a command on the rig. When it returns, the project is up to date."""
         return await self.run_line(words.join(*command))
 
     async def do_too(self, *command: object) -> None:
-        """Runs a command that completes the last edit, so that one undo takes both back."""
         before = self.client.project
         await self.do(*command)
         if self.client.project != before:
@@ -227,6 +221,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
         return answer
 
     async def open_dialog(self, dialog: Dialog) -> None:
+        dialog.host = self
         await self.push_screen(dialog)
         await dialog.opened()
 
@@ -243,7 +238,6 @@ class StepdeckApp(App[None], inherit_bindings=False):
         self.draw()
 
     def say(self, text: str, *, is_error: bool = False) -> None:
-        """Shows a message until the next key."""
         self.message, self.is_error = sentence(text) if is_error else text, is_error
         if text:
             self.draw_soon()
@@ -252,6 +246,18 @@ class StepdeckApp(App[None], inherit_bindings=False):
         self.look = replace(self.look, theme=theme)
         self.register_theme(theme.for_textual())
         self.theme = theme.name
+
+    def set_prefix(self, key: str) -> None:
+        self.keyboard.prefix = key
+
+    def invalidate_screen(self) -> None:
+        self.sender.forget()
+
+    def in_background(self, work: Coroutine[Any, Any, None]) -> None:
+        self.run_worker(work)
+
+    def detach(self) -> None:
+        self.exit()
 
     def detach_soon(self) -> None:
         """Safe in a signal handler."""

@@ -12,19 +12,18 @@ from copy import copy
 from functools import cache
 from math import inf
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import msgspec
 from textual.geometry import Region
 
 from engine.model.errors import UserError
+from engine.protocol.client import Client
 from engine.storage import files, folders
+from tui.actions.context import Navigation
 from tui.views.selection import Selection
 from tui.views.state import ViewState
 from tui.views.view import View
-
-if TYPE_CHECKING:
-    from tui.app import StepdeckApp
 
 _SETTLE = 0.25  # seconds; a killed app loses no more moves than this
 _PLAIN = (int, float, str)
@@ -45,8 +44,13 @@ class _SavedPlace(msgspec.Struct):
     resting: list[_SavedView]  # the Rack, and the views that keep their cursors while away
 
 
+class BookmarkHost(Navigation, Protocol):
+    client: Client
+    views: dict[type[View], View]  # those that keep their cursors while away
+
+
 class Bookmark:
-    def __init__(self, app: "StepdeckApp", rig: str | None) -> None:
+    def __init__(self, app: BookmarkHost, rig: str | None) -> None:
         self._app, self._path = app, folders.rig(rig) / "place" if rig else None
         self._latest = b""
         self._due = False

@@ -12,6 +12,8 @@ from engine.model.notes import spelt
 from engine.model.project import Project
 from tui import value_names
 
+Words = tuple[object, ...]  # a command
+
 
 @dataclass(frozen=True)
 class Reading:

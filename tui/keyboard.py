@@ -1,16 +1,12 @@
 """From keys to actions, by way of modes and prefixes; and the hints that say so."""
 
-from typing import TYPE_CHECKING
-
 from textual import events
 
-from tui.actions.menus import MENUS
+from tui.actions.context import ActionContext
+from tui.actions.menus import MENUS, key_label
 from tui.actions.registry import ACTIONS, TOPICS
 from tui.painters.bars import Hint
 from tui.views.state import ViewState
-
-if TYPE_CHECKING:
-    from tui.app import StepdeckApp
 
 _ARROWS = {"left": "←", "right": "→", "up": "↑", "down": "↓"}
 _SHORT = _ARROWS | {"escape": "esc"}
@@ -24,7 +20,7 @@ def key_of(event: events.Key) -> str:
 
 
 class Keyboard:
-    def __init__(self, app: "StepdeckApp") -> None:
+    def __init__(self, app: ActionContext) -> None:
         self.prefix = ""  # a key that waits for another
         self._app = app
 
@@ -40,10 +36,6 @@ class Keyboard:
             await app.act(next((name for name in bound if ACTIONS[name].when(app)), bound[-1]))
         elif prefix and len(key) > 1 and key != "escape":
             await self.press(key)  # Space must stop the music, whatever was half typed
-
-    def label(self, action: str, most: int = 1) -> str:
-        keymap = self._app.keymap
-        return MENUS[action].prefix(keymap) if action in MENUS else keymap.label(action, most)
 
     def menu(self) -> tuple[str, tuple[Hint, ...]]:
         """Its title, and what may follow the prefix, with the view's own actions first."""
@@ -82,7 +74,7 @@ class Keyboard:
         return [*ends, ("piano_mode", "Piano")] if ends else []
 
     def _hint(self, actions: str, label: str) -> Hint:
-        keys = [self.label(name) for name in actions.split()]
+        keys = [key_label(self._app.keymap, name) for name in actions.split()]
         if self._app.look.ascii and not _ARROWS.keys().isdisjoint(keys):
             return "/".join(keys), label, actions.split()[-1]  # a stand-in such as < is another key
         return "".join(_SHORT.get(key, key) for key in keys), label, actions.split()[-1]

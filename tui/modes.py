@@ -4,10 +4,11 @@ from abc import ABC, abstractmethod
 
 from engine.model.pattern import PAGE
 from engine.model.scales import TOP_NOTE, note_name
+from tui.control import Words
 from tui.keymap import Keymap
 from tui.views.state import ViewState
 from tui.views.step_sources import source_view
-from tui.views.view import View, Words
+from tui.views.view import View
 
 _WHITE, _BLACK = (0, 2, 4, 5), (1, 3, 6, 8)  # the first few piano keys of each colour
 

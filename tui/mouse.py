@@ -1,15 +1,14 @@
 """Clicks, drags and the wheel."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from textual import events
 
 from engine.model.kinds import clamp
+from tui.actions.context import Commands, InputState, Navigation
 from tui.painters.canvas import Hotspot
-
-if TYPE_CHECKING:
-    from tui.app import StepdeckApp
 
 _DOUBLE_CLICK = 0.4  # seconds
 _RIGHT_BUTTON = 3
@@ -26,9 +25,13 @@ class _Press:
     dragged: bool = False
 
 
+class MouseHost(Commands, Navigation, InputState, Protocol):
+    """What the mouse uses of the app."""
+
+
 class Mouse:
-    def __init__(self, app: "StepdeckApp") -> None:
-        self._app = app
+    def __init__(self, app: MouseHost, hot_at: Callable[[int, int], Hotspot | None]) -> None:
+        self._app, self._hot_at = app, hot_at
         self._held: _Press | None = None
         self._last: _Press | None = None
 
@@ -47,7 +50,7 @@ class Mouse:
             if action:
                 await app.act(action)
             return True
-        hot = app.compositor.hot_at(event.x, event.y)
+        hot = self._hot_at(event.x, event.y)
         if hot is None:
             return False
         if isinstance(event, events.MouseDown):
@@ -64,7 +67,8 @@ class Mouse:
     def _select(self, hot: Hotspot) -> None:
         app = self._app
         app.say("")
-        app.clicked, app.keyboard.prefix = dict(hot.select), ""
+        app.set_prefix("")
+        app.clicked = dict(hot.select)
         app.view.select(app.state, app.clicked)
 
     async def _press(self, hot: Hotspot, event: events.MouseDown) -> None:

@@ -4,21 +4,26 @@ import asyncio
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from engine.model.errors import UserError
 from engine.protocol.client import Client
-
-if TYPE_CHECKING:
-    from tui.app import StepdeckApp
 
 Restart = Callable[[Client], Client | None]  # None if the rig turns out to have been quit
 
 RESTARTING = "The rig has died. Restarting it from the recovery file…"
 
 
+class ClientOwner(Protocol):
+    client: Client
+
+    def use_client(self, client: Client) -> None: ...
+
+    def detach(self) -> None: ...
+
+
 class Reconnector:
-    def __init__(self, app: "StepdeckApp", restart: Restart | None) -> None:
+    def __init__(self, app: ClientOwner, restart: Restart | None) -> None:
         self.failure: UserError | None = None  # why the app had to end
         self._app, self._restart = app, restart
         self._task: asyncio.Task[None] | None = None
@@ -30,7 +35,7 @@ class Reconnector:
     def begin(self) -> None:
         """Called whenever the client is found closed."""
         if self._app.client.dismissed or self._restart is None:
-            self._app.exit()
+            self._app.detach()
         elif self._task is None:
             self._task = asyncio.create_task(self._replace(self._restart))
 
@@ -52,7 +57,7 @@ class Reconnector:
                 found.set_exception(UserError(str(error)))
 
         threading.Thread(
-            target=work, name="reconnector", daemon=True
+            target=work, name="reconnect", daemon=True
         ).start()  # leaving need not wait
         try:
             client = await asyncio.wrap_future(found)
@@ -60,6 +65,6 @@ class Reconnector:
             client, self.failure = None, error
         if client:
             self._task = None
-            self._app.adopt(client)
+            self._app.use_client(client)
         else:
-            self._app.exit()
+            self._app.detach()

@@ -5,6 +5,7 @@ from functools import cache
 
 from engine.model.engines.midi import MIDI_SLOTS
 
+COMPILING = "Compiling the sound engine, once"
 ASIDE = "  ·  "  # between a setting and its help
 
 _INITIALS = ("bpm", "lfo", "pwm", "midi", "osc", "fifo")

@@ -2,18 +2,27 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
+from engine.commands.arrangement.catalogue import Catalogue
 from engine.model.errors import UserError, quoted, unknown
 from engine.model.project import Project
 from engine.model.prune_references import tidied
 
-if TYPE_CHECKING:
-    from engine.commands.session import Session
-
 F = TypeVar("F", bound=Callable[..., Any])
 E = TypeVar("E", bound=Callable[..., Project])
 Answer = dict[str, Any]
+
+
+class Editable(Protocol):
+    """What an `edit` command needs of the session."""
+
+    @property
+    def project(self) -> Project: ...
+
+    def commit(self, project: Project) -> None: ...
+
+    def catalogue(self) -> Catalogue: ...
 
 
 @dataclass(frozen=True)
@@ -88,7 +97,7 @@ def edit(usage: str, *, removes: bool = False) -> Callable[[E], E]:
     something, whatever refers to that goes too."""
 
     def register(function: E) -> E:
-        def run(session: "Session", *words: str) -> None:
+        def run(session: Editable, *words: str) -> None:
             project = function(session.project, *words)
             session.commit(tidied(project, session.catalogue().contents) if removes else project)
 

@@ -67,3 +67,22 @@ async def test_a_damaged_bookmark_is_passed_over(visit, damage):
     place["selection"] |= damage or {}
     path.write_bytes(msgspec.json.encode(place) if damage else b"\xff{")
     assert (await visit())[0] == first
+
+
+# As version 0.1.0 wrote it, when the views were in another package.
+OLD_BOOKMARK = """{
+"project": ["house", null],
+"selection": {"strip_id": "chords", "sound_id": "stab", "pad": 5, "fader": null, "panel": null,
+  "row": 0, "grid_tabs": {"stab": "Len"}, "pages": {"stab": 2}, "folded": [], "_places": [2, 0]},
+"trail": [{"kind": "tui.screens.editors.StepEditor", "built": 1798154612.2,
+  "values": {"row": 2, "_first_column": 0}, "others": {}}],
+"resting": [{"kind": "tui.screens.rack.Rack", "built": 1798154612.2,
+  "values": {"_pictures": {"_first_line": 0, "_first_open": 1}}, "others": {}}]
+}"""
+
+
+async def test_an_older_versions_bookmark_gives_its_selection_in_the_rack(visit):
+    await visit(before="open demo:house")
+    (folders.rig("default") / "place").write_text(OLD_BOOKMARK)
+    screen, _ = await visit()
+    assert "Stab, step 22" in screen

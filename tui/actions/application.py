@@ -5,7 +5,8 @@ from dataclasses import replace
 from functools import partial
 
 from engine.storage import projects, recovery
-from tui.actions.registry import App, action
+from tui.actions.context import ActionContext
+from tui.actions.registry import action
 from tui.config import remember_theme
 from tui.dialogs.basic import Picker, confirm
 from tui.dialogs.dialog import Dialog, Item
@@ -17,18 +18,18 @@ _SET_ASIDE_LISTED = 5
 
 
 @action("save", "Save", "Files")
-async def _save(app: App) -> None:
+async def _save(app: ActionContext) -> None:
     await (app.do("save") if app.client.info.path else app.act("save_as"))
 
 
 @action("save_as", "Save as", "Files")
-async def _save_as(app: App) -> Dialog:
+async def _save_as(app: ActionContext) -> Dialog:
     save = partial(app.carry_out, "save")
     return FileChooser("Save as", app.folder, PROJECT_SUFFIXES, save, name=app.client.info.title)
 
 
 @action("open", "Open", "Files")
-async def _open(app: App) -> Dialog:
+async def _open(app: ActionContext) -> Dialog:
     demos = [Item(projects.DEMO + name, projects.DEMO + name, "demo") for name in projects.demos()]
     kept = recovery.set_aside_files()[:_SET_ASIDE_LISTED]
     extras = [*demos, *(Item(path.stem, path, "unsaved work") for path in kept)]
@@ -41,18 +42,18 @@ async def _open(app: App) -> Dialog:
 
 
 @action("new_project", "New project", "Files")
-async def _new(app: App) -> None:
+async def _new(app: ActionContext) -> None:
     await app.do("new")
     app.show_arrangement()
 
 
 @action("snapshots", "Snapshots", "Files")
-async def _snapshots(app: App) -> Dialog:
+async def _snapshots(app: ActionContext) -> Dialog:
     return Snapshots(app.client.info.title, app.folder)
 
 
 @action("theme", "Theme", "Views")
-async def _theme(app: App) -> Dialog:
+async def _theme(app: ActionContext) -> Dialog:
     themes, faults = load_themes()
     kept = app.look.theme
 
@@ -70,17 +71,17 @@ async def _theme(app: App) -> Dialog:
 
 
 @action("low_bandwidth", "Low bandwidth, for a slow link", "Views")
-async def _low_bandwidth(app: App) -> None:
+async def _low_bandwidth(app: ActionContext) -> None:
     app.look = replace(app.look, low_bandwidth=not app.look.low_bandwidth)
     app.say(f"Low bandwidth is {'on' if app.look.low_bandwidth else 'off'}")
 
 
 @action("redraw", "Draw the screen afresh", "Views")
-async def _redraw(app: App) -> None:
-    app.sender.forget()
+async def _redraw(app: ActionContext) -> None:
+    app.invalidate_screen()
 
 
-async def _leaving(app: App, leave: Callable[[], Awaitable[None]]) -> Dialog | None:
+async def _leaving(app: ActionContext, leave: Callable[[], Awaitable[None]]) -> Dialog | None:
     if app.rendering:
         return confirm(f"{app.rendering[0]} is still being rendered", "Leave without it", leave)
     await leave()
@@ -88,13 +89,13 @@ async def _leaving(app: App, leave: Callable[[], Awaitable[None]]) -> Dialog | N
 
 
 @action("detach", "Leave, and let the rig play on", "Files", lambda app: app.can_detach)
-async def _detach(app: App) -> Dialog | None:
+async def _detach(app: ActionContext) -> Dialog | None:
     async def leave() -> None:
-        app.exit()
+        app.detach()
 
     return await _leaving(app, leave)
 
 
 @action("quit", "Quit", "Files")
-async def _quit(app: App) -> Dialog | None:
+async def _quit(app: ActionContext) -> Dialog | None:
     return await _leaving(app, partial(app.carry_out, "quit"))

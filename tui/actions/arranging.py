@@ -2,15 +2,16 @@
 
 from functools import partial
 
-from tui.actions.registry import App, action
+from tui.actions.context import ActionContext
+from tui.actions.registry import action
 
 
-def _has_content(app: App, mode: str) -> bool:
+def _has_content(app: ActionContext, mode: str) -> bool:
     project = app.client.project
     return bool(project.song.slices if mode == "song" else project.timeline.main.clips)
 
 
-async def _toggle(mode: str, app: App) -> None:
+async def _toggle(mode: str, app: ActionContext) -> None:
     """While there is nothing in it, looking at it leaves the music as it is."""
     looking, in_charge = app.view.TOPIC.lower() == mode, app.state.project.mode == mode
     if looking and (in_charge or not _has_content(app, mode)):
@@ -23,7 +24,7 @@ async def _toggle(mode: str, app: App) -> None:
     app.show_arrangement(mode)
 
 
-async def switch_to_mode(app: App, mode: str) -> None:
+async def switch_to_mode(app: ActionContext, mode: str) -> None:
     """As part of the edit that has just added to it."""
     if _has_content(app, mode) and app.client.project.mode != mode:
         await app.do_too("set", "project", "mode", mode)

@@ -5,7 +5,8 @@ from functools import partial
 from engine.commands import targets
 from engine.model.config import NO_AUDIO
 from engine.model.errors import UserError
-from tui.actions.registry import App, action, listed, sends
+from tui.actions.context import ActionContext
+from tui.actions.registry import action, listed, sends
 from tui.dialogs.basic import Picker, Prompt
 from tui.dialogs.dialog import Dialog, Item
 from tui.views.devices import ROUTE_WORDS, DeviceEditor, DeviceRow, Devices
@@ -15,34 +16,34 @@ _RATES = 44100, 48000, 88200, 96000
 _BLOCKS = 64, 128, 256, 512, 1024, 2048
 
 
-def _entry(app: App) -> DeviceRow | None:
+def _entry(app: ActionContext) -> DeviceRow | None:
     return app.view.entry(app.state) if isinstance(app.view, Devices) else None
 
 
 @action("devices", "Devices: audio, MIDI and mappings", "Views")
-async def _devices(app: App) -> None:
+async def _devices(app: ActionContext) -> None:
     app.view = app.rack if isinstance(app.view, Devices) else app.remembered(Devices)
 
 
 @action("use_device", "Connect or disconnect the port")
-async def _use(app: App) -> None:
+async def _use(app: ActionContext) -> None:
     if entry := _entry(app):
         await app.do(*entry.enter)
 
 
-def _has_settings(app: App) -> bool:
+def _has_settings(app: ActionContext) -> bool:
     entry = _entry(app)
     return bool(entry and entry.scope)
 
 
 @action("device_editor", "Settings of the port or mapping", "MIDI", _has_settings)
-async def _edit(app: App) -> None:
+async def _edit(app: ActionContext) -> None:
     if entry := _entry(app):
         app.view = DeviceEditor(entry.scope[0], entry.scope[1], app.view)
 
 
 @action("audio_device", "Choose the audio output")
-async def _audio_device(app: App) -> Dialog:
+async def _audio_device(app: ActionContext) -> Dialog:
     found = await app.do("audio", "scan")
     items = [
         Item("Automatic", "auto"),
@@ -56,7 +57,7 @@ async def _audio_device(app: App) -> Dialog:
 
 
 @action("audio_input", "Choose the audio input")
-async def _audio_input(app: App) -> Dialog:
+async def _audio_input(app: ActionContext) -> Dialog:
     found, wanted = await app.do("audio", "inputs"), app.client.info.config.input.device
     items = [
         Item("Automatic", "auto", "the one that goes with the output"),
@@ -69,7 +70,9 @@ async def _audio_input(app: App) -> Dialog:
     )
 
 
-def _audio_picker(app: App, field: str, title: str, items: list[Item], advice: str) -> Dialog:
+def _audio_picker(
+    app: ActionContext, field: str, title: str, items: list[Item], advice: str
+) -> Dialog:
     current = getattr(app.client.info.config.audio, field) or "auto"
     choose = partial(app.carry_out, "set", "audio", field)
     hint = f"{advice}\nenter Choose   esc Cancel"
@@ -77,13 +80,13 @@ def _audio_picker(app: App, field: str, title: str, items: list[Item], advice: s
 
 
 @action("audio_rate", "Choose the sample rate")
-async def _audio_rate(app: App) -> Dialog:
+async def _audio_rate(app: ActionContext) -> Dialog:
     items = [Item(f"{rate / 1000:g} kHz", rate) for rate in _RATES]
     return _audio_picker(app, "rate", "Sample rate", items, "A higher rate takes more CPU.")
 
 
 @action("audio_block", "Choose the block")
-async def _audio_block(app: App) -> Dialog:
+async def _audio_block(app: ActionContext) -> Dialog:
     rate = app.client.info.rate
     items = [Item(f"{size} frames", size, f"{1000 * size / rate:.1f} ms") for size in _BLOCKS]
     advice = "Shorter answers sooner. If the sound crackles, go longer."
@@ -91,7 +94,7 @@ async def _audio_block(app: App) -> Dialog:
 
 
 @action("midi_port", "Choose the port of a midi sound")
-async def _midi_port(app: App) -> Dialog:
+async def _midi_port(app: ActionContext) -> Dialog:
     sound = app.state.sound
     items = [
         Item("All", "all", "the outputs connected in Devices"),
@@ -102,7 +105,7 @@ async def _midi_port(app: App) -> Dialog:
 
 
 @action("add_key_route", "Route a MIDI channel to a sound", "MIDI")
-async def _add_route(app: App) -> Dialog:
+async def _add_route(app: ActionContext) -> Dialog:
     sounds = [Item(text[0].upper() + text[1:], word) for word, text in ROUTE_WORDS.items()]
     sounds += [Item(sound.name, sound.name, sound.engine) for sound in app.state.project.sounds()]
 
@@ -120,14 +123,14 @@ async def _add_route(app: App) -> Dialog:
 sends("entry", "Step entry: notes write the step", "MIDI", lambda s: ("entry",))
 
 
-async def _learn(app: App, *target: object) -> None:
+async def _learn(app: ActionContext, *target: object) -> None:
     if not (midi := app.client.info.midi).system:
         raise UserError(f"there is no MIDI to learn from: {midi.problem or 'it is starting'}")
     await app.do("midi", "learn", *target)
 
 
 @action("learn", "MIDI learn the value, or cancel", "MIDI")
-async def _learn_value(app: App) -> None:
+async def _learn_value(app: ActionContext) -> None:
     if app.client.info.midi.learning:
         await app.do("midi", "learn")
     elif control := app.view.control(app.state):
@@ -137,7 +140,7 @@ async def _learn_value(app: App) -> None:
 
 
 @action("learn_action", "MIDI learn an action", "MIDI")
-async def _learn_action(app: App) -> Dialog:
+async def _learn_action(app: ActionContext) -> Dialog:
     items = [Item("A command…", None), Item("Play or stop", "play-stop")]
     for found in listed():
         try:

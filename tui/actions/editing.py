@@ -7,24 +7,24 @@ from engine.model.errors import UserError
 from engine.model.kinds import Amount, Choice, Switch
 from engine.model.pattern import PAGE, STEPS
 from tui import value_names
-from tui.actions.registry import App, action, sees_steps, sends
-from tui.control import SettingControl
+from tui.actions.context import ActionContext
+from tui.actions.registry import action, sees_steps, sends
+from tui.control import SettingControl, Words
 from tui.dialogs.basic import Picker, Prompt
 from tui.dialogs.dialog import Dialog, Item
-from tui.views.view import Words
 from tui.wording import spoken
 
 _COARSE = 5  # clicks
 
 
-def _control(app: App) -> SettingControl:
+def _control(app: ActionContext) -> SettingControl:
     control = app.view.control(app.state)
     if control is None:
         raise UserError("there is no value under the cursor")
     return control
 
 
-def value_dialog(app: App, control: SettingControl) -> Dialog:
+def value_dialog(app: ActionContext, control: SettingControl) -> Dialog:
     """Asks for a control's new value: from a list if it is a choice."""
     reading = control.read(app.state.project)
     field, kind = reading.field, reading.field.kind
@@ -60,11 +60,11 @@ def value_dialog(app: App, control: SettingControl) -> Dialog:
 
 
 @action("toggle", "Toggle the step; elsewhere, change or choose", "Editing")
-async def _toggle(app: App) -> None:
+async def _toggle(app: ActionContext) -> None:
     await _carry_out(app, app.view.enter(app.state))
 
 
-async def _carry_out(app: App, outcome: Words | str | None) -> None:
+async def _carry_out(app: ActionContext, outcome: Words | str | None) -> None:
     if isinstance(outcome, str):
         await app.act(outcome)
     elif outcome:
@@ -72,7 +72,7 @@ async def _carry_out(app: App, outcome: Words | str | None) -> None:
 
 
 @action("change_value", "Flip a switch, or ask for a value")
-async def _change_value(app: App) -> Dialog | None:
+async def _change_value(app: ActionContext) -> Dialog | None:
     control = _control(app)
     if not isinstance(control.read(app.state.project).field.kind, Switch):
         return value_dialog(app, control)
@@ -80,7 +80,7 @@ async def _change_value(app: App) -> Dialog | None:
     return None
 
 
-async def _nudge(clicks: int, app: App) -> None:
+async def _nudge(clicks: int, app: ActionContext) -> None:
     await app.do(*app.view.nudge(app.state, _control(app), clicks))
 
 
@@ -91,17 +91,17 @@ action("much_less", "Nudge the value down by five", "Editing")(partial(_nudge, -
 
 
 @action("type_value", "Type the value", "Editing")
-async def _type_value(app: App) -> Dialog:
+async def _type_value(app: ActionContext) -> Dialog:
     return value_dialog(app, _control(app))
 
 
 @action("ask", "Ask for the value that was clicked")
-async def _ask(app: App) -> Dialog:
+async def _ask(app: ActionContext) -> Dialog:
     return value_dialog(app, app.clicked["asking"])
 
 
 @action("reset", "Clear the step, or reset the value", "Editing")
-async def _reset(app: App) -> None:
+async def _reset(app: ActionContext) -> None:
     await _carry_out(app, app.view.clear(app.state))
 
 
@@ -120,7 +120,7 @@ sends(
 )
 
 
-async def _resize(pages: int, app: App) -> None:
+async def _resize(pages: int, app: ActionContext) -> None:
     """To the next whole page, longer or shorter."""
     state = app.state
     length = state.project.track_of(state.sound).loop_length()
@@ -135,7 +135,7 @@ action("shorter", "Make the loop a page shorter", "Editing", when=sees_steps)(pa
 
 
 @action("extend_to_page", "Make the loop reach the page that was clicked")
-async def _extend_to_page(app: App) -> None:
+async def _extend_to_page(app: ActionContext) -> None:
     sound = app.state.sound
     length = app.selection.page(sound) * PAGE - app.state.project.track_of(sound).top
     if length > 0:
@@ -143,7 +143,7 @@ async def _extend_to_page(app: App) -> None:
 
 
 @action("place_stage", "Put a stage on the note that was clicked")
-async def _place_stage(app: App) -> None:
+async def _place_stage(app: ActionContext) -> None:
     await app.do("set", *_control(app), app.clicked["pitch"])
 
 

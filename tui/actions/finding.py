@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 
-from tui.actions.menus import MENUS
-from tui.actions.registry import ACTIONS, TOPICS, App, action, listed
+from tui.actions.context import ActionContext
+from tui.actions.menus import MENUS, key_label
+from tui.actions.registry import ACTIONS, TOPICS, action, listed
 from tui.dialogs.basic import Picker
 from tui.dialogs.command_line import CommandLine
 from tui.dialogs.dialog import Dialog, Item
@@ -14,8 +15,8 @@ _FIRST = (  # they fill the first page of help at 80x24
 )
 
 
-def _items(app: App, keys: Iterable[str]) -> list[Item]:
-    return [Item(ACTIONS[key].title, key, app.keyboard.label(key, 2)) for key in keys]
+def _items(app: ActionContext, keys: Iterable[str]) -> list[Item]:
+    return [Item(ACTIONS[key].title, key, key_label(app.keymap, key, 2)) for key in keys]
 
 
 async def _run_next(key: str) -> str:
@@ -23,7 +24,7 @@ async def _run_next(key: str) -> str:
 
 
 @action("help", "Help", "Views")
-async def _help(app: App) -> Dialog:
+async def _help(app: ActionContext) -> Dialog:
     topics = {"To begin with": _FIRST.split(), "Menus": list(MENUS)}
     topics |= {topic: [a.id for a in listed() if a.topic == topic] for topic in TOPICS}
     items = []
@@ -35,10 +36,10 @@ async def _help(app: App) -> Dialog:
 
 
 @action("palette", "Find an action by name", "Views")
-async def _palette(app: App) -> Dialog:
+async def _palette(app: ActionContext) -> Dialog:
     return Picker("Do what?", _items(app, (a.id for a in listed() if a.when(app))), _run_next)
 
 
 @action("command_line", "Command line", "Views")
-async def _command_line(app: App) -> Dialog:
+async def _command_line(app: ActionContext) -> Dialog:
     return CommandLine(app.command_history)

@@ -5,12 +5,12 @@ from functools import partial
 
 from engine.model.errors import UserError
 from tui import modes
+from tui.actions.context import ActionContext
 from tui.actions.editing import value_dialog
-from tui.actions.registry import App, action, sees_sound, sees_steps, sends
-from tui.control import SettingControl
+from tui.actions.registry import action, sees_sound, sees_steps, sends
+from tui.control import SettingControl, Words
 from tui.dialogs.dialog import Dialog
 from tui.views.state import ViewState
-from tui.views.view import Words
 
 _Table = tuple[tuple[str, str, Callable[[ViewState], Words]], ...]
 
@@ -25,7 +25,7 @@ _playing("tap", "Tap the tempo", command=lambda s: ("tap",))
 
 
 @action("tempo", "Type the tempo", "Playing")
-async def _tempo(app: App) -> Dialog:
+async def _tempo(app: ActionContext) -> Dialog:
     return value_dialog(app, SettingControl.of("project", "bpm"))
 
 
@@ -66,7 +66,7 @@ def _declare_filter(key: str, title: str, verb: str, *words: object) -> None:
         return verb, "strip", state.strip.name, *words
 
     @action(key, title, "Playing", sees_sound, command)
-    async def _run(app: App) -> None:
+    async def _run(app: ActionContext) -> None:
         await app.do(*command(app.state))
         strip = app.state.strip
         behaviour = "stays where it is put" if strip.latch else "springs back"
@@ -81,13 +81,13 @@ _declare_filter("filter_latch", "Latch the filter, or let it spring", "toggle", 
 
 
 @action("audition", "Hear the sound", "Playing")
-async def _audition(app: App) -> None:
+async def _audition(app: ActionContext) -> None:
     state = app.state
     step = state.project.track_of(state.sound).step(state.selection.step(state.sound))
     await app.do("audition", state.sound.name, ",".join(map(str, step.notes(state.project.tuning))))
 
 
-async def _enter_mode(kind: type[modes.Mode], app: App) -> None:
+async def _enter_mode(kind: type[modes.Mode], app: ActionContext) -> None:
     app.mode = None if type(app.mode) is kind else kind(app.keymap, app.state)
 
 
@@ -127,7 +127,7 @@ for _n in range(1, _COLUMNS + 1):
 
 
 @action("switch_pattern", "Switch to the pattern that was clicked")
-async def _switch_pattern(app: App) -> None:
+async def _switch_pattern(app: ActionContext) -> None:
     strip = app.state.strip
     for pattern in strip.patterns:
         if pattern.id == app.clicked["pattern"]:

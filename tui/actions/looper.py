@@ -7,27 +7,28 @@ from engine.model.errors import UserError
 from engine.model.looper import AUDIO, MASTER, MIDI, Channel
 from engine.model.names import free_name, new_id
 from engine.storage import midi, mixdown
-from tui.actions.registry import App, action, sends
+from tui.actions.context import ActionContext
+from tui.actions.registry import action, sends
+from tui.control import Words
 from tui.dialogs.basic import Picker, confirm_deleting, renaming
 from tui.dialogs.dialog import Dialog, Item
 from tui.dialogs.file_chooser import FileChooser
 from tui.views.looper import ChannelEditor, LooperView, selected
 from tui.views.state import ViewState
-from tui.views.view import Words
 
 _TOPIC = "Looper"
 _NUMBERED = 8  # scenes that have a key of their own
 
 
-def _in_looper(app: App) -> bool:
+def _in_looper(app: ActionContext) -> bool:
     return isinstance(app.view, LooperView)
 
 
-def _on_channel(app: App) -> bool:
+def _on_channel(app: ActionContext) -> bool:
     return _in_looper(app) and bool(app.state.project.channels)
 
 
-def _sees_channel(app: App) -> bool:
+def _sees_channel(app: ActionContext) -> bool:
     return isinstance(app.view, LooperView | ChannelEditor)
 
 
@@ -37,7 +38,7 @@ def _channel(state: ViewState) -> Channel:
     return channel
 
 
-def _follow(app: App) -> None:
+def _follow(app: ActionContext) -> None:
     """A keyboard plays the Rack's selected sound, so that becomes the channel's."""
     project, channel = app.state.project, selected(app.state)
     if channel and channel.kind != AUDIO and (key := channel.tap or channel.target):
@@ -46,7 +47,7 @@ def _follow(app: App) -> None:
 
 
 @action("looper", "Looper", "Views")
-async def _open(app: App) -> None:
+async def _open(app: ActionContext) -> None:
     app.view = app.rack if _in_looper(app) else app.remembered(LooperView)
     if _in_looper(app):
         _follow(app)
@@ -80,12 +81,12 @@ for _n in range(1, _NUMBERED + 1):
     sends(f"scene_{_n}", f"Scene {_n}", _TOPIC, partial(_nth_scene, _n), when=_in_looper)
 
 
-async def _select(app: App, channel: Channel) -> None:
+async def _select(app: ActionContext, channel: Channel) -> None:
     await app.do("channel", "select", channel.name)
     _follow(app)
 
 
-async def _change_channel(by: int, app: App) -> None:
+async def _change_channel(by: int, app: ActionContext) -> None:
     channels = app.state.project.channels
     index = channels.index(_channel(app.state)) + by
     await _select(app, channels[index % len(channels)])
@@ -96,26 +97,26 @@ action("channel_next", "Next channel", _TOPIC, _in_looper)(partial(_change_chann
 
 
 @action("pick_channel", "Select the channel that was clicked")
-async def _pick_channel(app: App) -> None:
+async def _pick_channel(app: ActionContext) -> None:
     for channel in app.state.project.channels:
         if channel.id == app.clicked.get("channel"):
             await _select(app, channel)
 
 
 @action("pick_scene", "Go to the scene that was clicked")
-async def _pick_scene(app: App) -> None:
+async def _pick_scene(app: ActionContext) -> None:
     await _pick_channel(app)
     await app.do(*_nth_scene(app.clicked["scene"], app.state))
 
 
 @action("add_scene_here", "Add a scene to the channel that was clicked")
-async def _add_scene_here(app: App) -> None:
+async def _add_scene_here(app: ActionContext) -> None:
     await _pick_channel(app)
     await app.do("scene_add")
 
 
 @action("add_channel", "New looper channel", _TOPIC)
-async def _add_channel(app: App) -> Dialog:
+async def _add_channel(app: ActionContext) -> Dialog:
     project = app.state.project
 
     async def add(choice: tuple[str, str, str]) -> None:
@@ -136,25 +137,25 @@ async def _add_channel(app: App) -> Dialog:
 
 
 @action("channel_editor", "Channel settings", _TOPIC, _in_looper)
-async def _edit(app: App) -> None:
+async def _edit(app: ActionContext) -> None:
     _channel(app.state)
     editor = ChannelEditor()
     editor.parent, app.view = app.view, editor
 
 
 @action("rename_channel", "Rename the channel", _TOPIC, _sees_channel)
-async def _rename(app: App) -> Dialog:
+async def _rename(app: ActionContext) -> Dialog:
     return renaming("channel", app.carry_out, _channel(app.state).name)
 
 
 @action("remove_channel", "Delete the channel", _TOPIC, _in_looper)
-async def _remove(app: App) -> Dialog:
+async def _remove(app: ActionContext) -> Dialog:
     name = _channel(app.state).name
     return confirm_deleting(name, partial(app.carry_out, "channel", "remove", name))
 
 
 @action("loop_export", "Export the loop", _TOPIC, _in_looper)
-async def _export(app: App) -> Dialog:
+async def _export(app: ActionContext) -> Dialog:
     channel = _channel(app.state)
     if not channel.current.takes:
         raise UserError("this scene has no loop to export")

@@ -3,7 +3,8 @@
 from functools import partial
 from typing import NamedTuple
 
-from tui.actions.registry import App, action
+from tui.actions.context import ActionContext
+from tui.actions.registry import action
 from tui.keymap import Keymap
 
 
@@ -29,8 +30,13 @@ MENUS = {
 }
 
 
-async def _open(menu: Menu, app: App) -> None:
-    app.keyboard.prefix = menu.prefix(app.keymap)
+def key_label(keymap: Keymap, action_id: str, most: int = 1) -> str:
+    """The keys of an action, or the prefix of a menu."""
+    return MENUS[action_id].prefix(keymap) if action_id in MENUS else keymap.label(action_id, most)
+
+
+async def _open(menu: Menu, app: ActionContext) -> None:
+    app.set_prefix(menu.prefix(app.keymap))
 
 
 for _key, _menu in MENUS.items():

@@ -5,7 +5,8 @@ from functools import partial
 
 from engine.model.errors import UserError
 from engine.model.pattern import PAGE, PAGES, STEPS
-from tui.actions.registry import App, action, always, sees_sound
+from tui.actions.context import ActionContext
+from tui.actions.registry import action, always, sees_sound
 from tui.views import editors
 from tui.views.sound_editor import SoundEditor
 from tui.views.step_sources import SOURCE_VIEWS, tab_named, tabs_of
@@ -14,21 +15,21 @@ from tui.views.turing_roll import TuringRoll
 from tui.views.view import View
 
 
-async def _move(across: int, down: int, app: App) -> None:
+async def _move(across: int, down: int, app: ActionContext) -> None:
     clicks = app.view.move(app.state, across, down)
     if clicks and (control := app.view.control(app.state)):
         await app.do("nudge", *control, clicks)
 
 
-async def _jump(by: int, app: App) -> None:
+async def _jump(by: int, app: ActionContext) -> None:
     app.view.jump(app.state, by)
 
 
-async def _change_strip(by: int, app: App) -> None:
+async def _change_strip(by: int, app: ActionContext) -> None:
     app.rack.change_strip(app.state, by)
 
 
-async def _turn_page(by: int, app: App) -> None:
+async def _turn_page(by: int, app: ActionContext) -> None:
     if isinstance(app.view, Lanes):
         app.view.turn_page(app.state, by)
         return
@@ -42,7 +43,7 @@ async def _turn_page(by: int, app: App) -> None:
         selection.pages[sound.id] = (selection.page(sound) - 1 + by) % PAGES + 1
 
 
-async def _turn_tab(by: int, app: App) -> None:
+async def _turn_tab(by: int, app: ActionContext) -> None:
     sound = app.state.sound
     tabs = tabs_of(sound)
     app.view = app.rack
@@ -67,19 +68,19 @@ for _key, _title, _run in (
 
 
 @action("faders", "To the strip's faders, and back", "Moving")
-async def _faders(app: App) -> None:
+async def _faders(app: ActionContext) -> None:
     app.view, selection = app.rack, app.selection
     selection.folded.discard(app.state.strip.id)
     selection.fader = 0 if selection.fader is None else None
 
 
 @action("fold", "Fold or unfold the strip", "Moving", when=lambda app: app.view is app.rack)
-async def _fold(app: App) -> None:
+async def _fold(app: ActionContext) -> None:
     app.selection.folded ^= {app.state.strip.id}
 
 
 @action("back", "Back", "Moving")
-async def _back(app: App) -> None:
+async def _back(app: ActionContext) -> None:
     if app.mode:
         app.mode = None
     elif app.view is not app.rack:
@@ -90,14 +91,14 @@ async def _back(app: App) -> None:
         app.selection.panel = None
 
 
-async def show_tab(name: str, app: App) -> None:
+async def show_tab(name: str, app: ActionContext) -> None:
     sound = app.state.sound
     if tab := tab_named(sound, name):
         app.view = app.rack
         app.selection.show(sound, tab)
 
 
-def _has_tab(name: str, app: App) -> bool:
+def _has_tab(name: str, app: ActionContext) -> bool:
     sound = app.state.maybe_sound
     return sound is not None and tab_named(sound, name) is not None
 
@@ -107,7 +108,7 @@ for _name in dict.fromkeys(tab.name for source in SOURCE_VIEWS.values() for tab 
     _declare(partial(show_tab, _name))
 
 
-async def _open_view(kind: Callable[[], View], app: App) -> None:
+async def _open_view(kind: Callable[[], View], app: ActionContext) -> None:
     view = kind()
     if type(app.view) is type(view):
         view = app.rack

@@ -3,7 +3,6 @@
 from collections.abc import Awaitable, Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from engine.commands import scopes, words
 from engine.model.arrangement import automation
@@ -11,20 +10,18 @@ from engine.model.arrangement.timeline import MAIN
 from engine.model.errors import UserError
 from engine.model.names import free_name
 from engine.model.project import Project
+from tui.actions.context import ActionContext
 from tui.dialogs.basic import Picker
 from tui.dialogs.dialog import Accept, Dialog, Item
 from tui.dialogs.sample_browser import SampleBrowser
 from tui.views.timeline.clips import TimelineView
-
-if TYPE_CHECKING:
-    from tui.app import StepdeckApp
 
 Do = Callable[..., Awaitable[object]]
 
 _BEATS = 16  # of a clip that has nothing in it yet
 
 
-def new_clip(app: "StepdeckApp", view: TimelineView) -> Dialog:
+def new_clip(app: ActionContext, view: TimelineView) -> Dialog:
     project, home = app.state.project, view.sequence(app.state)
 
     async def place(name: str, *what: object, length: object = "auto", do: Do = app.do) -> None:

@@ -2,17 +2,14 @@
 
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any
 
+from tui.actions.context import ActionContext
+from tui.control import Words
 from tui.views.state import ViewState
-from tui.views.view import Words
 
-if TYPE_CHECKING:
-    from tui.app import StepdeckApp
-
-App: TypeAlias = "StepdeckApp"
-Run = Callable[["StepdeckApp"], Awaitable[Any]]  # it may return a dialog to open
-When = Callable[["StepdeckApp"], bool]
+Run = Callable[[ActionContext], Awaitable[Any]]  # it may return a dialog to open
+When = Callable[[ActionContext], bool]
 
 TOPICS = (
     "Playing",
@@ -44,16 +41,16 @@ class Action:
 ACTIONS: dict[str, Action] = {}
 
 
-def always(app: App) -> bool:
+def always(app: ActionContext) -> bool:
     return True
 
 
 # A key must not change something that the view does not show.
-def sees_sound(app: App) -> bool:
+def sees_sound(app: ActionContext) -> bool:
     return app.view.SHOWS_SOUND
 
 
-def sees_steps(app: App) -> bool:
+def sees_steps(app: ActionContext) -> bool:
     return app.view.SHOWS_STEPS
 
 
@@ -81,7 +78,7 @@ def sends(
 ) -> None:
     """Declares an action that only sends a command, and perhaps says that it has."""
 
-    async def run(app: App) -> None:
+    async def run(app: ActionContext) -> None:
         await app.do(*command(app.state))
         if done:
             app.say(done)

@@ -14,7 +14,8 @@ from engine.model.names import new_id
 from engine.model.project import Project
 from engine.storage import files, midi, projects
 from engine.storage.mixdown import SUFFIXES
-from tui.actions.registry import App, action, sees_sound
+from tui.actions.context import ActionContext
+from tui.actions.registry import action, sees_sound
 from tui.dialogs.basic import Picker, Prompt
 from tui.dialogs.dialog import Dialog, Item
 from tui.dialogs.file_chooser import FileChooser
@@ -24,14 +25,14 @@ _NICENESS = 19  # the rig that is playing comes first
 
 
 @action("export_sound", "Export the sound as a WAV", "Files", sees_sound)
-async def _export_sound(app: App) -> Dialog:
+async def _export_sound(app: ActionContext) -> Dialog:
     name = app.state.sound.name
     export = partial(app.carry_out, "sound", "export", name)
     return FileChooser(f"Export {name}", app.folder, SUFFIXES, export, name=new_id(name))
 
 
 @action("render", "Render to an audio file", "Files")
-async def _render(app: App) -> Dialog:
+async def _render(app: ActionContext) -> Dialog:
     async def ask_where(arguments: list[str], suffix: str) -> Dialog:
         suffixes = suffix, *(other for other in SUFFIXES if other != suffix)
         then = partial(_start, app, "Rendered", ["render", *arguments])
@@ -41,7 +42,7 @@ async def _render(app: App) -> Dialog:
 
 
 @action("export_midi", "Export as a MIDI file", "Files")
-async def _export_midi(app: App) -> Dialog:
+async def _export_midi(app: ActionContext) -> Dialog:
     async def ask_where(bars: str) -> Dialog:
         then = partial(_start, app, "Exported", ["export", *length_arguments(bars)])
         return FileChooser("Export to", app.folder, midi.SUFFIXES, then, name=app.client.info.title)
@@ -50,7 +51,7 @@ async def _export_midi(app: App) -> Dialog:
 
 
 @action("import", "Import a MIDI file or a drum kit", "Files")
-async def _import(app: App) -> Dialog:
+async def _import(app: ActionContext) -> Dialog:
     from engine.storage import kits  # the app starts sooner without these
     from engine.storage.midi.importing import notes_by_channel
     from tui.dialogs.import_chooser import ImportChooser
@@ -76,19 +77,19 @@ async def _import(app: App) -> Dialog:
     return ImportChooser(app.folder, ask_about)
 
 
-def _usual_bars(app: App) -> str:
+def _usual_bars(app: ActionContext) -> str:
     if app.rendering:
         raise UserError(f"{app.rendering[0]} is still being rendered")
     return "8" if app.state.project.mode == "pattern" else WHOLE
 
 
-async def _start(app: App, verb: str, arguments: list[str], path: Path) -> None:
+async def _start(app: ActionContext, verb: str, arguments: list[str], path: Path) -> None:
     app.rendering = path.name, 0
-    app.run_worker(_run_render(app, app.client.project, verb, arguments, path))
+    app.in_background(_run_render(app, app.client.project, verb, arguments, path))
 
 
 async def _run_render(
-    app: App, project: Project, verb: str, arguments: list[str], path: Path
+    app: ActionContext, project: Project, verb: str, arguments: list[str], path: Path
 ) -> None:
     """In a process of its own, so that neither the music nor the screen waits for it."""
     try:
@@ -104,7 +105,7 @@ async def _run_render(
         app.rendering = None
 
 
-async def _run_subcommand(app: App, name: str, *arguments: str) -> list[str]:
+async def _run_subcommand(app: ActionContext, name: str, *arguments: str) -> list[str]:
     """Runs a subcommand, shows how far it has got, and returns its warnings."""
     process = await asyncio.create_subprocess_exec(
         *(sys.executable, "-P", "-m", "tui.cli.main", *arguments, "--for-app"),

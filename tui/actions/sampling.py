@@ -8,7 +8,8 @@ from engine.model.errors import UserError
 from engine.model.paths import paths_in, with_samples
 from engine.storage import files
 from engine.storage.gathering import name_of
-from tui.actions.registry import App, action, sees_sound, sends
+from tui.actions.context import ActionContext
+from tui.actions.registry import action, sees_sound, sends
 from tui.dialogs.basic import Picker
 from tui.dialogs.dialog import Accept, Dialog, Item
 from tui.dialogs.file_chooser import FolderChooser
@@ -28,25 +29,25 @@ _SLICINGS = [
 ]
 
 
-def _on_sampler(app: App) -> bool:
+def _on_sampler(app: ActionContext) -> bool:
     sound = app.state.maybe_sound
     return sees_sound(app) and sound is not None and sound.spec.plays_files
 
 
-def _has_sample(app: App) -> bool:
+def _has_sample(app: ActionContext) -> bool:
     return _on_sampler(app) and bool(app.state.sound.sample)
 
 
-def _in_editor(app: App) -> bool:
+def _in_editor(app: ActionContext) -> bool:
     return _has_sample(app) and isinstance(app.view, SoundEditor)
 
 
-def _editor(app: App) -> SoundEditor:
+def _editor(app: ActionContext) -> SoundEditor:
     editor = app.view = app.view if isinstance(app.view, SoundEditor) else SoundEditor()
     return editor
 
 
-def _browser(app: App, title: str, then: Accept, path: str = "") -> Dialog:
+def _browser(app: ActionContext, title: str, then: Accept, path: str = "") -> Dialog:
     """It opens beside a file, or else beside the project's latest sample."""
     near = path, *reversed(paths_in(app.client.project, with_samples))
     folders = (Path(each).parent for each in near if each)
@@ -56,7 +57,7 @@ def _browser(app: App, title: str, then: Accept, path: str = "") -> Dialog:
 
 
 @action("choose_sample", "Choose the sample", "Building", _on_sampler)
-async def _choose_sample(app: App) -> Dialog:
+async def _choose_sample(app: ActionContext) -> Dialog:
     sound = app.state.sound
     use = partial(app.carry_out, "set", "sound", sound.name, "sample")
     replaced = f", in place of its {len(sound.layers)} layers" * (len(sound.layers) > 1)
@@ -64,7 +65,7 @@ async def _choose_sample(app: App) -> Dialog:
 
 
 @action("add_layer", "New sample layer", "Building", _on_sampler)
-async def _add_layer(app: App) -> Dialog:
+async def _add_layer(app: ActionContext) -> Dialog:
     sound = app.state.sound
     layers = sound.all_layers()
 
@@ -76,21 +77,21 @@ async def _add_layer(app: App) -> Dialog:
 
 
 @action("remove_layer", "Delete the sample layer", "Building", _in_editor)
-async def _remove_layer(app: App) -> None:
+async def _remove_layer(app: ActionContext) -> None:
     number = _editor(app).layer + 1
     await app.do("layer", "remove", app.state.sound.name, number)
     app.say(f"Deleted layer {number}. {app.keymap.label('undo')} brings it back")
 
 
 @action("layer_file", "Choose the layer's file", when=_in_editor)
-async def _layer_file(app: App) -> Dialog:
+async def _layer_file(app: ActionContext) -> Dialog:
     sound, index = app.state.sound, _editor(app).layer
     use = partial(app.carry_out, "set", "layer", sound.name, index + 1, "sample")
     return _browser(app, f"{sound.name}: layer {index + 1}", use, sound.all_layers()[index].sample)
 
 
 @action("choose_layer", "Choose a layer to edit", when=_in_editor)
-async def _choose_layer(app: App) -> Dialog:
+async def _choose_layer(app: ActionContext) -> Dialog:
     sound, editor = app.state.sound, _editor(app)
 
     async def show(index: int) -> None:
@@ -104,7 +105,7 @@ async def _choose_layer(app: App) -> Dialog:
 
 
 @action("choose_cut", "Choose a cut to move", when=_in_editor)
-async def _choose_cut(app: App) -> Dialog:
+async def _choose_cut(app: ActionContext) -> Dialog:
     sound, editor = app.state.sound, _editor(app)
 
     async def show(index: int) -> None:
@@ -117,14 +118,14 @@ async def _choose_cut(app: App) -> Dialog:
 
 
 @action("spread_layers", "Share the notes among the layers", when=_has_sample)
-async def _spread_layers(app: App) -> Dialog:
+async def _spread_layers(app: ActionContext) -> Dialog:
     name = app.state.sound.name
     spread = partial(app.carry_out, "layer", "spread", name)
     return Picker(f"{name}: which layer plays", _SPREADS, spread, searchable=False)
 
 
 @action("slice_sample", "Slice the sample across the steps", "Tools", _has_sample)
-async def _slice_sample(app: App) -> Dialog:
+async def _slice_sample(app: ActionContext) -> Dialog:
     name = app.state.sound.name
 
     async def cut(pieces: tuple[object, ...]) -> None:
@@ -143,7 +144,7 @@ sends(
 
 
 @action("relink", "Relink missing audio files", "Files")
-async def _relink(app: App) -> Dialog:
+async def _relink(app: ActionContext) -> Dialog:
     missing = (await app.do("sample", "missing"))["missing"]
     if not missing:
         raise UserError("no audio file is missing")
@@ -160,5 +161,5 @@ async def _relink(app: App) -> Dialog:
 
 
 @action("gather", "Gather the project and its files in a folder", "Files")
-async def _gather(app: App) -> Dialog:
+async def _gather(app: ActionContext) -> Dialog:
     return FolderChooser("Gather into a folder", app.folder, partial(app.carry_out, "gather"))

@@ -1,6 +1,7 @@
 """Actions for a show: the set list and recording the master."""
 
-from tui.actions.registry import App, action, sends
+from tui.actions.context import ActionContext
+from tui.actions.registry import action, sends
 from tui.dialogs.dialog import Dialog
 from tui.dialogs.set_list import SetListDialog
 
@@ -17,5 +18,5 @@ sends(
 
 
 @action("set_list", "Set list", "Files")
-async def _set_list(app: App) -> Dialog:
+async def _set_list(app: ActionContext) -> Dialog:
     return SetListDialog(app.folder)

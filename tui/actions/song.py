@@ -6,8 +6,9 @@ from engine.model.arrangement.song import Slice
 from engine.model.errors import UserError
 from engine.model.names import folded, free_name
 from tui.actions.arranging import switch_to_mode
+from tui.actions.context import ActionContext
 from tui.actions.moving import show_tab
-from tui.actions.registry import App, action, sees_sound, sends
+from tui.actions.registry import action, sees_sound, sends
 from tui.dialogs.basic import Prompt, confirm_deleting, confirm_replacing, renaming
 from tui.dialogs.dialog import Dialog
 from tui.views.song import SongTable
@@ -17,12 +18,12 @@ _CAPTURE = "slice", "capture"
 _in_table = partial(action, topic="Song", when=lambda app: isinstance(app.view, SongTable))
 
 
-def _table(app: App) -> SongTable:
+def _table(app: ActionContext) -> SongTable:
     assert isinstance(app.view, SongTable)
     return app.view
 
 
-def _slice(app: App) -> Slice:
+def _slice(app: ActionContext) -> Slice:
     row = _table(app).slice(app.state)
     if row is None:
         raise UserError("there is no slice yet; add or capture one")
@@ -30,7 +31,7 @@ def _slice(app: App) -> Slice:
 
 
 @action("capture_slice", "Capture what is playing as a slice", "Song", command=lambda _: _CAPTURE)
-async def _capture(app: App) -> None:
+async def _capture(app: ActionContext) -> None:
     await app.do(*_CAPTURE)
     app.remembered(SongTable).row = len(app.state.project.song.slices) - 1
     if isinstance(app.view, SongTable):
@@ -41,7 +42,7 @@ sends("song_loop", "Loop the song", "Song", lambda s: ("toggle", "project", "son
 
 
 @action("add_slice", "New slice", "Song")
-async def _add_slice(app: App) -> Dialog:
+async def _add_slice(app: ActionContext) -> Dialog:
     slices = app.state.project.song.slices
 
     async def add(name: str) -> None:
@@ -55,11 +56,11 @@ async def _add_slice(app: App) -> Dialog:
 
 
 @_in_table("slice_go", "Go to the slice")
-async def _go(app: App) -> None:
+async def _go(app: ActionContext) -> None:
     await app.do("slice", "go", _slice(app).name)
 
 
-async def _move(by: int, app: App) -> None:
+async def _move(by: int, app: ActionContext) -> None:
     name, table = _slice(app).name, _table(app)
     table.row = min(max(table.row + by, 0), len(app.state.project.song.slices) - 1)
     await app.do("slice", "move", name, table.row + 1)
@@ -70,13 +71,13 @@ _in_table("slice_down", "Move the slice down")(partial(_move, 1))
 
 
 @_in_table("slice_clone", "Clone the slice")
-async def _clone(app: App) -> None:
+async def _clone(app: ActionContext) -> None:
     await app.do("slice", "clone", _slice(app).name)
     _table(app).row += 1
 
 
 @_in_table("slice_mute", "Have the slice mute, unmute or leave it")
-async def _mute(app: App) -> None:
+async def _mute(app: ActionContext) -> None:
     control = _table(app).control(app.state, "mute")
     if control is None or control.scope == "slice":
         raise UserError("put the cursor in the column of a strip or a sound")
@@ -84,12 +85,12 @@ async def _mute(app: App) -> None:
 
 
 @_in_table("rename_slice", "Rename the slice")
-async def _rename(app: App) -> Dialog:
+async def _rename(app: ActionContext) -> Dialog:
     return renaming("slice", app.carry_out, _slice(app).name)
 
 
 @_in_table("remove_slice", "Delete the slice")
-async def _remove(app: App) -> Dialog:
+async def _remove(app: ActionContext) -> Dialog:
     name = _slice(app).name
     if len(app.state.project.song.slices) == 1:
         raise UserError("a song must keep at least one slice")
@@ -97,7 +98,7 @@ async def _remove(app: App) -> Dialog:
 
 
 @action("add_snapshot", "New snapshot of the sound", "Song", when=sees_sound)
-async def _add_snapshot(app: App) -> Dialog:
+async def _add_snapshot(app: ActionContext) -> Dialog:
     sound = app.state.sound
     kept = app.state.project.song.snapshots.get(sound.id, ())
 
@@ -115,25 +116,25 @@ async def _add_snapshot(app: App) -> Dialog:
     return Prompt(f"Snapshot of {sound.name}", free_name(f"Take {len(kept) + 1}", kept), named)
 
 
-def _on_snapshot(app: App) -> bool:
+def _on_snapshot(app: ActionContext) -> bool:
     return app.view is app.rack and app.rack.snapshot(app.state) is not None
 
 
-def _snapshot(app: App) -> tuple[str, str]:
+def _snapshot(app: ActionContext) -> tuple[str, str]:
     return app.state.sound.name, app.rack.snapshot(app.state) or ""
 
 
 @action("load_snapshot", "Load the sound's snapshot", when=_on_snapshot)
-async def _load_snapshot(app: App) -> None:
+async def _load_snapshot(app: ActionContext) -> None:
     await app.do("sound-snapshot", "load", *_snapshot(app))
 
 
 @action("rename_snapshot", "Rename the sound's snapshot", "Song", _on_snapshot)
-async def _rename_snapshot(app: App) -> Dialog:
+async def _rename_snapshot(app: ActionContext) -> Dialog:
     rename = partial(app.carry_out, "sound-snapshot", "rename", *_snapshot(app))
     return Prompt("Rename the snapshot", _snapshot(app)[1], rename)
 
 
 @action("remove_snapshot", "Delete the sound's snapshot", "Song", _on_snapshot)
-async def _remove_snapshot(app: App) -> None:
+async def _remove_snapshot(app: ActionContext) -> None:
     await app.do("sound-snapshot", "remove", *_snapshot(app))

@@ -7,8 +7,9 @@ from engine.model.errors import UserError
 from engine.model.names import folded, free_name
 from engine.model.sound import CURVES
 from engine.storage import library
+from tui.actions.context import ActionContext
 from tui.actions.moving import show_tab
-from tui.actions.registry import App, action, sees_sound
+from tui.actions.registry import action, sees_sound
 from tui.control import SettingControl
 from tui.dialogs.basic import Picker, Prompt, renaming
 from tui.dialogs.dialog import Dialog, Item
@@ -29,7 +30,7 @@ _CURVES = {
 
 
 @action("add_strip", "New strip", "Building")
-async def _add_strip(app: App) -> Dialog:
+async def _add_strip(app: ActionContext) -> Dialog:
     async def add(name: str) -> None:
         await app.do("strip", "add", name)
         app.selection.strip_id, app.view = app.client.project.strip_named(name).id, app.rack
@@ -41,7 +42,7 @@ async def _add_strip(app: App) -> Dialog:
 
 
 @action("add_sound", "New sound", "Building", when=sees_sound)
-async def _add_sound(app: App) -> Dialog:
+async def _add_sound(app: ActionContext) -> Dialog:
     strip = app.state.strip
 
     async def add(choice: tuple[str, str]) -> str | None:
@@ -67,7 +68,7 @@ async def _add_sound(app: App) -> Dialog:
 
 
 @action("add_pattern", "New pattern, a copy of this", "Building", when=sees_sound)
-async def _add_pattern(app: App) -> Dialog:
+async def _add_pattern(app: ActionContext) -> Dialog:
     strip = app.state.strip
 
     async def add(name: str) -> None:
@@ -79,35 +80,35 @@ async def _add_pattern(app: App) -> Dialog:
 
 
 @action("engine", "Change the engine", "Building", when=sees_sound)
-async def _engine(app: App) -> Dialog:
+async def _engine(app: ActionContext) -> Dialog:
     sound = app.state.sound
     change = partial(app.carry_out, "set", "sound", sound.name, "engine")
     return Picker(f"{sound.name}: engine (its steps stay)", _ENGINES, change, current=sound.engine)
 
 
 @action("presets", "Presets", "Building", when=sees_sound)
-async def _presets(app: App) -> Dialog:
+async def _presets(app: ActionContext) -> Dialog:
     return Presets(app.state.sound)
 
 
-def _address(noun: str, app: App) -> tuple[str, ...]:
+def _address(noun: str, app: ActionContext) -> tuple[str, ...]:
     state = app.state
     if noun == "sound":
         return (state.sound.name,)
     return (state.strip.name,) if noun == "strip" else (state.strip.name, state.strip.current.name)
 
 
-async def _rename(noun: str, app: App) -> Dialog:
+async def _rename(noun: str, app: ActionContext) -> Dialog:
     return renaming(noun, app.carry_out, *_address(noun, app))
 
 
-async def _remove(noun: str, app: App) -> None:
+async def _remove(noun: str, app: ActionContext) -> None:
     address = _address(noun, app)
     await app.do(noun, "remove", *address)
     app.say(f"Deleted {address[-1]}. {app.keymap.label('undo')} brings it back")
 
 
-async def _move(noun: str, by: int, app: App) -> None:
+async def _move(noun: str, by: int, app: ActionContext) -> None:
     state, address = app.state, _address(noun, app)
     strip = state.strip
     row = state.project.strips if noun == "strip" else getattr(strip, f"{noun}s")
@@ -132,22 +133,22 @@ for _noun, _ways in _WAYS.items():
     )
 
 
-def _under_cursor(scope: str, app: App) -> SettingControl | None:
+def _under_cursor(scope: str, app: ActionContext) -> SettingControl | None:
     control = app.view.control(app.state)
     return control if control and control.scope == scope else None
 
 
-def _on_stage(app: App) -> bool:
+def _on_stage(app: ActionContext) -> bool:
     return _under_cursor("distortion", app) is not None
 
 
-def _show_stage(app: App, number: int, field: str) -> None:
+def _show_stage(app: ActionContext, number: int, field: str) -> None:
     editor = app.view = app.view if isinstance(app.view, SoundEditor) else SoundEditor()
     editor.go_to(app.state, SettingControl.of("distortion", app.state.sound.name, number, field))
 
 
 @action("add_distortion", "New distortion stage", "Building", when=sees_sound)
-async def _add_distortion(app: App) -> Dialog:
+async def _add_distortion(app: ActionContext) -> Dialog:
     sound = app.state.sound
 
     async def add(curve: str) -> None:
@@ -158,7 +159,7 @@ async def _add_distortion(app: App) -> Dialog:
     return Picker(f"{sound.name}: new distortion stage", curves, add)
 
 
-async def _move_stage(by: int, app: App) -> None:
+async def _move_stage(by: int, app: ActionContext) -> None:
     control = _under_cursor("distortion", app)
     assert control
     place = min(max(int(control[2]) + by, 1), len(app.state.sound.distortion))
@@ -175,7 +176,7 @@ action("stage_later", "Move the distortion stage down", "Building", _on_stage)(
 
 
 @action("add_route", "New mod route", "Building", when=sees_sound)
-async def _add_route(app: App) -> Dialog:
+async def _add_route(app: ActionContext) -> Dialog:
     sound = app.state.sound
 
     async def add(param: str) -> None:
@@ -190,7 +191,7 @@ async def _add_route(app: App) -> Dialog:
     return Picker(f"{sound.name}: send the steps' mod to", free, add)
 
 
-async def _remove_row(scope: str, app: App) -> None:
+async def _remove_row(scope: str, app: ActionContext) -> None:
     control = _under_cursor(scope, app)
     if control is None:
         raise UserError(f"put the cursor on the {scope} to delete")

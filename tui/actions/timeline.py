@@ -11,8 +11,9 @@ from engine.model.arrangement.timeline import (
     SequenceContent,
 )
 from engine.model.errors import UserError
+from tui.actions.context import ActionContext
 from tui.actions.new_clip import new_clip
-from tui.actions.registry import App, action
+from tui.actions.registry import action
 from tui.dialogs.basic import confirm, renaming
 from tui.dialogs.dialog import Dialog
 from tui.painters.lanes import LaneItem
@@ -29,19 +30,19 @@ _in_sequence = partial(action, topic="Timeline", when=lambda a: isinstance(a.vie
 _on_clips = partial(action, topic="Timeline", when=lambda app: isinstance(app.view, TimelineView))
 
 
-def _lanes(app: App) -> Lanes:
+def _lanes(app: ActionContext) -> Lanes:
     assert isinstance(app.view, Lanes)
     return app.view
 
 
-def _block(app: App) -> LaneItem:
+def _block(app: ActionContext) -> LaneItem:
     block = _lanes(app).chosen(app.state)
     if block is None:
         raise UserError("there is nothing under the cursor")
     return block
 
 
-def _clip(app: App) -> Clip:
+def _clip(app: ActionContext) -> Clip:
     clip = app.view.clip(app.state) if isinstance(app.view, TimelineView) else None
     if clip is None:
         raise UserError("there is no clip under the cursor")
@@ -49,7 +50,7 @@ def _clip(app: App) -> Clip:
 
 
 @action("timeline_from_song", "Turn the song into the timeline", "Timeline")
-async def _from_song(app: App) -> Dialog | None:
+async def _from_song(app: ActionContext) -> Dialog | None:
     async def unroll() -> None:
         await app.do("timeline", "from-song")
         app.show_arrangement()
@@ -60,18 +61,18 @@ async def _from_song(app: App) -> Dialog | None:
     return None
 
 
-async def _shift(across: int, down: int, app: App) -> None:
+async def _shift(across: int, down: int, app: ActionContext) -> None:
     view, block = _lanes(app), _block(app)
     await app.do(*view.shift(app.state, block, across, down))
     view.keep_hold(app.state, block.key)
 
 
-async def _stretch(by: int, app: App) -> None:
+async def _stretch(by: int, app: ActionContext) -> None:
     if command := _lanes(app).stretch(app.state, _block(app), by):
         await app.do(*command)
 
 
-async def _zoom(by: int, app: App) -> None:
+async def _zoom(by: int, app: ActionContext) -> None:
     _lanes(app).zoom(by)
 
 
@@ -89,7 +90,7 @@ for _key, _title, _run in (
 
 
 @_in_sequence("block_clone", "Clone it")
-async def _clone(app: App) -> None:
+async def _clone(app: ActionContext) -> None:
     view, block = _lanes(app), _block(app)
     if isinstance(view, NoteRoll):
         sequence = view.sequence(app.state)
@@ -101,7 +102,7 @@ async def _clone(app: App) -> None:
 
 
 @action("add_note", "Add a note at the cursor", when=lambda app: isinstance(app.view, NoteRoll))
-async def _add_note(app: App) -> None:
+async def _add_note(app: ActionContext) -> None:
     roll, state = app.view, app.state
     assert isinstance(roll, NoteRoll)
     await app.do("note", "add", roll.sequence(state).name, roll.beat, roll.pitch, roll.length)
@@ -111,13 +112,13 @@ async def _add_note(app: App) -> None:
 
 
 @_on_clips("add_clip", "New clip")
-async def _add_clip(app: App) -> Dialog:
+async def _add_clip(app: ActionContext) -> Dialog:
     assert isinstance(app.view, TimelineView)
     return new_clip(app, app.view)
 
 
 @action("open_clip", "Open the clip")
-async def _open_clip(app: App) -> None:
+async def _open_clip(app: ActionContext) -> None:
     view, clip, state = app.view, _clip(app), app.state
     assert isinstance(view, TimelineView)
     cells = app.size.width - _MARGIN
@@ -142,21 +143,21 @@ async def _open_clip(app: App) -> None:
 
 
 @_on_clips("clip_editor", "The clip's settings")
-async def _clip_editor(app: App) -> None:
+async def _clip_editor(app: ActionContext) -> None:
     app.view = ClipEditor(_clip(app).id, app.view)
 
 
 @_on_clips("clip_mute", "Mute the clip")
-async def _mute_clip(app: App) -> None:
+async def _mute_clip(app: ActionContext) -> None:
     await app.do("toggle", "clip", _clip(app).name, "mute")
 
 
 @_on_clips("rename_clip", "Rename the clip")
-async def _rename_clip(app: App) -> Dialog:
+async def _rename_clip(app: ActionContext) -> Dialog:
     return renaming("clip", app.carry_out, _clip(app).name)
 
 
-def _sequence_name(app: App) -> str:
+def _sequence_name(app: ActionContext) -> str:
     """Of the clip under the cursor, or else of what the view shows."""
     view, state = app.view, app.state
     assert isinstance(view, SequenceView)
@@ -166,19 +167,19 @@ def _sequence_name(app: App) -> str:
 
 
 @_in_sequence("rename_sequence", "Rename the sequence")
-async def _rename_sequence(app: App) -> Dialog:
+async def _rename_sequence(app: ActionContext) -> Dialog:
     return renaming("sequence", app.carry_out, _sequence_name(app))
 
 
 @_in_sequence("remove_sequence", "Delete the sequence and its clips")
-async def _remove_sequence(app: App) -> Dialog:
+async def _remove_sequence(app: ActionContext) -> Dialog:
     name = _sequence_name(app)
     remove = partial(app.carry_out, "sequence", "remove", name)
     return confirm(f"Delete {name}, wherever it is placed?", "Delete", remove)
 
 
 @_in_sequence("locate_here", "Play from the cursor; on a note, hear it")
-async def _locate(app: App) -> None:
+async def _locate(app: ActionContext) -> None:
     view = _lanes(app)
     if isinstance(view, SequenceView) and view.key == MAIN:
         await app.do("locate", view.beat)
@@ -186,7 +187,7 @@ async def _locate(app: App) -> None:
         await app.do("audition", view.sound(app.state).name, view.pitch)
 
 
-async def _bound(end: str, app: App) -> None:
+async def _bound(end: str, app: ActionContext) -> None:
     """The main sequence loops between two bounds; any other, from its start."""
     view = app.view
     assert isinstance(view, SequenceView)

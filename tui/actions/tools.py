@@ -2,14 +2,15 @@
 
 from functools import partial
 
+from tui.actions.context import ActionContext
 from tui.actions.moving import show_tab
-from tui.actions.registry import App, action, sees_sound, sees_steps, sends
+from tui.actions.registry import action, sees_sound, sees_steps, sends
+from tui.control import Words
 from tui.dialogs.basic import Prompt
 from tui.dialogs.dialog import Dialog
 from tui.views.state import ViewState
 from tui.views.step_sources import source_view
 from tui.views.step_sources.turing import is_turing
-from tui.views.view import Words
 
 
 def _on_sound(*words: object, then: tuple[object, ...] = ()) -> "partial[Words]":
@@ -19,17 +20,17 @@ def _on_sound(*words: object, then: tuple[object, ...] = ()) -> "partial[Words]"
     return partial(command, words)
 
 
-def _is_turing(app: App) -> bool:
+def _is_turing(app: ActionContext) -> bool:
     return sees_sound(app) and is_turing(app.state.maybe_sound)
 
 
-def _on_param(app: App) -> bool:
+def _on_param(app: ActionContext) -> bool:
     control = app.view.control(app.state)
     return control is not None and control.scope == "param"
 
 
 @action("random_sound", "Random sound (RS)", "Tools", when=sees_sound)
-async def _random_sound(app: App) -> None:
+async def _random_sound(app: ActionContext) -> None:
     """The result is shown in the editor, since no tab holds the parameters."""
     sound = app.state.sound
     await app.do("random", "sound", sound.name)
@@ -43,7 +44,7 @@ async def _random_sound(app: App) -> None:
 
 
 @action("random_triggers", "Random triggers (RT)", "Tools", when=sees_sound)
-async def _random_triggers(app: App) -> None:
+async def _random_triggers(app: ActionContext) -> None:
     sound = app.state.sound
     source = source_view(sound)
     await app.do(*source.randomise(sound))
@@ -51,7 +52,7 @@ async def _random_triggers(app: App) -> None:
         await show_tab(source.tabs[0].name, app)
 
 
-async def _random(field: str, tab: str, ends: Words, app: App) -> None:
+async def _random(field: str, tab: str, ends: Words, app: ActionContext) -> None:
     await app.do("random", field, app.state.sound.name, *ends)
     await show_tab(tab, app)
 
@@ -68,14 +69,14 @@ action("random_mod", "Random mod values (RM)", "Tools", when=sees_sound)(
 
 
 @action("pin", "Pin the parameter against random sounds", "Tools", _on_param)
-async def _pin(app: App) -> None:
+async def _pin(app: ActionContext) -> None:
     control = app.view.control(app.state)
     assert control
     await app.do("toggle", "pin", *control[1:])
 
 
 @action("euclid", "Euclidean fill", "Tools", when=sees_sound)
-async def _euclid(app: App) -> Dialog:
+async def _euclid(app: ActionContext) -> Dialog:
     name = app.state.sound.name
 
     async def fill(text: str) -> None:
@@ -113,12 +114,12 @@ sends(
 
 
 @action("turing_lock", "Lock the Turing register", "Tools", _is_turing)
-async def _turing_lock(app: App) -> None:
+async def _turing_lock(app: ActionContext) -> None:
     await app.do("toggle", "turing", app.state.sound.name, "lock")
 
 
 @action("turing_print", "Print the register", "Tools", _is_turing)
-async def _turing_print(app: App) -> None:
+async def _turing_print(app: ActionContext) -> None:
     await app.do("turing", "print", app.state.sound.name)
     await show_tab("Note", app)
 

@@ -4,8 +4,6 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-COMPILING = "Compiling the sound engine, once"
-
 
 @contextmanager
 def progress_bar(label: str, *, announce: bool = False) -> Iterator[Callable[[float], None]]:

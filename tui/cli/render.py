@@ -16,7 +16,8 @@ from engine.render.bounce import render
 from engine.render.job import Rendered
 from engine.scheduler.loading import mixer_class
 from engine.storage import files, projects
-from tui.cli.progress import COMPILING, progress_bar
+from tui.cli.progress import progress_bar
+from tui.wording import COMPILING
 
 
 def render_file(

@@ -10,7 +10,8 @@ from functools import partial
 from engine.rig import origin
 from engine.rig.options import RigOptions
 from engine.rig.rig import Rig
-from tui.cli.progress import COMPILING, progress_bar
+from tui.cli.progress import progress_bar
+from tui.wording import COMPILING
 
 FIRST_PROJECT = "demo:house"
 _LINGER = 600  # seconds that a rig started by the app waits, stopped and alone, before it ends

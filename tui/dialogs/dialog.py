@@ -5,7 +5,7 @@ The app hands it each key and waits, so whatever is typed ahead goes where it wa
 
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, Protocol
 
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
@@ -20,12 +20,11 @@ from textual.widgets.option_list import Option
 
 from engine.model.errors import UserError
 from engine.model.names import printable
+from engine.protocol.client import Client
 from tui.painters import glyphs
 from tui.painters.canvas import fitted
+from tui.terminal.compositor import Look
 from tui.wording import sentence
-
-if TYPE_CHECKING:
-    from tui.app import StepdeckApp
 
 Accept = Callable[[Any], Awaitable[Any]]
 
@@ -63,7 +62,26 @@ def _prose_column(items: Sequence[Item]) -> int:
     return label + 2 if label <= _SHORT and sentences else 0
 
 
+class DialogHost(Protocol):
+    """What a dialog may use of the app."""
+
+    client: Client
+    look: Look
+
+    async def do(self, *command: object) -> Any: ...
+
+    async def run_line(self, line: str) -> Any: ...
+
+    async def act(self, name: str) -> None: ...
+
+    async def close_dialog(self, sequel: "Dialog | str | None") -> None: ...
+
+    def say(self, text: str) -> None: ...
+
+
 class Dialog(ModalScreen[None]):
+    host: DialogHost  # set by whoever opens it
+
     DEFAULT_CSS = """
     Dialog { align: center middle; background: transparent; }
     Dialog > Vertical {
@@ -112,10 +130,6 @@ class Dialog(ModalScreen[None]):
         self._note = Static()
         self._listed_for: str | None = None
         self._longest: Sequence[Item] = ()  # of the lists so far
-
-    @property
-    def host(self) -> "StepdeckApp":
-        return cast("StepdeckApp", self.app)
 
     @property
     def chosen(self) -> Item | None:

@@ -19,7 +19,6 @@ from tui.painters.pads import PadFace
 from tui.painters.plots import Box
 from tui.painters.rows import ReadRow, setting_row
 from tui.tabs import Tab
-from tui.views.step_sources import tabs_of
 
 _PANEL_ROWS = 20  # columns, beside a drawing
 _GRID_AT = 1, 2  # within the frame, below the tabs
@@ -30,6 +29,7 @@ Drawing = tuple[Callable[..., None], tuple[Any, ...]]
 @dataclass(frozen=True)
 class Header:
     sound: Sound
+    tabs: tuple[Tab, ...]
     selected: bool
     silent: bool  # for whatever reason
     mute_queued: bool
@@ -81,7 +81,7 @@ def _still_card(
     """All but the cursor and the playhead, which move far more often than the rest."""
     canvas, sound = Canvas(*shape[:2], blends=shape[2]), header.sound
     _frame(canvas, header)
-    _tabs(canvas, sound, tab)
+    _tabs(canvas, header.tabs, tab)
     if tab.stages:
         faces = _stages(sound, tuning, track, tab)
         _turing_state(canvas, sound)
@@ -144,9 +144,8 @@ def _source(sound: Sound, room: int) -> str:
     return ""
 
 
-def _tabs(canvas: Canvas, sound: Sound, current: Tab) -> None:
+def _tabs(canvas: Canvas, tabs: tuple[Tab, ...], current: Tab) -> None:
     """The first four tabs, or the current one with those beside it, shortened to fit."""
-    tabs = tabs_of(sound)
     first = min(tabs.index(current) // 4 * 4, len(tabs) - 4)
     shown = tabs[first : first + 4]
     names = [tab.name for tab in shown]

@@ -7,11 +7,12 @@ from textual.geometry import Region
 from engine.model.midi import DRUM_MAP, NOTHING, SELECTED, KeyRoute, Mapping
 from engine.model.scales import Scale
 from engine.protocol.midi_state import MidiActivity, Port
+from tui.control import Words
 from tui.painters.canvas import Canvas, Picture, fitted
 from tui.tabs import Row, rig_settings
 from tui.views.sheet import Section, Sheet
 from tui.views.state import ViewState
-from tui.views.view import View, Words
+from tui.views.view import View
 
 ROUTE_WORDS = {SELECTED: "the selected sound", DRUM_MAP: "General MIDI drums", NOTHING: "nothing"}
 

@@ -10,7 +10,7 @@ from textual.geometry import Region
 
 from engine.model.looper import AUDIO, MAX_SCENES, Channel
 from engine.sequencer import looping
-from tui.control import SettingControl
+from tui.control import SettingControl, Words
 from tui.painters import bars, gauges, loops
 from tui.painters.canvas import Canvas, Picture, at
 from tui.tabs import Row, rig_settings, settings
@@ -18,7 +18,7 @@ from tui.views import rack_layout
 from tui.views.loop_reading import ChannelReading, size_of
 from tui.views.sheet import Section, Sheet
 from tui.views.state import ViewState
-from tui.views.view import View, Words
+from tui.views.view import View
 from tui.wording import counted
 
 _HEADER, _ASIDE = 17, 3  # columns

@@ -7,7 +7,7 @@ from textual.geometry import Region
 
 from engine.model.project import Project
 from engine.model.sound import Sound
-from tui.control import SettingControl
+from tui.control import SettingControl, Words
 from tui.painters.canvas import Picture
 from tui.painters.gauges import FADERS
 from tui.painters.memo import memo
@@ -16,7 +16,7 @@ from tui.tabs import Row
 from tui.views.rack_pictures import RackPictures
 from tui.views.state import ViewState
 from tui.views.step_sources import source_view
-from tui.views.view import View, Words
+from tui.views.view import View
 
 _SIDE = 4  # pads
 

@@ -200,7 +200,9 @@ def _card(state: ViewState, strip: Strip, sound: Sound, box: Region) -> Picture:
     selected = sound.id == selection.sound_id
     has_cursor = selected and selection.fader is None
     silent = sound.mute or strip.id not in project.audible()
-    header = sound_card.Header(sound, selected, silent, state.mute_queued("sound", sound))
+    header = sound_card.Header(
+        sound, tabs_of(sound), selected, silent, state.mute_queued("sound", sound)
+    )
     tab, place = selection.tab(sound), at(sound=sound.id)
     if tab.rows:
         rows = tuple(ReadRow.of(row, n, project) for n, row in enumerate(tab.rows(sound, project)))

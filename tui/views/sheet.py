@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 from textual.geometry import Region
 
-from tui.control import SettingControl
+from tui.control import SettingControl, Words
 from tui.painters.canvas import Canvas, Offscreen, Picture, at
 from tui.painters.rows import ReadRow, setting_row
 from tui.tabs import Row
 from tui.views import rack_layout
 from tui.views.state import ViewState
-from tui.views.view import View, Words
+from tui.views.view import View
 
 _NARROWEST_COLUMN, _WIDEST_COLUMN = 38, 52
 _LABEL = 12

@@ -9,14 +9,14 @@ from textual.geometry import Region
 from engine.model.arrangement.arranging import running_time
 from engine.model.arrangement.song import Slice
 from engine.sequencer.clock import BAR
-from tui.control import SettingControl
+from tui.control import SettingControl, Words
 from tui.painters import bars, table
 from tui.painters.canvas import Picture, at
 from tui.painters.table import Cell
 from tui.views import rack_layout
 from tui.views.song_columns import OWN, beyond, cells_of, columns
 from tui.views.state import ViewState
-from tui.views.view import View, Words
+from tui.views.view import View
 from tui.wording import counted
 
 _MOST_PADDING = 4  # columns

@@ -5,12 +5,12 @@ from typing import Any
 
 from textual.geometry import Region
 
-from tui.control import SettingControl
+from tui.control import SettingControl, Words
 from tui.painters.canvas import Picture
 from tui.painters.turing_register import piano_roll
 from tui.views.state import ViewState
 from tui.views.step_sources.turing import is_turing
-from tui.views.view import View, Words
+from tui.views.view import View
 
 
 class TuringRoll(View):

@@ -6,12 +6,10 @@ from typing import Any
 
 from textual.geometry import Region
 
-from tui.control import SettingControl
+from tui.control import SettingControl, Words
 from tui.painters.canvas import Picture
 from tui.views.state import ViewState
 from tui.wording import ASIDE, spoken
-
-Words = tuple[object, ...]  # a command
 
 
 class View(ABC):

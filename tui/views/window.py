@@ -7,13 +7,12 @@ from rich.cells import cell_len
 from textual.geometry import Region, Size
 
 from engine.sequencer.clock import BAR, BEAT
-from tui.cli.progress import COMPILING
 from tui.painters import bars, gauges
 from tui.painters.canvas import Picture, fitted
 from tui.views.badges import badges
 from tui.views.state import ViewState
 from tui.views.view import View
-from tui.wording import ASIDE
+from tui.wording import ASIDE, COMPILING
 
 SMALLEST = Size(64, 16)
 _LONGEST_MESSAGE = 6  # lines

@@ -3,9 +3,9 @@
 from engine.model.pattern import PAGE, page_steps
 from engine.model.project import Project
 from engine.model.sound import Sound
-from tui.control import SettingControl
+from tui.control import SettingControl, Words
 from tui.tabs import CHANCE, LENGTH, MOD, PANELS, VELOCITY, Tab
-from tui.views.step_sources.interface import SourceView, Words
+from tui.views.step_sources.interface import SourceView
 
 _NOTE = Tab("Note", "note")
 

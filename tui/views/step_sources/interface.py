@@ -4,10 +4,8 @@ from abc import ABC, abstractmethod
 
 from engine.model.project import Project
 from engine.model.sound import Sound
-from tui.control import SettingControl
+from tui.control import SettingControl, Words
 from tui.tabs import Row, Tab
-
-Words = tuple[object, ...]  # a command
 
 
 class SourceView(ABC):

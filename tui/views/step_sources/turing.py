@@ -3,9 +3,9 @@
 from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.model.step_sources.turing import TURING
-from tui.control import SettingControl
+from tui.control import SettingControl, Words
 from tui.tabs import CHANCE, LENGTH, MOD, PANELS, VELOCITY, Row, Tab, settings
-from tui.views.step_sources.interface import SourceView, Words
+from tui.views.step_sources.interface import SourceView
 
 
 def is_turing(sound: Sound | None) -> bool:

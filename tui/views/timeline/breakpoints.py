@@ -11,13 +11,12 @@ from engine.model.arrangement.timeline import AutomationContent, Clip, Point
 from engine.model.fields import Field
 from engine.model.kinds import Choice
 from engine.model.notes import spelt
-from tui.control import SettingControl
+from tui.control import SettingControl, Words
 from tui.painters.canvas import Picture
 from tui.painters.lanes import LaneItem, Viewport
 from tui.views.state import ViewState
 from tui.views.timeline.clips import TimelineView, within
 from tui.views.timeline.lanes import Lanes, place_name
-from tui.views.view import Words
 from tui.wording import counted, label_of, spoken
 
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from engine.commands.arrangement.clips import described
 from engine.model.arrangement.timeline import MAIN, ROWS, Clip, Sequence, SequenceContent
 from engine.sequencer.clock import BEAT
-from tui.control import SettingControl
+from tui.control import SettingControl, Words
 from tui.painters.lanes import LaneItem
 from tui.views.state import ViewState
 from tui.views.timeline.lanes import Lanes, place_name
-from tui.views.view import View, Words
+from tui.views.view import View
 from tui.wording import counted
 
 # A sign for each kind of clip, for where there is no colour, and its role.

@@ -9,11 +9,12 @@ from typing import Any
 from textual.geometry import Region
 
 from engine.model.arrangement.timeline import LAST_BEAT
+from tui.control import Words
 from tui.painters import lanes
 from tui.painters.canvas import Canvas, Picture
 from tui.painters.lanes import LaneItem, Viewport
 from tui.views.state import ViewState
-from tui.views.view import View, Words
+from tui.views.view import View
 
 _BAR = 4  # beats
 _ZOOMS = tuple(2.0**power for power in range(-4, 9))  # beats in a cell

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from engine.model.scales import TOP_NOTE
 from engine.model.sound import Sound
-from tui.control import SettingControl
+from tui.control import SettingControl, Words
 from tui.painters.lanes import LaneItem
 from tui.views.state import ViewState
 from tui.views.timeline.clips import SequenceView
 from tui.views.timeline.lanes import place_name
-from tui.views.view import View, Words
+from tui.views.view import View
 from tui.wording import counted
 
 
