@@ -3,7 +3,7 @@
 import numpy as np
 import soundfile
 
-from tests.exchange.midi_files import BEAT, hits, in_file, midi, times
+from tests.storage.midi.midi_files import BEAT, hits, in_file, midi, times
 
 
 async def test_a_midi_file_is_imported_with_its_drums_on_a_chosen_channel(opened, tmp_path):

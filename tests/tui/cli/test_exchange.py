@@ -10,10 +10,10 @@ import pytest
 import soundfile
 
 from engine.storage import projects
-from tests.cli.test_cli import refused
-from tests.exchange.midi_files import BEAT, hits, in_file, midi, tempo, times
 from tests.services import STEPDECK, running, stepdeck
+from tests.storage.midi.midi_files import BEAT, hits, in_file, midi, tempo, times
 from tests.terminal import eventually
+from tests.tui.cli.test_cli import refused
 
 LOOP = midi([tempo(0, 100), tempo(2 * BEAT, 150), *hits(36, 0, 500, 3 * BEAT, channel=2)])
 

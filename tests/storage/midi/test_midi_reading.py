@@ -11,7 +11,7 @@ from engine.model.errors import UserError
 from engine.model.project import Project
 from engine.storage import imports
 from engine.storage.midi import chunks, parts
-from tests.exchange.midi_files import (
+from tests.storage.midi.midi_files import (
     BEAT,
     chunk,
     control,

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine.model.errors import UserError
-from tests.exchange.midi_files import (
+from tests.storage.midi.midi_files import (
     BEAT,
     control,
     hits,

@@ -11,7 +11,7 @@ from engine.rig import exporter
 from engine.storage import projects
 from engine.storage.midi import writing
 from engine.storage.midi.writing import BEND, PRESSURE, PROGRAM, TICKS_A_BEAT, Key, Move, Track
-from tests.exchange.midi_files import in_file, played, times
+from tests.storage.midi.midi_files import in_file, played, times
 
 MOVES = "@3 set project bpm 97.3\n@5 set project swing 66\n@9.3 set project speed 2"
 
