@@ -1,4 +1,7 @@
-"""What kernels need from the processor, and numba has no word for."""
+"""Processor instructions that numba has no function for.
+
+Both compilers use these, so they keep to numba's documented `intrinsic` and llvmlite's builder.
+"""
 
 import platform
 from collections.abc import Callable
@@ -6,9 +9,10 @@ from typing import Any, cast
 
 import numpy as np
 from llvmlite import ir as llvm
-from numba import from_dtype
-from numba.core import cgutils, types
+from numba import from_dtype, types
 from numba.extending import intrinsic
+
+from engine.jit.compiler import inline
 
 # It includes acquire and release, and on aarch64 it takes the same instructions as they do.
 _ORDER = "seq_cst"
@@ -27,14 +31,12 @@ def _swap_float_mode(context: Any, mode: Any) -> Any:
         if platform.machine().lower() not in ("x86_64", "amd64"):
             return values[0]  # only x86 is slow on denormal numbers
 
-        def access(name: str, slot: Any) -> None:
-            kind = llvm.FunctionType(llvm.VoidType(), [cgutils.voidptr_t])
-            function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.x86.sse.{name}")
-            builder.call(function, [builder.bitcast(slot, cgutils.voidptr_t)])
-
-        before = cgutils.alloca_once(builder, llvm.IntType(32))
-        access("stmxcsr", before)
-        access("ldmxcsr", cgutils.alloca_once_value(builder, values[0]))
+        with builder.goto_entry_block():
+            before, after = builder.alloca(values[0].type), builder.alloca(values[0].type)
+        builder.store(values[0], after)
+        for name, slot in (("stmxcsr", before), ("ldmxcsr", after)):
+            kind = llvm.FunctionType(llvm.VoidType(), [slot.type])
+            builder.call(builder.module.declare_intrinsic(f"llvm.x86.sse.{name}", (), kind), [slot])
         return builder.load(before)
 
     return types.int32(types.int32), emit
@@ -51,11 +53,11 @@ def _floats_at(context: Any, address: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.inttoptr(values[0], llvm.FloatType().as_pointer())
 
-    return types.CPointer(types.float32)(types.int64), emit  # type: ignore[attr-defined]
+    return types.CPointer(types.float32)(types.int64), emit
 
 
 def _call_c(context: Any, address: Any, arguments: Any) -> Any:
-    words = types.UniTuple(types.int64, len(arguments))  # type: ignore[attr-defined]
+    words = types.UniTuple(types.int64, len(arguments))
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         word = llvm.IntType(64)
@@ -83,48 +85,68 @@ def record_at(layout: np.dtype[Any]) -> Callable[[int], Any]:
     return cast(Callable[[int], Any], intrinsic(lambda context, at: (kind(types.int64), emit)))
 
 
-def _first_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return context.make_array(signature.args[0])(context, builder, values[0]).data
+def _word_at(builder: Any, address: Any) -> Any:
+    return builder.inttoptr(address, llvm.IntType(64).as_pointer())
 
 
-def _load_shared(context: Any, word: Any) -> Any:
+@intrinsic  # type: ignore[untyped-decorator]
+def _load_at(context: Any, address: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load_atomic(_first_item(context, builder, signature, values), _ORDER, 8)
+        return builder.load_atomic(_word_at(builder, values[0]), _ORDER, 8)
 
-    return types.int64(word), emit
+    return types.int64(address), emit
 
 
-def _store_shared(context: Any, word: Any, value: Any) -> Any:
+@intrinsic  # type: ignore[untyped-decorator]
+def _store_at(context: Any, address: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store_atomic(values[1], _first_item(context, builder, signature, values), _ORDER, 8)
+        builder.store_atomic(values[1], _word_at(builder, values[0]), _ORDER, 8)
 
-    return types.void(word, types.int64), emit
+    return types.void(address, types.int64), emit
 
 
-def _add_shared(context: Any, word: Any, amount: Any) -> Any:
+@intrinsic  # type: ignore[untyped-decorator]
+def _add_at(context: Any, address: Any, amount: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        place = _first_item(context, builder, signature, values)
-        return builder.atomic_rmw("add", place, values[1], _ORDER)
+        return builder.atomic_rmw("add", _word_at(builder, values[0]), values[1], _ORDER)
 
-    return types.int64(word, types.int64), emit
+    return types.int64(address, types.int64), emit
+
+
+@inline
+def load_shared(word: Any) -> int:
+    """Reads a `SHARED` word. The reader then sees all that was written before it was stored."""
+    return _load_at(word.ctypes.data)  # type: ignore[no-any-return]
+
+
+@inline
+def store_shared(word: Any, value: int) -> None:
+    _store_at(word.ctypes.data, value)
+
+
+@inline
+def add_shared(word: Any, amount: int) -> int:
+    """Returns the value from before."""
+    return _add_at(word.ctypes.data, amount)  # type: ignore[no-any-return]
 
 
 def _choose(context: Any, condition: Any, first: Any, second: Any) -> Any:
-    kind = context.unify_pairs(first, second)
+    kind = from_dtype(np.promote_types(first.name, second.name))
     return kind(types.boolean, kind, kind), lambda _, builder, __, values: builder.select(*values)
 
 
 def _fused(context: Any, a: Any, b: Any, c: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = llvm.FunctionType(llvm.FloatType(), [llvm.FloatType()] * 3)
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.fmuladd.f32")
+        function = builder.module.declare_intrinsic("llvm.fmuladd", [llvm.FloatType()], kind)
         return builder.call(function, values)
 
     return types.float32(types.float32, types.float32, types.float32), emit
 
 
 def _lowest_bit(context: Any, bits: Any) -> Any:
-    return bits(bits), lambda _, builder, __, values: builder.cttz(values[0], cgutils.true_bit)
+    never_zero = llvm.IntType(1)(1)
+    return bits(bits), lambda _, builder, __, values: builder.cttz(values[0], never_zero)
 
 
 def _instruction(name: str) -> Any:
@@ -145,10 +167,6 @@ call: Callable[[int, Any], None] = intrinsic(_call)
 # bits of the result count.
 call_c: Callable[[int, tuple[int, ...]], int] = intrinsic(_call_c)
 address_of: Callable[[Any], int] = intrinsic(_address_of)  # of a record
-# On a `SHARED` word. Whoever loads a value sees all that was written before it was stored.
-load_shared: Callable[[Any], int] = intrinsic(_load_shared)
-store_shared: Callable[[Any, int], None] = intrinsic(_store_shared)
-add_shared: Callable[[Any, int], int] = intrinsic(_add_shared)
 # `a if condition else b` with no branch, which LLVM might turn into slow masked loads and stores.
 choose: Callable[[bool, float, float], float] = intrinsic(_choose)
 # `a * b + c`. Of two products in a sum, LLVM may fuse the one that nothing is waiting for.

@@ -10,10 +10,7 @@ from engine.model.errors import UserError
 @pytest.fixture
 def fresh_cache(monkeypatch, tmp_path):
     monkeypatch.setenv("STEPDECK_KERNELS", str(tmp_path))
-    cache.folder.cache_clear()
-    yield tmp_path
-    monkeypatch.undo()
-    cache.folder.cache_clear()
+    return tmp_path
 
 
 def test_a_warm_start_and_play_compile_nothing():
