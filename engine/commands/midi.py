@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from engine.commands import targets, words
+from engine.commands import mapping_targets, words
 from engine.commands.registry import Answer, command, done
 from engine.commands.rig_settings import rig_scope, table
 from engine.commands.scopes import Target, of_value
@@ -167,12 +167,12 @@ def routes(session: Session) -> list[dict[str, Any]]:
 
 def _target(said: Sequence[str]) -> str:
     """A target may come as its words, or quoted as one."""
-    target = targets.spelled(words.split(said[0]) if len(said) == 1 else said)
+    target = mapping_targets.spelled(words.split(said[0]) if len(said) == 1 else said)
     words.parse("TARGET", Text("a setting or a command", ""), target)
     return target
 
 
-def button_mode(setting: targets.Setting | None) -> str:
+def button_mode(setting: mapping_targets.Setting | None) -> str:
     if setting is None:
         return "press"
     return "toggle" if isinstance(setting.field.kind, Choice) else "hold"
@@ -193,7 +193,7 @@ def learn(session: Session, *said: str) -> Answer:
     * stands for the selected sound or strip, and *2 for the second strip. Alone, it cancels."""
     target = _target(said) if said else None
     if target is not None:
-        targets.checked(session, target)
+        mapping_targets.checked(session, target)
     session.performance.learning = target
     return done(f"Move a control for: {target}" if target else "Not learning")
 
@@ -203,7 +203,7 @@ def map_control(session: Session, kind: str, number: str, *said: str) -> None:
     """Maps a controller or a note, on any channel and port, to a setting or a command."""
     fields, target = fields_of(Mapping), _target(said)
     mapping = Mapping(fields["kind"].parse(kind), fields["number"].parse(number), target)
-    setting = targets.checked(session, target)
+    setting = mapping_targets.checked(session, target)
     slides = mapping.kind == "cc" and setting and not isinstance(setting.field.kind, Switch)
     add_mapping(session, mapping if slides else mapping.but(mode=button_mode(setting)))
 

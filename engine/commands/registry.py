@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar
 
-from engine.commands.arrangement.catalogue import Catalogue
+from engine.commands.arrangement.clip_lookup import Catalogue
 from engine.model.errors import UserError, quoted, unknown
 from engine.model.project import Project
 from engine.model.prune_references import tidied

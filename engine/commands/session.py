@@ -9,7 +9,7 @@ from random import Random
 from typing import Any, Protocol, TypeVar
 
 from engine.commands import registry, words
-from engine.commands.arrangement.catalogue import Catalogue
+from engine.commands.arrangement.clip_lookup import Catalogue
 from engine.commands.history import History
 from engine.commands.performance import Performance
 from engine.commands.services import Service

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from engine.commands import recording, targets, words
+from engine.commands import mapping_targets, recording, words
 from engine.commands.session import Session
 from engine.midi.host import Host
 from engine.model.kinds import Choice
@@ -72,9 +72,9 @@ class Knobs:
 
 def _press(mapping: Mapping, session: Session) -> None:
     if mapping.mode in FOR_COMMANDS:
-        session.run(words.join(*targets.addressed(session, mapping.target)))
+        session.run(words.join(*mapping_targets.addressed(session, mapping.target)))
         return
-    said, field, value = targets.setting(session, mapping.target)
+    said, field, value = mapping_targets.setting(session, mapping.target)
     if isinstance(field.kind, Choice):
         session.run(words.join("toggle", *said))
     else:
@@ -84,7 +84,7 @@ def _press(mapping: Mapping, session: Session) -> None:
 def _hold(mapping: Mapping, state: _State, down: bool, session: Session) -> None:
     """At its top while the button is down, and then as it was."""
     if down:
-        said, field, value = targets.setting(session, mapping.target)
+        said, field, value = mapping_targets.setting(session, mapping.target)
         state.before = words.join("set", *said, field.kind.plain(value))
         if isinstance(field.kind, Choice):
             state.before = words.join("set", *said, field.kind.show(value))
@@ -95,7 +95,7 @@ def _hold(mapping: Mapping, state: _State, down: bool, session: Session) -> None
 
 
 def _turn(mapping: Mapping, state: _State, level: int, tick: int, session: Session) -> None:
-    said, field, value = targets.setting(session.acting(mapping.target), mapping.target)
+    said, field, value = mapping_targets.setting(session.acting(mapping.target), mapping.target)
     records = said[0] == "param" and recording.is_writing(session)
     ours = state.left_at == (said, value)
     turned, state.applied = state.turned - state.applied, state.turned
@@ -114,4 +114,4 @@ def _turn(mapping: Mapping, state: _State, level: int, tick: int, session: Sessi
     else:
         session.run(line)
     state.locked = new if records else _UNKNOWN
-    state.left_at = said, targets.setting(session, mapping.target).value
+    state.left_at = said, mapping_targets.setting(session, mapping.target).value

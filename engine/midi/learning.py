@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from engine.commands import targets
+from engine.commands import mapping_targets
 from engine.commands.midi import add_mapping, button_mode
 from engine.commands.session import Session
 from engine.midi.host import Host
@@ -14,7 +14,7 @@ _ENOUGH = 4  # values
 _PATIENCE = 0.4  # seconds after the first
 
 
-def mode_for(levels: list[int], setting: targets.Setting | None) -> str:
+def mode_for(levels: list[int], setting: mapping_targets.Setting | None) -> str:
     if setting is None or isinstance(setting.field.kind, Switch) or set(levels) == {0, 127}:
         return button_mode(setting)
     if any(one == other != 0 for one, other in pairwise(levels)):  # no knob repeats itself
@@ -64,7 +64,7 @@ class Learning:
             if not (mapping and mapping.target == session.performance.learning):
                 return
             try:
-                setting = targets.checked(session, mapping.target)
+                setting = mapping_targets.checked(session, mapping.target)
                 pad = mapping.kind == "note"
                 mode = button_mode(setting) if pad else mode_for(self._levels, setting)
                 add_mapping(session, mapping := mapping.but(mode=mode))

@@ -1,6 +1,6 @@
 """Routes and mappings name things, so they follow when those are renamed."""
 
-from engine.commands import targets
+from engine.commands import mapping_targets
 from engine.model.midi import MidiConfig
 from engine.model.names import folded
 from engine.model.project import Project
@@ -16,7 +16,7 @@ def following(config: MidiConfig, old: Project, new: Project) -> MidiConfig:
     if not names:
         return config
     routes = (r.but(sound=names.get(("SOUND", folded(r.sound)), r.sound)) for r in config.routes)
-    mappings = (m.but(target=targets.renamed(m.target, names)) for m in config.mappings)
+    mappings = (m.but(target=mapping_targets.renamed(m.target, names)) for m in config.mappings)
     return config.but(routes=tuple(routes), mappings=tuple(mappings))
 
 

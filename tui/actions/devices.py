@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from engine.commands import targets
+from engine.commands import mapping_targets
 from engine.model.config import NO_AUDIO
 from engine.model.errors import UserError
 from tui.actions.context import ActionContext
@@ -145,7 +145,7 @@ async def _learn_action(app: ActionContext) -> Dialog:
     for found in listed():
         try:
             if found.command and found.id != "play":
-                line = targets.spelled([str(word) for word in found.command(app.state)])
+                line = mapping_targets.spelled([str(word) for word in found.command(app.state)])
                 items.append(Item(found.title, line, line))
         except UserError:
             continue  # it needs a sound or a pattern that is not there

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from engine.commands import words
-from engine.commands.arrangement import places
+from engine.commands.arrangement import clip_positions
 from engine.commands.arrangement.clip_kinds import KINDS
 from engine.commands.registry import command, declare, edit
 from engine.commands.scopes import Target, of_value, scope
@@ -30,13 +30,13 @@ _FIELDS = fields_of(Clip)
 
 def clip_named(project: Project, name: str) -> tuple[Clip, Callable[..., Project]]:
     """A clip, and a function that gives the project with other clips, or none, in its place."""
-    outer, index = places.find(project.timeline, name)
+    outer, index = clip_positions.find(project.timeline, name)
     home = project.timeline.sequences[outer]
     clip = home.clips[index]
 
     def store(*new: Clip) -> Project:
         for each in new:
-            places.note(each.name, outer, index)
+            clip_positions.note(each.name, outer, index)
         return project.with_sequence(home.but(clips=spliced(home.clips, index, *new)))
 
     return clip, store
@@ -59,7 +59,7 @@ def _add_clip(session: Session, name: str, kind: str, *rest: str) -> None:
     catalogue = session.catalogue()
     place = _FIELDS["row"].parse(row) if row else catalogue.free_row(home, beat, beat + beats)
     clip = Clip(catalogue.next_id(), catalogue.checked_name(name), content, beat, beats, place)
-    places.note(clip.name, project.timeline.sequences.index(home), len(home.clips))
+    clip_positions.note(clip.name, project.timeline.sequences.index(home), len(home.clips))
     session.commit(project.but(timeline=catalogue.add(home, clip)))
 
 

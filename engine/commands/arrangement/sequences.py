@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from engine.commands.arrangement.catalogue import Catalogue
+from engine.commands.arrangement.clip_lookup import Catalogue
 from engine.commands.registry import edit
 from engine.commands.scopes import Target, of_value, scope
 from engine.model.arrangement.timeline import MAIN, MAX_SEQUENCES, Sequence

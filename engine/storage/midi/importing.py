@@ -15,7 +15,7 @@ from engine.storage.midi import chunks, part_mapping
 from engine.storage.midi.grid import STEPS_A_BEAT, Grid, fitted
 from engine.storage.midi.parts import Note, Part, Performance
 from engine.storage.midi.placing import Placer
-from engine.storage.midi.timing import Timing
+from engine.storage.midi.tempo_changes import Timing
 
 _DRUM_BEATS = 0.125  # how long a hit is drawn
 _OVERHANG = 0.25  # steps by which a note or a track may pass a bar line without adding a bar

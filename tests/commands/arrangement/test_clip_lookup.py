@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from engine.commands.arrangement import places
+from engine.commands.arrangement import clip_positions
 from engine.commands.session import Session
 from engine.model.errors import UserError
 from engine.model.prune_references import tidied
@@ -46,7 +46,7 @@ def test_edits_turn_out_as_if_all_were_looked_up_afresh(monkeypatch, seed):
         return catalogue(session)
 
     monkeypatch.setattr(Session, "catalogue", afresh)
-    monkeypatch.setattr(places, "_near_where_seen", lambda timeline, name: None)
+    monkeypatch.setattr(clip_positions, "_near_where_seen", lambda timeline, name: None)
     assert remembered == list(outcomes(seed))
     assert any("would hold itself" in answer for answer, _ in remembered)
     assert max(len(clips) for _, clips in remembered) > 5
