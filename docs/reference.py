@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from engine.commands import scopes, settings
-from engine.commands.completion import target_of
+from engine.commands.completion import settings_of
 from engine.commands.registry import COMMANDS
 from engine.commands.rig_settings import RIG_SCOPES, RigScope
 from engine.model.arrangement.song import Slice
@@ -160,7 +160,7 @@ def parameters() -> str:
     parts += ["## Other scopes", table(("Scope", "Fields"), others)]
     parts += ["## The rig's settings", "These are kept in the config file. Undo leaves them alone."]
     for name, scope in RIG_SCOPES.items():
-        fields = target_of(demo, (name, *scope.address)).fields
+        fields = settings_of(demo, (name, *scope.address)).fields
         parts += [
             f"### {_usage(scope)}",
             _fields(fields, {"mode": _MODES} if name == "mapping" else {}),

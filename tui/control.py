@@ -72,7 +72,7 @@ class SettingControl(tuple[str, ...]):
         names = value_names.names(self.scope, self.field).items()
         return next((str(v) for v, name in names if name.lower() == typed.strip().lower()), typed)
 
-    def _target(self, project: Project) -> scopes.Target:
+    def _target(self, project: Project) -> scopes.SettingGroup:
         return scopes.find(project, self[:-1])
 
 
@@ -81,5 +81,5 @@ class RigControl(SettingControl):
 
     config: RigConfig
 
-    def _target(self, project: Project) -> scopes.Target:
+    def _target(self, project: Project) -> scopes.SettingGroup:
         return RIG_SCOPES[self.scope].find(self.config, *self[1:-1])

@@ -39,7 +39,7 @@ def complete(project: Project, line: str) -> Completion:
     return Completion(stem, [words.join(option) for option in matching], hint)
 
 
-def target_of(project: Project, said: Sequence[str]) -> scopes.Target:
+def settings_of(project: Project, said: Sequence[str]) -> scopes.SettingGroup:
     """The rig's settings have the same fields, whatever their values are."""
     if scope := RIG_SCOPES.get(said[0]):
         return scope.find(_ANY_CONFIG, *(("1",) if said[0] == "mapping" else said[1:]))
@@ -93,9 +93,9 @@ def _argument(
         case "SEQUENCE":
             return [sequence.name for sequence in project.timeline.sequences], ""
         case "FIELD":
-            return target_of(project, [command.name[1], *given]).fields, ""
+            return settings_of(project, [command.name[1], *given]).fields, ""
         case "VALUE":
-            field = target_of(project, [command.name[1], *given[:-1]]).field(given[-1])
+            field = settings_of(project, [command.name[1], *given[:-1]]).field(given[-1])
             return field.kind.words, f"{field.help}: {field.kind.legal}"
         case "TARGET" if len(given) == len(names) - 1:
             return dict.fromkeys((*scopes.SCOPES, *registry.following(()))), ""

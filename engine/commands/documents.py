@@ -19,12 +19,12 @@ from engine.storage.work import Work, title_of
 def undo(session: Session) -> Answer:
     """Takes back the last edit. A run of nudges is one edit, and so is a take of the looper."""
     takes.collect(session)
-    for channel, scene in takes.at_stake(session, session.history.previous):
+    for channel, scene in takes.recordings_at_risk(session, session.history.previous):
         if scene.takes:
             session.machine.post(looping.EndTake(channel.id, keep=False))
             return done("Dropped the overdub in progress")
     label = session.history.undo()
-    session.after_travel()
+    session.after_undo_or_redo()
     return done(f"Undid: {label}")
 
 
@@ -38,7 +38,7 @@ def join_edits(session: Session) -> None:
 def redo(session: Session) -> Answer:
     """Makes the last undone edit again."""
     label = session.history.redo()
-    session.after_travel()
+    session.after_undo_or_redo()
     return done(f"Redid: {label}")
 
 
@@ -68,7 +68,7 @@ def _replace_work(session: Session, work: Work, message: str) -> Answer:
 
 def jump(session: Session, project: Project, changes: library.Changes | None = None) -> None:
     """Goes over to another state of the work at once, as a step that can be undone."""
-    takes.make_way_for(session, project)
+    takes.close_before_edit(session, project)
     session.commit(project, files=changes, after=[cues.SwitchNow()])
 
 

@@ -14,7 +14,7 @@ _MOST_LISTED = 10_000_000
 
 
 @dataclass(frozen=True)
-class Entry:
+class UndoStep:
     project: Project  # the one to go back, or forward, to
     label: str
     files: library.Changes = field(default_factory=dict)  # to be made on the way
@@ -23,8 +23,8 @@ class Entry:
 class History:
     def __init__(self, project: Project) -> None:
         self.project = project
-        self._past: deque[Entry] = deque(maxlen=MAX_STEPS)
-        self._future: deque[Entry] = deque()
+        self._past: deque[UndoStep] = deque(maxlen=MAX_STEPS)
+        self._future: deque[UndoStep] = deque()
         self._gesture: Hashable = None
 
     @property
@@ -32,7 +32,7 @@ class History:
         """What undo would go back to."""
         return self._past[-1].project if self._past else self.project
 
-    def steps(self) -> list[Entry]:
+    def steps(self) -> list[UndoStep]:
         """All that undo and redo can reach."""
         return [*self._past, *self._future]
 
@@ -48,7 +48,7 @@ class History:
             return
         inverse = library.apply(files or {})
         if gesture is None or gesture != self._gesture:
-            self._past.append(Entry(self.project, label, inverse))
+            self._past.append(UndoStep(self.project, label, inverse))
         self.project, self._gesture = project, gesture
         self._future.clear()
         self._drop_empty_step()
@@ -73,10 +73,10 @@ class History:
         self._gesture = None
 
     def undo(self) -> str:
-        return self._travel(self._past, self._future, "undo")
+        return self._move(self._past, self._future, "undo")
 
     def redo(self) -> str:
-        return self._travel(self._future, self._past, "redo")
+        return self._move(self._future, self._past, "redo")
 
     def rewrite(self, change: Callable[[Project], Project]) -> None:
         """Changes the present, and the steps either side as far as that makes a difference."""
@@ -86,8 +86,8 @@ class History:
         for steps in (self._past, self._future):
             self._rewrite(steps, change)
 
-    def _rewrite(self, steps: deque[Entry], change: Callable[[Project], Project]) -> None:
-        rewritten: list[Entry] = []
+    def _rewrite(self, steps: deque[UndoStep], change: Callable[[Project], Project]) -> None:
+        rewritten: list[UndoStep] = []
         while steps and (new := change(steps[-1].project)) is not steps[-1].project:
             rewritten.append(replace(steps.pop(), project=new))
         if steps:
@@ -103,12 +103,12 @@ class History:
             self._past.pop()
             self._gesture = None
 
-    def _travel(self, source: deque[Entry], target: deque[Entry], verb: str) -> str:
+    def _move(self, source: deque[UndoStep], target: deque[UndoStep], verb: str) -> str:
         if not source:
             raise UserError(f"nothing to {verb}")
         entry = source[-1]
         inverse = library.apply(entry.files)
         source.pop()
-        target.append(Entry(self.project, entry.label, inverse))
+        target.append(UndoStep(self.project, entry.label, inverse))
         self.project, self._gesture = entry.project, None
         return entry.label

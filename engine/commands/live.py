@@ -1,7 +1,7 @@
 """The transport, and the tools for playing live."""
 
 from engine.commands import documents, recording, words
-from engine.commands.performance import Take
+from engine.commands.performance import RecordingPass
 from engine.commands.registry import Answer, command, done
 from engine.commands.session import Session
 from engine.model.arrangement import arranging
@@ -14,7 +14,7 @@ from engine.sequencer.clock import BAR, BEAT
 from engine.sequencer.stepper import ENDLESS_FILL
 
 _TAPS_AVERAGED = 8
-_TAP_PATIENCE = 2.0  # seconds; a longer gap starts a new count
+_LONGEST_TAP_GAP = 2.0  # seconds; a longer gap starts a new count
 
 
 @command("play")
@@ -42,7 +42,7 @@ def stop(session: Session) -> None:
     """Stops, goes back to the start (in a song, the slice's) and ends recording. Tails ring on."""
     recording.close_notes(session)
     session.performance.playing = session.performance.recording = False
-    session.performance.take = Take()
+    session.performance.recording_pass = RecordingPass()
     session.history.end_gesture()
     session.machine.post(cues.Play(False), cues.Locate(None))
 
@@ -56,7 +56,7 @@ def locate(session: Session, beat: str) -> None:
             raise UserError(f"the song ends on beat {song.bars * 4}")
         session.follow_song(arranging.arrived(session.project, index))
     session.publish(after=[cues.Locate(tick)], keep_preview=True)
-    session.performance.take.last = None
+    session.performance.recording_pass.last = None
 
 
 @command("panic")
@@ -96,7 +96,7 @@ def status(session: Session) -> Answer:
 def tap(session: Session) -> Answer:
     """Tap tempo: give this on each beat."""
     now, taps = session.machine.seconds(), session.performance.taps
-    if taps and now - taps[-1] > _TAP_PATIENCE:
+    if taps and now - taps[-1] > _LONGEST_TAP_GAP:
         taps.clear()
     taps[:] = [*taps[-_TAPS_AVERAGED:], now]
     if now == taps[0]:

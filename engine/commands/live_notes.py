@@ -3,10 +3,10 @@
 from typing import Any
 
 from engine.commands import recording, words
-from engine.commands.performance import Cursor, Take
+from engine.commands.performance import Cursor, RecordingPass
 from engine.commands.registry import command
 from engine.commands.rig_settings import rig_scope, table
-from engine.commands.scopes import Target, step_number
+from engine.commands.scopes import SettingGroup, step_number
 from engine.commands.session import Session
 from engine.model.config import RigConfig
 from engine.model.errors import UserError
@@ -19,7 +19,7 @@ from engine.sequencer import cues
 
 
 @rig_scope("record")
-def _settings(config: RigConfig) -> Target:
+def _settings(config: RigConfig) -> SettingGroup:
     """how playing is recorded"""
     return table(config, "record", "Recording")
 
@@ -108,7 +108,7 @@ def record(session: Session, word: str = "") -> None:
     A take is one undo step."""
     on = words.switched(word, session.performance.recording)
     recording.close_notes(session)
-    session.performance.recording, session.performance.take = on, Take()
+    session.performance.recording, session.performance.recording_pass = on, RecordingPass()
     session.history.end_gesture()
 
 

@@ -15,13 +15,13 @@ from engine.model.names import folded
 from engine.model.sound import Sound
 
 
-class Setting(NamedTuple):
+class MappedSetting(NamedTuple):
     words: Sequence[str]  # what follows a verb
     field: Field
     value: Any
 
 
-def setting(session: Session, target: str, selected: Sound | None = None) -> Setting:
+def setting(session: Session, target: str, selected: Sound | None = None) -> MappedSetting:
     said = addressed(session, target, selected)
     if not _is_shaped_like_a_setting(said):
         raise UserError(f"{words.join(*said)} is not a setting")
@@ -31,10 +31,10 @@ def setting(session: Session, target: str, selected: Sound | None = None) -> Set
     else:
         found = RIG_SCOPES[name.lower()].find(session.config, *address)
     field = found.field(last)
-    return Setting([name.lower(), *address, field.name], field, found.read(field.name))
+    return MappedSetting([name.lower(), *address, field.name], field, found.read(field.name))
 
 
-def checked(session: Session, target: str) -> Setting | None:
+def checked(session: Session, target: str) -> MappedSetting | None:
     """The setting that a target is, or None for a command. Anything else is refused."""
     said = words.split(target)
     fault: UserError | None = None
@@ -94,5 +94,5 @@ def _kinds(said: Sequence[str]) -> dict[int, str]:
     except UserError:
         scope = SCOPES.get(said[0].lower()) if _is_shaped_like_a_setting(said) else None
         return dict(enumerate(scope.address, 1)) if scope else {}
-    places = range(len(command.name), len(said))
-    return {i: kind.strip("[].") for i, kind in zip(places, command.arguments, strict=False)}
+    indexes = range(len(command.name), len(said))
+    return {i: kind.strip("[].") for i, kind in zip(indexes, command.arguments, strict=False)}

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from engine.commands import mapping_targets, words
 from engine.commands.registry import Answer, command, done
 from engine.commands.rig_settings import rig_scope, table
-from engine.commands.scopes import Target, of_value
+from engine.commands.scopes import SettingGroup, of_value
 from engine.commands.services import Service
 from engine.commands.session import Session
 from engine.devices.midi.names import matching
@@ -17,15 +17,15 @@ from engine.model.config import RigConfig
 from engine.model.errors import UserError, quoted, unknown
 from engine.model.fields import fields_of
 from engine.model.kinds import Choice, Switch, Text
-from engine.model.midi import Input, KeyRoute, Mapping, Output
+from engine.model.midi import InputPortConfig, KeyRoute, Mapping, OutputPortConfig
 from engine.model.splices import spliced
 
-P = TypeVar("P", Input, Output)
+P = TypeVar("P", InputPortConfig, OutputPortConfig)
 
 _PORT = Text("part of a port's name", "", 200)
 
 
-class MidiDesk(Service, ABC):
+class MidiSetupService(Service, ABC):
     @abstractmethod
     def report(self) -> Answer: ...
 
@@ -46,7 +46,7 @@ def _change(session: Session, **changes: Any) -> None:
 
 
 @rig_scope("midi")
-def _settings(config: RigConfig) -> Target:
+def _settings(config: RigConfig) -> SettingGroup:
     """the rig's MIDI"""
     return table(config, "midi", "MIDI")
 
@@ -58,7 +58,7 @@ def entry_for(entries: Sequence[P], port: str) -> P | None:
     return next((each for each in entries if each.port == own), next(fitting, None))
 
 
-def _port(config: RigConfig, name: str, kind: type[P], word: str) -> Target:
+def _port(config: RigConfig, name: str, kind: type[P], word: str) -> SettingGroup:
     entries = getattr(config.midi, name)
     if not (word := words.parse("PORT", _PORT, word)):
         raise UserError("PORT must be part of a port's name")
@@ -68,19 +68,19 @@ def _port(config: RigConfig, name: str, kind: type[P], word: str) -> Target:
 
 
 @rig_scope("midi-input PORT")
-def _input(config: RigConfig, port: str) -> Target:
+def _input(config: RigConfig, port: str) -> SettingGroup:
     """a MIDI input"""
-    return _port(config, "inputs", Input, port)
+    return _port(config, "inputs", InputPortConfig, port)
 
 
 @rig_scope("midi-output PORT")
-def _output(config: RigConfig, port: str) -> Target:
+def _output(config: RigConfig, port: str) -> SettingGroup:
     """a MIDI output"""
-    return _port(config, "outputs", Output, port)
+    return _port(config, "outputs", OutputPortConfig, port)
 
 
 def _added(session: Session, part: str, *, is_input: bool) -> Answer:
-    desks = (desk for desk in session.services if isinstance(desk, MidiDesk))
+    desks = (desk for desk in session.services if isinstance(desk, MidiSetupService))
     name = next((desk.connected(part, is_input=is_input) for desk in desks), None)
     later = f"No port is open for {quoted(part)} yet; it will be connected when it appears"
     return done(f"Connected {name}" if name else later)
@@ -122,13 +122,13 @@ def remove_output(session: Session, port: str) -> None:
 @command("midi status")
 def status(session: Session) -> Answer:
     """Gives the MIDI system, the ports and their states, and the state of the clock."""
-    return session.service(MidiDesk).report()
+    return session.service(MidiSetupService).report()
 
 
 @command("midi monitor")
 def monitor(session: Session) -> list[str]:
     """Gives the last messages that came in, and what came of each."""
-    return session.service(MidiDesk).monitor()
+    return session.service(MidiSetupService).monitor()
 
 
 def _routes_but(session: Session, channel: str, note: str) -> tuple[KeyRoute, list[KeyRoute]]:
@@ -172,7 +172,7 @@ def _target(said: Sequence[str]) -> str:
     return target
 
 
-def button_mode(setting: mapping_targets.Setting | None) -> str:
+def button_mode(setting: mapping_targets.MappedSetting | None) -> str:
     if setting is None:
         return "press"
     return "toggle" if isinstance(setting.field.kind, Choice) else "hold"
@@ -229,7 +229,7 @@ def mappings(session: Session) -> list[dict[str, Any]]:
 
 
 @rig_scope("mapping N")
-def _mapping(config: RigConfig, word: str) -> Target:
+def _mapping(config: RigConfig, word: str) -> SettingGroup:
     """a MIDI mapping"""
     index, found = _mapping_index(config, word), config.midi.mappings
     mapping = found[index]

@@ -32,7 +32,7 @@ class OpenNote(NamedTuple):
 
 
 @dataclass
-class Take:
+class RecordingPass:
     """One spell of recording."""
 
     begun: set[str] = field(default_factory=set)  # the sounds that it has notes for
@@ -52,5 +52,5 @@ class Performance:
     learning: str | None = None  # what the next control to move will be mapped to
     cursor: Cursor = field(default_factory=Cursor)
     entry_keys: set[Hashable] = field(default_factory=set)  # those down in the chord being entered
-    take: Take = field(default_factory=Take)
+    recording_pass: RecordingPass = field(default_factory=RecordingPass)
     taps: list[float] = field(default_factory=list)

@@ -48,13 +48,13 @@ def note_off(session: Session, key: Hashable, tick: int) -> None:
         performance.entry_keys.remove(key)
         if not performance.entry_keys and session.config.record.advance:
             advance(session)
-    if note := performance.take.open.pop(key, None):
+    if note := performance.recording_pass.open.pop(key, None):
         _close(session, note, tick)
 
 
 def close_notes(session: Session) -> None:
     """The take is ending, so notes that are still held end here."""
-    for key in list(session.performance.take.open):
+    for key in list(session.performance.recording_pass.open):
         note_off(session, key, session.machine.heard_tick())
 
 
@@ -73,12 +73,12 @@ def advance(session: Session) -> None:
 
 def lock(session: Session, sound: Sound, param: str, value: Any, tick: int) -> None:
     """Live, a value goes on the steps that the move has passed, and on the next that will play."""
-    project, take = session.project, session.performance.take
+    project, current = session.project, session.performance.recording_pass
     track, numbers = project.track_of(sound), [session.performance.cursor.step]
     if is_live(session):
         loop, count = _nearest_step(session, sound, tick)
-        since = take.locked.get((sound.id, param), tick)
-        take.locked[sound.id, param] = tick
+        since = current.locked.get((sound.id, param), tick)
+        current.locked[sound.id, param] = tick
         first = loop.nearest_count(since, project.swing) + 1
         first = min(first, count) if 0 <= tick - since <= _ONE_MOVE else count
         numbers = _playing(sound, loop, range(first, count + 1))
@@ -97,7 +97,9 @@ def _entry(session: Session) -> Hashable:
     return "entry", session.performance.cursor
 
 
-def _struck(step: Step, pitches: tuple[int, ...], velocity: float, kept: tuple[int, ...]) -> Step:
+def _with_notes(
+    step: Step, pitches: tuple[int, ...], velocity: float, kept: tuple[int, ...]
+) -> Step:
     chord = tuple(sorted({*kept, *pitches}))[: Chord.most] if pitches else ()
     return step.but(active=True, velocity=velocity, note=None, pitches=chord)
 
@@ -112,7 +114,7 @@ def _enter(
     if not performance.entry_keys and step.active:
         session.history.end_gesture()
     performance.entry_keys.add(key)
-    step = _struck(step, pitches, velocity, kept).but(length=session.config.record.length)
+    step = _with_notes(step, pitches, velocity, kept).but(length=session.config.record.length)
     entered = project.with_track(sound, track.with_steps({number: step}))
     session.commit(entered, gesture=_entry(session))
 
@@ -125,35 +127,36 @@ def _record(
     velocity: float,
     tick: int,
 ) -> None:
-    project, take, config = session.project, session.performance.take, session.config.record
+    project, config = session.project, session.config.record
+    current = session.performance.recording_pass
     track = project.track_of(sound)
     loop, count = _nearest_step(session, sound, tick)
     number, place = loop.number(count), (sound.id, loop.tick(count))
-    if config.mode == "replace" and sound.id not in take.begun:
+    if config.mode == "replace" and sound.id not in current.begun:
         track = track.with_loop(dict.fromkeys(track.loop(), BLANK_STEP))
     step = track.step(number)
     adds = step.active and sound.spec.polyphonic
-    if place != take.last:  # notes struck together make a chord, with the first one's timing
+    if place != current.last:  # notes struck together make a chord, with the first one's timing
         adds &= config.mode == "overdub"
         late = (tick - swung(place[1], project.swing)) / loop.step_ticks
         step = step.but(nudge=round(clamp(late, -0.5, 0.5), 3) + 0.0 if config.keep_timing else 0.0)
     if adds:
-        take.lengths.setdefault((sound.id, number), 0 if place == take.last else step.length)
+        current.lengths.setdefault((sound.id, number), 0 if place == current.last else step.length)
     else:
-        take.lengths[sound.id, number] = 0
-    step = _struck(step, pitches, velocity, step.notes(project.tuning) if adds else ())
-    take.last = place
-    take.begun.add(sound.id)
+        current.lengths[sound.id, number] = 0
+    step = _with_notes(step, pitches, velocity, step.notes(project.tuning) if adds else ())
+    current.last = place
+    current.begun.add(sound.id)
     if sound.holds(step.locks):
         pattern = project.strip_of(sound).pattern
-        take.open[key] = OpenNote(sound.id, pattern, number, tick, loop.step_ticks)
+        current.open[key] = OpenNote(sound.id, pattern, number, tick, loop.step_ticks)
     recorded = project.with_track(sound, track.with_loop({number: step}, loop.length))
     session.commit(recorded, gesture="record", after=[cues.Cover(*place)])
 
 
 def _close(session: Session, note: OpenNote, tick: int) -> None:
     """A chord is as long as its longest note. The pattern may have been switched or removed."""
-    project, lengths = session.project, session.performance.take.lengths
+    project, lengths = session.project, session.performance.recording_pass.lengths
     for strip in project.strips:
         for pattern in strip.patterns:
             track = pattern.track(note.sound)

@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar
 
-from engine.commands.arrangement.clip_lookup import Catalogue
+from engine.commands.arrangement.clip_lookup import ClipLookup
 from engine.model.errors import UserError, quoted, unknown
 from engine.model.project import Project
-from engine.model.prune_references import tidied
+from engine.model.prune_references import pruned
 
 F = TypeVar("F", bound=Callable[..., Any])
 E = TypeVar("E", bound=Callable[..., Project])
@@ -22,7 +22,7 @@ class Editable(Protocol):
 
     def commit(self, project: Project) -> None: ...
 
-    def catalogue(self) -> Catalogue: ...
+    def clip_lookup(self) -> ClipLookup: ...
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ def edit(usage: str, *, removes: bool = False) -> Callable[[E], E]:
     def register(function: E) -> E:
         def run(session: Editable, *words: str) -> None:
             project = function(session.project, *words)
-            session.commit(tidied(project, session.catalogue().contents) if removes else project)
+            session.commit(pruned(project, session.clip_lookup().contents) if removes else project)
 
         declare(usage, _help(function), run, function.__module__)
         return function

@@ -10,7 +10,7 @@ import msgspec
 from engine.commands import words
 from engine.commands.registry import Answer, command, done
 from engine.commands.rig_settings import rig_scope, table
-from engine.commands.scopes import Target
+from engine.commands.scopes import SettingGroup
 from engine.commands.services import Service
 from engine.commands.session import Session
 from engine.model.config import MAX_SET_LIST, RigConfig, SetListConfig
@@ -64,13 +64,13 @@ class SetListService(Service, ABC):
 
 
 @rig_scope("audio")
-def _audio(config: RigConfig) -> Target:
+def _audio(config: RigConfig) -> SettingGroup:
     """the audio output"""
     return table(config, "audio", "Audio")
 
 
 @rig_scope("remote")
-def _remote(config: RigConfig) -> Target:
+def _remote(config: RigConfig) -> SettingGroup:
     """the FIFO and OSC inputs"""
     return table(config, "remote", "Remote")
 
@@ -88,13 +88,13 @@ def list_inputs(session: Session) -> list[dict[str, Any]]:
 
 
 @rig_scope("link")
-def _link(config: RigConfig) -> Target:
+def _link(config: RigConfig) -> SettingGroup:
     """Ableton Link"""
     return table(config, "link", "Link")
 
 
 @rig_scope("capture")
-def _capture(config: RigConfig) -> Target:
+def _capture(config: RigConfig) -> SettingGroup:
     """recordings of the master"""
     return table(config, "capture", "Capture")
 

@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from engine.commands.scopes import Target, of_value
+from engine.commands.scopes import SettingGroup, of_value
 from engine.commands.session import Session
-from engine.commands.settings import VERBS, declare_for, told
+from engine.commands.settings import VERBS, answer_for, declare_for
 from engine.model.config import RigConfig
 from engine.model.kinds import Choice, FilePath, Text
 from engine.storage import folders
 
-Find = Callable[..., Target]  # takes the config and an address; the target writes a new config
+Find = Callable[
+    ..., SettingGroup
+]  # takes the config and an address; the target writes a new config
 
 
 @dataclass(frozen=True)
@@ -40,13 +42,13 @@ def rig_scope(usage: str) -> Callable[[Find], Find]:
     return register
 
 
-def table(config: RigConfig, name: str, title: str, **facts: Any) -> Target:
+def table(config: RigConfig, name: str, title: str, **facts: Any) -> SettingGroup:
     """The target for one whole table of the config."""
     store: Any = lambda new: config.but(**{name: new})  # noqa: E731
     return of_value(title, getattr(config, name), store, **facts)
 
 
-def _suits(verb: str, target: Target) -> bool:
+def _suits(verb: str, target: SettingGroup) -> bool:
     kinds = [field.kind for field in target.fields.values()]
     if verb == "toggle":
         return any(isinstance(kind, Choice) for kind in kinds)
@@ -65,4 +67,4 @@ def _change(scope: RigScope, verb: str, session: Session, *said: str) -> None:
 
 def _get(scope: RigScope, session: Session, *said: str) -> Any:
     address, names = said[: len(scope.address)], said[len(scope.address) :]
-    return told(session, scope.find(session.config, *address), *names)
+    return answer_for(session, scope.find(session.config, *address), *names)

@@ -28,7 +28,7 @@ V = TypeVar("V", bound=Value)
 
 
 @dataclass(frozen=True)
-class Target:
+class SettingGroup:
     """One thing's settings. `write` takes a field's name and value, and gives the new project."""
 
     title: str
@@ -51,7 +51,7 @@ class Target:
 class Scope:
     name: str
     address: tuple[str, ...]
-    find: Callable[..., Target]
+    find: Callable[..., SettingGroup]
     help: str
     has_choices: bool
 
@@ -59,15 +59,15 @@ class Scope:
 SCOPES: dict[str, Scope] = {}
 
 
-def find(project: Project, words: Sequence[str]) -> Target:
+def find(project: Project, words: Sequence[str]) -> SettingGroup:
     """The target of a scope's name and its address."""
     return SCOPES[words[0]].find(project, *words[1:])
 
 
 def scope(
     usage: str, *, has_choices: bool = True
-) -> Callable[[Callable[..., Target]], Callable[..., Target]]:
-    def register(function: Callable[..., Target]) -> Callable[..., Target]:
+) -> Callable[[Callable[..., SettingGroup]], Callable[..., SettingGroup]]:
+    def register(function: Callable[..., SettingGroup]) -> Callable[..., SettingGroup]:
         name, *address = usage.split()
         SCOPES[name] = Scope(name, tuple(address), function, function.__doc__ or "", has_choices)
         return function
@@ -75,8 +75,8 @@ def scope(
     return register
 
 
-def of_value(title: str, value: V, store: Callable[[V], Project], **facts: Any) -> Target:
-    return Target(
+def of_value(title: str, value: V, store: Callable[[V], Project], **facts: Any) -> SettingGroup:
+    return SettingGroup(
         title,
         fields_of(type(value)),
         lambda name: getattr(value, name),
@@ -97,7 +97,7 @@ def position_in(items: Sequence[object], word: str, what: str, sound: Sound) -> 
 
 
 @scope("project")
-def _project(project: Project) -> Target:
+def _project(project: Project) -> SettingGroup:
     """the project"""
 
     def store(new: Project) -> Project:
@@ -107,7 +107,7 @@ def _project(project: Project) -> Target:
 
 
 @scope("strip STRIP")
-def _strip(project: Project, name: str) -> Target:
+def _strip(project: Project, name: str) -> SettingGroup:
     """a strip"""
     strip = project.strip_named(name)
     return of_value(
@@ -121,7 +121,7 @@ def _strip(project: Project, name: str) -> Target:
 
 
 @scope("sound SOUND")
-def _sound(project: Project, name: str) -> Target:
+def _sound(project: Project, name: str) -> SettingGroup:
     """a sound, and its loop in the current pattern"""
     sound = project.sound_named(name)
     track, looping = project.track_of(sound), fields_of(Track)
@@ -174,25 +174,25 @@ def _sound(project: Project, name: str) -> Target:
     }
     if sound.spec.plays_files:
         facts |= {"layers": [layer.sample for layer in sound.all_layers()], "cuts": sound.cuts}
-        return Target(sound.name, fields, read, write, facts)
+        return SettingGroup(sound.name, fields, read, write, facts)
     del fields["sample"]
     lacks = {"sample": f"{sound.name} is a {sound.engine}; set its engine to sampler first"}
-    return Target(sound.name, fields, read, write, facts, lacks=lacks)
+    return SettingGroup(sound.name, fields, read, write, facts, lacks=lacks)
 
 
 @scope("param SOUND")
-def _param(project: Project, name: str) -> Target:
+def _param(project: Project, name: str) -> SettingGroup:
     """a sound's engine"""
     sound = project.sound_named(name)
 
     def write(name: str, value: Any) -> Project:
         return project.with_sound(sound.with_params({name: value}))
 
-    return Target(sound.name, sound.spec.params, sound.param, write)
+    return SettingGroup(sound.name, sound.spec.params, sound.param, write)
 
 
 @scope("pin SOUND")
-def _pin(project: Project, name: str) -> Target:
+def _pin(project: Project, name: str) -> SettingGroup:
     """the engine parameters that are locked against randomising"""
     sound = project.sound_named(name)
     params = sound.spec.params
@@ -202,7 +202,7 @@ def _pin(project: Project, name: str) -> Target:
         return project.with_sound(sound.but(pinned=pinned))
 
     fields = {p: Field(p, Switch(), False, "Randomising leaves it alone") for p in params}
-    return Target(f"{sound.name} pins", fields, lambda name: name in sound.pinned, write)
+    return SettingGroup(f"{sound.name} pins", fields, lambda name: name in sound.pinned, write)
 
 
 def _stepping(project: Project, name: str, word: str) -> tuple[Sound, Step, Any, str]:
@@ -216,7 +216,7 @@ def _stepping(project: Project, name: str, word: str) -> tuple[Sound, Step, Any,
 
 
 @scope("step SOUND N")
-def _step(project: Project, name: str, number: str) -> Target:
+def _step(project: Project, name: str, number: str) -> SettingGroup:
     """a step in the current pattern"""
     _, step, store, title = _stepping(project, name, number)
     fields = dict(fields_of(Step))
@@ -227,14 +227,14 @@ def _step(project: Project, name: str, number: str) -> Target:
         sounded = name in ("note", "pitches") and value not in (None, ())
         return store(step.but(**{"active": step.active or sounded, name: value}))
 
-    return Target(title, fields, lambda name: getattr(step, name), write)
+    return SettingGroup(title, fields, lambda name: getattr(step, name), write)
 
 
 @scope("lock SOUND N")
-def _lock(project: Project, name: str, number: str) -> Target:
+def _lock(project: Project, name: str, number: str) -> SettingGroup:
     """the engine parameters that are locked to values of their own on a step"""
     sound, step, store, title = _stepping(project, name, number)
-    return Target(
+    return SettingGroup(
         title,
         sound.spec.params,
         lambda name: step.locks.get(name, sound.param(name)),
@@ -247,7 +247,7 @@ def _lock(project: Project, name: str, number: str) -> Target:
 
 
 @scope("distortion SOUND N")
-def _distortion(project: Project, name: str, number: str) -> Target:
+def _distortion(project: Project, name: str, number: str) -> SettingGroup:
     """one of a sound's distortion stages"""
     sound = project.sound_named(name)
     chain = sound.distortion
@@ -267,7 +267,7 @@ def route_index(sound: Sound, param: str) -> int:
 
 
 @scope("route SOUND PARAM")
-def _route(project: Project, name: str, param: str) -> Target:
+def _route(project: Project, name: str, param: str) -> SettingGroup:
     """one of a sound's mod routes"""
     sound = project.sound_named(name)
     index = route_index(sound, param)
@@ -279,14 +279,14 @@ def _route(project: Project, name: str, param: str) -> Target:
 
 
 @scope("turing SOUND")
-def _turing(project: Project, name: str) -> Target:
+def _turing(project: Project, name: str) -> SettingGroup:
     """a sound's Turing machine"""
     sound = project.sound_named(name)
     return of_value(sound.name, sound.turing, lambda new: project.with_sound(sound.but(turing=new)))
 
 
 @scope("stage SOUND N")
-def _stage(project: Project, name: str, number: str) -> Target:
+def _stage(project: Project, name: str, number: str) -> SettingGroup:
     """a stage of a Turing machine's register"""
     sound = project.sound_named(name)
     turing, track = sound.turing, project.track_of(sound)
@@ -305,4 +305,4 @@ def _stage(project: Project, name: str, number: str) -> Target:
         return project.with_track(sound, track.but(register=spliced(register, index, new)))
 
     values = {"gate": stage.gate, "pitch": turing.pitch(stage, project.tuning)}
-    return Target(f"{sound.name}, stage {index + 1}", fields, values.__getitem__, write)
+    return SettingGroup(f"{sound.name}, stage {index + 1}", fields, values.__getitem__, write)

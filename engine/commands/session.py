@@ -9,7 +9,7 @@ from random import Random
 from typing import Any, Protocol, TypeVar
 
 from engine.commands import registry, words
-from engine.commands.arrangement.clip_lookup import Catalogue
+from engine.commands.arrangement.clip_lookup import ClipLookup
 from engine.commands.history import History
 from engine.commands.performance import Performance
 from engine.commands.services import Service
@@ -75,7 +75,7 @@ class Session:
         self._remark = ""  # a side effect of the command being run, for its answer to mention
         self._clip_index: ClipIndex | None = None
         self._tempo: TempoMap | None = None
-        self._catalogue: Catalogue | None = None
+        self._clip_lookup: ClipLookup | None = None
         self._slices_heard = 0
         self._rolls: Counter[str] = Counter()
         self.open(work)
@@ -113,19 +113,19 @@ class Session:
 
     def configure(self, config: RigConfig) -> None:
         """Changes the rig's settings, unless a service refuses."""
-        old, told = self.config, []
+        old, configured = self.config, []
         try:
             for service in self.services:
                 service.configure(old, config)
-                told.append(service)
+                configured.append(service)
         except UserError:
-            for service in told:
+            for service in configured:
                 service.configure(config, old)
             raise
         self.config = config
 
     def open(self, work: Work) -> None:
-        self.history, self._catalogue = History(work.project), None
+        self.history, self._clip_lookup = History(work.project), None
         self.work = work  # replaced whole, so other threads may read it without a lock
         self.restore_point = work.project
         self.publish(after=[cues.SwitchNow(realign=True)])
@@ -156,31 +156,31 @@ class Session:
         if self.performance.previewing and not keep_preview:
             self.performance.previewing = False
             before = (cues.Preview(None), *before)
-        if self._catalogue:
-            self._catalogue.follow(self.project.timeline)
+        if self._clip_lookup:
+            self._clip_lookup.follow(self.project.timeline)
         for service in self.services:
             service.expect(self.project)
-        self.machine.post(*before, self._adoption(), *after)
+        self.machine.post(*before, self._project_cue(), *after)
 
-    def _adoption(self, *, catching_up: bool = False) -> cues.SetProject:
+    def _project_cue(self, *, catching_up: bool = False) -> cues.SetProject:
         """The timeline is indexed here, off the audio thread, and only if it is being played."""
         project = self.project
-        adopt = cues.SetProject(project, None, self._slices_heard, catching_up)
+        cue = cues.SetProject(project, None, self._slices_heard, catching_up)
         if not (project.mode == "timeline" and self.performance.playing):
-            return adopt
+            return cue
         if not (self._clip_index and self._clip_index.timeline is project.timeline):
             self._clip_index = ClipIndex(project.timeline, self._clip_index)
         if self._clip_index.paths:
             source = tempo_of(project)
             if not (self._tempo and self._tempo.source == source):
                 self._tempo = TempoMap(source)
-        return adopt._replace(clip_index=self._clip_index, tempo=self._tempo)
+        return cue._replace(clip_index=self._clip_index, tempo=self._tempo)
 
-    def catalogue(self) -> Catalogue:
+    def clip_lookup(self) -> ClipLookup:
         """It is made when first needed, and from then on follows each edit."""
-        self._catalogue = self._catalogue or Catalogue(self.project.timeline)
-        self._catalogue.follow(self.project.timeline)
-        return self._catalogue
+        self._clip_lookup = self._clip_lookup or ClipLookup(self.project.timeline)
+        self._clip_lookup.follow(self.project.timeline)
+        return self._clip_lookup
 
     def catch_up(self) -> None:
         """Lets the project follow the sequencer's springs and slices. Neither is an edit."""
@@ -203,7 +203,7 @@ class Session:
         if reports:
             self.work = replace(self.work, project=self.history.project)
             taken = (report for report in reports if isinstance(report, Taken))
-            self.machine.post(self._adoption(catching_up=True), *taken)
+            self.machine.post(self._project_cue(catching_up=True), *taken)
 
     def follow_song(self, project: Project) -> None:
         """Takes what slices have made of the project. If that overwrites edits which no snapshot
@@ -213,7 +213,7 @@ class Session:
         else:
             self.history.amend(project)
 
-    def after_travel(self) -> None:
+    def after_undo_or_redo(self) -> None:
         """After undo or redo. A song that is playing stays in its slice, with any edits that
         have been had back."""
         project = self.history.project

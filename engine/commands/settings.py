@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from engine.commands import registry, words
-from engine.commands.scopes import SCOPES, Scope, Target
+from engine.commands.scopes import SCOPES, Scope, SettingGroup
 from engine.commands.session import NULL, Session
 from engine.model.arrangement.timeline import Content
 from engine.model.errors import UserError
@@ -18,20 +18,20 @@ from engine.storage import audio
 _MOST_CLICKS = 10_000
 
 
-def _set(target: Target, field: Field, word: str) -> Project:
+def _set(target: SettingGroup, field: Field, word: str) -> Project:
     return target.write(field.name, field.parse(word))
 
 
-def _nudge(target: Target, field: Field, word: str) -> Project:
+def _nudge(target: SettingGroup, field: Field, word: str) -> Project:
     clicks = words.whole("the number of clicks", word, -_MOST_CLICKS, _MOST_CLICKS)
     return target.write(field.name, field.kind.nudged(target.read(field.name), clicks))
 
 
-def _turn(target: Target, field: Field, word: str) -> Project:
+def _turn(target: SettingGroup, field: Field, word: str) -> Project:
     return target.write(field.name, field.kind.at(words.parse("the position", Amount(), word)))
 
 
-def _toggle(target: Target, field: Field) -> Project:
+def _toggle(target: SettingGroup, field: Field) -> Project:
     if not isinstance(field.kind, Choice):
         raise UserError(f"{field.name} is not a switch or a choice; use set or nudge")
     options = field.kind.options
@@ -39,7 +39,7 @@ def _toggle(target: Target, field: Field) -> Project:
     return target.write(field.name, options[following])
 
 
-def _reset(target: Target, field: Field) -> Project:
+def _reset(target: SettingGroup, field: Field) -> Project:
     return target.reset(field.name) if target.reset else target.write(field.name, field.default)
 
 
@@ -54,7 +54,7 @@ VERBS: dict[str, tuple[str, str, Callable[..., Project]]] = {
 _GESTURES = ("nudge", "turn")
 
 
-def _find(session: Session, scope: Scope, address: tuple[str, ...]) -> Target:
+def _find(session: Session, scope: Scope, address: tuple[str, ...]) -> SettingGroup:
     project = session.project
     if scope.name == "stage":
         project = session.with_live_register(project, project.sound_named(address[0]))
@@ -88,10 +88,10 @@ def _get(scope: Scope, session: Session, *said: str) -> Any:
     target = _find(session, scope, address)
     if scope.name == "project" and not names:
         return _spelled_out(session.project)
-    return told(session, target, *names)
+    return answer_for(session, target, *names)
 
 
-def told(session: Session, target: Target, name: str | None = None) -> Any:
+def answer_for(session: Session, target: SettingGroup, name: str | None = None) -> Any:
     """What `get` answers: one value or fact, or all of them."""
     values = {
         name: None if target.inherited(name) else field.kind.plain(target.read(name))

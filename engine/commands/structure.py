@@ -16,7 +16,7 @@ from engine.sequencer import cues
 FIRST_PATTERN = "Pattern 1"
 
 
-def _newcomer(
+def _new_id_and_name(
     name: str, others: Sequence[Strip | Sound | Pattern], limit: int, holder: str
 ) -> tuple[str, str]:
     """The id and name for one more of something."""
@@ -52,7 +52,9 @@ def _without_sounds(project: Project, gone: Set[str]) -> Project:
 @edit("strip add NAME")
 def add_strip(project: Project, name: str) -> Project:
     """Adds an empty strip, with one pattern."""
-    key, name = _newcomer(name, project.strips, MAX_STRIPS, "a project holds at most {} strips")
+    key, name = _new_id_and_name(
+        name, project.strips, MAX_STRIPS, "a project holds at most {} strips"
+    )
     pattern = Pattern(new_id(FIRST_PATTERN), FIRST_PATTERN)
     return project.but(strips=(*project.strips, Strip(key, name, pattern.id, patterns=(pattern,))))
 
@@ -83,7 +85,7 @@ def remove_strip(project: Project, name: str) -> Project:
 def add_sound(project: Project, strip_name: str, name: str, engine: str) -> Project:
     """Adds a sound to a strip. It is dry, and has no steps on."""
     strip, others = project.strip_named(strip_name), list(project.sounds())
-    key, name = _newcomer(
+    key, name = _new_id_and_name(
         _sound_name(name), others, MAX_SOUNDS, "a project holds at most {} sounds"
     )
     sound = Sound(key, name, engine_named(engine).name)
@@ -116,7 +118,9 @@ def remove_sound(project: Project, name: str) -> Project:
 def add_pattern(project: Project, strip_name: str, name: str) -> Project:
     """Adds a copy of the current pattern, and does not switch to it."""
     strip = project.strip_named(strip_name)
-    key, name = _newcomer(name, strip.patterns, MAX_PATTERNS, "a strip holds at most {} patterns")
+    key, name = _new_id_and_name(
+        name, strip.patterns, MAX_PATTERNS, "a strip holds at most {} patterns"
+    )
     copy = strip.current.but(id=key, name=name)
     return project.with_strip(strip.but(patterns=(*strip.patterns, copy)))
 

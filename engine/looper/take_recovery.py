@@ -35,7 +35,7 @@ class _Draft(msgspec.Struct):
     beneath: int  # the takes that its scene had
     frames: int = 0  # in its loop
     rate: int = 0
-    seating: midi_loops.Seating | None = None  # for MIDI, in case its project is not there
+    seating: midi_loops.ExportPlan | None = None  # for MIDI, in case its project is not there
 
 
 @dataclass
@@ -112,7 +112,7 @@ class TakeRecovery:
             draft.frames = len(recorder.buffer.frames) if beneath else span
             draft.rate = recorder.buffer.rate
         else:
-            draft.seating = midi_loops.seating(work.project, player.channel, _alone(taken))
+            draft.seating = midi_loops.export_plan(work.project, player.channel, _alone(taken))
         files.write_bytes(sheet.path, msgspec.json.encode(draft))
 
 

@@ -14,7 +14,7 @@ _ENOUGH = 4  # values
 _PATIENCE = 0.4  # seconds after the first
 
 
-def mode_for(levels: list[int], setting: mapping_targets.Setting | None) -> str:
+def mode_for(levels: list[int], setting: mapping_targets.MappedSetting | None) -> str:
     if setting is None or isinstance(setting.field.kind, Switch) or set(levels) == {0, 127}:
         return button_mode(setting)
     if any(one == other != 0 for one, other in pairwise(levels)):  # no knob repeats itself

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from engine.devices.midi import names
 from engine.devices.midi.names import matching
 from engine.midi.surfaces.profile import Profile
-from engine.model.midi import Input, MidiConfig, Output
+from engine.model.midi import InputPortConfig, MidiConfig, OutputPortConfig
 from engine.model.names import folded
 
 NO_PROFILE = "off"
@@ -18,7 +18,9 @@ _UNINVITED = (names.OURS, "Midi Through")  # what is sent to these comes straigh
 class Wiring:
     inputs: Mapping[str, Profile | None] = field(default_factory=dict)
     lights: Mapping[str, str] = field(default_factory=dict)  # a surface's output, by its input
-    outputs: Mapping[str, Output] = field(default_factory=dict)  # they get clock and every sound
+    outputs: Mapping[str, OutputPortConfig] = field(
+        default_factory=dict
+    )  # they get clock and every sound
     named: Mapping[str, str] = field(default_factory=dict)  # outputs, by what sounds call them
 
     @property
@@ -44,12 +46,12 @@ def wired(
     inputs: dict[str, Profile | None] = {}
     for name in ins:
         invited = name == virtual[0] or (config.auto_connect and not name.startswith(_UNINVITED))
-        entry = entries.get(name, Input(name, enabled=invited))
+        entry = entries.get(name, InputPortConfig(name, enabled=invited))
         if entry.enabled:
             fitting = next((each for each in profiles.values() if each.fits(name)), None)
             inputs[name] = profiles.get(folded(entry.profile)) if entry.profile else fitting
     lights = {name: _lights(name, p, outs) for name, p in inputs.items() if p}
-    outputs = {virtual[1]: Output(virtual[1])} if virtual[1] in outs else {}
+    outputs = {virtual[1]: OutputPortConfig(virtual[1])} if virtual[1] in outs else {}
     outputs |= {port: entry for entry in config.outputs if (port := matching(entry.port, outs))}
     named = {part: port for part in sound_ports if part and (port := matching(part, outs))}
     return Wiring(inputs, {key: name for key, name in lights.items() if name}, outputs, named)

@@ -18,7 +18,7 @@ FOR_COMMANDS = ("press", "latch")
 MODES = FOR_SETTINGS + FOR_COMMANDS
 
 
-class Input(Value, frozen=True):
+class InputPortConfig(Value, frozen=True):
     port: str  # part of a name
     enabled: Annotated[bool, Switch(), "Whether it is listened to"] = True
     profile: Annotated[
@@ -26,7 +26,7 @@ class Input(Value, frozen=True):
     ] = ""
 
 
-class Output(Value, frozen=True):
+class OutputPortConfig(Value, frozen=True):
     port: str
     offset: Annotated[
         float, Number(-100, 500, "ms"), "Sends later, or earlier as far as the audio latency allows"
@@ -76,8 +76,8 @@ class MidiConfig(Value, frozen=True):
         Pitch(whole=True, none="off"),
         "Held, it makes notes 67 to 70 change the looper's scenes",
     ] = 64
-    inputs: tuple[Input, ...] = ()
-    outputs: tuple[Output, ...] = ()
+    inputs: tuple[InputPortConfig, ...] = ()
+    outputs: tuple[OutputPortConfig, ...] = ()
     routes: tuple[KeyRoute, ...] = ()
     mappings: tuple[Mapping, ...] = ()
 

@@ -77,9 +77,11 @@ class Chord(Kind):
     def nudged(self, value: Any, clicks: int) -> Any:
         """Notes outside the scale keep their distance from it. At either end, all stop."""
         notes, snapped = self.scale.notes, [self.scale.snap(note) for note in value]
-        places = [notes.index(note) for note in snapped]
-        clicks = max(min(clicks, len(notes) - 1 - max(places, default=0)), -min(places, default=0))
-        triples = zip(value, snapped, places, strict=True)
+        indexes = [notes.index(note) for note in snapped]
+        clicks = max(
+            min(clicks, len(notes) - 1 - max(indexes, default=0)), -min(indexes, default=0)
+        )
+        triples = zip(value, snapped, indexes, strict=True)
         moved = [notes[place + clicks] + note - near for note, near, place in triples]
         return tuple(dict.fromkeys(moved)) if self.accepts(moved) else value
 

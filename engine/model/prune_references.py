@@ -27,7 +27,7 @@ def _contents(sequence: Sequence) -> Set[AnyContent]:
     return {clip.content for clip in sequence.clips}
 
 
-def tidied(project: Project, contents: Contents = _contents) -> Project:
+def pruned(project: Project, contents: Contents = _contents) -> Project:
     """Parts that need no change stay the same objects."""
     patterns = {strip.id: {pattern.id for pattern in strip.patterns} for strip in project.strips}
     song = _song(project, patterns)

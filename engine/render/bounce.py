@@ -49,7 +49,7 @@ def render(
     in_folder = stems and stemming.is_folder(Path(out))
     mix = Path(out) / stemming.MIX if in_folder else Path(out)
     mixdown.check(mix, depth)
-    gathering.spare(project, mix)
+    gathering.refuse_overwrite(project, mix)
     lines = script.parse(commands)
     heard = None if audio_input is None else audio.read(Path(audio_input), rate)
     resampled: Resampled | None = {} if stems else None
@@ -95,8 +95,8 @@ def render(
             if gain.peak > 1 and depth != "float":
                 done.warnings.append(f"{files.shown(path)} clips; lower the volume, or use floats")
         for path in (mix, *done.stems, *([Path(events)] if events else ())):
-            gathering.spare(project, path)
-            gathering.spare(job.session.project, path)  # as the script left it
+            gathering.refuse_overwrite(project, path)
+            gathering.refuse_overwrite(job.session.project, path)  # as the script left it
         return done
 
 

@@ -12,7 +12,14 @@ from engine.model.pattern import Params
 from engine.model.sound import Sound
 from engine.render.transcript import Played, Transcript
 from engine.sequencer.events import Control, Wheel
-from engine.storage.midi.writing import BEND, PROGRAM, Key, Move, Track, melodic_channels
+from engine.storage.midi.writing import (
+    BEND,
+    PROGRAM,
+    ExportControl,
+    ExportNote,
+    ExportTrack,
+    melodic_channels,
+)
 
 _BANK, _VOLUME, _PAN, _BANK_FINE = 0, 7, 10, 32
 _BEND_RANGE = 2  # semitones, by General MIDI
@@ -27,7 +34,7 @@ class _Seat(NamedTuple):
     drum: int | None = None
 
 
-def tracks_of(transcript: Transcript) -> tuple[list[Track], list[str]]:
+def tracks_of(transcript: Transcript) -> tuple[list[ExportTrack], list[str]]:
     """One for each sound. Also says what the file cannot hold."""
     notes: defaultdict[Player, list[Played]] = defaultdict(list)
     for key in transcript.sounds:
@@ -35,11 +42,11 @@ def tracks_of(transcript: Transcript) -> tuple[list[Track], list[str]]:
             if isinstance(event, Played):
                 notes[key, event.note.sound.engine].append(event)
     seats, warnings = _seats(notes)
-    keys: defaultdict[str, list[Key]] = defaultdict(list)
+    keys: defaultdict[str, list[ExportNote]] = defaultdict(list)
     for player, played in notes.items():
         keys[player[0]] += (_key(each, seats.get(player)) for each in played)
     tracks = [
-        Track(sound.name, keys[key], list(_moves(transcript, key, seats)))
+        ExportTrack(sound.name, keys[key], list(_moves(transcript, key, seats)))
         for key, sound in transcript.sounds.items()
     ]
     return tracks, warnings + ["audio is left out"] * transcript.has_audio
@@ -65,14 +72,14 @@ def _seats(notes: dict[Player, list[Played]]) -> tuple[dict[Player, _Seat], list
     return seats, warnings
 
 
-def _key(played: Played, seat: _Seat | None) -> Key:
+def _key(played: Played, seat: _Seat | None) -> ExportNote:
     channel, drum = seat or _Seat(int(played.param("channel")))
     velocity = played.note.velocity if seat else voices.force_of(played.note)
     length = (played.end or 0) - played.start
-    return Key(played.start, length, drum or played.pitch, velocity, channel)
+    return ExportNote(played.start, length, drum or played.pitch, velocity, channel)
 
 
-def _moves(transcript: Transcript, key: str, seats: dict[Player, _Seat]) -> Iterator[Move]:
+def _moves(transcript: Transcript, key: str, seats: dict[Player, _Seat]) -> Iterator[ExportControl]:
     """A setting is sent when it changes. A lock holds until the next note."""
     sent: Settings = {}
     unlocked: Settings = {}
@@ -92,18 +99,18 @@ def _moves(transcript: Transcript, key: str, seats: dict[Player, _Seat]) -> Iter
                 sent[channel, control] = value
                 if control in (_BANK, _BANK_FINE):  # a bank takes effect with the next program
                     sent.pop((channel, PROGRAM), None)
-                yield Move(beat, control, value, channel)
+                yield ExportControl(beat, control, value, channel)
 
 
-def _by_hand(beat: float, event: Wheel | Control, seat: _Seat | None) -> Iterator[Move]:
+def _by_hand(beat: float, event: Wheel | Control, seat: _Seat | None) -> Iterator[ExportControl]:
     if event.sound.spec.sends_midi:
         channel = event.sound.param("channel")
         if isinstance(event, Wheel):
-            yield Move(beat, BEND, event.position, channel)
+            yield ExportControl(beat, BEND, event.position, channel)
         else:
-            yield Move(beat, event.number, event.value, channel)
+            yield ExportControl(beat, event.number, event.value, channel)
     elif isinstance(event, Wheel) and seat and not seat.drum:
-        yield Move(beat, BEND, event.semitones / _BEND_RANGE, seat.channel)
+        yield ExportControl(beat, BEND, event.semitones / _BEND_RANGE, seat.channel)
 
 
 def _likeness(sound: Sound, seat: _Seat) -> Settings:

@@ -49,7 +49,7 @@ class LiveNotes:
         legato = not playhead.sound.spec.polyphonic and bool(self._on(cue.sound))
         step = Step(velocity=cue.velocity, mod=self._mod.get(cue.sound, 0), slide=legato)
         pitches = () if cue.pitch is None else (cue.pitch,)
-        for _, end, note in playhead.strike(step, pitches, tick, 1):
+        for _, end, note in playhead.hit_by_hand(step, pitches, tick, 1):
             self._output.send(instant, note)
             if end is not None:
                 self._held[cue.key] = _Held(cue, note.serial)

@@ -12,7 +12,7 @@ from engine.sequencer.clock import swung
 from engine.sequencer.loop import Loop
 from engine.sequencer.step_notes import StepNote, hit, ratchet
 
-_FORESIGHT = 16  # steps that are passed over at a time
+_MOST_SKIPPED = 16  # steps that are passed over at a time
 
 
 class _Plan(NamedTuple):
@@ -90,9 +90,9 @@ class Playhead:
             step = self._generator(source).step(given, plan.steps_in, step)
         if not (step.active and self._permits(step, plan, fill) and step.velocity):
             return []
-        strikes = self._strikes(plan, step, project)
-        self._last = strikes[-len(strikes) // step.ratchet :]
-        return strikes
+        notes = self._notes_of(plan, step, project)
+        self._last = notes[-len(notes) // step.ratchet :]
+        return notes
 
     def resume(self, project: Project, now: int) -> list[StepNote]:
         """What is left, at `now`, of the steps before it. Call it before the first `decide`."""
@@ -110,8 +110,9 @@ class Playhead:
         self._plan = planned
         return left
 
-    def strike(self, step: Step, pitches: tuple[int, ...], start: int, held: int) -> list[StepNote]:
-        """A hit by hand."""
+    def hit_by_hand(
+        self, step: Step, pitches: tuple[int, ...], start: int, held: int
+    ) -> list[StepNote]:
         self._last = hit(self.sound, self.loop.seed, step, None, pitches, start, held, self._last)
         return self._last
 
@@ -124,7 +125,7 @@ class Playhead:
         decided early."""
         loop, queued, may_play = self.loop, self.queued, self.sound.step_source.may_play
         count = self._first_unplayed(loop, now) - 1
-        for _ in range(_FORESIGHT):
+        for _ in range(_MOST_SKIPPED):
             count += 1
             if queued and loop.tick(count) >= queued.origin:
                 loop, count, queued = queued, self._first_unplayed(queued, now), None
@@ -143,7 +144,7 @@ class Playhead:
         playing = self.loop.origin
         return {playing: self._played.get(playing, -1), plan.loop.origin: plan.tick}
 
-    def _strikes(self, plan: _Plan, step: Step, project: Project) -> list[StepNote]:
+    def _notes_of(self, plan: _Plan, step: Step, project: Project) -> list[StepNote]:
         sound, swing, last = self.sound, project.swing, self._last
         pitches = step.pitches if step.note is None else step.notes(project.tuning)
         loop, tick = plan.loop, plan.tick
@@ -152,10 +153,10 @@ class Playhead:
         # Ends swing too, so that a note of one step still reaches the next, for a slide to tie to.
         held = swung(tick + round(step.length * loop.step_ticks), swing) - start
         start = max(start + round(step.nudge * loop.step_ticks), plan.due)
-        strikes: list[StepNote] = []
+        notes: list[StepNote] = []
         for each, at, length in ratchet(step, start, span, held):
-            strikes += hit(sound, loop.seed, each, plan.number, pitches, at, length, last)
-        return strikes
+            notes += hit(sound, loop.seed, each, plan.number, pitches, at, length, last)
+        return notes
 
     def _generator(self, source: StepSource) -> StepGenerator:
         if source not in self._generators:

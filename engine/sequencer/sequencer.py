@@ -143,4 +143,4 @@ class Sequencer(Transport):
         playhead, self._output.ringing_out = self.rack.playheads[cue.sound], False
         now, held = self.tick_at(self._instant), round(cue.steps * STEP)
         step = Step(velocity=cue.velocity)
-        self._queue.strike(playhead.strike(step, cue.pitches, now, held), BY_HAND)
+        self._queue.strike(playhead.hit_by_hand(step, cue.pitches, now, held), BY_HAND)

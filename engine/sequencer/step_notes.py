@@ -17,11 +17,11 @@ class StepNote(NamedTuple):
     note: Note
 
 
-def scaled(strikes: list[StepNote], gain: float) -> list[StepNote]:
+def scaled(notes: list[StepNote], gain: float) -> list[StepNote]:
     if gain == 1:
-        return strikes
-    softer = (s.note._replace(velocity=round(s.note.velocity * gain, 6)) for s in strikes)
-    return [s._replace(note=note) for s, note in zip(strikes, softer, strict=True) if note.velocity]
+        return notes
+    softer = (s.note._replace(velocity=round(s.note.velocity * gain, 6)) for s in notes)
+    return [s._replace(note=note) for s, note in zip(notes, softer, strict=True) if note.velocity]
 
 
 def ratchet(step: Step, start: int, span: int, held: int) -> list[tuple[Step, int, int]]:
@@ -48,14 +48,14 @@ def hit(
     last: Sequence[StepNote],
 ) -> list[StepNote]:
     """A note for each pitch. In a slide, each glides from its place in the last hit."""
-    params, strikes = sound.params_on(step), []
+    params, notes = sound.params_on(step), []
     end = start + held if sound.holds(params) else None
     for index, pitch in enumerate(sorted(pitches) or (None,)):
         after = _slide_from(last[index].note) if step.slide and index < len(last) else None
         noise = dice.scramble(seed + index, start * 16 + dice.NOISE)
         note = Note(sound, next_serial(), pitch, step.velocity, params, noise, number, after)
-        strikes.append(StepNote(start, end, note))
-    return strikes
+        notes.append(StepNote(start, end, note))
+    return notes
 
 
 def _slide_from(note: Note) -> Slide:

@@ -31,10 +31,10 @@ class Stepper:
     ) -> None:
         while playhead.due <= now and playhead.next_tick < end:
             try:
-                strikes = playhead.decide(project, self.fill)
+                notes = playhead.decide(project, self.fill)
                 if playhead.due < self._overrides.mutes_due <= playhead.next_tick:
-                    strikes = self._after_mute(project, playhead.sound.id, strikes)
-                self._queue.strike(scaled(strikes, gain), owner)
+                    notes = self._after_mute(project, playhead.sound.id, notes)
+                self._queue.strike(scaled(notes, gain), owner)
                 playhead.move_on(now, project.swing)
             except Exception as error:  # one sound's fault must not stop the others
                 playhead.due, sound = now + STEP, playhead.sound
@@ -49,10 +49,10 @@ class Stepper:
         if self.fill != ENDLESS_FILL and self.fill:
             self.fill = range(self.fill.start + ticks, self.fill.stop + ticks)
 
-    def _after_mute(self, project: Project, key: str, strikes: list[StepNote]) -> list[StepNote]:
+    def _after_mute(self, project: Project, key: str, notes: list[StepNote]) -> list[StepNote]:
         """An early step belongs to its bar, so it waits for a queued mute of its sound to land."""
-        waits = strikes and self._overrides.mutes
+        waits = notes and self._overrides.mutes
         if not (waits and (key in self._output.audible) != (key in audible_in(project))):
-            return strikes
-        late = max(self._overrides.mutes_due - strikes[0].start, 0)
-        return [StepNote(start + late, end and end + late, note) for start, end, note in strikes]
+            return notes
+        late = max(self._overrides.mutes_due - notes[0].start, 0)
+        return [StepNote(start + late, end and end + late, note) for start, end, note in notes]

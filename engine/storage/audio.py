@@ -31,7 +31,7 @@ def storable(path: Path) -> str:
     return str(path)
 
 
-class Source(NamedTuple):
+class AudioFile(NamedTuple):
     """An open file. `read` takes a first frame and a count, and gives float32 frames."""
 
     rate: int
@@ -121,7 +121,7 @@ def read(path: Path, rate: int, seconds: float = 60 * MAX_MINUTES) -> Any:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[Source]:
+def opened(path: Path) -> Iterator[AudioFile]:
     """Refuses, with the cause, a file that cannot be played to its end."""
     import soundfile
 
@@ -151,7 +151,7 @@ def opened(path: Path) -> Iterator[Source]:
             raise UserError(f"it is not an audio file that can be read ({reason})") from None
 
 
-def _within_limits(source: Source) -> Source:
+def _within_limits(source: AudioFile) -> AudioFile:
     if not source.frames:
         raise UserError("it holds no sound")
     if source.seconds > MAX_MINUTES * 60 or source.frames * source.channels > _MOST_SAMPLES:
@@ -161,7 +161,7 @@ def _within_limits(source: Source) -> Source:
     return source
 
 
-def _decoding(file: Any) -> Source:
+def _decoding(file: Any) -> AudioFile:
     import soundfile
 
     place = 0
@@ -176,7 +176,7 @@ def _decoding(file: Any) -> Source:
 
     if file.format == "FLAC" and file.frames == _UNCOUNTED:
         raise UserError("its header does not give its length; encode it again, to a file")
-    source = _within_limits(Source(file.samplerate, file.channels, file.frames, read))
+    source = _within_limits(AudioFile(file.samplerate, file.channels, file.frames, read))
     if file.format == "FLAC":
         try:
             whole = len(read(source.frames - 1, 1))
@@ -187,7 +187,7 @@ def _decoding(file: Any) -> Source:
     return source
 
 
-def _unpadding(raw: BinaryIO, padded: audio_headers.Padded) -> Source:
+def _unpadding(raw: BinaryIO, padded: audio_headers.Padded) -> AudioFile:
     import numpy as np
 
     def words(first: int, count: int) -> Any:
@@ -198,7 +198,7 @@ def _unpadding(raw: BinaryIO, padded: audio_headers.Padded) -> Source:
     def read(first: int, count: int) -> Any:
         return (words(first, count) << shift).astype(np.float32) / np.float32(2**31)
 
-    source = _within_limits(Source(padded.rate, padded.channels, padded.frames, read))
+    source = _within_limits(AudioFile(padded.rate, padded.channels, padded.frames, read))
     blocks = (words(first, _PIECE) for first in range(0, padded.frames, _PIECE))
     telling = next((block for block in blocks if block.any()), np.zeros(1, np.int32))
     shift = 8 if (telling & 0xFF).any() else 0  # the spare byte is the high one, or the low

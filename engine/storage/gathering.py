@@ -22,7 +22,7 @@ def missing(project: Project) -> list[str]:
     return [path for path in paths_in(project) if not os.path.isfile(path)]  # noqa: PTH113
 
 
-def spare(project: Project, out: Path) -> None:
+def refuse_overwrite(project: Project, out: Path) -> None:
     """Refuses to write over a file that a project plays, which no undo could bring back."""
     if os.path.isfile(out) and os.path.realpath(out) in _real(paths_in(project)):  # noqa: PTH113
         raise UserError(f"the project plays {files.shown(out)}, so it will not be written over")

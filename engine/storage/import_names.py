@@ -10,7 +10,7 @@ from engine.model.sound import Sound
 CHOKES = range(1, 17)
 
 
-class Register:
+class NameAllocator:
     """Hands out ids and names that are free."""
 
     def __init__(self, present: Iterable[Strip | Sound]) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import soundfile
 
 from engine.commands import scopes, words
-from engine.commands.completion import target_of
+from engine.commands.completion import settings_of
 from engine.commands.registry import COMMANDS, Command
 from engine.model.arrangement.timeline import SCOPES
 from engine.model.engines import ENGINES
@@ -78,7 +78,9 @@ def furnished() -> Studio:
         studio.do(f"preset save {name} Mine")
         studio.do(f"sound snapshot {name} Kept")
     soundfile.write(folders.data() / "clip.wav", np.sin(np.arange(30000) / 9) / 4, 22050)
-    loop = writing.Track("Loop", [writing.Key(beat / 3, 0.2, 36 + beat, 1) for beat in range(5)])
+    loop = writing.ExportTrack(
+        "Loop", [writing.ExportNote(beat / 3, 0.2, 36 + beat, 1) for beat in range(5)]
+    )
     writing.write(folders.data() / "loop.mid", [loop], {0: 100}, 4)
     studio.do(_ARRANGED.format(folders.data() / "clip.wav"))
     studio.do(_SAMPLED.format(folders.data() / "clip.wav"))
@@ -177,9 +179,9 @@ def _word(kind: str, command: Command, said: list[str], project, rng: Random):
         case "SNAPSHOT":
             return rng.choice(sorted(snapshot.name for snapshot in library.snapshots()[0]))
         case "FIELD":
-            return rng.choice(list(target_of(project, [command.name[1], *said]).fields))
+            return rng.choice(list(settings_of(project, [command.name[1], *said]).fields))
         case "VALUE":
-            field = target_of(project, [command.name[1], *said[:-1]]).field(said[-1])
+            field = settings_of(project, [command.name[1], *said[:-1]]).field(said[-1])
             return field.kind.show(value_at(field.kind, rng.choice((0, 1, rng.random()))))
         case "NOTES":
             return ",".join(map(str, rng.sample(range(128), rng.randint(1, 4))))

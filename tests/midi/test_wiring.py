@@ -5,7 +5,7 @@ import pytest
 from engine.devices.midi import names
 from engine.devices.midi.thinning import RATE, Thinner
 from engine.midi.wiring import wired
-from engine.model.midi import Input, MidiConfig, Output
+from engine.model.midi import InputPortConfig, MidiConfig, OutputPortConfig
 from tests.midi.test_keys import off, on
 
 
@@ -35,10 +35,10 @@ def test_twins_are_told_apart_and_a_whole_name_beats_a_part():
     [
         (MidiConfig(), ["Keys", "Pads", "Stepdeck In"]),
         (
-            MidiConfig(inputs=(Input("pad", enabled=False), Input("through"))),
+            MidiConfig(inputs=(InputPortConfig("pad", enabled=False), InputPortConfig("through"))),
             ["Keys", "Midi Through Port-0", "Stepdeck In"],
         ),
-        (MidiConfig(auto_connect=False, inputs=(Input("key"),)), ["Keys", "Stepdeck In"]),
+        (MidiConfig(auto_connect=False, inputs=(InputPortConfig("key"),)), ["Keys", "Stepdeck In"]),
     ],
 )
 def test_inputs_connect_by_themselves_but_for_those_that_would_loop(config, opened):
@@ -49,7 +49,7 @@ def test_inputs_connect_by_themselves_but_for_those_that_would_loop(config, open
 def test_an_output_is_opened_only_if_it_is_added_or_a_sound_names_it():
     outs, config = (
         ["Drum box", "Stepdeck Out", "Synth", "Volca"],
-        MidiConfig(outputs=(Output("drum"),)),
+        MidiConfig(outputs=(OutputPortConfig("drum"),)),
     )
     wiring = wired(config, ([], outs), ("", "Stepdeck Out"), {}, {"", "volca", "gone"})
     assert [wiring.ports_for(part) for part in ("", "volca", "gone")] == [

@@ -7,7 +7,7 @@ import pytest
 from engine.model.config import AudioConfig, RigConfig, SetListConfig
 from engine.model.errors import UserError
 from engine.model.fields import fields_of
-from engine.model.midi import Output
+from engine.model.midi import OutputPortConfig
 from engine.storage import config
 from tests.commands.drawing import value_at
 from tests.terminal import eventually
@@ -102,7 +102,7 @@ def test_any_run_of_changes_to_lists_reads_back(text):
         written(text)
         for _ in range(4):
             old, names = config.load(), rng.sample("12345", rng.randint(0, 4))
-            midi = old.midi.but(outputs=tuple(map(Output, names)))
+            midi = old.midi.but(outputs=tuple(map(OutputPortConfig, names)))
             new = old.but(midi=midi, setlist=SetListConfig(tuple(names)))
             config.save("default", old, new)
             assert config.load() == new

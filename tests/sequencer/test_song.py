@@ -5,7 +5,7 @@ import pytest
 import soundfile
 
 from engine import UserError, load, render, save
-from engine.model.prune_references import tidied
+from engine.model.prune_references import pruned
 from engine.sequencer.song_player import SongPlayer
 from tests.studio import STEP, Studio
 
@@ -198,7 +198,7 @@ def test_removing_what_cells_use_leaves_nothing_dangling(song, removal, tmp_path
     )
     take = song.take(f"@5 {removal}", bars=None)
     assert take.warnings == []
-    assert tidied(take.project) is take.project
+    assert pruned(take.project) is take.project
     save(take.project, tmp_path / "after")
     assert load(tmp_path / "after") == take.project
 

@@ -8,7 +8,7 @@ from tui.actions.context import ActionContext
 from tui.control import Words
 from tui.views.state import ViewState
 
-Run = Callable[[ActionContext], Awaitable[Any]]  # it may return a dialog to open
+Handler = Callable[[ActionContext], Awaitable[Any]]  # it may return a dialog to open
 When = Callable[[ActionContext], bool]
 
 TOPICS = (
@@ -33,7 +33,7 @@ class Action:
     id: str
     title: str
     topic: str  # one of TOPICS; none for what only the mouse or another action runs
-    run: Run
+    run: Handler
     when: When
     command: Callable[[ViewState], Words] | None = None  # what a MIDI button sends for it
 
@@ -60,8 +60,8 @@ def action(
     topic: str = "",
     when: When = always,
     command: Callable[[ViewState], Words] | None = None,
-) -> Callable[[Run], Run]:
-    def register(run: Run) -> Run:
+) -> Callable[[Handler], Handler]:
+    def register(run: Handler) -> Handler:
         ACTIONS[key] = Action(key, title, topic, run, when, command)
         return run
 

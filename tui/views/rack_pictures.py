@@ -73,9 +73,9 @@ class RackPictures:
         if not unfoldable:
             return set()
         nearest = min(range(len(unfoldable)), key=lambda place: abs(unfoldable[place] - cursor))
-        places = rack_layout.window([1] * len(unfoldable), count, self._first_open, nearest)
-        self._first_open = places.start
-        return {unfoldable[place] for place in places}
+        shown = rack_layout.window([1] * len(unfoldable), count, self._first_open, nearest)
+        self._first_open = shown.start
+        return {unfoldable[place] for place in shown}
 
     def _open(
         self, state: ViewState, index: int, box: Region, pads: tuple[int, int]

@@ -19,7 +19,7 @@ from engine.model.errors import UserError
 from engine.model.names import Namer, checked_name, folded
 
 
-class Catalogue:
+class ClipLookup:
     """An index of a timeline, which follows its edits."""
 
     def __init__(self, timeline: Timeline) -> None:
@@ -45,8 +45,8 @@ class Catalogue:
                 self._note(home, clip)
         self.timeline = timeline
 
-    def next_id(self, newcomers: int = 1) -> int:
-        if len(self._named) + newcomers > MAX_CLIPS:
+    def next_id(self, count: int = 1) -> int:
+        if len(self._named) + count > MAX_CLIPS:
             raise UserError(f"a project holds at most {MAX_CLIPS} clips")
         return self._last_id + 1
 

@@ -9,7 +9,7 @@ from engine.model.names import folded
 _SEEN: dict[str, tuple[int, int]] = {}
 
 
-def note(name: str, outer: int, index: int) -> None:
+def remember(name: str, outer: int, index: int) -> None:
     if len(_SEEN) > 2 * MAX_CLIPS:
         _SEEN.clear()
     _SEEN[folded(name)] = outer, index
@@ -18,19 +18,19 @@ def note(name: str, outer: int, index: int) -> None:
 def find(timeline: Timeline, name: str) -> tuple[int, int]:
     """The place of its sequence, and its own within that."""
     wanted = folded(name)
-    if place := _near_where_seen(timeline, wanted):
-        note(name, *place)
-        return place
-    places = {
+    if position := _near_where_seen(timeline, wanted):
+        remember(name, *position)
+        return position
+    positions = {
         folded(clip.name): (outer, index)
         for outer, sequence in enumerate(timeline.sequences)
         for index, clip in enumerate(sequence.clips)
     }
     _SEEN.clear()
-    _SEEN.update(places)
-    if wanted not in places:
+    _SEEN.update(positions)
+    if wanted not in positions:
         raise unknown("clip", name, (clip.name for clip in timeline.clips()))
-    return places[wanted]
+    return positions[wanted]
 
 
 def _near_where_seen(timeline: Timeline, wanted: str) -> tuple[int, int] | None:

@@ -8,7 +8,7 @@ from engine.commands import words
 from engine.commands.arrangement import clip_positions
 from engine.commands.arrangement.clip_kinds import KINDS
 from engine.commands.registry import command, declare, edit
-from engine.commands.scopes import Target, of_value, scope
+from engine.commands.scopes import SettingGroup, of_value, scope
 from engine.commands.session import Session
 from engine.model.arrangement import timeline, unrolling
 from engine.model.arrangement.timeline import (
@@ -36,7 +36,7 @@ def clip_named(project: Project, name: str) -> tuple[Clip, Callable[..., Project
 
     def store(*new: Clip) -> Project:
         for each in new:
-            clip_positions.note(each.name, outer, index)
+            clip_positions.remember(each.name, outer, index)
         return project.with_sequence(home.but(clips=spliced(home.clips, index, *new)))
 
     return clip, store
@@ -56,11 +56,11 @@ def _add_clip(session: Session, name: str, kind: str, *rest: str) -> None:
         if length.lower() == "auto"
         else _FIELDS["length"].parse(length)
     )
-    catalogue = session.catalogue()
-    place = _FIELDS["row"].parse(row) if row else catalogue.free_row(home, beat, beat + beats)
-    clip = Clip(catalogue.next_id(), catalogue.checked_name(name), content, beat, beats, place)
-    clip_positions.note(clip.name, project.timeline.sequences.index(home), len(home.clips))
-    session.commit(project.but(timeline=catalogue.add(home, clip)))
+    lookup = session.clip_lookup()
+    place = _FIELDS["row"].parse(row) if row else lookup.free_row(home, beat, beat + beats)
+    clip = Clip(lookup.next_id(), lookup.checked_name(name), content, beat, beats, place)
+    clip_positions.remember(clip.name, project.timeline.sequences.index(home), len(home.clips))
+    session.commit(project.but(timeline=lookup.add(home, clip)))
 
 
 declare(
@@ -93,9 +93,9 @@ def resize_clip(session: Session, name: str, length: str) -> None:
 @command("clip clone CLIP [NAME]")
 def clone_clip(session: Session, old: str, name: str = "") -> dict[str, Any]:
     """Places a copy of a clip just after it. Both play the same pattern or sequence."""
-    (clip, store), catalogue = clip_named(session.project, old), session.catalogue()
-    key = catalogue.next_id()
-    name = catalogue.checked_name(name) if name else catalogue.free_name(clip.name)
+    (clip, store), lookup = clip_named(session.project, old), session.clip_lookup()
+    key = lookup.next_id()
+    name = lookup.checked_name(name) if name else lookup.free_name(clip.name)
     session.commit(store(clip, clip.but(id=key, name=name, start=timeline.TIME.fit(clip.end))))
     return {"ok": True, "name": name}
 
@@ -104,7 +104,7 @@ def clone_clip(session: Session, old: str, name: str = "") -> dict[str, Any]:
 def rename_clip(session: Session, old: str, name: str) -> None:
     """Renames a clip."""
     clip, store = clip_named(session.project, old)
-    session.commit(store(clip.but(name=session.catalogue().checked_name(name, clip))))
+    session.commit(store(clip.but(name=session.clip_lookup().checked_name(name, clip))))
 
 
 @edit("clip remove CLIP")
@@ -114,7 +114,7 @@ def remove_clip(project: Project, name: str) -> Project:
 
 
 @scope("clip CLIP")
-def _clip_settings(project: Project, name: str) -> Target:
+def _clip_settings(project: Project, name: str) -> SettingGroup:
     """a clip"""
     clip, store = clip_named(project, name)
     return of_value(clip.name, clip, store, kind=clip.content.kind, plays=described(project, clip))

@@ -7,7 +7,7 @@ from typing import Any
 from engine.commands import words
 from engine.commands.arrangement.clips import clip_named
 from engine.commands.registry import command, edit
-from engine.commands.scopes import Target, of_value, scope
+from engine.commands.scopes import SettingGroup, of_value, scope
 from engine.commands.session import Session
 from engine.model.arrangement import automation
 from engine.model.arrangement.timeline import (
@@ -94,7 +94,7 @@ def get_notes(session: Session, name: str) -> list[dict[str, Any]]:
 
 
 @scope("note SEQUENCE NOTE", has_choices=False)
-def _note_settings(project: Project, name: str, number: str) -> Target:
+def _note_settings(project: Project, name: str, number: str) -> SettingGroup:
     """a note in a sequence"""
     note, store = _note(project, name, number)
     return of_value(f"{project.timeline.sequence_named(name).name}, note {note.id}", note, store)
@@ -165,7 +165,7 @@ def get_points(session: Session, name: str) -> list[list[Any]]:
 
 
 @scope("point CLIP POINT")
-def _point_settings(project: Project, name: str, number: str) -> Target:
+def _point_settings(project: Project, name: str, number: str) -> SettingGroup:
     """a point of an automation clip"""
     curve = _Curve(project, name)
     index = curve.index(number)
@@ -176,4 +176,4 @@ def _point_settings(project: Project, name: str, number: str) -> Target:
         return curve.with_points(spliced(curve.points, index, point.but(**{name: value})))
 
     fields = {"beat": curve.beat_field(index), "value": replace(curve.field, name="value")}
-    return Target(f"{curve.clip.name}, point {index + 1}", fields, values.__getitem__, write)
+    return SettingGroup(f"{curve.clip.name}, point {index + 1}", fields, values.__getitem__, write)

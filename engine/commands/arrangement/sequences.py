@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-from engine.commands.arrangement.clip_lookup import Catalogue
+from engine.commands.arrangement.clip_lookup import ClipLookup
 from engine.commands.registry import edit
-from engine.commands.scopes import Target, of_value, scope
+from engine.commands.scopes import SettingGroup, of_value, scope
 from engine.model.arrangement.timeline import MAIN, MAX_SEQUENCES, Sequence
 from engine.model.errors import UserError
 from engine.model.fields import Field
@@ -35,7 +35,7 @@ def add_sequence(project: Project, name: str, sound: str = "") -> Project:
 def copy_sequence(project: Project, old: str, name: str) -> Project:
     """Adds a copy of a sequence, which can be edited apart from it."""
     sequence, namer = project.timeline.sequence_named(old), Namer(project.timeline.clips())
-    numbered = enumerate(sequence.clips, Catalogue(project.timeline).next_id(len(sequence.clips)))
+    numbered = enumerate(sequence.clips, ClipLookup(project.timeline).next_id(len(sequence.clips)))
     clips = tuple(clip.but(id=key, name=namer.take(clip.name)) for key, clip in numbered)
     return _adding(project, sequence.but(clips=clips), name)
 
@@ -59,7 +59,7 @@ def remove_sequence(project: Project, name: str) -> Project:
 
 
 @scope("sequence SEQUENCE")
-def _sequence_settings(project: Project, name: str) -> Target:
+def _sequence_settings(project: Project, name: str) -> SettingGroup:
     """a sequence"""
     sequence = project.timeline.sequence_named(name)
     plain = of_value(sequence.name, sequence, project.with_sequence, end=sequence.end)
@@ -73,6 +73,6 @@ def _sequence_settings(project: Project, name: str) -> Target:
         return plain.write(name, project.sound_named(value).id if name == "sound" else value)
 
     fields = {**plain.fields, "sound": field}
-    return Target(
+    return SettingGroup(
         plain.title, fields, lambda n: own if n == "sound" else plain.read(n), write, plain.facts
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 from engine.commands import words
 from engine.commands.registry import Answer, command, done, edit
-from engine.commands.scopes import Target, of_value, scope
+from engine.commands.scopes import SettingGroup, of_value, scope
 from engine.commands.session import Session
 from engine.model.arrangement import arranging
 from engine.model.arrangement.song import (
@@ -220,7 +220,7 @@ def set_cell(project: Project, slice_name: str, sound: str, snapshot: str) -> Pr
 
 
 @scope("slice SLICE")
-def _settings(project: Project, name: str) -> Target:
+def _settings(project: Project, name: str) -> SettingGroup:
     """a slice"""
     _, row = _slice(project, name)
     return of_value(row.name, row, lambda new: _stored(project, new))
@@ -238,7 +238,7 @@ def _choices(
     row: Slice,
     owner: Sound | Strip,
     **choices: tuple[str, Mapping[Any, str], str],
-) -> Target:
+) -> SettingGroup:
     """Fields that are each one entry of one of the slice's mappings, or no entry at all."""
 
     def read(name: str) -> str:
@@ -257,11 +257,11 @@ def _choices(
         name: Field(name, _or_empty(options.values()), EMPTY, text)
         for name, (_, options, text) in choices.items()
     }
-    return Target(f"{row.name}, {owner.name}", fields, read, write)
+    return SettingGroup(f"{row.name}, {owner.name}", fields, read, write)
 
 
 @scope("cell SLICE SOUND")
-def _cell(project: Project, slice_name: str, name: str) -> Target:
+def _cell(project: Project, slice_name: str, name: str) -> SettingGroup:
     """what a slice does to a sound"""
     sound = project.sound_named(name)
     kept = {None: EMPTY} | {each.id: each.name for each in project.song.snapshots.get(sound.id, ())}
@@ -275,7 +275,7 @@ def _cell(project: Project, slice_name: str, name: str) -> Target:
 
 
 @scope("part SLICE STRIP")
-def _part(project: Project, slice_name: str, name: str) -> Target:
+def _part(project: Project, slice_name: str, name: str) -> SettingGroup:
     """what a slice does to a strip"""
     strip = project.strip_named(name)
     patterns = {None: EMPTY} | {pattern.id: pattern.name for pattern in strip.patterns}

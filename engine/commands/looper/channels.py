@@ -7,7 +7,7 @@ from engine.commands import rig_settings, structure, words
 from engine.commands.looper import takes
 from engine.commands.looper.service import LooperService
 from engine.commands.registry import command, edit
-from engine.commands.scopes import Target, of_value, scope
+from engine.commands.scopes import SettingGroup, of_value, scope
 from engine.commands.session import Session
 from engine.model import looper
 from engine.model.config import RigConfig
@@ -17,7 +17,7 @@ from engine.model.kinds import Choice, Number
 from engine.model.looper import AUDIO, MAX_CHANNELS, MAX_SCENES, Channel, Scene
 from engine.model.names import MAX_NAME, checked_name, folded, free_name, new_id
 from engine.model.project import Project, Strip
-from engine.model.prune_references import tidied
+from engine.model.prune_references import pruned
 from engine.model.sound import Sound
 from engine.sequencer import looping
 from engine.sequencer.clock import BEAT
@@ -26,7 +26,7 @@ from engine.sequencer.looping import ChannelState
 _ONLY_FOR_AUDIO = ("warp", "monitor")
 
 
-def meant(session: Session, name: str) -> Channel:
+def channel_or_selected(session: Session, name: str) -> Channel:
     """A channel by name, or the selected one, with any take that has just closed."""
     takes.collect(session)
     if name:
@@ -76,7 +76,7 @@ def remove_channel(project: Project, name: str) -> Project:
     project = project.but(channels=tuple(c for c in project.channels if c is not channel))
     unused = (s for s in project.strips if s.id == channel.target and not s.sounds)
     if channel.kind == AUDIO and (strip := next(unused, None)):
-        without = tidied(project.but(strips=tuple(s for s in project.strips if s is not strip)))
+        without = pruned(project.but(strips=tuple(s for s in project.strips if s is not strip)))
         if (without.channels, without.timeline) == (project.channels, project.timeline):
             return without
     return project
@@ -89,7 +89,7 @@ def select_channel(session: Session, name: str) -> None:
 
 
 def _turn(session: Session, name: str, by: int) -> None:
-    channel = meant(session, name)
+    channel = channel_or_selected(session, name)
     index = (channel.number_of(channel.scene) - 1 + by) % len(channel.scenes)
     session.commit(session.project.with_channel(channel.but(scene=channel.scenes[index].id)))
 
@@ -109,7 +109,7 @@ def previous_scene(session: Session, name: str = "") -> None:
 @command("scene_add [CHANNEL]")
 def add_scene(session: Session, name: str = "") -> None:
     """Adds an empty scene after a channel's last, and does not go to it."""
-    channel = meant(session, name)
+    channel = channel_or_selected(session, name)
     if len(channel.scenes) >= MAX_SCENES:
         raise UserError(f"a channel holds at most {MAX_SCENES} scenes")
     # A removed scene may still be playing out its bar, and must not be taken for this one.
@@ -122,7 +122,7 @@ def add_scene(session: Session, name: str = "") -> None:
 def remove_scene(session: Session, name: str = "") -> None:
     """Removes a channel's scene, unless it is the last, and goes to the one that takes its place.
     A loop plays on to the bar line."""
-    channel = meant(session, name)
+    channel = channel_or_selected(session, name)
     left = tuple(scene for scene in channel.scenes if scene.id != channel.scene)
     if not left:
         raise UserError(f"{channel.name} must keep at least one scene")
@@ -130,8 +130,8 @@ def remove_scene(session: Session, name: str = "") -> None:
     session.commit(session.project.with_channel(channel.but(scenes=left, scene=following.id)))
 
 
-def _choice(name: str, places: Mapping[str, Any], help_text: str) -> Field:
-    return Field(name, Choice(tuple(places)), next(iter(places)), help_text)
+def _choice(name: str, choices: Mapping[str, Any], help_text: str) -> Field:
+    return Field(name, Choice(tuple(choices)), next(iter(choices)), help_text)
 
 
 def _routes(project: Project, channel: Channel) -> dict[Field, dict[str, dict[str, Any]]]:
@@ -160,11 +160,11 @@ def _routes(project: Project, channel: Channel) -> dict[Field, dict[str, dict[st
 
 
 @scope("channel CHANNEL")
-def _channel(project: Project, name: str) -> Target:
+def _channel(project: Project, name: str) -> SettingGroup:
     """a looper channel"""
     channel = project.channel_named(name)
     routes = _routes(project, channel)
-    places = {field.name: own for field, own in routes.items()}
+    choices = {field.name: own for field, own in routes.items()}
     scene = Field("scene", Number(1, len(channel.scenes), whole=True), 1, "The active scene")
     fields = {field.name: field for field in (scene, *routes)} | {
         name: field
@@ -173,24 +173,26 @@ def _channel(project: Project, name: str) -> Target:
     }
 
     def read(name: str) -> Any:
-        if name in places:
+        if name in choices:
             matching = (
-                word for word, sets in places[name].items() if channel.but(**sets) == channel
+                word for word, sets in choices[name].items() if channel.but(**sets) == channel
             )
             return next(matching, fields[name].default)
         return channel.number_of(channel.scene) if name == "scene" else getattr(channel, name)
 
     def write(name: str, value: Any) -> Project:
         value = channel.scenes[value - 1].id if name == "scene" else value
-        return project.with_channel(channel.but(**places.get(name, {}).get(value, {name: value})))
+        return project.with_channel(channel.but(**choices.get(name, {}).get(value, {name: value})))
 
     facts = {"kind": channel.kind, "scenes": len(channel.scenes)}
-    return Target(channel.name, fields, read, write, facts, lambda session: _live(session, name))
+    return SettingGroup(
+        channel.name, fields, read, write, facts, lambda session: _live(session, name)
+    )
 
 
 def _live(session: Session, name: str) -> dict[str, Any]:
     """What is so, as against what is asked for."""
-    channel = meant(session, name)
+    channel = channel_or_selected(session, name)
     state, sequencer = state_of(session, channel), session.machine.settled()
     asked, playing = channel.number_of(channel.scene), channel.scene_with_id(state.scene)
     now = state.state if playing else state.coming
@@ -211,7 +213,7 @@ def _live(session: Session, name: str) -> dict[str, Any]:
 
 
 @scope("scene CHANNEL N", has_choices=False)
-def _scene(project: Project, name: str, word: str) -> Target:
+def _scene(project: Project, name: str, word: str) -> SettingGroup:
     """one of a looper channel's scenes"""
     channel = project.channel_named(name)
     number = words.whole("the scene", word, 1, len(channel.scenes))
@@ -227,6 +229,6 @@ def _scene(project: Project, name: str, word: str) -> Target:
 
 
 @rig_settings.rig_scope("input")
-def _input(config: RigConfig) -> Target:
+def _input(config: RigConfig) -> SettingGroup:
     """the looper's audio input"""
     return rig_settings.table(config, "input", "Input")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from engine.commands import live
 from engine.commands.looper import takes
-from engine.commands.looper.channels import meant, state_of
+from engine.commands.looper.channels import channel_or_selected, state_of
 from engine.commands.looper.service import LooperService
 from engine.commands.registry import Answer, command, done
 from engine.commands.session import Session
@@ -23,7 +23,7 @@ def _ask(session: Session, channel: Channel, scene: Scene, *after: cues.Cue) -> 
         session.machine.post(*after)
 
 
-def _roll(session: Session) -> Answer | None:
+def _start_transport(session: Session) -> Answer | None:
     if session.performance.playing:
         return None
     if session.config.midi.clock_in:  # its Start would cut a take that had begun without it
@@ -57,7 +57,7 @@ def _refuse_overdub(session: Session, channel: Channel, closing: bool) -> None:
 def record(session: Session, name: str = "") -> Answer | None:
     """Records a channel's scene from the next bar line, or overdubs it if it has a loop. Given
     again, it closes the take. It starts the music if that is stopped."""
-    channel = meant(session, name)
+    channel = channel_or_selected(session, name)
     if state_of(session, channel).coming in RECORDING:
         return play(session, channel.name)
     _refuse_overdub(session, channel, closing=_is_recording(session, channel))
@@ -66,7 +66,7 @@ def record(session: Session, name: str = "") -> Answer | None:
     buffer = session.service(LooperService).buffer(channel) if channel.kind == AUDIO else None
     order = StartTake(channel.id, channel.scene, buffer)
     _ask(session, channel, channel.current.but(paused=False), order)
-    return _roll(session)
+    return _start_transport(session)
 
 
 def _end_take(session: Session, channel: Channel, *, paused: bool) -> Answer | None:
@@ -77,27 +77,27 @@ def _end_take(session: Session, channel: Channel, *, paused: bool) -> Answer | N
     if not filled:
         waiting = state.coming in RECORDING
         return done("The take is called off" if waiting else f"{channel.name} has no loop here")
-    return None if paused else _roll(session)
+    return None if paused else _start_transport(session)
 
 
 @command("loop play [CHANNEL]")
 def play(session: Session, name: str = "") -> Answer | None:
     """Closes a take and loops it, or resumes a paused loop, on the next bar line. It starts the
     music if that is stopped."""
-    return _end_take(session, meant(session, name), paused=False)
+    return _end_take(session, channel_or_selected(session, name), paused=False)
 
 
 @command("loop pause [CHANNEL]")
 def pause(session: Session, name: str = "") -> Answer | None:
     """Silences a channel's scene on the next bar line. It keeps its place, and any take."""
-    return _end_take(session, meant(session, name), paused=True)
+    return _end_take(session, channel_or_selected(session, name), paused=True)
 
 
 @command("loop cycle [CHANNEL]")
 def cycle(session: Session, name: str = "") -> Answer | None:
     """For one foot switch: records, then plays, then overdubs, then plays again. A loop that is
     paused or stopped plays."""
-    channel = meant(session, name)
+    channel = channel_or_selected(session, name)
     coming = state_of(session, channel).coming
     silent = coming == looping.PAUSED or (
         coming == looping.LOOPING and not session.performance.playing
@@ -108,7 +108,7 @@ def cycle(session: Session, name: str = "") -> Answer | None:
 @command("loop clear [CHANNEL]")
 def clear(session: Session, name: str = "") -> None:
     """Empties a channel's scene at once, and drops a take in progress there."""
-    channel = meant(session, name)
+    channel = channel_or_selected(session, name)
     dropping = [EndTake(channel.id, keep=False)] * _is_recording(session, channel)
     if state_of(session, channel).scene != channel.scene:  # another scene's take is left to close
         dropping = [EndTake(channel.id)]
@@ -119,7 +119,7 @@ def clear(session: Session, name: str = "") -> None:
 def undo_take(session: Session, name: str = "") -> Answer:
     """Drops a take in progress, or else removes the scene's last take, whatever has been edited
     since."""
-    channel = meant(session, name)
+    channel = channel_or_selected(session, name)
     scene = channel.current
     if _is_recording(session, channel):
         elsewhere = state_of(session, channel).scene != channel.scene
@@ -137,14 +137,14 @@ def undo_take(session: Session, name: str = "") -> Answer:
 def export(session: Session, word: str, name: str = "") -> Answer:
     """Writes one pass of a channel's scene, with its overdubs: audio as .wav, .flac or .ogg, and
     MIDI as .mid."""
-    channel, path = meant(session, name), files.resolved(word, session.folder)
+    channel, path = channel_or_selected(session, name), files.resolved(word, session.folder)
     if not channel.current.takes:
         raise UserError(f"{channel.name} has no loop in scene {channel.number_of(channel.scene)}")
-    gathering.spare(session.project, path)
+    gathering.refuse_overwrite(session.project, path)
     if channel.kind == AUDIO:
         session.service(LooperService).export(channel, channel.current, path)
     else:
-        seated = midi_loops.seating(session.project, channel, channel.current)
+        seated = midi_loops.export_plan(session.project, channel, channel.current)
         midi_loops.write(path, channel.current, seated)
     return done(f"Exported to {files.shown(path)}")
 

@@ -37,15 +37,15 @@ def close(session: Session) -> None:
         collect(session)
 
 
-def make_way_for(session: Session, coming: Project) -> None:
+def close_before_edit(session: Session, coming: Project) -> None:
     """Closes the takes that an edit would drop, so that undoing it brings them back."""
     collect(session)
-    if doomed := [channel for channel, _ in at_stake(session, coming)]:
+    if doomed := [channel for channel, _ in recordings_at_risk(session, coming)]:
         session.machine.post(*(EndTake(channel.id, wait=False) for channel in doomed))
         collect(session)
 
 
-def at_stake(session: Session, coming: Project) -> Iterator[tuple[Channel, Scene]]:
+def recordings_at_risk(session: Session, coming: Project) -> Iterator[tuple[Channel, Scene]]:
     """The scenes being recorded that another project lacks, or in which it has another loop."""
     others = {(channel.id, channel.kind): channel for channel in coming.channels}
     for channel in session.project.channels:

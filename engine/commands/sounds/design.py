@@ -161,7 +161,7 @@ def export_sound(session: Session, name: str, word: str) -> Answer:
     sound, path = session.project.sound_named(name), files.resolved(word, session.folder)
     if not sound.spec.audible:
         raise UserError(f"{sound.name} plays other gear, and has no sound of its own")
-    gathering.spare(session.project, path)
+    gathering.refuse_overwrite(session.project, path)
     frames = session.machine.render_sound(session.project, sound)
     with mixdown.stereo_file(path, SOUND_RATE) as write:
         write(frames)

@@ -39,7 +39,7 @@ def list_missing(session: Session) -> Answer:
     return {"missing": [{"path": path, "sounds": names} for path, names in users.items()]}
 
 
-def _held(session: Session, word: str) -> str:
+def _file_named(session: Session, word: str) -> str:
     """The project's file that a word names. Of namesakes, one that is missing is meant."""
     paths = paths_in(session.project)
     if (whole := str(files.resolved(word, session.folder))) in paths:
@@ -57,7 +57,7 @@ def _held(session: Session, word: str) -> str:
 def relink(session: Session, old_word: str, word: str) -> Answer:
     """Puts a file in the place of another, named by its path or its name, wherever that is used.
     Settings stay. Missing files from the old folder are looked for in the new one."""
-    old, new = _held(session, old_word), audio.checked(word, session.folder)
+    old, new = _file_named(session, old_word), audio.checked(word, session.folder)
     beside = [p for p in gathering.missing(session.project) if Path(p).parent == Path(old).parent]
     found = gathering.search(beside, Path(new).parent, deep=False)
     moves = {path: likely[0] for path, likely in found.items() if len(likely) == 1} | {old: new}

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from engine.commands import words
 from engine.commands.registry import Answer, command, done, edit
-from engine.commands.scopes import Target, of_value, position_in, scope
+from engine.commands.scopes import SettingGroup, of_value, position_in, scope
 from engine.commands.session import Session
 from engine.model.engines.sampler import MAX_CUTS
 from engine.model.errors import UserError
@@ -33,7 +33,7 @@ def _sampler(project: Project, name: str, *, loaded: bool = True) -> Sound:
 
 
 @scope("layer SOUND N", has_choices=False)
-def _layer(project: Project, name: str, number: str) -> Target:
+def _layer(project: Project, name: str, number: str) -> SettingGroup:
     """one of a sampler's layers"""
     sound = _sampler(project, name)
     layers = sound.all_layers()
@@ -47,7 +47,7 @@ def _layer(project: Project, name: str, number: str) -> Target:
 
 
 @scope("cut SOUND N", has_choices=False)
-def _cut(project: Project, name: str, number: str) -> Target:
+def _cut(project: Project, name: str, number: str) -> SettingGroup:
     """where one of a sampler's slices starts; the last cut is where the last slice ends"""
     sound = _sampler(project, name)
     cuts, index = sound.cuts, position_in(sound.cuts, number, "cut", sound)
@@ -60,7 +60,9 @@ def _cut(project: Project, name: str, number: str) -> Target:
 
     default = 0 if not index else 1 if index + 1 == len(cuts) else round((low + high) / 2, 6)
     field = Field("place", kind, float(default), "How far into the file it lies")
-    return Target(f"{sound.name}, cut {index + 1}", {"place": field}, lambda _: cuts[index], write)
+    return SettingGroup(
+        f"{sound.name}, cut {index + 1}", {"place": field}, lambda _: cuts[index], write
+    )
 
 
 @command("layer add SOUND PATH")
@@ -121,21 +123,21 @@ def slice_sample(session: Session, name: str, pieces: str = "", steps: str = "")
             f"transients are found in at most {waveforms.LONGEST_SLICED} s; move the end"
         )
     count = count or span
-    places = _hits(sound, start, end, span) if by_hits else [n * span / count for n in range(count)]
-    cuts = (*(round(start + (end - start) * place / span, 9) for place in places), end)
+    starts = _hits(sound, start, end, span) if by_hits else [n * span / count for n in range(count)]
+    cuts = (*(round(start + (end - start) * place / span, 9) for place in starts), end)
     laid = {
         _nearest(place) + 1: Step(
             True, nudge=round(place - _nearest(place), 4) + 0.0, locks={"slice": n}
         )
-        for n, place in enumerate(places, 1)
+        for n, place in enumerate(starts, 1)
     }
     track = project.track_of(sound).but(steps={}, top=0).with_loop(laid, span)
     sliced = sound.but(cuts=(start, *cuts[1:])).with_params({"voices": "mono"})
     session.commit(project.with_sound(sliced).with_track(sound, track))
-    told = (
-        f"Laid {len(places)} slices on {span} steps; they join up at {span * 15 / seconds:.4g} BPM"
+    message = (
+        f"Laid {len(starts)} slices on {span} steps; they join up at {span * 15 / seconds:.4g} BPM"
     )
-    return done(told, slices=len(places), steps=span)
+    return done(message, slices=len(starts), steps=span)
 
 
 def _nearest(place: float) -> int:
@@ -145,8 +147,8 @@ def _nearest(place: float) -> int:
 def _hits(sound: Sound, start: float, end: float, span: int) -> list[float]:
     """In steps from the start. Of those that fall on one step, the strongest stays."""
     found = sorted(waveforms.transients(Path(sound.sample), start, end), key=lambda hit: hit[1])
-    places = ((place - start) / (end - start) * span for place, _ in found)
-    by_step = {_nearest(place): place for place in places} | {0: 0.0}
+    starts = ((place - start) / (end - start) * span for place, _ in found)
+    by_step = {_nearest(place): place for place in starts} | {0: 0.0}
     kept = [by_step[step] for step in sorted(by_step) if step < span]
     return [0.0, *(late for early, late in pairwise(kept) if late - early > 0.01)]
 

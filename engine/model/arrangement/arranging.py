@@ -1,6 +1,6 @@
 """What slices do to a project. The sequencer and the session both use these, so they agree."""
 
-from engine.model.arrangement.song import Setup, Slice, dressed, settings_of
+from engine.model.arrangement.song import Setup, Slice, settings_of, with_settings
 from engine.model.pattern import Track
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
@@ -117,7 +117,7 @@ def _applied_to_strip(strip: Strip, setup: Setup) -> Strip:
 def _applied_to_sounds(strip: Strip, setup: Setup) -> Strip:
     sounds, patterns = [], strip.patterns
     for sound in strip.sounds:
-        new = dressed(sound, setup.sounds[sound.id]) if sound.id in setup.sounds else sound
+        new = with_settings(sound, setup.sounds[sound.id]) if sound.id in setup.sounds else sound
         if setup.sound_mutes.get(sound.id, new.mute) != new.mute:
             new = new.but(mute=not new.mute)
         sounds.append(new)

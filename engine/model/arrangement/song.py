@@ -82,7 +82,7 @@ def settings_of(sound: Sound) -> Sound:
     return sound.but(name="", mute=False)
 
 
-def dressed(sound: Sound, settings: Sound) -> Sound:
+def with_settings(sound: Sound, settings: Sound) -> Sound:
     """A sound with other settings. It is the same object if they are its own."""
     new = settings.but(id=sound.id, name=sound.name, mute=sound.mute)
     return sound if new == sound else new

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import msgspec
 
-from engine.commands.midi import MidiDesk
+from engine.commands.midi import MidiSetupService
 from engine.commands.session import Session
 from engine.devices.audio import Device
 from engine.devices.midi import names
@@ -42,7 +42,7 @@ _GLOW = 0.12  # seconds for which a message keeps the activity light on
 log = logging.getLogger(__name__)
 
 
-class Midi(RigService, MidiDesk):
+class Midi(RigService, MidiSetupService):
     _ports: Ports
 
     def __init__(self, rig: "Rig") -> None:

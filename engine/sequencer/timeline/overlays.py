@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from engine.model.arrangement import automation
-from engine.model.arrangement.song import dressed
+from engine.model.arrangement.song import with_settings
 from engine.model.arrangement.timeline import AutomationContent, Clip, SnapshotContent
 from engine.model.project import Project
 from engine.sequencer.clock import BEAT, next_multiple
@@ -61,7 +61,7 @@ def _with_snapshots(project: Project, snapshots: list[SnapshotContent]) -> Proje
         if snapshot := project.song.snapshot(content.sound, content.snapshot):
             sound = project.sound_with_id(content.sound)
             project = project.with_engine(sound, snapshot.sound.engine)
-            project = project.with_sound(dressed(sound, snapshot.sound))
+            project = project.with_sound(with_settings(sound, snapshot.sound))
     return project
 
 

@@ -32,7 +32,7 @@ from engine.model.errors import UserError, quoted
 from engine.model.fields import fields_of
 from engine.model.names import checked_name
 from engine.model.project import Project
-from engine.model.prune_references import tidied
+from engine.model.prune_references import pruned
 from engine.storage.format import sounds
 from engine.storage.format.decoding import (
     Parts,
@@ -153,7 +153,7 @@ def _clip(raw: Raw) -> Clip:
 
 def _refuse_dangling(project: Project) -> None:
     """Whatever tidying would change refers to something that is not in the project."""
-    tidy = tidied(project)
+    tidy = pruned(project)
     if tidy is project:
         return
     song, clips = project.song, {clip.id for clip in tidy.timeline.clips()}

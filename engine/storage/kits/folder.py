@@ -9,7 +9,7 @@ from engine.model.layers import Layer, spread
 from engine.model.names import folded
 from engine.model.project import MAX_SOUNDS
 from engine.storage import audio
-from engine.storage.kits.kit import Drum, Kit
+from engine.storage.kits.kit import Kit, KitDrum
 
 _DEEPEST = 2  # folders within it
 _MOST_ENTRIES = 20_000
@@ -45,7 +45,7 @@ def read(folder: Path) -> Kit:
             for layer in spread(alike, "turns")
         ]
         is_hat = _HAT.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
-        kit.drums.append(Drum(name, layers, choke="hats" if is_hat else None))
+        kit.drums.append(KitDrum(name, layers, choke="hats" if is_hat else None))
     return kit
 
 

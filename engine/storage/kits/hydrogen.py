@@ -9,7 +9,7 @@ from engine.model.errors import UserError, listed, quoted
 from engine.model.layers import Layer
 from engine.storage import files
 from engine.storage.format.decoding import at
-from engine.storage.kits.kit import Drum, Finder, Kit, decibels, description, layer_of, number
+from engine.storage.kits.kit import Finder, Kit, KitDrum, decibels, description, layer_of, number
 
 _FRAMES_PER_MS = 44.1  # envelope times are frames, at no stated rate
 _ROOT = "drumkit_info"
@@ -33,7 +33,7 @@ def read(path: Path) -> Kit:
             name = name or (Path(layers[0].sample).stem if layers else "")
             muted = _word(instrument, "ismuted").lower() == "true"
             params = _params(instrument)
-            kit.drums.append(Drum(name, layers, params, _pan(instrument), muted, groups[index]))
+            kit.drums.append(KitDrum(name, layers, params, _pan(instrument), muted, groups[index]))
     if empty := [d.name for d in kit.drums if not d.layers and d.name and not d.name.isdigit()]:
         kit.notes.append(f"Left out, since they have no samples: {listed(empty)}")
     return kit
@@ -156,9 +156,9 @@ def _choke_groups(instruments: list[Element]) -> list[str | None]:
     """By `muteGroup`, or in the oldest kits by a list of the instruments that each excludes."""
     groups = [_word(instrument, "mutegroup") for instrument in instruments]
     found = [None if group in ("", "-1") else group for group in groups]
-    places = {_word(instrument, "id"): index for index, instrument in enumerate(instruments)}
+    indexes = {_word(instrument, "id"): index for index, instrument in enumerate(instruments)}
     for index, instrument in enumerate(instruments):
         for other in instrument.iterfind("exclude/id"):
-            if (place := places.get((other.text or "").strip())) is not None:
+            if (place := indexes.get((other.text or "").strip())) is not None:
                 found[index] = found[place] = found[index] or found[place] or f"with {index}"
     return found

@@ -19,7 +19,7 @@ MAX_TEXT = 4 * files.MB  # of a kit's description
 
 
 @dataclass
-class Drum:
+class KitDrum:
     name: str
     layers: list[Layer]
     params: dict[str, Any] = field(default_factory=dict)  # the sampler's; numbers may overshoot
@@ -31,7 +31,7 @@ class Drum:
 @dataclass
 class Kit:
     name: str
-    drums: list[Drum] = field(default_factory=list)
+    drums: list[KitDrum] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # what was left out
 
 

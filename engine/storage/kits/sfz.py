@@ -10,7 +10,7 @@ from engine.model.layers import Layer
 from engine.storage import audio
 from engine.storage.format.decoding import at
 from engine.storage.kits import sfz_text
-from engine.storage.kits.kit import Drum, Finder, Kit, decibels, layer_of, number
+from engine.storage.kits.kit import Finder, Kit, KitDrum, decibels, layer_of, number
 from engine.storage.kits.sfz_text import Region
 
 _SEMITONES = dict(zip("cdefgab", (0, 2, 4, 5, 7, 9, 11), strict=True))
@@ -114,9 +114,9 @@ def _layer(region: Region, span: tuple[int, int], folder: Path, finder: Finder) 
     )
 
 
-def _drum(key: int, regions: list[Region], layers: list[Layer]) -> Drum:
+def _drum(key: int, regions: list[Region], layers: list[Layer]) -> KitDrum:
     first = regions[0]
-    drum = Drum(_name(key, first, layers), layers, _params(first, layers[0]))
+    drum = KitDrum(_name(key, first, layers), layers, _params(first, layers[0]))
     if len({layer.pan for layer in layers}) == 1:
         drum.pan, drum.layers = layers[0].pan, [layer.but(pan=0.0) for layer in layers]
     cuts_itself = _number(first, "off_by", 0) == _number(first, "group", 0) != 0
@@ -161,13 +161,13 @@ def _params(region: Region, layer: Layer) -> dict[str, object]:
     return params
 
 
-def _join_chokes(drums: list[Drum], regions: list[list[Region]]) -> None:
+def _join_chokes(drums: list[KitDrum], regions: list[list[Region]]) -> None:
     """Chokes here work both ways, so a drum joins all those that can turn it off."""
 
     def named(own: list[Region], opcode: str) -> set[float]:
         return {_number(region, opcode, 0) for region in own} - {0}
 
-    members: dict[float, list[Drum]] = {}
+    members: dict[float, list[KitDrum]] = {}
     for drum, own in zip(drums, regions, strict=True):
         for group in named(own, "group"):
             members.setdefault(group, []).append(drum)

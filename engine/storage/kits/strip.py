@@ -15,12 +15,12 @@ from engine.model.sound import Sound
 from engine.storage import audio
 from engine.storage.import_names import (
     CHOKES,
-    Register,
+    NameAllocator,
     can_name_a_sound,
     free_chokes,
     numbered_pattern,
 )
-from engine.storage.kits.kit import Drum, Kit, fitted
+from engine.storage.kits.kit import Kit, KitDrum, fitted
 
 _MOST_FAULTS = 20  # lines
 
@@ -38,11 +38,11 @@ def with_kit(project: Project, kit: Kit) -> tuple[Project, list[str]]:
             f"{MAX_SOUNDS}"
         )
     chokes = _chokes(drums, free_chokes(project), notes)
-    register, sounds = Register(others), []
+    register, sounds = NameAllocator(others), []
     for drum in drums:
         key, name = register.take(_plain(drum.name, "Sample"))
         sounds.append(_sound(key, name, drum).but(choke=chokes.get(drum.choke, 0)))
-    key, name = Register(project.strips).take(_plain(kit.name, "Kit"))
+    key, name = NameAllocator(project.strips).take(_plain(kit.name, "Kit"))
     pattern = numbered_pattern(1)
     strip = Strip(key, name, pattern.id, sounds=tuple(sounds), patterns=(pattern,))
     return project.but(strips=(*project.strips, strip)), [*map(printable, notes), *_faults(sounds)]
@@ -53,7 +53,7 @@ def _plain(name: str, fallback: str) -> str:
     return checked_name(name if can_name_a_sound(name) else f"{fallback} {name}")
 
 
-def _sound(key: str, name: str, drum: Drum) -> Sound:
+def _sound(key: str, name: str, drum: KitDrum) -> Sound:
     if len(drum.layers) > MAX_LAYERS:
         raise UserError(f"{name} has {len(drum.layers)} layers, and the limit is {MAX_LAYERS}")
     for layer in drum.layers:
@@ -62,7 +62,7 @@ def _sound(key: str, name: str, drum: Drum) -> Sound:
     return sound.with_params({"voices": "overlap", **fitted(drum.params)}).with_layers(drum.layers)
 
 
-def _chokes(drums: list[Drum], free: list[int], notes: list[str]) -> dict[Hashable, int]:
+def _chokes(drums: list[KitDrum], free: list[int], notes: list[str]) -> dict[Hashable, int]:
     """The kit's groups get numbers that the project is not using."""
     groups = [drum.choke for drum in drums if drum.choke is not None]
     shared = [group for group in dict.fromkeys(groups) if groups.count(group) > 1]

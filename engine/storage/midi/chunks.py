@@ -29,7 +29,7 @@ class Event(msgspec.Struct, gc=False):
     data: bytes = b""
 
 
-class Track(NamedTuple):
+class TrackChunk(NamedTuple):
     events: list[Event]
     end: int  # tick
 
@@ -38,7 +38,7 @@ class MidiFile(NamedTuple):
     type: int
     ticks_a_beat: int  # 0 where ticks are fractions of a second
     ticks_a_second: float
-    tracks: list[Track]
+    tracks: list[TrackChunk]
 
 
 def read(path: Path) -> MidiFile:
@@ -57,7 +57,7 @@ def parse(data: bytes) -> MidiFile:
     frames = _FRAME_RATES.get(256 - (division >> 8), 0) * (division & 0xFF)
     if not (0 < division < 0x8000 or frames):
         raise UserError("its header gives neither ticks a beat nor an SMPTE frame rate")
-    tracks: list[Track] = []
+    tracks: list[TrackChunk] = []
     at, room = 8 + size, MAX_EVENTS
     while at + 8 <= len(data):  # what follows the last track may be padding, or more tracks
         name, start, at = data[at : at + 4], at + 8, at + 8 + int.from_bytes(data[at + 4 : at + 8])
@@ -82,7 +82,7 @@ def _unwrapped(data: bytes) -> bytes:
     raise UserError("it is neither a drum kit nor a Standard MIDI File, which starts with MThd")
 
 
-def _track(data: bytes, at: int, end: int, index: int, room: int) -> tuple[Track, int]:
+def _track(data: bytes, at: int, end: int, index: int, room: int) -> tuple[TrackChunk, int]:
     """Also returns the place after its last event."""
     events: list[Event] = []
     tick = running = 0
@@ -104,7 +104,7 @@ def _track(data: bytes, at: int, end: int, index: int, room: int) -> tuple[Track
                 kind = data[at] if status == META else 0
                 size, at = _quantity(data, at + (status == META), index)
                 if kind == _END_OF_TRACK:
-                    return Track(events, tick), at
+                    return TrackChunk(events, tick), at
                 body, at = data[at : at + size], at + size
                 events.append(Event(tick, index, META if status == META else SYSEX, kind, 0, body))
             else:
@@ -115,7 +115,7 @@ def _track(data: bytes, at: int, end: int, index: int, room: int) -> tuple[Track
         raise UserError(f"it is cut short in track {index + 1}")
     if at > end:
         raise UserError(f"track {index + 1} is damaged: its last event runs past its end")
-    return Track(events, tick), at
+    return TrackChunk(events, tick), at
 
 
 def _quantity(data: bytes, at: int, track: int) -> tuple[int, int]:

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from engine.model.notes import Chord
 from engine.model.pattern import STEPS, Step
-from engine.storage.midi.parts import Note
+from engine.storage.midi.parts import ImportedNote
 
 STEPS_A_BEAT = 4
 _SAME = 1e-3  # steps
 _SHORTEST, _MOST_HITS = 0.05, 8  # as a step has them
 
 
-class Grid(NamedTuple):
+class StepLayout(NamedTuple):
     steps: int  # in the whole
     page: int  # steps in each pattern
 
@@ -24,14 +24,16 @@ class _Hit(NamedTuple):
 
     place: float  # in steps from 0
     step: Step | None  # None if no step can hold them
-    notes: list[Note]
+    notes: list[ImportedNote]
 
 
-def velocity_of(note: Note) -> float:
+def velocity_of(note: ImportedNote) -> float:
     return round(note.velocity / 127, 4)
 
 
-def fitted(notes: list[Note], grid: Grid, *, drum: bool) -> tuple[dict[int, Step], list[Note]]:
+def fitted(
+    notes: list[ImportedNote], grid: StepLayout, *, drum: bool
+) -> tuple[dict[int, Step], list[ImportedNote]]:
     """Steps by their place from 0, and the notes that found none. The notes' times are in beats.
 
     A tune that is mostly off the grid stays together, so that it can be edited in one place.
@@ -54,7 +56,7 @@ def fitted(notes: list[Note], grid: Grid, *, drum: bool) -> tuple[dict[int, Step
     return {place: step.but(nudge=nudge) for place, step, nudge in steps if step}, left
 
 
-def _hits(notes: list[Note], drum: bool) -> Iterator[_Hit]:
+def _hits(notes: list[ImportedNote], drum: bool) -> Iterator[_Hit]:
     for start, together in groupby(notes, lambda note: note.start):
         chord = list(together)
         first, pitches = chord[0], tuple(sorted({note.pitch for note in chord}))
@@ -81,7 +83,7 @@ def _ratcheted(hits: list[_Hit]) -> Iterator[_Hit]:
             yield from run
 
 
-def _fits(hit: _Hit, place: int, grid: Grid, drum: bool) -> bool:
+def _fits(hit: _Hit, place: int, grid: StepLayout, drum: bool) -> bool:
     """A pattern cannot start a note before its own start, nor hold one into the next pattern."""
     first = place // grid.page * grid.page
     last = math.inf if drum or grid.page == grid.steps else first + grid.page

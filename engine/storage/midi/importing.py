@@ -12,10 +12,10 @@ from engine.model.project import MAX_PATTERNS, Project, Strip
 from engine.storage import files
 from engine.storage.import_names import numbered_pattern
 from engine.storage.midi import chunks, part_mapping
-from engine.storage.midi.grid import STEPS_A_BEAT, Grid, fitted
-from engine.storage.midi.parts import Note, Part, Performance
+from engine.storage.midi.grid import STEPS_A_BEAT, StepLayout, fitted
+from engine.storage.midi.parts import ImportedMusic, ImportedNote, Part
 from engine.storage.midi.placing import Placer
-from engine.storage.midi.tempo_changes import Timing
+from engine.storage.midi.tempo_changes import TempoChanges
 
 _DRUM_BEATS = 0.125  # how long a hit is drawn
 _OVERHANG = 0.25  # steps by which a note or a track may pass a bar line without adding a bar
@@ -32,10 +32,12 @@ def imported(
     """
     with files.about(path, "import"):
         file = chunks.read(path)
-        played = Performance(file, drums)
+        played = ImportedMusic(file, drums)
         arranged = project.timeline.main.clips or project.song.slices
         is_empty = not (any(project.sounds()) or project.channels or arranged)
-        timing = Timing(file, played.tempos, None if is_empty else project.bpm * project.speed)
+        timing = TempoChanges(
+            file, played.tempos, None if is_empty else project.bpm * project.speed
+        )
         in_beats = (_in_beats(part, timing, played) for part in played.parts.values())
         found = [part for part in in_beats if part.notes]
         parts = part_mapping.within_limits(project, found)
@@ -62,13 +64,13 @@ def imported(
 def notes_by_channel(path: Path) -> Counter[int]:
     """Of those that would not be taken for drums."""
     with files.about(path, "import"):
-        parts = Performance(chunks.read(path), (DRUM_CHANNEL,)).parts.values()
+        parts = ImportedMusic(chunks.read(path), (DRUM_CHANNEL,)).parts.values()
     return Counter(part.channel for part in parts if part.drum is None for _ in part.notes)
 
 
-def _in_beats(part: Part, timing: Timing, played: Performance) -> Part:
+def _in_beats(part: Part, timing: TempoChanges, played: ImportedMusic) -> Part:
     """A note ends no later than the next of its pitch starts, since that cuts it off."""
-    notes: list[Note] = []
+    notes: list[ImportedNote] = []
     following: dict[int, float] = {}
     for note in reversed(part.notes):
         start, end = timing.beat(note.start), min(timing.beat(note.end), LAST_BEAT)
@@ -78,12 +80,14 @@ def _in_beats(part: Part, timing: Timing, played: Performance) -> Part:
         if part.drum is not None:
             end = min(start + _DRUM_BEATS, start // 4 * 4 + 4)
         cut, following[note.pitch] = following.get(note.pitch, end), start
-        notes.append(Note(start, min(end, cut) if cut > start else end, note.pitch, note.velocity))
+        notes.append(
+            ImportedNote(start, min(end, cut) if cut > start else end, note.pitch, note.velocity)
+        )
     part.notes = notes[::-1]
     return part
 
 
-def _grid(parts: list[Part], beats_a_bar: float | None, file_end: float) -> Grid:
+def _grid(parts: list[Part], beats_a_bar: float | None, file_end: float) -> StepLayout:
     """Whole bars that hold every note. A loop also keeps the rest at its end."""
     bar = (beats_a_bar or 4) * STEPS_A_BEAT
     bar = int(bar) if bar == int(bar) and 4 <= bar <= STEPS else PAGE
@@ -93,17 +97,17 @@ def _grid(parts: list[Part], beats_a_bar: float | None, file_end: float) -> Grid
     steps = math.ceil(needed / bar) * bar
     with_rest = int(file_end * STEPS_A_BEAT + _OVERHANG) // bar * bar
     steps = max(steps, with_rest) if with_rest <= STEPS else steps
-    return Grid(steps, steps if steps <= STEPS else bar * min(_BARS_A_PATTERN, STEPS // bar))
+    return StepLayout(steps, steps if steps <= STEPS else bar * min(_BARS_A_PATTERN, STEPS // bar))
 
 
 def _with_parts(
     project: Project,
     parts: list[Part],
-    played: Performance,
-    grid: Grid,
+    played: ImportedMusic,
+    grid: StepLayout,
     tempos: list[tuple[float, float]],
 ) -> tuple[Project, list[str]]:
-    cast, placer = part_mapping.cast(project, parts, played.names), Placer(project)
+    cast, placer = part_mapping.strips_for(project, parts, played.names), Placer(project)
     pages, end = math.ceil(grid.steps / grid.page), grid.steps / STEPS_A_BEAT
     has_room = pages <= MAX_PATTERNS and pages * len(cast) <= MAX_CLIPS // 2
     lap = placer.play_on(project, end)
@@ -138,7 +142,7 @@ def _with_parts(
 
 
 def _with_patterns(
-    strip: Strip, steps: dict[str, dict[int, Step]], grid: Grid
+    strip: Strip, steps: dict[str, dict[int, Step]], grid: StepLayout
 ) -> tuple[Strip, list[str | None]]:
     """A pattern for each page that differs, and the id that each page plays, if any."""
     pages: dict[int, dict[str, dict[int, Step]]] = {}
@@ -158,7 +162,7 @@ def _with_patterns(
     return strip.but(pattern=patterns[0].id, patterns=tuple(patterns)), order
 
 
-def _remarks(played: Performance, parts: list[Part], drums: Collection[int]) -> list[str]:
+def _remarks(played: ImportedMusic, parts: list[Part], drums: Collection[int]) -> list[str]:
     left_out = [_counted(count, what) for what, count in played.left_out.most_common() if count]
     said = [f"Left out: {', '.join(left_out)}"] * bool(left_out)
     channels = {part.channel for part in parts}

@@ -10,12 +10,12 @@ from engine.model import general_midi
 from engine.model.looper import Channel, Played, Scene
 from engine.model.project import Project
 from engine.storage.midi import writing
-from engine.storage.midi.writing import BEND, Key, Move, Track
+from engine.storage.midi.writing import BEND, ExportControl, ExportNote, ExportTrack
 
 _MIDDLE_C = 60  # for a sound that has been removed
 
 
-class Seat(NamedTuple):
+class SoundPlan(NamedTuple):
     """How a sound appears in the file."""
 
     name: str
@@ -23,34 +23,34 @@ class Seat(NamedTuple):
     pitch: int  # for notes that have none of their own
 
 
-class Seating(NamedTuple):
+class ExportPlan(NamedTuple):
     """All that the file needs from the project."""
 
     bpm: float
     target: str | None  # the sound that plays every note, if there is one
-    seats: Mapping[str, Seat]  # by sound id
+    plans: Mapping[str, SoundPlan]  # by sound id
 
 
-def seating(project: Project, channel: Channel, scene: Scene) -> Seating:
+def export_plan(project: Project, channel: Channel, scene: Scene) -> ExportPlan:
     parts = _parts(scene, channel.target)
     sounds = {sound.id: sound for sound in project.sounds() if sound.id in parts}
     drums = general_midi.drum_notes([s for s in sounds.values() if not s.spec.melodic])
     own = {key: n for key, s in sounds.items() if (n := s.spec.midi_channel(s.params))}
-    free, seats = cycle(writing.melodic_channels(own.values())), {}
+    free, plans = cycle(writing.melodic_channels(own.values())), {}
     for key, part in parts.items():
         sound = sounds.get(key)
         name, pitch = (sound.name, round(sound.param("pitch"))) if sound else (key, _MIDDLE_C)
         if key in own:
-            seats[key] = Seat(name, own[key], pitch)
+            plans[key] = SoundPlan(name, own[key], pitch)
         elif key in drums and all(each.number is None for each in part if each.kind == "note"):
-            seats[key] = Seat(name, general_midi.DRUM_CHANNEL, drums[key])
+            plans[key] = SoundPlan(name, general_midi.DRUM_CHANNEL, drums[key])
         else:
-            seats[key] = Seat(name, next(free), pitch)
-    return Seating(project.bpm * project.speed, channel.target, seats)
+            plans[key] = SoundPlan(name, next(free), pitch)
+    return ExportPlan(project.bpm * project.speed, channel.target, plans)
 
 
-def write(path: Path, scene: Scene, seated: Seating) -> None:
-    writing.write(path, _tracks(scene, seated), {0: seated.bpm}, scene.beats)
+def write(path: Path, scene: Scene, plan: ExportPlan) -> None:
+    writing.write(path, _tracks(scene, plan), {0: plan.bpm}, scene.beats)
 
 
 def _parts(scene: Scene, target: str | None) -> dict[str, list[Played]]:
@@ -61,11 +61,11 @@ def _parts(scene: Scene, target: str | None) -> dict[str, list[Played]]:
     return parts
 
 
-def _tracks(scene: Scene, seated: Seating) -> Iterator[Track]:
-    for key, part in _parts(scene, seated.target).items():
-        name, channel, pitch = seated.seats[key]
+def _tracks(scene: Scene, plan: ExportPlan) -> Iterator[ExportTrack]:
+    for key, part in _parts(scene, plan.target).items():
+        name, channel, pitch = plan.plans[key]
         keys = [
-            Key(
+            ExportNote(
                 note.beat,
                 min(note.length, scene.beats - note.beat),
                 pitch if note.number is None else note.number,
@@ -76,8 +76,10 @@ def _tracks(scene: Scene, seated: Seating) -> Iterator[Track]:
             if note.kind == "note"
         ]
         moves = [
-            Move(move.beat, BEND if move.kind == "bend" else move.number or 0, move.value, channel)
+            ExportControl(
+                move.beat, BEND if move.kind == "bend" else move.number or 0, move.value, channel
+            )
             for move in part
             if move.kind != "note"
         ]
-        yield Track(name, keys, moves)
+        yield ExportTrack(name, keys, moves)

@@ -13,11 +13,11 @@ from engine.model.names import find
 from engine.model.project import MAX_SOUNDS, MAX_STRIPS, Project, Strip
 from engine.model.sound import Sound
 from engine.storage import library
-from engine.storage.import_names import Register, can_name_a_sound, free_chokes
+from engine.storage.import_names import NameAllocator, can_name_a_sound, free_chokes
 from engine.storage.midi.parts import Part
 
 
-class Role(NamedTuple):
+class MappedPart(NamedTuple):
     sound: Sound
     part: Part
 
@@ -39,26 +39,28 @@ def within_limits(project: Project, parts: list[Part]) -> list[Part]:
     return parts
 
 
-def cast(
+def strips_for(
     project: Project, parts: list[Part], names: dict[int, str]
-) -> list[tuple[Strip, list[Role]]]:
+) -> list[tuple[Strip, list[MappedPart]]]:
     """One strip for all the drums, and one for each other part. They have no patterns yet."""
-    register, choke = Register(project.sounds()), min(free_chokes(project), default=0)
+    allocator, choke = NameAllocator(project.sounds()), min(free_chokes(project), default=0)
     in_track = Counter(part.track for part in parts)
-    drums: list[Role] = []
-    others: list[Role] = []
+    drums: list[MappedPart] = []
+    others: list[MappedPart] = []
     for part in sorted(parts, key=lambda p: (p.drum or 0, p.track, p.channel)):
         sound = _sound_for(part, choke)
         given = unicodedata.normalize("NFC", names.get(part.track, ""))
         # A lone drum keeps its track's name only if that does not make it another drum.
         is_apt = part.drum is None or general_midi.drum_note(sound.but(name=given)) == part.drum
         is_own = in_track[part.track] == 1 and can_name_a_sound(given)
-        key, name = register.take(given if is_own and is_apt else sound.name)
-        (others if part.drum is None else drums).append(Role(sound.but(id=key, name=name), part))
-    register, strips = Register(project.strips), []
-    for roles in filter(None, (drums, *([role] for role in others))):
-        key, name = register.take("Drums" if roles is drums else roles[0].sound.name)
-        strips.append((Strip(key, name, "", sounds=tuple(role.sound for role in roles)), roles))
+        key, name = allocator.take(given if is_own and is_apt else sound.name)
+        (others if part.drum is None else drums).append(
+            MappedPart(sound.but(id=key, name=name), part)
+        )
+    allocator, strips = NameAllocator(project.strips), []
+    for mapped in filter(None, (drums, *([each] for each in others))):
+        key, name = allocator.take("Drums" if mapped is drums else mapped[0].sound.name)
+        strips.append((Strip(key, name, "", sounds=tuple(each.sound for each in mapped)), mapped))
     return strips
 
 

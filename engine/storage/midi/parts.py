@@ -23,7 +23,7 @@ _UNSHOWN = {0x01: "texts", 0x05: "lyrics", 0x06: "markers", 0x07: "markers", 0x5
 _GS_DRUM_PART, _XG_ON = b"\x42\x12\x40", b"\x4c\x00\x00\x7e"
 
 
-class Note(msgspec.Struct, gc=False):
+class ImportedNote(msgspec.Struct, gc=False):
     start: float  # in ticks; `timing` turns them into beats
     end: float  # below 0 while it sounds
     pitch: int
@@ -31,13 +31,13 @@ class Note(msgspec.Struct, gc=False):
 
 
 @dataclass
-class Channel:
+class ImportedChannel:
     is_drums: bool
     program: int = 1
     volume: int = 0  # the highest that it is given
     pan: int | None = None  # the first
-    pedalled: list[Note] | None = None  # None while the pedal is up
-    down: defaultdict[tuple[int, int], deque[Note]] = field(  # by track and pitch
+    pedalled: list[ImportedNote] | None = None  # None while the pedal is up
+    down: defaultdict[tuple[int, int], deque[ImportedNote]] = field(  # by track and pitch
         default_factory=lambda: defaultdict(deque)
     )
 
@@ -48,11 +48,11 @@ class Part:
     channel: int  # from 1
     drum: int | None  # the one note that it plays
     program: int
-    settings: Channel
-    notes: list[Note] = field(default_factory=list)  # in time order
+    settings: ImportedChannel
+    notes: list[ImportedNote] = field(default_factory=list)  # in time order
 
 
-class Performance:
+class ImportedMusic:
     """`drums` are the channels, from 1, that play drums until the file says otherwise."""
 
     def __init__(self, file: MidiFile, drums: Collection[int]) -> None:
@@ -64,7 +64,7 @@ class Performance:
         self.end = self.note_count = 0
         self._drums, self._is_xg = drums, False
         self._ports: dict[int, bytes] = {}  # by track
-        self._channels: dict[tuple[bytes, int], Channel] = {}
+        self._channels: dict[tuple[bytes, int], ImportedChannel] = {}
         for event in self._in_order(file):
             if event.status < SYSEX:
                 self._message(event)
@@ -86,10 +86,10 @@ class Performance:
             self.tempos[start] = DEFAULT_TEMPO
             yield from (msgspec.structs.replace(e, tick=start + e.tick) for e in track.events)
 
-    def _channel(self, track: int, number: int) -> Channel:
+    def _channel(self, track: int, number: int) -> ImportedChannel:
         key = self._ports.get(track, b"\0"), number
         if key not in self._channels:
-            self._channels[key] = Channel(number in self._drums)
+            self._channels[key] = ImportedChannel(number in self._drums)
         return self._channels[key]
 
     def _message(self, event: Event) -> None:
@@ -109,18 +109,18 @@ class Performance:
         else:
             self.left_out[_UNPLAYED[kind]] += 1
 
-    def _strike(self, event: Event, channel: Channel, number: int) -> None:
+    def _strike(self, event: Event, channel: ImportedChannel, number: int) -> None:
         self.note_count += 1
         if self.note_count > MAX_NOTES:
             raise UserError(f"it has more than the limit of {MAX_NOTES:,} notes")
         key = event.track, number, event.number if channel.is_drums else None
         if key not in self.parts:
             self.parts[key] = Part(*key, channel.program, channel)
-        note = Note(event.tick, -1, event.number, event.value)
+        note = ImportedNote(event.tick, -1, event.number, event.value)
         self.parts[key].notes.append(note)
         channel.down[event.track, event.number].append(note)
 
-    def _control(self, event: Event, channel: Channel, number: int) -> None:
+    def _control(self, event: Event, channel: ImportedChannel, number: int) -> None:
         control, value = event.number, event.value
         if control == _PEDAL and value >= 64:
             channel.pedalled = channel.pedalled or []
@@ -173,19 +173,19 @@ class Performance:
             _lift_pedal(channel, self.end)
 
 
-def _lift(channel: Channel, note: Note, tick: int) -> None:
+def _lift(channel: ImportedChannel, note: ImportedNote, tick: int) -> None:
     note.end = tick
     if channel.pedalled is not None:
         channel.pedalled.append(note)
 
 
-def _lift_all(channel: Channel, tick: int) -> None:
+def _lift_all(channel: ImportedChannel, tick: int) -> None:
     while channel.down:
         for note in channel.down.popitem()[1]:
             _lift(channel, note, tick)
 
 
-def _lift_pedal(channel: Channel, tick: int) -> None:
+def _lift_pedal(channel: ImportedChannel, tick: int) -> None:
     for note in channel.pedalled or ():
         note.end = tick
     channel.pedalled = None

@@ -27,7 +27,7 @@ from engine.model.pattern import PAGE
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
 from engine.storage.midi.grid import velocity_of
-from engine.storage.midi.parts import Note
+from engine.storage.midi.parts import ImportedNote
 
 _BAR = 4  # beats
 _SHORTEST = 0.01  # beats, of a note or a clip
@@ -76,7 +76,7 @@ class Placer:
             start += length
         self._row += any(order)
 
-    def notes(self, sound: Sound, notes: list[Note], *, drum: bool) -> None:
+    def notes(self, sound: Sound, notes: list[ImportedNote], *, drum: bool) -> None:
         own = round(sound.param("pitch"))
         for first in range(0, len(notes), MAX_NOTES):
             some = notes[first : first + MAX_NOTES]

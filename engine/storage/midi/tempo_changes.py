@@ -11,7 +11,7 @@ from engine.storage.midi.chunks import MidiFile
 _BPM = fields_of(Project)["bpm"].kind
 
 
-class Timing:
+class TempoChanges:
     """A tempo that a project cannot have is doubled or halved until it can, and the beats under it
     with it, so that every note keeps its time. With `bpm`, the notes are to play at that tempo."""
 

@@ -20,7 +20,7 @@ _LONGEST_WAIT = (1 << 28) - 1  # ticks between two events
 _SLOWEST = (1 << 24) - 1  # microseconds a beat
 
 
-class Key(NamedTuple):
+class ExportNote(NamedTuple):
     start: float
     length: float
     pitch: int
@@ -28,17 +28,17 @@ class Key(NamedTuple):
     channel: int = 1  # from 1
 
 
-class Move(NamedTuple):
+class ExportControl(NamedTuple):
     beat: float
     control: int
     value: float  # 0 to 127; a BEND is -1 to 1, and a PROGRAM counts from 1
     channel: int = 1
 
 
-class Track(NamedTuple):
+class ExportTrack(NamedTuple):
     name: str
-    keys: Sequence[Key]
-    moves: Sequence[Move] = ()  # those on one beat keep their order
+    keys: Sequence[ExportNote]
+    moves: Sequence[ExportControl] = ()  # those on one beat keep their order
 
 
 class _Message(NamedTuple):
@@ -59,7 +59,9 @@ def check(path: Path) -> None:
         raise UserError(f"cannot write {files.shown(path)}: its name must end in .mid")
 
 
-def write(path: Path, tracks: Iterable[Track], tempos: Mapping[float, float], beats: float) -> None:
+def write(
+    path: Path, tracks: Iterable[ExportTrack], tempos: Mapping[float, float], beats: float
+) -> None:
     """`tempos` are BPM by beat. Every track lasts at least `beats`, so a loop keeps its rests."""
     import mido  # it is slow to load, and the rig starts without it
 
@@ -96,7 +98,7 @@ def _tempos(tempos: Mapping[float, float]) -> Iterator[_Message]:
         yield _Message(_tick(beat), 0, "set_tempo", {"tempo": min(round(60e6 / bpm), _SLOWEST)})
 
 
-def _notes_backwards(keys: Sequence[Key]) -> Iterator[_Message]:
+def _notes_backwards(keys: Sequence[ExportNote]) -> Iterator[_Message]:
     """A note ends by the time that the next of its pitch starts, or its end would cut that off."""
     later: dict[tuple[int, int], tuple[int, int | None]] = {}  # a start, and the next after it
     for key in sorted(keys, reverse=True):
@@ -111,7 +113,7 @@ def _notes_backwards(keys: Sequence[Key]) -> Iterator[_Message]:
         yield _Message(min(end, cut or end), _OFF, "note_off", note)
 
 
-def _move(move: Move) -> _Message:
+def _move(move: ExportControl) -> _Message:
     value = round(move.value)
     kind, fields = {
         PROGRAM: ("program_change", {"program": value - 1}),

@@ -8,7 +8,7 @@ import pytest
 
 from engine.commands import words
 from engine.commands.registry import COMMANDS
-from engine.model.prune_references import tidied
+from engine.model.prune_references import pruned
 from engine.protocol import replica
 from engine.render.job import Render
 from engine.sequencer.events import Note, Release, StartClip
@@ -97,7 +97,7 @@ def test_any_command_leaves_an_arrangement_playing_soundly(mode, seed, tmp_path,
         session.catch_up()
         project = session.project
         assert (job.settled().base, sequencer.playing) == (project, session.performance.playing)
-        assert tidied(project) is project, line
+        assert pruned(project) is project, line
         for message in replica.changes(sent, sent := project):
             copy.take(message)
         assert copy.project == project, line

@@ -7,7 +7,7 @@ import pytest
 from engine.commands.arrangement import clip_positions
 from engine.commands.session import Session
 from engine.model.errors import UserError
-from engine.model.prune_references import tidied
+from engine.model.prune_references import pruned
 from tests.studio import Studio
 
 EDITS = (
@@ -33,19 +33,19 @@ def outcomes(seed):
             answer = str(error)
         clips = list(studio.project.timeline.clips())
         assert len({clip.id for clip in clips}) == len(clips)
-        assert tidied(studio.project) is studio.project
+        assert pruned(studio.project) is studio.project
         yield answer, [clip.but(id=0) for clip in clips]
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_edits_turn_out_as_if_all_were_looked_up_afresh(monkeypatch, seed):
-    remembered, catalogue = list(outcomes(seed)), Session.catalogue
+    remembered, clip_lookup = list(outcomes(seed)), Session.clip_lookup
 
     def afresh(session):
-        session._catalogue = None
-        return catalogue(session)
+        session._clip_lookup = None
+        return clip_lookup(session)
 
-    monkeypatch.setattr(Session, "catalogue", afresh)
+    monkeypatch.setattr(Session, "clip_lookup", afresh)
     monkeypatch.setattr(clip_positions, "_near_where_seen", lambda timeline, name: None)
     assert remembered == list(outcomes(seed))
     assert any("would hold itself" in answer for answer, _ in remembered)

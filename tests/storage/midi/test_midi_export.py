@@ -10,7 +10,15 @@ from engine.render.midi_export import export
 from engine.rig import exporter
 from engine.storage import projects
 from engine.storage.midi import writing
-from engine.storage.midi.writing import BEND, PRESSURE, PROGRAM, TICKS_A_BEAT, Key, Move, Track
+from engine.storage.midi.writing import (
+    BEND,
+    PRESSURE,
+    PROGRAM,
+    TICKS_A_BEAT,
+    ExportControl,
+    ExportNote,
+    ExportTrack,
+)
 from tests.storage.midi.midi_files import in_file, played, times
 
 MOVES = "@3 set project bpm 97.3\n@5 set project swing 66\n@9.3 set project speed 2"
@@ -37,9 +45,14 @@ def out(tmp_path):
 
 
 def test_plain_notes_and_controllers_make_a_file(out):
-    keys = [Key(1, 1, 60, 0.5, 3), Key(0, 3, 60, 1, 3), Key(2.5, 0, 61, 0)]
-    moves = [Move(1, PROGRAM, 1), Move(1, 74, 9), Move(2, BEND, 1), Move(2, PRESSURE, 5)]
-    writing.write(out, [Track("Flûte", keys, moves)], {0: 120, 2: 60}, 8)
+    keys = [ExportNote(1, 1, 60, 0.5, 3), ExportNote(0, 3, 60, 1, 3), ExportNote(2.5, 0, 61, 0)]
+    moves = [
+        ExportControl(1, PROGRAM, 1),
+        ExportControl(1, 74, 9),
+        ExportControl(2, BEND, 1),
+        ExportControl(2, PRESSURE, 5),
+    ]
+    writing.write(out, [ExportTrack("Flûte", keys, moves)], {0: 120, 2: 60}, 8)
     tempo, flute = tracks(out).values()
     assert of_kind(tempo, "set_tempo", "tempo") == [(0, 500_000), (2, 1_000_000)]
     assert [(m.time, m.hex()) for m in flute if not m.is_meta] == [
@@ -51,7 +64,7 @@ def test_plain_notes_and_controllers_make_a_file(out):
 
 
 def test_a_rest_too_long_for_one_delta_is_kept(out, imported):
-    writing.write(out, [Track("A", [Key(100_000, 1, 60, 1)])], {0: 120}, 0)
+    writing.write(out, [ExportTrack("A", [ExportNote(100_000, 1, 60, 1)])], {0: 120}, 0)
     (sequence,) = imported(out.read_bytes())[0].timeline.main.clips
     assert sequence.start == 100_000
 
