@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any, TypeVar
 
+from engine.commands.session import Session
 from engine.commands.words import whole
 from engine.model.arrangement.arranging import with_mode
 from engine.model.engines import ENGINES
@@ -17,12 +18,12 @@ from engine.model.fields import Field, Value, field_named, fields_of
 from engine.model.kinds import Choice, Switch
 from engine.model.layers import Layer
 from engine.model.names import folded
-from engine.model.notes import Chord, Degree, ScalePitch
+from engine.model.notes import Chord, Degree
 from engine.model.pattern import STEPS, Step, Track
 from engine.model.project import Project
-from engine.model.scales import TOP_NOTE
 from engine.model.sound import Sound
 from engine.model.splices import spliced
+from engine.sequencer import cues
 
 V = TypeVar("V", bound=Value)
 
@@ -36,7 +37,7 @@ class SettingGroup:
     read: Callable[[str], Any]
     write: Callable[[str, Any], Project]
     facts: Mapping[str, Any] = field(default_factory=dict)  # for `get` alone
-    live: Callable[[Any], Mapping[str, Any]] = lambda session: {}  # facts that the machine holds
+    live: Callable[[Session], Mapping[str, Any]] = lambda session: {}  # facts about play state
     inherited: Callable[[str], bool] = lambda name: False  # whether a value is only a stand-in
     reset: Callable[[str], Project] | None = None  # if writing the default would not do
     lacks: Mapping[str, str] = field(default_factory=dict)  # why it has no such field, by name
@@ -47,6 +48,12 @@ class SettingGroup:
         return field_named(name, self.fields)
 
 
+# Both take the address last. The first gives the project that a verb reads and edits. The second
+# takes the edited project, and gives the one to commit with any cues to follow it.
+ProjectFor = Callable[[Session, Sequence[str]], Project]
+AfterWrite = Callable[[Session, Project, Sequence[str]], tuple[Project, list[cues.Cue]]]
+
+
 @dataclass(frozen=True)
 class Scope:
     name: str
@@ -54,6 +61,8 @@ class Scope:
     find: Callable[..., SettingGroup]
     help: str
     has_choices: bool
+    project_for: ProjectFor
+    after_write: AfterWrite
 
 
 SCOPES: dict[str, Scope] = {}
@@ -65,11 +74,23 @@ def find(project: Project, words: Sequence[str]) -> SettingGroup:
 
 
 def scope(
-    usage: str, *, has_choices: bool = True
+    usage: str,
+    *,
+    has_choices: bool = True,
+    project_for: ProjectFor = lambda session, address: session.project,
+    after_write: AfterWrite = lambda session, project, address: (project, []),
 ) -> Callable[[Callable[..., SettingGroup]], Callable[..., SettingGroup]]:
     def register(function: Callable[..., SettingGroup]) -> Callable[..., SettingGroup]:
         name, *address = usage.split()
-        SCOPES[name] = Scope(name, tuple(address), function, function.__doc__ or "", has_choices)
+        SCOPES[name] = Scope(
+            name,
+            tuple(address),
+            function,
+            function.__doc__ or "",
+            has_choices,
+            project_for,
+            after_write,
+        )
         return function
 
     return register
@@ -276,33 +297,3 @@ def _route(project: Project, name: str, param: str) -> SettingGroup:
         sound.routes[index],
         lambda new: project.with_sound(sound.but(routes=spliced(sound.routes, index, new))),
     )
-
-
-@scope("turing SOUND")
-def _turing(project: Project, name: str) -> SettingGroup:
-    """a sound's Turing machine"""
-    sound = project.sound_named(name)
-    return of_value(sound.name, sound.turing, lambda new: project.with_sound(sound.but(turing=new)))
-
-
-@scope("stage SOUND N")
-def _stage(project: Project, name: str, number: str) -> SettingGroup:
-    """a stage of a Turing machine's register"""
-    sound = project.sound_named(name)
-    turing, track = sound.turing, project.track_of(sound)
-    register = project.register_of(sound, track)
-    index = whole("the stage", number, 1, turing.stages) - 1
-    stage = register[index]
-    low, high = max(turing.root - turing.range, 0), min(turing.root + turing.range, TOP_NOTE)
-    pitches = ScalePitch(low, high, scale=turing.scale_in(project.tuning))
-    fields = {
-        "gate": Field("gate", Switch(), False, "Whether the stage plays"),
-        "pitch": Field("pitch", pitches, turing.root, "Its note, which snaps to the scale"),
-    }
-
-    def write(name: str, value: Any) -> Project:
-        new = stage.but(gate=value) if name == "gate" else stage.but(offset=value - turing.root)
-        return project.with_track(sound, track.but(register=spliced(register, index, new)))
-
-    values = {"gate": stage.gate, "pitch": turing.pitch(stage, project.tuning)}
-    return SettingGroup(f"{sound.name}, stage {index + 1}", fields, values.__getitem__, write)

@@ -55,10 +55,7 @@ _GESTURES = ("nudge", "turn")
 
 
 def _find(session: Session, scope: Scope, address: tuple[str, ...]) -> SettingGroup:
-    project = session.project
-    if scope.name == "stage":
-        project = session.with_live_register(project, project.sound_named(address[0]))
-    return scope.find(project, *address)
+    return scope.find(scope.project_for(session, address), *address)
 
 
 def _change(scope: Scope, verb: str, session: Session, *said: str) -> None:
@@ -68,17 +65,13 @@ def _change(scope: Scope, verb: str, session: Session, *said: str) -> None:
     if verb == "set" and isinstance(field.kind, FilePath) and field.parse(rest[0]):
         rest = [audio.checked(rest[0], session.folder)]
     project = VERBS[verb][2](target, field, *rest)
-    after: list[cues.Cue] = []
+    project, after = scope.after_write(session, project, address)
     if (scope.name, field.name) == ("strip", "filter"):
         after.append(cues.GrabFilter(project.strip_named(address[0]).id))
     elif (scope.name, field.name) == ("strip", "mute"):
         after.append(cues.MuteNow("strip", project.strip_named(address[0]).id))
     elif (scope.name, field.name) == ("sound", "mute"):
         after.append(cues.MuteNow("sound", project.sound_named(address[0]).id))
-    elif scope.name == "stage":  # the edit may only undo a mutation, and so change nothing stored
-        after.append(cues.Reseed(project.sound_named(address[0]).id))
-    elif scope.name == "turing" and (sound := project.sound_named(address[0])).turing.locked:
-        project = session.with_live_register(project, sound)  # what is locked is what was heard
     gesture = (scope.name, target.title, field.name) if verb in _GESTURES else None
     session.commit(project, gesture=gesture, after=after)
 
