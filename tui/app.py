@@ -1,4 +1,4 @@
-"""The app: it wires the rig's client to the views, and keys and the mouse to actions."""
+"""The app: it connects the rig's client to the views, and keys and the mouse to actions."""
 
 import asyncio
 import os
@@ -49,14 +49,14 @@ from tui.wording import sentence
 V = TypeVar("V", bound=View)
 
 _ANSWER_TIMEOUT = 10  # seconds to wait for the rig's answer
-_BRIEF_NOTICE = "No MIDI:"  # many have none; Devices goes on saying so
-_BRIEF_SECONDS = 4  # seconds for which that is shown
+_BRIEF_NOTICE = "No MIDI:"  # many machines have none; the Devices view keeps showing it
+_BRIEF_SECONDS = 4  # seconds for which that notice is shown
 _MISSING = re.compile("cannot play .*: no such file", re.IGNORECASE)
-_FITTED_SHARE = 0.8  # of the timeline must fit at first; all of it might take only half the window
+_FITTED_SHARE = 0.8  # of the timeline, at first; fitting all might fill only half the window
 
 
 class StepdeckApp(App[None], inherit_bindings=False):
-    """Its parts see it only through protocols: `ActionContext`, `DialogHost` and the like."""
+    """Actions, dialogs and input handlers see it only through protocols such as `ActionContext`."""
 
     TITLE = "Stepdeck"
     ENABLE_COMMAND_PALETTE = False
@@ -71,7 +71,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
         can_detach: bool = True,
         settings: Collection[str] = (),
     ) -> None:
-        """Given the rig's name, it keeps a bookmark. `restart` replaces a rig that has died.
+        """With `rig`, the rig's name, it keeps a bookmark. `restart` replaces a rig that has died.
         `settings` are turned on, whatever the config file says."""
         super().__init__()
         self.client, self.can_detach = client, can_detach
@@ -139,7 +139,8 @@ class StepdeckApp(App[None], inherit_bindings=False):
             self.view = self.remembered(SongTable) if mode == "song" else self.rack
 
     def get_line_filters(self) -> Sequence[LineFilter]:
-        """The sender takes colours away itself, after it has seen what they marked."""
+        """Leaves out Textual's colour filters: the frame sender removes colours itself, after it
+        has seen what they marked."""
         return [f for f in super().get_line_filters() if not isinstance(f, Monochrome | NoColor)]
 
     def compose(self) -> ComposeResult:
@@ -156,7 +157,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
         self.draw_soon()
 
     def use_client(self, client: Client) -> None:
-        """Carries on with another rig's client."""
+        """Switches to the client of a restarted rig."""
         self.client, self.focus_sync = client, FocusSync(client)
         client.on_change = self.draw_soon
         self.say("")
@@ -260,13 +261,13 @@ class StepdeckApp(App[None], inherit_bindings=False):
         self.exit()
 
     def detach_soon(self) -> None:
-        """Safe in a signal handler."""
+        """Ends the app and leaves the rig running. It is safe in a signal handler."""
         if self._loop is None:  # the terminal has not been touched yet, or has been put back
             raise SystemExit
         self._loop.call_soon_threadsafe(self.exit)
 
     def draw_soon(self) -> None:
-        """From any thread. However many changes come meanwhile, they make one draw."""
+        """Schedules a draw, from any thread. All the changes until then make one draw."""
         if not self._draw_queued:
             self._draw_queued = True
             with suppress(RuntimeError):  # the loop has closed
@@ -284,7 +285,7 @@ class StepdeckApp(App[None], inherit_bindings=False):
         while self.client.notices:
             notice = self.client.notices.popleft()
             if self.is_error and notice.startswith(_BRIEF_NOTICE):
-                continue  # it would read as the cause
+                continue  # it would look like the error's cause
             if _MISSING.match(notice) and (key := self.keymap.label("relink")):
                 advice = f". {key} relinks"
                 notice += advice * (advice not in self.message)

@@ -1,6 +1,6 @@
-"""Where the user was, kept in the rig's folder for the next app that attaches.
+"""Saves the user's view and selection in the rig's folder, for the next app that attaches.
 
-A view needs no code for this. Its numbers and strings are noted, and given back to a new one.
+A view needs no code for this: its numbers and strings are saved, and set on a new one.
 """
 
 import asyncio
@@ -32,7 +32,7 @@ _ROOM = Region(0, 1, 80, 21)
 
 class _SavedView(msgspec.Struct):
     kind: str
-    built: float  # what a view's attributes mean is known only to the code that set them
+    built: float  # the source's time; only that version knows what the attributes mean
     values: dict[str, Any]
     others: dict[str, bool]  # its other attributes, and whether each holds its parent
 
@@ -57,7 +57,7 @@ class Bookmark:
         self._writing = threading.Lock()
 
     def restore(self) -> bool:
-        """Goes back to the place, if it was in the project that is open."""
+        """Restores the bookmark, if it was made in the project that is open."""
         app, info = self._app, self._app.client.info
         if self._path is None:
             return False
@@ -67,7 +67,7 @@ class Bookmark:
                 return False
             state = ViewState.of(app.client, place.selection)
             _try_out(type(app.rack)(), state)
-        except Exception:  # a lost place must never keep the app from opening
+        except Exception:  # a bad bookmark must never keep the app from opening
             return False
         app.selection = place.selection
         for note in place.resting:
@@ -88,7 +88,8 @@ class Bookmark:
             asyncio.get_running_loop().call_later(_SETTLE, self._note)
 
     def write(self) -> None:
-        """From any thread. Of several terminals, the one that moved last has the bookmark."""
+        """Writes the bookmark, from any thread. Of several terminals, the one that moved last
+        wins."""
         with self._writing, suppress(UserError, RuntimeError):  # or a view changed meanwhile
             if self._path and (now := self._encoded()) != self._latest:
                 self._latest = now
@@ -126,7 +127,7 @@ def _saved(view: View) -> _SavedView:
 
 
 def _values(thing: object) -> dict[str, Any]:
-    """Its numbers and strings, and those of the parts that it names as its own."""
+    """An object's numbers and strings, and those of the attributes in its PARTS."""
     parts = getattr(thing, "PARTS", ())
     return {
         name: _values(value) if name in parts else value
@@ -142,7 +143,7 @@ def _rebuilt(note: _SavedView, parent: View | None, state: ViewState) -> View | 
     try:
         if all(p.default is not p.empty for p in inspect.signature(kind).parameters.values()):
             view = kind()
-        else:  # what it was made with is among its attributes
+        else:  # its constructor's arguments are among its attributes
             view = object.__new__(kind)
             for name, is_parent in note.others.items():
                 setattr(view, name, parent if is_parent else None)
@@ -164,7 +165,7 @@ def _restore_values(thing: object, values: dict[str, Any]) -> None:
 
 
 def _try_out(view: View, state: ViewState) -> None:
-    """Raises something if the view cannot be shown. A copy is drawn, since drawing scrolls."""
+    """Raises an error if the view cannot be shown. A copy is drawn, since drawing scrolls."""
     trial = copy(view)
     for name in view.PARTS:
         setattr(trial, name, copy(getattr(view, name)))

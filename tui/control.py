@@ -68,7 +68,7 @@ class SettingControl(tuple[str, ...]):
         return (names and names.get(value)) or spelt(field.kind, value, project.tuning)
 
     def for_command(self, typed: str) -> str:
-        """Whatever the screen shows may be typed back."""
+        """Turns a value's name on the screen back into the command's word."""
         names = value_names.names(self.scope, self.field).items()
         return next((str(v) for v, name in names if name.lower() == typed.strip().lower()), typed)
 
@@ -77,7 +77,7 @@ class SettingControl(tuple[str, ...]):
 
 
 class RigControl(SettingControl):
-    """One of the rig's settings. No project holds those, so it brings them with it."""
+    """One of the rig's settings. It carries the config, since no project holds those."""
 
     config: RigConfig
 

@@ -1,4 +1,4 @@
-"""Keeps the rig told of what is selected, since a controller plays and edits that."""
+"""Sends the app's selection to the rig, since a MIDI controller plays and edits it."""
 
 from engine.commands import words
 from engine.model.pattern import PAGE
@@ -7,7 +7,7 @@ from tui.views.state import ViewState
 
 
 class FocusSync:
-    """Of several terminals, the one that moved last has the controller."""
+    """Of several terminals, the controller follows the one that moved last."""
 
     def __init__(self, client: Client) -> None:
         self._client = client

@@ -1,4 +1,4 @@
-"""From keys to actions, by way of modes and prefixes; and the hints that say so."""
+"""Turns keys into actions, through modes and prefixes, and builds the key hints."""
 
 from textual import events
 
@@ -38,7 +38,8 @@ class Keyboard:
             await self.press(key)  # Space must stop the music, whatever was half typed
 
     def menu(self) -> tuple[str, tuple[Hint, ...]]:
-        """Its title, and what may follow the prefix, with the view's own actions first."""
+        """The open menu's title, and the keys that may follow the prefix, with the view's own
+        actions first."""
         app = self._app
         if not self.prefix:
             return "", ()
@@ -50,7 +51,7 @@ class Keyboard:
         return next(named, f"{self.prefix}, then"), hints
 
     def views(self) -> tuple[Hint, ...]:
-        """The ways to the other views, unless a mode has taken the letters."""
+        """Hints for the keys to the other views, unless a mode has taken those letters."""
         hints = (self._hint(name, name.capitalize()) for name in _VIEWS)
         return () if self._app.mode else tuple(hint for hint in hints if hint[0])
 
@@ -67,7 +68,8 @@ class Keyboard:
         return (*(hint for hint in hints if hint[0]), self._hint("help", "Help"))
 
     def _ways_out(self, state: ViewState) -> list[tuple[str, str]]:
-        """Of the states in which notes are written. The Looper has its own use for Record's key."""
+        """Hints for ending recording and step entry. The Looper has its own use for Record's
+        key."""
         recording = state.info.recording and not ACTIONS["loop_record"].when(self._app)
         ends = [("entry", "End entry")] * state.info.midi.entry
         ends += [("record", "End recording")] * recording

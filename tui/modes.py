@@ -36,7 +36,7 @@ class Mode(ABC):
 
 
 class Drums(Mode):
-    """The project's sounds, from the first of the selected strip."""
+    """Each key plays one of the project's sounds, starting with the selected strip's first."""
 
     def badge(self, state: ViewState) -> str:
         return "DRUMS"
@@ -50,7 +50,7 @@ class Drums(Mode):
 
 
 class Pads(Drums):
-    """The sixteen steps of the page. While recording, the keys play the sounds instead."""
+    """The keys toggle the page's sixteen steps. While recording, they play the sounds instead."""
 
     def badge(self, state: ViewState) -> str:
         return "PADS"

@@ -1,4 +1,4 @@
-"""When its rig has gone, the app ends with one that quit, and replaces one that died."""
+"""Ends the app if its rig has quit, and restarts a rig that has died."""
 
 import asyncio
 import threading

@@ -79,7 +79,7 @@ class Theme:
         return Color.from_triplet(blend_rgb(*ends, int(role[4:]) / 8))
 
     def for_textual(self) -> TextualTheme:
-        """For the dialogs, which are made of Textual's own widgets."""
+        """The theme for the dialogs, which are made of Textual's own widgets."""
         css = {k: v if v.startswith("#") else f"ansi_{v}" for k, v in self.colours.items()}
         paper, ink = ("ansi_black", "ansi_white") if self.dark else ("ansi_white", "ansi_black")
         variables = {f"deck-{role}": colour for role, colour in css.items()}

@@ -1,4 +1,4 @@
-"""What the screen calls certain values, and says of them, where a command's word tells little."""
+"""Display names and descriptions for values whose command word says little."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,4 @@
-"""How the engine's words are put on the screen."""
+"""Turns the engine's field names and messages into text for the screen."""
 
 import re
 from functools import cache
@@ -28,7 +28,8 @@ def label_of(field: str) -> str:
 
 
 def sentence(message: str) -> str:
-    """The engine's refusals start in lower case, to follow `stepdeck:`. A path stays as it is."""
+    """Capitalises a message, unless it starts with a path. The engine's messages start in lower
+    case, to follow `stepdeck:`."""
     first = re.match(r"[a-z]+(?=[,:;]? )", message)
     return _capitalised([first[0]]) + message[first.end() :] if first else message
 

@@ -1,4 +1,4 @@
-"""What could come next in a half-typed command."""
+"""Completion of a half-typed command."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -40,7 +40,7 @@ def complete(project: Project, line: str) -> Completion:
 
 
 def settings_of(project: Project, said: Sequence[str]) -> scopes.SettingGroup:
-    """The rig's settings have the same fields, whatever their values are."""
+    """The settings at an address. For the rig's, the defaults serve: only the fields matter."""
     if scope := RIG_SCOPES.get(said[0]):
         return scope.find(_ANY_CONFIG, *(("1",) if said[0] == "mapping" else said[1:]))
     return scopes.find(project, said)

@@ -1,4 +1,4 @@
-"""The project as a whole: undo, files, snapshots, help, and the end."""
+"""Commands on the whole project: undo, files, snapshots, help and quit."""
 
 import os
 from dataclasses import replace
@@ -36,7 +36,7 @@ def join_edits(session: Session) -> None:
 
 @command("redo")
 def redo(session: Session) -> Answer:
-    """Makes the last undone edit again."""
+    """Redoes the last edit that was undone."""
     label = session.history.redo()
     session.after_undo_or_redo()
     return done(f"Redid: {label}")
@@ -67,7 +67,7 @@ def _replace_work(session: Session, work: Work, message: str) -> Answer:
 
 
 def jump(session: Session, project: Project, changes: library.Changes | None = None) -> None:
-    """Goes over to another state of the work at once, as a step that can be undone."""
+    """Replaces the project at once, as one undo step."""
     takes.close_before_edit(session, project)
     session.commit(project, files=changes, after=[cues.SwitchNow()])
 
@@ -94,7 +94,7 @@ def _snapshot(name: str) -> library.Snapshot:
 
 @command("snapshot save NAME")
 def save_snapshot(session: Session, name: str) -> Answer:
-    """Keeps the whole project under a name, in place of any snapshot of that name."""
+    """Saves the whole project under a name, replacing any snapshot of that name."""
     name = checked_name(name)
     takes.flush(session)
     old = {s.path: None for s in library.snapshots()[0] if folded(s.name) == folded(name)}
@@ -113,7 +113,7 @@ def list_snapshots(session: Session) -> Answer:
 
 @command("snapshot load SNAPSHOT")
 def load_snapshot(session: Session, name: str) -> Answer:
-    """Makes the project what a snapshot holds, without losing the beat. It can be undone."""
+    """Loads a snapshot without losing the beat. It can be undone."""
     snapshot = _snapshot(name)
     jump(session, projects.load(snapshot.path))
     return done(f"Loaded the snapshot {snapshot.name}")
@@ -135,7 +135,7 @@ def export_snapshot(session: Session, name: str, word: str) -> Answer:
 
 @command("snapshot import PATH [NAME]")
 def import_snapshot(session: Session, word: str, name: str = "") -> Answer:
-    """Keeps a project file as a snapshot, and loads it."""
+    """Saves a project file as a snapshot, and loads it."""
     work, others = Work.open(word, session.folder), library.snapshots()[0]
     name = checked_name(name or free_name(work.title, others), others)
     jump(session, work.project, library.storing_snapshot(work.project, name))

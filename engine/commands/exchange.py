@@ -1,4 +1,4 @@
-"""Bringing other programs' files in, and taking MIDI files out."""
+"""Commands that import MIDI files and drum kits, and export MIDI files."""
 
 from engine.commands.registry import Answer, command, done
 from engine.commands.session import Session

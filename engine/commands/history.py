@@ -17,7 +17,7 @@ _MOST_LISTED = 10_000_000
 class UndoStep:
     project: Project  # the one to go back, or forward, to
     label: str
-    files: library.Changes = field(default_factory=dict)  # to be made on the way
+    files: library.Changes = field(default_factory=dict)  # changes to make along with it
 
 
 class History:
@@ -33,7 +33,7 @@ class History:
         return self._past[-1].project if self._past else self.project
 
     def steps(self) -> list[UndoStep]:
-        """All that undo and redo can reach."""
+        """Every step that undo and redo can reach."""
         return [*self._past, *self._future]
 
     def commit(
@@ -43,7 +43,7 @@ class History:
         gesture: Hashable = None,
         files: library.Changes | None = None,
     ) -> None:
-        """Takes a step. Edits in a row that name one gesture make one step between them."""
+        """Adds an undo step. Consecutive edits with the same gesture share one step."""
         if project == self.project and not files:
             return
         inverse = library.apply(files or {})
@@ -57,7 +57,7 @@ class History:
             self._past.popleft()
 
     def amend(self, project: Project) -> None:
-        """Changes the present without taking a step."""
+        """Changes the current project without adding an undo step."""
         self.project = project
 
     def join(self) -> None:
@@ -79,7 +79,8 @@ class History:
         return self._move(self._future, self._past, "redo")
 
     def rewrite(self, change: Callable[[Project], Project]) -> None:
-        """Changes the present, and the steps either side as far as that makes a difference."""
+        """Applies a change to the current project, and to the adjacent steps for as long as it
+        alters them."""
         self.project = change(self.project)
         if self._past and change(self._past[-1].project) == self.project:
             self._gesture = None  # its step is about to go
@@ -98,7 +99,7 @@ class History:
                 steps.append(entry)
 
     def _drop_empty_step(self) -> None:
-        """A gesture that ends where it began is no step at all."""
+        """Drops the step of a gesture that ended where it began."""
         if not self._past[-1].files and self._past[-1].project == self.project:
             self._past.pop()
             self._gesture = None

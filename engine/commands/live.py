@@ -19,7 +19,7 @@ _LONGEST_TAP_GAP = 2.0  # seconds; a longer gap starts a new count
 
 @command("play")
 def play(session: Session) -> None:
-    """Starts the music: a song from its active slice."""
+    """Starts playing. A song starts from its active slice."""
     project, was_playing = session.project, session.performance.playing
     index = project.song.index(project.song.active)
     if project.mode == "song" and index is not None and not was_playing:
@@ -94,7 +94,7 @@ def status(session: Session) -> Answer:
 
 @command("tap")
 def tap(session: Session) -> Answer:
-    """Tap tempo: give this on each beat."""
+    """Sets the tempo from taps: send this on each beat."""
     now, taps = session.machine.seconds(), session.performance.taps
     if taps and now - taps[-1] > _LONGEST_TAP_GAP:
         taps.clear()

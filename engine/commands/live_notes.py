@@ -1,4 +1,4 @@
-"""Playing by hand, as keys, pads and controllers do; and recording that."""
+"""Commands that play notes by hand, as keys, pads and controllers do, and record them."""
 
 from typing import Any
 
@@ -63,7 +63,7 @@ def press(session: Session, name: str, note: str, velocity: str = "0.85") -> Non
 
 @command("release SOUND PITCH")
 def release(session: Session, name: str, note: str) -> None:
-    """Lets a held note go."""
+    """Releases a held note."""
     key = session.project.sound_named(name).id, _pitch(note)
     session.machine.post(cues.Lift(key))
     recording.note_off(session, key, session.machine.heard_tick())
@@ -80,7 +80,8 @@ def bend(session: Session, name: str, amount: str) -> None:
 
 @command("control SOUND CC LEVEL")
 def control(session: Session, name: str, number: str, level: str) -> None:
-    """Gives a sound a controller's value. A midi sound passes it on; for others, 1 is mod."""
+    """Sends a sound a controller's value. A midi sound passes it on; for others, controller 1 is
+    mod."""
     sound = session.project.sound_named(name)
     cue = cues.Controller(
         sound.id, words.whole("CC", number, 0, 119), words.whole("LEVEL", level, 0, 127)
@@ -104,8 +105,8 @@ def record_gesture(
 
 @command("record [on|off]")
 def record(session: Session, word: str = "") -> None:
-    """Writes what is played onto the nearest step while playing. Alone, it toggles.
-    A take is one undo step."""
+    """Records played notes onto the nearest step while playing. Alone, it toggles. Each recording
+    is one undo step."""
     on = words.switched(word, session.performance.recording)
     recording.close_notes(session)
     session.performance.recording, session.performance.recording_pass = on, RecordingPass()

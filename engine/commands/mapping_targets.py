@@ -57,7 +57,7 @@ def checked(session: Session, target: str) -> MappedSetting | None:
 
 
 def addressed(session: Session, target: str, selected: Sound | None = None) -> list[str]:
-    """Its words, with the selected sound or strip for `*`, and the Nth strip for `*N`."""
+    """A target's words, with the selected sound or strip for `*`, and the Nth strip for `*N`."""
     project, said = session.project, words.split(target)
     for index, kind in _kinds(said).items():
         word = said[index]
@@ -72,7 +72,7 @@ def addressed(session: Session, target: str, selected: Sound | None = None) -> l
 
 
 def renamed(target: str, names: Mapping[tuple[str, str], str]) -> str:
-    """`names` has new names by kind and folded old name."""
+    """A target after some renames. `names` has new names by kind and folded old name."""
     said = words.split(target)
     new = [names.get((_kinds(said).get(i, ""), folded(word)), word) for i, word in enumerate(said)]
     return target if new == said else spelled(new)
@@ -88,7 +88,7 @@ def _is_shaped_like_a_setting(said: Sequence[str]) -> bool:
 
 
 def _kinds(said: Sequence[str]) -> dict[int, str]:
-    """What each word stands for, by its place."""
+    """The kind of argument that each word is, by its index."""
     try:
         command, _ = registry.look_up(said or [""])
     except UserError:

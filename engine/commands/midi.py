@@ -1,4 +1,4 @@
-"""Setting up MIDI: ports, routes and mappings. The config file keeps them, and undo leaves them."""
+"""Commands for MIDI ports, routes and mappings. These live in the config file, outside undo."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -52,7 +52,7 @@ def _settings(config: RigConfig) -> SettingGroup:
 
 
 def entry_for(entries: Sequence[P], port: str) -> P | None:
-    """A port may be named by more words than its entry has, or by fewer."""
+    """The config entry for a port. Either name may be a part of the other."""
     own = matching(port, [entry.port for entry in entries])
     fitting = (each for each in entries if matching(each.port, [port]))
     return next((each for each in entries if each.port == own), next(fitting, None))
@@ -96,14 +96,15 @@ def add_input(session: Session, port: str) -> Answer:
 
 @command("midi input remove PORT")
 def remove_input(session: Session, port: str) -> None:
-    """Stops listening to a port, though auto_connect is on."""
+    """Stops listening to a port, even if auto_connect is on."""
     config: Any = _input(session.config, port).write("enabled", False)
     session.configure(config)
 
 
 @command("midi output add PORT")
 def add_output(session: Session, port: str) -> Answer:
-    """Sends a port clock and the midi sounds that name no port, whenever it is plugged in."""
+    """Connects an output whenever it is plugged in. It gets clock, and the midi sounds that name no
+    port."""
     target = _output(session.config, port)
     config: Any = target.write("offset", target.read("offset"))
     session.configure(config)
@@ -112,7 +113,7 @@ def add_output(session: Session, port: str) -> Answer:
 
 @command("midi output remove PORT")
 def remove_output(session: Session, port: str) -> None:
-    """Stops sending to a port, but for the sounds that name it."""
+    """Stops sending to a port, except from the sounds that name it."""
     outputs = session.config.midi.outputs
     if (entry := entry_for(outputs, port)) is None:
         raise unknown("output", port, (each.port for each in outputs))
@@ -127,7 +128,7 @@ def status(session: Session) -> Answer:
 
 @command("midi monitor")
 def monitor(session: Session) -> list[str]:
-    """Gives the last messages that came in, and what came of each."""
+    """Gives the last messages received, and what each one did."""
     return session.service(MidiSetupService).monitor()
 
 
@@ -139,8 +140,8 @@ def _routes_but(session: Session, channel: str, note: str) -> tuple[KeyRoute, li
 
 @command("midi route CHANNEL SOUND [PITCH]")
 def route(session: Session, channel: str, name: str, note: str = "any") -> None:
-    """Has a channel (or any) play a sound, or has one note play it as a drum. In place of a sound,
-    * is the selected one, gm is drums by General MIDI, and - is nothing."""
+    """Routes a channel (or any) to a sound, or routes one note to it as a drum. In place of a
+    sound, * is the selected one, gm is drums by General MIDI, and - is nothing."""
     new, others = _routes_but(session, channel, note)
     if name.lower() not in (midi.SELECTED, midi.DRUM_MAP, midi.NOTHING):
         name = session.project.sound_named(name).name
@@ -166,7 +167,7 @@ def routes(session: Session) -> list[dict[str, Any]]:
 
 
 def _target(said: Sequence[str]) -> str:
-    """A target may come as its words, or quoted as one."""
+    """A mapping's target, given as separate words or quoted as one."""
     target = mapping_targets.spelled(words.split(said[0]) if len(said) == 1 else said)
     words.parse("TARGET", Text("a setting or a command", ""), target)
     return target
@@ -179,7 +180,7 @@ def button_mode(setting: mapping_targets.MappedSetting | None) -> str:
 
 
 def add_mapping(session: Session, mapping: Mapping) -> None:
-    """It takes the place of any other on that control."""
+    """Adds a mapping, replacing any other on the same control."""
     control = mapping.but(target="", mode="")
     kept = [m for m in session.config.midi.mappings if m.but(target="", mode="") != control]
     if len(kept) >= midi.MAX_MAPPINGS:

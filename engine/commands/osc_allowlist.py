@@ -1,7 +1,7 @@
-"""What a stranger may ask for. Anyone who can send a packet can send OSC.
+"""Commands allowed over OSC, which anyone who can send a packet can use.
 
-A command is refused unless it is named here, so a new one is out of reach until someone has
-checked that it touches no file and no setting of the rig, and cannot run another command.
+A command is refused unless it is named here. Before adding one, check that it touches no file and
+no setting of the rig, and cannot run another command.
 """
 
 from collections.abc import Sequence
@@ -45,7 +45,7 @@ OPEN_SCOPES = frozenset(_SCOPES.split())
 
 
 def check(project: Project, said: Sequence[str]) -> Field | None:
-    """Refuses the words of a command that a stranger may not give. Returns any setting named."""
+    """Refuses a command that is not allowed over OSC. Returns the setting that it names, if any."""
     command, arguments = registry.look_up(said)
     name = command.name
     setting = len(name) == 2 and name[0] in VERBS and name[1] in OPEN_SCOPES

@@ -1,4 +1,4 @@
-"""What is asked of the instrument, and is no part of the project."""
+"""Performance state that is not part of the project: play, record, the cursor and tap tempo."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -9,14 +9,14 @@ from engine.model.sound import Sound
 
 
 class Cursor(NamedTuple):
-    """What a controller plays and edits."""
+    """The sound and step that a MIDI controller plays and edits."""
 
     sound: str = ""  # an id
     step: int = 1
-    moves: int = 0  # by anything but an app, so that apps know when to follow
+    moves: int = 0  # counts moves not made by an app, so that apps know when to follow
 
     def sound_in(self, project: Project) -> Sound | None:
-        """Until one is selected, a keyboard has the first sound that plays tunes."""
+        """The selected sound; until there is one, the first melodic sound."""
         sounds = list(project.sounds())
         return min(sounds, key=lambda s: (s.id != self.sound, not s.spec.melodic), default=None)
 
@@ -33,7 +33,7 @@ class OpenNote(NamedTuple):
 
 @dataclass
 class RecordingPass:
-    """One spell of recording."""
+    """What has been recorded since recording was turned on."""
 
     begun: set[str] = field(default_factory=set)  # the sounds that it has notes for
     lengths: dict[tuple[str, int], float] = field(default_factory=dict)  # by sound and step

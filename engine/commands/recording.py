@@ -34,7 +34,7 @@ def note_on(
     velocity: float,
     tick: int,
 ) -> None:
-    """`tick` is the place in the music that was being heard."""
+    """Records or enters a note. `tick` is the position that was being heard."""
     if is_live(session):
         if session.machine.settled().waiting <= STEP // 2:  # or else it is still counting in
             _record(session, key, sound, pitches, velocity, tick)
@@ -53,7 +53,7 @@ def note_off(session: Session, key: Hashable, tick: int) -> None:
 
 
 def close_notes(session: Session) -> None:
-    """The take is ending, so notes that are still held end here."""
+    """Ends the notes that are still held, because recording is ending."""
     for key in list(session.performance.recording_pass.open):
         note_off(session, key, session.machine.heard_tick())
 
@@ -72,7 +72,8 @@ def advance(session: Session) -> None:
 
 
 def lock(session: Session, sound: Sound, param: str, value: Any, tick: int) -> None:
-    """Live, a value goes on the steps that the move has passed, and on the next that will play."""
+    """Records a parameter lock. While playing, it goes on the steps that the knob's move has
+    passed, and on the next that will play."""
     project, current = session.project, session.performance.recording_pass
     track, numbers = project.track_of(sound), [session.performance.cursor.step]
     if is_live(session):
@@ -155,7 +156,8 @@ def _record(
 
 
 def _close(session: Session, note: OpenNote, tick: int) -> None:
-    """A chord is as long as its longest note. The pattern may have been switched or removed."""
+    """Sets a recorded note's length; a chord takes its longest note's. The pattern may have been
+    switched or removed meanwhile."""
     project, lengths = session.project, session.performance.recording_pass.lengths
     for strip in project.strips:
         for pattern in strip.patterns:

@@ -108,7 +108,7 @@ def edit(usage: str, *, removes: bool = False) -> Callable[[E], E]:
 
 
 def done(message: str, **facts: Any) -> Answer:
-    """The answer of a command that has something to tell of what it did."""
+    """The answer of a command that reports what it did."""
     return {"ok": True, "message": message, **facts}
 
 

@@ -1,4 +1,4 @@
-"""The rig itself: its audio output, remote inputs, Link, set list, and recording the master."""
+"""Commands for the rig's audio output, remote inputs, Link, set list and master recording."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -26,7 +26,7 @@ EMPTY_SET_LIST = "the set list is empty; use setlist add PATH"
 class OutputService(Service, ABC):
     @abstractmethod
     def scan(self) -> Sequence[Value]:
-        """The outputs that there are now."""
+        """The audio outputs available now."""
 
     @abstractmethod
     def inputs(self) -> list[dict[str, Any]]: ...
@@ -36,25 +36,25 @@ class CaptureService(Service, ABC):
     @property
     @abstractmethod
     def path(self) -> Path | None:
-        """Of the recording that is being made."""
+        """The path of the recording in progress."""
 
     @abstractmethod
     def begin(self, path: Path | None) -> Path: ...
 
     @abstractmethod
     def end(self) -> str:
-        """Says what was recorded."""
+        """Ends the recording, and returns a message that describes it."""
 
 
 class SetListService(Service, ABC):
-    """Places count from 0."""
+    """The set list. Positions count from 0."""
 
     @abstractmethod
     def neighbour(self, by: int) -> int: ...
 
     @abstractmethod
     def go(self, place: int) -> str:
-        """Says what will happen."""
+        """Queues the project at a position, and returns a message that says when it starts."""
 
     @abstractmethod
     def cancel(self) -> None: ...
@@ -77,13 +77,13 @@ def _remote(config: RigConfig) -> SettingGroup:
 
 @command("audio scan")
 def scan(session: Session) -> list[dict[str, Any]]:
-    """Lists the audio outputs that there are now. The sound goes on."""
+    """Lists the available audio outputs, without interrupting the sound."""
     return [msgspec.structs.asdict(output) for output in session.service(OutputService).scan()]
 
 
 @command("audio inputs")
 def list_inputs(session: Session) -> list[dict[str, Any]]:
-    """Lists the audio inputs that there are now."""
+    """Lists the available audio inputs."""
     return session.service(OutputService).inputs()
 
 
@@ -101,7 +101,7 @@ def _capture(config: RigConfig) -> SettingGroup:
 
 @command("capture [on|off]")
 def capture(session: Session, word: str = "") -> Answer:
-    """Records the master to a new WAV file, or ends that. With no word, it does the other."""
+    """Starts or ends recording the master to a new WAV file. Alone, it toggles."""
     service = session.service(CaptureService)
     path = service.path
     if words.switched(word, bool(path)):
@@ -122,7 +122,8 @@ def _capturing(path: Path) -> Answer:
 
 
 def _entry(session: Session, word: str) -> str:
-    """As the list keeps it. One that will not open is refused now, rather than on stage."""
+    """A project as the set list stores it. One that will not open is refused now, not during the
+    show."""
     Work.open(word, session.folder)
     entry = word if projects.demo_name(word) else str(files.resolved(word, session.folder))
     if printable(entry) != entry:
@@ -161,7 +162,7 @@ def remove_from_set_list(session: Session, number: str) -> None:
 
 @command("setlist move N TO")
 def move_in_set_list(session: Session, number: str, to: str) -> None:
-    """Gives a project another place in the set list."""
+    """Moves a project to another position in the set list."""
     entries = list(session.config.setlist.projects)
     entries.insert(_place(session, to), entries.pop(_place(session, number)))
     _store(session, entries)
@@ -175,32 +176,32 @@ def clear_set_list(session: Session) -> None:
 
 @command("setlist next")
 def next_in_set_list(session: Session) -> Answer:
-    """Has the set list's next project take over on the bar, or at once if stopped."""
+    """Switches to the set list's next project on the next bar, or at once if stopped."""
     service = session.service(SetListService)
     return done(service.go(service.neighbour(1)))
 
 
 @command("setlist previous")
 def previous_in_set_list(session: Session) -> Answer:
-    """Has the project before this one take over."""
+    """Switches to the set list's previous project."""
     service = session.service(SetListService)
     return done(service.go(service.neighbour(-1)))
 
 
 @command("setlist go N")
 def go_in_set_list(session: Session, number: str) -> Answer:
-    """Has any project of the set list take over."""
+    """Switches to any project of the set list."""
     return done(session.service(SetListService).go(_place(session, number)))
 
 
 @command("setlist cancel")
 def cancel_in_set_list(session: Session) -> None:
-    """Keeps the present project, if another is waiting for the bar."""
+    """Cancels a switch of project that is waiting for the bar."""
     session.service(SetListService).cancel()
 
 
 @command("get setlist")
 def get_set_list(session: Session) -> Answer:
-    """Gives the set list, and the places that are playing, queued and loaded ahead."""
+    """Gives the set list, and the positions that are playing, queued and loaded ahead."""
     state = msgspec.structs.asdict(session.service(SetListService).state())
     return {"projects": session.config.setlist.projects, **state}

@@ -1,4 +1,4 @@
-"""The verbs of settings, for those that belong to the rig. They are saved, but are no edits."""
+"""`get`, `set` and the other verbs for the rig's settings, which are saved but cannot be undone."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,9 +12,7 @@ from engine.model.config import RigConfig
 from engine.model.kinds import Choice, FilePath, Text
 from engine.storage import folders
 
-Find = Callable[
-    ..., SettingGroup
-]  # takes the config and an address; the target writes a new config
+Find = Callable[..., SettingGroup]  # takes the config and an address; writes give a new config
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,8 @@ RIG_SCOPES: dict[str, RigScope] = {}
 
 
 def rig_scope(usage: str) -> Callable[[Find], Find]:
-    """Declares get, set and the other verbs. The function's docstring says what they are of."""
+    """Declares `get`, `set` and the other verbs. The function's docstring names the scope in
+    help."""
 
     def register(find: Find) -> Find:
         name, *address = usage.split()
@@ -43,7 +42,7 @@ def rig_scope(usage: str) -> Callable[[Find], Find]:
 
 
 def table(config: RigConfig, name: str, title: str, **facts: Any) -> SettingGroup:
-    """The target for one whole table of the config."""
+    """The settings of one whole table of the config."""
     store: Any = lambda new: config.but(**{name: new})  # noqa: E731
     return of_value(title, getattr(config, name), store, **facts)
 

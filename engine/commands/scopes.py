@@ -1,7 +1,7 @@
 """Scopes: the things that have settings, and how words address them.
 
-`strip Drums volume` is a scope, an address and a field. The verbs and the app's controls both
-reach a value this way.
+`strip Drums volume` is a scope, an address and a field. The verbs and the app's controls both reach
+a value this way.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -69,7 +69,7 @@ SCOPES: dict[str, Scope] = {}
 
 
 def find(project: Project, words: Sequence[str]) -> SettingGroup:
-    """The target of a scope's name and its address."""
+    """The settings named by a scope's name and its address."""
     return SCOPES[words[0]].find(project, *words[1:])
 
 

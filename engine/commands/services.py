@@ -1,4 +1,4 @@
-"""What commands know of the parts of a rig that lie beyond the sequencer."""
+"""The base of the services through which commands reach the parts of a rig beyond the sequencer."""
 
 from engine.model.config import RigConfig
 from engine.model.project import Project
@@ -11,4 +11,4 @@ class Service:
         """Takes new settings, before the command that made them returns. It may refuse them."""
 
     def expect(self, project: Project) -> None:
-        """An edit has made this project, and the sequencer is about to get it."""
+        """Called with each edited project, just before the sequencer gets it."""

@@ -100,7 +100,7 @@ class Session:
         return {"ok": True} if result is None else None if result is NULL else result
 
     def acting(self, label: str) -> "Session":
-        """For edits that come by no line. The label is what undo will call them."""
+        """Prepares for an edit that does not come from a command line. Undo shows the label."""
         self.catch_up()
         self._label = label
         return self
@@ -163,7 +163,8 @@ class Session:
         self.machine.post(*before, self._project_cue(), *after)
 
     def _project_cue(self, *, catching_up: bool = False) -> cues.SetProject:
-        """The timeline is indexed here, off the audio thread, and only if it is being played."""
+        """The cue that hands the project over. A timeline that is playing is indexed here, to spare
+        the scheduler that work."""
         project = self.project
         cue = cues.SetProject(project, None, self._slices_heard, catching_up)
         if not (project.mode == "timeline" and self.performance.playing):
@@ -177,13 +178,14 @@ class Session:
         return cue._replace(clip_index=self._clip_index, tempo=self._tempo)
 
     def clip_lookup(self) -> ClipLookup:
-        """It is made when first needed, and from then on follows each edit."""
+        """The index of clips. It is built when first needed, and then updated by each edit."""
         self._clip_lookup = self._clip_lookup or ClipLookup(self.project.timeline)
         self._clip_lookup.follow(self.project.timeline)
         return self._clip_lookup
 
     def catch_up(self) -> None:
-        """Lets the project follow the sequencer's springs and slices. Neither is an edit."""
+        """Applies the sequencer's reports to the project. A filter's return and a slice's start are
+        not undo steps."""
         reports = self.machine.reports()
         for report in reports:
             match report:
@@ -206,16 +208,16 @@ class Session:
             self.machine.post(self._project_cue(catching_up=True), *taken)
 
     def follow_song(self, project: Project) -> None:
-        """Takes what slices have made of the project. If that overwrites edits which no snapshot
-        holds, it is an undo step, so that they can be had back."""
+        """Takes the project as slices have changed it. If that overwrites edits which no snapshot
+        holds, it is an undo step, so that they can be restored."""
         if arranging.lost_edits(self.history.project, project) != Setup():
             self.history.commit(project, "the song, which overwrote edits")
         else:
             self.history.amend(project)
 
     def after_undo_or_redo(self) -> None:
-        """After undo or redo. A song that is playing stays in its slice, with any edits that
-        have been had back."""
+        """Publishes the restored project. A song that is playing stays in its slice, with the
+        restored edits."""
         project = self.history.project
         if self.performance.playing and self.project.mode == project.mode == "song":
             playing = self.machine.settled().song_player.slice
@@ -226,7 +228,8 @@ class Session:
         self.publish()
 
     def dice(self, sound: Sound) -> Random:
-        """Fresh dice for a random tool: new on every use, and the same on every run of a script."""
+        """A generator for a random tool: different on every use, and the same on every run of a
+        script."""
         self._rolls[sound.id] += 1
         seed = dice.sound_seed(self.project.seed, sound.id)
         return Random(dice.scramble(seed, self._rolls[sound.id] * 16 + dice.TOOLS))

@@ -19,7 +19,7 @@ FIRST_PATTERN = "Pattern 1"
 def _new_id_and_name(
     name: str, others: Sequence[Strip | Sound | Pattern], limit: int, holder: str
 ) -> tuple[str, str]:
-    """The id and name for one more of something."""
+    """The id and the checked name for a new strip, sound or pattern."""
     if len(others) >= limit:
         raise UserError(holder.format(limit))
     name = checked_name(name, others)
@@ -94,7 +94,7 @@ def add_sound(project: Project, strip_name: str, name: str, engine: str) -> Proj
 
 @edit("sound rename SOUND NAME")
 def rename_sound(project: Project, old: str, name: str) -> Project:
-    """Renames a sound. It keeps its dice."""
+    """Renames a sound. Its random rolls stay the same."""
     sound = project.sound_named(old)
     others = [other for other in project.sounds() if other is not sound]
     return project.with_sound(sound.but(name=checked_name(_sound_name(name), others)))

@@ -1,4 +1,4 @@
-"""Lines into shell-style words, and back."""
+"""Splits lines into shell-style words, and joins words into lines."""
 
 import io
 import re
@@ -53,12 +53,12 @@ def whole(name: str, word: str, low: int, high: int) -> int:
 
 
 def moved(items: Sequence[T], item: T, word: str) -> tuple[T, ...]:
-    """With one of them in another place, counted from 1."""
+    """The items with one moved to another position, counted from 1."""
     others = [each for each in items if each is not item]
     others.insert(whole("the place", word, 1, len(items)) - 1, item)
     return tuple(others)
 
 
 def switched(word: str, now: bool) -> bool:
-    """On or off; with no word, the opposite of how it stands."""
+    """Reads on or off. With no word, it gives the opposite of `now`."""
     return bool(parse("it", Switch(), word)) if word else not now

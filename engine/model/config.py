@@ -1,4 +1,4 @@
-"""A rig's settings. They describe the machine and the performer, so no project holds them."""
+"""A rig's settings. They describe the machine and the performer, so they are not in the project."""
 
 from typing import Annotated
 
@@ -36,14 +36,14 @@ class InputConfig(Value, frozen=True):
         "What the looper records; auto is the input that goes with the output",
     ] = ""
     channel: Annotated[
-        int, Number(1, 128, whole=True), "Its left channel; the next, if it has one, is the right"
+        int, Number(1, 128, whole=True), "The input's left channel; the next one is the right"
     ] = 1
     trim: Annotated[
         float,
         Number(-250, 1000, "ms", click=0.5),
         "Latency beyond what the devices report; raise it if loops play late",
     ] = 0.0
-    hold: Annotated[bool, Switch(), "Keeps it open for as long as a channel takes it"] = False
+    hold: Annotated[bool, Switch(), "Keeps the input open while any channel uses it"] = False
     grace: Annotated[
         float,
         Number(0, 250, "ms", click=10),

@@ -20,10 +20,10 @@ def scramble(seed: int, number: int) -> int:
     return mixed ^ mixed >> 31
 
 
-# What a roll is for. Each purpose has dice of its own.
+# What a roll is for. Each purpose has its own random sequence.
 CHANCE, DIRECTION, NOISE, MUTATION, GATE, PITCH, TOOLS = range(7)
 
 
 def roll(seed: int, purpose: int, number: int) -> float:
-    """Roll `number` of one purpose's dice: from 0 up to, but never, 1."""
+    """The value at `number` in one purpose's random sequence: at least 0, and below 1."""
     return (scramble(seed, number * 16 + purpose) >> 11) / (1 << 53)

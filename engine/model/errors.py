@@ -1,4 +1,4 @@
-"""The one error that users are meant to read."""
+"""The error for refusals that are shown to the user."""
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches

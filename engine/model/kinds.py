@@ -157,7 +157,7 @@ class Amount(Number):
 
 @dataclass(frozen=True)
 class Place(Amount):
-    """How far into a file. It needs finer steps than an amount does."""
+    """A position in a file, as a fraction. It needs finer steps than an amount does."""
 
     click: float = 0.0025
 
@@ -277,7 +277,7 @@ class NumberOrOff(Number):
 
 @dataclass(frozen=True)
 class Text(Kind):
-    """Words that are typed, not turned: keys and faders leave them alone."""
+    """Text, which can only be typed: keys and faders do not change it."""
 
     what: str  # follows "must be"
     empty: str = "none"  # the word for no text
@@ -312,7 +312,8 @@ class Text(Kind):
 
 @dataclass(frozen=True)
 class FilePath(Text):
-    """The commands that set one make it absolute, and see that the file can be played."""
+    """A file's path. Commands that set one make it absolute, and check that the file can be
+    played."""
 
     what: str = "the path of an audio file"
 

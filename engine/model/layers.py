@@ -18,8 +18,10 @@ class Layer(Value, frozen=True):
         int, Number(1, MAX_LAYERS, whole=True), "Its place in a round robin, from 1"
     ] = 1
     turns: Annotated[int, Number(1, MAX_LAYERS, whole=True), "Notes in that round robin"] = 1
-    dice_low: Annotated[float, Amount(), "It plays when a note's dice roll at least this"] = 0.0
-    dice_high: Annotated[float, Amount(), "It plays when they roll less than this"] = 1.0
+    dice_low: Annotated[float, Amount(), "It plays when a note's random roll is at least this"] = (
+        0.0
+    )
+    dice_high: Annotated[float, Amount(), "It plays when that roll is below this"] = 1.0
     gain: Annotated[float, Number(-60, 24, "dB", click=0.5), "Its level"] = 0.0
     pan: Annotated[float, Amount(-1, 1, click=0.1), "From left to right"] = 0.0
     tune: Annotated[float, Number(-60, 60, "st", click=0.1), "Added to its pitch"] = 0.0

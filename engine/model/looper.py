@@ -42,7 +42,7 @@ class Take(Value, frozen=True):
 class Scene(Value, frozen=True):
     id: int = 1
     beats: float = 0.0  # the length of its loop
-    paused: bool = False  # as asked for; the looper may still owe it
+    paused: bool = False  # as requested; the looper may not have applied it yet
     level: Annotated[float, _LEVEL, "Its level, or for MIDI its share of velocity"] = 1.0
     start: Annotated[
         float, Number(0, LONGEST_LOOP, click=0.25), "A beat of the music on which the loop starts"
@@ -57,10 +57,10 @@ class Channel(Value, frozen=True):
     id: str
     name: str
     kind: str = AUDIO
-    scene: int = 1  # id of the scene asked for; while playing, the looper may still owe it
+    scene: int = 1  # id of the requested scene; while playing, it may still be queued
     target: str | None = None  # id of its strip; for MIDI, of a sound, or None for as played
     source: str = INPUTS[0]  # one of INPUTS, or MASTER
-    tap: str | None = None  # id of a strip to record instead; for MIDI, of the only sound to
+    tap: str | None = None  # id of a strip to record instead; for MIDI, of the one sound to record
     level: Annotated[float, _LEVEL, "The level of all its scenes"] = 1.0
     quantize: Annotated[
         str,
@@ -75,7 +75,7 @@ class Channel(Value, frozen=True):
     resume: Annotated[
         str,
         Choice(("place", "top", "sync")),
-        "A scene comes back where it was left, at its top, or as if it had played on",
+        "A scene resumes where it was left, from its start, or as if it had played on",
     ] = "place"
     warp: Annotated[
         str,
@@ -95,7 +95,7 @@ class Channel(Value, frozen=True):
         return self.kind == AUDIO and self.tap is None and self.source in INPUTS
 
     def number_of(self, key: int) -> int:
-        """A scene's place from 1, or 0 if it has gone."""
+        """A scene's number from 1, or 0 if it has been removed."""
         return next((n for n, scene in enumerate(self.scenes, 1) if scene.id == key), 0)
 
     def scene_with_id(self, key: int) -> Scene | None:

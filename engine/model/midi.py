@@ -74,7 +74,7 @@ class MidiConfig(Value, frozen=True):
     control_key: Annotated[
         int | None,
         Pitch(whole=True, none="off"),
-        "Held, it makes notes 67 to 70 change the looper's scenes",
+        "While this key is held, notes 67 to 70 change the looper's scenes",
     ] = 64
     inputs: tuple[InputPortConfig, ...] = ()
     outputs: tuple[OutputPortConfig, ...] = ()

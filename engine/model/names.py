@@ -1,4 +1,4 @@
-"""Names, which users choose and change, and ids, which stay put beneath them."""
+"""Names, which users choose and change, and ids, which never change."""
 
 import re
 import unicodedata
@@ -81,7 +81,8 @@ def free_name(stem: str, taken: Iterable[Named]) -> str:
 
 
 def new_id(name: str, taken: Collection[str] = ()) -> str:
-    """An id made from the first name: it reads well in a file and seeds the same dice anywhere."""
+    """An id made from a thing's first name, so that it is readable and seeds the same rolls
+    anywhere."""
     stem = re.sub(r"\W+", "-", folded(name))[:_MAX_ID_STEM].strip("-") or "id"
     if stem not in taken:
         return stem

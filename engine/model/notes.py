@@ -75,7 +75,8 @@ class Chord(Kind):
         return len(value) <= self.most and all(map(Pitch(whole=True).accepts, value))
 
     def nudged(self, value: Any, clicks: int) -> Any:
-        """Notes outside the scale keep their distance from it. At either end, all stop."""
+        """Moves all notes along the scale, until one reaches an end. A note outside the scale keeps
+        its distance from it."""
         notes, snapped = self.scale.notes, [self.scale.snap(note) for note in value]
         indexes = [notes.index(note) for note in snapped]
         clicks = max(

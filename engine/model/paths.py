@@ -14,7 +14,8 @@ T = TypeVar("T", Sound, Preset)
 
 
 def with_paths(project: Project, change: Change) -> Project:
-    """The one walk over them all: saving, loading, gathering and relinking come through here."""
+    """The project with every path changed. Saving, loading, gathering and relinking all use
+    this."""
 
     def clip(old: Clip) -> Clip:
         if not isinstance(old.content, AudioContent):
@@ -29,7 +30,7 @@ def with_paths(project: Project, change: Change) -> Project:
 
 
 def with_takes(project: Project, change: Change) -> Project:
-    """The part of that walk which is the looper's."""
+    """The project with the paths of the looper's takes changed."""
 
     def scene(old: Scene) -> Scene:
         return old.but(takes=tuple(t.but(path=t.path and change(t.path)) for t in old.takes))
@@ -43,7 +44,7 @@ def with_takes(project: Project, change: Change) -> Project:
 
 
 def with_samples(project: Project, change: Change) -> Project:
-    """The part of that walk which is the samplers'. What does not change stays the same object."""
+    """The project with the paths of samples changed. Unchanged parts stay the same objects."""
 
     def setup(old: Setup) -> Setup:
         return old.but(sounds={key: with_own_paths(s, change) for key, s in old.sounds.items()})
@@ -71,7 +72,7 @@ def with_own_paths(part: T, change: Change) -> T:
 def paths_in(
     project: Project, walk: Callable[[Project, Change], Project] = with_paths
 ) -> list[str]:
-    """Each of them once, in the project's order."""
+    """Each path once, in the project's order."""
     found: dict[str, str] = {}
     walk(project, lambda path: found.setdefault(path, path))
     return list(found)

@@ -1,4 +1,4 @@
-"""Steps, tracks and patterns: what is played, as against how it sounds."""
+"""Steps, tracks and patterns: which notes are played, and when."""
 
 from collections.abc import Mapping
 from typing import Annotated
@@ -80,13 +80,13 @@ class Track(Value, frozen=True):
         return self.but(steps={number: step for number, step in merged if step != BLANK_STEP})
 
     def with_loop(self, changed: Mapping[int, Step], length: int | None = None) -> "Track":
-        """With new steps and a loop of some length, by default its present one."""
+        """The track with new steps and a loop of some length, by default its present one."""
         length = length or self.loop_length()
         track = self.with_steps(changed)
         return track if track.loop_length() == length else track.but(length=length)
 
     def fitted(self, engine: Engine) -> "Track":
-        """Without the locks that an engine cannot take."""
+        """The track without the locks that an engine cannot take."""
 
         def legal(name: str, value: float | str) -> bool:
             return name in engine.params and engine.params[name].kind.accepts(value)

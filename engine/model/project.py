@@ -40,7 +40,7 @@ DELAY_BEATS = {
 class Strip(Value, frozen=True):
     id: str
     name: str
-    pattern: str  # id of the pattern asked for; while playing, the sequencer may still owe it
+    pattern: str  # id of the requested pattern; while playing, it may still be queued
     mute: Annotated[bool, Switch(), "Silences the strip"] = False
     solo: Annotated[bool, Switch(), "Only soloed strips play, muted or not"] = False
     volume: Annotated[float, Amount(), "Level going into the effects"] = 0.75
@@ -93,7 +93,9 @@ class Project(Value, frozen=True):
         Choice(("step", "beat", "bar", "pattern", "aligned")),
         "When a pattern switch lands while playing",
     ] = "pattern"
-    seed: Annotated[int, Number(0, 2**32 - 1, whole=True), "The same seed rolls the same dice"] = 0
+    seed: Annotated[
+        int, Number(0, 2**32 - 1, whole=True), "The same seed gives the same random rolls"
+    ] = 0
     volume: Annotated[float, Amount(), "Master volume"] = 1.0
     glue: Annotated[float, Amount(), "Master compressor"] = 0.0
     reverb_decay: Annotated[float, Number(0.2, 20, "s", log=True), "Time to fall 60 dB"] = 2.2
@@ -186,7 +188,8 @@ class Project(Value, frozen=True):
         return self.with_strip(strip.but(sounds=_swapped(strip.sounds, sound)))
 
     def with_engine(self, sound: Sound, engine: str) -> "Project":
-        """With a sound on another engine. It keeps its steps, and what else still applies."""
+        """The project with a sound on another engine. The sound keeps its steps, and whatever else
+        still applies."""
         if engine == sound.engine:
             return self
         spec, strip = ENGINES[engine], self.strip_of(sound)

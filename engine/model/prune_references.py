@@ -1,4 +1,5 @@
-"""Removing whatever in the song, the timeline and the looper refers to something that has gone."""
+"""Removes the song's, the timeline's and the looper's references to things that have been
+deleted."""
 
 from collections.abc import Callable, Mapping, Set
 from typing import TypeVar
@@ -20,7 +21,7 @@ from engine.model.sound import Sound
 
 T = TypeVar("T")
 S = TypeVar("S", Slice, Setup)
-Contents = Callable[[Sequence], Set[AnyContent]]  # what its clips play: far fewer than they are
+Contents = Callable[[Sequence], Set[AnyContent]]  # what a sequence's clips play, each once
 
 
 def _contents(sequence: Sequence) -> Set[AnyContent]:
@@ -28,7 +29,7 @@ def _contents(sequence: Sequence) -> Set[AnyContent]:
 
 
 def pruned(project: Project, contents: Contents = _contents) -> Project:
-    """Parts that need no change stay the same objects."""
+    """The project without dangling references. Unchanged parts stay the same objects."""
     patterns = {strip.id: {pattern.id for pattern in strip.patterns} for strip in project.strips}
     song = _song(project, patterns)
     project = project if song == project.song else project.but(song=song)
@@ -43,7 +44,8 @@ def _among(values: Mapping[str, T], keys: Set[str]) -> dict[str, T]:
 
 
 def _channel(project: Project, channel: Channel) -> Channel:
-    """Its notes stay, even those played on a sound that has gone: it can play them into another."""
+    """Prunes a channel's routing. Notes played on a deleted sound stay, since the channel can play
+    them into another."""
     known = {part.id for part in (project.strips if channel.kind == AUDIO else project.sounds())}
     lost = [name for name in ("target", "tap") if getattr(channel, name) not in (*known, None)]
     return channel.but(**dict.fromkeys(lost)) if lost else channel

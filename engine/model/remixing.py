@@ -1,4 +1,4 @@
-"""Which strips an edit makes sound different, so that only those need be looked at."""
+"""Finds the strips whose mix an edit has changed, so that only those are updated."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ class Remixed(NamedTuple):
 
 
 def remixed(old: Project, new: Project) -> Remixed:
-    """A change in what a strip plays does not count."""
+    """The strips whose mix differs. A change of pattern or steps does not count."""
     before, after = splices.exchanged(old.strips, new.strips)
     if _soloed(before) != _soloed(after):
         gone, come = list(old.strips), list(new.strips)

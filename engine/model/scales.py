@@ -26,7 +26,7 @@ _TO_MAJOR = {"minor": 3, "blues": 3, "dorian": 10, "mixolydian": 5, "phrygian": 
 
 
 def note_name(pitch: int) -> str:
-    """With a sharp, for where there is no key."""
+    """A note's name, spelt with a sharp, for use where there is no key."""
     return f"{KEYS[pitch % 12]}{pitch // 12}"
 
 

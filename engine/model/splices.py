@@ -8,15 +8,16 @@ T = TypeVar("T")
 _CHUNK = 256  # items compared in one call, which is far quicker than one at a time
 
 
-# The last splice of a long tuple: before, after, and what they share. The score and each client
-# are about to ask for that.
+# The last splice of a long tuple: before, after, and what they share. The clip index and each
+# client are about to ask for that.
 _LAST: deque[tuple[object, object, tuple[int, int]]] = deque(maxlen=1)
 # Its result, by id, and the same as a list. Making that is two thirds of a splice's work.
 _DRAFTS: dict[int, tuple[object, list[Any]]] = {}
 
 
 def spliced(items: tuple[T, ...], index: int, *new: T) -> tuple[T, ...]:
-    """With some items, or none, in place of one; or at the end."""
+    """The tuple with the item at an index replaced by any number of others. At the end, they are
+    appended."""
     draft = _DRAFTS.pop(id(items), (None, None))[1] or list(items)
     draft[index : index + 1] = new
     result = tuple(draft)
@@ -28,13 +29,13 @@ def spliced(items: tuple[T, ...], index: int, *new: T) -> tuple[T, ...]:
 
 
 def exchanged(old: tuple[T, ...], new: tuple[T, ...]) -> tuple[tuple[T, ...], tuple[T, ...]]:
-    """The run of items that has gone, and the one that has come in its place."""
+    """The run of items that was removed, and the run that replaced it."""
     start, tail = changed(old, new)
     return old[start : len(old) - tail], new[start : len(new) - tail]
 
 
 def changed(old: tuple[Any, ...], new: tuple[Any, ...]) -> tuple[int, int]:
-    """How many items they share at the start, and how many more at the end."""
+    """How many items two tuples share at the start, and how many more at the end."""
     if old is new:
         return len(old), 0
     for before, after, shared in _LAST.copy():

@@ -12,7 +12,7 @@ from engine.sequencer.clock import swung
 from engine.sequencer.loop import Loop
 from engine.sequencer.step_notes import StepNote, hit, ratchet
 
-_MOST_SKIPPED = 16  # steps that are passed over at a time
+_MOST_SKIPPED = 16  # steps that one search may skip
 
 
 class _Plan(NamedTuple):
@@ -62,7 +62,8 @@ class Playhead:
         self._follow(self._search(now, swing))
 
     def queue(self, loop: Loop | None, now: int, swing: float) -> None:
-        """Changes what takes over. A step that comes before both the old and the new stays."""
+        """Changes the queued loop. A planned step that comes before both the old and the new one
+        stays."""
         old, self.queued, plan = self.queued, loop, self._plan
         if (old and old.origin <= plan.tick) or (loop and loop.origin <= plan.tick):
             self.plan(now, swing)
@@ -95,7 +96,8 @@ class Playhead:
         return notes
 
     def resume(self, project: Project, now: int) -> list[StepNote]:
-        """What is left, at `now`, of the steps before it. Call it before the first `decide`."""
+        """The notes of earlier steps that are still sounding at `now`. Call it before the first
+        `decide`."""
         loop, planned = self.loop, self._plan
         left: list[StepNote] = []
         longest = max((step.length for step in loop.track.steps.values()), default=0)
@@ -121,8 +123,8 @@ class Playhead:
         self.is_early = plan.step.nudge < 0
 
     def _search(self, now: int, swing: float) -> _Plan:
-        """The next step that is on, since an edit plans anew. One that is nudged early is
-        decided early."""
+        """Finds the next step that may play. Skipping ahead is safe, since an edit replans. A step
+        that is nudged early is decided early."""
         loop, queued, may_play = self.loop, self.queued, self.sound.step_source.may_play
         count = self._first_unplayed(loop, now) - 1
         for _ in range(_MOST_SKIPPED):

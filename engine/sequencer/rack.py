@@ -1,4 +1,4 @@
-"""All the strips' players together: what plays in pattern mode and in song mode."""
+"""The players of all the strips, for pattern mode and song mode."""
 
 from collections.abc import Iterator
 
@@ -44,13 +44,14 @@ class Rack:
         self.strips, self.playheads = players, playheads
 
     def switch_now(self, now: int, origin: int | None) -> None:
-        """Every strip takes the pattern that is wanted: from an origin, or from its own."""
+        """Switches every strip to its requested pattern, counted from `origin` or else from its
+        own."""
         for player in self.strips.values():
             player.origin, player.turn = player.origin if origin is None else origin, None
             player.adopt(self._project, player.strip, now, wait=False)
 
     def turn(self, project: Project, now: int) -> None:
-        """A slice starts. It has the same strips and sounds."""
+        """Starts a slice. The project has the same strips and sounds as before."""
         self._project = project
         for strip in project.strips:
             self.strips[strip.id].take_turn(project, strip, now)
@@ -71,7 +72,8 @@ class Rack:
                 player.land(self._project, now)
 
     def expect(self, tick: int | None, coming: Project | None, now: int) -> None:
-        """Says what plays from a tick on, if anything, so that early steps come from there."""
+        """Announces the project that plays from a tick on, if any, so that early steps are taken
+        from it."""
         if tick is None and not self._expecting:
             return
         self._expecting = tick is not None
@@ -91,8 +93,8 @@ class Rack:
 
 
 def _openings(project: Project, coming: Project) -> dict[str, Pattern]:
-    """By strip id. A sound that is about to be muted or unmuted, or to become another kind of
-    thing, cannot play early as it is."""
+    """The pattern that each strip starts with, by id. A sound whose mute, engine or step source is
+    about to change gets no early steps."""
     is_open, open_then, openings = project.audible(), coming.audible(), {}
     for strip, later in zip(project.strips, coming.strips, strict=True):
         pattern, was, will_be = later.current, strip.id in is_open, strip.id in open_then

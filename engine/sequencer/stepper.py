@@ -45,7 +45,7 @@ class Stepper:
             self.fill = NO_FILL
 
     def shift(self, ticks: int) -> None:
-        """The music has jumped. A single fill keeps its distance from the playhead."""
+        """Follows a jump in the music. A single fill keeps its distance from the playhead."""
         if self.fill != ENDLESS_FILL and self.fill:
             self.fill = range(self.fill.start + ticks, self.fill.stop + ticks)
 

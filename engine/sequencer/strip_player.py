@@ -1,4 +1,4 @@
-"""Which pattern a strip is playing, and which one it owes."""
+"""Tracks a strip's current and queued pattern."""
 
 from engine.model import dice
 from engine.model.pattern import Pattern
@@ -9,7 +9,8 @@ from engine.sequencer.playhead import Playhead
 
 
 class StripPlayer:
-    """The project says which pattern is wanted. The difference from `pattern` is the queue."""
+    """The project holds the requested pattern. If that differs from `pattern`, a switch is
+    queued."""
 
     def __init__(self, strip: Strip, origin: int = 0, lap: int = 0) -> None:
         self.strip = strip
@@ -18,7 +19,7 @@ class StripPlayer:
         self.switch_at: int | None = None
         self.turn: tuple[int, Pattern] | None = None  # the start of a slice, once it is near
         self.playheads: dict[str, Playhead] = {}
-        self._lap = lap  # of the timeline's loop; each rolls other dice
+        self._lap = lap  # of the timeline's loop; chance is rolled again on each pass
         self._neighbour: Playhead | None = None
         self._grid: tuple[object, ...] = ()
         self._rule: tuple[str, int] | None = None  # the quantize and sync that gave `switch_at`
@@ -37,8 +38,8 @@ class StripPlayer:
         self.replan(project, now)
 
     def retouch(self, project: Project, strip: Strip, now: int) -> bool:
-        """Takes a strip with the same sounds, and plans anew only the tracks that were edited.
-        False if there is more to it: a switch, or a step source that generates notes."""
+        """Takes a strip with the same sounds, and replans only the edited tracks. Returns False if
+        a switch or a generating step source needs a full replan."""
         old, was = self.strip, self.pattern
         if not (
             strip.pattern == old.pattern == was.id
@@ -56,7 +57,7 @@ class StripPlayer:
         return True
 
     def follow(self, project: Project, strip: Strip, now: int) -> None:
-        """Takes a strip without waiting, if it or the grid is not what it was."""
+        """Takes a strip at once, if it or the project's grid settings have changed."""
         grid, self._grid = self._grid, grid_of(project)
         alike = grid == self._grid and list(self.playheads) == [each.id for each in strip.sounds]
         if not (alike and (strip == self.strip or self.retouch(project, strip, now))):
@@ -70,8 +71,8 @@ class StripPlayer:
         return bool(early)
 
     def stand_after(self, neighbour: Playhead | None) -> Playhead | None:
-        """Tells the first sound of the one before it, as the `neighbour` condition needs.
-        Returns the one that the next strip stands after."""
+        """Gives the strip's first sound its neighbour, for the `neighbour` condition. Returns the
+        neighbour for the next strip."""
         self._neighbour = neighbour
         for first in self.playheads.values():
             first.neighbour = neighbour
@@ -83,7 +84,7 @@ class StripPlayer:
         self.adopt(project, self.strip, now, wait=False)
 
     def take_turn(self, project: Project, strip: Strip, now: int) -> None:
-        """A slice starts. Mostly its steps have been planned already, in a quieter block."""
+        """Starts a slice. Its steps have usually been planned already, by `expect`."""
         pattern = strip.current
         foreseen = self.turn == (now, pattern) and strip.sounds == self.strip.sounds
         plain = self.switch_at is None and _plays_as_stored(strip)
@@ -108,7 +109,7 @@ class StripPlayer:
         old, self.turn = self.turn, turn
         if turn == old:
             return
-        if not _plays_as_stored(self.strip):  # a register may be waiting for the queue to clear
+        if not _plays_as_stored(self.strip):  # a generator may be waiting for the queue to clear
             self.replan(project, now)
             return
         for key, playhead in self.playheads.items():
@@ -142,7 +143,8 @@ class StripPlayer:
         )
 
     def _outliving(self) -> Pattern:
-        """The playing pattern once it is removed: edits no longer fit its locks to new engines."""
+        """The playing pattern after its removal, with its locks fitted to any new engines, since
+        edits no longer do that."""
         pattern = self.pattern
         for sound in self.strip.sounds:
             known = self.playheads.get(sound.id)

@@ -20,7 +20,7 @@ MAX_MINUTES = 20  # of a file that is played, since it is held in memory
 _MOST_SAMPLES = 1 << 28
 _RATES = range(100, 768_001)  # Hz
 _UNCOUNTED = 2**63 - 1  # libsndfile's frames for a stream
-_PIECE = 1 << 17  # samples at a time, so that the audio thread never waits long for the GIL
+_PIECE = 1 << 17  # samples at a time, so that the scheduler never waits long for the GIL
 _LOUDEST = 16.0  # a float file can hold anything
 
 
@@ -53,7 +53,7 @@ def checked(word: str, folder: Path) -> str:
 
 
 def seconds_of(path: Path) -> float:
-    """It also shows that the file can be played, without reading it all."""
+    """A file's length. This also checks that it can be played, without reading it all."""
     with opened(path) as source:
         return source.seconds
 
@@ -96,8 +96,8 @@ def resampled(frames: Any, old: int, new: int) -> Any:
 
 
 def silence(*shape: int) -> Any:
-    """Float32 zeros. Freeing minutes of audio takes milliseconds, which numpy would spend holding
-    the GIL and a map does not."""
+    """Float32 zeros in a memory map. Freeing minutes of audio takes milliseconds, during which
+    numpy would hold the GIL; a map does not."""
     import numpy as np
 
     if (size := 4 * math.prod(shape)) < files.MB:
@@ -122,7 +122,7 @@ def read(path: Path, rate: int, seconds: float = 60 * MAX_MINUTES) -> Any:
 
 @contextmanager
 def opened(path: Path) -> Iterator[AudioFile]:
-    """Refuses, with the cause, a file that cannot be played to its end."""
+    """Opens a file. One that cannot be played to its end is refused, with the cause."""
     import soundfile
 
     with files.about(path, "play"), ExitStack() as stack:
@@ -146,7 +146,7 @@ def opened(path: Path) -> Iterator[AudioFile]:
                 yield _decoding(stack.enter_context(soundfile.SoundFile(name)))
         except soundfile.SoundFileError as error:
             reason = str(getattr(error, "error_string", error)).rstrip(".").lower()
-            if "does not exist" in reason:  # what it says when its last guess, MP3, fails
+            if "does not exist" in reason:  # libsndfile's message when its last guess, MP3, fails
                 reason = "format not recognised"
             raise UserError(f"it is not an audio file that can be read ({reason})") from None
 

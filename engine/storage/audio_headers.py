@@ -1,4 +1,4 @@
-"""What libsndfile passes over in silence: files that are cut short, and padded samples."""
+"""Finds what libsndfile does not report: truncated files and padded samples."""
 
 import struct
 from collections.abc import Iterator
@@ -50,13 +50,14 @@ def cut_short(detail: str = "") -> UserError:
 
 
 def _need(promised: int, left: int, slack: int = 1) -> None:
-    """Some programs count a last byte of padding that they do not write."""
+    """Refuses a truncated file. Some programs count a last byte of padding that they do not
+    write."""
     if promised > left + slack:
         raise cut_short(f", with {max(left, 0)} of its {promised} bytes of sound")
 
 
 def _chunks(file: BinaryIO, order: str) -> Iterator[tuple[bytes, int, int, bytes]]:
-    """The name, place, length and first bytes of each."""
+    """The name, offset, length and first bytes of each chunk."""
     place = 12
     for _ in range(_MOST_CHUNKS):
         file.seek(place)
@@ -111,7 +112,7 @@ def _at(file: BinaryIO, place: int, layout: str) -> tuple[Any, ...]:
 
 
 def _wave64(file: BinaryIO, size: int) -> None:
-    """A chunk's length counts its own header."""
+    """Checks a Wave64 file, in which a chunk's length includes its header."""
     place = 40
     for _ in range(_MOST_CHUNKS):
         name, length = _at(file, min(place, size), "<4s12xQ")
@@ -132,7 +133,7 @@ def _caf(file: BinaryIO, size: int) -> None:
 
 
 def _voc(file: BinaryIO, size: int) -> None:
-    """Only its first block of sound, since a long one's length wraps round."""
+    """Checks only a VOC file's first block of sound, since a long block's length wraps round."""
     (place,) = _at(file, 20, "<H")
     for _ in range(_MOST_CHUNKS):
         length, kind = divmod(_at(file, place, "<I")[0], 256)
@@ -152,7 +153,7 @@ def _ogg(file: BinaryIO, size: int) -> None:
 
 
 def _mp3(file: BinaryIO, size: int, head: bytes) -> None:
-    """Only one with a Xing header says how long it should be."""
+    """Checks an MP3 file's length, which is known only if it has a Xing header."""
     place = 0
     if head[:3] == b"ID3":
         place = 10 + sum((byte & 0x7F) << 7 * (3 - n) for n, byte in enumerate(head[6:10]))

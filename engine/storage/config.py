@@ -22,8 +22,8 @@ def path() -> Path:
 
 
 def own_name(rig: str) -> str | None:
-    """The default rig goes by none: its tables are at the top of the file, and its MIDI ports are
-    plain Stepdeck's."""
+    """The name that a rig uses, or none for the default rig, whose tables are at the top of the
+    file and whose MIDI ports are named plain Stepdeck."""
     return None if rig == folders.DEFAULT_RIG else rig
 
 
@@ -33,7 +33,8 @@ def load(rig: str = folders.DEFAULT_RIG) -> RigConfig:
 
 
 def save(rig: str, old: RigConfig, new: RigConfig) -> None:
-    """A file that cannot be read is left for its owner to mend."""
+    """Writes the changed settings. A file that cannot be read is left untouched, for the user to
+    fix."""
     import tomlkit  # slow to import, and most runs change nothing
 
     name, before, after = own_name(rig), _settings(old), _settings(new)
@@ -50,7 +51,7 @@ def save(rig: str, old: RigConfig, new: RigConfig) -> None:
                     temporary.write_bytes(_edited(text, name, changes, lists).encode())
                     if _settings(_config_in(temporary, name)) == wanted:
                         return
-            raise UserError("its layout is too tangled; make the change there by hand")
+            raise UserError("its layout is too complex to edit; make the change there by hand")
 
 
 def _config_in(file: Path, rig: str | None) -> RigConfig:
@@ -66,7 +67,8 @@ def _config_in(file: Path, rig: str | None) -> RigConfig:
 
 
 def _refuse_stray(key: str, prefix: str) -> None:
-    """Keys above the first table are the app's, so one of the rig's would go unnoticed there."""
+    """Refuses a rig's key above the first table. Keys there are the app's, so it would be
+    ignored."""
     tables = msgspec.structs.fields(RigConfig)
     if key in RigConfig.__struct_fields__:
         raise UserError(f"{key} must be a table: write [{prefix}{key}], and its settings below")
@@ -136,7 +138,7 @@ def _read(table: Any, kind: Any) -> Any:
 
 
 def _written(part: Any) -> Any:
-    """As plain data, without defaults. TOML has no null, so None goes by its word."""
+    """A value as plain data, without defaults. TOML has no null, so None is written as its word."""
     if isinstance(part, tuple):
         return [_written(item) for item in part]
     if not isinstance(part, Value):

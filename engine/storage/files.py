@@ -1,4 +1,4 @@
-"""Reading people's text files, and writing files so that a crash never leaves half of one."""
+"""Reads users' text files, and writes files so that a crash never leaves half of one."""
 
 import codecs
 import os
@@ -53,7 +53,8 @@ def resolved(word: str, folder: Path) -> Path:
 
 
 def is_text(name: str) -> bool:
-    """A file's name may hold bytes that spell nothing, and a project can hold only text."""
+    """Whether a file's name is valid text. A name may hold any bytes, but a project holds only
+    text."""
     return not _STRAY_BYTE.search(name)
 
 
@@ -62,13 +63,14 @@ def as_text(name: str) -> str:
 
 
 def require_ordinary(path: Path) -> None:
-    """Opening a pipe would wait for ever, and a device would keep nothing. Use within `about`."""
+    """Refuses a pipe, which would block, and a device, which would keep nothing. Use it within
+    `about`."""
     if path.exists() and not (path.is_file() or path.is_dir()):
         raise UserError("it is not an ordinary file")
 
 
 def version(path: Path) -> tuple[int, ...] | None:
-    """Something that changes whenever a file does. None if it is not there."""
+    """A value that changes whenever a file does. None if the file is missing."""
     with suppress(OSError, ValueError):
         facts = path.stat()
         return facts.st_ino, facts.st_size, facts.st_ctime_ns
@@ -77,14 +79,14 @@ def version(path: Path) -> tuple[int, ...] | None:
 
 @contextmanager
 def about(path: Path, doing: str, blame: type[Exception] = UserError) -> Iterator[None]:
-    """Names the file in the system's errors, and in those of the kind that is its fault."""
+    """Turns system errors, and errors of the kind `blame`, into a UserError that names the file."""
     try:
         yield
     except (OSError, blame) as error:
         reason = (getattr(error, "strerror", None) or "").lower() or error
         raise UserError(f"cannot {doing} {shown(path)}: {reason}") from None
     except UnicodeEncodeError as error:
-        if error.encoding == "utf-8":  # which spells every name
+        if error.encoding == "utf-8":  # which can encode every name
             raise
         reason = "this system's locale cannot spell its name; use UTF-8"
         raise UserError(f"cannot {doing} {shown(path)}: {reason}") from None
@@ -106,7 +108,7 @@ def read_text(path: Path, limit: int, *, pipes: bool = False) -> str:
 
 
 def encoding_of(start: bytes) -> str:
-    """By the first four bytes of some text."""
+    """Guesses the encoding of some text from its first four bytes."""
     encoding = next((name for mark, name in _MARKS if start.startswith(mark)), "utf-8")
     if encoding == "utf-8" and start[:2].count(0) == 1:  # UTF-16 without its mark
         return "utf-16-le" if start[0] else "utf-16-be"
@@ -164,7 +166,8 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def _sweep(folder: Path, stem: str) -> None:
-    """Removes what killed writers of a file left. One that is at work keeps its own fresh."""
+    """Removes temporary files left by killed writers. A live writer's file is recent, so it
+    stays."""
     with suppress(OSError):
         for left in [entry for entry in os.scandir(folder) if entry.name.startswith(stem)]:
             ours = re.fullmatch(r"\.[0-9a-f]{8}\.tmp", left.name.removeprefix(stem))
@@ -185,7 +188,7 @@ def text_file(path: Path) -> Iterator[TextIO]:
 
 @contextmanager
 def new_folder(path: Path) -> Iterator[None]:
-    """Makes a folder if it is missing, and takes it away again if nothing is put in it."""
+    """Makes a folder if it is missing, and removes it again if nothing is put in it."""
     if path.is_dir():
         yield
         return

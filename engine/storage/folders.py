@@ -27,7 +27,7 @@ def pruned() -> Path:
 
 
 def spellable(name: str) -> str:
-    """For a file that we name: with _ for each letter that this system's locale lacks."""
+    """A name for a new file, with _ for each letter that this system's locale lacks."""
 
     def spelled(letter: str) -> str:
         try:

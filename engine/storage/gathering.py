@@ -42,8 +42,8 @@ def name_of(path: str) -> str:
 
 
 def search(lost: Iterable[str], folder: Path, *, deep: bool = True) -> dict[str, list[str]]:
-    """The likeliest files for each path that has any: those of its name, or failing that of its
-    name in another format, whose folders are named most like its own. Copies count as one."""
+    """The likeliest replacements for each missing path: files of its name, or else of its name in
+    another format, whose folders are named most like its own. Copies count as one."""
     wanted = {path: _written(path) for path in lost}
     stems: dict[str, list[Path]] = {folded(old.stem): [] for old in wanted.values()}
     for path in _audio_files(folder, deep):
@@ -109,7 +109,8 @@ def copied(paths: Iterable[str], folder: Path) -> Iterator[dict[str, str]]:
 
 
 def _place_for(old: Path, home: Path) -> Path:
-    """Its own name, or a numbered one. Names differ by more than case, as some disks need."""
+    """A free path for a copy: its own name, or a numbered one. Names differ by more than case, as
+    some disks need."""
     taken = {folded(path.name): path for path in home.iterdir()}
     for number in count(1):
         name = old.name if number == 1 else f"{old.stem} {number}{old.suffix}"

@@ -21,13 +21,14 @@ _SYNC_EVERY = 2.0  # seconds
 
 
 def header(rate: int, width: int, size: int) -> bytes:
-    """For stereo PCM of so many bytes."""
+    """A WAV header for stereo PCM of a size in bytes."""
     form = b"fmt ", 16, 1, 2, rate, rate * 2 * width, 2 * width, 8 * width
     return _HEADER.pack(b"RIFF", min(size + 36, ENDLESS), b"WAVE", *form, b"data", size)
 
 
 class GrowingWav:
-    """At 2 GB, which is two hours, it goes on in NAME-2.wav. It writes over no file."""
+    """At 2 GB, which is two hours, the recording continues in NAME-2.wav. No file is
+    overwritten."""
 
     def __init__(self, path: Path, rate: int) -> None:
         self.path = self._first = path

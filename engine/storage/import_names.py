@@ -1,4 +1,4 @@
-"""What the strips and sounds of an import need, so as not to clash with a project's own."""
+"""Names, ids and choke groups for an import that do not clash with the project's own."""
 
 from collections.abc import Iterable, Mapping
 

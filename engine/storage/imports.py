@@ -1,4 +1,4 @@
-"""What `import` takes: a MIDI file or a drum kit."""
+"""Imports a MIDI file or a drum kit."""
 
 from pathlib import Path
 

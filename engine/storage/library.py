@@ -1,6 +1,6 @@
-"""What users keep apart from any one project: presets and snapshots.
+"""The user's library of presets and snapshots.
 
-Changes are described here and made by `apply`, which says how to take them back.
+Changes are described here and made by `apply`, which returns the changes that undo them.
 """
 
 import zlib
@@ -100,7 +100,8 @@ def _files_in(folder: Path, suffix: str) -> list[Path]:
 
 
 def _age(snapshot: Snapshot) -> tuple[float, float]:
-    """Dates may be from different time zones. Within one second, the files' times decide."""
+    """A sort key for snapshots, whose dates may be from different time zones. Within one second,
+    the files' times decide."""
     saved = written = 0.0
     with suppress(OSError, ValueError, OverflowError):
         written = snapshot.path.stat().st_mtime

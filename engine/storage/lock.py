@@ -1,4 +1,4 @@
-"""A lock between processes, which the system lets go of if its holder dies."""
+"""A lock between processes, which the system releases if its holder dies."""
 
 import sys
 import time

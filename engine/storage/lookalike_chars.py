@@ -1,4 +1,4 @@
-"""What gets into a text file by way of a web page or a word processor, and is hard to see there."""
+"""Explains look-alike and invisible characters that come from web pages and word processors."""
 
 import re
 import unicodedata

@@ -21,7 +21,7 @@ _MOST_AT_ONCE = 1 << 16  # frames; the Vorbis encoder puts them all on its stack
 
 
 def check(path: Path, depth: str | None) -> None:
-    """Refuses a name and a depth that do not make a kind of file."""
+    """Refuses a file name and a bit depth that are not a supported format."""
     with files.about(path, "write"):
         kind = _FORMATS.get(path.suffix.lower())
         if kind is None:
@@ -77,7 +77,7 @@ def _dithered(frames: Any, dice: Any) -> Any:
 
 @contextmanager
 def _writing(path: Path) -> Iterator[None]:
-    """Names the file where it fails, before the error can be blamed on another that is open."""
+    """Names this file in a write error, before the error can be blamed on another open file."""
     import soundfile
 
     with files.about(path, "write", OSError):

@@ -65,7 +65,8 @@ def absolute(folder: Path, stored: str) -> str:
 
 
 def _relative(folder: Path, path: str) -> str:
-    """A file that shares only the root or the home folder will not move with the project."""
+    """A path as it is stored. It stays absolute if it shares only the root or the home folder with
+    the project, since it will not move with the project."""
     try:
         shared = Path(os.path.commonpath((folder, path)))
     except ValueError:  # on another drive

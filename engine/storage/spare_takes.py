@@ -1,6 +1,6 @@
-"""Finding the looper's takes that nothing needs, and clearing them away.
+"""Finds and removes the looper's unused takes.
 
-A take's name is its own wherever it is copied to, so any mention of the name counts as a need.
+A take's name is unique wherever it is copied to, so any mention of the name counts as a use.
 """
 
 import json
@@ -30,8 +30,9 @@ def expire() -> None:
 def beside(
     project_file: Path, held: Iterable[Project], stored: Iterable[bytes], others: Iterable[Path]
 ) -> list[Path]:
-    """The spare takes in a project's own folder of them. It heeds the files near it and in the
-    data folder, projects `held` in memory, the bytes of `stored` ones, and the files `others`."""
+    """The unused takes in a project's folder of loops. Uses are sought in the files near it and in
+    the data folder, projects `held` in memory, the bytes of `stored` ones, and the files
+    `others`."""
     folder, ours = takes.folder_of(project_file), (takes.pool(), folders.pruned())
     with files.about(folder, "search", OSError):
         if not folder.is_dir() or folder.resolve() in map(Path.resolve, ours):
@@ -56,7 +57,8 @@ def retire(paths: Iterable[Path]) -> Path:
 
 
 def _distinct(held: Iterable[Project]) -> Iterable[Project]:
-    """Of thousands of undo steps, few differ in any part that names a file."""
+    """Drops projects that name the same files as another. Of thousands of undo steps, few
+    differ."""
 
     def parts(project: Project) -> tuple[object, ...]:
         samples = ((sound.sample, id(sound.layers)) for sound in project.sounds() if sound.sample)
@@ -66,7 +68,8 @@ def _distinct(held: Iterable[Project]) -> Iterable[Project]:
 
 
 def _is_like(path: Path, project_file: Path) -> bool:
-    """It may be a copy, such as `song 2.stepdeck` or `song.stepdeck.bak`."""
+    """Whether a file may be a copy of the project, such as `song 2.stepdeck` or
+    `song.stepdeck.bak`."""
     name = path.name.lower()
     alike = path.suffix == project_file.suffix or project_file.name.lower() in name
     return alike or projects.SUFFIX in name
@@ -77,7 +80,8 @@ def _holders_in_data() -> Iterator[Path]:
 
 
 def _texts(holders: Iterable[Path]) -> Iterator[str]:
-    """A file that has gone needs nothing. One that cannot be read might need anything."""
+    """The contents of files that may name takes. A missing one is skipped; an unreadable one is an
+    error, since it might name any."""
     for path in holders:
         with files.about(path, "tell which takes are needed by"), suppress(FileNotFoundError):
             if path.is_file():

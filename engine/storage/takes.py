@@ -43,7 +43,7 @@ def new_path(channel: str, suffix: str = ".wav") -> str:
 
 
 def write(path: str, frames: Any, rate: int) -> None:
-    """As floats, so that it comes back exactly."""
+    """Writes a take as floats, so that it reads back exactly."""
     make_pool()
     with mixdown.stereo_file(Path(path), rate, "float") as append:
         append(frames)
@@ -54,7 +54,7 @@ def read(path: str, rate: int) -> Any:
 
 
 def at_rate(frames: Any, own: int, rate: int) -> Any:
-    """Stereo frames at another rate, whose end still runs on into their start."""
+    """Resamples a stereo loop so that its end still joins its start."""
     import numpy as np
 
     if own != rate:
@@ -82,7 +82,7 @@ def save(project: Project, path: Path) -> None:
         return str(new)
 
     def rescued(old: str) -> str:
-        """A sampler or a clip may play a take too, and those in the data folder expire."""
+        """Copies a take that a sampler or a clip plays, since those in the data folder expire."""
         return carried(old) if Path(old).parent == pool().absolute() else old
 
     try:

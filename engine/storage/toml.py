@@ -1,4 +1,4 @@
-"""Reading people's TOML files."""
+"""Reads users' TOML files."""
 
 import re
 import tomllib

@@ -1,4 +1,4 @@
-"""What an audio file looks like, and where its hits are."""
+"""An audio file's outline and its transients."""
 
 from pathlib import Path
 from typing import Any
@@ -28,7 +28,8 @@ def outline(path: Path, points: int) -> dict[str, Any]:
 
 
 def transients(path: Path, start: float, end: float) -> list[tuple[float, float]]:
-    """The place and the strength of each hit between two places, all as fractions of the file."""
+    """The position and strength of each transient from `start` to `end`, all as fractions of the
+    file."""
     import numpy as np
 
     with audio.opened(path) as source:

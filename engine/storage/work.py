@@ -1,4 +1,4 @@
-"""A project with where it came from."""
+"""A project, with the file or demo that it came from."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -76,7 +76,7 @@ async def _low_bandwidth(app: ActionContext) -> None:
     app.say(f"Low bandwidth is {'on' if app.look.low_bandwidth else 'off'}")
 
 
-@action("redraw", "Draw the screen afresh", "Views")
+@action("redraw", "Redraw the screen", "Views")
 async def _redraw(app: ActionContext) -> None:
     app.invalidate_screen()
 

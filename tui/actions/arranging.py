@@ -1,4 +1,4 @@
-"""The way into and out of the song and the timeline. Each is a view, and a mode of playing."""
+"""Actions that enter and leave the song and the timeline. Each is both a view and a play mode."""
 
 from functools import partial
 
@@ -12,7 +12,7 @@ def _has_content(app: ActionContext, mode: str) -> bool:
 
 
 async def _toggle(mode: str, app: ActionContext) -> None:
-    """While there is nothing in it, looking at it leaves the music as it is."""
+    """Opens or leaves the view. The play mode changes only if the song or timeline has content."""
     looking, in_charge = app.view.TOPIC.lower() == mode, app.state.project.mode == mode
     if looking and (in_charge or not _has_content(app, mode)):
         if in_charge:
@@ -25,7 +25,7 @@ async def _toggle(mode: str, app: ActionContext) -> None:
 
 
 async def switch_to_mode(app: ActionContext, mode: str) -> None:
-    """As part of the edit that has just added to it."""
+    """Switches the play mode, in the same undo step as the edit that has just added content."""
     if _has_content(app, mode) and app.client.project.mode != mode:
         await app.do_too("set", "project", "mode", mode)
 
@@ -34,4 +34,4 @@ action("song", "Song table and song mode; again, ends it", "Song")(partial(_togg
 action("timeline", "Timeline and timeline mode; again, ends it", "Timeline")(
     partial(_toggle, "timeline")
 )
-action("start_timeline", "Have the timeline play")(partial(switch_to_mode, mode="timeline"))
+action("start_timeline", "Switch to timeline mode")(partial(switch_to_mode, mode="timeline"))

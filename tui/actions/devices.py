@@ -89,7 +89,7 @@ async def _audio_rate(app: ActionContext) -> Dialog:
 async def _audio_block(app: ActionContext) -> Dialog:
     rate = app.client.info.rate
     items = [Item(f"{size} frames", size, f"{1000 * size / rate:.1f} ms") for size in _BLOCKS]
-    advice = "Shorter answers sooner. If the sound crackles, go longer."
+    advice = "Smaller blocks give less latency. If the sound crackles, go larger."
     return _audio_picker(app, "block", "Block size", items, advice)
 
 

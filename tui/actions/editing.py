@@ -121,7 +121,7 @@ sends(
 
 
 async def _resize(pages: int, app: ActionContext) -> None:
-    """To the next whole page, longer or shorter."""
+    """Makes the loop longer or shorter, to the next whole page."""
     state = app.state
     length = state.project.track_of(state.sound).loop_length()
     whole = length // PAGE if pages > 0 else -(-length // PAGE)

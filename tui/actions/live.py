@@ -60,7 +60,7 @@ for _key, _title, _command in _ANYWHERE:
 
 
 def _declare_filter(key: str, title: str, verb: str, *words: object) -> None:
-    """The fader may be out of sight, so these say what they did."""
+    """Declares a filter action. It shows a message, since the fader may be out of sight."""
 
     def command(state: ViewState) -> Words:
         return verb, "strip", state.strip.name, *words

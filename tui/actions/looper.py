@@ -39,7 +39,7 @@ def _channel(state: ViewState) -> Channel:
 
 
 def _follow(app: ActionContext) -> None:
-    """A keyboard plays the Rack's selected sound, so that becomes the channel's."""
+    """Selects the channel's sound in the Rack, since a keyboard plays the selected sound."""
     project, channel = app.state.project, selected(app.state)
     if channel and channel.kind != AUDIO and (key := channel.tap or channel.target):
         app.selection.strip_id = project.strip_of(project.sound_with_id(key)).id
@@ -54,7 +54,7 @@ async def _open(app: ActionContext) -> None:
 
 
 def _on_selected(words: str, state: ViewState) -> Words:
-    """It names no channel, so a control that learns it follows the selection."""
+    """A command that names no channel, so that a control which learns it follows the selection."""
     return tuple(words.split())
 
 

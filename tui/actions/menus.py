@@ -1,4 +1,4 @@
-"""The menus that follow a prefix key. Each is found through an action that it holds."""
+"""The menus that follow a prefix key. A menu's key is looked up through one of its actions."""
 
 from functools import partial
 from typing import NamedTuple

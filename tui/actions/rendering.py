@@ -21,7 +21,7 @@ from tui.dialogs.dialog import Dialog, Item
 from tui.dialogs.file_chooser import FileChooser
 from tui.dialogs.render_options import WHOLE, RenderOptions, length_arguments
 
-_NICENESS = 19  # the rig that is playing comes first
+_NICENESS = 19  # a render must not slow the rig that is playing
 
 
 @action("export_sound", "Export the sound as a WAV", "Files", sees_sound)
@@ -91,7 +91,7 @@ async def _start(app: ActionContext, verb: str, arguments: list[str], path: Path
 async def _run_render(
     app: ActionContext, project: Project, verb: str, arguments: list[str], path: Path
 ) -> None:
-    """In a process of its own, so that neither the music nor the screen waits for it."""
+    """Renders in a separate process, so that neither the music nor the screen waits for it."""
     try:
         with files.about(path, arguments[0], OSError), tempfile.TemporaryDirectory() as folder:
             copy = Path(folder) / "project"

@@ -19,7 +19,7 @@ from tui.views.sound_editor import SoundEditor
 _SPREADS = [
     Item("velocity", "velocity", "The first is the softest"),
     Item("turns", "turns", "A round robin"),
-    Item("random", "random", "One for each note, by the project's dice"),
+    Item("random", "random", "One for each note, by the project's seed"),
     Item("stack", "stack", "All at once"),
 ]
 _SLICINGS = [
@@ -48,7 +48,7 @@ def _editor(app: ActionContext) -> SoundEditor:
 
 
 def _browser(app: ActionContext, title: str, then: Accept, path: str = "") -> Dialog:
-    """It opens beside a file, or else beside the project's latest sample."""
+    """A browser that opens in a file's folder, or else in that of the project's latest sample."""
     near = path, *reversed(paths_in(app.client.project, with_samples))
     folders = (Path(each).parent for each in near if each)
     return SampleBrowser(

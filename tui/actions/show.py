@@ -10,7 +10,7 @@ sends("next_project", "Next in the set list", "Playing", lambda s: ("setlist", "
 sends("previous_project", "Previous in the set list", "Playing", lambda s: ("setlist", "previous"))
 sends(
     "stay",
-    "Call off the set list's change",
+    "Cancel the set list's switch",
     "Playing",
     lambda s: ("setlist", "cancel"),
     "Staying with this project",

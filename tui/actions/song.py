@@ -76,7 +76,7 @@ async def _clone(app: ActionContext) -> None:
     _table(app).row += 1
 
 
-@_in_table("slice_mute", "Have the slice mute, unmute or leave it")
+@_in_table("slice_mute", "Make the slice mute, unmute or leave it")
 async def _mute(app: ActionContext) -> None:
     control = _table(app).control(app.state, "mute")
     if control is None or control.scope == "slice":

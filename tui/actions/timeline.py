@@ -158,7 +158,7 @@ async def _rename_clip(app: ActionContext) -> Dialog:
 
 
 def _sequence_name(app: ActionContext) -> str:
-    """Of the clip under the cursor, or else of what the view shows."""
+    """The name of the sequence that the clip under the cursor plays, or else of the one in view."""
     view, state = app.view, app.state
     assert isinstance(view, SequenceView)
     clip = view.clip(state) if isinstance(view, TimelineView) else None
@@ -188,7 +188,7 @@ async def _locate(app: ActionContext) -> None:
 
 
 async def _bound(end: str, app: ActionContext) -> None:
-    """The main sequence loops between two bounds; any other, from its start."""
+    """Sets a loop bound. The main sequence has two; any other loops from its start."""
     view = app.view
     assert isinstance(view, SequenceView)
     beat = {"start": view.beat, "end": view.beat + view.grid, "off": "off"}[end]

@@ -31,7 +31,7 @@ def _on_param(app: ActionContext) -> bool:
 
 @action("random_sound", "Random sound (RS)", "Tools", when=sees_sound)
 async def _random_sound(app: ActionContext) -> None:
-    """The result is shown in the editor, since no tab holds the parameters."""
+    """Opens the editor on the result, since no tab holds the parameters."""
     sound = app.state.sound
     await app.do("random", "sound", sound.name)
     if app.view is app.rack:

@@ -42,7 +42,8 @@ def _run_lines(client: Client) -> None:
 
 
 def _stdin_lines() -> Iterator[str]:
-    """Lines as they arrive. Of one that is too long, only enough is kept to refuse it by."""
+    """Yields lines as they arrive. An overlong line is cut, but is left long enough to be
+    refused."""
     raw, limit = cast(io.BufferedReader, sys.stdin.buffer), lines.MAX_LINE + 2
     encoding = files.encoding_of(raw.peek(4))
     # Stray bytes are kept, as they are in arguments, since a file's name may hold them.

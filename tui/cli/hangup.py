@@ -1,4 +1,4 @@
-"""Whether the music should end with a terminal that has hung up."""
+"""Decides whether the rig should stop when a terminal hangs up."""
 
 import fcntl
 import os
@@ -13,7 +13,7 @@ _SERVERS = {"sshd", "sshd-session", "dropbear", "mosh-server"}
 
 
 class TerminalLock:
-    """Each app holds a shared lock, which the system lets go of however the app ends."""
+    """A shared lock that each app holds, and that the system releases however the app ends."""
 
     def __init__(self, rig: str) -> None:
         path = folders.rig(rig) / "terminals"
@@ -22,7 +22,7 @@ class TerminalLock:
             fcntl.flock(self._file, fcntl.LOCK_SH)
 
     def is_last(self) -> bool:
-        """Leaves, and says whether no other terminal is attached."""
+        """Gives up the shared lock, and returns whether no other terminal is attached."""
         try:
             fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except OSError:
@@ -36,7 +36,7 @@ def is_remote() -> bool:
 
 
 def _ancestors() -> Iterator[str]:
-    """Their names, where /proc tells. `sudo` and `su -` leave SSH's variables behind."""
+    """The names of this process's ancestors, from /proc. `sudo` and `su -` drop SSH's variables."""
     pid = os.getppid()
     with suppress(OSError):
         while pid > 1:

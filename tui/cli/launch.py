@@ -34,7 +34,7 @@ def launch(options: RigOptions, project: str | None, *, in_process: bool, **flag
     os.environ.setdefault("ESCDELAY", "25")  # ms; Textual reads it on import
     for stale in ("COLUMNS", "LINES"):  # if exported, they would hide the window's real size
         os.environ.pop(stale, None)
-    gc.disable()  # until the app runs; a tenth of the imports' time went on finding no garbage
+    gc.disable()  # until the app runs; collection took a tenth of the import time
     if in_process or not messages.HAS_SOCKETS:
         _run_in_process(options, project, settings)
     else:
@@ -88,7 +88,7 @@ def _run_app(app: "StepdeckApp", rig: str, on_hangup: Callable[[], None]) -> Non
     once = threading.Lock()
 
     def hung_up() -> None:
-        """The signal says so, and so does the end of input, which under nohup comes alone."""
+        """Called on SIGHUP and at the end of input. Under nohup, only the second happens."""
         with once:
             try:
                 on_hangup()
@@ -106,7 +106,7 @@ def _run_app(app: "StepdeckApp", rig: str, on_hangup: Callable[[], None]) -> Non
     gc.enable()
     app.run()
     with once:
-        if app.return_code:  # it crashed, perhaps in drawing this very place
+        if app.return_code:  # it crashed, perhaps in drawing the bookmarked view
             app.bookmark.forget()
         else:
             app.bookmark.write()

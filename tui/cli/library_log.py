@@ -1,4 +1,4 @@
-"""ALSA and JACK print straight to descriptor 2, where the app also draws."""
+"""Redirects what ALSA and JACK print to descriptor 2, where the app also draws."""
 
 import os
 import sys

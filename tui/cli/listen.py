@@ -14,7 +14,7 @@ from engine.storage import files
 def listen(rig: str) -> None:
     if not sys.stdout or sys.stdout.isatty():
         raise UserError("listen writes audio; pipe it to a player, and use ssh without -t")
-    connect(rig).close()  # which says why, if there is no rig to listen to
+    connect(rig).close()  # raises the reason if there is no rig to listen to
     path, heard = messages.socket_path(rig, messages.MASTER), False
     with socket.socket(socket.AF_UNIX) as master, suppress(BrokenPipeError):  # the player ended
         with files.about(path, "listen at"):

@@ -82,7 +82,7 @@ def listen(rig: RigName = DEFAULT_RIG) -> None:
 
 @cli.command()
 def doctor(rig: RigName = DEFAULT_RIG) -> int:
-    """Check libraries, devices, priority and terminal, and say how to mend them."""
+    """Check libraries, devices, priority and terminal, and say how to fix problems."""
     from tui.cli.doctor import doctor
 
     return doctor(rig)

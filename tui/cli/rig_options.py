@@ -39,7 +39,8 @@ def _options(
 
 
 def with_rig_options(command: Callable[..., None]) -> Callable[..., None]:
-    """To typer, the command's first parameter is all of the above. It gets them as one."""
+    """Gives a command the options above, which it receives as one RigOptions in its first
+    parameter."""
     shared = inspect.signature(_options).parameters
     _, *own = inspect.signature(command).parameters.values()
 

@@ -1,4 +1,4 @@
-"""Getting the app a rig: attaching to one, starting one, and starting one again that has died."""
+"""Attaches the app to a rig, starts one, or restarts one that has died."""
 
 import os
 import subprocess
@@ -25,7 +25,7 @@ from engine.storage import files, folders, projects
 _START_TIMEOUT = 30  # seconds, as are the next three
 _POLL = 0.01
 _OTHER_START = 1  # for another start that holds the rig's lock to answer
-_FOR_SYSTEMD = 10  # for it to start a dead rig again
+_FOR_SYSTEMD = 10  # for systemd to restart a dead rig
 _MOST_RESTARTS, _RESTARTS_WITHIN = 3, 120  # and seconds
 _LARGEST_LOG = files.MB
 _LOCKED = "running already"
@@ -47,9 +47,9 @@ class Rigs:
         return client
 
     def reconnect(self, dead: Client) -> Client | None:
-        """A client of the rig that takes a dead one's place, playing if that one was.
+        """Connects to the rig that replaces a dead one, and resumes playing if the dead one was.
 
-        None if it was ended on purpose, and its goodbye did not reach an app that was frozen.
+        Returns None if the rig was ended on purpose while the app was too frozen to be told.
         """
         self._count_death()
         if (client := self._attach()) is None:
@@ -71,7 +71,7 @@ class Rigs:
             )
 
     def _restart(self, was: Origin | None) -> Client:
-        """With the options that the dead rig had, which need not be this app's."""
+        """Starts a rig with the dead rig's options, which need not be this app's."""
         if was and was.supervised and (client := self._attach(_FOR_SYSTEMD)):
             return client
         arguments = [*map(os.fsdecode, was.arguments)] if was else origin.arguments(self._options)
@@ -95,7 +95,8 @@ class Rigs:
             time.sleep(_POLL)
 
     def _join(self, client: Client, project: str | None) -> None:
-        """The command that started a rig, typed again after a dropped link, disturbs nothing."""
+        """Attaches to a running rig. Repeating the command that started it, as after a dropped
+        link, changes nothing."""
         if project and not _has_open(client, project):
             exists = projects.demo_name(project) or files.resolved(project, Path()).exists()
             answer = client.run(words.join("open" if exists else "new", project))
@@ -109,7 +110,7 @@ class Rigs:
             )
 
     def _running_arguments(self) -> list[str]:
-        """A rig that has only just started answers a moment before it leaves its note."""
+        """The running rig's arguments. A new rig answers a moment before it has written them."""
         deadline = time.monotonic() + _OTHER_START
         while not (running := origin.recall(self._options.name)) and time.monotonic() < deadline:
             time.sleep(_POLL)
@@ -121,7 +122,8 @@ class Rigs:
         folder: Path,
         meanwhile: Callable[[], object] | None = None,
     ) -> tuple[Client, bool]:
-        """Also says whether the rig that answered is this one, since another start may win."""
+        """Starts a rig. Also returns whether the rig that answered is that one, since another start
+        may win."""
         log, deadline = log_path(self._options), time.monotonic() + _START_TIMEOUT
         while time.monotonic() < deadline:
             since = log.stat().st_size
@@ -153,7 +155,7 @@ def _has_open(client: Client, project: str) -> bool:
 
 
 def _play_on(client: Client, last: PlayState) -> None:
-    """From the start of the bar that was playing."""
+    """Resumes playing from the start of the bar that was playing."""
     bar = max(last.tick + last.shift, 0) // BAR
     for line in (f"locate {bar * BAR // BEAT}", "play"):
         with suppress(UserError):  # the recovered song may be shorter
@@ -186,7 +188,7 @@ def _spawn(arguments: list[str], folder: Path, log: Path) -> subprocess.Popen[by
 
 
 def _refusal(log: Path, since: int) -> str:
-    """What the rig said as it gave up, in the part of its log that this start wrote."""
+    """The rig's last error, from the part of its log that this start wrote."""
     written = log.read_bytes()[since:].decode(errors="replace")
     _, found, rest = written.rpartition("stepdeck: ")
     return rest.partition("\n")[0] if found else ""

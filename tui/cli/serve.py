@@ -52,7 +52,7 @@ def serve(options: RigOptions, project: str | None, *, play: bool, for_app: bool
 
 
 def _on_signal(rig: Rig, number: int, frame: object) -> None:
-    """In a thread, since the one that was interrupted may hold the locks that this needs."""
+    """Ends the rig from a new thread, since the interrupted one may hold locks that this needs."""
 
     def end() -> None:
         log.info("Ending on %s", signal.Signals(number).name)

@@ -123,7 +123,7 @@ def _run(step: list[str]) -> None:
 
 
 def _word(text: str) -> str:
-    """As systemd reads it, whatever bytes it holds."""
+    """Quotes a word for systemd, whatever bytes it holds."""
     plain = (
         chr(byte) if 32 <= byte < 127 and chr(byte) not in '"\\' else f"\\x{byte:02x}"
         for byte in os.fsencode(text.replace("%", "%%"))

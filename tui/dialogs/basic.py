@@ -19,7 +19,7 @@ class Prompt(Dialog):
 
 
 class Picker(Dialog):
-    """A list, which typing narrows down. `preview` hears of each move, and of the end with None."""
+    """A list that typing filters. `preview` is called on each move, and with None on closing."""
 
     STEADY = True
 

@@ -1,4 +1,4 @@
-"""The one kind of dialog: a title, perhaps a line to type in, perhaps a list, and a hint.
+"""The base dialog: a title, an optional input line, an optional list, and a hint.
 
 The app hands it each key and waits, so whatever is typed ahead goes where it was meant to.
 """
@@ -56,7 +56,8 @@ class Item:
 
 
 def _prose_column(items: Sequence[Item]) -> int:
-    """Where details start, if they are sentences after short names. Others go to the right."""
+    """The column in which details start, if they are sentences after short names; otherwise 0, to
+    align them right."""
     label = max((cell_len(item.label) for item in items if not item.heading), default=0)
     sentences = any(cell_len(item.detail) > _SHORT for item in items)
     return label + 2 if label <= _SHORT and sentences else 0
@@ -153,16 +154,16 @@ class Dialog(ModalScreen[None]):
         return STAY
 
     async def looked_at(self, item: Item) -> None:
-        """The highlight has moved."""
+        """Called when the highlight has moved."""
 
     async def listed(self) -> None:
-        """The list has changed."""
+        """Called when the list has changed."""
 
     async def closed(self) -> None:
-        """The dialog has gone, accepted or not."""
+        """Called when the dialog closes, accepted or not."""
 
     def way_back_here(self) -> str | None:
-        """For the dialogs that this one leads to."""
+        """The action that the dialogs opened from this one return to."""
         return self.way_back
 
     def parts(self) -> Sequence[Widget]:
@@ -172,7 +173,7 @@ class Dialog(ModalScreen[None]):
         return "Nothing matches"
 
     def picture_rows(self) -> int:
-        """Those that any further parts take from the list."""
+        """The rows that any further parts take from the list."""
         return 0
 
     def compose(self) -> ComposeResult:
@@ -248,7 +249,7 @@ class Dialog(ModalScreen[None]):
         self.items, start = await self.offer(self.line.value)
         self._fit_list()
         self.list.highlighted = start if self.items else None
-        self._say(self.hint, is_error=False)  # what follows may keep the rig a moment
+        self._say(self.hint, is_error=False)  # first, since `listed` may wait for the rig
         await self.listed()
 
     def _fit_list(self) -> None:

@@ -22,7 +22,7 @@ _NO_SNAPSHOTS = (
 
 
 class Manager(Dialog):
-    """A list of things kept by name. After each errand, done or cancelled, it opens again."""
+    """A list of named things. It reopens after each of its own dialogs, finished or cancelled."""
 
     def __init__(self, title: str, keys: str, action: str) -> None:
         super().__init__(title, keys)
@@ -32,7 +32,8 @@ class Manager(Dialog):
         return self._action
 
     def _set_hint(self, skipped: list[str], empty: str = "") -> None:
-        """`empty` is said in place of the keys, most of which need something to act on."""
+        """Shows skipped files and the keys. `empty` replaces the keys, most of which need an
+        item."""
         self.hint = "\n".join((*map(sentence, skipped[:3]), empty or self._keys))
 
     def _then_reopen(self, *words: object) -> Any:

@@ -47,7 +47,7 @@ def label(canvas: Canvas, text: str, ink: str, action: str = "") -> None:
 
 
 def invitation(area: Region, text: str, action: str) -> Picture:
-    """What an empty view says."""
+    """The prompt that an empty view shows."""
     return Picture(area.x + 2, area.y + 2, area.width - 4, 1, label, (text, "dim", action))
 
 
@@ -80,7 +80,7 @@ def tab_bar(canvas: Canvas, names: tuple[str, ...], current: str) -> None:
 
 
 def footer(canvas: Canvas, badges: tuple[tuple[str, str], ...], hints: tuple[Hint, ...]) -> None:
-    """As many hints as fit. The last, which leads to help, always does."""
+    """Draws as many hints as fit. The last, which leads to help, is always drawn."""
     canvas.fill("text on surface")
     x, end = 0, canvas.width - hint_width(hints[-1])
     for text, role in badges:
@@ -98,7 +98,8 @@ def hint_width(hint: Hint) -> int:
 
 
 def view_links(views: tuple[Hint, ...], brief: bool) -> tuple[Hint, ...]:
-    """Each as a key and the text after it. To be brief, a key is its view's first letter."""
+    """Each link as a key and the text after it. In brief form, the key is its view's first
+    letter."""
     if brief and all(name[0] == key for key, name, _ in views):
         return tuple((key, f"{name[1:]} ", action) for key, name, action in views)
     return tuple((key, f" {name}  ", action) for key, name, action in views)
@@ -113,7 +114,8 @@ def view_bar(canvas: Canvas, links: tuple[Hint, ...]) -> None:
 
 
 def menu_rows(width: int, hints: tuple[Hint, ...]) -> int:
-    """The fewest in which its columns fit side by side, with no stray few in the last."""
+    """The fewest rows in which a menu's columns fit side by side, without a nearly empty last
+    column."""
 
     def fits(rows: int) -> bool:
         columns = _columns(hints, rows)
@@ -131,7 +133,7 @@ def _column_width(column: tuple[Hint, ...]) -> int:
 
 
 def key_menu(canvas: Canvas, title: str, hints: tuple[Hint, ...]) -> None:
-    """What may follow a prefix key."""
+    """Draws the keys that may follow a prefix key."""
     canvas.frame("accent")
     canvas.put(2, 0, f" {title} ", "accent bold")
     canvas.put_right(canvas.width - 2, canvas.height - 1, " esc Cancel ", "dim")

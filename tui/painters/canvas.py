@@ -28,7 +28,7 @@ class Hotspot:
     travel: tuple[int, int] = (0, 12)  # cells, across or up, that a drag takes from end to end
 
     wheel: tuple[str, str] | None = None  # actions for up and down, if there is no control
-    drags: bool = False  # the view makes something of a drag
+    drags: bool = False  # the view handles a drag
 
     def within(self, select: tuple[tuple[str, Any], ...]) -> "Hotspot":
         return replace(self, select=(*select, *self.select))
@@ -61,7 +61,7 @@ class Offscreen(NamedTuple):
 class Canvas:
     def __init__(self, width: int, height: int, *, blends: bool = True) -> None:
         self.width, self.height = width, height
-        self.blends = blends  # without shades of colour, shapes must say everything
+        self.blends = blends  # without shades of colour, glyphs must show every state
         self.spots: list[tuple[int, int, int, int, Hotspot]] = []
         self.cells = [[BLANK] * width for _ in range(height)]
 
@@ -124,7 +124,7 @@ class Canvas:
 
 
 def overlay(row: list[tuple[str, Any]], x: int, cells: Sequence[tuple[str, Any]]) -> None:
-    """Writes cells into a row, as far as they fit. Half of a wide letter is no letter."""
+    """Writes cells into a row, as far as they fit. A wide letter that is cut in half is blanked."""
     width, end = len(row), x + len(cells)
     if not (0 <= x < width and cells):
         return

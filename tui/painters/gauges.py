@@ -47,7 +47,7 @@ def slider(canvas: Canvas, x: int, y: int, width: int, reading: Reading, ink: st
 
 
 def fader_text(reading: Reading) -> str:
-    """In four cells, which leaves no room for dB."""
+    """A fader's value in four cells, which leaves no room for dB."""
     if reading.text.endswith(" dB"):
         return f"{reading.value:+g}".replace("+0", "0")[:4]
     return reading.text.capitalize()
@@ -59,7 +59,7 @@ def faders(
     cursor: str | None,
     latched: bool,
 ) -> None:
-    """Side by side, each with its name on top and its value below."""
+    """Draws faders side by side, each with its name on top and its value below."""
     rows = canvas.height - 2
     for index, (control, reading) in enumerate(shown):
         x, name = index * FADER_WIDTH, control.field

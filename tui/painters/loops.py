@@ -95,7 +95,7 @@ def more(canvas: Canvas, before: int, after: int, full: bool) -> None:
 
 
 def waveform(canvas: Canvas, figure: Figure, played: int | None, role: str, beats: float) -> None:
-    """With a ruler of bars and beats below it."""
+    """Draws a loop's figure, with a ruler of bars and beats below it."""
     width, bottom = canvas.width, canvas.height - 1
     _figure(canvas, (0, 0, width, bottom), figure, played, role)
     every = next(n for n in (1, 4, *(8 << n for n in range(12))) if n * width >= 5 * beats)
@@ -124,7 +124,7 @@ def buttons(canvas: Canvas, lit: str) -> None:
 def _figure(
     canvas: Canvas, area: tuple[int, int, int, int], figure: Figure, played: int | None, role: str
 ) -> None:
-    """What has been played in this pass is in the state's colour."""
+    """Draws a figure. The part already played in this pass is in the state's colour."""
     left, top, width, height = area
     for y, line in enumerate(in_braille(figure, width, height), top):
         done = 0 if played is None or not role else played + 1

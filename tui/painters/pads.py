@@ -32,7 +32,8 @@ class PadFace:
 
 
 def marks_of(step: Step, shown: str = "") -> str:
-    """A field that is `shown` in full needs no mark."""
+    """The marks for a step's locks, condition, ratchet and slide, except for the field that is
+    `shown`."""
     has = (
         bool(step.locks),
         step.condition != "always" and shown != "condition",
@@ -43,7 +44,7 @@ def marks_of(step: Step, shown: str = "") -> str:
 
 
 def step_face(step: Step, field: str, scale: Scale, sound: Sound) -> tuple[str, float]:
-    """What a pad says on one tab, and how brightly."""
+    """A pad's text and brightness on one tab."""
     match field:
         case "velocity":
             return f"{step.velocity * 100:.0f}", step.velocity
@@ -94,7 +95,7 @@ def point(
     playhead: int,
     muted: bool,
 ) -> None:
-    """Marks a grid. The gaps between pads hold the cursor's brackets and the playhead's arrow."""
+    """Draws the cursor's brackets and the playhead's arrow, in the gaps between pads."""
     width, height = size
     if 0 <= playhead < len(pads):
         x, y = _corner(origin, size, playhead)

@@ -87,7 +87,7 @@ def duck_curve(canvas: Canvas, box: Box, sound: Sound, velocity: float) -> None:
 
 
 def eq_curve(canvas: Canvas, box: Box, low: float, mid: float, high: float) -> None:
-    """From 20 Hz to 20 kHz, and 14 dB either way."""
+    """The EQ's response, from 20 Hz to 20 kHz, and 14 dB either way."""
 
     def decibels(hz: float) -> float:
         a, s = 10 ** (mid / 40), 1j * hz / 1000

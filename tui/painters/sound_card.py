@@ -52,7 +52,7 @@ def step_control(sound: Sound, track: Track, tab: Tab, number: int) -> SettingCo
 def grid_card(
     canvas: Canvas,
     header: Header,
-    tuning: Project,  # only its scale and seed, so that other edits leave this card be
+    tuning: Project,  # only its scale and seed, so that other edits do not repaint this card
     track: Track,
     tab: Tab,
     page: int,
@@ -78,7 +78,7 @@ def _still_card(
     page: int,
     playing_page: int,
 ) -> tuple[Canvas, tuple[PadFace, ...]]:
-    """All but the cursor and the playhead, which move far more often than the rest."""
+    """Draws a card without the cursor and the playhead, which move far more often than the rest."""
     canvas, sound = Canvas(*shape[:2], blends=shape[2]), header.sound
     _frame(canvas, header)
     _tabs(canvas, header.tabs, tab)
@@ -134,7 +134,8 @@ def _frame(canvas: Canvas, header: Header) -> None:
 
 
 def _source(sound: Sound, room: int) -> str:
-    """Its file, preset or engine: as many whole words as fit, unless they only repeat its name."""
+    """A sound's file, preset or engine: as many whole words as fit, unless they only repeat its
+    name."""
     for source in (PurePath(sound.sample).stem, sound.preset, sound.engine):
         words = source.split() if source and folded(source) != folded(sound.name) else []
         while words and cell_len(" ".join(words)) > room:

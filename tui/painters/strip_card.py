@@ -71,7 +71,7 @@ def _pill(head: Heading, key: str, name: str) -> tuple[str, str]:
 
 
 def _pills(canvas: Canvas, x: int, head: Heading) -> None:
-    """As many as fit, always with the one that is wanted."""
+    """Draws as many patterns as fit, always including the requested one."""
     pills = [_pill(head, key, name) for key, name in head.patterns]
     wanted = next(index for index, (key, _) in enumerate(head.patterns) if key == head.wanted)
 

@@ -9,7 +9,7 @@ from tui.painters.canvas import Canvas, fitted
 
 
 class Marks(NamedTuple):
-    """Places in a file, as fractions of it."""
+    """Positions in a file, as fractions of it."""
 
     start: float
     end: float
@@ -19,7 +19,7 @@ class Marks(NamedTuple):
 
 
 def waveform(canvas: Canvas, title: str, ink: str, peaks: tuple[float, ...], marks: Marks) -> None:
-    """What does not play is dimmed. The marks are on a ruler beneath."""
+    """Draws a waveform, dimmed where it does not play, with its marks on a ruler beneath."""
     width, ruler = canvas.width - 2, canvas.height - 1
 
     def column(place: float) -> int:

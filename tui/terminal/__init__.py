@@ -1,1 +1,1 @@
-"""The way to the terminal: what is sent to it, how often, and what is read from it."""
+"""Terminal input and output: what is sent, how often, and what is read."""

@@ -67,7 +67,8 @@ class CellDiff:
             self._cursor = x + (2 if x + 1 < len(row) and not row[x + 1][0] else 1), y
 
     def _way_to(self, x: int, y: int, row: Row) -> str:
-        """Columns are absolute, so a terminal that disagrees on a letter's width cannot drift."""
+        """What to send to move the cursor. Columns are absolute, so a terminal that disagrees on a
+        letter's width cannot drift."""
         column, line = self._cursor
         if line != y:
             return f"\x1b[{y + 1};{x + 1}H"
@@ -78,7 +79,7 @@ class CellDiff:
         return f"\x1b[{x + 1}G"
 
     def _suits(self, mark: _Mark) -> bool:
-        """Whether the sgr in hand draws a cell as it should look."""
+        """Whether the terminal's current SGR state draws a cell as it should look."""
         (_, sgr, blank), held = mark, self._sgr
         return held == sgr or bool(
             blank and held and held.back == sgr.back and not held.marks_a_blank

@@ -21,7 +21,7 @@ class Look:
     theme: Theme
     ascii: bool
     depth: Depth  # the colours that the terminal has
-    low_bandwidth: bool = False  # low bandwidth
+    low_bandwidth: bool = False  # sends fewer bytes, for a slow link
 
     @property
     def colourless(self) -> bool:
@@ -33,7 +33,8 @@ class Look:
 
     @property
     def sent(self) -> Depth:
-        """The colours that it is sent. One of 256 takes half the bytes of a true colour."""
+        """The colour depth that is sent. One of 256 colours takes half the bytes of a true
+        colour."""
         return "256" if self.low_bandwidth and self.depth == "truecolor" else self.depth
 
 
@@ -90,7 +91,7 @@ class Compositor(Widget):
                 overlay(self.rows[y], picture.x, canvas.cells[y - picture.y])
 
     def render_line(self, y: int) -> Strip:
-        """Only for an app with no terminal. A terminal gets the rows from the app's feed."""
+        """Used only by an app with no terminal. A terminal gets the rows from the frame sender."""
         if not (self.app.is_headless and self._shown and y < len(self.rows)):
             return Strip.blank(self.size.width, Style.null())
         look = self._shown[0]

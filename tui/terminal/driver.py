@@ -1,4 +1,4 @@
-"""Textual's driver for Unix terminals, made fit for one that stalls, garbles or goes away."""
+"""Textual's driver for Unix terminals, adapted to ones that stall, garble input or hang up."""
 
 import os
 import select
@@ -22,8 +22,8 @@ class Terminal(LinuxDriver):
         return writer is not None and writer._queue.qsize() > _MOST_QUEUED
 
     def run_input_thread(self) -> None:
-        """Textual's own spins at the end of input, ends the app on a byte that is not UTF-8,
-        and takes a tenth of a second to pass on Esc."""
+        """Replaces Textual's input thread, which spins at the end of input, ends the app on a byte
+        that is not UTF-8, and takes a tenth of a second to pass on Esc."""
         parser, decode = XTermParser(), getincrementaldecoder("utf-8")("ignore").decode
         wait = _AT_REST
         while not self.exit_event.is_set():
@@ -46,12 +46,13 @@ class Terminal(LinuxDriver):
         self._loop.call_soon_threadsafe(self._continued)
 
     def _continued(self) -> None:
-        """After SIGSTOP, the threads of the last start are still there to be ended."""
+        """Resumes after SIGCONT. After SIGSTOP, the previous threads are still running and must be
+        ended first."""
         if not self._must_signal_resume:
             self.suspend_application_mode()
         self.resume_application_mode()
 
 
 def driver_with(on_hangup: Callable[[], None]) -> type[Terminal]:
-    """Textual takes a class, and makes the driver itself."""
+    """A driver class that calls `on_hangup`. Textual takes a class, and makes the driver itself."""
     return type("Terminal", (Terminal,), {"on_hangup": staticmethod(on_hangup)})

@@ -1,7 +1,7 @@
-"""Feeds frames to the terminal, within a budget of bytes.
+"""Sends frames to the terminal, within a budget of bytes.
 
-Textual would send whole rows of a widget, each run with all its colours. Here it still lays out
-the dialogs, but their cells and the stage's all go through one `CellDiff`.
+Textual would send whole rows of a widget, each run with all its colours. Here it still lays out the
+dialogs, but their cells and the compositor's all go through one `CellDiff`.
 """
 
 import locale
@@ -38,7 +38,7 @@ class FrameSender:
         return self._paid_at - _BURST - monotonic()
 
     def forget(self) -> None:
-        """What the terminal shows is no longer known, so the next frame is sent whole."""
+        """Forgets what the terminal shows, so that the next frame is sent whole."""
         self._diff = None
 
     def cover(self, box: Region, lines: Sequence[Strip], look: Look) -> None:
@@ -55,7 +55,8 @@ class FrameSender:
     def send(
         self, driver: Driver, rows: Sequence[Row], look: Look, *, asked: bool, can_hold: bool
     ) -> bool:
-        """False if the terminal has stopped reading. It misses frames, and holds nothing up."""
+        """Sends a frame. If the terminal has stopped reading, drops it and returns False, so that
+        nothing blocks."""
         if getattr(driver, "backed_up", False):
             self._paid_at = monotonic() + _BURST + _BACKED_UP
             return False

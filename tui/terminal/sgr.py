@@ -1,4 +1,4 @@
-"""Styles as the codes that one terminal understands, whatever colours it has."""
+"""Turns styles into SGR (colour and attribute) escapes, for the colours that a terminal has."""
 
 from functools import cache
 from typing import Literal, NamedTuple
@@ -19,7 +19,7 @@ _GREYS = ((48, _BLACK), (128, _DARK_GREY), (208, 7), (256, 15))  # for levels be
 
 
 class Sgr(NamedTuple):
-    """Each part is as it goes in an escape, and empty for the terminal's default."""
+    """A cell's colours and attributes as SGR codes. An empty part is the terminal's default."""
 
     fore: str = ""
     back: str = ""
@@ -31,7 +31,7 @@ class Sgr(NamedTuple):
 
 
 def depth_of(system: str | None) -> Depth:
-    """From Rich's name for a terminal's colours."""
+    """The colour depth for Rich's name of a terminal's colour system."""
     known: dict[str | None, Depth] = {"truecolor": "truecolor", "256": "256", None: "none"}
     return known.get(system, "standard")
 
@@ -50,7 +50,8 @@ def sgr_for(style: Style, depth: Depth) -> Sgr:
 
 @cache
 def change(old: Sgr | None, new: Sgr) -> str:
-    """The escape that names only what differs. `old` is None if the sgr is not known."""
+    """The escape that sets only what differs. `old` is None if the terminal's state is not
+    known."""
     codes = []
     if old is None or not set(old.attributes) <= set(new.attributes):
         old, codes = Sgr(), ["0"]
@@ -61,7 +62,8 @@ def change(old: Sgr | None, new: Sgr) -> str:
 
 
 def _reduced(colour: Color | None, depth: Depth) -> Color | None:
-    """Rich's own reduction turns dark browns into reds, and dark greys into the background."""
+    """The nearest colour at a depth. Rich's own reduction turns dark browns into reds, and dark
+    greys into the background."""
     if colour is None or colour.is_default or depth == "none":
         return None
     if depth == "truecolor" or colour.type == ColorType.STANDARD:
@@ -90,7 +92,8 @@ def _among_256(rgb: Rgb) -> int:
 
 
 def _among_16(rgb: Rgb) -> int:
-    """By hue and then by brightness, since each terminal has its own idea of these colours."""
+    """The nearest of 16 colours, by hue and then by brightness, since terminals differ in their
+    palettes."""
     low, high = min(rgb), max(rgb)
     if high - low < _GREY:
         return next(number for limit, number in _GREYS if high < limit)

@@ -9,7 +9,7 @@ _BRIEF = {"TIMELINE": "TL", "SYNC LOST": "LOST", "CLICK": "CLK", "ENTRY": "ENT",
 
 
 def badges(state: ViewState, mode: str, room: int) -> tuple[tuple[str, str], ...]:
-    """Each one's text and colour. When they need more room than there is, they are made brief."""
+    """Each badge's text and colour. They are shortened if there is too little room."""
     found = _states(state, mode)
     if sum(len(text) + 2 for text, _ in found) <= room:
         return tuple((f" {text} ", role) for text, role in found)

@@ -78,7 +78,13 @@ class Devices(Sheet):
         audio = [
             Row("Output", None, "audio_device", info.audio or "none", "where the sound goes"),
             Row("Rate", None, "audio_rate", f"{info.rate / 1000:g} kHz", "samples a second"),
-            Row("Block", None, "audio_block", str(info.block or "auto"), "shorter answers sooner"),
+            Row(
+                "Block",
+                None,
+                "audio_block",
+                str(info.block or "auto"),
+                "smaller gives less latency",
+            ),
         ]
         ins = [_port("input", port) for port in info.midi.inputs]
         outs = [_port("output", port) for port in info.midi.outputs]

@@ -42,7 +42,7 @@ class StepEditor(Sheet):
         ]
 
     def drawings(self, state: ViewState, area: Region) -> list[Picture]:
-        """The page, since the cursor can leave the step for its neighbours."""
+        """Draws the step's page, since the cursor can move to its neighbours."""
         sound, selection = state.sound, state.selection
         track, numbers = state.project.track_of(sound), page_steps(selection.page(sound))
         steps = tuple(track.step(number) for number in numbers)

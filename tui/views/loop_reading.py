@@ -1,4 +1,4 @@
-"""What the Looper view says about a channel, from the project and the rig's pulse."""
+"""What the Looper view shows of a channel, from the project and the rig's play state."""
 
 import math
 from dataclasses import dataclass
@@ -22,7 +22,8 @@ _VERBS = {
 }
 _MOST_ROLLS = 512
 _rolls: dict[int, tuple[object, Figure]] = {}  # by the identity of a scene's takes, which it holds
-# By channel: a scene, and its take as it was recorded, for the moment until that has been filed.
+# By channel: a scene's id, and the outline of its take as recorded, shown until the take's file is
+# ready.
 _closing: dict[str, tuple[int, bytes]] = {}
 
 
@@ -49,7 +50,7 @@ class ChannelReading:
         return self.live.state if self.is_active(own) else _resting(own)
 
     def waits(self, own: looper.Scene) -> str:
-        """Such as `rec in 3`, in beats."""
+        """What a scene is waiting for, and for how many beats, such as `rec in 3`."""
         live = self.live
         if own.id != self.channel.scene:
             return ""
@@ -62,13 +63,13 @@ class ChannelReading:
         )
 
     def beats(self, own: looper.Scene) -> float:
-        """Its length; while that is open, the bars that have been begun."""
+        """A scene's length in beats; during its first take, that of the bars begun so far."""
         if self.state(own) != looping.RECORD:
             return own.beats
         return 4 * (self.channel.bars or math.floor(self._elapsed / 4) + 1)
 
     def place(self, own: looper.Scene) -> float | None:
-        """In beats."""
+        """A scene's play position, in beats."""
         state = self.state(own)
         if state == looping.RECORD:
             return self._elapsed

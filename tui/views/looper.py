@@ -51,7 +51,8 @@ class LooperView(View):
         return 0
 
     def jump(self, state: ViewState, by: int) -> None:
-        """Like `move` and `select`, this is left to actions, since it is the rig that moves."""
+        """Does nothing, like `move` and `select`: the rig holds the selection, so actions change
+        it."""
 
     def select(self, state: ViewState, place: Mapping[str, Any]) -> None:
         pass
@@ -182,7 +183,7 @@ def _detail(reading: ChannelReading, area: Region) -> list[Picture]:
 
 
 def _input(state: ViewState, area: Region) -> list[Picture]:
-    """Its meter, while it is open."""
+    """The audio input's meter, while the input is open."""
     if (peak := state.play.looper.input_peak) is None:
         return []
     lit, width = gauges.lit_segments(peak, _METER), _METER + 7

@@ -1,4 +1,5 @@
-"""The Rack: where the cursor goes among strips, cards and faders, and what it means there."""
+"""The Rack view: moves the cursor among strips, cards and faders, and gives keys their meaning
+there."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -124,7 +125,7 @@ class RackView(View):
         return source_view(sound).enter_on_pad(control)
 
     def nudge(self, state: ViewState, control: SettingControl, clicks: int) -> Words:
-        """A note goes on from the one that is shown, even where a degree could not name it."""
+        """Nudges a note from the one that is shown, even where no scale degree can name it."""
         if control.scope == "step" and control.field in ("note", "pitches"):
             sound, scale = state.project.sound_named(control[1]), state.project.tuning
             step = state.project.track_of(sound).step(int(control[2]))
@@ -215,7 +216,8 @@ def _row(state: ViewState) -> Row | None:
 
 @memo(lambda *_: None)
 def _describe_step(project: Project, sound: Sound, number: int, field: str) -> str:
-    """Its velocity, the field that keys would change, and whatever else is out of the ordinary."""
+    """Describes a step: its velocity, the field that keys would change, and any other value that is
+    not its default."""
     track = project.track_of(sound)
     step = track.step(number)
     own = (round(sound.param("pitch")),) * (field == "note")

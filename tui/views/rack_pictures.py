@@ -69,7 +69,7 @@ class RackPictures:
         return pictures
 
     def _unfolded(self, unfoldable: list[int], cursor: int, count: int) -> set[int]:
-        """So many of the unfoldable strips, round the cursor."""
+        """Chooses `count` of the unfoldable strips, round the cursor."""
         if not unfoldable:
             return set()
         nearest = min(range(len(unfoldable)), key=lambda place: abs(unfoldable[place] - cursor))
@@ -127,7 +127,7 @@ def _readings(strip: Strip, names: tuple[str, ...]) -> tuple[tuple[SettingContro
 
 
 def _melody(state: ViewState, strip: Strip, box: Region) -> Iterator[Picture]:
-    """Of the selected sound, or of the strip's first that plays, if there is room for it."""
+    """A piano roll of the selected sound, or of the strip's first that plays, if there is room."""
     sound = state.sound if strip.id == state.selection.strip_id else _leader(strip)
     if not (sound and sound.spec.melodic and not sound.step_source.generates):
         return
@@ -189,7 +189,8 @@ def _folded(state: ViewState, index: int, box: Region) -> Iterator[Picture]:
 
 @memo(lambda strip: strip.id)
 def _leader(strip: Strip) -> Sound | None:
-    """The first sound that plays stands for the strip: all together would fill every step."""
+    """The first sound that plays, which stands for its strip: all together would fill every
+    step."""
     track = strip.current.track
     playing = (s for s in strip.sounds if s.step_source.playable(track(s.id)))
     return next(playing, None)

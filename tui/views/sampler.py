@@ -18,7 +18,7 @@ from tui.views.sheet import Section
 
 _PLAYING = "level pitch root tune start end reverse gated voices"
 _LAYER = "low high gain pan tune offset turn turns dice_low dice_high"
-_BROWSE, _SPREAD = "Enter browses for one", "how it is decided which layer plays"
+_BROWSE, _SPREAD = "Enter browses for one", "chooses which layer plays"
 
 
 def sections(sound: Sound, layer: int, cut: int) -> list[Section]:

@@ -1,4 +1,4 @@
-"""Meters for a slow link, where the playheads have first call on the bytes."""
+"""Slows the meters on a slow link, to leave bandwidth for the playheads."""
 
 from dataclasses import replace
 
@@ -12,7 +12,8 @@ _EVERY = BEAT // 2  # ticks
 
 
 class SlowMeters:
-    """While the music plays, each moves twice a beat, to the highest level since it last did."""
+    """While the music plays, each meter moves twice a beat, to its highest level since the last
+    move."""
 
     def __init__(self) -> None:
         self._period = -1

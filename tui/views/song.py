@@ -45,7 +45,7 @@ class SongTable(View):
         return 0
 
     def jump(self, state: ViewState, by: int) -> None:
-        """From strip to strip."""
+        """Moves to the next or the previous strip."""
         stops = [0, *(n for n, c in enumerate(columns(state.project)) if c.scope == "part")]
         here = max(place for place, stop in enumerate(stops) if stop <= self.column)
         self.select(state, {"column": stops[(here + by) % len(stops)]})

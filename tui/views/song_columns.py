@@ -48,7 +48,8 @@ def columns(project: Project) -> list[Column]:
 
 
 def _fitted_column(part: str, scope: str, field: str, choices: Iterable[Any]) -> Column:
-    """No wider than its choices and a mute's mark need, so that more strips are in sight."""
+    """A column just wide enough for its choices and a mute mark, so that more strips are in
+    sight."""
     longest = max((cell_len(choice.name) + 1 for choice in choices), default=0)
     return Column(part, scope, field, part, min(max(cell_len(part), longest) + 1, _WIDEST_CELL))
 
@@ -73,7 +74,7 @@ def _mute_mark(project: Project, row: Slice, column: Column) -> str:
 def cells_of(
     project: Project, row: Slice, shown: list[tuple[int, Column, int]]
 ) -> tuple[Cell, ...]:
-    """In some columns, each with its number and its width."""
+    """A slice's cells in some columns, each given with its number and its width."""
     return tuple(_cell(project, row, *each) for each in shown)
 
 

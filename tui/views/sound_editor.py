@@ -40,9 +40,9 @@ class SoundEditor(Sheet):
                 text=sound.preset or "none",
                 about="browse, load or save",
             ),
-            Row("Engine", action="engine", text=sound.engine, about="another keeps the steps"),
+            Row("Engine", action="engine", text=sound.engine, about="changing it keeps the steps"),
             *settings("sound", name, fields="template"),
-            Row("Randomise", action="random_sound", about="all that is not pinned"),
+            Row("Randomise", action="random_sound", about="changes all that is not pinned"),
             Row("Export a WAV", action="export_sound", about="one note of this sound"),
         ]
         chain = [

@@ -1,4 +1,4 @@
-"""Everything that is drawn, as it stands at one moment."""
+"""All the state that a view draws, at one moment."""
 
 from dataclasses import dataclass
 
@@ -70,5 +70,5 @@ class ViewState:
 
     @property
     def blink(self) -> bool:
-        """On for the first half of each beat."""
+        """True for the first half of each beat."""
         return self.play.tick % BEAT < BEAT // 2

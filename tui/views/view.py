@@ -1,4 +1,4 @@
-"""What every view offers to the keys, the mouse and the window."""
+"""The interface of a view, used by the keys, the mouse and the window."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -13,7 +13,7 @@ from tui.wording import ASIDE, spoken
 
 
 class View(ABC):
-    SHOWS_SOUND = True  # whether it is plain which strip and sound are selected
+    SHOWS_SOUND = True  # whether it shows which strip and sound are selected
     SHOWS_STEPS = False
     TOPIC = ""  # of the actions that are its own, which help lists first
     PARTS: tuple[str, ...] = ()  # attributes whose own numbers belong in a bookmark
@@ -28,7 +28,8 @@ class View(ABC):
 
     @abstractmethod
     def move(self, state: ViewState, across: int, down: int) -> int:
-        """Moves the cursor. Along a fader it stays, and returns the clicks to nudge by."""
+        """Moves the cursor. Along a fader, the cursor stays and the clicks to nudge by are
+        returned."""
 
     @abstractmethod
     def jump(self, state: ViewState, by: int) -> None:
@@ -50,7 +51,7 @@ class View(ABC):
         return "nudge", *control, clicks
 
     def acting(self, action: str, topic: str) -> None:  # noqa: B027
-        """An action is about to run."""
+        """Called just before an action runs."""
 
     def played(self, state: ViewState, pitch: int) -> list[Words]:
         """The commands for a key of the piano."""
@@ -65,7 +66,7 @@ class View(ABC):
         return ("reset", *control) if control else None
 
     def describe(self, state: ViewState) -> str:
-        """What is under the cursor."""
+        """Describes what is under the cursor."""
         control = self.control(state)
         if control is None:
             return ""
@@ -74,5 +75,5 @@ class View(ABC):
         return f"{what}{ASIDE}{reading.field.help}"
 
     def applies(self, state: ViewState) -> bool:
-        """False once the thing that it shows has gone."""
+        """False once the thing that the view shows has been removed."""
         return True

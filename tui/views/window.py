@@ -21,7 +21,7 @@ _WIDE = 100  # columns, from which things are spelled out
 
 @dataclass(frozen=True)
 class WindowStatus:
-    """What the app has to say, apart from the music."""
+    """The app's own messages and hints, as opposed to the project's state."""
 
     message: str
     is_error: bool
@@ -64,7 +64,7 @@ def window(state: ViewState, view: View, status: WindowStatus, size: Size) -> li
 
 
 def _context_line(text: str, views: tuple[bars.Hint, ...], line: Region) -> list[Picture]:
-    """What is under the cursor and, where that leaves room, the ways to the other views."""
+    """Describes what is under the cursor, with links to the other views if there is room."""
     *_, more = text.partition(ASIDE)
     if cell_len(text) >= line.width and more:  # the view shows the setting, but not its help
         text = more
@@ -84,7 +84,7 @@ def _wrapped(text: str, width: int) -> tuple[str, ...]:
 
 
 def _transport(state: ViewState, width: int) -> list[Picture]:
-    """In pieces, so that a moving meter does not send the whole line."""
+    """The transport bar, in pieces, so that a moving meter does not repaint the whole line."""
     info, play, settings = state.info, state.play, state.project.settings
     settings = (
         settings.but(bpm=play.bpm) if play.bpm and (info.playing or info.midi.clock) else settings

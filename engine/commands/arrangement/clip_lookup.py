@@ -1,4 +1,4 @@
-"""What an edit must know of all the clips, without looking through them."""
+"""Indexes of the timeline's clips, so that an edit need not search them all."""
 
 import math
 from collections import Counter, defaultdict
@@ -20,7 +20,7 @@ from engine.model.names import Namer, checked_name, folded
 
 
 class ClipLookup:
-    """An index of a timeline, which follows its edits."""
+    """Indexes a timeline's clip names, ids and rows, and is updated by each edit."""
 
     def __init__(self, timeline: Timeline) -> None:
         self.timeline = Timeline()
@@ -37,7 +37,7 @@ class ClipLookup:
             return
         old, new = ({s.id: s.clips for s in each.sequences} for each in (self.timeline, timeline))
         edits = [(key, *splices.exchanged(old.get(key, ()), new.get(key, ()))) for key in old | new]
-        for home, gone, _ in edits:  # all these first: a name may have passed to another clip
+        for home, gone, _ in edits:  # removals first: a name may pass to another clip
             for clip in gone:
                 self._forget(home, clip)
         for home, _, come in edits:

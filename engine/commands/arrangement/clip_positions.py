@@ -1,11 +1,11 @@
-"""Finding a clip by its name, without looking through them all."""
+"""Finds a clip by name, searching first where it was last seen."""
 
 from engine.model.arrangement.timeline import MAX_CLIPS, Timeline
 from engine.model.errors import unknown
 from engine.model.names import folded
 
-# Where each name was last seen, in any project: a sequence's place and a clip's. It is only a
-# hint, but an edit seldom moves a clip far in its list.
+# Where each name was last seen, in any project: the indexes of its sequence and of the clip. It is
+# only a hint, but an edit seldom moves a clip far in its list.
 _SEEN: dict[str, tuple[int, int]] = {}
 
 
@@ -16,7 +16,7 @@ def remember(name: str, outer: int, index: int) -> None:
 
 
 def find(timeline: Timeline, name: str) -> tuple[int, int]:
-    """The place of its sequence, and its own within that."""
+    """The index of the clip's sequence, and the clip's index within it."""
     wanted = folded(name)
     if position := _near_where_seen(timeline, wanted):
         remember(name, *position)

@@ -149,8 +149,8 @@ def get_clips(session: Session, name: str = "") -> list[str]:
 
 @command("timeline from-song")
 def timeline_from_song(session: Session) -> dict[str, Any]:
-    """Lays the song out as the main sequence's clips, in place of those there, and goes into
-    timeline mode. The song itself stays."""
+    """Replaces the main sequence's clips with the song, and switches to timeline mode. The song
+    itself stays."""
     if not session.project.song.slices:
         raise UserError("the song has no slices yet")
     project = unrolling.unrolled(session.project)

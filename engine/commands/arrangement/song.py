@@ -58,8 +58,8 @@ def _storing(project: Project, sound: Sound, track: Track, name: str) -> Project
 
 @command("sound snapshot SOUND NAME")
 def save_snapshot(session: Session, sound_name: str, name: str) -> None:
-    """Keeps a sound's settings and current steps under a name, for the song's cells.
-    It takes the place of one of that name, in every cell."""
+    """Saves a sound's settings and current steps under a name, for the song's cells. It replaces a
+    snapshot of that name in every cell."""
     project = session.project
     sound = project.sound_named(sound_name)
     track = session.with_live_register(project, sound).track_of(sound)
@@ -112,7 +112,7 @@ def _inserting(project: Project, row: Slice, name: str, index: int) -> Project:
 
 
 def _stored(project: Project, row: Slice) -> Project:
-    """A change to what the active slice calls up is heard at once."""
+    """Stores a slice. A change to the active slice is heard at once."""
     index, song = project.song.index(row.id), project.song
     assert index is not None
     same_sound = song.slices[index].but(bars=row.bars, loop=row.loop) == row
@@ -212,7 +212,8 @@ def go_to_slice(session: Session, name: str) -> None:
 
 @edit("slice cell SLICE SOUND SAVED")
 def set_cell(project: Project, slice_name: str, sound: str, snapshot: str) -> Project:
-    """Has a slice call up a snapshot of a sound. With - or none, it leaves the sound as it is."""
+    """Makes a slice load a snapshot of a sound. With - or none, the slice leaves the sound as it
+    is."""
     target = _cell(project, slice_name, sound)
     if snapshot.lower() not in (EMPTY, *_EMPTY_WORDS):
         snapshot = snapshot_named(project, project.sound_named(sound), snapshot).name
@@ -227,7 +228,7 @@ def _settings(project: Project, name: str) -> SettingGroup:
 
 
 def _or_empty(names: Iterable[str]) -> Choice:
-    """A name wins over a word for none that is spelled like it."""
+    """A choice of names or none. A name wins over a word for none with the same spelling."""
     options = tuple(dict.fromkeys(names))
     taken = set(map(folded, options))
     return Choice(options, {word: EMPTY for word in _EMPTY_WORDS if word not in taken})
@@ -269,7 +270,7 @@ def _cell(project: Project, slice_name: str, name: str) -> SettingGroup:
         project,
         _slice(project, slice_name)[1],
         sound,
-        snapshot=("cells", kept, "The snapshot to call up; - leaves the sound as it is"),
+        snapshot=("cells", kept, "The snapshot to load; - leaves the sound as it is"),
         mute=("sound_mutes", _MUTES, "Mutes or unmutes the sound; - leaves it as it is"),
     )
 
@@ -283,7 +284,7 @@ def _part(project: Project, slice_name: str, name: str) -> SettingGroup:
         project,
         _slice(project, slice_name)[1],
         strip,
-        pattern=("patterns", patterns, "The pattern to play; - leaves the strip on its own"),
+        pattern=("patterns", patterns, "The pattern to play; - leaves the pattern as it is"),
         mute=("strip_mutes", _MUTES, "Mutes or unmutes the strip; - leaves it as it is"),
     )
 

@@ -191,7 +191,7 @@ def _channel(project: Project, name: str) -> SettingGroup:
 
 
 def _live(session: Session, name: str) -> dict[str, Any]:
-    """What is so, as against what is asked for."""
+    """The channel's actual state, which may lag behind the requested one."""
     channel = channel_or_selected(session, name)
     state, sequencer = state_of(session, channel), session.machine.settled()
     asked, playing = channel.number_of(channel.scene), channel.scene_with_id(state.scene)

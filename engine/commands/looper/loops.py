@@ -26,14 +26,14 @@ def _ask(session: Session, channel: Channel, scene: Scene, *after: cues.Cue) -> 
 def _start_transport(session: Session) -> Answer | None:
     if session.performance.playing:
         return None
-    if session.config.midi.clock_in:  # its Start would cut a take that had begun without it
+    if session.config.midi.clock_in:  # the leader's Start would cut short a take begun before it
         return done("Waiting for the clock's leader to start, or for play")
     live.play(session)
     return None
 
 
 def _is_recording(session: Session, channel: Channel) -> bool:
-    """Whether the scene that commands act on is, or is waiting to."""
+    """Whether the current scene is recording, or is waiting to record."""
     state = state_of(session, channel)
     return state.coming in RECORDING or (state.state in RECORDING and state.scene == channel.scene)
 
@@ -76,7 +76,7 @@ def _end_take(session: Session, channel: Channel, *, paused: bool) -> Answer | N
     _ask(session, channel, channel.current.but(paused=paused and filled), EndTake(channel.id))
     if not filled:
         waiting = state.coming in RECORDING
-        return done("The take is called off" if waiting else f"{channel.name} has no loop here")
+        return done("The take is cancelled" if waiting else f"{channel.name} has no loop here")
     return None if paused else _start_transport(session)
 
 
@@ -178,7 +178,8 @@ def list_unused(session: Session) -> Answer:
 
 @command("loop prune")
 def prune(session: Session) -> Answer:
-    """Moves those takes to `pruned` in the data folder, where they stay until you delete them."""
+    """Moves the unused takes to `pruned` in the data folder, where they stay until you delete
+    them."""
     if not (unused := _unused(session)):
         return done("No take is unused")
     amount, where = _amount(unused), spare_takes.retire(unused)

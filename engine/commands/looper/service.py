@@ -1,4 +1,4 @@
-"""What commands know of the looper. A rig has one, and so has a render."""
+"""The looper's interface to commands. A rig has one, and so has a render."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -15,14 +15,14 @@ class LooperService(Service, ABC):
     selected: str | None = None  # a channel's id
 
     def chosen(self, channels: Sequence[Channel]) -> Channel:
-        """The one that is meant when none is named: the selected one, or else the newest."""
+        """The default channel: the selected one, or else the newest."""
         if not channels:
             raise UserError("there is no looper channel yet; use channel add NAME audio|midi")
         return next((channel for channel in channels if channel.id == self.selected), channels[-1])
 
     @abstractmethod
     def state(self, channel: Channel) -> ChannelState | None:
-        """None if the audio thread has yet to hear of it."""
+        """The channel's state, or None if the scheduler has not seen the channel yet."""
 
     @abstractmethod
     def buffer(self, channel: Channel) -> Any:
@@ -30,7 +30,7 @@ class LooperService(Service, ABC):
 
     @abstractmethod
     def flush(self) -> None:
-        """Sees that every take which a project refers to is in its file."""
+        """Waits until every take that a project refers to has been written to its file."""
 
     @abstractmethod
     def export(self, channel: Channel, scene: Scene, path: Path) -> None:

@@ -1,4 +1,4 @@
-"""Bringing the looper's takes into the project, ahead of whatever would miss them or lose them."""
+"""Commits the looper's takes to the project before a command could miss or lose them."""
 
 from collections.abc import Iterator
 
@@ -11,26 +11,26 @@ from engine.sequencer.looping import RECORDING, EndTake
 
 
 def collect(session: Session) -> None:
-    """Takes that have only just closed."""
+    """Commits the takes that have just closed."""
     if session.project.channels:
         session.machine.settled()
         session.catch_up()
 
 
 def flush(session: Session) -> None:
-    """The same, and each is in its file."""
+    """Commits the takes that have just closed, and waits until their files are written."""
     if session.project.channels:
         collect(session)
         session.service(LooperService).flush()
 
 
 def endings(project: Project) -> list[EndTake]:
-    """Cues that close every take in progress there and then, and call off those that wait."""
+    """Cues that close every take in progress at once, and cancel those that are waiting."""
     return [EndTake(channel.id, wait=False) for channel in project.channels]
 
 
 def close(session: Session) -> None:
-    """The project is about to be replaced."""
+    """Closes all takes, because the project is about to be replaced."""
     recording.close_notes(session)
     if cues := endings(session.project):
         session.machine.post(*cues)

@@ -84,7 +84,8 @@ def _preset(sound: Sound, name: str) -> library.StoredPreset:
 
 
 def _with_preset(sound: Sound, name: str) -> Sound:
-    """A sound stays fitted to a file that it keeps, and on its MIDI channel."""
+    """Applies a preset, but keeps the parameters that fit the sound to its file or its MIDI
+    channel."""
     preset = _preset(sound, name).preset
     kept = () if preset.sample else sound.spec.kept_by_presets
     return preset.applied_to(sound).with_params({param: sound.param(param) for param in kept})
@@ -115,8 +116,8 @@ def load_preset(session: Session, name: str, preset: str) -> None:
 
 @command("preset preview SOUND [PRESET]")
 def preview_preset(session: Session, name: str, preset: str = "") -> None:
-    """Lets a preset stand in for a sound until the next edit, and plays a note of it if the music
-    is stopped. With no preset, ends that."""
+    """Previews a preset on a sound until the next edit, and plays a note of it if the music is
+    stopped. With no preset, ends the preview."""
     sound = session.project.sound_named(name)
     stand_in = _with_preset(sound, preset) if preset else None
     session.performance.previewing = stand_in is not None
@@ -127,7 +128,7 @@ def preview_preset(session: Session, name: str, preset: str = "") -> None:
 
 @command("preset save SOUND NAME")
 def save_preset(session: Session, sound_name: str, name: str) -> None:
-    """Saves a sound as a user preset, in place of any of that name."""
+    """Saves a sound as a user preset, replacing any of that name."""
     sound, name = session.project.sound_named(sound_name), checked_name(name)
     taken = any(folded(p.name) == folded(name) for p in library.presets(sound.engine)[0])
     removal = _own_preset(sound, name)[1] if taken else {}

@@ -1,4 +1,4 @@
-"""The audio files that a project needs: which are missing, finding them, and gathering them."""
+"""Commands that list, find and gather a project's audio files."""
 
 import os
 from collections.abc import Mapping
@@ -40,7 +40,8 @@ def list_missing(session: Session) -> Answer:
 
 
 def _file_named(session: Session, word: str) -> str:
-    """The project's file that a word names. Of namesakes, one that is missing is meant."""
+    """The project's file that a word names. If several share the name, a missing one is
+    preferred."""
     paths = paths_in(session.project)
     if (whole := str(files.resolved(word, session.folder))) in paths:
         return whole
@@ -55,8 +56,8 @@ def _file_named(session: Session, word: str) -> str:
 
 @command("sample relink OLD PATH")
 def relink(session: Session, old_word: str, word: str) -> Answer:
-    """Puts a file in the place of another, named by its path or its name, wherever that is used.
-    Settings stay. Missing files from the old folder are looked for in the new one."""
+    """Replaces a file, given by its path or its name, wherever it is used. Settings stay. Missing
+    files from the old folder are looked for in the new one."""
     old, new = _file_named(session, old_word), audio.checked(word, session.folder)
     beside = [p for p in gathering.missing(session.project) if Path(p).parent == Path(old).parent]
     found = gathering.search(beside, Path(new).parent, deep=False)
@@ -67,7 +68,7 @@ def relink(session: Session, old_word: str, word: str) -> Answer:
 
 @command("sample find FOLDER")
 def find_missing(session: Session, word: str) -> Answer:
-    """Relinks every missing file that has a namesake in a folder, or in any within it."""
+    """Relinks every missing file to one of the same name in a folder or its subfolders."""
     found = gathering.search(
         gathering.missing(session.project), files.resolved(word, session.folder)
     )

@@ -1,4 +1,4 @@
-"""Samplers: their layers and slices, and looking at and hearing a file."""
+"""Commands for a sampler's layers and slices, and for previewing a file."""
 
 import math
 from itertools import pairwise
@@ -145,7 +145,8 @@ def _nearest(place: float) -> int:
 
 
 def _hits(sound: Sound, start: float, end: float, span: int) -> list[float]:
-    """In steps from the start. Of those that fall on one step, the strongest stays."""
+    """The sample's transients, in steps from its start. Of several on one step, the strongest
+    stays."""
     found = sorted(waveforms.transients(Path(sound.sample), start, end), key=lambda hit: hit[1])
     starts = ((place - start) / (end - start) * span for place, _ in found)
     by_step = {_nearest(place): place for place in starts} | {0: 0.0}

@@ -1,4 +1,5 @@
-"""What slices do to a project. The sequencer and the session both use these, so they agree."""
+"""How slices change a project. The sequencer and the session share these functions, so they
+agree."""
 
 from engine.model.arrangement.song import Setup, Slice, settings_of, with_settings
 from engine.model.pattern import Track
@@ -7,7 +8,8 @@ from engine.model.sound import Sound
 
 
 def entered(project: Project, index: int) -> Project:
-    """The project as a slice starts. What that overwrites is noted, the first time."""
+    """The project at the start of a slice. Values that it overwrites for the first time are
+    remembered."""
     row = project.song.slices[index]
     setup = setup_of(project, row)
     displaced = _merged(_present(project, setup), project.song.displaced)
@@ -28,7 +30,7 @@ def arrived(project: Project, index: int) -> Project:
 
 
 def with_mode(project: Project, mode: str) -> Project:
-    """Entering song mode notes how the sounds are, and leaving it puts them back."""
+    """Changes the mode. Entering song mode remembers the sounds, and leaving it restores them."""
     if project.mode == mode:
         return project
     if project.mode == "song":
@@ -60,7 +62,7 @@ def setup_of(project: Project, row: Slice) -> Setup:
 
 
 def applied(project: Project, setup: Setup) -> Project:
-    """Strips that it leaves alone stay the same objects."""
+    """The project with a setup's values. Unchanged strips stay the same objects."""
     strips = tuple(_applied_to_strip(strip, setup) for strip in project.strips)
     return project.but(bpm=setup.bpm or project.bpm, strips=strips)
 

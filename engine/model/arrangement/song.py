@@ -1,4 +1,4 @@
-"""A song: slices that play in turn, and the snapshots of sounds that they call up."""
+"""A song: slices that play in turn, and the snapshots of sounds that they load."""
 
 from collections.abc import Mapping
 from typing import Annotated
@@ -36,7 +36,7 @@ class Slice(Value, frozen=True):
 
 
 class Setup(Value, frozen=True):
-    """Values for the things that slices change: ones to put in place, or ones to put back."""
+    """Values for the things that slices change, either to apply or to restore."""
 
     bpm: float | None = None
     patterns: Mapping[str, str] = {}
@@ -50,8 +50,8 @@ class Song(Value, frozen=True):
     slices: tuple[Slice, ...] = ()
     active: str | None = None  # a slice's id
     snapshots: Mapping[str, tuple[SoundSnapshot, ...]] = {}  # by sound id
-    displaced: Setup = Setup()  # what slices have overwritten; it comes back at the song's start
-    before: Setup = Setup()  # all as it was on entering song mode; it comes back on leaving
+    displaced: Setup = Setup()  # what slices have overwritten; restored at the song's start
+    before: Setup = Setup()  # the values on entering song mode; restored on leaving
 
     def index(self, slice_id: str | None) -> int | None:
         return next((n for n, row in enumerate(self.slices) if row.id == slice_id), None)
@@ -64,7 +64,7 @@ class Song(Value, frozen=True):
         return self.bars_before(len(self.slices))
 
     def index_at(self, bar: int) -> int | None:
-        """Of the slice that holds a bar, counted from 0; None after the end."""
+        """The index of the slice that holds a bar, counted from 0; None after the end."""
         for index, row in enumerate(self.slices):
             if (bar := bar - row.bars) < 0:
                 return index
@@ -78,7 +78,7 @@ class Song(Value, frozen=True):
 
 
 def settings_of(sound: Sound) -> Sound:
-    """A sound without what belongs to its card: its name and its mute."""
+    """A sound without its name and its mute, which a snapshot does not change."""
     return sound.but(name="", mute=False)
 
 

@@ -148,9 +148,9 @@ class Timeline(Value, frozen=True):
         return self.but(sequences=tuple(new if s.id == new.id else s for s in self.sequences))
 
     def nesting_fault(self) -> str | None:
-        """Says so if a sequence holds itself, however indirectly, or they nest too deeply."""
+        """A message if a sequence holds itself, however indirectly, or if they nest too deeply."""
         holds = {sequence.id: sequence.placed() for sequence in self.sequences}
-        for _ in range(MAX_DEPTH):  # each round peels off those that hold nothing that is left
+        for _ in range(MAX_DEPTH):  # each round removes those that hold no remaining sequence
             left = {key: inner for key, inner in holds.items() if not inner.isdisjoint(holds)}
             if not left:
                 return None

@@ -152,7 +152,7 @@ def _clip(raw: Raw) -> Clip:
 
 
 def _refuse_dangling(project: Project) -> None:
-    """Whatever tidying would change refers to something that is not in the project."""
+    """Refuses a project that refers to something it does not hold, which pruning would remove."""
     tidy = pruned(project)
     if tidy is project:
         return

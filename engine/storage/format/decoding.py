@@ -1,6 +1,6 @@
-"""The steps from JSON to checked model values, each of which names the place of a fault.
+"""Turns JSON into checked model values, and names the location of any fault.
 
-Files are decoded piece by piece, since one long call into C would keep the audio thread waiting.
+Files are decoded piece by piece, since one long call into C would keep the scheduler waiting.
 """
 
 import re
@@ -21,7 +21,7 @@ from engine.storage.format.writer import FORMAT
 V = TypeVar("V", bound=Value)
 Parts = dict[str, Raw]
 _NOTHING = Raw(b"[]")
-_PREAMBLE = 4096  # characters within which a document that starts late is still known for one
+_PREAMBLE = 4096  # characters searched for the start of a document that has text in front
 
 
 def opened(text: str, what: str) -> tuple[Parts, dict[str, Any]]:
@@ -117,7 +117,7 @@ class _Named(msgspec.Struct):
 
 
 def each(what: str, raws: Sequence[Raw], read: Callable[..., V], *context: Any) -> tuple[V, ...]:
-    """Reads a list of things. A fault names its thing, or failing that gives its number."""
+    """Reads a list of things. An error names the faulty one, or else gives its number."""
     found = []
     for number, raw in enumerate(raws, 1):
         try:

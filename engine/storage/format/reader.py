@@ -1,4 +1,4 @@
-"""Reading a project. Every fault is refused with its place."""
+"""Reads a project. A fault is refused with its location."""
 
 from collections.abc import Mapping
 

@@ -33,7 +33,7 @@ def preset(parts: Parts) -> Preset:
 
 
 def settings(sound: Sound) -> Sound:
-    """Checks all but its name and its duck source."""
+    """Checks a sound, except for its name and its duck source."""
     sound = _timbre(checked(sound))
     with at("turing"):
         checked(sound.turing)

@@ -1,6 +1,6 @@
 """Model values as JSON that reads and compares well: a line for each step or setting.
 
-It is written piece by piece, since one long call into C would keep the audio thread waiting.
+It is written piece by piece, since one long call into C would keep the scheduler waiting.
 """
 
 from collections.abc import Mapping
@@ -46,7 +46,7 @@ _NOTHING = _Written(object(), (), {})
 
 
 class Writer:
-    """For writing a project again and again. The text of what has not changed is used again."""
+    """Writes a project repeatedly, and reuses the text of unchanged parts."""
 
     def __init__(self) -> None:
         self._last = _NOTHING

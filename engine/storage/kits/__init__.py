@@ -14,7 +14,7 @@ SUFFIXES = (".h2drumkit", ".xml", ".sfz")
 
 
 def is_kit(path: Path) -> bool:
-    """Whether `imported` is the one to try it. It may still refuse."""
+    """Whether a path looks like a kit. `imported` may still refuse it."""
     with files.about(path, "import"):
         return path.is_dir() or path.suffix.lower() in SUFFIXES
 

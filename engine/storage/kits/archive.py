@@ -23,7 +23,8 @@ _LONGEST_READ = files.MB
 
 @contextmanager
 def unpacked(path: Path) -> Iterator[Path]:
-    """A folder that is named for what the archive holds. If the caller fails, a new one goes."""
+    """Unpacks an archive into a folder named for its contents. If the caller fails, a new folder is
+    removed."""
     if (size := path.stat().st_size) > MAX_UNPACKED:
         raise UserError(f"it is larger than the limit of {MAX_UNPACKED // files.MB} MB")
     with path.open("rb") as file:

@@ -68,7 +68,7 @@ def _entries(folder: Path, depth: int) -> Iterator[Path]:
 
 
 def _natural(path: Path) -> list[str]:
-    """So that 2 comes before 10."""
+    """A sort key by which 2 comes before 10."""
     return [
         part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", folded(path.name))
     ]

@@ -51,7 +51,7 @@ def _text(path: Path) -> str:
 
 
 def _parsed(text: str) -> Element:
-    """With tags in lower case, and without their namespace."""
+    """The XML tree, with tags in lower case and without their namespace."""
     from defusedxml import DefusedXmlException, ElementTree
 
     text = re.sub(r"\A<\?xml[^>]*>", "", text.lstrip())  # it is decoded already
@@ -102,7 +102,8 @@ def _params(instrument: Element) -> dict[str, object]:
 def _layers(
     instrument: Element, volumes: dict[str, float], folder: Path, finder: Finder
 ) -> list[Layer]:
-    """Components sound together. The oldest kits have none, and no layers either."""
+    """An instrument's layers. Components sound together; the oldest kits have neither components
+    nor layers."""
     layers = []
     level = _number(instrument, "volume", 1) * _number(instrument, "gain", 1)
     for component in instrument.findall("instrumentcomponent") or [instrument]:
@@ -153,7 +154,8 @@ def _one_at_a_time(layers: list[Layer], way: str) -> list[Layer]:
 
 
 def _choke_groups(instruments: list[Element]) -> list[str | None]:
-    """By `muteGroup`, or in the oldest kits by a list of the instruments that each excludes."""
+    """Choke groups, by `muteGroup`, or in the oldest kits by each instrument's list of
+    exclusions."""
     groups = [_word(instrument, "mutegroup") for instrument in instruments]
     found = [None if group in ("", "-1") else group for group in groups]
     indexes = {_word(instrument, "id"): index for index, instrument in enumerate(instruments)}

@@ -1,4 +1,5 @@
-"""A kit as each reader gives it, and how they all find its files and read its numbers."""
+"""The form in which each reader returns a kit, and their shared ways to find files and read
+numbers."""
 
 import math
 import os
@@ -42,7 +43,7 @@ class Finder:
         self._listings: dict[Path, dict[str, str]] = {}
 
     def find(self, folder: Path, written: str) -> Path:
-        """If there is no such file, the path as it was written."""
+        """The file that a kit names, or else the path as it was written."""
         wanted = Path(os.path.normpath(folder / written.replace("\\", "/")))
         if os.path.isfile(wanted):  # noqa: PTH113
             return wanted
@@ -67,12 +68,12 @@ class Finder:
 
 
 def description(path: Path) -> bytes:
-    """Undecoded, since each format has its own way with what is not Unicode."""
+    """The bytes of a kit's description. Each format decodes them in its own way."""
     return files.read_bytes(path, MAX_TEXT)
 
 
 def number(name: str, text: str) -> float:
-    """Hydrogen has written decimal commas in some languages."""
+    """Reads a number. In some locales, Hydrogen has written decimal commas."""
     try:
         value = float(text.replace(",", "."))
     except ValueError:

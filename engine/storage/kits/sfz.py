@@ -51,7 +51,7 @@ def read(path: Path) -> Kit:
 
 
 def _number(region: Region, name: str, default: float) -> float:
-    """Players ignore stray words after a number."""
+    """Reads an opcode's number, ignoring stray words after it as SFZ players do."""
     return number(name, region[name].split()[0]) if region.get(name, "").strip() else default
 
 
@@ -67,7 +67,8 @@ def _key(region: Region, name: str, default: int) -> int:
 
 
 def _is_struck(region: Region) -> bool:
-    """Whether a plain note plays it, with every controller and key switch as it starts out."""
+    """Whether a plain note plays a region, with every controller and key switch at its initial
+    value."""
     if region.get("sample", "")[:1] in ("", "*") or _key(region, "hikey", 127) < 0:
         return False
     if region.get("trigger", "attack").lower() not in ("attack", "first"):
@@ -126,7 +127,8 @@ def _drum(key: int, regions: list[Region], layers: list[Layer]) -> KitDrum:
 
 
 def _name(key: int, first: Region, layers: list[Layer]) -> str:
-    """Its label, or what its files' names share, less the start of a layer's number."""
+    """A drum's name: its label, or the common start of its files' names, without a layer's
+    number."""
     labels = (first.get(name) for name in (f"label_key{key}", "master_label", "group_label"))
     stems = [Path(layer.sample).stem for layer in layers]
     shared = commonprefix(stems)
@@ -137,7 +139,7 @@ def _name(key: int, first: Region, layers: list[Layer]) -> str:
 
 
 def _params(region: Region, layer: Layer) -> dict[str, object]:
-    """What a sound has only one of comes from its first region."""
+    """The sampler's parameters. A sound has one set, so they come from its first region."""
     params: dict[str, object] = {
         param: 1000 * _number(region, name, 0)
         for name, param in _ENVELOPE.items()
@@ -162,7 +164,8 @@ def _params(region: Region, layer: Layer) -> dict[str, object]:
 
 
 def _join_chokes(drums: list[KitDrum], regions: list[list[Region]]) -> None:
-    """Chokes here work both ways, so a drum joins all those that can turn it off."""
+    """Stepdeck's chokes work both ways, so a drum is grouped with all those that can turn it
+    off."""
 
     def named(own: list[Region], opcode: str) -> set[float]:
         return {_number(region, opcode, 0) for region in own} - {0}

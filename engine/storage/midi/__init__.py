@@ -1,4 +1,4 @@
-"""Standard MIDI Files. In by `chunks`, then `parts` and `timing`, then `importing`; out by
-`writing`."""
+"""Standard MIDI Files. An import runs `chunks`, then `parts` and `tempo_changes`, then `importing`.
+An export uses `writing`."""
 
 SUFFIXES = (".mid", ".midi", ".kar", ".rmi", ".smf")

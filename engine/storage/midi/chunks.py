@@ -83,7 +83,7 @@ def _unwrapped(data: bytes) -> bytes:
 
 
 def _track(data: bytes, at: int, end: int, index: int, room: int) -> tuple[TrackChunk, int]:
-    """Also returns the place after its last event."""
+    """Reads a track, and also returns the offset after its last event."""
     events: list[Event] = []
     tick = running = 0
     try:
@@ -119,7 +119,7 @@ def _track(data: bytes, at: int, end: int, index: int, room: int) -> tuple[Track
 
 
 def _quantity(data: bytes, at: int, track: int) -> tuple[int, int]:
-    """A number of up to four bytes, and the place after it."""
+    """Reads a variable-length number of up to four bytes, and also returns the offset after it."""
     number = 0
     for place in range(at, at + 4):
         number = number << 7 | data[place] & 0x7F

@@ -34,9 +34,9 @@ def velocity_of(note: ImportedNote) -> float:
 def fitted(
     notes: list[ImportedNote], grid: StepLayout, *, drum: bool
 ) -> tuple[dict[int, Step], list[ImportedNote]]:
-    """Steps by their place from 0, and the notes that found none. The notes' times are in beats.
+    """Steps by their index from 0, and the notes that fit no step. The notes' times are in beats.
 
-    A tune that is mostly off the grid stays together, so that it can be edited in one place.
+    A melody that is mostly off the grid is left whole, so that it can be edited in one place.
     """
     hits = list(_ratcheted(list(_hits(notes, drum))))
     chosen: dict[int, _Hit] = {}

@@ -26,7 +26,7 @@ _KIT = range(35, 60)  # kicks, snares, toms and cymbals
 def imported(
     project: Project, path: Path, drums: Collection[int] = (DRUM_CHANNEL,)
 ) -> tuple[Project, list[str]]:
-    """The project with the file's music on new strips, and what there is to say about it.
+    """The project with the file's music on new strips, and a report.
 
     An empty project takes the file's tempos. Any other keeps its own.
     """
@@ -55,14 +55,14 @@ def imported(
             changes = ", which changes" * (len(tempos) > 1)
             said += [f"It plays at the project's tempo, not its own {tempos[0][1]:g} BPM{changes}"]
         if len(parts) < len(found):
-            said += ["Tracks on one channel share a sound, for want of room"]
+            said += ["Tracks on one channel share a sound, to stay within the limits"]
         grid = _grid(parts, played.bar, timing.beat(played.end))
         project, summary = _with_parts(project, parts, played, grid, tempos if is_empty else [])
     return project, [*summary, *said]
 
 
 def notes_by_channel(path: Path) -> Counter[int]:
-    """Of those that would not be taken for drums."""
+    """Counts the notes on each channel that is not a drum channel."""
     with files.about(path, "import"):
         parts = ImportedMusic(chunks.read(path), (DRUM_CHANNEL,)).parts.values()
     return Counter(part.channel for part in parts if part.drum is None for _ in part.notes)
@@ -132,7 +132,7 @@ def _with_parts(
         f"{total - loose} on the grid, {loose} in sequences"
     ]
     if loose or pages > 1 or len(tempos) > 1 or project.mode != "pattern":
-        # Leaving a song puts its sounds back, which is not an import's to decide.
+        # Leaving song mode restores the sounds, so an import must not change that mode.
         mode = "song" if project.mode == "song" else "timeline"
         said += ["To hear all of it: set project mode timeline"] * (mode == "song")
         said += ["The project now plays its timeline"] * (mode != project.mode)

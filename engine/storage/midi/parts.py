@@ -24,7 +24,7 @@ _GS_DRUM_PART, _XG_ON = b"\x42\x12\x40", b"\x4c\x00\x00\x7e"
 
 
 class ImportedNote(msgspec.Struct, gc=False):
-    start: float  # in ticks; `timing` turns them into beats
+    start: float  # in ticks; `tempo_changes` turns them into beats
     end: float  # below 0 while it sounds
     pitch: int
     velocity: int
@@ -192,7 +192,8 @@ def _lift_pedal(channel: ImportedChannel, tick: int) -> None:
 
 
 def _text(data: bytes) -> str:
-    """The format names no encoding. What is not UTF-8 is most often from Windows."""
+    """Decodes text. The format names no encoding, and what is not UTF-8 is most often from
+    Windows."""
     data = data.partition(b"\0")[0][:1000]
     try:
         text = data.decode("utf-8-sig")

@@ -54,8 +54,8 @@ class Placer:
         return timeline
 
     def play_on(self, project: Project, beats: float) -> float | None:
-        """Lays out what a project in pattern mode is playing, for at least so many beats, so that
-        it would go on under the timeline. Returns the length to loop, if there is anything."""
+        """Lays out the patterns that a project in pattern mode is playing, for at least `beats`, so
+        that they keep playing in timeline mode. Returns the length to loop, if there are any."""
         tracks = [project.track_of(sound) for sound in project.sounds()]
         if project.mode != "pattern" or self._clips or not tracks:
             return None
@@ -99,7 +99,8 @@ class Placer:
         self._row += bool(notes)
 
     def tempos(self, tempos: list[tuple[float, float]]) -> None:
-        """Each holds until the next, so it takes two points. Call it last, to reach the end."""
+        """Places tempo changes. Each holds until the next, so it takes two points. Call this last,
+        so that it reaches the end."""
         end = max(clip.end for clip in self._clips)
         tempos = [(round(beat, 6), bpm) for beat, bpm in tempos if beat < end]
         ends = [*(beat for beat, _ in tempos[1:]), end]

@@ -13,7 +13,7 @@ from engine.storage import files
 from engine.storage.midi import SUFFIXES
 
 TICKS_A_BEAT = 3360  # divisible by every ratchet of a step
-PRESSURE, BEND, PROGRAM = 128, 129, 130  # what a Move can set besides controllers 0-127
+PRESSURE, BEND, PROGRAM = 128, 129, 130  # controls besides controllers 0-127
 
 _OFF, _MOVE, _ON = range(3)  # the order within a tick
 _LONGEST_WAIT = (1 << 28) - 1  # ticks between two events
@@ -49,7 +49,7 @@ class _Message(NamedTuple):
 
 
 def melodic_channels(taken: Collection[int]) -> list[int]:
-    """Those that are neither taken nor for drums. If there are none, the taken ones will do."""
+    """The channels that are neither taken nor for drums; if there are none, the taken ones."""
     usable = [channel for channel in range(1, 17) if channel != DRUM_CHANNEL]
     return [channel for channel in usable if channel not in taken] or usable
 

@@ -16,7 +16,7 @@ def _seed_rows(sound: Sound) -> list[Row]:
     fields = "stability lock stages length root range scale density"
     return [
         *settings("turing", sound.name, fields=fields),
-        Row("Randomise", action="random_triggers", about="fills the register afresh"),
+        Row("Randomise", action="random_triggers", about="makes a new random register"),
         Row("Piano roll", action="piano_roll", about="edits the register note by note"),
         Row("Print to grid", action="turing_print", about="turns the register into steps"),
     ]

@@ -24,7 +24,7 @@ LOOKS = {
 
 
 class SequenceView(Lanes):
-    """Of a sequence, which may have been opened through a clip that places it."""
+    """A view of a sequence, which may have been opened through a clip that places it."""
 
     def __init__(self, key: str, per_cell: float, parent: View | None = None) -> None:
         super().__init__(parent, per_cell)
@@ -60,7 +60,7 @@ class SequenceView(Lanes):
 
 
 def within(clip: Clip, beat: float | None) -> float | None:
-    """How far into what a clip plays a beat of its sequence lies."""
+    """Converts a beat of a clip's sequence to a position within the clip's content."""
     covered = beat is not None and clip.start <= beat < clip.end
     return beat - clip.start + clip.offset if beat is not None and covered else None
 

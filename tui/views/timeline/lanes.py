@@ -1,5 +1,7 @@
-"""What the timeline, the piano roll and the breakpoint editor share: time runs across, rows go
-down, and the cursor is a cell. Whatever lies in that cell is what keys act on."""
+"""The base of the timeline, the piano roll and the breakpoint editor.
+
+Time runs across, rows go down, and the cursor is a cell. Keys act on whatever lies in that cell.
+"""
 
 import math
 from abc import abstractmethod
@@ -30,7 +32,7 @@ class Lanes(View):
     def __init__(self, parent: View | None, per_cell: float) -> None:
         self.parent, self.per_cell = parent, per_cell
         self.beat, self.row = 0.0, 0
-        self.follows = False  # the playhead, turning pages and taking the cursor along
+        self.follows = False  # whether the view and the cursor follow the playhead
         self._held: Any = None  # the key of the block last chosen, where several share a cell
         self._left, self._top, self._cells = 0.0, 0, 60
         self._grabbed: tuple[LaneItem, bool] | None = None  # by the mouse, and whether by its end
@@ -43,11 +45,11 @@ class Lanes(View):
 
     @abstractmethod
     def row_label(self, state: ViewState, row: int) -> tuple[str, bool]:
-        """Its text, and whether the row stands out."""
+        """A row's label, and whether the row stands out."""
 
     @abstractmethod
     def blocks(self, state: ViewState, start: float, end: float) -> Iterable[LaneItem]:
-        """Those that touch a stretch of beats."""
+        """The blocks that overlap a range of beats."""
 
     @abstractmethod
     def moving(self, state: ViewState, block: LaneItem, start: float, row: int) -> Words:
@@ -76,7 +78,7 @@ class Lanes(View):
         return f"grid 1/{1 / bars:g}" if bars < 1 else f"grid {bars:g} bar{'s' * (bars > 1)}"
 
     def acting(self, action: str, topic: str) -> None:
-        """The cursor must never be taken from under an edit."""
+        """Stops following the playhead for an edit, so that the cursor stays on what is edited."""
         if action in ("play", "locate_here"):
             self.follows = True
         elif topic not in _NO_CURSOR and not action.startswith("zoom"):
@@ -92,7 +94,7 @@ class Lanes(View):
         self.beat, self.row, self._held = block.start // self.grid * self.grid, block.row, block.key
 
     def keep_hold(self, state: ViewState, key: Any) -> None:
-        """Follows a block that did not go as far as the cursor did."""
+        """Moves the cursor back to a block that moved less far than it did."""
         chosen = self.chosen(state)
         if chosen is None or chosen.key != key:
             for block in self.blocks(state, 0, math.inf):
@@ -159,7 +161,7 @@ class Lanes(View):
             self._grabbed = (block, by_end) if block else None
 
     def drag(self, state: ViewState, across: int, down: int) -> Words | None:
-        """Its last cell stretches a block; any other moves it."""
+        """Dragging a block's last cell stretches it; dragging any other moves it."""
         if not self._grabbed:
             return None
         (block, by_end), strides = self._grabbed, round(across / self.STRIDE)
@@ -210,6 +212,6 @@ class Lanes(View):
 
 
 def place_name(beat: float) -> str:
-    """As bar.beat, both from 1, and the sixteenth if it is between beats."""
+    """A beat as bar.beat, both from 1, with the sixteenth if it lies between beats."""
     bar, within = divmod(beat, 4)
     return f"{bar + 1:.0f}.{int(within) + 1}" + (f".{within % 1 * 4 + 1:.3g}" if within % 1 else "")

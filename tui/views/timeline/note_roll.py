@@ -75,7 +75,8 @@ class NoteRoll(SequenceView):
         )
 
     def played(self, state: ViewState, pitch: int) -> list[Words]:
-        """Recording writes at the playhead; failing that, at the cursor, which moves on."""
+        """Plays a note. Recording writes it at the playhead, or else at the cursor, which moves
+        on."""
         heard: Words = ("audition", self.sound(state).name, pitch)
         if not state.info.recording:
             return [heard]
