@@ -15,7 +15,7 @@ class FocusSync:
         self._sent: tuple[str, int] | None = None
 
     def sync(self, state: ViewState, view: object) -> None:
-        """Called before each draw. It may move the scene's selection, to follow a controller."""
+        """Called before each draw. It may move the selection, to follow a controller."""
         midi, selection, sound = state.info.midi, state.selection, state.maybe_sound
         if midi.moves != self._moves:
             self._moves = midi.moves

@@ -44,7 +44,7 @@ def stereo_file(path: Path, rate: int, depth: str | None = None) -> Iterator[Wri
     kind, (subtype, frame_bytes) = _FORMATS[path.suffix.lower()], _DEPTHS[depth or "24"]
     how = {"subtype": "VORBIS", "compression_level": _OGG_SQUEEZE} if kind == "OGG" else {}
     # Each stem has noise of its own, or it would add up in step when they are mixed.
-    dice = np.random.default_rng(zlib.crc32(os.fsencode(path.stem)))
+    rng = np.random.default_rng(zlib.crc32(os.fsencode(path.stem)))
     with files.about(path, "write", OSError), files.replacing(path) as temporary:
         # As bytes, since soundfile cannot encode a name that is not valid text.
         name = temporary if os.name == "nt" else os.fsencode(temporary)
@@ -59,7 +59,7 @@ def stereo_file(path: Path, rate: int, depth: str | None = None) -> Iterator[Wri
                     raise OSError("a WAV file holds at most 4 GB; use .flac")
                 for first in range(0, len(frames), _MOST_AT_ONCE):
                     part = frames[first : first + _MOST_AT_ONCE]
-                    file.write(_dithered(part, dice) if depth == "16" else part)
+                    file.write(_dithered(part, rng) if depth == "16" else part)
 
         try:
             yield write
@@ -68,9 +68,9 @@ def stereo_file(path: Path, rate: int, depth: str | None = None) -> Iterator[Wri
                 file.close()
 
 
-def _dithered(frames: Any, dice: Any) -> Any:
+def _dithered(frames: Any, rng: Any) -> Any:
     """16-bit samples, with triangular noise of one bit each way. True silence stays silent."""
-    rolls = dice.random((*frames.shape, 2))
+    rolls = rng.random((*frames.shape, 2))
     noisy = frames * 32768.0 + (rolls[..., 0] - rolls[..., 1]) * (frames != 0)
     return noisy.round().clip(-32768, 32767).astype("int16")
 

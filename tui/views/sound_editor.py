@@ -32,7 +32,7 @@ class SoundEditor(Sheet):
 
     def sections(self, state: ViewState) -> list[Section]:
         sound = state.sound
-        name, stage = sound.name, "curve drive mix level"
+        name, stage_fields = sound.name, "curve drive mix level"
         own = [
             Row(
                 "Preset",
@@ -46,7 +46,7 @@ class SoundEditor(Sheet):
             Row("Export a WAV", action="export_sound", about="one note of this sound"),
         ]
         chain = [
-            Section(f"Distortion {n}", settings("distortion", name, n, fields=stage))
+            Section(f"Distortion {n}", settings("distortion", name, n, fields=stage_fields))
             for n in range(1, len(sound.distortion) + 1)
         ] or [Section("Distortion", [])]
         chain[-1].rows.append(Row("+ Stage", action="add_distortion", about="adds distortion"))
