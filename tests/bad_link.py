@@ -12,7 +12,7 @@ import soundfile
 
 from engine import UserError, connect, load, render
 from tests.processes import frozen, has_ended
-from tests.services import jack_ports, jack_server, running, when_running
+from tests.services import RIG_OUTPUTS, jack_server, running, when_running
 from tests.ssh import ssh_server
 from tests.terminal import eventually
 
@@ -123,8 +123,7 @@ def _recorded(rig, path):
         return path.stat().st_size if path.exists() else 0
 
     assert rig.run("status")["audio"] == "system"
-    ports = [port for port in jack_ports() if port.startswith("PortAudio:out")]
-    command = "jack_rec", "-f", path, "-d", 600, "-b", 32, "-B", 1 << 20, *ports
+    command = "jack_rec", "-f", path, "-d", 600, "-b", 32, "-B", 1 << 20, *RIG_OUTPUTS
     with running(command, stdout=subprocess.DEVNULL):
         eventually(lambda: size() > 1 << 16)
         yield

@@ -1,4 +1,4 @@
-"""Real programs for the tests: the command line, a rig in its own process, a JACK server."""
+"""Real programs for the tests: the command line, a rig in its own process, sound servers."""
 
 import os
 import shutil
@@ -13,6 +13,7 @@ from engine.protocol.client import NoRigError, connect
 from tests.terminal import PATIENCE, eventually
 
 STEPDECK = (sys.executable, "-P", "-m", "tui.cli.main")
+RIG_OUTPUTS, RIG_INPUTS = ([f"Stepdeck:{way}_{n}" for n in (1, 2)] for way in ("out", "in"))
 
 
 def require(*programs, library=None):
@@ -62,14 +63,14 @@ def served(*arguments, audio="none", **options):
 
 
 @contextmanager
-def jack_server(monkeypatch, rate=48000):
+def jack_server(monkeypatch, rate=48000, period=1024):
     """In synchronous mode it waits for a late client, so a busy machine loses no audio."""
     require("jackd", "jack_rec", "jack_lsp", library="portaudio")
     # JACK has room for eight names, and takes one back only when a server uses it again.
     name = f"stepdeck-test-{os.environ.get('PYTEST_XDIST_WORKER', 'main')}"
     monkeypatch.setenv("JACK_DEFAULT_SERVER", name)
     monkeypatch.setenv("JACK_NO_AUDIO_RESERVATION", "1")
-    command = "jackd", "-r", "-S", "-t", 5000, "-n", name, "-d", "dummy", "-r", rate, "-p", 1024
+    command = "jackd", "-r", "-S", "-t", 5000, "-n", name, "-d", "dummy", "-r", rate, "-p", period
     with running(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as server:
         eventually(lambda: "system:playback_1" in jack_ports())
         yield server
@@ -77,3 +78,43 @@ def jack_server(monkeypatch, rate=48000):
 
 def jack_ports():
     return subprocess.run(["jack_lsp"], capture_output=True, text=True).stdout.split("\n")
+
+
+def jack_cables():
+    """Each connection as a set of its two ports."""
+    found, port = set(), None
+    for line in subprocess.run(["jack_lsp", "-c"], capture_output=True, text=True).stdout.split(
+        "\n"
+    ):
+        if line.startswith(" "):
+            found.add(frozenset((port, line.strip())))
+        else:
+            port = line
+    return found
+
+
+@contextmanager
+def pulse_server(monkeypatch, home):
+    """A private PulseAudio. ALSA gets the devices `stereo` and `mono`, each of which records
+    what is played to it."""
+    require("pulseaudio", "pactl", "parec", library="portaudio")
+    socket, sinks = home / "pulse-socket", {"stereo": 2, "mono": 1}
+    modules = [f"module-native-protocol-unix auth-anonymous=1 socket={socket}"] + [
+        f"module-null-sink sink_name={name} channels={count} format=float32le rate=48000 norewinds=1"
+        for name, count in sinks.items()
+    ]
+    (home / ".asoundrc").write_text(
+        """pcm.stereo { type pulse; device stereo; hint.description stereo }
+        pcm.monitor { type pulse; device stereo.monitor; hint.description monitor }
+        pcm.mono {
+            type multi; hint.description mono
+            slaves.a { pcm { type pulse; device mono }; channels 1 }
+            bindings.0 { slave a; channel 0 }
+        }"""
+    )
+    for name, value in {"HOME": home, "XDG_RUNTIME_DIR": home, "PULSE_SERVER": socket}.items():
+        monkeypatch.setenv(name, str(value))
+    command = "pulseaudio", "-n", "--exit-idle-time=-1", *(f"--load={each}" for each in modules)
+    with running(command, stderr=subprocess.DEVNULL) as server:
+        eventually(lambda: not subprocess.run(["pactl", "info"], capture_output=True).returncode)
+        yield server

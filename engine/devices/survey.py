@@ -14,12 +14,12 @@ _PATIENCE = 10  # seconds
 
 
 def outputs() -> list[dict[str, Any]]:
-    """As `audio.outputs` would give them in a new process."""
+    """As `listing.outputs` would give them in a new process."""
     return _asked("outputs")
 
 
 def inputs() -> list[dict[str, Any]]:
-    """As `audio_input.inputs` would give them in a new process."""
+    """As `listing.inputs` would give them in a new process."""
     return _asked("inputs")
 
 
@@ -32,6 +32,7 @@ def _asked(kind: str) -> list[dict[str, Any]]:
             stdin=subprocess.DEVNULL,
             capture_output=True,
             timeout=_PATIENCE,
+            env=os.environ,  # even while JACK is being hidden from PortAudio
         )
         answer: str | list[dict[str, Any]] = json.loads(child.stdout.splitlines()[-1])
     except (OSError, ValueError, IndexError, subprocess.TimeoutExpired):
@@ -42,10 +43,10 @@ def _asked(kind: str) -> list[dict[str, Any]]:
 
 
 def report(kind: str) -> None:
-    from engine.devices import audio, audio_input
+    from engine.devices import listing
 
     try:
-        print(json.dumps(audio.outputs() if kind == "outputs" else audio_input.inputs()))
+        print(json.dumps(listing.outputs() if kind == "outputs" else listing.inputs()))
     except UserError as error:
         print(json.dumps(str(error)))
 

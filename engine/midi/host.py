@@ -17,6 +17,9 @@ class Host(Protocol):
     def post(self, *batch: cues.Cue) -> None:
         """Straight to the sequencer, whatever command is running."""
 
+    def play(self, cue: cues.Cue) -> None:
+        """Like `post`, for what is played: on JACK it keeps the timing of the messages."""
+
     def later(self, job: Job, key: Hashable = None) -> None:
         """Runs a job in its turn. It replaces any with the same key that is still waiting."""
 

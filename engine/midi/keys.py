@@ -74,7 +74,7 @@ class Keys:
             return "no sound for it"
         host, force = self._host, round(velocity / 127, 3)
         self._sounding[key] = True
-        host.post(cues.Press(key, sound.id, pitch, force))
+        host.play(cues.Press(key, sound.id, pitch, force))
         if recording.is_writing(host.session):
             pitches, tick = () if pitch is None else (pitch,), host.tick_at(time)
             self._write(sound, lambda s, own: recording.note_on(s, key, own, pitches, force, tick))
@@ -97,12 +97,12 @@ class Keys:
         for key in [key for key in self._sounding if whose(key[:2])]:
             self._end(time, key)
         for source in [source for source in self._bent if whose(source)]:
-            self._host.post(cues.Bend(self._bent.pop(source), 0, 0))
+            self._host.play(cues.Bend(self._bent.pop(source), 0, 0))
 
     def _end(self, time: float, key: Key, *, meant: bool = True) -> None:
         del self._sounding[key]
         host = self._host
-        host.post(cues.Lift(key, meant))
+        host.play(cues.Lift(key, meant))
         if recording.is_writing(host.session):
             tick = host.tick_at(time)
             host.later(lambda s: recording.note_off(s.acting("played notes"), key, tick))
@@ -116,7 +116,7 @@ class Keys:
     def _bend(self, time: float, source: tuple[str, int], position: float) -> str:
         sound, _ = self._routed(source[1])
         if (before := self._bent.pop(source, None)) and not (sound and sound.id == before):
-            self._host.post(cues.Bend(before, 0, 0))
+            self._host.play(cues.Bend(before, 0, 0))
         if sound is None:
             return ""
         if position:
@@ -133,7 +133,7 @@ class Keys:
     def _gesture(
         self, time: float, sound: Sound, cue: cues.Bend | cues.Controller, control: int | str
     ) -> str:
-        self._host.post(cue)
+        self._host.play(cue)
         if recording.is_live(self._host.session):
             write = partial(live_notes.record_gesture, cue=cue, tick=self._host.tick_at(time))
             self._write(sound, write, (sound.id, control))

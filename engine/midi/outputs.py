@@ -1,5 +1,7 @@
-"""The thread between the sequencer and the process that sends. It takes no lock that a command
-holds, so nothing that a command does can hold up the clock."""
+"""The thread that turns the scheduler's events into timed messages for the MIDI system.
+
+It takes no lock that a command holds, so no command can delay the clock.
+"""
 
 import logging
 import queue
@@ -9,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 from engine.devices import priority
-from engine.devices.midi.talk import Packet
+from engine.devices.midi.messages import Packet
 from engine.midi.leader import Leader
 from engine.midi.voices import Sent, Voices
 from engine.midi.wiring import Wiring
@@ -24,26 +26,27 @@ def ports_of(project: Project) -> frozenset[str]:
     return frozenset(sound.port for sound in project.sounds() if sound.spec.sends_midi)
 
 
-class Outputs:
+class OutputRouter:
     def __init__(self, send: Callable[[list[Packet]], None]) -> None:
         self.last_sent = 0.0
+        self._rate = 1
         self.panics = 0
         self.sound_ports = frozenset[str]()  # of the project as it is heard
         self.on_sent: Callable[[float, bytes], None] = lambda due, message: None
         self._send = send
-        self._errands: queue.SimpleQueue[Callable[[], Iterable[Packet]] | None] = (
-            queue.SimpleQueue()
-        )
+        self._jobs: queue.SimpleQueue[Callable[[], Iterable[Packet]] | None] = queue.SimpleQueue()
         self._wiring, self._open, self._clocked = Wiring(), frozenset[str](), set[str]()
         self._voices, self._leader = Voices(self._ports_for), Leader()
-        self._latest: dict[str, float] = {}
         self._thread = threading.Thread(target=self._work, name="midi out", daemon=True)
 
     def start(self) -> None:
         self._thread.start()
 
-    def hear(self, events: list[Timed], zero: float, rate: int) -> None:
-        """On the audio thread. With no midi sound and no clock, no other thread is woken."""
+    def hear(self, events: list[Timed], zero: float, rate: int, latency: int) -> None:
+        """On the scheduler's thread. With no midi sound and no clock, no other thread is woken.
+
+        An event of frame 0 is heard at the time `zero`, and is in the audio at frame `latency`.
+        """
         wanted = bool(self.sound_ports)
         for _, event in events:
             if isinstance(event, SetMix):
@@ -51,42 +54,43 @@ class Outputs:
             self.panics += isinstance(event, Silence)
             wanted |= bool(self.sound_ports) or isinstance(event, ClockPulse | Silence)
         if events and wanted:
-            self._errands.put(partial(self._play, events, zero, rate))
+            self._jobs.put(partial(self._play, events, zero, rate, latency))
 
     def rewire(self, wiring: Wiring, open_ports: frozenset[str], *, clock: bool) -> None:
-        self._errands.put(partial(self._rewire, wiring, open_ports, clock))
+        self._jobs.put(partial(self._rewire, wiring, open_ports, clock))
 
     def lift_pedals(self) -> None:
-        self._errands.put(lambda: self._timed(self._voices.lift_pedals(), time.monotonic()))
+        self._jobs.put(lambda: self._timed(self._voices.lift_pedals(), time.monotonic()))
 
     def broadcast(self, message: bytes) -> None:
         """At once, to every port that notes may go to."""
         ports = {*self._wiring.outputs, *self._wiring.named.values()}
-        self._errands.put(lambda: [(0.0, port, message) for port in ports])
+        self._jobs.put(lambda: [Packet(0, port, message) for port in ports])
 
     def close(self) -> None:
-        self._errands.put(None)
+        self._jobs.put(None)
         if self._thread.ident:
             self._thread.join(2)
 
     def _work(self) -> None:
         priority.ask_for(priority.MIDI)
-        while errand := self._errands.get():
+        while job := self._jobs.get():
             try:
-                self._send(list(errand()))
+                self._send(list(job()))
             except Exception:
                 log.exception("MIDI output failed")
 
     def _ports_for(self, part: str) -> list[str]:
         return [port for port in self._wiring.ports_for(part) if port in self._open]
 
-    def _play(self, events: list[Timed], zero: float, rate: int) -> Iterator[Packet]:
+    def _play(self, events: list[Timed], zero: float, rate: int, latency: int) -> Iterator[Packet]:
+        self._rate = rate
         for frame, event in events:
             if isinstance(event, ClockPulse):
                 sent = self._leader.pulse(event.number, self._clocked)
             else:
                 sent = self._voices.take(event)
-            yield from self._timed(sent, zero + frame / rate)
+            yield from self._timed(sent, zero + frame / rate, frame + latency)
 
     def _rewire(self, wiring: Wiring, open_ports: frozenset[str], clock: bool) -> Iterator[Packet]:
         before = {part: self._ports_for(part) for part in self.sound_ports}
@@ -98,13 +102,15 @@ class Outputs:
         for port in new:
             yield from self._timed(self._voices.opened(port), time.monotonic())
 
-    def _timed(self, messages: Iterable[Sent], heard: float) -> Iterator[Packet]:
-        """A port's times never go back, so a changed offset cannot put an end before its start."""
+    def _timed(
+        self, messages: Iterable[Sent], heard: float, frame: int | None = None
+    ) -> Iterator[Packet]:
+        """Adds each port's offset. The MIDI system keeps related messages in order."""
         for port, message in messages:
             own = self._wiring.outputs.get(port)
-            due = heard + (own.offset / 1000 if own else 0)
-            due = self._latest[port] = max(due, self._latest.get(port, due))
-            self.on_sent(due, message)
+            offset = own.offset / 1000 if own else 0
+            self.on_sent(heard + offset, message)
             if message != b"\xf8":
-                self.last_sent = due
-            yield due, port, message
+                self.last_sent = heard + offset
+            due = None if frame is None else frame + round(offset * self._rate)
+            yield Packet(heard + offset, port, message, due)

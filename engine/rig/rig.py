@@ -21,11 +21,12 @@ from engine.rig.notices import Notices
 from engine.rig.options import RigOptions
 from engine.rig.resume import starting_work
 from engine.rig.service import RigService
-from engine.rig.services.audio_output import Outputs
+from engine.rig.services.audio_output import AudioOutput
 from engine.rig.services.capture import Capture
 from engine.rig.services.config_file import ConfigFile
 from engine.rig.services.fifo import Fifo
 from engine.rig.services.heap import Heap
+from engine.rig.services.jack import Jack
 from engine.rig.services.link import Link
 from engine.rig.services.listeners import Listeners
 from engine.rig.services.logbook import Logbook
@@ -41,7 +42,7 @@ from engine.storage.recovery import Recovery
 
 _TEND_EVERY, _TEND_AT_REST = 0.05, 0.25  # seconds
 _SERVICES: tuple[type[RigService], ...] = (
-    Outputs,
+    AudioOutput,
     LiveLooper,
     Midi,
     Fifo,
@@ -52,6 +53,7 @@ _SERVICES: tuple[type[RigService], ...] = (
     Listeners,
     Logbook,
     Heap,
+    Jack,
     Precedence,
 )
 

@@ -5,7 +5,7 @@ import subprocess
 import numpy as np
 import soundfile
 
-from tests.services import jack_ports, jack_server, running, served, stepdeck
+from tests.services import RIG_OUTPUTS, jack_server, running, served, stepdeck
 from tests.terminal import PATIENCE, eventually
 
 
@@ -19,9 +19,7 @@ def test_what_jack_records_is_what_render_writes(monkeypatch, tmp_path):
     recording = tmp_path / "live.wav"
     with jack_server(monkeypatch), served("demo:house", audio="system") as (_, client):
         assert client.run("status")["audio"] == "system"
-        ports = [port for port in jack_ports() if port.startswith("PortAudio")]
-        assert len(ports) == 2
-        command = "jack_rec", "-f", recording, "-d", 600, "-b", 32, "-B", 1 << 20, *ports
+        command = "jack_rec", "-f", recording, "-d", 600, "-b", 32, "-B", 1 << 20, *RIG_OUTPUTS
         with running(command, stdout=subprocess.DEVNULL):
             eventually(lambda: recording.exists() and recording.stat().st_size > 1 << 16)
             client.run("play")

@@ -2,18 +2,20 @@
 
 import pytest
 
-from engine.devices import audio, audio_input
+from engine.devices import listing
 from engine.model.errors import UserError
 
-FOUND = [{"index": 0, "name": "Built-in 18i8"}, {"index": 1, "name": "Café USB (hw:2,0)"}]
+FOUND = [
+    {"index": 0, "api": "ALSA", "name": "Built-in 18i8"},
+    {"index": 1, "api": "ALSA", "name": "Café USB (hw:2,0)"},
+]
 
 
 @pytest.fixture(params=["input", "output"])
-def find(request, monkeypatch):
-    monkeypatch.setattr(audio_input, "inputs", lambda output: FOUND)
+def find(request):
     if request.param == "input":
-        return lambda wanted: audio_input.find(wanted, None)
-    return lambda wanted: audio.matching(FOUND, wanted)[0]
+        return lambda wanted: listing.matching_input(FOUND, wanted, FOUND[0])
+    return lambda wanted: listing.matching(FOUND, wanted)[0]
 
 
 @pytest.mark.parametrize("wanted", ["1", "usb", "CAFE\u0301\u00a0USB", "Café USB (hw:1,0)"])

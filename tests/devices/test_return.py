@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 import soundfile
 
-from engine.devices import audio
+from engine.devices import listing
 from engine.model.errors import UserError
 from engine.sequencer.events import Note
 from tests.processes import frozen
-from tests.services import jack_ports, jack_server, served, when_running
+from tests.services import RIG_OUTPUTS, jack_cables, jack_server, served, when_running
 from tests.terminal import PATIENCE, eventually
 
 
@@ -26,8 +26,7 @@ def status_when(client, **facts):
 
 def recorded(folder):
     """A second of what the rig is giving JACK."""
-    ports = [port for port in jack_ports() if port.startswith("PortAudio")]
-    command = "jack_rec", "-f", folder / "heard.wav", "-d", "1", "-B", "1048576", *ports
+    command = "jack_rec", "-f", folder / "heard.wav", "-d", "1", "-B", "1048576", *RIG_OUTPUTS
     subprocess.run(command, stdout=subprocess.DEVNULL, check=True, timeout=PATIENCE)
     return soundfile.read(folder / "heard.wav")
 
@@ -104,7 +103,7 @@ def test_device_and_block_change_while_playing_and_a_slip_costs_nothing(monkeypa
         assert info.latency > 1000 * 1024 / 44100
         client.run("set audio device none")
         assert status_when(client, audio=None)["audio_problem"] is None
-        assert not [port for port in jack_ports() if port.startswith("PortAudio")]
+        assert jack_cables() == set()
         client.run("quit")
         assert rig.wait(PATIENCE) == 0
 
@@ -131,7 +130,7 @@ def test_a_change_of_rate_misses_no_step_and_keeps_the_tempo(start_rig):
 
 def test_a_card_is_known_again_under_another_number():
     found = [{"name": "Box: USB Audio (hw:2,0)", "index": 7}, {"name": "HDMI 3", "index": 1}]
-    assert audio.matching(found, "Box: USB Audio (hw:1,0)") == found[:1]
-    assert audio.matching(found, "1") == found[1:]
+    assert listing.matching(found, "Box: USB Audio (hw:1,0)") == found[:1]
+    assert listing.matching(found, "1") == found[1:]
     with pytest.raises(UserError):
-        audio.matching(found, "3")
+        listing.matching(found, "3")

@@ -31,6 +31,8 @@ class Desk:
     def post(self, *batch):
         self.session.machine.post(*batch)
 
+    play = post
+
     def later(self, job, key=None):
         self._jobs[object() if key is None else key] = job
 

@@ -1,9 +1,9 @@
 """What cannot be tried on a real system: ALSA's table, and ports that go as they are listed."""
 
 import rtmidi
+from engine.devices.midi.connections import AlsaConnections
 
-from engine.devices.midi.cables import AlsaCables
-from engine.devices.midi.system import Ports
+from engine.devices.midi.rtmidi_ports import RtMidiPorts
 
 TABLE = """Client  20 : "Keys 49" [Kernel Legacy]
   Port   0 : "Keys 49 MIDI 1" (RWeX) [In/Out]
@@ -21,7 +21,7 @@ Client 129 : "Stepdeck link" [User]
 
 def test_alsas_connections_are_read_under_rtmidis_names(tmp_path):
     (table := tmp_path / "clients").write_text(TABLE)
-    cables = AlsaCables(table)
+    cables = AlsaConnections(table)
     cables.look()
     ours = ["Stepdeck In:Stepdeck In 128:0", "Stepdeck link:in 77 129:0"]
     assert cables.peers("Keys 49:Keys 49 MIDI 1 20:0") == ours
@@ -38,14 +38,11 @@ def test_a_port_that_goes_in_mid_listing_takes_no_other_with_it(monkeypatch):
         def __init__(self, *arguments):
             pass
 
-        def get_port_count(self):
-            return 3
-
         def get_ports(self):
             if (answer := answers.pop(0)) is None:
                 raise rtmidi.InvalidPortError("error looking for port name!")
             return answer
 
     monkeypatch.setattr(rtmidi, "MidiIn", Client)
-    ports = Ports("alsa", inputs=True)
+    ports = RtMidiPorts(lambda port, message: None)
     assert [list(ports.listed()) for _ in range(2)] == [["A", "B", "C"], ["B", "C"]]

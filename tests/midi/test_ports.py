@@ -50,7 +50,7 @@ def other(monkeypatch):
 def test_notes_come_in_from_a_port_that_appears_late_and_end_when_it_vanishes(other):
     with stage(audio="system") as rig:
         rig.do(f"{SYNTH}\nentry on")
-        assert {"Stepdeck In:Stepdeck In", "Stepdeck Out:Stepdeck Out"} <= set(jack_ports())
+        assert {"Stepdeck:Stepdeck In", "Stepdeck:Stepdeck Out"} <= set(jack_ports())
         for round_ in (1, 2):
             other.plug("Keys")
             rig.sees("inputs", "Keys", "on")

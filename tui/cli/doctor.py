@@ -1,4 +1,4 @@
-"""`stepdeck doctor`: checks what Stepdeck needs of a machine, and gives the mend for each fault."""
+"""`stepdeck doctor`: checks this machine, and says how to fix what it finds."""
 
 import os
 import shutil
@@ -11,7 +11,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from engine.devices import audio, link, priority, survey
+from engine.devices import link, listing, opening, portaudio, priority, survey
+from engine.devices.midi.listing import ports
+from engine.devices.midi.messages import NO_SYSTEM
 from engine.jit import cache
 from engine.model.config import NO_AUDIO, RigConfig
 from engine.model.errors import UserError
@@ -38,7 +40,7 @@ _LIBRARIES = {
 class Finding(NamedTuple):
     verdict: str
     text: str
-    mend: str = ""
+    fix: str = ""
 
 
 def doctor(rig: str) -> int:
@@ -50,12 +52,12 @@ def doctor(rig: str) -> int:
             try:
                 found = check(rig)
             except UserError as error:
-                text, _, mend = str(error).partition(". ")
-                found = Finding(FAULT, text, mend)
+                text, _, fix = str(error).partition(". ")
+                found = Finding(FAULT, text, fix)
             verdicts.append(found.verdict)
             print(f"{found.verdict:<6}{title:<11}{printable(found.text)}", flush=True)
-            if found.mend:
-                print(f"{'':<17}{printable(found.mend)}", flush=True)
+            if found.fix:
+                print(f"{'':<17}{printable(found.fix)}", flush=True)
     return int(FAULT in verdicts)
 
 
@@ -72,8 +74,8 @@ def _libraries(rig: str) -> Finding:
             import_module(name)
         except (ImportError, OSError) as error:
             system = package and not isinstance(error, ModuleNotFoundError)
-            mend = f"Run: sudo apt install {package}" if system else "Install Stepdeck again"
-            return Finding(FAULT, f"{name} does not load ({error})", mend)
+            fix = f"Run: sudo apt install {package}" if system else "Install Stepdeck again"
+            return Finding(FAULT, f"{name} does not load ({error})", fix)
     return Finding(OK, f"all load, on Python {sys.version.split()[0]}")
 
 
@@ -82,8 +84,8 @@ def _engine(rig: str) -> Finding:
         return Finding(FAULT, "numba is missing", "Install Stepdeck again")
     if (cache.folder() / "complete").exists():
         return Finding(OK, "compiled")
-    mend = "The first start takes a minute or more; do it before the show"
-    return Finding(NOTE, "not compiled yet", mend)
+    fix = "The first start takes a minute or more; do it before the show"
+    return Finding(NOTE, "not compiled yet", fix)
 
 
 def _config(rig: str) -> Finding:
@@ -93,7 +95,7 @@ def _config(rig: str) -> Finding:
     except UserError as error:
         faults.append(str(error))
     if faults:
-        return Finding(FAULT, faults[0], "Mend that, or move the file away; it is being skipped")
+        return Finding(FAULT, faults[0], "Fix that, or move the file away; it is being skipped")
     return Finding(OK, files.shown(config.path()) + ("" if config.path().exists() else " (none)"))
 
 
@@ -120,22 +122,22 @@ def _audio(rig: str) -> Finding:
             return Finding(FAULT, client.info.audio_problem, "Run: stepdeck devices")
     if wanted.device.lower() == NO_AUDIO:
         return Finding(NOTE, "switched off in the config file", "Run: set audio device auto")
-    audio.matching(survey.outputs(), wanted.device)  # in a child first, since PortAudio can abort
-    device = audio.open_device(wanted.device, wanted.rate, wanted.block)
-    device.close()
-    return Finding(OK, f"{device.name} ({device.info['api']}) opens at {device.rate} Hz")
+    listing.matching(survey.outputs(), wanted.device)  # in a child first, since PortAudio can abort
+
+    def try_device(info: listing.DeviceInfo, rate: int) -> Finding:
+        if not listing.is_jack(info):  # listing those took a client, so the server works
+            channels = min(info["max_output_channels"], 2)
+            portaudio.open_stream("output", info, channels, rate, wanted.block).close()
+        return Finding(OK, f"{info['name']} ({info['api']}) opens at {rate} Hz")
+
+    candidates = listing.matching(listing.outputs(), wanted.device)
+    return opening.first_that_opens(candidates, wanted.rate, try_device)
 
 
 def _midi(rig: str) -> Finding:
-    try:
-        from engine.devices.midi.system import ports
-
-        systems = ports()
-    except ImportError:
-        systems = {}
-    if not systems:
-        mend = "If you need MIDI, run `sudo modprobe snd-seq`, or start JACK"
-        return Finding(NOTE, "no MIDI system is running", mend)
+    if not (systems := ports()):
+        fix = "If you need MIDI, run `sudo modprobe snd-seq`, or start JACK"
+        return Finding(NOTE, NO_SYSTEM, fix)
     counts = (f"{name}: {len(ins)} in, {len(outs)} out" for name, (ins, outs) in systems.items())
     return Finding(OK, "; ".join(counts))
 
@@ -147,11 +149,11 @@ def _priority(rig: str) -> Finding:
     try:
         os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(priority.AUDIO))
     except OSError:
-        mend = (
+        fix = (
             "Put `@audio - rtprio 95` in /etc/security/limits.d/audio.conf, "
             "run `sudo usermod -aG audio $USER`, and log in again"
         )
-        return Finding(NOTE, "real time is refused, so a busy machine may crackle", mend)
+        return Finding(NOTE, "real time is refused, so a busy machine may crackle", fix)
     os.sched_setscheduler(0, policy, before)
     return Finding(OK, "real time is allowed")
 
@@ -171,14 +173,14 @@ def _terminal(rig: str) -> Finding:
         return Finding(NOTE, "there is none", "The app needs one; over SSH, use ssh -t")
     colours, size = Console().color_system, os.get_terminal_size()
     if size.columns < _LEAST_WINDOW[0] or size.lines < _LEAST_WINDOW[1]:
-        mend = "Make the window {}x{} or larger".format(*_LEAST_WINDOW)
-        return Finding(NOTE, f"only {size.columns}x{size.lines}", mend)
+        fix = "Make the window {}x{} or larger".format(*_LEAST_WINDOW)
+        return Finding(NOTE, f"only {size.columns}x{size.lines}", fix)
     settings = load_config()[0]
     if settings.draws_ascii and settings.ascii is None:
         return Finding(NOTE, "drawing in ASCII", "If it can show UTF-8, export LANG=C.UTF-8")
     if colours not in ("truecolor", "256"):
-        mend = "If it can do more, export TERM=xterm-256color COLORTERM=truecolor"
-        return Finding(NOTE, "16 colours" if colours else "no colour", mend)
+        fix = "If it can do more, export TERM=xterm-256color COLORTERM=truecolor"
+        return Finding(NOTE, "16 colours" if colours else "no colour", fix)
     depth = "256 colours" if colours == "256" else "true colour"
     return Finding(OK, f"{size.columns}x{size.lines}, {depth}")
 

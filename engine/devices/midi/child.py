@@ -1,4 +1,4 @@
-"""What the two MIDI processes share: finding a system, watching for ports, and hearing the rig."""
+"""What the two MIDI processes share: finding the system, scanning ports, reading orders."""
 
 import os
 import pickle
@@ -12,8 +12,8 @@ from contextlib import suppress
 from typing import Any
 
 from engine.devices import priority
-from engine.devices.midi.system import Ports, systems
-from engine.devices.midi.talk import Connect, Packet, Status
+from engine.devices.midi.messages import Connect, Packet, Status
+from engine.devices.midi.rtmidi_ports import SYSTEM, RtMidiPorts
 from engine.model.errors import UserError
 
 # Seconds between scans, since no system tells rtmidi that a port has come or gone.
@@ -24,22 +24,24 @@ _WEDGED = 15  # seconds in one turn of the loop, after which the process ends an
 
 
 class Child(ABC):
-    INPUTS: bool
-
-    def __init__(self, api: str, virtual: str) -> None:
-        self._api, self._virtual = api, virtual
-        self._orders: queue.SimpleQueue[Connect | list[Packet] | None] = queue.SimpleQueue()
+    def __init__(self, own: str) -> None:
+        self.own = own  # the name of our own port
+        self.orders: queue.SimpleQueue[Connect | list[Packet] | None] = queue.SimpleQueue()
         self._wanted = Connect(0, frozenset())
         self._status: Status | None = None
         self._scan_due = self.last_used = 0.0
-        self.ports: Ports | None = None
+        self.ports: RtMidiPorts | None = None
+
+    @abstractmethod
+    def open_system(self) -> RtMidiPorts: ...
 
     @abstractmethod
     def work(self) -> float:
         """Does what is due, and returns when to be called again."""
 
-    def take(self, packets: list[Packet]) -> None:  # noqa: B027
-        """The rig has sent messages."""
+    @abstractmethod
+    def take(self, packets: list[Packet]) -> None:
+        """Messages have been put among its `orders`."""
 
     def opened(self, name: str) -> None:  # noqa: B027
         pass
@@ -57,7 +59,6 @@ class Child(ABC):
 
     def run(self) -> None:
         signal.signal(signal.SIGTERM, signal.SIG_IGN)  # it outlives the rig, to end its notes
-        sys.setswitchinterval(0.0002)
         priority.ask_for(priority.MIDI)
         threading.Thread(target=self._hear, daemon=True).start()
         while True:
@@ -65,7 +66,7 @@ class Child(ABC):
                 self._scan()
             due = min(self.work(), self._scan_due) if self.ports else self._scan_due
             try:
-                order = self._orders.get(timeout=max(due - time.monotonic(), 0))
+                order = self.orders.get(timeout=max(due - time.monotonic(), 0))
             except queue.Empty:
                 continue
             if order is None:
@@ -76,31 +77,30 @@ class Child(ABC):
                 self.take(order)
                 self.last_used = time.monotonic()
         self.finish()
-        if self.ports and not self.ports.dead:
+        if self.ports:
             self.ports.close()
         os._exit(0)
 
     def _hear(self) -> None:
+        priority.ask_for(priority.MIDI)
         with suppress(EOFError, OSError, pickle.UnpicklingError):
             while True:
-                self._orders.put(pickle.load(sys.stdin.buffer))
-        self._orders.put(None)
+                self.orders.put(pickle.load(sys.stdin.buffer))
+        self.orders.put(None)
 
     def _scan(self) -> None:
         if sys.platform != "win32":
             signal.alarm(_WEDGED)  # it needs no GIL to act
         status = Status(self._wanted.serial, problem=None if self.ports else self._search())
         if ports := self.ports:
-            if ports.dead:
-                os._exit(1)  # closing its clients would hang
-            if self._virtual not in ports.open:
-                ports.offer(self._virtual)
+            if self.own not in ports.open:
+                ports.offer(self.own)
             before = dict(ports.open)
             listed = ports.connect(self._wanted.names, self.closing)
             for name in [name for name, port in ports.open.items() if before.get(name) is not port]:
                 self.opened(name)
             found = tuple(listed), frozenset(ports.open), ports.patched
-            status = Status(status.serial, ports.system, None, *found)
+            status = Status(status.serial, SYSTEM, None, *found)
         now = time.monotonic()
         if status != self._status:
             self._status, self.last_used = status, now
@@ -109,12 +109,8 @@ class Child(ABC):
         self._scan_due = now + (pause if ports else _SEARCH_EVERY)
 
     def _search(self) -> str | None:
-        problem = None
-        for system in systems(self._api):
-            try:
-                self.ports = Ports(system, inputs=self.INPUTS)
-            except UserError as error:
-                problem = str(error)
-            else:
-                return None
-        return problem
+        try:
+            self.ports = self.open_system()
+        except UserError as error:
+            return str(error)
+        return None

@@ -20,8 +20,13 @@ def link() -> str:
     return f"{LINK} {os.getpid()}"
 
 
-def virtual(rig: str | None, direction: str) -> str:
-    return " ".join(filter(None, (OURS, rig, direction)))
+def client(rig: str | None) -> str:
+    return f"{OURS} {rig}" if rig else OURS
+
+
+def own_ports(rig: str | None) -> tuple[str, str]:
+    """The input and the output that other programs can connect to."""
+    return f"{client(rig)} In", f"{client(rig)} Out"
 
 
 def steady(raw: Iterable[str]) -> dict[str, str]:

@@ -1,6 +1,5 @@
 """The rig's end of a MIDI process, which it starts again whenever it ends."""
 
-import os
 import pickle
 import subprocess
 import sys
@@ -9,7 +8,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from engine.devices.midi.talk import Connect, Packet, Status
+from engine.devices.midi.messages import Connect, Packet, Status
 
 _RESTART_AFTER = 0.5  # seconds
 _PATIENCE = 5.0  # seconds for an answer
@@ -22,13 +21,12 @@ class PortProcess:
     def __init__(
         self,
         role: str,
-        api: str,
-        virtual: str,
+        own: str,
         on_status: Callable[[], None],
         on_packets: Callable[[list[Packet]], None] = lambda packets: None,
     ) -> None:
         self.status = Status()
-        self._command = sys.executable, "-m", f"{__package__}.{role}", api, virtual
+        self._command = sys.executable, "-m", f"{__package__}.{role}", own
         self._on_status, self._on_packets = on_status, on_packets
         self._wanted = Connect(1, frozenset())
         self._process: subprocess.Popen[bytes] | None = None
@@ -101,9 +99,8 @@ class PortProcess:
                 self._command,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,  # ALSA and JACK chatter there
+                stderr=subprocess.DEVNULL,  # ALSA prints there
                 cwd=_ROOT,
-                env={**os.environ, "JACK_NO_START_SERVER": "1"},
                 start_new_session=True,
             )
             self._write(self._wanted)

@@ -1,6 +1,11 @@
-"""Holding one port's messages to a rate that the rig can bear, and losing as little as may be."""
+"""Limits each input to a rate that the rig can bear, and loses as little as possible."""
+
+from collections import defaultdict
+
+from engine.devices.midi.messages import Packet
 
 RATE = 1500  # messages a second; a MIDI cable carries about 1,000
+RELEASE_EVERY = 0.005  # seconds between calls while controllers are waiting
 _BURST = 300
 
 _NOTE_OFF, _NOTE_ON, _KEY_PRESSURE, _CONTROL, _SYSTEM = 0x80, 0x90, 0xA0, 0xB0, 0xF0
@@ -53,3 +58,25 @@ class Thinner:
             return True
         self._credit -= (allowed := self._credit >= 1)
         return allowed
+
+
+class Thinners:
+    """One for each input."""
+
+    def __init__(self) -> None:
+        self._by_port: defaultdict[str, Thinner] = defaultdict(Thinner)
+
+    @property
+    def busy(self) -> bool:
+        return any(thinner.busy for thinner in self._by_port.values())
+
+    def thinned(self, packets: list[Packet], now: float) -> list[Packet]:
+        passed = [
+            packet._replace(data=message)
+            for packet in packets
+            for message in self._by_port[packet.port].thinned([packet.data], now)
+        ]
+        for port, thinner in self._by_port.items():
+            if thinner.busy:
+                passed += (Packet(now, port, message) for message in thinner.thinned([], now))
+        return passed

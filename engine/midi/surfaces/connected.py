@@ -2,25 +2,22 @@
 
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
+from engine.devices.midi.messages import Packet
 from engine.midi.host import Host
 from engine.midi.inputs import Inputs
-from engine.midi.ports import Ports
-from engine.midi.surfaces.pages import Playing, State
+from engine.midi.ports import PortTable
+from engine.midi.surfaces.pages import State
 from engine.midi.surfaces.surface import Surface
-
-if TYPE_CHECKING:
-    from engine.rig.rig import Rig
 
 
 class Surfaces:
-    def __init__(self, rig: "Rig", host: Host, inputs: Inputs) -> None:
-        self._rig, self._host, self._inputs = rig, host, inputs
+    def __init__(self, host: Host, inputs: Inputs, state: Callable[[], State]) -> None:
+        self._host, self._inputs, self._state = host, inputs, state
         self._lights: dict[str, str] = {}  # the open output of each, by its input
-        self._send: Callable[..., None] = lambda packets: None
+        self._send: Callable[[list[Packet]], None] = lambda packets: None
 
-    def follow(self, ports: Ports) -> None:
+    def follow(self, ports: PortTable) -> None:
         inputs, wiring = self._inputs, ports.wiring
         for port, surface in list(inputs.surfaces.items()):
             if port not in ports.open_in or wiring.inputs[port] != surface.profile:
@@ -34,7 +31,7 @@ class Surfaces:
         for port, surface in inputs.surfaces.items():
             if lights.get(port) != self._lights.get(port):
                 surface.forget()
-        self._lights, self._send = lights, ports.send
+        self._lights, self._send = lights, ports.system.send
 
     def repaint(self) -> None:
         for port, surface in self._inputs.surfaces.items():
@@ -50,17 +47,4 @@ class Surfaces:
         self._light(port, self._inputs.surfaces.pop(port).farewell())
 
     def _light(self, port: str, messages: list[bytes]) -> None:
-        self._send([(0.0, self._lights.get(port, ""), message) for message in messages])
-
-    def _state(self) -> State:
-        session, instrument = self._rig.session, self._rig.engine
-        project, performance, sequencer = session.project, session.performance, instrument.sequencer
-        players = sequencer.strips if sequencer and sequencer.playing else {}
-        return State(
-            project,
-            performance.cursor.sound_in(project),
-            {key: Playing(player.pattern.id, player.origin) for key, player in players.items()},
-            instrument.heard_tick(),
-            performance.playing,
-            performance.recording,
-        )
+        self._send([Packet(0, self._lights.get(port, ""), message) for message in messages])

@@ -2,13 +2,16 @@
 
 import threading
 import time
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
-from engine.devices import audio_input
+from engine.devices import listing, opening
+from engine.devices.jack.connection import JackConnection
+from engine.devices.opening import InputDevice, OutputDevice
 from engine.looper.looper import Looper
 from engine.looper.sources import LiveInput
 from engine.model.config import InputConfig
 from engine.model.errors import UserError
+from engine.rig.services.jack import Jack
 from engine.sequencer.looping import EndTake
 
 if TYPE_CHECKING:
@@ -21,7 +24,7 @@ _RETRY = 5.0  # seconds
 class AudioInput:
     def __init__(self, rig: "Rig", looper: Looper) -> None:
         self._rig, self._looper = rig, looper
-        self._open: tuple[audio_input.Input, LiveInput] | None = None
+        self._open: tuple[InputDevice, LiveInput] | None = None
         self._lock = threading.RLock()
         self._released = False
         self._needed_at = self._retry_at = 0.0
@@ -43,14 +46,12 @@ class AudioInput:
             if self._open and not self._open[0].alive:
                 self._close()
             self._open = self._open or self._opened(config or self._rig.session.config.input)
-            self._looper.ports.input = self._open[1]
             return self._open[1]
 
     def configure(self, old: InputConfig, new: InputConfig) -> None:
         with self._lock:
-            output = self._rig.engine.output
-            if new.device != old.device and new.device and output and output.name:
-                audio_input.find(new.device, output.name)
+            if new.device != old.device and new.device and (output := self._output):
+                listing.matching_input(listing.inputs(self._jack.client), new.device, output.info)
             if (new.device, new.channel) != (old.device, old.channel):
                 self._close()
             elif self._open:
@@ -92,6 +93,15 @@ class AudioInput:
                 if self._failure != known:
                     raise UserError(f"No input: {error}") from None
 
+    @property
+    def _jack(self) -> JackConnection:
+        return self._rig.session.service(Jack).connection
+
+    @property
+    def _output(self) -> OutputDevice | None:
+        output = self._rig.engine.output
+        return cast(OutputDevice, output) if output and output.name else None
+
     def _is_standing(self) -> bool:
         """Whether it is wanted even between takes."""
         session = self._rig.session
@@ -103,30 +113,30 @@ class AudioInput:
         orders = (o for player in self._looper.audio for o in (player.armed, player.taking) if o)
         return [order.channel for order in orders if order.buffer.source is source]
 
-    def _opened(self, config: InputConfig) -> tuple[audio_input.Input, LiveInput]:
-        output, timing = self._rig.engine.output, self._looper.timing
-        if self._released or not (output and output.name):
+    def _opened(self, config: InputConfig) -> tuple[InputDevice, LiveInput]:
+        output, timing = self._output, self._looper.timing
+        if self._released or not output:
             raise UserError(
                 "there is no audio input, since the rig has no audio device. "
                 "A channel can still record a strip or the master"
             )
         source = LiveInput(timing.rate, timing.fade)
-        info = audio_input.find(config.device, output.name)
-        device = audio_input.Input(info, config.channel, timing.rate, source.deliver)
+        info = listing.matching_input(listing.inputs(self._jack.client), config.device, output.info)
+        source.in_step = listing.is_jack(info) and listing.is_jack(output.info)
+        device = opening.open_input(self._jack, info, config.channel, output, source.address)
         self._line_up(device, source, config)
+        self._rig.engine.set_input(source)
         self._failure = ""
         return device, source
 
-    def _line_up(self, device: audio_input.Input, source: LiveInput, config: InputConfig) -> None:
-        output, mixer = self._rig.engine.output, self._looper.ports.mixer
-        assert output
-        reported = output.latency + device.latency + mixer.latency / mixer.rate
-        source.round_trip = reported + config.trim / 1000
+    def _line_up(self, device: InputDevice, source: LiveInput, config: InputConfig) -> None:
+        source.round_trip = self._rig.engine.latency + device.latency + config.trim / 1000
 
     def _close(self) -> None:
         """A take that was recording it closes on its next line, and is kept."""
-        opened, self._open, self._looper.ports.input = self._open, None, None
+        opened, self._open = self._open, None
         if opened:
+            self._rig.engine.set_input(None)
             self._rig.engine.post(*map(EndTake, self._users(opened[1])))
             opened[1].ended = True
             opened[0].close()

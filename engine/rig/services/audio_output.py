@@ -4,25 +4,34 @@ import logging
 import math
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import msgspec
 
 from engine.commands.rig import OutputService
-from engine.devices import audio, portaudio, survey
+from engine.devices import listing, opening, portaudio, survey
+from engine.devices.jack.client import JackError
+from engine.devices.jack.connection import JackConnection
+from engine.devices.jack.devices import SYSTEM
+from engine.devices.listing import DeviceInfo
+from engine.devices.opening import OutputDevice
 from engine.model.config import NO_AUDIO, AudioConfig, RigConfig
 from engine.model.errors import UserError
 from engine.model.names import printable
 from engine.protocol.messages import Info
 from engine.protocol.rig_state import OutputInfo
 from engine.rig.service import RigService
+from engine.rig.services.jack import Jack
 
 if TYPE_CHECKING:
+    from engine.devices.jack.streams import JackOutput
     from engine.rig.rig import Rig
 
 _GLANCE_EVERY = 0.5  # seconds, as are the rest
 _STALL = 0.5  # far beyond a busy machine's hiccups, and soon enough for a clock to catch up
+_LOST_AFTER = 6.0  # without a callback; a PulseAudio sink may take two to wake
 _LONGEST_LOOK = 0.1
 _SOONEST, _SELDOMEST = 0.25, 30.0  # between searches; each takes a process, so they thin out
 _CLOSING = 3.0
@@ -30,18 +39,18 @@ _CLOSING = 3.0
 log = logging.getLogger(__name__)
 
 
-class Outputs(RigService, OutputService):
+class AudioOutput(RigService, OutputService):
     def __init__(self, rig: "Rig") -> None:
         super().__init__(rig)
         self._wanted = rig.session.config.audio
-        self._device: audio.Device | None = None  # open, though perhaps dead
+        self._device: OutputDevice | None = None  # open, though perhaps dead
         self._frozen = False  # a clock stands in for it
-        self._seen = 0.0, 0.0  # its last call, and when that was looked at
+        self._seen = 0, 0.0  # its count of calls, and when that was read
         self._stalled = 0.0  # seconds without a call
         self._awaited = ""  # the device that went; no other is taken in its place
-        self._found: list[dict[str, Any]] = []
+        self._found: list[DeviceInfo] = []
         self._changing = threading.RLock()
-        self._searcher: threading.Thread | None = None
+        self._worker: threading.Thread | None = None
         self._signs = survey.signs()
         self._listed_with: object = self._signs  # as they were when PortAudio made its list
         self._glance_at, self._search_at, self._pause = 0.0, math.inf, _SOONEST
@@ -51,8 +60,6 @@ class Outputs(RigService, OutputService):
             return
         with self._changing:
             try:
-                if self._wanted.device.lower() != NO_AUDIO:
-                    self._listed_with, self._found = survey.signs(), audio.outputs()
                 self._open(self._wanted)
             except UserError as error:
                 self._go_silent(str(error))
@@ -70,10 +77,13 @@ class Outputs(RigService, OutputService):
                 signs, self._glance_at = survey.signs(), now + _GLANCE_EVERY
                 if signs != self._signs:
                     self._signs, self._search_at, self._pause = signs, now, _SOONEST
-            if now >= self._search_at and not (self._searcher and self._searcher.is_alive()):
+            if self._worker and self._worker.is_alive():
+                return
+            if now >= self._search_at:
                 self._search_at = math.inf
-                self._searcher = threading.Thread(target=self._search, name="search", daemon=True)
-                self._searcher.start()
+                self._in_background(self._search)
+            elif (on_jack := self._on_jack) and on_jack.outdated and not self._frozen:
+                self._in_background(self._follow_jack)
         finally:
             self._changing.release()
 
@@ -86,12 +96,12 @@ class Outputs(RigService, OutputService):
         moving = wanted.device != was.device
         if moving and wanted.device.lower() != NO_AUDIO:
             self.scan()
-            audio.matching(self._found, wanted.device)  # a slip must not cost the sound
+            listing.matching(self._found, wanted.device)  # a slip must not cost the sound
         with self._changing:
             device = self._in_use
-            fixed = device and not moving and "JACK" in device.info["api"]
-            if device and fixed and wanted.rate not in (None, was.rate, device.rate):
-                raise UserError(f"JACK runs at {device.rate} Hz; restart it to change the rate")
+            if not moving and (on_jack := self._on_jack):
+                self._configure_jack(on_jack, was, wanted)
+                return
             with self.rig.changing_audio():
                 if moving or not self.rig.engine.problem:
                     self._change(was, wanted, device)
@@ -116,26 +126,61 @@ class Outputs(RigService, OutputService):
     def close(self) -> None:
         if self._changing.acquire(timeout=_CLOSING):  # so that no search is left half way
             self._changing.release()
-        if self._device and (self._frozen or self._listed_with != survey.signs()):
-            portaudio.distrust()
+        if self._device is not self.rig.engine.output:  # the engine closes that one
+            self._close_device()
 
     def describe(self, info: Info) -> Info:
         return msgspec.structs.replace(info, outputs=tuple(self._outputs()))
 
     @property
-    def _in_use(self) -> audio.Device | None:
+    def _in_use(self) -> OutputDevice | None:
         """The device that is playing, or that will be when it thaws."""
         device = self._device
         return device if self._frozen or device is self.rig.engine.output else None
 
-    def _watch(self, device: audio.Device, now: float) -> None:
+    @property
+    def _jack(self) -> JackConnection:
+        return self.rig.session.service(Jack).connection
+
+    @property
+    def _on_jack(self) -> "JackOutput | None":
+        device = self._in_use
+        return cast("JackOutput", device) if device and listing.is_jack(device.info) else None
+
+    def _in_background(self, work: Callable[[], None]) -> None:
+        self._worker = threading.Thread(target=work, name="audio devices", daemon=True)
+        self._worker.start()
+
+    def _configure_jack(self, device: "JackOutput", was: AudioConfig, wanted: AudioConfig) -> None:
+        if wanted.rate not in (None, was.rate, device.rate):
+            raise UserError(f"JACK runs at {device.rate} Hz; restart it to change the rate")
+        if wanted.block and wanted.block != device.block and wanted.block != was.block:
+            device.resize(wanted.block)
+            self._retime(device)
+        self._wanted = wanted
+
+    def _follow_jack(self) -> None:
+        with self._changing, self.rig.noticing(), suppress(JackError):  # `_watch` reports that
+            if device := self._on_jack:
+                before = device.block
+                device.recheck()
+                if device.block != before:
+                    self._retime(device)
+
+    def _retime(self, device: OutputDevice) -> None:
+        """Has the engine and the input take up the device's new block and latency."""
+        if not (self._frozen or self.rig.ending.is_set()):
+            with self.rig.changing_audio():
+                self.rig.engine.play_on(device)
+
+    def _watch(self, device: OutputDevice, now: float) -> None:
         """Only time that this thread has seen go by counts, in case it was the rig that froze."""
-        engine, (last_call, looked) = self.rig.engine, self._seen
-        self._seen = device.last_call, now
-        called = device.last_call != last_call
+        engine, (calls, looked) = self.rig.engine, self._seen
+        self._seen = int(device.callback.record["calls"]), now
+        called = self._seen[0] != calls
         self._stalled = 0.0 if called else self._stalled + min(now - looked, _LONGEST_LOOK)
-        if not device.alive:
-            self._awaited, self._listed_with = audio.lasting_name(device.info["name"]), None
+        if not device.alive or self._stalled > _LOST_AFTER + _patience_with(device):
+            self._awaited, self._listed_with = listing.lasting_name(device.info["name"]), None
             self._go_silent(f"{device.name} has stopped. Sound returns when it does")
             self.rig.notices.add(f"No sound: {engine.problem}")
             self._search_at, self._pause = now, _SOONEST
@@ -163,7 +208,7 @@ class Outputs(RigService, OutputService):
             for info in found
         ]
 
-    def _change(self, was: AudioConfig, wanted: AudioConfig, device: audio.Device | None) -> None:
+    def _change(self, was: AudioConfig, wanted: AudioConfig, device: OutputDevice | None) -> None:
         """If the new settings will not do, it goes back to the old ones and says why."""
         problem = self.rig.engine.problem
         same = device.info["name"] if device else self._awaited
@@ -183,28 +228,32 @@ class Outputs(RigService, OutputService):
             engine.keep_time(wanted.rate if silent else None, wanted.block)
         self._close_device()
         if not silent:
-            self._refresh()
-            device = self._device = audio.open_device(
-                name or wanted.device, wanted.rate, wanted.block
-            )
-            engine.problem = None
+            candidates = listing.matching(self._listed(wanted), name or wanted.device)
+            device = opening.open_output(self._jack, candidates, wanted.rate, wanted.block)
+            self._device, self._stalled, engine.problem = device, 0.0, None
             engine.play_on(device)
             if wanted.rate not in (None, device.rate):
                 self.rig.notices.add(
                     f"{device.name} cannot play at {wanted.rate} Hz; it runs at {device.rate} Hz"
                 )
+            if wanted.block not in (None, device.block):
+                self.rig.notices.add(f"JACK runs in blocks of {device.block}, not {wanted.block}")
         self._wanted, self._awaited, engine.problem = wanted, "", None
 
-    def _refresh(self) -> None:
-        """Starts PortAudio again, if its list of devices is out of date."""
-        signs, known = survey.signs(), set()
+    def _listed(self, wanted: AudioConfig) -> list[DeviceInfo]:
+        """The outputs that this process can open. PortAudio is started again if its list is old."""
+        client = self._jack.open() if wanted.device in ("", SYSTEM) else self._jack.client
+        signs, seen = survey.signs(), {(info["index"], info["name"]) for info in self._found}
         if signs == self._listed_with:
             with suppress(UserError):
-                known = {(info["index"], info["name"]) for info in audio.outputs()}
-            if known >= {(info["index"], info["name"]) for info in self._found}:
-                return
+                found = listing.outputs(client)
+                if seen <= {(info["index"], info["name"]) for info in found}:
+                    self._found = self._found or found
+                    return found
         portaudio.restart()
         self._listed_with = signs
+        self._found = listing.outputs(client)
+        return self._found
 
     def _close_device(self) -> None:
         device, self._device, self._frozen = self._device, None, False
@@ -222,9 +271,6 @@ class Outputs(RigService, OutputService):
                 if self._device and engine.problem and not self.rig.ending.is_set():
                     with self.rig.changing_audio():
                         self._close_device()
-                        # This ends the old client's thread, which would take the wake-ups that
-                        # a new JACK server meant for the next client of that name.
-                        self._refresh()
             with suppress(UserError):
                 found = survey.outputs()
             with self._changing:
@@ -237,7 +283,7 @@ class Outputs(RigService, OutputService):
 
     def _come_back(self) -> None:
         try:
-            if not audio.matching(self._found, self._awaited or self._wanted.device):
+            if not listing.matching(self._found, self._awaited or self._wanted.device):
                 return
         except UserError:
             return
@@ -251,6 +297,6 @@ class Outputs(RigService, OutputService):
         self.rig.notices.add(f"Sound is on {self._device.name} at {self._device.rate} Hz")
 
 
-def _patience_with(device: audio.Device) -> float:
+def _patience_with(device: OutputDevice) -> float:
     """Seconds. A device with a long buffer may ask for several blocks at once, and then rest."""
     return max(_STALL, 4 * max(device.latency, (device.block or 0) / device.rate))

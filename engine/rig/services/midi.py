@@ -10,14 +10,16 @@ import msgspec
 
 from engine.commands.midi import MidiSetupService
 from engine.commands.session import Session
-from engine.devices.audio import Device
-from engine.devices.midi import names
-from engine.devices.midi.talk import Packet
+from engine.devices.jack import library as libjack
+from engine.devices.jack.connection import JackConnection
+from engine.devices.midi import listing, names
+from engine.devices.midi.messages import Packet
+from engine.devices.midi.system import MidiSystem, RtMidiSystem
 from engine.midi import renames
 from engine.midi.echoes import Echoes
 from engine.midi.inputs import Inputs
-from engine.midi.outputs import Outputs, ports_of
-from engine.midi.ports import Ports
+from engine.midi.outputs import OutputRouter, ports_of
+from engine.midi.ports import PortTable
 from engine.midi.surfaces.connected import Surfaces
 from engine.midi.surfaces.profile import Profile, load_profiles
 from engine.midi.sync import Sync
@@ -30,29 +32,31 @@ from engine.model.project import Project
 from engine.protocol.messages import Info, PlayState
 from engine.protocol.midi_state import MidiActivity
 from engine.rig.service import RigService
+from engine.rig.services.jack import Jack
 from engine.rig.services.midi_host import RigHost
 from engine.sequencer import cues
+from engine.sequencer.events import Timed
 from engine.storage.config import own_name
 
 if TYPE_CHECKING:
     from engine.rig.rig import Rig
 
 _GLOW = 0.12  # seconds for which a message keeps the activity light on
+_CHOOSE_EVERY = 1.0  # seconds
+_REPORT_EVERY = 10.0  # seconds between notices of lost messages
 
 log = logging.getLogger(__name__)
 
 
 class Midi(RigService, MidiSetupService):
-    _ports: Ports
-
     def __init__(self, rig: "Rig") -> None:
         super().__init__(rig)
         self._host = RigHost(rig)
-        self._outputs = Outputs(lambda packets: self._ports.send(packets))
+        self._outputs = OutputRouter(lambda packets: self._ports.system.send(packets))
         self._echoes = Echoes(self._outputs.broadcast, rig.notices.add)
         self._outputs.on_sent = self._echoes.sent
         self._inputs = Inputs(self._host, self._echoes)
-        self._surfaces = Surfaces(rig, self._host, self._inputs)
+        self._surfaces = Surfaces(self._host, self._inputs, self._host.surface_state)
         self._lock = threading.RLock()  # over the inputs, the surfaces and the wiring
         self._config = rig.session.config.midi
         self._profiles: dict[str, Profile] = {}
@@ -62,10 +66,20 @@ class Midi(RigService, MidiSetupService):
         self._panics, self._stopped_at = 0, 0.0
         self._started = False
         forced = rig.options.midi_api or os.environ.get("STEPDECK_MIDI_API")
-        self._use((forced or self._config.api).lower())
-        rig.engine.on_events = lambda events: self._outputs.hear(
-            events, self._host.seconds_at(0), self._host.rate
+        self._api, self._own = (
+            (forced or self._config.api).lower(),
+            names.own_ports(own_name(rig.options.name)),
         )
+        self._ports: PortTable = PortTable(
+            self._system(on_jack=False), self._own, enabled=self._api != "none"
+        )
+        self._complained = self._api == "none"
+        self._switching = threading.Lock()  # over a change of system
+        self._on_jack = self._closed = False
+        self._chosen_with: object = None  # what there was to choose from
+        self._choose_at = self._report_at = 0.0
+        self._losses_told = 0
+        rig.engine.on_events = self._send
 
     def start(self) -> None:
         self._started = True
@@ -73,6 +87,7 @@ class Midi(RigService, MidiSetupService):
         self._profiles, faults = load_profiles()
         for fault in faults:
             self.rig.notices.add(fault)
+        self._choose_system()
         self._adopt(self._config)
         self._ports.look()
 
@@ -86,8 +101,9 @@ class Midi(RigService, MidiSetupService):
                 if folded(entry.profile) not in (*self._profiles, NO_PROFILE):
                     raise unknown("profile", entry.profile, (*self._profiles, NO_PROFILE))
         if after.api != before.api:
-            self._close_ports()
-            self._use(after.api)
+            self._api, self._complained = after.api, after.api == "none"
+            if self._started:
+                self._choose_system()
         self._adopt(after)
         if self._started and _ports_of(after) != _ports_of(before):
             self._ports.look()
@@ -97,16 +113,12 @@ class Midi(RigService, MidiSetupService):
         self._expected = ports_of(project)
         if not self._expected <= self._sound_ports:
             self._rewire()
-            self._ports.settle()
+            self._ports.system.settle()
 
     def tend(self) -> None:
         session, engine = self.rig.session, self.rig.engine
-        sequencer, output = engine.sequencer, engine.output
-        self._host.within_jack = (
-            self._ports.info.system == "jack"
-            and isinstance(output, Device)
-            and "JACK" in output.info["api"]
-        )
+        sequencer = engine.sequencer
+        self._tend_system(time.monotonic())
         if self._outputs.sound_ports | self._expected != self._sound_ports:
             self._rewire()
         if sequencer and sequencer.stopped_at != self._stopped_at:
@@ -126,7 +138,9 @@ class Midi(RigService, MidiSetupService):
     def close(self) -> None:
         self._host.close()
         self._outputs.close()
-        self._close_ports()
+        with self._switching:
+            self._closed = True
+            self._close_ports()
 
     def describe(self, info: Info) -> Info:
         performance, sync = self.rig.session.performance, self._inputs.sync
@@ -154,6 +168,7 @@ class Midi(RigService, MidiSetupService):
         return {
             "system": info.system,
             "problem": info.problem,
+            "lost": self._ports.system.losses(),
             "inputs": {port.name: port.state for port in info.inputs},
             "outputs": {port.name: port.state for port in info.outputs},
             "profiles": {port: s.profile.name for port, s in self._inputs.surfaces.items()},
@@ -169,14 +184,66 @@ class Midi(RigService, MidiSetupService):
     def connected(self, part: str, *, is_input: bool) -> str | None:
         return names.matching(part, self._ports.heard if is_input else self._ports.open_out)
 
-    def _use(self, api: str) -> None:
-        name = own_name(self.rig.options.name)
-        self._ports, self._complained = Ports(api, name, self._rewire, self._hear), api == "none"
+    @property
+    def _jack(self) -> JackConnection:
+        return self.rig.session.service(Jack).connection
+
+    def _send(self, events: list[Timed]) -> None:
+        engine, timebase = self.rig.engine, self.rig.engine.timebase
+        if events:
+            now = time.monotonic() - events[0][0] / timebase.rate  # before the first block
+            zero = timebase.seconds(0) if timebase.known else now
+            self._outputs.hear(events, zero, timebase.rate, engine.mixer_latency)
+
+    def _tend_system(self, now: float) -> None:
+        if now >= self._report_at and (lost := self._ports.system.losses()) > self._losses_told:
+            count, self._losses_told = lost - self._losses_told, lost
+            self._report_at = now + _REPORT_EVERY
+            self.rig.notices.add(f"{count} MIDI messages were lost: JACK could not carry them")
+        if self._api == "auto" and now >= self._choose_at and not self._switching.locked():
+            self._choose_at = now + _CHOOSE_EVERY
+            if self._choices() != self._chosen_with:
+                threading.Thread(target=self._choose_again, name="midi system", daemon=True).start()
+
+    def _choices(self) -> object:
+        return self._jack.client, listing.has_native_system()
+
+    def _wants_jack(self) -> bool:
+        """By default it is used, unless the machine's MIDI hardware would be out of reach."""
+        if self._api not in ("auto", "jack") or self.rig.engine.output is None:
+            return False  # with no sound engine, there is no compiled callback either
+        if self._api == "jack" or not listing.has_native_system():
+            return self._api == "jack" or libjack.load() is not None
+        return listing.has_hardware(self._jack.open())
+
+    def _choose_system(self) -> None:
+        with self._switching:
+            on_jack, enabled = self._wants_jack(), self._api != "none"
+            self._chosen_with = self._choices()
+            if not self._closed and (on_jack, enabled) != (self._on_jack, self._ports.enabled):
+                self._close_ports()
+                self._ports = PortTable(self._system(on_jack=on_jack), self._own, enabled=enabled)
+                self._on_jack, self._losses_told = on_jack, 0
+
+    def _choose_again(self) -> None:
+        before = self._ports
+        with self.rig.noticing():
+            self._choose_system()
+            if self._ports is not before:
+                self._rewire()
+                self._ports.look()
+
+    def _system(self, *, on_jack: bool) -> MidiSystem:
+        if not on_jack:
+            return RtMidiSystem(self._own, self._rewire, self._hear)
+        from engine.devices.jack.midi_system import JackMidiSystem  # it needs the compiled DSP
+
+        return JackMidiSystem(self._jack, self._own, self._rewire, self._hear)
 
     def _close_ports(self) -> None:
         with self._lock:
             self._surfaces.close()
-        self._ports.close()
+        self._ports.system.close()
 
     def _adopt(self, config: MidiConfig) -> None:
         with self._lock:
@@ -196,8 +263,9 @@ class Midi(RigService, MidiSetupService):
         with self._lock:
             for packet in packets:
                 try:
-                    if packet[1] in self._ports.wiring.inputs:
-                        self._inputs.take(*packet)
+                    if packet.port in self._ports.wiring.inputs:
+                        self._host.arriving(packet)
+                        self._inputs.take(packet.time, packet.port, packet.data)
                 except Exception:
                     log.exception("a MIDI message failed")
 
@@ -208,7 +276,9 @@ class Midi(RigService, MidiSetupService):
             ports.rewire(config, self._profiles, self._sound_ports)
             if ports.info.problem and not self._complained:
                 self._complained = True
-                self.rig.notices.add(f"No MIDI: {ports.info.problem}")
+                self.rig.notices.add(
+                    f"{'MIDI' if ports.info.system else 'No MIDI'}: {ports.info.problem}"
+                )
             for port in self._listening - ports.open_in:
                 log.info("MIDI input gone: %s", port)
                 self._inputs.lost(time.monotonic(), port)

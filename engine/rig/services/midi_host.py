@@ -8,7 +8,9 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 from engine.commands.session import Session
+from engine.devices.midi.messages import Packet
 from engine.midi.host import Job
+from engine.midi.surfaces.pages import Playing, State
 from engine.model.errors import UserError
 from engine.sequencer import cues
 
@@ -25,8 +27,9 @@ log = logging.getLogger(__name__)
 
 class RigHost:
     def __init__(self, rig: "Rig") -> None:
-        self.within_jack = False  # both the audio and the MIDI go through it
         self._rig = rig
+        # The time and the engine's frame of the latest message, if it came with a frame.
+        self._arrival: tuple[float, int] | None = None
         self._jobs: dict[Hashable, Job] = {}
         self._arrived = threading.Condition()
         self._closed = False
@@ -40,31 +43,45 @@ class RigHost:
     def post(self, *batch: cues.Cue) -> None:
         self._rig.engine.post(*batch)
 
+    def arriving(self, packet: Packet) -> None:
+        """Call before a message is handled."""
+        self._arrival = None if packet.frame is None else (packet.time, packet.frame)
+
+    def play(self, cue: cues.Cue) -> None:
+        """A block after the message, which is the soonest that every message can make."""
+        engine, arrival = self._rig.engine, self._arrival
+        block = engine.output and engine.output.block
+        engine.post(cue, at=arrival[1] + block if arrival and block else None)
+
     def notify(self, text: str) -> None:
         self._rig.notices.add(text)
 
     def now(self) -> float:
         return time.monotonic()
 
-    @property
-    def rate(self) -> int:
-        return self._rig.engine.timebase.rate
-
-    def seconds_at(self, instant: float) -> float:
-        """When a message belongs at its port, for it to go with the sound of an instant."""
-        return self._rig.engine.timebase.seconds(instant) - self._lead
-
     def instant_at(self, seconds: float) -> float:
-        return self._rig.engine.timebase.instant(seconds + self._lead)
+        engine, timebase = self._rig.engine, self._rig.engine.timebase
+        if not (arrival := self._arrival):
+            return timebase.instant(seconds)
+        # Within JACK, our sound must leave on the frame on which the message came.
+        return arrival[1] + (seconds - arrival[0]) * timebase.rate - engine.mixer_latency
 
     def tick_at(self, seconds: float) -> int:
         sequencer, timebase = self._rig.engine.sequencer, self._rig.engine.timebase
         return sequencer.tick_at(timebase.instant(seconds)) if sequencer and timebase.known else 0
 
-    @property
-    def _lead(self) -> float:
-        """Within JACK, messages have the same way out to go as our audio has."""
-        return self._rig.engine.timebase.latency * self.within_jack
+    def surface_state(self) -> State:
+        session, engine = self._rig.session, self._rig.engine
+        project, performance, sequencer = session.project, session.performance, engine.sequencer
+        players = sequencer.strips if sequencer and sequencer.playing else {}
+        return State(
+            project,
+            performance.cursor.sound_in(project),
+            {key: Playing(player.pattern.id, player.origin) for key, player in players.items()},
+            engine.heard_tick(),
+            performance.playing,
+            performance.recording,
+        )
 
     def later(self, job: Job, key: Hashable = None) -> None:
         with self._arrived:

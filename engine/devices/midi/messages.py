@@ -1,8 +1,15 @@
-"""What the rig and its MIDI processes say to each other, pickled, over their standard streams."""
+"""What the rig and a MIDI system tell each other. To and from a child process it is pickled."""
 
 from typing import NamedTuple
 
-Packet = tuple[float, str, bytes]  # a time by `time.monotonic`, a port, and a message
+NO_SYSTEM = "no MIDI system is running"
+
+
+class Packet(NamedTuple):
+    time: float  # by `time.monotonic`; to send at once, 0
+    port: str
+    data: bytes
+    frame: int | None = None  # the engine's. It counts, not the time, if audio is on JACK too
 
 
 class Connect(NamedTuple):

@@ -1,0 +1,1 @@
+"""A direct client of JACK, or of PipeWire through its JACK library."""

@@ -1,0 +1,39 @@
+"""The MIDI ports of each system, for a process with no rig; and which system a rig should use."""
+
+import os
+import sys
+from contextlib import closing, suppress
+
+from engine.devices.jack.client import JackClient, JackError
+from engine.devices.jack.devices import brief_client, midi_ports
+from engine.devices.jack.library import IS_PHYSICAL, MIDI
+from engine.devices.midi.rtmidi_ports import SYSTEM, RtMidiPorts
+from engine.model.errors import UserError
+
+_ALSA_SEQUENCER = "/dev/snd/seq"
+
+
+def ports() -> dict[str, tuple[list[str], list[str]]]:
+    """The input and output ports of each MIDI system that is running."""
+    found = {}
+    with (
+        suppress(UserError),
+        closing(RtMidiPorts(None)) as outs,
+        closing(RtMidiPorts(lambda port, message: None)) as ins,
+    ):
+        found[SYSTEM] = list(ins.listed()), list(outs.listed())
+    with suppress(JackError), closing(brief_client()) as client:
+        found["jack"] = [*midi_ports(client, inputs=True)], [*midi_ports(client, inputs=False)]
+    return found
+
+
+def has_native_system() -> bool:
+    """Whether there is any for rtmidi to use."""
+    return sys.platform != "linux" or os.access(_ALSA_SEQUENCER, os.R_OK | os.W_OK)
+
+
+def has_hardware(client: JackClient | None) -> bool:
+    """PipeWire offers MIDI hardware as JACK ports. A plain server does so only through a bridge."""
+    with suppress(JackError):
+        return bool(client and client.ports(MIDI, IS_PHYSICAL))
+    return False
