@@ -1,56 +1,150 @@
-"""A JACK client that notes the frame of each MIDI note from a rig, and of each sound's onset."""
+"""A JACK client with a compiled callback, which notes the frame of each MIDI message and of each
+sound's onset, and sends messages on chosen frames. Frames are the server's."""
 
 import ctypes
-from ctypes import POINTER, c_char_p, c_float, c_int, c_size_t, c_uint32, c_ulong, c_void_p
-from ctypes.util import find_library
+import time
 from typing import Self
 
 import numpy as np
 
-_INPUT, _NO_START = 1, 1
-_GAP = 4800  # frames of silence before an onset
+from engine.devices.jack import library
+from engine.devices.jack.client import JackClient
+from engine.devices.jack.library import AUDIO, IS_INPUT, IS_OUTPUT, MIDI
+from engine.jit.compiler import callback
+from engine.jit.instructions import (
+    address_of,
+    call_c,
+    floats_at,
+    load_shared,
+    record_at,
+    store_shared,
+)
+from engine.jit.layout import REAL, SHARED, WHOLE, Record, allocate, many, record
+from engine.realtime import ring
+
+GAP = 2400  # frames of silence before an onset
+_MOST = 1 << 16  # onsets, and messages
+_INT = 0xFFFFFFFF
+_FUNCTIONS = (
+    *("last_frame_time", "port_get_buffer", "midi_get_event_count", "midi_event_get"),
+    *("midi_clear_buffer", "midi_event_write"),
+)
+_BYTES = record(data=many(np.uint8, 3))
+_PROBE = record(
+    **dict.fromkeys(("client", "audio", "midi_in", "midi_out", *_FUNCTIONS), WHOLE),
+    threshold=REAL,
+    last_sound=WHOLE,
+    onset_count=SHARED,
+    onsets=many(WHOLE, _MOST),
+    message_count=SHARED,
+    frames=many(WHOLE, _MOST),
+    messages=many(_BYTES, _MOST),
+    send_at=SHARED,  # a frame, or 0
+    sent_at=WHOLE,
+    outgoing=_BYTES,
+    event=record(time=np.dtype(np.uint32), size=WHOLE, buffer=WHOLE),
+)
+_bytes_at = record_at(_BYTES)
 
 
-class _Event(ctypes.Structure):
-    _fields_ = (("time", c_uint32), ("size", c_size_t), ("data", POINTER(ctypes.c_ubyte)))
+@callback(np.int32, np.uint32, _PROBE)
+def _process(count: int, probe: Record) -> int:
+    frames, first = np.int64(count), call_c(probe.last_frame_time, (probe.client,)) & _INT
+    samples = floats_at(call_c(probe.port_get_buffer, (probe.audio, frames)))
+    for i in range(frames):
+        if abs(samples[i]) > probe.threshold:
+            if first + i - probe.last_sound > GAP and probe.onset_count[0] < _MOST:
+                probe.onsets[probe.onset_count[0]] = first + i
+                store_shared(probe.onset_count, probe.onset_count[0] + 1)
+            probe.last_sound = first + i
+    buffer = call_c(probe.port_get_buffer, (probe.midi_in, frames))
+    for index in range(call_c(probe.midi_get_event_count, (buffer,)) & _INT):
+        call_c(probe.midi_event_get, (address_of(probe.event), buffer, index))
+        place = probe.message_count[0]
+        if place < _MOST:
+            probe.frames[place] = first + probe.event.time
+            for i in range(min(probe.event.size, 3)):
+                probe.messages[place].data[i] = _bytes_at(probe.event.buffer).data[i]
+            store_shared(probe.message_count, place + 1)
+    buffer = call_c(probe.port_get_buffer, (probe.midi_out, frames))
+    call_c(probe.midi_clear_buffer, (buffer,))
+    due = load_shared(probe.send_at)
+    if due > 0 and due < first + frames:
+        probe.sent_at = max(due, first)
+        call_c(probe.midi_event_write, (buffer, max(due - first, 0), address_of(probe.outgoing), 3))
+        store_shared(probe.send_at, 0)
+    return 0
 
 
 class Probe:
-    def __init__(self) -> None:
-        self.notes: list[int] = []
-        self.onsets: list[int] = []
-        self._frame, self._last_sound = 0, -_GAP
-        jack = self._jack = ctypes.CDLL(find_library("jack"))
-        for name in ("jack_client_open", "jack_port_register", "jack_port_get_buffer"):
-            getattr(jack, name).restype = c_void_p
-        client = self._client = c_void_p(jack.jack_client_open(b"probe", _NO_START, None))
-        self._audio, self._midi = (
-            c_void_p(jack.jack_port_register(client, name, kind, c_ulong(_INPUT), c_ulong(0)))
-            for name, kind in ((b"audio", b"32 bit float mono audio"), (b"midi", b"8 bit raw midi"))
-        )
-        self._callback = ctypes.CFUNCTYPE(c_int, c_uint32, c_void_p)(self._process)
-        jack.jack_set_process_callback(client, self._callback, None)
-        jack.jack_activate(client)
-        jack.jack_get_ports.restype = POINTER(c_char_p)
-        for source, own in ((b"PortAudio", b"probe:audio"), (b"Stepdeck Out", b"probe:midi")):
-            jack.jack_connect(client, jack.jack_get_ports(client, source, None, c_ulong(0))[0], own)
+    """Play with one and listen with another: a loop through one client would cost a period."""
 
-    def _process(self, frames: int, _: object) -> int:
-        jack, event = self._jack, _Event()
-        samples = ctypes.cast(jack.jack_port_get_buffer(self._audio, frames), POINTER(c_float))
-        loud = self._frame + np.flatnonzero(abs(np.ctypeslib.as_array(samples, (frames,))) > 0.003)
-        if len(loud):
-            self.onsets += [int(loud[0])] * bool(loud[0] - self._last_sound > _GAP)
-            self._last_sound = int(loud[-1])
-        messages = c_void_p(jack.jack_port_get_buffer(self._midi, frames))
-        for index in range(jack.jack_midi_get_event_count(messages)):
-            jack.jack_midi_event_get(ctypes.byref(event), messages, index)
-            self.notes += [self._frame + event.time] * (event.data[0] & 0xF0 == 0x90)
-        self._frame += frames
-        return 0
+    def __init__(self, name: str = "probe", threshold: float = 0.003) -> None:
+        self._memory = allocate(_PROBE)
+        probe = self._probe = self._memory[0]
+        client = self._client = JackClient(name)
+        self._ports = {
+            "audio": client.register("audio", AUDIO, IS_INPUT),
+            "midi_in": client.register("midi_in", MIDI, IS_INPUT),
+            "midi_out": client.register("midi_out", MIDI, IS_OUTPUT),
+        }
+        for field, port in self._ports.items():
+            probe[field] = port.handle
+        jack = library.load()
+        for function in _FUNCTIONS:
+            probe[function] = ctypes.cast(getattr(jack, f"jack_{function}"), ctypes.c_void_p).value
+        probe["client"], probe["threshold"], probe["last_sound"] = client._handle, threshold, -GAP
+        self._frame_time = ctypes.PYFUNCTYPE(ctypes.c_uint32, ctypes.c_void_p)(
+            ("jack_frame_time", jack)
+        )
+        client.call("set_process_callback", _process.address, self._memory.ctypes.data)
+        client.call("activate")
+
+    def listen(self, audio: str | None = None, midi: str | None = None) -> None:
+        for source, own in ((audio, "audio"), (midi, "midi_in")):
+            if source:
+                self._connect(source, self._ports[own].name, own)
+
+    def play_into(self, port: str) -> None:
+        self._connect(self._ports["midi_out"].name, port, "midi_out")
+
+    @property
+    def now(self) -> int:
+        return int(self._frame_time(int(self._probe["client"])))
+
+    @property
+    def silent(self) -> bool:
+        return self.now - int(self._probe["last_sound"]) > 2 * GAP
+
+    @property
+    def onsets(self) -> list[int]:
+        return self._probe["onsets"][: ring.load(self._probe["onset_count"])].tolist()
+
+    def messages(self) -> list[tuple[int, bytes]]:
+        """With their frames. Each is padded or cut to three bytes."""
+        count = ring.load(self._probe["message_count"])
+        data = map(bytes, self._probe["messages"]["data"][:count])
+        return list(zip(self._probe["frames"][:count].tolist(), data, strict=True))
+
+    def frames_of(self, status: int) -> list[int]:
+        return [frame for frame, message in self.messages() if message[0] == status]
+
+    def send(self, message: bytes, frame: int) -> int:
+        """Returns once it has gone, with its frame, which is later if that one had passed."""
+        self._probe["outgoing"]["data"] = list(message)
+        ring.store(self._probe["send_at"], frame)
+        while ring.load(self._probe["send_at"]):
+            time.sleep(0.01)
+        return int(self._probe["sent_at"])
+
+    def _connect(self, source: str, target: str, own: str) -> None:
+        if self._client.call("connect", source, target):
+            raise OSError(f"JACK would not connect {source} to {target}")
+        while not self._client.peers(self._ports[own]):
+            time.sleep(0.005)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._jack.jack_client_close(self._client)
+        self._client.close()

@@ -15,6 +15,25 @@ from tests.terminal import PATIENCE, eventually
 STEPDECK = (sys.executable, "-P", "-m", "tui.cli.main")
 RIG_OUTPUTS, RIG_INPUTS = ([f"Stepdeck:{way}_{n}" for n in (1, 2)] for way in ("out", "in"))
 
+_PIPEWIRE = """
+context.properties = { core.daemon = true, core.name = pipewire-0, support.dbus = false }
+context.spa-libs = { audio.convert.* = audioconvert/libspa-audioconvert
+                     support.* = support/libspa-support }
+context.modules = [
+    { name = libpipewire-module-protocol-native } { name = libpipewire-module-access }
+    { name = libpipewire-module-metadata } { name = libpipewire-module-spa-node-factory }
+    { name = libpipewire-module-client-node } { name = libpipewire-module-adapter }
+    { name = libpipewire-module-link-factory }
+]
+context.objects = [
+    { factory = spa-node-factory, args = {
+        factory.name = support.node.driver, node.name = Clock, priority.driver = 1 } }
+    { factory = adapter, args = {
+        factory.name = support.null-audio-sink, node.name = Speakers, media.class = Audio/Sink
+        audio.position = "FL,FR", adapter.auto-port-config = { mode = dsp, position = preserve } } }
+]
+"""
+
 
 def require(*programs, library=None):
     """Skips the test if something is not installed; in CI, fails it."""
@@ -94,27 +113,17 @@ def jack_cables():
 
 
 @contextmanager
-def pulse_server(monkeypatch, home):
-    """A private PulseAudio. ALSA gets the devices `stereo` and `mono`, each of which records
-    what is played to it."""
-    require("pulseaudio", "pactl", "parec", library="portaudio")
-    socket, sinks = home / "pulse-socket", {"stereo": 2, "mono": 1}
-    modules = [f"module-native-protocol-unix auth-anonymous=1 socket={socket}"] + [
-        f"module-null-sink sink_name={name} channels={count} format=float32le rate=48000 norewinds=1"
-        for name, count in sinks.items()
-    ]
-    (home / ".asoundrc").write_text(
-        """pcm.stereo { type pulse; device stereo; hint.description stereo }
-        pcm.monitor { type pulse; device stereo.monitor; hint.description monitor }
-        pcm.mono {
-            type multi; hint.description mono
-            slaves.a { pcm { type pulse; device mono }; channels 1 }
-            bindings.0 { slave a; channel 0 }
-        }"""
+def pipewire_server(monkeypatch, home):
+    """A private PipeWire with one output, `Speakers`. New processes get its JACK library."""
+    require("pipewire", "pw-jack", "jack_lsp", "jack_rec")
+    (config := home / "pipewire.conf").write_text(_PIPEWIRE)
+    path = subprocess.run(
+        ["pw-jack", "printenv", "LD_LIBRARY_PATH"], capture_output=True, text=True
     )
-    for name, value in {"HOME": home, "XDG_RUNTIME_DIR": home, "PULSE_SERVER": socket}.items():
-        monkeypatch.setenv(name, str(value))
-    command = "pulseaudio", "-n", "--exit-idle-time=-1", *(f"--load={each}" for each in modules)
-    with running(command, stderr=subprocess.DEVNULL) as server:
-        eventually(lambda: not subprocess.run(["pactl", "info"], capture_output=True).returncode)
+    monkeypatch.setenv("LD_LIBRARY_PATH", path.stdout.strip())
+    monkeypatch.setenv("PIPEWIRE_RUNTIME_DIR", str(home))
+    monkeypatch.setenv("DISABLE_RTKIT", "1")
+    monkeypatch.delenv("JACK_DEFAULT_SERVER")  # it would be taken for the name of a PipeWire
+    with running(["pipewire", "-c", config], stderr=subprocess.DEVNULL) as server:
+        eventually(lambda: "Speakers:playback_FL" in jack_ports())
         yield server

@@ -1,4 +1,4 @@
-"""A stand-in for the engine. Its left channel counts frames, and its right is minus half of that."""
+"""A stand-in for the engine. Its left channel counts frames; its right is that times -0.5."""
 
 import numpy as np
 

@@ -1,8 +1,8 @@
 """What cannot be tried on a real system: ALSA's table, and ports that go as they are listed."""
 
 import rtmidi
-from engine.devices.midi.connections import AlsaConnections
 
+from engine.devices.midi.connections import AlsaConnections
 from engine.devices.midi.rtmidi_ports import RtMidiPorts
 
 TABLE = """Client  20 : "Keys 49" [Kernel Legacy]
