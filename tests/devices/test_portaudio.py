@@ -1,4 +1,4 @@
-"""PortAudio's compiled callbacks, on ALSA devices that read and write named pipes.
+"""PortAudio's compiled callbacks, on ALSA devices that are files.
 
 PortAudio lists devices only as it starts, so each case runs in a process of its own.
 """
@@ -19,39 +19,36 @@ from tests.terminal import PATIENCE, eventually
 ENOUGH = 48_000  # frames
 DEVICES = """
 pcm.player {{ type file; slave.pcm null; file "{0}/played" }}
-pcm.recorder {{ type file; slave.pcm null; file "/dev/null"; infile "{0}/captured" }}
+pcm.recorder {{ type file; slave.pcm null; file "{0}/played"; infile "{0}/captured" }}
 """
 
 
 @pytest.fixture
-def pipes(monkeypatch, home):
-    """What is played, and what is to be captured. A device keeps pace with whoever serves them."""
+def pipe(monkeypatch, home):
+    """Both devices copy their audio to it, and so keep pace with whoever reads it."""
     require(library="portaudio")
     monkeypatch.setenv("HOME", str(home))
     (home / ".asoundrc").write_text(DEVICES.format(home))
-    paths = home / "played", home / "captured"
-    for path in paths:
-        os.mkfifo(path)
-    descriptors = [os.open(path, os.O_RDWR | os.O_NONBLOCK) for path in paths]
-    yield descriptors
-    for descriptor in descriptors:
-        os.close(descriptor)
+    os.mkfifo(home / "played")
+    descriptor = os.open(home / "played", os.O_RDWR | os.O_NONBLOCK)
+    yield descriptor
+    os.close(descriptor)
 
 
-def run_case(serve, *words):
-    deadline = time.monotonic() + PATIENCE
+def run_case(pipe, *words):
+    played, deadline = bytearray(), time.monotonic() + PATIENCE
     with running((sys.executable, "-m", "tests.devices.test_portaudio", *words)) as case:
         while case.poll() is None and time.monotonic() < deadline:
             with suppress(BlockingIOError):
-                serve()
+                played += os.read(pipe, 8192)
             time.sleep(0.005)
     assert case.returncode == 0
+    return played
 
 
 @pytest.mark.parametrize(("channels", "block"), [(2, 256), (1, 5000)])
-def test_every_frame_reaches_the_device_while_the_gil_is_held(pipes, channels, block):
-    played = bytearray()
-    run_case(lambda: played.extend(os.read(pipes[0], 8192)), "play", channels, block)
+def test_every_frame_reaches_the_device_while_the_gil_is_held(pipe, channels, block):
+    played = run_case(pipe, "play", channels, block)
     samples = np.trim_zeros(np.frombuffer(played, np.float32), "f")  # PortAudio's first blocks
     frames = samples[: ENOUGH * channels].reshape(-1, channels)
     left = frames[:, 0] * (4 if channels == 1 else 1)  # the mean of 1 and -0.5 is a quarter
@@ -62,14 +59,10 @@ def test_every_frame_reaches_the_device_while_the_gil_is_held(pipes, channels, b
 @pytest.mark.parametrize(
     ("channels", "left", "sides"), [(4, 3, [2, 3]), (2, 2, [1, 1]), (1, 1, [0, 0])]
 )
-def test_an_input_delivers_the_chosen_channels(pipes, home, channels, left, sides):
+def test_an_input_delivers_the_chosen_channels(pipe, home, channels, left, sides):
     signal = np.arange(16 * ENOUGH, dtype=np.float32).reshape(-1, channels)
-    unsent = bytearray((signal * STEP).tobytes())
-
-    def feed():
-        del unsent[: os.write(pipes[1], unsent[:65536])]
-
-    run_case(feed, "record", channels, left, home / "heard.npy")
+    (signal * STEP).tofile(home / "captured")
+    run_case(pipe, "record", channels, left, home / "heard.npy")
     np.testing.assert_array_equal(counted(np.load(home / "heard.npy")), signal[:ENOUGH, sides])
 
 
