@@ -15,7 +15,7 @@ NAMES = (
     *("voices", "strips", "decays", "sampler", "stage", "scale", "clips", "looper", "render"),
     *("startup", "live", "terminal", "midi", "ssh", "box"),
 )
-LONG = ("kills", "soak")  # five and thirty minutes, so they run only when named
+LONG = ("kills", "rest", "soak")  # five, ten and thirty minutes, so they run only when named
 
 
 def machine() -> str:

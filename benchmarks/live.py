@@ -1,21 +1,58 @@
-"""What the rig, its MIDI processes and the app cost on JACK, playing demo:house and stopped."""
+"""On JACK: what the rig and the app cost, playing demo:house and stopped, and how soon a fader
+or a mute is heard."""
 
+import random
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
 import psutil
 import pytest
 
+from benchmarks import midi
 from benchmarks.app import App
 from benchmarks.figure import Figure, InvalidRunError, at_most
-from tests.services import jack_server
+from benchmarks.jack_probe import Probe
+from engine.protocol.client import Client
+from tests.services import RIG_OUTPUTS, jack_server
+from tests.terminal import eventually
 
 _WATCH = 8  # seconds
 _RING_OUT = 15  # seconds for the reverb, the echo and the meters to come to rest
 _AT_REST = 3  # per cent of a core
+_MOVES = 100  # of each control
+_DRONE = ("new", "strip add S", "sound add S Pad juno", "set param Pad sustain 1", "press Pad 60")
+_CONTROLS = {  # the line that silences the drone, and the one that is timed
+    "A fader": ("set strip S volume 0", "set strip S volume 0.8"),
+    "A mute": ("set strip S mute on", "set strip S mute off"),
+}
 
 
 def measure() -> Iterator[Figure]:
+    yield from _cpu()
+    for period in midi.PERIODS:
+        with midi.rig_on_jack(period) as client, Probe(threshold=1e-6) as ears:
+            ears.listen(audio=RIG_OUTPUTS[0])
+            for line in _DRONE:
+                client.run(line)
+            for name, lines in _CONTROLS.items():
+                delays = [_command_to_sound(client, ears, *lines) for _ in range(_MOVES)]
+                what = f"{name}, command to sound at {period} frames"
+                yield from midi.latency_figures(what, delays, period)
+
+
+def _command_to_sound(client: Client, ears: Probe, off: str, on: str) -> int:
+    """Frames from before the command is sent to the start of its ramp in the graph."""
+    client.run(off)
+    eventually(lambda: ears.silent)
+    time.sleep(random.uniform(0, 0.01))  # so that it falls anywhere in a block
+    before, sent = len(ears.onsets), ears.now
+    client.run(on)
+    time.sleep(0.03)
+    return eventually(lambda: ears.onsets[before:])[0] - sent
+
+
+def _cpu() -> Iterator[Figure]:
     with (
         pytest.MonkeyPatch.context() as patch,
         jack_server(patch),
@@ -39,9 +76,9 @@ def measure() -> Iterator[Figure]:
 
 
 def _shares(app: App) -> dict[str, float]:
-    groups = {"Rig": [app.rig], "MIDI": app.rig.children(), "UI": [app.ui]}
-    if len(groups["MIDI"]) != 2:
-        raise InvalidRunError("the MIDI processes are not running")
+    groups = {"Rig": [app.rig, *app.rig.children()], "UI": [app.ui]}
+    if app.run("midi status")["system"] != "jack":
+        raise InvalidRunError("MIDI is not running")
     before = {name: sum(map(_seconds, group)) for name, group in groups.items()}
     app.read_for(_WATCH)
     return {n: 100 * (sum(map(_seconds, g)) - before[n]) / _WATCH for n, g in groups.items()}

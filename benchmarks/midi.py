@@ -1,124 +1,124 @@
-"""How punctually MIDI is sent, against a loop that does nothing but sleep until each pulse.
+"""MIDI timing on JACK, in the server's own frames: a note in to its sound, and the notes and
+clock that go out against our own audio.
 
-A real rig plays the house demo and sends clock and notes to a JACK port, while it saves and opens
-its project. JACK moves a message to the start of a period, so times are taken in the sending
-process, as rtmidi returns. The bare loop runs at the same time and priority in another process.
+Latency runs from a message's frame to the frame of its sound in the graph. A card's own delay
+comes on top of that.
 """
 
 import json
-import subprocess
-import sys
+import random
 import tempfile
-import threading
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from subprocess import DEVNULL
+
+import numpy as np
+import pytest
+import soundfile
 
 from benchmarks.figure import Figure, InvalidRunError, at_most
-from engine.devices import priority
-from engine.devices.midi.sender import Sender
+from benchmarks.jack_probe import GAP, Probe
+from benchmarks.soak import isolated
+from engine.protocol.client import Client
+from tests.services import RIG_OUTPUTS, jack_server, served, stepdeck
+from tests.terminal import eventually
 
-_SECONDS = 40
-_JACK_PERIOD = 1024  # frames
-_NOTES = 40
-_PERIOD = 2.5 / 124  # seconds between the demo's pulses
-_PAIR = (
-    *("new", "strip add S", "sound add S Hat hihat", "sound add S Gear midi"),
-    *("set param Hat decay 20", "steps Hat x...x...x...x...", "steps Gear x...x...x...x..."),
-    *("set project bpm 133", "play"),
+RATE, PERIODS = 48000, (64, 128, 256)
+THRESHOLD = 0.003
+HAT = ("new", "strip add S", "sound add S Hat hihat", "set param Hat decay 20", "select Hat")
+
+_NOTES = 200
+_BARS = 8
+_BESIDE_THE_HAT = (
+    *("sound add S Gear midi", "steps Hat x...x...x...x...", "steps Gear x...x...x...x..."),
+    *("set project bpm 133", "set midi clock_out on"),
 )
 
 
 def measure() -> Iterator[Figure]:
-    import numpy as np
-    import pytest
-
-    from tests.services import jack_server
-
-    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
-        patch.setenv("XDG_DATA_HOME", folder)
-        patch.setenv("XDG_CONFIG_HOME", folder)
-        with jack_server(patch):
-            bare, sent = _run(Path(folder))
-            behind = np.array(_behind_the_audio()) / _JACK_PERIOD
-    if len(sent) < 0.9 * _SECONDS / _PERIOD:
-        raise InvalidRunError(f"only {len(sent)} messages were sent")
-    ours, theirs = (1000 * np.percentile(late, [50, 99]) for late in (sent, bare))
-    yield Figure("Send-time error, median and p99", f"{ours[0]:.2f} and {ours[1]:.2f} ms")
-    yield Figure("A bare timer loop's", f"{theirs[0]:.2f} and {theirs[1]:.2f} ms")
-    yield at_most("p99 beyond the bare loop's", float(ours[1] - theirs[1]), 1, "ms", 2)
-    low, middle, high = np.percentile(behind, [5, 50, 95])
-    spread = f"{middle:+.2f} periods; nine in ten from {low:+.2f} to {high:+.2f}"
-    yield Figure("On JACK, a note after our own sound of that step", spread)
+    for period in PERIODS:
+        with rig_on_jack(period) as client, keyboard(client) as (keys, ears):
+            delays = [note_to_sound(keys, ears) for _ in range(_NOTES)]
+        yield from latency_figures(f"Note in to sound at {period} frames", delays, period)
+    with rig_on_jack(PERIODS[1]) as client, tempfile.TemporaryDirectory() as folder:
+        notes, pulses = errors_against_the_audio(client, Path(folder), _BARS)
+    for what, errors in (("Notes out", notes), ("Clock out", pulses)):
+        worst = float(np.abs(errors).max())
+        yield at_most(
+            f"{what} against our own audio, worst of {len(errors)}", worst, 1, "frames", 1
+        )
 
 
-def _run(folder: Path) -> tuple[list[float], list[float]]:
-    from engine.rig.options import RigOptions
-    from engine.rig.rig import Rig
-    from engine.rig.services.midi import Midi
-
-    rig = Rig(RigOptions(audio="none", midi_api="jack"), "demo:house")
-    log = folder / "sent.json"
-    rig.session.service(Midi)._ports._sender._command = sys.executable, "-m", __name__, str(log)
-    serving = threading.Thread(target=rig.serve)
-    serving.start()
-    rig.wait_until_ready()
-    for line in ("sound add Drums Gear midi", "steps Gear " + "x" * 16, "set midi clock_out on"):
-        rig.run(line)
-    rig.run("play")
-    with subprocess.Popen([sys.executable, "-m", __name__], stdout=subprocess.PIPE) as bare:
-        while bare.poll() is None:
-            rig.run(f"save {folder}/project")
-            rig.run(f"open {folder}/project")
-            time.sleep(1)
-        late = json.loads(bare.communicate()[0])
-    rig.ending.set()
-    serving.join()
-    return late, json.loads(log.read_text())
-
-
-def _behind_the_audio() -> list[int]:
-    """In frames, as one JACK client gets both."""
-    from benchmarks.jack_probe import Probe
-    from tests.services import served
-
+@contextmanager
+def rig_on_jack(period: int) -> Iterator[Client]:
     with (
-        served("--midi-api", "jack", audio="system", stderr=subprocess.DEVNULL) as (_, client),
-        Probe() as probe,
+        isolated(),
+        pytest.MonkeyPatch.context() as patch,
+        jack_server(patch, RATE, period, realtime=True),
+        served("--midi-api", "jack", audio="system", stderr=DEVNULL) as (_, client),
     ):
-        for line in _PAIR:
-            client.run(line)
-        while min(len(probe.notes), len(probe.onsets)) < _NOTES:
-            time.sleep(0.5)
-        return [note - onset for note, onset in zip(probe.notes, probe.onsets, strict=False)]
+        yield client
 
 
-class _TimedSender(Sender):
-    def __init__(self, log: str) -> None:
-        super().__init__("jack", "Stepdeck Out")
-        self._log, self._late = Path(log), list[float]()
-
-    def work(self) -> float:
-        due = sorted(each[0] for each in self._heap if each[0])
-        following = super().work()
-        now = time.monotonic()
-        self._late += (now - each for each in due if each < following)
-        return following
-
-    def finish(self) -> None:
-        self._log.write_text(json.dumps(self._late))
-        super().finish()
+def latency_figures(what: str, delays: list[int], period: int) -> Iterator[Figure]:
+    """`delays` are in frames."""
+    middle, high = 1000 * np.percentile(delays, [50, 99]) / RATE
+    yield Figure(f"{what}: median", f"{middle:.2f} ms")
+    yield at_most(f"{what}: p99 of {len(delays)}", float(high), latency_target(period), "ms", 2)
 
 
-def _bare_loop() -> None:
-    priority.ask_for(priority.MIDI)
-    late, due = [], time.monotonic()
-    for _ in range(round(_SECONDS / _PERIOD)):
-        due += _PERIOD
-        time.sleep(max(due - time.monotonic(), 0))
-        late.append(round(time.monotonic() - due, 6))
-    print(json.dumps(late))
+def latency_target(period: int) -> float:
+    return round(2000 * period / RATE + 2, 2)
 
 
-if __name__ == "__main__":
-    _TimedSender(sys.argv[1]).run() if sys.argv[1:] else _bare_loop()
+@contextmanager
+def keyboard(client: Client) -> Iterator[tuple[Probe, Probe]]:
+    """One probe that plays a hi-hat in the rig, and one that hears it."""
+    for line in HAT:
+        client.run(line)
+    with Probe("keys") as keys, Probe("ears", THRESHOLD) as ears:
+        ears.listen(audio=RIG_OUTPUTS[0])
+        eventually(lambda: client.run("midi status")["inputs"].get("keys:midi_out") == "on")
+        yield keys, ears
+
+
+def note_to_sound(keys: Probe, ears: Probe) -> int:
+    """In frames, for a note that falls anywhere in its block."""
+    eventually(lambda: ears.silent)
+    before = len(ears.onsets)
+    sent = keys.send(b"\x90\x3c\x7f", keys.now + 2048 + random.randrange(1024))
+    time.sleep(0.03)  # asking sooner would take the processor from the rig
+    heard = eventually(lambda: ears.onsets[before:])[0]
+    keys.send(b"\x80\x3c\0", keys.now)
+    return heard - sent
+
+
+def errors_against_the_audio(client: Client, folder: Path, bars: int) -> tuple[list[float], ...]:
+    """For notes and for clock pulses, in frames, while the project is saved again and again.
+
+    A render of the same project tells how far into its note each sound crosses the threshold.
+    """
+    project, audio, log = folder / "pair.stepdeck", folder / "pair.wav", folder / "events"
+    for line in (*HAT, *_BESIDE_THE_HAT, f"save {project}"):
+        client.run(line)
+    stepdeck("render", project, f"--bars={bars}", "-o", audio, "--events", log, check=True)
+    events = map(json.loads, log.read_text().splitlines())
+    starts = np.array([event["frame"] for event in events if event["sound"] == "Hat"])
+    loud = np.flatnonzero(abs(soundfile.read(audio)[0][:, 0]) > THRESHOLD)
+    rendered = loud[np.diff(loud, prepend=-2 * GAP) > GAP]
+    with Probe(threshold=THRESHOLD) as probe:
+        probe.listen(RIG_OUTPUTS[0], "Stepdeck:Stepdeck Out")
+        client.run("play")
+        while len(probe.onsets) <= len(starts) and client.run("status")["beat"] < 4 * bars + 4:
+            client.run("save")
+            time.sleep(0.2)
+        onsets, messages = probe.onsets[: len(starts)], probe.messages()
+        notes = probe.frames_of(0x90)[: len(starts)]
+    if not len(starts) == len(rendered) == len(onsets) == len(notes):
+        raise InvalidRunError(f"{len(onsets)} sounds and {len(notes)} notes, of {len(starts)}")
+    heard = np.array(onsets) - (rendered - starts)
+    started = [message[0] for _, message in messages].index(0xFA)
+    pulses = [frame for frame, message in messages[started:] if message[0] == 0xF8]
+    return (notes - heard).tolist(), (pulses[::24][: len(heard)] - heard).tolist()

@@ -57,6 +57,7 @@ def _isolated():
             monkeypatch.delenv(name, raising=False)
         monkeypatch.setenv("JACK_DEFAULT_SERVER", "stepdeck-test-none")
         monkeypatch.setenv("JACK_NO_START_SERVER", "1")
+        monkeypatch.setenv("PIPEWIRE_RUNTIME_DIR", folder)
         monkeypatch.setenv("STEPDECK_MIDI_API", "none")  # the machine's own ports are not ours
         yield Path(folder)
 

@@ -4,9 +4,10 @@ import os
 import sys
 from contextlib import suppress
 
-AUDIO = 60  # with PortAudio or no device; JACK gives its thread a priority of its own
-MIDI = 50
-SCHEDULER = 40
+AUDIO = 60  # unless a JACK server has given its clients a priority
+# These run Python. They must not preempt a JACK client, whose priority is 5 by default.
+MIDI = 3
+SCHEDULER = 2
 
 
 def ask_for(priority: int) -> None:

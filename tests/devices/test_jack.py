@@ -3,9 +3,23 @@
 import subprocess
 
 import numpy as np
+import pytest
 import soundfile
 
-from tests.services import RIG_OUTPUTS, jack_server, running, served, stepdeck
+from engine.model.errors import UserError
+from tests.services import (
+    RIG_INPUTS,
+    RIG_OUTPUTS,
+    STEPDECK,
+    jack_cables,
+    jack_ports,
+    jack_server,
+    require,
+    running,
+    served,
+    stepdeck,
+    when_running,
+)
 from tests.terminal import PATIENCE, eventually
 
 
@@ -51,3 +65,60 @@ def test_time_goes_on_and_the_rig_says_why_when_the_server_dies(monkeypatch):
         eventually(lambda: client.run("status")["beat"] > status["beat"] + 1)
         client.run("quit")
         assert rig.wait(PATIENCE) == 0
+
+
+def test_a_rig_that_has_left_a_server_still_quits_well_once_that_has_gone(monkeypatch):
+    with jack_server(monkeypatch) as server, served(audio="system") as (rig, client):
+        client.run("set audio device none")
+        server.terminate()
+        server.wait(PATIENCE)
+        client.run("audio scan")
+        client.run("quit")
+        assert rig.wait(PATIENCE) == 0
+
+
+def test_ports_and_their_connections_outlast_every_change_of_settings(monkeypatch):
+    changes = (
+        *("channel add L audio", "set input hold on", "set audio block 512", "set input channel 2"),
+        *("set audio device none", "set audio device system", "set input hold off"),
+    )
+    with jack_server(monkeypatch), served("--midi-api=jack", audio="system") as (_, client):
+        own = {*RIG_OUTPUTS, *RIG_INPUTS, "Stepdeck:Stepdeck In", "Stepdeck:Stepdeck Out"}
+        assert {port for port in jack_ports() if "Stepdeck" in port} == own
+        cables = (RIG_OUTPUTS[0], RIG_INPUTS[1]), ("Stepdeck:Stepdeck Out", "Stepdeck:Stepdeck In")
+        for cable in cables:
+            subprocess.run(["jack_connect", *cable], check=True)
+        for line in changes:
+            client.run(line)
+        assert {port for port in jack_ports() if "Stepdeck" in port} == own
+        assert {*map(frozenset, cables)} <= jack_cables()
+
+
+def test_the_rig_follows_a_period_that_another_program_sets(monkeypatch):
+    require("jack_bufsize")
+    with jack_server(monkeypatch), served("--block=256", audio="system") as (_, client):
+        before = client.run("status")
+        assert before["block"] == 1024
+        subprocess.run(["jack_bufsize", "512"], check=True, capture_output=True)
+        eventually(lambda: client.run("status")["latency"] < before["latency"] - 10)
+        assert client.run("status")["block"] == 512
+        with pytest.raises(UserError, match="power of two"):
+            client.run("set audio block 100")
+
+
+def test_two_rigs_share_a_server_and_one_can_play_the_other(monkeypatch):
+    second = *STEPDECK, "serve", "--rig=two", "--audio=none", "--midi-api=jack"
+    with (
+        jack_server(monkeypatch),
+        served("--midi-api=jack", audio="system") as (_, one),
+        running(second),
+        when_running("two") as two,
+    ):
+        for line in ("strip add S", "sound add S Lead juno"):
+            two.run(line)
+        for line in ("strip add S", "sound add S Gear midi", "midi output add 'two In'"):
+            one.run(line)
+        assert one.run("midi status")["outputs"] == {"Stepdeck Out": "on", "Stepdeck two In": "on"}
+        assert two.run("midi status")["inputs"] == {"Stepdeck two In": "on", "Stepdeck Out": "off"}
+        one.run("press Gear 60")
+        eventually(lambda: two.run("status")["voices"] == 1)

@@ -15,7 +15,16 @@ from engine.model.errors import UserError
 from engine.storage import folders, projects, recovery, takes
 from tests.looper.takes import SEAM, noise, same
 from tests.midi.gear import gear
-from tests.services import jack_ports, jack_server, require, running, served
+from tests.services import (
+    RIG_INPUTS,
+    RIG_OUTPUTS,
+    jack_cables,
+    jack_ports,
+    jack_server,
+    require,
+    running,
+    served,
+)
 from tests.terminal import PATIENCE, eventually
 
 BAR = 38400  # frames, at 300 BPM
@@ -53,8 +62,8 @@ def exported(client, path, channel="L"):
     return soundfile.read(path, dtype="float32")[0]
 
 
-def ports(way):
-    return {port for port in jack_ports() if re.match(f"PortAudio.*:{way}_", port)}
+def players_ports():
+    return [port for port in jack_ports() if port.startswith("PortAudio:out_")]
 
 
 def join(outputs, inputs):
@@ -129,20 +138,20 @@ def test_the_four_scene_commands_and_a_foot_switch_by_midi_port(monkeypatch):
 def test_a_signal_through_a_jack_input_comes_back_sample_for_sample(monkeypatch, tmp_path):
     with on_jack(monkeypatch) as (_, client):
         do(client, "set project bpm 300; channel add L audio; play")
-        assert (ports("in"), client.run("status")["input"]) == (set(), None)
-        outputs = ports("out")
+        assert client.run("status")["input"] is None
+        assert not any(cable & {*RIG_INPUTS} for cable in jack_cables())
         client.run("set input hold on")
-        eventually(lambda: len(ports("in")) == 2)
+        eventually(lambda: client.run("status")["input"] == "system")
         with running((sys.executable, "-c", PLAYER), stdin=subprocess.PIPE) as player:
-            eventually(lambda: len(ports("out")) == 4)
-            join(ports("out") - outputs, ports("in"))
+            eventually(lambda: len(players_ports()) == 2)
+            join(players_ports(), RIG_INPUTS)
             later = client.run("status")["beat"] + 2
             eventually(lambda: client.run("status")["beat"] > later)
             record_a_bar(client, "L")
             loop = exported(client, tmp_path / "loop.wav")
             player.communicate(timeout=PATIENCE)  # a client that is killed holds the server up
         back = tmp_path / "back.wav"
-        command = "jack_rec", "-f", back, "-d", 2, "-b", 32, "-B", 1 << 20, *sorted(outputs)
+        command = "jack_rec", "-f", back, "-d", 2, "-b", 32, "-B", 1 << 20, *RIG_OUTPUTS
         subprocess.run([*map(str, command)], capture_output=True, check=True, timeout=PATIENCE)
     assert len(loop) == BAR
     sent = found_in(noise(8), loop)[:-SEAM]
@@ -154,10 +163,10 @@ def test_the_latency_that_jack_reports_is_taken_off_to_the_frame(monkeypatch, tm
     """The output comes back through another client, in one period. The trim undoes the rest."""
     with on_jack(monkeypatch) as (_, client), running(["jack_thru"], stdout=subprocess.DEVNULL):
         do(client, f"{RESAMPLER}; channel add In audio; set input hold on")
-        eventually(lambda: len(ports("in")) == 2)
+        eventually(lambda: client.run("status")["input"] == "system")
         eventually(lambda: "jack_thru:output_2" in jack_ports())
-        join(ports("out"), ["jack_thru:input_1", "jack_thru:input_2"])
-        join(["jack_thru:output_1", "jack_thru:output_2"], ports("in"))
+        join(RIG_OUTPUTS, ["jack_thru:input_1", "jack_thru:input_2"])
+        join(["jack_thru:output_1", "jack_thru:output_2"], RIG_INPUTS)
         told = subprocess.run(["jack_lsp", "-l", "system"], capture_output=True, text=True).stdout
         ways = ("capture", "playback")
         reported = sum(

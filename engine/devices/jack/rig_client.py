@@ -4,6 +4,7 @@ import ctypes
 import time
 from typing import Any
 
+from engine.devices import priority
 from engine.devices.jack import library
 from engine.devices.jack.client import JackClient, JackError
 from engine.devices.jack.library import AUDIO, IS_INPUT, IS_OUTPUT
@@ -60,6 +61,8 @@ class RigClient(JackClient):
             self.call(setter, function.address, self._memory.ctypes.data)
         if self.call("activate"):
             raise JackError("JACK would not start Stepdeck's client")
+        if not self.call("is_realtime") and (thread := self.call("client_thread_id")):
+            library.load().jack_acquire_real_time_scheduling(thread, priority.AUDIO)
 
     @property
     def alive(self) -> bool:
