@@ -58,7 +58,7 @@ class Mapping(Value, frozen=True):
 
 
 class MidiConfig(Value, frozen=True):
-    api: Annotated[str, Choice(MIDI_APIS), "The MIDI system; auto tries ALSA, then JACK"] = "auto"
+    api: Annotated[str, Choice(MIDI_APIS), "The MIDI system; auto tries JACK, then ALSA"] = "auto"
     auto_connect: Annotated[bool, Switch(), "Listens to every input that is plugged in"] = True
     clock_out: Annotated[bool, Switch(), "Sends clock, start, stop and song position"] = False
     clock_in: Annotated[bool, Switch(), "Follows the clock that an input sends"] = False

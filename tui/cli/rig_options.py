@@ -22,7 +22,7 @@ def _options(
     ] = None,
     block: Annotated[int | None, typer.Option(metavar="N", help="Frames in a block.")] = None,
     midi_api: Annotated[
-        str | None, typer.Option(metavar="alsa|jack|none", help="By default ALSA, or else JACK.")
+        str | None, typer.Option(metavar="alsa|jack|none", help="By default JACK, or else ALSA.")
     ] = None,
     fifo: Annotated[
         str | None, typer.Option(metavar="PATH", help="Take commands from a named pipe.")
