@@ -53,17 +53,17 @@ def through(x, commands="", *, studio=None, padded=True, rate=RATE):
     blocks = []
     job = Render((studio or solo()).project, rate, 4096, lambda out: blocks.append(out.copy()))
     mixer, render = job.player.mixer, job.player.mixer.render
-    channel, fed = mixer._state["channels"][0], np.pad(x, (0, 4096))
+    channel, fed = mixer.core.state["channels"][0], np.pad(x, (0, 4096))
 
-    def feed_and_render(events, out):
+    def feed_and_render(events, out, end):
         for at in range(0, len(out), QUANTUM):
-            tick = fed[mixer.frame : mixer.frame + QUANTUM]
-            if tick.any():
-                channel["bus"][decimator.LATENCY :][:QUANTUM] += tick
+            quantum, until = fed[mixer.frame : mixer.frame + QUANTUM], mixer.frame + QUANTUM
+            if quantum.any():
+                channel["bus"][decimator.LATENCY :][:QUANTUM] += quantum
                 channel["heard"] = 1
-            due = [event for event in events if event[0] < mixer.frame + QUANTUM]
+            due = [event for event in events if event[0] < until]
             events = events[len(due) :]
-            render(due, out[at : at + QUANTUM])
+            render(due, out[at : at + QUANTUM], until)
 
     mixer.render = feed_and_render
     pad = f"set project volume {_PAD}\n" if padded else ""

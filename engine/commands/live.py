@@ -68,20 +68,19 @@ def panic(session: Session) -> None:
 @command("status")
 def status(session: Session) -> Answer:
     """Gives the state of the transport, the audio device and the project."""
-    sequencer = session.machine.settled()
+    sequencer = session.machine.sequencer_state()
     session.catch_up()
     work, performance = session.work, session.performance
     slices: dict[str | None, str] = {row.id: row.name for row in work.project.song.slices}
-    following = sequencer.clock_follower.leader
     players = list(sequencer.strips.values())
     return {
         "playing": performance.playing,
         "beat": round((sequencer.position + sequencer.shift) / BEAT, 4),
-        "bpm": (sequencer.project if sequencer.playing or following else work.project).bpm,
+        "bpm": sequencer.bpm if sequencer.playing or sequencer.following else work.project.bpm,
         **session.machine.status(),
         "project": work.title,
         "mode": work.project.mode,
-        "slice": slices.get(sequencer.song_player.slice) if work.project.mode == "song" else None,
+        "slice": slices.get(sequencer.slice) if work.project.mode == "song" else None,
         "path": work.path and str(work.path),
         "unsaved": work.unsaved,
         "recording": performance.recording,
@@ -120,7 +119,7 @@ def fill(session: Session, word: str = "") -> None:
     """Makes `fill` conditions hold: latched, or for the next pass of the longest loop.
     Alone, it toggles the latch."""
     if not word:
-        word = "off" if session.machine.settled().fill == ENDLESS_FILL else "on"
+        word = "off" if session.machine.sequencer_state().fill == ENDLESS_FILL else "on"
     session.machine.post(cues.Fill(words.parse("fill", Choice(("on", "off", "once")), word)))
 
 

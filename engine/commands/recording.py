@@ -36,7 +36,9 @@ def note_on(
 ) -> None:
     """Records or enters a note. `tick` is the position that was being heard."""
     if is_live(session):
-        if session.machine.settled().waiting <= STEP // 2:  # or else it is still counting in
+        if (
+            session.machine.sequencer_state().waiting <= STEP // 2
+        ):  # or else it is still counting in
             _record(session, key, sound, pitches, velocity, tick)
     elif session.performance.entering:
         _enter(session, key, sound, pitches, velocity)
@@ -175,7 +177,7 @@ def _close(session: Session, note: OpenNote, tick: int) -> None:
 def _nearest_step(session: Session, sound: Sound, tick: int) -> tuple[Loop, int]:
     """The loop that a note is recorded in, and the count of the step closest to a tick."""
     project = session.project
-    player = session.machine.settled().strips.get(project.strip_of(sound).id)
+    player = session.machine.sequencer_state().strips.get(project.strip_of(sound).id)
     origin, switch_at = (player.origin, player.switch_at) if player else (0, None)
     seed = dice.sound_seed(project.seed, sound.id)
     loop = Loop.of(project.track_of(sound), origin, project.sync, seed)

@@ -23,7 +23,7 @@ from engine.model.sound import Sound
 from engine.sequencer import cues
 from engine.sequencer.looping import Taken
 from engine.sequencer.reports import Ended, Entered, FilterReturned, Report
-from engine.sequencer.sequencer import Sequencer
+from engine.sequencer.state import SequencerState
 from engine.sequencer.timeline.clip_index import ClipIndex
 from engine.sequencer.timeline.tempo_map import TempoMap, tempo_of
 from engine.storage import library
@@ -38,8 +38,8 @@ class Machine(Protocol):
     def post(self, *batch: cues.Cue) -> None:
         """Hands over cues, to be taken together and in order."""
 
-    def settled(self) -> Sequencer:
-        """The sequencer, once it has taken every cue. It is only to be read."""
+    def sequencer_state(self) -> SequencerState:
+        """A snapshot of the sequencer, once it has taken every cue."""
 
     def reports(self) -> list[Report]:
         """What the sequencer has done by itself since the last call."""
@@ -200,7 +200,7 @@ class Session:
                 case Taken():
                     self.history.commit(report.applied_to(self.history.project), report.label)
                 case Ended():
-                    self.performance.playing = self.machine.settled().playing
+                    self.performance.playing = self.machine.sequencer_state().playing
                     self.performance.recording &= self.performance.playing
         if reports:
             self.work = replace(self.work, project=self.history.project)
@@ -220,7 +220,7 @@ class Session:
         restored edits."""
         project = self.history.project
         if self.performance.playing and self.project.mode == project.mode == "song":
-            playing = self.machine.settled().song_player.slice
+            playing = self.machine.sequencer_state().slice
             index = project.song.index(playing)
             if index is not None and project.song.active != playing:
                 moved = arranging.arrived(project, index)
@@ -239,11 +239,11 @@ class Session:
         if not (sound.step_source.generates and self.performance.playing):
             return project
         strip, track = project.strip_of(sound), project.track_of(sound)
-        player = self.machine.settled().strips.get(strip.id)
-        playhead = player and player.pattern.id == strip.pattern and player.playheads.get(sound.id)
-        if not playhead or playhead.register in ((), project.register_of(sound, track)):
+        player = self.machine.sequencer_state().strips.get(strip.id)
+        register = player and player.pattern.id == strip.pattern and player.registers.get(sound.id)
+        if not register or register == project.register_of(sound, track):
             return project
-        return project.with_track(sound, track.but(register=playhead.register))
+        return project.with_track(sound, track.but(register=register))
 
 
 NULL = object()  # what a command returns when its answer is JSON's null

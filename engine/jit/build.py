@@ -28,6 +28,7 @@ Progress = Callable[[float], None]
 
 _STEPS = 157 + 6 * len(ENGINES)  # about how many functions numba compiles
 _DEVICES = [f"engine.realtime.devices.{name}" for name in ("clock", "portaudio", "jack")]
+_CORE, _CALLED = ("process", "dispatch", "pages"), ("master", "loops", "loop_export")
 _STALE_AFTER = 30 * 24 * 3600  # seconds
 _TESTED = "tested"  # a file that says the self-test passed
 _CRASHES = (signal.SIGSEGV, signal.SIGILL, signal.SIGABRT, signal.SIGFPE)
@@ -89,7 +90,8 @@ def _run_compiler(progress: Progress) -> None:
     root = str(Path(__file__).parents[2])
     code = f"import sys; sys.path.insert(0, {root!r}); from {__name__} import compile_all as c; c()"
     synths = [f"engine.synths.{e.name.replace('-', '_')}" for e in ENGINES.values() if e.audible]
-    mixer, called = ["engine.realtime.kernels"], [*synths, "engine.realtime.master", *_DEVICES]
+    mixer = [f"engine.realtime.{name}" for name in _CORE]
+    called = [*synths, *(f"engine.realtime.{name}" for name in _CALLED), *_DEVICES]
     shares = [mixer, called] if (os.cpu_count() or 1) > 1 else [mixer + called]
     reading, writing = os.pipe()
     with ExitStack() as stack:

@@ -2,18 +2,17 @@
 
 from collections import deque
 
-import numpy as np
-
 from engine.looper.channel_player import ChannelPlayer, Report
-from engine.looper.fades import fade_in, fade_out
 from engine.looper.loaded_takes import LoadedTakes
-from engine.looper.playback import Playback, Setting
+from engine.looper.playback import Playback, PlaySettings
 from engine.looper.ports import MAKE_UP, LooperPorts
 from engine.looper.recorder import Recorder, TakeBuffer
-from engine.looper.sources import Frames, Source
+from engine.looper.sources import Frames
 from engine.looper.timing import Timing
 from engine.model.looper import INPUTS, Channel, Take
-from engine.sequencer.clock import frame_at
+from engine.realtime.loop_layouts import BOTH_SIDES
+from engine.sequencer.events import next_serial
+from engine.sequencer.loop_events import CloseRecording, DropRecording, Monitor, StartRecording
 from engine.sequencer.looping import StartTake
 
 _SLIP = 0.01  # seconds that an overdub may be out before it is put back in its place
@@ -33,14 +32,14 @@ class AudioPlayer(ChannelPlayer):
         super().__init__(channel, timing, report, faults)
         self.recorder: Recorder | None = None
         self._loaded, self._ports = takes_loaded, ports
-        self._playback = Playback(timing)
+        self._playback = Playback(timing, ports.send)
         self._closing: list[Recorder] = []  # their ends are still on the way in
         # By path, the origin that each unfinished take is being written against. Played against
         # any other, the edge of what has come in so far would be heard.
         self._unfinished: dict[str, int | None] = {}
         self._finished: dict[str, int] = {}  # the frame from which each is as good as any other
-        self._stock = takes_loaded.version
-        self._monitoring = False, -timing.fade  # and the frame since which that has been so
+        self._version_heard = takes_loaded.version
+        self._monitor = Monitor(next_serial(), "", BOTH_SIDES, 0, on=False)
 
     @property
     def lead(self) -> int:
@@ -60,53 +59,50 @@ class AudioPlayer(ChannelPlayer):
         super().cut(tick)
         self._unfinished = dict.fromkeys(self._unfinished)
 
-    def is_busy(self) -> bool:
-        frame = self._ports.first
-        fading = frame < self._monitoring[1] + self._timing.fade
-        return bool(self._closing or fading or next(self._playback.heads(frame), None))
+    @property
+    def is_recording(self) -> bool:
+        """Or waiting to, or waiting for the end of a take to come in."""
+        return bool(self.armed or self.recorder or self._closing)
 
-    def feed(self) -> None:
-        """Adds to the block that is about to be mixed."""
-        ports, (on, since), fade = self._ports, self._monitoring, self._timing.fade
-        if self._stock != self._loaded.version:
+    def collect(self) -> None:
+        """Takes note of the takes that have been loaded, and of those that are now whole."""
+        if self._version_heard != self._loaded.version:
             self._sound(self._soonest())
-        for head in self._playback.heads(ports.first):
-            head.add_to(ports.feed(head.strip), ports.first)
-        if (on or ports.first < since + fade) and ports.input and self.channel.target:
-            out = ports.feed(self.channel.target)
-            live = _sides(ports.input.live(ports.first, len(out)), self.channel.source)
-            live = live * (MAKE_UP * self.channel.level)
-            (fade_in if on else fade_out)(live, ports.first - since, fade)
-            out += live
-
-    def record(self, *, hurry: bool = False) -> None:
-        """Takes what has come in."""
-        now = frame_at(self._timing.instant)
-        if self.recorder:
-            self.recorder.pull(now, hurry=hurry)
-        for recorder in [each for each in self._closing if each.pull(now, hurry=hurry)]:
+        for recorder in [r for r in self._closing if r.done or not self._ports.mixer.audible]:
             self._closing.remove(recorder)
             others = (each for each in (self.recorder, *self._closing) if each)
             if all(other.buffer is not recorder.buffer for other in others):
                 self._finished[recorder.buffer.path] = (recorder.end or 0) + self._shortest
                 recorder.buffer.done = True
 
-    def interrupt(self) -> None:
-        """The sample rate is changing, which no take can span."""
-        places, origin, now = self._places, self.origin, self._timing.now
-        self.cut(now)
-        for recorder in self._closing:
-            recorder.finish()
-            recorder.buffer.done = True
-        self.armed, self._closing, self._playback = None, [], Playback(self._timing)
-        self._places, self._unfinished = places, {}
+    def end_take(self) -> None:
+        """The sample rate is about to change, which no take can span."""
+        places, origin = self._places, self.origin
+        self.cut(self._timing.now)
+        self.armed, self._places = None, places
         self._run(origin)
+
+    def restart(self) -> None:
+        """For a new mixer, which has none of the heads."""
+        for recorder in self._closing:
+            recorder.buffer.done = True
+        self._closing, self._unfinished = [], {}
+        self._playback = Playback(self._timing, self._ports.send)
+        self._monitor = self._monitor._replace(on=False)
         self.plan()
 
+    def _set_monitor(self) -> None:
+        channel, old = self.channel, self._monitor
+        new = old._replace(on=False)
+        if channel.monitor and channel.takes_input and channel.target:
+            new = Monitor(old.key, channel.target, _side(channel), MAKE_UP * channel.level, on=True)
+        if new != old:
+            self._monitor = new
+            self._ports.send(new)
+
     def _sound(self, tick: int) -> None:
-        channel, scene, self._stock = self.channel, self.scene, self._loaded.version
-        if (monitors := channel.monitor and channel.takes_input) != self._monitoring[0]:
-            self._monitoring = monitors, frame_at(self._timing.instant) - self._ports.reach
+        channel, scene, self._version_heard = self.channel, self.scene, self._loaded.version
+        self._set_monitor()
         takes: dict[str, Frames] = {}
         setting = None
         for path in [p for p, frame in self._finished.items() if frame <= self._timing.instant]:
@@ -114,7 +110,7 @@ class AudioPlayer(ChannelPlayer):
             self._unfinished.pop(path, None)
         if self.origin is not None and channel.target:
             gain, like_tape = MAKE_UP * channel.level * scene.level, channel.warp == "tape"
-            setting = Setting(channel.target, gain, self.origin, self.length, like_tape)
+            setting = PlaySettings(channel.target, gain, self.origin, self.length, like_tape)
             found = ((take.path, self._loaded.get(take.path)) for take in scene.takes)
             takes = {path: frames for path, frames in found if frames is not None}
             if self.recorder:
@@ -122,7 +118,7 @@ class AudioPlayer(ChannelPlayer):
             for path in self._unfinished.keys() & takes.keys():
                 if self._unfinished[path] != self.origin or len(takes[path]) < self._shortest:
                     del takes[path]
-        self._playback.reach = self._ports.reach
+        self._playback.reach = self._ports.mixer.to_strip
         self._playback.play(takes, setting, tick)
 
     def _next_cue(self) -> float:
@@ -153,16 +149,10 @@ class AudioPlayer(ChannelPlayer):
         channel, timing = self.channel, self._timing
         source = buffer.source or self._ports.tapped(channel)
         place = self._place(buffer, tick) if self.length else None
-
-        def read(first: int, count: int) -> Frames:
-            return self._read(channel, source, first, count)
-
-        self.recorder = Recorder(buffer, source, read, timing.frame_of(tick), timing.fade, place)
-
-    def _read(self, channel: Channel, source: Source, first: int, count: int) -> Frames:
-        if channel.takes_input:
-            return _sides(source.read(first, count), channel.source)
-        return self._ports.resampled(channel, source, first, count)
+        self.recorder = Recorder(buffer, source, timing.frame_of(tick), timing.fade, place)
+        self.recorder.record["side"] = _side(channel)
+        self.recorder.record["gain"] = 1 / MAKE_UP if channel.tap else 1
+        self._ports.send(StartRecording(self.recorder))
 
     def _place(self, buffer: TakeBuffer, tick: int) -> int:
         assert self.origin is not None
@@ -188,17 +178,18 @@ class AudioPlayer(ChannelPlayer):
 
     def _let_finish(self, end: int) -> None:
         assert self.recorder
-        self.recorder.close(end)
+        self.recorder.end = end
+        self._ports.send(CloseRecording(self.recorder, end, len(self.recorder.buffer.frames)))
         self._closing.append(self.recorder)
         self.recorder = None
 
     def _drop(self) -> None:
         assert self.recorder
         self._unfinished.pop(self.recorder.buffer.path, None)
+        self._ports.send(DropRecording(self.recorder))
         self.recorder = None
 
 
-def _sides(frames: Frames, source: str) -> Frames:
+def _side(channel: Channel) -> int:
     """One side of an input by itself goes to both."""
-    side = INPUTS.index(source) - 1 if source in INPUTS else -1
-    return frames if side < 0 else np.repeat(frames[:, side : side + 1], 2, axis=1)
+    return INPUTS.index(channel.source) - 1 if channel.takes_input else BOTH_SIDES

@@ -15,7 +15,7 @@ Report = Callable[[Taken], None]
 
 
 class ChannelPlayer(ABC):
-    """A subclass makes the sound and the recordings. All of it belongs to the audio thread."""
+    """A subclass makes the sound and the recordings. All of it belongs to the scheduler."""
 
     def __init__(
         self, channel: Channel, timing: Timing, report: Report, faults: deque[str]
@@ -168,7 +168,7 @@ class ChannelPlayer(ABC):
         self._due = zero + next_multiple(self._soonest() - zero, grid)
 
     def state(self) -> ChannelState:
-        """For other threads. The worst that a race can give them is one stale picture."""
+        """A snapshot for other threads."""
         asked, zero, origin = self.channel.current, self._timing.zero, self.origin
         taking, armed, due = self.taking, self.armed, self._landing()
         filled = bool(asked.takes) or bool(taking and taking.scene == asked.id)

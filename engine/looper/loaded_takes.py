@@ -6,7 +6,7 @@ from engine.looper.sources import Frames
 
 
 class LoadedTakes:
-    """The audio thread only looks things up here, and adds what it has recorded."""
+    """The scheduler only looks things up here, and adds what it has recorded."""
 
     def __init__(self) -> None:
         self.loaded: dict[str, Frames] = {}  # by path

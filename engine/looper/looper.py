@@ -1,33 +1,34 @@
 """The looper. It advances the sequencer, and stops wherever a channel has something to do."""
 
 import math
+import threading
 from collections import deque
-from typing import Any
 
 from engine.looper.audio_player import AudioPlayer
 from engine.looper.channel_player import ChannelPlayer
 from engine.looper.loaded_takes import LoadedTakes
 from engine.looper.midi_player import MidiPlayer
-from engine.looper.ports import LooperPorts
-from engine.looper.sources import Frames
+from engine.looper.ports import LooperPorts, MixerTiming
 from engine.looper.timing import SLACK, Timing
 from engine.model.looper import AUDIO, Channel
 from engine.sequencer import cues
+from engine.sequencer.clock import frame_at
 from engine.sequencer.events import Timed
+from engine.sequencer.loop_events import RecordUntil
 from engine.sequencer.looping import EndTake, StartTake, Taken
 from engine.sequencer.sequencer import Sequencer
 
+_WHOLE = 10  # seconds after its end by which a recorder has given up on its input
 _JUST = 2 * SLACK  # frames: past a moment, and well short of the next tick
 
 
 class Looper:
-    def __init__(self, sequencer: Sequencer, mixer: Any) -> None:
+    def __init__(self, sequencer: Sequencer, mixer: MixerTiming) -> None:
+        self.lock = threading.RLock()  # the scheduler's; other threads hold it to look in
         self.timing, self.takes_loaded = Timing(sequencer, mixer.rate), LoadedTakes()
-        self.ports = LooperPorts(mixer, self.timing.fade)
-        self.players: dict[
-            str, ChannelPlayer
-        ] = {}  # by channel id; replaced whole, for other threads' sake
-        self.audio: list[AudioPlayer] = []  # with those of removed channels, until they are silent
+        self.ports = LooperPorts(mixer, sequencer.emit)
+        self.players: dict[str, ChannelPlayer] = {}  # by channel id
+        self.audio: list[AudioPlayer] = []  # with removed channels', until their takes are whole
         self.reports: deque[Taken] = deque()
         self.faults: deque[str] = deque(maxlen=64)
         self._sequencer = sequencer
@@ -35,9 +36,13 @@ class Looper:
         self._outbox = self.reports
 
     @property
+    def is_recording(self) -> bool:
+        return any(player.is_recording for player in self.audio)
+
+    @property
     def idle(self) -> bool:
-        """With the music stopped: whether it can do without blocks. An input is timed by them."""
-        return not (self.ports.input or any(player.is_busy() for player in self.audio))
+        """With the music stopped: whether it has nothing to do until a cue comes."""
+        return not self.is_recording
 
     def divert(self) -> deque[Taken]:
         """The session is moving to another project ahead of the music. Until the music follows,
@@ -71,6 +76,7 @@ class Looper:
     def advance(self, until: float, events: list[Timed]) -> None:
         """Like the sequencer's, but it adds to a list."""
         sequencer = self._sequencer
+        self.collect()
         while self.players:
             dues = {player: player.next_instant() for player in self.players.values()}
             due = min(dues.values())
@@ -92,31 +98,31 @@ class Looper:
             if player.is_due():
                 self._step(player)
 
-    def feed(self, size: int) -> bool:
-        """Makes a block for the strips. Returns whether the mixer may need telling of one first."""
-        self.ports.begin(size)
+    def collect(self) -> None:
+        """Takes note of what the callback and the loaders have finished."""
         for player in self.audio:
-            player.feed()
-        return self.ports.is_new()
+            player.collect()
+        if len(self.audio) > sum(isinstance(each, AudioPlayer) for each in self.players.values()):
+            present = self.players.values()
+            self.audio = [each for each in self.audio if each in present or each.is_recording]
 
-    def listen(self, out: Frames) -> None:
-        """The block has been mixed."""
-        self.ports.listen(out)
-        for player in self.audio:
-            player.record()
-        gone = (
-            d for d in self.audio if self.players.get(d.channel.id) is not d and not d.is_busy()
-        )
-        if deck_gone := next(gone, None):
-            self.audio = [player for player in self.audio if player is not deck_gone]
+    def catch_up(self) -> None:
+        """Has every recorder take all that has come in, where it would stay some way behind."""
+        self.ports.send(RecordUntil(frame_at(self.timing.instant)))
 
-    def change_mixer(self, mixer: Any) -> None:
-        """Takes end with what has come in so far, and all audio has to be loaded again."""
+    def end_takes(self) -> None:
+        """Before a change of mixer. Takes end with what has come in so far."""
         for player in self.audio:
-            player.interrupt()
+            player.end_take()
+        self.ports.send(RecordUntil(frame_at(self.timing.instant) + _WHOLE * self.timing.rate))
+
+    def change_mixer(self, mixer: MixerTiming) -> None:
+        """All audio has to be loaded again, at the new rate."""
         self.timing.rate = mixer.rate
-        self.ports.connect(mixer, self.timing.fade)
+        self.ports.connect(mixer)
         self.ports.adopt(self._channels)
+        for player in self.audio:
+            player.restart()
         self.takes_loaded.loaded = {}
         self.takes_loaded.version += 1
 
@@ -150,12 +156,12 @@ class Looper:
                 if channel is not known[channel.id]:
                     player.adopt(channel)
             else:
-                players[channel.id] = self._new_deck(channel)
+                players[channel.id] = self._new_player(channel)
         for player in old.values():
             player.retire()
         self.players = players
 
-    def _new_deck(self, channel: Channel) -> ChannelPlayer:
+    def _new_player(self, channel: Channel) -> ChannelPlayer:
         shared = channel, self.timing, self._report, self.faults
         if channel.kind == AUDIO:
             self.audio = [*self.audio, AudioPlayer(*shared, self.takes_loaded, self.ports)]
@@ -191,7 +197,7 @@ class Looper:
     def _step(self, player: ChannelPlayer) -> None:
         try:
             player.step()
-        except Exception as error:  # unhandled, it would come again in every block
+        except Exception as error:  # unhandled, it would come again at every advance
             self.faults.append(f"{player.channel.name} is silent until the next start: {error!r}")
             player.drop_take()
             player.cut(self.timing.now)

@@ -12,12 +12,12 @@ import numpy as np
 from engine.commands.session import Session
 from engine.looper.audio_player import AudioPlayer
 from engine.looper.channel_player import ChannelPlayer
-from engine.looper.fades import fade_out
 from engine.looper.looper import Looper
 from engine.looper.recorder import FRAME_BYTES, Recorder
-from engine.looper.timing import FADE, ticks_of
+from engine.looper.timing import ticks_of
 from engine.model.errors import UserError
 from engine.model.looper import AUDIO, MIDI, Scene, Take
+from engine.realtime.loop_layouts import FADE
 from engine.sequencer.looping import StartTake, Taken
 from engine.storage import files, takes
 from engine.storage.midi import loops as midi_loops
@@ -86,7 +86,7 @@ class TakeRecovery:
         return news
 
     def close(self) -> None:
-        """If the audio thread has stuck, a take is still open, and its draft is all there is."""
+        """If the scheduler has stuck, a take is still open, and its draft is all there is."""
         if not self._is_taking():
             self._clear()
 
@@ -100,8 +100,9 @@ class TakeRecovery:
             self._folder.rmdir()
 
     def _write(self, player: ChannelPlayer, sheet: _Sheet, work: Work) -> None:
-        beneath, taken = len(player.scene.takes), player.draft()
-        recorder = player.recorder if isinstance(player, AudioPlayer) else None
+        with self._looper.lock:
+            beneath, taken = len(player.scene.takes), player.draft()
+            recorder = player.recorder if isinstance(player, AudioPlayer) else None
         if taken is None or player.taking is not sheet.order or (taken.take.path and not recorder):
             return
         self._folder.mkdir(exist_ok=True)
@@ -126,7 +127,7 @@ def _audio_of(path: Path) -> Path:
 
 def _write_audio(recorder: Recorder, sheet: _Sheet) -> None:
     buffer = recorder.buffer
-    frames, at = buffer.frames, buffer.at
+    frames, at = buffer.frames, recorder.at
     first = (recorder.place or 0) if sheet.written is None else sheet.written
     spans = [(first, at)] if first <= at else [(first, len(frames)), (0, at)]
     with _audio_of(sheet.path).open("wb" if sheet.written is None else "r+b") as file:
@@ -181,6 +182,6 @@ def _finished(draft: _Draft, audio: Path, channel: str) -> str:
     heard = heard[: len(heard) // 2 * 2].reshape(-1, 2)
     if not draft.beneath:
         ending = heard[-round(FADE * draft.rate) :]
-        fade_out(ending, 0, len(ending))
+        ending *= np.cos(np.pi / 2 * (np.arange(len(ending)) + 0.5) / len(ending))[:, None] ** 2
     takes.write(path, np.pad(heard, ((0, draft.frames - len(heard)), (0, 0))), draft.rate)
     return path

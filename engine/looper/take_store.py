@@ -1,35 +1,24 @@
-"""What commands need of the looper, off the audio thread. This is all that a render needs."""
+"""Holds, writes and loads audio takes for commands. This is all that a render needs."""
 
 import threading
 from collections import deque
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
-
-import numpy as np
 
 from engine.commands.looper.service import LooperService
-from engine.looper import sources
-from engine.looper.playback import Playback, Setting
+from engine.looper.looper import Looper
 from engine.looper.recorder import TakeBuffer
 from engine.looper.sources import Frames, Source
-from engine.looper.timing import Timing, ticks_of
 from engine.model.errors import UserError
 from engine.model.looper import Channel, Scene
-from engine.sequencer.clock import frame_at
 from engine.sequencer.looping import ChannelState
-from engine.sequencer.sequencer import Sequencer
 from engine.storage import mixdown, takes
-
-if TYPE_CHECKING:
-    from engine.looper.looper import Looper
-
-_PIECE = 1 << 14  # frames
 
 
 class TakeStore:
     """Keeps the buffers until they are in files, and loads what files hold."""
 
-    def __init__(self, looper: "Looper") -> None:
+    def __init__(self, looper: Looper) -> None:
         self.looper = looper
         self.buffers: dict[str, TakeBuffer] = {}  # by path
         self.faults: deque[str] = looper.faults
@@ -37,8 +26,9 @@ class TakeStore:
         self._writing = threading.Lock()
 
     def state(self, channel: Channel) -> ChannelState | None:
-        player = self.looper.players.get(channel.id)
-        return player.state() if player else None
+        with self.looper.lock:
+            player = self.looper.players.get(channel.id)
+            return player.state() if player else None
 
     def buffer(self, channel: Channel, source: Source | None) -> TakeBuffer:
         try:
@@ -84,39 +74,27 @@ class TakeStore:
         for take in scene.takes:
             frames = loaded.get(take.path)
             heard[take.path] = takes.read(take.path, rate) if frames is None else frames
-        mixed = _one_pass(heard, scene.beats, rate, channel.warp == "tape")
+        from engine.looper.one_pass import one_pass  # it brings numba
+
+        mixed = one_pass(heard, scene.beats, rate, channel.warp == "tape")
         mixed *= scene.level
         too_loud = max(mixed.max(), -mixed.min()) > 1 and path.suffix.lower() in ("", ".wav")
         with mixdown.stereo_file(path, rate, "float" if too_loud else None) as write:
             write(mixed)
 
 
-def _one_pass(heard: dict[str, Frames], beats: float, rate: int, like_tape: bool) -> Frames:
-    timing, length = Timing(Sequencer(rate), rate), ticks_of(beats)
-    out = np.zeros_like(next(iter(heard.values())))
-    timing.sequencer.clock.set_tempo(60 * rate * beats / len(out), 0)
-    timing.instant, done = -rate, 0
-    playback = Playback(timing)
-    playback.play(heard, Setting("", 1.0, 0, length, like_tape), 0)
-    while done < len(out):
-        end = min(frame_at(due := playback.next_instant()), done + _PIECE, len(out))
-        for head in playback.heads(done) if end > done else ():
-            head.add_to(out[done:end], done)
-        done = max(done, end)
-        if done >= frame_at(due):
-            playback.step()
-    return out
-
-
 class RenderTakes(LooperService):
     """For a render. It loads files as they are needed, and writes takes only to save them."""
 
-    def __init__(self, looper: "Looper", input_frames: Frames | None, start: int) -> None:
-        """`start` is the frame on which the music, and the input, start."""
-        self._store = TakeStore(looper)
-        looper.takes_loaded.fetch = self._store.load if looper.ports.audible else None
+    def __init__(
+        self, looper: Looper, input_frames: Frames | None, start: int, apply: Callable[[], None]
+    ) -> None:
+        """`start` is the frame on which the music, and the input, start. `apply` has the mixer act
+        on the looper's events."""
+        self._store, self._apply = TakeStore(looper), apply
+        looper.takes_loaded.fetch = self._store.load if looper.ports.mixer.audible else None
         if input_frames is not None:
-            looper.ports.input = sources.recording(input_frames, start)
+            looper.ports.set_input(Source.of_file(input_frames, start))
 
     def state(self, channel: Channel) -> ChannelState | None:
         return self._store.state(channel)
@@ -138,5 +116,5 @@ class RenderTakes(LooperService):
         self._store.export(channel, scene, path)
 
     def _catch_up(self) -> None:
-        for player in self._store.looper.audio:
-            player.record(hurry=True)
+        self._store.looper.catch_up()
+        self._apply()

@@ -9,11 +9,14 @@ from msgspec.structs import replace
 from engine.looper.audio_player import AudioPlayer
 from engine.looper.channel_player import ChannelPlayer
 from engine.looper.midi_player import MidiPlayer
+from engine.looper.recorder import TakeBuffer
 from engine.looper.sources import Frames
 from engine.looper.take_store import TakeStore
+from engine.looper.timing import ticks_of
 from engine.model.errors import UserError
 from engine.model.looper import Channel
 from engine.model.project import Project
+from engine.realtime import pages
 from engine.sequencer.looping import ChannelState
 
 _POINTS = 320  # in an outline
@@ -21,6 +24,7 @@ _GLIMPSED = 128  # frames for each of them, of a take in progress
 _SKETCHED = 128  # notes and moves
 _UNUSED_FOR = 30.0  # seconds after which a take leaves memory; a removed scene plays out its bar
 _RETRY = 5.0  # seconds
+_AHEAD = 2  # seconds of a take's memory that are kept ready
 
 
 class TakeWorker:
@@ -38,7 +42,7 @@ class TakeWorker:
         self._failing = False
 
     def tend(self) -> None:
-        """Quick work. Memory is given back here, so that the audio thread never has to."""
+        """Quick work: it has memory ready ahead of each recorder, and gives back what is unused."""
         now, players, buffers = time.monotonic(), self._store.looper.audio, self._store.buffers
         orders = [order for player in players for order in (player.armed, player.taking) if order]
         for path in (*self._wanted, *self._ahead, *(order.buffer.path for order in orders)):
@@ -49,13 +53,20 @@ class TakeWorker:
         glimpses = {}
         for player in players:
             if recorder := player.recorder:
-                buffer = recorder.buffer
-                buffer.prepare()
-                frames = buffer.frames[: buffer.at] if recorder.place is None else buffer.frames
+                frames, at = recorder.buffer.frames, recorder.at
+                pages.claim(frames[at : at + _AHEAD * recorder.buffer.rate])
+                frames = frames[:at] if recorder.place is None else frames
                 glimpses[player.channel.id] = outline(
                     frames[:: len(frames) // _POINTS // _GLIMPSED + 1]
                 )
         self._glimpses = glimpses
+
+    def prepare(self, buffer: TakeBuffer, channel: Channel) -> None:
+        """Has the start of a take's memory ready, or all of it for an overdub."""
+        scene, looper = channel.current, self._store.looper
+        with looper.lock:
+            loop = round(looper.timing.span(ticks_of(scene.beats))) if scene.takes else 0
+        pages.claim(buffer.frames[: max(loop, _AHEAD * buffer.rate)])
 
     def has_work(self, project: Project) -> bool:
         if project.channels is not self._channels or self._rate != self._store.looper.timing.rate:

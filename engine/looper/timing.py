@@ -3,12 +3,12 @@
 Its ticks are the clock's, which run straight on when the timeline loops.
 """
 
+from engine.realtime.loop_layouts import FADE
 from engine.sequencer.clock import BAR, BEAT, STEP, frame_at, next_multiple
 from engine.sequencer.sequencer import Sequencer
 
 GRIDS = {"bar": BAR, "beat": BEAT, "step": STEP, "free": 1}
 SLACK = 1e-3  # frames: more than rounding error, far less than a tick
-FADE = 0.005  # seconds: a seam, a start or a stop
 
 
 def ticks_of(beats: float) -> int:
@@ -23,6 +23,7 @@ class Timing:
         self.playing = False
         self.since = 0  # the tick on which the music started; in a count-in, it is yet to come
         self.latency = 0.0  # seconds by which the performer hears the music late
+        self.lead = 0  # frames by which the present cue was given before `instant`
         self.grace = 0.0  # seconds after hearing a line in which a press still counts for it
 
     @property
@@ -32,7 +33,7 @@ class Timing:
     @property
     def heard(self) -> int:
         """The tick that something played by hand at this moment was played to."""
-        return self.sequencer.clock.tick(self.instant - self.latency * self.rate)
+        return self.sequencer.clock.tick(self.instant - self.lead - self.latency * self.rate)
 
     @property
     def zero(self) -> int:
@@ -59,6 +60,8 @@ class Timing:
     def line(self, quantize: str, earliest: int) -> int:
         """The line of a grid that a press now is meant for."""
         late = (self.latency + self.grace) * self.rate if self.grace and quantize != "free" else 0
-        meant = max(self.sequencer.clock.tick(self.instant - late), self.since, earliest)
+        meant = max(
+            self.sequencer.clock.tick(self.instant - self.lead - late), self.since, earliest
+        )
         zero = self.zero
         return zero + next_multiple(meant - zero, GRIDS[quantize])

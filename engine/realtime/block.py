@@ -29,6 +29,7 @@ BLOCK = record(
     state=SHARED,  # the engine's address; with 0, blocks are silent
     busy=SHARED,  # 1 while a block is being rendered
     process=WHOLE,  # the address of the engine's function
+    attached=WHOLE,  # `state`, as it was when this block began
     rate=WHOLE,
     clock=CLOCK,
     # The callback fills these in.
@@ -70,9 +71,11 @@ def _keep_time(block: Record) -> None:
 def render_block(block: Record) -> None:
     block.began, block.first_frame = now(block.clock), NO_FRAME
     store_shared(block.busy, 1)  # before `state` is loaded: see `Block.detach`
-    if load_shared(block.state):
+    block.attached = load_shared(block.state)
+    if block.attached:
         call(block.process, block)
-        _keep_time(block)
+        if block.clock.function:
+            _keep_time(block)
     else:
         for output in range(OUTPUTS):
             samples = floats_at(block.outputs[output])
@@ -97,6 +100,10 @@ class Block:
         self.record["rate"], self.record["first_frame"] = rate, NO_FRAME
         self.record["zero"] = np.inf
         set_up_clock(self.record["clock"])
+
+    def words(self, name: str) -> memoryview:
+        """A field of whole numbers, to be written far more quickly than numpy does it."""
+        return self._memory[name].reshape(-1).data
 
     def attach(self, state: int, process: int) -> None:
         """Takes the addresses of an engine's state and function. No other block may have them."""

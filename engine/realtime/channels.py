@@ -61,6 +61,7 @@ def _scatter(state: Record, c: Record, group: Record, n: int) -> None:
         for i in simd(QUANTUM):
             bus[side, i] += e.stereo[side, i]
     for send in range(REVERB, DELAY + 1):
+        c.wanted[send] = c.sends[send - REVERB] * strip.volume
         before, after = _move(c, send, group.smoothing[n])
         if before + after > 0.0:
             master.sent[send - REVERB] = 1

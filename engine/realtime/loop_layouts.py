@@ -1,10 +1,20 @@
-"""Memory that the looper allocates and the callback works on. This module imports no numba."""
+"""The memory of the looper's audio. This module imports no numba.
 
-from engine.jit.layout import DOUBLE, REAL, SHARED, WHOLE, many, reals, record
+The looper allocates each source and recorder, and hands the callback its address.
+"""
+
+from engine.jit.layout import DOUBLE, QUANTUM, REAL, SHARED, WHOLE, many, reals, record
+from engine.model.looper import MAX_CHANNELS, MAX_TAKES
 
 NO_LAG = 2**62
+FALLS = 8
+HEADS = 2 * MAX_CHANNELS * MAX_TAKES  # two for each take, while they crossfade
+PORTS = 4 * MAX_CHANNELS  # of taps, of recorders and of monitors
+AT_MASTER, AT_STRIP, AT_LOOPS = range(3)  # where a tap listens
+BOTH_SIDES = -1
 SIGHTINGS = 15
-LONGEST_FADE = 1024  # frames: more than a seam takes at the highest rate
+FADE = 0.005  # seconds: a seam, a start or a stop
+LONGEST_FADE = 1024  # frames: more than that at the highest rate
 
 # The recent past of some audio: an input, a file in its place, a strip or the master.
 SOURCE = record(
@@ -27,15 +37,15 @@ SOURCE = record(
     sightings=WHOLE,
     gaps=many(WHOLE, SIGHTINGS),
     monitored=WHOLE,  # the next frame to monitor
+    starved=WHOLE,  # the count at which monitoring last ran out of frames
 )
 
 # Adds what a source hears to a take, round and round. Frames are the music's.
 RECORDER = record(
-    done=SHARED,  # 1 once the callback has finished with it
     take=WHOLE,  # the address of the take's stereo frames
     size=WHOLE,
     source=WHOLE,  # an address
-    side=WHOLE,  # the one side that goes to both, or -1
+    side=WHOLE,  # the one side that goes to both, or BOTH_SIDES
     gain=REAL,
     fade=WHOLE,
     start=WHOLE,
@@ -47,4 +57,43 @@ RECORDER = record(
     lag=WHOLE,
     at=WHOLE,  # where in the take it has got to
     lead_in=reals(LONGEST_FADE, 2),  # what led up to a first take, until that has an end
+)
+
+# Reads round a take at a steady speed.
+HEAD = record(
+    take=WHOLE,  # a number
+    address=WHOLE,
+    size=WHOLE,
+    strip=WHOLE,
+    anchor=WHOLE,  # the frame on which it stands on `place`
+    place=DOUBLE,
+    speed=DOUBLE,
+    gain=REAL,
+    rise_start=WHOLE,
+    rise_length=WHOLE,
+    falls=WHOLE,
+    ends=WHOLE,  # the frame on which the first of its falls is over
+    fall_starts=many(WHOLE, FALLS),
+    fall_lengths=many(WHOLE, FALLS),
+)
+MONITOR = record(
+    key=WHOLE, strip=WHOLE, side=WHOLE, on=WHOLE, since=WHOLE, gain=REAL, gain_now=REAL
+)
+TAP = record(source=WHOLE, point=WHOLE, strip=WHOLE)
+
+LOOPS = record(
+    fade=WHOLE,  # frames
+    feeding=WHOLE,  # 1 while any strip is fed
+    input=WHOLE,  # the address of a source, or 0
+    record=WHOLE,  # the address of the one that is being taken
+    block_frames=WHOLE,
+    heads_used=WHOLE,
+    monitors_used=WHOLE,
+    taps_used=WHOLE,
+    recorders_used=WHOLE,
+    heard=reals(2, QUANTUM),  # what a head or the input has just played
+    monitors=many(MONITOR, PORTS),
+    taps=many(TAP, PORTS),
+    recorders=many(WHOLE, PORTS),  # addresses
+    heads=many(HEAD, HEADS),
 )

@@ -1,10 +1,10 @@
-"""Writing to a source, and lining a live input up with the output."""
+"""Writing and reading a source, and lining a live input up with the output."""
 
 from engine.dsp.maths import greater, sine
 from engine.jit.compiler import inline, routine
 from engine.jit.instructions import floats_at, load_shared, real, record_at, store_shared
 from engine.jit.layout import Record
-from engine.realtime.loop_layouts import NO_LAG, SIGHTINGS, SOURCE
+from engine.realtime.loop_layouts import BOTH_SIDES, NO_LAG, SIGHTINGS, SOURCE
 
 _PEAK_FALL = 0.8  # in a delivery
 _LOUDEST = 1e6  # anything beyond this is a fault of the device, and so is NaN
@@ -27,6 +27,18 @@ def write(source: Record, index: int, left: float, right: float) -> None:
     samples, at = floats_at(source.address), index & (source.size - 1)
     gain = risen(index - source.first, source.fade)
     samples[2 * at], samples[2 * at + 1] = left * gain, right * gain
+
+
+@inline
+def read(source: Record, count: int, index: int, side: int) -> tuple[float, float]:
+    """One frame, given the source's count. Whatever it does not hold is silence."""
+    if not max(source.first, count - source.size) <= index < count:
+        return 0.0, 0.0
+    samples = floats_at(source.address)
+    at = index if index < source.size else index & (source.size - 1)  # a file's never wraps
+    if side == BOTH_SIDES:
+        return samples[2 * at], samples[2 * at + 1]
+    return samples[2 * at + side], samples[2 * at + side]
 
 
 @routine

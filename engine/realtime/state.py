@@ -1,7 +1,9 @@
-"""The state: all audio state, in one record. Zeroed memory is a silent state.
+"""All that the callback works on, in one record. Zeroed memory is a silent state.
 
-Python writes the fields that say what is wanted; kernels move toward them.
+Once it is running, Python changes it only through the rings, and reads only counters and meters.
 """
+
+import numpy as np
 
 from engine.dsp import oversampler
 from engine.dsp.maths import clip, greater
@@ -9,10 +11,12 @@ from engine.effects import distortion, dynamics, echo, equaliser, reverb
 from engine.jit.compiler import inline
 from engine.jit.instructions import bits_of_float, float_from_bits
 from engine.jit.layout import (
+    DOUBLE,
     FEW,
     LANES,
     QUANTUM,
     REAL,
+    SHARED,
     WHOLE,
     Record,
     Samples,
@@ -22,16 +26,19 @@ from engine.jit.layout import (
     rows,
 )
 from engine.jit.vectorise import simd
-from engine.model.project import MAX_SOUNDS, MAX_STRIPS
-from engine.synths.interface import EFFECT, VOICES
+from engine.realtime import ring
+from engine.realtime.loop_layouts import LOOPS
+from engine.realtime.records import RECORD, REPORT, VOICE_WORDS
+from engine.realtime.slots import CHANNELS, FIRST_PARAM, OWNERS, STRIPS
+from engine.synths.interface import EFFECT, MAX_PARAMS, VOICES
 
-# Twice the project's limits: what was removed fades out beside what replaces it.
-CHANNELS = 2 * MAX_SOUNDS
-STRIPS = 2 * MAX_STRIPS
 MAX_VOICES = 256  # beyond this, the oldest is stolen
-TAPES = 128
-INSERTS = 64
 VOICE_GROUPS = 2 * MAX_VOICES // FEW + 8
+CLIP_PLAYERS = 128
+ENGINE_KINDS = 64
+RAMPS = 1024
+SLOTS = FIRST_PARAM + MAX_PARAMS  # of an owner
+RING_RECORDS, RING_REPORTS = 4096, 1024
 
 SMOOTHING = 0.008  # seconds: the time constant of a parameter move
 FADE = 0.005  # seconds: a mute, a choke or a stolen voice
@@ -39,6 +46,51 @@ TAIL = 0.6  # seconds that a channel runs on after its last voice, for its filte
 QUIET = 0.2  # seconds after which its settings may jump unheard
 METER_FALL = 0.12  # seconds: a time constant
 DC_HZ = 5.0
+
+OWNER = record(
+    since=WHOLE,  # the order at which it was opened or closed; older records are not for it
+    changed=WHOLE,  # 1 while it is listed in `changed`
+    params_changed=WHOLE,
+    stored=reals(SLOTS),  # what the project says
+    value=reals(SLOTS),  # what is heard
+    order=many(WHOLE, SLOTS),  # of the record that stored it
+    ramp=many(np.int16, SLOTS),  # its ramp's index plus 1, or 0
+)
+RAMP = record(
+    owner=WHOLE, slot=WHOLE, log=WHOLE, first_tick=DOUBLE, last_tick=DOUBLE, start=REAL, end=REAL
+)
+TARGETS = record(
+    tick=DOUBLE,  # the sequencer's clock stands on this tick at this instant
+    instant=DOUBLE,
+    ticks_a_frame=DOUBLE,
+    ramps_used=WHOLE,
+    changed_count=WHOLE,
+    changed=many(WHOLE, OWNERS),
+    ramps=many(RAMP, RAMPS),
+    owners=many(OWNER, OWNERS),
+)
+
+# Python fills one in before the first channel that uses it is opened.
+ENGINE = record(
+    render=WHOLE,  # addresses
+    effect=WHOLE,
+    oversample=WHOLE,
+    sides=WHOLE,
+    lanes=WHOLE,
+    params=WHOLE,
+    defaults=reals(MAX_PARAMS),
+    latched=many(np.uint8, MAX_PARAMS),  # 1 for those that a note keeps to its end
+)
+# What the records before a note have said about it.
+COMING_NOTE = record(
+    order=WHOLE,
+    locks=WHOLE,
+    lock_params=many(WHOLE, MAX_PARAMS),
+    lock_values=reals(MAX_PARAMS),
+    data=many(WHOLE, VOICE_WORDS),
+    params=reals(MAX_PARAMS),
+    fixed=many(np.uint8, MAX_PARAMS),
+)
 
 # A channel's levels.
 LEFT, RIGHT, REVERB, DELAY = range(4)
@@ -49,11 +101,13 @@ CHANNEL = record(
     exempt=WHOLE,  # 1 if it is the source of its own strip's duck
     choke=WHOLE,
     twin=WHOLE,  # the channel of a stereo sound's right side
-    faulted=WHOLE,
+    faulted=WHOLE,  # 1 from a fault until its sound is edited
+    engine=WHOLE,
     effect_address=WHOLE,
     wheel=REAL,  # semitones of pitch bend
     open=REAL,
     open_now=REAL,
+    sends=reals(2),  # before its strip's volume
     wanted=reals(4),
     now=reals(4),
     bus=reals(2 * QUANTUM),  # a voice starts anywhere in a quantum, so it spills into the next
@@ -80,10 +134,12 @@ STRIP = record(
     saturation_now=REAL,
     saturating=WHOLE,  # quanta
     fed=WHOLE,  # the most quanta that any of its channels has left awake
+    loop_tail=WHOLE,  # quanta for which the looper still feeds it
     peak=reals(2),
     duck=DUCK,
     ducking=reals(QUANTUM),
     bus=reals(2, 2, QUANTUM),  # ducked and exempt, by side
+    looped=reals(2, QUANTUM),  # what the looper feeds it
     signal=reals(2, QUANTUM),
     oversamplers=many(oversampler.OVERSAMPLER, 2),
 )
@@ -102,10 +158,10 @@ STRIP_GROUP = record(
     eq=equaliser.EQUALISER,
 )
 
-TO_MASTER = -1
-TAPE = record(
+NO_STRIP = -1
+CLIP_PLAYER = record(
     serial=WHOLE,  # 0 for a free one
-    strip=WHOLE,  # or TO_MASTER
+    strip=WHOLE,  # or NO_STRIP, to play into the master
     address=WHOLE,  # of its stereo frames
     frames=WHOLE,
     position=WHOLE,  # in them, of this quantum's first frame; below 0 before it starts
@@ -114,8 +170,6 @@ TAPE = record(
     gain=REAL,
     presence=REAL,
 )
-
-INSERT = record(strip=WHOLE, address=WHOLE)  # of stereo frames, as many as the block has
 
 MASTER = record(
     awake=WHOLE,
@@ -141,27 +195,41 @@ MASTER = record(
 )
 
 STATE = record(
-    frame=WHOLE,
+    position=SHARED,  # `frame`, for other threads
+    frame=WHOLE,  # the first of the next quantum
+    rate=WHOLE,
     dt=REAL,
     smoothing=REAL,  # the share of a gap closed in a quantum
     slew=REAL,  # the share of a fade done in a quantum
     droop=REAL,  # what is left of a meter's reading after a quantum
     tail=WHOLE,  # quanta
     quiet=WHOLE,  # a channel or strip with fewer quanta than this left awake is quiet
-    faults=WHOLE,
     voice_count=WHOLE,
-    master_address=WHOLE,
+    last_voiced=WHOLE,  # the frame after the last quantum that had a voice
+    late=WHOLE,  # records that missed their frame
+    dropped=WHOLE,  # notes among them that were too late to play
+    unreported=WHOLE,  # reports for which the return ring had no room
+    panic_order=WHOLE,  # notes that were decided before this do not start
+    # These parts are called by address, so that another core can compile them.
+    take_records=WHOLE,
+    render_master=WHOLE,
+    loop_functions=record(take=WHOLE, feed=WHOLE, listen=WHOLE),
     # Only the first so many of each are looked at.
     groups_used=WHOLE,
     channels_used=WHOLE,
     strips_used=WHOLE,
-    tapes_used=WHOLE,
-    feeds_used=WHOLE,
-    taps_used=WHOLE,
+    clips_used=WHOLE,
+    output_left=WHOLE,  # frames of `output` that no block has taken yet
+    output=reals(2, QUANTUM),
     voiced=reals(2, LANES, QUANTUM),  # what a group of voices has just played, by side
-    tapes=many(TAPE, TAPES),
-    feeds=many(INSERT, INSERTS),
-    taps=many(INSERT, INSERTS),
+    scheduled=ring.ring(RECORD, RING_RECORDS),
+    immediate=ring.ring(RECORD, RING_RECORDS),
+    reports=ring.ring(REPORT, RING_REPORTS),
+    engines=many(ENGINE, ENGINE_KINDS),
+    note=COMING_NOTE,
+    clips=many(CLIP_PLAYER, CLIP_PLAYERS),
+    loops=LOOPS,
+    targets=TARGETS,
     voices=many(VOICES, VOICE_GROUPS),
     channels=many(CHANNEL, CHANNELS),
     channel_groups=many(CHANNEL_GROUP, CHANNELS // LANES),
@@ -169,6 +237,18 @@ STATE = record(
     strip_groups=many(STRIP_GROUP, STRIPS // LANES),
     master=MASTER,
 )
+
+
+@inline
+def report(state: Record, kind: int, about: int, order: int) -> bool:
+    """False if the return ring is full, which is counted."""
+    if not ring.room(state.reports):
+        state.unreported += 1
+        return False
+    item = ring.back(state.reports)
+    item.kind, item.about, item.order = kind, about, order
+    ring.push(state.reports)
+    return True
 
 
 @inline

@@ -25,6 +25,18 @@ def duck_gain(duck: Record, elapsed: float) -> float:
 
 
 @inline
+def start_duck(duck: Record, dip: Record, frame: int) -> None:
+    """Starts from wherever the gain is. Of dips on one frame, the deepest counts."""
+    if duck.attack == 0.0:
+        duck.first = 1.0
+    elif duck.start != frame:
+        duck.first = duck_gain(duck, real(frame - duck.start))
+    elif duck.floor <= dip.floor:
+        return
+    duck.start, duck.floor, duck.attack, duck.release = frame, dip.floor, dip.attack, dip.release
+
+
+@inline
 def _bend(o: Record, phase: int, i: int, drive: float, slope: float) -> None:
     x = o.wide[phase, i]
     o.added[phase, LATENCY + i] = tanh(x * drive) * (slope / drive) - x

@@ -4,11 +4,11 @@ import gc
 import json
 import os
 from contextlib import ExitStack
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, TextIO
 
 from engine.jit import build
-from engine.looper.ports import Resampled
 from engine.model.errors import UserError
 from engine.model.option_limits import check_options
 from engine.model.project import Project
@@ -17,6 +17,7 @@ from engine.render import stems as stemming
 from engine.render.job import Render, Rendered
 from engine.render.seam import Lap, RunUp, ringing
 from engine.render.seam_audio import Ending
+from engine.render.tap_replay import TapReplay
 from engine.sequencer.events import Note, SetMix, Timed
 from engine.storage import audio, files, gathering, mixdown
 
@@ -52,9 +53,11 @@ def render(
     gathering.refuse_overwrite(project, mix)
     lines = script.parse(commands)
     heard = None if audio_input is None else audio.read(Path(audio_input), rate)
-    resampled: Resampled | None = {} if stems else None
+    taps = TapReplay()
     run_up = _rehearsed(project, lines, bars, rate, tail) if loop else None
-    ending = run_up and _ending(project, lines, bars, rate, heard, run_up)
+    if run_up:
+        ending = _ending(project, lines, bars, rate, heard, run_up).replay(run_up.start)
+        run_up = run_up._replace(events=sorted([*run_up.events, *ending], key=itemgetter(0)))
     passes, strips = 1 + stems * len(project.strips), dict[str, str]()
 
     def opened(path: Path) -> mixdown.Write:
@@ -63,9 +66,8 @@ def render(
         return stack.enter_context(mixdown.stereo_file(path, rate, depth))
 
     def run(job: Render, number: int) -> Rendered:
-        job.player.looper.ports.remembered = resampled
-        if run_up and ending:
-            ending.replay(job.player.looper.ports, run_up.start)
+        if stems:
+            (taps.replay_in if number else taps.keep_from)(job.player)
         return job.run(lines, bars, 0 if loop else tail, lambda p: progress((number + p) / passes))
 
     def listen(timed: list[Timed]) -> None:

@@ -9,15 +9,21 @@ from typing import Any
 from engine.jit import build
 from engine.model import dice
 from engine.model.errors import UserError
+from engine.model.option_limits import check_options
+from engine.model.project import Project
 from engine.render import script
 from engine.render.offline_engine import OfflineEngine
+from engine.render.transcript import Transcript
+from engine.render.transcript_channels import tracks_of
 from engine.sequencer import cues
 from engine.sequencer.boundary import longest
 from engine.sequencer.clock import BAR, BEAT, frame_at
 from engine.sequencer.loop import Loop
 from engine.sequencer.timeline.clip_index import ClipIndex
+from engine.storage.midi import writing
 
 _PLACING = re.compile(r"(locate|slice\s+go)\s", re.IGNORECASE)
+_MIDI_RATE = 480_000  # frames a second, so that none is near a tick in length
 _JUST = 0.01  # frames: past a moment, and well short of the next tick
 
 
@@ -85,6 +91,31 @@ class Render(OfflineEngine):
         reached = self._play_until(limit(), or_stop=arranged)
         return frame_at(self._instant if reached else sequencer.stopped_at)
 
+    @classmethod
+    def to_midi(
+        cls,
+        project: Project,
+        out: Path,
+        lines: list[script.Line],
+        bars: float | None,
+        progress: build.Progress = lambda done: None,
+    ) -> Rendered:
+        """Writes what a render plays to a MIDI file."""
+        writing.check(out)
+        job, transcript = cls.silent(project, _MIDI_RATE), Transcript(_MIDI_RATE, project)
+        job.player.listener = transcript.listen
+        done = job.run(lines, bars, progress=progress)
+        job.fill_to(done.frames + _MIDI_RATE // 100)  # the last events are still on their way
+        beats = transcript.finish(done.frames)
+        tracks, warnings = tracks_of(transcript)
+        done.warnings += warnings
+        writing.write(out, tracks, transcript.tempos, beats)
+        return done
+
+    def export_midi(self, project: Project, path: Path, bars: float | None) -> list[str]:
+        check_options(bars=bars)
+        return self.to_midi(project, path, [], bars).warnings
+
     def _prepare(self, lines: list[script.Line]) -> None:
         """Runs the lines that come before the start. Unless they say where, a song starts at its
         top, whichever slice was active when it was saved or when they turned to it."""
@@ -100,7 +131,7 @@ class Render(OfflineEngine):
 
     def _natural_length(self) -> float:
         """In quarter notes' ticks: of the longest loop, or of what is left of an arrangement."""
-        project, sequencer = self.session.project, self.settled()
+        project, sequencer = self.session.project, self.settled_sequencer()
         if project.mode == "pattern":
             return self._longest_loop()
         end = (
@@ -113,7 +144,7 @@ class Render(OfflineEngine):
     def _play_until(self, tick: float, *, or_stop: bool) -> bool:
         """Plays up to so many quarter notes' ticks from the start. False if it stopped first."""
         while True:
-            sequencer = self.settled()
+            sequencer = self.settled_sequencer()
             if or_stop and not sequencer.playing:
                 return False
             instant = max(sequencer.quarter_notes.instant(tick), self._instant)

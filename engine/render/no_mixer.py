@@ -7,11 +7,12 @@ from engine.sequencer.events import Timed
 
 
 class NoMixer:
-    latency = 0
+    audible = False
+    to_strip = from_strip = latency = 0
 
     def __init__(self, rate: int) -> None:
         self.rate, self.frame = rate, 0
         self.faults: deque[str] = deque()
 
-    def render(self, events: Iterable[Timed], out: Sized) -> None:
+    def render(self, timed: Iterable[Timed], out: Sized, end: int) -> None:
         self.frame += len(out)

@@ -1,6 +1,7 @@
-"""The offline machine: a player that runs as fast as it can, and only as far as it is told."""
+"""The engine of a render. It runs as fast as it can, and only as far as it is told."""
 
 import os
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Self
@@ -15,7 +16,7 @@ from engine.model.project import Project
 from engine.render import one_note
 from engine.render import stems as stemming
 from engine.render.no_mixer import NoMixer
-from engine.render.seam import RunUp
+from engine.render.seam import RunUp, RunUpMerger
 from engine.scheduler.block_renderer import BlockRenderer
 from engine.scheduler.file_loader import FileLoader
 from engine.scheduler.loading import mixer_class
@@ -24,6 +25,7 @@ from engine.sequencer.clock import frame_at
 from engine.sequencer.events import Timed
 from engine.sequencer.reports import Report
 from engine.sequencer.sequencer import Sequencer
+from engine.sequencer.state import SequencerState
 from engine.storage import mixdown
 from engine.storage.work import Work
 
@@ -31,7 +33,7 @@ _WRITE_FRAMES = 1 << 15
 _MOST_WAITING = 64  # batches of cues; each keeps a whole project in memory
 
 
-class OfflineEngine:
+class OfflineEngine(ABC):
     """To its session it is the machine; to `write` it hands blocks of frames.
 
     With `strip`, they are that strip's stem. With `run_up`, they are a loop.
@@ -51,21 +53,25 @@ class OfflineEngine:
         mixer: Any = None,
         heard: Any = None,
     ) -> None:
-        self.player = BlockRenderer(mixer or mixer_class()(rate))
+        self.player: BlockRenderer[Any] = BlockRenderer(mixer or mixer_class()(rate))
         self._rate, self._block = rate, block
         self._write = run_up.joined(write) if run_up else write
         self._run_up, self._start = run_up, run_up.start if run_up else 0
         self._buffer = np.zeros((_WRITE_FRAMES + block, 2), np.float32)
         self._frame = self._buffered = 0
         self._instant = 0.0
-        self._file_loader = None if mixer else FileLoader(self.player)
+        self._file_loader = (
+            None if mixer else FileLoader(self.player.mixer, self.player.inbox.append)
+        )
         self._progress: Callable[[], None] = lambda: None
         self._warnings: list[str] = []
         self._answers: list[Any] = []
         if run_up or strip:
             _intercept(self.player.mixer, run_up, strip)
         self.session = Session(Work(project), self)
-        self.session.services.append(RenderTakes(self.player.looper, heard, self._start))
+        self.session.services.append(
+            RenderTakes(self.player.looper, heard, self._start, self.player.apply_pending)
+        )
 
     @classmethod
     def silent(cls, project: Project, rate: int) -> Self:
@@ -102,12 +108,17 @@ class OfflineEngine:
             self._warnings += self._file_loader.load_for(batch)
 
     def post(self, *batch: cues.Cue) -> None:
+        if self._file_loader:
+            batch = tuple(self._file_loader.with_previews(batch))
         self._load(batch)
         self.player.inbox.append(batch)
         if len(self.player.inbox) > _MOST_WAITING:
             self.player.take_cues()
 
-    def settled(self) -> Sequencer:
+    def sequencer_state(self) -> SequencerState:
+        return self.settled_sequencer().state()
+
+    def settled_sequencer(self) -> Sequencer:
         self.player.take_cues()
         return self.player.sequencer
 
@@ -115,7 +126,7 @@ class OfflineEngine:
         return self.player.reports()
 
     def heard_tick(self) -> int:
-        return self.settled().position
+        return self.settled_sequencer().position
 
     def seconds(self) -> float:
         return self._instant / self._rate
@@ -124,13 +135,12 @@ class OfflineEngine:
         frame = frame_at(self._instant) - self._start
         return {"frame": frame, "audio": None, "load": 0.0, "xruns": 0, "pid": os.getpid()}
 
-    def export_midi(self, project: Project, path: Path, bars: float | None) -> list[str]:
-        from engine.render.midi_export import export  # which is itself a render
+    @abstractmethod
+    def export_midi(self, project: Project, path: Path, bars: float | None) -> list[str]: ...
 
-        return export(project, path, bars=bars).warnings
-
-    def keep(self, work: Work) -> None:
+    def keep(self, work: Work) -> str | None:
         """A script's work is not kept: the script can make it again."""
+        return None
 
     def quit(self) -> None:
         raise UserError("quit is for a running rig; a render ends by itself")
@@ -139,10 +149,10 @@ class OfflineEngine:
 def _intercept(mixer: Any, run_up: RunUp | None, strip: str | None) -> None:
     """Changes what a mixer is told, behind the sequencer's back, so that it plays as it would."""
     mix, isolate = mixer.render, stemming.Isolator(strip) if strip else None
+    merge = RunUpMerger(run_up) if run_up else None
 
-    def changed(events: list[Timed], out: Any) -> None:
-        if run_up:
-            events = run_up.merged(events, range(mixer.frame, mixer.frame + len(out)))
-        mix(isolate(events) if isolate else events, out)
+    def changed(events: list[Timed], out: Any, end: int) -> None:
+        events = merge(events, end) if merge else events
+        mix(isolate(events) if isolate else events, out, end)
 
     mixer.render = changed

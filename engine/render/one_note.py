@@ -1,5 +1,9 @@
-"""One note of one sound, by itself: for its export, and for its pictures."""
+"""One note of one sound, by itself: for its export, and for its pictures.
 
+The compiled callback renders it without the GIL, so a rig's scheduler runs on meanwhile.
+"""
+
+import math
 from typing import Any
 
 import numpy as np
@@ -13,8 +17,10 @@ from engine.scheduler.block_renderer import BlockRenderer
 from engine.scheduler.file_loader import FileLoader
 from engine.scheduler.loading import mixer_class
 from engine.sequencer import cues
+from engine.sequencer.clock import next_multiple
 
-_BLOCK = 512  # frames: short, since the kernel holds the GIL and the audio thread may want it
+_BLOCK = 512  # frames, as is the next
+_AT_ONCE = 64 * _BLOCK
 _LONGEST = 30  # seconds
 _HEADROOM = 8  # it is rendered this much quieter, to stay clear of the limiter
 _SILENCE = 1e-4  # of the peak
@@ -29,18 +35,23 @@ def render_sound(project: Project, sound: Sound) -> np.ndarray[Any, Any]:
     batch = cues.SetProject(alone), cues.Hit(sound.id, velocity=1)
     longest: float = _LONGEST
     if sound.spec.plays_files:
-        faults, loaded = FileLoader(player).load_for(batch), player.mixer.reels.samples
+        faults, loaded = (
+            FileLoader(player.mixer, player.inbox.append).load_for(batch),
+            player.mixer.samples,
+        )
         if faults or not loaded:
             raise UserError(faults[0] if faults else f"{sound.name} has no sample")
         longest += max(sample.frames for sample in loaded.values()) / SOUND_RATE
     player.inbox.append(batch)
     blocks: list[np.ndarray[Any, Any]] = []
-    blocks_of_tail = 4  # for the latency, the chorus and the filters
-    while blocks_of_tail and len(blocks) * _BLOCK < longest * SOUND_RATE:
-        blocks.append(np.empty((_BLOCK, 2), np.float32))
+    length = next_multiple(math.ceil(longest * SOUND_RATE), _BLOCK)
+    while len(blocks) * _AT_ONCE < length:
+        blocks.append(np.empty((_AT_ONCE, 2), np.float32))
         player.fill(blocks[-1])
-        blocks_of_tail -= player.mixer.voice_count == 0
-    frames: np.ndarray[Any, Any] = np.concatenate(blocks)[player.mixer.latency :] * _HEADROOM
+        if not player.mixer.voice_count:  # the tail is for the latency, the chorus and the filters
+            ended = next_multiple(max(player.mixer.core.count("last_voiced"), 1), _BLOCK)
+            length = min(length, ended + 3 * _BLOCK)
+    frames: np.ndarray[Any, Any] = np.concatenate(blocks)[player.mixer.latency : length] * _HEADROOM
     levels = abs(frames).max(axis=1)
     loud = np.flatnonzero(levels >= levels.max() * _SILENCE)
     frames = frames[: max(loud[-1] + 1, _BLOCK)]

@@ -2,7 +2,6 @@
 time round, so that tails, chokes, ducking and compression all carry over the join."""
 
 import math
-from bisect import bisect_left
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -81,7 +80,6 @@ class Lap:
         events: list[Timed] = []
         for origin in reversed(range(start - self.frames, -self.frames, -self.frames)):
             events += self._replayed(origin, early)
-        events.append((start, SetMix(self._first)))
         blend = min(round(_BLEND * self._rate), self.frames)
         return RunUp(start, self.frames, blend, sorted(events, key=_frame), early, self._last)
 
@@ -138,12 +136,6 @@ class RunUp(NamedTuple):
     def plays(self, frame: int, event: Event) -> bool:
         return not (frame == self.start and isinstance(event, Note) and _key(event) in self.early)
 
-    def merged(self, events: list[Timed], frames: range) -> list[Timed]:
-        """What the mixer hears in a block, given the music's own events for it."""
-        first, last = (bisect_left(self.events, f, key=_frame) for f in (frames.start, frames.stop))
-        own = (timed for timed in events if self.plays(*timed))
-        return sorted((*self.events[first:last], *own), key=_frame)
-
     def joined(self, write: Write) -> Write:
         """Takes the `blend` frames before the start, and then the loop, whose end fades into them.
 
@@ -163,6 +155,26 @@ class RunUp(NamedTuple):
             write(frames)
 
         return take
+
+
+class RunUpMerger:
+    """Gives what the mixer hears before a frame, from the music's own events until then."""
+
+    def __init__(self, run_up: RunUp) -> None:
+        self._run_up, self._events = run_up, deque(run_up.events)
+        self._mix: SetMix | None = None  # the music's own at its start, until the mixer has that
+
+    def __call__(self, events: list[Timed], end: int) -> list[Timed]:
+        start, merged = self._run_up.start, []
+        while self._events and self._events[0][0] < end:
+            merged.append(self._events.popleft())
+        for frame, event in events:
+            self._mix = event if frame <= start and isinstance(event, SetMix) else self._mix
+        if self._mix and start < end:
+            merged.append((start, self._mix))
+            self._mix = None
+        merged += (timed for timed in events if self._run_up.plays(*timed))
+        return sorted(merged, key=_frame)
 
 
 def _frame(timed: Timed) -> int:

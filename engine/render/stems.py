@@ -7,7 +7,7 @@ from typing import Any
 
 from engine.model.names import folded
 from engine.model.project import Project, Strip
-from engine.sequencer.events import Click, Note, SetMix, Timed
+from engine.sequencer.events import Click, Note, Ramp, SetMix, Timed
 from engine.storage.folders import spellable
 from engine.storage.mixdown import Write
 
@@ -62,6 +62,8 @@ class Isolator:
             elif isinstance(event, Note):
                 if event.sound.id in self._felt:
                     yield frame, event
+            elif isinstance(event, Ramp):
+                yield frame, self._ramp(event)
             elif not isinstance(event, Click):
                 yield frame, event
 
@@ -72,6 +74,16 @@ class Isolator:
         self._felt |= {sound.id for sound in project.sounds() if sound.choke in chokes}
         strips = tuple(s if s.id == self._id else self._silent(s) for s in project.strips)
         return project.but(strips=strips, glue=0.0, volume=project.volume / _HEADROOM)
+
+    def _ramp(self, ramp: Ramp) -> Ramp:
+        """Automation must not undo what `_isolated` does."""
+        target, segment = ramp
+        setting = target.scope, target.field
+        if segment and setting == ("project", "volume"):
+            start, end = segment.start / _HEADROOM, segment.end / _HEADROOM
+            return Ramp(target, segment._replace(start=start, end=end))
+        is_other = setting == ("strip", "volume") and target.owner != self._id
+        return Ramp(target, None) if is_other or setting == ("project", "glue") else ramp
 
     def _silent(self, strip: Strip) -> Strip:
         """The same object while the strip is, since that is how the mixer tells what changed."""

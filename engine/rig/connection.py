@@ -6,16 +6,14 @@ import socket
 import threading
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import BinaryIO, Protocol
 
 from engine.commands.words import MAX_LINE
 from engine.model.errors import UserError
 from engine.model.project import Project
 from engine.protocol import messages, replica
+from engine.rig.service import RigContext
 from engine.storage import files
-
-if TYPE_CHECKING:
-    from engine.rig.rig import Rig
 
 _UPDATE_EVERY = 1 / 25  # seconds
 _AT_REST = 1 / 5  # while stopped and silent; an answer always brings its update at once
@@ -24,8 +22,14 @@ _LONGEST_REQUEST = 2 * MAX_LINE
 log = logging.getLogger(__name__)
 
 
+class ServedRig(RigContext, Protocol):
+    def info(self) -> messages.Info: ...
+
+    def play_state(self) -> messages.PlayState: ...
+
+
 class Connection:
-    def __init__(self, rig: "Rig", connection: socket.socket) -> None:
+    def __init__(self, rig: ServedRig, connection: socket.socket) -> None:
         self.closed = threading.Event()
         self._rig, self._socket = rig, connection
         self._watching = False
@@ -95,7 +99,7 @@ class Connection:
         self._project = project
         texts, self._notices_sent = self._rig.notices.since(self._notices_sent)
         updates += map(messages.Notice, texts)
-        for state in (self._rig.pulse(), self._rig.info()):
+        for state in (self._rig.play_state(), self._rig.info()):
             if self._states.get(type(state)) != state:
                 self._states[type(state)] = state
                 updates.append(state)

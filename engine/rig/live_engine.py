@@ -1,19 +1,20 @@
-"""The live machine: a player on an audio thread, and what other threads may know of it."""
+"""The engine of a running rig: a scheduler, and the output whose callback plays what it writes."""
 
-import gc
-import math
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from engine.devices.audio import Output, SilentClock
 from engine.model.errors import UserError
 from engine.model.project import Project
 from engine.model.sound import Sound
-from engine.protocol.messages import SILENT, PlayState, SongState, StripState
+from engine.protocol.messages import PlayState
 from engine.rig import exporter
+from engine.rig.play_state import Meters, play_state
 from engine.scheduler.cue_queue import Batch, CueQueue
 from engine.scheduler.file_loader import FileLoader
 from engine.scheduler.loading import mixer_class
@@ -23,21 +24,25 @@ from engine.sequencer import cues
 from engine.sequencer.events import Timed
 from engine.sequencer.reports import Report
 from engine.sequencer.sequencer import Sequencer
-from engine.sequencer.stepper import ENDLESS_FILL
+from engine.sequencer.state import SequencerState
 from engine.storage import files, recovery
 from engine.storage.work import Work
 
-if TYPE_CHECKING:
-    from engine.scheduler.block_renderer import BlockRenderer
-    from engine.scheduler.callback import Callback
+if TYPE_CHECKING:  # these bring numpy, and the rig answers its clients before that has loaded
+    from engine.looper.looper import Looper
+    from engine.looper.sources import Source
+    from engine.scheduler.look_ahead import LookAhead
     from engine.scheduler.mixer import Mixer
+    from engine.scheduler.thread import SchedulerThread
 
-_MARGIN = 0.02  # seconds
-_SETTLE_TIMEOUT = 1.0  # seconds
+MARGIN = 0.02  # seconds by which a timed cue must precede the look-ahead point, as are the next two
+_SETTLE_TIMEOUT = 1.0
+_RESTS_AFTER = 1.0
+_LOADING = "the sound engine is still loading"
 
 
 class LiveEngine:
-    """It takes cues from the start. They wait until the DSP is loaded and an output is running."""
+    """It accepts cues from the start. They wait until the DSP is loaded and there is an output."""
 
     export_midi = staticmethod(exporter.export_midi)
 
@@ -48,15 +53,17 @@ class LiveEngine:
         self.output: Output | None = None
         self.timebase = Timebase()
         self.cue_queue = CueQueue()
-        self.file_loader: FileLoader | None = None  # a change of rate brings new ones
-        self.on_events: Callable[[list[Timed]], None] = lambda events: None  # on the audio thread
+        self.file_loader: FileLoader | None = None  # a change of rate brings a new one
+        self.on_events: Callable[[list[Timed]], None] = lambda events: None  # it must be quick
         self.on_post: Callable[[Batch], Batch] = lambda batch: batch  # it may keep a cue back
         self.more_status: Callable[[], dict[str, Any]] = dict
         self._mixer_class: type[Mixer] | None = None
-        self._player: BlockRenderer | None = None
-        self._callback: Callback | None = None
+        self._thread: SchedulerThread | None = None
+        self._early: deque[Batch] = deque()  # cues that came before there was a scheduler
+        self._starting = threading.Lock()  # over those
         self._switching = threading.RLock()
         self._stopped = False
+        self._active_at = 0.0
 
     def load(self) -> None:
         """Loads the DSP, which the first time means compiling it."""
@@ -64,28 +71,26 @@ class LiveEngine:
         self.compiled = None
 
     @property
-    def player(self) -> "BlockRenderer | None":
-        """It belongs to the audio thread, and is only to be read."""
-        return self._player
+    def looper(self) -> "Looper | None":
+        """It belongs to the scheduler: hold its lock to look at it."""
+        return self._thread.scheduler.looper if self._thread else None
 
     @property
-    def sequencer(self) -> Sequencer | None:
-        """As it stands, with cues perhaps still to take. It is only to be read."""
-        return self._player.sequencer if self._player else None
+    def mixer_latency(self) -> int:
+        """Frames from a note until the callback has rendered its sound."""
+        return self._thread.scheduler.mixer.latency if self._thread else 0
 
     @property
     def latency(self) -> float:
         """Seconds from a note to its sound."""
-        output, player = self.output, self._player
-        return output.latency + player.mixer.latency / output.rate if output and player else 0.0
+        output = self.output
+        return output.latency + self.mixer_latency / output.rate if output else 0.0
 
     @property
     def notice(self) -> float:
-        """Seconds ahead of the mixer that a cue must be, to be sure of being taken on time."""
-        output = self.output
-        return _MARGIN + (
-            max((output.block or 1024) / output.rate, output.latency) if output else 0
-        )
+        """Seconds ahead of the callback that a timed cue must be, to be taken on time."""
+        output, thread = self.output, self._thread
+        return MARGIN + (thread.reach / output.rate if output and thread else 0)
 
     def keep_time(self, rate: int | None, block: int | None) -> None:
         """Plays on with no device, making up any time that was lost. With no rate, that stays."""
@@ -97,143 +102,157 @@ class LiveEngine:
         with self._switching:
             if self._stopped:
                 return
-            fits = self._player and self._player.mixer.rate == output.rate
-            mixer = None if fits else self._mixer(output.rate)
-            if self.output:
-                self.output.stop()
-            if mixer:
-                self._take(mixer)
-            assert self._callback
-            self.output = output
-            self.timebase.restart(output.rate, self.latency)
-            output.start(self._callback, self._callback.due)
-            self.timebase.restart(output.rate, self.latency)  # a device may know better by now
+            if not self._thread:
+                self.timebase.restart(output.callback.record, 0, time.monotonic())
+                self._start_scheduler(self._mixer(output.rate, 0))
+            assert self._thread
+            self._leave_output()
+            scheduler = self._thread.scheduler
+            with scheduler.lock:
+                catching_up = bool(self.output) and output.name is None
+                due = self.timebase.due(scheduler.mixer.frame, catching_up=catching_up)
+                if scheduler.mixer.rate != output.rate:
+                    scheduler.change_mixer(self._mixer(output.rate, scheduler.frame))
+                    self.file_loader = FileLoader(scheduler.mixer, self._take)
+                    due = time.monotonic()
+                self.output = output
+                self._thread.follow(output, due)
+                self.timebase.set_latency(self.latency)
+            output.start(due)
+            self.timebase.set_latency(self.latency)  # a device may know better by now
 
-    def _mixer(self, rate: int) -> "Mixer":
+    def _mixer(self, rate: int, frame: int) -> "Mixer":
         assert self._mixer_class
-        mixer = self._mixer_class(rate)
-        mixer.claim_memory()
+        mixer = self._mixer_class(rate, frame)
+        mixer.core.claim_memory()
         return mixer
 
-    def _take(self, mixer: "Mixer") -> None:
-        # Imported here, so that the rig is answering its clients by the time numpy has loaded.
-        from engine.scheduler.block_renderer import BlockRenderer
-        from engine.scheduler.callback import Callback
+    def _start_scheduler(self, mixer: "Mixer") -> None:
+        from engine.scheduler.look_ahead import LookAhead
+        from engine.scheduler.thread import SchedulerThread
 
-        if self._player and self._callback:
-            self._callback.wake()
-            self._player.change_mixer(mixer)
-            self.file_loader = FileLoader(self._player)
-            return
-        player = BlockRenderer(mixer, self.cue_queue.inbox)
-        player.listener = lambda events: self.on_events(events)
-        self.file_loader = FileLoader(player)
-        player.take_cues()
-        self._callback, self._player = Callback(player, self.cue_queue, self.timebase), player
-        gc.collect()
-        gc.freeze()  # a collection would otherwise walk all of numba
+        scheduler = LookAhead(mixer, self.cue_queue)
+        scheduler.listener = lambda events: self.on_events(events)
+        thread = SchedulerThread(scheduler, self.timebase)
+        with self._starting:
+            while self._early:
+                thread.take(self._early.popleft())
+            self.file_loader, self._thread = FileLoader(mixer, self._take), thread
+
+    def _leave_output(self) -> None:
+        if self.output:
+            self.output.callback.detach()
+            self.output.stop()
 
     def stop(self) -> None:
         with self._switching:
             self._stopped = True
+            if self._thread:
+                self._thread.end()
+            self._leave_output()
             if self.output:
-                self.output.stop()
                 self.output.close()
+
+    @contextmanager
+    def _scheduler(self) -> Iterator["LookAhead"]:
+        if not self._thread:
+            raise UserError(_LOADING)
+        with self._thread.scheduler.lock:
+            yield self._thread.scheduler
 
     def tap(self, seconds: float) -> Tap:
         """The master from now on, of which so much may wait to be taken. End it with `untap`."""
-        with self._switching:
-            if not (self._callback and self.output):
-                raise UserError("the sound engine is still loading")
-            tap = Tap(self.output.rate, seconds)
-            self._callback.taps += (tap,)
-            return tap
+        if not self._thread:
+            raise UserError(_LOADING)
+        return self._thread.tap(seconds)
 
     def untap(self, tap: Tap) -> None:
-        with self._switching:
-            assert self._callback
-            self._callback.taps = tuple(each for each in self._callback.taps if each is not tap)
+        """The tap is given all that has been played until now."""
+        assert self._thread
+        self._thread.untap(tap)
+
+    def set_input(self, source: "Source | None") -> None:
+        with self._scheduler() as scheduler:
+            scheduler.looper.ports.set_input(source)
+        self._take(())
 
     def tend(self, project: Project) -> list[str]:
         """Has the project's audio files loaded. Returns anything worth a notice."""
-        if not (self._callback and self._player and self.file_loader):
+        if not (self._thread and self.file_loader):
             return []
-        news = [self._callback.errors.popleft()] if self._callback.errors else []
-        return news + self.file_loader.tend(project) + self._player.faults()
+        with self._scheduler() as scheduler:
+            if not scheduler.idle or scheduler.mixer.core.ringing:
+                self._active_at = time.monotonic()
+        return self._thread.faults() + self.file_loader.tend(project)
 
     @property
     def resting(self) -> bool:
         """Stopped, silent, and left alone for a while."""
-        return bool(self._callback and self._callback.dozing)
+        return bool(self._thread) and time.monotonic() > self._active_at + _RESTS_AFTER
 
     @property
     def audio_load(self) -> float:
-        return self._callback.load if self._callback and not self.resting else 0.0
+        output = self.output
+        return float(output.callback.record["load"]) if output and not self.resting else 0.0
 
-    def pulse(self) -> PlayState:
-        if not (self._player and self.output):
+    def play_state(self) -> PlayState:
+        if not self.output:
             return PlayState()
-        sequencer, mixer = self._player.sequencer, self._player.mixer
-        peaks, (left, right) = mixer.strip_peaks(), mixer.master_peak()
-        players, song_player = sequencer.strips, sequencer.song_player
-        strips = {
-            key: StripState(p.pattern.id, p.origin, p.switch_at) for key, p in players.items()
-        }
-        heads = [head for player in players.values() for head in player.playheads.items()]
-        turn = song_player.turn if sequencer.playing and sequencer.project.mode == "song" else None
-        return PlayState(
-            tick=self.heard_tick(),
-            shift=sequencer.shift,
-            bpm=round(sequencer.project.bpm, 1)
-            if sequencer.project is not sequencer.base
-            else None,
-            song=turn
-            and SongState(
-                song_player.slice, song_player.start, None if turn.ends else turn.to.slice
-            ),
-            peak=(_decibels(left), _decibels(right)),
-            load=round(100 * self.audio_load) if sequencer.playing or mixer.ringing else 0,
-            xruns=self.output.xruns,
-            fill=_fill_state(sequencer),
-            strips=strips,
-            peaks={key: _decibels(peak / 2) for key, peak in peaks.items()},
-            registers={
-                key: head.register for key, head in heads if head.sound.step_source.generates
-            },
-            held_mutes=[(*key, mute) for key, mute in sequencer.overrides.mutes.items()],
-        )
+        with self._scheduler() as scheduler:
+            mixer, state = scheduler.mixer, scheduler.sequencer.state()
+            load = self.audio_load if state.playing or mixer.core.ringing else 0
+            meters = Meters(mixer.master_peak(), mixer.strip_peaks(), load, self.output.xruns)
+            return play_state(state, self.heard_tick(), meters)
 
-    def post(self, *batch: cues.Cue) -> None:
-        if self.file_loader:
-            self.file_loader.expect(batch)
-        self.cue_queue.post(self.on_post(batch))
+    def post(self, *batch: cues.Cue, at: int | None = None) -> None:
+        """`at` is the frame on which a played note should sound."""
+        if file_loader := self.file_loader:
+            batch = tuple(file_loader.with_previews(batch))
+            file_loader.expect(batch)
+        self._take(self.on_post(batch), at)
 
-    def settled(self) -> Sequencer:
-        if not self._player:
-            return Sequencer(1)
+    def _take(self, batch: Batch, at: int | None = None) -> None:
+        self._active_at = time.monotonic()
+        if not self._thread:
+            with self._starting:
+                if not self._thread:
+                    self._early.append(batch)
+                    return
+        self._thread.take(batch, at)
+
+    def latest_state(self) -> SequencerState:
+        """Like `sequencer_state`, but it does not wait for cues that are held until a bar line."""
+        if not self._thread:
+            return Sequencer(1).state()
+        with self._scheduler() as scheduler:
+            return scheduler.sequencer.state()
+
+    def sequencer_state(self) -> SequencerState:
         deadline = time.monotonic() + _SETTLE_TIMEOUT
         while not self.cue_queue.settled and time.monotonic() < deadline:
             time.sleep(0.001)
-        return self._player.sequencer
+        return self.latest_state()
 
     def reports(self) -> list[Report]:
-        return self._player.reports() if self._player else []
+        return self._thread.scheduler.reports() if self._thread else []
 
     def heard_tick(self) -> int:
-        if not (self._player and self.output):
+        if not self.output:
             return 0
-        sequencer = self._player.sequencer
-        frames = self.output.latency * self.output.rate + self._player.mixer.latency
-        behind = round(sequencer.clock.ticks(frames)) if sequencer.playing else 0
-        return max(sequencer.position - behind, 0)
+        with self._scheduler() as scheduler:
+            sequencer = scheduler.sequencer
+            frames = scheduler.frame - scheduler.mixer.frame + self.latency * scheduler.mixer.rate
+            behind = round(sequencer.clock.ticks(frames)) if sequencer.playing else 0
+            return max(sequencer.position - behind, 0)
 
     def seconds(self) -> float:
         return time.monotonic()
 
     def status(self) -> dict[str, Any]:
-        output, mixer = self.output, self._player.mixer if self._player else None
+        output, thread = self.output, self._thread
+        mixer = thread.scheduler.mixer if thread else None
         return {
-            "frame": self._callback.frame if self._callback else 0,
+            "frame": mixer.frame if mixer else 0,
             "audio": output and output.name,
             "audio_problem": self.problem,
             "rate": output and output.rate,
@@ -241,14 +260,15 @@ class LiveEngine:
             "latency": round(1000 * self.latency, 1),
             "load": round(self.audio_load, 4),
             "xruns": output.xruns if output else 0,
+            "late": thread.scheduler.losses().late if thread else 0,
             "voices": mixer.voice_count if mixer else 0,
             "pid": os.getpid(),
             **self.more_status(),
         }
 
     def render_sound(self, project: Project, sound: Sound) -> Any:
-        if not self._player:
-            raise UserError("the sound engine is still loading")
+        if not self._thread:
+            raise UserError(_LOADING)
         from engine.render import one_note
 
         return one_note.render_sound(project, sound)
@@ -257,14 +277,3 @@ class LiveEngine:
         if not work.unsaved:
             return None
         return f"Unsaved work on {work.title} is in {files.shown(recovery.set_aside(work))}"
-
-
-def _decibels(peak: float) -> int:
-    return max(round(20 * math.log10(peak)), SILENT) if peak > 0 else SILENT
-
-
-def _fill_state(sequencer: Sequencer) -> str:
-    fill, now = sequencer.fill, sequencer.position
-    if fill == ENDLESS_FILL:
-        return "on"
-    return "once" if now in fill else "queued" if now < fill.start else "off"

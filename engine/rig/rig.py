@@ -1,4 +1,4 @@
-"""The rig: a session on a live engine, with its socket, its clients and its autosave."""
+"""The rig: a session on the live engine, with its socket, its clients and its autosave."""
 
 import logging
 import socket
@@ -33,7 +33,6 @@ from engine.rig.services.logbook import Logbook
 from engine.rig.services.looper import LiveLooper
 from engine.rig.services.midi import Midi
 from engine.rig.services.osc import Osc
-from engine.rig.services.precedence import Precedence
 from engine.rig.services.set_list import SetList
 from engine.rig.sockets import Door
 from engine.storage import files, folders
@@ -54,7 +53,6 @@ _SERVICES: tuple[type[RigService], ...] = (
     Logbook,
     Heap,
     Jack,
-    Precedence,
 )
 
 log = logging.getLogger(__name__)
@@ -157,11 +155,11 @@ class Rig:
             info = service.describe(info)
         return info
 
-    def pulse(self) -> messages.PlayState:
-        pulse = self.engine.pulse()
+    def play_state(self) -> messages.PlayState:
+        state = self.engine.play_state()
         for service in self._services:
-            pulse = service.animate(pulse)
-        return pulse
+            state = service.animate(state)
+        return state
 
     def serve(self, linger: float | None = None) -> None:
         """Runs until `ending` is set, or until stopped and alone for `linger` seconds."""

@@ -1,31 +1,58 @@
 """A part of the running rig, such as its MIDI ports. `rig.py` lists them."""
 
-from typing import TYPE_CHECKING, Any
+import threading
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any, Protocol
 
 from engine.commands.services import Service
+from engine.commands.session import Session
 from engine.protocol.messages import Info, PlayState
+from engine.rig.live_engine import LiveEngine
+from engine.rig.notices import Notices
+from engine.rig.options import RigOptions
 
-if TYPE_CHECKING:
-    from engine.rig.rig import Rig
+
+class RigContext(Protocol):
+    """What a service may use of the rig."""
+
+    options: RigOptions
+    notices: Notices
+    ending: threading.Event
+    engine: LiveEngine
+    session: Session  # only to be read, except within `commanding`
+
+    def run(self, line: str, folder: Path | None = None) -> Any: ...
+
+    def commanding(self) -> AbstractContextManager[Session]:
+        """The session, while no other thread has it."""
+
+    def noticing(self) -> AbstractContextManager[None]:
+        """For work that no client is waiting on. Its fault becomes a notice."""
+
+    def changing_audio(self) -> AbstractContextManager[None]:
+        """Tells every service before and after the output is replaced."""
+
+    def wait_until_ready(self) -> None: ...
 
 
 class RigService(Service):
     """It is made before the rig answers its first client, so it must be quick about that."""
 
-    def __init__(self, rig: "Rig") -> None:
+    def __init__(self, rig: RigContext) -> None:
         self.rig = rig
 
     def open(self) -> None:
         """Called before the rig answers its first client. A UserError refuses the start."""
 
     def start(self) -> None:
-        """Called once the audio thread is running. A UserError becomes a notice."""
+        """Called once the engine is running. A UserError becomes a notice."""
 
     def tend(self) -> None:
         """Called from the main thread ten or twenty times a second. It must not block."""
 
     def close(self) -> None:
-        """Called while the audio thread still runs, whether or not it has started."""
+        """Called while the engine still runs, whether or not it has started."""
 
     def release_audio(self) -> None:
         """The output is about to be replaced, and PortAudio perhaps restarted: close any stream.
@@ -44,6 +71,6 @@ class RigService(Service):
         """Adds what seldom changes to what clients are told."""
         return info
 
-    def animate(self, pulse: PlayState) -> PlayState:
+    def animate(self, state: PlayState) -> PlayState:
         """Adds what changes as the music plays."""
-        return pulse
+        return state

@@ -1,222 +1,217 @@
-"""Which part of the state plays which strip and sound, and the settings written there."""
+"""Which of the callback's strips and channels play the project's, and what their slots hold.
+
+Places are chosen from this map's own books, never from what the callback has reached. So the
+choice is the same live and offline.
+"""
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
-from operator import attrgetter
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
-import numpy as np
-
-from engine.jit.layout import LANES, wires
-from engine.model.engines import ENGINES
-from engine.model.kinds import Choice
-from engine.model.pattern import Params
-from engine.model.project import DELAY_BEATS, FILTER_FLAT, Project, Strip
+from engine.model.arrangement.timeline import Target
+from engine.model.project import DELAY_BEATS, Project, Strip
 from engine.model.remixing import remixed
 from engine.model.sound import CURVES, Sound
-from engine.realtime import kernels, voices
-from engine.realtime.state import DELAY, LEFT, REVERB, RIGHT
-from engine.synths import interface
+from engine.model.targets import RAMPED
+from engine.realtime import slots
+from engine.realtime.records import Kind
+from engine.realtime.slots import (
+    FIRST_CHANNEL,
+    FIRST_PARAM,
+    FIRST_STRIP,
+    MASTER_OWNER,
+    DistortionSlot,
+    MasterSlot,
+    SoundSlot,
+    StripSlot,
+)
+from engine.realtime.state import TAIL
+from engine.scheduler.record_queue import RecordQueue
+from engine.scheduler.voicing import VOICINGS, Voicing
 
 K = TypeVar("K", bound=Hashable)
 
 _NOTHING = Project()
-_DUCK_SOURCE = attrgetter("duck_source")
+_REST = 2 * TAIL + 0.3  # seconds after which what was closed has surely rung out
+_NAMED = {
+    "project": MasterSlot,
+    "strip": StripSlot,
+    "sound": SoundSlot,
+    "distortion": DistortionSlot,
+}
+_SLOTS = {
+    scope: {n: int(_NAMED[scope][n.upper()]) for n in names} for scope, names in RAMPED.items()
+}
 
 
-class Voicing:
-    """An engine's synth, and how its parameters are laid out for it."""
+class _Places(Generic[K]):
+    """Hands out the lowest place that is free and has rung out, which keeps lanes packed."""
 
-    def __init__(self, synth: interface.Synth) -> None:
-        self.synth, self.address = synth, synth.render.address
-        engine = synth.engine
-        self.cuts = voices.CUTS_ITS_PITCH if engine.polyphonic else voices.CUTS_ALL
-        self.slots = {name: slot for slot, name in enumerate(interface.param_order(engine))}
-        kinds = {name: param.kind for name, param in engine.params.items()}
-        self._options = {n: kind.options for n, kind in kinds.items() if isinstance(kind, Choice)}
-        blank = np.zeros(interface.MAX_PARAMS, np.float32)
-        self.defaults = self.values(blank, {n: param.default for n, param in engine.params.items()})
-        self.latched = self.mask([*self._options, "pitch"])  # a note keeps these to its end
-
-    def values(self, base: np.ndarray[Any, Any], changed: Params) -> np.ndarray[Any, Any]:
-        values = base.copy()
-        for name, value in changed.items():
-            options = self._options.get(name)
-            values[self.slots[name]] = options.index(value) if options else value
-        return values
-
-    def mask(self, names: Iterable[str]) -> int:
-        return sum(1 << self.slots[name] for name in names)
-
-
-VOICINGS = {name: Voicing(interface.load(e)) for name, e in ENGINES.items() if e.audible}
-
-
-class Slots(Generic[K]):
-    """Hands out the lowest slot that is free and has rung out, which keeps lanes packed."""
-
-    def __init__(self, awake: np.ndarray[Any, Any]) -> None:
+    def __init__(self, count: int) -> None:
         self.taken: dict[K, int] = {}
-        self.used = 0
-        self._awake = awake
-        self._free: set[int] = set()
+        self._count, self._used = count, 0
+        self._free: dict[int, int] = {}  # the frame on which each has rung out
 
-    def free(self, key: K) -> int:
-        self._free.add(slot := self.taken.pop(key))
-        return slot
+    def free(self, key: K, rested: int) -> int:
+        place = self.taken.pop(key)
+        self._free[place] = rested
+        return place
 
-    def slot(self, key: K) -> int:
-        if key not in self.taken:
-            rested = min(self._free, key=lambda slot: (self._awake[slot], slot), default=None)
-            if rested is None or (self._awake[rested] and self.used < len(self._awake)):
-                rested, self.used = self.used, self.used + 1
-            self._free.discard(rested)
-            self.taken[key] = rested
-        return self.taken[key]
+    def take(self, key: K, frame: int) -> int:
+        free = self._free
+        place = min(free, key=lambda each: (max(free[each], frame), each), default=None)
+        if place is None or (free[place] > frame and self._used < self._count):
+            place, self._used = self._used, self._used + 1
+        free.pop(place, None)
+        self.taken[key] = place
+        return place
 
 
 @dataclass(slots=True)
-class Channel:
-    slot: int
+class SoundChannel:
+    owner: int
     sound: Sound
     voicing: Voicing
-    params: np.ndarray[Any, Any]
-    pitch: float  # the sound's own
-    setting: tuple[Any, ...] = ()  # what its strip contributes: volume, audibility, exemption
     notes: int = 0  # how many it has played, for round robins
+    faulted: bool = False
+    setting: tuple[bool, bool] | None = None  # from its strip: is it open, is it exempt from ducks
 
 
 class ChannelMap:
-    def __init__(self, states: np.ndarray[Any, Any], rate: int) -> None:
-        self.channels: dict[str, Channel] = {}  # by sound id
-        self.ducks: dict[str, list[tuple[int, Sound]]] = {}  # by source: strip slot and settings
-        self._states, self._state, self._rate = states, states[0], rate
-        self._strips, self._strip_groups, self._channels, self._channel_groups = (
-            wires(self._state[part])
-            for part in ("strips", "strip_groups", "channels", "channel_groups")
-        )
-        self._master = wires(states["master"])
-        self._counts = wires(states[["strips_used", "channels_used"]])
+    def __init__(self, queue: RecordQueue, rate: int, claim: Callable[[int], None]) -> None:
+        """`claim` is given each owner before the callback first uses its memory."""
+        self.channels: dict[str, SoundChannel] = {}  # by sound id
+        self.ducks: dict[str, list[tuple[int, Sound]]] = {}  # by source: strip's owner, settings
+        self._queue, self._rate, self._claim = queue, rate, claim
         self._project = _NOTHING
-        self.strips: Slots[str] = Slots(self._state["strips"]["awake"])
-        self._sounds: Slots[tuple[str, str, str, int]] = Slots(self._state["channels"]["awake"])
+        self._strips: _Places[str] = _Places(slots.STRIPS)
+        self._channels: _Places[tuple[str, int]] = _Places(slots.CHANNELS)  # by sound id and side
+        self._stored: dict[int, dict[int, float]] = {MASTER_OWNER: {}}  # by owner and slot
+        self.strips = self._strips.taken  # places, by id
 
-    def adopt(self, project: Project) -> None:
-        """Writes what differs from the project before. Unchanged parts are the same objects."""
+    def slot_of(self, target: Target) -> tuple[int, int] | None:
+        """Its owner and slot, if it has one at present."""
+        slot = _SLOTS.get(target.scope, {}).get(target.field)
+        owner: int | None = MASTER_OWNER
+        if target.scope == "strip":
+            owner = FIRST_STRIP + self.strips[target.owner] if target.owner in self.strips else None
+        elif target.scope != "project":
+            if not (channel := self.channels.get(target.owner)):
+                return None
+            owner = channel.owner
+            if target.scope == "param" and target.field in channel.voicing.places:
+                slot = FIRST_PARAM + channel.voicing.places[target.field]
+            elif target.scope == "distortion" and slot is not None:
+                slot += _first_slot_of_distortion(int(target.part) - 1)
+        return None if owner is None or slot is None else (owner, slot)
+
+    def store(self, owner: int, values: Iterable[tuple[int, float]]) -> None:
+        """Sends the values that differ from those that were sent last."""
+        stored = self._stored[owner]
+        for slot, value in values:
+            if stored.get(slot, 0 if slot < FIRST_PARAM else None) != value:
+                stored[slot] = value
+                self._queue.put(Kind.SET, owner, slot, value)
+
+    def follow(self, project: Project) -> set[str]:
+        """Sends what differs from the project before, whose unchanged parts are the same objects.
+        Returns the ids of the strips and sounds that have been given new places."""
         if self._project is _NOTHING or project.settings != self._project.settings:
-            self._set_master(project)
+            delay = round(DELAY_BEATS[project.delay_time] * 60 / project.bpm * self._rate)
+            self.store(
+                MASTER_OWNER, (*_values("project", project), (MasterSlot.DELAY_FRAMES, delay))
+            )
         gone, come = remixed(self._project, project)
-        self._project = project
-        self._unpatch(gone, [strip for strip, _ in come])
+        self._project, opened = project, set()
+        self._close(gone, [strip for strip, _ in come])
         for strip, is_open in come:
-            self._set_strip(self.strips.slot(strip.id), strip, is_open)
-            for sound in strip.sounds:
-                if sound.spec.audible:
-                    self.channels[sound.id] = self._channel(strip, sound, is_open)
+            if strip.id not in self.strips:
+                self._open(Kind.OPEN_STRIP, FIRST_STRIP + self._strips.take(strip.id, self._now))
+                opened.add(strip.id)
+            owner = FIRST_STRIP + self.strips[strip.id]
+            self.store(owner, (*_values("strip", strip), (StripSlot.OPEN, is_open)))
+            sources = {sound.duck_source for sound in strip.sounds}
+            for sound in (each for each in strip.sounds if each.spec.audible):
+                if sound.id not in self.channels:
+                    self._open_channel(strip, sound)
+                    opened.add(sound.id)
+                self._set_channel(sound, (is_open, sound.id in sources))
         if _ducked(gone) or _ducked(strip for strip, _ in come):
             self.ducks = {}
             for strip, sound in _ducked(project.strips):
                 ducks = self.ducks.setdefault(sound.duck_source or "", [])
-                ducks.append((self.strips.taken[strip.id], sound))
-        self._counts.strips_used[0] = self.strips.used
-        self._counts.channels_used[0] = self._sounds.used
+                ducks.append((FIRST_STRIP + self.strips[strip.id], sound))
+        return opened
 
-    def _unpatch(self, gone: list[Strip], come: list[Strip]) -> None:
+    @property
+    def _now(self) -> int:
+        return self._queue.frame
+
+    def _close(self, gone: list[Strip], come: list[Strip]) -> None:
         """A sound that changes engine or strip gets a new channel, while the old one fades."""
         staying = {strip.id: strip.sounds for strip in come}
+        rested = self._now + math.ceil(_REST * self._rate)
         for strip in gone:
             if strip.id not in staying:
-                self._strips.open[self.strips.free(strip.id)] = 0
+                self._queue.put(Kind.CLOSE, FIRST_STRIP + self._strips.free(strip.id, rested))
             elif staying[strip.id] is strip.sounds:
                 continue
             engines = {sound.id: sound.engine for sound in staying.get(strip.id, ())}
             for sound in strip.sounds:
                 if engines.get(sound.id) != sound.engine and sound.spec.audible:
-                    for side in range(self.channels.pop(sound.id).voicing.synth.sides):
-                        self._close(self._sounds.free((strip.id, sound.id, sound.engine, side)))
+                    channel = self.channels.pop(sound.id)
+                    self._queue.put(Kind.CLOSE, channel.owner)
+                    for side in range(channel.voicing.synth.sides):
+                        self._channels.free((sound.id, side), rested if channel.notes else 0)
 
-    def _set_master(self, project: Project) -> None:
-        master, reverb, echo = self._master, self._master.reverb, self._master.echo
-        master.volume[0], master.glue[0] = project.volume, project.glue
-        reverb.decay[0], reverb.size[0] = project.reverb_decay, project.reverb_size
-        reverb.tone[0], reverb.predelay[0] = project.reverb_tone, project.reverb_predelay / 1000
-        echo.frames[0] = round(DELAY_BEATS[project.delay_time] * 60 / project.bpm * self._rate)
-        echo.feedback[0], echo.tone[0] = project.delay_feedback, project.delay_tone
-        echo.width[0] = project.delay_width
+    def _open(self, kind: Kind, owner: int, *fields: int) -> None:
+        self._claim(owner)
+        self._stored[owner] = {}
+        self._queue.put(kind, owner, *fields)
+        self._queue.fence()
 
-    def _set_strip(self, slot: int, strip: Strip, is_open: bool) -> None:
-        strips, groups, place = self._strips, self._strip_groups, divmod(slot, LANES)
-        strips.open[slot], strips.volume[slot] = is_open, strip.volume
-        strips.saturation[slot] = strip.saturation
-        groups.compressor[place] = strip.compressor
-        groups.filter.wanted[place] = 2 * (strip.filter - FILTER_FLAT)
-        _set_eq(groups.eq, slot, strip)
-
-    def _channel(self, strip: Strip, sound: Sound, strip_open: bool) -> Channel:
-        """A stereo sound has a channel for each side, with the same settings."""
-        key = (strip.id, sound.id, sound.engine)
-        known = self.channels[sound.id] if (*key, 0) in self._sounds.taken else None
-        setting = (strip.volume, strip_open, sound.id in map(_DUCK_SOURCE, strip.sounds))
-        if known and known.sound is sound and known.setting == setting:
-            return known
+    def _open_channel(self, strip: Strip, sound: Sound) -> None:
+        """A stereo sound has a channel for each side. The first owns the slots."""
         voicing = VOICINGS[sound.engine]
-        slots = [self._sounds.slot((*key, side)) for side in range(voicing.synth.sides)]
-        channels = self._channels
-        for slot in slots:
-            if not known:
-                self._clear(slot, voicing.synth)
-            channels.strip[slot], channels.exempt[slot] = self.strips.taken[strip.id], setting[2]
-            channels.choke[slot], channels.twin[slot] = sound.choke, slots[-1]
-            channels.open[slot] = 1
-            if sound.mute or not strip_open:
-                self._close(slot)
-            if not known or known.sound is not sound:
-                self._set_tone(slot, sound)
-        self._set_levels(slots, sound, strip.volume)
-        if known and known.sound.params == sound.params:
-            params, pitch = known.params, known.pitch
-        else:
-            params, pitch = voicing.values(voicing.defaults, sound.params), sound.param("pitch")
-            kernels.retarget(self._states, slots[0], params)
-        notes = known.notes if known else 0
-        return Channel(slots[0], sound, voicing, params, pitch, setting, notes)
+        sides = [self._channels.take((sound.id, n), self._now) for n in range(voicing.synth.sides)]
+        owner = FIRST_CHANNEL + sides[0]
+        self._claim(FIRST_CHANNEL + sides[-1])
+        self._open(Kind.OPEN_CHANNEL, owner, voicing.number, self.strips[strip.id], sides[-1])
+        self.channels[sound.id] = SoundChannel(owner, sound.but(params={}), voicing)
 
-    def _clear(self, slot: int, synth: interface.Synth) -> None:
-        channels = self._channels
-        channels.effect_address[slot] = synth.effect.address if synth.effect else 0
-        channels.wheel[slot], channels.effect.dt[slot] = 0, 1 / self._rate
-        channels.effect.state.obj[slot] = 0
-
-    def _set_levels(self, slots: list[int], sound: Sound, strip_volume: float) -> None:
-        # Constant power, scaled so that the centre is unity.
-        angle, gain = (sound.pan + 1) * math.pi / 4, sound.volume * math.sqrt(2)
-        wanted = self._channels.wanted
-        for slot in slots:
-            wanted[slot, LEFT] = gain * math.cos(angle) if slot == slots[0] else 0
-            wanted[slot, RIGHT] = gain * math.sin(angle) if slot == slots[-1] else 0
-            wanted[slot, REVERB] = sound.reverb * strip_volume
-            wanted[slot, DELAY] = sound.delay * strip_volume
-
-    def _set_tone(self, slot: int, sound: Sound) -> None:
-        _set_eq(self._channel_groups.eq, slot, sound)
-        chain = self._channels.distortion
-        chain.wanted_count[slot] = len(sound.distortion)
+    def _set_channel(self, sound: Sound, setting: tuple[bool, bool]) -> None:
+        channel = self.channels[sound.id]
+        old, edited = channel.sound, channel.sound is not sound
+        if not edited and channel.setting == setting:
+            return
+        channel.sound, channel.setting = sound, setting
+        values: list[tuple[int, float]] = [
+            (SoundSlot.OPEN, setting[0] and not sound.mute),
+            (SoundSlot.EXEMPT, setting[1]),
+            (SoundSlot.CHOKE, sound.choke),
+            (SoundSlot.DISTORTIONS, len(sound.distortion)),
+            *_values("sound", sound),
+        ]
         for index, stage in enumerate(sound.distortion):
-            chain.stages.wanted_curve[slot, index] = CURVES.index(stage.curve)
-            for place, value in enumerate((stage.drive, stage.mix, stage.level)):
-                chain.stages.wanted[slot, index, place] = value
+            own = *_values("distortion", stage), (DistortionSlot.CURVE, CURVES.index(stage.curve))
+            values += ((_first_slot_of_distortion(index) + slot, value) for slot, value in own)
+        if old.params != sound.params:
+            params = {name: sound.param(name) for name in {**old.params, **sound.params}}
+            values += ((FIRST_PARAM + n, value) for n, value in channel.voicing.numbers(params))
+        self.store(channel.owner, values)
+        if edited and channel.faulted:
+            channel.faulted = False
+            self._queue.put(Kind.CLEAR_FAULT, channel.owner)
 
-    def _close(self, slot: int) -> None:
-        self._channels.open[slot] = 0
-        kernels.fade_out(self._states, slot)
+
+def _values(scope: str, part: object) -> list[tuple[int, float]]:
+    return [(slot, getattr(part, name)) for name, slot in _SLOTS[scope].items()]
+
+
+def _first_slot_of_distortion(index: int) -> int:
+    return slots.FIRST_DISTORTION + index * slots.DISTORTION_SLOTS
 
 
 def _ducked(strips: Iterable[Strip]) -> list[tuple[Strip, Sound]]:
     return [(strip, sound) for strip in strips for sound in strip.sounds if sound.duck_source]
-
-
-def _set_eq(eq: Any, slot: int, part: Strip | Sound) -> None:
-    group, lane = divmod(slot, LANES)
-    for band, gain in enumerate((part.low, part.mid, part.high)):
-        eq.wanted[group, band, lane] = gain

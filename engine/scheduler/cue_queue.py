@@ -1,24 +1,19 @@
-"""Hands cues to the player: at once, or on the very frame that they were meant for."""
+"""Cues that wait for a set moment, such as the next song's first bar."""
 
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from engine.sequencer import cues
-from engine.sequencer.clock import BAR, next_multiple
+from engine.sequencer.sequencer import Sequencer
 
-if TYPE_CHECKING:
-    from engine.scheduler.block_renderer import BlockRenderer
-
-Batch = Sequence[cues.Cue]
+Batch = Sequence[cues.Cue]  # taken together, and in order
 
 
 class CueQueue:
-    """`due` and `release` are the audio thread's. The rest is for whoever has the session."""
+    """`due` and `release` are the scheduler's. The rest is for whoever has the session."""
 
     def __init__(self) -> None:
-        self.inbox: deque[Batch] = deque()
         self.timed: tuple[float, Batch] | None = None  # an instant, and what is taken then
         self._held: deque[Batch] = deque()
         self._gathering = False
@@ -31,11 +26,14 @@ class CueQueue:
 
     @property
     def settled(self) -> bool:
-        """Whether all is taken that can be. Whoever is holding cues must not wait for those."""
-        return not (self.inbox or (self._held and not self._gathering))
+        """False while held cues wait for their bar. Whoever is holding cues must not wait."""
+        return self._gathering or not self._held
 
-    def post(self, batch: Batch) -> None:
-        (self._held if self._gathering or self._held else self.inbox).append(batch)
+    def keeps(self, batch: Batch) -> bool:
+        """Keeps a batch back if it must wait."""
+        if waits := self._gathering or bool(self._held):
+            self._held.append(batch)
+        return waits
 
     @contextmanager
     def holding(self, bar: int | None) -> Iterator[None]:
@@ -46,27 +44,16 @@ class CueQueue:
         finally:
             self._gathering = False
 
-    def due(self, player: "BlockRenderer") -> float | None:
+    def due(self, sequencer: Sequencer) -> float | None:
         """The instant at which to `release`."""
-        sequencer, timed = player.sequencer, self.timed
-        if self._held and not self._gathering:
+        if not self.settled:
             bar = self._bar
             return sequencer.clock.instant(bar) if sequencer.playing and bar is not None else 0
+        timed = self.timed
         return timed and timed[0]
 
-    def release(self) -> None:
-        if self._held and not self._gathering:
-            self._bar = None
-            while self._held:
-                self.inbox.append(self._held[0])
-                self._held.popleft()  # only now, so that no cue overtakes it
-        elif timed := self.timed:
-            self.timed = None
-            self.inbox.append(timed[1])
-
-
-def next_bar(player: "BlockRenderer", frames_ahead: float) -> int:
-    """The clock's tick of the first bar line that is at least some way off."""
-    sequencer, instant = player.sequencer, player.mixer.frame + frames_ahead
-    tick = sequencer.tick_at(instant)
-    return sequencer.clock.tick(instant) + next_multiple(tick, BAR) - tick
+    def release(self) -> list[Batch]:
+        if not self.settled:
+            return [self._held.popleft() for _ in range(len(self._held))]
+        timed, self.timed = self.timed, None
+        return [timed[1]] if timed else []

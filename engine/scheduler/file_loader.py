@@ -1,4 +1,4 @@
-"""The audio files that samplers and clips play, at the mixer's rate and off the audio thread."""
+"""The audio files that samplers and clips play, at the mixer's rate."""
 
 import threading
 from collections import deque
@@ -16,7 +16,7 @@ from engine.sequencer import cues
 from engine.storage import audio, files
 
 if TYPE_CHECKING:
-    from engine.scheduler.block_renderer import BlockRenderer
+    from engine.scheduler.mixer import Mixer
 
 MAX_MEMORY = 4096 * files.MB  # for samples, and again for clips
 _PATIENCE = 0.25  # seconds that an edit waits for its samples, so that both are heard together
@@ -26,7 +26,7 @@ _AUDITION = 30  # seconds
 _SHARED: WeakValueDictionary[tuple[object, ...], Any] = WeakValueDictionary()
 
 
-class _Shelf:
+class _LoadedFiles:
     """Loaded files of one kind. A file is read again only if it has changed."""
 
     def __init__(self, read: Callable[[Path, int], Any], rate: int) -> None:
@@ -36,7 +36,7 @@ class _Shelf:
         self._read, self._rate = read, rate
         self._versions: Mapping[str, object] = {}
 
-    def stock(self, paths: Collection[str]) -> list[str]:
+    def keep_only(self, paths: Collection[str]) -> list[str]:
         """Loads these and forgets all others. Returns each fault the first time."""
         loaded, failed, versions, room = {}, {}, {}, MAX_MEMORY
         for path in paths:
@@ -73,16 +73,16 @@ class _Shelf:
 
 
 def _read_sample(path: Path, rate: int) -> Any:
-    from engine.scheduler import samples
+    from engine.synths import samples
 
     return samples.load(path, rate)
 
 
 class FileLoader:
-    def __init__(self, player: "BlockRenderer") -> None:
-        self._player, self._mixer = player, player.mixer
-        self._samples = _Shelf(_read_sample, player.mixer.rate)
-        self._clips = _Shelf(audio.read, player.mixer.rate)
+    def __init__(self, mixer: "Mixer", post: Callable[[Sequence[cues.Cue]], None]) -> None:
+        self._mixer, self._post = mixer, post
+        self._samples = _LoadedFiles(_read_sample, mixer.rate)
+        self._clips = _LoadedFiles(audio.read, mixer.rate)
         self._project = Project()
         self._sampled: object = None  # all that decides which samples the project needs
         self._timeline: Timeline | None = None
@@ -109,6 +109,15 @@ class FileLoader:
             if self._changes_samples(cue):
                 self._start("samples", self._load_samples).join(_PATIENCE)
 
+    def with_previews(self, batch: Sequence[cues.Cue]) -> list[cues.Cue]:
+        """Gives each audition its frames. It is short, and so is loaded there and then."""
+        return [
+            cue._replace(frames=audio.read(Path(cue.path), self._mixer.rate, _AUDITION))
+            if isinstance(cue, cues.Audition) and cue.path
+            else cue
+            for cue in batch
+        ]
+
     def tend(self, project: Project) -> list[str]:
         """For a rig's main loop. At each edit, what failed is tried again. Returns new faults."""
         # The first project may have been posted before anything was here to expect it.
@@ -132,8 +141,6 @@ class FileLoader:
         self._load_clips()
 
     def _news(self) -> list[str]:
-        self._mixer.reels.spent.clear()
-        self._mixer.tapes.spent.clear()
         return [self._faults.popleft() for _ in range(len(self._faults))]
 
     def _start(self, name: str, work: Callable[[], None]) -> threading.Thread:
@@ -142,11 +149,8 @@ class FileLoader:
         return loader
 
     def _changes_samples(self, cue: cues.Cue) -> bool:
-        """Takes note of a cue. An audition is short, and is loaded there and then."""
+        """Takes note of a cue."""
         match cue:
-            case cues.Audition(path):
-                frames = audio.read(Path(path), self._mixer.rate, _AUDITION) if path else None
-                self._mixer.tapes.auditions.append(frames)
             case cues.Play(on=True):  # a file may have been edited, or put back
                 return bool(self._samples.loaded or self._samples.failed)
             case cues.Preview(sound):
@@ -165,17 +169,17 @@ class FileLoader:
             paths, previewed = paths_in(self._project, with_samples), self._previewed
             paths += [layer.sample for layer in previewed.all_layers()] if previewed else []
             paths += [path for other in self._others for path in paths_in(other, with_samples)]
-            self._faults.extend(_brief(self._samples.stock(dict.fromkeys(paths))))
-            self._mixer.reels.samples = self._samples.loaded
+            self._faults.extend(_brief(self._samples.keep_only(dict.fromkeys(paths))))
+            self._mixer.samples = self._samples.loaded
 
     def _load_clips(self) -> None:
         with self._clips.lock:
             before, paths = self._clips.loaded, self._clip_paths
             others = [s.audio_paths() for p in self._others for s in p.timeline.sequences]
-            self._faults.extend(_brief(self._clips.stock(sorted({*paths}.union(*others)))))
-            loaded = self._mixer.tapes.recordings = self._clips.loaded
+            self._faults.extend(_brief(self._clips.keep_only(sorted({*paths}.union(*others)))))
+            loaded = self._mixer.clips = self._clips.loaded
         if any(loaded.get(path) is not before.get(path) for path in paths):
-            self._player.inbox.append([cues.ClipsLoaded()])
+            self._post([cues.ClipsLoaded()])
 
 
 def _brief(faults: list[str]) -> list[str]:

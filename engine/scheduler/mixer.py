@@ -1,195 +1,202 @@
-"""The mixer: turns the sequencer's events into audio."""
+"""The mixer as the scheduler sees it: events go in, and become records for the callback."""
 
-import math
-import mmap
-import struct
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from engine.dsp import decimator, oversampler
-from engine.dsp.delay_line import mask_for
-from engine.effects import dynamics, echo, reverb
-from engine.jit.layout import QUANTUM, allocate, wires
-from engine.model.engines import SAMPLER
-from engine.realtime import kernels, state, voices
-from engine.realtime.inserts import Inserts
-from engine.realtime.master import render as render_master
-from engine.scheduler.channel_map import Channel, ChannelMap
-from engine.scheduler.clips import TapeDeck
-from engine.scheduler.sample_regions import Reels
-from engine.sequencer.events import (
-    Click,
-    Event,
-    Note,
-    Release,
-    SetMix,
-    Silence,
-    StartClip,
-    Timed,
-    Wheel,
-)
+from engine.jit.layout import QUANTUM
+from engine.model.arrangement.timeline import Target
+from engine.realtime import latency, ring
+from engine.realtime.records import REPORT_PACKER, Kind, Report
+from engine.realtime.slots import SoundSlot
+from engine.realtime.state import CLIP_PLAYERS, NO_STRIP, RAMPS
+from engine.scheduler.audio_core import AudioCore
+from engine.scheduler.buffers import Buffers
+from engine.scheduler.channel_map import ChannelMap, SoundChannel
+from engine.scheduler.loop_records import LoopRecords
+from engine.scheduler.record_queue import RecordQueue
+from engine.sequencer import events
+from engine.sequencer.events import Event, Note, Ramp, StartClip, Timed
+from engine.sequencer.loop_events import LoopEvent
+from engine.synths.interface import NoteRequest
+from engine.synths.samples import Sample
 
 _CLICK_HZ, _ACCENT_HZ = 1047, 1568
-# Frames from a note until it gets there.
-_TO_STRIP = decimator.LATENCY + oversampler.LATENCY
-_TO_MASTER = _TO_STRIP + oversampler.LATENCY
-# Far quicker than numpy at filling a record. Both align each field to its size.
-_NOTE = struct.Struct("".join(voices.NOTE[name].char for name in voices.NOTE.names or ()))
+_PREVIEW = StartClip(-1, "", "", 0, 0.64)  # as loud as a new sampler's step in a new strip
+_ASK_EVERY = 0.1  # seconds between questions about buffers
+_NO_ROOM = {
+    Kind.NOTE: "A note was left out, since every voice was in use",
+    Kind.CLIP: f"An audio clip was left out, since more than {CLIP_PLAYERS} play at once",
+    Kind.RAMP: f"Automation was left out, since more than {RAMPS} settings move at once",
+}
+_NO_ROOM_FOR_LOOP = "Part of a loop was left out, since too many play or record at once"
 
 
 class Mixer:
-    def __init__(self, rate: int) -> None:
-        self.rate = rate
-        self.frame = 0
+    audible = True
+    to_strip, from_strip = latency.TO_STRIP, latency.TO_MASTER  # frames from a note
+
+    def __init__(self, rate: int, frame: int = 0) -> None:
+        self.rate, self.latency = rate, latency.to_output(rate)  # frames from a note to its sound
         self.faults: deque[str] = deque(maxlen=64)
-        self._states = allocate(state.STATE)
-        self._state = own = self._states[0]
-        self._awake = wires(self._states["master"]["awake"])
-        self._notes = allocate(voices.NOTE)
-        self._note_bytes = self._notes.view(np.uint8).data
-        self._channel_map = ChannelMap(self._states, rate)
-        self.tapes, self.reels = TapeDeck(own), Reels(own, rate)
-        self.inserts = Inserts(own, self._channel_map.strips, _TO_STRIP, _TO_MASTER)
-        self._silenced: dict[str, object] = {}  # sounds that faulted, until they are edited
+        # By path. A loader swaps each whole. A file that is missing or still loading is silent.
+        self.samples: Mapping[str, Sample] = {}
+        self.clips: Mapping[str, np.ndarray[Any, Any]] = {}  # stereo float32 frames
+        self.core = AudioCore(rate, frame)
+        self.queue = RecordQueue(self.core.state)
+        self._reports = ring.Reader(self.core.state["reports"])
+        self._buffers = Buffers(self.queue)
+        self._map = ChannelMap(self.queue, rate, self.core.claim)
+        self._loops = LoopRecords(self.queue, self._buffers, self._map.strips)
+        self._ramps: dict[Target, Ramp] = {}
+        self._ask_at = 0
 
-        quantum, master = QUANTUM / rate, own["master"]
-        own["dt"], own["master_address"] = 1 / rate, render_master.address
-        own["smoothing"] = 1 - math.exp(-quantum / state.SMOOTHING)
-        own["slew"] = min(quantum / state.FADE, 0.5)
-        own["droop"] = math.exp(-quantum / state.METER_FALL)
-        own["tail"], own["quiet"] = state.TAIL / quantum, (state.TAIL - state.QUIET) / quantum
-        master["limiter"]["lookahead"] = lookahead = round(dynamics.LOOKAHEAD * rate)
-        master["reverb"]["mask"] = mask_for(reverb.LONGEST * rate)
-        master["echo"]["mask"] = mask_for(echo.LONGEST * rate)
-        self.latency = _TO_MASTER + lookahead  # frames from a note to its sound
-
-    def claim_memory(self) -> None:
-        """Touches the state's pages. Live, a first touch could miss a block."""
-        self._states.view(np.uint8)[:: mmap.PAGESIZE] |= 0
-
-    def start_at(self, frame: int) -> None:
-        """Moves on to a later quantum without rendering. Nothing may be sounding."""
-        self.frame = self._state["frame"] = frame
-
-    def render(self, events: Iterable[Timed], out: np.ndarray[Any, Any]) -> None:
-        """Fills `out`."""
-        done = 0
-        self.tapes.tend(self.frame)
-        for frame, event in events:
-            due = (frame - self.frame) // QUANTUM * QUANTUM
-            if due > done:
-                kernels.render(self._states, out, done, due)
-                done = due
-            try:
-                self._apply(max(frame, self.frame + done), event)
-            except Exception as error:  # one sound's fault must not stop the others
-                what = event.sound.name if isinstance(event, Note) else "The mixer"
-                self.faults.append(f"{what} missed an event: {error!r}")
-        faulted = kernels.render(self._states, out, done, len(out))
-        self.frame += len(out)
-        self.reels.sweep()
-        if faulted:
-            self._silence_faulty()
+    @property
+    def frame(self) -> int:
+        return self.core.frame
 
     @property
     def voice_count(self) -> int:
-        return int(self._state["voice_count"])
-
-    @property
-    def ringing(self) -> bool:
-        """Whether anything is still sounding or dying away."""
-        return bool(self._awake[0])
+        return self.core.count("voice_count")
 
     def master_peak(self) -> tuple[float, float]:
-        left, right = self._state["master"]["peak"].tolist()
+        left, right = self.core.state["master"]["peak"].tolist()
         return left, right
 
     def strip_peaks(self) -> dict[str, float]:
-        peaks = self._state["strips"]["peak"][: self._channel_map.strips.used + 1].tolist()
-        slots = self._channel_map.strips.taken.copy()  # the audio thread may be changing it
-        return {key: max(peaks[slot]) for key, slot in slots.items() if slot < len(peaks)}
+        places = self._map.strips
+        peaks = self.core.state["strips"]["peak"][: max(places.values(), default=0) + 1].tolist()
+        return {key: max(peaks[place]) for key, place in places.items()}
 
-    def _apply(self, frame: int, event: Event) -> None:
+    def write(self, frame: int, event: Event, *, immediate: bool = False) -> None:
+        """The callback sees nothing of it until `publish`."""
+        self.queue.begin(frame, immediate=immediate)
+        try:
+            self._write(event)
+        except Exception as error:  # one sound's fault must not stop the others
+            what = event.sound.name if isinstance(event, Note) else "The mixer"
+            self.faults.append(f"{what} missed an event: {error!r}")
+
+    def publish(self, frame: int) -> None:
+        """Every event before a frame has been written."""
+        if frame >= self._ask_at and self.queue.blocked_at is None:
+            self._ask_at = frame + round(_ASK_EVERY * self.rate)
+            self._buffers.ask(frame, {sample.left for sample in self.samples.values()})
+        self.queue.publish()
+
+    def render(self, timed: Iterable[Timed], out: np.ndarray[Any, Any], end: int) -> None:
+        """Fills `out` in this thread, given every event before the frame `end`."""
+        for frame, event in timed:
+            self.write(frame, event)
+        self.publish(end - 1)
+        while (blocked := self.queue.blocked_at) is not None:
+            ready = blocked // QUANTUM * QUANTUM - self.frame + self.core.count("output_left")
+            if ready > len(out):
+                break
+            self.core.process(out[: max(ready, 0)])
+            out = out[max(ready, 0) :]
+            self.queue.publish()
+        self.core.process(out)
+        self.take_reports()
+
+    def take_reports(self) -> None:
+        for kind, about, order in map(REPORT_PACKER.unpack, self._reports.take()):
+            if kind == Report.SPENT:
+                self._buffers.spent(about, order)
+            elif kind == Report.RECORDED:
+                self._loops.recorded(about)
+            elif kind == Report.FAULT:
+                self._blame(about)
+            elif (fault := _NO_ROOM.get(about, _NO_ROOM_FOR_LOOP)) not in self.faults:
+                self.faults.append(fault)
+
+    def _blame(self, owner: int) -> None:
+        for channel in self._map.channels.values():
+            if channel.owner == owner:
+                channel.faulted, name = True, channel.sound.name
+                self.faults.append(f"{name} ran out of control and is silent until it is edited")
+
+    def _write(self, event: Event) -> None:
+        put, channels = self.queue.put, self._map.channels
         match event:
             case Note():
-                channel = self._channel_map.channels.get(event.sound.id)  # a midi sound has none
-                started = channel is None or self._start(frame, event, channel)
-                if started and event.sound.id in self._channel_map.ducks:
-                    self._duck(frame, event)
-            case Release():
-                kernels.release(self._states, event.serial)
-                self.tapes.release(event.serial, frame + _TO_STRIP)
-            case Wheel() if event.sound.id in self._channel_map.channels:
-                slot = self._channel_map.channels[event.sound.id].slot
-                self._state["channels"][slot]["wheel"] = event.semitones
-            case StartClip() if event.strip in self._channel_map.strips.taken:
-                self.tapes.start(
-                    event, frame + _TO_STRIP, self._channel_map.strips.taken[event.strip]
-                )
-            case SetMix():
-                self._channel_map.adopt(event.project)
-            case Click():
-                master = self._state["master"]
-                master["click_start"] = frame + _TO_MASTER
-                master["click_hz"] = _ACCENT_HZ if event.accent else _CLICK_HZ
-            case Silence():
-                kernels.fade_out(self._states, kernels.EVERY_CHANNEL)
-                self.tapes.release(None, frame)
-                self._state["master"]["hush"] = 1
+                channel = channels.get(event.sound.id)  # a midi sound has none
+                started = channel is None or self._start(event, channel)
+                if started and event.sound.id in self._map.ducks:
+                    self._duck(event)
+            case events.Release(serial):
+                put(Kind.RELEASE, 0, serial)
+            case events.Wheel(sound, _, semitones) if sound.id in channels:
+                self._map.store(channels[sound.id].owner, [(SoundSlot.WHEEL, semitones)])
+            case events.SetMix(project):
+                if opened := self._map.follow(project):
+                    self._loops.reconnect(opened)
+                    for ramp in [r for r in self._ramps.values() if r.target.owner in opened]:
+                        self._ramp(ramp)
+            case Ramp():
+                self._ramp(event)
+            case events.Tempo():
+                put(Kind.TEMPO, 0, *event)
+            case events.Click(accent):
+                put(Kind.CLICK, 0, _ACCENT_HZ if accent else _CLICK_HZ)
+            case events.Silence():
+                put(Kind.PANIC, 0)
+            case StartClip() if event.strip in self._map.strips:
+                self._start_clip(event, self.clips.get(event.path), self._map.strips[event.strip])
+            case events.PreviewFile(frames):
+                put(Kind.RELEASE, 0, _PREVIEW.serial)
+                self._start_clip(_PREVIEW, frames, NO_STRIP)
+            case _ if isinstance(event, LoopEvent):
+                self._loops.write(event)
 
-    def _start(self, frame: int, note: Note, channel: Channel) -> bool:
-        sound, voicing, params = channel.sound, channel.voicing, channel.params
-        if sound.engine != note.sound.engine or self._silenced.get(sound.id) is sound:
+    def _start(self, note: Note, channel: SoundChannel) -> bool:
+        sound, voicing, put = channel.sound, channel.voicing, self.queue.put
+        if sound.engine != note.sound.engine or channel.faulted:
             return False
-        fixed = voicing.latched
-        if note.params:
-            params, fixed = voicing.values(params, note.params), fixed | voicing.mask(note.params)
-        synth, sampler = voicing.synth, voicing.synth.engine is SAMPLER
-        _NOTE.pack_into(
-            self._note_bytes,
-            0,
-            voicing.address,
-            synth.oversample,
-            synth.sides,
-            synth.lanes,
-            int(params[voicing.slots["voices"]]) if sampler else voicing.cuts,
-            sound.holds(note.params),
-            channel.slot,
-            frame,
-            note.serial,
-            note.noise & 0xFFFFFFFF,
-            fixed,
-            *(note.after or (0, 0)),
-            sound.glide / 1000,
-            note.params.get("pitch", channel.pitch) if note.pitch is None else note.pitch,
-            note.velocity,
-        )
-        if not sampler:
-            kernels.start(self._states, self._notes, params)
-            return True
-        for reel in self.reels.for_note(sound, note, channel.notes):
-            if (voice := kernels.start(self._states, self._notes, params)) >= 0:
-                self.reels.thread(voice, reel)
+        for place, value in voicing.numbers(note.params):
+            put(Kind.LOCK, channel.owner, place, value)
+        pitch = note.params.get("pitch", sound.param("pitch")) if note.pitch is None else note.pitch
+        for voice in voicing.plan(NoteRequest(note, sound, channel.notes, self.samples, self.rate)):
+            if voice.data:
+                put(Kind.VOICE_DATA, channel.owner, voice.data)
+            if voice.buffer:
+                self._buffers.hold(voice.address, voice.buffer)
+            put(
+                Kind.NOTE,
+                channel.owner,
+                note.serial,
+                note.noise & 0xFFFFFFFF,
+                voice.cuts,
+                sound.holds(note.params),
+                *(note.after or (0, 0)),
+                sound.glide / 1000,
+                float(pitch),
+                note.velocity,
+            )
         channel.notes += 1
         return True
 
-    def _duck(self, frame: int, note: Note) -> None:
+    def _duck(self, note: Note) -> None:
         per_ms = self.rate / 1000
-        for strip, ducked in self._channel_map.ducks[note.sound.id]:
+        for owner, ducked in self._map.ducks[note.sound.id]:
             times = ducked.duck_attack * per_ms, ducked.duck_release * per_ms
-            floor = ducked.duck_floor(note.velocity)
-            kernels.duck(self._states, strip, frame + _TO_STRIP, floor, *times)
+            self.queue.put(Kind.DUCK, owner, ducked.duck_floor(note.velocity), *times)
 
-    def _silence_faulty(self) -> None:
-        self._state["faults"] = 0
-        faulted = self._state["channels"]["faulted"]
-        for key, channel in self._channel_map.channels.items():
-            if faulted[channel.slot] and self._silenced.get(key) is not channel.sound:
-                self._silenced[key] = channel.sound
-                kernels.fade_out(self._states, channel.slot)
-                name = channel.sound.name
-                self.faults.append(f"{name} ran out of control and is silent until it is edited")
-        faulted[: self._state["channels_used"]] = 0
+    def _start_clip(self, clip: StartClip, frames: Any, strip: int) -> None:
+        if frames is not None and clip.skipped < len(frames):
+            address = self._buffers.hold(frames.ctypes.data, frames)
+            fields = address, clip.serial, strip, len(frames), clip.skipped, clip.gain
+            self.queue.put(Kind.CLIP, 0, *fields)
+
+    def _ramp(self, ramp: Ramp) -> None:
+        target, segment = self._ramps[ramp.target] = ramp
+        if not segment:
+            del self._ramps[target]
+        if not (found := self._map.slot_of(target)):
+            return
+        if segment:
+            self.queue.put(Kind.RAMP, *found, segment.log, *segment[:4])
+        else:
+            self.queue.put(Kind.END_RAMP, *found)

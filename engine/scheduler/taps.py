@@ -6,7 +6,7 @@ from typing import Any
 
 
 class Tap:
-    """The audio thread puts blocks in, and one other thread takes them out, at one rate."""
+    """The scheduler puts blocks in, and one other thread takes them out, at one rate."""
 
     def __init__(self, rate: int, seconds: float) -> None:
         self.rate = rate

@@ -1,42 +1,63 @@
 """When a frame is heard, by `time.monotonic`, which all processes on a machine share."""
 
 import math
+import time
+from typing import Any
 
-_WINDOW = 1.0  # seconds; a sound card drifts about 0.1 ms in that time
-# MIDI needs this long to get from the audio thread to its port, even with no device to wait for.
+_WINDOW = 1.0  # seconds
+_LONGEST_GAP = 2.0  # seconds that a clock makes up; after more, it goes on from where it is
+# MIDI needs this long to get to its port, even with no device to wait for.
 _LEAST_LATENCY = 0.015  # seconds
 
 
 class Timebase:
-    """A callback can be late but never early, so the earliest of the last second or two is true."""
+    """The callback keeps the minimum offset between its frames and the time. This reads that."""
 
     def __init__(self) -> None:
         self.rate = 1
         self.latency = _LEAST_LATENCY  # seconds from asking for a note to hearing it
-        self._zero = self._lately = math.inf  # when frame 0 would have been asked for
+        self._block: Any = None
+        self._guess = self._lately = math.inf  # stands in until the callback has measured
         self._window_ends = 0.0
 
-    def restart(self, rate: int, latency: float) -> None:
-        """Another output is about to run."""
-        self.rate, self.latency = rate, max(latency, _LEAST_LATENCY)
-        self._lately, self._window_ends = math.inf, 0.0
+    def restart(self, block: Any, frame: int, due: float) -> None:
+        """Another output is about to run, and to be asked for a frame at a time."""
+        self.rate, self._block = int(block["rate"]), block
+        self._guess = self._lately = due - frame / self.rate
 
-    def mark(self, frame: int, now: float) -> None:
-        """The audio thread is being asked for the frames from this one on."""
-        zero = now - frame / self.rate
+    def due(self, frame: int, *, catching_up: bool) -> float:
+        """When another output should be asked for a frame. A device cannot make up lost time."""
+        now = time.monotonic()
+        due = self.zero + frame / self.rate
+        return due if catching_up and now - _LONGEST_GAP < due < now else now
+
+    def set_latency(self, latency: float) -> None:
+        self.latency = max(latency, _LEAST_LATENCY)
+
+    def mark(self) -> None:
+        """Where the callback has no clock to read, the scheduler notes its progress instead."""
+        if self._block["clock"]["function"] or self._block["first_frame"] < 0:
+            return
+        now = time.monotonic()
+        zero = now - int(self._block["first_frame"]) / self.rate
         if now >= self._window_ends:
-            self._zero, self._lately = min(self._lately, zero), zero
-            self._window_ends = now + _WINDOW
-        self._zero, self._lately = min(self._zero, zero), min(self._lately, zero)
+            self._guess, self._lately, self._window_ends = self._lately, zero, now + _WINDOW
+        self._guess, self._lately = min(self._guess, zero), min(self._lately, zero)
 
     @property
     def known(self) -> bool:
-        return self._zero != math.inf
+        return self._block is not None
+
+    @property
+    def zero(self) -> float:
+        """When frame 0 would have been asked for."""
+        zero = float(self._block["zero"]) if self.known else math.inf
+        return self._guess if zero == math.inf else zero
 
     def seconds(self, instant: float) -> float:
         """When what the sequencer does at an instant is heard."""
-        return self._zero + instant / self.rate + self.latency
+        return self.zero + instant / self.rate + self.latency
 
     def instant(self, seconds: float) -> float:
         """The sequencer's instant that is heard at a time."""
-        return (seconds - self._zero - self.latency) * self.rate
+        return (seconds - self.zero - self.latency) * self.rate

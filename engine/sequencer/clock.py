@@ -55,6 +55,11 @@ class Clock:
     def exact_tick(self, instant: float) -> float:
         return self._tick + self.ticks(instant - self._instant)
 
+    @property
+    def line(self) -> tuple[float, float, float]:
+        """A tick, its instant, and the ticks in a frame."""
+        return self._tick, self._instant, self.ticks(1)
+
     def set_tempo(self, bpm: float, instant: float) -> None:
         if bpm != self._bpm:
             self.pin(self.exact_tick(instant), instant)

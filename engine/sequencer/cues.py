@@ -1,7 +1,7 @@
-"""What other threads ask of the sequencer. Cues are taken in order, between blocks."""
+"""What other threads ask of the sequencer. Cues are taken in order, at the look-ahead point."""
 
 from collections.abc import Hashable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from engine.model.project import Project
 from engine.model.sound import Sound
@@ -86,9 +86,10 @@ class Preview(NamedTuple):
 
 
 class Audition(NamedTuple):
-    """Play the start of an audio file over the music; None ends it. The loader takes this one."""
+    """Play the start of an audio file over the music; None ends it."""
 
     path: str | None
+    frames: Any = None  # the file loader fills these in
 
 
 class Fill(NamedTuple):

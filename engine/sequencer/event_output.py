@@ -1,11 +1,13 @@
 """What leaves the sequencer: events for the mixer, and faults for the user."""
 
 from collections import deque
+from collections.abc import Mapping
 
+from engine.model.arrangement.timeline import Target
 from engine.model.project import Project
 from engine.model.remixing import remixed
-from engine.sequencer.clock import frame_at
-from engine.sequencer.events import Event, Note, SetMix, Timed
+from engine.sequencer.clock import Clock, frame_at
+from engine.sequencer.events import Event, Note, Ramp, Segment, SetMix, Tempo, Timed
 
 
 class EventOutput:
@@ -14,6 +16,8 @@ class EventOutput:
         self.ringing_out = False  # after a stop, tails keep the settings that they had
         self.open_strips, self.audible = project.audible(), audible_in(project)
         self._heard = project
+        self._ramps: Mapping[Target, Segment] = {}
+        self._tempo: Tempo | None = None
         self._blamed: set[str] = set()
         self._events: list[Timed] = []
 
@@ -39,9 +43,32 @@ class EventOutput:
             self._heard = heard
             self.send(instant, SetMix(heard))
 
-    def repeat(self, instant: float) -> None:
-        """For a new mixer."""
-        self.send(instant, SetMix(self._heard))
+    def ramp(self, instant: float, ramps: Mapping[Target, Segment], clock: Clock) -> None:
+        """Sends what has changed of the ramps, and of the clock that they run on."""
+        if self.ringing_out:
+            return
+        if ramps and (tempo := Tempo(*clock.line)) != self._tempo:
+            self._tempo = tempo
+            self.send(instant, tempo)
+        self._replace_ramps(instant, ramps)
+
+    def hold_ramps(self, instant: float, tick: int) -> None:
+        held = {target: Segment.level(each.at(tick)) for target, each in self._ramps.items()}
+        self._replace_ramps(instant, held)
+
+    def _replace_ramps(self, instant: float, ramps: Mapping[Target, Segment]) -> None:
+        old, self._ramps = self._ramps, ramps
+        if ramps is not old:
+            changed = (
+                target for target in {**old, **ramps} if old.get(target) != ramps.get(target)
+            )
+            self.send(instant, *(Ramp(target, ramps.get(target)) for target in changed))
+
+    def repeat(self, instant: float, clock: Clock) -> None:
+        """Sends the whole state of the mix, for a new mixer."""
+        self._tempo = Tempo(*clock.line)
+        ramps = (Ramp(target, segment) for target, segment in self._ramps.items())
+        self.send(instant, SetMix(self._heard), self._tempo, *ramps)
 
     def drain(self) -> list[Timed]:
         events, self._events = self._events, []

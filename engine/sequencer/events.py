@@ -1,11 +1,14 @@
 """What the sequencer tells the mixer. Events come in time order, each with its frame."""
 
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from engine.model.arrangement.timeline import Target
+from engine.model.kinds import clamp
 from engine.model.pattern import Params
 from engine.model.project import Project
 from engine.model.sound import Sound
+from engine.sequencer.loop_events import LoopEvent
 
 
 class Note(NamedTuple):
@@ -81,7 +84,62 @@ class SetMix(NamedTuple):
     project: Project
 
 
+class Segment(NamedTuple):
+    """A stretch of a curve, between two of the clock's ticks. It is level before and after."""
+
+    first_tick: int
+    last_tick: int
+    start: float
+    end: float
+    log: bool = False  # it moves by equal ratios
+
+    @classmethod
+    def level(cls, value: float) -> "Segment":
+        return cls(0, 1, value, value)
+
+    def at(self, tick: float) -> float:
+        along = clamp((tick - self.first_tick) / (self.last_tick - self.first_tick), 0, 1)
+        if self.log:
+            return float(self.start * (self.end / self.start) ** along)
+        return self.start + (self.end - self.start) * along
+
+
+class Ramp(NamedTuple):
+    """A target follows a segment, in place of the project's value. None ends that."""
+
+    target: Target
+    segment: Segment | None
+
+
+class Tempo(NamedTuple):
+    """The clock that ramps run on: it stands on a tick at an instant."""
+
+    tick: float
+    instant: float
+    ticks_a_frame: float
+
+
+class PreviewFile(NamedTuple):
+    """Play some stereo frames into the master, in place of any earlier preview."""
+
+    frames: Any  # None only ends that
+
+
 next_serial = count(1).__next__
 
-Event = Note | StartClip | Release | Wheel | Control | Click | ClockPulse | Silence | SetMix
+Event = (
+    Note
+    | StartClip
+    | Release
+    | Wheel
+    | Control
+    | Click
+    | ClockPulse
+    | Silence
+    | SetMix
+    | Ramp
+    | Tempo
+    | PreviewFile
+    | LoopEvent
+)
 Timed = tuple[int, Event]

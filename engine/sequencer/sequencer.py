@@ -1,15 +1,17 @@
-"""The scheduler: a performer that takes cues. It belongs to the audio thread."""
+"""The sequencer: a transport that takes cues. It belongs to the scheduler."""
 
 from engine.model.pattern import Step
 from engine.sequencer import cues
 from engine.sequencer.clock import BAR, STEP
-from engine.sequencer.events import Silence
+from engine.sequencer.events import PreviewFile, Release, Silence
 from engine.sequencer.queue import BY_HAND
 from engine.sequencer.stepper import ENDLESS_FILL, NO_FILL
 from engine.sequencer.transport import Transport
 
 
 class Sequencer(Transport):
+    lead = 0  # frames before the present instant at which a note that is played by hand sounds
+
     def take(self, cue: cues.Cue) -> None:
         """Acts on a cue, at the instant up to which the sequencer has advanced."""
         now, rack, self._stumbles = self.position, self.rack, 0
@@ -63,6 +65,8 @@ class Sequencer(Transport):
                         playhead.reset_sources(self.project)
             case cues.Preview():
                 self.overrides.preview, self._output.ringing_out = cue.sound, False
+            case cues.Audition():
+                self.emit(PreviewFile(cue.frames))
             case cues.Fill():
                 latched = {"on": ENDLESS_FILL, "off": NO_FILL}
                 self._stepper.fill = latched.get(cue.mode, rack.next_cycle(now))
@@ -143,4 +147,13 @@ class Sequencer(Transport):
         playhead, self._output.ringing_out = self.rack.playheads[cue.sound], False
         now, held = self.tick_at(self._instant), round(cue.steps * STEP)
         step = Step(velocity=cue.velocity)
-        self._queue.strike(playhead.hit_by_hand(step, cue.pitches, now, held), BY_HAND)
+        notes = playhead.hit_by_hand(step, cue.pitches, now, held)
+        if not self.lead:
+            self._queue.strike(notes, BY_HAND)
+            return
+        self._remix()
+        for _, end, note in notes:
+            self.emit(note)
+            if end is not None:
+                end -= round(self.clock.ticks(self.lead))
+                self._queue.add(max(end, now), Release(note.serial), BY_HAND)

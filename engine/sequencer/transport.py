@@ -1,26 +1,29 @@
-"""Playing a project as time passes. It moves only when frames are rendered.
+"""Plays a project as time passes. It moves only when the scheduler advances it.
 
 The project passes through three forms here. `base` is what the session asked for, with any slices
-that it has yet to hear of. `project` has the timeline's snapshots and automation laid over that.
-The mixer gets it with the live overrides on top.
+that it has yet to hear of. `project` has the timeline's snapshots and stepped automation laid over
+that. The mixer gets it with the live overrides on top.
 """
 
 import math
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from copy import copy
 
+from engine.model.arrangement.timeline import Target
 from engine.model.project import Project
 from engine.sequencer.clock import BAR, BEAT, STEP, Clock, frame_at, next_multiple
 from engine.sequencer.clock_follower import ClockFollower
 from engine.sequencer.clock_pulses import ClockPulses
 from engine.sequencer.event_output import EventOutput
-from engine.sequencer.events import Click, Timed
+from engine.sequencer.events import Click, Event, Segment, Timed
 from engine.sequencer.live_notes import LiveNotes
 from engine.sequencer.overrides import Overrides
 from engine.sequencer.queue import BY_HAND, NoteQueue
 from engine.sequencer.rack import Rack
 from engine.sequencer.reports import Ended, Report
 from engine.sequencer.song_player import SongPlayer
+from engine.sequencer.state import SequencerState, StripPlay
 from engine.sequencer.stepper import Stepper
 from engine.sequencer.strip_player import StripPlayer
 from engine.sequencer.timeline.player import TimelinePlayer, loop_of
@@ -32,7 +35,8 @@ _MOST_STUMBLES = 8  # since the last cue; then the music stops
 
 
 class Transport:
-    def __init__(self, rate: int) -> None:
+    def __init__(self, rate: int, *, ramps: bool = False) -> None:
+        """With `ramps`, automation is sent as ramps wherever the mixer can run those."""
         self.base = self.project = Project()
         self.playing = False
         self.metronome = False
@@ -46,10 +50,11 @@ class Transport:
         self._queue, self._output = NoteQueue(), EventOutput(self.project)
         self.faults = self._output.faults
         self.rack, self.overrides, self.song_player = Rack(), Overrides(), SongPlayer()
-        self.timeline = TimelinePlayer(self._queue, self._output, rate)
+        self.timeline = TimelinePlayer(self._queue, self._output, rate, ramps=ramps)
         self._stepper = Stepper(self._queue, self.overrides, self._output)
         self.clock_follower = ClockFollower(rate)
         self._live_notes, self._pulses = LiveNotes(self._output), ClockPulses()
+        self._ramps: Mapping[Target, Segment] = {}
         self._instant = 0.0
         self._due: float = math.inf  # the next tick of the music on which anything is decided
         self._stumbles = 0
@@ -84,12 +89,36 @@ class Transport:
         waiting = min(self._queue.due, self._pulses.due) < math.inf
         return not (self.playing or waiting or self.clock_follower.leader)
 
+    def state(self) -> SequencerState:
+        song, in_song = self.song_player, self.playing and self.project.mode == "song"
+        return SequencerState(
+            playing=self.playing,
+            position=self.position,
+            shift=self.shift,
+            waiting=self.waiting,
+            stopped_at=self.stopped_at,
+            fill=self.fill,
+            bpm=self.project.bpm,
+            overlaid=self.project is not self.base,
+            following=self.clock_follower.leader is not None,
+            lag=self.clock_follower.lag,
+            slice=song.slice,
+            slice_start=song.start,
+            turn=song.turn if in_song else None,
+            strips={player.strip.id: StripPlay.of(player) for player in self._players()},
+            held_mutes=dict(self.overrides.mutes),
+            preview=self.overrides.preview,
+            clock=copy(self.clock),
+            zero=self._queue.zero,
+            pulse_origin=self._pulses.origin,
+        )
+
     def change_rate(self, rate: int) -> None:
         """Goes on from the same frame and tick, for a new mixer."""
         self.clock.set_rate(rate, self._instant)
         self.quarter_notes.set_rate(rate, self._instant)
         self.timeline.rate = self.clock_follower.rate = rate
-        self._output.repeat(self._instant)
+        self._output.repeat(self._instant, self.clock)
 
     def tick_at(self, instant: float) -> int:
         """The tick of the music at an instant near the present. In a count-in it is early."""
@@ -109,7 +138,7 @@ class Transport:
             if due == self._due + queue.zero:
                 try:
                     self._decide(int(self._due))
-                except Exception as error:  # unhandled, it would come again in every block
+                except Exception as error:  # unhandled, it would come again at every advance
                     self._stumble(error)
             else:
                 events = pulses.pop() if due == pulses.due else queue.pop()
@@ -119,10 +148,21 @@ class Transport:
             self.position = max(self.position, end - queue.zero)
         return self._output.drain()
 
+    def emit(self, event: Event) -> None:
+        """Adds an event from outside to those of the present instant."""
+        self._output.send(self._instant, event)
+
+    def drain(self) -> list[Timed]:
+        """The events that cues have caused, with no time passing."""
+        return self._output.drain()
+
     def _players(self) -> Iterable[StripPlayer]:
         if self.playing and self.project.mode == "timeline":
             return [run.player for run in self.timeline.runs.values()]
         return self.rack.strips.values()
+
+    def _is_overlaid(self) -> bool:
+        return self.project is not self.base or bool(self._ramps)
 
     def _refit(self) -> None:
         """Brings `project` and the clocks up to date with `base`."""
@@ -133,12 +173,15 @@ class Transport:
             self.clock.set_tempo(project.bpm * project.speed, self._instant)
         self.quarter_notes.set_tempo(project.bpm, self._instant)
         self.overrides.adopt(old, project, now)
+        self._ramps = self.timeline.overlays.ramps(now, self._queue.zero)
+        self.timeline.due = min(self.timeline.due, self.timeline.overlays.next_move(now))
 
     def _steer(self, frames: float) -> None:
         if self.clock_follower.leader:
             travelled = self.travelled(self._instant) if self.playing else None
             bpm = self.clock_follower.tempo(travelled, self._instant, frames)
             self.clock.set_tempo(bpm, self._instant)
+            self._output.ramp(self._instant, self._ramps, self.clock)
 
     def _refit_rack(self) -> None:
         """On the timeline only cues use the rack, so it follows automation only for them."""
@@ -147,6 +190,7 @@ class Transport:
 
     def _stop(self) -> None:
         self.playing, self._output.ringing_out, self.stopped_at = False, True, self._instant
+        self._output.hold_ramps(self._instant, self.clock.tick(self._instant))
         self._live_notes.let_go(self._instant)
         self._locate(self._start_of_active_slice())
 
@@ -167,7 +211,7 @@ class Transport:
         else:
             self._pulses.starts = None
         self.overrides.rewind(position)
-        if self.project is not self.base and not self.playing:
+        if self._is_overlaid() and not self.playing:
             self._refit()
             self._refit_rack()
         self.song_player.locate(self.base.song, position)
@@ -251,7 +295,7 @@ class Transport:
             return
         if now >= self.timeline.due:
             self.timeline.move_to(now)
-            if self.timeline.overlays or self.project is not self.base:
+            if self.timeline.overlays or self._is_overlaid():
                 self._refit()
                 self._remix()
 
@@ -292,3 +336,4 @@ class Transport:
 
     def _remix(self) -> None:
         self._output.remix(self._instant, self.overrides.applied_to(self.project))
+        self._output.ramp(self._instant, self._ramps, self.clock)

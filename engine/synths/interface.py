@@ -12,49 +12,41 @@ The function takes a record `v` of rows, indexed by lane. It reads
 It fills `v.out[sample, lane]`, peaking near 1, and sets `v.alive` to its envelope: the voice ends
 when that is inaudible. The rows named in `@synth` are its own, and are zero when a note starts.
 Velocity, level, onset timing, stealing and DC blocking are the mixer's work.
+
+A synth that needs more to start a note, such as a file, has a `plan`. That runs in Python, ahead
+of time, and gives the note's voices. Each finds the bytes that it was given in `v.data[lane]`.
 """
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.dsp import decimator, edges
 from engine.jit.compiler import plugin
 from engine.jit.layout import LANES, QUANTUM, REAL, WHOLE, Record, many, reals, record, rows, view
-from engine.model.engines import SAMPLER, Engine
+from engine.model.engines import Engine
+from engine.model.sound import Sound
+from engine.sequencer.events import Note
+from engine.synths.samples import Sample
 
-MAX_PARAMS = 24
+# Room in memory only: every loop stops at its own engine's count.
+MAX_PARAMS = 256
 MAX_OVERSAMPLE = 4
 LEVEL, PITCH = 0, 1  # the parameters that every engine has come first
+CUTS_ALL, CUTS_ITS_PITCH, CUTS_NONE = range(3)  # which of its sound's earlier voices a note ends
 
-FRACTION_BITS = 32
-FRAME = 1 << FRACTION_BITS  # a reel's unit is this much finer than a frame
-
-# A sampler voice's way through its file.
-REEL = record(
-    left=WHOLE,  # the addresses of the file's sides
-    right=WHOLE,
-    kernels=WHOLE,  # and of the table that interpolates them
-    direction=WHOLE,  # 1 or -1
-    played=WHOLE,
-    origin=WHOLE,
-    length=WHOLE,
-    loop=WHOLE,  # how far it goes back on reaching its length; 0 ends it there
-    fade_in=WHOLE,
-    fade_out=WHOLE,  # or the loop's overlap
-    left_gain=REAL,
-    right_gain=REAL,
-    tune=REAL,  # semitones
-)
+_DATA_WORDS = 16  # for each lane: two cache lines
 
 VOICES = record(
     synth=WHOLE,  # its function's address
     oversample=WHOLE,
     sides=WHOLE,  # with 2, the right follows the left in `out`
     count=WHOLE,  # of busy lanes
+    param_count=WHOLE,
     dt=REAL,
     quantum=REAL,
     noise_gain=REAL,
@@ -70,7 +62,7 @@ VOICES = record(
     decimator=decimator.STATE,
     out=rows(QUANTUM * MAX_OVERSAMPLE),
     scratch=rows(QUANTUM * MAX_OVERSAMPLE + edges.MARGIN),
-    reels=many(REEL, LANES),
+    data=np.dtype((WHOLE, (LANES, _DATA_WORDS))),
     # The rest is the mixer's.
     settled=WHOLE,  # 1 once every parameter has reached what is wanted
     wanted=rows(MAX_PARAMS),
@@ -88,7 +80,7 @@ VOICES = record(
     serial=many(WHOLE, LANES),  # 0 for a free lane
     born=many(WHOLE, LANES),  # frame
     channel=many(WHOLE, LANES),
-    fixed=many(WHOLE, LANES),  # a bit for each parameter that does not follow the sound's
+    fixed=np.dtype((np.uint8, (MAX_PARAMS, LANES))),  # 1 where it does not follow the sound's
 )
 
 # An effect runs once for each sound, on the sum of its voices, and makes it stereo.
@@ -102,6 +94,27 @@ EFFECT = record(
 )
 
 
+class VoicePlan(NamedTuple):
+    cuts: int
+    data: bytes = b""  # if the voice reads a buffer, this starts with that address
+    buffer: object = None  # it is kept alive until the voice has ended
+
+    @property
+    def address(self) -> int:
+        return int.from_bytes(self.data[:8], sys.byteorder)
+
+
+class NoteRequest(NamedTuple):
+    note: Note
+    sound: Sound  # as it is heard
+    played: int  # notes of that sound before this one
+    samples: Mapping[str, Sample]  # those that are loaded, by path
+    rate: int
+
+
+Plan = Callable[[NoteRequest], Iterable[VoicePlan]]
+
+
 @dataclass(frozen=True)
 class Synth:
     engine: Engine
@@ -110,6 +123,7 @@ class Synth:
     effect: Any = None
     sides: int = 1
     lanes: int = LANES
+    plan: Plan | None = None  # with none, each note is one voice
 
 
 def param_order(engine: Engine) -> list[str]:
@@ -123,19 +137,25 @@ def synth(
     effect: Any = None,
     sides: int = 1,
     lanes: int = LANES,
+    plan: Plan | None = None,
+    data: np.dtype[Any] | None = None,
     **state: np.dtype[Any],
 ) -> Callable[[Callable[[Record], None]], Synth]:
     """Compiles a synth's function. `oversample` is 1, 2 or 4, and only 1 if there are two sides.
 
     Only the first `lanes` are given voices, so its loops need go no further.
     """
-    shared = "dt quantum noise_gain hz transposed gate age alive serial seed out scratch"
-    if engine is SAMPLER:
-        shared += " reels note bend wheel"
+    shared = "dt quantum noise_gain hz transposed note bend wheel gate age alive serial seed"
     params = dict.fromkeys(param_order(engine), rows())
     before = {f"{name}_before": row for name, row in params.items()}
-    layout = view(VOICES, shared, params=params, params_before=before, state=state)
-    return lambda render: Synth(engine, plugin(render, layout), oversample, effect, sides, lanes)
+    own = {} if data is None else {"data": many(data, LANES)}
+    assert data is None or data.itemsize == _DATA_WORDS * WHOLE.itemsize
+    layout = view(
+        VOICES, f"{shared} out scratch", params=params, params_before=before, state=state, data=own
+    )
+    return lambda render: Synth(
+        engine, plugin(render, layout), oversample, effect, sides, lanes, plan
+    )
 
 
 def effect(engine: Engine, **state: np.dtype[Any]) -> Callable[[Callable[[Record], None]], Any]:

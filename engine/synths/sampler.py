@@ -12,7 +12,8 @@ from engine.jit.instructions import floats_at, real
 from engine.jit.layout import LANES, QUANTUM, Record, rows
 from engine.jit.vectorise import simd
 from engine.model.engines import SAMPLER
-from engine.synths.interface import FRACTION_BITS, FRAME, synth
+from engine.synths.interface import synth
+from engine.synths.sampler_regions import FRACTION_BITS, FRAME, REGION, plan
 
 _FLOAT_FRAME, _PER_FRAME = float(FRAME), 1 / FRAME
 _WIDEST = float(sinc.WIDEST)
@@ -21,7 +22,7 @@ _LOWPASS, _HIGHPASS = 0.0, 1.0
 
 @routine
 def _frame(r: Record, kernel: int, played: int) -> tuple[float, float]:
-    """Both sides, some way along the reel. A kernel of 0 takes a frame as it is."""
+    """Both sides, some way along the region. A kernel of 0 takes a frame as it is."""
     place = r.origin + r.direction * played
     whole = place >> FRACTION_BITS
     if kernel == 0:
@@ -41,7 +42,7 @@ def _frame(r: Record, kernel: int, played: int) -> tuple[float, float]:
 
 @routine
 def _read(v: Record, n: int) -> None:
-    r = v.reels[n]
+    r = v.data[n]
     step, kernel = int(v.speed[n] * _FLOAT_FRAME), 0
     if step != FRAME or (r.origin | r.played | r.loop) & (FRAME - 1):
         kernel = r.kernels + 4 * sinc.SLOT * int(v.width[n])
@@ -74,6 +75,8 @@ def _filtered(v: Record, state: Record, n: int, x: float, wet: float) -> float:
 @synth(
     SAMPLER,
     sides=2,
+    plan=plan,
+    data=REGION,
     contour=ADSR,
     rise=rows(),
     speed=rows(),
@@ -95,7 +98,7 @@ def render(v: Record) -> None:
         # An attack that is shorter than a quantum must not be drawn out over one.
         v.rise[n] = greater(1000.0 * v.dt / v.attack[n], PER_QUANTUM) if fresh else PER_QUANTUM
 
-        semitones = v.note[n] - v.root[n] + v.bend[n] + v.wheel[n] + v.tune[n] + v.reels[n].tune
+        semitones = v.note[n] - v.root[n] + v.bend[n] + v.wheel[n] + v.tune[n] + v.data[n].tune
         v.speed[n] = exp2(clip(semitones, -120.0, _WIDEST) / 12.0)
         v.width[n] = clip(semitones + 0.95, 0.0, _WIDEST)
 

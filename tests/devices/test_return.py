@@ -121,7 +121,7 @@ def test_a_change_of_rate_misses_no_step_and_keeps_the_tempo(start_rig):
         rig.run(line)
         enough = len(notes) + 4
         eventually(lambda enough=enough: len(notes) > enough)
-    assert rig.engine.pulse().peak[0] > -30
+    assert rig.engine.play_state().peak[0] > -30
     played = list(notes)
     assert [step for _, step, _ in played] == [n % 16 + 1 for n in range(len(played))]
     gaps = {(a[2], b[0] - a[0]) for a, b in pairwise(played) if a[2] == b[2]}

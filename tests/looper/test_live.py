@@ -255,7 +255,7 @@ def test_a_take_in_progress_is_kept_through_a_change_of_rate_and_at_quit(start_r
     a_while()
     do(rig, "set audio rate 32000; set strip Drums mute on")
     until(rig, "get channel L state", "looping")
-    eventually(lambda: rig.pulse().peaks["l-loop"] > -40)
+    eventually(lambda: rig.play_state().peaks["l-loop"] > -40)
     do(rig, "set strip Drums mute off; loop record")
     until(rig, "get channel L state", "record")
     a_while()

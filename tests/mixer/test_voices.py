@@ -130,7 +130,7 @@ def test_a_faulty_voice_silences_only_its_sound_until_it_is_edited_and_is_report
 
     def poison(mixer):
         if mixer.frame == 1024:
-            voices = mixer._state["voices"][0]
+            voices = mixer.core.state["voices"][0]
             voices["state"][:, np.argmax((voices["channel"] == 0) & (voices["serial"] > 0))] = (
                 np.nan
             )

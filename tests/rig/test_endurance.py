@@ -46,4 +46,4 @@ def test_a_silent_rig_renders_nothing_but_keeps_time_and_wakes_at_once(start_rig
     answered = rig.run("status")["frame"]
     notes = eventually(lambda: [f for each in blocks for f, e in each if isinstance(e, Note)])
     assert asked - 32 <= notes[0] <= answered
-    eventually(lambda: rig.engine.pulse().peak[0] > -30)
+    eventually(lambda: rig.engine.play_state().peak[0] > -30)

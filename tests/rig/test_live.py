@@ -24,7 +24,7 @@ def test_a_switch_is_queued_while_playing_and_lands_on_a_bar_line(start_rig):
     assert (status["patterns"]["Drums"], status["queued"]) == ("Main", {"Drums": "Lift"})
     rig.run("set project bpm 300")
     eventually(lambda: rig.run("status")["patterns"]["Drums"] == "Lift")
-    assert rig.engine.pulse().strips["drums"].origin == 4 * 100_800
+    assert rig.engine.play_state().strips["drums"].origin == 4 * 100_800
 
 
 def test_the_project_follows_a_filter_that_springs_back(start_rig):
@@ -42,14 +42,14 @@ def test_opening_a_project_does_not_stop_the_music(start_rig):
     status = rig.run("status")
     assert status["playing"]
     assert status["beat"] >= 64
-    eventually(lambda: rig.engine.pulse().peak[0] > -30)
+    eventually(lambda: rig.engine.play_state().peak[0] > -30)
 
 
 def test_a_silent_rig_has_nothing_new_to_say(start_rig):
     rig = start_rig("demo:house")
     rig.run("audition Kick")
-    eventually(lambda: rig.engine.pulse().peak[0] > -30)
-    eventually(lambda: rig.engine.pulse().load == 0 and rig.engine.pulse().peak[0] == -60)
-    pulse, frame = rig.engine.pulse(), rig.run("status")["frame"]
+    eventually(lambda: rig.engine.play_state().peak[0] > -30)
+    eventually(lambda: rig.engine.play_state().load == 0 and rig.engine.play_state().peak[0] == -60)
+    pulse, frame = rig.engine.play_state(), rig.run("status")["frame"]
     eventually(lambda: rig.run("status")["frame"] > frame + 4800)
-    assert rig.engine.pulse() == pulse
+    assert rig.engine.play_state() == pulse

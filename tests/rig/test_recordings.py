@@ -24,7 +24,7 @@ def project(tmp_path):
 
 
 def loud(rig):
-    return rig.engine.pulse().peak[0] > -20
+    return rig.engine.play_state().peak[0] > -20
 
 
 def test_files_are_never_opened_by_the_thread_that_plays(start_rig, project, tmp_path, monkeypatch):
@@ -33,7 +33,7 @@ def test_files_are_never_opened_by_the_thread_that_plays(start_rig, project, tmp
         audio, "opened", lambda p: readers.add(threading.current_thread()) or opened(p)
     )
     rig = start_rig(project)
-    rig.engine._player.listener = lambda events: players.add(threading.current_thread())
+    rig.engine.on_events = lambda events: players.add(threading.current_thread())
     rig.run("play")
     eventually(lambda: loud(rig))
     rig.run(f"set sound A sample {written(tmp_path / 'b.wav', m.sine(440, 0.1, 1e-3))}")
@@ -69,7 +69,7 @@ def test_a_missing_file_is_told_and_is_heard_once_it_is_back(start_rig, project,
 def test_a_file_that_was_edited_is_read_again_at_the_next_start(start_rig, project, tmp_path):
     written(tmp_path / "a.wav", np.zeros(9))
     rig = start_rig(project)
-    eventually(lambda: rig.engine._player.mixer.reels.samples)
+    eventually(lambda: rig.engine._thread.scheduler.mixer.samples)
     written(tmp_path / "a.wav")
     rig.run("play")
     eventually(lambda: loud(rig))
@@ -81,7 +81,7 @@ def test_a_replaced_sample_rings_out_and_only_then_is_freed(tmp_path):
     job.session.run(f"set sound A sample {path}")
     job.session.run("play")
     job.player.fill(block)
-    (old,) = map(weakref.ref, job.player.mixer.reels.samples.values())
+    (old,) = map(weakref.ref, job.player.mixer.samples.values())
     job.session.run(f"set sound A sample {written(tmp_path / 'new.wav')}")
     for sounding in (True, None, None, False):
         job.player.fill(block)

@@ -162,7 +162,7 @@ def test_under_a_leaders_clock_the_next_project_starts_at_its_top_and_the_count_
     rig.run("setlist go 1")
     listed(rig, current=1)
     eventually(lambda: rig.run("status")["beat"] < 64)
-    sequencer = rig.engine.settled()
+    sequencer = rig.engine.sequencer_state()
     assert sequencer.travelled(0) - sequencer.tick_at(0) > 63 * BEAT
 
 
@@ -194,4 +194,4 @@ def test_its_loops_are_loaded_ahead(start_rig, home):
     shutil.rmtree(home / "Two.loops")
     rig.run("setlist next")
     rig.run("play")
-    eventually(lambda: rig.pulse().peaks.get("l-loop", -99) > -30)
+    eventually(lambda: rig.play_state().peaks.get("l-loop", -99) > -30)

@@ -230,7 +230,7 @@ def test_every_declared_setting_of_a_project_strip_or_sound_can_be_automated(lin
                     play"""
             )
             line.session.machine.player.fill(np.zeros((64, 2), np.float32))
-            heard = line.session.machine.settled().project
+            heard = line.session.machine.sequencer_state().project
             assert scopes.find(heard, place.split()).read(name) == other, (place, name)
             line.do("stop")
 
@@ -316,7 +316,7 @@ def test_a_live_rig_loads_audio_as_it_plays_and_stops_at_the_end(line, tape, tmp
     rig = start_rig()
     rig.run("play")
     rig.run(f"open {tmp_path}/song")
-    eventually(lambda: rig.engine.pulse().peak[0] > -25)
+    eventually(lambda: rig.engine.play_state().peak[0] > -25)
     rig.run("reset project loop_end")
     eventually(lambda: not rig.info().playing)
 

@@ -10,12 +10,12 @@ import pytest
 
 from engine.jit.layout import LANES
 from engine.model.engines import SYNTHS
-from engine.realtime import kernels, master
-from engine.scheduler.channel_map import VOICINGS
+from engine.realtime import master, process
+from engine.scheduler.voicing import VOICINGS
 
 VECTOR = f"<{LANES} x float>"
 LIBRARIES = {
-    "mixer": next(iter(kernels.render.overloads.values())).library,
+    "mixer": process.process._library,
     "master": master.render._library,
     **{name: voicing.synth.render._library for name, voicing in VOICINGS.items()},
     **{f"{name} effect": v.synth.effect._library for name, v in VOICINGS.items() if v.synth.effect},

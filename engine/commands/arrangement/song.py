@@ -133,7 +133,7 @@ def add_slice(project: Project, name: str, bars: str = "4") -> Project:
 def capture_slice(session: Session, name: str = "", bars: str = "4") -> Answer:
     """Adds a slice that holds what is playing: tempo, patterns, mutes, and a snapshot of each
     sound. A snapshot that matches is used again."""
-    project, players = session.project, session.machine.settled().strips
+    project, players = session.project, session.machine.sequencer_state().strips
     name = name or free_name(f"Slice {len(project.song.slices) + 1}", project.song.slices)
     cells, patterns, audible = {}, {}, project.audible()
     for strip in project.strips:

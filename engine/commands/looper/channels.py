@@ -193,7 +193,7 @@ def _channel(project: Project, name: str) -> SettingGroup:
 def _live(session: Session, name: str) -> dict[str, Any]:
     """The channel's actual state, which may lag behind the requested one."""
     channel = channel_or_selected(session, name)
-    state, sequencer = state_of(session, channel), session.machine.settled()
+    state, sequencer = state_of(session, channel), session.machine.sequencer_state()
     asked, playing = channel.number_of(channel.scene), channel.scene_with_id(state.scene)
     now = state.state if playing else state.coming
     place = state.places.get(channel.scene if playing is None else playing.id, 0) / BEAT

@@ -13,7 +13,7 @@ from engine.sequencer.looping import RECORDING, EndTake
 def collect(session: Session) -> None:
     """Commits the takes that have just closed."""
     if session.project.channels:
-        session.machine.settled()
+        session.machine.sequencer_state()
         session.catch_up()
 
 

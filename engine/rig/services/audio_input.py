@@ -2,7 +2,7 @@
 
 import threading
 import time
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 from engine.devices import listing, opening
 from engine.devices.jack.connection import JackConnection
@@ -11,18 +11,16 @@ from engine.looper.looper import Looper
 from engine.looper.sources import LiveInput
 from engine.model.config import InputConfig
 from engine.model.errors import UserError
+from engine.rig.service import RigContext
 from engine.rig.services.jack import Jack
 from engine.sequencer.looping import EndTake
-
-if TYPE_CHECKING:
-    from engine.rig.rig import Rig
 
 _LINGER = 20.0  # seconds that it stays open after its last use, ready for the next take
 _RETRY = 5.0  # seconds
 
 
 class AudioInput:
-    def __init__(self, rig: "Rig", looper: Looper) -> None:
+    def __init__(self, rig: RigContext, looper: Looper) -> None:
         self._rig, self._looper = rig, looper
         self._open: tuple[InputDevice, LiveInput] | None = None
         self._lock = threading.RLock()

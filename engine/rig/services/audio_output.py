@@ -22,12 +22,11 @@ from engine.model.errors import UserError
 from engine.model.names import printable
 from engine.protocol.messages import Info
 from engine.protocol.rig_state import OutputInfo
-from engine.rig.service import RigService
+from engine.rig.service import RigContext, RigService
 from engine.rig.services.jack import Jack
 
 if TYPE_CHECKING:
     from engine.devices.jack.streams import JackOutput
-    from engine.rig.rig import Rig
 
 _GLANCE_EVERY = 0.5  # seconds, as are the rest
 _STALL = 0.5  # far beyond a busy machine's hiccups, and soon enough for a clock to catch up
@@ -40,7 +39,7 @@ log = logging.getLogger(__name__)
 
 
 class AudioOutput(RigService, OutputService):
-    def __init__(self, rig: "Rig") -> None:
+    def __init__(self, rig: RigContext) -> None:
         super().__init__(rig)
         self._wanted = rig.session.config.audio
         self._device: OutputDevice | None = None  # open, though perhaps dead

@@ -6,7 +6,7 @@ import threading
 from datetime import datetime
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import msgspec
 
@@ -15,12 +15,9 @@ from engine.model.errors import UserError
 from engine.model.names import printable
 from engine.protocol.messages import Info
 from engine.protocol.rig_state import CaptureInfo
-from engine.rig.service import RigService
+from engine.rig.service import RigContext, RigService
 from engine.storage import files, folders
 from engine.storage.growing_wav import WIDTH, GrowingWav
-
-if TYPE_CHECKING:
-    from engine.rig.rig import Rig
 
 _WRITE_EVERY = 0.2  # seconds, as are the next two
 _STALL = 60.0  # for which the disk may hang with nothing lost
@@ -30,7 +27,7 @@ log = logging.getLogger(__name__)
 
 
 class Capture(RigService, CaptureService):
-    def __init__(self, rig: "Rig") -> None:
+    def __init__(self, rig: RigContext) -> None:
         super().__init__(rig)
         self._take: _Take | None = None
 
@@ -85,7 +82,7 @@ class Capture(RigService, CaptureService):
 
 
 class _Take:
-    def __init__(self, rig: "Rig", path: Path) -> None:
+    def __init__(self, rig: RigContext, path: Path) -> None:
         self.ended = threading.Event()
         self._rig, self._tap = rig, rig.engine.tap(_STALL)
         try:
@@ -115,6 +112,7 @@ class _Take:
         try:
             while not self.ended.wait(_WRITE_EVERY):
                 self.file.write(self._tap.take(WIDTH))
+            self._rig.engine.untap(self._tap)
             self.file.write(self._tap.take(WIDTH, last=True))
             log.info("%s", self._summary())
         except UserError as error:

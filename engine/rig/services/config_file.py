@@ -1,19 +1,14 @@
 """Keeps the config file up with the rig's settings."""
 
-from typing import TYPE_CHECKING
-
 from engine.model.config import RigConfig
 from engine.model.errors import UserError
-from engine.rig.service import RigService
+from engine.rig.service import RigContext, RigService
 from engine.storage import config, files, folders
 from engine.storage.lock import FileLock
 
-if TYPE_CHECKING:
-    from engine.rig.rig import Rig
-
 
 class ConfigFile(RigService):
-    def __init__(self, rig: "Rig") -> None:
+    def __init__(self, rig: RigContext) -> None:
         super().__init__(rig)
         try:
             self.stored = config.load(rig.options.name)

@@ -7,16 +7,13 @@ import stat
 import threading
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from engine.commands.words import MAX_LINE
 from engine.model.config import RemoteConfig
 from engine.model.errors import UserError
+from engine.rig.service import RigContext
 from engine.rig.services.remote import Inlet, Remote
 from engine.storage import files, folders
-
-if TYPE_CHECKING:
-    from engine.rig.rig import Rig
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +33,7 @@ class _Pipe(Inlet):
 
     name = "FIFO"
 
-    def __init__(self, rig: "Rig", path: Path) -> None:
+    def __init__(self, rig: RigContext, path: Path) -> None:
         super().__init__(rig)
         self._path = path
         self._partial = b""

@@ -3,12 +3,9 @@
 import ctypes
 import sys
 import time
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from engine.rig.service import RigService
-
-if TYPE_CHECKING:
-    from engine.rig.rig import Rig
+from engine.rig.service import RigContext, RigService
 
 _M_MMAP_THRESHOLD = -3
 _LARGE = 1 << 20  # bytes
@@ -16,7 +13,7 @@ _TRIM_EVERY = 20.0  # seconds
 
 
 class Heap(RigService):
-    def __init__(self, rig: "Rig") -> None:
+    def __init__(self, rig: RigContext) -> None:
         super().__init__(rig)
         library = ctypes.CDLL(None) if sys.platform == "linux" else None
         self._glibc: Any = library if hasattr(library, "malloc_trim") else None
@@ -25,7 +22,7 @@ class Heap(RigService):
             self._glibc.mallopt(_M_MMAP_THRESHOLD, _LARGE)
 
     def tend(self) -> None:
-        """The call lets go of the GIL, and the audio thread has a heap of its own."""
+        """The call lets go of the GIL, and the audio callback never uses the heap."""
         if self._glibc and time.monotonic() >= self._trim_at:
             self._trim_at = time.monotonic() + _TRIM_EVERY
             self._glibc.malloc_trim(0)

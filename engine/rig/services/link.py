@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import msgspec
 
@@ -14,14 +14,12 @@ from engine.model.config import RigConfig
 from engine.model.errors import UserError
 from engine.model.kinds import clamp
 from engine.protocol.messages import Info
-from engine.rig.service import RigService
+from engine.rig.service import RigContext, RigService
+from engine.rig.services.config_file import ConfigFile
 from engine.scheduler.cue_queue import Batch
 from engine.sequencer import cues
 from engine.sequencer.clock import BAR, BEAT
-from engine.sequencer.sequencer import Sequencer
-
-if TYPE_CHECKING:
-    from engine.rig.rig import Rig
+from engine.sequencer.state import SequencerState
 
 _EVERY = 0.025  # seconds, as are the next three
 _FOR_PEERS = 0.15  # to hear of a start before it is due
@@ -34,7 +32,7 @@ log = logging.getLogger(__name__)
 
 
 class Link(RigService):
-    def __init__(self, rig: "Rig") -> None:
+    def __init__(self, rig: RigContext) -> None:
         super().__init__(rig)
         self._follower: _Follower | None = None
 
@@ -48,7 +46,7 @@ class Link(RigService):
             if self.rig.options.link:
                 raise
             self.rig.notices.add(f"Link is off: {error}")
-            self.rig.config_file.overrule(off)
+            session.service(ConfigFile).overrule(off)
 
     def configure(self, old: RigConfig, new: RigConfig) -> None:
         if new.link.enabled and new.midi.clock_in:
@@ -75,7 +73,7 @@ class Link(RigService):
 class _Follower:
     """All of it but `peers` is for whoever has the session."""
 
-    def __init__(self, rig: "Rig") -> None:
+    def __init__(self, rig: RigContext) -> None:
         self.peers = 0
         self._rig, self._engine = rig, rig.engine
         self._own_bpm = self._bpm = rig.session.project.bpm
@@ -119,14 +117,13 @@ class _Follower:
     def _run(self) -> None:
         self._rig.wait_until_ready()
         while not (self._ended or self._rig.ending.is_set()):
-            sequencer = self._engine.sequencer
             with self._rig.noticing(), suppress(UserError), self._rig.commanding() as session:
-                if sequencer and self._engine.timebase.known and not self._ended:
-                    self._follow(session, sequencer)
+                if self._engine.output and not self._ended:
+                    self._follow(session)
             time.sleep(_EVERY)
         time.sleep(1)  # Link's thread may still want the GIL, and freeing Link waits for it
 
-    def _follow(self, session: Session, sequencer: Sequencer) -> None:
+    def _follow(self, session: Session) -> None:
         link, config = self._link, session.config.link
         if link.peers != self.peers:
             self.peers = link.peers
@@ -139,7 +136,7 @@ class _Follower:
             if config.start_stop and self._shared != self._playing:
                 self._invited = self._shared
                 session.run("play" if self._shared else "stop")
-        tick, instant = None, 0.0
+        tick, instant, sequencer = None, 0.0, self._engine.latest_state()
         if self._engine.cue_queue.settled:
             if self._held:
                 self._plan_launch(sequencer, config.offset / 1000)
@@ -160,7 +157,7 @@ class _Follower:
             session.history.rewrite(lambda old: old if old.bpm == bpm else old.but(bpm=bpm))
             session.publish(keep_preview=True)
 
-    def _plan_launch(self, sequencer: Sequencer, offset: float) -> None:
+    def _plan_launch(self, sequencer: SequencerState, offset: float) -> None:
         assert self._held
         link, engine = self._link, self._engine
         notice = engine.timebase.latency + engine.notice - offset
@@ -180,7 +177,7 @@ class _Follower:
             self._held, self._launch, self._invited = None, None, False
 
     def _find_phase(
-        self, session: Session, sequencer: Sequencer, offset: float
+        self, session: Session, sequencer: SequencerState, offset: float
     ) -> tuple[float | None, float]:
         """Where the music should be on an instant, to the nearest bar."""
         beat, now = self._link.now()

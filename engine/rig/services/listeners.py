@@ -4,16 +4,12 @@ import logging
 import socket
 import threading
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 from engine.model.errors import UserError
 from engine.protocol import messages
-from engine.rig.service import RigService
+from engine.rig.service import RigContext, RigService
 from engine.rig.sockets import Door
 from engine.storage import growing_wav
-
-if TYPE_CHECKING:
-    from engine.rig.rig import Rig
 
 _WIDTH = 2  # bytes in a sample; it is meant for a network
 _SEND_EVERY = 0.04  # seconds
@@ -26,7 +22,7 @@ log = logging.getLogger(__name__)
 
 
 class Listeners(RigService):
-    def __init__(self, rig: "Rig") -> None:
+    def __init__(self, rig: RigContext) -> None:
         super().__init__(rig)
         self._door: Door | None = None
         self._places = threading.Semaphore(_MOST)

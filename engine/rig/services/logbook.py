@@ -2,13 +2,9 @@
 
 import logging
 import time
-from typing import TYPE_CHECKING
 
-from engine.rig.service import RigService
+from engine.rig.service import RigContext, RigService
 from engine.storage import files
-
-if TYPE_CHECKING:
-    from engine.rig.rig import Rig
 
 _DROPOUTS_EVERY = 10.0  # seconds
 
@@ -16,7 +12,7 @@ log = logging.getLogger(__name__)
 
 
 class Logbook(RigService):
-    def __init__(self, rig: "Rig") -> None:
+    def __init__(self, rig: RigContext) -> None:
         super().__init__(rig)
         self._playing = False
         self._work, self._history = rig.session.work, rig.session.history

@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -17,15 +17,14 @@ from engine.model.errors import UserError
 from engine.model.looper import Channel, Scene
 from engine.model.project import Project
 from engine.protocol.messages import SILENT, Info, PlayState
-from engine.rig.service import RigService
-from engine.sequencer.looping import ChannelState, LooperInfo, LooperState
+from engine.rig.service import RigContext, RigService
+from engine.sequencer.looping import ChannelState, LooperInfo, LooperState, Taken
 from engine.storage import folders, spare_takes
 
 if TYPE_CHECKING:
     from engine.looper.take_recovery import TakeRecovery
     from engine.looper.take_store import TakeStore
     from engine.looper.take_worker import TakeWorker
-    from engine.rig.rig import Rig
     from engine.rig.services.audio_input import AudioInput
 
 _PATIENCE = 5.0  # seconds to wait for the end of a take to come in
@@ -39,7 +38,7 @@ class _Parts(NamedTuple):
 
 
 class LiveLooper(RigService, LooperService):
-    def __init__(self, rig: "Rig") -> None:
+    def __init__(self, rig: RigContext) -> None:
         super().__init__(rig)
         self._parts: _Parts | None = None  # once the sound engine is up
         self._worker: threading.Thread | None = None
@@ -51,12 +50,10 @@ class LiveLooper(RigService, LooperService):
         from engine.looper.take_worker import TakeWorker
         from engine.rig.services.audio_input import AudioInput
 
-        if player := self.rig.engine.player:
-            store = TakeStore(player.looper)
-            drafts = TakeRecovery(folders.rig(self.rig.options.name) / "drafts", player.looper)
-            self._parts = _Parts(
-                store, AudioInput(self.rig, player.looper), TakeWorker(store), drafts
-            )
+        if looper := self.rig.engine.looper:
+            store = TakeStore(looper)
+            drafts = TakeRecovery(folders.rig(self.rig.options.name) / "drafts", looper)
+            self._parts = _Parts(store, AudioInput(self.rig, looper), TakeWorker(store), drafts)
             self._in_background(spare_takes.expire)
             with self.rig.commanding() as session:
                 for text in drafts.recover(session):
@@ -113,26 +110,33 @@ class LiveLooper(RigService, LooperService):
         )
         return replace(info, looper=LooperInfo(self.chosen(channels).id, name, outlines))
 
-    def animate(self, pulse: PlayState) -> PlayState:
+    def animate(self, state: PlayState) -> PlayState:
         if not (self._parts and self._parts.store.looper.players):
-            return pulse
+            return state
         store, audio_in, worker, _ = self._parts
-        states = {key: worker.pictured(player) for key, player in store.looper.players.items()}
+        with store.looper.lock:
+            states = {key: worker.pictured(player) for key, player in store.looper.players.items()}
         peak = audio_in.peak
         level = None if peak is None else round(20 * math.log10(max(peak, 10 ** (SILENT / 20))))
-        return replace(pulse, looper=LooperState(states, level))
+        return replace(state, looper=LooperState(states, level))
 
     def also(self, others: Sequence[Project]) -> None:
         """Loads the takes of more projects, such as a set list's next, and keeps them loaded."""
         if self._parts:
             self._parts.worker.also(others)
 
+    def divert(self) -> Iterable[Taken]:
+        """See `Looper.divert`."""
+        return self._parts.store.looper.divert() if self._parts else ()
+
     def state(self, channel: Channel) -> ChannelState | None:
         return self._parts.store.state(channel) if self._parts else None
 
     def buffer(self, channel: Channel) -> Any:
         parts = self._running()
-        return parts.store.buffer(channel, parts.audio_in.open() if channel.takes_input else None)
+        buffer = parts.store.buffer(channel, parts.audio_in.open() if channel.takes_input else None)
+        parts.worker.prepare(buffer, channel)
+        return buffer
 
     def flush(self) -> None:
         if not self._parts:

@@ -4,7 +4,7 @@ import logging
 import os
 import threading
 import time
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import msgspec
 
@@ -31,15 +31,12 @@ from engine.model.names import folded
 from engine.model.project import Project
 from engine.protocol.messages import Info, PlayState
 from engine.protocol.midi_state import MidiActivity
-from engine.rig.service import RigService
+from engine.rig.service import RigContext, RigService
 from engine.rig.services.jack import Jack
 from engine.rig.services.midi_host import RigHost
 from engine.sequencer import cues
 from engine.sequencer.events import Timed
 from engine.storage.config import own_name
-
-if TYPE_CHECKING:
-    from engine.rig.rig import Rig
 
 _GLOW = 0.12  # seconds for which a message keeps the activity light on
 _CHOOSE_EVERY = 1.0  # seconds
@@ -49,7 +46,7 @@ log = logging.getLogger(__name__)
 
 
 class Midi(RigService, MidiSetupService):
-    def __init__(self, rig: "Rig") -> None:
+    def __init__(self, rig: RigContext) -> None:
         super().__init__(rig)
         self._host = RigHost(rig)
         self._outputs = OutputRouter(lambda packets: self._ports.system.send(packets))
@@ -117,18 +114,18 @@ class Midi(RigService, MidiSetupService):
 
     def tend(self) -> None:
         session, engine = self.rig.session, self.rig.engine
-        sequencer = engine.sequencer
+        sequencer = engine.latest_state()
         self._tend_system(time.monotonic())
         if self._outputs.sound_ports | self._expected != self._sound_ports:
             self._rewire()
-        if sequencer and sequencer.stopped_at != self._stopped_at:
+        if sequencer.stopped_at != self._stopped_at:
             self._stopped_at = sequencer.stopped_at
             self._outputs.lift_pedals()
         with self._lock:
             if self._panics != self._outputs.panics:  # a pedal may be what is stuck
                 self._panics = self._outputs.panics
                 self._inputs.keys.let_go(time.monotonic(), lambda source: True)
-            self._inputs.tend(time.monotonic(), sequencer.clock_follower.lag if sequencer else 0)
+            self._inputs.tend(time.monotonic(), sequencer.lag)
             self._surfaces.repaint()
         if not (self._config.routes or self._config.mappings):
             self._named = session.history, session.project

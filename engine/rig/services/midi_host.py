@@ -5,17 +5,14 @@ import logging
 import threading
 import time
 from collections.abc import Hashable
-from typing import TYPE_CHECKING
 
 from engine.commands.session import Session
 from engine.devices.midi.messages import Packet
 from engine.midi.host import Job
 from engine.midi.surfaces.pages import Playing, State
 from engine.model.errors import UserError
+from engine.rig.service import RigContext
 from engine.sequencer import cues
-
-if TYPE_CHECKING:
-    from engine.rig.rig import Rig
 
 _MOST_WAITING = 1024  # jobs
 _BREATH = 0.005  # seconds between rounds, in which a flood of one control comes down to one job
@@ -26,7 +23,7 @@ log = logging.getLogger(__name__)
 
 
 class RigHost:
-    def __init__(self, rig: "Rig") -> None:
+    def __init__(self, rig: RigContext) -> None:
         self._rig = rig
         # The time and the engine's frame of the latest message, if it came with a frame.
         self._arrival: tuple[float, int] | None = None
@@ -67,13 +64,17 @@ class RigHost:
         return arrival[1] + (seconds - arrival[0]) * timebase.rate - engine.mixer_latency
 
     def tick_at(self, seconds: float) -> int:
-        sequencer, timebase = self._rig.engine.sequencer, self._rig.engine.timebase
-        return sequencer.tick_at(timebase.instant(seconds)) if sequencer and timebase.known else 0
+        sequencer, timebase = self._rig.engine.latest_state(), self._rig.engine.timebase
+        return sequencer.tick_at(timebase.instant(seconds)) if timebase.known else 0
 
     def surface_state(self) -> State:
         session, engine = self._rig.session, self._rig.engine
-        project, performance, sequencer = session.project, session.performance, engine.sequencer
-        players = sequencer.strips if sequencer and sequencer.playing else {}
+        project, performance, sequencer = (
+            session.project,
+            session.performance,
+            engine.latest_state(),
+        )
+        players = sequencer.strips if sequencer.playing else {}
         return State(
             project,
             performance.cursor.sound_in(project),

@@ -4,17 +4,15 @@ import ipaddress
 import logging
 import socket
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import unquote
 
 from engine.commands import osc_allowlist, registry, words
 from engine.model.config import LOOPBACK, RemoteConfig
 from engine.model.errors import UserError, quoted
 from engine.model.kinds import Switch
+from engine.rig.service import RigContext
 from engine.rig.services.remote import Inlet, Remote
-
-if TYPE_CHECKING:
-    from engine.rig.rig import Rig
 
 _PREFIX = "stepdeck"
 _SWITCHED = {"0": "off", "1": "on"}  # as a controller's toggle sends them
@@ -37,7 +35,7 @@ class Osc(Remote):
 class _Port(Inlet):
     name = "OSC"
 
-    def __init__(self, rig: "Rig", host: str, port: int) -> None:
+    def __init__(self, rig: RigContext, host: str, port: int) -> None:
         super().__init__(rig)
         try:
             address = ipaddress.ip_address(LOOPBACK if host.lower() == "localhost" else host)

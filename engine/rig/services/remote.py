@@ -9,14 +9,10 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from engine.model.config import RemoteConfig, RigConfig
 from engine.model.errors import UserError, quoted
-from engine.rig.service import RigService
-
-if TYPE_CHECKING:
-    from engine.rig.rig import Rig
+from engine.rig.service import RigContext, RigService
 
 _CHECK_EVERY = 1.0  # seconds
 _RETRY = 3.0  # seconds
@@ -30,7 +26,7 @@ class Inlet(ABC):
 
     name: str
 
-    def __init__(self, rig: "Rig") -> None:
+    def __init__(self, rig: RigContext) -> None:
         self.rig = rig
         self._complaints, self._counted_from = 0, 0.0
 
@@ -73,7 +69,7 @@ class Remote(RigService, ABC):
 
     option: str  # of RigOptions
 
-    def __init__(self, rig: "Rig") -> None:
+    def __init__(self, rig: RigContext) -> None:
         super().__init__(rig)
         self._end: Callable[[], None] = lambda: None
         self._retry_at = math.inf

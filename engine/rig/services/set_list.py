@@ -5,7 +5,6 @@ import time
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import msgspec
 
@@ -17,17 +16,14 @@ from engine.model.errors import UserError
 from engine.model.project import Project
 from engine.protocol.messages import Info
 from engine.protocol.rig_state import SetListInfo
-from engine.rig.service import RigService
+from engine.rig.live_engine import MARGIN
+from engine.rig.service import RigContext, RigService
 from engine.rig.services.looper import LiveLooper
-from engine.scheduler.cue_queue import next_bar
 from engine.sequencer import cues
+from engine.sequencer.clock import BAR, next_multiple
 from engine.sequencer.looping import Taken
 from engine.storage import files, folders, projects
 from engine.storage.work import Work, title_of
-
-if TYPE_CHECKING:
-    from engine.rig.rig import Rig
-    from engine.scheduler.block_renderer import BlockRenderer
 
 _LOOK_EVERY = 0.02  # seconds
 _CLOSING = 3.0  # seconds
@@ -43,7 +39,7 @@ class _Loaded:
 
 
 class SetList(RigService, SetListService):
-    def __init__(self, rig: "Rig") -> None:
+    def __init__(self, rig: RigContext) -> None:
         super().__init__(rig)
         self._place = -1  # the last that was played; another project may have been opened since
         self._placed_for: object = None
@@ -60,11 +56,6 @@ class SetList(RigService, SetListService):
     def _entries(self) -> tuple[str, ...]:
         return self.rig.session.config.setlist.projects
 
-    @property
-    def _player(self) -> "BlockRenderer":
-        assert self.rig.engine.player
-        return self.rig.engine.player
-
     def neighbour(self, by: int) -> int:
         if not self._entries:
             raise UserError(EMPTY_SET_LIST)
@@ -78,7 +69,7 @@ class SetList(RigService, SetListService):
         session, ahead, entry = self.rig.session, self._ahead, self._entries[place]
         fresh = ahead and (ahead.entry, ahead.version) == (entry, _version(entry))
         loaded = replace(ahead, place=place) if ahead and fresh else self._load(place, entry)
-        waits = session.performance.playing and self.rig.engine.player
+        waits = session.performance.playing and self.rig.engine.output
         if not waits:
             takes.close(session)
         kept = session.machine.keep(session.work)  # now, while a full disk can still refuse it
@@ -186,7 +177,7 @@ class SetList(RigService, SetListService):
                     takes.collect(session)
                     if self._queued is queued and (bar := self._bar_in_reach()) is not None:
                         recording.close_notes(session)
-                        late = self._player.looper.divert()
+                        late = session.service(LiveLooper).divert()
                         session.catch_up()
                         old = session.work
                         self._take_over(queued, bar)
@@ -200,7 +191,7 @@ class SetList(RigService, SetListService):
         """With the takes that went on to the bar line."""
         engine, project = self.rig.engine, old.project
         if project.channels:
-            engine.settled()
+            engine.sequencer_state()
         for taken in list(late):
             project = taken.applied_to(project)
         if project is not self._kept and (kept := engine.keep(replace(old, project=project))):
@@ -208,14 +199,15 @@ class SetList(RigService, SetListService):
             self.rig.notices.add(kept)
 
     def _bar_in_reach(self) -> int | None:
-        engine, player = self.rig.engine, self._player
+        """The clock's tick of the next bar line that cues can still make, once that is near."""
+        engine = self.rig.engine
+        assert engine.output
         settled = engine.cue_queue.settled  # or a play may be on its way
-        playing = player.sequencer.playing
-        notice = engine.notice * player.mixer.rate
-        bar = next_bar(player, notice)
-        frames = player.sequencer.clock.instant(bar) - player.mixer.frame
-        near = frames < notice + _HANDOVER * player.mixer.rate
-        return bar if (near if playing else settled) else None
+        state, rate = engine.latest_state(), engine.output.rate
+        soonest = state.position + round(state.clock.ticks(MARGIN * rate))
+        bar = next_multiple(soonest, BAR)
+        near = state.clock.frames(bar - soonest) < _HANDOVER * rate
+        return bar + state.zero if (near if state.playing else settled) else None
 
     def _take_over(self, loaded: _Loaded, bar: int | None) -> None:
         session, self._queued = self.rig.session, None
@@ -223,13 +215,8 @@ class SetList(RigService, SetListService):
             session.machine.post(*takes.endings(session.project))
             session.open(loaded.work)
             session.run("locate 0")
-            sequencer = self.rig.engine.sequencer
-            if (
-                bar is not None
-                and sequencer
-                and sequencer.playing
-                and sequencer.clock_follower.leader
-            ):
+            sequencer = self.rig.engine.latest_state()
+            if bar is not None and sequencer.playing and sequencer.following:
                 # The leader counts on, and would otherwise pull the new project to that count.
                 counted = sequencer.travelled(sequencer.clock.instant(bar))
                 session.machine.post(cues.Align(round(counted)))

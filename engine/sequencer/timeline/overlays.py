@@ -1,24 +1,44 @@
-"""Snapshot and automation clips, laid over the project while they cover the playhead."""
+"""Snapshot and automation clips, laid over the project while they cover the playhead.
+
+Most automation becomes ramps, which the audio callback runs from one point to the next. Settings
+that the sequencer itself reads, such as the tempo, are stepped in the project instead.
+"""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
+from engine.model import targets
 from engine.model.arrangement import automation
 from engine.model.arrangement.song import with_settings
-from engine.model.arrangement.timeline import AutomationContent, Clip, SnapshotContent
+from engine.model.arrangement.timeline import AutomationContent, Clip, SnapshotContent, Target
+from engine.model.fields import Field
+from engine.model.kinds import Number
 from engine.model.project import Project
 from engine.sequencer.clock import BEAT, next_multiple
+from engine.sequencer.events import Segment
 from engine.sequencer.timeline.clip_index import Leaf, ticks
 
-_GRID = BEAT // 32  # ticks between moves; the mixer smooths what lies between
+_GRID = BEAT // 32  # ticks between the steps of a setting that is not ramped
+_NO_RAMPS: Mapping[Target, Segment] = {}
+
+
+class _Plan(NamedTuple):
+    base: Project
+    project: Project  # with the snapshots
+    stepped: list[tuple[AutomationContent, int]]  # each with its origin
+    ramped: dict[Target, tuple[AutomationContent, int, Field]]
 
 
 class Overlays:
-    def __init__(self) -> None:
+    def __init__(self, *, ramps: bool = False) -> None:
+        """Without `ramps`, all automation is stepped."""
+        self._can_ramp = ramps
         self._snapshots: list[SnapshotContent] = []
         self._curves: list[tuple[AutomationContent, int]] = []  # each with its origin
-        self._dressed: tuple[Project, Project] | None = None  # without and with the snapshots
+        self._plan: _Plan | None = None
         self._last = Project()
+        self._ramps, self._ramps_until = _NO_RAMPS, 0.0
 
     def __bool__(self) -> bool:
         return bool(self._snapshots or self._curves)
@@ -28,32 +48,60 @@ class Overlays:
         clips = [(leaf.element, leaf.origin) for leaf in leaves if isinstance(leaf.element, Clip)]
         clips.sort(key=lambda pair: (pair[0].row, pair[0].id))
         snapshots = [c.content for c, _ in clips if isinstance(c.content, SnapshotContent)]
-        if snapshots != self._snapshots:
-            self._snapshots, self._dressed = snapshots, None
-        self._curves = [
-            (c.content, o) for c, o in clips if isinstance(c.content, AutomationContent)
-        ]
-
-    def next_move(self, now: int) -> float:
-        """When a value next changes. A level stretch costs nothing."""
-        return min((_next_move(*curve, now) for curve in self._curves), default=math.inf)
+        curves = [(c.content, o) for c, o in clips if isinstance(c.content, AutomationContent)]
+        if (snapshots, curves) != (self._snapshots, self._curves):
+            self._snapshots, self._curves, self._plan = snapshots, curves, None
 
     def applied_to(self, project: Project, now: int) -> Project:
         """Automation moves a snapshot's settings. What has not moved stays the same object, so
         that neither the players nor the mixer look at it again."""
         if not self:
             return project
-        if not self._dressed or self._dressed[0] is not project:
-            self._dressed = project, _with_snapshots(project, self._snapshots)
-        project = self._dressed[1]
-        for curve, origin in self._curves:
+        if not self._plan or self._plan.base is not project:
+            self._plan, self._ramps_until = self._planned(project), 0
+        project = self._plan.project
+        if not self._plan.stepped:
+            return project
+        for curve, origin in self._plan.stepped:
             if found := automation.resolve(project, curve.target):
                 field, write = found
-                project = write(
-                    automation.value_at(field, curve.points, _sampled(curve, origin, now))
-                )
+                beat = _sampled(curve, origin, now)
+                project = write(automation.value_at(field, curve.points, beat))
         self._last = _sharing(self._last, project)
         return self._last
+
+    def ramps(self, now: int, zero: int) -> Mapping[Target, Segment]:
+        """After `applied_to`. `zero` is the clock's tick at the music's tick 0."""
+        if not (self._plan and self._plan.ramped):
+            return _NO_RAMPS
+        if now >= self._ramps_until:
+            ramped = self._plan.ramped
+            self._ramps = {key: _segment(*each, now, zero) for key, each in ramped.items()}
+            self._ramps_until = min(_next_point(*each[:2], now) for each in ramped.values())
+        return self._ramps
+
+    def next_move(self, now: int) -> float:
+        """After the two above: when either next changes. A level stretch costs nothing."""
+        if not self._plan:
+            return math.inf
+        steps = (_next_step(*curve, now) for curve in self._plan.stepped)
+        return min([self._ramps_until if self._plan.ramped else math.inf, *steps])
+
+    def _planned(self, base: Project) -> _Plan:
+        project, stepped, ramped = _with_snapshots(base, self._snapshots), [], {}
+        for curve, origin in self._curves:
+            target = curve.target
+            if not (found := automation.resolve(project, target)):
+                continue
+            if not (self._can_ramp and targets.is_ramped(project, target)):
+                stepped.append((curve, origin))
+                continue
+            ramped[target] = curve, origin, found[0]
+            if (target.scope, target.field) == ("strip", "filter"):  # it must not spring back
+                project = project.with_strip(project.strip_with_id(target.owner).but(latch=True))
+        if project is not base:
+            project = self._last = _sharing(self._last, project)
+        return _Plan(base, project, stepped, ramped)
 
 
 def _with_snapshots(project: Project, snapshots: list[SnapshotContent]) -> Project:
@@ -81,11 +129,26 @@ def _sampled(curve: AutomationContent, origin: int, now: int) -> float:
     return max(line, curve.points[place - 1].beat) if place else line
 
 
-def _next_move(curve: AutomationContent, origin: int, now: int) -> float:
+def _next_point(curve: AutomationContent, origin: int, now: int) -> float:
+    place = automation.points_until(curve.points, (now - origin) / BEAT)
+    if place == len(curve.points):
+        return math.inf
+    return max(origin + ticks(curve.points[place].beat), now + 1)
+
+
+def _next_step(curve: AutomationContent, origin: int, now: int) -> float:
+    points, point = curve.points, _next_point(curve, origin, now)
+    place = automation.points_until(points, (now - origin) / BEAT)
+    level = place in (0, len(points)) or points[place - 1].value == points[place].value
+    return point if level else min(point, next_multiple(now + 1, _GRID))
+
+
+def _segment(curve: AutomationContent, origin: int, field: Field, now: int, zero: int) -> Segment:
     points = curve.points
     place = automation.points_until(points, (now - origin) / BEAT)
-    if place == len(points):
-        return math.inf
-    point = max(origin + ticks(points[place].beat), now + 1)
-    level = place == 0 or points[place - 1].value == points[place].value
-    return point if level else min(point, next_multiple(now + 1, _GRID))
+    around = points[max(place - 1, 0)], points[min(place, len(points) - 1)]
+    first, last = (zero + origin + ticks(point.beat) for point in around)
+    start, end = (automation.legal(field, point.value) for point in around)
+    if first == last or start == end:
+        return Segment.level(start)
+    return Segment(first, last, start, end, isinstance(field.kind, Number) and field.kind.log)

@@ -66,12 +66,12 @@ class _Held(NamedTuple):
 
 
 class TimelinePlayer:
-    def __init__(self, queue: NoteQueue, output: EventOutput, rate: int) -> None:
+    def __init__(self, queue: NoteQueue, output: EventOutput, rate: int, *, ramps: bool) -> None:
         self.clip_index = ClipIndex(Timeline())
         self.runs: dict[Hashable, Run] = {}
         self.due: float = 0
         self.lap = 0  # of the loop; each rolls other dice
-        self.overlays = Overlays()
+        self.overlays = Overlays(ramps=ramps)
         self._queue, self._output, self.rate = queue, output, rate
         self._tempo = TempoMap(Project())
         self._leaves: dict[Hashable, Leaf] = {}
@@ -107,7 +107,7 @@ class TimelinePlayer:
             self.overlays.cover(self._leaves.values())
             if overfull:
                 self._output.blame(_OVERFULL, _OVERFULL)
-        self.due = min(self._until, self.overlays.next_move(now))
+        self.due = self._until
 
     def follow(self, project: Project, open_strips: Set[str], now: int) -> None:
         """Makes what sounds agree with what covers the playhead."""

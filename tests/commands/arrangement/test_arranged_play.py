@@ -96,7 +96,10 @@ def test_any_command_leaves_an_arrangement_playing_soundly(mode, seed, tmp_path,
 
         session.catch_up()
         project = session.project
-        assert (job.settled().base, sequencer.playing) == (project, session.performance.playing)
+        assert (job.settled_sequencer().base, sequencer.playing) == (
+            project,
+            session.performance.playing,
+        )
         assert pruned(project) is project, line
         for message in replica.changes(sent, sent := project):
             copy.take(message)

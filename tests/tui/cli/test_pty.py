@@ -69,7 +69,7 @@ def test_it_writes_little_nothing_at_rest_and_takes_keys_while_unread(start_rig,
 
         pty.press(" \\")
         pty.shows("space Play")
-        eventually(lambda: rig.pulse().peak == (SILENT, SILENT) and not rig.pulse().load)
+        eventually(lambda: rig.play_state().peak == (SILENT, SILENT) and not rig.play_state().load)
         pty.bytes_a_second(0.3)
         assert pty.bytes_a_second(1) == 0
 

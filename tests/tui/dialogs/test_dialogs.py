@@ -86,9 +86,9 @@ async def test_browsing_presets_previews_without_editing(opened):
     async with opened() as deck:
         before = deck.project
         await deck.press("P j")
-        assert deck.rig.engine.settled().overrides.preview.preset == second.name
+        assert deck.rig.engine.sequencer_state().preview.preset == second.name
         await deck.press("escape")
-        assert deck.rig.engine.settled().overrides.preview is None
+        assert deck.rig.engine.sequencer_state().preview is None
         assert deck.project is before
         await deck.press("P j enter")
         assert deck.sound("Kick").params == second.params

@@ -25,7 +25,7 @@ def loop(tmp_path, monkeypatch):
 
 
 def level(deck):
-    return deck.rig.engine.pulse().peak[0]
+    return deck.rig.engine.play_state().peak[0]
 
 
 async def test_a_new_sampler_opens_a_browser_that_draws_and_plays(opened, loop):

@@ -1,0 +1,140 @@
+"""The thread that keeps the scheduler ahead of the callback.
+
+Other threads hand the scheduler their cues under its lock, and do that work themselves: a played
+note then waits for no second thread to wake.
+"""
+
+import gc
+import logging
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from engine.devices import priority
+from engine.devices.audio import Output
+from engine.scheduler.cue_queue import Batch
+from engine.scheduler.look_ahead import LookAhead, Losses
+from engine.scheduler.master_taps import MasterTaps
+from engine.scheduler.taps import Tap
+from engine.scheduler.timebase import Timebase
+
+LOOK_AHEAD = 0.03  # seconds beyond the block that is due next, as are the rest
+_ROUND = 0.005  # between advances
+_IDLE_ROUND = 0.25  # and while there are only reports to take
+_TELL_EVERY = 10.0  # of losses
+
+log = logging.getLogger(__name__)
+
+
+class SchedulerThread:
+    def __init__(self, scheduler: LookAhead, timebase: Timebase) -> None:
+        self.scheduler, self._timebase = scheduler, timebase
+        self._master_taps = MasterTaps()
+        self._output: Output | None = None
+        self._errors: deque[str] = deque(maxlen=1)
+        self._told, self._tell_at = Losses(), 0.0
+        self._woken, self._ending = threading.Event(), False
+        # A full collection would walk all of numba's objects, for longer than the look-ahead.
+        gc.collect()
+        gc.freeze()
+        self._thread = threading.Thread(target=self._run, name="scheduler", daemon=True)
+        self._thread.start()
+
+    @property
+    def reach(self) -> int:
+        """Frames by which the scheduler is ahead of the block that is due next."""
+        if not (output := self._output):
+            return 0
+        block = max(int(output.callback.record["frames"]), output.block or 0)
+        return block + round(LOOK_AHEAD * output.rate)
+
+    def follow(self, output: Output, due: float) -> None:
+        """Attaches the engine to an output, whose first block is due, or overdue, at a time."""
+        with self._turn():
+            self._output, mixer = output, self.scheduler.mixer
+            self._timebase.restart(output.callback.record, mixer.frame, due)
+            self._master_taps.tend(mixer)
+            overdue = round((time.monotonic() - due) * output.rate)
+            self.scheduler.advance(mixer.frame + overdue + self.reach)
+        mixer.core.attach_to(output.callback)
+
+    def take(self, batch: Batch, at: int | None = None) -> None:
+        with self._turn():
+            self._advance()
+            self.scheduler.take_now(batch, at)
+
+    def tap(self, seconds: float) -> Tap:
+        with self.scheduler.lock:
+            tap, taps = Tap(self.scheduler.mixer.rate, seconds), self._master_taps
+            taps.tend(self.scheduler.mixer)  # what has been played so far is the others'
+            taps.taps.append(tap)
+            taps.tend(self.scheduler.mixer)
+        self._woken.set()
+        return tap
+
+    def untap(self, tap: Tap) -> None:
+        with self.scheduler.lock:
+            taps = self._master_taps
+            taps.tend(self.scheduler.mixer)
+            taps.taps = [each for each in taps.taps if each is not tap]
+            taps.tend(self.scheduler.mixer)
+
+    def faults(self) -> list[str]:
+        news = [self._errors.popleft()] if self._errors else []
+        with self.scheduler.lock:
+            losses, faults = self.scheduler.losses(), self.scheduler.faults()
+        if losses != self._told and time.monotonic() >= self._tell_at:
+            new = Losses(*(now - before for now, before in zip(losses, self._told, strict=True)))
+            self._told, self._tell_at = losses, time.monotonic() + _TELL_EVERY
+            log.info("Records: %d late, %d waited for a full ring", new.late, new.overflows)
+            if new.dropped:
+                news.append(f"The machine fell behind, and {new.dropped} late notes were left out")
+            if new.unreported:
+                news.append(f"{new.unreported} reports from the audio callback were lost")
+        return news + faults
+
+    def end(self) -> None:
+        self._ending = True
+        self._woken.set()
+        self._thread.join()
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        """Holds the lock. A fault is reported, and the music goes on."""
+        with self.scheduler.lock:
+            try:
+                yield
+            except Exception as error:
+                log.debug("the scheduler failed", exc_info=True)
+                self._errors.append(f"The scheduler missed a turn: {error!r}")
+            if not (self._woken.is_set() or self._is_idle()):
+                self._woken.set()
+
+    def _is_idle(self) -> bool:
+        return self.scheduler.idle and not (self._master_taps.taps or self._ending)
+
+    def _advance(self) -> None:
+        """It goes by the time, since a device may ask for several blocks at once. But it waits for
+        a device that has stalled."""
+        if output := self._output:
+            self._timebase.mark()
+            rendered = self.scheduler.mixer.frame
+            due = (time.monotonic() - self._timebase.zero) * output.rate
+            due = min(due, rendered + output.latency * output.rate)
+            self.scheduler.advance(max(round(due) + self.reach, rendered))
+
+    def _run(self) -> None:
+        priority.ask_for(priority.SCHEDULER)
+        while not self._ending:
+            with self._turn():
+                self._advance()
+                if self._master_taps.taps:
+                    self._master_taps.tend(self.scheduler.mixer)
+                if self._is_idle():
+                    self._woken.clear()
+            if self._woken.is_set():
+                time.sleep(_ROUND)
+            else:
+                self._woken.wait(_IDLE_ROUND)
