@@ -101,7 +101,7 @@ def _round(pieces: list[tuple[Project, int]]) -> list[list[float]]:
         side.job.player.listener = side.listen
         side.job.session.run(f"locate {beat}")
         side.job.session.run("play")
-        side.job.sequencer_state()
+        side.job.settled_sequencer()
         sides.append(side)
     for turn in range(_BLOCKS // _TURN):
         for side in sides[:: 1 if turn % 2 else -1]:

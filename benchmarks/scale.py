@@ -94,7 +94,7 @@ def _memory(path: Path) -> tuple[float, float]:
     empty = tracemalloc.get_traced_memory()[0]
     job.session.commit(projects.load(str(path)))
     job.session.run("play")
-    job.sequencer_state()
+    job.settled_sequencer()
     gc.collect()
     used = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()

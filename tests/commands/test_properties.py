@@ -95,7 +95,7 @@ def test_no_words_make_a_command_raise_anything_but_a_user_error():
                 said[place : place + 1] = [odd]
                 attempt(studio.session, words.join(*command.name, *said))
                 studio.session.commit(start)
-                studio.session.machine.sequencer_state()
+                studio.session.machine.settled_sequencer()
 
 
 def test_no_line_trips_the_parser_or_completion():

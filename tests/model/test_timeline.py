@@ -77,7 +77,7 @@ def test_live_edits_agree_with_the_model_and_every_start_has_its_end(seed):
     def play_until(instant):
         """Returns the pitches that started."""
         started = []
-        for _, event in machine.sequencer_state().advance(instant):
+        for _, event in machine.settled_sequencer().advance(instant):
             if isinstance(event, Note):
                 started.append(event.pitch)
                 held.update({event.serial: event.pitch} if event.pitch else {})
