@@ -22,7 +22,8 @@ _ENGINE = Path(__file__).parent.parent
 
 # numba notices a change only in a kernel's own file, and freezes the globals that it reads.
 _PACKAGES = ("jit", "dsp", "effects", "synths", "realtime")
-_SOURCES = (*(f"{name}/**/*.py" for name in _PACKAGES), "model/engines/*.py", "model/sound.py")
+_MODELS = ("engines/*", "looper", "project", "sound")  # they hold parameters and limits
+_SOURCES = (*(f"{p}/**/*.py" for p in _PACKAGES), *(f"model/{m}.py" for m in _MODELS))
 
 
 def why_stock() -> str | None:
@@ -69,6 +70,11 @@ def folder(*, stock: bool | None = None) -> Path:
     return path
 
 
+def sources() -> list[Path]:
+    """The files of ours that the machine code depends on."""
+    return [path for pattern in _SOURCES for path in sorted(_ENGINE.glob(pattern))]
+
+
 def _fingerprint(stock: bool) -> str:
     """Stock numba finds its files by the path of their source, so that counts too."""
     return hashlib.sha256(_hash_of_sources() + bytes(_ENGINE) * stock).hexdigest()[:16]
@@ -76,7 +82,7 @@ def _fingerprint(stock: bool) -> str:
 
 @cache
 def _hash_of_sources() -> bytes:
-    files = [path for pattern in _SOURCES for path in sorted(_ENGINE.glob(pattern))]
+    files = sources()
     for package in map(find_spec, ("numba", "llvmlite")):
         if package and package.origin:
             files += Path(package.origin).parent.glob("_version.py")

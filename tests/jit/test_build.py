@@ -1,5 +1,8 @@
+import re
 import subprocess
 import sys
+from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 
@@ -17,6 +20,9 @@ def test_a_warm_start_and_play_compile_nothing():
     code = """
 from numba.core import event
 with event.install_recorder("numba:compile") as compiled:
+    import importlib, pkgutil
+    for found in pkgutil.walk_packages(["engine/realtime"], "engine.realtime."):
+        importlib.import_module(found.name)
     from engine import load
     from tests.studio import Studio
     assert abs(Studio(load("demo:house")).take("@1 panic\\n@2 metronome on").audio).max() > 0.1
@@ -24,6 +30,26 @@ print(len(compiled.buffer))
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout == "0\n"
+
+
+def test_the_cache_is_named_for_every_file_that_compiled_code_takes_a_constant_from():
+    sources = cache.sources()
+    compiled = [path.read_text("utf-8") for path in sources if "model" not in path.parts[-3:]]
+    modules = set(re.findall(r"^from (engine\S*) import .*\b[A-Z_]{2,}\b", "".join(compiled), re.M))
+    assert "engine.model.engines" in modules
+    assert [name for name in modules if Path(find_spec(name).origin) not in sources] == []
+
+
+def test_a_rig_imports_no_compiled_code_before_the_build_has_chosen_a_compiler():
+    code = """
+import os, sys
+from engine.jit import build
+from tui.cli.main import main
+build.compile_once = lambda progress: os._exit(10 + ("numba" in sys.modules))
+sys.argv[1:] = "serve demo:house --audio none --midi-api none".split()
+main()
+"""
+    assert subprocess.run([sys.executable, "-c", code], timeout=120).returncode == 10
 
 
 def test_an_unfinished_cache_is_emptied_and_built_once(fresh_cache, monkeypatch):
