@@ -4,7 +4,6 @@ These read LLVM's code, where a vector has `LANES` or `FEW` floats on any proces
 """
 
 import re
-from functools import cache
 
 import pytest
 
@@ -12,21 +11,20 @@ from engine.jit.layout import LANES
 from engine.model.engines import SYNTHS
 from engine.realtime import master, process
 from engine.scheduler.voicing import VOICINGS
+from tests.jit.machine_code import llvm_code
 
 VECTOR = f"<{LANES} x float>"
-LIBRARIES = {
-    "mixer": process.process._library,
-    "master": master.render._library,
-    **{name: voicing.synth.render._library for name, voicing in VOICINGS.items()},
-    **{f"{name} effect": v.synth.effect._library for name, v in VOICINGS.items() if v.synth.effect},
+KERNELS = {
+    "mixer": process.process,
+    "master": master.render,
+    **{name: voicing.synth.render for name, voicing in VOICINGS.items()},
+    **{f"{name} effect": v.synth.effect for name, v in VOICINGS.items() if v.synth.effect},
 }
-every_kernel = pytest.mark.parametrize("kernel", LIBRARIES)
+every_kernel = pytest.mark.parametrize("kernel", KERNELS)
 
 
-@cache
 def code_of(kernel):
-    # inspect_llvm() is empty for code loaded from the cache, but the copy for linking is kept.
-    return str(LIBRARIES[kernel]._get_module_for_linking())
+    return llvm_code(KERNELS[kernel])
 
 
 def whole_vectors(kernel, types):

@@ -69,6 +69,14 @@ def _inline_helpers(library: Any) -> None:
     passes.run(library._final_module, library.codegen._pass_builder())
 
 
+def _drop_error_path(library: Any) -> None:
+    """A C function's wrapper takes the GIL if its body raises. That goes if the body cannot."""
+    passes = llvmlite.create_new_module_pass_manager()
+    passes.add_ipsccp_pass()
+    passes.add_simplify_cfg_pass()
+    passes.run(library._final_module, library.codegen._pass_builder())
+
+
 class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
     def define_pipelines(self) -> list[Any]:
         library = self.state.library = self.state.targetctx.codegen().create_library("stepdeck")
@@ -93,6 +101,7 @@ class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
         _inline_helpers(library)
         builder = library.codegen._pass_builder()
         builder.getModulePassManager().run(library._final_module, builder)
+        _drop_error_path(library)
 
 
 class _HelperPipeline(_Pipeline):
