@@ -1,7 +1,6 @@
-"""Getting hold of the compiled DSP. Nothing else in the rig imports numba, even indirectly.
+"""Compiles the DSP into the cache. This module imports no numba, except in its child processes.
 
-The first time, child processes compile and this one loads the result: the compiler's memory
-goes with them, and its long hold on the GIL is theirs too.
+Children compile, so the compiler's memory is freed when they end, and it never holds the rig's GIL.
 """
 
 import gc
@@ -85,14 +84,18 @@ def _fill(folder: Path, progress: Progress) -> None:
     progress(1)
 
 
+def _shares() -> list[list[str]]:
+    """The modules for each child. They call each other by address, so they compile apart."""
+    synths = [f"engine.synths.{e.name.replace('-', '_')}" for e in ENGINES.values() if e.audible]
+    core = [f"engine.realtime.{name}" for name in _CORE]
+    called = [*synths, *(f"engine.realtime.{name}" for name in _CALLED), *_DEVICES]
+    return [core, called] if (os.cpu_count() or 1) > 1 else [core + called]
+
+
 def _run_compiler(progress: Progress) -> None:
-    """With two cores, one child takes the mixer, and another what the mixer calls by address."""
     root = str(Path(__file__).parents[2])
     code = f"import sys; sys.path.insert(0, {root!r}); from {__name__} import compile_all as c; c()"
-    synths = [f"engine.synths.{e.name.replace('-', '_')}" for e in ENGINES.values() if e.audible]
-    mixer = [f"engine.realtime.{name}" for name in _CORE]
-    called = [*synths, *(f"engine.realtime.{name}" for name in _CALLED), *_DEVICES]
-    shares = [mixer, called] if (os.cpu_count() or 1) > 1 else [mixer + called]
+    shares = _shares()
     reading, writing = os.pipe()
     with ExitStack() as stack:
         errors, children = stack.enter_context(tempfile.TemporaryFile()), []
@@ -124,7 +127,7 @@ def _failure(status: int, printed: str) -> UserError:
 
 
 def _prune(current: Path) -> None:
-    """Removes the caches of other versions that nobody has built lately."""
+    """Removes other caches that have not been built lately."""
     for other in current.parent.glob("[0-9a-f]" * len(current.name)):
         with suppress(OSError):
             if time.time() - other.stat().st_mtime > _STALE_AFTER:
@@ -132,7 +135,7 @@ def _prune(current: Path) -> None:
 
 
 def compile_all() -> None:
-    """A child: prints a line for each function compiled. It ends if nobody is reading."""
+    """Runs in a child. Prints a line for each function, and ends if the parent stops reading."""
     from engine.jit.progress import compile_with
 
     gc.set_threshold(50_000)  # numba makes objects by the million, and frees few

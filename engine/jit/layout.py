@@ -1,7 +1,6 @@
 """How state lies in memory: records whose fields are rows, with one lane for each voice."""
 
 from collections.abc import Mapping
-from types import SimpleNamespace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -67,17 +66,6 @@ def allocate(layout: np.dtype[Any]) -> np.ndarray[Any, Any]:
     raw = np.zeros(layout.itemsize + _ALIGNMENT, np.uint8)
     start = -raw.ctypes.data % _ALIGNMENT
     return raw[start : start + layout.itemsize].view(layout)
-
-
-def wires(records: np.ndarray[Any, Any]) -> Any:
-    """Each field of some records, as `wires.part.field[index]`.
-
-    It is for the audio thread, where caches are cold and numpy's own indexing takes many times
-    as long.
-    """
-    if not records.dtype.names:
-        return records.data
-    return SimpleNamespace(**{name: wires(records[name]) for name in records.dtype.names})
 
 
 def _dtype(placed: Mapping[str, tuple[np.dtype[Any], int]], size: int) -> np.dtype[Any]:

@@ -1,4 +1,4 @@
-"""Compiles some of the DSP, and says how it is getting on."""
+"""Imports modules, which compiles their kernels, and reports progress."""
 
 from collections.abc import Callable, Iterable
 from importlib import import_module

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from engine.devices import link, listing, opening, portaudio, priority, survey
 from engine.devices.midi.listing import ports
 from engine.devices.midi.messages import NO_SYSTEM
-from engine.jit import cache
+from engine.jit import build, cache
 from engine.model.config import NO_AUDIO, RigConfig
 from engine.model.errors import UserError
 from engine.model.names import printable
@@ -82,6 +82,8 @@ def _libraries(rig: str) -> Finding:
 def _engine(rig: str) -> Finding:
     if not find_spec("numba"):
         return Finding(FAULT, "numba is missing", "Install Stepdeck again")
+    if notice := build.notice():
+        return Finding(NOTE, notice)
     if (cache.folder() / "complete").exists():
         return Finding(OK, "compiled")
     fix = "The first start takes a minute or more; do it before the show"
