@@ -190,7 +190,8 @@ class Looper:
     def _follow_transport(self) -> None:
         timing = self.timing
         if self._sequencer.playing and not timing.playing:
-            timing.playing, timing.since = True, timing.zero + self._sequencer.position
+            timing.playing, timing.started = True, timing.now
+            timing.since = timing.zero + self._sequencer.position
             for player in self.players.values():
                 player.seat()
 

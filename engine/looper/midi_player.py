@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 
 from engine.looper.channel_player import ChannelPlayer, Report
-from engine.looper.midi_recorder import BY_BEAT, Hands, MidiRecorder, at_rest
+from engine.looper.midi_recorder import BY_BEAT, MidiRecorder, StrokePairer, at_rest
 from engine.looper.timing import Timing, ticks_of
 from engine.model.looper import MAX_PLAYED, Channel, Played, Take
 from engine.sequencer import cues
@@ -24,7 +24,7 @@ class MidiPlayer(ChannelPlayer):
     ) -> None:
         super().__init__(channel, timing, report, faults)
         self.midi_recorder: MidiRecorder | None = None
-        self._hands = Hands()
+        self._strokes = StrokePairer()
         self._heard: tuple[object, ...] = ()  # what the notes that sound depend on
         self._takes: tuple[Take, ...] = ()
         self._cursor = 0  # the first tick that is still to be played
@@ -39,7 +39,7 @@ class MidiPlayer(ChannelPlayer):
         tap = self.channel.tap
         if tap and getattr(cue, "sound", tap) != tap:
             return
-        for stroke in self._hands.take(cue, self._timing.heard):
+        for stroke in self._strokes.take(cue, self._timing.heard):
             if self.midi_recorder:
                 self.midi_recorder.add(stroke)
         if self.midi_recorder:
@@ -53,19 +53,19 @@ class MidiPlayer(ChannelPlayer):
             tick, tick if self.origin is None else self.origin, self.length
         )
         if self.length:  # what went into the take beneath must not be doubled
-            self._hands.forget(before=self._ended)
-        for stroke in self._hands.since(tick):
+            self._strokes.forget(before=self._ended)
+        for stroke in self._strokes.since(tick):
             self.midi_recorder.add(stroke)
 
     def _end(self, tick: int, length: int) -> Take | None:
         assert self.midi_recorder
         midi_recorder, self.midi_recorder, self._ended = self.midi_recorder, None, tick
-        played = midi_recorder.finished(self._hands.held(), tick, length)
+        played = midi_recorder.finished(self._strokes.held(), tick, length)
         return Take(played=played) if played or not self.length else None
 
     def _so_far(self, tick: int, length: int) -> Take | None:
         midi_recorder = self.midi_recorder
-        played = midi_recorder and midi_recorder.copy().finished(self._hands.held(), tick, length)
+        played = midi_recorder and midi_recorder.copy().finished(self._strokes.held(), tick, length)
         return Take(played=played) if played else None
 
     def _drop(self) -> None:

@@ -30,7 +30,7 @@ def at_rest(played: Played) -> Played | None:
     return played.but(value=0.0, semitones=0.0) if sprung and played.value else None
 
 
-class Hands:
+class StrokePairer:
     """Pairs presses with lifts. It runs all the time, since a take may start with keys down."""
 
     def __init__(self) -> None:

@@ -22,6 +22,7 @@ class Timing:
         self.instant = 0.0  # as far as the sequencer has run
         self.playing = False
         self.since = 0  # the tick on which the music started; in a count-in, it is yet to come
+        self.started = 0  # the tick on which the music or its count-in did
         self.latency = 0.0  # seconds by which the performer hears the music late
         self.lead = 0  # frames by which the present cue was given before `instant`
         self.grace = 0.0  # seconds after hearing a line in which a press still counts for it
@@ -32,8 +33,10 @@ class Timing:
 
     @property
     def heard(self) -> int:
-        """The tick that something played by hand at this moment was played to."""
-        return self.sequencer.clock.tick(self.instant - self.lead - self.latency * self.rate)
+        """The tick that something played by hand at this moment was played to. What is played
+        just after a start, before that can be heard, is meant for the start."""
+        tick = self.sequencer.clock.tick(self.instant - self.lead - self.latency * self.rate)
+        return max(tick, self.started) if self.playing else tick
 
     @property
     def zero(self) -> int:

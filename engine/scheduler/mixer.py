@@ -48,8 +48,8 @@ class Mixer:
         self.queue = RecordQueue(self.core.state)
         self._reports = ring.Reader(self.core.state["reports"])
         self._buffers = Buffers(self.queue)
-        self._map = ChannelMap(self.queue, rate, self.core.claim)
-        self._loops = LoopRecords(self.queue, self._buffers, self._map.strips)
+        self.channel_map = ChannelMap(self.queue, rate, self.core.claim)
+        self._loops = LoopRecords(self.queue, self._buffers, self.channel_map.strips)
         self._ramps: dict[Target, Ramp] = {}
         self._ask_at = 0
 
@@ -66,7 +66,7 @@ class Mixer:
         return left, right
 
     def strip_peaks(self) -> dict[str, float]:
-        places = self._map.strips
+        places = self.channel_map.strips
         peaks = self.core.state["strips"]["peak"][: max(places.values(), default=0) + 1].tolist()
         return {key: max(peaks[place]) for key, place in places.items()}
 
@@ -113,25 +113,25 @@ class Mixer:
                 self.faults.append(fault)
 
     def _blame(self, owner: int) -> None:
-        for channel in self._map.channels.values():
+        for channel in self.channel_map.channels.values():
             if channel.owner == owner:
                 channel.faulted, name = True, channel.sound.name
                 self.faults.append(f"{name} ran out of control and is silent until it is edited")
 
     def _write(self, event: Event) -> None:
-        put, channels = self.queue.put, self._map.channels
+        put, channels = self.queue.put, self.channel_map.channels
         match event:
             case Note():
                 channel = channels.get(event.sound.id)  # a midi sound has none
                 started = channel is None or self._start(event, channel)
-                if started and event.sound.id in self._map.ducks:
+                if started and event.sound.id in self.channel_map.ducks:
                     self._duck(event)
             case events.Release(serial):
                 put(Kind.RELEASE, 0, serial)
             case events.Wheel(sound, _, semitones) if sound.id in channels:
-                self._map.store(channels[sound.id].owner, [(SoundSlot.WHEEL, semitones)])
+                self.channel_map.store(channels[sound.id].owner, [(SoundSlot.WHEEL, semitones)])
             case events.SetMix(project):
-                if opened := self._map.follow(project):
+                if opened := self.channel_map.follow(project):
                     self._loops.reconnect(opened)
                     for ramp in [r for r in self._ramps.values() if r.target.owner in opened]:
                         self._ramp(ramp)
@@ -143,8 +143,10 @@ class Mixer:
                 put(Kind.CLICK, 0, _ACCENT_HZ if accent else _CLICK_HZ)
             case events.Silence():
                 put(Kind.PANIC, 0)
-            case StartClip() if event.strip in self._map.strips:
-                self._start_clip(event, self.clips.get(event.path), self._map.strips[event.strip])
+            case StartClip() if event.strip in self.channel_map.strips:
+                self._start_clip(
+                    event, self.clips.get(event.path), self.channel_map.strips[event.strip]
+                )
             case events.PreviewFile(frames):
                 put(Kind.RELEASE, 0, _PREVIEW.serial)
                 self._start_clip(_PREVIEW, frames, NO_STRIP)
@@ -180,7 +182,7 @@ class Mixer:
 
     def _duck(self, note: Note) -> None:
         per_ms = self.rate / 1000
-        for owner, ducked in self._map.ducks[note.sound.id]:
+        for owner, ducked in self.channel_map.ducks[note.sound.id]:
             times = ducked.duck_attack * per_ms, ducked.duck_release * per_ms
             self.queue.put(Kind.DUCK, owner, ducked.duck_floor(note.velocity), *times)
 
@@ -194,7 +196,7 @@ class Mixer:
         target, segment = self._ramps[ramp.target] = ramp
         if not segment:
             del self._ramps[target]
-        if not (found := self._map.slot_of(target)):
+        if not (found := self.channel_map.slot_of(target)):
             return
         if segment:
             self.queue.put(Kind.RAMP, *found, segment.log, *segment[:4])

@@ -1,12 +1,12 @@
 """What a rig allows for: an input that comes late, and a performer who hears late."""
 
-import threading
-
 import numpy as np
 import pytest
 
-from engine.looper import sources
+from engine.jit.compiler import kernel
+from engine.looper.sources import LiveInput
 from engine.model.project import Project
+from engine.realtime import sources
 from engine.render.job import Render
 from engine.sequencer import cues
 from engine.sequencer.events import Note
@@ -14,6 +14,16 @@ from tests.looper.takes import BAR, BEAT, bar, noise, same
 from tests.studio import RATE
 
 BLOCK = 480
+
+
+@kernel(np.int64, np.int64, np.int64, np.float64)
+def _deliver(source, frames, count, time):
+    sources.deliver(sources.source_at(source), frames, frames + 4, 2, count, time)
+
+
+def delivered(source, frames, frame):
+    """As an input's callback would, at the time of some frame."""
+    _deliver(source.address, frames.ctypes.data, len(frames), frame / RATE)
 
 
 class Stage:
@@ -36,25 +46,22 @@ class Stage:
     def play_to(self, frame, then=lambda: None):
         while self.frame < frame:
             self.blocks.append(np.zeros((BLOCK, 2), np.float32))
+            self.player.mixer.core.block.record["began"] = (self.frame - BLOCK) / RATE
             self.player.fill(self.blocks[-1])
             then()
 
 
-def test_an_input_on_a_thread_of_its_own_is_lined_up_by_its_age(monkeypatch):
+def test_an_input_on_a_thread_of_its_own_is_lined_up_by_its_age():
     """It delivers 700 frames at a time, which were heard 3000 frames after they were played."""
     stage, heard, delay = Stage(), noise(4), 3000
-    source = stage.player.looper.ports.input = sources.LiveInput(RATE, 1)
+    source = LiveInput(RATE, 1)
+    stage.player.looper.ports.set_input(source)
     source.round_trip = (delay + 700) / RATE
-    late, now = np.pad(heard, ((delay, 0), (0, 0))), 0
-    monkeypatch.setattr(sources.time, "monotonic", lambda: now / RATE)
+    late = np.pad(heard, ((delay, 0), (0, 0)))
 
     def deliver():
-        nonlocal now
         while (now := source.count + 700) <= stage.frame:
-            thread = threading.Thread(target=source.deliver, args=(late[source.count : now],))
-            thread.start()
-            thread.join()
-        now = stage.frame
+            delivered(source, late[source.count : now], now)
 
     for frame, line in ((0, "channel add L audio"), (0, "play"), (BEAT, "loop record")):
         stage.play_to(frame, deliver)
@@ -67,12 +74,13 @@ def test_an_input_on_a_thread_of_its_own_is_lined_up_by_its_age(monkeypatch):
 
 def test_a_take_has_silence_for_a_frozen_input_and_goes_on_in_its_place():
     stage, heard, gap = Stage(), noise(4), range(BAR + BEAT, BAR + 2 * BEAT)
-    source = stage.player.looper.ports.input = sources.LiveInput(RATE, 1)
+    source = LiveInput(RATE, 1)
+    stage.player.looper.ports.set_input(source)
     source.round_trip = 0
 
     def deliver():
         if stage.frame not in gap:
-            source.deliver(heard[stage.frame - BLOCK : stage.frame])
+            delivered(source, heard[stage.frame - BLOCK : stage.frame], stage.frame - BLOCK)
 
     for line in ("channel add L audio", "set channel L bars 1", "play"):
         stage.run(line)

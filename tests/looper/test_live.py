@@ -290,11 +290,11 @@ def test_a_take_in_progress_is_kept_on_sigterm():
 
 
 @pytest.mark.parametrize("project", [None, "demo:house"])
-def test_a_take_outlasts_an_audio_thread_that_has_stuck_by_the_end(start_rig, home, project):
+def test_a_take_outlasts_a_scheduler_that_has_stuck_by_the_end(start_rig, home, project):
     rig = start_rig()
     do(rig, f"{RESAMPLER}; loop record")
     eventually(lambda: list(home.rglob("drafts/*.json")))
-    rig.engine.output.stop()
+    rig.engine.post = lambda *cues: None  # the scheduler never hears that the take must close
     rig.run("quit")
     rig.thread.join()
     rig = start_rig(project)
@@ -305,12 +305,23 @@ def test_a_take_outlasts_an_audio_thread_that_has_stuck_by_the_end(start_rig, ho
         assert rig.session.project.channels[0].current.takes[0].path == str(file)
 
 
+def test_a_take_is_kept_at_quit_though_the_device_has_stuck(start_rig):
+    rig = start_rig()
+    do(rig, f"{RESAMPLER}; loop record")
+    eventually(lambda: rig.run("status")["beat"] > 2)
+    rig.engine.output.callback.detach()
+    rig.run("quit")
+    rig.thread.join()
+    (take,) = start_rig().session.project.channels[0].current.takes
+    assert abs(soundfile.read(take.path)[0]).max() > 0.05
+
+
 def cut_off_midi_take(rig, home):
     do(rig, "channel add M midi; loop record")
     until(rig, "get channel M state", "record")
     rig.run("hit Kick")
     eventually(lambda: list(home.rglob("drafts/*.json")))
-    rig.engine.output.stop()
+    rig.engine.post = lambda *cues: None  # the scheduler never hears that the take must close
     rig.run("quit")
     rig.thread.join()
 

@@ -144,16 +144,18 @@ def test_paths_are_relative_to_the_client(start_rig, tmp_path, monkeypatch):
         assert client.run("status")["path"] == str(tmp_path / "here.json")
 
 
-def test_a_fault_in_a_command_or_a_block_is_reported_and_the_music_goes_on(start_rig, monkeypatch):
+def test_a_fault_in_a_command_or_the_scheduler_is_reported_and_the_music_goes_on(
+    start_rig, monkeypatch
+):
     rig = start_rig("demo:house")
     with connect(watch=True) as client:
         client.run("play")
         with monkeypatch.context() as patch:
-            patch.setattr("engine.commands.sounds.design.randomised", None)
+            patch.setattr("engine.model.sound.Sound.randomised", None)
             with pytest.raises(UserError, match="internal error"):
                 client.run("random sound Kick")
-            patch.setattr("engine.realtime.kernels.render", None)
-            eventually(lambda: any("block of audio was lost" in text for text in client.notices))
+            patch.setattr("engine.looper.looper.Looper.advance", None)
+            eventually(lambda: any("scheduler missed a turn" in text for text in client.notices))
         frame = rig.run("status")["frame"]
         eventually(lambda: client.run("status")["frame"] > frame and client.pulse.peak[0] > -30)
 

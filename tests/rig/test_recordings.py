@@ -27,22 +27,20 @@ def loud(rig):
     return rig.engine.play_state().peak[0] > -20
 
 
-def test_files_are_never_opened_by_the_thread_that_plays(start_rig, project, tmp_path, monkeypatch):
-    readers, players, opened = set(), set(), audio.opened
+def test_files_are_never_opened_with_the_scheduler_held_up(
+    start_rig, project, tmp_path, monkeypatch
+):
+    held, opened, rig = [], audio.opened, start_rig(project)
     monkeypatch.setattr(
-        audio, "opened", lambda p: readers.add(threading.current_thread()) or opened(p)
+        audio, "opened", lambda p: held.append(rig.engine.looper.lock._is_owned()) or opened(p)
     )
-    rig = start_rig(project)
-    rig.engine.on_events = lambda events: players.add(threading.current_thread())
     rig.run("play")
     eventually(lambda: loud(rig))
     rig.run(f"set sound A sample {written(tmp_path / 'b.wav', m.sine(440, 0.1, 1e-3))}")
     eventually(lambda: not loud(rig))
     rig.run(f"sample preview {written(tmp_path / 'c.wav', m.sine(440, 9))}")
     eventually(lambda: loud(rig))
-    assert readers
-    assert players
-    assert not readers & players
+    assert set(held) == {False}
 
 
 def test_the_music_goes_on_while_a_file_is_slow_to_load(start_rig, project, tmp_path, monkeypatch):

@@ -4,6 +4,7 @@ import soundfile
 
 from engine import UserError, load, save
 from engine.commands import scopes
+from engine.model import targets
 from engine.model.arrangement.timeline import MAX_DEPTH
 from engine.sequencer.events import Release, SetMix
 from tests.studio import STEP, Studio
@@ -229,9 +230,17 @@ def test_every_declared_setting_of_a_project_strip_or_sound_can_be_automated(lin
                     point add C 0 '{field.kind.show(other)}'
                     play"""
             )
-            line.session.machine.player.fill(np.zeros((64, 2), np.float32))
-            heard = line.session.machine.sequencer_state().project
-            assert scopes.find(heard, place.split()).read(name) == other, (place, name)
+            player = line.session.machine.player
+            player.fill(np.zeros((64, 2), np.float32))
+            heard = scopes.find(player.sequencer.project, place.split()).read(name)
+            target = line.project.timeline.main.clips[-1].content.target
+            if targets.is_ramped(start, target):
+                owner, slot = player.mixer.channel_map.slot_of(target)
+                assert heard == own, (place, name)
+                heard = pytest.approx(
+                    player.mixer.core.state["targets"]["owners"][owner]["value"][slot]
+                )
+            assert heard == other, (place, name)
             line.do("stop")
 
 
