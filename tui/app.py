@@ -75,11 +75,8 @@ class StepdeckApp(App[None], inherit_bindings=False):
         `settings` are turned on, whatever the config file says."""
         super().__init__()
         self.client, self.can_detach = client, can_detach
-        self.bookmark, self.reconnector, self.sender = (
-            Bookmark(self, rig),
-            Reconnector(self, restart),
-            FrameSender(),
-        )
+        self.bookmark, self.reconnector = Bookmark(self, rig), Reconnector(self, restart)
+        self.sender = FrameSender()
         self.selection = Selection()
         self.focus_sync = FocusSync(client)
         self.views: dict[type[View], View] = {}

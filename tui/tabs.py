@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from engine.model.arrangement.song import settings_of
 from engine.model.config import RigConfig
+from engine.model.pattern import PAGE
 from engine.model.project import Project
 from engine.model.sound import Sound
 from tui.control import RigControl, SettingControl
@@ -30,7 +31,8 @@ class Row:
 class Tab:
     name: str
     field: str = ""  # of a step, or of a stage
-    stages: bool = False
+    stages: bool = False  # its pads are a register's stages, not steps
+    pad_count: Callable[[Sound], int] = lambda sound: PAGE
     rows: Callable[[Sound, Project], list[Row]] | None = None
 
 

@@ -17,4 +17,5 @@ from tui.actions import (  # noqa: F401
     structure,
     timeline,
     tools,
+    turing,
 )

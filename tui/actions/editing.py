@@ -142,10 +142,5 @@ async def _extend_to_page(app: ActionContext) -> None:
         await app.do("set", "sound", sound.name, "length", length)
 
 
-@action("place_stage", "Put a stage on the note that was clicked")
-async def _place_stage(app: ActionContext) -> None:
-    await app.do("set", *_control(app), app.clicked["pitch"])
-
-
 sends("undo", "Undo", "Editing", lambda s: ("undo",))
 sends("redo", "Redo", "Editing", lambda s: ("redo",))

@@ -16,7 +16,7 @@ from tui.actions.new_clip import new_clip
 from tui.actions.registry import action
 from tui.dialogs.basic import confirm, renaming
 from tui.dialogs.dialog import Dialog
-from tui.painters.lanes import LaneItem
+from tui.painters.lanes import LaneBlock
 from tui.views.editors import ClipEditor
 from tui.views.timeline.breakpoints import Breakpoints
 from tui.views.timeline.clips import SequenceView, TimelineView
@@ -35,7 +35,7 @@ def _lanes(app: ActionContext) -> Lanes:
     return app.view
 
 
-def _block(app: ActionContext) -> LaneItem:
+def _block(app: ActionContext) -> LaneBlock:
     block = _lanes(app).chosen(app.state)
     if block is None:
         raise UserError("there is nothing under the cursor")

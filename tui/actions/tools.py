@@ -1,4 +1,4 @@
-"""Actions that rewrite steps and sounds: random tools, the clipboard, the Turing machine."""
+"""Actions that rewrite steps and sounds: random tools and the clipboard."""
 
 from functools import partial
 
@@ -10,7 +10,6 @@ from tui.dialogs.basic import Prompt
 from tui.dialogs.dialog import Dialog
 from tui.views.state import ViewState
 from tui.views.step_sources import source_view
-from tui.views.step_sources.turing import is_turing
 
 
 def _on_sound(*words: object, then: tuple[object, ...] = ()) -> "partial[Words]":
@@ -18,10 +17,6 @@ def _on_sound(*words: object, then: tuple[object, ...] = ()) -> "partial[Words]"
         return *before, state.sound.name, *then
 
     return partial(command, words)
-
-
-def _is_turing(app: ActionContext) -> bool:
-    return sees_sound(app) and is_turing(app.state.maybe_sound)
 
 
 def _on_param(app: ActionContext) -> bool:
@@ -111,17 +106,6 @@ sends(
     _on_sound("toggle", "sound", then=("sequencer",)),
     when=sees_sound,
 )
-
-
-@action("turing_lock", "Lock the Turing register", "Tools", _is_turing)
-async def _turing_lock(app: ActionContext) -> None:
-    await app.do("toggle", "turing", app.state.sound.name, "lock")
-
-
-@action("turing_print", "Print the register", "Tools", _is_turing)
-async def _turing_print(app: ActionContext) -> None:
-    await app.do("turing", "print", app.state.sound.name)
-    await show_tab("Note", app)
 
 
 def _clip(verb: str, noun: str, state: ViewState) -> Words:

@@ -11,7 +11,7 @@ from tui.painters.canvas import Canvas, Hotspot, at, fitted
 _LABEL_ROOM = 6  # cells between numbers on the ruler, at least
 
 
-class LaneItem(NamedTuple):
+class LaneBlock(NamedTuple):
     key: Any
     start: float  # beats
     length: float  # 0 for a point
@@ -53,10 +53,8 @@ def ruler(
         Hotspot(at(lanes="ruler"), "locate_here", wheel=("zoom_in", "zoom_out")),
     )
     if bounds:
-        start, end = (
-            max(viewport.column(bounds[0]), 0),
-            min(viewport.column(bounds[1]), canvas.width),
-        )
+        start = max(viewport.column(bounds[0]), 0)
+        end = min(viewport.column(bounds[1]), canvas.width)
         canvas.put(start, 0, "━" * (end - start), "queued")
     for column, beat in viewport.lines(canvas.width).items():
         text = f"{beat // 4 + 1:.0f}" + (f".{beat % 4 + 1:.0f}" if beat % 4 else "")
@@ -76,8 +74,8 @@ def gutter(canvas: Canvas, labels: tuple[tuple[str, bool], ...], cursor: int) ->
 def body(
     canvas: Canvas,
     viewport: Viewport,
-    blocks: tuple[LaneItem, ...],
-    chosen: LaneItem | None,
+    blocks: tuple[LaneBlock, ...],
+    chosen: LaneBlock | None,
     cursor: tuple[int, int],
     playhead: int | None,
     standing_out: tuple[bool, ...],
@@ -107,7 +105,7 @@ def body(
 
 
 def _block(
-    canvas: Canvas, viewport: Viewport, block: LaneItem, chosen: bool, playhead: int | None
+    canvas: Canvas, viewport: Viewport, block: LaneBlock, chosen: bool, playhead: int | None
 ) -> None:
     start, y = viewport.column(block.start), block.row - viewport.top
     if not block.length:

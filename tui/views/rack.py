@@ -65,7 +65,7 @@ class RackView(View):
     def _move_on_grid(self, state: ViewState, sound: Sound, across: int, down: int) -> None:
         """Off the edge of a grid lies the next card, the faders, or the next strip."""
         selection, sounds = state.selection, state.strip.sounds
-        count = sound.turing.stages if selection.tab(sound).stages else _SIDE * _SIDE
+        count = selection.tab(sound).pad_count(sound)
         row, column = selection.pad // _SIDE + down, selection.pad % _SIDE + across
         if 0 <= column < _SIDE and 0 <= row * _SIDE + column < count:
             selection.pad = row * _SIDE + column

@@ -119,10 +119,8 @@ class RackPictures:
 
 @memo(lambda strip, _: strip.id)
 def _readings(strip: Strip, names: tuple[str, ...]) -> tuple[tuple[SettingControl, Reading], ...]:
-    controls, alone = (
-        (SettingControl.of("strip", strip.name, n) for n in names),
-        Project(strips=(strip,)),
-    )
+    controls = (SettingControl.of("strip", strip.name, n) for n in names)
+    alone = Project(strips=(strip,))
     return tuple((control, control.read(alone)) for control in controls)
 
 

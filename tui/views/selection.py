@@ -36,8 +36,8 @@ class Selection:
             self.fader = None
         elif rows := self.tab(sound).rows:
             self.row = min(self.row, len(rows(sound, project)) - 1)
-        elif self.tab(sound).stages:
-            self.pad = min(self.pad, sound.turing.stages - 1)
+        else:
+            self.pad = min(self.pad, self.tab(sound).pad_count(sound) - 1)
         return strip, sound
 
     def tab(self, sound: Sound) -> Tab:

@@ -22,12 +22,16 @@ def _seed_rows(sound: Sound) -> list[Row]:
     ]
 
 
+def _stage_tab(name: str, field: str) -> Tab:
+    return Tab(name, field, stages=True, pad_count=lambda sound: sound.turing.stages)
+
+
 class TuringView(SourceView):
     tabs = (
-        Tab("Gates", "gate", stages=True),
-        Tab("CV", "pitch", stages=True),
+        _stage_tab("Gates", "gate"),
+        _stage_tab("CV", "pitch"),
         Tab("Seed", rows=lambda sound, _: _seed_rows(sound)),
-        Tab("Note", "pitch", stages=True),
+        _stage_tab("Note", "pitch"),
         *(VELOCITY, CHANCE, LENGTH, MOD),
         *PANELS,
     )

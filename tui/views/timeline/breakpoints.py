@@ -13,7 +13,7 @@ from engine.model.kinds import Choice
 from engine.model.notes import spelt
 from tui.control import SettingControl, Words
 from tui.painters.canvas import Picture
-from tui.painters.lanes import LaneItem, Viewport
+from tui.painters.lanes import LaneBlock, Viewport
 from tui.views.state import ViewState
 from tui.views.timeline.clips import TimelineView, within
 from tui.views.timeline.lanes import Lanes, place_name
@@ -69,18 +69,18 @@ class Breakpoints(Lanes):
         named = row == self._row_of(field, value) if few else row % 2 == 0
         return self._level(state, row) if named or row == self.row else "", False
 
-    def blocks(self, state: ViewState, start: float, end: float) -> Iterator[LaneItem]:
+    def blocks(self, state: ViewState, start: float, end: float) -> Iterator[LaneBlock]:
         _, field, points = self._parts(state)
         for number, point in enumerate(points, 1):
             if start <= point.beat < end:
                 row = self._row_of(field, automation.legal(field, point.value))
-                yield LaneItem(number, point.beat, 0, row)
+                yield LaneBlock(number, point.beat, 0, row)
 
-    def chosen(self, state: ViewState) -> LaneItem | None:
+    def chosen(self, state: ViewState) -> LaneBlock | None:
         here = list(self.blocks(state, self.beat, self.beat + self.grid))
         return min(here, key=lambda b: (b.key != self._held, abs(b.row - self.row)), default=None)
 
-    def moving(self, state: ViewState, block: LaneItem, start: float, row: int) -> Words:
+    def moving(self, state: ViewState, block: LaneBlock, start: float, row: int) -> Words:
         level = (self._level(state, row),) if row != block.row else ()
         return "point", "move", self._parts(state)[0].name, block.key, start, *level
 

@@ -6,7 +6,7 @@ from engine.commands.arrangement.clips import described
 from engine.model.arrangement.timeline import MAIN, ROWS, Clip, Sequence, SequenceContent
 from engine.sequencer.clock import BEAT
 from tui.control import SettingControl, Words
-from tui.painters.lanes import LaneItem
+from tui.painters.lanes import LaneBlock
 from tui.views.state import ViewState
 from tui.views.timeline.lanes import Lanes, place_name
 from tui.views.view import View
@@ -88,7 +88,7 @@ class TimelineView(SequenceView):
     def row_label(self, state: ViewState, row: int) -> tuple[str, bool]:
         return str(row), False
 
-    def blocks(self, state: ViewState, start: float, end: float) -> Iterator[LaneItem]:
+    def blocks(self, state: ViewState, start: float, end: float) -> Iterator[LaneBlock]:
         of_notes = {s.id for s in state.project.timeline.sequences if s.sound}
         for clip in self.sequence(state).clips:
             if clip.start < end and start < clip.start + clip.length:
@@ -97,15 +97,15 @@ class TimelineView(SequenceView):
                 sign, role = LOOKS["notes" if notes else content.kind]
                 role = "glow6" if role == "accent" and clip.row % 2 else role
                 sign, role = ("×", "line") if clip.mute else (sign, role)
-                yield LaneItem(clip.id, clip.start, clip.length, clip.row, clip.name, role, sign)
+                yield LaneBlock(clip.id, clip.start, clip.length, clip.row, clip.name, role, sign)
 
-    def _name(self, state: ViewState, block: LaneItem) -> str:
+    def _name(self, state: ViewState, block: LaneBlock) -> str:
         return next(clip.name for clip in self.sequence(state).clips if clip.id == block.key)
 
-    def moving(self, state: ViewState, block: LaneItem, start: float, row: int) -> Words:
+    def moving(self, state: ViewState, block: LaneBlock, start: float, row: int) -> Words:
         return "clip", "move", self._name(state, block), start, row
 
-    def resizing(self, state: ViewState, block: LaneItem, length: float) -> Words:
+    def resizing(self, state: ViewState, block: LaneBlock, length: float) -> Words:
         return "clip", "resize", self._name(state, block), length
 
     def control(self, state: ViewState) -> SettingControl | None:

@@ -14,7 +14,7 @@ from engine.model.arrangement.timeline import LAST_BEAT
 from tui.control import Words
 from tui.painters import lanes
 from tui.painters.canvas import Canvas, Picture
-from tui.painters.lanes import LaneItem, Viewport
+from tui.painters.lanes import LaneBlock, Viewport
 from tui.views.state import ViewState
 from tui.views.view import View
 
@@ -35,7 +35,7 @@ class Lanes(View):
         self.follows = False  # whether the view and the cursor follow the playhead
         self._held: Any = None  # the key of the block last chosen, where several share a cell
         self._left, self._top, self._cells = 0.0, 0, 60
-        self._grabbed: tuple[LaneItem, bool] | None = None  # by the mouse, and whether by its end
+        self._grabbed: tuple[LaneBlock, bool] | None = None  # by the mouse, and whether by its end
 
     @abstractmethod
     def title(self, state: ViewState) -> tuple[str, str]: ...
@@ -48,14 +48,14 @@ class Lanes(View):
         """A row's label, and whether the row stands out."""
 
     @abstractmethod
-    def blocks(self, state: ViewState, start: float, end: float) -> Iterable[LaneItem]:
+    def blocks(self, state: ViewState, start: float, end: float) -> Iterable[LaneBlock]:
         """The blocks that overlap a range of beats."""
 
     @abstractmethod
-    def moving(self, state: ViewState, block: LaneItem, start: float, row: int) -> Words:
+    def moving(self, state: ViewState, block: LaneBlock, start: float, row: int) -> Words:
         """The command that puts a block somewhere."""
 
-    def resizing(self, state: ViewState, block: LaneItem, length: float) -> Words | None:
+    def resizing(self, state: ViewState, block: LaneBlock, length: float) -> Words | None:
         return None
 
     def playhead(self, state: ViewState) -> float | None:
@@ -84,13 +84,13 @@ class Lanes(View):
         elif topic not in _NO_CURSOR and not action.startswith("zoom"):
             self.follows = False
 
-    def chosen(self, state: ViewState) -> LaneItem | None:
+    def chosen(self, state: ViewState) -> LaneBlock | None:
         near = self.blocks(state, self.beat, self.beat + self.grid)
         here = [block for block in near if block.row == self.row]
         held = next((block for block in here if block.key == self._held), None)
         return held or max(here, key=lambda block: block.start, default=None)
 
-    def go_to(self, block: LaneItem) -> None:
+    def go_to(self, block: LaneBlock) -> None:
         self.beat, self.row, self._held = block.start // self.grid * self.grid, block.row, block.key
 
     def keep_hold(self, state: ViewState, key: Any) -> None:
@@ -132,7 +132,7 @@ class Lanes(View):
         if blocks:
             self.go_to(blocks[index % len(blocks)])
 
-    def shift(self, state: ViewState, block: LaneItem, across: int, down: int) -> Words:
+    def shift(self, state: ViewState, block: LaneBlock, across: int, down: int) -> Words:
         """Moves a block, and the cursor with it."""
         start = max(block.start + across * self.grid, 0)
         row = min(max(block.row + down, 0), self.rows(state) - 1)
@@ -140,7 +140,7 @@ class Lanes(View):
         self.row, self._held = row, block.key
         return self.moving(state, block, start, row)
 
-    def stretch(self, state: ViewState, block: LaneItem, by: int) -> Words | None:
+    def stretch(self, state: ViewState, block: LaneBlock, by: int) -> Words | None:
         length = max(block.length + by * self.grid, min(self.grid, block.length))
         self.beat = min(self.beat, (math.ceil((block.start + length) / self.grid) - 1) * self.grid)
         self._held = block.key

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from engine.model.scales import TOP_NOTE
 from engine.model.sound import Sound
 from tui.control import SettingControl, Words
-from tui.painters.lanes import LaneItem
+from tui.painters.lanes import LaneBlock
 from tui.views.state import ViewState
 from tui.views.timeline.clips import SequenceView
 from tui.views.timeline.lanes import place_name
@@ -51,18 +51,20 @@ class NoteRoll(SequenceView):
         named = pitch in scale.notes or row == self.row
         return scale.note_name(pitch) if named else "·", (pitch - scale.root) % 12 == 0
 
-    def blocks(self, state: ViewState, start: float, end: float) -> Iterator[LaneItem]:
+    def blocks(self, state: ViewState, start: float, end: float) -> Iterator[LaneBlock]:
         note_name = state.project.tuning.note_name
         for note in self.sequence(state).notes:
             if note.start < end and start < note.end:
                 glow = f"glow{max(round(2 + 6 * note.velocity), 4)}"
                 label = note_name(note.pitch) if note.length >= 4 * self.per_cell else ""
-                yield LaneItem(note.id, note.start, note.length, TOP_NOTE - note.pitch, label, glow)
+                yield LaneBlock(
+                    note.id, note.start, note.length, TOP_NOTE - note.pitch, label, glow
+                )
 
-    def moving(self, state: ViewState, block: LaneItem, start: float, row: int) -> Words:
+    def moving(self, state: ViewState, block: LaneBlock, start: float, row: int) -> Words:
         return "note", "move", self.sequence(state).name, block.key, start, TOP_NOTE - row
 
-    def resizing(self, state: ViewState, block: LaneItem, length: float) -> Words:
+    def resizing(self, state: ViewState, block: LaneBlock, length: float) -> Words:
         self.length = length
         return "note", "resize", self.sequence(state).name, block.key, length
 
