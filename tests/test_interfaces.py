@@ -14,7 +14,6 @@ ROOT = Path(__file__).parent.parent
 NAMES = {*ENGINES, *STEP_SOURCES}
 CONSTANTS = {name.upper().replace("-", "_"): name for name in NAMES}
 ALSO_OTHER_THINGS = {"midi"}  # a kind of looper channel, and a scope of settings
-NOT_YET = ("engine/scheduler/mixer.py", "engine/synths/interface.py")
 
 
 def names_tested(source):
@@ -68,7 +67,7 @@ def test_only_its_own_files_test_for_an_engine_or_a_step_source():
         for package in ("engine", "tui")
         for path in (ROOT / package).rglob("*.py")
         for name in names_tested(path.read_text())
-        if name.replace("-", "_") not in path.stem and not path.as_posix().endswith(NOT_YET)
+        if name.replace("-", "_") not in path.stem
     ]
     assert not strays
 

@@ -10,14 +10,12 @@ import pytest
 ROOT = Path(__file__).parent.parent
 PACKAGES = ("engine", "tui")
 MOST_FILES = 25
-CHECKED = ("tui", "engine.model", "engine.commands", "engine.storage")
 
 
-def a_circle(*packages, among=""):
+def a_circle(*packages):
     """Modules that import each other in a circle, if only for types or within a function."""
     graph = grimp.build_graph(*packages, exclude_type_checking_imports=False, cache_dir=None)
-    modules = [name for name in graph.modules if name.startswith(among)]
-    imports = {name: graph.find_modules_directly_imported_by(name) for name in modules}
+    imports = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
     try:
         TopologicalSorter(imports).prepare()
     except CycleError as error:
@@ -37,7 +35,7 @@ def test_a_hidden_circle_is_found(tmp_path, monkeypatch, guard):
 
 
 def test_no_modules_import_each_other_in_a_circle():
-    assert a_circle(*PACKAGES, among=CHECKED) == []
+    assert a_circle(*PACKAGES) == []
 
 
 def test_no_folder_is_crowded():

@@ -37,9 +37,9 @@ def notes_of(path: Path) -> dict[str, Any]:
 
 
 def encode(
-    project: Project, notes: Mapping[str, Any] | None = None, by: writer.Writer | None = None
+    project: Project, notes: Mapping[str, Any] | None = None, by: writer.ProjectWriter | None = None
 ) -> bytes:
-    data = (by or writer.Writer()).document(project, notes)
+    data = (by or writer.ProjectWriter()).document(project, notes)
     if len(data) > MAX_SIZE:
         raise UserError(f"the project is larger than the limit of {MAX_SIZE // files.MB} MB")
     return data

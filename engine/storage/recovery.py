@@ -10,7 +10,7 @@ from urllib.parse import quote, unquote_to_bytes
 from engine.model.errors import UserError
 from engine.model.names import printable
 from engine.storage import files, folders, projects
-from engine.storage.format.writer import Writer
+from engine.storage.format.writer import ProjectWriter
 from engine.storage.work import Work
 
 _ROTATION = 3
@@ -29,7 +29,7 @@ class Recovery:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder / "recovery"
-        self._writer = Writer()
+        self._writer = ProjectWriter()
 
     def write(self, work: Work, *, closed: bool = False) -> None:
         existing = self._files()

@@ -13,7 +13,7 @@ EDITS = (
 
 
 def test_a_writer_that_remembers_writes_what_a_new_one_does():
-    studio, rng, again = Studio(projects.load("demo:house")), Random(1), writer.Writer()
+    studio, rng, again = Studio(projects.load("demo:house")), Random(1), writer.ProjectWriter()
     studio.do("set project bpm 100")
     for n in range(60):
         studio.do(f"set project seed {n + 1}\n" + rng.choice(EDITS).format(n=n))
@@ -23,7 +23,7 @@ def test_a_writer_that_remembers_writes_what_a_new_one_does():
 
 
 def test_it_writes_only_the_lines_that_an_edit_changed(monkeypatch):
-    studio, again, lines = Studio(projects.load("demo:house")), writer.Writer(), []
+    studio, again, lines = Studio(projects.load("demo:house")), writer.ProjectWriter(), []
     again.document(studio.project)
     studio.do("set step Kick 1 velocity 0.123")
     line = writer._line

@@ -45,7 +45,7 @@ class _Written(msgspec.Struct, gc=False):
 _NOTHING = _Written(object(), (), {})
 
 
-class Writer:
+class ProjectWriter:
     """Writes a project repeatedly, and reuses the text of unchanged parts."""
 
     def __init__(self) -> None:
@@ -58,7 +58,7 @@ class Writer:
 
 
 def document(value: Value, about: Mapping[str, Any] | None = None) -> bytes:
-    return Writer().document(value, about)
+    return ProjectWriter().document(value, about)
 
 
 def _differences(value: Value) -> dict[str, Any]:
