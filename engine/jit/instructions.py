@@ -34,9 +34,11 @@ def _swap_float_mode(context: Any, mode: Any) -> Any:
         with builder.goto_entry_block():
             before, after = builder.alloca(values[0].type), builder.alloca(values[0].type)
         builder.store(values[0], after)
+        pointer = llvm.IntType(8).as_pointer()
+        kind = llvm.FunctionType(llvm.VoidType(), [pointer])
         for name, slot in (("stmxcsr", before), ("ldmxcsr", after)):
-            kind = llvm.FunctionType(llvm.VoidType(), [slot.type])
-            builder.call(builder.module.declare_intrinsic(f"llvm.x86.sse.{name}", (), kind), [slot])
+            function = builder.module.declare_intrinsic(f"llvm.x86.sse.{name}", (), kind)
+            builder.call(function, [builder.bitcast(slot, pointer)])
         return builder.load(before)
 
     return types.int32(types.int32), emit
