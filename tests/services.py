@@ -16,7 +16,7 @@ STEPDECK = (sys.executable, "-P", "-m", "tui.cli.main")
 RIG_OUTPUTS, RIG_INPUTS = ([f"Stepdeck:{way}_{n}" for n in (1, 2)] for way in ("out", "in"))
 
 _PIPEWIRE = """
-context.properties = { core.daemon = true, core.name = pipewire-0, support.dbus = false }
+context.properties = { core.daemon = true, core.name = stepdeck-test, support.dbus = false }
 context.spa-libs = { audio.convert.* = audioconvert/libspa-audioconvert
                      support.* = support/libspa-support }
 context.modules = [
@@ -124,7 +124,8 @@ def pipewire_server(monkeypatch, home):
     monkeypatch.setenv("LD_LIBRARY_PATH", path.stdout.strip())
     monkeypatch.setenv("PIPEWIRE_RUNTIME_DIR", str(home))
     monkeypatch.setenv("DISABLE_RTKIT", "1")
-    monkeypatch.delenv("JACK_DEFAULT_SERVER")  # it would be taken for the name of a PipeWire
+    for name in ("JACK_DEFAULT_SERVER", "PIPEWIRE_REMOTE"):
+        monkeypatch.setenv(name, "stepdeck-test")
     with running(["pipewire", "-c", config], stderr=subprocess.DEVNULL) as server:
         eventually(lambda: "Speakers:playback_FL" in jack_ports())
         yield server

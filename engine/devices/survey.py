@@ -57,14 +57,15 @@ def signs() -> object:
         return []
     user, server = os.getuid(), os.environ.get("JACK_DEFAULT_SERVER", "default")
     runtime = os.environ.get("XDG_RUNTIME_DIR", f"/run/user/{user}")
+    pipewire = os.environ.get("PIPEWIRE_RUNTIME_DIR", runtime)
     found = []
     for path in (
         "/dev/snd",
         f"/dev/shm/jack_{server}_{user}_0",
         f"/dev/shm/jack-{user}/{server}/jack_0",
-        f"{runtime}/pipewire-0",
+        Path(pipewire, os.environ.get("PIPEWIRE_REMOTE", "pipewire-0")),
         f"{runtime}/pulse/native",
     ):
         with suppress(OSError):
-            found.append((path, Path(path).stat().st_mtime_ns))
+            found.append((str(path), Path(path).stat().st_mtime_ns))
     return found
