@@ -82,14 +82,17 @@ def served(*arguments, audio="none", **options):
 
 
 @contextmanager
-def jack_server(monkeypatch, rate=48000, period=1024, realtime=False):
-    """In synchronous mode it waits for a late client, so a busy machine loses no audio."""
+def jack_server(monkeypatch, rate=48000, period=1024, realtime=False, timeout=5000):
+    """In synchronous mode it waits for a late client, so a busy machine loses no audio.
+
+    `timeout` is in ms. A client that is killed stalls the server for ten times that.
+    """
     require("jackd", "jack_rec", "jack_lsp", library="portaudio")
     # JACK has room for eight names, and takes one back only when a server uses it again.
     name = f"stepdeck-test-{os.environ.get('PYTEST_XDIST_WORKER', 'main')}"
     monkeypatch.setenv("JACK_DEFAULT_SERVER", name)
     monkeypatch.setenv("JACK_NO_AUDIO_RESERVATION", "1")
-    options = "-R" if realtime else "-r", "-S", "-t", 5000, "-n", name
+    options = "-R" if realtime else "-r", "-S", "-t", timeout, "-n", name
     command = "jackd", *options, "-d", "dummy", "-r", rate, "-p", period
     with running(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as server:
         eventually(lambda: "system:playback_1" in jack_ports())

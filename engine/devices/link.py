@@ -6,7 +6,7 @@ from datetime import timedelta
 from engine.model.errors import UserError
 
 BAR = 4  # beats: Link's quantum
-MEND = "pip install aalink"
+INSTALL_COMMAND = "pip install aalink"
 
 
 class LinkSession:
@@ -17,7 +17,7 @@ class LinkSession:
             import aalink
         except ImportError:
             raise UserError(
-                f"Link needs the link extra. In Stepdeck's environment, run: {MEND}"
+                f"Link needs the link extra. In Stepdeck's environment, run: {INSTALL_COMMAND}"
             ) from None
         self._link = aalink.Link(bpm, _NoLoop())
         self._link.quantum = BAR
@@ -51,7 +51,7 @@ class LinkSession:
         self._link.playing = playing
 
     def start(self, beat: float, seconds: float) -> None:
-        """Puts a beat so far ahead, or with peers at its first place in their bar after that."""
+        """Schedules a beat `seconds` from now; with peers, at the next matching phase after that."""
         when = self._link.time + timedelta(seconds=seconds)
         self._link.set_is_playing_and_request_beat_at_time(True, when, beat)
 
@@ -60,7 +60,7 @@ class LinkSession:
         self._link.request_beat_at_start_playing_time(beat)
 
     def force(self, beat: float) -> None:
-        """Makes this the present beat. It would jolt any peer."""
+        """Makes this the present beat. Use it only with no peers, whose beat would jump."""
         self._link.force_beat(beat)
 
     def close(self) -> None:
@@ -68,7 +68,7 @@ class LinkSession:
 
 
 class _NoLoop:
-    """aalink wants an event loop, but only for callbacks and waits, and this asks instead."""
+    """aalink needs an event loop only for callbacks and waits, and Stepdeck polls instead."""
 
     def call_soon_threadsafe(self, *call: object) -> None:
         pass

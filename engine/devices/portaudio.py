@@ -25,8 +25,8 @@ def library() -> Any:
         with servers_hidden():
             import sounddevice
     except OSError:
-        mend = "sudo apt install libportaudio2" if sys.platform == "linux" else "reinstall Stepdeck"
-        raise UserError(f"PortAudio is not installed. Run: {mend}") from None
+        fix = "sudo apt install libportaudio2" if sys.platform == "linux" else "reinstall Stepdeck"
+        raise UserError(f"PortAudio is not installed. Run: {fix}") from None
     except Exception as error:  # importing it starts PortAudio, whose error class is inside it
         raise UserError(f"PortAudio would not start ({error}). Check the sound server") from None
     return sounddevice

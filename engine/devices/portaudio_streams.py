@@ -44,8 +44,8 @@ class PortAudioOutput:
             if not self._started:
                 self._stream.start()
         except portaudio.library().PortAudioError as error:
-            mend = "Choose another with --audio"
-            raise UserError(f"{self.name} would not start ({error.args[0]}). {mend}") from None
+            fix = "Choose another with --audio"
+            raise UserError(f"{self.name} would not start ({error.args[0]}). {fix}") from None
         self._started = True
 
     def stop(self) -> None:

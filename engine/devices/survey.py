@@ -1,4 +1,4 @@
-"""Which devices there are now. A child process asks, since PortAudio here would have to stop."""
+"""Lists the present audio devices in a child process, since PortAudio here would have to stop."""
 
 import json
 import os
@@ -15,15 +15,15 @@ _PATIENCE = 10  # seconds
 
 def outputs() -> list[dict[str, Any]]:
     """As `listing.outputs` would give them in a new process."""
-    return _asked("outputs")
+    return _ask_child("outputs")
 
 
 def inputs() -> list[dict[str, Any]]:
     """As `listing.inputs` would give them in a new process."""
-    return _asked("inputs")
+    return _ask_child("inputs")
 
 
-def _asked(kind: str) -> list[dict[str, Any]]:
+def _ask_child(kind: str) -> list[dict[str, Any]]:
     root = str(Path(__file__).parents[2])
     code = f"import sys; sys.path.insert(0, {root!r}); import {__name__} as s; s.report({kind!r})"
     try:
@@ -52,7 +52,7 @@ def report(kind: str) -> None:
 
 
 def signs() -> object:
-    """Something that changes when a card or a sound server comes or goes, and is quick to get."""
+    """A cheap value that changes when a card or a sound server comes or goes."""
     if sys.platform != "linux":
         return []
     user, server = os.getuid(), os.environ.get("JACK_DEFAULT_SERVER", "default")

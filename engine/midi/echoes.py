@@ -1,7 +1,7 @@
-"""Noticing inputs that bring back what we send, so that nothing goes round and round.
+"""Detects inputs that echo what we send, to prevent feedback loops.
 
-A message like one just sent may as well be someone playing. So that only raises a suspicion, and a
-harmless probe settles it: the end of note 0.
+A message like one just sent could also be someone playing, so a harmless probe decides: a
+note-off for note 0.
 """
 
 import math

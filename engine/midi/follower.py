@@ -1,4 +1,4 @@
-"""Following MIDI clock: where the leader is, and how fast it goes, from pulses that jitter."""
+"""Estimates a MIDI clock leader's position and tempo from pulses that jitter."""
 
 from collections import deque
 
@@ -8,7 +8,7 @@ PULSES_A_BEAT = 24
 
 _SHORTEST, _LONGEST = 60 / 400 / PULSES_A_BEAT, 60 / 20 / PULSES_A_BEAT  # seconds a pulse
 _MEMORY = 16 * PULSES_A_BEAT  # pulses
-_FEWEST = 6  # pulses from which a tempo is believed
+_FEWEST = 6  # pulses needed for a tempo estimate
 _MOST_JITTER = 0.03  # seconds; a JACK period of 1024 frames makes 0.021
 _LOST_AFTER = 0.5  # seconds
 _STEADINESS = 0.075  # BPM by which the tempo must differ for the shown one to move
@@ -23,7 +23,7 @@ class Tempo:
         self.period = 0.0
         self._memory = 0.0
         self._pull = self._error = self._jitter = 0.0
-        self._strays: deque[tuple[float, float]] = deque(maxlen=_FEWEST)  # times and errors
+        self._outliers: deque[tuple[float, float]] = deque(maxlen=_FEWEST)  # times and errors
 
     @property
     def bpm(self) -> float | None:
@@ -31,7 +31,7 @@ class Tempo:
 
     def restart(self) -> None:
         self._memory = self._pull = self._error = 0.0
-        self._strays.clear()
+        self._outliers.clear()
 
     def add(self, time: float) -> None:
         self.time += self.period
@@ -40,9 +40,9 @@ class Tempo:
             self._jitter = min(max(self._jitter * 0.995, abs(error - self._error)), _MOST_JITTER)
             self._error = error
         if self._memory >= 2 * _FEWEST and abs(error) > gate:
-            self._stray(time, error)
+            self._add_outlier(time, error)
             return
-        self._strays.clear()
+        self._outliers.clear()
         self._pull += (error - self._pull) / 8 * (self._memory >= 2)
         if abs(self._pull) > self._jitter / 2 + 0.0003 and self._memory > 2 * _FEWEST:
             self._memory = max(self._memory * 0.85, 2 * _FEWEST)
@@ -51,11 +51,11 @@ class Tempo:
         if n > 1:
             self.period = clamp(self.period + error * 6 / (n * (n + 1)), _SHORTEST, _LONGEST)
 
-    def _stray(self, time: float, error: float) -> None:
-        """Pulses that were held up come back toward the line. After a change they do not."""
-        self._strays.append((time, error))
-        if len(self._strays) == _FEWEST and abs(error) > 0.9 * abs(self._strays[0][1]):
-            times = [time for time, _ in self._strays]
+    def _add_outlier(self, time: float, error: float) -> None:
+        """Delayed pulses return toward the line. If they do not, the tempo has changed."""
+        self._outliers.append((time, error))
+        if len(self._outliers) == _FEWEST and abs(error) > 0.9 * abs(self._outliers[0][1]):
+            times = [time for time, _ in self._outliers]
             self.restart()
             for each in times:
                 self.add(each)
@@ -63,7 +63,7 @@ class Tempo:
 
 class Follower:
     def __init__(self, bpm: float) -> None:
-        self.bpm = self.shown = bpm  # until the pulses tell
+        self.bpm = self.shown = bpm  # until there is an estimate
         self.running = False
         self.next = 0  # the number of the next pulse that counts
         self.heard: float | None = None  # when the last pulse came, unless they have stopped

@@ -15,7 +15,7 @@ class Host(Protocol):
         """Only to be read. To change anything, use `later`."""
 
     def post(self, *batch: cues.Cue) -> None:
-        """Straight to the sequencer, whatever command is running."""
+        """Posts cues to the sequencer without waiting for a running command."""
 
     def play(self, cue: cues.Cue) -> None:
         """Like `post`, for what is played: on JACK it keeps the timing of the messages."""

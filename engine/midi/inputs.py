@@ -1,4 +1,4 @@
-"""Where each message that comes in goes: to a mapping, a surface, the clock or a sound."""
+"""Routes each incoming message to a mapping, a surface, the clock or a sound."""
 
 from typing import Any
 
@@ -57,7 +57,7 @@ class Inputs:
             self.sync.tend(now, lag)
 
     def lost(self, now: float, port: str) -> None:
-        """It has gone, perhaps with keys down."""
+        """Releases whatever was held on a port that has gone."""
         self.keys.let_go(now, lambda source: source[0] == port)
         self.knobs.let_go(now, port)
         self._shifted.pop(port, None)
@@ -67,7 +67,7 @@ class Inputs:
         if self.sync is None:
             return "clock_in is off"
         if port in self._echoes.looped and self._host.session.config.midi.clock_out:
-            self.sync.disown(port)
+            self.sync.ignore(port)
             return "an echo"
         self.sync.take(time, port, message)
         return "followed" if self.sync.leader == port else f"{self.sync.leader} leads"

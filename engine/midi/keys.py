@@ -87,12 +87,12 @@ class Keys:
                 self._end(time, key)
 
     def withdraw(self, time: float, key: Key) -> None:
-        """It has turned out to be a control, and no note."""
+        """Ends a note that has turned out to be the control key."""
         if key in self._sounding:
             self._end(time, key, meant=False)
 
     def let_go(self, time: float, whose: Callable[[tuple[str, int]], bool]) -> None:
-        """As if every hand and foot had been taken off some ports and channels."""
+        """Releases the keys, pedals and pitch wheels of some ports and channels."""
         self._pedals = {source for source in self._pedals if not whose(source)}
         for key in [key for key in self._sounding if whose(key[:2])]:
             self._end(time, key)
@@ -166,7 +166,7 @@ class Keys:
         return line
 
     def _route(self, channel: int, note: int | None) -> midi.KeyRoute:
-        """The narrowest that fits."""
+        """The most specific route that matches."""
         routes = self._host.session.config.midi.routes
         fitting = [r for r in routes if r.channel in (None, channel) and r.note in (None, note)]
         usual = midi.DRUM_MAP if channel == general_midi.DRUM_CHANNEL else midi.SELECTED

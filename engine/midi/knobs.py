@@ -29,7 +29,7 @@ class _State:
 
 
 def clicks(mode: str, level: int) -> int:
-    """Encoders spell a turn in one of three ways."""
+    """Encoders encode a turn in one of three ways."""
     if mode == "relative-offset":
         return level - 64
     if level < 64:
@@ -64,7 +64,7 @@ class Knobs:
             host.later(partial(_press, mapping))
 
     def let_go(self, time: float, port: str) -> None:
-        """A button that was down when its device went has been let go."""
+        """Releases the buttons that were down when their device went."""
         for mapping, state in self._states.items():
             if mapping.mode == "hold" and state.level and mapping.port.lower() in port.lower():
                 self.move(time, mapping, 0)
@@ -82,7 +82,7 @@ def _press(mapping: Mapping, session: Session) -> None:
 
 
 def _hold(mapping: Mapping, state: _State, down: bool, session: Session) -> None:
-    """At its top while the button is down, and then as it was."""
+    """Sets the maximum while the button is down, and then restores the value."""
     if down:
         said, field, value = mapping_targets.setting(session, mapping.target)
         state.before = words.join("set", *said, field.kind.plain(value))

@@ -1,4 +1,4 @@
-"""Sending clock. Each port has its own state, since one may join while the music plays."""
+"""Sends MIDI clock. Each port has its own state, since one may join while the music plays."""
 
 from collections.abc import Collection, Iterator
 
@@ -20,12 +20,12 @@ class Leader:
             if port in self._running and self._running[port] != number:
                 yield from self.leave(port)
             if number is not None and port not in self._running:
-                yield from ((port, message) for message in self._bring_in(port, number))
+                yield from ((port, message) for message in self._start_messages(port, number))
             if port in self._running:
                 self._running[port] += 1
             yield port, _CLOCK
 
-    def _bring_in(self, port: str, number: int) -> Iterator[bytes]:
+    def _start_messages(self, port: str, number: int) -> Iterator[bytes]:
         """A song position counts sixteenths, so a follower may have to wait for the next."""
         step = -(-number // _PULSES_A_STEP)
         if number and self._cued.get(port) != step:

@@ -1,4 +1,4 @@
-"""Keeping the transport with an input's clock."""
+"""Keeps the transport in step with an input's clock."""
 
 from collections.abc import Callable
 from functools import partial
@@ -74,8 +74,8 @@ class Sync:
         elif abs(lag) > OUT_OF_REACH and follower.running and now - self._joined > _REJOIN_EVERY:
             self._joins, self._joined = True, now
 
-    def disown(self, port: str) -> None:
-        """Its clock has turned out to be our own, come back."""
+    def ignore(self, port: str) -> None:
+        """Stops following a port whose clock is an echo of our own."""
         if port == self.leader:
             self.state, self.leader, self._joins = "waiting", None, False
             self._follower = Follower(self._host.session.project.bpm)

@@ -1,4 +1,4 @@
-"""Playing other gear: the sequencer's events for midi sounds, as messages for ports."""
+"""Turns the sequencer's events for midi sounds into messages for ports."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -58,13 +58,13 @@ class Voices:
                 yield from self._panic()
 
     def opened(self, port: str) -> Iterator[Sent]:
-        """What is on the other end may have been switched off, so it is told everything again."""
+        """Sends all levels again, since the gear may have been switched off."""
         self._levels = {key: sent for key, sent in self._levels.items() if key[0] != port}
         for sound in self._sounds.values():
             yield from self._set(sound, {}, port=port)
 
     def lift_pedals(self, sounds: Iterable[Sound] | None = None) -> Iterator[Sent]:
-        """One that is left down holds notes on, though their ends have been sent."""
+        """A pedal that is left down would hold notes after their ends."""
         for sound in self._sounds.values() if sounds is None else sounds:
             channel = int(sound.param("channel")) - 1
             for number in _PEDALS:
@@ -97,8 +97,8 @@ class Voices:
         sounds = {sound.id: sound for sound in project.sounds() if sound.spec.sends_midi}
         audible = sounds.keys() & audible_in(project)
         yield from self._end(lambda note: note.sound.id not in audible)
-        hushed = (key for key in old if key in self._audible and key not in audible)
-        yield from self.lift_pedals(old[key] for key in hushed)
+        silenced = (key for key in old if key in self._audible and key not in audible)
+        yield from self.lift_pedals(old[key] for key in silenced)
         self._audible, self._sounds = audible, sounds
         for key, sound in self._sounds.items():
             if key not in old or _address(old[key]) != _address(sound):

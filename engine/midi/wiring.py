@@ -11,7 +11,7 @@ from engine.model.names import folded
 
 NO_PROFILE = "off"
 
-_UNINVITED = (names.OURS, "Midi Through")  # what is sent to these comes straight back
+_NEVER_AUTOMATIC = (names.OURS, "Midi Through")  # what is sent to these comes straight back
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,10 @@ def wired(
     entries = {matching(entry.port, ins): entry for entry in config.inputs}
     inputs: dict[str, Profile | None] = {}
     for name in ins:
-        invited = name == virtual[0] or (config.auto_connect and not name.startswith(_UNINVITED))
-        entry = entries.get(name, InputPortConfig(name, enabled=invited))
+        automatic = name == virtual[0] or (
+            config.auto_connect and not name.startswith(_NEVER_AUTOMATIC)
+        )
+        entry = entries.get(name, InputPortConfig(name, enabled=automatic))
         if entry.enabled:
             fitting = next((each for each in profiles.values() if each.fits(name)), None)
             inputs[name] = profiles.get(folded(entry.profile)) if entry.profile else fitting

@@ -63,6 +63,8 @@ class SchedulerThread:
     def take(self, batch: Batch, at: int | None = None) -> None:
         with self._turn():
             self._advance()
+            if at is not None and at > self.scheduler.frame:  # a long block outruns the look-ahead
+                self.scheduler.advance(at)
             self.scheduler.take_now(batch, at)
 
     def tap(self, seconds: float) -> Tap:

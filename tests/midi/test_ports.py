@@ -42,8 +42,8 @@ def stage(*arguments, **options):
 
 
 @pytest.fixture
-def other(monkeypatch):
-    with jack_server(monkeypatch), gear() as other:
+def other(monkeypatch, request):
+    with jack_server(monkeypatch, **getattr(request, "param", {})), gear() as other:
         yield other
 
 
@@ -132,7 +132,12 @@ def test_notes_and_exactly_96_pulses_a_bar_go_out_through_saves_and_loads(other,
 
 
 @pytest.mark.parametrize(
-    "ending", ["stop", "quit", signal.SIGTERM, signal.SIGKILL, "midi output remove Box"]
+    ("other", "ending"),
+    [
+        *(({}, ending) for ending in ("stop", "quit", signal.SIGTERM, "midi output remove Box")),
+        ({"timeout": 300}, signal.SIGKILL),
+    ],
+    indirect=["other"],
 )
 def test_gear_is_left_silent_and_stopped(other, ending):
     other.plug("Box", "in")

@@ -28,5 +28,4 @@ def test_a_note_sounds_a_block_later_wherever_it_falls_in_its_block(client):
     with midi.keyboard(client) as probes:
         delays = sorted(midi.note_to_sound(*probes) for _ in range(9))
     # A stalled machine may make some late, but none is early. The rest is the mixer's latency.
-    assert PERIOD <= delays[0] <= delays[4] < PERIOD + 96
-    assert delays[4] - delays[0] <= 4  # the hat's noise moves its onset a little
+    assert PERIOD <= delays[0] == delays[4] < PERIOD + 96

@@ -44,7 +44,7 @@ class Finding(NamedTuple):
 
 
 def doctor(rig: str) -> int:
-    """Returns the exit status. A note is no fault: Stepdeck works, but could work better."""
+    """Returns the exit status. A note is not a fault: Stepdeck works, but could work better."""
     folders.rig(rig)  # which checks the name
     verdicts = []
     with library_output_to(Path(os.devnull)):
@@ -164,7 +164,7 @@ def _link(rig: str) -> Finding:
     if find_spec("aalink"):
         return Finding(OK, "installed")
     if _settings(rig).link.enabled:
-        return Finding(FAULT, "switched on, but not installed", f"Run: {link.MEND}")
+        return Finding(FAULT, "switched on, but not installed", f"Run: {link.INSTALL_COMMAND}")
     return Finding(OK, "not installed, and not asked for")
 
 

@@ -14,7 +14,7 @@ from engine.model.errors import UserError
 
 T = TypeVar("T")
 
-_PATIENCE = 6.0  # seconds; JACK itself waits up to five for a client that has hung
+PATIENCE = 6.0  # seconds; JACK itself waits up to five for a client that has hung
 _CLOSING_PATIENCE = 2.0  # seconds
 _LONGEST_NAME = 59  # bytes, which leaves JACK room to number a second client of the name
 # With these set, neither JACK's library nor PipeWire's finds a server.
@@ -38,15 +38,15 @@ class JackPort(NamedTuple):
 class JackClient:
     """Each call is made by a helper thread, so that a frozen server costs only a JackError."""
 
-    def __init__(self, name: str) -> None:
-        self._jack = library.load()
+    def __init__(self, name: str, patience: float = PATIENCE) -> None:
+        self._jack, self._patience = library.load(), patience
         if not self._jack:
             raise JackError("JACK's library is not installed")
         self._lock = threading.Lock()
         self._handle: int | None = None
         short = encoded(name)[:_LONGEST_NAME].decode(errors="ignore")
         with _without_dead_clients():
-            _in_time(lambda: self._open(short), _PATIENCE, if_late=self.close)
+            _in_time(lambda: self._open(short), patience, if_late=self.close)
         if not self._handle:
             raise JackError("no JACK server is running")
 
@@ -114,7 +114,7 @@ class JackClient:
                     raise JackError("the JACK server has stopped")
                 return work()
 
-        return _in_time(locked, _PATIENCE)
+        return _in_time(locked, self._patience)
 
 
 @contextmanager

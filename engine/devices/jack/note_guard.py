@@ -12,13 +12,14 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from engine.devices.jack import library
-from engine.devices.jack.client import JackError
-from engine.devices.jack.devices import brief_client
+from engine.devices.jack.client import JackClient, JackError
+from engine.devices.midi import names
 
 Endings = dict[str, set[bytes]]  # by JACK's name for the port that they must reach
 
 _ROOT = Path(__file__).parents[3]
-_PATIENCE = 10.0  # seconds
+_PATIENCE = 300.0  # seconds; a synchronous server stalls for ten timeouts when a client is killed
+_SHOWS_WITHIN = 2.0  # seconds after which a connection that has been made must show
 _LAST_CYCLES = 3  # for the gear to read its port before ours goes
 
 
@@ -82,7 +83,7 @@ def _send(endings: Endings) -> None:
         return 0
 
     callback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_uint32, ctypes.c_void_p)(process)
-    with closing(brief_client()) as client:
+    with closing(JackClient(names.link(), _PATIENCE)) as client:
         ports = {
             peer: client.register(f"out_{number}", library.MIDI, library.IS_OUTPUT)
             for number, peer in enumerate(endings, 1)
@@ -90,7 +91,7 @@ def _send(endings: Endings) -> None:
         client.call("set_process_callback", callback, None)
         client.call("activate")
         made = [port for peer, port in ports.items() if not client.call("connect", port.name, peer)]
-        deadline = time.monotonic() + _PATIENCE
+        deadline = time.monotonic() + _SHOWS_WITHIN
         while not all(map(client.peers, made)) and time.monotonic() < deadline:
             time.sleep(0.005)
         time.sleep(2 * client.call("get_buffer_size") / client.call("get_sample_rate"))

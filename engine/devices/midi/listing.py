@@ -4,9 +4,10 @@ import os
 import sys
 from contextlib import closing, suppress
 
-from engine.devices.jack.client import JackClient, JackError
+from engine.devices.jack import library
+from engine.devices.jack.client import JackError
+from engine.devices.jack.connection import JackConnection
 from engine.devices.jack.devices import brief_client, midi_ports
-from engine.devices.jack.library import IS_PHYSICAL, MIDI
 from engine.devices.midi.rtmidi_ports import SYSTEM, RtMidiPorts
 from engine.model.errors import UserError
 
@@ -32,8 +33,15 @@ def has_native_system() -> bool:
     return sys.platform != "linux" or os.access(_ALSA_SEQUENCER, os.R_OK | os.W_OK)
 
 
-def has_hardware(client: JackClient | None) -> bool:
-    """PipeWire offers MIDI hardware as JACK ports. A plain server does so only through a bridge."""
+def should_use_jack(api: str, jack: JackConnection) -> bool:
+    """With `auto` it should, unless that would put the machine's MIDI hardware out of reach.
+
+    PipeWire offers the hardware as JACK ports. A plain server does so only through a bridge.
+    """
+    if api != "auto":
+        return api == "jack"
+    if not has_native_system():
+        return library.load() is not None
     with suppress(JackError):
-        return bool(client and client.ports(MIDI, IS_PHYSICAL))
+        return bool((client := jack.open()) and client.ports(library.MIDI, library.IS_PHYSICAL))
     return False

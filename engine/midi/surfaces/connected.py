@@ -1,4 +1,4 @@
-"""The pad controllers that are plugged in: waking them, lighting them and putting them back."""
+"""The pad controllers that are plugged in: sets them up, lights them and resets them."""
 
 import time
 from collections.abc import Callable
@@ -21,12 +21,12 @@ class Surfaces:
         inputs, wiring = self._inputs, ports.wiring
         for port, surface in list(inputs.surfaces.items()):
             if port not in ports.open_in or wiring.inputs[port] != surface.profile:
-                self._dismiss(port)
+                self._remove(port)
         for port in ports.open_in - inputs.surfaces.keys():
             if profile := wiring.inputs[port]:
                 inputs.lost(time.monotonic(), port)  # its notes are about to mean something else
-                hands = inputs.keys, inputs.knobs
-                inputs.surfaces[port] = Surface(port, profile, self._host, hands, self._state)
+                controls = inputs.keys, inputs.knobs
+                inputs.surfaces[port] = Surface(port, profile, self._host, controls, self._state)
         lights = {port: name for port, name in wiring.lights.items() if name in ports.open_out}
         for port, surface in inputs.surfaces.items():
             if lights.get(port) != self._lights.get(port):
@@ -40,11 +40,11 @@ class Surfaces:
 
     def close(self) -> None:
         for port in list(self._inputs.surfaces):
-            self._dismiss(port)
+            self._remove(port)
 
-    def _dismiss(self, port: str) -> None:
+    def _remove(self, port: str) -> None:
         self._inputs.lost(time.monotonic(), port)
-        self._light(port, self._inputs.surfaces.pop(port).farewell())
+        self._light(port, self._inputs.surfaces.pop(port).reset_messages())
 
     def _light(self, port: str, messages: list[bytes]) -> None:
         self._send([Packet(0, self._lights.get(port, ""), message) for message in messages])

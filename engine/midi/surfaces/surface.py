@@ -29,7 +29,7 @@ class Surface:
         self._keys, self._knobs = hands
         self._page = "steps"
         self._scrolled: dict[str, tuple[int, int]] = {}
-        self._lit: dict[Control, Colour] | None = None  # None until it has been woken
+        self._lit: dict[Control, Colour] | None = None  # None until its start message has been sent
 
     def take(self, time: float, control: Control, level: int) -> str:
         """Returns a few words for the monitor."""
@@ -68,10 +68,10 @@ class Surface:
         wanted = dict(zip(profile.pads, colours, strict=True))
         for control, does in profile.buttons.items():
             wanted[control] = profile.button_colours[self._button(state, does)]
-        waking = [profile.start] if self._lit is None and profile.start else []
-        return waking + self._light(wanted)
+        start = [profile.start] if self._lit is None and profile.start else []
+        return start + self._light(wanted)
 
-    def farewell(self) -> list[bytes]:
+    def reset_messages(self) -> list[bytes]:
         off = dict.fromkeys(self.profile.pads, self.profile.colours["off"])
         off |= dict.fromkeys(self.profile.buttons, self.profile.button_colours["off"])
         return self._light(off) + [self.profile.end] * bool(self.profile.end)

@@ -53,7 +53,7 @@ class AudioInput:
             if (new.device, new.channel) != (old.device, old.channel):
                 self._close()
             elif self._open:
-                self._line_up(*self._open, new)
+                self._set_round_trip(*self._open, new)
             self._retry_at = 0.0
 
     def release(self) -> None:
@@ -65,12 +65,12 @@ class AudioInput:
         self._released, self._retry_at = False, 0.0
 
     def has_work(self) -> bool:
-        now, opened, standing = time.monotonic(), self._open, self._is_standing()
-        if opened and (standing or self._users(opened[1])):
+        now, opened, held = time.monotonic(), self._open, self._is_held_open()
+        if opened and (held or self._users(opened[1])):
             self._needed_at = now
         if opened:
             return not opened[0].alive or now - self._needed_at > _LINGER
-        return standing and not self._released and now >= self._retry_at
+        return held and not self._released and now >= self._retry_at
 
     def work(self) -> None:
         """Opens or closes it, which can take a while."""
@@ -100,7 +100,7 @@ class AudioInput:
         output = self._rig.engine.output
         return cast(OutputDevice, output) if output and output.name else None
 
-    def _is_standing(self) -> bool:
+    def _is_held_open(self) -> bool:
         """Whether it is wanted even between takes."""
         session = self._rig.session
         hold = session.config.input.hold
@@ -122,12 +122,12 @@ class AudioInput:
         info = listing.matching_input(listing.inputs(self._jack.client), config.device, output.info)
         source.in_step = listing.is_jack(info) and listing.is_jack(output.info)
         device = opening.open_input(self._jack, info, config.channel, output, source.address)
-        self._line_up(device, source, config)
+        self._set_round_trip(device, source, config)
         self._rig.engine.set_input(source)
         self._failure = ""
         return device, source
 
-    def _line_up(self, device: InputDevice, source: LiveInput, config: InputConfig) -> None:
+    def _set_round_trip(self, device: InputDevice, source: LiveInput, config: InputConfig) -> None:
         source.round_trip = self._rig.engine.latency + device.latency + config.trim / 1000
 
     def _close(self) -> None:

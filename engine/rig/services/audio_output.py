@@ -28,11 +28,11 @@ from engine.rig.services.jack import Jack
 if TYPE_CHECKING:
     from engine.devices.jack.streams import JackOutput
 
-_GLANCE_EVERY = 0.5  # seconds, as are the rest
+_SIGNS_EVERY = 0.5  # seconds, as are the rest
 _STALL = 0.5  # far beyond a busy machine's hiccups, and soon enough for a clock to catch up
 _LOST_AFTER = 6.0  # without a callback; a PulseAudio sink may take two to wake
 _LONGEST_LOOK = 0.1
-_SOONEST, _SELDOMEST = 0.25, 30.0  # between searches; each takes a process, so they thin out
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 0.25, 30.0  # between searches, each of which takes a process
 _CLOSING = 3.0
 
 log = logging.getLogger(__name__)
@@ -43,7 +43,7 @@ class AudioOutput(RigService, OutputService):
         super().__init__(rig)
         self._wanted = rig.session.config.audio
         self._device: OutputDevice | None = None  # open, though perhaps dead
-        self._frozen = False  # a clock stands in for it
+        self._frozen = False  # whether a silent clock is standing in for it
         self._seen = 0, 0.0  # its count of calls, and when that was read
         self._stalled = 0.0  # seconds without a call
         self._awaited = ""  # the device that went; no other is taken in its place
@@ -52,7 +52,7 @@ class AudioOutput(RigService, OutputService):
         self._worker: threading.Thread | None = None
         self._signs = survey.signs()
         self._listed_with: object = self._signs  # as they were when PortAudio made its list
-        self._glance_at, self._search_at, self._pause = 0.0, math.inf, _SOONEST
+        self._signs_at, self._search_at, self._pause = 0.0, math.inf, _SHORTEST_PAUSE
 
     def start(self) -> None:
         if self.rig.engine.problem:  # there is no sound engine
@@ -63,7 +63,7 @@ class AudioOutput(RigService, OutputService):
             except UserError as error:
                 self._go_silent(str(error))
                 log.warning("No sound: %s", error)
-                self._search_at = time.monotonic() + _SELDOMEST / 8
+                self._search_at = time.monotonic() + _LONGEST_PAUSE / 8
 
     def tend(self) -> None:
         if not (self.rig.engine.output and self._changing.acquire(blocking=False)):
@@ -72,10 +72,10 @@ class AudioOutput(RigService, OutputService):
             now, device = time.monotonic(), self._in_use
             if device:
                 self._watch(device, now)
-            if now >= self._glance_at:
-                signs, self._glance_at = survey.signs(), now + _GLANCE_EVERY
+            if now >= self._signs_at:
+                signs, self._signs_at = survey.signs(), now + _SIGNS_EVERY
                 if signs != self._signs:
-                    self._signs, self._search_at, self._pause = signs, now, _SOONEST
+                    self._signs, self._search_at, self._pause = signs, now, _SHORTEST_PAUSE
             if self._worker and self._worker.is_alive():
                 return
             if now >= self._search_at:
@@ -95,7 +95,7 @@ class AudioOutput(RigService, OutputService):
         moving = wanted.device != was.device
         if moving and wanted.device.lower() != NO_AUDIO:
             self.scan()
-            listing.matching(self._found, wanted.device)  # a slip must not cost the sound
+            listing.matching(self._found, wanted.device)  # a typing error must not stop the sound
         with self._changing:
             device = self._in_use
             if not moving and (on_jack := self._on_jack):
@@ -173,21 +173,21 @@ class AudioOutput(RigService, OutputService):
                 self.rig.engine.play_on(device)
 
     def _watch(self, device: OutputDevice, now: float) -> None:
-        """Only time that this thread has seen go by counts, in case it was the rig that froze."""
+        """Each look adds only a short time to a stall, in case it was the rig that froze."""
         engine, (calls, looked) = self.rig.engine, self._seen
         self._seen = int(device.callback.record["calls"]), now
         called = self._seen[0] != calls
         self._stalled = 0.0 if called else self._stalled + min(now - looked, _LONGEST_LOOK)
-        if not device.alive or self._stalled > _LOST_AFTER + _patience_with(device):
+        if not device.alive or self._stalled > _LOST_AFTER + _longest_gap(device):
             self._awaited, self._listed_with = listing.lasting_name(device.info["name"]), None
             self._go_silent(f"{device.name} has stopped. Sound returns when it does")
             self.rig.notices.add(f"No sound: {engine.problem}")
-            self._search_at, self._pause = now, _SOONEST
+            self._search_at, self._pause = now, _SHORTEST_PAUSE
         elif self._frozen and called:
             self._frozen = False
             engine.play_on(device)
             self.rig.notices.add(f"{device.name} froze for a moment; the music kept time")
-        elif not self._frozen and self._stalled > _patience_with(device):
+        elif not self._frozen and self._stalled > _longest_gap(device):
             self._frozen = True
             engine.keep_time(None, device.block)
 
@@ -208,7 +208,7 @@ class AudioOutput(RigService, OutputService):
         ]
 
     def _change(self, was: AudioConfig, wanted: AudioConfig, device: OutputDevice | None) -> None:
-        """If the new settings will not do, it goes back to the old ones and says why."""
+        """If the new settings fail, it goes back to the old ones and raises the error."""
         problem = self.rig.engine.problem
         same = device.info["name"] if device else self._awaited
         try:
@@ -278,7 +278,7 @@ class AudioOutput(RigService, OutputService):
                     self._come_back()
         if engine.problem:
             self._search_at = min(self._search_at, time.monotonic() + self._pause)
-            self._pause = min(2 * self._pause, _SELDOMEST)
+            self._pause = min(2 * self._pause, _LONGEST_PAUSE)
 
     def _come_back(self) -> None:
         try:
@@ -296,6 +296,6 @@ class AudioOutput(RigService, OutputService):
         self.rig.notices.add(f"Sound is on {self._device.name} at {self._device.rate} Hz")
 
 
-def _patience_with(device: OutputDevice) -> float:
+def _longest_gap(device: OutputDevice) -> float:
     """Seconds. A device with a long buffer may ask for several blocks at once, and then rest."""
     return max(_STALL, 4 * max(device.latency, (device.block or 0) / device.rate))

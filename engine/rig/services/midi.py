@@ -1,4 +1,4 @@
-"""Joins the parts of MIDI to each other and to the rig."""
+"""Connects the parts of MIDI to each other and to the rig."""
 
 import logging
 import os
@@ -10,7 +10,6 @@ import msgspec
 
 from engine.commands.midi import MidiSetupService
 from engine.commands.session import Session
-from engine.devices.jack import library as libjack
 from engine.devices.jack.connection import JackConnection
 from engine.devices.midi import listing, names
 from engine.devices.midi.messages import Packet
@@ -187,10 +186,7 @@ class Midi(RigService, MidiSetupService):
 
     def _send(self, events: list[Timed]) -> None:
         engine, timebase = self.rig.engine, self.rig.engine.timebase
-        if events:
-            now = time.monotonic() - events[0][0] / timebase.rate  # before the first block
-            zero = timebase.seconds(0) if timebase.known else now
-            self._outputs.hear(events, zero, timebase.rate, engine.mixer_latency)
+        self._outputs.hear(events, timebase.seconds(0), timebase.rate, engine.mixer_latency)
 
     def _tend_system(self, now: float) -> None:
         if now >= self._report_at and (lost := self._ports.system.losses()) > self._losses_told:
@@ -205,17 +201,11 @@ class Midi(RigService, MidiSetupService):
     def _choices(self) -> object:
         return self._jack.client, listing.has_native_system()
 
-    def _wants_jack(self) -> bool:
-        """By default it is used, unless the machine's MIDI hardware would be out of reach."""
-        if self._api not in ("auto", "jack") or self.rig.engine.output is None:
-            return False  # with no sound engine, there is no compiled callback either
-        if self._api == "jack" or not listing.has_native_system():
-            return self._api == "jack" or libjack.load() is not None
-        return listing.has_hardware(self._jack.open())
-
     def _choose_system(self) -> None:
         with self._switching:
-            on_jack, enabled = self._wants_jack(), self._api != "none"
+            compiled = self.rig.engine.output is not None  # JACK's callback needs the DSP
+            on_jack = compiled and listing.should_use_jack(self._api, self._jack)
+            enabled = self._api != "none"
             self._chosen_with = self._choices()
             if not self._closed and (on_jack, enabled) != (self._on_jack, self._ports.enabled):
                 self._close_ports()
@@ -253,7 +243,7 @@ class Midi(RigService, MidiSetupService):
         self._rewire()
 
     def _probe(self) -> None:
-        if self._config.clock_out:  # or the new leader cannot be our own clock, come back
+        if self._config.clock_out:  # otherwise the new leader cannot be an echo of our clock
             self._echoes.probe(time.monotonic())
 
     def _hear(self, packets: list[Packet]) -> None:

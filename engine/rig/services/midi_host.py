@@ -1,5 +1,5 @@
-"""The rig as the parts of MIDI see it. Commands run on a thread of their own, so that notes and
-clock get through while a project loads or saves."""
+"""The rig's side of `MidiHost`. Commands run on a thread of their own, so that notes and clock
+get through while a project loads or saves."""
 
 import logging
 import threading
@@ -15,7 +15,7 @@ from engine.rig.service import RigContext
 from engine.sequencer import cues
 
 _MOST_WAITING = 1024  # jobs
-_BREATH = 0.005  # seconds between rounds, in which a flood of one control comes down to one job
+_PAUSE = 0.005  # seconds between rounds, so that a flood from one control becomes one job
 _REPEAT_AFTER = 10.0  # seconds before a refusal is told again
 _MOST_REFUSALS = 4  # told in that time
 
@@ -45,7 +45,7 @@ class RigHost:
         self._arrival = None if packet.frame is None else (packet.time, packet.frame)
 
     def play(self, cue: cues.Cue) -> None:
-        """A block after the message, which is the soonest that every message can make."""
+        """A block after the message, so that the latency is the same wherever in its block it fell."""
         engine, arrival = self._rig.engine, self._arrival
         block = engine.output and engine.output.block
         engine.post(cue, at=arrival[1] + block if arrival and block else None)
@@ -69,11 +69,8 @@ class RigHost:
 
     def surface_state(self) -> State:
         session, engine = self._rig.session, self._rig.engine
-        project, performance, sequencer = (
-            session.project,
-            session.performance,
-            engine.latest_state(),
-        )
+        project, performance = session.project, session.performance
+        sequencer = engine.latest_state()
         players = sequencer.strips if sequencer.playing else {}
         return State(
             project,
@@ -107,7 +104,7 @@ class RigHost:
             began = time.monotonic()
             for job in jobs.values():
                 self._run(job)
-            time.sleep(max(_BREATH, min(time.monotonic() - began, 0.1)))  # others need the session
+            time.sleep(max(_PAUSE, min(time.monotonic() - began, 0.1)))  # others need the session
 
     def _run(self, job: Job) -> None:
         try:
