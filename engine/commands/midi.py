@@ -80,8 +80,8 @@ def _output(config: RigConfig, port: str) -> SettingGroup:
 
 
 def _added(session: Session, part: str, *, is_input: bool) -> Answer:
-    desks = (desk for desk in session.services if isinstance(desk, MidiSetupService))
-    name = next((desk.connected(part, is_input=is_input) for desk in desks), None)
+    setups = (each for each in session.services if isinstance(each, MidiSetupService))
+    name = next((setup.connected(part, is_input=is_input) for setup in setups), None)
     later = f"No port is open for {quoted(part)} yet; it will be connected when it appears"
     return done(f"Connected {name}" if name else later)
 

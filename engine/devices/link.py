@@ -51,7 +51,7 @@ class LinkSession:
         self._link.playing = playing
 
     def start(self, beat: float, seconds: float) -> None:
-        """Schedules a beat `seconds` from now; with peers, at the next matching phase after that."""
+        """Schedules a beat `seconds` from now, or with peers at the next matching phase."""
         when = self._link.time + timedelta(seconds=seconds)
         self._link.set_is_playing_and_request_beat_at_time(True, when, beat)
 

@@ -12,7 +12,7 @@ _ROUND_TRIP = 0.3  # seconds
 _PROBE_EVERY = 1.0  # seconds
 
 
-class Echoes:
+class EchoFilter:
     def __init__(self, send: Callable[[bytes], None], notify: Callable[[str], None]) -> None:
         self.looped: set[str] = set()
         self._send, self._notify = send, notify

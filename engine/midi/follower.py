@@ -14,7 +14,7 @@ _LOST_AFTER = 0.5  # seconds
 _STEADINESS = 0.075  # BPM by which the tempo must differ for the shown one to move
 
 
-class Tempo:
+class TempoFilter:
     """A line fitted to the pulses' times (an alpha-beta filter). Its memory grows while the line
     fits, which steadies it, and shrinks while the pulses pull one way, which follows a ramp."""
 
@@ -61,13 +61,13 @@ class Tempo:
                 self.add(each)
 
 
-class Follower:
+class PulseFollower:
     def __init__(self, bpm: float) -> None:
         self.bpm = self.shown = bpm  # until there is an estimate
         self.running = False
         self.next = 0  # the number of the next pulse that counts
         self.heard: float | None = None  # when the last pulse came, unless they have stopped
-        self._tempo = Tempo()
+        self._tempo = TempoFilter()
 
     @property
     def time(self) -> float:

@@ -9,7 +9,7 @@ from engine.sequencer import cues
 Job = Callable[[Session], object]
 
 
-class Host(Protocol):
+class MidiHost(Protocol):
     @property
     def session(self) -> Session:
         """Only to be read. To change anything, use `later`."""

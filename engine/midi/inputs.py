@@ -6,32 +6,32 @@ import mido
 
 from engine.devices.midi.names import matching
 from engine.midi import sync
-from engine.midi.echoes import Echoes
-from engine.midi.host import Host
-from engine.midi.keys import Key, Keys
-from engine.midi.knobs import Knobs
-from engine.midi.learning import Learning
-from engine.midi.monitor import Monitor
-from engine.midi.surfaces.profile import Control
+from engine.midi.echoes import EchoFilter
+from engine.midi.host import MidiHost
+from engine.midi.keys import Keyboards, PlayedKey
+from engine.midi.knobs import MappedControls
+from engine.midi.learning import MidiLearn
+from engine.midi.monitor import MidiMonitor
+from engine.midi.surfaces.profile import ControlId
 from engine.midi.surfaces.surface import Surface
 from engine.model.midi import Mapping
 
 _SCENE_NOTES = {67: "scene_next", 68: "scene_prev", 69: "scene_add", 70: "scene_remove"}
 
 
-class Inputs:
+class InputRouter:
     """Its methods are called by one thread at a time."""
 
-    def __init__(self, host: Host, echoes: Echoes) -> None:
-        self.keys, self.knobs, self.monitor = Keys(host), Knobs(host), Monitor()
+    def __init__(self, host: MidiHost, echoes: EchoFilter) -> None:
+        self.keys, self.knobs, self.monitor = Keyboards(host), MappedControls(host), MidiMonitor()
         self.surfaces: dict[str, Surface] = {}
-        self.sync: sync.Sync | None = None
+        self.sync: sync.ClockSync | None = None
         self.last_heard = 0.0
         self._host, self._echoes = host, echoes
-        self._learning = Learning(host, self.knobs)
-        self._shifted: dict[str, Key] = {}  # the control keys that are down, by port
+        self._learning = MidiLearn(host, self.knobs)
+        self._shifted: dict[str, PlayedKey] = {}  # the control keys that are down, by port
         self._mappings: tuple[Mapping, ...] = ()
-        self._by_control: dict[Control, list[Mapping]] = {}
+        self._by_control: dict[ControlId, list[Mapping]] = {}
 
     def take(self, time: float, port: str, data: bytes) -> None:
         try:
@@ -89,7 +89,7 @@ class Inputs:
                 self.knobs.move(time, mapping, level)
             return mappings[0].target
         is_key = control[0] == "note" and not surface
-        if is_key and (said := self._scenes(time, Key(port, channel, control[1]), level)):
+        if is_key and (said := self._scenes(time, PlayedKey(port, channel, control[1]), level)):
             return said
         if control[0] == "note" and not level:
             return ""
@@ -97,7 +97,7 @@ class Inputs:
             surface.take(time, control, level) if surface else self.keys.take(time, port, message)
         )
 
-    def _mapped(self, control: Control, channel: int, port: str) -> list[Mapping]:
+    def _mapped(self, control: ControlId, channel: int, port: str) -> list[Mapping]:
         mappings = self._host.session.config.midi.mappings
         if mappings is not self._mappings:
             self._mappings, self._by_control = mappings, {}
@@ -109,7 +109,7 @@ class Inputs:
             if mapping.channel in (None, channel) and matching(mapping.port, [port])
         ]
 
-    def _scenes(self, time: float, key: Key, level: int) -> str:
+    def _scenes(self, time: float, key: PlayedKey, level: int) -> str:
         """The control key sounds like any other, until a scene's note shows what it was for.
         With another key down, before or after it, it is only part of a chord."""
         session, port = self._host.session, key.port

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from engine.commands import live_notes, recording, words
 from engine.commands.session import Session
-from engine.midi.host import Host
+from engine.midi.host import MidiHost
 from engine.model import general_midi, midi
 from engine.model.names import folded
 from engine.model.sound import Sound
@@ -18,20 +18,20 @@ _ALL_OFF = (120, 123)
 _BANK_SELECT = (0, 32)
 
 
-class Key(NamedTuple):
+class PlayedKey(NamedTuple):
     port: str
     channel: int  # from 1; 0 for the pads of a surface
     note: int
 
 
-class Keys:
+class Keyboards:
     """Each method returns a few words for the monitor."""
 
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: MidiHost) -> None:
         self._host = host
         # Whether each is still down, or only sustained. They end oldest first, or a single voice
         # would glide back through them.
-        self._sounding: dict[Key, bool] = {}
+        self._sounding: dict[PlayedKey, bool] = {}
         self._pedals: set[tuple[str, int]] = set()  # by port and channel, like the next
         self._bent: dict[tuple[str, int], str] = {}  # sound ids
 
@@ -42,12 +42,12 @@ class Keys:
         channel = message.channel + 1
         match message.type:
             case "note_on" if message.velocity:
-                key = Key(port, channel, message.note)
+                key = PlayedKey(port, channel, message.note)
                 sound, as_drum = self._routed(channel, message.note)
                 pitch = None if as_drum else message.note
                 return self.press(time, key, sound, pitch, message.velocity)
             case "note_on" | "note_off":
-                self.lift(time, Key(port, channel, message.note))
+                self.lift(time, PlayedKey(port, channel, message.note))
             case "pitchwheel":
                 position = message.pitch / (8191 if message.pitch > 0 else 8192)
                 return self._bend(time, (port, channel), position)
@@ -66,7 +66,7 @@ class Keys:
         return ""
 
     def press(
-        self, time: float, key: Key, sound: Sound | None, pitch: int | None, velocity: int
+        self, time: float, key: PlayedKey, sound: Sound | None, pitch: int | None, velocity: int
     ) -> str:
         if key in self._sounding:
             self._end(time, key)
@@ -80,13 +80,13 @@ class Keys:
             self._write(sound, lambda s, own: recording.note_on(s, key, own, pitches, force, tick))
         return sound.name
 
-    def lift(self, time: float, key: Key) -> None:
+    def lift(self, time: float, key: PlayedKey) -> None:
         if self._sounding.get(key):
             self._sounding[key] = False
             if key[:2] not in self._pedals:
                 self._end(time, key)
 
-    def withdraw(self, time: float, key: Key) -> None:
+    def withdraw(self, time: float, key: PlayedKey) -> None:
         """Ends a note that has turned out to be the control key."""
         if key in self._sounding:
             self._end(time, key, meant=False)
@@ -99,7 +99,7 @@ class Keys:
         for source in [source for source in self._bent if whose(source)]:
             self._host.play(cues.Bend(self._bent.pop(source), 0, 0))
 
-    def _end(self, time: float, key: Key, *, meant: bool = True) -> None:
+    def _end(self, time: float, key: PlayedKey, *, meant: bool = True) -> None:
         del self._sounding[key]
         host = self._host
         host.play(cues.Lift(key, meant))

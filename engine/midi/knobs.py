@@ -6,7 +6,7 @@ from typing import Any
 
 from engine.commands import mapping_targets, recording, words
 from engine.commands.session import Session
-from engine.midi.host import Host
+from engine.midi.host import MidiHost
 from engine.model.kinds import Choice
 from engine.model.midi import ABSOLUTE, FOR_COMMANDS, RELATIVE, Mapping
 
@@ -37,8 +37,8 @@ def clicks(mode: str, level: int) -> int:
     return level - 128 if mode == "relative" else 64 - level
 
 
-class Knobs:
-    def __init__(self, host: Host) -> None:
+class MappedControls:
+    def __init__(self, host: MidiHost) -> None:
         self._host = host
         self._states: dict[Mapping, _State] = {}
 

@@ -9,7 +9,7 @@ _PULSES_A_STEP = 6
 _POSITIONS = 1 << 14  # sixteenths that a song position can count: 1,024 bars
 
 
-class Leader:
+class ClockLeader:
     def __init__(self) -> None:
         self._running: dict[str, int] = {}  # the pulse that each port expects next
         self._cued: dict[str, int] = {}  # the song position that each has been sent

@@ -5,8 +5,8 @@ from itertools import pairwise
 from engine.commands import mapping_targets
 from engine.commands.midi import add_mapping, button_mode
 from engine.commands.session import Session
-from engine.midi.host import Host
-from engine.midi.knobs import Knobs
+from engine.midi.host import MidiHost
+from engine.midi.knobs import MappedControls
 from engine.model.kinds import Switch
 from engine.model.midi import ABSOLUTE, Mapping
 
@@ -26,8 +26,8 @@ def mode_for(levels: list[int], setting: mapping_targets.MappedSetting | None) -
     return "pickup"
 
 
-class Learning:
-    def __init__(self, host: Host, knobs: Knobs) -> None:
+class MidiLearn:
+    def __init__(self, host: MidiHost, knobs: MappedControls) -> None:
         self._host, self._knobs = host, knobs
         self._mapping: Mapping | None = None  # it has no mode yet
         self._levels: list[int] = []

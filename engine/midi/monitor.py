@@ -29,7 +29,7 @@ def described(message: Any, scale: Scale) -> str:
     return channel + str(message.type).replace("_", " ")
 
 
-class Monitor:
+class MidiMonitor:
     def __init__(self) -> None:
         self._lines: deque[tuple[str, Any, str]] = deque(maxlen=LINES)
 

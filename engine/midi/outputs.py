@@ -12,8 +12,8 @@ from functools import partial
 
 from engine.devices import priority
 from engine.devices.midi.messages import Packet
-from engine.midi.leader import Leader
-from engine.midi.voices import Sent, Voices
+from engine.midi.leader import ClockLeader
+from engine.midi.voices import MidiVoices, Sent
 from engine.midi.wiring import Wiring
 from engine.model.project import Project
 from engine.sequencer.events import ClockPulse, SetMix, Silence, Timed
@@ -36,7 +36,7 @@ class OutputRouter:
         self._send = send
         self._jobs: queue.SimpleQueue[Callable[[], Iterable[Packet]] | None] = queue.SimpleQueue()
         self._wiring, self._open, self._clocked = Wiring(), frozenset[str](), set[str]()
-        self._voices, self._leader = Voices(self._ports_for), Leader()
+        self._voices, self._leader = MidiVoices(self._ports_for), ClockLeader()
         self._thread = threading.Thread(target=self._work, name="midi out", daemon=True)
 
     def start(self) -> None:

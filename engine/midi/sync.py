@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 from engine.commands.session import Session
-from engine.midi.follower import Follower
-from engine.midi.host import Host
+from engine.midi.follower import PulseFollower
+from engine.midi.host import MidiHost
 from engine.sequencer import cues
 from engine.sequencer.clock import BAR, BEAT, PULSE
 from engine.sequencer.clock_follower import OUT_OF_REACH
@@ -18,14 +18,14 @@ _PROMPT = 0.2  # seconds; a start that is no later than this still plays its fir
 _REJOIN_EVERY = 0.3  # seconds
 
 
-class Sync:
+class ClockSync:
     """The first input to send clock leads, until it falls silent."""
 
-    def __init__(self, host: Host, on_leader: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, host: MidiHost, on_leader: Callable[[], None] = lambda: None) -> None:
         self.state = "waiting"  # or "following", or "lost"
         self.leader: str | None = None
         self._host, self._on_leader = host, on_leader
-        self._follower = Follower(host.session.project.bpm)
+        self._follower = PulseFollower(host.session.project.bpm)
         self._joins = False  # on the next pulse
         self._joined = 0.0
         self._set_aside: float | None = None  # the project's tempo, as the clock fell silent
@@ -78,7 +78,7 @@ class Sync:
         """Stops following a port whose clock is an echo of our own."""
         if port == self.leader:
             self.state, self.leader, self._joins = "waiting", None, False
-            self._follower = Follower(self._host.session.project.bpm)
+            self._follower = PulseFollower(self._host.session.project.bpm)
             self.close()
 
     def close(self) -> None:

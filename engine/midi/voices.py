@@ -25,7 +25,7 @@ class _Voice(NamedTuple):
     note: int
 
 
-class Voices:
+class MidiVoices:
     def __init__(self, ports_for: Callable[[str], Sequence[str]]) -> None:
         """`ports_for` gives the open ports for a sound's `port`."""
         self._ports_for = ports_for

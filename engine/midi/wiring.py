@@ -36,7 +36,7 @@ class Wiring:
 def wired(
     config: MidiConfig,
     ports: tuple[Collection[str], Collection[str]],
-    virtual: tuple[str, str],
+    own: tuple[str, str],
     profiles: Mapping[str, Profile],
     sound_ports: Collection[str],
 ) -> Wiring:
@@ -45,7 +45,7 @@ def wired(
     entries = {matching(entry.port, ins): entry for entry in config.inputs}
     inputs: dict[str, Profile | None] = {}
     for name in ins:
-        automatic = name == virtual[0] or (
+        automatic = name == own[0] or (
             config.auto_connect and not name.startswith(_NEVER_AUTOMATIC)
         )
         entry = entries.get(name, InputPortConfig(name, enabled=automatic))
@@ -53,7 +53,7 @@ def wired(
             fitting = next((each for each in profiles.values() if each.fits(name)), None)
             inputs[name] = profiles.get(folded(entry.profile)) if entry.profile else fitting
     lights = {name: _lights(name, p, outs) for name, p in inputs.items() if p}
-    outputs = {virtual[1]: OutputPortConfig(virtual[1])} if virtual[1] in outs else {}
+    outputs = {own[1]: OutputPortConfig(own[1])} if own[1] in outs else {}
     outputs |= {port: entry for entry in config.outputs if (port := matching(entry.port, outs))}
     named = {part: port for part in sound_ports if part and (port := matching(part, outs))}
     return Wiring(inputs, {key: name for key, name in lights.items() if name}, outputs, named)

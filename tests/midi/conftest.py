@@ -1,6 +1,6 @@
 import pytest
 
-from tests.midi.desk import Desk
+from tests.midi.simulated_rig import SimulatedRig
 
 BAND = """
 strip add Drums
@@ -17,6 +17,6 @@ pattern add Keys B
 
 
 @pytest.fixture
-def desk(studio):
+def sim(studio):
     studio.do(BAND)
-    return Desk(studio.project)
+    return SimulatedRig(studio.project)

@@ -6,26 +6,26 @@ from random import Random
 import numpy as np
 import pytest
 
-from engine.midi.follower import Follower
-from engine.midi.sync import Sync
+from engine.midi.follower import PulseFollower
+from engine.midi.sync import ClockSync
 from engine.sequencer import cues
 from engine.sequencer.clock import PULSE
 from engine.sequencer.events import Note
 from engine.sequencer.sequencer import Sequencer
 
 
-def pulses(desk, count, bpm=120):
+def pulses(sim, count, bpm=120):
     for number in range(count):
-        due = desk.due = getattr(desk, "due", desk.now()) + 2.5 / bpm * bool(
-            number or hasattr(desk, "due")
+        due = sim.due = getattr(sim, "due", sim.now()) + 2.5 / bpm * bool(
+            number or hasattr(sim, "due")
         )
-        while desk.now() + 0.005 < due:
-            desk.wait()
-        desk.send("clock", at=due)
+        while sim.now() + 0.005 < due:
+            sim.wait()
+        sim.send("clock", at=due)
 
 
-def kicks(desk):
-    return [e.step for _, e in desk.events if isinstance(e, Note)]
+def kicks(sim):
+    return [e.step for _, e in sim.events if isinstance(e, Note)]
 
 
 class Bare:
@@ -47,7 +47,7 @@ def test_an_hour_with_2_ms_of_jitter_leaves_no_drift_and_a_steady_tempo(studio):
     from mido import Message
 
     host, rng, bpm = Bare(studio.add("Kick", "kick", "x").session), Random(1), 127.33
-    sync, clock, period = Sync(host), Message("clock"), 2.5 / bpm
+    sync, clock, period = ClockSync(host), Message("clock"), 2.5 / bpm
     sync.take(0, "Box", Message("start"))
     frames, shown = [], set()
     for number in range(round(3600 / period)):
@@ -67,7 +67,7 @@ def test_an_hour_with_2_ms_of_jitter_leaves_no_drift_and_a_steady_tempo(studio):
 
 def followed(periods, delay):
     """After each pulse, the tempo shown and the error in its time."""
-    follower, shown, errors = Follower(120), [], []
+    follower, shown, errors = PulseFollower(120), [], []
     for number, due in enumerate(accumulate(periods)):
         follower.pulse(due + delay(number, due))
         shown.append(follower.shown)
@@ -113,98 +113,98 @@ def test_pulses_that_are_held_up_and_come_in_a_burst_change_nothing():
 
 
 @pytest.fixture
-def desk(desk):
-    desk.do("steps Kick xxxxxxxxxxxxxxxx")
-    desk.follow()
-    return desk
+def sim(sim):
+    sim.do("steps Kick xxxxxxxxxxxxxxxx")
+    sim.follow()
+    return sim
 
 
 @pytest.mark.parametrize(
     "opening", [["start"], ["start", "continue"], ["songpos pos=0", "continue"]]
 )
-def test_the_pulse_after_start_is_the_downbeat_and_pulses_before_it_do_not_count(desk, opening):
-    pulses(desk, 50, bpm=100)
-    desk.send(*opening)
-    assert not desk.do("status")["playing"]
-    pulses(desk, 94, bpm=100)
-    assert kicks(desk) == list(range(1, 17))
-    assert desk.do("status")["bpm"] == 100
-    assert desk.do("get project bpm") == 120
+def test_the_pulse_after_start_is_the_downbeat_and_pulses_before_it_do_not_count(sim, opening):
+    pulses(sim, 50, bpm=100)
+    sim.send(*opening)
+    assert not sim.do("status")["playing"]
+    pulses(sim, 94, bpm=100)
+    assert kicks(sim) == list(range(1, 17))
+    assert sim.do("status")["bpm"] == 100
+    assert sim.do("get project bpm") == 120
 
 
-def test_stop_keeps_the_place_continue_goes_on_and_start_goes_back(desk):
-    desk.send("start")
-    pulses(desk, 22)
-    desk.send("stop")
-    pulses(desk, 30)
-    assert desk.do("status")["beat"] == pytest.approx(22 / 24, abs=1e-3)
-    desk.send("continue")
-    pulses(desk, 12)
-    desk.send("start")
-    pulses(desk, 10)
-    desk.send("stop", "songpos pos=28", "continue")
-    pulses(desk, 10)
-    assert kicks(desk) == [1, 2, 3, 4, 5, 6, 1, 2, 13, 14]
+def test_stop_keeps_the_place_continue_goes_on_and_start_goes_back(sim):
+    sim.send("start")
+    pulses(sim, 22)
+    sim.send("stop")
+    pulses(sim, 30)
+    assert sim.do("status")["beat"] == pytest.approx(22 / 24, abs=1e-3)
+    sim.send("continue")
+    pulses(sim, 12)
+    sim.send("start")
+    pulses(sim, 10)
+    sim.send("stop", "songpos pos=28", "continue")
+    pulses(sim, 10)
+    assert kicks(sim) == [1, 2, 3, 4, 5, 6, 1, 2, 13, 14]
 
 
 @pytest.mark.parametrize(
     "meddling", ["locate 37", "stop\nplay", "set project speed 2", "set project bpm 60"]
 )
-def test_the_position_comes_back_to_the_pulse_count(desk, meddling):
-    desk.send("start")
-    pulses(desk, 200)
-    desk.do(meddling)
-    pulses(desk, 101)
-    assert desk.sequencer.tick_at(desk.due * 48000) / PULSE == pytest.approx(300, abs=0.1)
+def test_the_position_comes_back_to_the_pulse_count(sim, meddling):
+    sim.send("start")
+    pulses(sim, 200)
+    sim.do(meddling)
+    pulses(sim, 101)
+    assert sim.sequencer.tick_at(sim.due * 48000) / PULSE == pytest.approx(300, abs=0.1)
 
 
-def test_a_position_past_the_end_of_a_looping_song_falls_within_it(desk):
-    desk.do("slice add A 1\nslice add B 2\nset project mode song\nset project song_loop on")
-    desk.send(f"songpos pos={16 * 7}", "continue")
-    pulses(desk, 94)
-    assert (desk.do("status")["slice"], kicks(desk)) == ("B", list(range(1, 17)))
+def test_a_position_past_the_end_of_a_looping_song_falls_within_it(sim):
+    sim.do("slice add A 1\nslice add B 2\nset project mode song\nset project song_loop on")
+    sim.send(f"songpos pos={16 * 7}", "continue")
+    pulses(sim, 94)
+    assert (sim.do("status")["slice"], kicks(sim)) == ("B", list(range(1, 17)))
 
 
-def test_a_lost_clock_is_reported_once_and_the_music_plays_on(desk):
-    desk.send("start")
-    pulses(desk, 96, bpm=150)
-    desk.wait(3.2)
-    assert desk.notices == ["The clock from Keys is lost; playing on at 150 BPM"]
-    assert (desk.inputs.sync.state, len(kicks(desk))) == ("lost", 48)
+def test_a_lost_clock_is_reported_once_and_the_music_plays_on(sim):
+    sim.send("start")
+    pulses(sim, 96, bpm=150)
+    sim.wait(3.2)
+    assert sim.notices == ["The clock from Keys is lost; playing on at 150 BPM"]
+    assert (sim.inputs.sync.state, len(kicks(sim))) == ("lost", 48)
 
 
-def test_once_the_clock_is_lost_a_tempo_set_by_hand_counts_until_it_is_back(desk):
-    desk.send("start")
-    pulses(desk, 48, bpm=150)
-    desk.wait(0.6)
-    desk.do("set project bpm 90")
-    desk.wait(0.02)
-    assert desk.do("status")["bpm"] == 90
-    del desk.due
-    pulses(desk, 24, bpm=150)
-    assert desk.do("status")["bpm"] == 150
+def test_once_the_clock_is_lost_a_tempo_set_by_hand_counts_until_it_is_back(sim):
+    sim.send("start")
+    pulses(sim, 48, bpm=150)
+    sim.wait(0.6)
+    sim.do("set project bpm 90")
+    sim.wait(0.02)
+    assert sim.do("status")["bpm"] == 90
+    del sim.due
+    pulses(sim, 24, bpm=150)
+    assert sim.do("status")["bpm"] == 150
 
 
-def test_a_leader_that_stops_its_pulses_with_its_music_is_not_lost(desk):
-    desk.send("start")
-    pulses(desk, 30)
-    desk.send("stop")
-    desk.wait(2)
-    assert (desk.notices, desk.inputs.sync.state) == ([], "waiting")
+def test_a_leader_that_stops_its_pulses_with_its_music_is_not_lost(sim):
+    sim.send("start")
+    pulses(sim, 30)
+    sim.send("stop")
+    sim.wait(2)
+    assert (sim.notices, sim.inputs.sync.state) == ([], "waiting")
 
 
-def test_our_own_clock_come_back_leaves_no_tempo_and_no_loss_behind(desk):
-    desk.do("set midi clock_out on")
-    desk.send("start")
-    pulses(desk, 10, bpm=123)
-    desk.echoes.looped.add("Keys")
-    pulses(desk, 40, bpm=123)
-    assert (desk.do("status")["bpm"], desk.notices) == (120, [])
+def test_our_own_clock_come_back_leaves_no_tempo_and_no_loss_behind(sim):
+    sim.do("set midi clock_out on")
+    sim.send("start")
+    pulses(sim, 10, bpm=123)
+    sim.echoes.looped.add("Keys")
+    pulses(sim, 40, bpm=123)
+    assert (sim.do("status")["bpm"], sim.notices) == (120, [])
 
 
-def test_a_second_clock_is_ignored_while_the_first_runs(desk):
-    desk.send("start")
+def test_a_second_clock_is_ignored_while_the_first_runs(sim):
+    sim.send("start")
     for _ in range(46):
-        pulses(desk, 1)
-        desk.send("clock", "stop", port="Other")
-    assert kicks(desk) == list(range(1, 9))
+        pulses(sim, 1)
+        sim.send("clock", "stop", port="Other")
+    assert kicks(sim) == list(range(1, 9))

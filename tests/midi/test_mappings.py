@@ -11,32 +11,32 @@ from tests.terminal import eventually
 VOLUME = "get strip Drums volume"
 
 
-def turn(desk, *levels, number=7, **options):
+def turn(sim, *levels, number=7, **options):
     for level in levels:
-        desk.send(f"control_change control={number} value={level}", **options)
+        sim.send(f"control_change control={number} value={level}", **options)
 
 
-def test_a_knob_waits_until_it_passes_the_value_and_lets_go_when_that_is_changed(desk):
-    desk.do("midi map cc 7 strip Drums volume")
-    turn(desk, 10, 40)
-    assert desk.do(VOLUME) == 0.75
-    turn(desk, 127, 64)
-    assert desk.do(VOLUME) == 0.5
-    desk.do("set strip Drums volume 0.1")
-    turn(desk, 70)
-    assert desk.do(VOLUME) == 0.1
-    turn(desk, 0)
-    assert desk.do(VOLUME) == 0
+def test_a_knob_waits_until_it_passes_the_value_and_lets_go_when_that_is_changed(sim):
+    sim.do("midi map cc 7 strip Drums volume")
+    turn(sim, 10, 40)
+    assert sim.do(VOLUME) == 0.75
+    turn(sim, 127, 64)
+    assert sim.do(VOLUME) == 0.5
+    sim.do("set strip Drums volume 0.1")
+    turn(sim, 70)
+    assert sim.do(VOLUME) == 0.1
+    turn(sim, 0)
+    assert sim.do(VOLUME) == 0
 
 
-def test_a_sweep_is_one_undo_step_and_a_flood_one_command(desk):
-    desk.do("midi map cc 7 strip Drums volume")
+def test_a_sweep_is_one_undo_step_and_a_flood_one_command(sim):
+    sim.do("midi map cc 7 strip Drums volume")
     for level in [*range(128), *range(127, 31, -1)]:
-        desk.inputs.take(0, "Keys", bytes([0xB0, 7, level]))
-    assert len(desk._jobs) == 1
-    turn(desk, 31, 30, 32)
-    assert desk.do(VOLUME) == 0.25
-    assert desk.do(f"undo\n{VOLUME}") == 0.75
+        sim.inputs.take(0, "Keys", bytes([0xB0, 7, level]))
+    assert len(sim._jobs) == 1
+    turn(sim, 31, 30, 32)
+    assert sim.do(VOLUME) == 0.25
+    assert sim.do(f"undo\n{VOLUME}") == 0.75
 
 
 @pytest.mark.parametrize(
@@ -47,21 +47,21 @@ def test_a_sweep_is_one_undo_step_and_a_flood_one_command(desk):
         ("relative-sign", (1, 1, 3, 65)),
     ],
 )
-def test_an_encoder_nudges_and_none_of_its_clicks_are_lost(desk, mode, levels):
-    desk.do(f"midi map cc 7 project bpm\nset mapping 1 mode {mode}")
-    desk.send(*(f"control_change control=7 value={level}" for level in levels))
-    assert desk.do("get project bpm") == 124
+def test_an_encoder_nudges_and_none_of_its_clicks_are_lost(sim, mode, levels):
+    sim.do(f"midi map cc 7 project bpm\nset mapping 1 mode {mode}")
+    sim.send(*(f"control_change control=7 value={level}" for level in levels))
+    assert sim.do("get project bpm") == 124
 
 
-def test_buttons_toggle_hold_and_run_commands_and_play_no_note(desk):
-    desk.do("midi map note 36 strip Drums mute\nmidi map note 37 sound Lead reverb")
-    desk.do("midi map cc 64 play-stop\nset sound Lead reverb 0.125")
-    desk.send(on(36), off(36), on(37))
-    turn(desk, 127, 0, number=64)
-    assert (desk.do("get strip Drums mute"), desk.do("get sound Lead reverb")) == (True, 1)
-    desk.send(off(37))
-    assert (desk.do("get sound Lead reverb"), desk.do("status")["playing"]) == (0.125, True)
-    assert desk.notes() == []
+def test_buttons_toggle_hold_and_run_commands_and_play_no_note(sim):
+    sim.do("midi map note 36 strip Drums mute\nmidi map note 37 sound Lead reverb")
+    sim.do("midi map cc 64 play-stop\nset sound Lead reverb 0.125")
+    sim.send(on(36), off(36), on(37))
+    turn(sim, 127, 0, number=64)
+    assert (sim.do("get strip Drums mute"), sim.do("get sound Lead reverb")) == (True, 1)
+    sim.send(off(37))
+    assert (sim.do("get sound Lead reverb"), sim.do("status")["playing"]) == (0.125, True)
+    assert sim.notes() == []
 
 
 @pytest.mark.parametrize(
@@ -73,26 +73,26 @@ def test_buttons_toggle_hold_and_run_commands_and_play_no_note(desk):
         ("latch", (127, 0, 127), 3),
     ],
 )
-def test_foot_switches_of_each_kind(desk, mode, levels, runs):
-    desk.do(f"midi map cc 7 nudge project bpm 1\nset mapping 1 mode {mode}")
-    turn(desk, *levels)
-    assert desk.do("get project bpm") == 120 + runs
+def test_foot_switches_of_each_kind(sim, mode, levels, runs):
+    sim.do(f"midi map cc 7 nudge project bpm 1\nset mapping 1 mode {mode}")
+    turn(sim, *levels)
+    assert sim.do("get project bpm") == 120 + runs
 
 
-def test_a_held_button_is_let_go_when_its_device_goes(desk):
-    desk.do("midi map note 36 strip Drums mute\nset mapping 1 mode hold")
-    desk.send(on(36))
-    assert desk.do("get strip Drums mute") is True
-    desk.inputs.lost(0, "Keys")
-    desk.work()
-    assert desk.do("get strip Drums mute") is False
+def test_a_held_button_is_let_go_when_its_device_goes(sim):
+    sim.do("midi map note 36 strip Drums mute\nset mapping 1 mode hold")
+    sim.send(on(36))
+    assert sim.do("get strip Drums mute") is True
+    sim.inputs.lost(0, "Keys")
+    sim.work()
+    assert sim.do("get strip Drums mute") is False
 
 
-def test_a_star_is_whatever_is_selected_or_a_strip_by_its_place(desk):
-    desk.do("midi map note 1 sound * mute\nmidi map note 2 queue mute strip *2\nselect Hat")
-    desk.do("midi map cc 1 param * cutoff")  # which a hat does not have
-    desk.send(on(1), on(2))
-    assert (desk.do("get sound Hat mute"), desk.do("get strip Keys mute")) == (True, True)
+def test_a_star_is_whatever_is_selected_or_a_strip_by_its_place(sim):
+    sim.do("midi map note 1 sound * mute\nmidi map note 2 queue mute strip *2\nselect Hat")
+    sim.do("midi map cc 1 param * cutoff")  # which a hat does not have
+    sim.send(on(1), on(2))
+    assert (sim.do("get sound Hat mute"), sim.do("get strip Keys mute")) == (True, True)
 
 
 @pytest.mark.parametrize(
@@ -109,10 +109,10 @@ def test_a_star_is_whatever_is_selected_or_a_strip_by_its_place(desk):
         ("pattern switch Keys 'Pattern 1'", (127, 0), "press"),
     ],
 )
-def test_learning_tells_what_kind_of_control_moved(desk, target, levels, mode):
-    desk.do(f"midi learn {target}")
-    turn(desk, *levels)
-    desk.wait(0.5)
+def test_learning_tells_what_kind_of_control_moved(sim, target, levels, mode):
+    sim.do(f"midi learn {target}")
+    turn(sim, *levels)
+    sim.wait(0.5)
     wanted = {
         "kind": "cc",
         "number": 7,
@@ -121,25 +121,25 @@ def test_learning_tells_what_kind_of_control_moved(desk, target, levels, mode):
         "port": "Keys",
         "mode": mode,
     }
-    assert desk.do("midi mappings") == [wanted]
-    assert desk.notices == [f"Learned cc 7 ch 1 ({mode}): {target}"]
+    assert sim.do("midi mappings") == [wanted]
+    assert sim.notices == [f"Learned cc 7 ch 1 ({mode}): {target}"]
 
 
-def test_a_learned_knob_works_at_once_and_only_from_its_own_port_and_channel(desk):
-    desk.do("midi learn strip Drums volume")
-    turn(desk, 10, 11, 12, 13, 64)
-    turn(desk, 127, port="Other")
-    desk.send("control_change control=7 value=127 channel=3")
-    assert desk.do(VOLUME) == 0.5
-    desk.do("midi learn project bpm")
-    turn(desk, 3, 2, 1, 0)
-    assert [each["target"] for each in desk.do("midi mappings")] == ["project bpm"]
+def test_a_learned_knob_works_at_once_and_only_from_its_own_port_and_channel(sim):
+    sim.do("midi learn strip Drums volume")
+    turn(sim, 10, 11, 12, 13, 64)
+    turn(sim, 127, port="Other")
+    sim.send("control_change control=7 value=127 channel=3")
+    assert sim.do(VOLUME) == 0.5
+    sim.do("midi learn project bpm")
+    turn(sim, 3, 2, 1, 0)
+    assert [each["target"] for each in sim.do("midi mappings")] == ["project bpm"]
 
 
-def test_learning_can_be_cancelled(desk):
-    desk.do("midi learn undo\nmidi learn")
-    desk.send(on(60))
-    assert (desk.do("midi mappings"), desk.notes()) == ([], [("Lead", 60)])
+def test_learning_can_be_cancelled(sim):
+    sim.do("midi learn undo\nmidi learn")
+    sim.send(on(60))
+    assert (sim.do("midi mappings"), sim.notes()) == ([], [("Lead", 60)])
 
 
 @pytest.mark.parametrize(
@@ -158,20 +158,20 @@ def test_learning_can_be_cancelled(desk):
         ("midi input add ''", "part of a port's name"),
     ],
 )
-def test_a_refusal_names_the_cause_and_changes_nothing(desk, line, message):
-    desk.do("midi map note 1 undo")
-    before = desk.session.config
+def test_a_refusal_names_the_cause_and_changes_nothing(sim, line, message):
+    sim.do("midi map note 1 undo")
+    before = sim.session.config
     with pytest.raises(UserError, match=message):
-        desk.do(line)
-    assert desk.session.config is before
+        sim.do(line)
+    assert sim.session.config is before
 
 
-def test_routes_and_mappings_follow_a_rename(desk):
-    desk.do("midi route 2 Lead\nmidi map cc 1 param lead cutoff\nmidi map note 1 hit Lead")
-    desk.do("midi map cc 2 strip Keys mute")
-    old = desk.session.project
-    desk.do("sound rename Lead 'Big lead'\nstrip rename Keys Lead")
-    config = renames.following(desk.session.config.midi, old, desk.session.project)
+def test_routes_and_mappings_follow_a_rename(sim):
+    sim.do("midi route 2 Lead\nmidi map cc 1 param lead cutoff\nmidi map note 1 hit Lead")
+    sim.do("midi map cc 2 strip Keys mute")
+    old = sim.session.project
+    sim.do("sound rename Lead 'Big lead'\nstrip rename Keys Lead")
+    config = renames.following(sim.session.config.midi, old, sim.session.project)
     targets = ["param 'Big lead' cutoff", "hit 'Big lead'", "strip Lead mute"]
     assert ([m.target for m in config.mappings], config.routes[0].sound) == (targets, "Big lead")
 

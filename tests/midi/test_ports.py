@@ -14,7 +14,7 @@ from tests.terminal import PATIENCE, eventually
 SYNTH = "strip add Keys\nsound add Keys Lead juno\nsound add Keys Synth midi"
 
 
-class Stage:
+class ServedRig:
     def __init__(self, rig, client):
         self.rig, self.client = rig, client
 
@@ -36,9 +36,9 @@ class Stage:
 
 
 @contextmanager
-def stage(*arguments, **options):
+def served_rig(*arguments, **options):
     with served("--midi-api", "jack", *arguments, **options) as (rig, client):
-        yield Stage(rig, client)
+        yield ServedRig(rig, client)
 
 
 @pytest.fixture
@@ -48,7 +48,7 @@ def other(monkeypatch, request):
 
 
 def test_notes_come_in_from_a_port_that_appears_late_and_end_when_it_vanishes(other):
-    with stage(audio="system") as rig:
+    with served_rig(audio="system") as rig:
         rig.do(f"{SYNTH}\nentry on")
         assert {"Stepdeck:Stepdeck In", "Stepdeck:Stepdeck Out"} <= set(jack_ports())
         for round_ in (1, 2):
@@ -66,7 +66,7 @@ def test_notes_come_in_from_a_port_that_appears_late_and_end_when_it_vanishes(ot
 def test_ports_that_are_also_connected_to_our_own_carry_each_message_once(other):
     other.plug("Keys")
     other.plug("Box", "in")
-    with stage() as rig:
+    with served_rig() as rig:
         rig.do(f"{SYNTH}\nselect Synth\nmidi output add Box")
         keys, box = (next(p for p in jack_ports() if p.endswith(n)) for n in (":Keys", ":Box"))
         for pair in ((keys, "Stepdeck In:Stepdeck In"), ("Stepdeck Out:Stepdeck Out", box)):
@@ -81,7 +81,7 @@ def test_ports_that_are_also_connected_to_our_own_carry_each_message_once(other)
 
 def test_a_port_that_is_back_before_it_is_missed_is_connected_again(other):
     other.plug("Keys")
-    with stage() as rig:
+    with served_rig() as rig:
         rig.do(SYNTH)
         other.send("Keys", "note_on note=50")
         rig.voices(1)
@@ -99,7 +99,7 @@ def test_a_learned_knob_survives_a_replug_a_rename_and_a_restart(other):
         rig.until(f"get strip {strip} volume", round(level / 127, 2))
 
     other.plug("Knobs")
-    with stage() as rig:
+    with served_rig() as rig:
         rig.do(f"{SYNTH}\nmidi learn strip Keys volume")
         sweep(rig, "Keys", 20)
         other.unplug("Knobs")
@@ -108,12 +108,12 @@ def test_a_learned_knob_survives_a_replug_a_rename_and_a_restart(other):
         sweep(rig, "Keys", 100)
         rig.do("strip rename Keys Top")
         rig.until("get mapping 1 target", "strip Top volume")
-    with stage() as rig:
+    with served_rig() as rig:
         sweep(rig, "Top", 50)
 
 
 def test_notes_and_exactly_96_pulses_a_bar_go_out_through_saves_and_loads(other, tmp_path):
-    with stage(audio="system") as rig:
+    with served_rig(audio="system") as rig:
         assert "when it appears" in rig.do("midi output add box")["message"]
         other.plug("Box", "in")
         rig.sees("outputs", "Box", "on")
@@ -141,7 +141,7 @@ def test_notes_and_exactly_96_pulses_a_bar_go_out_through_saves_and_loads(other,
 )
 def test_gear_is_left_silent_and_stopped(other, ending):
     other.plug("Box", "in")
-    with stage() as rig:
+    with served_rig() as rig:
         assert rig.do("midi output add Box")["message"] == "Connected Gear:Box"
         rig.do(f"{SYNTH}\nset midi clock_out on\nplay\ncontrol Synth 64 127\npress Synth 60")
         other.hears("Box", "note_on")
@@ -157,7 +157,7 @@ def test_gear_is_left_silent_and_stopped(other, ending):
 
 def test_a_synth_unplugged_in_mid_note_gets_its_end_and_program_when_it_returns(other):
     other.plug("Box", "in")
-    with stage() as rig:
+    with served_rig() as rig:
         rig.do(f"{SYNTH}\nset sound Synth port box\nset param Synth program 7")
         rig.do("press Synth 60")
         other.hears("Box", "note_on")
@@ -170,7 +170,7 @@ def test_a_synth_unplugged_in_mid_note_gets_its_end_and_program_when_it_returns(
 
 def test_it_starts_follows_and_reports_the_loss_of_a_real_clock(other):
     other.plug("Box")
-    with stage() as rig:
+    with served_rig() as rig:
         rig.do(f"{SYNTH}\nset midi clock_in on")
         other.clock("Box", 150)
         other.send("Box", "start")
@@ -187,7 +187,7 @@ def test_it_starts_follows_and_reports_the_loss_of_a_real_clock(other):
 def test_a_loop_back_dies_out_and_a_flood_ends_on_its_last_value(other):
     other.plug("Loop", "in out thru")
     other.plug("Knobs")
-    with stage(stderr=subprocess.PIPE) as rig:
+    with served_rig(stderr=subprocess.PIPE) as rig:
         rig.do(f"{SYNTH}\nmidi output add Loop\nselect Synth\nmidi map cc 7 strip Keys volume")
         rig.do("set midi clock_out on\nplay\nset step Synth 1 pitches 60")
         rig.until("midi monitor", lambda lines: any("an echo" in line for line in lines))
@@ -216,7 +216,7 @@ def test_a_launchpad_is_woken_at_each_plugging_and_put_back_at_the_end(other):
             lambda: (pad, 45) in [(m.note, m.velocity) for m in other.heard(name, "note_on")]
         )
 
-    with stage() as rig:
+    with served_rig() as rig:
         rig.do(SYNTH)
         for plugged in (1, 2):
             other.plug(name, "in out")
@@ -233,7 +233,7 @@ def test_a_launchpad_is_woken_at_each_plugging_and_put_back_at_the_end(other):
 def test_with_no_system_it_says_so_once_and_finds_one_that_starts_or_starts_again(monkeypatch):
     with jack_server(monkeypatch):
         pass  # only for its name
-    with stage(stderr=subprocess.PIPE) as rig:
+    with served_rig(stderr=subprocess.PIPE) as rig:
         assert rig.do("midi status")["problem"] == "no MIDI system is running"
         for _ in range(2):
             with jack_server(monkeypatch), gear() as other:

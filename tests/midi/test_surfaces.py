@@ -2,7 +2,7 @@
 
 import pytest
 
-from engine.midi.surfaces.pages import Playing, State
+from engine.midi.surfaces.pages import PlayingPattern, SurfaceState
 from engine.midi.surfaces.profile import BUILT_IN, load_profiles
 from engine.midi.surfaces.surface import Surface
 from engine.midi.wiring import wired
@@ -15,17 +15,17 @@ PAGES = ("steps", "patterns", "mutes", "keys")
 class Pads:
     """A controller as its maker describes it. Rows count from the top."""
 
-    def __init__(self, desk, name):
-        self.desk, self.apc, self.lights, self.sysex = desk, name.startswith("apc"), {}, []
-        hands = desk.inputs.keys, desk.inputs.knobs
-        self.surface = Surface("Pads", load_profiles()[0][name], desk, hands, self._state)
-        desk.inputs.surfaces["Pads"] = self.surface
+    def __init__(self, sim, name):
+        self.sim, self.apc, self.lights, self.sysex = sim, name.startswith("apc"), {}, []
+        controls = sim.inputs.keys, sim.inputs.knobs
+        self.surface = Surface("Pads", load_profiles()[0][name], sim, controls, self._state)
+        sim.inputs.surfaces["Pads"] = self.surface
 
     def note(self, row, column):
         return 8 * (7 - row) + column if self.apc else 10 * (8 - row) + column + 1
 
     def down(self, row, column, velocity=127):
-        self.desk.send(f"note_on note={self.note(row, column)} velocity={velocity}", port="Pads")
+        self.sim.send(f"note_on note={self.note(row, column)} velocity={velocity}", port="Pads")
 
     def tap(self, row, column):
         self.down(row, column)
@@ -38,7 +38,7 @@ class Pads:
             if kind == "note"
             else f"control_change control={number} value="
         )
-        self.desk.send(f"{text}127", f"{text}0", port="Pads")
+        self.sim.send(f"{text}127", f"{text}0", port="Pads")
 
     def look(self, messages=None):
         messages = self.surface.repaint() if messages is None else messages
@@ -51,82 +51,84 @@ class Pads:
         return self.lights[self.note(row, column)][1]
 
     def _state(self):
-        session, sequencer = self.desk.session, self.desk.sequencer
+        session, sequencer = self.sim.session, self.sim.sequencer
         players = sequencer.strips.items() if sequencer.playing else ()
-        strips = {key: Playing(p.pattern.id, p.origin) for key, p in players}
+        strips = {key: PlayingPattern(p.pattern.id, p.origin) for key, p in players}
         sound, performance = (
             session.performance.cursor.sound_in(session.project),
             session.performance,
         )
-        return State(session.project, sound, strips, sequencer.position, performance.playing, False)
+        return SurfaceState(
+            session.project, sound, strips, sequencer.position, performance.playing, False
+        )
 
 
 @pytest.fixture(params=["launchpad-mini-mk3", "launchpad-x", "apc-mini-mk2"])
-def pads(request, desk):
-    return Pads(desk, request.param)
+def pads(request, sim):
+    return Pads(sim, request.param)
 
 
 def test_it_is_woken_lit_once_and_put_back(pads):
     assert pads.look() >= 64 + 16
     assert pads.look() == 0
-    pads.look(pads.surface.farewell())
+    pads.look(pads.surface.reset_messages())
     device = {"launchpad-mini-mk3": "0D", "launchpad-x": "0C"}.get(pads.surface.profile.name)
     assert pads.sysex == [f"F0 00 20 29 02 {device} 0E {on} F7" for on in ("01", "00") if device]
     assert {value for _, value in pads.lights.values()} == {0}
 
 
-def test_steps_are_edited_and_lit_and_the_playhead_moves(pads, desk):
+def test_steps_are_edited_and_lit_and_the_playhead_moves(pads, sim):
     pads.tap(4, 1)
     pads.tap(0, 0)
     pads.tap(1, 4)
-    assert desk.do("get steps Snare") == "x...........x..."
+    assert sim.do("get steps Snare") == "x...........x..."
     assert [pads.colour(*at) for at in ((0, 0), (1, 4), (2, 0), (4, 1))] == [45, 45, 0, 9]
     assert pads.lights[pads.note(0, 0)][0] == (0x96 if pads.apc else 0x90)
     pads.button("play-stop")
-    desk.wait(0.3)
+    sim.wait(0.3)
     pads.look()
-    desk.wait(0.12)
+    sim.wait(0.12)
     assert pads.look() == 2
     assert pads.lights[pads.note(0, 3)] == (0x96 if pads.apc else 0x90, 3)
     pads.button("right")
     pads.tap(0, 0)
-    assert desk.do("get step Snare 33 active") is True
+    assert sim.do("get step Snare 33 active") is True
 
 
-def test_a_pattern_is_launched_and_flashes_until_it_lands(pads, desk):
-    desk.do("play")
-    desk.wait(0.1)
+def test_a_pattern_is_launched_and_flashes_until_it_lands(pads, sim):
+    sim.do("play")
+    sim.wait(0.1)
     pads.button("page patterns")
     pads.tap(1, 1)
-    desk.wait()
+    sim.wait()
     assert [pads.colour(1, column) for column in (0, 1, 2)] == [21, 13, 0]
     assert pads.lights[pads.note(1, 1)][0] not in (0x90, 0x96)
-    desk.wait(2)
-    assert (pads.colour(1, 1), desk.do("status")["patterns"]["Keys"]) == (21, "B")
+    sim.wait(2)
+    assert (pads.colour(1, 1), sim.do("status")["patterns"]["Keys"]) == (21, "B")
 
 
-def test_strips_and_sounds_are_muted(pads, desk):
+def test_strips_and_sounds_are_muted(pads, sim):
     pads.button("page mutes")
     pads.tap(0, 0)
     pads.tap(1, 3)
-    assert (desk.do("get strip Drums mute"), desk.do("get sound Bass mute")) == (True, True)
+    assert (sim.do("get strip Drums mute"), sim.do("get sound Bass mute")) == (True, True)
     assert [pads.colour(*at) for at in ((0, 0), (1, 3), (1, 0))] == [5, 5, 21]
 
 
-def test_a_pad_held_through_a_change_of_page_still_ends_its_note(pads, desk):
+def test_a_pad_held_through_a_change_of_page_still_ends_its_note(pads, sim):
     pads.button("page keys")
     pads.down(7, 0)
     pads.down(7, 2)
-    assert desk.held() == [36, 39]
+    assert sim.held() == [36, 39]
     pads.button("right")
     pads.down(7, 0, 0)
     pads.button("page mutes")
-    desk.send(f"note_off note={pads.note(7, 2)} velocity=64", port="Pads")
-    assert desk.held() == []
+    sim.send(f"note_off note={pads.note(7, 2)} velocity=64", port="Pads")
+    assert sim.held() == []
 
 
-def test_every_pad_and_arrow_of_every_page_is_safe_in_an_empty_project(pads, desk):
-    desk.do("new")
+def test_every_pad_and_arrow_of_every_page_is_safe_in_an_empty_project(pads, sim):
+    sim.do("new")
     for page in (*PAGES, "slices"):
         pads.button(f"page {page}")
         for arrow in ("up", "right", "down", "left"):
@@ -134,14 +136,14 @@ def test_every_pad_and_arrow_of_every_page_is_safe_in_an_empty_project(pads, des
         for index in range(64):
             pads.tap(*divmod(index, 8))
         pads.look()
-    assert not desk.session.work.unsaved
+    assert not sim.session.work.unsaved
 
 
-def test_the_apcs_faders_pick_up_the_strips(desk):
-    Pads(desk, "apc-mini-mk2")
+def test_the_apcs_faders_pick_up_the_strips(sim):
+    Pads(sim, "apc-mini-mk2")
     for level in (0, 127, 64):
-        desk.send(f"control_change control=49 value={level}", port="Pads")
-    assert desk.do("get strip Keys volume") == 0.5
+        sim.send(f"control_change control=49 value={level}", port="Pads")
+    assert sim.do("get strip Keys volume") == 0.5
 
 
 @pytest.mark.parametrize(

@@ -80,15 +80,15 @@ def test_a_flood_of_notes_leaves_none_without_its_end():
     assert [bytes([m[0] - 16]) + m[1:] for m in started] == [m for m in passed if m[0] < 0x90]
 
 
-def test_a_drummer_who_repeats_what_was_just_sent_is_not_taken_for_an_echo(desk):
+def test_a_drummer_who_repeats_what_was_just_sent_is_not_taken_for_an_echo(sim):
     for _ in range(3):
-        desk.echoes.sent(desk.now(), bytes([0x90, 60, 100]))
-        desk.send(on(60), off(60))
-    assert (len(desk.notes()), desk.probes, desk.notices) == (3, [b"\x80\0\0"], [])
+        sim.echoes.sent(sim.now(), bytes([0x90, 60, 100]))
+        sim.send(on(60), off(60))
+    assert (len(sim.notes()), sim.probes, sim.notices) == (3, [b"\x80\0\0"], [])
 
 
-def test_a_port_that_returns_the_probe_has_its_echoes_dropped_and_its_own_notes_played(desk):
-    desk.echoes.sent(desk.now(), bytes([0x90, 60, 100]))
-    desk.send(on(60), off(60), off(0), on(60), on(61))
-    assert desk.notes() == [("Lead", 60), ("Lead", 61)]
-    assert desk.notices == ["Keys sends back what Stepdeck sends; those echoes are ignored"]
+def test_a_port_that_returns_the_probe_has_its_echoes_dropped_and_its_own_notes_played(sim):
+    sim.echoes.sent(sim.now(), bytes([0x90, 60, 100]))
+    sim.send(on(60), off(60), off(0), on(60), on(61))
+    assert sim.notes() == [("Lead", 60), ("Lead", 61)]
+    assert sim.notices == ["Keys sends back what Stepdeck sends; those echoes are ignored"]

@@ -15,7 +15,7 @@ from engine.sequencer.events import Note
 from engine.storage import projects, recovery
 from tests.looper.takes import played as looped
 from tests.looper.takes import sine
-from tests.midi.desk import Desk
+from tests.midi.simulated_rig import SimulatedRig
 from tests.studio import Studio
 from tests.terminal import eventually
 
@@ -142,13 +142,13 @@ def test_a_change_can_be_called_off(start_rig):
 
 
 def test_a_foot_switch_moves_on_once_for_each_press(start_rig):
-    rig, desk = start_rig(), Desk(Project())
+    rig, sim = start_rig(), SimulatedRig(Project())
     rig.run("setlist add demo:house demo:song demo:timeline")
-    desk.session.services.append(rig.session.service(SetListService))
-    desk.do("midi map cc 80 setlist next")
-    desk.send(*(f"control_change control=80 value={value}" for value in (127, 0, 127, 0)))
-    assert (rig.session.work.title, desk.notices) == ("song", [])
-    assert desk.session.config.midi.mappings[0].mode == "press"
+    sim.session.services.append(rig.session.service(SetListService))
+    sim.do("midi map cc 80 setlist next")
+    sim.send(*(f"control_change control=80 value={value}" for value in (127, 0, 127, 0)))
+    assert (rig.session.work.title, sim.notices) == ("song", [])
+    assert sim.session.config.midi.mappings[0].mode == "press"
 
 
 def test_under_a_leaders_clock_the_next_project_starts_at_its_top_and_the_count_goes_on(

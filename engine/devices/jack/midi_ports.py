@@ -12,7 +12,7 @@ from engine.devices.jack import devices
 from engine.devices.jack.client import JackPort
 from engine.devices.jack.library import IS_INPUT, IS_OUTPUT, MIDI
 from engine.devices.jack.rig_client import RigClient
-from engine.devices.midi.messages import Status
+from engine.devices.midi.messages import PortStatus
 from engine.realtime import ring
 from engine.realtime.devices.jack_midi import SLOTS
 
@@ -20,7 +20,7 @@ _SHOWS_WITHIN = 2.0  # seconds after which a connection that has been made must 
 _generations = count(1)
 
 
-class Link(NamedTuple):
+class LinkPort(NamedTuple):
     id: int  # as the callback knows it
     port: JackPort
     peer: str  # JACK's name for the other end; empty for our own port
@@ -31,7 +31,7 @@ class MidiPorts:
 
     def __init__(self, client: RigClient, own: str, *, inputs: bool) -> None:
         self.client, self.own, self._inputs = client, own, inputs
-        self.links: dict[str, Link] = {}  # by our name for the other end
+        self.links: dict[str, LinkPort] = {}  # by our name for the other end
         self.patched = frozenset[str]()  # wanted ports that are connected to our own
         self.own_peers: list[str] = []
         self.incomplete = self.full = False  # a wanted port is not open; and no slot is free
@@ -40,8 +40,8 @@ class MidiPorts:
         self.links = {own: self._register(0, own, "", alias=f"{own}:{own}")}
 
     def update(
-        self, wanted: Collection[str], before_close: Callable[[str, Link], None]
-    ) -> tuple[Status, set[str]]:
+        self, wanted: Collection[str], before_close: Callable[[str, LinkPort], None]
+    ) -> tuple[PortStatus, set[str]]:
         """Opens and closes ports to match. Also returns those that it has opened."""
         listed = devices.midi_ports(self.client, inputs=self._inputs)
         there = {name: listed[name] for name in wanted if name in listed and name != self.own}
@@ -60,10 +60,10 @@ class MidiPorts:
             self._open(name, listed[name])
         self.incomplete = not kept <= self.links.keys()
         self.full = self.incomplete and len(self.links) == SLOTS
-        status = Status(0, "jack", None, tuple(listed), frozenset(self.links), self.patched)
+        status = PortStatus(0, "jack", None, tuple(listed), frozenset(self.links), self.patched)
         return status, new & self.links.keys()
 
-    def close(self, before_close: Callable[[str, Link], None]) -> None:
+    def close(self, before_close: Callable[[str, LinkPort], None]) -> None:
         links, self.links = self.links, {}
         for name, link in links.items():
             before_close(name, link)
@@ -86,26 +86,26 @@ class MidiPorts:
         if refused:  # it has just gone, or its client is not active yet
             self._close(name, None)
 
-    def _close(self, name: str, before_close: Callable[[str, Link], None] | None) -> None:
+    def _close(self, name: str, before_close: Callable[[str, LinkPort], None] | None) -> None:
         link = self.links[name]
         self.links = {other: each for other, each in self.links.items() if other != name}
         if before_close:
             before_close(name, link)
         self._unregister([link])
 
-    def _is_connected(self, link: Link) -> bool:
+    def _is_connected(self, link: LinkPort) -> bool:
         return link.peer in self.client.peers(link.port)
 
-    def _register(self, slot: int, name: str, peer: str, alias: str = "") -> Link:
+    def _register(self, slot: int, name: str, peer: str, alias: str = "") -> LinkPort:
         port = self.client.register(name, MIDI, IS_INPUT if self._inputs else IS_OUTPUT, alias)
-        link = Link(slot + SLOTS * next(_generations), port, peer)
+        link = LinkPort(slot + SLOTS * next(_generations), port, peer)
         self._slots[slot]["handle"] = port.handle
         ring.store(self._slots[slot]["id"], link.id)
         in_use = self.client.record["midi"]["slots"]
         ring.store(in_use, max(ring.load(in_use), slot + 1))
         return link
 
-    def _unregister(self, links: Collection[Link]) -> None:
+    def _unregister(self, links: Collection[LinkPort]) -> None:
         self.client.wait_for(0)  # for its last messages
         for link in links:
             ring.store(self._slots[link.id % SLOTS]["id"], 0)

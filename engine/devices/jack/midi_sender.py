@@ -5,7 +5,7 @@ import threading
 import time
 from functools import cache
 
-from engine.devices.jack.midi_ports import Link, MidiPorts
+from engine.devices.jack.midi_ports import LinkPort, MidiPorts
 from engine.devices.jack.note_guard import NoteGuard
 from engine.devices.midi.messages import Packet
 from engine.devices.midi.ordering import MessageOrder, OwedEndings, is_ending, without_doubles
@@ -35,13 +35,13 @@ class JackMidiSender:
             if packets and (ports := self._ports):
                 self._send(ports, without_doubles(packets, ports.own, ports.patched), ports.links)
 
-    def send_endings(self, name: str, link: Link) -> None:
+    def send_endings(self, name: str, link: LinkPort) -> None:
         with self._lock:
             if ports := self._ports:
                 endings = [Packet(0, name, message) for message in self._endings.owed(name)]
                 self._send(ports, endings, {name: link})
 
-    def drain(self, name: str, link: Link) -> None:
+    def drain(self, name: str, link: LinkPort) -> None:
         """Ends a port's notes, and waits until its last message is due."""
         self.send_endings(name, link)
         if ports := self._ports:
@@ -65,7 +65,7 @@ class JackMidiSender:
         self.use(None)
         self._guard.close()
 
-    def _send(self, ports: MidiPorts, packets: list[Packet], links: dict[str, Link]) -> None:
+    def _send(self, ports: MidiPorts, packets: list[Packet], links: dict[str, LinkPort]) -> None:
         client, now, guarded = ports.client, time.monotonic(), len(self._guarded)
         present, offset, frozen = client.frame, client.engine_offset, client.frozen
         for seconds, name, message, frame in packets:

@@ -13,7 +13,7 @@ from engine.devices.jack.client import JackError
 from engine.devices.jack.connection import JackConnection
 from engine.devices.jack.midi_ports import MidiPorts
 from engine.devices.jack.midi_sender import JackMidiSender
-from engine.devices.midi.messages import NO_SYSTEM, Packet, Status
+from engine.devices.midi.messages import NO_SYSTEM, Packet, PortStatus
 from engine.devices.midi.thinning import RELEASE_EVERY, Thinners
 from engine.realtime.devices.jack_midi import PACKED, SLOTS
 
@@ -33,7 +33,7 @@ class JackMidiSystem:
         on_packets: Callable[[list[Packet]], None],
     ) -> None:
         """`own` is the names of our own input and output."""
-        self.inputs = self.outputs = Status()
+        self.inputs = self.outputs = PortStatus()
         self._jack, self._own = jack, own
         self._on_status, self._on_packets = on_status, on_packets
         self._midi_pipe, self._graph_pipe = jack.pipes
@@ -94,7 +94,7 @@ class JackMidiSystem:
                 if not self._jack.client:
                     pause = 0
                 elif not self._ports:
-                    self._report(Status(problem=str(error)), Status())
+                    self._report(PortStatus(problem=str(error)), PortStatus())
             except Exception:
                 log.exception("JACK's MIDI ports could not be scanned")
             with self._answered:
@@ -112,10 +112,10 @@ class JackMidiSystem:
         if self._ports and not self._ports[0].client.alive:
             self._lost_earlier, self._ports = self._lost_earlier + self._lost_in_callback(), None
             self._sender.use(None)
-            self._report(Status(problem="the MIDI system has stopped"), Status())
+            self._report(PortStatus(problem="the MIDI system has stopped"), PortStatus())
         if not self._ports:
             if not (client := self._jack.open()):
-                self._report(Status(problem=NO_SYSTEM), Status())
+                self._report(PortStatus(problem=NO_SYSTEM), PortStatus())
                 return _LOOK_EVERY
             self._ports = (
                 MidiPorts(client, self._own[0], inputs=True),
@@ -135,7 +135,7 @@ class JackMidiSystem:
             return _RETRY_EVERY
         return _LOOK_EVERY if outs.own_peers or len(outs.links) > 1 else None
 
-    def _report(self, inputs: Status, outputs: Status) -> None:
+    def _report(self, inputs: PortStatus, outputs: PortStatus) -> None:
         if (inputs, outputs) != (self.inputs, self.outputs) and not self._closed:
             self.inputs, self.outputs = inputs, outputs
             self._on_status()

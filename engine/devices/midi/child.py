@@ -12,7 +12,7 @@ from contextlib import suppress
 from typing import Any
 
 from engine.devices import priority
-from engine.devices.midi.messages import Connect, Packet, Status
+from engine.devices.midi.messages import ConnectOrder, Packet, PortStatus
 from engine.devices.midi.rtmidi_ports import SYSTEM, RtMidiPorts
 from engine.model.errors import UserError
 
@@ -23,12 +23,12 @@ _SEARCH_EVERY = 2.0  # seconds, while there is no system
 _WEDGED = 15  # seconds in one turn of the loop, after which the process ends and is replaced
 
 
-class Child(ABC):
+class PortChild(ABC):
     def __init__(self, own: str) -> None:
         self.own = own  # the name of our own port
-        self.orders: queue.SimpleQueue[Connect | list[Packet] | None] = queue.SimpleQueue()
-        self._wanted = Connect(0, frozenset())
-        self._status: Status | None = None
+        self.orders: queue.SimpleQueue[ConnectOrder | list[Packet] | None] = queue.SimpleQueue()
+        self._wanted = ConnectOrder(0, frozenset())
+        self._status: PortStatus | None = None
         self._scan_due = self.last_used = 0.0
         self.ports: RtMidiPorts | None = None
 
@@ -71,7 +71,7 @@ class Child(ABC):
                 continue
             if order is None:
                 break
-            if isinstance(order, Connect):
+            if isinstance(order, ConnectOrder):
                 self._wanted, self._scan_due = order, 0
             else:
                 self.take(order)
@@ -91,7 +91,7 @@ class Child(ABC):
     def _scan(self) -> None:
         if sys.platform != "win32":
             signal.alarm(_WEDGED)  # it needs no GIL to act
-        status = Status(self._wanted.serial, problem=None if self.ports else self._search())
+        status = PortStatus(self._wanted.serial, problem=None if self.ports else self._search())
         if ports := self.ports:
             if self.own not in ports.open:
                 ports.offer(self.own)
@@ -100,7 +100,7 @@ class Child(ABC):
             for name in [name for name, port in ports.open.items() if before.get(name) is not port]:
                 self.opened(name)
             found = tuple(listed), frozenset(ports.open), ports.patched
-            status = Status(status.serial, SYSTEM, None, *found)
+            status = PortStatus(status.serial, SYSTEM, None, *found)
         now = time.monotonic()
         if status != self._status:
             self._status, self.last_used = status, now

@@ -4,13 +4,13 @@ import math
 import sys
 import time
 
-from engine.devices.midi.child import Child
+from engine.devices.midi.child import PortChild
 from engine.devices.midi.messages import Packet
 from engine.devices.midi.rtmidi_ports import RtMidiPorts
 from engine.devices.midi.thinning import RELEASE_EVERY, Thinners
 
 
-class Listener(Child):
+class Listener(PortChild):
     def __init__(self, own: str) -> None:
         super().__init__(own)
         self._thinners = Thinners()

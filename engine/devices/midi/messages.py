@@ -12,14 +12,14 @@ class Packet(NamedTuple):
     frame: int | None = None  # the engine's. It counts, not the time, if audio is on JACK too
 
 
-class Connect(NamedTuple):
+class ConnectOrder(NamedTuple):
     """Have these ports open, whenever they are there."""
 
     serial: int
     names: frozenset[str]
 
 
-class Status(NamedTuple):
+class PortStatus(NamedTuple):
     """Sent when it changes, and in answer to a Connect."""
 
     serial: int = 0

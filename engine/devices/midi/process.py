@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from engine.devices.midi.messages import Connect, Packet, Status
+from engine.devices.midi.messages import ConnectOrder, Packet, PortStatus
 
 _RESTART_AFTER = 0.5  # seconds
 _PATIENCE = 5.0  # seconds for an answer
@@ -25,10 +25,10 @@ class PortProcess:
         on_status: Callable[[], None],
         on_packets: Callable[[list[Packet]], None] = lambda packets: None,
     ) -> None:
-        self.status = Status()
+        self.status = PortStatus()
         self._command = sys.executable, "-m", f"{__package__}.{role}", own
         self._on_status, self._on_packets = on_status, on_packets
-        self._wanted = Connect(1, frozenset())
+        self._wanted = ConnectOrder(1, frozenset())
         self._process: subprocess.Popen[bytes] | None = None
         self._writing = threading.RLock()
         self._news = threading.Condition()
@@ -43,7 +43,7 @@ class PortProcess:
         """With `look`, it scans for ports now even if the same ones are wanted."""
         with self._writing:
             if look or self._wanted.names != frozenset(names):
-                self._wanted = Connect(self._wanted.serial + 1, frozenset(names))
+                self._wanted = ConnectOrder(self._wanted.serial + 1, frozenset(names))
                 self._write(self._wanted)
 
     def look(self) -> None:
@@ -72,7 +72,7 @@ class PortProcess:
         if process:
             process.kill()
 
-    def _write(self, order: Connect | list[Packet]) -> None:
+    def _write(self, order: ConnectOrder | list[Packet]) -> None:
         with self._writing, suppress(OSError, ValueError):  # it has ended, and will be replaced
             if self._process and self._process.stdin:
                 pickle.dump(order, self._process.stdin)
@@ -87,7 +87,7 @@ class PortProcess:
                 problem = f"its process would not start ({error.strerror})"
             if self._closed.is_set():
                 return
-            self._take(Status(self._wanted.serial, problem=problem))
+            self._take(PortStatus(self._wanted.serial, problem=problem))
             if self._closed.wait(_RESTART_AFTER):
                 return
 
@@ -108,9 +108,9 @@ class PortProcess:
         with suppress(EOFError, OSError, pickle.UnpicklingError), process:
             while True:
                 news = pickle.load(process.stdout)
-                self._take(news) if isinstance(news, Status) else self._on_packets(news)
+                self._take(news) if isinstance(news, PortStatus) else self._on_packets(news)
 
-    def _take(self, status: Status) -> None:
+    def _take(self, status: PortStatus) -> None:
         with self._news:
             self.status = status
             self._on_status()

@@ -8,7 +8,7 @@ import time
 from contextlib import suppress
 from itertools import count
 
-from engine.devices.midi.child import Child
+from engine.devices.midi.child import PortChild
 from engine.devices.midi.messages import Packet
 from engine.devices.midi.ordering import MessageOrder, OwedEndings, without_doubles
 from engine.devices.midi.rtmidi_ports import RtMidiPorts
@@ -16,7 +16,7 @@ from engine.devices.midi.rtmidi_ports import RtMidiPorts
 _DRAIN = 0.05  # seconds for the system to pass on the last messages
 
 
-class Sender(Child):
+class Sender(PortChild):
     def __init__(self, own: str) -> None:
         super().__init__(own)
         self._heap: list[tuple[float, int, str, bytes]] = []

@@ -7,7 +7,7 @@ milliseconds while it opens a port, and the sender must outlive a killed rig to 
 from collections.abc import Callable, Collection
 from typing import Protocol
 
-from engine.devices.midi.messages import Packet, Status
+from engine.devices.midi.messages import Packet, PortStatus
 from engine.devices.midi.process import PortProcess
 
 
@@ -15,10 +15,10 @@ class MidiSystem(Protocol):
     """It reports changes of its ports, and incoming messages, from threads of its own."""
 
     @property
-    def inputs(self) -> Status: ...
+    def inputs(self) -> PortStatus: ...
 
     @property
-    def outputs(self) -> Status: ...
+    def outputs(self) -> PortStatus: ...
 
     def look(self) -> None:
         """Starts if need be, and scans for ports now."""
@@ -49,11 +49,11 @@ class RtMidiSystem:
         self._sender = PortProcess("sender", own[1], on_status)
 
     @property
-    def inputs(self) -> Status:
+    def inputs(self) -> PortStatus:
         return self._listener.status
 
     @property
-    def outputs(self) -> Status:
+    def outputs(self) -> PortStatus:
         return self._sender.status
 
     def look(self) -> None:

@@ -4,15 +4,17 @@ import time
 from collections.abc import Callable
 
 from engine.devices.midi.messages import Packet
-from engine.midi.host import Host
-from engine.midi.inputs import Inputs
+from engine.midi.host import MidiHost
+from engine.midi.inputs import InputRouter
 from engine.midi.ports import PortTable
-from engine.midi.surfaces.pages import State
+from engine.midi.surfaces.pages import SurfaceState
 from engine.midi.surfaces.surface import Surface
 
 
 class Surfaces:
-    def __init__(self, host: Host, inputs: Inputs, state: Callable[[], State]) -> None:
+    def __init__(
+        self, host: MidiHost, inputs: InputRouter, state: Callable[[], SurfaceState]
+    ) -> None:
         self._host, self._inputs, self._state = host, inputs, state
         self._lights: dict[str, str] = {}  # the open output of each, by its input
         self._send: Callable[[list[Packet]], None] = lambda packets: None

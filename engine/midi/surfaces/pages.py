@@ -16,37 +16,39 @@ _SOFT = 0.6  # velocity
 _ROW_DEGREES = 3  # each row of keys is about a fourth above the last
 
 
-class Playing(NamedTuple):
+class PlayingPattern(NamedTuple):
     pattern: str
     origin: int
 
 
 @dataclass(frozen=True)
-class State:
+class SurfaceState:
     project: Project
     sound: Sound | None
-    strips: Mapping[str, Playing]  # empty while stopped
+    strips: Mapping[str, PlayingPattern]  # empty while stopped
     tick: int
     playing: bool
     recording: bool
 
 
-class Pad(NamedTuple):
+class SurfacePad(NamedTuple):
     colour: str = "off"
     command: tuple[object, ...] = ()
     pitch: int | None = None  # if it is a key of the selected sound
 
 
 class Page(NamedTuple):
-    pads: Callable[[State, int, int], list[Pad]]  # it takes how far it is scrolled, across and down
-    reach: Callable[[State], tuple[int, int]]  # and this says how far that can go
+    pads: Callable[
+        [SurfaceState, int, int], list[SurfacePad]
+    ]  # it takes how far it is scrolled, across and down
+    reach: Callable[[SurfaceState], tuple[int, int]]  # and this says how far that can go
 
 
-def _row(pads: list[Pad], size: int = SIZE) -> list[Pad]:
-    return (pads + [Pad()] * size)[:size]
+def _row(pads: list[SurfacePad], size: int = SIZE) -> list[SurfacePad]:
+    return (pads + [SurfacePad()] * size)[:size]
 
 
-def _steps(state: State, across: int, down: int) -> list[Pad]:
+def _steps(state: SurfaceState, across: int, down: int) -> list[SurfacePad]:
     """Above, 32 steps of the selected sound. Below, the sounds."""
     project, sound, steps = state.project, state.sound, []
     if sound:
@@ -58,9 +60,9 @@ def _steps(state: State, across: int, down: int) -> list[Pad]:
             if step.active:
                 colour = "soft" if step.velocity < _SOFT else "on"
             command = "toggle", "step", sound.name, number, "active"
-            steps.append(Pad("playhead" if number == here else colour, command))
+            steps.append(SurfacePad("playhead" if number == here else colour, command))
     sounds = [
-        Pad(
+        SurfacePad(
             "selected" if each is sound else "muted" if each.mute else "soft", ("select", each.name)
         )
         for each in project.sounds()
@@ -68,7 +70,7 @@ def _steps(state: State, across: int, down: int) -> list[Pad]:
     return _row(steps, _HALF) + _row(sounds[down * _HALF :], _HALF)
 
 
-def _playhead(state: State, sound: Sound) -> int | None:
+def _playhead(state: SurfaceState, sound: Sound) -> int | None:
     project = state.project
     strip = project.strip_of(sound)
     playing = state.strips.get(strip.id)
@@ -79,51 +81,55 @@ def _playhead(state: State, sound: Sound) -> int | None:
     return loop.number_at(state.tick)
 
 
-def _patterns(state: State, across: int, down: int) -> list[Pad]:
+def _patterns(state: SurfaceState, across: int, down: int) -> list[SurfacePad]:
     """A row for each strip."""
     pads = []
     for strip in state.project.strips[down * SIZE :][:SIZE]:
-        playing = state.strips.get(strip.id, Playing(strip.pattern, 0)).pattern
+        playing = state.strips.get(strip.id, PlayingPattern(strip.pattern, 0)).pattern
         colours = {strip.pattern: "queued", playing: "playing"}
         pads += _row(
             [
-                Pad(colours.get(each.id, "dim"), ("pattern", "switch", strip.name, each.name))
+                SurfacePad(
+                    colours.get(each.id, "dim"), ("pattern", "switch", strip.name, each.name)
+                )
                 for each in strip.patterns[across * SIZE :][:SIZE]
             ]
         )
     return pads
 
 
-def _mutes(state: State, across: int, down: int) -> list[Pad]:
+def _mutes(state: SurfaceState, across: int, down: int) -> list[SurfacePad]:
     """A row for each strip: its mute, its solo, and the mutes of six sounds."""
     pads = []
     for strip in state.project.strips[down * SIZE :][:SIZE]:
         own = [
-            Pad("muted" if strip.mute else "playing", ("toggle", "strip", strip.name, "mute")),
-            Pad("solo" if strip.solo else "dim", ("toggle", "strip", strip.name, "solo")),
+            SurfacePad(
+                "muted" if strip.mute else "playing", ("toggle", "strip", strip.name, "mute")
+            ),
+            SurfacePad("solo" if strip.solo else "dim", ("toggle", "strip", strip.name, "solo")),
         ]
         sounds = [
-            Pad("muted" if sound.mute else "on", ("toggle", "sound", sound.name, "mute"))
+            SurfacePad("muted" if sound.mute else "on", ("toggle", "sound", sound.name, "mute"))
             for sound in strip.sounds[across * (SIZE - 2) :]
         ]
         pads += _row(own + sounds)
     return pads
 
 
-def _keys(state: State, across: int, down: int) -> list[Pad]:
+def _keys(state: SurfaceState, across: int, down: int) -> list[SurfacePad]:
     """The project's scale, rising to the right and upward from the bottom left."""
     scale, pads = state.project.tuning, []
     for row in reversed(range(SIZE)):
         for degree in range(row * _ROW_DEGREES, row * _ROW_DEGREES + SIZE):
             pitch = scale.pitch(degree + across * scale.size)
-            pads.append(Pad("dim" if degree % scale.size else "selected", pitch=pitch))
+            pads.append(SurfacePad("dim" if degree % scale.size else "selected", pitch=pitch))
     return pads
 
 
-def _slices(state: State, across: int, down: int) -> list[Pad]:
+def _slices(state: SurfaceState, across: int, down: int) -> list[SurfacePad]:
     song = state.project.song
     return [
-        Pad("playing" if row.id == song.active else "dim", ("slice", "go", row.name))
+        SurfacePad("playing" if row.id == song.active else "dim", ("slice", "go", row.name))
         for row in song.slices[down * SIZE * SIZE :][: SIZE * SIZE]
     ]
 
@@ -132,7 +138,7 @@ def _last(count: int, shown: int) -> int:
     return max(count - 1, 0) // shown
 
 
-def _widest(state: State, part: str) -> int:
+def _widest(state: SurfaceState, part: str) -> int:
     return max((len(getattr(strip, part)) for strip in state.project.strips), default=0)
 
 

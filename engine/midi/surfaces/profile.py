@@ -15,7 +15,7 @@ BUILT_IN = Path(__file__).parent / "profiles"
 SIZE = 8  # pads along each side
 COLOURS = ("off", "dim", "soft", "on", "playhead", "selected", "playing", "queued", "muted", "solo")
 
-Control = tuple[str, int]  # cc or note, and its number
+ControlId = tuple[str, int]  # cc or note, and its number
 Colour = tuple[int, int]  # a channel from 0, and a value
 
 
@@ -34,11 +34,11 @@ class _File(msgspec.Struct, forbid_unknown_fields=True):
 class Profile:
     name: str
     ports: tuple[str, ...]  # parts of the names that it goes by
-    pads: tuple[Control, ...]  # row by row, from the top left
+    pads: tuple[ControlId, ...]  # row by row, from the top left
     colours: dict[str, Colour]
     button_colours: dict[str, Colour]
-    buttons: dict[Control, str]
-    faders: dict[Control, str]
+    buttons: dict[ControlId, str]
+    faders: dict[ControlId, str]
     start: bytes
     end: bytes
 
@@ -83,7 +83,7 @@ def read_profile(path: Path) -> Profile:
         )
 
 
-def _control(word: str) -> Control:
+def _control(word: str) -> ControlId:
     match = re.fullmatch(r"(cc|note) +([0-9]{1,3})", word.strip())
     if not match or int(match[2]) > 127:
         raise UserError(f"{quoted(word)} must be cc or note, and a number from 0 to 127")

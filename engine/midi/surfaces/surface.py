@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 from engine.commands import words
-from engine.midi.host import Host
-from engine.midi.keys import Key, Keys
-from engine.midi.knobs import Knobs
-from engine.midi.surfaces.pages import PAGES, Pad, State
-from engine.midi.surfaces.profile import Colour, Control, Profile
+from engine.midi.host import MidiHost
+from engine.midi.keys import Keyboards, PlayedKey
+from engine.midi.knobs import MappedControls
+from engine.midi.surfaces.pages import PAGES, SurfacePad, SurfaceState
+from engine.midi.surfaces.profile import Colour, ControlId, Profile
 from engine.model.kinds import clamp
 from engine.model.midi import Mapping
 
@@ -20,22 +20,24 @@ class Surface:
         self,
         port: str,
         profile: Profile,
-        host: Host,
-        hands: tuple[Keys, Knobs],
-        state: Callable[[], State],
+        host: MidiHost,
+        controls: tuple[Keyboards, MappedControls],
+        state: Callable[[], SurfaceState],
     ) -> None:
         self.profile = profile
         self._port, self._host, self._state = port, host, state
-        self._keys, self._knobs = hands
+        self._keys, self._knobs = controls
         self._page = "steps"
         self._scrolled: dict[str, tuple[int, int]] = {}
-        self._lit: dict[Control, Colour] | None = None  # None until its start message has been sent
+        self._lit: dict[ControlId, Colour] | None = (
+            None  # None until its start message has been sent
+        )
 
-    def take(self, time: float, control: Control, level: int) -> str:
+    def take(self, time: float, control: ControlId, level: int) -> str:
         """Returns a few words for the monitor."""
         profile, state = self.profile, self._state()
         if control in profile.pads:
-            key = Key(self._port, 0, control[1])
+            key = PlayedKey(self._port, 0, control[1])
             if not level:  # whatever page is showing by now
                 self._keys.lift(time, key)
                 return ""
@@ -76,7 +78,7 @@ class Surface:
         off |= dict.fromkeys(self.profile.buttons, self.profile.button_colours["off"])
         return self._light(off) + [self.profile.end] * bool(self.profile.end)
 
-    def _light(self, wanted: dict[Control, Colour]) -> list[bytes]:
+    def _light(self, wanted: dict[ControlId, Colour]) -> list[bytes]:
         lit, self._lit = self._lit or {}, wanted
         return [
             bytes([_STATUS[kind] | channel, number, value])
@@ -84,18 +86,18 @@ class Surface:
             if lit.get((kind, number)) != (channel, value)
         ]
 
-    def _pads(self, state: State) -> list[Pad]:
+    def _pads(self, state: SurfaceState) -> list[SurfacePad]:
         pads = PAGES[self._page].pads(state, *self._scroll(state, (0, 0)))
-        return pads + [Pad()] * (len(self.profile.pads) - len(pads))
+        return pads + [SurfacePad()] * (len(self.profile.pads) - len(pads))
 
-    def _scroll(self, state: State, by: tuple[int, int]) -> tuple[int, int]:
+    def _scroll(self, state: SurfaceState, by: tuple[int, int]) -> tuple[int, int]:
         places = zip(
             self._scrolled.get(self._page, (0, 0)), by, PAGES[self._page].reach(state), strict=True
         )
         across, down = (int(clamp(place + step, 0, last)) for place, step, last in places)
         return across, down
 
-    def _button(self, state: State, does: str) -> str:
+    def _button(self, state: SurfaceState, does: str) -> str:
         if does in _ARROWS:
             leads_on = self._scroll(state, _ARROWS[does]) != self._scroll(state, (0, 0))
             return "soft" if leads_on else "off"

@@ -15,13 +15,13 @@ from engine.devices.midi import listing, names
 from engine.devices.midi.messages import Packet
 from engine.devices.midi.system import MidiSystem, RtMidiSystem
 from engine.midi import renames
-from engine.midi.echoes import Echoes
-from engine.midi.inputs import Inputs
+from engine.midi.echoes import EchoFilter
+from engine.midi.inputs import InputRouter
 from engine.midi.outputs import OutputRouter, ports_of
 from engine.midi.ports import PortTable
 from engine.midi.surfaces.connected import Surfaces
 from engine.midi.surfaces.profile import Profile, load_profiles
-from engine.midi.sync import Sync
+from engine.midi.sync import ClockSync
 from engine.midi.wiring import NO_PROFILE
 from engine.model.config import RigConfig
 from engine.model.errors import unknown
@@ -49,9 +49,9 @@ class Midi(RigService, MidiSetupService):
         super().__init__(rig)
         self._host = RigHost(rig)
         self._outputs = OutputRouter(lambda packets: self._ports.system.send(packets))
-        self._echoes = Echoes(self._outputs.broadcast, rig.notices.add)
+        self._echoes = EchoFilter(self._outputs.broadcast, rig.notices.add)
         self._outputs.on_sent = self._echoes.sent
-        self._inputs = Inputs(self._host, self._echoes)
+        self._inputs = InputRouter(self._host, self._echoes)
         self._surfaces = Surfaces(self._host, self._inputs, self._host.surface_state)
         self._lock = threading.RLock()  # over the inputs, the surfaces and the wiring
         self._config = rig.session.config.midi
@@ -238,7 +238,7 @@ class Midi(RigService, MidiSetupService):
             if inputs.sync and not config.clock_in:
                 inputs.sync.close()
             inputs.sync = (
-                (inputs.sync or Sync(self._host, self._probe)) if config.clock_in else None
+                (inputs.sync or ClockSync(self._host, self._probe)) if config.clock_in else None
             )
         self._rewire()
 

@@ -9,7 +9,7 @@ from collections.abc import Hashable
 from engine.commands.session import Session
 from engine.devices.midi.messages import Packet
 from engine.midi.host import Job
-from engine.midi.surfaces.pages import Playing, State
+from engine.midi.surfaces.pages import PlayingPattern, SurfaceState
 from engine.model.errors import UserError
 from engine.rig.service import RigContext
 from engine.sequencer import cues
@@ -45,7 +45,7 @@ class RigHost:
         self._arrival = None if packet.frame is None else (packet.time, packet.frame)
 
     def play(self, cue: cues.Cue) -> None:
-        """A block after the message, so that the latency is the same wherever in its block it fell."""
+        """One block after the message, so that every note has the same latency."""
         engine, arrival = self._rig.engine, self._arrival
         block = engine.output and engine.output.block
         engine.post(cue, at=arrival[1] + block if arrival and block else None)
@@ -67,15 +67,18 @@ class RigHost:
         sequencer, timebase = self._rig.engine.latest_state(), self._rig.engine.timebase
         return sequencer.tick_at(timebase.instant(seconds)) if timebase.known else 0
 
-    def surface_state(self) -> State:
+    def surface_state(self) -> SurfaceState:
         session, engine = self._rig.session, self._rig.engine
         project, performance = session.project, session.performance
         sequencer = engine.latest_state()
         players = sequencer.strips if sequencer.playing else {}
-        return State(
+        return SurfaceState(
             project,
             performance.cursor.sound_in(project),
-            {key: Playing(player.pattern.id, player.origin) for key, player in players.items()},
+            {
+                key: PlayingPattern(player.pattern.id, player.origin)
+                for key, player in players.items()
+            },
             engine.heard_tick(),
             performance.playing,
             performance.recording,

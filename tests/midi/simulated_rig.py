@@ -3,18 +3,18 @@
 import mido
 import numpy as np
 
-from engine.midi.echoes import Echoes
-from engine.midi.inputs import Inputs
-from engine.midi.leader import Leader
-from engine.midi.sync import Sync
-from engine.midi.voices import Voices
+from engine.midi.echoes import EchoFilter
+from engine.midi.inputs import InputRouter
+from engine.midi.leader import ClockLeader
+from engine.midi.sync import ClockSync
+from engine.midi.voices import MidiVoices
 from engine.render.job import Render
 from engine.sequencer.events import ClockPulse, Note, Release
 
 RATE, BLOCK = 48000, 480
 
 
-class Desk:
+class SimulatedRig:
     """It stands where the rig does. Sound is heard as it is made."""
 
     def __init__(self, project):
@@ -23,10 +23,10 @@ class Desk:
         self.session, self.sequencer = self._job.session, self._job.player.sequencer
         self.events, self.sent, self.notices, self.audio, self.probes = [], [], [], [], []
         self.ports, self.frame, self._jobs = ["Out"], 0, {}
-        self.echoes = Echoes(self.probes.append, self.notices.append)
-        self.inputs = Inputs(self, self.echoes)
-        self.voices = Voices(lambda part: [port for port in self.ports if part in port])
-        self._leader = Leader()
+        self.echoes = EchoFilter(self.probes.append, self.notices.append)
+        self.inputs = InputRouter(self, self.echoes)
+        self.voices = MidiVoices(lambda part: [port for port in self.ports if part in port])
+        self._leader = ClockLeader()
 
     def post(self, *batch):
         self.session.machine.post(*batch)
@@ -50,7 +50,7 @@ class Desk:
 
     def follow(self):
         self.do("set midi clock_in on")
-        self.inputs.sync = Sync(self)
+        self.inputs.sync = ClockSync(self)
 
     def do(self, lines):
         return [self.session.run(line) for line in lines.strip().split("\n")][-1]
