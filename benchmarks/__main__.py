@@ -12,8 +12,19 @@ from benchmarks.figure import HEADER, Figure, InvalidRunError
 
 # Each is a module with a `measure` that yields figures.
 NAMES = (
-    *("voices", "strips", "decays", "sampler", "stage", "scale", "clips", "looper", "render"),
-    *("startup", "live", "terminal", "midi", "ssh", "box"),
+    *(
+        "voices",
+        "strips",
+        "decays",
+        "sampler",
+        "stage",
+        "ramps",
+        "scale",
+        "clips",
+        "looper",
+        "render",
+    ),
+    *("startup", "live", "terminal", "midi", "ssh", "box", "release"),
 )
 LONG = ("kills", "rest", "soak")  # five, ten and thirty minutes, so they run only when named
 

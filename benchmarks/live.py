@@ -79,12 +79,12 @@ def _shares(app: App) -> dict[str, float]:
     groups = {"Rig": [app.rig, *app.rig.children()], "UI": [app.ui]}
     if app.run("midi status")["system"] != "jack":
         raise InvalidRunError("MIDI is not running")
-    before = {name: sum(map(_seconds, group)) for name, group in groups.items()}
+    before = {name: sum(map(cpu_seconds, group)) for name, group in groups.items()}
     app.read_for(_WATCH)
-    return {n: 100 * (sum(map(_seconds, g)) - before[n]) / _WATCH for n, g in groups.items()}
+    return {n: 100 * (sum(map(cpu_seconds, g)) - before[n]) / _WATCH for n, g in groups.items()}
 
 
-def _seconds(process: psutil.Process) -> float:
+def cpu_seconds(process: psutil.Process) -> float:
     """From the scheduler's own count, which is finer than user and system time."""
     threads = Path(f"/proc/{process.pid}/task").iterdir()
     return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e9

@@ -127,10 +127,7 @@ def _edits(job: Render, size: int) -> NDArray[np.float64]:
         began = time.thread_time()
         job.session.run(line.format(strip=strips // 2, clip=clips // 2 + turn, sign=(-1) ** turn))
         sent = list(replica.changes(before, job.session.project))
-        player.take_cues()
-        player.run_to(player.mixer.frame + 1)
-        events, player._pending = player._pending, []
-        player.mixer.render(events, out[:0])
+        player.apply_pending()
         times[turn, place] = time.thread_time() - began
         player.fill(out)
         if len(sent) < 2:

@@ -10,7 +10,7 @@
 | Master | sum, glue, volume, limiter, meters | numpy's sum, `Compressor`, `Gain` |
 
 Each strip has stereo audio of its own: a tone, and other noise on each side. Stepdeck takes it as
-it takes a looper's, and plays through `Player.fill`, with a midi sound to set off the duck.
+it takes a looper's, and plays through `BlockRenderer.fill`, with a midi sound to set off the duck.
 """
 
 import time
@@ -24,6 +24,7 @@ from numpy.typing import NDArray
 from benchmarks.figure import Figure, InvalidRunError
 from engine.model.project import Project
 from engine.render.job import Render
+from engine.sequencer.loop_events import Head, Splice
 
 Audio = NDArray[np.float32]
 
@@ -75,14 +76,12 @@ def _playing() -> Render:
 def _stepdeck(audio: Audio) -> float:
     """Seconds of CPU."""
     job = _playing()
-    fed = np.zeros((_STRIPS, _BLOCK, 2), np.float32)
-    job.player.fill(fed[0].copy())  # the mixer learns of the strips
-    strips = job.session.project.strips
-    job.player.mixer.inserts.patch([(s.id, fed[n]) for n, s in enumerate(strips)], [])
+    job.player.apply_pending()  # the mixer learns of the strips
+    for serial, (strip, frames) in enumerate(zip(job.session.project.strips, audio, strict=True)):
+        job.player.mixer.write(0, Splice(serial, Head(frames, strip.id, 1, 0), 0, 1))
     out = np.full((_FRAMES, 2), 0, np.float32)  # pages mapped now
     began = time.thread_time()
     for at in range(0, _FRAMES, _BLOCK):
-        fed[:] = audio[:, at : at + _BLOCK]
         job.player.fill(out[at : at + _BLOCK])
     used = time.thread_time() - began
     if faults := job.player.faults():
