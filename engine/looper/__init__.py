@@ -1,1 +1,1 @@
-"""The looper. `looper.py` is its half on the audio thread; `store.py` is what commands talk to."""
+"""The looper's state machine and its takes. `engine.realtime` plays and records their audio."""

@@ -108,7 +108,7 @@ class AudioPlayer(ChannelPlayer):
         for path in [p for p, frame in self._finished.items() if frame <= self._timing.instant]:
             del self._finished[path]
             self._unfinished.pop(path, None)
-        if self.origin is not None and channel.target:
+        if self.origin is not None and channel.target and self._ports.mixer.audible:
             gain, like_tape = MAKE_UP * channel.level * scene.level, channel.warp == "tape"
             setting = PlaySettings(channel.target, gain, self.origin, self.length, like_tape)
             found = ((take.path, self._loaded.get(take.path)) for take in scene.takes)
@@ -133,8 +133,8 @@ class AudioPlayer(ChannelPlayer):
             frame = self._timing.frame_of(tick)
             error = old.place + frame - old.start - self._place(old.buffer, tick)
             if abs((error + size / 2) % size - size / 2) > _SLIP * self._timing.rate:
-                self._let_finish(frame)
-                self._roll(old.buffer, tick)
+                self._close_recorder(frame)
+                self._start_recorder(old.buffer, tick)
                 self._unfinished[old.buffer.path] = None
                 self._sound(tick)
 
@@ -143,9 +143,9 @@ class AudioPlayer(ChannelPlayer):
         if self.length:
             buffer.frames = buffer.frames[: round(self._timing.span(self.length))]
         self._unfinished[buffer.path] = self.origin if self.length else tick
-        self._roll(buffer, tick)
+        self._start_recorder(buffer, tick)
 
-    def _roll(self, buffer: TakeBuffer, tick: int) -> None:
+    def _start_recorder(self, buffer: TakeBuffer, tick: int) -> None:
         channel, timing = self.channel, self._timing
         source = buffer.source or self._ports.tapped(channel)
         place = self._place(buffer, tick) if self.length else None
@@ -168,7 +168,7 @@ class AudioPlayer(ChannelPlayer):
         elif tick <= self._began:
             self._drop()
             return None
-        self._let_finish(end)
+        self._close_recorder(end)
         self._loaded.loaded[buffer.path], buffer.kept = buffer.frames, True
         return Take(buffer.path)
 
@@ -176,7 +176,7 @@ class AudioPlayer(ChannelPlayer):
         recorder = self.recorder
         return Take(recorder.buffer.path) if recorder else None
 
-    def _let_finish(self, end: int) -> None:
+    def _close_recorder(self, end: int) -> None:
         assert self.recorder
         self.recorder.end = end
         self._ports.send(CloseRecording(self.recorder, end, len(self.recorder.buffer.frames)))

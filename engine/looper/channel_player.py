@@ -1,4 +1,4 @@
-"""One channel as it plays: what it is doing, what has been asked of it, and when the two meet."""
+"""Tracks one looper channel's actual and requested state, and lands each change on its line."""
 
 import math
 from abc import ABC, abstractmethod

@@ -1,4 +1,4 @@
-"""A MIDI channel: it plays its notes as hands would, so that they reach any sound."""
+"""A MIDI channel. It sends its notes as key presses, so that they reach any sound."""
 
 import heapq
 import math

@@ -1,4 +1,4 @@
-"""Writing down what is played by hand, for a MIDI take."""
+"""Records played notes and controller moves into a MIDI take."""
 
 from bisect import bisect_left, insort
 from collections import deque

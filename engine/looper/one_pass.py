@@ -6,7 +6,7 @@ from engine.jit.layout import QUANTUM, allocate
 from engine.looper.playback import Playback, PlaySettings
 from engine.looper.sources import Frames
 from engine.looper.timing import Timing, ticks_of
-from engine.realtime import loop_export
+from engine.realtime import loop_kernels
 from engine.realtime.loop_layouts import LOOPS
 from engine.realtime.records import PACKERS, RECORD, SIZE, Kind
 from engine.sequencer.loop_events import Splice
@@ -29,6 +29,6 @@ def one_pass(takes: dict[str, Frames], beats: float, rate: int, like_tape: bool)
             playback.step()
         packed = (PACKERS[Kind.SPLICE].pack(0, 0, 0, 0, *each.fields(0)) for each in splices)
         records = np.frombuffer(bytearray().join(each.ljust(SIZE) for each in packed), RECORD)
-        loop_export.play(loops, records, done * QUANTUM, out[done : done + _PIECE])
+        loop_kernels.play(loops, records, done * QUANTUM, out[done : done + _PIECE])
         splices.clear()
     return out.transpose(0, 2, 1).reshape(-1, 2)[:size]

@@ -124,17 +124,9 @@ class Playback:
         self._send(Splice(serial, head, start, length, due))
 
 
-def _mono(head: Head, first: int, count: int) -> Frames:
-    """Both sides of the frames nearest to those that a head plays."""
-    places = np.rint(head.place_at(first) + np.arange(count) * head.speed).astype(int)
-    left, right = head.frames.take(places % len(head.frames), axis=0).T
-    return np.asarray(left + right)
-
-
 def _likest(old: Head, new: Head, start: int, length: int, reach: int) -> int:
     """How far to move a head for its wave to be most like that of the one that it follows."""
-    likeness = np.correlate(
-        _mono(new, start - reach, length + 2 * reach), _mono(old, start, length)
-    )
-    best = int(likeness.argmax())
-    return best - reach if likeness[best] > 0 else 0
+    from engine.realtime.loop_kernels import likest  # a render of events alone has no numba
+
+    places = old.place_at(start), old.speed, round(new.place_at(start))
+    return likest(old.frames, *places, length, reach, np.empty(length + 4 * reach + 1, np.float32))

@@ -51,14 +51,19 @@ class Source:
 
     def read(self, first: int, count: int) -> Frames:
         """A copy. Whatever it does not hold is silence."""
-        out, size, have = np.zeros((count, 2), np.float32), len(self.frames), self.count
-        at, end = max(first, int(self.record["first"]), have - size), min(first + count, have)
-        while at < end:
-            part = self.frames[at % size :][: end - at]
-            # Not numpy's copy, which lets go of the GIL. Winning that back can take 5 ms.
-            out[at - first :][: len(part)].data.cast("B")[:] = part.data.cast("B")
-            at += len(part)
+        oldest = max(int(self.record["first"]), self.count - len(self.frames))
+        start, end = max(first, oldest), min(first + count, self.count)
+        out = np.zeros((count, 2), np.float32)
+        if start < end:
+            held = np.frombuffer(self.held(start, end), np.float32)
+            out[start - first : end - first] = held.reshape(-1, 2)
         return out
+
+    def held(self, start: int, end: int) -> bytes:
+        """Frames that it holds. numpy would let go of the GIL to copy them."""
+        at = start % len(self.frames)
+        wrapped = max(at + end - start - len(self.frames), 0)
+        return b"".join((self.frames[at : at + end - start].data, self.frames[:wrapped].data))
 
 
 class LiveInput(Source):

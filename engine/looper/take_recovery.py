@@ -1,4 +1,4 @@
-"""Takes in progress, written down each second so that a crash leaves them to be had back."""
+"""Writes takes in progress to disk each second, and recovers them after a crash."""
 
 import secrets
 import time
@@ -39,7 +39,7 @@ class _Draft(msgspec.Struct):
 
 
 @dataclass
-class _Sheet:
+class _DraftFile:
     order: StartTake
     path: Path
     written: int | None = None  # the place in its buffer
@@ -48,24 +48,26 @@ class _Sheet:
 class TakeRecovery:
     def __init__(self, folder: Path, looper: Looper) -> None:
         self._folder, self._looper = folder, looper
-        self._sheets: list[_Sheet] = []
+        self._files: list[_DraftFile] = []
         self._stranded: list[Path] = []  # an earlier run's files, which could not be made takes
         self._due = 0.0
 
     def has_work(self) -> bool:
-        return bool(self._is_taking() or self._sheets) and time.monotonic() >= self._due
+        return bool(self._is_taking() or self._files) and time.monotonic() >= self._due
 
     def write(self, work: Work) -> None:
         """A disk that fails is told of by the autosave, and the takes go on in memory."""
         self._due = time.monotonic() + _EVERY
-        old, self._sheets = self._sheets, []
+        old, self._files = self._files, []
         for player in self._looper.players.values():
             if order := player.taking:
-                new = _Sheet(order, self._folder / f"{secrets.token_hex(4)}.json")
-                self._sheets.append(next((s for s in old if s.order is order), new))
+                new = _DraftFile(order, self._folder / f"{secrets.token_hex(4)}.json")
+                self._files.append(next((s for s in old if s.order is order), new))
                 with suppress(OSError, UserError):
-                    self._write(player, self._sheets[-1], work)
-        for path in {sheet.path for sheet in old} - {sheet.path for sheet in self._sheets}:
+                    self._write(player, self._files[-1], work)
+        for path in {draft_file.path for draft_file in old} - {
+            draft_file.path for draft_file in self._files
+        }:
             for each in (path, _audio_of(path)):
                 with suppress(OSError):
                     each.unlink()
@@ -99,22 +101,26 @@ class TakeRecovery:
                 path.unlink()
             self._folder.rmdir()
 
-    def _write(self, player: ChannelPlayer, sheet: _Sheet, work: Work) -> None:
+    def _write(self, player: ChannelPlayer, draft_file: _DraftFile, work: Work) -> None:
         with self._looper.lock:
             beneath, taken = len(player.scene.takes), player.draft()
             recorder = player.recorder if isinstance(player, AudioPlayer) else None
-        if taken is None or player.taking is not sheet.order or (taken.take.path and not recorder):
+        if (
+            taken is None
+            or player.taking is not draft_file.order
+            or (taken.take.path and not recorder)
+        ):
             return
         self._folder.mkdir(exist_ok=True)
         draft = _Draft(_owner(work), taken, beneath)
         if recorder:
-            _write_audio(recorder, sheet)
+            _write_audio(recorder, draft_file)
             span = round(self._looper.timing.span(ticks_of(taken.beats)))
             draft.frames = len(recorder.buffer.frames) if beneath else span
             draft.rate = recorder.buffer.rate
         else:
             draft.seating = midi_loops.export_plan(work.project, player.channel, _alone(taken))
-        files.write_bytes(sheet.path, msgspec.json.encode(draft))
+        files.write_bytes(draft_file.path, msgspec.json.encode(draft))
 
 
 def _owner(work: Work) -> str:
@@ -125,16 +131,16 @@ def _audio_of(path: Path) -> Path:
     return path.with_suffix(".raw")
 
 
-def _write_audio(recorder: Recorder, sheet: _Sheet) -> None:
+def _write_audio(recorder: Recorder, draft_file: _DraftFile) -> None:
     buffer = recorder.buffer
     frames, at = buffer.frames, recorder.at
-    first = (recorder.place or 0) if sheet.written is None else sheet.written
+    first = (recorder.place or 0) if draft_file.written is None else draft_file.written
     spans = [(first, at)] if first <= at else [(first, len(frames)), (0, at)]
-    with _audio_of(sheet.path).open("wb" if sheet.written is None else "r+b") as file:
+    with _audio_of(draft_file.path).open("wb" if draft_file.written is None else "r+b") as file:
         for start, end in [(0, len(frames))] if len(frames) < _SHORT * buffer.rate else spans:
             file.seek(start * FRAME_BYTES)
             file.write(frames[start:end].data)
-    sheet.written = at
+    draft_file.written = at
 
 
 def _recovered(session: Session, draft: _Draft, audio: Path) -> str | None:

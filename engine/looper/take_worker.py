@@ -20,7 +20,7 @@ from engine.realtime import pages
 from engine.sequencer.looping import ChannelState
 
 _POINTS = 320  # in an outline
-_GLIMPSED = 128  # frames for each of them, of a take in progress
+_FRAMES_A_POINT = 128  # frames for each of them, of a take in progress
 _SKETCHED = 128  # notes and moves
 _UNUSED_FOR = 30.0  # seconds after which a take leaves memory; a removed scene plays out its bar
 _RETRY = 5.0  # seconds
@@ -31,7 +31,7 @@ class TakeWorker:
     def __init__(self, store: TakeStore) -> None:
         self.outlines: dict[str, bytes] = {}  # replaced whole
         self._store, self._loaded = store, store.looper.takes_loaded
-        self._glimpses: dict[str, bytes] = {}  # of takes in progress, by channel id
+        self._live_outlines: dict[str, bytes] = {}  # of takes in progress, by channel id
         self._channels: tuple[Channel, ...] = ()
         self._wanted: list[str] = []  # paths, those of the active scenes first
         self._ahead: list[str] = []  # those of other projects; replaced whole
@@ -50,16 +50,16 @@ class TakeWorker:
         for path in {*self._loaded.loaded, *buffers}:
             if now - self._used.setdefault(path, now) > _UNUSED_FOR:
                 self._forget(path)
-        glimpses = {}
+        outlines = {}
         for player in players:
             if recorder := player.recorder:
                 frames, at = recorder.buffer.frames, recorder.at
                 pages.claim(frames[at : at + _AHEAD * recorder.buffer.rate])
                 frames = frames[:at] if recorder.place is None else frames
-                glimpses[player.channel.id] = outline(
-                    frames[:: len(frames) // _POINTS // _GLIMPSED + 1]
+                outlines[player.channel.id] = outline(
+                    frames[:: len(frames) // _POINTS // _FRAMES_A_POINT + 1]
                 )
-        self._glimpses = glimpses
+        self._live_outlines = outlines
 
     def prepare(self, buffer: TakeBuffer, channel: Channel) -> None:
         """Has the start of a take's memory ready, or all of it for an overdub."""
@@ -93,10 +93,10 @@ class TakeWorker:
             if path not in self._loaded.loaded:
                 self._store.load(path)
 
-    def pictured(self, player: ChannelPlayer) -> ChannelState:
+    def state_with_picture(self, player: ChannelPlayer) -> ChannelState:
         state = player.state()
         if isinstance(player, AudioPlayer) and player.recorder:
-            return replace(state, outline=self._glimpses.get(player.channel.id, b""))
+            return replace(state, outline=self._live_outlines.get(player.channel.id, b""))
         if isinstance(player, MidiPlayer) and (midi_recorder := player.midi_recorder):
             return replace(state, sketch=tuple(midi_recorder.played[-_SKETCHED:]))
         return state

@@ -1,1 +1,1 @@
-"""OfflineEngine rendering: the live code, run by a script and written to a file."""
+"""Offline rendering: the live code, run by a script and written to a file."""

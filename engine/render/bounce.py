@@ -1,4 +1,4 @@
-"""Rendering to files: the mix, its events, its stems, and the rehearsals that a loop needs."""
+"""Renders to files: the mix, its event log, its stems, and seamless loops."""
 
 import gc
 import json
@@ -54,7 +54,7 @@ def render(
     lines = script.parse(commands)
     heard = None if audio_input is None else audio.read(Path(audio_input), rate)
     taps = TapReplay()
-    run_up = _rehearsed(project, lines, bars, rate, tail) if loop else None
+    run_up = _run_up_for(project, lines, bars, rate, tail) if loop else None
     if run_up:
         ending = _ending(project, lines, bars, rate, heard, run_up).replay(run_up.start)
         run_up = run_up._replace(events=sorted([*run_up.events, *ending], key=itemgetter(0)))
@@ -102,7 +102,7 @@ def render(
         return done
 
 
-def _rehearsed(
+def _run_up_for(
     project: Project, lines: list[script.Line], bars: float | None, rate: int, tail: float
 ) -> RunUp:
     """It is done again if the script leaves the music ringing for longer than was foreseen."""
@@ -117,7 +117,7 @@ def _rehearsed(
             break
     job.session.run("stop")
     job.fill_to(lap.frames + (second + 1) * rate)
-    return lap.run_up() if lap.is_enough else _rehearsed(project, lines, bars, rate, lap.needed)
+    return lap.run_up() if lap.is_enough else _run_up_for(project, lines, bars, rate, lap.needed)
 
 
 def _ending(

@@ -85,7 +85,7 @@ class Render(OfflineEngine):
             if line.beat is None:
                 continue
             if line.beat * BEAT <= limit() and self._play_until(line.beat * BEAT, or_stop=arranged):
-                self._obey(line)
+                self._run_line(line)
             else:
                 self._warnings.append(f"script line {line.number} comes after the end")
         reached = self._play_until(limit(), or_stop=arranged)
@@ -123,7 +123,7 @@ class Render(OfflineEngine):
         if session.project.mode == "song":
             session.run("locate 0")
         for line in lines:
-            self._obey(line)
+            self._run_line(line)
             placed |= bool(_PLACING.match(line.command))
         song = session.project.song
         if session.project.mode == "song" and song.index(song.active) and not placed:
@@ -163,7 +163,7 @@ class Render(OfflineEngine):
         looped = [c.current.beats * BEAT for c in project.channels if c.current.takes]
         return max([longest(loops).ticks if loops else BAR, *looped]) / project.speed
 
-    def _obey(self, line: script.Line) -> None:
+    def _run_line(self, line: script.Line) -> None:
         try:
             answer = self.session.run(line.command)
         except UserError as error:

@@ -14,7 +14,7 @@ _HIT = 0.125  # beats given to a note that has no length
 
 
 @dataclass
-class Played:
+class TranscribedNote:
     note: Note
     start: float
     end: float | None = None
@@ -33,18 +33,20 @@ class Transcript:
         self.tempos = {0.0: project.bpm * project.speed}  # by beat; a step is always a sixteenth
         self.sounds: dict[str, Sound] = {}  # by id, each as it was last
         # By sound id. A Sound is a midi sound's settings from then on.
-        self.events: defaultdict[str, list[tuple[float, Played | Wheel | Control | Sound]]]
+        self.events: defaultdict[str, list[tuple[float, TranscribedNote | Wheel | Control | Sound]]]
         self.events = defaultdict(list)
         self.has_audio = False
         self._clock, self._bpm = Clock(rate, self.tempos[0]), self.tempos[0]
-        self._held: dict[int, Played] = {}
+        self._held: dict[int, TranscribedNote] = {}
 
     def listen(self, events: list[Timed]) -> None:
         for frame, event in events:
             beat = self._beat(frame)
             match event:
                 case Note(sound):
-                    played = Played(event, beat, None if sound.holds(event.params) else beat + _HIT)
+                    played = TranscribedNote(
+                        event, beat, None if sound.holds(event.params) else beat + _HIT
+                    )
                     self.events[sound.id].append((beat, played))
                     if played.end is None:
                         self._held[event.serial] = played
@@ -65,7 +67,7 @@ class Transcript:
         self._release_all(end)
         for events in self.events.values():
             for _, event in events:
-                if isinstance(event, Played) and event.end is not None:
+                if isinstance(event, TranscribedNote) and event.end is not None:
                     event.end = min(event.end, end)
         return end
 

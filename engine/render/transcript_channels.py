@@ -10,7 +10,7 @@ from engine.model import general_midi
 from engine.model.errors import listed
 from engine.model.pattern import Params
 from engine.model.sound import Sound
-from engine.render.transcript import Played, Transcript
+from engine.render.transcript import TranscribedNote, Transcript
 from engine.sequencer.events import Control, Wheel
 from engine.storage.midi.writing import (
     BEND,
@@ -36,10 +36,10 @@ class _Seat(NamedTuple):
 
 def tracks_of(transcript: Transcript) -> tuple[list[ExportTrack], list[str]]:
     """One for each sound. Also says what the file cannot hold."""
-    notes: defaultdict[Player, list[Played]] = defaultdict(list)
+    notes: defaultdict[Player, list[TranscribedNote]] = defaultdict(list)
     for key in transcript.sounds:
         for _, event in transcript.events[key]:
-            if isinstance(event, Played):
+            if isinstance(event, TranscribedNote):
                 notes[key, event.note.sound.engine].append(event)
     seats, warnings = _seats(notes)
     keys: defaultdict[str, list[ExportNote]] = defaultdict(list)
@@ -52,7 +52,7 @@ def tracks_of(transcript: Transcript) -> tuple[list[ExportTrack], list[str]]:
     return tracks, warnings + ["audio is left out"] * transcript.has_audio
 
 
-def _seats(notes: dict[Player, list[Played]]) -> tuple[dict[Player, _Seat], list[str]]:
+def _seats(notes: dict[Player, list[TranscribedNote]]) -> tuple[dict[Player, _Seat], list[str]]:
     """For all but midi sounds, which name their own channels."""
     every = {key: played[0].note.sound for key, played in notes.items()}
     sounds = {key: sound for key, sound in every.items() if not sound.spec.sends_midi}
@@ -72,7 +72,7 @@ def _seats(notes: dict[Player, list[Played]]) -> tuple[dict[Player, _Seat], list
     return seats, warnings
 
 
-def _key(played: Played, seat: _Seat | None) -> ExportNote:
+def _key(played: TranscribedNote, seat: _Seat | None) -> ExportNote:
     channel, drum = seat or _Seat(int(played.param("channel")))
     velocity = played.note.velocity if seat else voices.force_of(played.note)
     length = (played.end or 0) - played.start
@@ -87,7 +87,7 @@ def _moves(transcript: Transcript, key: str, seats: dict[Player, _Seat]) -> Iter
         if isinstance(event, Sound):
             before, unlocked = unlocked, _asked_for(event, {})
             wanted = {what: value for what, value in unlocked.items() if before.get(what) != value}
-        elif isinstance(event, Played):
+        elif isinstance(event, TranscribedNote):
             sound = event.note.sound
             seat = seats.get((key, sound.engine))
             wanted = _likeness(sound, seat) if seat else _asked_for(sound, event.note.params)

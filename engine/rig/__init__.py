@@ -1,1 +1,1 @@
-"""The running engine, the renderer that shares its code, and the way to talk to it."""
+"""The rig: the server that holds a session, the live engine and the services."""

@@ -1,4 +1,4 @@
-"""Export for a live rig. A child process does it, as the work would take the GIL from the audio."""
+"""MIDI export for a rig. A child process does it, as the work would delay the scheduler."""
 
 import json
 import os

@@ -112,6 +112,7 @@ class LiveEngine:
                 catching_up = bool(self.output) and output.name is None
                 due = self.timebase.due(scheduler.mixer.frame, catching_up=catching_up)
                 if scheduler.mixer.rate != output.rate:
+                    scheduler.advance(scheduler.mixer.frame)  # while idle, it lags
                     scheduler.change_mixer(self._mixer(output.rate, scheduler.frame))
                     self.file_loader = FileLoader(scheduler.mixer, self._take)
                     due = time.monotonic()
@@ -172,9 +173,8 @@ class LiveEngine:
         self._thread.untap(tap)
 
     def set_input(self, source: "Source | None") -> None:
-        with self._scheduler() as scheduler:
-            scheduler.looper.ports.set_input(source)
-        self._take(())
+        assert self._thread
+        self._thread.set_input(source)
 
     def tend(self, project: Project) -> list[str]:
         """Has the project's audio files loaded. Returns anything worth a notice."""

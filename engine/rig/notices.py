@@ -1,4 +1,4 @@
-"""Things that users should hear of, though no command of theirs caused them."""
+"""Messages for users that answer no command."""
 
 import logging
 import threading

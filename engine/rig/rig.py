@@ -34,7 +34,7 @@ from engine.rig.services.looper import LiveLooper
 from engine.rig.services.midi import Midi
 from engine.rig.services.osc import Osc
 from engine.rig.services.set_list import SetList
-from engine.rig.sockets import Door
+from engine.rig.sockets import SocketServer
 from engine.storage import files, folders
 from engine.storage.lock import FileLock
 from engine.storage.recovery import Recovery
@@ -80,7 +80,9 @@ class Rig:
         try:
             store = Recovery(folder)
             work, news = starting_work(store, project, first_time)
-            self._door = Door(messages.socket_path(options.name)) if messages.HAS_SOCKETS else None
+            self._server = (
+                SocketServer(messages.socket_path(options.name)) if messages.HAS_SOCKETS else None
+            )
         except BaseException:
             self._lock.release()
             raise
@@ -107,8 +109,8 @@ class Rig:
         except BaseException:
             self._let_go()
             raise
-        if self._door:
-            self._door.admit(self._connect)
+        if self._server:
+            self._server.admit(self._connect)
 
     def attach(self) -> Client:
         """A watching client within this process."""
@@ -256,8 +258,8 @@ class Rig:
         for service in self._services:
             self._call(service.close)
         self.engine.stop()
-        if self._door:
-            self._door.close()
+        if self._server:
+            self._server.close()
         self._lock.release()
         self._ready.set()
         for connection in list(self._connections):

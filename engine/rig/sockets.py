@@ -12,7 +12,7 @@ from engine.storage import files
 _RETRY = 0.05  # seconds
 
 
-class Door:
+class SocketServer:
     """Holding the rig's lock, we know that any socket already there is a dead rig's."""
 
     def __init__(self, path: Path) -> None:

@@ -10,6 +10,7 @@ from engine.dsp.delay_line import mask_for
 from engine.effects import echo, reverb
 from engine.jit.layout import QUANTUM, allocate
 from engine.realtime import dispatch, latency, loops, master, pages, process, ring, state
+from engine.realtime import loop_kernels as loop_kernels  # loaded now, not in the middle of a loop
 from engine.realtime.block import Block
 from engine.realtime.loop_layouts import FADE
 from engine.realtime.slots import FIRST_CHANNEL

@@ -1,4 +1,4 @@
-"""The audio files that samplers and clips play, at the mixer's rate."""
+"""Loads the audio files that samplers and clips play, at the mixer's rate."""
 
 import threading
 from collections import deque

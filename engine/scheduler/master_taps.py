@@ -41,7 +41,7 @@ class MasterTaps:
             return
         wanted = max(self._read, int(source.record["first"]))
         first = max(wanted, count - round(len(source.frames) * (1 - _MARGIN)))
-        block, self._read = source.read(first, count - first).tobytes(), count
+        block, self._read = source.held(first, count), count
         for tap in self.taps:
             tap.lost += (first - wanted) / rate
             tap.put(rate, block)

@@ -52,6 +52,7 @@ class Mixer:
         self._loops = LoopRecords(self.queue, self._buffers, self.channel_map.strips)
         self._ramps: dict[Target, Ramp] = {}
         self._ask_at = 0
+        self._kept: tuple[object, set[int]] = None, set()  # `samples`, and their addresses
 
     @property
     def frame(self) -> int:
@@ -83,7 +84,9 @@ class Mixer:
         """Every event before a frame has been written."""
         if frame >= self._ask_at and self.queue.blocked_at is None:
             self._ask_at = frame + round(_ASK_EVERY * self.rate)
-            self._buffers.ask(frame, {sample.left for sample in self.samples.values()})
+            if self._kept[0] is not (samples := self.samples):
+                self._kept = samples, {sample.left for sample in samples.values()}
+            self._buffers.ask(frame, self._kept[1])
         self.queue.publish()
 
     def render(self, timed: Iterable[Timed], out: np.ndarray[Any, Any], end: int) -> None:
@@ -108,11 +111,11 @@ class Mixer:
             elif kind == Report.RECORDED:
                 self._loops.recorded(about)
             elif kind == Report.FAULT:
-                self._blame(about)
+                self._note_fault(about)
             elif (fault := _NO_ROOM.get(about, _NO_ROOM_FOR_LOOP)) not in self.faults:
                 self.faults.append(fault)
 
-    def _blame(self, owner: int) -> None:
+    def _note_fault(self, owner: int) -> None:
         for channel in self.channel_map.channels.values():
             if channel.owner == owner:
                 channel.faulted, name = True, channel.sound.name

@@ -1,4 +1,4 @@
-"""Copies of the master for other threads. One that falls behind only loses audio."""
+"""Copies of the master for other threads. A reader that falls behind only loses audio."""
 
 from collections import deque
 from collections.abc import Iterator

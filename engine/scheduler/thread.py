@@ -14,6 +14,7 @@ from contextlib import contextmanager
 
 from engine.devices import priority
 from engine.devices.audio import Output
+from engine.looper.sources import Source
 from engine.scheduler.cue_queue import Batch
 from engine.scheduler.look_ahead import LookAhead, Losses
 from engine.scheduler.master_taps import MasterTaps
@@ -66,6 +67,12 @@ class SchedulerThread:
             if at is not None and at > self.scheduler.frame:  # a long block outruns the look-ahead
                 self.scheduler.advance(at)
             self.scheduler.take_now(batch, at)
+
+    def set_input(self, source: Source | None) -> None:
+        with self._turn():
+            self._advance()
+            self.scheduler.looper.ports.set_input(source)
+            self.scheduler.advance(self.scheduler.frame)
 
     def tap(self, seconds: float) -> Tap:
         with self.scheduler.lock:

@@ -1,4 +1,4 @@
-"""When a queued change lands."""
+"""Finds the tick on which a queued pattern switch lands."""
 
 import math
 from collections.abc import Sequence

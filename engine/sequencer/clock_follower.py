@@ -1,4 +1,4 @@
-"""Following another's clock. The music never jumps for it: it runs a little faster or slower."""
+"""Follows an external clock by running a little faster or slower, never by jumping."""
 
 from engine.model.kinds import clamp
 from engine.model.project import Project

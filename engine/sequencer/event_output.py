@@ -1,4 +1,4 @@
-"""What leaves the sequencer: events for the mixer, and faults for the user."""
+"""Collects the sequencer's events for the mixer, and its faults for the user."""
 
 from collections import deque
 from collections.abc import Mapping
@@ -18,7 +18,7 @@ class EventOutput:
         self._heard = project
         self._ramps: Mapping[Target, Segment] = {}
         self._tempo: Tempo | None = None
-        self._blamed: set[str] = set()
+        self._reported: set[str] = set()
         self._events: list[Timed] = []
 
     def send(self, instant: float, *events: Event) -> None:
@@ -30,7 +30,7 @@ class EventOutput:
             if not isinstance(event, Note) or audible.get(event.sound.id) == event.sound.engine
         ]
 
-    def remix(self, instant: float, heard: Project) -> None:
+    def set_mix(self, instant: float, heard: Project) -> None:
         if not self.ringing_out and heard is not self._heard:
             gone, come = remixed(self._heard, heard)
             for strip in gone:
@@ -74,14 +74,14 @@ class EventOutput:
         events, self._events = self._events, []
         return events
 
-    def blame(self, culprit: str, fault: str) -> None:
-        """Each culprit is reported once, until `forgive`."""
-        if culprit not in self._blamed:
-            self._blamed.add(culprit)
+    def report_fault(self, source: str, fault: str) -> None:
+        """Each source is reported once, until `forget_faults`."""
+        if source not in self._reported:
+            self._reported.add(source)
             self.faults.append(fault)
 
-    def forgive(self) -> None:
-        self._blamed.clear()
+    def forget_faults(self) -> None:
+        self._reported.clear()
 
 
 def audible_in(project: Project) -> dict[str, str]:

@@ -12,7 +12,7 @@ from engine.sequencer.playhead import Playhead
 _MOD_WHEEL = 1
 
 
-class _Held(NamedTuple):
+class _HeldKey(NamedTuple):
     press: cues.Press
     serial: int
 
@@ -20,7 +20,7 @@ class _Held(NamedTuple):
 class LiveNotes:
     def __init__(self, output: EventOutput) -> None:
         self._output = output
-        self._held: dict[Hashable, _Held] = {}  # oldest first
+        self._held: dict[Hashable, _HeldKey] = {}  # oldest first
         self._mod: dict[str, float] = {}  # by sound id
 
     def take(
@@ -52,7 +52,7 @@ class LiveNotes:
         for _, end, note in playhead.hit_by_hand(step, pitches, tick, 1):
             self._output.send(instant, note)
             if end is not None:
-                self._held[cue.key] = _Held(cue, note.serial)
+                self._held[cue.key] = _HeldKey(cue, note.serial)
 
     def _lift(
         self, key: Hashable, playheads: Mapping[str, Playhead], instant: float, tick: int
@@ -67,5 +67,5 @@ class LiveNotes:
             self._output.send(instant, Release(earlier[-1].serial))
         self._output.send(instant, Release(self._held.pop(key).serial))
 
-    def _on(self, sound: str) -> list[_Held]:
+    def _on(self, sound: str) -> list[_HeldKey]:
         return [held for held in self._held.values() if held.press.sound == sound]

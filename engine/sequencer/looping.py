@@ -1,4 +1,4 @@
-"""What is asked of the looper, and what it reports. It runs beside the sequencer, on its clock.
+"""The looper's cues, reports and state. It runs beside the sequencer, on its clock.
 
 Which scene should play, and whether it is paused, are in the project. Only recording is cued.
 """

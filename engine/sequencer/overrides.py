@@ -1,4 +1,4 @@
-"""Where the sound differs, for a while, from the project: springs, queued mutes, a preview."""
+"""Temporary changes to the project as heard: filter springs, queued mutes and a preview."""
 
 from engine.model import splices
 from engine.model.project import FILTER_FLAT, Project, Strip

@@ -41,8 +41,8 @@ class NoteQueue:
         rank = _END if isinstance(event, Release) else _START
         heapq.heappush(self._heap, (tick + self.zero, rank, next(self._order), event, owner))
 
-    def strike(self, strikes: Iterable[StepNote], owner: Hashable = None) -> None:
-        for start, end, note in strikes:
+    def add_notes(self, notes: Iterable[StepNote], owner: Hashable = None) -> None:
+        for start, end, note in notes:
             self.add(start, note, owner)
             if end is not None:
                 self.add(end, Release(note.serial), owner)

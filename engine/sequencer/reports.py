@@ -1,4 +1,4 @@
-"""What the sequencer has done of its own accord, for the session to catch up with."""
+"""Changes that the sequencer makes by itself, which the session then applies to the project."""
 
 from typing import NamedTuple
 

@@ -14,14 +14,14 @@ class Sequencer(Transport):
 
     def take(self, cue: cues.Cue) -> None:
         """Acts on a cue, at the instant up to which the sequencer has advanced."""
-        now, rack, self._stumbles = self.position, self.rack, 0
+        now, rack, self._failures = self.position, self.rack, 0
         if isinstance(cue, cues.Steer):
             self._follow(cue)
             return
-        self._refit_rack()
+        self._update_rack()
         if isinstance(cue, cues.Gesture):  # these come in floods, and change no plans
             self._output.ringing_out &= not isinstance(cue, cues.Press)
-            self._remix()
+            self._send_mix()
             self._live_notes.take(cue, rack.playheads, self._instant, self.tick_at(self._instant))
             return
         match cue:
@@ -46,7 +46,7 @@ class Sequencer(Transport):
                 self.timeline.restart_audio(now)
             case cues.SwitchNow():
                 self.overrides.mutes = {}
-                self._seat(realign=cue.realign)
+                self._join_project(realign=cue.realign)
                 if cue.realign:
                     self._stay_on_timeline(now)
             case cues.SwitchTogether():
@@ -84,14 +84,14 @@ class Sequencer(Transport):
                 origin = self._pulses.origin - cue.ahead
                 self._pulses.run(origin, starts, self.clock.tick(self._instant))
         self._plan_turn()
-        self._remix()
+        self._send_mix()
         self._find_due(self.position)
 
     def _adopt(self, cue: cues.SetProject) -> None:
         old, place = self.base, self.position + self.shift
         project = self.base = self.song_player.caught_up(cue.project, cue.slices_heard)
         self._output.ringing_out &= cue.catching_up
-        self._output.forgive()
+        self._output.forget_faults()
         self.timeline.adopt(cue.clip_index, cue.tempo, self.position)
         if old.mode == "timeline" != project.mode:
             self.timeline.silence(self.position)
@@ -101,10 +101,10 @@ class Sequencer(Transport):
                 self._stay_on_timeline(place)
             self.timeline.move_to(self.position)  # what it lays over the project may have gone
             self.timeline.due = self.position
-        self._refit()
-        self._refit_rack()
+        self._apply_overlays()
+        self._update_rack()
         if old.mode != project.mode and self.playing:
-            self._seat(realign=True)
+            self._join_project(realign=True)
         elif project.mode == "song" and not self.playing:
             # The place within the active slice is kept, wherever that slice has moved to.
             same = old.mode == "song" and old.song.active == project.song.active
@@ -128,14 +128,14 @@ class Sequencer(Transport):
     def _follow(self, cue: cues.Steer) -> None:
         old, self.clock_follower.leader = self.clock_follower.leader, cue if cue.bpm else None
         if not (old and cue.bpm and old.shown == cue.shown):
-            self._refit()
-            self._remix()
+            self._apply_overlays()
+            self._send_mix()
 
     def _start(self, count_in: int) -> None:
         self.playing, self._output.ringing_out = True, False
         self._locate(self.position, count_in * BAR)
 
-    def _seat(self, *, realign: bool) -> None:
+    def _join_project(self, *, realign: bool) -> None:
         """Takes the project's patterns, and its active slice from this bar, without a break."""
         song, origin = self.base.song, 0 if realign else None
         if self.base.mode == "song" and (realign or song.active != self.song_player.slice):
@@ -149,9 +149,9 @@ class Sequencer(Transport):
         step = Step(velocity=cue.velocity)
         notes = playhead.hit_by_hand(step, cue.pitches, now, held)
         if not self.lead:
-            self._queue.strike(notes, BY_HAND)
+            self._queue.add_notes(notes, BY_HAND)
             return
-        self._remix()
+        self._send_mix()
         for _, end, note in notes:
             self.emit(note)
             if end is not None:

@@ -1,4 +1,4 @@
-"""Which slice of the song is playing, and which comes next."""
+"""Tracks the song's current and next slice."""
 
 from typing import NamedTuple
 
@@ -29,7 +29,7 @@ class SongPlayer:
         self._bars_before = 0
         self._entered = 0  # slices, ever
         self._unheard: list[Entered] = []  # the last of them, which the session has yet to apply
-        self._foreseen: tuple[Project, Entered, Project] | None = None
+        self._cached: tuple[Project, Entered, Project] | None = None
 
     def caught_up(self, project: Project, slices_heard: int) -> Project:
         """A project from the session, taken through the slices that it has yet to hear of."""
@@ -38,18 +38,18 @@ class SongPlayer:
             project = entered.applied_to(project)
         return project
 
-    def foresee(self, project: Project, turn: Turn) -> Project:
-        """The project after a turn. It is kept, which spares the busy block in which that falls."""
-        seen = self._foreseen
+    def project_after(self, project: Project, turn: Turn) -> Project:
+        """The project after a turn. It is cached, so that each look at it sees the same object."""
+        seen = self._cached
         if not (seen and seen[0] is project and seen[1] == turn.to):
-            seen = self._foreseen = project, turn.to, turn.to.applied_to(project)
+            seen = self._cached = project, turn.to, turn.to.applied_to(project)
         return seen[2]
 
     def take(self, project: Project, turn: Turn) -> Project:
         self._entered += 1
         self._unheard.append(turn.to)
         self.seat(turn.to.slice, turn.tick)
-        return self.foresee(project, turn)
+        return self.project_after(project, turn)
 
     def locate(self, song: Song, position: int) -> None:
         index = song.index_at(position // BAR)

@@ -34,11 +34,11 @@ class Stepper:
                 notes = playhead.decide(project, self.fill)
                 if playhead.due < self._overrides.mutes_due <= playhead.next_tick:
                     notes = self._after_mute(project, playhead.sound.id, notes)
-                self._queue.strike(scaled(notes, gain), owner)
+                self._queue.add_notes(scaled(notes, gain), owner)
                 playhead.move_on(now, project.swing)
             except Exception as error:  # one sound's fault must not stop the others
                 playhead.due, sound = now + STEP, playhead.sound
-                self._output.blame(sound.id, f"{sound.name} fell silent: {error!r}")
+                self._output.report_fault(sound.id, f"{sound.name} fell silent: {error!r}")
 
     def end_single_fill(self) -> None:
         if self.fill != ENDLESS_FILL:

@@ -31,7 +31,7 @@ from engine.sequencer.timeline.player import TimelinePlayer, loop_of
 # Ticks before a slice at which the strips are shown it. The slowest step can be nudged a beat
 # early; the half step more puts that work in a block that has no notes.
 _NOTICE = BEAT + STEP // 2
-_MOST_STUMBLES = 8  # since the last cue; then the music stops
+_MOST_FAILURES = 8  # since the last cue; then the music stops
 
 
 class Transport:
@@ -57,7 +57,7 @@ class Transport:
         self._ramps: Mapping[Target, Segment] = {}
         self._instant = 0.0
         self._due: float = math.inf  # the next tick of the music on which anything is decided
-        self._stumbles = 0
+        self._failures = 0
 
     @property
     def fill(self) -> range:
@@ -139,7 +139,7 @@ class Transport:
                 try:
                     self._decide(int(self._due))
                 except Exception as error:  # unhandled, it would come again at every advance
-                    self._stumble(error)
+                    self._recover(error)
             else:
                 events = pulses.pop() if due == pulses.due else queue.pop()
                 self._output.send(max(self.clock.instant(due), self._instant), *events)
@@ -164,7 +164,7 @@ class Transport:
     def _is_overlaid(self) -> bool:
         return self.project is not self.base or bool(self._ramps)
 
-    def _refit(self) -> None:
+    def _apply_overlays(self) -> None:
         """Brings `project` and the clocks up to date with `base`."""
         old, now = self.project, self.position
         project = self.timeline.overlays.applied_to(self.base, now)
@@ -183,7 +183,7 @@ class Transport:
             self.clock.set_tempo(bpm, self._instant)
             self._output.ramp(self._instant, self._ramps, self.clock)
 
-    def _refit_rack(self) -> None:
+    def _update_rack(self) -> None:
         """On the timeline only cues use the rack, so it follows automation only for them."""
         wait = self.playing and self.project.mode != "timeline"
         self.rack.adopt(self.project, self.position, wait=wait)
@@ -212,8 +212,8 @@ class Transport:
             self._pulses.starts = None
         self.overrides.rewind(position)
         if self._is_overlaid() and not self.playing:
-            self._refit()
-            self._refit_rack()
+            self._apply_overlays()
+            self._update_rack()
         self.song_player.locate(self.base.song, position)
         self.rack.rewind(position, self.song_player.start if self.base.mode == "song" else 0)
 
@@ -239,7 +239,7 @@ class Transport:
             turn = self.song_player.turn
             if self.playing and turn and turn.tick - now <= _NOTICE:
                 tick = turn.tick
-                coming = None if turn.ends else self.song_player.foresee(self.base, turn)
+                coming = None if turn.ends else self.song_player.project_after(self.base, turn)
         self.rack.expect(tick, coming, now)
 
     def _decide(self, now: int) -> None:
@@ -254,18 +254,18 @@ class Transport:
             self.rack.land(now)
             if (due := self.overrides.due()) is not None and due <= now:
                 self.reports += self.overrides.expire(self.project, now)
-                self._remix()
+                self._send_mix()
             if self.metronome and now % BEAT == 0:
                 self._output.send(self._instant, Click(now % BAR == 0))
             self._play_steps(now)
         self._find_due(now + 1)
 
-    def _stumble(self, error: Exception) -> None:
+    def _recover(self, error: Exception) -> None:
         """Tries again on the next beat. If that keeps failing it stops, so that a render ends."""
-        self._output.blame("", f"The sequencer missed a beat: {error!r}")
-        self._stumbles += 1
+        self._output.report_fault("", f"The sequencer missed a beat: {error!r}")
+        self._failures += 1
         self._due = next_multiple(self.position + 1, BEAT)
-        if self._stumbles >= _MOST_STUMBLES or not self.playing:
+        if self._failures >= _MOST_FAILURES or not self.playing:
             self.playing, self.stopped_at, self._due = False, self._instant, math.inf
             self._jump(self.position)
             self._pulses.starts = None
@@ -279,9 +279,9 @@ class Transport:
             if turn.ends:
                 self._end()
             else:
-                self._refit()
+                self._apply_overlays()
                 self.rack.turn(self.project, now)
-                self._remix()
+                self._send_mix()
         if (now + _NOTICE) % BEAT == 0 or (turn and turn.tick == now):
             self._plan_turn()
 
@@ -296,8 +296,8 @@ class Transport:
         if now >= self.timeline.due:
             self.timeline.move_to(now)
             if self.timeline.overlays or self._is_overlaid():
-                self._refit()
-                self._remix()
+                self._apply_overlays()
+                self._send_mix()
 
     def _loop(self) -> range:
         return range(0) if self.once else loop_of(self.base)
@@ -334,6 +334,6 @@ class Transport:
             due += [*self.rack.switches(), *[head.due for head in self.rack.playheads.values()]]
         self._due = max(min(due), now)
 
-    def _remix(self) -> None:
-        self._output.remix(self._instant, self.overrides.applied_to(self.project))
+    def _send_mix(self) -> None:
+        self._output.set_mix(self._instant, self.overrides.applied_to(self.project))
         self._output.ramp(self._instant, self._ramps, self.clock)

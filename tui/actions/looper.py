@@ -154,7 +154,7 @@ async def _remove(app: ActionContext) -> Dialog:
     return confirm_deleting(name, partial(app.carry_out, "channel", "remove", name))
 
 
-@action("loop_export", "Export the loop", _TOPIC, _in_looper)
+@action("loop_kernels", "Export the loop", _TOPIC, _in_looper)
 async def _export(app: ActionContext) -> Dialog:
     channel = _channel(app.state)
     if not channel.current.takes:

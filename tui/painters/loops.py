@@ -114,7 +114,7 @@ def buttons(canvas: Canvas, lit: str) -> None:
         ("■ Pause", "loop_pause", (looping.PAUSED,), "warning"),
         ("Undo take", "loop_undo", (), ""),
         ("Clear", "loop_clear", (), ""),
-        ("Export", "loop_export", (), ""),
+        ("Export", "loop_kernels", (), ""),
         ("Settings", "channel_editor", (), ""),
     ):
         ink = f"{role} bold reverse" if lit in states else "text on surface"

@@ -1,4 +1,4 @@
-"""Keeps the config file up with the rig's settings."""
+"""Saves the rig's settings to the config file as they change."""
 
 from engine.model.config import RigConfig
 from engine.model.errors import UserError

@@ -8,7 +8,7 @@ from contextlib import suppress
 from engine.model.errors import UserError
 from engine.protocol import messages
 from engine.rig.service import RigContext, RigService
-from engine.rig.sockets import Door
+from engine.rig.sockets import SocketServer
 from engine.storage import growing_wav
 
 _WIDTH = 2  # bytes in a sample; it is meant for a network
@@ -24,17 +24,19 @@ log = logging.getLogger(__name__)
 class Listeners(RigService):
     def __init__(self, rig: RigContext) -> None:
         super().__init__(rig)
-        self._door: Door | None = None
+        self._server: SocketServer | None = None
         self._places = threading.Semaphore(_MOST)
 
     def open(self) -> None:
         if messages.HAS_SOCKETS:
-            self._door = Door(messages.socket_path(self.rig.options.name, messages.MASTER))
-            self._door.admit(self._start)
+            self._server = SocketServer(
+                messages.socket_path(self.rig.options.name, messages.MASTER)
+            )
+            self._server.admit(self._start)
 
     def close(self) -> None:
-        if self._door:
-            self._door.close()
+        if self._server:
+            self._server.close()
 
     def _start(self, listener: socket.socket) -> None:
         if self._places.acquire(blocking=False):

@@ -1,4 +1,4 @@
-"""Logs what becomes of the music, for a box whose log is its only screen."""
+"""Logs saves, starts, stops and dropouts, for a rig with no screen."""
 
 import logging
 import time

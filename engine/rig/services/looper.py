@@ -115,7 +115,10 @@ class LiveLooper(RigService, LooperService):
             return state
         store, audio_in, worker, _ = self._parts
         with store.looper.lock:
-            states = {key: worker.pictured(player) for key, player in store.looper.players.items()}
+            states = {
+                key: worker.state_with_picture(player)
+                for key, player in store.looper.players.items()
+            }
         peak = audio_in.peak
         level = None if peak is None else round(20 * math.log10(max(peak, 10 ** (SILENT / 20))))
         return replace(state, looper=LooperState(states, level))

@@ -1,4 +1,4 @@
-"""What the FIFO and OSC have in common: a thread that runs commands and can answer nobody."""
+"""The thread that runs commands from the FIFO or OSC, neither of which takes answers."""
 
 import logging
 import math

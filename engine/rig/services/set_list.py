@@ -43,7 +43,7 @@ class SetList(RigService, SetListService):
         super().__init__(rig)
         self._place = -1  # the last that was played; another project may have been opened since
         self._placed_for: object = None
-        self._is_open = self._stocked = False
+        self._is_open = self._preloaded = False
         self._ahead: _Loaded | None = None
         self._queued: _Loaded | None = None
         self._kept: Project | None = None  # what was last set aside
@@ -109,7 +109,9 @@ class SetList(RigService, SetListService):
             if not (self._worker and self._worker.is_alive()):
                 self._current()
                 wanted = self._entries, self._place, self.rig.engine.file_loader
-                if self._queued or (wanted != self._prepared_for and (self._stocked or wanted[0])):
+                if self._queued or (
+                    wanted != self._prepared_for and (self._preloaded or wanted[0])
+                ):
                     self._prepared_for = None if self._queued else wanted
                     self._worker = threading.Thread(target=self._work, name="set list", daemon=True)
                     self._worker.start()
@@ -140,11 +142,11 @@ class SetList(RigService, SetListService):
         self._faults.pop(entry, None)
         return _Loaded(place, entry, version, work)
 
-    def _stock(self, *others: Project) -> None:
+    def _preload(self, *others: Project) -> None:
         if file_loader := self.rig.engine.file_loader:
             file_loader.also(others)
             self.rig.session.service(LiveLooper).also(others)
-            self._stocked = bool(others)
+            self._preloaded = bool(others)
 
     def _work(self) -> None:
         with self.rig.noticing():
@@ -158,19 +160,19 @@ class SetList(RigService, SetListService):
         while not self.rig.engine.cue_queue.settled and not self.rig.ending.is_set():
             time.sleep(_LOOK_EVERY)  # the last project needs its samples until the bar line
         if place >= len(entries):
-            self._stock()
+            self._preload()
             return
         try:
             ahead = self._load(place, entries[place])
         except UserError as error:
             raise UserError(f"The set list's next project will not play: {error}") from None
-        self._stock(ahead.work.project)
+        self._preload(ahead.work.project)
         self._ahead = ahead
 
     def _hand_over(self, queued: _Loaded) -> None:
         """The session changes a moment early, and its cues wait for the bar line. So no edit of
         the old project can come after the new one."""
-        self._stock(queued.work.project, self.rig.session.project)
+        self._preload(queued.work.project, self.rig.session.project)
         while self._queued is queued and not self.rig.ending.is_set():
             if self._bar_in_reach() is not None:
                 with self.rig.commanding() as session:

@@ -1,6 +1,6 @@
 """The timeline, indexed so that asking what covers a tick costs the same however long it is.
 
-An index is built outside the audio thread, from the last one and what has changed since.
+An index is built outside the scheduler, from the last one and what has changed since.
 """
 
 import math
@@ -43,18 +43,18 @@ _FEW = 8  # elements
 
 
 class _Index:
-    """Elements are shelved by length, in powers of two. On one shelf, those that can cover a
+    """Elements are listed by length, in powers of two. In one list, those that can cover a
     tick all start within that length of it, so a short backward scan finds them."""
 
     def __init__(self, sequence: Sequence, earlier: "_Index | None") -> None:
-        """An earlier index stays as it is, since the audio thread may be reading it."""
+        """An earlier index stays as it is, since the scheduler may be reading it."""
         self.sequence = sequence
-        self._shelves: dict[int, SpanList] = dict(earlier._shelves) if earlier else {}
+        self._lists: dict[int, SpanList] = dict(earlier._lists) if earlier else {}
         self.paths: Counter[str] = earlier.paths.copy() if earlier else Counter()
         old, new = _elements(earlier.sequence) if earlier else (), _elements(sequence)
         gone, come = splices.exchanged(old, new)
         old_spans, new_spans = list(map(_span, gone)), list(map(_span, come))
-        self._reshelve(old_spans, new_spans)
+        self._refile(old_spans, new_spans)
         self.edited = old_spans + new_spans if earlier and len(gone + come) <= _FEW else None
         self.paths += Counter(_paths(come))
         self.paths -= Counter(_paths(gone))
@@ -64,25 +64,25 @@ class _Index:
         self.end: int = max([end, *(span.end for span in new_spans)])
 
     def covering(self, tick: int) -> Iterator[Span]:
-        for size, shelf in self._shelves.items():
-            for span in shelf.starting(tick - size, tick):
+        for size, spans in self._lists.items():
+            for span in spans.starting(tick - size, tick):
                 if span.end > tick and not (isinstance(span.element, Clip) and span.element.mute):
                     yield span
 
     def next_start(self, tick: int) -> float:
-        return min((shelf.next_start(tick) for shelf in self._shelves.values()), default=math.inf)
+        return min((spans.next_start(tick) for spans in self._lists.values()), default=math.inf)
 
     def _last_spans(self) -> Iterator[Span]:
         """Among them is the one that ends last."""
-        for size, shelf in self._shelves.items():
-            yield from shelf.starting(shelf.last_start - size, shelf.last_start)
+        for size, spans in self._lists.items():
+            yield from spans.starting(spans.last_start - size, spans.last_start)
 
-    def _reshelve(self, gone: list[Span], come: list[Span]) -> None:
+    def _refile(self, gone: list[Span], come: list[Span]) -> None:
         for size in {_size(span) for span in (*gone, *come)}:
             own = ([span for span in spans if _size(span) == size] for spans in (gone, come))
-            self._shelves[size] = SpanList(self._shelves.get(size), *own)
+            self._lists[size] = SpanList(self._lists.get(size), *own)
         # In order of size, so that notes on one tick start in one order however they were added.
-        self._shelves = {size: shelf for size, shelf in sorted(self._shelves.items()) if shelf}
+        self._lists = {size: spans for size, spans in sorted(self._lists.items()) if spans}
 
 
 def _span(element: Clip | TimedNote) -> Span:

@@ -35,7 +35,7 @@ _OVERFULL = f"More than {MOST_AT_ONCE} clips and notes overlap; some are left ou
 
 
 def loop_of(project: Project) -> range:
-    """The ticks that repeat, if any. Less than a step would spin the audio thread."""
+    """The ticks that repeat, if any. Less than a step would spin the scheduler."""
     start, end = ticks(project.loop_start), ticks(project.loop_end or 0)
     return range(start, max(end, start + STEP)) if end > start else range(0)
 
@@ -44,7 +44,7 @@ RunKey = tuple[Hashable, PatternContent, int]  # a leaf's path, what it plays, a
 
 
 @dataclass(slots=True)
-class Run:
+class ClipRun:
     """A pattern clip that is playing."""
 
     player: StripPlayer
@@ -68,9 +68,9 @@ class _Held(NamedTuple):
 class TimelinePlayer:
     def __init__(self, queue: NoteQueue, output: EventOutput, rate: int, *, ramps: bool) -> None:
         self.clip_index = ClipIndex(Timeline())
-        self.runs: dict[Hashable, Run] = {}
+        self.runs: dict[Hashable, ClipRun] = {}
         self.due: float = 0
-        self.lap = 0  # of the loop; each rolls other dice
+        self.lap = 0  # of the loop; chance is rolled again on each pass
         self.overlays = Overlays(ramps=ramps)
         self._queue, self._output, self.rate = queue, output, rate
         self._tempo = TempoMap(Project())
@@ -106,7 +106,7 @@ class TimelinePlayer:
             self._leaves, self._until, overfull = self.clip_index.sounding(now)
             self.overlays.cover(self._leaves.values())
             if overfull:
-                self._output.blame(_OVERFULL, _OVERFULL)
+                self._output.report_fault(_OVERFULL, _OVERFULL)
         self.due = self._until
 
     def follow(self, project: Project, open_strips: Set[str], now: int) -> None:
@@ -119,7 +119,7 @@ class TimelinePlayer:
         if self._followed and not regrid and all(map(is_, state, self._followed)):
             return
         self._followed, strips = state, {strip.id: strip for strip in project.strips}
-        runs: dict[Hashable, Run] = {}
+        runs: dict[Hashable, ClipRun] = {}
         held: dict[Hashable, Leaf] = {}
         for path, leaf in self._leaves.items():
             element = leaf.element
@@ -172,14 +172,14 @@ class TimelinePlayer:
             if run.player.reswing(project, now):
                 run.find_due()
 
-    def _run(self, project: Project, own: Strip, key: RunKey, leaf: Leaf, now: int) -> Run:
+    def _run(self, project: Project, own: Strip, key: RunKey, leaf: Leaf, now: int) -> ClipRun:
         strip, known = own.but(pattern=key[1].pattern), self.runs.get(key)
         player = known.player if known else StripPlayer(strip, leaf.origin, self.lap)
         player.follow(project, strip, now)
         if not known:
             for playhead in player.playheads.values():
-                self._queue.strike(scaled(playhead.resume(project, now), leaf.gain), key)
-        run = Run(player, leaf, own)
+                self._queue.add_notes(scaled(playhead.resume(project, now), leaf.gain), key)
+        run = ClipRun(player, leaf, own)
         run.find_due()
         return run
 
@@ -218,9 +218,9 @@ class _Audio(NamedTuple):
     gain: float
 
 
-def _in_rack_order(project: Project, runs: dict[Hashable, Run]) -> dict[Hashable, Run]:
+def _in_rack_order(project: Project, runs: dict[Hashable, ClipRun]) -> dict[Hashable, ClipRun]:
     """A strip's clips stand after the last clip of the strip before, if that is playing."""
-    of_strip: dict[str, list[tuple[Hashable, Run]]] = {}
+    of_strip: dict[str, list[tuple[Hashable, ClipRun]]] = {}
     for item in runs.items():
         of_strip.setdefault(item[1].strip.id, []).append(item)
     ordered, neighbour = {}, None

@@ -1,7 +1,7 @@
 """How long a stretch of the timeline lasts under its tempo automation.
 
 Audio plays at its own speed, so this is what says where to pick it up. Like the index, it is
-built outside the audio thread.
+built outside the scheduler.
 """
 
 from bisect import bisect_right
