@@ -5,7 +5,7 @@ kernels write `2.0 * x`, and `real(i)` for an index.
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -23,6 +23,8 @@ else:
 F = TypeVar("F", bound=Callable[..., Any])
 
 numba.config.CACHE_DIR = str(cache.folder(stock=IS_STOCK))
+
+type_of = lru_cache(numba.from_dtype)  # a large record takes milliseconds
 
 
 def inline(function: F) -> F:
@@ -65,4 +67,4 @@ def callback(result: Any, *arguments: Any) -> Callable[[Callable[..., Any]], Any
 def _numba_type(example: Any) -> Any:
     if isinstance(example, np.ndarray):
         return numba.typeof(example)
-    return numba.from_dtype(np.dtype(example))
+    return type_of(np.dtype(example))

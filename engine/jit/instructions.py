@@ -12,7 +12,7 @@ from llvmlite import ir as llvm
 from numba import from_dtype, types
 from numba.extending import intrinsic
 
-from engine.jit.compiler import inline
+from engine.jit.compiler import inline, type_of
 
 # It includes acquire and release, and on aarch64 it takes the same instructions as they do.
 _ORDER = "seq_cst"
@@ -79,7 +79,7 @@ def _address_of(context: Any, record: Any) -> Any:
 
 def record_at(layout: np.dtype[Any]) -> Callable[[int], Any]:
     """Makes a function that gives the record at an address. Python keeps that memory alive."""
-    kind = from_dtype(layout)
+    kind = type_of(layout)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.inttoptr(values[0], context.get_value_type(kind))

@@ -12,7 +12,7 @@ from engine.looper.timing import Timing
 from engine.model.looper import INPUTS, Channel, Take
 from engine.realtime.loop_layouts import BOTH_SIDES
 from engine.sequencer.events import next_serial
-from engine.sequencer.loop_events import CloseRecording, DropRecording, Monitor, StartRecording
+from engine.sequencer.loop_events import CloseRecording, DropRecording, SetMonitor, StartRecording
 from engine.sequencer.looping import StartTake
 
 _SLIP = 0.01  # seconds that an overdub may be out before it is put back in its place
@@ -39,7 +39,7 @@ class AudioPlayer(ChannelPlayer):
         self._unfinished: dict[str, int | None] = {}
         self._finished: dict[str, int] = {}  # the frame from which each is as good as any other
         self._version_heard = takes_loaded.version
-        self._monitor = Monitor(next_serial(), "", BOTH_SIDES, 0, on=False)
+        self._monitor = SetMonitor(next_serial(), "", BOTH_SIDES, 0, on=False)
 
     @property
     def lead(self) -> int:
@@ -95,7 +95,9 @@ class AudioPlayer(ChannelPlayer):
         channel, old = self.channel, self._monitor
         new = old._replace(on=False)
         if channel.monitor and channel.takes_input and channel.target:
-            new = Monitor(old.key, channel.target, _side(channel), MAKE_UP * channel.level, on=True)
+            new = SetMonitor(
+                old.key, channel.target, _side(channel), MAKE_UP * channel.level, on=True
+            )
         if new != old:
             self._monitor = new
             self._ports.send(new)

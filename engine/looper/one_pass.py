@@ -8,7 +8,7 @@ from engine.looper.sources import Frames
 from engine.looper.timing import Timing, ticks_of
 from engine.realtime import loop_kernels
 from engine.realtime.loop_layouts import LOOPS
-from engine.realtime.records import PACKERS, RECORD, SIZE, Kind
+from engine.realtime.records import PACKERS, RECORD, SIZE, RecordKind
 from engine.sequencer.loop_events import Splice
 from engine.sequencer.sequencer import Sequencer
 
@@ -27,7 +27,7 @@ def one_pass(takes: dict[str, Frames], beats: float, rate: int, like_tape: bool)
     for done in range(0, len(out), _PIECE):
         while playback.next_instant() < min((done + _PIECE) * QUANTUM, size):
             playback.step()
-        packed = (PACKERS[Kind.SPLICE].pack(0, 0, 0, 0, *each.fields(0)) for each in splices)
+        packed = (PACKERS[RecordKind.SPLICE].pack(0, 0, 0, 0, *each.fields(0)) for each in splices)
         records = np.frombuffer(bytearray().join(each.ljust(SIZE) for each in packed), RECORD)
         loop_kernels.play(loops, records, done * QUANTUM, out[done : done + _PIECE])
         splices.clear()

@@ -1,12 +1,13 @@
-"""Which targets the audio callback moves by itself. The sequencer steps all others."""
+"""A target is the address of a value that can move."""
 
-from engine.model.arrangement.timeline import Target
-from engine.model.kinds import Number
-from engine.model.project import Project
+from engine.model.fields import Value
+
+SCOPES = ("project", "strip", "sound", "param", "turing", "distortion", "route")  # automatable
 
 _EQ = ("low", "mid", "high")
 
-# By scope. `realtime/slots.py` has a slot of the same name for each.
+# The settings that the audio callback can ramp, by scope, besides engine parameters.
+# `realtime/slots.py` has a slot of the same name for each.
 RAMPED = {
     "project": (
         *("volume", "glue", "reverb_decay", "reverb_size", "reverb_tone", "reverb_predelay"),
@@ -18,15 +19,10 @@ RAMPED = {
 }
 
 
-def is_ramped(project: Project, target: Target) -> bool:
-    """For a target that the project has. It is not ramped if Python reads it to make a note."""
-    if target.scope in ("project", "strip"):
-        return target.field in RAMPED[target.scope]
-    sound = project.sound_with_id(target.owner)
-    if not sound.spec.audible:
-        return False
-    if target.scope != "param":
-        return target.field in RAMPED.get(target.scope, ())
-    kind = sound.spec.params[target.field].kind
-    is_read = target.field in (*sound.spec.read_at_start, *(route.param for route in sound.routes))
-    return isinstance(kind, Number) and not (kind.whole or kind.none or is_read)
+class Target(Value, frozen=True):
+    """A setting, by ids rather than names."""
+
+    scope: str  # one of SCOPES
+    field: str
+    owner: str = ""  # a strip's or a sound's id
+    part: str = ""  # a distortion stage's number, or a route's parameter

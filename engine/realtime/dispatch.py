@@ -5,7 +5,7 @@ from engine.jit.instructions import address_of, call
 from engine.jit.layout import LANES, QUANTUM, Record
 from engine.realtime import clip_players, notes, ring, settings, strips, targets, voices
 from engine.realtime.latency import TO_MASTER, TO_STRIP
-from engine.realtime.records import VOICE_WORDS, Kind, Report
+from engine.realtime.records import VOICE_WORDS, RecordKind, ReportKind
 from engine.realtime.slots import FIRST_CHANNEL, FIRST_PARAM, FIRST_STRIP, SoundSlot, StripSlot
 from engine.realtime.state import STATE, report
 
@@ -36,7 +36,7 @@ def _open(state: Record, r: Record) -> None:
     targets.mark_changed(state.targets, r.owner)
     for slot in range(FIRST_PARAM):
         own.stored[slot] = own.value[slot] = 0.0
-    if r.kind == Kind.OPEN_CHANNEL:
+    if r.kind == RecordKind.OPEN_CHANNEL:
         _open_channel(state, r.owner, r.open_channel)
     else:
         state.strips_used = max(state.strips_used, r.owner - FIRST_STRIP + 1)
@@ -63,11 +63,11 @@ def _is_read(state: Record, address: int) -> bool:
 @inline
 def _start(state: Record, r: Record, frame: int) -> bool:
     """For a note, and for what goes with one. False if there is no room."""
-    if r.kind == Kind.NOTE:
+    if r.kind == RecordKind.NOTE:
         channel = r.owner - FIRST_CHANNEL
         if state.channels[channel].open and not state.channels[channel].faulted:
             return notes.start(state, r.note, notes.coming(state, r.order), channel, frame)
-    elif r.kind == Kind.DUCK:
+    elif r.kind == RecordKind.DUCK:
         strips.start_duck(state.strips[r.owner - FIRST_STRIP].duck, r.duck, frame + TO_STRIP)
     else:
         state.master.click_start, state.master.click_hz = frame + TO_MASTER, r.click.hz
@@ -78,19 +78,19 @@ def _start(state: Record, r: Record, frame: int) -> bool:
 def _change(state: Record, r: Record) -> bool:
     """For a record about targets or their owners. False if there is no room."""
     t = state.targets
-    if r.kind == Kind.SET:
+    if r.kind == RecordKind.SET:
         targets.store(t, r.owner, r.set.slot, r.set.value, r.order)
-    elif r.kind == Kind.RAMP:
+    elif r.kind == RecordKind.RAMP:
         return targets.start_ramp(t, r.owner, r.ramp, state.frame)
-    elif r.kind == Kind.END_RAMP:
+    elif r.kind == RecordKind.END_RAMP:
         targets.end_ramp(t, r.owner, r.end_ramp.slot)
-    elif r.kind == Kind.TEMPO:
+    elif r.kind == RecordKind.TEMPO:
         t.tick, t.instant, t.ticks_a_frame = r.tempo.tick, r.tempo.instant, r.tempo.ticks_a_frame
-    elif r.kind == Kind.CLOSE:
+    elif r.kind == RecordKind.CLOSE:
         slot = SoundSlot.OPEN + 0 if r.owner >= FIRST_CHANNEL else StripSlot.OPEN + 0
         targets.retire(t, r.owner, r.order)
         targets.store(t, r.owner, slot, 0.0, r.order)
-    elif r.kind == Kind.CLEAR_FAULT:
+    elif r.kind == RecordKind.CLEAR_FAULT:
         state.channels[r.owner - FIRST_CHANNEL].faulted = 0
     else:
         _open(state, r)
@@ -100,36 +100,36 @@ def _change(state: Record, r: Record) -> bool:
 @routine
 def _act(state: Record, r: Record, too_late: bool) -> None:
     frame, fitted = max(r.frame, state.frame), True
-    if r.kind == Kind.NOTE or r.kind == Kind.DUCK or r.kind == Kind.CLICK:
+    if r.kind == RecordKind.NOTE or r.kind == RecordKind.DUCK or r.kind == RecordKind.CLICK:
         if too_late:
-            state.dropped += r.kind == Kind.NOTE
+            state.dropped += r.kind == RecordKind.NOTE
         elif r.order > state.panic_order:
             fitted = _start(state, r, frame)
-    elif r.kind == Kind.LOCK:
+    elif r.kind == RecordKind.LOCK:
         notes.lock(notes.coming(state, r.order), r.lock.param, r.lock.value)
-    elif r.kind == Kind.VOICE_DATA:
+    elif r.kind == RecordKind.VOICE_DATA:
         note = notes.coming(state, r.order)
         for word in range(VOICE_WORDS):
             note.data[word] = r.voice_data.words[word]
-    elif r.kind == Kind.RELEASE:
+    elif r.kind == RecordKind.RELEASE:
         notes.release(state, r.release.serial)
         clip_players.release(state, r.release.serial, frame + TO_STRIP)
-    elif r.kind == Kind.PANIC:
+    elif r.kind == RecordKind.PANIC:
         voices.fade_out(state, voices.EVERY_CHANNEL)
         clip_players.release(state, clip_players.EVERY_CLIP, frame)
         state.master.hush, state.panic_order = 1.0, r.order
-    elif r.kind == Kind.CLIP:
+    elif r.kind == RecordKind.CLIP:
         fitted = r.order < state.panic_order or clip_players.start(state, r.clip, r.frame)
-    elif r.kind == Kind.ASK_BUFFER:
+    elif r.kind == RecordKind.ASK_BUFFER:
         if not _is_read(state, r.ask_buffer.address):
-            report(state, Report.SPENT, r.ask_buffer.address, r.order)
-    elif r.kind < Kind.SPLICE:
+            report(state, ReportKind.SPENT, r.ask_buffer.address, r.order)
+    elif r.kind < RecordKind.SPLICE:
         fitted = _change(state, r)
     else:
         state.loops.record = address_of(r)
         call(state.loop_functions.take, state)
     if not fitted:
-        report(state, Report.NO_ROOM, r.kind, r.order)
+        report(state, ReportKind.NO_ROOM, r.kind, r.order)
 
 
 def _take_records(state: Record) -> None:
@@ -149,7 +149,7 @@ def _take_records(state: Record) -> None:
         r, lateness = planned if is_planned else played, 0
         if is_planned:
             lateness = state.frame - r.frame
-            state.late += lateness > 0 and r.kind != Kind.ASK_BUFFER
+            state.late += lateness > 0 and r.kind != RecordKind.ASK_BUFFER
         else:
             r.frame = max(r.frame, state.frame)
         if r.order != order:

@@ -10,7 +10,7 @@ from engine.realtime import loop_heads, loop_recorders, sources
 from engine.realtime.latency import TO_STRIP
 from engine.realtime.loop_layouts import AT_MASTER, AT_STRIP, BOTH_SIDES, PORTS
 from engine.realtime.loop_recorders import recorder_at
-from engine.realtime.records import NEVER, RECORD, Kind, Report
+from engine.realtime.records import NEVER, RECORD, RecordKind, ReportKind
 from engine.realtime.sources import risen, source_at
 from engine.realtime.state import STATE, report
 
@@ -41,11 +41,11 @@ def _monitor(loops: Record, new: Record, frame: int) -> bool:
 @inline
 def _tap(state: Record, r: Record) -> bool:
     """Starts one, moves it to another strip, or ends it."""
-    address = r.end_tap.address if r.kind == Kind.END_TAP else r.tap.address
+    address = r.end_tap.address if r.kind == RecordKind.END_TAP else r.tap.address
     loops, index, source = state.loops, 0, source_at(address)
     while index < loops.taps_used and loops.taps[index].source != address:
         index += 1
-    if r.kind == Kind.END_TAP:
+    if r.kind == RecordKind.END_TAP:
         source.ended = 1
         if index < loops.taps_used:
             loops.taps_used -= 1
@@ -69,36 +69,36 @@ def _record(state: Record, now: int, behind: int, most: int) -> None:
         address = loops.recorders[kept] = loops.recorders[index]
         r = recorder_at(address)
         loop_recorders.pull(r, now, behind, most, state.rate)
-        kept += not (r.cursor >= r.end and report(state, Report.RECORDED, address, 0))
+        kept += not (r.cursor >= r.end and report(state, ReportKind.RECORDED, address, 0))
     loops.recorders_used = kept
 
 
 def _take(state: Record) -> None:
     loops, fitted = state.loops, True
     r = _record_at(loops.record)
-    if r.kind == Kind.SPLICE:
+    if r.kind == RecordKind.SPLICE:
         fitted = loop_heads.splice(loops, r.splice, state.frame - TO_STRIP)
-    elif r.kind == Kind.MONITOR:
+    elif r.kind == RecordKind.MONITOR:
         fitted = _monitor(loops, r.monitor, max(r.frame, state.frame))
-    elif r.kind == Kind.INPUT:
+    elif r.kind == RecordKind.INPUT:
         loops.input = r.input.address
-    elif r.kind == Kind.TAP or r.kind == Kind.END_TAP:
+    elif r.kind == RecordKind.TAP or r.kind == RecordKind.END_TAP:
         fitted = _tap(state, r)
-    elif r.kind == Kind.RECORD:
+    elif r.kind == RecordKind.RECORD:
         fitted = loops.recorders_used < PORTS
         if fitted:
             loops.recorders[loops.recorders_used] = r.record.address
             loops.recorders_used += 1
-    elif r.kind == Kind.CLOSE_RECORDING:
+    elif r.kind == RecordKind.CLOSE_RECORDING:
         closing = r.close_recording
         loop_recorders.close(recorder_at(closing.address), closing.end, closing.size)
-    elif r.kind == Kind.DROP_RECORDING:
+    elif r.kind == RecordKind.DROP_RECORDING:
         dropped = recorder_at(r.drop_recording.address)
         dropped.end, dropped.growing = dropped.cursor, 0
     else:
         _record(state, r.record_until.until, 0, NEVER // 2)
     if not fitted:
-        report(state, Report.NO_ROOM, r.kind, r.order)
+        report(state, ReportKind.NO_ROOM, r.kind, r.order)
 
 
 @inline

@@ -25,7 +25,7 @@ _HEADER: dict[str, np.dtype[Any]] = {
 }
 
 
-class Kind(IntEnum):
+class RecordKind(IntEnum):
     NOTE = 0
     LOCK = 1  # for the notes that follow, of the same order
     VOICE_DATA = 2  # for the next of them
@@ -56,8 +56,8 @@ class Kind(IntEnum):
 
 
 _ADDRESS = {"address": WHOLE}
-_FIELDS: dict[Kind, dict[str, np.dtype[Any]]] = {
-    Kind.NOTE: {
+_FIELDS: dict[RecordKind, dict[str, np.dtype[Any]]] = {
+    RecordKind.NOTE: {
         "serial": WHOLE,
         "seed": WHOLE,
         "cuts": WHOLE,  # which of its sound's earlier voices
@@ -68,13 +68,13 @@ _FIELDS: dict[Kind, dict[str, np.dtype[Any]]] = {
         "pitch": REAL,
         "velocity": REAL,
     },
-    Kind.LOCK: {"param": WHOLE, "value": REAL},
-    Kind.VOICE_DATA: {"words": many(WHOLE, VOICE_WORDS)},
-    Kind.RELEASE: {"serial": WHOLE},
-    Kind.DUCK: {"floor": REAL, "attack": REAL, "release": REAL},  # times in frames
-    Kind.CLICK: {"hz": REAL},
-    Kind.SET: {"slot": WHOLE, "value": REAL},
-    Kind.RAMP: {
+    RecordKind.LOCK: {"param": WHOLE, "value": REAL},
+    RecordKind.VOICE_DATA: {"words": many(WHOLE, VOICE_WORDS)},
+    RecordKind.RELEASE: {"serial": WHOLE},
+    RecordKind.DUCK: {"floor": REAL, "attack": REAL, "release": REAL},  # times in frames
+    RecordKind.CLICK: {"hz": REAL},
+    RecordKind.SET: {"slot": WHOLE, "value": REAL},
+    RecordKind.RAMP: {
         "slot": WHOLE,
         "log": WHOLE,  # 1 to move by equal ratios
         "first_tick": DOUBLE,
@@ -82,10 +82,10 @@ _FIELDS: dict[Kind, dict[str, np.dtype[Any]]] = {
         "start": REAL,
         "end": REAL,
     },
-    Kind.END_RAMP: {"slot": WHOLE},
-    Kind.TEMPO: {"tick": DOUBLE, "instant": DOUBLE, "ticks_a_frame": DOUBLE},
-    Kind.OPEN_CHANNEL: {"engine": WHOLE, "strip": WHOLE, "twin": WHOLE},
-    Kind.CLIP: {
+    RecordKind.END_RAMP: {"slot": WHOLE},
+    RecordKind.TEMPO: {"tick": DOUBLE, "instant": DOUBLE, "ticks_a_frame": DOUBLE},
+    RecordKind.OPEN_CHANNEL: {"engine": WHOLE, "strip": WHOLE, "twin": WHOLE},
+    RecordKind.CLIP: {
         **_ADDRESS,
         "serial": WHOLE,
         "strip": WHOLE,
@@ -93,8 +93,8 @@ _FIELDS: dict[Kind, dict[str, np.dtype[Any]]] = {
         "skipped": WHOLE,
         "gain": REAL,
     },
-    Kind.ASK_BUFFER: _ADDRESS,
-    Kind.SPLICE: {
+    RecordKind.ASK_BUFFER: _ADDRESS,
+    RecordKind.SPLICE: {
         "take": WHOLE,  # a number for the take, whose heads fade out
         "start": WHOLE,  # of the crossfade
         "length": WHOLE,
@@ -107,14 +107,14 @@ _FIELDS: dict[Kind, dict[str, np.dtype[Any]]] = {
         "speed": DOUBLE,
         "gain": REAL,
     },
-    Kind.MONITOR: {"key": WHOLE, "strip": WHOLE, "side": WHOLE, "on": WHOLE, "gain": REAL},
-    Kind.INPUT: _ADDRESS,
-    Kind.TAP: {**_ADDRESS, "point": WHOLE, "strip": WHOLE},
-    Kind.END_TAP: _ADDRESS,
-    Kind.RECORD: _ADDRESS,
-    Kind.CLOSE_RECORDING: {**_ADDRESS, "end": WHOLE, "size": WHOLE},
-    Kind.DROP_RECORDING: _ADDRESS,
-    Kind.RECORD_UNTIL: {"until": WHOLE},
+    RecordKind.MONITOR: {"key": WHOLE, "strip": WHOLE, "side": WHOLE, "on": WHOLE, "gain": REAL},
+    RecordKind.INPUT: _ADDRESS,
+    RecordKind.TAP: {**_ADDRESS, "point": WHOLE, "strip": WHOLE},
+    RecordKind.END_TAP: _ADDRESS,
+    RecordKind.RECORD: _ADDRESS,
+    RecordKind.CLOSE_RECORDING: {**_ADDRESS, "end": WHOLE, "size": WHOLE},
+    RecordKind.DROP_RECORDING: _ADDRESS,
+    RecordKind.RECORD_UNTIL: {"until": WHOLE},
 }
 
 
@@ -135,10 +135,10 @@ def packer(fields: dict[str, np.dtype[Any]]) -> struct.Struct:
 
 
 RECORD = _layout()
-PACKERS = [packer(_HEADER | _FIELDS.get(kind, {})) for kind in Kind]
+PACKERS = [packer(_HEADER | _FIELDS.get(kind, {})) for kind in RecordKind]
 
 
-class Report(IntEnum):
+class ReportKind(IntEnum):
     """What comes back from the callback."""
 
     FAULT = 0  # `about` is the owner whose voice ran out of control

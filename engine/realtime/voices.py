@@ -13,7 +13,7 @@ from engine.jit.instructions import call, choose
 from engine.jit.layout import LANES, QUANTUM, Record, Samples
 from engine.jit.transpose import transpose
 from engine.jit.vectorise import simd
-from engine.realtime.records import Report
+from engine.realtime.records import ReportKind
 from engine.realtime.slots import FIRST_CHANNEL
 from engine.realtime.state import report
 from engine.synths.interface import LEVEL, PITCH
@@ -99,7 +99,7 @@ def _deliver(state: Record, v: Record, n: int) -> None:
     elif not channel.faulted:
         channel.faulted = 1
         fade_out(state, v.channel[n])
-        report(state, Report.FAULT, FIRST_CHANNEL + v.channel[n], 0)
+        report(state, ReportKind.FAULT, FIRST_CHANNEL + v.channel[n], 0)
     if v.presence[n] == 0.0 or not sane:
         v.serial[n] = 0
         v.count -= 1

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from engine.realtime.records import Kind
+from engine.realtime.records import RecordKind
 from engine.scheduler.record_queue import RecordQueue
 
 _ASKED_AT_ONCE = 32  # each question costs the callback about a microsecond
@@ -26,7 +26,7 @@ class Buffers:
         for address in [each for each in self._held if each not in kept][:_ASKED_AT_ONCE]:
             self._held[address] = self._held.pop(address)
             self._queue.begin(frame)
-            self._queue.put(Kind.ASK_BUFFER, 0, address)
+            self._queue.put(RecordKind.ASK_BUFFER, 0, address)
 
     def spent(self, address: int, order: int) -> None:
         """The answer is no. That holds unless it has been sent again since the question."""

@@ -9,13 +9,12 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from engine.model.arrangement.timeline import Target
 from engine.model.project import DELAY_BEATS, Project, Strip
 from engine.model.remixing import remixed
 from engine.model.sound import CURVES, Sound
-from engine.model.targets import RAMPED
+from engine.model.targets import RAMPED, Target
 from engine.realtime import slots
-from engine.realtime.records import Kind
+from engine.realtime.records import RecordKind
 from engine.realtime.slots import (
     FIRST_CHANNEL,
     FIRST_PARAM,
@@ -112,7 +111,7 @@ class ChannelMap:
         for slot, value in values:
             if stored.get(slot, 0 if slot < FIRST_PARAM else None) != value:
                 stored[slot] = value
-                self._queue.put(Kind.SET, owner, slot, value)
+                self._queue.put(RecordKind.SET, owner, slot, value)
 
     def follow(self, project: Project) -> set[str]:
         """Sends what differs from the project before, whose unchanged parts are the same objects.
@@ -127,7 +126,9 @@ class ChannelMap:
         self._close(gone, [strip for strip, _ in come])
         for strip, is_open in come:
             if strip.id not in self.strips:
-                self._open(Kind.OPEN_STRIP, FIRST_STRIP + self._strips.take(strip.id, self._now))
+                self._open(
+                    RecordKind.OPEN_STRIP, FIRST_STRIP + self._strips.take(strip.id, self._now)
+                )
                 opened.add(strip.id)
             owner = FIRST_STRIP + self.strips[strip.id]
             self.store(owner, (*_values("strip", strip), (StripSlot.OPEN, is_open)))
@@ -154,18 +155,18 @@ class ChannelMap:
         rested = self._now + math.ceil(_REST * self._rate)
         for strip in gone:
             if strip.id not in staying:
-                self._queue.put(Kind.CLOSE, FIRST_STRIP + self._strips.free(strip.id, rested))
+                self._queue.put(RecordKind.CLOSE, FIRST_STRIP + self._strips.free(strip.id, rested))
             elif staying[strip.id] is strip.sounds:
                 continue
             engines = {sound.id: sound.engine for sound in staying.get(strip.id, ())}
             for sound in strip.sounds:
                 if engines.get(sound.id) != sound.engine and sound.spec.audible:
                     channel = self.channels.pop(sound.id)
-                    self._queue.put(Kind.CLOSE, channel.owner)
+                    self._queue.put(RecordKind.CLOSE, channel.owner)
                     for side in range(channel.voicing.synth.sides):
                         self._channels.free((sound.id, side), rested if channel.notes else 0)
 
-    def _open(self, kind: Kind, owner: int, *fields: int) -> None:
+    def _open(self, kind: RecordKind, owner: int, *fields: int) -> None:
         self._claim(owner)
         self._stored[owner] = {}
         self._queue.put(kind, owner, *fields)
@@ -177,7 +178,7 @@ class ChannelMap:
         sides = [self._channels.take((sound.id, n), self._now) for n in range(voicing.synth.sides)]
         owner = FIRST_CHANNEL + sides[0]
         self._claim(FIRST_CHANNEL + sides[-1])
-        self._open(Kind.OPEN_CHANNEL, owner, voicing.number, self.strips[strip.id], sides[-1])
+        self._open(RecordKind.OPEN_CHANNEL, owner, voicing.number, self.strips[strip.id], sides[-1])
         self.channels[sound.id] = SoundChannel(owner, sound.but(params={}), voicing)
 
     def _set_channel(self, sound: Sound, setting: tuple[bool, bool]) -> None:
@@ -202,7 +203,7 @@ class ChannelMap:
         self.store(channel.owner, values)
         if edited and channel.faulted:
             channel.faulted = False
-            self._queue.put(Kind.CLEAR_FAULT, channel.owner)
+            self._queue.put(RecordKind.CLEAR_FAULT, channel.owner)
 
 
 def _values(scope: str, part: object) -> list[tuple[int, float]]:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from engine.jit.layout import QUANTUM
-from engine.model.arrangement.timeline import Target
+from engine.model.targets import Target
 from engine.realtime import latency, ring
-from engine.realtime.records import REPORT_PACKER, Kind, Report
+from engine.realtime.records import REPORT_PACKER, RecordKind, ReportKind
 from engine.realtime.slots import SoundSlot
 from engine.realtime.state import CLIP_PLAYERS, NO_STRIP, RAMPS
 from engine.scheduler.audio_core import AudioCore
@@ -27,9 +27,9 @@ _CLICK_HZ, _ACCENT_HZ = 1047, 1568
 _PREVIEW = StartClip(-1, "", "", 0, 0.64)  # as loud as a new sampler's step in a new strip
 _ASK_EVERY = 0.1  # seconds between questions about buffers
 _NO_ROOM = {
-    Kind.NOTE: "A note was left out, since every voice was in use",
-    Kind.CLIP: f"An audio clip was left out, since more than {CLIP_PLAYERS} play at once",
-    Kind.RAMP: f"Automation was left out, since more than {RAMPS} settings move at once",
+    RecordKind.NOTE: "A note was left out, since every voice was in use",
+    RecordKind.CLIP: f"An audio clip was left out, since more than {CLIP_PLAYERS} play at once",
+    RecordKind.RAMP: f"Automation was left out, since more than {RAMPS} settings move at once",
 }
 _NO_ROOM_FOR_LOOP = "Part of a loop was left out, since too many play or record at once"
 
@@ -106,11 +106,11 @@ class Mixer:
 
     def take_reports(self) -> None:
         for kind, about, order in map(REPORT_PACKER.unpack, self._reports.take()):
-            if kind == Report.SPENT:
+            if kind == ReportKind.SPENT:
                 self._buffers.spent(about, order)
-            elif kind == Report.RECORDED:
+            elif kind == ReportKind.RECORDED:
                 self._loops.recorded(about)
-            elif kind == Report.FAULT:
+            elif kind == ReportKind.FAULT:
                 self._note_fault(about)
             elif (fault := _NO_ROOM.get(about, _NO_ROOM_FOR_LOOP)) not in self.faults:
                 self.faults.append(fault)
@@ -130,7 +130,7 @@ class Mixer:
                 if started and event.sound.id in self.channel_map.ducks:
                     self._duck(event)
             case events.Release(serial):
-                put(Kind.RELEASE, 0, serial)
+                put(RecordKind.RELEASE, 0, serial)
             case events.Wheel(sound, _, semitones) if sound.id in channels:
                 self.channel_map.store(channels[sound.id].owner, [(SoundSlot.WHEEL, semitones)])
             case events.SetMix(project):
@@ -140,18 +140,18 @@ class Mixer:
                         self._ramp(ramp)
             case Ramp():
                 self._ramp(event)
-            case events.Tempo():
-                put(Kind.TEMPO, 0, *event)
+            case events.SetClock():
+                put(RecordKind.TEMPO, 0, *event)
             case events.Click(accent):
-                put(Kind.CLICK, 0, _ACCENT_HZ if accent else _CLICK_HZ)
+                put(RecordKind.CLICK, 0, _ACCENT_HZ if accent else _CLICK_HZ)
             case events.Silence():
-                put(Kind.PANIC, 0)
+                put(RecordKind.PANIC, 0)
             case StartClip() if event.strip in self.channel_map.strips:
                 self._start_clip(
                     event, self.clips.get(event.path), self.channel_map.strips[event.strip]
                 )
             case events.PreviewFile(frames):
-                put(Kind.RELEASE, 0, _PREVIEW.serial)
+                put(RecordKind.RELEASE, 0, _PREVIEW.serial)
                 self._start_clip(_PREVIEW, frames, NO_STRIP)
             case _ if isinstance(event, LoopEvent):
                 self._loops.write(event)
@@ -161,15 +161,15 @@ class Mixer:
         if sound.engine != note.sound.engine or channel.faulted:
             return False
         for place, value in voicing.numbers(note.params):
-            put(Kind.LOCK, channel.owner, place, value)
+            put(RecordKind.LOCK, channel.owner, place, value)
         pitch = note.params.get("pitch", sound.param("pitch")) if note.pitch is None else note.pitch
         for voice in voicing.plan(NoteRequest(note, sound, channel.notes, self.samples, self.rate)):
             if voice.data:
-                put(Kind.VOICE_DATA, channel.owner, voice.data)
+                put(RecordKind.VOICE_DATA, channel.owner, voice.data)
             if voice.buffer:
                 self._buffers.hold(voice.address, voice.buffer)
             put(
-                Kind.NOTE,
+                RecordKind.NOTE,
                 channel.owner,
                 note.serial,
                 note.noise & 0xFFFFFFFF,
@@ -187,13 +187,13 @@ class Mixer:
         per_ms = self.rate / 1000
         for owner, ducked in self.channel_map.ducks[note.sound.id]:
             times = ducked.duck_attack * per_ms, ducked.duck_release * per_ms
-            self.queue.put(Kind.DUCK, owner, ducked.duck_floor(note.velocity), *times)
+            self.queue.put(RecordKind.DUCK, owner, ducked.duck_floor(note.velocity), *times)
 
     def _start_clip(self, clip: StartClip, frames: Any, strip: int) -> None:
         if frames is not None and clip.skipped < len(frames):
             address = self._buffers.hold(frames.ctypes.data, frames)
             fields = address, clip.serial, strip, len(frames), clip.skipped, clip.gain
-            self.queue.put(Kind.CLIP, 0, *fields)
+            self.queue.put(RecordKind.CLIP, 0, *fields)
 
     def _ramp(self, ramp: Ramp) -> None:
         target, segment = self._ramps[ramp.target] = ramp
@@ -202,6 +202,6 @@ class Mixer:
         if not (found := self.channel_map.slot_of(target)):
             return
         if segment:
-            self.queue.put(Kind.RAMP, *found, segment.log, *segment[:4])
+            self.queue.put(RecordKind.RAMP, *found, segment.log, *segment[:4])
         else:
-            self.queue.put(Kind.END_RAMP, *found)
+            self.queue.put(RecordKind.END_RAMP, *found)

@@ -3,7 +3,7 @@
 from collections import deque
 
 from engine.jit.layout import Record
-from engine.realtime.records import PACKERS, Kind
+from engine.realtime.records import PACKERS, RecordKind
 from engine.realtime.ring import Writer
 
 
@@ -34,7 +34,7 @@ class RecordQueue:
         """This event opens a strip or a channel, so no later record may overtake it."""
         self._fence = self.frame
 
-    def put(self, kind: Kind, owner: int, *fields: float | bytes) -> None:
+    def put(self, kind: RecordKind, owner: int, *fields: float | bytes) -> None:
         record = PACKERS[kind].pack(self.frame, self.order, kind, owner, *fields)
         if self._waiting or not self._ring.has_room():
             self._waiting.append((self.frame, self._ring, record))

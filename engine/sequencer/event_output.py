@@ -3,11 +3,11 @@
 from collections import deque
 from collections.abc import Mapping
 
-from engine.model.arrangement.timeline import Target
 from engine.model.project import Project
 from engine.model.remixing import remixed
+from engine.model.targets import Target
 from engine.sequencer.clock import Clock, frame_at
-from engine.sequencer.events import Event, Note, Ramp, Segment, SetMix, Tempo, Timed
+from engine.sequencer.events import Event, Note, Ramp, Segment, SetClock, SetMix, Timed
 
 
 class EventOutput:
@@ -17,7 +17,7 @@ class EventOutput:
         self.open_strips, self.audible = project.audible(), audible_in(project)
         self._heard = project
         self._ramps: Mapping[Target, Segment] = {}
-        self._tempo: Tempo | None = None
+        self._tempo: SetClock | None = None
         self._reported: set[str] = set()
         self._events: list[Timed] = []
 
@@ -47,7 +47,7 @@ class EventOutput:
         """Sends what has changed of the ramps, and of the clock that they run on."""
         if self.ringing_out:
             return
-        if ramps and (tempo := Tempo(*clock.line)) != self._tempo:
+        if ramps and (tempo := SetClock(*clock.line)) != self._tempo:
             self._tempo = tempo
             self.send(instant, tempo)
         self._replace_ramps(instant, ramps)
@@ -66,7 +66,7 @@ class EventOutput:
 
     def repeat(self, instant: float, clock: Clock) -> None:
         """Sends the whole state of the mix, for a new mixer."""
-        self._tempo = Tempo(*clock.line)
+        self._tempo = SetClock(*clock.line)
         ramps = (Ramp(target, segment) for target, segment in self._ramps.items())
         self.send(instant, SetMix(self._heard), self._tempo, *ramps)
 

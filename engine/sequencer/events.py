@@ -3,11 +3,11 @@
 from itertools import count
 from typing import Any, NamedTuple
 
-from engine.model.arrangement.timeline import Target
 from engine.model.kinds import clamp
 from engine.model.pattern import Params
 from engine.model.project import Project
 from engine.model.sound import Sound
+from engine.model.targets import Target
 from engine.sequencer.loop_events import LoopEvent
 
 
@@ -111,7 +111,7 @@ class Ramp(NamedTuple):
     segment: Segment | None
 
 
-class Tempo(NamedTuple):
+class SetClock(NamedTuple):
     """The clock that ramps run on: it stands on a tick at an instant."""
 
     tick: float
@@ -138,7 +138,7 @@ Event = (
     | Silence
     | SetMix
     | Ramp
-    | Tempo
+    | SetClock
     | PreviewFile
     | LoopEvent
 )

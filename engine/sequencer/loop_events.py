@@ -46,7 +46,7 @@ class Splice(NamedTuple):
         return *fade, frames.ctypes.data, len(frames), strip, anchor, place, speed, gain
 
 
-class Monitor(NamedTuple):
+class SetMonitor(NamedTuple):
     """Play the input into a strip."""
 
     key: int  # a serial
@@ -94,7 +94,7 @@ class RecordUntil(NamedTuple):
 
 LoopEvent = (
     Splice
-    | Monitor
+    | SetMonitor
     | SetInput
     | StartTap
     | EndTap

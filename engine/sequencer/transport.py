@@ -10,8 +10,8 @@ from collections import deque
 from collections.abc import Iterable, Mapping
 from copy import copy
 
-from engine.model.arrangement.timeline import Target
 from engine.model.project import Project
+from engine.model.targets import Target
 from engine.sequencer.clock import BAR, BEAT, STEP, Clock, frame_at, next_multiple
 from engine.sequencer.clock_follower import ClockFollower
 from engine.sequencer.clock_pulses import ClockPulses

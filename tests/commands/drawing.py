@@ -9,11 +9,11 @@ import soundfile
 from engine.commands import scopes, words
 from engine.commands.completion import settings_of
 from engine.commands.registry import COMMANDS, Command
-from engine.model.arrangement.timeline import SCOPES
 from engine.model.engines import ENGINES
 from engine.model.errors import UserError
 from engine.model.kinds import Text
 from engine.model.sound import CURVES
+from engine.model.targets import SCOPES
 from engine.storage import folders, library
 from engine.storage.midi import writing
 from tests.studio import Studio

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from engine import load
-from engine.realtime.records import Kind
+from engine.realtime.records import RecordKind
 from engine.realtime.state import RING_RECORDS, RING_REPORTS
 from engine.scheduler.look_ahead import Losses
 from engine.sequencer import cues
@@ -195,6 +195,6 @@ def test_a_render_gets_through_more_records_than_a_ring_holds():
 def test_reports_that_find_their_ring_full_are_counted():
     live = Live(pad().project)
     for address in range(1, RING_REPORTS + 4):
-        live.mixer.queue.put(Kind.ASK_BUFFER, 0, address)
+        live.mixer.queue.put(RecordKind.ASK_BUFFER, 0, address)
     live.mixer.queue.publish()
     assert live.play_to(64, stalled=True).scheduler.losses().unreported == 3

@@ -4,7 +4,7 @@ import soundfile
 
 from engine import UserError, load, save
 from engine.commands import scopes
-from engine.model import targets
+from engine.model.arrangement.automation import is_ramped
 from engine.model.arrangement.timeline import MAX_DEPTH
 from engine.sequencer.events import Release, SetMix
 from tests.studio import STEP, Studio
@@ -234,7 +234,7 @@ def test_every_declared_setting_of_a_project_strip_or_sound_can_be_automated(lin
             player.fill(np.zeros((64, 2), np.float32))
             heard = scopes.find(player.sequencer.project, place.split()).read(name)
             target = line.project.timeline.main.clips[-1].content.target
-            if targets.is_ramped(start, target):
+            if is_ramped(start, target):
                 owner, slot = player.mixer.channel_map.slot_of(target)
                 assert heard == own, (place, name)
                 heard = pytest.approx(

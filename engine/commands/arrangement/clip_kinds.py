@@ -5,7 +5,8 @@ from pathlib import Path
 
 from engine.commands import scopes, words
 from engine.commands.arrangement.song import snapshot_named
-from engine.model.arrangement import automation, timeline
+from engine.model import targets
+from engine.model.arrangement import automation
 from engine.model.arrangement.timeline import (
     AnyContent,
     AudioContent,
@@ -48,10 +49,10 @@ def _automation(project: Project, folder: Path, setting: str) -> Made:
         raise UserError("name the setting in quotes, as `set` does: 'param Bass cutoff'")
     found, (*address, name) = kind.find(project, *said[1:-1]), said[1:]
     name = found.field(name).name
-    if kind.name in timeline.SCOPES and not isinstance(found.field(name).kind, Text):
+    if kind.name in targets.SCOPES and not isinstance(found.field(name).kind, Text):
         named = project.strip_named if kind.name == "strip" else project.sound_named
         owner, part = named(address[0]).id if address else "", "".join(address[1:]).lower()
-        target = timeline.Target(kind.name, name, owner, part)
+        target = targets.Target(kind.name, name, owner, part)
         if automation.resolve(project, target):
             return AutomationContent(target, (Point(0.0, found.read(name)),)), 4
     raise UserError(f"{kind.name} {name} cannot be automated")

@@ -10,6 +10,8 @@ from pkgutil import resolve_name
 # Each function under numba.core, and its parameters after `self` or `cls`.
 FUNCTIONS = {
     "analysis:compute_cfg_from_blocks": "blocks",
+    "caching:FunctionCache._load_overload": "sig target_context",
+    "caching:FunctionCache.load_overload": "sig target_context",
     "caching:UserProvidedCacheLocator.get_suitable_cache_subpath": "py_file",
     "codegen:JITCPUCodegen._add_module": "module",
     "codegen:JITCPUCodegen._create_empty_module": "name",

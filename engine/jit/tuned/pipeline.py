@@ -34,6 +34,19 @@ class SharedFolder(caching.UserProvidedCacheLocator):  # type: ignore[misc]
 
 numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{SharedFolder.__name__}"
 
+_load_overload = caching.FunctionCache.load_overload
+
+
+def _load_cached(cache: Any, signature: Any, context: Any) -> Any:
+    """numba first imports all that it could compile, and scipy: a third of a second, and 20 MB.
+    Our cached code needs none of that. Any other code in this process is loaded as usual."""
+    if not cache._py_func.__module__.startswith("engine."):
+        return _load_overload(cache, signature, context)
+    return cache._load_overload(signature, context)
+
+
+caching.FunctionCache.load_overload = _load_cached
+
 
 class _NarrowConstants(compiler_machinery.FunctionPass):  # type: ignore[misc]
     """Makes every float constant a float32. A float64 would widen its whole expression."""

@@ -4,12 +4,13 @@ from bisect import bisect_right
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from engine.model.arrangement.timeline import Point, Target
+from engine.model.arrangement.timeline import Point
 from engine.model.fields import Field, Value, fields_of
 from engine.model.kinds import Number
 from engine.model.pattern import Track
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
+from engine.model.targets import RAMPED, Target
 
 # These say how the timeline itself is played, or are a sound's make-up rather than a value.
 FIXED = ("mode", "song_loop", "loop_start", "loop_end", "engine", "template", "duck_source", "port")
@@ -38,6 +39,20 @@ def resolve(project: Project, target: Target) -> tuple[Field, Write] | None:
             if sound.id == target.owner:
                 return _of_sound(project, strip, sound, target)
     return None
+
+
+def is_ramped(project: Project, target: Target) -> bool:
+    """For a target that the project has. It is not ramped if Python reads it to make a note."""
+    if target.scope in ("project", "strip"):
+        return target.field in RAMPED[target.scope]
+    sound = project.sound_with_id(target.owner)
+    if not sound.spec.audible:
+        return False
+    if target.scope != "param":
+        return target.field in RAMPED.get(target.scope, ())
+    kind = sound.spec.params[target.field].kind
+    is_read = target.field in (*sound.spec.read_at_start, *(route.param for route in sound.routes))
+    return isinstance(kind, Number) and not (kind.whole or kind.none or is_read)
 
 
 def points_until(points: tuple[Point, ...], beat: float) -> int:

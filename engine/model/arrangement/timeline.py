@@ -6,6 +6,7 @@ from typing import Annotated
 from engine.model.fields import Value
 from engine.model.kinds import Amount, Number, Pitch, Switch
 from engine.model.names import find
+from engine.model.targets import Target
 
 MAX_CLIPS = 10_000
 MAX_SEQUENCES = 1000
@@ -16,19 +17,9 @@ ROWS = 512
 LAST_BEAT = 262_144  # a little more than the longest song
 MAIN = "main"  # the id of the sequence that is played
 
-SCOPES = ("project", "strip", "sound", "param", "turing", "distortion", "route")  # automatable
 
 TIME = Number(0, LAST_BEAT)
 DURATION = Number(0.01, LAST_BEAT)
-
-
-class Target(Value, frozen=True):
-    """A setting, by ids rather than names."""
-
-    scope: str  # one of SCOPES
-    field: str
-    owner: str = ""  # a strip's or a sound's id
-    part: str = ""  # a distortion stage's number, or a route's parameter
 
 
 class Point(Value, frozen=True, array_like=True):

@@ -13,12 +13,12 @@ from engine.model.arrangement.timeline import (
     PatternContent,
     Point,
     SnapshotContent,
-    Target,
 )
 from engine.model.errors import UserError
 from engine.model.names import Namer, free_name, new_id
 from engine.model.pattern import Pattern
 from engine.model.project import MAX_PATTERNS, Project, Strip
+from engine.model.targets import Target
 
 
 def unrolled(project: Project) -> Project:

@@ -8,13 +8,13 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from engine.model import targets
 from engine.model.arrangement import automation
 from engine.model.arrangement.song import with_settings
-from engine.model.arrangement.timeline import AutomationContent, Clip, SnapshotContent, Target
+from engine.model.arrangement.timeline import AutomationContent, Clip, SnapshotContent
 from engine.model.fields import Field
 from engine.model.kinds import Number
 from engine.model.project import Project
+from engine.model.targets import Target
 from engine.sequencer.clock import BEAT, next_multiple
 from engine.sequencer.events import Segment
 from engine.sequencer.timeline.clip_index import Leaf, ticks
@@ -93,7 +93,7 @@ class Overlays:
             target = curve.target
             if not (found := automation.resolve(project, target)):
                 continue
-            if not (self._can_ramp and targets.is_ramped(project, target)):
+            if not (self._can_ramp and automation.is_ramped(project, target)):
                 stepped.append((curve, origin))
                 continue
             ramped[target] = curve, origin, found[0]

@@ -19,7 +19,6 @@ from engine.model.arrangement.timeline import (
     MAX_NOTES,
     MAX_POINTS,
     MAX_SEQUENCES,
-    SCOPES,
     TIME,
     AudioContent,
     AutomationContent,
@@ -33,6 +32,7 @@ from engine.model.fields import fields_of
 from engine.model.names import checked_name
 from engine.model.project import Project
 from engine.model.prune_references import pruned
+from engine.model.targets import SCOPES
 from engine.storage.format import sounds
 from engine.storage.format.decoding import (
     Parts,

@@ -17,7 +17,6 @@ from engine.model.arrangement.timeline import (
     Point,
     Sequence,
     SequenceContent,
-    Target,
     TimedNote,
     Timeline,
 )
@@ -26,6 +25,7 @@ from engine.model.names import Namer, new_id
 from engine.model.pattern import PAGE
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
+from engine.model.targets import Target
 from engine.storage.midi.grid import velocity_of
 from engine.storage.midi.parts import ImportedNote
 
