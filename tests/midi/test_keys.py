@@ -162,5 +162,5 @@ def test_no_bytes_trip_the_input_or_leave_a_note_behind(sim):
     sim.inputs.lost(sim.now(), "Keys")
     sim.work()
     assert len(sim.notes()) > 50
-    assert not sim.sequencer.._held
+    assert not sim.sequencer._live_notes._held
     assert len(sim.inputs.monitor.lines()) == 12
