@@ -19,10 +19,11 @@ from engine.jit.instructions import (
     record_at,
     store_shared,
 )
-from engine.jit.layout import REAL, SHARED, WHOLE, Record, allocate, many, record
+from engine.jit.layout import REAL, SHARED, WHOLE, Record, allocate, many, reals, record
 from engine.realtime import ring
 
 GAP = 2400  # frames of silence before an onset
+TONE_PERIOD = 48  # frames
 _MOST = 1 << 16  # onsets, and messages
 _INT = 0xFFFFFFFF
 _FUNCTIONS = (
@@ -34,6 +35,9 @@ _PROBE = record(
     **dict.fromkeys(("client", "audio", "midi_in", "midi_out", *_FUNCTIONS), WHOLE),
     threshold=REAL,
     last_sound=WHOLE,
+    comb=REAL,  # 1 to subtract `past`, or 0
+    past=reals(TONE_PERIOD),
+    phase=WHOLE,
     onset_count=SHARED,
     onsets=many(WHOLE, _MOST),
     message_count=SHARED,
@@ -52,7 +56,9 @@ def _process(count: int, probe: Record) -> int:
     frames, first = np.int64(count), call_c(probe.last_frame_time, (probe.client,)) & _INT
     samples = floats_at(call_c(probe.port_get_buffer, (probe.audio, frames)))
     for i in range(frames):
-        if abs(samples[i]) > probe.threshold:
+        level = abs(samples[i] - probe.comb * probe.past[probe.phase])
+        probe.past[probe.phase], probe.phase = samples[i], (probe.phase + 1) % TONE_PERIOD
+        if level > probe.threshold:
             if first + i - probe.last_sound > GAP and probe.onset_count[0] < _MOST:
                 probe.onsets[probe.onset_count[0]] = first + i
                 store_shared(probe.onset_count, probe.onset_count[0] + 1)
@@ -66,6 +72,8 @@ def _process(count: int, probe: Record) -> int:
             for i in range(min(probe.event.size, 3)):
                 probe.messages[place].data[i] = _bytes_at(probe.event.buffer).data[i]
             store_shared(probe.message_count, place + 1)
+    if not probe.midi_out:
+        return 0
     buffer = call_c(probe.port_get_buffer, (probe.midi_out, frames))
     call_c(probe.midi_clear_buffer, (buffer,))
     due = load_shared(probe.send_at)
@@ -79,21 +87,31 @@ def _process(count: int, probe: Record) -> int:
 class Probe:
     """Play with one and listen with another: a loop through one client would cost a period."""
 
-    def __init__(self, name: str = "probe", threshold: float = 0.003) -> None:
+    def __init__(
+        self,
+        name: str = "probe",
+        threshold: float = 0.003,
+        *,
+        plays: bool = False,
+        changes: bool = False,
+    ) -> None:
+        """With `changes`, a steady tone of TONE_PERIOD is silence, and a change in it is sound."""
         self._memory = allocate(_PROBE)
         probe = self._probe = self._memory[0]
         client = self._client = JackClient(name)
         self._ports = {
             "audio": client.register("audio", AUDIO, IS_INPUT),
             "midi_in": client.register("midi_in", MIDI, IS_INPUT),
-            "midi_out": client.register("midi_out", MIDI, IS_OUTPUT),
         }
+        if plays:  # a rig connects to any MIDI output, which would make a loop
+            self._ports["midi_out"] = client.register("midi_out", MIDI, IS_OUTPUT)
         for field, port in self._ports.items():
             probe[field] = port.handle
         jack = library.load()
         for function in _FUNCTIONS:
             probe[function] = ctypes.cast(getattr(jack, f"jack_{function}"), ctypes.c_void_p).value
         probe["client"], probe["threshold"], probe["last_sound"] = client._handle, threshold, -GAP
+        probe["comb"] = changes
         self._frame_time = ctypes.PYFUNCTYPE(ctypes.c_uint32, ctypes.c_void_p)(
             ("jack_frame_time", jack)
         )
@@ -104,9 +122,6 @@ class Probe:
         for source, own in ((audio, "audio"), (midi, "midi_in")):
             if source:
                 self._connect(source, self._ports[own].name, own)
-
-    def play_into(self, port: str) -> None:
-        self._connect(self._ports["midi_out"].name, port, "midi_out")
 
     @property
     def now(self) -> int:

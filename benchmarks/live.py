@@ -2,17 +2,20 @@
 or a mute is heard."""
 
 import random
+import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
+import soundfile
 
 from benchmarks import midi
 from benchmarks.app import App
 from benchmarks.figure import Figure, InvalidRunError, at_most
-from benchmarks.jack_probe import Probe
+from benchmarks.jack_probe import TONE_PERIOD, Probe
 from engine.protocol.client import Client
 from tests.services import RIG_OUTPUTS, jack_server
 from tests.terminal import eventually
@@ -21,9 +24,8 @@ _WATCH = 8  # seconds
 _RING_OUT = 15  # seconds for the reverb, the echo and the meters to come to rest
 _AT_REST = 3  # per cent of a core
 _MOVES = 100  # of each control
-_DRONE = ("new", "strip add S", "sound add S Pad juno", "set param Pad sustain 1", "press Pad 60")
-_CONTROLS = {  # the line that silences the drone, and the one that is timed
-    "A fader": ("set strip S volume 0", "set strip S volume 0.8"),
+_CONTROLS = {  # the line that is timed, and the one that undoes it
+    "A fader": ("set strip S volume 0.2", "set strip S volume 0.8"),
     "A mute": ("set strip S mute on", "set strip S mute off"),
 }
 
@@ -31,23 +33,37 @@ _CONTROLS = {  # the line that silences the drone, and the one that is timed
 def measure() -> Iterator[Figure]:
     yield from _cpu()
     for period in midi.PERIODS:
-        with midi.rig_on_jack(period) as client, Probe(threshold=1e-6) as ears:
-            ears.listen(audio=RIG_OUTPUTS[0])
-            for line in _DRONE:
-                client.run(line)
-            for name, lines in _CONTROLS.items():
-                delays = [_command_to_sound(client, ears, *lines) for _ in range(_MOVES)]
-                what = f"{name}, command to sound at {period} frames"
-                yield from midi.latency_figures(what, delays, period)
+        yield from _controls(period)
 
 
-def _command_to_sound(client: Client, ears: Probe, off: str, on: str) -> int:
-    """Frames from before the command is sent to the start of its ramp in the graph."""
-    client.run(off)
+def _controls(period: int) -> Iterator[Figure]:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        midi.rig_on_jack(period) as client,
+        Probe(threshold=1e-4, changes=True) as ears,
+    ):
+        cycle = 0.5 * np.sin(2 * np.pi * np.arange(TONE_PERIOD) / TONE_PERIOD)
+        soundfile.write(f"{folder}/tone.wav", np.tile(cycle, 20_000), midi.RATE, "FLOAT")
+        ears.listen(audio=RIG_OUTPUTS[0])
+        for line in ("new", "strip add S", "sound add S Tone sampler"):
+            client.run(line)
+        client.run(f"set sound Tone sample {folder}/tone.wav")
+        time.sleep(1)  # for it to load
+        for name, lines in _CONTROLS.items():
+            delays = [_command_to_sound(client, ears, *lines) for _ in range(_MOVES)]
+            what = f"{name}, command to sound at {period} frames"
+            yield from midi.latency_figures(what, delays, period)
+
+
+def _command_to_sound(client: Client, ears: Probe, timed: str, undo: str) -> int:
+    """Frames from before the command is sent until a steady tone in the graph starts to change."""
+    for line in ("panic", undo, "hit Tone"):
+        client.run(line)
+    time.sleep(0.1)
     eventually(lambda: ears.silent)
     time.sleep(random.uniform(0, 0.01))  # so that it falls anywhere in a block
     before, sent = len(ears.onsets), ears.now
-    client.run(on)
+    client.run(timed)
     time.sleep(0.03)
     return eventually(lambda: ears.onsets[before:])[0] - sent
 

@@ -78,7 +78,7 @@ def keyboard(client: Client) -> Iterator[tuple[Probe, Probe]]:
     """One probe that plays a hi-hat in the rig, and one that hears it."""
     for line in HAT:
         client.run(line)
-    with Probe("keys") as keys, Probe("ears", THRESHOLD) as ears:
+    with Probe("keys", plays=True) as keys, Probe("ears", THRESHOLD) as ears:
         ears.listen(audio=RIG_OUTPUTS[0])
         eventually(lambda: client.run("midi status")["inputs"].get("keys:midi_out") == "on")
         yield keys, ears

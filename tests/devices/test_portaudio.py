@@ -7,13 +7,14 @@ import ctypes
 import os
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import numpy as np
 import pytest
 
 from tests.devices.counter import STEP, Counter, counted
-from tests.services import require, running
+from tests.services import require, running, served
 from tests.terminal import PATIENCE, eventually
 
 ENOUGH = 48_000  # frames
@@ -64,6 +65,28 @@ def test_an_input_delivers_the_chosen_channels(pipe, home, channels, left, sides
     (signal * STEP).tofile(home / "captured")
     run_case(pipe, "record", channels, left, home / "heard.npy")
     np.testing.assert_array_equal(counted(np.load(home / "heard.npy")), signal[:ENOUGH, sides])
+
+
+def test_a_rig_plays_through_a_change_of_block_and_quits(pipe):
+    def loud():
+        with suppress(BlockingIOError):
+            return abs(np.frombuffer(os.read(pipe, 8192), np.float32)).max() > 0.05
+
+    def while_draining(line):
+        with ThreadPoolExecutor() as pool:
+            answer = pool.submit(client.run, line)
+            eventually(lambda: (loud(), answer.done())[1])
+            return answer.result()
+
+    with served("demo:house", "--play", audio="player") as (rig, client):
+        eventually(loud)
+        while_draining("set audio block 256")
+        eventually(lambda: (loud(), client.run("status")["audio"] == "player")[1])
+        assert client.run("status")["block"] == 256
+        eventually(loud)
+        client.run("quit")
+        eventually(lambda: (loud(), rig.poll() is not None)[1])
+    assert rig.returncode == 0
 
 
 def _play(channels, block):

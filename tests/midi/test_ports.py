@@ -155,6 +155,17 @@ def test_gear_is_left_silent_and_stopped(other, ending):
             eventually(lambda: not any("Stepdeck" in port for port in jack_ports()))
 
 
+@pytest.mark.parametrize("other", [{"timeout": 300}], indirect=True)
+def test_a_killed_rig_also_ends_the_notes_of_gear_on_its_own_port(other):
+    other.plug("Box", "in")
+    with served_rig(audio="system") as rig:
+        subprocess.run(["jack_connect", "Stepdeck Out:Stepdeck Out", "Gear:Box"], check=True)
+        rig.do(f"{SYNTH}\nmidi input add Keys\npress Synth 60")  # adding waits for a port scan
+        other.hears("Box", "note_on")
+        rig.rig.kill()
+        assert [m.note for m in other.hears("Box", "note_off")] == [60]
+
+
 def test_a_synth_unplugged_in_mid_note_gets_its_end_and_program_when_it_returns(other):
     other.plug("Box", "in")
     with served_rig() as rig:

@@ -44,6 +44,7 @@ class JackClient:
             raise JackError("JACK's library is not installed")
         self._lock = threading.Lock()
         self._handle: int | None = None
+        self._registered: dict[str, int] = {}  # handles, by short name
         short = encoded(name)[:_LONGEST_NAME].decode(errors="ignore")
         with _without_dead_clients():
             _in_time(lambda: self._open(short), patience, if_late=self.close)
@@ -73,14 +74,24 @@ class JackClient:
     def register(self, name: str, kind: str, flags: int, alias: str = "") -> JackPort:
         def register() -> JackPort:
             jack = self._jack
+            if leftover := self._registered.pop(name, None):  # from when the server was frozen
+                jack.jack_port_unregister(self._handle, leftover)
             handle = jack.jack_port_register(self._handle, encoded(name), encoded(kind), flags, 0)
             if not handle:
                 raise JackError(f"JACK has no room for the port {name}")
+            self._registered[name] = handle
             if alias:
                 jack.jack_port_set_alias(handle, encoded(alias))
             return JackPort(handle, decoded(jack.jack_port_name(handle)))
 
         return self._run(register)
+
+    def unregister(self, port: JackPort) -> None:
+        def unregister() -> None:
+            self._registered = {n: h for n, h in self._registered.items() if h != port.handle}
+            self._jack.jack_port_unregister(self._handle, port.handle)
+
+        self._run(unregister)
 
     def ports(self, kind: str, flags: int) -> list[str]:
         find = self._jack.jack_get_ports

@@ -67,7 +67,9 @@ class MidiPorts:
         links, self.links = self.links, {}
         for name, link in links.items():
             before_close(name, link)
-        self._unregister(links.values())
+        self._free(links.values())
+        for link in () if self.client.frozen else links.values():
+            self.client.unregister(link.port)
 
     def _open(self, name: str, peer: str) -> None:
         used = {link.id % SLOTS for link in self.links.values()}
@@ -91,7 +93,8 @@ class MidiPorts:
         self.links = {other: each for other, each in self.links.items() if other != name}
         if before_close:
             before_close(name, link)
-        self._unregister([link])
+        self._free([link])
+        self.client.unregister(link.port)
 
     def _is_connected(self, link: LinkPort) -> bool:
         return link.peer in self.client.peers(link.port)
@@ -105,10 +108,8 @@ class MidiPorts:
         ring.store(in_use, max(ring.load(in_use), slot + 1))
         return link
 
-    def _unregister(self, links: Collection[LinkPort]) -> None:
+    def _free(self, links: Collection[LinkPort]) -> None:
         self.client.wait_for(0)  # for its last messages
         for link in links:
             ring.store(self._slots[link.id % SLOTS]["id"], 0)
         self.client.wait_for(0, cycles=1)  # the callback may be using the handle
-        for link in () if self.client.frozen else links:
-            self.client.call("port_unregister", link.port.handle)

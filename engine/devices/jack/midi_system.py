@@ -93,8 +93,8 @@ class JackMidiSystem:
             except JackError as error:  # a frozen server keeps its ports
                 if not self._jack.client:
                     pause = 0
-                elif not self._ports:
-                    self._report(PortStatus(problem=str(error)), PortStatus())
+                else:
+                    self._report(self.inputs._replace(problem=str(error)), self.outputs)
             except Exception:
                 log.exception("JACK's MIDI ports could not be scanned")
             with self._answered:

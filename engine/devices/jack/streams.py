@@ -19,7 +19,8 @@ class JackOutput:
         self.info, self.callback, self._client = info, client.block, client
         self.rate = self.callback.record["rate"] = client.rate
         self._earlier_xruns = int(client.record["xruns"])
-        targets = info["ports"][:2]  # a mono device gets the sum of both sides
+        targets = info["ports"][:2]
+        client.record["mono"] = len(targets) == 1  # it gets the mean of both sides
         self._cables = [
             (client.audio_out[0].name, targets[0]),
             (client.audio_out[1].name, targets[-1]),

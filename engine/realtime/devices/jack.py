@@ -3,7 +3,14 @@
 import numpy as np
 
 from engine.jit.compiler import callback, inline
-from engine.jit.instructions import address_of, call_c, load_shared, record_at, store_shared
+from engine.jit.instructions import (
+    address_of,
+    call_c,
+    floats_at,
+    load_shared,
+    record_at,
+    store_shared,
+)
 from engine.jit.layout import DOUBLE, SHARED, WHOLE, Record, many, record
 from engine.realtime.block import BLOCK, NO_FRAME, OUTPUTS, now, render_block
 from engine.realtime.devices import jack_midi
@@ -25,6 +32,7 @@ CLIENT = record(
     rate=WHOLE,
     xruns=WHOLE,
     removals=WHOLE,  # how many ports have gone from the graph
+    mono=WHOLE,  # 1 if both outputs go to one port, where JACK adds them
     block=WHOLE,  # an address
     audio_out=many(WHOLE, OUTPUTS),  # the ports' handles, like the next
     audio_in=many(WHOLE, 2),
@@ -52,6 +60,14 @@ def _keep_time(client: Record, began: float, first_frame: int, frames: int) -> N
     client.zero = max(min(client.zero + _DRIFT * period, zero), zero - period)
 
 
+@inline
+def _halve(block: Record) -> None:
+    for output in range(OUTPUTS):
+        samples = floats_at(block.outputs[output])
+        for i in range(block.frames):
+            samples[i] *= 0.5
+
+
 @callback(np.int32, np.uint32, CLIENT)
 def process(count: int, client: Record) -> int:
     block, frames, first_frame = _block_at(client.block), int(np.int64(count)), client.frame[0]
@@ -71,6 +87,8 @@ def process(count: int, client: Record) -> int:
         has_buffers &= block.outputs[output] != 0
     if has_buffers:
         render_block(block)
+        if client.mono:
+            _halve(block)
         attached = block.first_frame != NO_FRAME
         store_shared(client.offset, block.first_frame - first_frame if attached else NO_OFFSET)
     jack_midi.send(client.midi, client.functions, first_frame, frames)

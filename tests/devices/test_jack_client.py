@@ -1,4 +1,4 @@
-"""The JACK client's MIDI on a real server, with a stand-in for the engine."""
+"""The JACK client on a real server, with a stand-in for the engine."""
 
 import ctypes
 from contextlib import ExitStack, closing
@@ -46,6 +46,17 @@ def sent(rig, count):
     return [(frame - rig.zero, message.hex()) for frame, message in rig.probe.messages()]
 
 
+def test_a_device_with_one_port_gets_the_mean_of_both_sides(rig):
+    rig.output.callback.detach()
+    with Probe("mono", threshold=(MARK - 0.5) * STEP / 4) as mono:  # the mean of 1 and -0.5
+        found = [i for i in devices.find(rig.jack.client, inputs=False) if i["name"] == "mono"]
+        output = opening.open_output(rig.jack, found, None, None)
+        rig.jack.client.wait_for(0)
+        Counter(MARK - 1500).play_on(output)
+        onset = eventually(lambda: mono.onsets)[0]
+    assert (onset - rig.zero - MARK) % 1024 == 0  # as far into its block as it was in stereo
+
+
 def test_messages_leave_on_their_frames_even_while_the_gil_is_held(rig):
     frames = [rig.engine.frame + AHEAD + 333 * n for n in range(20)]
     rig.midi.send([Packet(0, OUT, bytes([0xB0, 1, n]), at) for n, at in enumerate(frames)])
@@ -63,7 +74,7 @@ def test_a_played_note_passes_scheduled_ones_but_no_end_passes_its_start(rig):
 
 
 def test_messages_come_stamped_with_their_frame_and_their_port(rig):
-    with Probe("one") as one, Probe("two") as two:
+    with Probe("one", plays=True) as one, Probe("two", plays=True) as two:
         rig.midi.connect({IN, "one:midi_out", "two:midi_out"}, {OUT})
         eventually(lambda: len(rig.midi.inputs.open) == 3)
         expected = [
