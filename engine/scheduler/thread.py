@@ -37,7 +37,7 @@ class SchedulerThread:
         self._errors: deque[str] = deque(maxlen=1)
         self._told, self._tell_at = Losses(), 0.0
         self._woken, self._ending = threading.Event(), False
-        # A full collection would walk all of numba's objects, which takes over 100 ms.
+        # A full collection would walk all of numba's objects, which takes over 50 ms.
         gc.collect()
         gc.freeze()
         self._thread = threading.Thread(target=self._run, name="scheduler", daemon=True)

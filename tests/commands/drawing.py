@@ -55,7 +55,7 @@ sequence add Group
 clip add Inner sequence Tune 0 4 0 Group
 clip add Nested sequence Group 1 60
 clip add Beat pattern Strip0 'Pattern 1' 0 64
-clip add StartClip audio Strip1 {} 0 auto
+clip add Tape audio Strip1 {} 0 auto
 clip add Sweep automation 'param S4 cutoff' 0 64
 point add Sweep 8 200
 clip add Gate automation 'sound S2 mute' 2 8
@@ -85,7 +85,7 @@ def furnished() -> Studio:
     studio.do(_ARRANGED.format(folders.data() / "clip.wav"))
     studio.do(_SAMPLED.format(folders.data() / "clip.wav"))
     studio.do("pattern add Strip0 B\nset sound S4 sequencer turing\nsnapshot save First")
-    studio.do("channel add StartClip audio\nchannel add Keys midi\nscene_add")
+    studio.do("channel add Tape audio\nchannel add Keys midi\nscene_add")
     studio = Studio(studio.take("loop record\n@1 hit S4 60\n@4 loop play", bars=1).project)
     studio.do("copy step S0 1\ncopy page S0 1\ncopy sound S4\ncopy pattern Strip0")
     return studio

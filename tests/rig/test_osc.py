@@ -110,7 +110,7 @@ def test_files_and_quit_are_out_of_reach(start_rig, port, home):
         "open demo:song",
         "undo",
         f"set sound Hit SAMPLE {home}/x.wav",
-        f"clip add StartClip Audio Drums {home}/x.wav 0 4",
+        f"clip add Tape Audio Drums {home}/x.wav 0 4",
         f"set remote fifo {home}/x",
     )
     for line in (*lines, "play"):

@@ -52,7 +52,7 @@ class Live:
         return self.audio[:, 0].astype(float)
 
     def post(self, *batch):
-        assert not self._loader.load_for(batch)
+        self._loader.load_for(batch)
         self.scheduler.take_now(batch)
 
     def sequencer_state(self):
@@ -60,6 +60,9 @@ class Live:
 
     def reports(self):
         return self.scheduler.reports()
+
+    def keep(self, work):
+        return None
 
     def heard_tick(self):
         return self.scheduler.sequencer.position

@@ -260,13 +260,13 @@ def tape(line, tmp_path):
     time = np.arange(96000) / 48000
     chirp = 0.3 * np.sin(2 * np.pi * (200 * time + 300 * time**2))
     soundfile.write(tmp_path / "chirp.wav", np.stack([chirp, -chirp], 1), 48000, "FLOAT")
-    line.do(f"clip add StartClip audio Top {tmp_path}/chirp.wav 1.001 auto")
+    line.do(f"clip add Tape audio Top {tmp_path}/chirp.wav 1.001 auto")
     return chirp * 0.75 * 0.5  # the strip's volume, and the master's headroom
 
 
 def test_an_audio_clip_plays_sample_for_sample_from_its_frame(line, tape):
     take, start = line.take(bars=2, block=104), round(1.001 * BEAT)
-    assert line.do("get clip StartClip length") == 4
+    assert line.do("get clip Tape length") == 4
     np.testing.assert_allclose(take.audio[start:][:96000], np.stack([tape, -tape], 1), atol=1e-5)
     assert abs(take.audio[:start]).max() == abs(take.audio[start + 96000 :]).max() == 0
 
@@ -275,7 +275,7 @@ def test_an_audio_clip_plays_sample_for_sample_from_its_frame(line, tape):
     "lines",
     [
         "locate 3.001",
-        "set clip StartClip start 9\n@0 set clip StartClip start 0\n@0 set clip StartClip offset 2",
+        "set clip Tape start 9\n@0 set clip Tape start 0\n@0 set clip Tape offset 2",
     ],
 )
 def test_audio_is_picked_up_at_the_right_offset_without_a_click(line, tape, lines):
@@ -285,7 +285,7 @@ def test_audio_is_picked_up_at_the_right_offset_without_a_click(line, tape, line
 
 
 @pytest.mark.parametrize(
-    "edit", ["clip remove StartClip", "set strip Top mute on", "stop", "panic", "strip remove Top"]
+    "edit", ["clip remove Tape", "set strip Top mute on", "stop", "panic", "strip remove Top"]
 )
 def test_audio_fades_out_when_it_is_ended(line, tape, edit):
     take = line.take(f"@2 {edit}")
@@ -320,7 +320,7 @@ def test_a_file_that_is_not_audio_is_refused(line, tmp_path):
 
 
 def test_a_live_rig_loads_audio_as_it_plays_and_stops_at_the_end(line, tape, tmp_path, start_rig):
-    line.do("set clip StartClip start 0\nset project loop_end 4")
+    line.do("set clip Tape start 0\nset project loop_end 4")
     save(line.project, tmp_path / "song")
     rig = start_rig()
     rig.run("play")
