@@ -1,4 +1,4 @@
-"""Random commands, live, with stalls: edits overtake what is scheduled, and nothing is left over."""
+"""Random commands, live, with stalls: edits overtake what is scheduled, and nothing remains."""
 
 import os
 from contextlib import suppress
