@@ -37,7 +37,7 @@ class TakeWorker:
         self._ahead: list[str] = []  # those of other projects; replaced whole
         self._used: dict[str, float] = {}  # when each path was last wanted
         self._tried: set[str] = set()  # since the channels last changed
-        self._rate = store.looper.timing.rate
+        self._in_memory = self._loaded.loaded  # each new mixer starts with another, empty one
         self._retry_at = 0.0
         self._failing = False
 
@@ -69,8 +69,8 @@ class TakeWorker:
         pages.claim(buffer.frames[: max(loop, _AHEAD * buffer.rate)])
 
     def has_work(self, project: Project) -> bool:
-        if project.channels is not self._channels or self._rate != self._store.looper.timing.rate:
-            self._channels, self._rate = project.channels, self._store.looper.timing.rate
+        if project.channels is not self._channels or self._in_memory is not self._loaded.loaded:
+            self._channels, self._in_memory = project.channels, self._loaded.loaded
             self._wanted, self._tried = _paths_in(self._channels), set()
         return self._is_writing_due() or bool(self._next_path())
 

@@ -152,7 +152,7 @@ def _take_records(state: Record) -> None:
             state.late += lateness > 0 and r.kind != RecordKind.ASK_BUFFER
         else:
             r.frame = max(r.frame, state.frame)
-        if r.order != order:
+        if r.order != order or r.kind == RecordKind.OPEN_CHANNEL:  # it may reuse what just closed
             order = r.order
             settings.apply_changes(state)
         if r.order >= state.targets.owners[r.owner].since:

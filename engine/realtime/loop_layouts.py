@@ -87,6 +87,7 @@ LOOPS = record(
     input=WHOLE,  # the address of a source, or 0
     record=WHOLE,  # the address of the one that is being taken
     block_frames=WHOLE,
+    known=WHOLE,  # the state's `written`, as it was before this quantum's records were taken
     heads_used=WHOLE,
     monitors_used=WHOLE,
     taps_used=WHOLE,

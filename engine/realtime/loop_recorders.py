@@ -9,6 +9,7 @@ from engine.jit.instructions import floats_at, load_shared, record_at
 from engine.jit.layout import Record
 from engine.realtime import sources
 from engine.realtime.loop_layouts import NO_LAG, RECORDER
+from engine.realtime.records import NEVER
 from engine.realtime.sources import risen
 
 _GAPS_A_SECOND = 4  # a lag that shrinks by more than this share of a second is no jitter
@@ -44,13 +45,19 @@ def _hold_lag(r: Record, lag: int, count: int, rate: int) -> None:
 
 
 @routine
-def pull(r: Record, now: int, behind: int, most: int, rate: int) -> None:
-    """Records what has come in until some frames `behind` now, but at `most` so many frames."""
+def pull(r: Record, now: int, behind: int, most: int, known: int, rate: int) -> None:
+    """Records what has come in until some frames `behind` now, but at `most` so many frames.
+
+    From the frame `known` on, an overdub may have an end that a stalled scheduler has yet to send.
+    So it waits there, for as long as its source keeps what it has missed.
+    """
     source, take = sources.source_at(r.source), floats_at(r.take)
     count, limit = load_shared(source.count), now - _PATIENCE * rate
     _hold_lag(r, source.lag, count, rate)
     if r.lag != NO_LAG:
         limit = max(limit, min(now if source.ended else count - r.lag, now - behind))
+    if r.end == NEVER and not r.growing:
+        limit = min(limit, max(known, now - source.size // 2))
     limit = min(limit, r.start + r.size if r.growing else r.end, r.cursor + most)
     at = (r.place + r.cursor - r.start) % r.size
     for frame in range(r.cursor, limit):

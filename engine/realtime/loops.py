@@ -63,12 +63,12 @@ def _tap(state: Record, r: Record) -> bool:
 
 
 @routine
-def _record(state: Record, now: int, behind: int, most: int) -> None:
+def _record(state: Record, now: int, behind: int, most: int, known: int) -> None:
     loops, kept = state.loops, 0
     for index in range(loops.recorders_used):
         address = loops.recorders[kept] = loops.recorders[index]
         r = recorder_at(address)
-        loop_recorders.pull(r, now, behind, most, state.rate)
+        loop_recorders.pull(r, now, behind, most, known, state.rate)
         kept += not (r.cursor >= r.end and report(state, ReportKind.RECORDED, address, 0))
     loops.recorders_used = kept
 
@@ -96,7 +96,7 @@ def _take(state: Record) -> None:
         dropped = recorder_at(r.drop_recording.address)
         dropped.end, dropped.growing = dropped.cursor, 0
     else:
-        _record(state, r.record_until.until, 0, NEVER // 2)
+        _record(state, r.record_until.until, 0, NEVER // 2, NEVER)
     if not fitted:
         report(state, ReportKind.NO_ROOM, r.kind, r.order)
 
@@ -180,7 +180,7 @@ def _listen(state: Record) -> None:
         for i in range(0 if source.replayed else QUANTUM):
             sources.write(source, state.frame + i, gain * heard[0, i], gain * heard[1, i])
         store_shared(source.count, end)
-    _record(state, end, round(_BEHIND * state.rate), _MOST_AT_ONCE)
+    _record(state, end, round(_BEHIND * state.rate), _MOST_AT_ONCE, state.loops.known)
 
 
 take, feed, listen = (plugin(function, STATE) for function in (_take, _feed, _listen))

@@ -5,6 +5,7 @@ from engine.jit.instructions import (
     FLUSH_DENORMALS,
     call,
     floats_at,
+    load_shared,
     record_at,
     store_shared,
     swap_float_mode,
@@ -24,6 +25,7 @@ def _is_due(state: Record, records: Record) -> bool:
 
 @inline
 def _take_records(state: Record) -> None:
+    state.loops.known = load_shared(state.written)
     is_due = _is_due(state, state.scheduled) or _is_due(state, state.immediate)
     if is_due or state.targets.ramps_used:
         call(state.take_records, state)

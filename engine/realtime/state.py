@@ -196,6 +196,7 @@ MASTER = record(
 
 STATE = record(
     position=SHARED,  # `frame`, for other threads
+    written=SHARED,  # every record before this frame is in a ring; offline it is NEVER
     frame=WHOLE,  # the first of the next quantum
     rate=WHOLE,
     dt=REAL,

@@ -13,6 +13,7 @@ from engine.realtime import dispatch, latency, loops, master, pages, process, ri
 from engine.realtime import loop_kernels as loop_kernels  # loaded now, not in the middle of a loop
 from engine.realtime.block import Block
 from engine.realtime.loop_layouts import FADE
+from engine.realtime.records import NEVER
 from engine.realtime.slots import FIRST_CHANNEL
 from engine.scheduler.voicing import VOICINGS
 
@@ -41,6 +42,8 @@ class AudioCore:
         for voicing in VOICINGS.values():
             voicing.describe(own["engines"][voicing.number])
         self._position, self._is_live = own["position"], False
+        self._written = own["written"]
+        self.set_written(NEVER)
         self._awake = self._memory["master"]["awake"].data
         self.block = Block(rate)  # for rendering offline
         self.block.record["attached"], self.block.record["stride"] = self._memory.ctypes.data, 2
@@ -55,6 +58,10 @@ class AudioCore:
     def ringing(self) -> bool:
         """Whether anything is still sounding or dying away."""
         return bool(self._awake[0])
+
+    def set_written(self, frame: int) -> None:
+        """Every record before a frame has been published."""
+        ring.store(self._written, frame)
 
     def count(self, name: str) -> int:
         return int(self.state[name])

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from engine.sequencer import cues
+from engine.sequencer.clock import BAR
 from engine.sequencer.sequencer import Sequencer
 
 Batch = Sequence[cues.Cue]  # taken together, and in order
@@ -18,6 +19,7 @@ class CueQueue:
         self._held: deque[Batch] = deque()
         self._gathering = False
         self._bar: int | None = None  # the clock's tick at which the held cues are let go
+        self._bar_fixed = False
 
     @property
     def waiting(self) -> bool:
@@ -38,19 +40,24 @@ class CueQueue:
     @contextmanager
     def holding(self, bar: int | None) -> Iterator[None]:
         """Cues posted within this wait for a tick of the clock, and later ones wait behind them."""
-        self._gathering, self._bar = True, bar
+        self._gathering, self._bar, self._bar_fixed = True, bar, False
         try:
             yield
         finally:
             self._gathering = False
 
-    def due(self, sequencer: Sequencer) -> float | None:
-        """The instant at which to `release`."""
-        if not self.settled:
-            bar = self._bar
-            return sequencer.clock.instant(bar) if sequencer.playing and bar is not None else 0
-        timed = self.timed
-        return timed and timed[0]
+    def due(self, sequencer: Sequencer, reached: int) -> float | None:
+        """The instant at which to `release`. Events before the frame `reached` are written, so
+        cues that missed their bar while they were being gathered wait for the next."""
+        if self.settled:
+            timed = self.timed
+            return timed and timed[0]
+        if self._bar is None or not sequencer.playing:
+            return 0
+        while not self._bar_fixed and sequencer.clock.instant(self._bar) < reached - 0.5:
+            self._bar += BAR
+        self._bar_fixed = True
+        return sequencer.clock.instant(self._bar)
 
     def release(self) -> list[Batch]:
         if not self.settled:

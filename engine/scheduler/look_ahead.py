@@ -49,7 +49,8 @@ class LookAhead(Scheduler):
         """Writes everything before a frame, rounded up to a quantum."""
         self.mixer.take_reports()
         end = max(next_multiple(frame, QUANTUM), self.frame)
-        while (instant := self._cue_queue.due(self.sequencer)) is not None and instant < end - 0.5:
+        due_at = self._cue_queue.due
+        while (instant := due_at(self.sequencer, self.frame)) is not None and instant < end - 0.5:
             if frame_at(instant) > self.frame + QUANTUM:  # the tempo may yet change on the way
                 self.frame += QUANTUM
                 self.run_to(self.frame - 0.5)
@@ -64,6 +65,7 @@ class LookAhead(Scheduler):
             if self._played and isinstance(event, Release):
                 self._played.discard(event.serial)
         self.mixer.publish(end)
+        self.mixer.core.set_written(min(end, self.mixer.queue.blocked_at or end))
 
     def take_now(self, batch: Batch, at: int | None = None) -> None:
         """`at` is the frame for whatever is heard at once. By default that is the soonest."""

@@ -165,6 +165,12 @@ class Align(NamedTuple):
     ahead: int
 
 
+class CountFrom(NamedTuple):
+    """The leader's count began on this tick of the clock."""
+
+    origin: int
+
+
 Gesture = Press | Lift | Bend | Controller
 
 Cue = (
@@ -190,5 +196,6 @@ Cue = (
     | SendClock
     | Steer
     | Align
+    | CountFrom
     | LoopCue
 )

@@ -83,6 +83,8 @@ class Sequencer(Transport):
             case cues.Align() if (starts := self._pulses.starts) is not None:
                 origin = self._pulses.origin - cue.ahead
                 self._pulses.run(origin, starts, self.clock.tick(self._instant))
+            case cues.CountFrom() if (starts := self._pulses.starts) is not None:
+                self._pulses.run(cue.origin, starts, self.clock.tick(self._instant))
         self._plan_turn()
         self._send_mix()
         self._find_due(self.position)

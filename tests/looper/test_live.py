@@ -245,6 +245,18 @@ def test_takes_in_progress_are_recovered_after_a_crash(tmp_path, home):
         assert not list(home.rglob("drafts"))
 
 
+def test_a_loop_is_loaded_again_after_a_change_of_rate_and_straight_back(start_rig):
+    rig = start_rig()
+    do(rig, f"{RESAMPLER}; set channel L bars 1; loop record")
+    until(rig, "get channel L state", "looping")
+    do(rig, "set strip Drums mute on")
+    for rates in ["32000"], ["48000", "32000"]:
+        with rig.commanding() as session:
+            for rate in rates:
+                session.run(f"set audio rate {rate}")
+        eventually(lambda: rig.play_state().peaks["l-loop"] > -40)
+
+
 def test_a_take_in_progress_is_kept_through_a_change_of_rate_and_at_quit(start_rig, tmp_path):
     def a_while():
         later = rig.run("status")["beat"] + 1

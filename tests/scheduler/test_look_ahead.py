@@ -12,6 +12,7 @@ from engine.scheduler.look_ahead import Losses
 from engine.sequencer import cues
 from engine.sequencer.clock import BAR
 from engine.sequencer.events import Note
+from engine.storage.work import Work
 from tests import measure as m
 from tests.looper.takes import noise, played, roughness, sine
 from tests.recorded import written
@@ -129,6 +130,25 @@ def test_held_cues_are_taken_on_their_bar_line():
     assert frames == [0, round(240 / 133 * RATE)]
 
 
+def test_cues_that_miss_their_bar_line_while_they_are_gathered_wait_for_the_next():
+    live = Live(m.solo("kick", "x").project, 441).do("play").play_to(15 * STEP)
+    with live.cue_queue.holding(BAR):
+        live.do("locate 0").play_to(17 * STEP)
+    frames = [frame for frame, e in live.play_to(50 * STEP).events if isinstance(e, Note)]
+    assert frames == [0, 32 * STEP]
+
+
+def test_a_stereo_sound_has_both_sides_on_channels_that_have_only_just_been_closed(tmp_path):
+    studio, path = Studio(), written(tmp_path / "a.wav", sine(0.2))
+    for name in "ABC":
+        studio.add(name, "sampler", "x", strip="Kit").do(f"set sound {name} sample {path}")
+    live = Live(load("demo:house")).play_to(STEP)
+    live.session.open(Work(studio.project))
+    left, right = live.do("play").play_to(4 * STEP).audio.T
+    assert m.peak(right) == pytest.approx(m.peak(left))
+    assert m.peak(left) > 0.1
+
+
 def test_after_a_stall_a_slightly_late_note_plays_and_an_older_one_is_dropped():
     def heard(late):
         live = Live(m.solo("kick", ".x..x", decay=60).project).do("play").play_to(64)
@@ -173,6 +193,22 @@ def test_a_loop_plays_through_stalls_and_its_late_splices_make_no_click(warp):
     assert live.scheduler.losses().late > 0
     assert roughness(looped) < 1e-3
     assert min(m.peak(part) for part in np.array_split(looped, 100)) > 0.1
+
+
+@pytest.mark.parametrize("stall", [(2.5, 2.7), (2.9, 3.1)], ids=["within it", "over its end"])
+def test_a_stall_changes_nothing_in_an_overdub(stall):
+    def fourth_pass(stalled):
+        live = Live(Studio().project, heard=noise(3))
+        live.do("set project bpm 240\nchannel add L audio\nset channel L bars 1\nloop record")
+        for seconds, line in (1.5, "loop record"), (2.3, "loop play"):
+            live.play_to(seconds * RATE).session.catch_up()
+            live.do(line)
+        live.play_to(stall[0] * RATE).play_to(stall[1] * RATE, stalled=stalled)
+        return live.play_to(5.1 * RATE).audio[4 * RATE : 5 * RATE]
+
+    expected = fourth_pass(stalled=False)
+    assert m.peak(expected) > 0.1
+    assert (fourth_pass(stalled=True) == expected).all()
 
 
 def test_records_that_find_a_ring_full_wait_their_turn_and_are_counted():

@@ -220,8 +220,7 @@ class SetList(RigService, SetListService):
             sequencer = self.rig.engine.latest_state()
             if bar is not None and sequencer.playing and sequencer.following:
                 # The leader counts on, and would otherwise pull the new project to that count.
-                counted = sequencer.travelled(sequencer.clock.instant(bar))
-                session.machine.post(cues.Align(round(counted)))
+                session.machine.post(cues.CountFrom(sequencer.pulse_origin))
         self._place, self._placed_for = loaded.place, None
         self._ahead = self._prepared_for = None
 
