@@ -28,15 +28,18 @@ class BlockRenderer(Scheduler, Generic[M]):
     def fill(self, out: np.ndarray[Any, Any]) -> None:
         """Fills a block of stereo frames, of any length."""
         self.take_cues()
-        while len(out):
-            most = (
-                round(_WHILE_RECORDING * self.mixer.rate) if self.looper.is_recording else len(out)
-            )
-            part, out = out[:most], out[most:]
-            self._frame += len(part)
-            end = next_multiple(self._frame, QUANTUM)
-            self.run_to(end - 0.5)  # later instants round to later frames
-            self.mixer.render(self._take_pending(), part, end)
+        while self.looper.is_recording and len(out):
+            most = round(_WHILE_RECORDING * self.mixer.rate)
+            self._render(out[:most])
+            out = out[most:]
+        if len(out):
+            self._render(out)
+
+    def _render(self, out: np.ndarray[Any, Any]) -> None:
+        self._frame += len(out)
+        end = next_multiple(self._frame, QUANTUM)
+        self.run_to(end - 0.5)  # later instants round to later frames
+        self.mixer.render(self._take_pending(), out, end)
 
     def apply_pending(self) -> None:
         """Has the mixer act on what has been decided within its next quantum."""
