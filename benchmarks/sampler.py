@@ -15,7 +15,7 @@ from benchmarks.figure import Figure, InvalidRunError, at_most
 from engine.commands import words
 from engine.model.project import Project
 from engine.render.job import Render
-from engine.scheduler import samples
+from engine.synths import samples
 
 _RATE, _BLOCK, _VOICES = 48000, 256, 64
 _ROOT = 60

@@ -12,7 +12,7 @@ from tui.painters.canvas import Picture, fitted
 from tui.views.badges import badges
 from tui.views.state import ViewState
 from tui.views.view import View
-from tui.wording import ASIDE, COMPILING
+from tui.wording import ASIDE, COMPILING, counted
 
 SMALLEST = Size(64, 16)
 _LONGEST_MESSAGE = 6  # lines
@@ -94,7 +94,7 @@ def _transport(state: ViewState, width: int) -> list[Picture]:
     bar = f"Bar {tick // BAR + 1}.{tick % BAR // BEAT + 1}".ljust(9) + " "
     segments = 4 if width < _WIDE else 10
     meters = width - 2 * (segments + 2) - 1
-    load = f"{play.xruns} late " * bool(play.xruns and width >= _WIDE)
+    load = f"{counted(play.xruns, 'xrun')} " * bool(play.xruns and width >= _WIDE)
     light = 3 * bool(info.midi.system)
     room = meters - left - len(bar) - light
     named_load = width >= _WIDE or room > cell_len(info.title) + len("* DSP 99%")
