@@ -1,7 +1,6 @@
 """Rendering: ten times the length in about ten times the time and no more memory, and what a
 render from the app does to the music that is playing."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -23,6 +22,11 @@ _WAYS = {
     "OGG": ("a.ogg",),
     "FLAC stems, looped": ("a.flac", "--stems", "--loop"),
 }
+# A child inherits its parent's peak size, so each render is started by a small process.
+_MEASURE = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_utime + used.ru_stime, used.ru_maxrss)"""
 
 
 def measure() -> Iterator[Figure]:
@@ -70,9 +74,10 @@ def _render(bars: int, name: str, *options: str) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder) / name
         words = "render", _DEMO, f"--out={out}", f"--bars={bars}", *options
-        process = subprocess.Popen([sys.executable, "-P", "-m", "tui.cli.main", *words])
-        _, process.returncode, usage = os.wait4(process.pid, 0)
+        command = sys.executable, "-c", _MEASURE, sys.executable, "-P", "-m", "tui.cli.main"
+        process = subprocess.run([*command, *words], stdout=subprocess.PIPE, text=True)
         seconds = bars * 240 / projects.load(_DEMO).bpm
         if process.returncode or abs(soundfile.info(out).duration - seconds) > 0.01:
             raise InvalidRunError(f"the render of {bars} bars failed, or has another length")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6
+    cpu, kibibytes = map(float, process.stdout.split()[-2:])
+    return cpu, kibibytes * 1024 / 1e6
