@@ -62,9 +62,9 @@ class _Side:
     def play(self, out: np.ndarray) -> None:
         for _ in range(_TURN):
             began = time.thread_time()
-            self.job.player.fill(out)
+            self.job.renderer.fill(out)
             self.seconds.append(time.thread_time() - began)
-            self.voices.append(self.job.player.mixer.voice_count)
+            self.voices.append(self.job.renderer.mixer.voice_count)
 
 
 def measure() -> Iterator[Figure]:
@@ -98,7 +98,7 @@ def _round(pieces: list[tuple[Project, int]]) -> list[list[float]]:
     sides, out = [], np.zeros((_BLOCK, 2), np.float32)
     for project, beat in pieces:
         side = _Side(Render(project, _RATE, _BLOCK, lambda frames: None))
-        side.job.player.listener = side.listen
+        side.job.renderer.listener = side.listen
         side.job.session.run(f"locate {beat}")
         side.job.session.run("play")
         side.job.settled_sequencer()
@@ -107,7 +107,7 @@ def _round(pieces: list[tuple[Project, int]]) -> list[list[float]]:
         for side in sides[:: 1 if turn % 2 else -1]:
             side.play(out)
     few, many = sides
-    if faults := few.job.player.faults() + many.job.player.faults():
+    if faults := few.job.renderer.faults() + many.job.renderer.faults():
         raise InvalidRunError(f"the engine reported {faults}")
     if few.notes != many.notes or len(few.notes) != _NOTES_A_BAR * _BARS:
         raise InvalidRunError(f"the sides played {len(few.notes)} and {len(many.notes)} notes")

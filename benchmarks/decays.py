@@ -90,10 +90,10 @@ def _ratios(what: str, engine: str, lines: Sequence[str]) -> NDArray[np.float64]
     for block in range(_WINDOWS * _WINDOW):
         for side, job in enumerate(jobs):
             began = time.thread_time()
-            job.player.fill(out)
+            job.renderer.fill(out)
             times[side, block], peaks[side, block] = time.thread_time() - began, abs(out).max()
     dying, loud = peaks.reshape(len(jobs), _WINDOWS, _WINDOW).max(axis=2)
-    if faults := [fault for job in jobs for fault in job.player.faults()]:
+    if faults := [fault for job in jobs for fault in job.renderer.faults()]:
         raise InvalidRunError(f"{what} had the faults {faults}")
     if not (loud.min() > _LOUD and dying[0] > _LOUD and 0 < dying[1] < dying[0]):
         raise InvalidRunError(f"{what} was not loud on one side and dying away on the other")

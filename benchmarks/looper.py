@@ -68,7 +68,7 @@ def _drift() -> int:
         downbeats.extend(frame for frame, event in events if isinstance(event, Note))
 
     job = _job(np.full((1, 2), 0.25, np.float32), write)
-    job.player.listener = listen
+    job.renderer.listener = listen
     job.run(script.parse(_DRIFT), _PASSES + 1)
     if len(clicks) != _PASSES:
         raise InvalidRunError(f"{len(clicks)} passes were heard")
@@ -102,9 +102,9 @@ def _block_cost(channels: int, tempo: float, warp: str) -> tuple[float, float]:
     block, times = np.zeros((_BLOCK, 2), np.float32), []
     for _ in range(_TIMED_BARS * _BAR // _BLOCK):
         began = time.thread_time()
-        job.player.fill(block)
+        job.renderer.fill(block)
         times.append(time.thread_time() - began)
-    if not block.any() or job.player.faults():
+    if not block.any() or job.renderer.faults():
         raise InvalidRunError("the loops did not play")
     shares = 100 * np.array(times) * _RATE / _BLOCK
     return float(shares.mean()), float(np.percentile(shares, 99))

@@ -56,9 +56,9 @@ def _round(projects: tuple[Project, Project]) -> np.ndarray:
         for side, job in enumerate(jobs):
             began = time.thread_time()
             for _ in range(_TURN):
-                job.player.fill(out)
+                job.renderer.fill(out)
             times[side, turn] = time.thread_time() - began
-    running = [int(job.player.mixer.core.state["targets"]["ramps_used"]) for job in jobs]
-    if running != [0, len(_MOVES) * full_set.STRIPS] or any(job.player.faults() for job in jobs):
+    running = [int(job.renderer.mixer.core.state["targets"]["ramps_used"]) for job in jobs]
+    if running != [0, len(_MOVES) * full_set.STRIPS] or any(job.renderer.faults() for job in jobs):
         raise InvalidRunError(f"{running} ramps were running")
     return times

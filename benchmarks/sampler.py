@@ -58,16 +58,16 @@ def _speed(path: Path, semitones: int) -> float:
     times = []
     for _ in range(2 * _RATE // _BLOCK):
         began = time.thread_time()
-        job.player.fill(out)
+        job.renderer.fill(out)
         times.append(time.thread_time() - began)
-    if job.player.mixer.voice_count != _VOICES or not out.any():
-        raise InvalidRunError(f"{job.player.mixer.voice_count} voices were sounding")
+    if job.renderer.mixer.voice_count != _VOICES or not out.any():
+        raise InvalidRunError(f"{job.renderer.mixer.voice_count} voices were sounding")
     return _BLOCK / _RATE / float(np.median(times))
 
 
 def _heard(path: Path, semitones: int) -> Any:
     out = np.zeros((_RATE // 2, 2), np.float32)
-    _playing(path, semitones, 1).player.fill(out)
+    _playing(path, semitones, 1).renderer.fill(out)
     return out[_RATE // 4 :, 0].astype(float)
 
 

@@ -111,16 +111,16 @@ def _bar(job: Render) -> float:
     out, peak = np.zeros((_BLOCK, 2), np.float32), 0.0
     began = time.thread_time()
     for _ in range(2 * _RATE // _BLOCK):
-        job.player.fill(out)
+        job.renderer.fill(out)
         peak = max(peak, out[0, 0])
-    if peak < 0.01 or job.player.faults():
+    if peak < 0.01 or job.renderer.faults():
         raise InvalidRunError("the project did not play")
     return 1000 * (time.thread_time() - began)
 
 
 def _edits(job: Render, size: int) -> NDArray[np.float64]:
     """The median time of each. They take turns, with a block played after every one."""
-    (strips, clips), player = _SIZES[size], job.player
+    (strips, clips), player = _SIZES[size], job.renderer
     out, times = np.zeros((_BLOCK, 2), np.float32), np.zeros((_REPEATS, len(_EDITS)))
     for turn, (place, line) in product(range(_REPEATS), enumerate(_EDITS.values())):
         before = job.session.project

@@ -76,15 +76,15 @@ def _playing() -> Render:
 def _stepdeck(audio: Audio) -> float:
     """Seconds of CPU."""
     job = _playing()
-    job.player.apply_pending()  # the mixer learns of the strips
+    job.renderer.apply_pending()  # the mixer learns of the strips
     for serial, (strip, frames) in enumerate(zip(job.session.project.strips, audio, strict=True)):
-        job.player.mixer.write(0, Splice(serial, Head(frames, strip.id, 1, 0), 0, 1))
+        job.renderer.mixer.write(0, Splice(serial, Head(frames, strip.id, 1, 0), 0, 1))
     out = np.full((_FRAMES, 2), 0, np.float32)  # pages mapped now
     began = time.thread_time()
     for at in range(0, _FRAMES, _BLOCK):
-        job.player.fill(out[at : at + _BLOCK])
+        job.renderer.fill(out[at : at + _BLOCK])
     used = time.thread_time() - began
-    if faults := job.player.faults():
+    if faults := job.renderer.faults():
         raise InvalidRunError(f"Stepdeck had the faults {faults}")
     _check("Stepdeck", out)
     return used

@@ -92,9 +92,9 @@ def _stepdeck(project: Project, seconds: int) -> float:
     audio = np.full((seconds * patch.RATE // _BLOCK, _BLOCK, 2), 0, np.float32)  # pages mapped now
     began = time.process_time()
     for block in audio:
-        job.player.fill(block)
+        job.renderer.fill(block)
     used = time.process_time() - began
-    voices, faults = job.player.mixer.voice_count, job.player.faults()
+    voices, faults = job.renderer.mixer.voice_count, job.renderer.faults()
     if faults or voices != len(patch.PITCHES):
         raise InvalidRunError(f"Stepdeck ended with {voices} voices and the faults {faults}")
     if seconds == _LONG:

@@ -52,7 +52,7 @@ def through(x, commands="", *, studio=None, padded=True, rate=RATE):
     """What the mixer makes of a signal that stands in for the voices of the first sound."""
     blocks = []
     job = Render((studio or solo()).project, rate, 4096, lambda out: blocks.append(out.copy()))
-    mixer, render = job.player.mixer, job.player.mixer.render
+    mixer, render = job.renderer.mixer, job.renderer.mixer.render
     channel, fed = mixer.core.state["channels"][0], np.pad(x, (0, 4096))
 
     def feed_and_render(events, out, end):

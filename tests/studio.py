@@ -83,7 +83,7 @@ class Studio:
             )
 
         job = Render(self.project, rate, block, lambda frames: blocks.append(frames.copy()))
-        job.player.listener = listen
+        job.renderer.listener = listen
         done = job.run(script.parse(commands), bars, tail)
         audio, project = np.concatenate(blocks), job.session.project
         return Take(audio, notes, done.answers, done.warnings, project, told)

@@ -67,7 +67,7 @@ def render(
 
     def run(job: Render, number: int) -> Rendered:
         if stems:
-            (taps.replay_in if number else taps.keep_from)(job.player)
+            (taps.replay_in if number else taps.keep_from)(job.renderer)
         return job.run(lines, bars, 0 if loop else tail, lambda p: progress((number + p) / passes))
 
     def listen(timed: list[Timed]) -> None:
@@ -83,7 +83,7 @@ def render(
         write = opened(mix)
         log = stack.enter_context(files.text_file(Path(events))) if events is not None else None
         job = Render(project, rate, block, write, run_up=run_up, heard=heard)
-        job.player.listener = listen
+        job.renderer.listener = listen
         done = run(job, 0)
         passes = 1 + len(strips)
         for key, path in stemming.paths(mix, strips, prefixed=not in_folder).items():
@@ -107,7 +107,7 @@ def _run_up_for(
 ) -> RunUp:
     """It is done again if the script leaves the music ringing for longer than was foreseen."""
     lap, job = Lap(rate, max(ringing(project), tail)), Render.silent(project, rate)
-    job.player.listener = lap.listen
+    job.renderer.listener = lap.listen
     lap.frames = job.play(lines, bars)
     if not lap.frames:
         raise UserError("the music stops at once, so there is nothing to loop")
@@ -131,7 +131,7 @@ def _ending(
     ending = Ending(lap.project, lap.length, rate)
     if ending.strips:
         job = Render(project, rate, 1024, lambda frames: None, heard=heard)
-        enough = ending.record(job.player.looper.ports)
+        enough = ending.record(job.renderer.looper.ports)
         job.play(lines, bars)
         job.session.run("stop")
         job.fill_to(enough)

@@ -48,9 +48,9 @@ class Render(OfflineEngine):
         self.session.run("stop")
         if self._run_up:
             end = self._start + self._run_up.length
-        self.fill_to(end + self.player.mixer.latency)
+        self.fill_to(end + self.renderer.mixer.latency)
         self._flush()
-        warnings = self._warnings + self.player.faults()
+        warnings = self._warnings + self.renderer.faults()
         return Rendered(end - self._start, self._rate, self._answers, warnings)
 
     def play(
@@ -60,7 +60,7 @@ class Render(OfflineEngine):
         progress: build.Progress = lambda done: None,
     ) -> int:
         """Plays as far as the music's end, without stopping it there, and returns that frame."""
-        sequencer = self.player.sequencer
+        sequencer = self.renderer.sequencer
         if self._run_up:
             ending = self._run_up.project
             clip_index = ClipIndex(ending.timeline) if ending.mode == "timeline" else None
@@ -103,7 +103,7 @@ class Render(OfflineEngine):
         """Writes what a render plays to a MIDI file."""
         writing.check(out)
         job, transcript = cls.silent(project, _MIDI_RATE), Transcript(_MIDI_RATE, project)
-        job.player.listener = transcript.listen
+        job.renderer.listener = transcript.listen
         done = job.run(lines, bars, progress=progress)
         job.fill_to(done.frames + _MIDI_RATE // 100)  # the last events are still on their way
         beats = transcript.finish(done.frames)

@@ -53,7 +53,7 @@ class OfflineEngine(ABC):
         mixer: Any = None,
         heard: Any = None,
     ) -> None:
-        self.player: BlockRenderer[Any] = BlockRenderer(mixer or mixer_class()(rate))
+        self.renderer: BlockRenderer[Any] = BlockRenderer(mixer or mixer_class()(rate))
         self._rate, self._block = rate, block
         self._write = run_up.joined(write) if run_up else write
         self._run_up, self._start = run_up, run_up.start if run_up else 0
@@ -61,16 +61,16 @@ class OfflineEngine(ABC):
         self._frame = self._buffered = 0
         self._instant = 0.0
         self._file_loader = (
-            None if mixer else FileLoader(self.player.mixer, self.player.inbox.append)
+            None if mixer else FileLoader(self.renderer.mixer, self.renderer.inbox.append)
         )
         self._progress: Callable[[], None] = lambda: None
         self._warnings: list[str] = []
         self._answers: list[Any] = []
         if run_up or strip:
-            _intercept(self.player.mixer, run_up, strip)
+            _intercept(self.renderer.mixer, run_up, strip)
         self.session = Session(Work(project), self)
         self.session.services.append(
-            RenderTakes(self.player.looper, heard, self._start, self.player.apply_pending)
+            RenderTakes(self.renderer.looper, heard, self._start, self.renderer.apply_pending)
         )
 
     @classmethod
@@ -81,13 +81,13 @@ class OfflineEngine(ABC):
 
     def _play_to(self, instant: float) -> None:
         self.fill_to(frame_at(instant) // QUANTUM * QUANTUM)
-        self.player.run_to(instant)
+        self.renderer.run_to(instant)
         self._instant = instant
 
     def fill_to(self, frame: int) -> None:
         while self._frame < frame:
             count = min(self._block, frame - self._frame)
-            self.player.fill(self._buffer[self._buffered : self._buffered + count])
+            self.renderer.fill(self._buffer[self._buffered : self._buffered + count])
             self._frame += count
             self._buffered += count
             if self._buffered >= _WRITE_FRAMES:
@@ -96,7 +96,7 @@ class OfflineEngine(ABC):
     def _flush(self) -> None:
         """Writes what is buffered, less the mixer's latency and most of any run-up."""
         first = self._frame - self._buffered
-        skipped = self.player.mixer.latency + (
+        skipped = self.renderer.mixer.latency + (
             self._start - self._run_up.blend if self._run_up else 0
         )
         self._write(self._buffer[max(skipped - first, 0) : self._buffered])
@@ -111,19 +111,19 @@ class OfflineEngine(ABC):
         if self._file_loader:
             batch = tuple(self._file_loader.with_previews(batch))
         self._load(batch)
-        self.player.inbox.append(batch)
-        if len(self.player.inbox) > _MOST_WAITING:
-            self.player.take_cues()
+        self.renderer.inbox.append(batch)
+        if len(self.renderer.inbox) > _MOST_WAITING:
+            self.renderer.take_cues()
 
     def sequencer_state(self) -> SequencerState:
         return self.settled_sequencer().state()
 
     def settled_sequencer(self) -> Sequencer:
-        self.player.take_cues()
-        return self.player.sequencer
+        self.renderer.take_cues()
+        return self.renderer.sequencer
 
     def reports(self) -> list[Report]:
-        return self.player.reports()
+        return self.renderer.reports()
 
     def heard_tick(self) -> int:
         return self.settled_sequencer().position

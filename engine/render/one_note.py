@@ -30,28 +30,32 @@ def render_sound(project: Project, sound: Sound) -> np.ndarray[Any, Any]:
     """The sound's own pitch at full velocity, held for a beat, until it has died away."""
     dry = sound.but(mute=False, reverb=0.0, delay=0.0, duck_source=None)
     strip = Strip("", "", "", volume=2 / _HEADROOM, sounds=(dry,), patterns=(Pattern("", ""),))
-    player = BlockRenderer(mixer_class()(SOUND_RATE))
+    renderer = BlockRenderer(mixer_class()(SOUND_RATE))
     alone = Project(bpm=project.bpm, strips=(strip,))
     batch = cues.SetProject(alone), cues.Hit(sound.id, velocity=1)
     longest: float = _LONGEST
     if sound.spec.plays_files:
         faults, loaded = (
-            FileLoader(player.mixer, player.inbox.append).load_for(batch),
-            player.mixer.samples,
+            FileLoader(renderer.mixer, renderer.inbox.append).load_for(batch),
+            renderer.mixer.samples,
         )
         if faults or not loaded:
             raise UserError(faults[0] if faults else f"{sound.name} has no sample")
         longest += max(sample.frames for sample in loaded.values()) / SOUND_RATE
-    player.inbox.append(batch)
+    renderer.inbox.append(batch)
     blocks: list[np.ndarray[Any, Any]] = []
     length = next_multiple(math.ceil(longest * SOUND_RATE), _BLOCK)
     while len(blocks) * _AT_ONCE < length:
         blocks.append(np.empty((_AT_ONCE, 2), np.float32))
-        player.fill(blocks[-1])
-        if not player.mixer.voice_count:  # the tail is for the latency, the chorus and the filters
-            ended = next_multiple(max(player.mixer.core.count("last_voiced"), 1), _BLOCK)
+        renderer.fill(blocks[-1])
+        if (
+            not renderer.mixer.voice_count
+        ):  # the tail is for the latency, the chorus and the filters
+            ended = next_multiple(max(renderer.mixer.core.count("last_voiced"), 1), _BLOCK)
             length = min(length, ended + 3 * _BLOCK)
-    frames: np.ndarray[Any, Any] = np.concatenate(blocks)[player.mixer.latency : length] * _HEADROOM
+    frames: np.ndarray[Any, Any] = (
+        np.concatenate(blocks)[renderer.mixer.latency : length] * _HEADROOM
+    )
     levels = abs(frames).max(axis=1)
     loud = np.flatnonzero(levels >= levels.max() * _SILENCE)
     frames = frames[: max(loud[-1] + 1, _BLOCK)]

@@ -116,7 +116,7 @@ def test_any_run_of_commands_saves_loads_renders_and_undoes(seed, tmp_path, home
     library = {path: path.read_bytes() for path in home.rglob("*.*")}
     blocks, events = [], []
     job = Render(start, 48000, 256, blocks.append)
-    job.player.listener = events.extend
+    job.renderer.listener = events.extend
     session, block = job.session, np.zeros((1500, 2), np.float32)
     session.clipboard = furnished.session.clipboard
     session.run("play")
@@ -125,11 +125,11 @@ def test_any_run_of_commands_saves_loads_renders_and_undoes(seed, tmp_path, home
         session.catch_up()
         line = drawing.line(session.project, rng, without=("open", "new", "get"))
         accepted += attempt(session, line)
-        job.player.fill(block)
+        job.renderer.fill(block)
         assert abs(block).max() <= 1, line  # false for NaN too
     session.run("stop")
-    job.player.fill(block)
-    assert job.player.faults() == []
+    job.renderer.fill(block)
+    assert job.renderer.faults() == []
     held = {e.serial for _, e in events if isinstance(e, Note) and e.sound.spec.melodic}
     if not any(isinstance(e, Silence) for _, e in events):  # a panic ends notes its own way
         assert held <= {e.serial for _, e in events if isinstance(e, Release)}

@@ -41,7 +41,7 @@ def played(commands, heard=None, *, bars, project=None, block=1024, rate=RATE, t
     """Commands may be parted by semicolons."""
     blocks, events = [], []
     job = Render(project or Project(), rate, block, lambda b: blocks.append(b.copy()), heard=heard)
-    job.player.listener = events.extend
+    job.renderer.listener = events.extend
     done = job.run(script.parse(commands.replace(";", "\n")), bars, tail)
     job.session.catch_up()
     job.session.service(LooperService).flush()

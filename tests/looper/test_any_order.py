@@ -37,7 +37,7 @@ def test_any_run_of_commands_is_smooth_ends_its_notes_and_saves(seed, tmp_path):
     heard = sine(90)
     heard[:1000] *= np.hanning(2000)[:1000, None]
     job = Render(Project(), RATE, 2048, lambda frames: blocks.append(frames.copy()), heard=heard)
-    job.player.listener, session, frame = events.extend, job.session, 2000
+    job.renderer.listener, session, frame = events.extend, job.session, 2000
     for line in lines_of(SETUP):
         session.run(line)
     session.open(session.work)
@@ -51,7 +51,7 @@ def test_any_run_of_commands_is_smooth_ends_its_notes_and_saves(seed, tmp_path):
     job.fill_to(frame + RATE)
     session.catch_up()
 
-    assert job.player.faults() == []
+    assert job.renderer.faults() == []
     notes, ends = ({e.serial for _, e in events if isinstance(e, kind)} for kind in (Note, Release))
     assert notes <= ends
     audio = np.concatenate(blocks)

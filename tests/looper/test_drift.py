@@ -40,7 +40,7 @@ def test_loops_stay_on_the_sequencers_own_frames():
                 notes[event.sound.name].append(frame)
 
     job = Render(Project(), RATE, 1 << 14, write, heard=heard)
-    job.player.listener = listen
+    job.renderer.listener = listen
     job.run(script.parse(SCRIPT), PASSES + 1)
     assert len(clicks) == PASSES
     assert clicks == notes["Steps"][1:] == notes["Looped"][1:]

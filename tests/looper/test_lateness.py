@@ -32,8 +32,8 @@ class Stage:
     def __init__(self, heard=None):
         self.blocks, self.events = [], []
         self.job = Render(Project(), RATE, BLOCK, lambda frames: None, heard=heard)
-        self.player, self.run = self.job.player, self.job.session.run
-        self.player.listener = self.events.extend
+        self.renderer, self.run = self.job.renderer, self.job.session.run
+        self.renderer.listener = self.events.extend
 
     @property
     def frame(self):
@@ -41,13 +41,13 @@ class Stage:
 
     @property
     def audio(self):
-        return np.concatenate(self.blocks)[self.player.mixer.latency :]
+        return np.concatenate(self.blocks)[self.renderer.mixer.latency :]
 
     def play_to(self, frame, then=lambda: None):
         while self.frame < frame:
             self.blocks.append(np.zeros((BLOCK, 2), np.float32))
-            self.player.mixer.core.block.record["began"] = (self.frame - BLOCK) / RATE
-            self.player.fill(self.blocks[-1])
+            self.renderer.mixer.core.block.record["began"] = (self.frame - BLOCK) / RATE
+            self.renderer.fill(self.blocks[-1])
             then()
 
 
@@ -55,7 +55,7 @@ def test_an_input_on_a_thread_of_its_own_is_lined_up_by_its_age():
     """It delivers 700 frames at a time, which were heard 3000 frames after they were played."""
     stage, heard, delay = Stage(), noise(4), 3000
     source = LiveInput(RATE, 1)
-    stage.player.looper.ports.set_input(source)
+    stage.renderer.looper.ports.set_input(source)
     source.round_trip = (delay + 700) / RATE
     late = np.pad(heard, ((delay, 0), (0, 0)))
 
@@ -75,7 +75,7 @@ def test_an_input_on_a_thread_of_its_own_is_lined_up_by_its_age():
 def test_a_take_has_silence_for_a_frozen_input_and_goes_on_in_its_place():
     stage, heard, gap = Stage(), noise(4), range(BAR + BEAT, BAR + 2 * BEAT)
     source = LiveInput(RATE, 1)
-    stage.player.looper.ports.set_input(source)
+    stage.renderer.looper.ports.set_input(source)
     source.round_trip = 0
 
     def deliver():
@@ -96,7 +96,7 @@ def test_a_take_has_silence_for_a_frozen_input_and_goes_on_in_its_place():
 def test_a_press_just_after_a_bar_line_is_heard_counts_for_that_line(late, recorded):
     heard = noise(5)
     stage = Stage(heard)
-    timing = stage.player.looper.timing
+    timing = stage.renderer.looper.timing
     timing.latency, timing.grace = 0.02, 0.06
     stage.run("channel add L audio"), stage.run("play")
     for line in (1, 2):
@@ -108,7 +108,7 @@ def test_a_press_just_after_a_bar_line_is_heard_counts_for_that_line(late, recor
 
 def test_a_note_is_written_where_the_performer_heard_the_music():
     stage = Stage()
-    stage.player.looper.timing.latency = 0.04
+    stage.renderer.looper.timing.latency = 0.04
     for line in ("strip add S", "sound add S Kick kick", "channel add M midi", "loop record"):
         stage.run(line)
     stage.play_to(BEAT + 0.04 * RATE)
@@ -125,7 +125,7 @@ def test_a_loop_stays_with_a_leader_whose_clock_wobbles():
 
     def steer():
         wobble = dice.uniform(-200, 200)  # ticks: a millisecond
-        tick = stage.player.sequencer.quarter_notes.ticks(stage.frame) * 1.001 + wobble
+        tick = stage.renderer.sequencer.quarter_notes.ticks(stage.frame) * 1.001 + wobble
         stage.job.post(cues.Steer(120.12, 120, tick, stage.frame))
 
     for line in ("channel add L audio", "set channel L bars 1", "loop record"):

@@ -19,8 +19,8 @@ class SimulatedRig:
 
     def __init__(self, project):
         self._job = Render(project, RATE, BLOCK, lambda frames: None)
-        self._job.player.listener = self._hear
-        self.session, self.sequencer = self._job.session, self._job.player.sequencer
+        self._job.renderer.listener = self._hear
+        self.session, self.sequencer = self._job.session, self._job.renderer.sequencer
         self.events, self.sent, self.notices, self.audio, self.probes = [], [], [], [], []
         self.ports, self.frame, self._jobs = ["Out"], 0, {}
         self.echoes = EchoFilter(self.probes.append, self.notices.append)
@@ -68,14 +68,14 @@ class SimulatedRig:
     def wait(self, seconds=0.01):
         for _ in range(round(seconds * RATE / BLOCK)):
             self.audio.append(np.zeros((BLOCK, 2), np.float32))
-            self._job.player.fill(self.audio[-1])
+            self._job.renderer.fill(self.audio[-1])
             self.frame += BLOCK
             self.inputs.tend(self.now(), self.sequencer.clock_follower.lag)
             self.work()
             self.session.catch_up()
 
     def faults(self):
-        return self._job.player.faults()
+        return self._job.renderer.faults()
 
     def notes(self):
         self.wait()

@@ -97,7 +97,7 @@ def running(studio, commands, bars, at_each_block):
     """Renders, and lets a test at the mixer after each block."""
     blocks = []
     job = Render(studio.project, RATE, 256, lambda frames: blocks.append(frames.copy()))
-    mixer, render = job.player.mixer, job.player.mixer.render
+    mixer, render = job.renderer.mixer, job.renderer.mixer.render
     mixer.render = lambda *block: (render(*block), at_each_block(mixer))
     warnings = job.run(script.parse(commands), bars).warnings
     return np.concatenate(blocks).astype(float), warnings

@@ -78,11 +78,11 @@ def test_a_replaced_sample_rings_out_and_only_then_is_freed(tmp_path):
     job, block = Render(studio.project, RATE, 256, print), np.zeros((4800, 2), np.float32)
     job.session.run(f"set sound A sample {path}")
     job.session.run("play")
-    job.player.fill(block)
-    (old,) = map(weakref.ref, job.player.mixer.samples.values())
+    job.renderer.fill(block)
+    (old,) = map(weakref.ref, job.renderer.mixer.samples.values())
     job.session.run(f"set sound A sample {written(tmp_path / 'new.wav')}")
     for sounding in (True, None, None, False):
-        job.player.fill(block)
+        job.renderer.fill(block)
         job.session.run("metronome off")  # any command frees what is spent
         if sounding is not None:
             assert (m.peak(block) > 0.1, old() is not None) == (sounding, sounding)

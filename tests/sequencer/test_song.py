@@ -163,7 +163,7 @@ def test_an_edit_made_before_the_session_hears_of_a_slice_does_not_undo_the_slic
     job, block = song.session.machine, np.zeros((BAR + STEP, 2), np.float32)
     song.do("play")
     stale = song.project
-    job.player.fill(block)
+    job.renderer.fill(block)
     song.session.commit(stale.but(swing=60.0))  # no catching up first, as in a race
     assert job.settled_sequencer().project.sound_named("Kick").param("decay") == 99
     assert (song.do("get param Kick decay"), song.do("get project swing")) == (99, 60)

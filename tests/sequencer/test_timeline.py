@@ -230,7 +230,7 @@ def test_every_declared_setting_of_a_project_strip_or_sound_can_be_automated(lin
                     point add C 0 '{field.kind.show(other)}'
                     play"""
             )
-            player = line.session.machine.player
+            player = line.session.machine.renderer
             player.fill(np.zeros((64, 2), np.float32))
             heard = scopes.find(player.sequencer.project, place.split()).read(name)
             target = line.project.timeline.main.clips[-1].content.target
@@ -427,7 +427,7 @@ def test_new_clips_find_free_rows_and_names_whatever_was_edited_before(line):
 
 def test_a_project_holds_at_most_10000_clips_and_then_fewer_undo_steps(line):
     line.do("\n".join(f"clip add C{n} sequence Tune {n} 1" for n in range(10_000)))
-    assert len(line.session.machine.player.inbox) < 100  # or every project would be in memory
+    assert len(line.session.machine.renderer.inbox) < 100  # or every project would be in memory
     for more in ("clip add More sequence Tune 0 1", "clip clone C0", "sequence copy Main Copy"):
         with pytest.raises(UserError, match="at most 10000 clips"):
             line.do(more)

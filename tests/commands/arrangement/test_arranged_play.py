@@ -79,8 +79,8 @@ def test_any_command_leaves_an_arrangement_playing_soundly(mode, seed, tmp_path,
     rng, studio = Random(seed), drawing.furnished()
     studio.do(f"{LIVELY}set project mode {mode}\nsnapshot save First\nsave kept")
     job, events = Render(studio.project, RATE, 256, lambda frames: None), []
-    job.player.listener = events.extend
-    session, sequencer, copy, sent = job.session, job.player.sequencer, replica.Replica(), None
+    job.renderer.listener = events.extend
+    session, sequencer, copy, sent = job.session, job.renderer.sequencer, replica.Replica(), None
     rounds_played = 0
     for _ in range(ROUNDS):
         if rng.random() < 0.7:
@@ -89,9 +89,9 @@ def test_any_command_leaves_an_arrangement_playing_soundly(mode, seed, tmp_path,
         session.catch_up()
         attempt(session, line := draw(session.project, rng))
         block = np.zeros((rng.choice((1, 37, 800, 1600, 4000)), 2), np.float32)
-        job.player.fill(block)
+        job.renderer.fill(block)
         assert abs(block).max() <= 1, line
-        assert job.player.faults() == [], line
+        assert job.renderer.faults() == [], line
         rounds_played += sequencer.playing and sequencer.base.mode == mode
 
         session.catch_up()
@@ -108,7 +108,7 @@ def test_any_command_leaves_an_arrangement_playing_soundly(mode, seed, tmp_path,
             projects.save(project, tmp_path / "now")
             assert projects.load(tmp_path / "now") == project, line
     session.run("stop")
-    job.player.fill(np.zeros((RATE, 2), np.float32))
+    job.renderer.fill(np.zeros((RATE, 2), np.float32))
 
     assert rounds_played > ROUNDS / 3
     assert [frame for frame, _ in events] == sorted(frame for frame, _ in events)

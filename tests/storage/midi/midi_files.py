@@ -94,7 +94,7 @@ def played(project, bars=None, commands=""):
                 notes[event.serial] = notes[event.serial]._replace(end=frame / RATE)
 
     job = Render.silent(project, RATE)
-    job.player.listener = listen
+    job.renderer.listener = listen
     assert job.run(script.parse(commands), bars, 0.01).warnings == []
     return list(notes.values())
 
