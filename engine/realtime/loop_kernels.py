@@ -34,6 +34,7 @@ def _mono(take: Samples, place: float) -> float:
 
 
 _FRAMES = np.zeros((0, 2), np.float32)
+_FRAMES.flags.writeable = False  # as a take from a file is; a writable one is accepted too
 
 
 @kernel(_FRAMES, np.float64, np.float64, np.int64, np.int64, np.int64, np.zeros(0, np.float32))

@@ -73,7 +73,7 @@ class AudioCore:
     def process(self, out: np.ndarray[Any, Any]) -> None:
         """Fills some stereo float32 frames in this thread. No device may be attached."""
         # `out.ctypes.data` would add 3 % to a small block.
-        address = ctypes.addressof(ctypes.c_char.from_buffer(out)) if len(out) else 0
+        address = ctypes.addressof(ctypes.c_char.from_buffer(out.data)) if len(out) else 0
         self._frames[0], self._outputs[0], self._outputs[1] = len(out), address, address + 4
         _process(self.block.address)
 

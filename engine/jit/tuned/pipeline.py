@@ -37,12 +37,12 @@ numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{SharedFolder.__name__}"
 _load_overload = caching.FunctionCache.load_overload
 
 
-def _load_cached(cache: Any, signature: Any, context: Any) -> Any:
+def _load_cached(self: Any, sig: Any, target_context: Any) -> Any:
     """numba first imports all that it could compile, and scipy: a third of a second, and 20 MB.
     Our cached code needs none of that. Any other code in this process is loaded as usual."""
-    if not cache._py_func.__module__.startswith("engine."):
-        return _load_overload(cache, signature, context)
-    return cache._load_overload(signature, context)
+    if not self._py_func.__module__.startswith("engine."):
+        return _load_overload(self, sig, target_context)
+    return self._load_overload(sig, target_context)
 
 
 caching.FunctionCache.load_overload = _load_cached
