@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 
 from rich.console import RenderableType
 from textual import events
-from textual.app import App, ComposeResult
+from textual.app import ComposeResult
 from textual.containers import Vertical
 from textual.filter import LineFilter, Monochrome, NoColor
 from textual.screen import Screen
@@ -20,6 +20,7 @@ from textual.screen import Screen
 from engine.commands import words
 from engine.model.errors import UserError
 from engine.protocol.client import Client
+from engine.storage import folders
 from tui import note_shapes
 from tui.actions.registry import ACTIONS
 from tui.bookmark import Bookmark
@@ -32,6 +33,7 @@ from tui.modes import Mode
 from tui.mouse import Mouse
 from tui.reconnect import RESTARTING, Reconnector, Restart
 from tui.terminal.compositor import Compositor, Look
+from tui.terminal.failure import LoggingApp
 from tui.terminal.frame_sender import FrameSender
 from tui.terminal.sgr import depth_of
 from tui.theme import DEFAULT, FOR_16_COLOURS, Theme, load_themes
@@ -55,7 +57,7 @@ _MISSING = re.compile("cannot play .*: no such file", re.IGNORECASE)
 _FITTED_SHARE = 0.8  # of the timeline, at first; fitting all might fill only half the window
 
 
-class StepdeckApp(App[None], inherit_bindings=False):
+class StepdeckApp(LoggingApp, inherit_bindings=False):
     """Actions, dialogs and input handlers see it only through protocols such as `ActionContext`."""
 
     TITLE = "Stepdeck"
@@ -71,9 +73,9 @@ class StepdeckApp(App[None], inherit_bindings=False):
         can_detach: bool = True,
         settings: Collection[str] = (),
     ) -> None:
-        """With `rig`, the rig's name, it keeps a bookmark. `restart` replaces a rig that has died.
-        `settings` are turned on, whatever the config file says."""
-        super().__init__()
+        """With `rig`, the rig's name, it keeps a bookmark and logs a failure. `restart` replaces a
+        rig that has died. `settings` are turned on, whatever the config file says."""
+        super().__init__(folders.rig(rig) / "log" if rig else None)
         self.client, self.can_detach = client, can_detach
         self.bookmark, self.reconnector = Bookmark(self, rig), Reconnector(self, restart)
         self.sender = FrameSender()

@@ -21,6 +21,12 @@ class Terminal(LinuxDriver):
         writer = self._writer_thread
         return writer is not None and writer._queue.qsize() > _MOST_QUEUED
 
+    def _run_input_thread(self) -> None:
+        try:
+            self.run_input_thread()
+        except Exception as error:  # Textual would end the app as if nothing had gone wrong
+            self._app.call_later(self._app._handle_exception, error)
+
     def run_input_thread(self) -> None:
         """Replaces Textual's input thread, which spins at the end of input, ends the app on a byte
         that is not UTF-8, and takes a tenth of a second to pass on Esc."""
