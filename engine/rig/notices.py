@@ -14,11 +14,13 @@ class Notices:
         self._recent: deque[str] = deque(maxlen=16)
         self._lock = threading.Lock()
 
-    def add(self, text: str) -> None:
-        log.warning("%s", text)
-        with self._lock:
-            self._recent.append(text)
-            self._count += 1
+    def add(self, text: str, *, shown: bool = True) -> None:
+        """Logs a message, and unless told otherwise keeps it for the clients to show."""
+        log.warning("%s", text, stacklevel=2)  # the log limits each caller apart
+        if shown:
+            with self._lock:
+                self._recent.append(text)
+                self._count += 1
 
     def since(self, number: int) -> tuple[list[str], int]:
         """The notices from a number on, and the number to ask from next time."""

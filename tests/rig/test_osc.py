@@ -1,8 +1,10 @@
 """Commands by OSC, over loopback."""
 
 import socket
+import struct
 import sys
 from contextlib import suppress
+from functools import reduce
 from random import Random
 
 import pytest
@@ -15,7 +17,7 @@ from engine.commands.rig_settings import RIG_SCOPES
 from engine.commands.scopes import SCOPES
 from engine.model.errors import UserError
 from engine.model.paths import paths_in
-from engine.rig.services import remote
+from engine.rig.services import osc_packets, remote
 from engine.rig.services.osc import words_of
 from engine.storage import config
 from tests.commands import drawing
@@ -59,9 +61,61 @@ def test_a_message_spells_a_command(address, arguments, line):
     assert words.join(*words_of(address, arguments)) == line
 
 
+def bundle_of(*elements, time=1):
+    sized = (struct.pack(">i", len(element)) + element for element in elements)
+    return b"#bundle\0" + struct.pack(">Q", time) + b"".join(sized)
+
+
+def read(packet):
+    return [tuple(osc_packets.message(element)) for element in osc_packets.elements(packet)]
+
+
+PLAY, STOP = build_msg("/play", []).dgram, build_msg("/stop", []).dgram
+NEGATIVE = bundle_of() + struct.pack(">i", -4)
+
+
+@pytest.mark.parametrize(
+    ("packet", "messages"),
+    [
+        (build_msg("/a", [1, 0.5, "é", True, 2**40]).dgram, [("/a", [1, 0.5, "é", True, 2**40])]),
+        (b"/play\0\0\0", [("/play", [])]),
+        (b"/play\0\0\0,I\0\0", [("/play", [])]),
+        (b"/a\0\0,Si\0Hat\0\0\0\0\x07", [("/a", ["Hat", 7])]),
+        (b"/a\0\0,f\0\0\x3f\x80", [("/a", [1.0])]),  # as Reaktor sends it
+        (bundle_of(PLAY) + bytes(8), [("/play", [])]),
+        (bundle_of(PLAY, bundle_of(STOP), time=9), [("/play", []), ("/stop", [])]),
+        (bundle_of(bundle_of(PLAY, time=9), STOP), [("/stop", []), ("/play", [])]),
+    ],
+)
+def test_a_packet_is_split_into_its_messages(packet, messages):
+    assert read(packet) == messages
+
+
+@pytest.mark.parametrize(
+    ("packet", "cause"),
+    [
+        (NEGATIVE, "claims -4 bytes"),
+        (bundle_of(PLAY, NEGATIVE), "claims -4 bytes"),
+        (bundle_of(PLAY)[:-4], "claims 12 bytes, and 8 are left"),
+        (bundle_of(PLAY) + b"\0", "cut short"),
+        (b"#bundle\0\0", "cut short"),
+        (reduce(lambda inner, _: bundle_of(inner), range(3000), PLAY), "more than 16 deep"),
+        (b"/a\0\0,b\0\0" + struct.pack(">i", -4), "not type 'b'"),
+        (b"/a\0\0,ci\0\0\0\0x\0\0\0\1", "not type 'c'"),
+        (b"/a\0\0,f\0\0", "cut short"),
+        (b"/\xff\0\0", "not UTF-8"),
+        (build_msg("/a", [True] * 60_000).dgram, "limit of 256 arguments"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_damaged_packet_is_refused_with_its_cause(packet, cause):
+    with pytest.raises(UserError, match=cause):
+        read(packet)
+
+
 def test_messages_and_bundles_play_the_rig_and_junk_is_skipped(start_rig, port):
     rig = start_rig("demo:house", osc=str(port))
-    for junk in (b"", b"\xff" * 9, b"#bundle\0" + b"\xff" * 20, build_msg("/locate", [b"blob"])):
+    for junk in (b"", b"\xff" * 9, NEGATIVE, build_msg("/locate", [b"blob"])):
         send(port, junk)
     bundle = OscBundleBuilder(IMMEDIATELY)
     bundle.add_content(build_msg("/set/strip/Drums/mute", 1.0))

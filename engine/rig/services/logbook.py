@@ -1,8 +1,9 @@
-"""Logs saves, starts, stops and dropouts, for a rig with no screen."""
+"""Logs saves, starts, stops and dropouts, for a rig with no screen, and trims the log's file."""
 
 import logging
 import time
 
+from engine.rig import logs
 from engine.rig.service import RigContext, RigService
 from engine.storage import files
 
@@ -18,8 +19,10 @@ class Logbook(RigService):
         self._work, self._history = rig.session.work, rig.session.history
         self._output: object = None
         self._xruns, self._quiet_until = 0, 0.0
+        self._file = logs.path(rig.options.name)
 
     def tend(self) -> None:
+        logs.trim(self._file)
         session, output = self.rig.session, self.rig.engine.output
         was, work = self._work, session.work
         self._work = work

@@ -4,7 +4,6 @@ import ipaddress
 import logging
 import socket
 from collections.abc import Sequence
-from typing import Any
 from urllib.parse import unquote
 
 from engine.commands import osc_allowlist, registry, words
@@ -12,6 +11,7 @@ from engine.model.config import LOOPBACK, RemoteConfig
 from engine.model.errors import UserError, quoted
 from engine.model.kinds import Switch
 from engine.rig.service import RigContext
+from engine.rig.services import osc_packets
 from engine.rig.services.remote import Inlet, Remote
 
 _PREFIX = "stepdeck"
@@ -66,10 +66,11 @@ class _Port(Inlet):
             packet = self._socket.recv(_LONGEST_PACKET)
         except BlockingIOError:
             return
-        with self.skipping(packet[:20].partition(b"\0")[0].decode(errors="replace")):
-            for address, arguments in _messages(packet):
-                with self.skipping(address):
-                    self._run(words_of(address, arguments))
+        # A bundle's messages run at once, whatever its time.
+        with self.skipping(_start_of(packet)):
+            for element in osc_packets.elements(packet):
+                with self.skipping(_start_of(element)):
+                    self._run(words_of(*osc_packets.message(element)))
 
     def _run(self, said: Sequence[str]) -> None:
         if said:
@@ -81,17 +82,12 @@ class _Port(Inlet):
                 session.run(words.join(*said))
 
 
-def _messages(packet: bytes) -> list[tuple[str, list[Any]]]:
-    """A bundle's messages run at once, whatever its time."""
-    from pythonosc.osc_packet import OscPacket
-
-    try:
-        return [(m.message.address, m.message.params) for m in OscPacket(packet).messages]
-    except Exception:  # the parser lets several kinds through
-        raise UserError("it is not an OSC packet") from None
+def _start_of(data: bytes) -> str:
+    """A message's address, or whatever is in its place."""
+    return data[:100].partition(b"\0")[0].decode(errors="replace")
 
 
-def words_of(address: str, arguments: Sequence[Any]) -> list[str]:
+def words_of(address: str, arguments: Sequence[bool | int | float | str]) -> list[str]:
     """The command that a message spells; none for a button that is let go."""
     said = [unquote(part) for part in address.split("/") if part]
     if said and said[0].lower() == _PREFIX:
@@ -110,12 +106,10 @@ def words_of(address: str, arguments: Sequence[Any]) -> list[str]:
     return [*said, *map(_word, arguments)]
 
 
-def _word(argument: Any) -> str:
+def _word(argument: bool | int | float | str) -> str:
     match argument:
         case bool():
             return "on" if argument else "off"
         case float():
             return f"{argument:.7g}"  # all that 32 bits hold, so that 0.1 stays 0.1
-        case int() | str():
-            return str(argument)
-    raise UserError("an argument must be a number, a string, true or false")
+    return str(argument)

@@ -12,11 +12,11 @@ from contextlib import contextmanager
 
 from engine.model.config import RemoteConfig, RigConfig
 from engine.model.errors import UserError, quoted
+from engine.rig.logs import RateLimit
 from engine.rig.service import RigContext, RigService
 
 _CHECK_EVERY = 1.0  # seconds
 _RETRY = 3.0  # seconds
-_MOST_COMPLAINTS, _COMPLAINTS_WITHIN = 20, 10.0  # and seconds; a fader can send 100 a second
 
 log = logging.getLogger(__name__)
 
@@ -28,7 +28,7 @@ class Inlet(ABC):
 
     def __init__(self, rig: RigContext) -> None:
         self.rig = rig
-        self._complaints, self._counted_from = 0, 0.0
+        self._shown = RateLimit()  # a fader can send 100 a second
 
     @abstractmethod
     def fileno(self) -> int: ...
@@ -49,19 +49,12 @@ class Inlet(ABC):
         try:
             yield
         except UserError as error:
-            if self._may_complain():
-                self.rig.notices.add(f"{self.name}: skipped {quoted(what)}: {error}")
+            if not self.rig.ending.is_set():
+                text = f"{self.name}: skipped {quoted(what)}: {error}"
+                self.rig.notices.add(text, shown=self._shown.allows())
         except Exception:  # a fault of ours must not end the input
-            if self._may_complain():
+            if not self.rig.ending.is_set():
                 log.exception("%s: %s failed", self.name, quoted(what))
-
-    def _may_complain(self) -> bool:
-        if (now := time.monotonic()) > self._counted_from + _COMPLAINTS_WITHIN:
-            self._complaints, self._counted_from = 0, now
-        self._complaints += 1
-        if self._complaints == _MOST_COMPLAINTS + 1:
-            log.warning("%s: more is being skipped than is worth logging", self.name)
-        return self._complaints <= _MOST_COMPLAINTS and not self.rig.ending.is_set()
 
 
 class Remote(RigService, ABC):
