@@ -1,94 +1,200 @@
-"""`./run`, on a pretend Debian: small scripts stand in for apt, sudo and Python, and keep a log."""
+"""`./run`, on pretend machines."""
 
-import os
-import pty
 import shutil
 import subprocess
 
 import pytest
 
-from tests.conftest import ROOT
+from tests.install.machine import Machine
+from tests.services import require
 
-FAKES = {
-    "id": 'echo "$FAKE_UID"',
-    "dpkg-query": "exit 1",
-    "apt-get": 'echo "apt-get $*" >>"$LOG"',
-    "sudo": 'echo "sudo" >>"$LOG"; exec "$@"',
-    "python3": """
-        case "$*" in
-            "-m venv"*) mkdir -p "$4/bin" && cp "$0" "$4/bin/python" ;;
-            "- "*) printf 'numba\\npython-rtmidi\\n' ;;
-            *--only-binary*) exit "$NO_WHEEL" ;;
-            "-m pip"* | "-P -m tui"*) echo "python $*" >>"$LOG" ;;
-        esac""",
-}
+ONLY_STARTS = "python3.12 -P -m tui.cli.main a song\n"
+CUT_SHORT = "kill -9 $PPID; exit 1"  # as by a power cut
 
 
 @pytest.fixture
-def run(tmp_path):
-    checkout, programs = tmp_path / "my checkout", tmp_path / "bin"
-    shutil.copytree(ROOT / ".ci", checkout / ".ci")
-    for name in ("run", "pyproject.toml"):
-        shutil.copy(ROOT / name, checkout)
-    programs.mkdir()
-    for name, body in FAKES.items():
-        (programs / name).write_text(f"#!/bin/sh\n{body}\n")
-        (programs / name).chmod(0o755)
-
-    def start(uid=0, answers="", no_wheel=0):
-        log = tmp_path / "log"
-        log.write_text("")
-        env = {
-            "PATH": f"{programs}:{os.defpath}",
-            "LOG": log,
-            "FAKE_UID": uid,
-            "NO_WHEEL": no_wheel,
-        }
-        keyboard, terminal = pty.openpty()
-        os.write(keyboard, answers.encode())
-        done = subprocess.run(
-            [checkout / "run", "a song"],
-            env={name: str(value) for name, value in env.items()},
-            stdin=terminal,
-            capture_output=True,
-            text=True,
-            timeout=60,
-        )
-        os.close(keyboard)
-        os.close(terminal)
-        assert done.returncode == 0, done.stderr
-        assert log.read_text().endswith("tui.cli.main a song\n")
-        return log.read_text(), done.stderr
-
-    start.checkout = checkout
-    return start
+def machine(tmp_path):
+    return Machine(tmp_path)
 
 
-def test_root_installs_at_once_and_a_second_run_does_nothing_but_start(run):
-    log, _ = run()
+def test_root_installs_at_once(machine):
+    log = machine.start()
     assert ("libportaudio2" in log, "sudo" in log, "g++" in log) == (True, False, False)
-    assert run() == ("python -P -m tui.cli.main a song\n", "")
 
 
-def test_a_changed_dependency_is_installed(run):
-    run()
-    with (run.checkout / "pyproject.toml").open("a") as file:
+def test_a_second_run_starts_no_program_but_dirname_cmp_and_the_app(machine):
+    machine.start()
+    for program in machine.programs.iterdir():
+        if not program.name.startswith(("python", "cmp", "dirname")):
+            machine.fake(program.name, 'echo "$0" >>"$LOG"')
+    python = machine.programs / "python3.12"
+    python.write_text(python.read_text().replace("\nsite=", '\necho called >>"$LOG"; site='))
+    assert (machine.start(), machine.said) == (f"called\n{ONLY_STARTS}", "")
+
+
+def test_a_changed_dependency_is_installed(machine):
+    machine.start()
+    with (machine.checkout / "pyproject.toml").open("a") as file:
         file.write("\n")
-    assert "-m pip install" in run()[0]
+    log = machine.start()
+    assert ("-m pip install" in log, "-m venv" in log) == (True, False)
 
 
-def test_others_are_asked_first(run):
-    log, said = run(uid=1000, answers="\n")
-    assert ("[Y/n]" in said, "sudo" in log, "libportaudio2" in log) == (True, True, True)
+@pytest.mark.parametrize(
+    ("manager", "command"),
+    [
+        ("apt", "install -y --no-install-recommends --no-remove libportaudio2\n"),
+        ("dnf", "dnf -q install -y --setopt=install_weak_deps=False portaudio\n"),
+        ("pacman", "pacman -S --needed --noconfirm portaudio\n"),
+    ],
+)
+def test_others_are_asked_first(tmp_path, manager, command):
+    machine = Machine(tmp_path, manager)
+    log = machine.start(FAKE_UID=1000, answers="\n")
+    assert f"sudo {manager}? [Y/n]" in machine.said
+    assert log.index("sudo") < log.index(command)
 
 
-def test_if_declined_it_starts_all_the_same_with_the_hint(run):
-    log, said = run(uid=1000, answers="n\nn\n", no_wheel=1)
-    assert "apt-get" not in log
-    assert "sudo apt install libportaudio2" in said
-    assert "without MIDI" in said
+@pytest.mark.parametrize(
+    ("manager", "sound", "midi"),
+    [
+        (
+            "apt",
+            "apt install libportaudio2",
+            "install g++ pkg-config libasound2-dev python3.12-dev",
+        ),
+        ("dnf", "dnf install portaudio", "pkgconf-pkg-config alsa-lib-devel python3.12-devel"),
+        ("pacman", "pacman -S portaudio", "sudo pacman -S gcc pkgconf alsa-lib"),
+        ("brew", "", "Install a C++ compiler"),
+        (None, "", "Install a C++ compiler, pkg-config and the headers of ALSA and Python"),
+    ],
+)
+def test_with_nothing_installed_or_built_it_starts_and_names_the_cures(
+    tmp_path, manager, sound, midi
+):
+    machine = Machine(tmp_path, manager)
+    faults = {"NO_WHEEL": 1, "NO_HEADERS": 1, "IN_BUILD": "echo no compiler >&2; false"}
+    assert "sudo" not in machine.start(FAKE_UID=1000, answers="n\nn\n", **faults)
+    assert sound in machine.said
+    assert f"{midi}; then: '{machine.venv}/bin/python' -m pip install python-rtmidi" in machine.said
+    assert (machine.venv / "rtmidi.log").read_text() == "no compiler\n"
+    assert machine.start() == ONLY_STARTS
 
 
-def test_without_a_wheel_rtmidi_is_built(run):
-    log, _ = run(no_wheel=1)
-    assert log.index("libasound2-dev") < log.index("python-rtmidi")
+def test_without_a_wheel_rtmidi_is_built(machine):
+    log = machine.start(NO_WHEEL=1)
+    assert log.index("libasound2-dev") < log.index("build rtmidi")
+    assert "could not be built" not in machine.said
+
+
+def test_debians_python_is_given_its_venv_module(machine):
+    assert machine.run(NO_ENSUREPIP=1, FAKE_UID=1000, answers="n\n") == 1
+    assert "Run: sudo apt install python3.12-venv" in machine.said
+    assert "python3.12-venv" in machine.start(NO_ENSUREPIP=1)
+
+
+@pytest.mark.parametrize("version", ["3.11", "3.13", "3.14"])
+def test_the_systems_python_is_taken(machine, version):
+    machine.set_python(version)
+    assert f"python{version} -P" in machine.start()
+
+
+@pytest.mark.parametrize("version", ["3.9", "3.10", "3.15"])
+def test_a_python_out_of_range_is_passed_over_or_refused(tmp_path, version):
+    machine = Machine(tmp_path, "dnf")
+    machine.set_python(version)
+    assert machine.run(PYTHON="python3") == 1
+    assert f"needs Python 3.11 to 3.14, and python3 is {version}" in machine.said
+    assert machine.start().endswith(ONLY_STARTS)
+    (machine.programs / "python3.12").unlink()
+    assert machine.run() == 1
+    assert "Run: sudo dnf install python3.14" in machine.said
+    assert (machine.venv / "installed-app").exists()
+
+
+def upgraded(machine):
+    machine.set_python("3.14")
+
+
+def upgraded_in_place(machine):
+    machine.add_python("3.14", file="python3.12")
+    machine.library("3.12").unlink()
+
+
+def removed(machine):
+    machine.add_python("3.14")
+    for name in ("python3", "python3.12"):
+        (machine.programs / name).unlink()
+
+
+@pytest.mark.parametrize("change", [upgraded, upgraded_in_place, removed])
+def test_after_the_systems_python_changes_it_is_set_up_again_with_link(machine, change):
+    machine.start()
+    (machine.venv / "lib/python3.12/site-packages/aalink-0.2.3.dist-info").mkdir()
+    change(machine)
+    assert machine.run(IN_PIP=CUT_SHORT) != 0
+    assert "Python has changed" in machine.said
+    assert "aalink" in machine.start()
+    assert not (machine.venv / "lib/python3.12").exists()
+    assert (machine.start(), machine.said) == (ONLY_STARTS.replace("3.12", "3.14"), "")
+
+
+def test_a_patch_release_or_an_older_environment_is_not_set_up_again(machine):
+    machine.start()
+    machine.set_python("3.12", file="python3.12.9")
+    assert (machine.start(), machine.said) == (ONLY_STARTS, "")
+    (machine.venv / "base").unlink()
+    assert (machine.start(), machine.said) == (ONLY_STARTS, "")
+
+
+def test_naming_another_python_switches_to_it_for_good(machine):
+    machine.start()
+    machine.add_python("3.14")
+    assert machine.start(PYTHON="python3.12") == ONLY_STARTS
+    assert machine.run(PYTHON="pyhton") == 1
+    assert "pyhton is not a Python" in machine.said
+    assert "python3.14 -m venv" in machine.start(PYTHON="python3.14")
+    assert machine.start() == ONLY_STARTS.replace("3.12", "3.14")
+
+
+def test_a_moved_checkout_is_set_up_again(machine):
+    machine.start()
+    machine.checkout = machine.checkout.rename(machine.checkout.with_name("elsewhere"))
+    assert "-m venv" in machine.start()
+
+
+@pytest.mark.parametrize("step", ["IN_VENV", "IN_PIP", "IN_BUILD"])
+def test_an_interrupted_set_up_goes_on_from_that_step(machine, step):
+    assert machine.run(NO_WHEEL=1, **{step: CUT_SHORT}) != 0
+    log = machine.start(NO_WHEEL=1)
+    assert ("-m venv" in log, "build rtmidi" in log) == (step == "IN_VENV", True)
+
+
+@pytest.mark.parametrize("shell", ["sh", "bash"])
+def test_ctrl_c_in_the_build_is_not_taken_for_its_failure(machine, shell):
+    require(shell)
+    command = shutil.which(shell), machine.checkout / "run"
+    assert machine.call(*command, NO_WHEEL=1, IN_BUILD="kill -INT $PPID; exit 1") == 130
+    assert "build rtmidi" in machine.start(NO_WHEEL=1)
+
+
+def test_with_no_network_it_says_how_to_go_on(machine):
+    assert machine.run(IN_PIP="exit 1") == 1
+    assert "again to go on from there" in machine.said
+    assert "-m venv" not in machine.start()
+
+
+def test_two_first_runs_at_once_set_up_once(machine, tmp_path):
+    require("flock")
+    env = machine.environment(IN_VENV="sleep 0.3")
+    runs = [subprocess.Popen([machine.checkout / "run"], env=env) for _ in range(2)]
+    assert [run.wait(60) for run in runs] == [0, 0]
+    assert (tmp_path / "log").read_text().count("-m venv") == 1
+
+
+def test_a_folder_that_is_no_environment_is_not_emptied(machine, tmp_path):
+    (tmp_path / "songs").mkdir()
+    (tmp_path / "songs" / "mine").touch()
+    assert machine.run(STEPDECK_VENV=tmp_path / "songs") == 1
+    assert "something other than a Python environment" in machine.said
+    assert (tmp_path / "songs" / "mine").exists()
