@@ -30,20 +30,22 @@ from engine.model.arrangement.timeline import (
 from engine.model.errors import UserError, quoted
 from engine.model.fields import fields_of
 from engine.model.names import checked_name
-from engine.model.project import Project
+from engine.model.project import MAX_SOUNDS, Project
 from engine.model.prune_references import pruned
+from engine.model.sound import Sound
 from engine.model.targets import SCOPES
 from engine.storage.format import sounds
+from engine.storage.format.bounded_json import Parts, decode, parts_of
 from engine.storage.format.decoding import (
-    Parts,
     at,
     at_most,
     checked,
-    decode,
     distinct,
     each,
     members,
+    one_by_one,
     pieces,
+    too_many,
     value,
 )
 
@@ -78,11 +80,13 @@ def _song(parts: Parts) -> Song:
 
 def _slice(raw: Raw) -> Slice:
     row: Slice = checked(decode(raw, Slice))
+    for name in ("cells", "patterns", "strip_mutes", "sound_mutes"):
+        at_most(MAX_SOUNDS, name, getattr(row, name))
     return row.but(name=checked_name(row.name))
 
 
 def _snapshot(raw: Raw) -> SoundSnapshot:
-    parts = decode(raw, Parts)
+    parts = parts_of(raw)
     steps = members(parts, "track")
     snapshot = value(SoundSnapshot, parts)
     sound = sounds.settings(snapshot.sound)
@@ -95,30 +99,36 @@ def _setup(parts: Parts) -> Setup:
     tracks = {}
     for key, raw in members(parts, "tracks").items():
         with at(f"tracks of {quoted(key)}"):  # their locks are fitted to the engine when used
-            tracks[key] = {
-                p: sounds.track(decode(t, Parts), None) for p, t in decode(raw, Parts).items()
-            }
+            tracks[key] = {p: sounds.track(parts_of(t), None) for p, t in parts_of(raw).items()}
+    settings = {}
+    for key, raw in members(parts, "sounds").items():
+        with at(f"sound {quoted(key)}"):
+            settings[key] = sounds.settings(decode(raw, Sound))
     setup = value(Setup, parts)
     if setup.bpm is not None:
         fields_of(Project)["bpm"].check(setup.bpm)
-    return setup.but(tracks=tracks, sounds={k: sounds.settings(s) for k, s in setup.sounds.items()})
+    return setup.but(tracks=tracks, sounds=settings)
 
 
 def _timeline(parts: Parts) -> Timeline:
     listed = pieces(parts, "sequences", MAX_SEQUENCES)
     blank = value(Timeline, parts)
-    timeline = Timeline(each("sequence", listed, _sequence) or blank.sequences)
+    sequences, clips = [], list[Clip]()
+    for sequence in one_by_one("sequence", listed, _sequence):
+        sequences.append(sequence)
+        clips += sequence.clips
+        if len(clips) > MAX_CLIPS:
+            raise too_many(MAX_CLIPS, "clips")
+    timeline = Timeline(tuple(sequences) or blank.sequences)
     if timeline.main.id != MAIN or timeline.main.sound:
         raise UserError(f"the first sequence must have the id {quoted(MAIN)}, and no sound")
-    clips = list(timeline.clips())
-    at_most(MAX_CLIPS, "clips", clips)
     distinct("sequence", timeline.sequences)
     distinct("clip", clips)
     return timeline
 
 
 def _sequence(raw: Raw) -> Sequence:
-    parts = decode(raw, Parts)
+    parts = parts_of(raw)
     clips = each("clip", pieces(parts, "clips", MAX_CLIPS), _clip)
     notes = each("note", pieces(parts, "notes", MAX_NOTES), _note)
     sequence = value(Sequence, parts)

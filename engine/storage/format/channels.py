@@ -12,7 +12,8 @@ from engine.model.kinds import Amount, Choice, FilePath, Kind, Number, Pitch
 from engine.model.looper import AUDIO, Channel, Played, Scene, Take
 from engine.model.names import checked_name
 from engine.model.project import Project
-from engine.storage.format.decoding import Parts, declared, decode, distinct, each, pieces, value
+from engine.storage.format.bounded_json import decode, parts_of
+from engine.storage.format.decoding import declared, distinct, each, pieces, value
 
 # The kinds of a number and of a value, for each kind of thing that is played.
 _PLAYED: Mapping[str, tuple[Kind, Kind]] = {
@@ -34,7 +35,7 @@ def _check(name: str, kind: Kind, given: object) -> None:
 
 
 def _channel(raw: Raw, project: Project) -> Channel:
-    parts = decode(raw, Parts)
+    parts = parts_of(raw)
     raws = pieces(parts, "scenes", looper.MAX_SCENES)
     channel = value(Channel, parts)
     _check("kind", Choice(looper.KINDS), channel.kind)
@@ -53,7 +54,7 @@ def _channel(raw: Raw, project: Project) -> Channel:
 
 
 def _scene(raw: Raw, is_audio: bool) -> Scene:
-    parts = decode(raw, Parts)
+    parts = parts_of(raw)
     raws = pieces(parts, "takes", looper.MAX_TAKES)
     scene = value(Scene, parts)
     _check("id", Number(1, 2**31, whole=True), scene.id)
@@ -62,7 +63,7 @@ def _scene(raw: Raw, is_audio: bool) -> Scene:
 
 
 def _take(raw: Raw, is_audio: bool, beats: float) -> Take:
-    parts = decode(raw, Parts)
+    parts = parts_of(raw)
     raws = pieces(parts, "played", looper.MAX_PLAYED)
     take = value(Take, parts)
     _check("path", FilePath(), take.path)

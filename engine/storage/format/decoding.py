@@ -5,7 +5,7 @@ Files are decoded piece by piece, since one long call into C would keep the sche
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -14,35 +14,37 @@ from msgspec import Raw
 
 from engine.model.errors import UserError, quoted, unknown
 from engine.model.fields import Value, fields_of
-from engine.model.names import MAX_NAME, folded, printable
+from engine.model.names import MAX_NAME, folded
 from engine.storage import lookalike_chars
+from engine.storage.format.bounded_json import Parts, decode, items_of, parts_of, split_object
 from engine.storage.format.writer import FORMAT
 
 V = TypeVar("V", bound=Value)
-Parts = dict[str, Raw]
 _NOTHING = Raw(b"[]")
-_PREAMBLE = 4096  # characters searched for the start of a document that has text in front
+_PREAMBLE = 4096  # bytes searched for the start of a document that has text in front
+_CONTINUATIONS = bytes(range(0x80, 0xC0))  # the bytes of a letter in UTF-8 after its first
 
 
 def opened(text: str, what: str) -> tuple[Parts, dict[str, Any]]:
     """A document's fields, still undecoded, and its "about" notes."""
     data = text.encode()
-    if not data.strip():
+    first = re.search(rb"\S", data)
+    if not first:
         raise UserError("it is empty")
-    is_object = data.lstrip()[:1] == b"{"
-    if not is_object and re.search(r'\{\s*"format"\s*:', text[:_PREAMBLE]):
+    is_object, start = first[0] == b"{", data[:_PREAMBLE].decode(errors="replace")
+    if not is_object and re.search(r'\{\s*"format"\s*:', start):
         raise UserError(
-            lookalike_chars.explained("something comes before its opening {", text.lstrip(" \n"))
+            lookalike_chars.explained("something comes before its opening {", start.lstrip(" \n"))
         )
     try:
-        parts = msgspec.json.decode(data, type=Parts) if is_object else {}
+        parts = split_object(data) if is_object else {}
     except msgspec.DecodeError as error:
         raise UserError(_syntax_fault(data, str(error))) from None
     except RecursionError:
         raise UserError("its brackets are nested too deeply") from None
     if "format" not in parts:
         raise UserError(f'it is not a Stepdeck {what}, which is JSON with a "format" number')
-    number = bytes(parts.pop("format")).decode()
+    number = bytes(parts.pop("format"))[:100].decode(errors="replace")
     if not re.fullmatch(r"[1-9][0-9]{0,8}", number):
         raise UserError(
             f'it is not a Stepdeck {what}: its "format" is {quoted(number)}, where a plain whole '
@@ -71,18 +73,26 @@ def checked(part: V) -> V:
 
 def pieces(parts: Parts, key: str, limit: int) -> list[Raw]:
     with at(key):
-        found: list[Raw] = decode(parts.pop(key, _NOTHING), list[Raw])
+        found = items_of(parts.pop(key, _NOTHING), limit)
+    if found is None:
+        raise too_many(limit, key)
     at_most(limit, key, found)
     return found
 
 
 def members(parts: Parts, key: str) -> Parts:
+    if key not in parts:
+        return {}
     with at(key):
-        found: Parts = decode(parts.pop(key, Raw(b"{}")), Parts)
-    return found
+        return parts_of(parts.pop(key))
 
 
-def at_most(limit: int, what: str, items: Sequence[object]) -> None:
+def too_many(limit: int, what: str) -> UserError:
+    """The error for things that were not all counted."""
+    return UserError(f"it has more than the limit of {limit} {what}")
+
+
+def at_most(limit: int, what: str, items: Sized) -> None:
     if len(items) > limit:
         raise UserError(f"it has {len(items)} {what}, and the limit is {limit}")
 
@@ -102,29 +112,23 @@ def distinct(what: str, parts: Sequence[Any]) -> None:
             raise UserError(f"two {what}s have the {label} {quoted(twice)}")
 
 
-def decode(raw: Raw | bytes, kind: Any) -> Any:
-    try:
-        return msgspec.json.decode(raw, type=kind)
-    except (msgspec.DecodeError, RecursionError) as error:
-        fault, _, where = str(error).replace("`", "").partition(" - at $.")
-        fault = fault.replace("Object contains", "there is an").replace("Object missing", "no")
-        fault = printable(fault[:1].lower() + fault[1:200])
-        raise UserError(f"{printable(where)}: {fault}" if where else fault) from None
-
-
 class _Named(msgspec.Struct):
     name: str
 
 
 def each(what: str, raws: Sequence[Raw], read: Callable[..., V], *context: Any) -> tuple[V, ...]:
+    return tuple(one_by_one(what, raws, read, *context))
+
+
+def one_by_one(
+    what: str, raws: Sequence[Raw], read: Callable[..., V], *context: Any
+) -> Iterator[V]:
     """Reads a list of things. An error names the faulty one, or else gives its number."""
-    found = []
     for number, raw in enumerate(raws, 1):
         try:
-            found.append(read(raw, *context))
+            yield read(raw, *context)
         except UserError as error:
             raise UserError(f"{_place(what, raw, number)}: {error}") from None
-    return tuple(found)
 
 
 def _place(what: str, raw: Raw, number: int) -> str:
@@ -146,9 +150,8 @@ def _syntax_fault(data: bytes, message: str) -> str:
     found = re.search(r"(?:JSON is malformed: )?(.*) \(byte (\d+)\)", message)
     if not found or int(found[2]) >= len(data):
         return f"it is cut short at line {data.count(10) + 1}"
-    before = data[: int(found[2])]
-    column = len(before.rpartition(b"\n")[2].decode(errors="replace")) + 1
-    fault = f"broken JSON at line {before.count(10) + 1}, column {column}: {found[1]}"
-    return lookalike_chars.explained(
-        fault, data[len(before) : len(before) + 8].decode(errors="replace")
-    )
+    place = int(found[2])
+    before = data[data.rfind(b"\n", 0, place) + 1 : place]
+    column = len(before.translate(None, _CONTINUATIONS)) + 1
+    fault = f"broken JSON at line {data.count(10, 0, place) + 1}, column {column}: {found[1]}"
+    return lookalike_chars.explained(fault, data[place : place + 8].decode(errors="replace"))

@@ -13,17 +13,17 @@ from engine.model.project import MAX_PATTERNS, MAX_SOUNDS, MAX_STRIPS, Project, 
 from engine.model.sound import Sound
 from engine.storage.format import sounds
 from engine.storage.format.arrangements import with_arrangements
+from engine.storage.format.bounded_json import Parts, decode, parts_of
 from engine.storage.format.channels import with_channels
 from engine.storage.format.decoding import (
-    Parts,
     at,
-    at_most,
     declared,
-    decode,
     distinct,
     each,
     members,
+    one_by_one,
     pieces,
+    too_many,
     value,
 )
 
@@ -33,9 +33,13 @@ def project(parts: Parts) -> Project:
     channels = pieces(parts, "channels", MAX_CHANNELS)
     song, timeline = members(parts, "song"), members(parts, "timeline")
     head = value(Project, parts)
-    built = head.but(strips=each("strip", raw_strips, _strip))
-    own = list(built.sounds())
-    at_most(MAX_SOUNDS, "sounds", own)
+    strips, own = [], list[Sound]()
+    for strip in one_by_one("strip", raw_strips, _strip):
+        strips.append(strip)
+        own += strip.sounds
+        if len(own) > MAX_SOUNDS:
+            raise too_many(MAX_SOUNDS, "sounds")
+    built = head.but(strips=tuple(strips))
     distinct("strip", built.strips)
     distinct("sound", own)
     ids = dict.fromkeys(sound.id for sound in own)
@@ -49,7 +53,7 @@ def project(parts: Parts) -> Project:
 
 
 def _strip(raw: Raw) -> Strip:
-    parts = decode(raw, Parts)
+    parts = parts_of(raw)
     raw_sounds = pieces(parts, "sounds", MAX_SOUNDS)
     raw_patterns = pieces(parts, "patterns", MAX_PATTERNS)
     strip = value(Strip, parts)
@@ -68,11 +72,11 @@ def _sound(raw: Raw) -> Sound:
 
 
 def _pattern(raw: Raw, engines: Mapping[str, Engine]) -> Pattern:
-    parts = decode(raw, Parts)
+    parts = parts_of(raw)
     tracks = members(parts, "tracks")
     pattern = value(Pattern, parts)
     for key, track in tracks.items():
         declared(key, engines, "sound id in this strip")
         with at(f"track {quoted(key)}"):
-            pattern = pattern.with_track(key, sounds.track(decode(track, Parts), engines[key]))
+            pattern = pattern.with_track(key, sounds.track(parts_of(track), engines[key]))
     return pattern.but(name=checked_name(pattern.name))

@@ -13,13 +13,12 @@ from engine.model.names import checked_name, printable
 from engine.model.pattern import STEPS, Step, Track
 from engine.model.sound import MAX_DISTORTIONS, Preset, Sound
 from engine.model.step_sources.turing import MAX_STAGES
+from engine.storage.format.bounded_json import Parts, decode
 from engine.storage.format.decoding import (
-    Parts,
     at,
     at_most,
     checked,
     declared,
-    decode,
     members,
     value,
 )
@@ -37,12 +36,13 @@ def settings(sound: Sound) -> Sound:
     sound = _timbre(checked(sound))
     with at("turing"):
         checked(sound.turing)
+    for name in (*sound.pinned, *(route.param for route in sound.routes)):
+        declared(name, sound.spec.params, f"{sound.engine} parameter")
+    at_most(len(sound.spec.params), "pinned parameters", sound.pinned)
     for index, route in enumerate(sound.routes, 1):
         with at(f"route {index}"):
             if checked(route).param in [earlier.param for earlier in sound.routes[: index - 1]]:
                 raise UserError(f"{route.param} has a route already")
-    for name in (*sound.pinned, *(route.param for route in sound.routes)):
-        declared(name, sound.spec.params, f"{sound.engine} parameter")
     if sound.template is not None:
         declared(sound.template, sound.spec.templates, "template")
     preset_name = sound.preset and checked_name(sound.preset)
