@@ -2,11 +2,15 @@
 
 import time
 from datetime import timedelta
+from types import ModuleType
+from typing import Any
 
+from engine.devices import packages
 from engine.model.errors import UserError
 
 BAR = 4  # beats: Link's quantum
-INSTALL_COMMAND = "pip install aalink"
+REQUIREMENT = "aalink>=0.2.3,<0.3"  # as in the link extra
+INSTALL_COMMAND = packages.pip_command(REQUIREMENT)
 
 
 class LinkSession:
@@ -16,10 +20,8 @@ class LinkSession:
         try:
             import aalink
         except ImportError:
-            raise UserError(
-                f"Link needs the link extra. In Stepdeck's environment, run: {INSTALL_COMMAND}"
-            ) from None
-        self._link = aalink.Link(bpm, _NoLoop())
+            raise UserError(f"Link needs aalink. Run: {INSTALL_COMMAND}") from None
+        self._link = _new_link(aalink, bpm)
         self._link.quantum = BAR
         self._link.enabled = True
 
@@ -36,8 +38,8 @@ class LinkSession:
         return bool(self._link.playing)
 
     def now(self) -> tuple[float, float]:
-        """A beat, and its time by `time.monotonic`. The thread may be held up between the two."""
-        readings = [(time.monotonic(), self._link.beat, time.monotonic()) for _ in range(3)]
+        """A beat, and its time by `time.perf_counter`. The thread may be held up in between."""
+        readings = [(time.perf_counter(), self._link.beat, time.perf_counter()) for _ in range(3)]
         before, beat, after = min(readings, key=lambda reading: reading[2] - reading[0])
         return beat, (before + after) / 2
 
@@ -67,11 +69,16 @@ class LinkSession:
         self._link.enabled = False
 
 
-class _NoLoop:
-    """aalink needs an event loop only for callbacks and waits, and Stepdeck polls instead."""
+def _new_link(aalink: ModuleType, bpm: float) -> Any:
+    """aalink must be made inside an event loop, though it uses that only for callbacks and waits.
 
-    def call_soon_threadsafe(self, *call: object) -> None:
-        pass
+    Stepdeck polls, so the loop may end at once. It gets a thread, since this one may have a loop.
+    """
+    import asyncio
+    from concurrent.futures import ThreadPoolExecutor
 
-    def is_running(self) -> bool:
-        return False
+    async def make() -> Any:
+        return aalink.Link(bpm)
+
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(asyncio.run, make()).result()

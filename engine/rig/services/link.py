@@ -151,8 +151,8 @@ class _Follower:
             self._link.propose(self._own_bpm)
         bpm = float(clamp(round(self._link.bpm, 2), 40, 300))
         if bpm != self._bpm:
-            self._bpm, self._steady_at = bpm, time.monotonic() + _STEADY
-        elif abs(bpm - self._own_bpm) > 0.006 and time.monotonic() > self._steady_at:
+            self._bpm, self._steady_at = bpm, time.perf_counter() + _STEADY
+        elif abs(bpm - self._own_bpm) > 0.006 and time.perf_counter() > self._steady_at:
             self._own_bpm = bpm
             session.history.rewrite(lambda old: old if old.bpm == bpm else old.but(bpm=bpm))
             session.publish(keep_preview=True)
