@@ -57,7 +57,11 @@ def _isolated():
             monkeypatch.delenv(name, raising=False)
         monkeypatch.setenv("JACK_DEFAULT_SERVER", "stepdeck-test-none")
         monkeypatch.setenv("JACK_NO_START_SERVER", "1")
-        monkeypatch.setenv("PIPEWIRE_RUNTIME_DIR", folder)
+        # ALSA's default may lead to a sound server, which must not be the developer's own.
+        for name in ("PIPEWIRE_REMOTE", "PIPEWIRE_NODE", "PIPEWIRE_ALSA", "PULSE_SERVER"):
+            monkeypatch.delenv(name, raising=False)
+        for name in ("PIPEWIRE_RUNTIME_DIR", "XDG_RUNTIME_DIR"):
+            monkeypatch.setenv(name, folder)
         monkeypatch.setenv("STEPDECK_MIDI_API", "none")  # the machine's own ports are not ours
         yield Path(folder)
 

@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from engine.devices import link, listing, opening, portaudio, priority, survey
+from engine.devices import link, listing, opening, packages, portaudio, priority, survey
 from engine.devices.midi.listing import ports
 from engine.devices.midi.messages import NO_SYSTEM
 from engine.jit import build, cache
@@ -20,6 +20,7 @@ from engine.model.errors import UserError
 from engine.model.names import printable
 from engine.protocol.client import NoRigError, connect
 from engine.storage import config, files, folders
+from tui.cli import audio_group, unit
 from tui.cli.library_log import library_output_to
 from tui.config import load_config
 
@@ -28,12 +29,11 @@ OK, NOTE, FAULT = "ok", "note", "FAULT"
 _LEAST_ROOM = 64 * files.MB
 _LEAST_WINDOW = 80, 24
 _LIBRARIES = {
-    "numpy": "",
-    "soundfile": "libsndfile1",
-    "soxr": "",
-    "rtmidi": "libasound2",
-    "pythonosc": "",
-    "textual": "",
+    "numpy": None,
+    "soundfile": packages.SNDFILE,
+    "soxr": None,
+    "pythonosc": None,
+    "textual": None,
 }
 
 
@@ -73,8 +73,9 @@ def _libraries(rig: str) -> Finding:
         try:
             import_module(name)
         except (ImportError, OSError) as error:
-            system = package and not isinstance(error, ModuleNotFoundError)
-            fix = f"Run: sudo apt install {package}" if system else "Install Stepdeck again"
+            fix = "Install Stepdeck again"
+            if package and not isinstance(error, ModuleNotFoundError):
+                fix = packages.advice(package)
             return Finding(FAULT, f"{name} does not load ({error})", fix)
     return Finding(OK, f"all load, on Python {sys.version.split()[0]}")
 
@@ -137,11 +138,23 @@ def _audio(rig: str) -> Finding:
 
 
 def _midi(rig: str) -> Finding:
-    if not (systems := ports()):
+    counts = [f"{name}: {len(ins)} in, {len(outs)} out" for name, (ins, outs) in ports().items()]
+    try:
+        import_module("rtmidi")
+    except ImportError as error:
+        text = f"python-rtmidi does not load ({error}), so MIDI needs JACK"
+        return Finding(NOTE, "; ".join([text, *counts]), packages.rtmidi_advice(error))
+    if not counts:
         fix = "If you need MIDI, run `sudo modprobe snd-seq`, or start JACK"
         return Finding(NOTE, NO_SYSTEM, fix)
-    counts = (f"{name}: {len(ins)} in, {len(outs)} out" for name, (ins, outs) in systems.items())
     return Finding(OK, "; ".join(counts))
+
+
+def _group(rig: str) -> Finding:
+    if not (problem := audio_group.problem()):
+        return Finding(OK, "no group keeps you from the sound card")
+    starts_at_boot = rig.isascii() and unit.unit_path(rig).exists()
+    return Finding(FAULT if starts_at_boot else NOTE, *problem)
 
 
 def _priority(rig: str) -> Finding:
@@ -205,6 +218,7 @@ _CHECKS: dict[str, Callable[[str], Finding]] = {
     "Disk": _disk,
     "Audio": _audio,
     "MIDI": _midi,
+    "Group": _group,
     "Priority": _priority,
     "Link": _link,
     "Terminal": _terminal,

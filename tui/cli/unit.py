@@ -14,6 +14,7 @@ from engine.rig import origin
 from engine.rig.options import DEFAULT_RIG, RigOptions
 from engine.storage import files, folders, projects
 from engine.storage.work import Work
+from tui.cli import audio_group
 
 _MARK = (
     "# Written by `stepdeck service`. To change it, run that again, or use systemctl --user edit."
@@ -56,6 +57,8 @@ def unit_path(rig: str) -> Path:
 
 
 def unit_text(options: RigOptions, project: str | None, *, play: bool) -> str:
+    """Every value is quoted, but for the rig's name, which is checked to need no quoting."""
+    unit_path(options.name)
     if options.fifo:
         options = replace(options, fifo=options.over(RigConfig()).remote.fifo or "off")
     words = [sys.executable, "-P", "-m", "tui.cli.main", "serve", *origin.arguments(options)]
@@ -65,13 +68,17 @@ def unit_text(options: RigOptions, project: str | None, *, play: bool) -> str:
         words.append(
             project if projects.demo_name(project) else str(files.resolved(project, Path()))
         )
-    settings = [f"{name}={os.environ[name]}" for name in _PASSED_ON if os.environ.get(name)]
     return _UNIT.format(
         mark=_MARK,
         name=options.name,
-        command=" ".join([_word(words[0]), *(_word(w.replace("$", "$$")) for w in words[1:])]),
-        environment="".join(f"Environment={_word(setting)}\n" for setting in settings),
+        command=_command(words),
+        environment="".join(f"Environment={_word(setting)}\n" for setting in _environment()),
     )
+
+
+def show(options: RigOptions, project: str | None, *, play: bool) -> None:
+    print(unit_text(options, project, play=play), end="")
+    _warn_of_silence()
 
 
 def install(options: RigOptions, project: str | None, *, play: bool, enable: bool) -> None:
@@ -93,6 +100,7 @@ def install(options: RigOptions, project: str | None, *, play: bool, enable: boo
         print("To start it now and at boot, and keep it after logout, add --enable or run:")
         print(*(f"  {shlex.join(step)}" for step in steps), sep="\n")
     print(f"Its log: journalctl --user -u {path.stem} -f")
+    _warn_of_silence()
 
 
 def remove(rig: str) -> None:
@@ -105,6 +113,12 @@ def remove(rig: str) -> None:
     with files.about(path, "remove"):
         path.unlink()
     print(f"Removed {files.shown(path)}")
+
+
+def _warn_of_silence() -> None:
+    if problem := audio_group.problem():
+        sys.stdout.flush()
+        print(f"Warning: {problem.text}.", problem.fix, sep="\n", file=sys.stderr)
 
 
 def _check_ours(path: Path) -> None:
@@ -120,6 +134,23 @@ def _run(step: list[str]) -> None:
         raise UserError(f"{step[0]} was not found; is this machine run by systemd?") from None
     if done.returncode:
         raise UserError(f"`{shlex.join(step)}` failed: {' '.join(done.stderr.split())}")
+
+
+def _environment() -> list[str]:
+    settings = {name: value for name in _PASSED_ON if (value := os.environ.get(name))}
+    for name, value in settings.items():
+        try:
+            os.fsencode(value).decode()
+        except UnicodeDecodeError:  # systemd would leave it out, and the rig use other folders
+            raise UserError(f"systemd needs {name} to be UTF-8, and it is not") from None
+    return [f"{name}={value}" for name, value in settings.items()]
+
+
+def _command(words: list[str]) -> str:
+    program = words[0]
+    if not program.isprintable() or {*program} & {*"\"'\\$"}:
+        words = ["/bin/sh", "-c", 'exec "$0" "$@"', *words]  # systemd takes these only in arguments
+    return " ".join(_word(word.replace("$", "$$")) for word in words)
 
 
 def _word(text: str) -> str:

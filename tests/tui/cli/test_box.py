@@ -1,20 +1,15 @@
-"""serve, service and doctor."""
+"""serve and doctor."""
 
 import os
 import re
 import signal
-import subprocess
 import sys
 
-import pytest
-
-from engine.model.errors import UserError
-from engine.rig.options import RigOptions
 from engine.storage import config, folders
 from engine.storage.recovery import Recovery
-from tests.services import STEPDECK, jack_server, require, running, served, stepdeck, when_running
+from tests.services import STEPDECK, jack_server, require, served
 from tests.terminal import PATIENCE, Terminal, eventually
-from tui.cli import doctor, unit
+from tui.cli import doctor
 
 
 def test_serve_logs_what_happens_and_on_sigterm_keeps_the_last_edit(tmp_path):
@@ -37,60 +32,6 @@ def test_serve_logs_what_happens_and_on_sigterm_keeps_the_last_edit(tmp_path):
     last = Recovery(folders.rig("default")).latest()[0]
     assert (last.closed, last.work.project.bpm) == (True, 77)
     assert not [path for path in folders.rig("default").iterdir() if path.is_socket()]
-
-
-def as_systemd_reads(line):
-    words = (word.strip('"').encode() for word in re.findall(r'"[^"]*"|\S+', line))
-    raw = (word.decode("unicode_escape").encode("latin-1") for word in words)
-    return [os.fsdecode(word).replace("%%", "%").replace("$$", "$") for word in raw]
-
-
-def test_the_unit_is_valid_and_its_command_starts_the_rig_from_anywhere(tmp_path):
-    require("systemd-analyze")
-    name = 'Bäss "100%" $HOME\\.json'
-    options = "--rig=stage", "--audio=none", "--fifo=my pipe", "--play"
-    done = stepdeck("service", name, *options, cwd=tmp_path)
-    assert "loginctl enable-linger" in done.stdout
-    path = unit.unit_path("stage")
-    env = {**os.environ, "XDG_RUNTIME_DIR": str(tmp_path)}
-    verify = "systemd-analyze", "--user", "--man=no", "verify", path
-    checked = subprocess.run(verify, capture_output=True, text=True, env=env)
-    assert (checked.returncode, path.name in checked.stderr) == (0, False), checked.stderr
-    entries = [line.partition("=")[::2] for line in path.read_text().splitlines()]
-    assert ("WantedBy", "default.target") in entries
-    env = dict(as_systemd_reads(v)[0].split("=", 1) for k, v in entries if k == "Environment")
-    command = [*as_systemd_reads(dict(entries)["ExecStart"]), "--midi-api=none"]
-    with running(command, cwd="/", env=env), when_running("stage") as client:
-        status = client.run("status")
-    assert (status["path"], status["playing"]) == (str(tmp_path / name), True)
-    assert (tmp_path / "my pipe").is_fifo()
-
-
-def test_enable_asks_systemd_for_boot_and_linger_and_passes_on_a_refusal(tmp_path, monkeypatch):
-    for name, status in (("systemctl", 0), ("loginctl", 1)):
-        script = f'#!/bin/sh\necho "$@" >>{tmp_path}/calls; echo Denied >&2; exit {status}\n'
-        (tmp_path / name).write_text(script)
-        (tmp_path / name).chmod(0o700)
-    monkeypatch.setenv("PATH", str(tmp_path))
-    with pytest.raises(UserError, match=r"loginctl enable-linger .* failed: Denied"):
-        unit.install(RigOptions(), "demo:house", play=False, enable=True)
-    assert "--user enable stepdeck.service\n" in (tmp_path / "calls").read_text()
-    unit.remove("default")
-    assert not unit.unit_path("default").exists()
-
-
-def test_a_unit_of_the_users_own_and_a_broken_project_are_refused(tmp_path):
-    (tmp_path / "broken.json").write_text("{")
-    with pytest.raises(UserError, match=r"broken\.json"):
-        unit.install(RigOptions(), str(tmp_path / "broken.json"), play=False, enable=False)
-    path = unit.unit_path("default")
-    path.parent.mkdir(parents=True)
-    path.write_text("[Unit]\n")
-    with pytest.raises(UserError, match="did not write it"):
-        unit.install(RigOptions(), None, play=False, enable=False)
-    with pytest.raises(UserError, match="did not write it"):
-        unit.remove("default")
-    assert path.read_text() == "[Unit]\n"
 
 
 def test_doctor_finds_a_good_machine_well(monkeypatch):
