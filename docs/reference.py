@@ -24,6 +24,7 @@ _MODES = "see [MIDI](midi.md#mappings)"
 _COMMAND_TOPICS = {
     "live": "Playing",
     "live_notes": "Playing by hand, and recording",
+    "holds": "Holding a key",
     "structure": "Strips, sounds and patterns",
     "steps": "Steps",
     "clipboard": "Copy, paste and clear",

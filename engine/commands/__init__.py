@@ -4,6 +4,7 @@ from engine.commands import (
     clipboard,  # noqa: F401
     documents,  # noqa: F401
     exchange,  # noqa: F401
+    holds,  # noqa: F401
     live,  # noqa: F401
     live_notes,  # noqa: F401
     midi,  # noqa: F401

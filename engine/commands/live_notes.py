@@ -24,7 +24,7 @@ def _settings(config: RigConfig) -> SettingGroup:
     return table(config, "record", "Recording")
 
 
-def _audible(session: Session, name: str) -> Sound:
+def audible(session: Session, name: str) -> Sound:
     sound = session.project.sound_named(name)
     strip = session.project.strip_of(sound)
     if sound.mute:
@@ -37,14 +37,14 @@ def _audible(session: Session, name: str) -> Sound:
 @command("audition SOUND [NOTES]")
 def audition(session: Session, name: str, notes: str = "") -> None:
     """Plays a sound once."""
-    sound = _audible(session, name)
+    sound = audible(session, name)
     session.machine.post(cues.Hit(sound.id, words.parse("NOTES", Chord(), notes)))
 
 
 @command("hit SOUND [NOTES] [VELOCITY]")
 def hit(session: Session, name: str, notes: str = "", velocity: str = "0.85") -> None:
     """Plays a sound as a pad does, and writes it while recording or in step entry."""
-    sound, tick = _audible(session, name), session.machine.heard_tick()
+    sound, tick = audible(session, name), session.machine.heard_tick()
     pitches, force = words.parse("NOTES", Chord(), notes), _velocity(velocity)
     recording.note_on(session, "hit", sound, pitches, force, tick)
     recording.note_off(session, "hit", tick)
@@ -55,7 +55,7 @@ def hit(session: Session, name: str, notes: str = "", velocity: str = "0.85") ->
 @command("press SOUND PITCH [VELOCITY]")
 def press(session: Session, name: str, note: str, velocity: str = "0.85") -> None:
     """Holds a note down, as a keyboard does, and writes it while recording or in step entry."""
-    sound, pitch, force = _audible(session, name), _pitch(note), _velocity(velocity)
+    sound, pitch, force = audible(session, name), parse_pitch(note), _velocity(velocity)
     key = sound.id, pitch
     recording.note_on(session, key, sound, (pitch,), force, session.machine.heard_tick())
     session.machine.post(cues.Press(key, sound.id, pitch, force))
@@ -64,7 +64,7 @@ def press(session: Session, name: str, note: str, velocity: str = "0.85") -> Non
 @command("release SOUND PITCH")
 def release(session: Session, name: str, note: str) -> None:
     """Releases a held note."""
-    key = session.project.sound_named(name).id, _pitch(note)
+    key = session.project.sound_named(name).id, parse_pitch(note)
     session.machine.post(cues.Lift(key))
     recording.note_off(session, key, session.machine.heard_tick())
 
@@ -164,7 +164,7 @@ def get_selection(session: Session) -> dict[str, Any]:
     }
 
 
-def _pitch(word: str) -> int:
+def parse_pitch(word: str) -> int:
     pitch: int = words.parse("PITCH", Pitch(whole=True), word)
     return pitch
 

@@ -1,7 +1,8 @@
 """Performance state that is not part of the project: play, record, the cursor and tap tempo."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from math import inf
 from typing import NamedTuple
 
 from engine.model.project import Project
@@ -31,6 +32,13 @@ class OpenNote(NamedTuple):
     step_ticks: int
 
 
+class Hold(NamedTuple):
+    """Something that lasts while a key is down."""
+
+    finish: Callable[[int | None], None]  # takes the tick of the release, or None for a tap
+    lapses: float = inf  # in the machine's seconds
+
+
 @dataclass
 class RecordingPass:
     """What has been recorded since recording was turned on."""
@@ -53,4 +61,5 @@ class Performance:
     cursor: Cursor = field(default_factory=Cursor)
     entry_keys: set[Hashable] = field(default_factory=set)  # those down in the chord being entered
     recording_pass: RecordingPass = field(default_factory=RecordingPass)
+    holds: dict[str, Hold] = field(default_factory=dict)  # by key
     taps: list[float] = field(default_factory=list)

@@ -41,7 +41,7 @@ _WHOLE = {
     "CHANNEL": (1, 2),
     "PIECES": (1, 8),
 }
-_FRACTIONS = ("LOW", "HIGH", "AMOUNT", "DENSITY", "DEPTH", "POSITION", "VELOCITY")
+_FRACTIONS = ("LOW", "HIGH", "AMOUNT", "DENSITY", "DEPTH", "POSITION", "VELOCITY", "AGO")
 
 
 _ARRANGED = """
@@ -144,6 +144,8 @@ def _word(kind: str, command: Command, said: list[str], project, rng: Random):
             return rng.choice(project.channels).name
         case "PATH" if command.name[0] == "loop":
             return "loop.mid"
+        case "KEY":
+            return rng.choice("ab")
         case "PORT":
             return rng.choice(("Keys", "Synth"))
         case "TARGET":
