@@ -20,7 +20,7 @@ from textual.screen import Screen
 from engine.commands import words
 from engine.model.errors import UserError
 from engine.protocol.client import Client
-from engine.storage import folders
+from engine.rig import logs
 from tui import note_shapes
 from tui.actions.registry import ACTIONS
 from tui.bookmark import Bookmark
@@ -75,7 +75,7 @@ class StepdeckApp(LoggingApp, inherit_bindings=False):
     ) -> None:
         """With `rig`, the rig's name, it keeps a bookmark and logs a failure. `restart` replaces a
         rig that has died. `settings` are turned on, whatever the config file says."""
-        super().__init__(folders.rig(rig) / "log" if rig else None)
+        super().__init__(logs.path(rig) if rig else None)
         self.client, self.can_detach = client, can_detach
         self.bookmark, self.reconnector = Bookmark(self, rig), Reconnector(self, restart)
         self.sender = FrameSender()

@@ -16,18 +16,17 @@ from engine.model.errors import UserError
 from engine.model.names import printable
 from engine.protocol.client import Client, NoRigError, connect
 from engine.protocol.messages import PlayState
-from engine.rig import origin
+from engine.rig import logs, origin
 from engine.rig.options import DEFAULT_RIG, RigOptions
 from engine.rig.origin import Origin
 from engine.sequencer.clock import BAR, BEAT
-from engine.storage import files, folders, projects
+from engine.storage import files, projects
 
 _START_TIMEOUT = 30  # seconds, as are the next three
 _POLL = 0.01
 _OTHER_START = 1  # for another start that holds the rig's lock to answer
 _FOR_SYSTEMD = 10  # for systemd to restart a dead rig
 _MOST_RESTARTS, _RESTARTS_WITHIN = 3, 120  # and seconds
-_LARGEST_LOG = files.MB
 _LOCKED = "running already"
 
 
@@ -83,7 +82,7 @@ class Rigs:
 
     @property
     def _log_shown(self) -> str:
-        return files.shown(folders.rig(self._options.name) / "log")
+        return files.shown(logs.path(self._options.name))
 
     def _attach(self, wait: float = 0) -> Client | None:
         deadline = time.monotonic() + wait
@@ -163,13 +162,11 @@ def _play_on(client: Client, last: PlayState) -> None:
 
 
 def log_path(options: RigOptions) -> Path:
-    log = folders.rig(options.name) / "log"
+    log = logs.path(options.name)
     with files.about(log, "write"):
         log.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         log.touch()
-        if log.stat().st_size > _LARGEST_LOG:
-            log.replace(log.with_suffix(".old"))
-            log.touch()
+        logs.trim(log)
     return log
 
 
