@@ -13,7 +13,11 @@ import typer
 
 import engine
 from tests.release.cases import script
-from tui.cli.main import cli
+
+try:
+    from tui.cli.subcommands import cli
+except ModuleNotFoundError:  # in the release
+    from tui.cli.main import cli
 
 INTERFACE = Path(__file__).parent / "interface.json"
 

@@ -95,7 +95,8 @@ def test_serve_can_start_playing():
 
 
 def test_the_app_and_ctl_load_neither_numba_nor_numpy():
-    code = "import sys, tui.app, tui.cli.main, tui.cli.ctl, tui.cli.launch; print(*sys.modules)"
+    code = "import sys, tui.app, tui.cli.dispatch, tui.cli.ctl, tui.cli.launch"
+    code += "; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "textual" in loaded.split()
     assert not {"numba", "numpy", "llvmlite"} & set(loaded.split())
