@@ -1,5 +1,6 @@
 """Makes Ctrl+C arrive as one KeyboardInterrupt, whatever code it lands in."""
 
+import os
 import signal
 import sys
 import threading
@@ -56,7 +57,14 @@ def _on_unraisable(fault: Any) -> None:
     if _number is None:
         sys.__unraisablehook__(fault)
     elif issubclass(fault.exc_type, KeyboardInterrupt):
-        again = threading.Timer(_AGAIN, signal.raise_signal, [_number])
+        _deaf_until = 0.0
+        again = threading.Timer(_AGAIN, _send, [_number])
         again.daemon = True
         again.start()
-        _deaf_until = 0.0
+
+
+def _send(number: int) -> None:
+    if sys.platform == "win32":
+        signal.raise_signal(number)
+    else:  # that would go to this thread, and leave the main one waiting
+        os.kill(os.getpid(), number)

@@ -105,7 +105,7 @@ def service(
     if enable + show + remove > 1:
         raise UserError("choose one of --enable, --print and --remove")
     if show:
-        print(unit.unit_text(options, project, play=play), end="")
+        unit.show(options, project, play=play)
     elif remove:
         unit.remove(options.name)
     else:
