@@ -103,4 +103,5 @@ def _argument(
             return [projects.DEMO + name for name in projects.demos()], ""
         case other:
             fixed = {"ENGINE": ENGINES, "CURVE": CURVES, "COMMAND": registry.following(())}
+            fixed["force"] = ["force"]
             return fixed.get(other, other.split("|") if "|" in other else ()), ""

@@ -6,13 +6,13 @@ from dataclasses import replace
 from engine.commands.looper import takes
 from engine.commands.registry import COMMANDS, Answer, command, done, look_up
 from engine.commands.session import Session
-from engine.model.errors import UserError
+from engine.model.errors import UserError, quoted
 from engine.model.names import checked_name, find, folded, free_name
 from engine.model.project import Project
 from engine.sequencer import cues, looping
 from engine.storage import files, library, projects
-from engine.storage import takes as take_files
-from engine.storage.work import Work, title_of
+from engine.storage.keeping import saving
+from engine.storage.work import Work
 
 
 @command("undo")
@@ -42,26 +42,29 @@ def redo(session: Session) -> Answer:
     return done(f"Redid: {label}")
 
 
-@command("save [PATH]")
-def save(session: Session, word: str = "") -> Answer:
+@command("save [PATH] [force]")
+def save(session: Session, word: str = "", force: str = "") -> Answer:
     """Saves the project, with its audio loops in a folder beside it. A path becomes its file from
-    then on."""
-    takes.flush(session)
-    work = session.work
+    then on. It refuses a file that has changed since it was opened, or that will not open, unless
+    forced. Whatever it replaces, but for its own last save, is set aside."""
+    if force and force.lower() != "force":
+        raise UserError(
+            f"{quoted(force)} is one word too many (quote names with spaces): save PATH"
+        )
+    unwritten = takes.flush(session)
     if projects.demo_name(word):
         raise UserError("a demo cannot be saved over; give a file name")
-    path = files.resolved(word, session.folder) if word else work.path
+    path = files.resolved(word, session.folder) if word else session.work.path
     if path is None:
         raise UserError("the project has no file yet; use save PATH")
-    take_files.save(work.project, path)
-    session.work = replace(work, title=title_of(path), path=path, kept=work.project)
+    session.work, replaced = saving.save(session.work, path, unwritten, force=bool(force))
     session.history.end_gesture()
-    return done(f"Saved {files.shown(path)}")
+    return done(". ".join((f"Saved {files.shown(path)}", *replaced)))
 
 
 def _replace_work(session: Session, work: Work, message: str) -> Answer:
     takes.close(session)
-    kept = session.machine.keep(session.work)
+    kept = takes.set_work_aside(session)
     session.open(work)
     return done(f"{message}. {kept}" if kept else message)
 
@@ -96,7 +99,7 @@ def _snapshot(name: str) -> library.Snapshot:
 def save_snapshot(session: Session, name: str) -> Answer:
     """Saves the whole project under a name, replacing any snapshot of that name."""
     name = checked_name(name)
-    takes.flush(session)
+    takes.require_files(session)
     old = {s.path: None for s in library.snapshots()[0] if folded(s.name) == folded(name)}
     session.commit(
         session.project, files={**old, **library.storing_snapshot(session.project, name)}
@@ -127,10 +130,12 @@ def remove_snapshot(session: Session, name: str) -> None:
 
 @command("snapshot export SNAPSHOT PATH")
 def export_snapshot(session: Session, name: str, word: str) -> Answer:
-    """Writes a snapshot out as a project file."""
+    """Writes a snapshot out as a project file. A project that it replaces is set aside."""
     path = files.resolved(word, session.folder)
-    take_files.save(projects.load(_snapshot(name).path), path)
-    return done(f"Exported to {files.shown(path)}")
+    _, replaced = saving.save(Work(projects.load(_snapshot(name).path)), path, {})
+    if files.is_same(path, session.work.path):
+        session.work = replace(session.work, kept=None)  # its file no longer holds it
+    return done(". ".join((f"Exported to {files.shown(path)}", *replaced)))
 
 
 @command("snapshot import PATH [NAME]")
@@ -152,5 +157,12 @@ def show_help(session: Session, *words: str) -> dict[str, str]:
 
 @command("quit")
 def quit_rig(session: Session) -> None:
-    """Ends the rig. Its work is kept, and resumed at the next start."""
-    session.machine.quit()
+    """Ends the rig. Its work is kept, and resumed at the next start. It refuses if unsaved work
+    cannot be kept."""
+    session.machine.quit(force=False)
+
+
+@command("quit force")
+def quit_by_force(session: Session) -> None:
+    """Ends the rig even if unsaved work cannot be kept. The log says what became of that."""
+    session.machine.quit(force=True)

@@ -12,6 +12,7 @@ from engine.model.prune_references import pruned
 F = TypeVar("F", bound=Callable[..., Any])
 E = TypeVar("E", bound=Callable[..., Project])
 Answer = dict[str, Any]
+FORCE = "[force]"  # a last argument that is that very word
 
 
 class Editable(Protocol):
@@ -40,6 +41,9 @@ class Command:
         return " ".join((*self.name, *self.arguments))
 
     def usages(self) -> list[str]:
+        if self.arguments[-1:] == (FORCE,):  # it needs every word before it
+            forced = (argument.strip("[]") for argument in self.arguments)
+            return [self.usage.removesuffix(f" {FORCE}"), " ".join((*self.name, *forced))]
         kinds = ([*[""] * (len(self.arguments) - 2), kind] for kind in self.forms)
         return [" ".join((*self.name, *self.arguments_for(k))) for k in kinds] or [self.usage]
 
@@ -76,7 +80,7 @@ def declare(
     forms: Mapping[str, str] | None = None,
 ) -> None:
     words = usage.split()
-    name = tuple(word for word in words if word.islower() and "|" not in word)
+    name = tuple(word for word in words if word.islower() and "|" not in word and word != FORCE)
     arguments, topic = tuple(words[len(name) :]), module.split(".")[-1]
     topic = _SHARED_TOPICS.get(topic, topic)
     COMMANDS[name] = Command(name, arguments, help_text, run, topic, forms or {})

@@ -27,6 +27,7 @@ from engine.sequencer.state import SequencerState
 from engine.sequencer.timeline.clip_index import ClipIndex
 from engine.sequencer.timeline.tempo_map import TempoMap, tempo_of
 from engine.storage import library
+from engine.storage.format.size import ProjectSize
 from engine.storage.work import Work
 
 S = TypeVar("S", bound=Service)
@@ -60,7 +61,8 @@ class Machine(Protocol):
     def keep(self, work: Work) -> str | None:
         """Keeps unsaved work that is being replaced, and says where."""
 
-    def quit(self) -> None: ...
+    def quit(self, *, force: bool) -> None:
+        """Unless forced, it refuses if the work cannot be kept."""
 
 
 class Session:
@@ -127,7 +129,7 @@ class Session:
     def open(self, work: Work) -> None:
         self.history, self._clip_lookup = History(work.project), None
         self.work = work  # replaced whole, so other threads may read it without a lock
-        self.restore_point = work.project
+        self.restore_point, self._size = work.project, ProjectSize(work.project)
         self.publish(after=[cues.SwitchNow(realign=True)])
 
     def commit(
@@ -140,10 +142,15 @@ class Session:
         after: Sequence[cues.Cue] = (),
     ) -> None:
         """Makes an edit. The cues reach the sequencer with it, just before or just after."""
+        self._size.require_room(self.history.project, project)
         if arranging.puts_sounds_back(self.history.project, project):
             self._remark = "The sounds are as before song mode; undo brings back edits made in it"
         self.history.commit(project, self._label, gesture, files)
         self.publish(before, after)
+
+    def require_room(self, size: int) -> None:
+        """Refuses if so many more bytes would make the project too large to save."""
+        self._size.require_room(self.project, self.project, size)
 
     def publish(
         self,

@@ -47,6 +47,15 @@ class TakeStore:
                     if done:
                         del self.buffers[buffer.path]
 
+    def flush(self) -> takes.Unwritten:
+        """Writes all that have closed. Returns those that are still only in memory."""
+        try:
+            self.write(unfinished=True)
+        except UserError as error:
+            kept = (buffer for buffer in list(self.buffers.values()) if buffer.kept)
+            return {b.path: takes.UnwrittenTake(b.frames, b.rate, str(error)) for b in kept}
+        return {}
+
     def load(self, path: str) -> None:
         takes_loaded, rate = self.looper.takes_loaded, self.looper.timing.rate
         buffer = self.buffers.get(path)
@@ -68,11 +77,13 @@ class TakeStore:
     def export(self, channel: Channel, scene: Scene, path: Path) -> None:
         """One pass of a scene, at the tempo of its first take, which later ones are fitted to."""
         mixdown.check(path, None)
-        self.write(unfinished=True)
+        unwritten = self.flush()
         rate, loaded = self.looper.timing.rate, self.looper.takes_loaded.loaded
         heard: dict[str, Frames] = {}
         for take in scene.takes:
             frames = loaded.get(take.path)
+            if frames is None and (held := unwritten.get(take.path)):
+                frames = takes.at_rate(held.frames, held.rate, rate)
             heard[take.path] = takes.read(take.path, rate) if frames is None else frames
         from engine.looper.one_pass import one_pass  # it brings numba
 
@@ -107,9 +118,9 @@ class RenderTakes(LooperService):
             )
         return self._store.buffer(channel, source)
 
-    def flush(self) -> None:
+    def flush(self) -> takes.Unwritten:
         self._catch_up()
-        self._store.write(unfinished=True)
+        return self._store.flush()
 
     def export(self, channel: Channel, scene: Scene, path: Path) -> None:
         self._catch_up()

@@ -39,7 +39,12 @@ class TakeWorker:
         self._tried: set[str] = set()  # since the channels last changed
         self._in_memory = self._loaded.loaded  # each new mixer starts with another, empty one
         self._retry_at = 0.0
-        self._failing = False
+        self._failure: str | None = None
+
+    @property
+    def problem(self) -> str | None:
+        """Why a take is only in memory, if one is."""
+        return self._failure if self._has_unwritten() else None
 
     def tend(self) -> None:
         """Quick work: it has memory ready ahead of each recorder, and gives back what is unused."""
@@ -109,19 +114,21 @@ class TakeWorker:
                 return path
         return None
 
+    def _has_unwritten(self) -> bool:
+        return any(buffer.kept and buffer.done for buffer in list(self._store.buffers.values()))
+
     def _is_writing_due(self) -> bool:
-        whole = any(buffer.kept and buffer.done for buffer in list(self._store.buffers.values()))
-        return whole and time.monotonic() >= self._retry_at
+        return self._has_unwritten() and time.monotonic() >= self._retry_at
 
     def _write(self) -> None:
         try:
             self._store.write()
         except UserError as error:
-            if not self._failing:
+            if not self._failure:
                 self._store.faults.append(f"A loop is only in memory for now: {error}")
-            self._failing, self._retry_at = True, time.monotonic() + _RETRY
+            self._failure, self._retry_at = str(error), time.monotonic() + _RETRY
         else:
-            self._failing = False
+            self._failure = None
 
     def _forget(self, path: str) -> None:
         buffer = self._store.buffers.get(path)

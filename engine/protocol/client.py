@@ -54,7 +54,7 @@ class Client:
         self.pulse = messages.PlayState()
         self.notices: deque[str] = deque(maxlen=32)
         self.closed = False
-        self.dismissed = False  # the rig said goodbye, as against dying
+        self.goodbye: messages.Goodbye | None = None
         self.on_change: Callable[[], None] = lambda: None  # called from the reading thread
         self._replica = Replica()
         self._connection, self._stream = connection, connection.makefile("rb")
@@ -71,6 +71,11 @@ class Client:
     @property
     def project(self) -> Project:
         return self._replica.project
+
+    @property
+    def dismissed(self) -> bool:
+        """Whether the rig said goodbye, as against dying."""
+        return self.goodbye is not None
 
     def run(self, line: str) -> Any:
         """Runs a command and returns its result. A refusal raises UserError."""
@@ -146,7 +151,7 @@ class Client:
             case messages.Notice():
                 self.notices.append(message.text)
             case messages.Goodbye():
-                self.dismissed = True
+                self.goodbye = message
             case _:
                 self._replica.take(message)
 

@@ -68,6 +68,7 @@ class Info(Message, frozen=True):
     title: str = ""
     path: str | None = None
     unsaved: bool = False
+    autosave_problem: str | None = None  # while it lasts, only a save keeps the work
     playing: bool = False
     recording: bool = False
     metronome: bool = False
@@ -127,6 +128,9 @@ class Notice(Message, frozen=True):
 
 class Goodbye(Message, frozen=True):
     """The rig is ending because it was asked to."""
+
+    text: str = ""  # what became of unsaved work, if the last autosave failed
+    lost: bool = False
 
 
 FromRig = Hello | Reply | Change | Changed | Info | PlayState | Notice | Goodbye

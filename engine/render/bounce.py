@@ -20,6 +20,7 @@ from engine.render.seam_audio import Ending
 from engine.render.tap_replay import TapReplay
 from engine.sequencer.events import Note, SetMix, Timed
 from engine.storage import audio, files, gathering, mixdown
+from engine.storage.keeping import aside
 
 _LONGEST_HELD = 600  # seconds for which a note may hold on over the end of a loop
 
@@ -99,6 +100,7 @@ def render(
         for path in (mix, *done.stems, *([Path(events)] if events else ())):
             gathering.refuse_overwrite(project, path)
             gathering.refuse_overwrite(job.session.project, path)  # as the script left it
+            done.warnings += aside.project_at(path)
         return done
 
 

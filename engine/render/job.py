@@ -20,6 +20,7 @@ from engine.sequencer.boundary import longest
 from engine.sequencer.clock import BAR, BEAT, frame_at
 from engine.sequencer.loop import Loop
 from engine.sequencer.timeline.clip_index import ClipIndex
+from engine.storage.keeping import aside
 from engine.storage.midi import writing
 
 _PLACING = re.compile(r"(locate|slice\s+go)\s", re.IGNORECASE)
@@ -108,7 +109,7 @@ class Render(OfflineEngine):
         job.fill_to(done.frames + _MIDI_RATE // 100)  # the last events are still on their way
         beats = transcript.finish(done.frames)
         tracks, warnings = tracks_of(transcript)
-        done.warnings += warnings
+        done.warnings += warnings + aside.project_at(out)
         writing.write(out, tracks, transcript.tempos, beats)
         return done
 

@@ -142,7 +142,7 @@ class OfflineEngine(ABC):
         """A script's work is not kept: the script can make it again."""
         return None
 
-    def quit(self) -> None:
+    def quit(self, *, force: bool) -> None:
         raise UserError("quit is for a running rig; a render ends by itself")
 
 

@@ -5,13 +5,17 @@ import time
 from collections.abc import Callable
 
 from engine.model.errors import UserError
-from engine.storage.recovery import Recovery
+from engine.protocol.messages import Goodbye
+from engine.storage import files
+from engine.storage.keeping.recovery import Recovery
+from engine.storage.takes import Unwritten
 from engine.storage.work import Work
 
 QUIET = 0.15  # seconds after the last edit
 # After the first unsaved edit. The rest of a second is for this write, the last, and a slow disk.
 LONGEST = 0.5
 _RETRY = 5.0  # seconds after a failure
+CANNOT_QUIT = "not quitting, since unsaved work cannot be kept"
 
 
 class Autosave:
@@ -28,7 +32,7 @@ class Autosave:
         self._seen: Work | None = None
         self._first_change: float | None = None
         self._last_change = self._retry_at = 0.0
-        self._failure = ""
+        self.problem: str | None = None  # why the last write failed
         self._writing = threading.Lock()
 
     def poll(self, work: Work) -> None:
@@ -47,10 +51,30 @@ class Autosave:
             try:
                 self._recovery.write(work, closed=closed)
             except UserError as error:
-                if not self._failure:
+                if not self.problem:
                     self._warn(f"Autosave is failing: {error}")
-                self._failure, self._retry_at = str(error), self._clock() + _RETRY
+                self.problem, self._retry_at = str(error), self._clock() + _RETRY
             else:
-                if self._failure:
+                if self.problem:
                     self._warn("Autosave works again")
-                self._written, self._first_change, self._failure = work, None, ""
+                self._written, self._first_change, self.problem = work, None, None
+
+    def why_not_kept(self, work: Work, unwritten: Unwritten, *, closed: bool = False) -> str | None:
+        """Writes now. Returns why the next start would not find unsaved work whole, if so."""
+        self.write(work, closed=closed)
+        reasons = self.problem, *(take.why for take in unwritten.values())
+        return next(filter(None, reasons), None) if work.unsaved else None
+
+    def finish(self, work: Work, unwritten: Unwritten) -> Goodbye:
+        """The last write. If it fails, the work goes to a rescue folder: even saved work, since
+        the next start would otherwise resume something older."""
+        why = self.why_not_kept(work, unwritten, closed=True)
+        if not (why or self.problem):
+            return Goodbye()
+        try:
+            path = self._recovery.rescue(work, unwritten if why else {})
+        except UserError as error:
+            text = f"Unsaved work on {work.title} is lost: {why}, and {error}"
+            return Goodbye(text, lost=True) if why else Goodbye()
+        text = f"Autosave failed, so unsaved work on {work.title} is in {files.shown(path)}"
+        return Goodbye(text if why else "")

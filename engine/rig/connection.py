@@ -40,15 +40,15 @@ class Connection:
         self._notices_sent = rig.notices.unseen
         threading.Thread(target=self._serve, name="connection", daemon=True).start()
 
-    def dismiss(self, *, asked: bool = True) -> None:
+    def dismiss(self, goodbye: messages.Goodbye | None) -> None:
         """Says goodbye, after the answer that is on its way, if the client is listening.
 
         A rig that nobody asked to end has crashed. It says nothing, and so is restarted.
         """
-        if asked and self._answering.acquire(timeout=1) and self._writing.acquire(timeout=0.2):
+        if goodbye and self._answering.acquire(timeout=1) and self._writing.acquire(timeout=0.2):
             with suppress(OSError):
                 self._socket.settimeout(0.2)
-                self._socket.sendall(messages.packed(messages.Goodbye()))
+                self._socket.sendall(messages.packed(goodbye))
             self._writing.release()
         with suppress(OSError):
             self._socket.shutdown(socket.SHUT_RDWR)
@@ -68,7 +68,7 @@ class Connection:
         while True:
             request = messages.receive(stream, messages.Request, _LONGEST_REQUEST)
             line, folder = files.decode_line(request.line), Path(os.fsdecode(request.folder))
-            if not self._watching and line.strip() != "quit":
+            if not self._watching and line.split()[:1] != ["quit"]:
                 self._rig.wait_until_ready()  # a script cannot see a progress bar
             with self._answering:
                 try:

@@ -25,7 +25,7 @@ from engine.sequencer.events import Timed
 from engine.sequencer.reports import Report
 from engine.sequencer.sequencer import Sequencer
 from engine.sequencer.state import SequencerState
-from engine.storage import files, recovery
+from engine.storage.keeping import aside
 from engine.storage.work import Work
 
 if TYPE_CHECKING:  # these bring numpy, and the rig answers its clients before that has loaded
@@ -46,8 +46,8 @@ class LiveEngine:
 
     export_midi = staticmethod(exporter.export_midi)
 
-    def __init__(self, on_quit: Callable[[], None]) -> None:
-        self.quit = on_quit
+    def __init__(self, on_quit: Callable[[bool], None]) -> None:
+        self._on_quit = on_quit
         self.compiled: float | None = None
         self.problem: str | None = None  # why there is no sound
         self.output: Output | None = None
@@ -103,7 +103,7 @@ class LiveEngine:
             if self._stopped:
                 return
             if not self._thread:
-                self.timebase.restart(output.callback.record, 0, time.monotonic())
+                self.timebase.restart(output.callback.record, 0, time.perf_counter())
                 self._start_scheduler(self._mixer(output.rate, 0))
             assert self._thread
             self._leave_output()
@@ -115,7 +115,7 @@ class LiveEngine:
                     scheduler.advance(scheduler.mixer.frame)  # while idle, it lags
                     scheduler.change_mixer(self._mixer(output.rate, scheduler.frame))
                     self.file_loader = FileLoader(scheduler.mixer, self._take)
-                    due = time.monotonic()
+                    due = time.perf_counter()
                 self.output = output
                 self._thread.follow(output, due)
                 self.timebase.set_latency(self.latency)
@@ -182,13 +182,13 @@ class LiveEngine:
             return []
         with self._scheduler() as scheduler:
             if not scheduler.idle or scheduler.mixer.core.ringing:
-                self._active_at = time.monotonic()
+                self._active_at = time.perf_counter()
         return self._thread.faults() + self.file_loader.tend(project)
 
     @property
     def resting(self) -> bool:
         """Stopped, silent, and left alone for a while."""
-        return bool(self._thread) and time.monotonic() > self._active_at + _RESTS_AFTER
+        return bool(self._thread) and time.perf_counter() > self._active_at + _RESTS_AFTER
 
     @property
     def audio_load(self) -> float:
@@ -212,7 +212,7 @@ class LiveEngine:
         self._take(self.on_post(batch), at)
 
     def _take(self, batch: Batch, at: int | None = None) -> None:
-        self._active_at = time.monotonic()
+        self._active_at = time.perf_counter()
         if not self._thread:
             with self._starting:
                 if not self._thread:
@@ -228,8 +228,8 @@ class LiveEngine:
             return scheduler.sequencer.state()
 
     def sequencer_state(self) -> SequencerState:
-        deadline = time.monotonic() + _SETTLE_TIMEOUT
-        while not self.cue_queue.settled and time.monotonic() < deadline:
+        deadline = time.perf_counter() + _SETTLE_TIMEOUT
+        while not self.cue_queue.settled and time.perf_counter() < deadline:
             time.sleep(0.001)
         return self.latest_state()
 
@@ -246,7 +246,7 @@ class LiveEngine:
             return max(sequencer.position - behind, 0)
 
     def seconds(self) -> float:
-        return time.monotonic()
+        return time.perf_counter()
 
     def status(self) -> dict[str, Any]:
         output, thread = self.output, self._thread
@@ -274,6 +274,7 @@ class LiveEngine:
         return one_note.render_sound(project, sound)
 
     def keep(self, work: Work) -> str | None:
-        if not work.unsaved:
-            return None
-        return f"Unsaved work on {work.title} is in {files.shown(recovery.set_aside(work))}"
+        return aside.unsaved_work(work) if work.unsaved else None
+
+    def quit(self, *, force: bool) -> None:
+        self._on_quit(force)

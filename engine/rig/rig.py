@@ -9,12 +9,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from engine.commands.looper import takes
 from engine.commands.session import Session
 from engine.model.errors import UserError
 from engine.model.names import printable
 from engine.protocol import messages
 from engine.protocol.client import Client
-from engine.rig.autosave import Autosave
+from engine.rig.autosave import CANNOT_QUIT, Autosave
 from engine.rig.connection import Connection
 from engine.rig.live_engine import LiveEngine
 from engine.rig.notices import Notices
@@ -36,8 +37,9 @@ from engine.rig.services.osc import Osc
 from engine.rig.services.set_list import SetList
 from engine.rig.sockets import SocketServer
 from engine.storage import files, folders
+from engine.storage.keeping.recovery import Recovery
 from engine.storage.lock import FileLock
-from engine.storage.recovery import Recovery
+from engine.storage.takes import Unwritten
 
 _TEND_EVERY, _TEND_AT_REST = 0.05, 0.25  # seconds
 _SERVICES: tuple[type[RigService], ...] = (
@@ -90,9 +92,11 @@ class Rig:
         for text in news:
             self.notices.add(text)
         self.ending = threading.Event()
+        self.goodbye = messages.Goodbye()  # once it has ended, what became of the work
+        self.forced = False  # by `quit force`
         self.options = options
         self.config_file = config_file = ConfigFile(self)
-        self.engine = LiveEngine(self.ending.set)
+        self.engine = LiveEngine(self._quit)
         self.session = Session(work, self.engine, config_file.stored)
         self._autosave = Autosave(store, self.notices.add)
         self._commanding = threading.Lock()
@@ -141,6 +145,7 @@ class Rig:
             title=work.title or "untitled",
             path=printable(str(work.path)) if work.path else None,
             unsaved=work.unsaved,
+            autosave_problem=self._autosave_problem,
             playing=performance.playing,
             recording=performance.recording,
             metronome=performance.metronome,
@@ -164,13 +169,15 @@ class Rig:
         return state
 
     def serve(self, linger: float | None = None) -> None:
-        """Runs until `ending` is set, or until stopped and alone for `linger` seconds."""
+        """Runs until `ending` is set, or until stopped and alone for `linger` seconds with
+        its work kept."""
         threading.Thread(target=self._start_sound, name="loader", daemon=True).start()
         busy = time.monotonic()
         try:
             while self._pause():
                 self._tend()
-                if self._connections or self.session.performance.playing:
+                at_risk = self._autosave_problem and self.session.work.unsaved
+                if self._connections or self.session.performance.playing or at_risk:
                     busy = time.monotonic()
                 elif linger is not None and time.monotonic() - busy > linger:
                     break
@@ -221,7 +228,12 @@ class Rig:
                 self._call(service.resume_audio)
 
     def _status(self) -> dict[str, Any]:
-        return {key: value for each in self._services for key, value in each.status().items()}
+        facts = {key: value for each in self._services for key, value in each.status().items()}
+        return {**facts, "autosave_problem": self._autosave_problem}
+
+    @property
+    def _autosave_problem(self) -> str | None:
+        return self._autosave.problem or self.session.service(LiveLooper).problem
 
     def _call(self, method: Callable[[], None]) -> None:
         with self.noticing():
@@ -245,11 +257,29 @@ class Rig:
     def _connect(self, client: socket.socket) -> None:
         self._connections.append(Connection(self, client))
 
+    def _quit(self, force: bool) -> None:
+        if not force:
+            self._require_work_kept()  # first, so that a refusal cuts no take short
+            takes.close(self.session)
+            self._require_work_kept()
+        self.forced = force
+        self.ending.set()
+
+    def _require_work_kept(self) -> None:
+        unwritten = takes.flush(self.session)
+        if why := self._autosave.why_not_kept(self.session.work, unwritten):
+            raise UserError(f"{CANNOT_QUIT}: {why}. Save to another disk, or use quit force")
+
     def _close(self) -> None:
         with self._commanding:
             self._closed = True
-        self._call(self.session.service(LiveLooper).finish)
-        self._autosave.write(self.session.work, closed=True)
+        unwritten: Unwritten = {}
+        with self.noticing():
+            takes.close(self.session)
+            unwritten = takes.flush(self.session)
+        self.goodbye = goodbye = self._autosave.finish(self.session.work, unwritten)
+        if goodbye.text:
+            log.log(logging.ERROR if goodbye.lost else logging.WARNING, "%s", goodbye.text)
         self._let_go()
 
     def _let_go(self) -> None:
@@ -263,4 +293,4 @@ class Rig:
         self._lock.release()
         self._ready.set()
         for connection in list(self._connections):
-            connection.dismiss(asked=asked)
+            connection.dismiss(self.goodbye if asked else None)

@@ -69,6 +69,20 @@ def require_ordinary(path: Path) -> None:
         raise UserError("it is not an ordinary file")
 
 
+def followed(path: Path) -> Path:
+    """The file that a link leads to. Any other path stays as it is spelt."""
+    return Path(os.path.realpath(path)) if os.path.islink(path) else path  # noqa: PTH114
+
+
+def is_same(path: Path, other: Path | None) -> bool:
+    """Whether two paths lead to one file, which need not exist."""
+    with suppress(OSError):
+        return other is not None and (
+            os.path.realpath(path) == os.path.realpath(other) or path.samefile(other)
+        )
+    return False
+
+
 def version(path: Path) -> tuple[int, ...] | None:
     """A value that changes whenever a file does. None if the file is missing."""
     with suppress(OSError, ValueError):

@@ -17,7 +17,7 @@ from engine.model.paths import with_own_paths
 from engine.model.project import Project
 from engine.model.sound import Preset
 from engine.storage import files, folders, projects
-from engine.storage.format import decoding, sounds, writer
+from engine.storage.format import decoding, sounds, stored_paths, writer
 
 Changes = Mapping[Path, bytes | None]  # None removes the file
 
@@ -114,7 +114,7 @@ def _read_preset(path: Path, engine: str) -> Preset:
         preset = sounds.preset(decoding.opened(files.read_text(path, files.MB), "preset")[0])
         if preset.engine != engine:
             raise UserError(f"it is for {preset.engine}, so it belongs in that folder")
-        return with_own_paths(preset, partial(projects.absolute, path.parent))
+        return with_own_paths(preset, partial(stored_paths.absolute, path))
 
 
 def _stem(name: str) -> str:

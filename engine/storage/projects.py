@@ -1,34 +1,51 @@
 """Project files, and the demos."""
 
-import os
+import hashlib
 from collections.abc import Mapping
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from engine.model.errors import UserError, unknown
 from engine.model.paths import with_paths
 from engine.model.project import Project
 from engine.storage import files
-from engine.storage.format import decoding, reader, writer
+from engine.storage.format import decoding, reader, size, stored_paths, writer
 
 SUFFIX = ".stepdeck"
-MAX_SIZE = 64 * files.MB
+MAX_SIZE = size.MAX_SIZE
 DEMO = "demo:"
 _DEMOS = Path(__file__).parent / "demos"
+
+
+class ProjectFile(NamedTuple):
+    project: Project
+    notes: dict[str, Any]  # a snapshot and a recovery file have some
+    digest: str  # of its bytes
 
 
 def load(path: Path | str) -> Project:
     """Reads a project file, or `demo:NAME`. Raises UserError with the cause and its place."""
     demo = demo_name(str(path))
-    return load_with_notes(_DEMOS / f"{demo}{SUFFIX}" if demo else Path(path))[0]
+    return read(_DEMOS / f"{demo}{SUFFIX}" if demo else Path(path)).project
 
 
-def load_with_notes(path: Path) -> tuple[Project, dict[str, Any]]:
+def read(path: Path) -> ProjectFile:
     with files.about(path, "open"):
-        parts, notes = decoding.opened(files.read_text(path, MAX_SIZE), "project")
-        project = reader.project(parts)
-    return with_paths(project, partial(absolute, path.parent)), notes
+        data = files.read_bytes(path, MAX_SIZE)
+        project, notes = decode(data)
+    project = with_paths(project, cache(partial(stored_paths.absolute, path)))
+    return ProjectFile(project, notes, digest_of(data))
+
+
+def decode(data: bytes) -> tuple[Project, dict[str, Any]]:
+    """A project with its paths as they are stored, and its notes."""
+    parts, notes = decoding.opened(files.decode_text(data), "project")
+    return reader.project(parts), notes
+
+
+def digest_of(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
 
 
 def notes_of(path: Path) -> dict[str, Any]:
@@ -39,42 +56,35 @@ def notes_of(path: Path) -> dict[str, Any]:
 def encode(
     project: Project, notes: Mapping[str, Any] | None = None, by: writer.ProjectWriter | None = None
 ) -> bytes:
+    """Edits are held to the limit, but notes, longer paths and a take can pass it. The file then
+    goes without its line breaks, which are a quarter of it."""
     data = (by or writer.ProjectWriter()).document(project, notes)
-    if len(data) > MAX_SIZE:
-        raise UserError(f"the project is larger than the limit of {MAX_SIZE // files.MB} MB")
+    if len(data) > MAX_SIZE and len(data := writer.on_one_line(data)) > MAX_SIZE:
+        raise UserError(f"the project is {size.TOO_LARGE}")
     return data
+
+
+def encode_for(path: Path, project: Project, notes: Mapping[str, Any] | None = None) -> bytes:
+    """With its paths relative to the file that it is for."""
+    return encode(with_paths(project, cache(partial(stored_paths.relative, path))), notes)
 
 
 def save(project: Project, path: Path | str) -> None:
     """Writes a project whole or not at all. It will not replace a file that it could not open."""
     path = Path(path)
+    existing(path)
+    files.write_bytes(path, encode_for(path, project))
+
+
+def existing(path: Path) -> ProjectFile | None:
+    """What a save would replace. It refuses a file that will not open."""
     with files.about(path, "write"):
-        occupied = path.is_file() and path.stat().st_size > 0
-    if occupied:
-        try:
-            load(path)
-        except UserError as error:
-            raise UserError(f"not saved, to keep what is there; {error}") from None
-    folder = Path(os.path.abspath(path)).parent  # noqa: PTH100
-    files.write_bytes(path, encode(with_paths(project, partial(_relative, folder))))
-
-
-def absolute(folder: Path, stored: str) -> str:
-    """A path as it is held in memory, from how a file in some folder has it."""
-    return os.path.abspath(folder / stored)  # noqa: PTH100
-
-
-def _relative(folder: Path, path: str) -> str:
-    """A path as it is stored. It stays absolute if it shares only the root or the home folder with
-    the project, since it will not move with the project."""
+        if not (path.is_file() and path.stat().st_size):
+            return None
     try:
-        shared = Path(os.path.commonpath((folder, path)))
-    except ValueError:  # on another drive
-        return path
-    home = Path(os.path.expanduser("~"))  # noqa: PTH111
-    if shared != folder and (shared == shared.parent or home.is_relative_to(shared)):
-        return path
-    return Path(os.path.relpath(path, folder)).as_posix()
+        return read(path)
+    except UserError as error:
+        raise UserError(f"not saved, to keep what is there; {error}") from None
 
 
 def demos() -> list[str]:

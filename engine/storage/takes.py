@@ -8,18 +8,31 @@ import filecmp
 import re
 import secrets
 import shutil
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from datetime import datetime
+from functools import cache
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from engine.model.paths import with_paths, with_takes
 from engine.model.project import Project
-from engine.storage import audio, files, folders, mixdown, projects
+from engine.storage import audio, files, folders, mixdown
 
 NAME = re.compile(r"[\w-]+-\d{8}-\d{6}-[0-9a-f]{6}(-\d+)*\.wav")  # as `new_path` and a save give
 _OVERLAP = 4096  # frames: further than the resampler reaches
+
+
+class UnwrittenTake(NamedTuple):
+    """One that is only in memory, since the data folder has refused it."""
+
+    frames: Any
+    rate: int
+    why: str
+
+
+Unwritten = Mapping[str, UnwrittenTake]  # by path
 
 
 def pool() -> Path:
@@ -32,7 +45,8 @@ def make_pool() -> None:
 
 
 def folder_of(project_file: Path) -> Path:
-    return project_file.with_name(f"{files.as_text(project_file.stem)}.loops")
+    real = files.followed(project_file)
+    return real.with_name(f"{files.as_text(real.stem)}.loops")
 
 
 def new_path(channel: str, suffix: str = ".wav") -> str:
@@ -43,9 +57,13 @@ def new_path(channel: str, suffix: str = ".wav") -> str:
 
 
 def write(path: str, frames: Any, rate: int) -> None:
-    """Writes a take as floats, so that it reads back exactly."""
     make_pool()
-    with mixdown.stereo_file(Path(path), rate, "float") as append:
+    _write(Path(path), frames, rate)
+
+
+def _write(path: Path, frames: Any, rate: int) -> None:
+    """As floats, so that it reads back exactly."""
+    with mixdown.stereo_file(path, rate, "float") as append:
         append(frames)
 
 
@@ -65,28 +83,40 @@ def at_rate(frames: Any, own: int, rate: int) -> Any:
     return np.ascontiguousarray(np.broadcast_to(frames, (len(frames), 2)))
 
 
-def save(project: Project, path: Path) -> None:
-    """Saves a project with its takes. It removes nothing from their folder, which an older copy
-    of the project may be using. A take that is missing keeps the path that it had."""
+@contextmanager
+def carried(project: Project, path: Path, unwritten: Unwritten) -> Iterator[Project]:
+    """The project with its takes copied to the folder for a file, which the caller then writes.
+
+    It removes nothing from that folder, which an older copy of the project may be using, except
+    its own copies if the caller fails. A take that is missing keeps the path that it had.
+    """
     folder, copies = folder_of(path), list[Path]()
 
-    def carried(old: str) -> str:
+    @cache
+    def carry(old: str) -> str:
+        new = folder / Path(old).name
         if Path(old).parent == folder:
             return old
-        if not Path(old).is_file():  # an earlier save may have carried it, before its folder went
-            return str(copy) if (copy := folder / Path(old).name).is_file() else old
-        with files.about(folder, "write to"):
-            new, is_fresh = copy_into(folder, Path(old))
+        if take := unwritten.get(old):
+            is_fresh = not new.exists()
+            with files.about(folder, "write to", OSError):
+                folder.mkdir(exist_ok=True)
+                _write(new, take.frames, take.rate)
+        elif Path(old).is_file():
+            with files.about(folder, "write to"):
+                new, is_fresh = copy_into(folder, Path(old))
+        else:  # an earlier save may have carried it, before its folder went
+            return str(new) if new.is_file() else old
         if is_fresh:
             copies.append(new)
         return str(new)
 
-    def rescued(old: str) -> str:
-        """Copies a take that a sampler or a clip plays, since those in the data folder expire."""
-        return carried(old) if Path(old).parent == pool().absolute() else old
+    def carry_from_pool(old: str) -> str:
+        """For a take that a sampler or a clip plays, since those in the data folder expire."""
+        return carry(old) if Path(old).parent == pool().absolute() else old
 
     try:
-        projects.save(with_paths(with_takes(project, carried), rescued), path)
+        yield with_paths(with_takes(project, carry), carry_from_pool)
     except BaseException:
         with suppress(OSError):
             for copy in copies:

@@ -18,6 +18,7 @@ class Work:
     title: str = "untitled"
     path: Path | None = None
     kept: Project | None = None  # what the file or the demo holds; None if that is not known
+    digest: str | None = None  # of the file as opened or saved; "" for no file, None if unknown
 
     @cached_property
     def unsaved(self) -> bool:
@@ -25,7 +26,7 @@ class Work:
 
     @classmethod
     def blank(cls, path: Path | None = None) -> "Work":
-        return cls(Project(), title_of(path), path, Project())
+        return cls(Project(), title_of(path), path, Project(), "")
 
     @classmethod
     def open(cls, word: str, folder: Path, *, create: bool = False) -> "Work":
@@ -37,14 +38,14 @@ class Work:
         with files.about(path, "open"):
             if create and not path.exists():
                 return cls.blank(path)
-        project, notes = projects.load_with_notes(path)
+        project, notes, digest = projects.read(path)
         if not files.is_text(str(path)) and not all(map(files.is_text, paths_in(project))):
             # Its paths are absolute from here on, and autosave could not write those.
             why = "the name of its folder is not plain text; rename the folder"
             raise UserError(f"cannot open {files.shown(path)}: {why}")
         if notes:  # a snapshot or a recovery file: Save must not write over it
             return cls(project, printable(str(notes.get("name", path.stem))))
-        return cls(project, title_of(path), path, project)
+        return cls(project, title_of(path), path, project, digest)
 
 
 def title_of(path: Path | None) -> str:

@@ -198,4 +198,4 @@ def _word(kind: str, command: Command, said: list[str], project, rng: Random):
         case _ if "|" in kind:
             return rng.choice(kind.split("|"))
     lists = {"NAME": NAMES, "ENGINE": list(ENGINES), "CURVE": CURVES, "COMMAND": ["set", "undo"]}
-    return rng.choice(lists[kind])
+    return rng.choice({**lists, "force": ["force"]}[kind])

@@ -68,7 +68,7 @@ def test_every_command_has_help_and_accepts_some_words(start_rig):
     studio.do("save file1\nset project bpm 99")
     for name, command in sorted(COMMANDS.items(), key=lambda item: "remove" in item[0]):
         assert studio.do(f"help {' '.join(name)}")[command.usages()[0]].endswith(".")
-        if name == ("quit",):
+        if name[0] == "quit":
             continue
         studio.session.commit(start.but(bpm=60.0))
         studio.session.commit(start)

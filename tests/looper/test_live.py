@@ -12,7 +12,8 @@ import pytest
 import soundfile
 
 from engine.model.errors import UserError
-from engine.storage import folders, projects, recovery, takes
+from engine.storage import folders, projects, takes
+from engine.storage.keeping import aside, recovery
 from tests.looper.takes import SEAM, noise, same
 from tests.midi.gear import gear
 from tests.services import (
@@ -284,7 +285,7 @@ def test_a_take_in_progress_is_set_aside_with_its_project(start_rig, line):
     do(rig, f"{RESAMPLER}; loop record")
     eventually(lambda: rig.run("status")["beat"] > 1)
     assert "Unsaved work" in rig.run(line)["message"]
-    (take,) = projects.load(recovery.set_aside_files()[0]).channels[0].current.takes
+    (take,) = projects.load(aside.listed(aside.UNSAVED)[0]).channels[0].current.takes
     eventually(Path(take.path).exists)
     assert abs(soundfile.read(take.path)[0][: BAR // 4]).max() > 0.05
     assert rig.run("status")["playing"]

@@ -6,7 +6,8 @@ import shutil
 import pytest
 
 from engine.model.errors import UserError
-from engine.storage import folders, projects, recovery, spare_takes, takes
+from engine.storage import folders, projects, spare_takes, takes
+from engine.storage.keeping import aside
 from engine.storage.work import Work
 from tests.looper.takes import noise, played
 from tests.studio import Studio
@@ -100,7 +101,7 @@ def test_a_take_stays_for_a_copy_of_the_project(song, encoding):
 
 def test_a_take_stays_for_work_that_was_set_aside(song):
     studio, path, before = song
-    recovery.set_aside(Work(before))
+    aside.unsaved_work(Work(before))
     drop_the_overdub(studio, path)
     assert studio.do("loop unused")["unused"] == []
 

@@ -1,16 +1,21 @@
 import os
 import signal
+import threading
+from dataclasses import replace
 
 import pytest
 
 from engine import Project, UserError, load, save
 from engine.rig.autosave import Autosave
+from engine.rig.options import RigOptions
 from engine.rig.resume import starting_work
-from engine.storage import folders, recovery
-from engine.storage.recovery import Recovery
+from engine.rig.rig import Rig
+from engine.storage import folders
+from engine.storage.keeping import aside, saving
+from engine.storage.keeping.recovery import Recovery
 from engine.storage.work import Work
 from tests.services import served
-from tests.terminal import eventually
+from tests.terminal import PATIENCE, eventually
 
 
 @pytest.fixture
@@ -101,7 +106,7 @@ def test_naming_a_file_after_a_clean_quit_opens_the_file_and_sets_the_edits_asid
     work, news = starting_work(store, str(song))
     assert work.project.bpm == 100
     assert "Unsaved work on song is in" in news[0]
-    assert load(recovery.set_aside_files()[0]).bpm == 111
+    assert load(aside.listed(aside.UNSAVED)[0]).bpm == 111
 
 
 def test_a_file_changed_by_something_else_wins_over_older_edits(store, song):
@@ -109,7 +114,7 @@ def test_a_file_changed_by_something_else_wins_over_older_edits(store, song):
     save(Project(bpm=60), song)
     os.utime(song, (2**32, 2**32))
     assert starting_work(store, None)[0].project.bpm == 60
-    assert load(recovery.set_aside_files()[0]).bpm == 111
+    assert load(aside.listed(aside.UNSAVED)[0]).bpm == 111
 
 
 @pytest.mark.parametrize("fate", ["broken", "deleted"])
@@ -143,6 +148,49 @@ def test_open_sets_unsaved_work_aside_and_it_can_be_opened_again(start_rig):
     rig = start_rig()
     rig.run("set project bpm 88")
     assert "Unsaved work" in rig.run("open demo:house")["message"]
-    rig.run(f"open {recovery.set_aside_files()[0]}")
+    rig.run(f"open {aside.listed(aside.UNSAVED)[0]}")
     status = rig.run("status")
     assert (status["bpm"], status["path"], status["unsaved"]) == (88, None, True)
+
+
+def test_a_change_to_the_file_is_noticed_though_an_autosave_came_after_it(store, song):
+    opened = Work.open(str(song), song.parent)
+    save(Project(bpm=60), song)
+    os.utime(song, (1, 1))
+    store.write(replace(opened, project=Project(bpm=111)))
+    assert starting_work(store, None)[0].project.bpm == 60
+    assert load(aside.listed(aside.UNSAVED)[0]).bpm == 111
+
+
+def test_resumed_edits_are_saved_to_a_file_that_was_only_touched(store, song):
+    store.write(replace(Work.open(str(song), song.parent), project=Project(bpm=111)))
+    os.utime(song, (2**32, 2**32))
+    assert saving.save(starting_work(store, None)[0], song, {})[1] == []
+    assert load(song).bpm == 111
+
+
+def test_a_rescue_is_resumed_until_something_newer_is_written(store, song):
+    store.write(edited(song, 111))
+    rescued = store.rescue(edited(song, 112), {})
+    store = Recovery(folders.rig("default"))
+    work, news = starting_work(store, str(song))
+    assert (work.project.bpm, news) == (112, [f"Recovered unsaved work on song from {rescued}"])
+    store.write(edited(song, 113))
+    assert starting_work(Recovery(folders.rig("default")), None)[0].project.bpm == 113
+    assert starting_work(Recovery(folders.rig("other")), None)[0].project == Project()
+
+
+def test_a_rig_left_alone_stays_until_its_work_can_be_kept():
+    rig = Rig(RigOptions(audio="none"))
+    (blocker := folders.rig("default") / "recovery").touch()
+    rig.run("set project bpm 88")
+    with pytest.raises(UserError, match="not quitting"):
+        rig.run("quit")
+    thread = threading.Thread(target=rig.serve, args=(0,))
+    thread.start()
+    rig.wait_until_ready()
+    thread.join(0.5)
+    assert not rig.ending.is_set()
+    blocker.unlink()
+    thread.join(PATIENCE)
+    assert (thread.is_alive(), newest_bpm()) == (False, 88)

@@ -12,7 +12,8 @@ from engine.model.project import Project
 from engine.sequencer import cues
 from engine.sequencer.clock import BEAT
 from engine.sequencer.events import Note
-from engine.storage import projects, recovery
+from engine.storage import projects
+from engine.storage.keeping import aside
 from tests.looper.takes import played as looped
 from tests.looper.takes import sine
 from tests.midi.simulated_rig import SimulatedRig
@@ -176,7 +177,7 @@ def test_takes_go_on_to_the_bar_line_and_stay_with_their_own_project(start_rig, 
     rig.run("hit One")
     rig.run("setlist next")
     eventually(lambda: "Unsaved work on One" in "".join(rig.notices.since(0)[0]))
-    audio, notes = (c.current for c in projects.load(recovery.set_aside_files()[0]).channels)
+    audio, notes = (c.current for c in projects.load(aside.listed(aside.UNSAVED)[0]).channels)
     frames = soundfile.read(audio.takes[0].path)[0]
     assert len(frames) == audio.beats * 9600
     assert abs(frames[-2400:-240]).max() > 0.05  # the last step

@@ -58,7 +58,7 @@ def test_each_format_keeps_a_fixture_that_opens():
 
 def test_the_fixture_is_written_back_as_it_was():
     project = projects.load(FIXTURE)
-    assert projects.load_with_notes(FIXTURE)[1] == {}
+    assert projects.read(FIXTURE).notes == {}
     assert projects.encode(project).decode() == FIXTURE.read_text()
 
 

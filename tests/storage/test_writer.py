@@ -26,7 +26,7 @@ def test_it_writes_only_the_lines_that_an_edit_changed(monkeypatch):
     studio, again, lines = Studio(projects.load("demo:house")), writer.ProjectWriter(), []
     again.document(studio.project)
     studio.do("set step Kick 1 velocity 0.123")
-    line = writer._line
-    monkeypatch.setattr(writer, "_line", lambda part: lines.append(line(part)) or lines[-1])
+    line = writer.line
+    monkeypatch.setattr(writer, "line", lambda part: lines.append(line(part)) or lines[-1])
     again.document(studio.project)
     assert lines == ['{"active": true, "velocity": 0.123}']

@@ -1,38 +1,39 @@
 """Actions on files and on the app itself."""
 
-from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from functools import partial
 
-from engine.storage import projects, recovery
+from engine.storage import projects
+from engine.storage.keeping import aside
+from tui.actions import saving
 from tui.actions.context import ActionContext
 from tui.actions.registry import action
 from tui.config import remember_theme
 from tui.dialogs.basic import Picker, confirm
 from tui.dialogs.dialog import Dialog, Item
 from tui.dialogs.file_chooser import FileChooser
-from tui.dialogs.managers import PROJECT_SUFFIXES, Snapshots
+from tui.dialogs.managers import Snapshots
+from tui.project_suffix import PROJECT_SUFFIXES
 from tui.theme import load_themes
 
 _SET_ASIDE_LISTED = 5
 
 
 @action("save", "Save", "Files")
-async def _save(app: ActionContext) -> None:
-    await (app.do("save") if app.client.info.path else app.act("save_as"))
+async def _save(app: ActionContext) -> Dialog | None:
+    return await saving.save(app) if app.client.info.path else saving.chooser(app)
 
 
 @action("save_as", "Save as", "Files")
 async def _save_as(app: ActionContext) -> Dialog:
-    save = partial(app.carry_out, "save")
-    return FileChooser("Save as", app.folder, PROJECT_SUFFIXES, save, name=app.client.info.title)
+    return saving.chooser(app)
 
 
 @action("open", "Open", "Files")
 async def _open(app: ActionContext) -> Dialog:
-    demos = [Item(projects.DEMO + name, projects.DEMO + name, "demo") for name in projects.demos()]
-    kept = recovery.set_aside_files()[:_SET_ASIDE_LISTED]
-    extras = [*demos, *(Item(path.stem, path, "unsaved work") for path in kept)]
+    extras = [Item(projects.DEMO + name, projects.DEMO + name, "demo") for name in projects.demos()]
+    for kind, detail in ((aside.UNSAVED, "unsaved work"), (aside.REPLACED, "was replaced")):
+        extras += [Item(path.stem, path, detail) for path in aside.listed(kind)[:_SET_ASIDE_LISTED]]
 
     async def open_it(path: object) -> None:
         await app.do("open", path)
@@ -81,11 +82,10 @@ async def _redraw(app: ActionContext) -> None:
     app.invalidate_screen()
 
 
-async def _leaving(app: ActionContext, leave: Callable[[], Awaitable[None]]) -> Dialog | None:
+async def _leaving(app: ActionContext, leave: saving.Sequel) -> Dialog | None:
     if app.rendering:
         return confirm(f"{app.rendering[0]} is still being rendered", "Leave without it", leave)
-    await leave()
-    return None
+    return await leave()
 
 
 @action("detach", "Leave, and let the rig play on", "Files", lambda app: app.can_detach)
@@ -98,4 +98,4 @@ async def _detach(app: ActionContext) -> Dialog | None:
 
 @action("quit", "Quit", "Files")
 async def _quit(app: ActionContext) -> Dialog | None:
-    return await _leaving(app, partial(app.carry_out, "quit"))
+    return await _leaving(app, partial(saving.quit_rig, app))

@@ -3,7 +3,6 @@
 import asyncio
 import os
 import sys
-import tempfile
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -93,10 +92,9 @@ async def _run_render(
 ) -> None:
     """Renders in a separate process, so that neither the music nor the screen waits for it."""
     try:
-        with files.about(path, arguments[0], OSError), tempfile.TemporaryDirectory() as folder:
-            copy = Path(folder) / "project"
-            await asyncio.to_thread(projects.save, project, copy)
-            said = await _run_subcommand(app, path.name, *arguments, str(copy), f"--out={path}")
+        data = await asyncio.to_thread(projects.encode, project)
+        with files.about(path, arguments[0], OSError):
+            said = await _run_subcommand(app, path.name, data, *arguments, "-", f"--out={path}")
         stems = " and its stems" if "--stems" in arguments else ""
         app.say("\n".join((f"{verb} {files.shown(path)}{stems}", *said)))
     except UserError as error:
@@ -105,17 +103,20 @@ async def _run_render(
         app.rendering = None
 
 
-async def _run_subcommand(app: ActionContext, name: str, *arguments: str) -> list[str]:
+async def _run_subcommand(app: ActionContext, name: str, data: bytes, *arguments: str) -> list[str]:
     """Runs a subcommand, shows how far it has got, and returns its warnings."""
     process = await asyncio.create_subprocess_exec(
         *(sys.executable, "-P", "-m", "tui.cli.main", *arguments, "--for-app"),
-        stdin=asyncio.subprocess.DEVNULL,
+        stdin=asyncio.subprocess.PIPE,
         stdout=asyncio.subprocess.PIPE,
         stderr=asyncio.subprocess.STDOUT,
     )
     with suppress(AttributeError, OSError):  # not every system has it
         os.setpriority(os.PRIO_PROCESS, process.pid, _NICENESS)
+    assert process.stdin
     assert process.stdout
+    process.stdin.write(data)
+    process.stdin.close()
     said = []
     try:
         async for raw in process.stdout:

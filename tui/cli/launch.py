@@ -1,7 +1,6 @@
 """`stepdeck`: runs the app on a rig, and decides what becomes of the rig when the app ends."""
 
 import gc
-import logging
 import os
 import signal
 import sys
@@ -13,8 +12,9 @@ from typing import TYPE_CHECKING
 
 from engine.model.errors import UserError
 from engine.protocol import messages
-from engine.rig import origin
-from engine.rig.options import DEFAULT_RIG, RigOptions
+from engine.rig import logs, origin
+from engine.rig.options import RigOptions
+from tui.cli import farewell
 from tui.cli.library_log import library_output_to
 from tui.cli.rigs import Rigs, log_path
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from tui.app import StepdeckApp
 
 _QUIT_TIMEOUT = 5  # seconds
+_END_TIMEOUT = 60  # for a rig in this process, which may have long takes to write
 
 
 def launch(options: RigOptions, project: str | None, *, in_process: bool, **flags: bool) -> None:
@@ -55,9 +56,12 @@ def _run_attached(options: RigOptions, project: str | None, settings: list[str])
     def hung_up() -> None:
         if may_end_it and not app.is_leaving and presence.is_last():
             with suppress(UserError, TimeoutError):
+                # If the work cannot be kept, the quit is refused, and the rig waits in silence.
+                app.client.submit("stop")
                 app.client.submit("quit").result(_QUIT_TIMEOUT)
 
-    _run_app(app, options.name, hung_up)
+    _run_app(app, hung_up)
+    _leave(app, options.name, app.client.goodbye)
 
 
 def _run_in_process(options: RigOptions, project: str | None, settings: list[str]) -> None:
@@ -65,13 +69,13 @@ def _run_in_process(options: RigOptions, project: str | None, settings: list[str
     from tui.cli.serve import FIRST_PROJECT
 
     log = log_path(options)
-    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s", filename=log)
+    logs.start(log)
     rig = Rig(options, project, FIRST_PROJECT)
     thread = threading.Thread(target=rig.serve, name="rig")
 
     def end() -> None:
         rig.ending.set()
-        thread.join(_QUIT_TIMEOUT)
+        thread.join(_END_TIMEOUT)
 
     from tui.app import StepdeckApp  # before the rig's own imports compete with it
 
@@ -79,12 +83,13 @@ def _run_in_process(options: RigOptions, project: str | None, settings: list[str
         thread.start()
         try:
             app = StepdeckApp(client, rig=options.name, can_detach=False, settings=settings)
-            _run_app(app, options.name, end)
+            _run_app(app, end)
         finally:
             end()
+    _leave(app, options.name, rig.goodbye)
 
 
-def _run_app(app: "StepdeckApp", rig: str, on_hangup: Callable[[], None]) -> None:
+def _run_app(app: "StepdeckApp", on_hangup: Callable[[], None]) -> None:
     once = threading.Lock()
 
     def hung_up() -> None:
@@ -110,12 +115,16 @@ def _run_app(app: "StepdeckApp", rig: str, on_hangup: Callable[[], None]) -> Non
             app.bookmark.forget()
         else:
             app.bookmark.write()
+
+
+def _leave(app: "StepdeckApp", rig: str, goodbye: messages.Goodbye | None) -> None:
     if app.reconnector.failure:
         raise app.reconnector.failure
-    again = "stepdeck" if rig == DEFAULT_RIG else f"stepdeck --rig {rig}"
-    if app.can_detach and not app.client.closed:
-        print(f"The rig is still running. To come back to it: {again}")
-    elif app.client.info.unsaved:
-        print(f"Unsaved work is kept. To go on with it: {again}")
-    if app.return_code:
-        sys.exit(app.return_code)
+    is_running = app.can_detach and not app.client.closed
+    ending = farewell.Ending(rig, app.client.info, goodbye, is_running)
+    said = ending.after_failure(app.failure, app.failure_log) if app.failure else ending.said()
+    lost = bool(goodbye and goodbye.lost)
+    if said:
+        print(said, file=sys.stderr if app.failure or lost else sys.stdout)
+    if app.return_code or lost:
+        sys.exit(app.return_code or 1)

@@ -1,7 +1,6 @@
 """`stepdeck render` and `stepdeck export`."""
 
 import json
-import signal
 import sys
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
@@ -14,6 +13,7 @@ from engine.model.project import Project
 from engine.render import script
 from engine.render.bounce import render
 from engine.render.job import Rendered
+from engine.rig.signals import unwind_on_signals
 from engine.scheduler.loading import mixer_class
 from engine.storage import files, projects
 from tui.cli.progress import progress_bar
@@ -30,8 +30,9 @@ def render_file(
     audio_input: Path | None,
     **choices: Any,
 ) -> None:
+    unwind_on_signals()
     check_options(**numbers)
-    loaded, commands = _inputs(project, script_file, events, out, audio_input)
+    loaded, commands = _inputs(project, for_app, script_file, events, out, audio_input)
     choices |= {"audio_input": audio_input, "events": events, **numbers}
     with progress_bar(COMPILING, announce=True) as progress:
         mixer_class(progress)
@@ -45,25 +46,28 @@ def export_file(
 ) -> None:
     from engine.render.midi_export import export
 
-    loaded, commands = _inputs(project, script_file, out)
+    unwind_on_signals()
+    loaded, commands = _inputs(project, for_app, script_file, out)
     with _working("Exporting", for_app) as progress:
         done = export(loaded, out, bars=bars, commands=commands, progress=progress)
     _report(done)
 
 
 def _inputs(
-    project: str | None, script_file: Path | None, *outs: Path | None
+    project: str | None, for_app: bool, script_file: Path | None, *outs: Path | None
 ) -> tuple[Project, str]:
     paths = [path.resolve() for path in (project and Path(project), script_file, *outs) if path]
     for path in outs:
         if path and path.is_file() and paths.count(path.resolve()) > 1:
             raise UserError(f"{files.shown(path)} is named twice, and would be written over")
-    loaded = projects.load(project) if project else Project()
+    if for_app and project == "-":
+        loaded = projects.decode(sys.stdin.buffer.read())[0]
+    else:
+        loaded = projects.load(project) if project else Project()
     return loaded, script.read(script_file) if script_file else ""
 
 
 def _working(label: str, for_app: bool) -> AbstractContextManager[build.Progress]:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that no part-file is left
     return nullcontext(_print_percent) if for_app else progress_bar(label)
 
 

@@ -6,6 +6,7 @@ from os.path import commonprefix
 from typing import Any
 
 from engine.commands.completion import complete
+from tui import project_suffix
 from tui.dialogs.dialog import STAY, Dialog, Item
 
 _HINT = "tab Complete   ↑ Earlier commands   enter Run   esc Cancel"
@@ -52,7 +53,7 @@ class CommandLine(Dialog):
         line = self.line.value
         if line.strip() and self._history[-1:] != [line]:
             self._history.append(line)
-        answer = await self.host.run_line(line)
+        answer = await self.host.run_line(project_suffix.added(line))
         if isinstance(answer, dict) and answer.get("ok"):
             return None
         if len(text := json.dumps(answer, ensure_ascii=False)) < self.app.size.width - 2:

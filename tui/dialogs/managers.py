@@ -8,13 +8,12 @@ from typing import Any
 from engine.model.errors import UserError
 from engine.model.names import folded, new_id
 from engine.model.sound import Sound
-from engine.storage.projects import SUFFIX
 from tui.dialogs.basic import Prompt, confirm_deleting, confirm_replacing
 from tui.dialogs.dialog import STAY, Dialog, Item
 from tui.dialogs.file_chooser import FileChooser
+from tui.project_suffix import PROJECT_SUFFIXES
 from tui.wording import sentence
 
-PROJECT_SUFFIXES = (SUFFIX, ".json")
 _NO_SNAPSHOTS = (
     "None yet. A snapshot keeps the whole project, to come back to.\n\n"
     "s Save   i Import   esc Close"

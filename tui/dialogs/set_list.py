@@ -6,7 +6,8 @@ from pathlib import Path
 from tui.dialogs.basic import confirm
 from tui.dialogs.dialog import STAY, Dialog, Item
 from tui.dialogs.file_chooser import FileChooser
-from tui.dialogs.managers import PROJECT_SUFFIXES, Manager
+from tui.dialogs.managers import Manager
+from tui.project_suffix import PROJECT_SUFFIXES
 
 _KEYS = "enter Go   a Add   t Add this   J K Move   d Remove   X Clear"
 _EMPTY = (

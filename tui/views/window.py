@@ -126,15 +126,24 @@ def _transport(state: ViewState, width: int) -> list[Picture]:
 
 
 def _banner(state: ViewState, status: WindowStatus, width: int) -> list[Picture]:
+    """Work at risk stays in view above whatever else there is to say."""
+    if not (problem := state.info.autosave_problem):
+        return _news(state, status, width, 1)
+    text = _wrapped(f"Autosave is failing, so save to another disk: {problem}.", width)[:2]
+    warning = Picture(0, 1, width, len(text), bars.lines, (text, "error bold"))
+    return [warning, *_news(state, status, width, 1 + len(text))]
+
+
+def _news(state: ViewState, status: WindowStatus, width: int, y: int) -> list[Picture]:
     info = state.info
     if info.compiled is not None:
-        return [Picture(0, 1, width, 1, bars.progress, (COMPILING, info.compiled))]
+        return [Picture(0, y, width, 1, bars.progress, (COMPILING, info.compiled))]
     if status.rendering:
         name, done = status.rendering
-        return [Picture(0, 1, width, 1, bars.progress, (f"Rendering {fitted(name, 24)}", done))]
+        return [Picture(0, y, width, 1, bars.progress, (f"Rendering {fitted(name, 24)}", done))]
     if info.audio_problem:
         text = _wrapped(f"No sound: {info.audio_problem}.", width)[:2]
-        return [Picture(0, 1, width, len(text), bars.lines, (text, "warning bold"))]
+        return [Picture(0, y, width, len(text), bars.lines, (text, "warning bold"))]
     if status.caution:
-        return [Picture(0, 1, width, 1, bars.label, (f" {status.caution}", "warning"))]
+        return [Picture(0, y, width, 1, bars.label, (f" {status.caution}", "warning"))]
     return []

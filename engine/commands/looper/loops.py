@@ -9,11 +9,24 @@ from engine.commands.looper.service import LooperService
 from engine.commands.registry import Answer, command, done
 from engine.commands.session import Session
 from engine.model.errors import UserError, counted
-from engine.model.looper import AUDIO, LONGEST_TAKE, MASTER, MAX_TAKES, Channel, Scene
+from engine.model.looper import (
+    AUDIO,
+    LONGEST_TAKE,
+    MASTER,
+    MAX_PLAYED,
+    MAX_TAKES,
+    MIDI,
+    Channel,
+    Scene,
+)
 from engine.sequencer import cues, looping
 from engine.sequencer.looping import RECORDING, EndTake, StartTake
 from engine.storage import files, folders, gathering, spare_takes
+from engine.storage.keeping import aside
 from engine.storage.midi import loops as midi_loops
+
+# The most that a take adds to the project's file. It cannot be refused once it has been played.
+_TAKE_BYTES = {AUDIO: 4096, MIDI: 160 * MAX_PLAYED}
 
 
 def _ask(session: Session, channel: Channel, scene: Scene, *after: cues.Cue) -> None:
@@ -63,6 +76,7 @@ def record(session: Session, name: str = "") -> Answer | None:
     _refuse_overdub(session, channel, closing=_is_recording(session, channel))
     if channel.kind == AUDIO and channel.target is None:
         raise UserError(f"{channel.name} has no strip to play through; set its strip first")
+    session.require_room(_TAKE_BYTES[channel.kind])
     buffer = session.service(LooperService).buffer(channel) if channel.kind == AUDIO else None
     order = StartTake(channel.id, channel.scene, buffer)
     _ask(session, channel, channel.current.but(paused=False), order)
@@ -141,12 +155,13 @@ def export(session: Session, word: str, name: str = "") -> Answer:
     if not channel.current.takes:
         raise UserError(f"{channel.name} has no loop in scene {channel.number_of(channel.scene)}")
     gathering.refuse_overwrite(session.project, path)
+    replaced = aside.project_at(path)
     if channel.kind == AUDIO:
         session.service(LooperService).export(channel, channel.current, path)
     else:
         seated = midi_loops.export_plan(session.project, channel, channel.current)
         midi_loops.write(path, channel.current, seated)
-    return done(f"Exported to {files.shown(path)}")
+    return done(". ".join((f"Exported to {files.shown(path)}", *replaced)))
 
 
 def _unused(session: Session) -> list[Path]:

@@ -9,6 +9,7 @@ from engine.commands.services import Service
 from engine.model.errors import UserError
 from engine.model.looper import Channel, Scene
 from engine.sequencer.looping import ChannelState
+from engine.storage.takes import Unwritten
 
 
 class LooperService(Service, ABC):
@@ -29,8 +30,9 @@ class LooperService(Service, ABC):
         """Memory for an audio take. It opens the input if that is needed, or says why it cannot."""
 
     @abstractmethod
-    def flush(self) -> None:
-        """Waits until every take that a project refers to has been written to its file."""
+    def flush(self) -> Unwritten:
+        """Waits until every closed take has been written to its file. Returns those that could not
+        be."""
 
     @abstractmethod
     def export(self, channel: Channel, scene: Scene, path: Path) -> None:

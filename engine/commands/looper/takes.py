@@ -5,9 +5,12 @@ from collections.abc import Iterator
 from engine.commands import recording
 from engine.commands.looper.service import LooperService
 from engine.commands.session import Session
+from engine.model.errors import UserError
 from engine.model.looper import Channel, Scene
+from engine.model.paths import paths_in, with_takes
 from engine.model.project import Project
 from engine.sequencer.looping import RECORDING, EndTake
+from engine.storage.takes import Unwritten
 
 
 def collect(session: Session) -> None:
@@ -17,11 +20,30 @@ def collect(session: Session) -> None:
         session.catch_up()
 
 
-def flush(session: Session) -> None:
-    """Commits the takes that have just closed, and waits until their files are written."""
-    if session.project.channels:
-        collect(session)
-        session.service(LooperService).flush()
+def flush(session: Session) -> Unwritten:
+    """Commits the takes that have just closed, and waits until their files are written. Returns
+    those of the project that could not be."""
+    collect(session)
+    return played_by(session.project, session.service(LooperService).flush())
+
+
+def played_by(project: Project, unwritten: Unwritten) -> Unwritten:
+    paths = paths_in(project, with_takes) if unwritten else ()
+    return {path: unwritten[path] for path in paths if path in unwritten}
+
+
+def require_files(session: Session) -> None:
+    """For a copy of the project that refers to its takes where they are."""
+    for take in flush(session).values():
+        raise UserError(f"a loop is only in memory, so save to a disk with room first; {take.why}")
+
+
+def set_work_aside(session: Session) -> str | None:
+    """Keeps unsaved work that is about to be replaced, and says where."""
+    collect(session)
+    if session.work.unsaved:
+        require_files(session)
+    return session.machine.keep(session.work)
 
 
 def endings(project: Project) -> list[EndTake]:

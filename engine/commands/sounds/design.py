@@ -17,6 +17,7 @@ from engine.model.sound import MAX_DISTORTIONS, Distortion, Preset, Route, Sound
 from engine.model.splices import spliced
 from engine.sequencer import cues
 from engine.storage import audio, files, gathering, library, mixdown, waveforms
+from engine.storage.keeping import aside
 
 SOUND_RATE = 48000  # of exports and pictures
 _CYCLES_SHOWN = 4
@@ -164,9 +165,11 @@ def export_sound(session: Session, name: str, word: str) -> Answer:
         raise UserError(f"{sound.name} plays other gear, and has no sound of its own")
     gathering.refuse_overwrite(session.project, path)
     frames = session.machine.render_sound(session.project, sound)
+    mixdown.check(path, None)
+    replaced = aside.project_at(path)
     with mixdown.stereo_file(path, SOUND_RATE) as write:
         write(frames)
-    return done(f"Exported {sound.name} to {files.shown(path)}")
+    return done(". ".join((f"Exported {sound.name} to {files.shown(path)}", *replaced)))
 
 
 @command("sound shape SOUND [POINTS]")

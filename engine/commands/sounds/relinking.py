@@ -13,17 +13,21 @@ from engine.model.names import folded
 from engine.model.paths import paths_in, with_paths, with_takes
 from engine.model.project import Project
 from engine.storage import audio, files, folders, gathering, projects
-from engine.storage import takes as take_files
 from engine.storage.gathering import name_of
-from engine.storage.work import title_of
+from engine.storage.keeping import saving
 
 
 def _moved(project: Project, moves: Mapping[str, str]) -> Project:
     return with_paths(project, lambda path: moves.get(path, path))
 
 
-def _answer(project: Project, said: str) -> Answer:
-    lost = gathering.missing(project)
+def _missing(session: Session) -> list[str]:
+    in_memory = takes.flush(session)
+    return [path for path in gathering.missing(session.project) if path not in in_memory]
+
+
+def _answer(session: Session, said: str) -> Answer:
+    lost = _missing(session)
     still = f". Still missing: {listed([name_of(path) for path in lost])}" if lost else ""
     return done(said + still, missing=lost)
 
@@ -31,8 +35,7 @@ def _answer(project: Project, said: str) -> Answer:
 @command("sample missing")
 def list_missing(session: Session) -> Answer:
     """Lists the audio files that are not where the project has them, and the sounds of each."""
-    takes.flush(session)
-    users: dict[str, list[str]] = {path: [] for path in gathering.missing(session.project)}
+    users: dict[str, list[str]] = {path: [] for path in _missing(session)}
     for sound in session.project.sounds():
         for path in {layer.sample for layer in sound.all_layers()} & users.keys():
             users[path].append(sound.name)
@@ -63,7 +66,7 @@ def relink(session: Session, old_word: str, word: str) -> Answer:
     found = gathering.search(beside, Path(new).parent, deep=False)
     moves = {path: likely[0] for path, likely in found.items() if len(likely) == 1} | {old: new}
     session.commit(_moved(session.project, moves))
-    return _answer(session.project, f"Relinked {counted(len(moves), 'file')}")
+    return _answer(session, f"Relinked {counted(len(moves), 'file')}")
 
 
 @command("sample find FOLDER")
@@ -77,32 +80,32 @@ def find_missing(session: Session, word: str) -> Answer:
     said = f"Relinked {counted(len(moves), 'file')}"
     if unsure := [name_of(path) for path in found if path not in moves]:
         said += f". Different files share the name of {listed(unsure)}, so relink each by itself"
-    return _answer(session.project, said)
+    return _answer(session, said)
 
 
 @command("gather [FOLDER]")
 def gather(session: Session, word: str = "") -> Answer:
     """Copies every audio file that the project plays into a folder, by default its own, and saves
     it there. That becomes its file."""
-    takes.flush(session)
+    unwritten = takes.flush(session)
     work = session.work
-    if not (word or work.path):
+    own = work.path and files.followed(work.path)
+    if not (word or own):
         raise UserError("the project has no file yet; use gather FOLDER")
-    folder = files.resolved(word or str(work.path and work.path.parent), session.folder)
-    path = folder / (
-        work.path.name if work.path else folders.stem_for(work.title) + projects.SUFFIX
-    )
-    if path != work.path and os.path.lexists(path):
+    folder = files.resolved(word or str(own and own.parent), session.folder)
+    path = folder / (own.name if own else folders.stem_for(work.title) + projects.SUFFIX)
+    if work.path and files.is_same(path, own):
+        path = work.path
+    elif os.path.lexists(path):
         raise UserError(f"{files.shown(path)} exists already; choose another folder")
     audio.storable(folder)
-    lost = set(gathering.missing(work.project))
+    lost = set(gathering.missing(work.project)).difference(unwritten)
     present = [each for each in paths_in(work.project) if each not in lost]
     loops = set(paths_in(work.project, with_takes))  # they go where any save puts them
     with gathering.copied([each for each in present if each not in loops], folder) as moves:
-        project = _moved(work.project, moves)
-        take_files.save(project, path)
-    session.commit(project)
-    session.work = replace(session.work, title=title_of(path), path=path, kept=session.project)
+        saved, _ = saving.save(replace(work, project=_moved(work.project, moves)), path, unwritten)
+    session.commit(saved.project)
+    session.work = replace(saved, project=session.project)
     return _answer(
-        project, f"Gathered {counted(len(present), 'file')} and saved {files.shown(path)}"
+        session, f"Gathered {counted(len(present), 'file')} and saved {files.shown(path)}"
     )

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from msgspec.structs import replace
 
-from engine.commands.looper import takes
 from engine.commands.looper.service import LooperService
 from engine.model.config import RigConfig
 from engine.model.errors import UserError
@@ -20,6 +19,7 @@ from engine.protocol.messages import SILENT, Info, PlayState
 from engine.rig.service import RigContext, RigService
 from engine.sequencer.looping import ChannelState, LooperInfo, LooperState, Taken
 from engine.storage import folders, spare_takes
+from engine.storage.takes import Unwritten
 
 if TYPE_CHECKING:
     from engine.looper.take_recovery import TakeRecovery
@@ -74,10 +74,10 @@ class LiveLooper(RigService, LooperService):
         elif drafts.has_work():
             self._in_background(partial(drafts.write, session.work))
 
-    def finish(self) -> None:
-        """Ahead of the last autosave. A take in progress ends here, and is kept."""
-        takes.close(self.rig.session)
-        self.flush()
+    @property
+    def problem(self) -> str | None:
+        """Why a take is only in memory, if one is."""
+        return self._parts.worker.problem if self._parts else None
 
     def close(self) -> None:
         self.release_audio()
@@ -141,15 +141,15 @@ class LiveLooper(RigService, LooperService):
         parts.worker.prepare(buffer, channel)
         return buffer
 
-    def flush(self) -> None:
+    def flush(self) -> Unwritten:
         if not self._parts:
-            return
+            return {}
         store, deadline = self._parts.store, time.monotonic() + _PATIENCE
         while any(buffer.kept and not buffer.done for buffer in list(store.buffers.values())):
             if time.monotonic() > deadline:
                 break
             time.sleep(0.005)
-        store.write(unfinished=True)
+        return store.flush()
 
     def export(self, channel: Channel, scene: Scene, path: Path) -> None:
         self.flush()

@@ -72,7 +72,7 @@ class SetList(RigService, SetListService):
         waits = session.performance.playing and self.rig.engine.output
         if not waits:
             takes.close(session)
-        kept = session.machine.keep(session.work)  # now, while a full disk can still refuse it
+        kept = takes.set_work_aside(session)  # now, while a full disk can still refuse it
         self._kept = session.work.project
         if waits:
             self._queued = loaded
@@ -197,8 +197,8 @@ class SetList(RigService, SetListService):
         for taken in list(late):
             project = taken.applied_to(project)
         if project is not self._kept and (kept := engine.keep(replace(old, project=project))):
-            self.rig.session.service(LiveLooper).flush()
-            self.rig.notices.add(kept)
+            unwritten = takes.played_by(project, self.rig.session.service(LiveLooper).flush())
+            self.rig.notices.add(kept + ", but its last loop is only in memory" * bool(unwritten))
 
     def _bar_in_reach(self) -> int | None:
         """The clock's tick of the next bar line that cues can still make, once that is near."""

@@ -3,8 +3,10 @@
 It is written piece by piece, since one long call into C would keep the scheduler waiting.
 """
 
+import re
 from collections.abc import Mapping
 from functools import cache, lru_cache
+from itertools import pairwise
 from typing import Any
 
 import msgspec
@@ -18,7 +20,8 @@ from engine.model.project import Project, Strip
 from engine.model.sound import Preset, Sound
 
 FORMAT = 1
-_UNFOLDED = (
+_PIECE = 1 << 16  # bytes
+UNFOLDED = (
     Project,
     Strip,
     Sound,
@@ -53,7 +56,7 @@ class ProjectWriter:
 
     def document(self, value: Value, about: Mapping[str, Any] | None = None) -> bytes:
         head = {"format": FORMAT, **({"about": about} if about else {})}
-        self._last = _unfolded(value, {**head, **_differences(value)}, "\n", self._last)
+        self._last = _unfolded(value, {**head, **differences(value)}, "\n", self._last)
         return "".join((*self._last.pieces, "\n")).encode()
 
 
@@ -61,26 +64,40 @@ def document(value: Value, about: Mapping[str, Any] | None = None) -> bytes:
     return ProjectWriter().document(value, about)
 
 
-def _differences(value: Value) -> dict[str, Any]:
+def on_one_line(document: bytes) -> bytes:
+    """No line break is within a string, where JSON escapes them."""
+    starts = range(0, len(document), _PIECE)
+    ends = [document.find(b"\n", start + _PIECE) % (len(document) + 1) for start in starts]
+    pieces = (document[start:end] for start, end in pairwise((0, *ends)))
+    return b"".join(re.sub(rb"\n *", b"", piece) for piece in pieces) + b"\n"
+
+
+def differences(value: Value) -> dict[str, Any]:
     """msgspec's own omit_defaults goes by identity, and would keep a default that was typed in."""
-    pairs = zip(_defaults(type(value)), msgspec.structs.astuple(value), strict=True)
+    pairs = zip(defaults(type(value)), msgspec.structs.astuple(value), strict=True)
     return {name: part for (name, default), part in pairs if part != default}
 
 
 @cache
-def _defaults(struct: type[Value]) -> tuple[tuple[str, Any], ...]:
+def defaults(struct: type[Value]) -> tuple[tuple[str, Any], ...]:
     """Each field's name and default; a required field's equals nothing."""
     required = {info.name: object() for info in msgspec.structs.fields(struct) if info.required}
     blank = msgspec.structs.astuple(struct(**required))
     return tuple(zip(struct.__struct_fields__, blank, strict=True))
 
 
+def members(part: Any) -> Mapping[Any, Any] | tuple[Any, ...] | None:
+    """What a part holds, if each gets a line of its own."""
+    if isinstance(part, UNFOLDED):
+        return differences(part)
+    inner = part.values() if isinstance(part, Mapping) else part if isinstance(part, tuple) else ()
+    return part if isinstance(next(iter(inner), None), Value | Mapping | tuple) else None
+
+
 def _written(part: Any, margin: str, last: _Written) -> _Written:
-    if isinstance(part, _UNFOLDED):
-        return _unfolded(part, _differences(part), margin, last)
-    if _holds_values(part):
-        return _unfolded(part, part, margin, last)
-    return _Written(part, (_line(part),), _NOTHING.within)
+    if (parts := members(part)) is not None:
+        return _unfolded(part, parts, margin, last)
+    return _Written(part, (line(part),), _NOTHING.within)
 
 
 def _unfolded(
@@ -94,22 +111,17 @@ def _unfolded(
     within: dict[Any, _Written] = {}
     for key, part in items:
         own = known.get(id(part)) or _written(part, inner, last.within.get(key, _NOTHING))
-        pieces += (comma if within else inner, _label(key) if keyed else "", *own.pieces)
+        pieces += (comma if within else inner, label(key) if keyed else "", *own.pieces)
         within[key] = own
     pieces.append(margin + ("}" if keyed else "]"))
     return _Written(whole, pieces, within)
 
 
 @lru_cache(maxsize=1024)
-def _label(key: str | int) -> str:
-    return f"{_line(str(key))}: "
+def label(key: str | int) -> str:
+    return f"{line(str(key))}: "
 
 
-def _holds_values(part: Any) -> bool:
-    inner = part.values() if isinstance(part, Mapping) else part if isinstance(part, tuple) else ()
-    return isinstance(next(iter(inner), None), Value | Mapping | tuple)
-
-
-def _line(part: Any) -> str:
-    plain = _differences(part) if isinstance(part, Value) else part
+def line(part: Any) -> str:
+    plain = differences(part) if isinstance(part, Value) else part
     return msgspec.json.format(msgspec.json.encode(plain), indent=0).decode()

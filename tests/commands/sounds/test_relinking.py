@@ -10,7 +10,7 @@ import pytest
 from engine.model.errors import UserError
 from engine.model.paths import paths_in
 from engine.render.bounce import render
-from engine.storage import projects
+from engine.storage import files, projects
 from tests import measure as m
 from tests.recorded import sampler, written
 from tests.studio import Studio
@@ -144,7 +144,7 @@ def test_a_gather_that_fails_leaves_nothing(studio, tmp_path, monkeypatch):
         raise UserError("no space left on device")
 
     before = studio.session.work
-    monkeypatch.setattr(projects, "save", full)
+    monkeypatch.setattr(files, "write_bytes", full)
     with pytest.raises(UserError, match="no space"):
         studio.do("gather ../a/b")
     assert studio.session.work is before

@@ -6,7 +6,7 @@ import signal
 import sys
 
 from engine.storage import config, folders
-from engine.storage.recovery import Recovery
+from engine.storage.keeping.recovery import Recovery
 from tests.services import STEPDECK, jack_server, require, served
 from tests.terminal import PATIENCE, Terminal, eventually
 from tui.cli import doctor

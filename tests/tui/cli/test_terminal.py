@@ -12,7 +12,7 @@ import pytest
 from engine import UserError, connect, load
 from engine.protocol.messages import socket_path
 from engine.storage import folders
-from engine.storage.recovery import Recovery
+from engine.storage.keeping.recovery import Recovery
 from tests.processes import has_ended, noting_pid
 from tests.services import require, served, when_running
 from tests.terminal import PATIENCE, Terminal, eventually

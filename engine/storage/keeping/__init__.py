@@ -1,0 +1,1 @@
+"""Keeps work from being lost: saves, recovery files, and copies of what is replaced."""
