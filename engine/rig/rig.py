@@ -28,6 +28,7 @@ from engine.rig.services.config_file import ConfigFile
 from engine.rig.services.fifo import Fifo
 from engine.rig.services.heap import Heap
 from engine.rig.services.jack import Jack
+from engine.rig.services.lapsed_holds import LapsedHolds
 from engine.rig.services.link import Link
 from engine.rig.services.listeners import Listeners
 from engine.rig.services.logbook import Logbook
@@ -52,6 +53,7 @@ _SERVICES: tuple[type[RigService], ...] = (
     SetList,
     Capture,
     Listeners,
+    LapsedHolds,
     Logbook,
     Heap,
     Jack,
