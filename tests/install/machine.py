@@ -14,7 +14,7 @@ RELEASES = {
     "brew": "",
     None: "ID=opensuse-leap\nID_LIKE='suse opensuse'",
 }
-_REAL = "sh cat cmp cp dirname env find flock grep ln ls mkdir readlink rm sleep touch"
+_REAL = "sh cat cmp cp dirname env find flock grep ln ls mkdir readlink rm sleep touch true"
 _LOGS = 'echo "${0##*/} $*" >>"$LOG"'
 _FAKES = {
     "id": 'echo "${FAKE_UID:-0}"',

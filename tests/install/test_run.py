@@ -1,7 +1,9 @@
 """`./run`, on pretend machines."""
 
 import shutil
+import signal
 import subprocess
+import sys
 
 import pytest
 
@@ -22,14 +24,29 @@ def test_root_installs_at_once(machine):
     assert ("libportaudio2" in log, "sudo" in log, "g++" in log) == (True, False, False)
 
 
-def test_a_second_run_starts_no_program_but_dirname_cmp_and_the_app(machine):
+def test_a_second_run_starts_no_program_but_dirname_cmp_env_and_the_app(machine):
     machine.start()
     for program in machine.programs.iterdir():
-        if not program.name.startswith(("python", "cmp", "dirname")):
+        if not program.name.startswith(("python", "cmp", "dirname", "env", "true")):
             machine.fake(program.name, 'echo "$0" >>"$LOG"')
     python = machine.programs / "python3.12"
     python.write_text(python.read_text().replace("\nsite=", '\necho called >>"$LOG"; site='))
     assert (machine.start(), machine.said) == (f"called\n{ONLY_STARTS}", "")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it takes GNU's env")
+def test_python_starts_with_ctrl_c_blocked(machine):
+    machine.start()
+    python = machine.programs / "python3.12"
+    python.write_text(f"#!{sys.executable}\nprint(open('/proc/self/status').read())")
+    assert machine.run() == 0
+    assert f"SigBlk:\t{1 << signal.SIGINT - 1:016x}" in machine.said
+
+
+def test_it_starts_with_an_equals_sign_in_its_path_and_with_another_env(machine, tmp_path):
+    machine.start(STEPDECK_VENV=tmp_path / "a=b")
+    machine.fake("env", "exit 1")
+    machine.start()
 
 
 def test_a_changed_dependency_is_installed(machine):
