@@ -1,12 +1,14 @@
 """The table of system packages, and its copies in the set-up scripts and the manual."""
 
 import platform
+import re
 import shlex
 import sys
 
 import pytest
 
 from engine.devices import packages
+from tests.conftest import ROOT
 from tests.install.machine import RELEASES, Machine
 
 VERSION = "{}.{}".format(*sys.version_info)
@@ -49,3 +51,14 @@ def test_the_shell_gives_the_same_advice(manager, tmp_path):
         package = getattr(packages, need)
         assert machine.shell(f'advice "{package.title}" $(packages {need})', version=VERSION) == 0
         assert machine.said == f"{packages.advice(package)}\n"
+
+
+def test_the_manuals_table_has_the_same_names():
+    rows = re.findall(r"^\|[^|]+\| (`.*)\|$", (ROOT / "docs/install.md").read_text(), re.MULTILINE)
+    shown = {tuple(cell.strip(" `") for cell in row.split("|"))[:3] for row in rows}
+    usually_there = packages.ALSA, packages.SNDFILE
+    assert shown == {
+        tuple(names.format(python="3.14") for names in (package.apt, package.dnf, package.pacman))
+        for package in vars(packages).values()
+        if isinstance(package, packages.Package) and package not in usually_there
+    }
