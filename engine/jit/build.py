@@ -25,9 +25,9 @@ from engine.storage.lock import FileLock
 
 Progress = Callable[[float], None]
 
-_STEPS = 293 + 6 * len(ENGINES)  # about how many functions numba compiles
+_STEPS = 270 + 6 * len(ENGINES)  # about how many functions numba compiles
 _DEVICES = [f"engine.realtime.devices.{name}" for name in ("clock", "portaudio", "jack")]
-_CORE, _CALLED = ("process", "dispatch", "pages", "loop_kernels"), ("master", "loops")
+_CORE, _CALLED = ("process", "dispatch", "pages"), ("master", "loops", "loop_kernels")
 _STALE_AFTER = 30 * 24 * 3600  # seconds
 _TESTED = "tested"  # a file that says the self-test passed
 _CRASHES = (signal.SIGSEGV, signal.SIGILL, signal.SIGABRT, signal.SIGFPE)

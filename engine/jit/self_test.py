@@ -19,7 +19,7 @@ def _follow(level: float, x: float) -> float:
 
 @disjoint
 def _filter(state: Record) -> None:
-    for i in range(QUANTUM):
+    for i in range(max(min(QUANTUM, len(state.frames) + 1), 1)):
         for n in simd(FEW):
             state.level[n] = state.frames[i, n] = _follow(state.level[n], state.frames[i, n])
 

@@ -24,6 +24,9 @@ FUNCTIONS = {
     "lowering:Lower.lower_block": "block",
     "lowering:Lower.lower_expr": "resty expr",
     "lowering:Lower.lower_function_body": "",
+    "lowering:Lower.lower_getitem": "resty expr value index signature",
+    "lowering:Lower.lower_setitem": "target_var index_var value_var signature",
+    "types:BaseFunction.get_call_type": "context args kws",
 }
 ATTRIBUTES = (
     "codegen:JITCPUCodegen._pass_builder",

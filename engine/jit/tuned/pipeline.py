@@ -19,7 +19,7 @@ from numba.core import (
 )
 
 from engine.jit.options import ARITHMETIC
-from engine.jit.tuned import simd_loops
+from engine.jit.tuned import shortcuts, simd_loops
 
 Function = Callable[..., Any]
 
@@ -99,9 +99,11 @@ class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
         pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         pipeline.add_pass_after(_NarrowConstants, untyped_passes.IRProcessing)
         pipeline.add_pass_after(simd_loops.FindLoops, _NarrowConstants)
+        pipeline.add_pass_after(shortcuts.InlineExtremes, _NarrowConstants)
         pipeline.passes = [
             (simd_loops.Lowering if step is typed_passes.NativeLowering else step, purpose)
             for step, purpose in pipeline.passes
+            if step not in shortcuts.UNUSED_PASSES
         ]
         pipeline.finalize()
         return [pipeline]

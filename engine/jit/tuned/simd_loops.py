@@ -7,9 +7,10 @@ when it cannot prove that rows of one record do not overlap.
 from typing import Any
 
 from llvmlite import ir as llvm
-from numba.core import analysis, compiler_machinery, ir, lowering, typed_passes
+from numba.core import analysis, compiler_machinery, ir, typed_passes
 
 from engine.jit.layout import FEW, LANES
+from engine.jit.tuned import arrays
 from engine.jit.vectorise import simd
 
 _WIDTHS = "simd_widths"  # key in numba's metadata
@@ -50,7 +51,7 @@ class _Distinct(llvm.MDValue):  # type: ignore[misc]
         super().descr(buffer)
 
 
-class _Lower(lowering.Lower):  # type: ignore[misc]
+class _Lower(arrays.Lower):
     def lower_function_body(self) -> Any:
         self._emitted: dict[int, list[Any]] = {}
         self._counters: dict[int, Any] = {}  # by source line
