@@ -174,7 +174,7 @@ class Mixer:
                 note.serial,
                 note.noise & 0xFFFFFFFF,
                 voice.cuts,
-                sound.holds(note.params),
+                sound.holds(note.params) and note.sound.holds(note.params),
                 *(note.after or (0, 0)),
                 sound.glide / 1000,
                 float(pitch),

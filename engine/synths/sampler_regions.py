@@ -50,6 +50,8 @@ def plan(request: NoteRequest) -> Iterator[VoicePlan]:
     note, sound, played, samples, rate = request
 
     def param(name: str) -> Any:
+        if name == "loop" and not note.sound.holds(note.params):
+            return "off"  # it was switched on after this note was given no end
         return note.params[name] if name in note.params else sound.param(name)
 
     roll = (note.noise & 0xFFFFFF) / 0x1000000
