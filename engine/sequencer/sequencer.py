@@ -18,6 +18,8 @@ class Sequencer(Transport):
         if isinstance(cue, cues.Steer):
             self._follow(cue)
             return
+        if self.timeline.overlays.waits_for_notes and isinstance(cue, cues.Press | cues.Hit):
+            self._apply_overlays()
         self._update_rack()
         if isinstance(cue, cues.Gesture):  # these come in floods, and change no plans
             self._output.ringing_out &= not isinstance(cue, cues.Press)

@@ -1,8 +1,8 @@
 """Plays a project as time passes. It moves only when the scheduler advances it.
 
 The project passes through three forms here. `base` is what the session asked for, with any slices
-that it has yet to hear of. `project` has the timeline's snapshots and stepped automation laid over
-that. The mixer gets it with the live overrides on top.
+that it has yet to hear of. `project` has the timeline's snapshots, and the automation that Python
+reads, laid over that. The mixer gets it with the live overrides on top.
 """
 
 import math
@@ -77,6 +77,12 @@ class Transport:
     def horizon(self) -> float:
         """The instant until which the tempo cannot change by itself."""
         return self.clock.instant(self._due + self._queue.zero)
+
+    @property
+    def next_instant(self) -> float:
+        """When `advance` next has anything to do, unless a cue comes or a leader steers."""
+        queue = self._queue
+        return self.clock.instant(min(self._due + queue.zero, self._pulses.due, queue.due))
 
     @property
     def waiting(self) -> int:
@@ -298,6 +304,9 @@ class Transport:
             if self.timeline.overlays or self._is_overlaid():
                 self._apply_overlays()
                 self._send_mix()
+        elif self.timeline.overlays.waits_for_notes:
+            self._apply_overlays()
+            self._send_mix()
 
     def _loop(self) -> range:
         return range(0) if self.once else loop_of(self.base)
@@ -330,6 +339,8 @@ class Transport:
             ends = self._loop().stop, self.timeline.clip_index.end
             due += [self.timeline.due, self.timeline.steps_due()]
             due += [end for end in ends if end >= now]
+            if self.timeline.overlays.waits_for_notes:
+                due.append(self._queue.due - self._queue.zero)
         else:
             due += [*self.rack.switches(), *[head.due for head in self.rack.playheads.values()]]
         self._due = max(min(due), now)

@@ -97,3 +97,44 @@ def test_every_ramped_setting_is_a_number_that_is_never_off():
     for scope, names in RAMPED.items():
         kinds = [fields_of(owners[scope])[name].kind for name in names]
         assert not any(kind.whole or kind.none for kind in kinds)
+
+
+def automated(target, start, end, engine="juno", lines=""):
+    """A bar with two notes, over which a setting moves."""
+    studio = m.solo(engine, "x.......x")
+    studio.do(f"{lines}\nclip add P pattern Strip 'Pattern 1' 0 4\nset project mode timeline")
+    studio.do(f"clip add C automation '{target}' 0 4\npoint add C 0 {start}\npoint add C 4 {end}")
+    return studio
+
+
+@pytest.mark.parametrize(
+    ("target", "start", "end"),
+    [
+        ("param A pitch", 40, 80),
+        ("param A cutoff", 200, 8000),
+        ("route A cutoff depth", 0, 1),
+        ("sound A glide", 10, 500),
+        ("sound A duck_amount", 0, 1),
+        ("param A chorus", "off", "II"),
+        ("project octave", 3, 5),
+    ],
+)
+def test_a_setting_that_python_reads_makes_a_new_project_only_when_needed(target, start, end):
+    take = automated(target, start, end, lines="route add A cutoff").take()
+    assert 1 <= len(take.all(SetMix)) <= 12  # steps would make 128
+
+
+def test_a_routed_parameter_is_ramped_under_a_ringing_note():
+    assert len(automated("param A cutoff", 200, 8000, lines="route add A cutoff").take().all(Ramp))
+
+
+@pytest.mark.parametrize("note", ["set step A 1 ratchet 4", "@2.6 hit A", "@2.6 press A 60"])
+def test_every_note_starts_with_the_value_of_its_moment(note):
+    take, checked = automated("sound A duck_amount", 0, 1).take(note), 0
+    for frame, event in take.events:
+        if isinstance(event, SetMix):
+            (heard,) = event.project.sounds()
+        elif isinstance(event, Note):
+            assert heard.duck_amount == pytest.approx(frame / (4 * BEAT), abs=1 / 128 + 1e-6)
+            checked += 1
+    assert checked > 2

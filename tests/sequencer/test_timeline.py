@@ -4,9 +4,9 @@ import soundfile
 
 from engine import UserError, load, save
 from engine.commands import scopes
-from engine.model.arrangement.automation import is_ramped
 from engine.model.arrangement.timeline import MAX_DEPTH
 from engine.sequencer.events import Release, SetMix
+from engine.sequencer.timeline.movement import is_ramped, is_read_by_notes
 from tests.studio import STEP, Studio
 from tests.terminal import eventually
 
@@ -234,9 +234,10 @@ def test_every_declared_setting_of_a_project_strip_or_sound_can_be_automated(lin
             player.fill(np.zeros((64, 2), np.float32))
             heard = scopes.find(player.sequencer.project, place.split()).read(name)
             target = line.project.timeline.main.clips[-1].content.target
-            if is_ramped(start, target):
+            if is_ramped(start, target, field):
                 owner, slot = player.mixer.channel_map.slot_of(target)
-                assert heard == own, (place, name)
+                is_written = is_read_by_notes(start, target, field)
+                assert heard == (other if is_written else own), (place, name)
                 heard = pytest.approx(
                     player.mixer.core.state["targets"]["owners"][owner]["value"][slot]
                 )

@@ -1,12 +1,13 @@
 """Snapshot and automation clips, laid over the project while they cover the playhead.
 
 Most automation becomes ramps, which the audio callback runs from one point to the next. Settings
-that the sequencer itself reads, such as the tempo, are stepped in the project instead.
+that Python reads are written into the project instead: as a note needs them if only notes do, and
+otherwise, like the tempo, in steps.
 """
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from engine.model.arrangement import automation
 from engine.model.arrangement.song import with_settings
@@ -17,17 +18,25 @@ from engine.model.project import Project
 from engine.model.targets import Target
 from engine.sequencer.clock import BEAT, next_multiple
 from engine.sequencer.events import Segment
+from engine.sequencer.timeline import movement
 from engine.sequencer.timeline.clip_index import Leaf, ticks
 
 _GRID = BEAT // 32  # ticks between the steps of a setting that is not ramped
 _NO_RAMPS: Mapping[Target, Segment] = {}
 
 
+class _Curve(NamedTuple):
+    content: AutomationContent
+    origin: int
+    field: Field
+
+
 class _Plan(NamedTuple):
     base: Project
     project: Project  # with the snapshots
-    stepped: list[tuple[AutomationContent, int]]  # each with its origin
-    ramped: dict[Target, tuple[AutomationContent, int, Field]]
+    written: list[_Curve]  # into the project
+    stepped: list[_Curve]  # those of them that cannot wait for a note
+    ramped: dict[Target, _Curve]
 
 
 class Overlays:
@@ -38,10 +47,16 @@ class Overlays:
         self._curves: list[tuple[AutomationContent, int]] = []  # each with its origin
         self._plan: _Plan | None = None
         self._last = Project()
+        self._values: list[Any] | None = None  # that were written into it
         self._ramps, self._ramps_until = _NO_RAMPS, 0.0
 
     def __bool__(self) -> bool:
         return bool(self._snapshots or self._curves)
+
+    @property
+    def waits_for_notes(self) -> bool:
+        """Whether `applied_to` must be called again before a note is decided, or starts."""
+        return bool(self._plan and len(self._plan.written) > len(self._plan.stepped))
 
     def cover(self, leaves: Iterable[Leaf]) -> None:
         """Of two clips for one setting, the one on the lower row wins."""
@@ -58,16 +73,19 @@ class Overlays:
         if not self:
             return project
         if not self._plan or self._plan.base is not project:
-            self._plan, self._ramps_until = self._planned(project), 0
-        project = self._plan.project
-        if not self._plan.stepped:
+            self._plan, self._ramps_until, self._values = self._planned(project), 0, None
+        project, written = self._plan.project, self._plan.written
+        if not written:
             return project
-        for curve, origin in self._plan.stepped:
-            if found := automation.resolve(project, curve.target):
-                field, write = found
-                beat = _sampled(curve, origin, now)
-                project = write(automation.value_at(field, curve.points, beat))
-        self._last = _sharing(self._last, project)
+        values = [
+            automation.value_at(field, curve.points, _sampled(curve, origin, now))
+            for curve, origin, field in written
+        ]
+        if values != self._values:
+            for curve, value in zip(written, values, strict=True):
+                if found := automation.resolve(project, curve.content.target):
+                    project = found[1](value)
+            self._last, self._values = _sharing(self._last, project), values
         return self._last
 
     def ramps(self, now: int, zero: int) -> Mapping[Target, Segment]:
@@ -88,20 +106,25 @@ class Overlays:
         return min([self._ramps_until if self._plan.ramped else math.inf, *steps])
 
     def _planned(self, base: Project) -> _Plan:
-        project, stepped, ramped = _with_snapshots(base, self._snapshots), [], {}
-        for curve, origin in self._curves:
-            target = curve.target
+        project, written, stepped, ramped = _with_snapshots(base, self._snapshots), [], [], {}
+        for content, origin in self._curves:
+            target = content.target
             if not (found := automation.resolve(project, target)):
                 continue
-            if not (self._can_ramp and automation.is_ramped(project, target)):
-                stepped.append((curve, origin))
-                continue
-            ramped[target] = curve, origin, found[0]
-            if (target.scope, target.field) == ("strip", "filter"):  # it must not spring back
-                project = project.with_strip(project.strip_with_id(target.owner).but(latch=True))
+            curve = _Curve(content, origin, found[0])
+            if self._can_ramp and movement.is_ramped(project, target, curve.field):
+                ramped[target] = curve
+                if (target.scope, target.field) == ("strip", "filter"):  # it must not spring back
+                    strip = project.strip_with_id(target.owner)
+                    project = project.with_strip(strip.but(latch=True))
+            if self._can_ramp and movement.is_read_by_notes(project, target, curve.field):
+                written.append(curve)
+            elif target not in ramped:
+                written.append(curve)
+                stepped.append(curve)
         if project is not base:
             project = self._last = _sharing(self._last, project)
-        return _Plan(base, project, stepped, ramped)
+        return _Plan(base, project, written, stepped, ramped)
 
 
 def _with_snapshots(project: Project, snapshots: list[SnapshotContent]) -> Project:
@@ -136,11 +159,12 @@ def _next_point(curve: AutomationContent, origin: int, now: int) -> float:
     return max(origin + ticks(curve.points[place].beat), now + 1)
 
 
-def _next_step(curve: AutomationContent, origin: int, now: int) -> float:
+def _next_step(curve: AutomationContent, origin: int, field: Field, now: int) -> float:
     points, point = curve.points, _next_point(curve, origin, now)
     place = automation.points_until(points, (now - origin) / BEAT)
     level = place in (0, len(points)) or points[place - 1].value == points[place].value
-    return point if level else min(point, next_multiple(now + 1, _GRID))
+    holds = not isinstance(field.kind, Number)  # a choice or a switch
+    return point if level or holds else min(point, next_multiple(now + 1, _GRID))
 
 
 def _segment(curve: AutomationContent, origin: int, field: Field, now: int, zero: int) -> Segment:
