@@ -4,7 +4,7 @@ from engine.dsp.delay_line import mask_for
 from engine.dsp.filters import one_pole, pole_share
 from engine.dsp.maths import approach, lesser, mix, ramp
 from engine.jit.compiler import routine
-from engine.jit.layout import QUANTUM, REAL, WHOLE, Record, Samples, reals, record
+from engine.jit.layout import HIGHEST_RATE, QUANTUM, REAL, WHOLE, Record, Samples, reals, record
 
 LONGEST = 3.0  # seconds: half a bar at the slowest tempo
 _CROSSFADE = 0.03  # seconds
@@ -26,7 +26,7 @@ ECHO = record(
     dull=reals(2),
     rumble=reals(2),
     heard=reals(2),
-    rings=reals(2, mask_for(LONGEST * 192000) + 1),
+    rings=reals(2, mask_for(LONGEST * HIGHEST_RATE) + 1),
 )
 
 

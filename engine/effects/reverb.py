@@ -7,11 +7,11 @@ from engine.dsp.filters import low_pass, pole_share, steady_pole
 from engine.dsp.maths import approach, exp2, fall, mix, ramp, sine, wrap
 from engine.jit.compiler import disjoint, inline, routine
 from engine.jit.instructions import real, sqrt
-from engine.jit.layout import QUANTUM, REAL, WHOLE, Record, Samples, reals, record
+from engine.jit.layout import HIGHEST_RATE, QUANTUM, REAL, WHOLE, Record, Samples, reals, record
 from engine.jit.vectorise import simd
 
 LONGEST = 0.21  # seconds in any line, the pre-delay included
-_RING = mask_for(LONGEST * 192000) + 1
+_RING = mask_for(LONGEST * HIGHEST_RATE) + 1
 _LINES = 8
 # Seconds, at full size. No two have a simple ratio, so their echoes do not pile up.
 _SMEARS = np.array([0.00477, 0.00359, 0.01273, 0.00931], np.float32)

@@ -8,6 +8,7 @@ import numpy as np
 QUANTUM = 32  # frames between updates of anything that moves slowly
 LANES = 16  # voices, sounds or strips computed side by side: one AVX-512 vector, four of NEON
 FEW = LANES // 2  # lanes for a synth that seldom has many voices: the rest would be wasted
+HIGHEST_RATE = 192_000  # Hz; delay lines and fades have room for no more
 _ALIGNMENT = 64  # bytes
 
 # Inside a kernel: a record, or a view of one of its arrays. Only numba knows their types.

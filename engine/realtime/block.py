@@ -20,7 +20,7 @@ NO_FRAME = -1
 
 _NANOSECONDS = 1_000_000_000
 _WINDOW = 1  # seconds; a sound card drifts about 0.1 ms in that time
-# The clock of `time.monotonic`, which all processes on a machine share.
+# The clock of `time.perf_counter`, which all processes on a machine share.
 _MONOTONIC = getattr(time, "CLOCK_UPTIME_RAW", getattr(time, "CLOCK_MONOTONIC", 0))
 
 CLOCK = record(function=WHOLE, kind=WHOLE, reading=record(seconds=WHOLE, nanoseconds=WHOLE))
@@ -36,7 +36,7 @@ BLOCK = record(
     frames=WHOLE,
     outputs=many(WHOLE, OUTPUTS),  # the address of each one's first sample
     stride=WHOLE,  # floats from one frame to the next
-    # And `render_block` these. Times are in seconds, by `time.monotonic`.
+    # And `render_block` these. Times are in seconds, by `time.perf_counter`.
     calls=WHOLE,
     began=DOUBLE,
     first_frame=WHOLE,  # the engine's count at the block's first frame, or NO_FRAME
@@ -49,7 +49,7 @@ BLOCK = record(
 
 @inline
 def now(clock: Record) -> float:
-    """`time.monotonic`, which never blocks. It is 0 where there is no `clock_gettime`."""
+    """`time.perf_counter`, which never blocks. It is 0 where there is no `clock_gettime`."""
     if clock.function:
         call_c(clock.function, (clock.kind, address_of(clock.reading)))
     return float(clock.reading.seconds + clock.reading.nanoseconds / _NANOSECONDS)

@@ -10,7 +10,7 @@ from engine.model.project import MAX_SOUNDS, MAX_STRIPS
 from engine.model.sound import MAX_DISTORTIONS
 
 # Twice the project's limits: what was removed fades out beside what replaces it.
-CHANNELS = 2 * MAX_SOUNDS
+CHANNELS = 2 * 2 * MAX_SOUNDS  # a stereo sound takes two
 STRIPS = 2 * MAX_STRIPS
 
 MASTER_OWNER, FIRST_STRIP, FIRST_CHANNEL = 0, 1, 1 + STRIPS

@@ -97,9 +97,9 @@ def _deliver(state: Record, v: Record, n: int) -> None:
             for i in simd(QUANTUM):
                 twin.bus[late + i] += state.voiced[1, n, i]
     elif not channel.faulted:
-        channel.faulted = 1
         fade_out(state, v.channel[n])
-        report(state, ReportKind.FAULT, FIRST_CHANNEL + v.channel[n], 0)
+        # Python clears a fault at the next edit, but only if it has heard of it.
+        channel.faulted = report(state, ReportKind.FAULT, FIRST_CHANNEL + v.channel[n], 0)
     if v.presence[n] == 0.0 or not sane:
         v.serial[n] = 0
         v.count -= 1

@@ -8,7 +8,8 @@ import numpy as np
 
 from engine.dsp.delay_line import mask_for
 from engine.effects import echo, reverb
-from engine.jit.layout import QUANTUM, allocate
+from engine.jit.layout import HIGHEST_RATE, QUANTUM, allocate
+from engine.model.errors import UserError
 from engine.realtime import dispatch, latency, loops, master, pages, process, ring, state
 from engine.realtime import loop_kernels as loop_kernels  # loaded now, not in the middle of a loop
 from engine.realtime.block import Block
@@ -22,6 +23,8 @@ _process = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(process.process.address)  # i
 
 class AudioCore:
     def __init__(self, rate: int, frame: int = 0) -> None:
+        if rate > HIGHEST_RATE:
+            raise UserError(f"the sound engine runs at up to {HIGHEST_RATE} Hz, not {rate}")
         self._memory = allocate(state.STATE)
         own = self.state = self._memory[0]
         quantum = QUANTUM / rate

@@ -61,6 +61,8 @@ class _Places(Generic[K]):
         free = self._free
         place = min(free, key=lambda each: (max(free[each], frame), each), default=None)
         if place is None or (free[place] > frame and self._used < self._count):
+            if self._used == self._count:  # the callback checks no index
+                raise RuntimeError("every strip or channel is taken")
             place, self._used = self._used, self._used + 1
         free.pop(place, None)
         self.taken[key] = place
@@ -163,6 +165,7 @@ class ChannelMap:
                 if engines.get(sound.id) != sound.engine and sound.spec.audible:
                     channel = self.channels.pop(sound.id)
                     self._queue.put(RecordKind.CLOSE, channel.owner)
+                    self._queue.fence()
                     for side in range(channel.voicing.synth.sides):
                         self._channels.free((sound.id, side), rested if channel.notes else 0)
 

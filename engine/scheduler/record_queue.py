@@ -31,7 +31,7 @@ class RecordQueue:
         self._ring = self._immediate if immediate else self._scheduled
 
     def fence(self) -> None:
-        """This event opens a strip or a channel, so no later record may overtake it."""
+        """This event opens or frees a place, so no later record may overtake it."""
         self._fence = self.frame
 
     def put(self, kind: RecordKind, owner: int, *fields: float | bytes) -> None:
