@@ -45,6 +45,16 @@ class LookAhead(Scheduler):
         waiting = self._cue_queue.waiting or self.mixer.queue.blocked_at is not None
         return self.sequencer.idle and self.looper.idle and not waiting
 
+    @property
+    def next_instant(self) -> float:
+        """When there is next something to write, unless a cue comes. It is now for work that goes
+        on all the time, such as following a clock or recording."""
+        waiting = self._cue_queue.waiting or self.mixer.queue.blocked_at is not None
+        if waiting or self.sequencer.clock_follower.leader or not self.looper.idle:
+            return self.frame
+        channels = (player.next_instant() for player in self.looper.players.values())
+        return min([self.sequencer.next_instant, *channels])
+
     def advance(self, frame: int) -> None:
         """Writes everything before a frame, rounded up to a quantum."""
         self.mixer.take_reports()

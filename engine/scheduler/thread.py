@@ -22,8 +22,10 @@ from engine.scheduler.taps import Tap
 from engine.scheduler.timebase import Timebase
 
 LOOK_AHEAD = 0.03  # seconds beyond the block that is due next, as are the rest
-_ROUND = 0.005  # between advances
-_IDLE_ROUND = 0.25  # and while there are only reports to take
+# Each wake runs Python from cold caches, so the thread sleeps until something is due.
+_SHORTEST_SLEEP = 0.005
+_LONGEST_SLEEP = 0.02  # the sequencer's position then stays ahead of what is heard
+_IDLE_SLEEP = 0.25  # while there are only reports to take
 _TELL_EVERY = 10.0  # of losses
 
 log = logging.getLogger(__name__)
@@ -36,7 +38,8 @@ class SchedulerThread:
         self._output: Output | None = None
         self._errors: deque[str] = deque(maxlen=1)
         self._told, self._tell_at = Losses(), 0.0
-        self._woken, self._ending = threading.Event(), False
+        self._alarm = threading.Lock()  # released to wake the thread; an Event costs far more
+        self._wakes_at, self._ending = 0.0, False
         # A full collection would walk all of numba's objects, which takes over 50 ms.
         gc.collect()
         gc.freeze()
@@ -57,7 +60,7 @@ class SchedulerThread:
             self._output, mixer = output, self.scheduler.mixer
             self._timebase.restart(output.callback.record, mixer.frame, due)
             self._master_taps.tend(mixer)
-            overdue = round((time.monotonic() - due) * output.rate)
+            overdue = round((time.perf_counter() - due) * output.rate)
             self.scheduler.advance(mixer.frame + overdue + self.reach)
         mixer.core.attach_to(output.callback)
 
@@ -80,7 +83,7 @@ class SchedulerThread:
             taps.tend(self.scheduler.mixer)  # what has been played so far is the others'
             taps.taps.append(tap)
             taps.tend(self.scheduler.mixer)
-        self._woken.set()
+            self._wake()
         return tap
 
     def untap(self, tap: Tap) -> None:
@@ -94,9 +97,9 @@ class SchedulerThread:
         news = [self._errors.popleft()] if self._errors else []
         with self.scheduler.lock:
             losses, faults = self.scheduler.losses(), self.scheduler.faults()
-        if losses != self._told and time.monotonic() >= self._tell_at:
+        if losses != self._told and time.perf_counter() >= self._tell_at:
             new = Losses(*(now - before for now, before in zip(losses, self._told, strict=True)))
-            self._told, self._tell_at = losses, time.monotonic() + _TELL_EVERY
+            self._told, self._tell_at = losses, time.perf_counter() + _TELL_EVERY
             log.info("Records: %d late, %d waited for a full ring", new.late, new.overflows)
             if new.dropped:
                 news.append(f"The machine fell behind, and {new.dropped} late notes were left out")
@@ -105,24 +108,38 @@ class SchedulerThread:
         return news + faults
 
     def end(self) -> None:
-        self._ending = True
-        self._woken.set()
+        with self.scheduler.lock:
+            self._ending = True
+            self._wake()
         self._thread.join()
 
     @contextmanager
     def _turn(self) -> Iterator[None]:
-        """Holds the lock. A fault is reported, and the music goes on."""
+        """Another thread's. It holds the lock, and a fault is reported while the music goes on."""
         with self.scheduler.lock:
             try:
                 yield
+                if self._next_wake(time.perf_counter()) < self._wakes_at:
+                    self._wake()
             except Exception as error:
-                log.debug("the scheduler failed", exc_info=True)
-                self._errors.append(f"The scheduler missed a turn: {error!r}")
-            if not (self._woken.is_set() or self._is_idle()):
-                self._woken.set()
+                self._report(error)
+                self._wake()
 
-    def _is_idle(self) -> bool:
-        return self.scheduler.idle and not (self._master_taps.taps or self._ending)
+    def _report(self, error: Exception) -> None:
+        log.debug("the scheduler failed", exc_info=error)
+        self._errors.append(f"The scheduler missed a turn: {error!r}")
+
+    def _wake(self) -> None:
+        """Call it with the scheduler's lock held."""
+        if self._alarm.locked():
+            self._alarm.release()
+
+    def _next_wake(self, now: float) -> float:
+        """The time at which the next thing to write comes within reach."""
+        if not self._output or (self.scheduler.idle and not self._master_taps.taps):
+            return now + _IDLE_SLEEP
+        due = self._timebase.zero + (self.scheduler.next_instant - self.reach) / self._output.rate
+        return min(max(due, now + _SHORTEST_SLEEP), now + _LONGEST_SLEEP)
 
     def _advance(self) -> None:
         """It goes by the time, since a device may ask for several blocks at once. But it waits for
@@ -130,20 +147,20 @@ class SchedulerThread:
         if output := self._output:
             self._timebase.mark()
             rendered = self.scheduler.mixer.frame
-            due = (time.monotonic() - self._timebase.zero) * output.rate
+            due = (time.perf_counter() - self._timebase.zero) * output.rate
             due = min(due, rendered + output.latency * output.rate)
             self.scheduler.advance(max(round(due) + self.reach, rendered))
 
     def _run(self) -> None:
         priority.ask_for(priority.SCHEDULER)
         while not self._ending:
-            with self._turn():
-                self._advance()
-                if self._master_taps.taps:
-                    self._master_taps.tend(self.scheduler.mixer)
-                if self._is_idle():
-                    self._woken.clear()
-            if self._woken.is_set():
-                time.sleep(_ROUND)
-            else:
-                self._woken.wait(_IDLE_ROUND)
+            with self.scheduler.lock:
+                try:
+                    self._advance()
+                    if self._master_taps.taps:
+                        self._master_taps.tend(self.scheduler.mixer)
+                    self._wakes_at = self._next_wake(time.perf_counter())
+                except Exception as error:
+                    self._report(error)
+                    self._wakes_at = time.perf_counter() + _SHORTEST_SLEEP
+            self._alarm.acquire(timeout=max(self._wakes_at - time.perf_counter(), 0))

@@ -1,4 +1,4 @@
-"""When a frame is heard, by `time.monotonic`, which all processes on a machine share."""
+"""When a frame is heard, by `time.perf_counter`, which all processes on a machine share."""
 
 import math
 import time
@@ -27,7 +27,7 @@ class Timebase:
 
     def due(self, frame: int, *, catching_up: bool) -> float:
         """When another output should be asked for a frame. A device cannot make up lost time."""
-        now = time.monotonic()
+        now = time.perf_counter()
         due = self.zero + frame / self.rate
         return due if catching_up and now - _LONGEST_GAP < due < now else now
 
@@ -38,7 +38,7 @@ class Timebase:
         """Where the callback has no clock to read, the scheduler notes its progress instead."""
         if self._block["clock"]["function"] or self._block["first_frame"] < 0:
             return
-        now = time.monotonic()
+        now = time.perf_counter()
         zero = now - int(self._block["first_frame"]) / self.rate
         if now >= self._window_ends:
             self._guess, self._lately, self._window_ends = self._lately, zero, now + _WINDOW

@@ -234,3 +234,48 @@ def test_reports_that_find_their_ring_full_are_counted():
         live.mixer.queue.put(RecordKind.ASK_BUFFER, 0, address)
     live.mixer.queue.publish()
     assert live.play_to(64, stalled=True).scheduler.losses().unreported == 3
+
+
+def test_a_channel_that_is_about_to_close_is_not_shut_under_its_next_sound(tmp_path):
+    """The sampler's right side takes the place of a sound that a slice turns into a midi one."""
+    studio = Studio().add("First", "kick").add("A", "midi")
+    studio.do("sound snapshot A Out\nset sound A engine kick\nslice add One 1\nslice add Two 1")
+    studio.do("slice cell Two A Out\nset project mode song")
+    live = Live(studio.project, ahead=4 * STEP).do("play").play_to(14 * STEP)
+    live.do("sound remove First\nsound add Strip B sampler")
+    live.do(f"set sound B sample {written(tmp_path / 'a.wav', sine(0.2))}").play_to(20 * STEP)
+    left, right = live.do("hit B").play_to(22 * STEP).audio.T
+    assert m.peak(right) == pytest.approx(m.peak(left))
+    assert m.peak(left) > 0.05
+
+
+def play_waking_only_when_due(live, end):
+    """With no look-ahead to spare. Returns the share of blocks for which the scheduler woke."""
+    wakes, first = 0, live.frame
+    while live.frame < end:
+        if live.scheduler.next_instant < live.frame + live.block:
+            live.scheduler.advance(live.frame + live.block)
+            wakes += 1
+        live.play_to(live.frame + 1, stalled=True)
+    return wakes * live.block / (end - first)
+
+
+@pytest.mark.parametrize("demo", ["house", "song", "timeline"])
+def test_a_scheduler_that_sleeps_until_something_is_due_misses_nothing(demo):
+    live, expected = Live(load(f"demo:{demo}")).do("locate 28\nplay"), rendered(demo)[:-1000]
+    assert play_waking_only_when_due(live, len(expected) + 1024) < 0.1
+    assert (live.audio[: len(expected)] == expected).all()
+    assert live.scheduler.losses() == Losses()
+
+
+def test_the_scheduler_wakes_for_a_loop_at_another_tempo():
+    def looped(play):
+        live = Live(Studio().project, ahead=0, heard=noise(3))
+        live.do("channel add A audio\nloop record\nplay").play_to(RATE).do("loop play")
+        live.play_to(3 * RATE).do("set project bpm 133")
+        play(live, 6 * RATE)
+        return live.audio[3 * RATE :]
+
+    expected = looped(Live.play_to)
+    assert m.peak(expected) > 0.05
+    assert (looped(play_waking_only_when_due) == expected).all()
