@@ -35,8 +35,8 @@ scene_next, scene_prev, scene_add, scene_remove, channel select,
 loop record, loop play, loop pause, loop cycle, loop clear, loop undo
 """
 _SCOPES = """
-project strip sound param pin step lock distortion route turing stage slice cell part clip note
-point sequence layer cut scene
+project strip sound param pin step step-note lock distortion route turing stage slice cell part clip
+note point sequence layer cut scene
 """
 _FORMS = ("pattern", "sequence", "snapshot", "automation")  # of a command that has several
 

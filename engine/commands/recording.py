@@ -104,7 +104,7 @@ def _with_notes(
     step: Step, pitches: tuple[int, ...], velocity: float, kept: tuple[int, ...]
 ) -> Step:
     chord = tuple(sorted({*kept, *pitches}))[: Chord.most] if pitches else ()
-    return step.but(active=True, velocity=velocity, note=None, pitches=chord)
+    return step.but(active=True, velocity=velocity, note=None, degrees=(), pitches=chord, own=())
 
 
 def _enter(

@@ -10,16 +10,16 @@ from pathlib import PurePath
 from typing import Any, TypeVar
 
 from engine.commands.session import Session
-from engine.commands.words import whole
+from engine.commands.words import parse, whole
 from engine.model.arrangement.arranging import with_mode
 from engine.model.engines import ENGINES
 from engine.model.errors import UserError, unknown
 from engine.model.fields import Field, Value, field_named, fields_of
-from engine.model.kinds import Choice, Switch
+from engine.model.kinds import Choice, Pitch, Switch
 from engine.model.layers import Layer
 from engine.model.names import folded
 from engine.model.notes import Chord, Degree
-from engine.model.pattern import STEPS, Step, Track
+from engine.model.pattern import NOTE_VALUES, STEPS, Step, Track
 from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.model.splices import spliced
@@ -246,9 +246,37 @@ def _step(project: Project, name: str, number: str) -> SettingGroup:
 
     def write(name: str, value: Any) -> Any:
         sounded = name in ("note", "pitches") and value not in (None, ())
-        return store(step.but(**{"active": step.active or sounded, name: value}))
+        if name == "degrees" and value and (step.pitches or step.note is None):
+            raise UserError(
+                f"degrees count from a step's note; give {title} a note, and no pitches"
+            )
+        return store(step.with_notes(**{"active": step.active or sounded, name: value}))
 
     return SettingGroup(title, fields, lambda name: getattr(step, name), write)
+
+
+@scope("step-note SOUND N PITCH")
+def _step_note(project: Project, name: str, number: str, word: str) -> SettingGroup:
+    """one note of a step's chord, which takes the step's values unless it has its own"""
+    _, step, store, title = _stepping(project, name, number)
+    scale, pitch = project.tuning, parse("PITCH", Pitch(whole=True), word)
+    if pitch not in (notes := step.notes(scale)):
+        played = ", ".join(map(scale.note_name, notes)) or "none"
+        raise UserError(f"{title} has no {scale.note_name(pitch)}; its notes are: {played}")
+    index = notes.index(pitch)
+    own = step.own_values(index)
+
+    def write(name: str, value: Any) -> Any:
+        return store(step.with_own({index: own.but(**{name: value})}))
+
+    return SettingGroup(
+        f"{title}, {scale.note_name(pitch)}",
+        {name: fields_of(Step)[name] for name in NOTE_VALUES},
+        lambda name: getattr(step.for_note(index), name),
+        write,
+        inherited=lambda name: getattr(own, name) is None,
+        reset=lambda name: write(name, None),
+    )
 
 
 @scope("lock SOUND N")

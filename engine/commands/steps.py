@@ -58,8 +58,8 @@ def set_notes(project: Project, name: str, number: str, *notes: str) -> Project:
         pitches = ()
     else:
         degree = None
-    changes = {"active": True, "note": degree, "pitches": pitches}
-    return _edit_step(project, name, number, lambda step: step.but(**changes))
+    changes = {"active": True, "note": degree, "degrees": (), "pitches": pitches}
+    return _edit_step(project, name, number, lambda step: step.with_notes(**changes))
 
 
 @edit("step cycle SOUND N")
@@ -88,7 +88,7 @@ def cycle_chord(project: Project, name: str, number: str) -> Project:
         notes = step.notes(project.tuning) or (int(project.sound_named(name).param("pitch")),)
         size = next((size for size in _CHORD_SIZES if size > len(notes)), 1)
         above = (scale.shift(min(notes), 2 * third) for third in range(1, size))
-        return step.but(active=True, pitches=tuple(dict.fromkeys((min(notes), *above))))
+        return step.with_notes(active=True, pitches=tuple(dict.fromkeys((min(notes), *above))))
 
     return _edit_step(project, name, number, stacked)
 

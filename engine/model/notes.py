@@ -7,6 +7,7 @@ from engine.model.kinds import Choice, Kind, Number, Pitch
 from engine.model.scales import CHROMATIC, KEYS, TOP_NOTE, Scale, parse_note
 
 MAX_DEGREE = 71
+_MOST_THIRDS = 6  # up to a thirteenth
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,39 @@ class Chord(Kind):
 
     def show(self, value: Any) -> str:
         return ",".join(map(self.scale.note_name, value)) or "none"
+
+
+@dataclass(frozen=True)
+class Intervals(Kind):
+    """Distances above a note, in degrees of the scale. Nudges stack or remove thirds."""
+
+    @property
+    def legal(self) -> str:
+        return f"none, or different numbers from 1 to {MAX_DEGREE} joined by commas, such as 2,4"
+
+    def read(self, word: str) -> Any:
+        if word.strip().lower() in ("", "none", "off"):
+            return ()
+        return tuple(sorted({int(part) for part in word.replace(",", " ").split()}))
+
+    def accepts(self, value: Any) -> bool:
+        in_range = all(type(each) is int and 1 <= each <= MAX_DEGREE for each in value)
+        return in_range and len(set(value)) == len(value) < Chord.most
+
+    def nudged(self, value: Any, clicks: int) -> Any:
+        if clicks < 0:
+            return value[:clicks]
+        thirds = range(max(value, default=0) + 2, MAX_DEGREE + 1, 2)
+        return (*value, *thirds[: min(clicks, max(_MOST_THIRDS - len(value), 0))])
+
+    def position(self, value: Any) -> float:
+        return min(len(value) / _MOST_THIRDS, 1.0)
+
+    def at(self, position: float) -> Any:
+        return self.nudged((), round(position * _MOST_THIRDS))
+
+    def show(self, value: Any) -> str:
+        return ",".join(map(str, value)) or "none"
 
 
 def spelt(kind: Kind, value: Any, scale: Scale) -> str:

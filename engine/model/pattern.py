@@ -1,14 +1,14 @@
 """Steps, tracks and patterns: which notes are played, and when."""
 
 from collections.abc import Mapping
-from typing import Annotated
+from typing import Annotated, Any
 
 from engine.model.conditions import Condition
 from engine.model.engines.interface import Engine
 from engine.model.engines.interface import Params as Params
 from engine.model.fields import Value
 from engine.model.kinds import Amount, Choice, Number, Ratio, Switch
-from engine.model.notes import Chord, Degree
+from engine.model.notes import Chord, Degree, Intervals
 from engine.model.scales import Scale
 
 PAGE = 16  # steps
@@ -16,11 +16,32 @@ PAGES = 8
 STEPS = PAGE * PAGES
 
 
+NOTE_VALUES = ("length", "velocity", "chance", "slide")  # what each note of a chord may have
+
+
+class NoteValues(Value, frozen=True):
+    """Where one note of a step differs from the step. None takes the step's value."""
+
+    length: float | None = None
+    velocity: float | None = None
+    chance: float | None = None
+    slide: bool | None = None
+
+    def given(self) -> dict[str, Any]:
+        return {name: value for name in NOTE_VALUES if (value := getattr(self, name)) is not None}
+
+
+AS_STEP = NoteValues()
+
+
 class Step(Value, frozen=True):
     active: Annotated[bool, Switch(), "Whether the step plays"] = False
     velocity: Annotated[float, Amount(), "How hard it is struck"] = 0.85
     chance: Annotated[float, Number(0, 100, "%", click=5), "How often it plays"] = 100.0
     note: Annotated[int | None, Degree(), "Degree of the project's scale, from 0"] = None
+    degrees: Annotated[
+        tuple[int, ...], Intervals(), "More notes, in degrees above note; 2,4 makes a triad"
+    ] = ()
     pitches: Annotated[tuple[int, ...], Chord(), "MIDI notes; when set, they win over note"] = ()
     length: Annotated[
         float, Number(0.05, STEPS, click=0.25), "How long a melodic sound is held, in steps"
@@ -34,10 +55,45 @@ class Step(Value, frozen=True):
     condition: Annotated[str, Condition(), "On which passes of the loop it plays"] = "always"
     mod: Annotated[float, Amount(-1, 1, click=0.1), "The value sent along the mod routes"] = 0.0
     locks: Params = {}  # engine parameters that differ on this step
+    own: tuple[NoteValues, ...] = ()  # in the order of `notes`; the last is never `AS_STEP`
 
     def notes(self, scale: Scale) -> tuple[int, ...]:
         """The MIDI notes played; with none, the sound plays its own pitch."""
-        return self.pitches or (() if self.note is None else (scale.pitch(self.note),))
+        if self.pitches or self.note is None:
+            return self.pitches
+        return tuple(scale.pitch(self.note + above) for above in (0, *self.degrees))
+
+    @property
+    def note_count(self) -> int:
+        """The sound's own pitch counts as a note."""
+        return len(self.pitches) or 1 + len(self.degrees) * (self.note is not None)
+
+    @property
+    def longest(self) -> float:
+        """The length of its longest note, in steps."""
+        if not self.own:
+            return self.length
+        return max(self.own_values(i).length or self.length for i in range(self.note_count))
+
+    def own_values(self, index: int) -> NoteValues:
+        return self.own[index] if index < len(self.own) else AS_STEP
+
+    def for_note(self, index: int) -> "Step":
+        """The step with the length, velocity, chance and slide of one of its `notes`."""
+        values = self.own_values(index)
+        return self if values is AS_STEP else self.but(**values.given())
+
+    def with_own(self, changed: Mapping[int, NoteValues]) -> "Step":
+        own = [changed.get(index, self.own_values(index)) for index in range(self.note_count)]
+        while own and own[-1] == AS_STEP:
+            own.pop()
+        return self.but(own=tuple(own))
+
+    def with_notes(self, **changes: Any) -> "Step":
+        """The step with another `note`, `degrees` or `pitches`. Its notes keep their own values
+        only if there are as many as before."""
+        new = self.but(**changes)
+        return new if new.note_count == self.note_count else new.but(own=())
 
 
 class Stage(Value, frozen=True):

@@ -10,7 +10,7 @@ from engine.model.sound import Sound
 from engine.model.step_sources.interface import SourceInput, StepGenerator, StepSource
 from engine.sequencer.clock import swung
 from engine.sequencer.loop import Loop
-from engine.sequencer.step_notes import StepNote, hit, ratchet
+from engine.sequencer.step_notes import StepNote, hit, ratchet, take_nearest
 
 _MOST_SKIPPED = 16  # steps that one search may skip
 
@@ -89,10 +89,16 @@ class Playhead:
         if (source := self.sound.step_source).generates:
             given = self._input(source, project, plan.loop)
             step = self._generator(source).step(given, plan.steps_in, step)
-        if not (step.active and self._permits(step, plan, fill) and step.velocity):
+        if not step.active:
             return []
-        notes = self._notes_of(plan, step, project)
-        self._last = notes[-len(notes) // step.ratchet :]
+        pitches = step.pitches if step.note is None else step.notes(project.tuning)
+        if step.own:
+            notes = self._own_notes(plan, step, pitches, project, fill)
+        elif self._permits(step, plan, fill) and step.velocity:
+            notes = self._notes_of(plan, step, pitches, project, self._last)
+        else:
+            return []
+        self._last = [each for each in notes if each.start == notes[-1].start] or self._last
         return notes
 
     def resume(self, project: Project, now: int) -> list[StepNote]:
@@ -100,7 +106,7 @@ class Playhead:
         `decide`."""
         loop, planned = self.loop, self._plan
         left: list[StepNote] = []
-        longest = max((step.length for step in loop.track.steps.values()), default=0)
+        longest = max((step.longest for step in loop.track.steps.values()), default=0)
         first = loop.count_from(now - round((longest + 2) * loop.step_ticks))
         for count in range(first, loop.count_from(now)):
             number = loop.number(count)
@@ -146,10 +152,39 @@ class Playhead:
         playing = self.loop.origin
         return {playing: self._played.get(playing, -1), plan.loop.origin: plan.tick}
 
-    def _notes_of(self, plan: _Plan, step: Step, project: Project) -> list[StepNote]:
-        sound, swing, last = self.sound, project.swing, self._last
-        pitches = step.pitches if step.note is None else step.notes(project.tuning)
-        loop, tick = plan.loop, plan.tick
+    def _own_notes(
+        self, plan: _Plan, step: Step, pitches: tuple[int, ...], project: Project, fill: range
+    ) -> list[StepNote]:
+        """The notes of a step on which some have values of their own. Those that take the step's
+        chance share one roll, and each of the others has its own."""
+        if not self._permits(step.but(chance=100.0), plan, fill):
+            return []
+        seed, notes = plan.loop.seed, []
+        unclaimed = [each.note for each in self._last]
+        rising = sorted(range(len(pitches) or 1), key=lambda index: pitches[index : index + 1])
+        for place, index in enumerate(rising):
+            own, pitch = step.for_note(index), pitches[index : index + 1]
+            own_seed = seed if step.own_values(index).chance is None else seed + 1 + place
+            if own.velocity and dice.roll(own_seed, dice.CHANCE, plan.tick) * 100 < own.chance:
+                last = []
+                if own.slide and unclaimed:
+                    last = [StepNote(0, None, take_nearest(unclaimed, min(pitch, default=0)))]
+                notes += self._notes_of(plan, own, pitch, project, last, place)
+        rolled = any(step.for_note(index).chance < 100 for index in rising)
+        if rolled and not step.condition.endswith("previous"):
+            self._passed = bool(notes)
+        return notes
+
+    def _notes_of(
+        self,
+        plan: _Plan,
+        step: Step,
+        pitches: tuple[int, ...],
+        project: Project,
+        last: list[StepNote],
+        place: int = 0,
+    ) -> list[StepNote]:
+        sound, swing, loop, tick = self.sound, project.swing, plan.loop, plan.tick
         start = swung(tick, swing)
         span = swung(tick + loop.step_ticks, swing) - start
         # Ends swing too, so that a note of one step still reaches the next, for a slide to tie to.
@@ -157,7 +192,7 @@ class Playhead:
         start = max(start + round(step.nudge * loop.step_ticks), plan.due)
         notes: list[StepNote] = []
         for each, at, length in ratchet(step, start, span, held):
-            notes += hit(sound, loop.seed, each, plan.number, pitches, at, length, last)
+            notes += hit(sound, loop.seed, each, plan.number, pitches, at, length, last, place)
         return notes
 
     def _generator(self, source: StepSource) -> StepGenerator:

@@ -46,18 +46,27 @@ def hit(
     start: int,
     held: int,
     last: Sequence[StepNote],
+    place: int = 0,
 ) -> list[StepNote]:
-    """A note for each pitch. In a slide, each glides from its place in the last hit."""
+    """A note for each pitch. In a slide, each glides from its place in the last hit. `place` is
+    that of the lowest pitch in its chord, and gives each note its own noise."""
     params, notes = sound.params_on(step), []
     end = start + held if sound.holds(params) else None
     for index, pitch in enumerate(sorted(pitches) or (None,)):
-        after = _slide_from(last[index].note) if step.slide and index < len(last) else None
-        noise = dice.scramble(seed + index, start * 16 + dice.NOISE)
+        after = slide_from(last[index].note) if step.slide and index < len(last) else None
+        noise = dice.scramble(seed + place + index, start * 16 + dice.NOISE)
         note = Note(sound, next_serial(), pitch, step.velocity, params, noise, number, after)
         notes.append(StepNote(start, end, note))
     return notes
 
 
-def _slide_from(note: Note) -> Slide:
+def take_nearest(notes: list[Note], pitch: int) -> Note:
+    """Removes the note that a pitch slides from, since two cannot continue one voice."""
+    nearest = min(notes, key=lambda note: abs(slide_from(note).pitch - pitch))
+    notes.remove(nearest)
+    return nearest
+
+
+def slide_from(note: Note) -> Slide:
     own = note.params.get("pitch", note.sound.param("pitch"))
     return Slide(note.serial, float(own if note.pitch is None else note.pitch))

@@ -84,6 +84,7 @@ def furnished() -> Studio:
     writing.write(folders.data() / "loop.mid", [loop], {0: 100}, 4)
     studio.do(_ARRANGED.format(folders.data() / "clip.wav"))
     studio.do(_SAMPLED.format(folders.data() / "clip.wav"))
+    studio.do("set step S4 1 pitches 60,63,67\nset step S5 1 note 2\nset step S5 3 pitches 60,67")
     studio.do("pattern add Strip0 B\nset sound S4 sequencer turing\nsnapshot save First")
     studio.do("channel add Tape audio\nchannel add Keys midi\nscene_add")
     studio = Studio(studio.take("loop record\n@1 hit S4 60\n@4 loop play", bars=1).project)
@@ -144,6 +145,8 @@ def _word(kind: str, command: Command, said: list[str], project, rng: Random):
             return rng.choice(project.channels).name
         case "PATH" if command.name[0] == "loop":
             return "loop.mid"
+        case "PITCH" if "step-note" in command.name:
+            return rng.choice((60, 63, 67))
         case "KEY":
             return rng.choice("ab")
         case "PORT":

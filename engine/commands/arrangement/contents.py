@@ -93,7 +93,7 @@ def get_notes(session: Session, name: str) -> list[dict[str, Any]]:
     return [{"note": n.id, **{field: getattr(n, field) for field in _NOTE}} for n in notes]
 
 
-@scope("note SEQUENCE NOTE", has_choices=False)
+@scope("note SEQUENCE NOTE")
 def _note_settings(project: Project, name: str, number: str) -> SettingGroup:
     """a note in a sequence"""
     note, store = _note(project, name, number)

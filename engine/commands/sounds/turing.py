@@ -103,6 +103,8 @@ def print_register(session: Session, name: str) -> None:
     for index, number in enumerate(track.but(length=length).loop()):
         stage = register[index % count]
         pitches = (turing.pitch(stage, project.tuning),) if stage.gate else ()
-        printed[number] = track.step(number).but(active=stage.gate, note=None, pitches=pitches)
+        printed[number] = track.step(number).with_notes(
+            active=stage.gate, note=None, degrees=(), pitches=pitches
+        )
     project = project.with_track(sound, track.with_loop(printed, length))
     session.commit(project.with_sound(sound.but(sequencer=GRID.name)))

@@ -86,6 +86,8 @@ class TimedNote(Value, frozen=True):
     length: Annotated[float, Number(0.01, LAST_BEAT, click=0.25), "Beats that it is held"] = 0.25
     pitch: Annotated[int, Pitch(whole=True), "Its note"] = 60
     velocity: Annotated[float, Amount(), "How hard it is struck"] = 0.85
+    chance: Annotated[float, Number(0, 100, "%", click=5), "How often it plays"] = 100.0
+    slide: Annotated[bool, Switch(), "Glide here from the note before"] = False
 
     @property
     def end(self) -> float:

@@ -24,7 +24,7 @@ from engine.sequencer.event_output import EventOutput
 from engine.sequencer.events import Note, Release, StartClip, next_serial
 from engine.sequencer.playhead import Playhead
 from engine.sequencer.queue import NoteQueue
-from engine.sequencer.step_notes import scaled
+from engine.sequencer.step_notes import scaled, slide_from, take_nearest
 from engine.sequencer.strip_player import StripPlayer, grid_of
 from engine.sequencer.timeline.clip_index import MOST_AT_ONCE, ClipIndex, Leaf, ticks
 from engine.sequencer.timeline.overlays import Overlays
@@ -65,6 +65,15 @@ class _Held(NamedTuple):
     swings: bool = False
 
 
+@dataclass(slots=True)
+class _Struck:
+    """A sound's latest notes, which start together, and those before that a slide may claim."""
+
+    start: int
+    notes: list[Note]
+    before: list[Note]
+
+
 class TimelinePlayer:
     def __init__(self, queue: NoteQueue, output: EventOutput, rate: int, *, ramps: bool) -> None:
         self.clip_index = ClipIndex(Timeline())
@@ -77,6 +86,7 @@ class TimelinePlayer:
         self._leaves: dict[Hashable, Leaf] = {}
         self._until: float = 0
         self._held: dict[Hashable, _Held] = {}
+        self._struck: dict[str, _Struck] = {}  # by sound
         self._followed: tuple[object, ...] = ()
         self._project = Project()  # the one that the runs have
 
@@ -90,7 +100,7 @@ class TimelinePlayer:
 
     def silence(self, now: int) -> None:
         """Ends everything. What covers the playhead is picked up again when it next moves."""
-        self._leaves, self._followed = {}, ()
+        self._leaves, self._followed, self._struck = {}, (), {}
         self.overlays.cover(())
         self._until = self.due = 0
         self.follow(Project(), set(), now)
@@ -198,9 +208,25 @@ class TimelinePlayer:
         if not velocity or (due < now and not sound.holds()):  # a drum has no middle to start from
             return _Held(None, now)
         start, seed = max(due, now), dice.sound_seed(project.seed, sound.id) + element.pitch
+        roll = dice.roll(dice.scramble(seed, self.lap), dice.CHANCE, leaf.origin)
+        if roll * 100 >= element.chance:
+            return _Held(None, now)
         noise = dice.scramble(seed, start * 16 + dice.NOISE)
-        self._queue.add(start, Note(sound, serial, element.pitch, velocity, {}, noise))
+        note = Note(sound, serial, element.pitch, velocity, {}, noise)
+        self._queue.add(start, self._slid(note, element, start))
         return _Held(serial if sound.holds() else None, start, leaf.swings)
+
+    def _slid(self, note: Note, element: TimedNote, start: int) -> Note:
+        """Remembers a note. If it slides, it does so from the nearest of the notes before."""
+        struck = self._struck.get(note.sound.id)
+        if not struck or struck.start != start:
+            struck = self._struck[note.sound.id] = _Struck(
+                start, [], struck.notes if struck else []
+            )
+        struck.notes.append(note)
+        if not (element.slide and struck.before):
+            return note
+        return note._replace(after=slide_from(take_nearest(struck.before, element.pitch)))
 
     def _release(self, key: Hashable, now: int) -> None:
         serial, start, swings = self._held.pop(key)

@@ -76,13 +76,24 @@ def _params(params: Params, engine: Engine) -> None:
         engine.params[name].check(given)
 
 
+def _step(step: Step) -> Step:
+    if not checked(step).own:
+        return step
+    if len(step.own) > step.note_count:
+        raise UserError(f"it has own values for {len(step.own)} notes, and only {step.note_count}")
+    for index in range(len(step.own)):
+        with at(f"note {index + 1}"):
+            checked(step.for_note(index))
+    return step.with_own({})
+
+
 def track(parts: Parts, engine: Engine | None) -> Track:
     steps = {}
     for key, raw in members(parts, "steps").items():
         with at(f"step {printable(key[:20])}"):
             if not (re.fullmatch(r"[1-9][0-9]{0,2}", key) and int(key) <= STEPS):
                 raise UserError(f"steps are numbered from 1 to {STEPS}")
-            step = steps[int(key)] = checked(decode(raw, Step))
+            step = steps[int(key)] = _step(decode(raw, Step))
             if engine:
                 _params(step.locks, engine)
     built = value(Track, parts)
