@@ -1,0 +1,1 @@
+"""Metres, and the bars and pages that they make."""
