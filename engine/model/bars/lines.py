@@ -87,8 +87,7 @@ class BarLines(Generic[Time]):
     def changed(self, time: float, metre: Metre) -> "BarLines[Time]":
         """With one metre from a time on, where a bar then starts."""
         section = Section(int(time // self.step), self.bar_at(self.ceiling(time)), metre)
-        earlier: int = bisect_right(self.sections, section.start - 1, key=_START)
-        kept = self.sections[:earlier]
+        kept: tuple[Section, ...] = tuple(s for s in self.sections if s.start < section.start)
         if kept and _continues(kept[-1], section):
             return BarLines(kept, self.step)
         return BarLines((*kept, section), self.step)
