@@ -15,6 +15,7 @@ from contextlib import contextmanager
 from engine.devices import priority
 from engine.devices.audio import Output
 from engine.looper.sources import Source
+from engine.model.errors import counted
 from engine.scheduler.cue_queue import Batch
 from engine.scheduler.look_ahead import LookAhead, Losses
 from engine.scheduler.master_taps import MasterTaps
@@ -102,9 +103,10 @@ class SchedulerThread:
             self._told, self._tell_at = losses, time.perf_counter() + _TELL_EVERY
             log.info("Records: %d late, %d waited for a full ring", new.late, new.overflows)
             if new.dropped:
-                news.append(f"The machine fell behind, and {new.dropped} late notes were left out")
+                notes = counted(new.dropped, "late note")
+                news.append(f"The machine fell behind, and left out {notes}")
             if new.unreported:
-                news.append(f"{new.unreported} reports from the audio callback were lost")
+                news.append(f"The audio callback lost {counted(new.unreported, 'report')}")
         return news + faults
 
     def end(self) -> None:

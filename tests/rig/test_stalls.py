@@ -88,7 +88,7 @@ def test_no_note_hangs_the_beat_stays_on_its_grid_and_the_losses_are_told(start_
     do(rig, "sound add S A juno", "set param A release 2", "steps A " + "x." * 8, "play")
     stall(rig)
     assert rig.run("status")["late"] > 0
-    eventually(lambda: any("late notes were left out" in text for text in rig.notices.since(0)[0]))
+    eventually(lambda: any("fell behind, and left out" in text for text in rig.notices.since(0)[0]))
     rig.run("steps A .")
     wait_for_frames(rig, RATE // 2)
     tap = rig.engine.tap(60)
