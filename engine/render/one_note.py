@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.commands.sounds.design import SOUND_RATE
+from engine.commands.sounds.shapes import SOUND_RATE
 from engine.model.errors import UserError
 from engine.model.pattern import Pattern
 from engine.model.project import Project, Strip

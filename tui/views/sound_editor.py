@@ -20,7 +20,7 @@ from tui.views.step_sources import source_view
 class SoundEditor(Sheet):
     def __init__(self) -> None:
         super().__init__()
-        self.shape: dict[str, Any] | None = None  # the rig's answer to `sound shape`
+        self.shape: dict[str, Any] | None = None  # as `sound shape` gives it
         self.shape_of: Sound | None = None
         self.layer = self.cut = 0  # which of a sampler's are shown
 

@@ -1,13 +1,10 @@
 """Sound design: distortion stages, mod routes, randomising, presets and export."""
 
-import math
-from pathlib import Path
-from typing import Any
-
 from engine.commands import words
 from engine.commands.registry import Answer, command, done, edit
 from engine.commands.scopes import position_in, route_index
 from engine.commands.session import Session
+from engine.commands.sounds.shapes import SOUND_RATE, shape_of
 from engine.model.errors import UserError
 from engine.model.fields import field_named, fields_of
 from engine.model.kinds import Amount, Switch
@@ -16,12 +13,8 @@ from engine.model.project import Project
 from engine.model.sound import MAX_DISTORTIONS, Distortion, Preset, Route, Sound
 from engine.model.splices import spliced
 from engine.sequencer import cues
-from engine.storage import audio, files, gathering, library, mixdown, waveforms
+from engine.storage import files, gathering, library, mixdown
 from engine.storage.keeping import aside
-
-SOUND_RATE = 48000  # of exports and pictures
-_CYCLES_SHOWN = 4
-_LONGEST_DRAWN = 15  # seconds of a sample; rendering more would hold other commands up
 
 
 @edit("distortion add SOUND [CURVE]")
@@ -177,30 +170,4 @@ def sound_shape(session: Session, name: str, points: str = "64") -> Answer:
     """Gives what the editor draws: a note's peak level over time, and a few of its cycles.
     For a sampler, `file` is as `sample shape` gives it, and `fault` names a silent one."""
     sound, count = session.project.sound_named(name), words.whole("POINTS", points, 2, 1024)
-    if not sound.spec.plays_files:
-        return _note_shape(session, sound, count)
-    shape: dict[str, Any] = {"seconds": 0, "envelope": [], "wave": []}
-    try:
-        if sound.sample:
-            shape["file"] = waveforms.outline(Path(sound.sample), count)
-            for layer in sound.all_layers():
-                audio.seconds_of(Path(layer.sample))
-            if len(sound.layers) <= 1 and shape["file"]["seconds"] <= _LONGEST_DRAWN:
-                shape |= _note_shape(session, sound, count)
-    except UserError as error:
-        shape["fault"] = str(error)
-    return shape
-
-
-def _note_shape(session: Session, sound: Sound, count: int) -> Answer:
-    left = session.machine.render_sound(session.project, sound)[:, 0]
-    levels = abs(left)
-    period = SOUND_RATE / (440 * 2 ** ((sound.param("pitch") - 69) / 12))
-    # A slice shorter than a cycle would draw the wave, not its envelope.
-    cycle = period * (2 if sound.spec.melodic else 1)  # a sub is an octave down
-    width, window = len(left) / count, max(len(left) // count, math.ceil(cycle), 1)
-    ends = (int((n + 0.5) * width + window / 2) + 1 for n in range(count))
-    envelope = [float(levels[max(end - window - 1, 0) : end].max()) for end in ends]
-    cycles = left[max(int(levels.argmax() - period), 0) :][: int(_CYCLES_SHOWN * period)]
-    wave = [float(cycles[n * len(cycles) // count]) for n in range(count)]
-    return {"seconds": len(left) / SOUND_RATE, "envelope": envelope, "wave": wave}
+    return shape_of(sound, count, lambda: session.machine.render_sound(session.project, sound))
