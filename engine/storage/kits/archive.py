@@ -2,6 +2,7 @@
 
 import gzip
 import hashlib
+import math
 import shutil
 import tarfile
 import tempfile
@@ -9,7 +10,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
-from typing import Any
+from typing import Any, cast
 
 from engine.model.errors import UserError, quoted
 from engine.storage import files, folders
@@ -19,6 +20,19 @@ MAX_MEMBERS = 10_000
 _MOST_GROWTH = 100  # times the archive's size, beyond what is always allowed; audio gives under 10
 _ALWAYS_ALLOWED = 64 * files.MB
 _LONGEST_READ = files.MB
+_HEADER, _SPARE_HEADERS = 4096, 2 * files.MB  # bytes for each member, and for those that need more
+_MOST_ATTRIBUTES = 100  # of a member
+_LARGE_HEADERS = "its headers are far larger than a kit's"
+_DAMAGE = (
+    tarfile.TarError,
+    EOFError,
+    zlib.error,
+    gzip.BadGzipFile,
+    ValueError,
+    RecursionError,
+    OverflowError,
+    IndexError,
+)
 
 
 @contextmanager
@@ -27,6 +41,8 @@ def unpacked(path: Path) -> Iterator[Path]:
     removed."""
     if (size := path.stat().st_size) > MAX_UNPACKED:
         raise UserError(f"it is larger than the limit of {MAX_UNPACKED // files.MB} MB")
+    with _reading(path):  # what is no archive is refused before it is all read
+        pass
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()[:12]
     home = folders.data() / "kits" / f"{folders.stem_for(path.stem)}-{digest}"
@@ -52,48 +68,57 @@ def unpacked(path: Path) -> Iterator[Path]:
 
 
 class _Bounded:
-    """tarfile reads a long name or an extended header whole, however long it claims to be."""
+    """tarfile reads a long name or an extended header whole, however long it claims to be, and
+    keeps every header."""
 
-    def __init__(self, file: Any, limit: int) -> None:
-        self._file, self._left = file, limit + _LONGEST_READ
+    def __init__(self, file: Any) -> None:
+        self._file, self._left = file, float(_SPARE_HEADERS)
         self.seek, self.tell = file.seek, file.tell
 
     def read(self, size: int) -> bytes:
         self._left -= size
         if not 0 <= size <= _LONGEST_READ or self._left < 0:
-            raise UserError("its headers are far larger than a kit's")
+            raise UserError(_LARGE_HEADERS)
         return bytes(self._file.read(size))
 
+    @contextmanager
+    def content(self) -> Iterator[None]:
+        """What is read within this is not counted, and the next member may have a header."""
+        left, self._left = self._left, math.inf
+        yield
+        self._left = min(left + _HEADER, _SPARE_HEADERS)
 
-def _unpack(path: Path, into: Path, limit: int) -> None:
+
+@contextmanager
+def _reading(path: Path) -> Iterator[tarfile.TarFile]:
     with path.open("rb") as raw:
         is_zipped = raw.read(2) == b"\x1f\x8b"
         raw.seek(0)
-        source: Any = _Bounded(gzip.GzipFile(fileobj=raw) if is_zipped else raw, limit)
+        source: Any = _Bounded(gzip.GzipFile(fileobj=raw) if is_zipped else raw)
         try:
             with tarfile.TarFile(fileobj=source, encoding="utf-8") as archive:
-                total = 0
-                for count, member in enumerate(archive, 1):
-                    if count > MAX_MEMBERS:
-                        raise UserError(f"it holds more than the limit of {MAX_MEMBERS} files")
-                    if (total := total + abs(member.size)) > limit:
-                        raise UserError(
-                            f"it unpacks to more than {limit // files.MB} MB, the limit"
-                        )
-                    _take(archive, member, into)
-                # tarfile takes a missing header for the end, and gzip checks its sum only there.
-                source.seek(archive.offset)
-                if source.read(_LONGEST_READ)[: tarfile.BLOCKSIZE] != bytes(tarfile.BLOCKSIZE):
-                    raise EOFError
-        except (
-            tarfile.TarError,
-            EOFError,
-            zlib.error,
-            gzip.BadGzipFile,
-            ValueError,
-            RecursionError,
-        ):
+                yield archive
+        except _DAMAGE:
             raise UserError("it is cut short, damaged, or not a tar archive") from None
+
+
+def _unpack(path: Path, into: Path, limit: int) -> None:
+    with _reading(path) as archive:
+        total, source = 0, cast(Any, archive.fileobj)
+        for count, member in enumerate(archive, 1):
+            if count > MAX_MEMBERS:
+                raise UserError(f"it holds more than the limit of {MAX_MEMBERS} files")
+            if (total := total + abs(member.size)) > limit:
+                raise UserError(f"it unpacks to more than {limit // files.MB} MB, the limit")
+            if len(member.pax_headers) > _MOST_ATTRIBUTES:  # global ones are copied to each member
+                raise UserError(_LARGE_HEADERS)
+            with source.content():
+                _take(archive, member, into)
+        # tarfile takes a missing header for the end, and gzip checks its sum only there.
+        source.seek(archive.offset)
+        with source.content():
+            if source.read(_LONGEST_READ)[: tarfile.BLOCKSIZE] != bytes(tarfile.BLOCKSIZE):
+                raise EOFError
 
 
 def _take(archive: tarfile.TarFile, member: tarfile.TarInfo, into: Path) -> None:

@@ -3,13 +3,23 @@
 import re
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element
 
 from engine.model.errors import UserError, listed, quoted
 from engine.model.layers import Layer
 from engine.storage import files
 from engine.storage.format.decoding import at
-from engine.storage.kits.kit import Finder, Kit, KitDrum, decibels, description, layer_of, number
+from engine.storage.kits import xml_tree
+from engine.storage.kits.kit import (
+    Finder,
+    Kit,
+    KitDrum,
+    decibels,
+    description,
+    layer_of,
+    number,
+    require_room,
+)
 
 _FRAMES_PER_MS = 44.1  # envelope times are frames, at no stated rate
 _ROOT = "drumkit_info"
@@ -25,7 +35,7 @@ def read(path: Path) -> Kit:
     buses = root.iterfind("componentlist/drumkitcomponent")
     volumes = {_word(bus, "id"): _number(bus, "volume", 1) for bus in buses}
     instruments = root.findall("instrumentlist/instrument")
-    groups = _choke_groups(instruments)
+    groups, sounding = _choke_groups(instruments), 0
     for index, instrument in enumerate(instruments):
         name = _word(instrument, "name")
         with at(f"instrument {quoted(name)}"):
@@ -34,6 +44,8 @@ def read(path: Path) -> Kit:
             muted = _word(instrument, "ismuted").lower() == "true"
             params = _params(instrument)
             kit.drums.append(KitDrum(name, layers, params, _pan(instrument), muted, groups[index]))
+        sounding += bool(layers)
+        require_room(drums=sounding)
     if empty := [d.name for d in kit.drums if not d.layers and d.name and not d.name.isdigit()]:
         kit.notes.append(f"Left out, since they have no samples: {listed(empty)}")
     return kit
@@ -51,23 +63,10 @@ def _text(path: Path) -> str:
 
 
 def _parsed(text: str) -> Element:
-    """The XML tree, with tags in lower case and without their namespace."""
-    from defusedxml import DefusedXmlException, ElementTree
-
     text = re.sub(r"\A<\?xml[^>]*>", "", text.lstrip())  # it is decoded already
     if end := re.search(rf"</{_ROOT}\s*>", text, re.IGNORECASE):
         text = text[: end.end()]  # some versions left the tail of a longer file after it
-    parser = ElementTree.XMLParser()
-    try:
-        for start in range(0, len(text), 1 << 14):
-            parser.feed(text[start : start + (1 << 14)])
-        root: Element = parser.close()
-    except DefusedXmlException:
-        raise UserError("its XML declares entities, which a kit has no use for") from None
-    except ParseError as error:
-        raise UserError(f"it is cut short, or is not XML ({error})") from None
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2].lower()
+    root = xml_tree.parsed(text)
     if root.tag != _ROOT:
         raise UserError(f"it is not a Hydrogen kit: it starts with {quoted(root.tag)}")
     return root
@@ -129,6 +128,7 @@ def _layers(
             )
         way = _word(component, "sampleselectionalgo") or _word(instrument, "sampleselectionalgo")
         layers += _one_at_a_time(own, way.upper())
+        require_room(layers=len(layers))
     return layers
 
 
@@ -139,7 +139,8 @@ def _one_at_a_time(layers: list[Layer], way: str) -> list[Layer]:
         ranges.setdefault((layer.low, layer.high), []).append(layer)
     result: list[Layer] = []
     for (low, high), alike in ranges.items():
-        for earlier in result[:256]:
+        require_room(layers=len(result))
+        for earlier in result:
             low = earlier.high if earlier.low <= low < earlier.high else low
             high = earlier.low if earlier.low < high <= earlier.high else high
         alike = alike if way in ("ROUND_ROBIN", "RANDOM") else alike[:1]

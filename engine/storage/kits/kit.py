@@ -12,8 +12,9 @@ from engine.model.engines import SAMPLER
 from engine.model.errors import UserError, quoted
 from engine.model.fields import fields_of
 from engine.model.kinds import Number
-from engine.model.layers import Layer
+from engine.model.layers import MAX_LAYERS, Layer
 from engine.model.names import folded
+from engine.model.project import MAX_SOUNDS
 from engine.storage import audio, files
 
 MAX_TEXT = 4 * files.MB  # of a kit's description
@@ -65,6 +66,14 @@ class Finder:
             except (OSError, ValueError):
                 self._listings[folder] = {}
         return self._listings[folder]
+
+
+def require_room(*, drums: int = 0, layers: int = 0, name: str = "it") -> None:
+    """For a reader to call as it goes, with its drums so far and one drum's layers so far."""
+    if drums > MAX_SOUNDS:
+        raise UserError(f"it has more than the limit of {MAX_SOUNDS} sounds")
+    if layers > MAX_LAYERS:
+        raise UserError(f"{name} has more than the limit of {MAX_LAYERS} layers")
 
 
 def description(path: Path) -> bytes:

@@ -10,49 +10,45 @@ from engine.model.layers import Layer
 from engine.storage import audio
 from engine.storage.format.decoding import at
 from engine.storage.kits import sfz_text
-from engine.storage.kits.kit import Finder, Kit, KitDrum, decibels, layer_of, number
-from engine.storage.kits.sfz_text import Region
+from engine.storage.kits.kit import Finder, Kit, KitDrum, decibels, layer_of, number, require_room
+from engine.storage.kits.sfz_regions import Region, Regions
 
 _SEMITONES = dict(zip("cdefgab", (0, 2, 4, 5, 7, 9, 11), strict=True))
 _ENVELOPE = {"ampeg_attack": "attack", "ampeg_decay": "decay", "ampeg_release": "release"}
 _FILTERS = {"lpf": "lowpass", "hpf": "highpass", "bpf": "bandpass"}
-_FOLLOWED = re.compile(
-    r"sample|default_path|(lo|hi)(key|vel|rand|cc\d+|chan)|pitch_key(center|track)|transpose|tune"
-    r"|seq_(length|position)|group|off_(by|mode)|(\w+_)?volume|amplitude|pan|offset|end|direction"
-    r"|loop_?(mode|start|end)|ampeg_(attack|decay|sustain|release)|cutoff|resonance|fil_type"
-    r"|trigger|sw_\w+|set_cc\d+|\w+_label|label_\w+|pitch|polyphony|note_polyphony"
-)
 
 
 def read(path: Path) -> Kit:
-    kit, finder = Kit(path.stem), Finder()
-    regions = sfz_text.regions(path, finder, kit.notes)
-    if not regions:
-        raise UserError("it has no <region>, so it is not an SFZ file")
+    kit, finder, regions = Kit(path.stem), Finder(), Regions()
     keys: dict[tuple[int, int], list[Region]] = {}
-    for index, region in enumerate(regions, 1):
-        with at(f"region {index}"):
-            if _is_struck(region):
-                span = _key(region, "lokey", 0), _key(region, "hikey", 127)
-                keys.setdefault(span, []).append(region)
+    for region, conditions in regions.within(sfz_text.tokens(path, finder, kit.notes)):
+        with at(f"region {regions.count}"):
+            if not (_is_struck(region) and _are_met(conditions, regions.file_wide)):
+                continue
+            span = _key(region, "lokey", 0), _key(region, "hikey", 127)
+        keys.setdefault(span, []).append(region)
+        require_room(drums=len(keys), layers=len(keys[span]), name=f"key {span[0]}")
+    if not regions.count:
+        raise UserError("it has no <region>, so it is not an SFZ file")
     for span, own in sorted(keys.items()):
         with at(f"key {span[0]}"):
             layers = [_layer(region, span, path.parent, finder) for region in own]
-            kit.drums.append(_drum(span[0], own, layers))
+            label = regions.file_wide.get(f"label_key{span[0]}")
+            kit.drums.append(_drum(label or _name(span[0], own[0], layers), own[0], layers))
     _join_chokes(kit.drums, [own for _, own in sorted(keys.items())])
-    if skipped := len(regions) - sum(map(len, keys.values())):
+    if skipped := regions.count - sum(map(len, keys.values())):
         kit.notes.append(
-            f"Left out {skipped} of {len(regions)} regions, which have no file or wait for a "
+            f"Left out {skipped} of {regions.count} regions, which have no file or wait for a "
             "release, a controller or a key switch"
         )
-    if unused := sorted(n for n in set().union(*regions) if not _FOLLOWED.fullmatch(n)):
-        kit.notes.append(f"These opcodes have no effect here: {listed(unused)}")
+    if regions.unused:
+        kit.notes.append(f"These opcodes have no effect here: {listed(regions.unused)}")
     return kit
 
 
 def _number(region: Region, name: str, default: float) -> float:
     """Reads an opcode's number, ignoring stray words after it as SFZ players do."""
-    return number(name, region[name].split()[0]) if region.get(name, "").strip() else default
+    return number(name, region[name].split(None, 1)[0]) if region.get(name, "").strip() else default
 
 
 def _key(region: Region, name: str, default: int) -> int:
@@ -67,25 +63,24 @@ def _key(region: Region, name: str, default: int) -> int:
 
 
 def _is_struck(region: Region) -> bool:
-    """Whether a plain note plays a region, with every controller and key switch at its initial
-    value."""
+    """Whether a plain note plays a region, with every key switch at its initial value."""
     if region.get("sample", "")[:1] in ("", "*") or _key(region, "hikey", 127) < 0:
         return False
     if region.get("trigger", "attack").lower() not in ("attack", "first"):
         return False
     if _number(region, "end", 0) < 0:
         return False
-    if "sw_last" in region and _key(region, "sw_last", 0) != _key(region, "sw_default", -1):
-        return False
-    for controller in {name[4:] for name in region if name.startswith(("locc", "hicc"))}:
-        value = _number(region, f"set_cc{controller}", 0)
-        low, high = (
-            _number(region, f"locc{controller}", 0),
-            _number(region, f"hicc{controller}", 127),
-        )
-        if not low <= value <= high:
-            return False
-    return True
+    return "sw_last" not in region or _key(region, "sw_last", 0) == _key(region, "sw_default", -1)
+
+
+def _are_met(conditions: Region, file_wide: Region) -> bool:
+    """Whether a region's conditions hold with every controller at its initial value."""
+    return all(
+        _number(conditions, f"locc{controller}", 0)
+        <= _number(file_wide, f"set_cc{controller}", 0)
+        <= _number(conditions, f"hicc{controller}", 127)
+        for controller in dict.fromkeys(name[4:] for name in conditions)
+    )
 
 
 def _layer(region: Region, span: tuple[int, int], folder: Path, finder: Finder) -> Layer:
@@ -115,9 +110,8 @@ def _layer(region: Region, span: tuple[int, int], folder: Path, finder: Finder) 
     )
 
 
-def _drum(key: int, regions: list[Region], layers: list[Layer]) -> KitDrum:
-    first = regions[0]
-    drum = KitDrum(_name(key, first, layers), layers, _params(first, layers[0]))
+def _drum(name: str, first: Region, layers: list[Layer]) -> KitDrum:
+    drum = KitDrum(name, layers, _params(first, layers[0]))
     if len({layer.pan for layer in layers}) == 1:
         drum.pan, drum.layers = layers[0].pan, [layer.but(pan=0.0) for layer in layers]
     cuts_itself = _number(first, "off_by", 0) == _number(first, "group", 0) != 0
@@ -127,9 +121,9 @@ def _drum(key: int, regions: list[Region], layers: list[Layer]) -> KitDrum:
 
 
 def _name(key: int, first: Region, layers: list[Layer]) -> str:
-    """A drum's name: its label, or the common start of its files' names, without a layer's
+    """A drum's name: its group's label, or the common start of its files' names, without a layer's
     number."""
-    labels = (first.get(name) for name in (f"label_key{key}", "master_label", "group_label"))
+    labels = (first.get(name) for name in ("master_label", "group_label"))
     stems = [Path(layer.sample).stem for layer in layers]
     shared = commonprefix(stems)
     if len(set(stems)) > 1:
@@ -174,8 +168,8 @@ def _join_chokes(drums: list[KitDrum], regions: list[list[Region]]) -> None:
     for drum, own in zip(drums, regions, strict=True):
         for group in named(own, "group"):
             members.setdefault(group, []).append(drum)
-    for index, (drum, own) in enumerate(zip(drums[:512], regions, strict=False)):
+    for index, (drum, own) in enumerate(zip(drums, regions, strict=True)):
         joined = [drum, *(d for group in named(own, "off_by") for d in members.get(group, ()))]
         old = {other.choke for other in joined} - {None}
-        for other in (*joined, *(d for d in drums[:512] if d.choke in old)):
+        for other in (*joined, *(d for d in drums if d.choke in old)):
             other.choke = index

@@ -1,60 +1,35 @@
-"""The text of an SFZ file, as regions that each hold all the opcodes they inherit."""
+"""The text of an SFZ file, as headers and opcodes."""
 
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain, pairwise
 from pathlib import Path
 
 from engine.model.errors import UserError, quoted
 from engine.storage import files
 from engine.storage.kits.kit import MAX_TEXT, Finder, description
+from engine.storage.kits.sfz_regions import LONGEST_VALUE
 
-Region = dict[str, str]
-
-MAX_REGIONS = 20_000
-_MOST_OPCODES = 1000  # under one header
 _MOST_INCLUDES = 2000
 _DEEPEST = 8
-_LEVELS = ("control", "global", "master", "group", "region")
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _DIRECTIVE = re.compile(r'#define[ \t]+(\$\w+)[ \t]+(\S+)|#include[ \t]*"([^"\n]*)"', re.IGNORECASE)
 _TOKEN = re.compile(r"<(\w+)>|(?<![^\s>])(\w+)[ \t]*=")
+_PIECE = 1 << 14  # characters at a time, so that the scheduler never waits long for the GIL
 
 
-def regions(path: Path, finder: Finder, notes: list[str]) -> list[Region]:
-    levels: dict[str, Region] = {level: {} for level in _LEVELS}
-    found: list[Region] = []
-    header = ""
-
-    def close() -> None:
-        if header == "region":
-            if len(found) >= MAX_REGIONS:
-                raise UserError(f"it has more than the limit of {MAX_REGIONS} regions")
-            found.append({name: value for own in levels.values() for name, value in own.items()})
-
-    for line in _Expander(path.parent, finder, notes).lines(path, 0):
-        tokens = list(_TOKEN.finditer(line))
-        for token, following in zip(tokens, [*tokens[1:], None], strict=False):
+def tokens(path: Path, finder: Finder, notes: list[str]) -> Iterator[tuple[str, str | None]]:
+    """Each opcode's name and value, and each header's name and None."""
+    for text in _Expander(path.parent, finder, notes).pieces(path, 0):
+        for token, following in pairwise(chain(_TOKEN.finditer(text), [None])):
+            assert token
             if token[1]:
-                close()
-                header = token[1].lower()
-                if header in _LEVELS[1:]:
-                    levels |= {level: {} for level in _LEVELS[_LEVELS.index(header) :]}
-            elif header in levels:
+                yield token[1].lower(), None
+            else:
                 # A value runs up to the next opcode, since a path may hold spaces.
-                value = line[token.end() : following and following.start()].strip().strip('"')
-                _assign(levels[header], token[2].lower(), value)
-    close()
-    return found
-
-
-def _assign(opcodes: Region, name: str, value: str) -> None:
-    if name == "key":
-        opcodes |= dict.fromkeys(("lokey", "hikey", "pitch_keycenter"), value)
-    else:
-        opcodes[name] = value
-    if len(opcodes) > _MOST_OPCODES:
-        raise UserError(f"one of its headers has more than {_MOST_OPCODES} opcodes")
+                value = text[token.end() : following and following.start()].partition("\n")[0]
+                yield token[2].lower(), value.strip().strip('"')
 
 
 class _Expander:
@@ -65,19 +40,20 @@ class _Expander:
         self._defined: dict[str, str] = {}
         self._left, self._includes = MAX_TEXT, 0
 
-    def lines(self, path: Path, depth: int) -> Iterator[str]:
+    def pieces(self, path: Path, depth: int) -> Iterator[str]:
+        """The text in pieces, each of which ends with a line or at a directive."""
         text = self._text(path)
         self._spend(len(text))
-        for line in _COMMENT.sub(" ", text).split("\n"):
+        for lines in _whole_lines(_COMMENT.sub(" ", text)):
             done = 0
-            for directive in _DIRECTIVE.finditer(line):
-                yield self._filled(line[done : directive.start()])
+            for directive in _DIRECTIVE.finditer(lines):
+                yield self._filled(lines[done : directive.start()])
                 done = directive.end()
                 if directive[1]:
                     self._defined[directive[1]] = self._filled(directive[2])
                 else:
                     yield from self._included(self._filled(directive[3]), depth + 1)
-            yield self._filled(line[done:])
+            yield self._filled(lines[done:])
 
     def _text(self, path: Path) -> str:
         """SFZ has no stated encoding, and many files were written in Windows' Western one."""
@@ -92,9 +68,11 @@ class _Expander:
         self._includes += 1
         if depth > _DEEPEST or self._includes > _MOST_INCLUDES:
             raise UserError(f"{quoted(name)} is included in itself, or too many times")
+        if len(name) > LONGEST_VALUE:
+            raise UserError(f"{quoted(name)} is too long to be the name of a file")
         path = self._finder.find(self._folder, name)
         with files.about(path, "include", OSError):
-            yield from self.lines(path, depth)
+            yield from self.pieces(path, depth)
 
     def _filled(self, text: str) -> str:
         return re.sub(r"\$\w{1,64}", self._value, text) if "$" in text else text
@@ -112,6 +90,14 @@ class _Expander:
         self._left -= characters
         if self._left < 0:
             raise UserError(f"its text comes to more than the limit of {MAX_TEXT // files.MB} MB")
+
+
+def _whole_lines(text: str) -> Iterator[str]:
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _PIECE) + 1 or len(text)
+        yield text[start:end]
+        start = end
 
 
 def _in_utf8(line: bytes) -> bytes:

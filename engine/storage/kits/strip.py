@@ -8,7 +8,6 @@ from engine.model.engines import SAMPLER
 from engine.model.errors import UserError, listed
 from engine.model.fields import fields_of
 from engine.model.kinds import clamp
-from engine.model.layers import MAX_LAYERS
 from engine.model.names import checked_name, printable
 from engine.model.project import MAX_SOUNDS, MAX_STRIPS, Project, Strip
 from engine.model.sound import Sound
@@ -20,7 +19,7 @@ from engine.storage.import_names import (
     free_chokes,
     numbered_pattern,
 )
-from engine.storage.kits.kit import Kit, KitDrum, fitted
+from engine.storage.kits.kit import Kit, KitDrum, fitted, require_room
 
 _MOST_FAULTS = 20  # lines
 
@@ -41,6 +40,7 @@ def with_kit(project: Project, kit: Kit) -> tuple[Project, list[str]]:
     register, sounds = NameAllocator(others), []
     for drum in drums:
         key, name = register.take(_plain(drum.name, "Sample"))
+        require_room(layers=len(drum.layers), name=name)
         sounds.append(_sound(key, name, drum).but(choke=chokes.get(drum.choke, 0)))
     key, name = NameAllocator(project.strips).take(_plain(kit.name, "Kit"))
     pattern = numbered_pattern(1)
@@ -54,8 +54,6 @@ def _plain(name: str, fallback: str) -> str:
 
 
 def _sound(key: str, name: str, drum: KitDrum) -> Sound:
-    if len(drum.layers) > MAX_LAYERS:
-        raise UserError(f"{name} has {len(drum.layers)} layers, and the limit is {MAX_LAYERS}")
     for layer in drum.layers:
         fields_of(Sound)["sample"].check(audio.storable(Path(layer.sample)))
     sound = Sound(key, name, SAMPLER.name, mute=drum.mute, pan=round(clamp(drum.pan, -1, 1), 6))
