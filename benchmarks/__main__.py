@@ -24,7 +24,7 @@ NAMES = (
         "looper",
         "render",
     ),
-    *("startup", "live", "terminal", "midi", "ssh", "box", "release"),
+    *("startup", "live", "terminal", "midi", "ssh", "box", "release", "refusals"),
 )
 LONG = ("kills", "rest", "soak")  # five, ten and thirty minutes, so they run only when named
 

@@ -3,6 +3,7 @@
 import gc
 import json
 import os
+from collections.abc import Callable
 from contextlib import ExitStack
 from operator import itemgetter
 from pathlib import Path
@@ -15,6 +16,9 @@ from engine.model.project import Project
 from engine.render import script
 from engine.render import stems as stemming
 from engine.render.job import Render, Rendered
+from engine.render.length_check import LengthCheck
+from engine.render.outputs import require_writable
+from engine.render.script import Script
 from engine.render.seam import Lap, RunUp, ringing
 from engine.render.seam_audio import Ending
 from engine.render.tap_replay import TapReplay
@@ -30,7 +34,7 @@ def render(
     out: Path | str,
     *,
     bars: float | None = None,
-    commands: str = "",
+    commands: str | Script = "",
     events: Path | str | None = None,
     rate: int = 48000,
     block: int = 1024,
@@ -40,10 +44,12 @@ def render(
     loop: bool = False,
     audio_input: Path | str | None = None,
     progress: build.Progress = lambda done: None,
+    ready: Callable[[], object] = lambda: None,
 ) -> Rendered:
     """Renders a project to a stereo file, and with `stems` each strip to one more. `commands` is
     the text of a script. `depth` is 16, 24 or float. With `loop`, the tail rings into the start.
     `audio_input` is a file for the looper to hear as its input, from the start on.
+    `ready` is called after the first checks, before any compiled code is needed.
 
     Raises UserError, and leaves any existing files as they were, if anything is refused.
     """
@@ -51,11 +57,22 @@ def render(
     in_folder = stems and stemming.is_folder(Path(out))
     mix = Path(out) / stemming.MIX if in_folder else Path(out)
     mixdown.check(mix, depth)
-    gathering.refuse_overwrite(project, mix)
+    named = {strip.id: strip.name for strip in project.strips if stems}
+    outs = mix, *stemming.paths(mix, named, prefixed=not in_folder).values()
+    for path in (*outs, *([Path(events)] if events else ())):
+        gathering.refuse_overwrite(project, path)
+        if not in_folder or Path(out).is_dir():
+            require_writable(path)
     lines = script.parse(commands)
+    length_check = LengthCheck(mixdown.Room(mix, rate, depth), 0 if loop else tail)
+    if not any(lines.untimed()):  # or those would run twice
+        trial = Render.silent(project, rate)
+        trial.length_check = length_check
+        trial.begin(lines, bars)
     heard = None if audio_input is None else audio.read(Path(audio_input), rate)
+    ready()
     taps = TapReplay()
-    run_up = _run_up_for(project, lines, bars, rate, tail) if loop else None
+    run_up = _run_up_for(project, lines, bars, rate, tail, length_check) if loop else None
     if run_up:
         ending = _ending(project, lines, bars, rate, heard, run_up).replay(run_up.start)
         run_up = run_up._replace(events=sorted([*run_up.events, *ending], key=itemgetter(0)))
@@ -85,6 +102,7 @@ def render(
         log = stack.enter_context(files.text_file(Path(events))) if events is not None else None
         job = Render(project, rate, block, write, run_up=run_up, heard=heard)
         job.renderer.listener = listen
+        job.length_check = None if loop else length_check
         done = run(job, 0)
         passes = 1 + len(strips)
         for key, path in stemming.paths(mix, strips, prefixed=not in_folder).items():
@@ -105,11 +123,11 @@ def render(
 
 
 def _run_up_for(
-    project: Project, lines: list[script.Line], bars: float | None, rate: int, tail: float
+    project: Project, lines: Script, bars: float | None, rate: int, tail: float, check: LengthCheck
 ) -> RunUp:
     """It is done again if the script leaves the music ringing for longer than was foreseen."""
     lap, job = Lap(rate, max(ringing(project), tail)), Render.silent(project, rate)
-    job.renderer.listener = lap.listen
+    job.renderer.listener, job.length_check = lap.listen, check
     lap.frames = job.play(lines, bars)
     if not lap.frames:
         raise UserError("the music stops at once, so there is nothing to loop")
@@ -119,12 +137,14 @@ def _run_up_for(
             break
     job.session.run("stop")
     job.fill_to(lap.frames + (second + 1) * rate)
-    return lap.run_up() if lap.is_enough else _run_up_for(project, lines, bars, rate, lap.needed)
+    if lap.is_enough:
+        return lap.run_up()
+    return _run_up_for(project, lines, bars, rate, lap.needed, check)
 
 
 def _ending(
     project: Project,
-    lines: list[script.Line],
+    lines: Script,
     bars: float | None,
     rate: int,
     heard: Any,

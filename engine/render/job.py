@@ -12,7 +12,10 @@ from engine.model.errors import UserError
 from engine.model.option_limits import check_options
 from engine.model.project import Project
 from engine.render import script
+from engine.render.length_check import LengthCheck
 from engine.render.offline_engine import OfflineEngine
+from engine.render.outputs import require_writable
+from engine.render.script import Script
 from engine.render.transcript import Transcript
 from engine.render.transcript_channels import tracks_of
 from engine.sequencer import cues
@@ -38,9 +41,11 @@ class Rendered:
 
 
 class Render(OfflineEngine):
+    length_check: LengthCheck | None = None
+
     def run(
         self,
-        lines: list[script.Line],
+        lines: Script,
         bars: float | None,
         tail: float = 0,
         progress: build.Progress = lambda done: None,
@@ -56,23 +61,13 @@ class Render(OfflineEngine):
 
     def play(
         self,
-        lines: list[script.Line],
+        lines: Script,
         bars: float | None,
         progress: build.Progress = lambda done: None,
     ) -> int:
         """Plays as far as the music's end, without stopping it there, and returns that frame."""
-        sequencer = self.renderer.sequencer
-        if self._run_up:
-            ending = self._run_up.project
-            clip_index = ClipIndex(ending.timeline) if ending.mode == "timeline" else None
-            self._load([cues.SetProject(ending, clip_index)])
-            self._play_to(self._start)
-            sequencer.quarter_notes.pin(0, self._start)
-        self._prepare([line for line in lines if line.beat is None])
-        arranged = bars is None and self.session.project.mode != "pattern"
-        sequencer.once = arranged
-        self.session.run("play")
-        length = self._natural_length() if bars is None else bars * BAR
+        sequencer, length = self.renderer.sequencer, self.begin(lines, bars)
+        arranged = sequencer.once
         self._progress = lambda: progress(
             min(sequencer.quarter_notes.tick(self._frame) / length, 1)
         )
@@ -82,27 +77,47 @@ class Render(OfflineEngine):
         def limit() -> float:
             return math.inf if arranged and self.session.project.mode != "pattern" else length
 
-        for line in lines:
-            if line.beat is None:
-                continue
+        for line in lines.timed():
+            assert line.beat is not None
             if line.beat * BEAT <= limit() and self._play_until(line.beat * BEAT, or_stop=arranged):
                 self._run_line(line)
+                if self.length_check and not arranged:
+                    self.length_check.after(line, self.session.project, self._instant)
             else:
                 self._warnings.append(f"script line {line.number} comes after the end")
         reached = self._play_until(limit(), or_stop=arranged)
         return frame_at(self._instant if reached else sequencer.stopped_at)
+
+    def begin(self, lines: Script, bars: float | None) -> float:
+        """Starts the music, and returns its foreseen length in quarter notes' ticks."""
+        sequencer = self.renderer.sequencer
+        if self._run_up:
+            ending = self._run_up.project
+            clip_index = ClipIndex(ending.timeline) if ending.mode == "timeline" else None
+            self._load([cues.SetProject(ending, clip_index)])
+            self._play_to(self._start)
+            sequencer.quarter_notes.pin(0, self._start)
+        self._prepare(lines)
+        sequencer.once = bars is None and self.session.project.mode != "pattern"
+        self.session.run("play")
+        length = self._natural_length() if bars is None else bars * BAR
+        if self.length_check:
+            position = self.settled_sequencer().position if sequencer.once else None
+            self.length_check.at_start(lines, self.session.project, length, position)
+        return length
 
     @classmethod
     def to_midi(
         cls,
         project: Project,
         out: Path,
-        lines: list[script.Line],
+        lines: Script,
         bars: float | None,
         progress: build.Progress = lambda done: None,
     ) -> Rendered:
         """Writes what a render plays to a MIDI file."""
         writing.check(out)
+        require_writable(out)
         job, transcript = cls.silent(project, _MIDI_RATE), Transcript(_MIDI_RATE, project)
         job.renderer.listener = transcript.listen
         done = job.run(lines, bars, progress=progress)
@@ -115,15 +130,15 @@ class Render(OfflineEngine):
 
     def export_midi(self, project: Project, path: Path, bars: float | None) -> list[str]:
         check_options(bars=bars)
-        return self.to_midi(project, path, [], bars).warnings
+        return self.to_midi(project, path, Script(), bars).warnings
 
-    def _prepare(self, lines: list[script.Line]) -> None:
+    def _prepare(self, lines: Script) -> None:
         """Runs the lines that come before the start. Unless they say where, a song starts at its
         top, whichever slice was active when it was saved or when they turned to it."""
         session, placed = self.session, False
         if session.project.mode == "song":
             session.run("locate 0")
-        for line in lines:
+        for line in lines.untimed():
             self._run_line(line)
             placed |= bool(_PLACING.match(line.command))
         song = session.project.song
@@ -168,6 +183,6 @@ class Render(OfflineEngine):
         try:
             answer = self.session.run(line.command)
         except UserError as error:
-            raise UserError(f"script line {line.number}: {error}") from None
+            raise script.refusal(line.number, error) from None
         if not (isinstance(answer, dict) and answer.get("ok")):
             self._answers.append(answer)

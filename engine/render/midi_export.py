@@ -14,7 +14,7 @@ def export(
     out: Path | str,
     *,
     bars: float | None = None,
-    commands: str = "",
+    commands: str | script.Script = "",
     progress: build.Progress = lambda done: None,
 ) -> Rendered:
     """The length and the script are as for a render. Raises UserError if anything is refused."""

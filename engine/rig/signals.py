@@ -4,6 +4,8 @@ import signal
 from collections.abc import Callable
 from types import FrameType
 
+from engine.rig import interrupt
+
 _ENDING = ("SIGTERM", "SIGINT", "SIGHUP", "SIGQUIT")
 
 
@@ -17,9 +19,4 @@ def on_ending(handler: Callable[[int, FrameType | None], None]) -> None:
 
 def unwind_on_signals() -> None:
     """Makes each act as Ctrl+C does, so that temporary files are removed."""
-
-    def interrupt(number: int, frame: FrameType | None) -> None:
-        on_ending(lambda *_: None)  # a hang-up often comes twice, and would cut the removal short
-        raise KeyboardInterrupt
-
-    on_ending(interrupt)
+    on_ending(interrupt.on_signal)

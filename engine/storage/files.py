@@ -1,6 +1,7 @@
 """Reads users' text files, and writes files so that a crash never leaves half of one."""
 
 import codecs
+import io
 import os
 import re
 import secrets
@@ -138,17 +139,27 @@ def decode_line(data: bytes) -> str:
 
 
 def decode_text(data: bytes) -> str:
-    encoding = encoding_of(data)
+    return as_utf8(data).decode()
+
+
+def as_utf8(data: bytes) -> bytes:
+    """Text in UTF-8 with plain line ends. It is decoded in pieces, since a single emoji makes a
+    whole string four times as large."""
+    if data.isascii() and b"\r" not in data and b"\0" not in data:
+        return data
+    encoding, done = encoding_of(data), io.BytesIO()
+    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(), translate=True)
     try:
-        text = data.decode(encoding)
+        for start in range(0, len(data), MB):
+            done.write(decoder.decode(data[start : start + MB], start + MB >= len(data)).encode())
     except UnicodeDecodeError as error:
         if b"\0" in data[:1024] and encoding == "utf-8":
             raise UserError("it is not a text file") from None
-        line = data.count(b"\n", 0, error.start) + 1
+        line = done.getvalue().count(b"\n") + error.object.count(b"\n", 0, error.start) + 1
         raise UserError(f"line {line} is not UTF-8 text; save the file as UTF-8") from None
-    if "\0" in text:
+    if b"\0" in (text := done.getvalue()):
         raise UserError("it is not a text file")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return data if text == data else text
 
 
 @contextmanager

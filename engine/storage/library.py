@@ -111,7 +111,7 @@ def _age(snapshot: Snapshot) -> tuple[float, float]:
 
 def _read_preset(path: Path, engine: str) -> Preset:
     with files.about(path, "open"):
-        preset = sounds.preset(decoding.opened(files.read_text(path, files.MB), "preset")[0])
+        preset = sounds.preset(decoding.opened(files.read_bytes(path, files.MB), "preset")[0])
         if preset.engine != engine:
             raise UserError(f"it is for {preset.engine}, so it belongs in that folder")
         return with_own_paths(preset, partial(stored_paths.absolute, path))

@@ -1,5 +1,6 @@
 """Writing stereo audio files, a block at a time."""
 
+import math
 import os
 import zlib
 from collections.abc import Callable, Iterator
@@ -18,6 +19,23 @@ _DEPTHS = {"16": ("PCM_16", 4), "24": ("PCM_24", 6), "float": ("FLOAT", 8)}  # a
 _WAV_BYTES = 2**32 - 1024  # a WAV file counts them in 32 bits
 _OGG_SQUEEZE = 0.2  # Vorbis quality 8 of 10
 _MOST_AT_ONCE = 1 << 16  # frames; the Vorbis encoder puts them all on its stack
+
+
+class Room:
+    """How many frames a file can hold."""
+
+    def __init__(self, path: Path, rate: int, depth: str | None) -> None:
+        is_wav = _FORMATS[path.suffix.lower()] == "WAV"
+        self.frames = _WAV_BYTES // _DEPTHS[depth or "24"][1] if is_wav else math.inf
+        self._path, self.rate = path, rate
+
+    def require(self, frames: float) -> None:
+        if frames > self.frames:
+            hours, minutes = divmod(int(self.frames / self.rate / 60), 60)
+            raise UserError(
+                f"cannot write {files.shown(self._path)}: a WAV file holds at most 4 GB, which is "
+                f"{hours} h {minutes} min at this rate and depth; use .flac"
+            )
 
 
 def check(path: Path, depth: str | None) -> None:
@@ -41,7 +59,8 @@ def stereo_file(path: Path, rate: int, depth: str | None = None) -> Iterator[Wri
     import soundfile
 
     check(path, depth)
-    kind, (subtype, frame_bytes) = _FORMATS[path.suffix.lower()], _DEPTHS[depth or "24"]
+    kind, subtype = _FORMATS[path.suffix.lower()], _DEPTHS[depth or "24"][0]
+    room = Room(path, rate, depth)
     how = {"subtype": "VORBIS", "compression_level": _OGG_SQUEEZE} if kind == "OGG" else {}
     # Each stem has noise of its own, or it would add up in step when they are mixed.
     rng = np.random.default_rng(zlib.crc32(os.fsencode(path.stem)))
@@ -54,9 +73,8 @@ def stereo_file(path: Path, rate: int, depth: str | None = None) -> Iterator[Wri
             )
 
         def write(frames: Any) -> None:
+            room.require(file.frames + len(frames))
             with _writing(path):
-                if kind == "WAV" and (file.frames + len(frames)) * frame_bytes > _WAV_BYTES:
-                    raise OSError("a WAV file holds at most 4 GB; use .flac")
                 for first in range(0, len(frames), _MOST_AT_ONCE):
                     part = frames[first : first + _MOST_AT_ONCE]
                     file.write(_dithered(part, rng) if depth == "16" else part)

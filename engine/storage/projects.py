@@ -40,7 +40,7 @@ def read(path: Path) -> ProjectFile:
 
 def decode(data: bytes) -> tuple[Project, dict[str, Any]]:
     """A project with its paths as they are stored, and its notes."""
-    parts, notes = decoding.opened(files.decode_text(data), "project")
+    parts, notes = decoding.opened(data, "project")
     return reader.project(parts), notes
 
 
@@ -50,7 +50,7 @@ def digest_of(data: bytes) -> str:
 
 def notes_of(path: Path) -> dict[str, Any]:
     with files.about(path, "open"):
-        return decoding.opened(files.read_text(path, MAX_SIZE), "project")[1]
+        return decoding.opened(files.read_bytes(path, MAX_SIZE), "project")[1]
 
 
 def encode(

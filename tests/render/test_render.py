@@ -116,8 +116,13 @@ def test_the_event_log_has_a_line_for_each_note_in_time_order(beat, out, tmp_pat
 
 
 def test_lines_run_in_time_order_and_untimed_ones_first():
-    text = "@2 c\n\n  # note\n@1/2\tb\na # why\n@2.0 d C#4"
-    assert script.parse(text) == [(5, None, "a # why"), (4, 0.5, "b"), (1, 2, "c"), (6, 2, "d C#4")]
+    text = "@2 stop\n\n  # note\n@1/2\tplay\nredo # why\n\u00a0@2.0 help C#4"
+    assert list(script.parse(text)) == [
+        (5, None, "redo # why"),
+        (4, 0.5, "play"),
+        (1, 2, "stop"),
+        (6, 2, "help C#4"),
+    ]
 
 
 def test_queries_are_answered_and_lines_after_the_end_are_reported(beat):
@@ -187,7 +192,7 @@ def test_flac_is_written_for_its_name(beat, tmp_path):
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 def test_a_script_reads_alike_however_it_was_saved(tmp_path, encoding, ending):
     (tmp_path / "script").write_bytes(f"strip add Bäss{ending}@1 stop{ending}".encode(encoding))
-    lines = script.parse(script.read(tmp_path / "script"))
+    lines = list(script.read(tmp_path / "script"))
     assert lines == [(1, None, "strip add Bäss"), (2, 1, "stop")]
 
 

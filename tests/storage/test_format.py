@@ -182,7 +182,7 @@ def test_a_wrong_value_is_refused_with_its_cause_and_place(path, place, value, m
         (b'{"format": 1,\n"key": "\xe9"}', "line 2 is not UTF-8"),
         (b'{"format": 1, "key": "\\ud800"}', "line 1"),
         (b'{"format": 1,\n\n "bpm": ', "cut short at line 3"),
-        (b'{"format": 1, "strips": ' + b"[" * 100_000, "nested too deeply"),
+        (b'{"format": 1, "strips": ' + b"[" * 1_000_000, "nested too deeply"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -66,7 +66,7 @@ def test_a_script(saved, meant, studio, tmp_path):
 
 def test_scripts_that_were_joined_with_their_marks(tmp_path):
     (path := tmp_path / "both").write_bytes(b"\xef\xbb\xbf@1 play\n\xef\xbb\xbf@2 stop\n")
-    assert script.parse(script.read(path)) == [(1, 1, "play"), (2, 2, "stop")]
+    assert list(script.read(path)) == [(1, 1, "play"), (2, 2, "stop")]
 
 
 def test_the_apps_and_the_rigs_settings(saved):

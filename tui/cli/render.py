@@ -34,10 +34,8 @@ def render_file(
     check_options(**numbers)
     loaded, commands = _inputs(project, for_app, script_file, events, out, audio_input)
     choices |= {"audio_input": audio_input, "events": events, **numbers}
-    with progress_bar(COMPILING, announce=True) as progress:
-        mixer_class(progress)
     with _working("Rendering", for_app) as progress:
-        done = render(loaded, out, commands=commands, progress=progress, **choices)
+        done = render(loaded, out, commands=commands, progress=progress, ready=_compile, **choices)
     _report(done)
 
 
@@ -55,7 +53,7 @@ def export_file(
 
 def _inputs(
     project: str | None, for_app: bool, script_file: Path | None, *outs: Path | None
-) -> tuple[Project, str]:
+) -> tuple[Project, script.Script]:
     paths = [path.resolve() for path in (project and Path(project), script_file, *outs) if path]
     for path in outs:
         if path and path.is_file() and paths.count(path.resolve()) > 1:
@@ -64,7 +62,12 @@ def _inputs(
         loaded = projects.decode(sys.stdin.buffer.read())[0]
     else:
         loaded = projects.load(project) if project else Project()
-    return loaded, script.read(script_file) if script_file else ""
+    return loaded, script.read(script_file) if script_file else script.Script()
+
+
+def _compile() -> None:
+    with progress_bar(COMPILING, announce=True) as progress:
+        mixer_class(progress)
 
 
 def _working(label: str, for_app: bool) -> AbstractContextManager[build.Progress]:

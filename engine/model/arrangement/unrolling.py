@@ -29,20 +29,22 @@ def unrolled(project: Project) -> Project:
     base = base.but(mode="timeline", song=base.song.but(before=Setup()))
     lanes = _Lanes(base)
     state, snapshots, start = base, dict[str, str](), 0.0
-    strips = {strip.id: strip for strip in base.strips}
+    patterns = {strip.id: _Patterns(strip) for strip in base.strips}
     for row in base.song.slices:
         state = arranging.applied(state, arranging.setup_of(state, row))
         snapshots |= row.cells
         span = start, 4.0 * row.bars
         for now, own in zip(state.strips, base.strips, strict=True):
             if (now.solo or not now.mute) and (now.current.tracks or _generates_notes(now)):
-                strips[own.id], pattern = _pattern_for(strips[own.id], now, row)
+                pattern = patterns[own.id].playing(now.current, row)
                 lanes.add(
                     own.id, f"{own.name} {row.name}", PatternContent(own.id, pattern.id), span
                 )
             if now.mute != own.mute:
                 lanes.hold(Target("strip", "mute", own.id), own.name, now.mute, span)
             for sound, usual in zip(now.sounds, own.sounds, strict=True):
+                if sound is usual:
+                    continue
                 if settings_of(sound) != settings_of(usual):
                     content = SnapshotContent(sound.id, snapshots[sound.id])
                     lanes.add(("sound", sound.id), f"{sound.name} {row.name}", content, span)
@@ -54,28 +56,43 @@ def unrolled(project: Project) -> Project:
     if max((clip.end for clip in lanes.clips()), default=0) < start:  # it ends in silence
         lanes.hold(Target("project", "bpm"), "Rest", state.bpm, span)
     timeline = base.timeline.with_sequence(base.timeline.main.but(clips=lanes.clips()))
-    if sum(1 for _ in timeline.clips()) > MAX_CLIPS:
-        raise UserError(f"the song would need more than the limit of {MAX_CLIPS} clips")
+    strips = tuple(each.strip for each in patterns.values())
     end = start if base.song_loop else None
-    return base.but(strips=tuple(strips.values()), timeline=timeline, loop_start=0.0, loop_end=end)
+    return base.but(strips=strips, timeline=timeline, loop_start=0.0, loop_end=end)
 
 
 def _generates_notes(strip: Strip) -> bool:
     return any(sound.step_source.generates for sound in strip.sounds)
 
 
-def _pattern_for(strip: Strip, now: Strip, row: Slice) -> tuple[Strip, Pattern]:
-    """A pattern of the strip that plays what `now` does, added if there is none."""
-    wanted = now.current
-    for sound in strip.sounds:
-        wanted = wanted.with_track(sound.id, wanted.track(sound.id).fitted(sound.spec))
-    if alike := [pattern for pattern in strip.patterns if pattern.tracks == wanted.tracks]:
-        return strip, next((pattern for pattern in alike if pattern.id == wanted.id), alike[0])
-    if len(strip.patterns) >= MAX_PATTERNS:
-        raise UserError(f"{strip.name} would need more than the limit of {MAX_PATTERNS} patterns")
-    name = free_name(row.name, strip.patterns)
-    new = wanted.but(id=new_id(name, {pattern.id for pattern in strip.patterns}), name=name)
-    return strip.but(patterns=(*strip.patterns, new)), new
+class _Patterns:
+    """A strip, to which the patterns that the song plays are added."""
+
+    def __init__(self, strip: Strip) -> None:
+        self.strip = strip
+        self._known: dict[int, tuple[Pattern, Pattern]] = {}  # asked for and found, by identity
+
+    def playing(self, asked: Pattern, row: Slice) -> Pattern:
+        """A pattern of the strip that plays what another does, added if there is none."""
+        if id(asked) not in self._known:
+            self._known[id(asked)] = asked, self._found_or_added(asked, row)
+        return self._known[id(asked)][1]
+
+    def _found_or_added(self, wanted: Pattern, row: Slice) -> Pattern:
+        strip = self.strip
+        for sound in strip.sounds:
+            if (fitted := (track := wanted.track(sound.id)).fitted(sound.spec)) is not track:
+                wanted = wanted.with_track(sound.id, fitted)
+        if alike := [pattern for pattern in strip.patterns if pattern.tracks == wanted.tracks]:
+            return next((pattern for pattern in alike if pattern.id == wanted.id), alike[0])
+        if len(strip.patterns) >= MAX_PATTERNS:
+            raise UserError(
+                f"{strip.name} would need more than the limit of {MAX_PATTERNS} patterns"
+            )
+        name = free_name(row.name, strip.patterns)
+        new = wanted.but(id=new_id(name, {pattern.id for pattern in strip.patterns}), name=name)
+        self.strip = strip.but(patterns=(*strip.patterns, new))
+        return new
 
 
 class _Lanes:
@@ -84,6 +101,7 @@ class _Lanes:
     def __init__(self, project: Project) -> None:
         elsewhere = [clip for sequence in project.timeline.sequences[1:] for clip in sequence.clips]
         self._namer, self._id = Namer(elsewhere), max((clip.id for clip in elsewhere), default=0)
+        self._room = MAX_CLIPS - len(elsewhere)
         self._lanes: dict[Hashable, list[Clip]] = {strip.id: [] for strip in project.strips}
 
     def add(
@@ -95,7 +113,9 @@ class _Lanes:
         if carries_on and not isinstance(content, PatternContent):
             lane[-1] = lane[-1].but(length=lane[-1].length + span[1])
         else:
-            self._id += 1
+            self._id, self._room = self._id + 1, self._room - 1
+            if self._room < 0:
+                raise UserError(f"the song would need more than the limit of {MAX_CLIPS} clips")
             lane.append(Clip(self._id, self._namer.take(name), content, *span))
 
     def hold(self, target: Target, owner: str, value: float, span: tuple[float, float]) -> None:

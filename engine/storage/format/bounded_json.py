@@ -7,6 +7,7 @@ import json
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache
+from itertools import accumulate
 from typing import Any
 
 import msgspec
@@ -58,7 +59,7 @@ def parts_of(raw: Raw) -> Parts:
 def items_of(raw: Raw, limit: int) -> list[Raw] | None:
     """A list's items, still undecoded. None if there are too many to count."""
     try:
-        if len(raw) <= _MOST_COMMAS or bytes(raw).count(b",") <= _MOST_COMMAS:
+        if not _may_be_huge(raw):
             return msgspec.json.decode(raw, type=list[Raw])
         row = msgspec.json.decode(raw, type=_row_of(limit))
     except (msgspec.DecodeError, RecursionError) as error:
@@ -66,6 +67,12 @@ def items_of(raw: Raw, limit: int) -> list[Raw] | None:
             return None
         raise _worded(error) from None
     return [item for item in msgspec.structs.astuple(row) if len(item)]
+
+
+def _may_be_huge(raw: Raw) -> bool:
+    view = memoryview(raw)
+    counts = (bytes(view[at : at + MB]).count(b",") for at in range(0, len(view), MB))
+    return len(view) > _MOST_COMMAS and any(total > _MOST_COMMAS for total in accumulate(counts))
 
 
 @cache

@@ -6,7 +6,7 @@ Files are decoded piece by piece, since one long call into C would keep the sche
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import msgspec
@@ -15,19 +15,27 @@ from msgspec import Raw
 from engine.model.errors import UserError, quoted, unknown
 from engine.model.fields import Value, fields_of
 from engine.model.names import MAX_NAME, folded
-from engine.storage import lookalike_chars
-from engine.storage.format.bounded_json import Parts, decode, items_of, parts_of, split_object
+from engine.storage import files, lookalike_chars
+from engine.storage.format.bounded_json import (
+    MAX_VALUE,
+    Parts,
+    decode,
+    items_of,
+    parts_of,
+    split_object,
+)
 from engine.storage.format.writer import FORMAT
 
 V = TypeVar("V", bound=Value)
 _NOTHING = Raw(b"[]")
 _PREAMBLE = 4096  # bytes searched for the start of a document that has text in front
+_WRITTEN_NAME = re.compile(rb'\{\s*"id":[^,]*,\s*"name":\s*"(?:[^"\\]|\\.)*"')
 _CONTINUATIONS = bytes(range(0x80, 0xC0))  # the bytes of a letter in UTF-8 after its first
 
 
-def opened(text: str, what: str) -> tuple[Parts, dict[str, Any]]:
+def opened(stored: bytes, what: str) -> tuple[Parts, dict[str, Any]]:
     """A document's fields, still undecoded, and its "about" notes."""
-    data = text.encode()
+    data = files.as_utf8(stored)
     first = re.search(rb"\S", data)
     if not first:
         raise UserError("it is empty")
@@ -132,10 +140,13 @@ def one_by_one(
 
 
 def _place(what: str, raw: Raw, number: int) -> str:
-    try:
-        return f"{what} {quoted(msgspec.json.decode(raw, type=_Named).name)}"
-    except (msgspec.DecodeError, RecursionError):
-        return f"{what} {number}"
+    """A large thing is not read again for its name, which is written near its start."""
+    start = _WRITTEN_NAME.match(memoryview(raw)[:_PREAMBLE])
+    with suppress(msgspec.DecodeError, RecursionError):
+        if start or len(raw) <= MAX_VALUE:
+            named = msgspec.json.decode(start[0] + b"}" if start else raw, type=_Named)
+            return f"{what} {quoted(named.name)}"
+    return f"{what} {number}"
 
 
 @contextmanager

@@ -31,7 +31,7 @@ def description_in(folder: Path) -> Path | None:
 
 def read(path: Path) -> Kit:
     root = _parsed(_text(path))
-    kit, finder = Kit(_word(root, "name") or path.parent.name), Finder()
+    kit, finder = Kit(_word(root, "name") or path.parent.name), Finder(path)
     buses = root.iterfind("componentlist/drumkitcomponent")
     volumes = {_word(bus, "id"): _number(bus, "volume", 1) for bus in buses}
     instruments = root.findall("instrumentlist/instrument")
@@ -39,7 +39,7 @@ def read(path: Path) -> Kit:
     for index, instrument in enumerate(instruments):
         name = _word(instrument, "name")
         with at(f"instrument {quoted(name)}"):
-            layers = _layers(instrument, volumes, path.parent, finder)
+            layers = _layers(instrument, volumes, finder)
             name = name or (Path(layers[0].sample).stem if layers else "")
             muted = _word(instrument, "ismuted").lower() == "true"
             params = _params(instrument)
@@ -98,9 +98,7 @@ def _params(instrument: Element) -> dict[str, object]:
     return params
 
 
-def _layers(
-    instrument: Element, volumes: dict[str, float], folder: Path, finder: Finder
-) -> list[Layer]:
+def _layers(instrument: Element, volumes: dict[str, float], finder: Finder) -> list[Layer]:
     """An instrument's layers. Components sound together; the oldest kits have neither components
     nor layers."""
     layers = []
@@ -119,7 +117,7 @@ def _layers(
             inside = not (name.anchor or ".." in name.parts)
             own.append(
                 layer_of(
-                    finder.find(folder, written if inside else name.name),
+                    finder.find(written if inside else name.name),
                     low=_number(layer, "min", 0),
                     high=_number(layer, "max", 1),
                     gain=decibels(gain * (1 if layer is component else _number(layer, "gain", 1))),

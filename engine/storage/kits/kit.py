@@ -18,6 +18,7 @@ from engine.model.project import MAX_SOUNDS
 from engine.storage import audio, files
 
 MAX_TEXT = 4 * files.MB  # of a kit's description
+_LONGEST_PATH = 4096  # characters
 
 
 @dataclass
@@ -40,11 +41,22 @@ class Kit:
 class Finder:
     """Finds files that were named on another system, or converted since they were named."""
 
-    def __init__(self) -> None:
+    def __init__(self, description: Path) -> None:
+        """If the description is a link, files may lie beside it or beside what it leads to."""
+        self._folders = dict.fromkeys((description.parent, files.followed(description).parent))
         self._listings: dict[Path, dict[str, str]] = {}
+        self._found: dict[str, Path] = {}
 
-    def find(self, folder: Path, written: str) -> Path:
+    def find(self, written: str) -> Path:
         """The file that a kit names, or else the path as it was written."""
+        if len(written) > _LONGEST_PATH:
+            raise UserError(f"{quoted(written)} is too long to be the name of a file")
+        if written not in self._found:
+            tried = [self._within(folder, written) for folder in self._folders]
+            self._found[written] = next(filter(os.path.isfile, tried), tried[-1])
+        return self._found[written]
+
+    def _within(self, folder: Path, written: str) -> Path:
         wanted = Path(os.path.normpath(folder / written.replace("\\", "/")))
         if os.path.isfile(wanted):  # noqa: PTH113
             return wanted

@@ -19,7 +19,7 @@ _FILTERS = {"lpf": "lowpass", "hpf": "highpass", "bpf": "bandpass"}
 
 
 def read(path: Path) -> Kit:
-    kit, finder, regions = Kit(path.stem), Finder(), Regions()
+    kit, finder, regions = Kit(path.stem), Finder(path), Regions()
     keys: dict[tuple[int, int], list[Region]] = {}
     for region, conditions in regions.within(sfz_text.tokens(path, finder, kit.notes)):
         with at(f"region {regions.count}"):
@@ -32,7 +32,7 @@ def read(path: Path) -> Kit:
         raise UserError("it has no <region>, so it is not an SFZ file")
     for span, own in sorted(keys.items()):
         with at(f"key {span[0]}"):
-            layers = [_layer(region, span, path.parent, finder) for region in own]
+            layers = [_layer(region, span, finder) for region in own]
             label = regions.file_wide.get(f"label_key{span[0]}")
             kit.drums.append(_drum(label or _name(span[0], own[0], layers), own[0], layers))
     _join_chokes(kit.drums, [own for _, own in sorted(keys.items())])
@@ -83,7 +83,7 @@ def _are_met(conditions: Region, file_wide: Region) -> bool:
     )
 
 
-def _layer(region: Region, span: tuple[int, int], folder: Path, finder: Finder) -> Layer:
+def _layer(region: Region, span: tuple[int, int], finder: Finder) -> Layer:
     centre = (
         _key(region, "pitch_keycenter", 60)
         if region.get("pitch_keycenter") != "sample"
@@ -96,7 +96,7 @@ def _layer(region: Region, span: tuple[int, int], folder: Path, finder: Finder) 
     gain = sum(_number(region, name, 0) for name in volumes)
     low, high = _number(region, "lovel", 1), _number(region, "hivel", 127)
     return layer_of(
-        finder.find(folder, region.get("default_path", "") + region["sample"]),
+        finder.find(region.get("default_path", "") + region["sample"]),
         low=(low - 0.5) / 127 if low > 1 else 0,  # edges lie between whole velocities
         high=(high + 0.5) / 127,
         turn=_number(region, "seq_position", 1),

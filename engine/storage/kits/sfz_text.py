@@ -9,7 +9,6 @@ from pathlib import Path
 from engine.model.errors import UserError, quoted
 from engine.storage import files
 from engine.storage.kits.kit import MAX_TEXT, Finder, description
-from engine.storage.kits.sfz_regions import LONGEST_VALUE
 
 _MOST_INCLUDES = 2000
 _DEEPEST = 8
@@ -21,7 +20,7 @@ _PIECE = 1 << 14  # characters at a time, so that the scheduler never waits long
 
 def tokens(path: Path, finder: Finder, notes: list[str]) -> Iterator[tuple[str, str | None]]:
     """Each opcode's name and value, and each header's name and None."""
-    for text in _Expander(path.parent, finder, notes).pieces(path, 0):
+    for text in _Expander(finder, notes).pieces(path, 0):
         for token, following in pairwise(chain(_TOKEN.finditer(text), [None])):
             assert token
             if token[1]:
@@ -35,8 +34,8 @@ def tokens(path: Path, finder: Finder, notes: list[str]) -> Iterator[tuple[str, 
 class _Expander:
     """Follows #include and #define, within one budget of text."""
 
-    def __init__(self, folder: Path, finder: Finder, notes: list[str]) -> None:
-        self._folder, self._finder, self._notes = folder, finder, notes
+    def __init__(self, finder: Finder, notes: list[str]) -> None:
+        self._finder, self._notes = finder, notes
         self._defined: dict[str, str] = {}
         self._left, self._includes = MAX_TEXT, 0
 
@@ -68,9 +67,7 @@ class _Expander:
         self._includes += 1
         if depth > _DEEPEST or self._includes > _MOST_INCLUDES:
             raise UserError(f"{quoted(name)} is included in itself, or too many times")
-        if len(name) > LONGEST_VALUE:
-            raise UserError(f"{quoted(name)} is too long to be the name of a file")
-        path = self._finder.find(self._folder, name)
+        path = self._finder.find(name)
         with files.about(path, "include", OSError):
             yield from self.pieces(path, depth)
 

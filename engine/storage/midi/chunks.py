@@ -14,9 +14,11 @@ from engine.storage import files
 
 MAX_SIZE = 16 * files.MB
 MAX_EVENTS = 1_000_000
+MAX_TRACKS = 65_535  # as many as a header can count
 SYSEX, META = 0xF0, 0xFF
 _ESCAPE, _END_OF_TRACK = 0xF7, 0x2F
 _SYSTEM_SIZES = {0xF1: 1, 0xF2: 2, 0xF3: 1}  # data bytes of messages that belong on a cable
+_DATA = bytes(min(byte, 127) for byte in range(256))  # some files have data bytes out of range
 _FRAME_RATES = {24: 24.0, 25: 25.0, 29: 30000 / 1001, 30: 30.0}
 
 
@@ -62,9 +64,10 @@ def parse(data: bytes) -> MidiFile:
     while at + 8 <= len(data):  # what follows the last track may be padding, or more tracks
         name, start, at = data[at : at + 4], at + 8, at + 8 + int.from_bytes(data[at + 4 : at + 8])
         if name == b"MTrk":
-            track, stop = _track(data, start, at, len(tracks), room)
+            if len(tracks) >= MAX_TRACKS:
+                raise UserError(f"it has more than the limit of {MAX_TRACKS:,} tracks")
+            track, stop, room = _track(data, start, at, len(tracks), room)
             tracks.append(track)
-            room -= len(track.events) + 1
             at = stop if data[stop : stop + 4] == b"MTrk" else at  # its length was wrong
     if len(tracks) < count:
         raise UserError(f"it is cut short after {len(tracks)} of its {count} tracks")
@@ -82,29 +85,35 @@ def _unwrapped(data: bytes) -> bytes:
     raise UserError("it is neither a drum kit nor a Standard MIDI File, which starts with MThd")
 
 
-def _track(data: bytes, at: int, end: int, index: int, room: int) -> tuple[TrackChunk, int]:
-    """Reads a track, and also returns the offset after its last event."""
+def _track(data: bytes, at: int, end: int, index: int, room: int) -> tuple[TrackChunk, int, int]:
+    """Reads a track. Also returns the offset after it, and the room that is left for events."""
     events: list[Event] = []
     tick = running = 0
     try:
         while at < end:
-            if len(events) >= room:
+            room -= 1
+            if room < 0:
                 raise UserError(f"it has more than the limit of {MAX_EVENTS:,} events")
-            delta, at = _quantity(data, at, index)
+            if (delta := data[at]) < 0x80:  # as most are; a call would double the time
+                at += 1
+            else:
+                delta, at = _quantity(data, at, index)
             tick, status = tick + delta, data[at]
-            if status < 0x80 and not running:
+            if status >= 0x80:
+                at += 1
+            elif not (status := running):
                 raise UserError(f"track {index + 1} is damaged: byte {at} belongs to no message")
-            status, at = (running, at) if status < 0x80 else (status, at + 1)
             if status < SYSEX:
-                running, size = status, 1 if 0xC0 <= status < 0xE0 else 2
-                value = min(data[at + 1], 127) if size == 2 else 0
-                events.append(Event(tick, index, status, min(data[at], 127), value))
-                at += size
+                running, number, value = status, _DATA[data[at]], 0
+                if not 0xC0 <= status < 0xE0:
+                    value = _DATA[data[at := at + 1]]
+                events.append(Event(tick, index, status, number, value))
+                at += 1
             elif status in (SYSEX, _ESCAPE, META):
                 kind = data[at] if status == META else 0
                 size, at = _quantity(data, at + (status == META), index)
                 if kind == _END_OF_TRACK:
-                    return TrackChunk(events, tick), at
+                    return TrackChunk(events, tick), at, room
                 body, at = data[at : at + size], at + size
                 events.append(Event(tick, index, META if status == META else SYSEX, kind, 0, body))
             else:
@@ -115,7 +124,7 @@ def _track(data: bytes, at: int, end: int, index: int, room: int) -> tuple[Track
         raise UserError(f"it is cut short in track {index + 1}")
     if at > end:
         raise UserError(f"track {index + 1} is damaged: its last event runs past its end")
-    return TrackChunk(events, tick), at
+    return TrackChunk(events, tick), at, room
 
 
 def _quantity(data: bytes, at: int, track: int) -> tuple[int, int]:

@@ -61,10 +61,13 @@ class ImportedMusic:
         self.tempos = {0: DEFAULT_TEMPO}  # by tick, in order
         self.bar: float | None = None  # in beats
         self.left_out: Counter[str] = Counter()
-        self.end = self.note_count = 0
+        self.end = 0
         self._drums, self._is_xg = drums, False
         self._ports: dict[int, bytes] = {}  # by track
         self._channels: dict[tuple[bytes, int], ImportedChannel] = {}
+        events = (event for track in file.tracks for event in track.events)
+        if sum(1 for e in events if e.value and e.status & 0xF0 == _ON) > MAX_NOTES:
+            raise UserError(f"it has more than the limit of {MAX_NOTES:,} notes")
         for event in self._in_order(file):
             if event.status < SYSEX:
                 self._message(event)
@@ -110,9 +113,6 @@ class ImportedMusic:
             self.left_out[_UNPLAYED[kind]] += 1
 
     def _strike(self, event: Event, channel: ImportedChannel, number: int) -> None:
-        self.note_count += 1
-        if self.note_count > MAX_NOTES:
-            raise UserError(f"it has more than the limit of {MAX_NOTES:,} notes")
         key = event.track, number, event.number if channel.is_drums else None
         if key not in self.parts:
             self.parts[key] = Part(*key, channel.program, channel)
