@@ -1,7 +1,5 @@
 """Splits lines into shell-style words, and joins words into lines."""
 
-import io
-import re
 import shlex
 from collections.abc import Sequence
 from typing import Any, TypeVar
@@ -9,33 +7,23 @@ from typing import Any, TypeVar
 from engine.model.errors import UserError
 from engine.model.fields import Field
 from engine.model.kinds import Kind, Number, Switch
+from engine.storage import shell_words
 
 T = TypeVar("T")
 
 MAX_LINE = 64 * 1024  # bytes
-_NO_MORE_WORDS = re.compile(r"\s*(#|\Z)")
 
 
 def split(line: str) -> list[str]:
     """`#` starts a comment only at the start of a word, so C#4 needs no quotes."""
     if len(line) > MAX_LINE or len(line.encode(errors="replace")) > MAX_LINE:
         raise UserError(f"a command is at most {MAX_LINE // 1024} KB long")
-    source = io.StringIO(line)
-    lexer = shlex.shlex(source, posix=True)
-    lexer.whitespace_split, lexer.commenters = True, ""
-    lexer.whitespace += "\N{NO-BREAK SPACE}"  # as in commands copied from a web page
-    words = []
     try:
-        while not _NO_MORE_WORDS.match(line, source.tell()):
-            word = lexer.get_token()
-            if word is None:
-                break
-            words.append(word)
+        return shell_words.split(line, comments=True)
     except ValueError as error:
         raise UserError(
             f'{str(error).lower()}; put a name with a quote in it inside "..."'
         ) from None
-    return words
 
 
 def join(*words: object) -> str:

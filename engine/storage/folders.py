@@ -9,6 +9,7 @@ import platformdirs
 
 from engine.model.errors import UserError, quoted
 from engine.model.names import new_id
+from engine.storage import dragged
 
 DEFAULT_RIG = "default"
 
@@ -45,7 +46,11 @@ def stem_for(name: str) -> str:
 
 
 def anchored(word: str, folder: Path) -> Path:
-    """A path that means the same wherever the rig is started."""
+    """A path that means the same wherever the rig is started, from one typed or dragged in."""
+    return _absolute(dragged.path(word, folder), folder)
+
+
+def _absolute(word: str, folder: Path) -> Path:
     if spellable(word) != word:  # then the file was named in another locale, and so in UTF-8
         with suppress(UnicodeError):
             word = os.fsdecode(word.encode(errors="surrogateescape"))
@@ -54,7 +59,7 @@ def anchored(word: str, folder: Path) -> Path:
 
 def from_home(word: str) -> Path:
     """A path in the config file."""
-    return anchored(word, Path.home())
+    return _absolute(word, Path.home())
 
 
 def rig(name: str) -> Path:
