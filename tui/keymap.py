@@ -39,6 +39,9 @@ class Keymap:
         pairs = ((keys, action) for action, bound in self.bindings.items() for keys in bound)
         return [(keys[1], action) for keys, action in pairs if len(keys) == 2 and keys[0] == prefix]
 
+    def uses(self, key: str) -> bool:
+        return any(key in keys for bound in self.bindings.values() for keys in bound)
+
     def label(self, action: str, most: int = 1) -> str:
         return ", ".join(" ".join(keys) for keys in self.bindings.get(action, [])[:most])
 

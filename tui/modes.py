@@ -8,7 +8,7 @@ from tui.control import Words
 from tui.keymap import Keymap
 from tui.views.state import ViewState
 from tui.views.step_sources import source_view
-from tui.views.view import View
+from tui.views.view import PlayedNote, View
 
 _WHITE, _BLACK = (0, 2, 4, 5), (1, 3, 6, 8)  # the first few piano keys of each colour
 
@@ -27,8 +27,8 @@ class Mode(ABC):
         """Keys, and what they do."""
 
     @abstractmethod
-    def press(self, state: ViewState, view: View, index: int) -> list[Words]:
-        """The commands for one of `keys`."""
+    def press(self, state: ViewState, view: View, index: int) -> list[Words] | PlayedNote:
+        """The commands, or the note, for one of `keys`."""
 
     @property
     def block(self) -> str:
@@ -44,9 +44,9 @@ class Drums(Mode):
     def hints(self, state: ViewState) -> list[tuple[str, str]]:
         return [(key, name) for key, name in zip(self.keys, _kit(state), strict=False)]
 
-    def press(self, state: ViewState, view: View, index: int) -> list[Words]:
+    def press(self, state: ViewState, view: View, index: int) -> list[Words] | PlayedNote:
         kit = _kit(state)
-        return [("hit", name) for name in kit[index : index + 1]]
+        return PlayedNote(kit[index]) if index < len(kit) else []
 
 
 class Pads(Drums):
@@ -58,7 +58,7 @@ class Pads(Drums):
     def hints(self, state: ViewState) -> list[tuple[str, str]]:
         return super().hints(state) if state.info.recording else [(self.block, "Steps")]
 
-    def press(self, state: ViewState, view: View, index: int) -> list[Words]:
+    def press(self, state: ViewState, view: View, index: int) -> list[Words] | PlayedNote:
         if state.info.recording:
             return super().press(state, view, index)
         sound, selection = state.sound, state.selection
@@ -79,7 +79,7 @@ class Piano(Mode):
         white, black = ("".join(notes[n : n + 1] for n in row) for row in (_WHITE, _BLACK))
         return [(f"{white}…", "White"), (f"{black}…", "Black"), (" ".join(octaves), "Octave")]
 
-    def press(self, state: ViewState, view: View, index: int) -> list[Words]:
+    def press(self, state: ViewState, view: View, index: int) -> list[Words] | PlayedNote:
         if index < 2:
             self._lowest = min(max(self._lowest + (12 if index else -12), 0), TOP_NOTE // 12 * 12)
             return []

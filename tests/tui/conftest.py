@@ -1,4 +1,5 @@
 import asyncio
+from collections import deque
 from contextlib import asynccontextmanager
 
 import pytest
@@ -7,6 +8,25 @@ from textual.keys import _character_to_key
 
 from engine.model.pattern import Track
 from tui.app import StepdeckApp
+from tui.views.selection import Selection
+
+
+def key_events(keys):
+    """Keys with spaces between, as a terminal that reports no releases gives them."""
+    letters = (
+        (key, " " if key == "space" else key if len(key) == 1 else None) for key in keys.split()
+    )
+    return [
+        events.Key(_character_to_key(letter) if letter else key, letter) for key, letter in letters
+    ]
+
+
+class _Notices(deque):
+    """Leaves out the notice that a busy machine gives, which would cover part of the screen."""
+
+    def append(self, text):
+        if "fell behind" not in text:
+            super().append(text)
 
 
 class Deck:
@@ -30,10 +50,21 @@ class Deck:
 
     async def press(self, keys):
         """Keys with spaces between. All are posted at once, as by the fastest of typists."""
-        for key in keys.split():
-            letter = " " if key == "space" else key if len(key) == 1 else None
-            self.app.post_message(events.Key(_character_to_key(key) if letter else key, letter))
+        await self.post(*key_events(keys))
+
+    async def post(self, *burst):
+        for event in burst:
+            self.app.post_message(event)
         await self.settle()
+
+    async def reset(self):
+        """Goes back to the Rack's first pad, with no mode and no cursor remembered."""
+        app = self.app
+        app.views.clear()
+        app.set_prefix("")
+        app.selection, app.mode, app.rendering = Selection(), None, None
+        app.view = app.rack = app.remembered(type(app.rack))
+        await app.do("status")  # its answer brings the project up to date
 
     async def type(self, text):
         await self.press(" ".join("space" if letter == " " else letter for letter in text))
@@ -102,6 +133,7 @@ def opened(start_rig, tmp_path, monkeypatch):
             for line in () if project else commands.split("\n"):
                 rigs[0].run(line)
         with rigs[0].attach() as client:
+            client.notices = _Notices(client.notices)
             app = StepdeckApp(client)
             async with app.run_test(size=size):
                 yield Deck(app, rigs[0])

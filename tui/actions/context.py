@@ -27,7 +27,7 @@ class Commands(Protocol):
     async def do(self, *command: object) -> Any:
         """Runs a command and returns its answer. By then, the project is up to date."""
 
-    async def do_too(self, *command: object) -> None:
+    async def do_too(self, *command: object) -> Any:
         """Runs a command that completes the last edit, so that one undo takes both back."""
 
     async def carry_out(self, *command: object) -> None:

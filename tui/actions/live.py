@@ -7,7 +7,7 @@ from engine.model.errors import UserError
 from tui import modes
 from tui.actions.context import ActionContext
 from tui.actions.editing import value_dialog
-from tui.actions.registry import action, sees_sound, sees_steps, sends
+from tui.actions.registry import HOLDS, Holding, action, sees_sound, sees_steps, sends
 from tui.control import SettingControl, Words
 from tui.dialogs.dialog import Dialog
 from tui.views.state import ViewState
@@ -78,6 +78,16 @@ def _declare_filter(key: str, title: str, verb: str, *words: object) -> None:
 _declare_filter("filter_down", "Sweep the filter down", "nudge", "filter", -1)
 _declare_filter("filter_up", "Sweep the filter up", "nudge", "filter", 1)
 _declare_filter("filter_latch", "Latch the filter, or let it spring", "toggle", "latch")
+
+_SWEEP = Holding(lambda s: ("strip", s.strip.name, "filter"), sweeps=True)
+HOLDS.update(
+    fill=Holding(lambda s: ("fill",)),
+    mute_strip=Holding(lambda s: ("strip", s.strip.name, "mute")),
+    mute_sound=Holding(lambda s: ("sound", s.sound.name)),
+    solo=Holding(lambda s: ("strip", s.strip.name, "solo")),
+    filter_down=_SWEEP,
+    filter_up=_SWEEP,
+)
 
 
 @action("audition", "Hear the sound", "Playing")

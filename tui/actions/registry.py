@@ -37,8 +37,23 @@ class Action:
     when: When
     command: Callable[[ViewState], Words] | None = None  # what a MIDI button sends for it
 
+    @property
+    def repeats(self) -> bool:
+        """Whether a held key runs it again and again, in a terminal that tells a repeat from a
+        press. Most of these topics are switches, which would flicker."""
+        return self.topic not in ("Playing", "Views", "Files") or self.id.startswith("tempo_")
+
+
+@dataclass(frozen=True)
+class Holding:
+    """How an action is taken back when its key has been held, and is released."""
+
+    what: Callable[[ViewState], Words]  # a `hold` command, without `hold` and the key
+    sweeps: bool = False  # whether the action's command runs again and again meanwhile
+
 
 ACTIONS: dict[str, Action] = {}
+HOLDS: dict[str, Holding] = {}  # by action id
 
 
 def always(app: ActionContext) -> bool:

@@ -1,11 +1,14 @@
 """The command line."""
 
 import json
+import os
 from collections.abc import Sequence
 from os.path import commonprefix
 from typing import Any
 
+from engine.commands import words
 from engine.commands.completion import complete
+from engine.storage import dragged
 from tui import project_suffix
 from tui.dialogs.dialog import STAY, Dialog, Item
 
@@ -32,6 +35,15 @@ class CommandLine(Dialog):
     async def press(self, key: str) -> None:
         recalls = self.chosen is None and (key == "up" or (key == "down" and self._back > 0))
         await super().press(f"recall {key}" if recalls else key)
+
+    async def pasted(self, text: str) -> Dialog | str | None:
+        """Paths become a word each, however they were quoted, unless a word has been started."""
+        before = self.line.value[: min(self.line.selection)]
+        starts_word = before.endswith(" ") and not (before.count("'") % 2 or before.count('"') % 2)
+        found = dragged.paths(text) if starts_word else []
+        if found and all(map(os.path.lexists, found)):
+            text = words.join(*found) + " " * text.endswith(" ")
+        return await super().pasted(text)
 
     async def special(self, key: str) -> str:
         if key.startswith("recall"):

@@ -33,12 +33,8 @@ STAY = "stay"
 
 _ROWS_ROUND_LIST = 9  # border, input, hint, gaps, and a little of the view
 _SHORT = 20  # cells
-_LIST_KEYS = {
-    "down": "cursor_down",
-    "up": "cursor_up",
-    "pagedown": "page_down",
-    "pageup": "page_up",
-}
+_LONGEST = 4096  # characters pasted at once; no path is longer
+_LIST_KEYS = {"down": (1, 0), "up": (-1, 0), "pagedown": (0, 1), "pageup": (0, -1)}  # rows, pages
 _EDIT_KEYS = {
     key: binding.action
     for binding in Input.BINDINGS
@@ -153,6 +149,18 @@ class Dialog(ModalScreen[None]):
         """Acts on a key that neither types nor moves."""
         return STAY
 
+    async def pasted(self, text: str) -> "Dialog | str | None":
+        """Acts on pasted text, which may be the path of a dropped file."""
+        if not self.line.display:
+            raise UserError("nothing can be pasted here")
+        lines = [line for line in text.splitlines() if line.strip()]
+        if lines[1:]:
+            raise UserError(f"that is {len(lines)} lines, and there is room for one")
+        if len(text) > _LONGEST:
+            raise UserError(f"at most {_LONGEST} characters can be pasted")
+        self.line.replace(printable("".join(lines).expandtabs(1)), *self.line.selection)
+        return STAY
+
     async def looked_at(self, item: Item) -> None:
         """Called when the highlight has moved."""
 
@@ -193,8 +201,8 @@ class Dialog(ModalScreen[None]):
             await self.host.close_dialog(self.way_back)
         elif key == "enter":
             await self._guarded(self.accept())
-        elif self.items and (move := _LIST_KEYS.get(key) or self._letter_move(key)):
-            await self._guarded(self._moved(move))
+        elif self.items and (move := self._move_for(key)):
+            await self._guarded(self._moved(*move))
         elif key == "space" and not self.line.display:
             await self.host.act("play")
         elif self.line.display and letter:
@@ -206,6 +214,14 @@ class Dialog(ModalScreen[None]):
         else:
             await self._guarded(self.special(key))
 
+    def repeats(self, key: str) -> bool:
+        """Whether a key that is held acts again and again: only if it types or moves."""
+        types = self.line.display and key not in ("enter", "escape", "tab")
+        return types or self._move_for(key) is not None
+
+    async def paste(self, text: str) -> None:
+        await self._guarded(self.pasted(text))
+
     def type(self, text: str) -> None:
         self.line.value = text
         self.line.cursor_position = len(text)
@@ -213,14 +229,26 @@ class Dialog(ModalScreen[None]):
     def relist(self) -> None:
         self._listed_for = None
 
-    def _letter_move(self, key: str) -> str | None:
-        return None if self.line.display else {"j": "cursor_down", "k": "cursor_up"}.get(key)
+    def _move_for(self, key: str) -> tuple[int, int] | None:
+        return _LIST_KEYS.get(key if self.line.display else {"j": "down", "k": "up"}.get(key, key))
 
     async def _nothing(self) -> str:
         return STAY
 
-    async def _moved(self, move: str) -> str:
-        await self.list.run_action(move)
+    async def _moved(self, rows: int, pages: int) -> str:
+        """A row wraps round, and a page stops at the end. Textual's own moves need the list to have
+        been laid out, which it has not when keys come in a burst."""
+        choices = [n for n, item in enumerate(self.items) if not item.heading]
+        at = self.list.highlighted
+        if not choices:
+            return STAY
+        if at not in choices:
+            self.list.highlighted = choices[0 if rows + pages > 0 else -1]
+        elif rows:
+            self.list.highlighted = choices[(choices.index(at) + rows) % len(choices)]
+        else:
+            goal = at + pages * self._list_rows()
+            self.list.highlighted = min(choices, key=lambda n: (abs(n - goal), -pages * n))
         if self.chosen:
             await self.looked_at(self.chosen)
         return STAY
@@ -253,16 +281,19 @@ class Dialog(ModalScreen[None]):
         await self.listed()
 
     def _fit_list(self) -> None:
-        highlighted, room = self.list.highlighted, self.app.size.height - _ROWS_ROUND_LIST
+        highlighted = self.list.highlighted
         if not self.STEADY or len(self.items) >= len(self._longest):
             self._longest = self.items
         column = _prose_column(self._longest)
         options = [Option(self._line(i, column), disabled=i.heading) for i in self.items]
         self.list.set_options(options or [Option(self.when_empty(), disabled=True)])
         self.list.display, self.list.highlighted = bool(self._longest), highlighted
-        room = max(room - self.hint.count("\n") - self.picture_rows(), 1)
-        self.list.styles.height = min(len(self._longest), self.MOST_ROWS, room)
+        self.list.styles.height = self._list_rows()
         self.call_after_refresh(self.list.scroll_to_highlight)
+
+    def _list_rows(self) -> int:
+        room = self.app.size.height - _ROWS_ROUND_LIST - self.hint.count("\n") - self.picture_rows()
+        return min(len(self._longest), self.MOST_ROWS, max(room, 1))
 
     def _line(self, item: Item, column: int) -> Text:
         width = self.inner_width
@@ -285,9 +316,6 @@ class Dialog(ModalScreen[None]):
         if self.items:
             self.app.call_later(self._fit_list)
 
-    def on_input_changed(self) -> None:
-        self.app.call_later(self._after_mouse, "")  # a paste changes it without a key
-
     def on_option_list_option_selected(self) -> None:
         self.app.call_later(self._after_mouse, "enter")
 
@@ -296,5 +324,5 @@ class Dialog(ModalScreen[None]):
             self.app.call_later(self._after_mouse, "escape")
 
     async def _after_mouse(self, key: str) -> None:
-        if self.app.screen is self and (key or self.line.value != self._listed_for):
-            await (self.press(key) if key else self._guarded(self._nothing()))
+        if self.app.screen is self:
+            await self.press(key)

@@ -7,7 +7,8 @@ from os.path import commonprefix
 from pathlib import Path
 from typing import Any
 
-from engine.storage import files
+from engine.model.errors import UserError
+from engine.storage import dragged, files
 from tui.dialogs.basic import confirm_replacing
 from tui.dialogs.dialog import STAY, Accept, Dialog, Item
 
@@ -35,6 +36,7 @@ class FileChooser(Dialog):
         self._writing, self._extras, self._suggested = name is not None, extras, name
 
     async def offer(self, text: str) -> tuple[Sequence[Item], int | None]:
+        text = dragged.path(text, self._folder)
         head, start = os.path.split("" if text == self._suggested else text)
         folder = files.resolved(head or ".", self._folder)
         listing = [*(() if head else self._extras), *self._listing(folder, start.startswith("."))]
@@ -52,7 +54,20 @@ class FileChooser(Dialog):
         room = max(self.inner_width - len(where), 2)
         place = place if len(place) <= room else f"…{place[1 - room :]}"
         self.hint = f"{where}{place}\n{self.keys()}"
-        return found, None if self._writing or (head and not start) else 0
+        if self._writing or (head and not start):
+            return found, None
+        named = (n for n, item in enumerate(found) if item.label.removesuffix("/") == start)
+        is_unlisted = bool(start) and os.path.isfile(folder / start)  # noqa: PTH113
+        return found, next(named, None if is_unlisted else 0)
+
+    async def pasted(self, text: str) -> Dialog | str | None:
+        """A whole path replaces whatever has been typed."""
+        found = dragged.paths(text)
+        if found[1:]:
+            raise UserError(f"that is {len(found)} files, and this takes one")
+        if found:
+            self.type("")
+        return await super().pasted(found[0] if found else text)
 
     def keys(self) -> str:
         return f"enter {'Write' if self._writing else 'Open'}   tab Complete   esc Cancel"
@@ -76,7 +91,7 @@ class FileChooser(Dialog):
     async def special(self, key: str) -> str:
         if key == "tab" and self.items:
             shared = commonprefix([item.label for item in self.items])
-            head, start = os.path.split(self.line.value)
+            head, start = os.path.split(dragged.path(self.line.value, self._folder))
             longer = len(shared) > len(start) and shared.lower().startswith(start.lower())
             name = shared if longer else (self.chosen or self.items[0]).label
             self.type(f"{head}/{name}".replace("//", "/") if head else name)

@@ -8,6 +8,7 @@ from typing import Any
 from engine.model.errors import UserError
 from engine.model.names import folded, new_id
 from engine.model.sound import Sound
+from engine.storage import dragged
 from tui.dialogs.basic import Prompt, confirm_deleting, confirm_replacing
 from tui.dialogs.dialog import STAY, Dialog, Item
 from tui.dialogs.file_chooser import FileChooser
@@ -29,6 +30,11 @@ class Manager(Dialog):
 
     def way_back_here(self) -> str:
         return self._action
+
+    def _dropped(self, text: str) -> list[str]:
+        if not (found := dragged.paths(text)):
+            raise UserError("only the path of a project file can be pasted here")
+        return found
 
     def _set_hint(self, skipped: list[str], empty: str = "") -> None:
         """Shows skipped files and the keys. `empty` replaces the keys, most of which need an
@@ -120,6 +126,12 @@ class Snapshots(Manager):
             return STAY
         await self.host.do("snapshot", "load", self.chosen.value)
         return None
+
+    async def pasted(self, text: str) -> str:
+        self.relist()
+        for path in self._dropped(text):
+            await self.host.do("snapshot", "import", path)
+        return STAY
 
     async def special(self, key: str) -> Dialog | str:
         item = self.chosen

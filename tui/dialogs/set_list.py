@@ -41,6 +41,10 @@ class SetListDialog(Manager):
         await self.host.do("setlist", "go", self.chosen.value)
         return None
 
+    async def pasted(self, text: str) -> str:
+        await self._change(len(self.items) + 1, "add", *self._dropped(text))
+        return STAY
+
     async def special(self, key: str) -> Dialog | str:
         place = self.chosen.value if self.chosen else None
         if key == "a":

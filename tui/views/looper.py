@@ -18,7 +18,7 @@ from tui.views import rack_layout
 from tui.views.loop_reading import ChannelReading, size_of
 from tui.views.sheet import Section, Sheet
 from tui.views.state import ViewState
-from tui.views.view import View
+from tui.views.view import PlayedNote, View
 from tui.wording import counted
 
 _HEADER, _ASIDE = 17, 3  # columns
@@ -63,10 +63,10 @@ class LooperView(View):
     def clear(self, state: ViewState) -> Words | str | None:
         return "loop_clear" if state.project.channels else None
 
-    def played(self, state: ViewState, pitch: int) -> list[Words]:
+    def played(self, state: ViewState, pitch: int) -> PlayedNote:
         channel = selected(state)
         key = channel and channel.kind != AUDIO and (channel.tap or channel.target)
-        return [("hit", (state.project.sound_with_id(key) if key else state.sound).name, pitch)]
+        return PlayedNote((state.project.sound_with_id(key) if key else state.sound).name, pitch)
 
     def describe(self, state: ViewState) -> str:
         if not (channel := selected(state)):

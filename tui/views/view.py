@@ -1,8 +1,8 @@
 """The interface of a view, used by the keys, the mouse and the window."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 from textual.geometry import Region
 
@@ -10,6 +10,16 @@ from tui.control import SettingControl, Words
 from tui.painters.canvas import Picture
 from tui.views.state import ViewState
 from tui.wording import ASIDE, spoken
+
+
+class PlayedNote(NamedTuple):
+    """What a key of the piano or a pad plays while it is down."""
+
+    sound: str  # a name
+    pitch: int | None = None  # None is the sound's own
+    recorded: bool = True  # whether the rig's recording and step entry write it
+    first: Words | None = None  # a command for the press
+    last: Callable[[float | None], Words] | None = None  # for the release, from the seconds held
 
 
 class View(ABC):
@@ -53,9 +63,9 @@ class View(ABC):
     def acting(self, action: str, topic: str) -> None:  # noqa: B027
         """Called just before an action runs."""
 
-    def played(self, state: ViewState, pitch: int) -> list[Words]:
-        """The commands for a key of the piano."""
-        return [("hit", state.sound.name, pitch)]
+    def played(self, state: ViewState, pitch: int) -> PlayedNote:
+        """What a key of the piano plays."""
+        return PlayedNote(state.sound.name, pitch)
 
     def drag(self, state: ViewState, across: int, down: int) -> Words | None:
         """The command for a drag of some cells from where the mouse went down."""

@@ -94,7 +94,7 @@ async def test_the_filters_keys_say_whether_it_springs_back(opened):
 
 
 async def test_the_lack_of_midi_is_mentioned_and_then_makes_way(opened, monkeypatch):
-    monkeypatch.setattr("tui.app._BRIEF_SECONDS", 0.01)
+    monkeypatch.setattr("tui.message_line._BRIEF_SECONDS", 0.01)
     async with opened() as deck:
         deck.app.client.notices.extend(["A fault", "No MIDI: none is running"])
         deck.app.draw()

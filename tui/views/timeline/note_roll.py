@@ -10,8 +10,10 @@ from tui.painters.lanes import LaneBlock
 from tui.views.state import ViewState
 from tui.views.timeline.clips import SequenceView
 from tui.views.timeline.lanes import place_name
-from tui.views.view import View
+from tui.views.view import PlayedNote, View
 from tui.wording import counted
+
+_GRAIN = 1 / 16  # beats, of a recorded length
 
 
 class NoteRoll(SequenceView):
@@ -76,24 +78,29 @@ class NoteRoll(SequenceView):
             else None
         )
 
-    def played(self, state: ViewState, pitch: int) -> list[Words]:
-        """Plays a note. Recording writes it at the playhead, or else at the cursor, which moves
-        on."""
-        heard: Words = ("audition", self.sound(state).name, pitch)
+    def played(self, state: ViewState, pitch: int) -> PlayedNote:
+        """Recording writes the note at the playhead, or else at the cursor, which moves on."""
+        heard, sequence = PlayedNote(self.sound(state).name, pitch, False), self.sequence(state)
         if not state.info.recording:
-            return [heard]
+            return heard
         playhead = self.playhead(state) if state.info.playing else None
         beat = self.beat if playhead is None else round(playhead / self.grid) * self.grid
-        if loop := self.sequence(state).loop:
-            beat %= loop
+        start, tapped = beat % sequence.loop if sequence.loop else beat, self.length
+        add = "note", "add", sequence.name, start, pitch
         if playhead is None:
-            self.beat, self.row = (
-                beat + self.grid * math.ceil(self.length / self.grid),
-                TOP_NOTE - pitch,
-            )
-        added: Words = ("note", "add", self.sequence(state).name, beat, pitch, self.length)
-        # The sequence itself plays a note that covers the playhead or lies just ahead of it.
-        return [added] if playhead is not None and beat + self.length > playhead else [added, heard]
+            self.beat = start + self.grid * math.ceil(tapped / self.grid)
+            self.row = TOP_NOTE - pitch
+            return heard._replace(first=(*add, tapped))
+        beats_a_second = (state.play.bpm or state.project.bpm) / 60
+
+        def written(seconds: float | None) -> Words:
+            """It is written once it is over, or the sequence would play it too."""
+            if seconds is None:
+                return *add, tapped
+            length = playhead + seconds * beats_a_second - beat
+            return *add, max(length // _GRAIN, 1) * _GRAIN
+
+        return heard._replace(last=written)
 
     def enter(self, state: ViewState) -> Words | str | None:
         return self.clear(state) or "add_note"

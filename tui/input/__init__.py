@@ -1,0 +1,1 @@
+"""Turns keys, the mouse and pasted text into actions and commands."""
