@@ -35,7 +35,8 @@ def _toggle(target: SettingGroup, field: Field) -> Project:
     if not isinstance(field.kind, Choice):
         raise UserError(f"{field.name} is not a switch or a choice; use set or nudge")
     options = field.kind.options
-    following = (options.index(target.read(field.name)) + 1) % len(options)
+    value = target.read(field.name)
+    following = (options.index(value) + 1) % len(options) if value in options else 0
     return target.write(field.name, options[following])
 
 

@@ -21,7 +21,7 @@ def scramble(seed: int, number: int) -> int:
 
 
 # What a roll is for. Each purpose has its own random sequence.
-CHANCE, DIRECTION, NOISE, MUTATION, GATE, PITCH, TOOLS = range(7)
+CHANCE, DIRECTION, NOISE, MUTATION, GATE, PITCH, TOOLS, ARP = range(8)
 
 
 def roll(seed: int, purpose: int, number: int) -> float:

@@ -189,8 +189,17 @@ def preset_for_program(program: int) -> str:
 
 def program_for(sound: Sound) -> int:
     """The program, from 1, that is most like a sound that plays tunes."""
-    found = (_match(_PROGRAM_WORDS, _plain(name)) for name in (sound.name, sound.preset or ""))
-    return next(filter(None, found), sound.spec.gm_program)
+    return named_program(sound) or sound.spec.gm_program
+
+
+def named_program(sound: Sound) -> int | None:
+    """The program that a sound's name suggests, or else its preset's."""
+    return _program_called(sound.name) or _program_called(sound.preset or "")
+
+
+@lru_cache(maxsize=1024)
+def _program_called(name: str) -> int | None:
+    return _match(_PROGRAM_WORDS, _plain(name))
 
 
 @lru_cache(maxsize=1024)  # a controller asks at every hit

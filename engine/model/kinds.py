@@ -43,6 +43,10 @@ class Kind(ABC):
     def at(self, position: float) -> Any:
         """The value for a fader standing at 0 to 1."""
 
+    def fault(self, given: Any) -> str:
+        """Where a refused word or value goes wrong, if `legal` would not show that."""
+        return ""
+
     def plain(self, value: Any) -> Any:
         """The value as `get` reports it."""
         return value
@@ -222,6 +226,36 @@ class Choice(Kind):
     @property
     def words(self) -> tuple[str, ...]:
         return tuple(self.show(option) for option in self.options)
+
+
+@dataclass(frozen=True)
+class OpenChoice(Choice):
+    """Keys and faders move through the options, and other values can be typed."""
+
+    @abstractmethod
+    def other(self, word: str) -> str:
+        """The value of a word that is no option's name. Raises ValueError if it has none."""
+
+    def read(self, word: str) -> Any:
+        try:
+            return super().read(word)
+        except ValueError:
+            return self.other(word)
+
+    def accepts(self, value: Any) -> bool:
+        try:
+            return isinstance(value, str) and self.read(value) == value
+        except ValueError:
+            return False
+
+    def nudged(self, value: Any, clicks: int) -> Any:
+        """Other values lie beyond the last option."""
+        if value in self.options:
+            return super().nudged(value, clicks)
+        return super().nudged(self.options[-1], clicks + 1) if clicks < 0 else value
+
+    def position(self, value: Any) -> float:
+        return super().position(value) if value in self.options else 1.0
 
 
 @dataclass(frozen=True)

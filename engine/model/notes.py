@@ -1,13 +1,43 @@
 """Kinds of value that are notes, and move along a scale when they are given one."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
-from engine.model.kinds import Choice, Kind, Number, Pitch
-from engine.model.scales import CHROMATIC, KEYS, TOP_NOTE, Scale, parse_note
+from engine.model.kinds import Choice, Kind, Number, OpenChoice, Pitch
+from engine.model.scales import CHROMATIC, KEYS, SCALES, TOP_NOTE, Scale, parse_note
 
 MAX_DEGREE = 71
 _MOST_THIRDS = 6  # up to a thirteenth
+
+
+@dataclass(frozen=True)
+class ScaleName(OpenChoice):
+    """One's own scale is typed as semitones or as notes, and kept as semitones."""
+
+    options: tuple[Any, ...] = tuple(SCALES)
+    aliases: Mapping[str, Any] = field(
+        default_factory=lambda: {"ionian": "major", "aeolian": "minor", "natural-minor": "minor"},
+        hash=False,
+    )
+
+    @property
+    def legal(self) -> str:
+        return f"{super().legal}; or its semitones, from 0 and below 12, such as 0,2,3,7,8"
+
+    def read(self, word: str) -> Any:
+        name = "-".join(word.lower().replace("_", " ").split())
+        return super().read(name if name in (*self.options, *self.aliases) else word)
+
+    def other(self, word: str) -> str:
+        parts = word.replace(",", " ").split()
+        notes = [note for part in parts if (note := parse_note(f"{part}1")) is not None]
+        named = len(notes) == len(parts)
+        semitones = sorted({(n - notes[0]) % 12 for n in notes} if named else set(map(int, parts)))
+        if len(semitones) < 2 or semitones[0] or semitones[-1] > 11:
+            raise ValueError(word)
+        known = (name for name, own in SCALES.items() if list(own) == semitones)
+        return next(known, ",".join(map(str, semitones)))
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,10 @@
 """Keys, scales and note names. MIDI note = 12 x octave + key, so middle C is C5."""
 
 import re
+from bisect import bisect_left
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
+from typing import TypeVar
 
 KEYS = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 FLATS = {"Db": "C#", "Eb": "D#", "Gb": "F#", "Ab": "G#", "Bb": "A#"}
@@ -17,12 +19,32 @@ SCALES = {
     "dorian": (0, 2, 3, 5, 7, 9, 10),
     "mixolydian": (0, 2, 4, 5, 7, 9, 10),
     "phrygian": (0, 1, 3, 5, 7, 8, 10),
+    "lydian": (0, 2, 4, 6, 7, 9, 11),
+    "locrian": (0, 1, 3, 5, 6, 8, 10),
+    "harmonic-minor": (0, 2, 3, 5, 7, 8, 11),
+    "melodic-minor": (0, 2, 3, 5, 7, 9, 11),
+    "minor-pentatonic": (0, 3, 5, 7, 10),
+    "whole-tone": (0, 2, 4, 6, 8, 10),
 }
+
+N = TypeVar("N", int, float)
 
 _FLAT_NAMES = {sharp: flat for flat, sharp in FLATS.items()}
 _FLAT_MAJORS = ("F", "A#", "D#", "G#", "C#", "F#")  # from one flat to six
 # Semitones from a scale's root up to the major key whose signature it is written in.
-_TO_MAJOR = {"minor": 3, "blues": 3, "dorian": 10, "mixolydian": 5, "phrygian": 8}
+_TO_MAJOR = {"dorian": 10, "phrygian": 8, "lydian": 7, "mixolydian": 5, "locrian": 1}
+_DIATONIC = 7  # notes
+
+
+@lru_cache(maxsize=256)
+def semitones_of(name: str) -> tuple[int, ...]:
+    """A scale's notes above its root. One's own scale is named by those, as in 0,2,3,7,8."""
+    return SCALES.get(name) or tuple(map(int, name.split(",")))
+
+
+def folded_note(pitch: N, low: float = 0, high: float = TOP_NOTE) -> N:
+    """A note, moved by as few octaves as bring it within a range."""
+    return pitch - 12 * int(min((pitch - low) // 12, 0) - min((high - pitch) // 12, 0))
 
 
 def note_name(pitch: int) -> str:
@@ -49,8 +71,23 @@ class Scale:
     octave: int = 0
 
     @property
+    def semitones(self) -> tuple[int, ...]:
+        return semitones_of(self.name)
+
+    @property
     def size(self) -> int:
-        return len(SCALES[self.name])
+        return len(self.semitones)
+
+    @property
+    def is_minor(self) -> bool:
+        return 3 in self.semitones and 4 not in self.semitones
+
+    @property
+    def diatonic(self) -> "Scale":
+        """The scale itself if it has seven notes, or else the major or minor scale of its key."""
+        if self.size == _DIATONIC:
+            return self
+        return Scale(self.key, "minor" if self.is_minor else "major", self.octave)
 
     @property
     def root(self) -> int:
@@ -67,8 +104,10 @@ class Scale:
         return self.spelt(self.key)
 
     def spelt(self, letter: str) -> str:
-        """One of `KEYS`, as a flat if the key signature has flats."""
-        major = KEYS[(self.root + _TO_MAJOR.get(self.name, 0)) % 12]
+        """One of `KEYS`, as a flat if the key signature has flats. A leading note is sharp."""
+        if self.semitones[-1] == 11 and self.is_minor and letter == KEYS[(self.root + 11) % 12]:
+            return letter
+        major = KEYS[(self.root + _TO_MAJOR.get(self.name, 3 * self.is_minor)) % 12]
         flats = major in _FLAT_MAJORS and not major == self.key == "F#"
         return _FLAT_NAMES.get(letter, letter) if flats else letter
 
@@ -78,15 +117,14 @@ class Scale:
     def pitch(self, degree: int) -> int:
         """The MIDI note of a degree; one above the MIDI range drops by octaves until it fits."""
         octaves, index = divmod(degree, self.size)
-        pitch = self.root + 12 * octaves + SCALES[self.name][index]
-        return pitch if pitch <= TOP_NOTE else TOP_NOTE - (TOP_NOTE - pitch) % 12
+        return folded_note(self.root + 12 * octaves + self.semitones[index])
 
     def degree(self, pitch: int) -> int | None:
         """The degree of a MIDI note, unless it is below the root or outside the scale."""
         octaves, semitones = divmod(pitch - self.root, 12)
-        if octaves < 0 or semitones not in SCALES[self.name]:
+        if octaves < 0 or semitones not in self.semitones:
             return None
-        return octaves * self.size + SCALES[self.name].index(semitones)
+        return octaves * self.size + self.semitones.index(semitones)
 
     def snap(self, pitch: int, low: int = 0, high: int = TOP_NOTE) -> int:
         """The nearest note of the scale, within the bounds if any is. Ties go down."""
@@ -101,13 +139,15 @@ class Scale:
 CHROMATIC = Scale("C", "chromatic")
 
 
-@cache
+@lru_cache(maxsize=256)
 def _notes(key: str, scale: str) -> tuple[int, ...]:
-    return tuple(n for n in range(TOP_NOTE + 1) if (n - KEYS.index(key)) % 12 in SCALES[scale])
+    root, semitones = KEYS.index(key), semitones_of(scale)
+    return tuple(n for n in range(TOP_NOTE + 1) if (n - root) % 12 in semitones)
 
 
 def _snap(key: str, scale: str, pitch: int, low: int, high: int) -> int:
     notes = _notes(key, scale)
     bounded = min(max(pitch, low, 0), high, TOP_NOTE)
-    near = [n for away in (0, -1, 1, -2, 2, -3, 3) if (n := bounded + away) in notes]
+    place = bisect_left(notes, bounded)
+    near = sorted(notes[max(place - 1, 0) : place + 1], key=lambda note: abs(note - bounded))
     return next((note for note in near if low <= note <= high), near[0])

@@ -7,9 +7,11 @@ from typing import Annotated, Any
 from engine.model.engines import ENGINES, Engine
 from engine.model.engines.interface import Params
 from engine.model.fields import Value
+from engine.model.harmony.arp import Arp
 from engine.model.kinds import Amount, Choice, FilePath, Number, Switch, Text, clamp
 from engine.model.layers import Layer
 from engine.model.pattern import Step
+from engine.model.scales import KEYS
 from engine.model.step_sources import DEFAULT_STEP_SOURCE, STEP_SOURCES
 from engine.model.step_sources.interface import StepSource
 from engine.model.step_sources.turing import Turing
@@ -68,6 +70,24 @@ class Sound(Value, frozen=True):
         Text("part of a port's name", "all", 200),
         "The output that a midi sound plays",
     ] = ""
+    follow: Annotated[
+        str,
+        Choice(("off", "root", "chord")),
+        "Notes move with the root of the project's chord, or to its nearest tones",
+    ] = "off"
+    inversion: Annotated[
+        int, Number(-4, 4, whole=True), "Notes of each chord that go up an octave, or down"
+    ] = 0
+    strum: Annotated[
+        float, Number(-200, 200, "ms", click=5), "Time between a chord's notes; below 0 it falls"
+    ] = 0.0
+    drum: Annotated[
+        str,
+        Choice(("auto", "on", "off")),
+        "The key, transposing and the tuning leave a drum alone",
+    ] = "auto"
+    home_key: str | None = KEYS[0]  # in which its pitch parameter sounds as it is; None is all
+    arp: Arp = Arp()
     turing: Turing = Turing()
     sample: Annotated[str, FilePath(), "The audio file that a sampler plays"] = ""
     layers: tuple[Layer, ...] = ()  # with none, every note plays the sample
@@ -91,6 +111,10 @@ class Sound(Value, frozen=True):
     def holds(self, locks: Params | None = None) -> bool:
         """Whether a note lasts until it is released, rather than playing out."""
         return self.spec.holds({**self.params, **locks} if locks else self.params)
+
+    def needs_release(self, locks: Params | None = None) -> bool:
+        """Whether a note's length matters: to the engine, or to the arpeggiator."""
+        return self.arp.on or self.holds(locks)
 
     def all_layers(self) -> tuple[Layer, ...]:
         """Each with its file named. A plain sample is one layer."""

@@ -4,7 +4,8 @@ from typing import Annotated
 
 from engine.model import dice
 from engine.model.fields import Value
-from engine.model.kinds import Amount, Choice, Number, Pitch, Switch
+from engine.model.kinds import Amount, Number, Pitch, Switch
+from engine.model.notes import ScaleName
 from engine.model.pattern import Register, Stage, Step
 from engine.model.scales import SCALES, Scale
 from engine.model.step_sources.interface import SourceInput, StepGenerator, StepSource
@@ -28,7 +29,7 @@ class Turing(Value, frozen=True):
     range: Annotated[
         int, Number(0, MAX_RANGE, "st", whole=True), "How far it strays from the root"
     ] = 12
-    scale: Annotated[str, Choice(("project", *SCALES)), "The scale, in the project's key"] = (
+    scale: Annotated[str, ScaleName(("project", *SCALES)), "The scale, in the project's key"] = (
         "project"
     )
     density: Annotated[float, Amount(), "How likely a new stage is to have its gate on"] = 0.6

@@ -1,0 +1,1 @@
+"""Chords, progressions, tunings, the arpeggiator's settings, and changes of key."""

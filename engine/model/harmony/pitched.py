@@ -1,0 +1,45 @@
+"""Which of a sound's notes are part of the harmony, and which are drums."""
+
+from engine.model import general_midi
+from engine.model.scales import KEYS, folded_note
+from engine.model.sound import Sound
+
+
+def is_drum(sound: Sound) -> bool:
+    """Whether the key, transposing and the tuning leave all of its notes alone."""
+    if sound.drum != "auto":
+        return sound.drum == "on"
+    if sound.spec.midi_channel(sound.params) == general_midi.DRUM_CHANNEL:
+        return True
+    return general_midi.drum_note(sound) is not None
+
+
+def has_own_note(sound: Sound) -> bool:
+    """Whether a step that names no note still plays one. On a sampler it is more often a hit or a
+    loop, unless the sound is called a bass or the like."""
+    if sound.drum != "auto" or is_drum(sound):
+        return not is_drum(sound)
+    return sound.spec.melodic or general_midi.named_program(sound) is not None
+
+
+def is_pitched(sound: Sound, pitch: int | None) -> bool:
+    """Whether transposing and the tuning move a note. None is the sound's own."""
+    return has_own_note(sound) if pitch is None else not is_drum(sound)
+
+
+def key_shift(sound: Sound, key: str) -> int:
+    """The semitones by which a key moves the sound's own pitch."""
+    if sound.home_key in (key, None) or not has_own_note(sound):
+        return 0
+    return KEYS.index(key) - KEYS.index(sound.home_key)
+
+
+def own_note(sound: Sound, key: str) -> int:
+    """The note played by steps that name none."""
+    return folded_note(round(sound.param("pitch")) + key_shift(sound, key))
+
+
+def routes_pitch(sound: Sound) -> bool:
+    """Whether mod moves its pitch. If so, a pitch that differs on a step follows the key as it
+    plays. If not, that is a lock, which a change of key rewrites."""
+    return any(route.param == "pitch" for route in sound.routes)
