@@ -85,7 +85,7 @@ def status(session: Session) -> Answer:
         "unsaved": work.unsaved,
         "recording": performance.recording,
         "metronome": performance.metronome,
-        "fill": sequencer.position in sequencer.fill,
+        "fill": sequencer.filling,
         "patterns": {player.strip.name: player.pattern.name for player in players},
         "queued": {p.strip.name: p.strip.current.name for p in players if p.switch_at is not None},
     }

@@ -113,6 +113,7 @@ class Project(Value, frozen=True):
     mode: Annotated[
         str, Choice(("pattern", "song", "timeline")), "What decides which patterns play"
     ] = "pattern"
+    fill: Annotated[bool, Switch(), "Fill conditions hold; it is there to be automated"] = False
     song_loop: Annotated[bool, Switch(), "The song starts over after its last slice"] = False
     loop_start: Annotated[float, TIME, "The beat that the timeline loops back to"] = 0.0
     loop_end: Annotated[

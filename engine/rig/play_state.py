@@ -27,7 +27,7 @@ def play_state(state: SequencerState, heard_tick: int, meters: Meters) -> PlaySt
         peak=(_decibels(meters.master[0]), _decibels(meters.master[1])),
         load=round(100 * meters.load),
         xruns=meters.xruns,
-        fill=_fill(state.fill, state.position),
+        fill=_fill(state),
         strips={key: StripState(s.pattern.id, s.origin, s.switch_at) for key, s in strips.items()},
         peaks={key: _decibels(peak / 2) for key, peak in meters.strips.items()},
         registers={key: own for strip in strips.values() for key, own in strip.registers.items()},
@@ -39,7 +39,7 @@ def _decibels(peak: float) -> int:
     return max(round(20 * math.log10(peak)), SILENT) if peak > 0 else SILENT
 
 
-def _fill(fill: range, now: int) -> str:
-    if fill == ENDLESS_FILL:
-        return "on"
-    return "once" if now in fill else "queued" if now < fill.start else "off"
+def _fill(state: SequencerState) -> str:
+    if state.position in state.fill and state.fill != ENDLESS_FILL:
+        return "once"
+    return "on" if state.filling else "queued" if state.position < state.fill.start else "off"

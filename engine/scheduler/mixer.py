@@ -129,6 +129,8 @@ class Mixer:
                 started = channel is None or self._start(event, channel)
                 if started and event.sound.id in self.channel_map.ducks:
                     self._duck(event)
+            case events.Duck(sound) if sound.id in self.channel_map.ducks:
+                self._duck(event)
             case events.Release(serial):
                 put(RecordKind.RELEASE, 0, serial)
             case events.Wheel(sound, _, semitones) if sound.id in channels:
@@ -183,7 +185,7 @@ class Mixer:
         channel.notes += 1
         return True
 
-    def _duck(self, note: Note) -> None:
+    def _duck(self, note: Note | events.Duck) -> None:
         per_ms = self.rate / 1000
         for owner, ducked in self.channel_map.ducks[note.sound.id]:
             times = ducked.duck_attack * per_ms, ducked.duck_release * per_ms

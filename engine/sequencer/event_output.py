@@ -7,7 +7,7 @@ from engine.model.project import Project
 from engine.model.remixing import remixed
 from engine.model.targets import Target
 from engine.sequencer.clock import Clock, frame_at
-from engine.sequencer.events import Event, Note, Ramp, Segment, SetClock, SetMix, Timed
+from engine.sequencer.events import Duck, Event, Note, Ramp, Segment, SetClock, SetMix, Timed
 
 
 class EventOutput:
@@ -15,7 +15,7 @@ class EventOutput:
         self.faults: deque[str] = deque(maxlen=64)
         self.ringing_out = False  # after a stop, tails keep the settings that they had
         self.open_strips, self.audible = project.audible(), audible_in(project)
-        self._heard = project
+        self._heard, self._only_ducking = project, _only_ducking(project)
         self._ramps: Mapping[Target, Segment] = {}
         self._tempo: SetClock | None = None
         self._reported: set[str] = set()
@@ -29,6 +29,9 @@ class EventOutput:
             for event in events
             if not isinstance(event, Note) or audible.get(event.sound.id) == event.sound.engine
         ]
+        if self._only_ducking:
+            notes = (e for e in events if isinstance(e, Note) and e.sound.id in self._only_ducking)
+            self._events += [(frame, Duck(note.sound, note.velocity)) for note in notes]
 
     def set_mix(self, instant: float, heard: Project) -> None:
         if not self.ringing_out and heard is not self._heard:
@@ -39,7 +42,7 @@ class EventOutput:
             for strip, is_open in come:
                 self.audible |= {s.id: s.engine for s in strip.sounds if is_open and not s.mute}
             if gone or come:
-                self.open_strips = heard.audible()
+                self.open_strips, self._only_ducking = heard.audible(), _only_ducking(heard)
             self._heard = heard
             self.send(instant, SetMix(heard))
 
@@ -82,6 +85,15 @@ class EventOutput:
 
     def forget_faults(self) -> None:
         self._reported.clear()
+
+
+def _only_ducking(project: Project) -> set[str]:
+    """The ids of the sounds that duck a soloed strip, and that nothing but the solo silences."""
+    sources = {sound.duck_source for s in project.strips if s.solo for sound in s.sounds}
+    others = (s for s in project.strips if not (s.solo or s.mute)) if sources else ()
+    return {
+        sound.id for s in others for sound in s.sounds if sound.id in sources and not sound.mute
+    }
 
 
 def audible_in(project: Project) -> dict[str, str]:

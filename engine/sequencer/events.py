@@ -22,6 +22,13 @@ class Note(NamedTuple):
     after: "Slide | None" = None
 
 
+class Duck(NamedTuple):
+    """A note that a solo has silenced. It still ducks, so the soloed strip sounds as in the mix."""
+
+    sound: Sound
+    velocity: float
+
+
 class Slide(NamedTuple):
     """The note from which another one glides."""
 
@@ -129,6 +136,7 @@ next_serial = count(1).__next__
 
 Event = (
     Note
+    | Duck
     | StartClip
     | Release
     | Wheel

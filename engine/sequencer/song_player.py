@@ -82,6 +82,14 @@ class SongPlayer:
             over = self.slice is not None and (once or not project.song_loop)
             self.turn = Turn(tick, first, ends=over)
 
+    def fills(self, song: Song) -> tuple[range, ...]:
+        """The ticks on which this slice and the next ask for a fill. Call it after `plan`."""
+        if self._index is None or not self.turn:
+            return ()
+        own = _fill(song.slices[self._index], self.start)
+        coming = song.slices[song.index(self.turn.to.slice) or 0]
+        return range(own.start, min(own.stop, self.turn.tick)), _fill(coming, self.turn.tick)
+
     def _find_place(self, song: Song) -> int | None:
         """The slice's index. The song is searched only when it or the slice has changed."""
         if (
@@ -102,3 +110,8 @@ class SongPlayer:
             return self._later[0].id if self._later else None
         left = {row.id for row in song.slices} if self.slice else set()
         return next((row.id for row in self._later if row.id in left), None)
+
+
+def _fill(row: Slice, start: int) -> range:
+    end = start + row.bars * BAR
+    return range({"on": start, "last": end - BAR, "off": end}[row.fill], end)

@@ -32,7 +32,8 @@ class SequencerState(NamedTuple):
     shift: int  # added to a tick, it gives the place in the arrangement
     waiting: int  # the ticks that are left of a count-in
     stopped_at: float  # an instant
-    fill: range
+    fill: range  # as a player has asked for it
+    filling: bool  # whoever has asked
     bpm: float
     overlaid: bool  # the timeline or a leader may be setting the tempo
     following: bool  # another's clock

@@ -17,7 +17,8 @@ ENDLESS_FILL = range(2**62)
 
 class Stepper:
     def __init__(self, queue: NoteQueue, overrides: Overrides, output: EventOutput) -> None:
-        self.fill = NO_FILL  # the ticks on which fill conditions hold
+        self.fill = NO_FILL  # the ticks for which a player has asked for a fill
+        self.slice_fills: tuple[range, ...] = ()  # and those for which the song has
         self._queue, self._overrides, self._output = queue, overrides, output
 
     def play(
@@ -31,7 +32,7 @@ class Stepper:
     ) -> None:
         while playhead.due <= now and playhead.next_tick < end:
             try:
-                notes = playhead.decide(project, self.fill)
+                notes = playhead.decide(project, self.fill_at(project, playhead.next_tick))
                 if playhead.due < self._overrides.mutes_due <= playhead.next_tick:
                     notes = self._after_mute(project, playhead.sound.id, notes)
                 self._queue.add_notes(scaled(notes, gain), owner)
@@ -39,6 +40,15 @@ class Stepper:
             except Exception as error:  # one sound's fault must not stop the others
                 playhead.due, sound = now + STEP, playhead.sound
                 self._output.report_fault(sound.id, f"{sound.name} fell silent: {error!r}")
+
+    def fill_at(self, project: Project, tick: int) -> range:
+        """The fill that a tick lies in, if any."""
+        if project.fill:
+            return ENDLESS_FILL
+        for fill in self.slice_fills:
+            if tick in fill:
+                return fill
+        return self.fill
 
     def end_single_fill(self) -> None:
         if self.fill != ENDLESS_FILL:

@@ -104,6 +104,7 @@ class Transport:
             waiting=self.waiting,
             stopped_at=self.stopped_at,
             fill=self.fill,
+            filling=self.position in self._stepper.fill_at(self.project, self.position),
             bpm=self.project.bpm,
             overlaid=self.project is not self.base,
             following=self.clock_follower.leader is not None,
@@ -240,9 +241,11 @@ class Transport:
     def _plan_turn(self) -> None:
         """In song mode, finds the next slice, and shows it to the strips once it is near."""
         now, tick, coming = self.position, None, None
+        self._stepper.slice_fills = ()
         if self.base.mode == "song":
             self.song_player.plan(self.base, now, once=self.once)
             turn = self.song_player.turn
+            self._stepper.slice_fills = self.song_player.fills(self.base.song)
             if self.playing and turn and turn.tick - now <= _NOTICE:
                 tick = turn.tick
                 coming = None if turn.ends else self.song_player.project_after(self.base, turn)

@@ -10,7 +10,7 @@ from engine.model.errors import UserError, unknown
 from engine.model.paths import with_paths
 from engine.model.project import Project
 from engine.storage import files
-from engine.storage.format import decoding, reader, size, stored_paths, writer
+from engine.storage.format import decoding, migrations, reader, size, stored_paths, writer
 
 SUFFIX = ".stepdeck"
 MAX_SIZE = size.MAX_SIZE
@@ -40,8 +40,8 @@ def read(path: Path) -> ProjectFile:
 
 def decode(data: bytes) -> tuple[Project, dict[str, Any]]:
     """A project with its paths as they are stored, and its notes."""
-    parts, notes = decoding.opened(data, "project")
-    return reader.project(parts), notes
+    parts, notes, number = decoding.opened(data, "project")
+    return migrations.migrated(reader.project(parts), number), notes
 
 
 def digest_of(data: bytes) -> str:

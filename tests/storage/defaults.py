@@ -14,7 +14,7 @@ from engine.model.engines import ENGINES
 from engine.model.fields import Value
 from engine.model.project import Project
 
-PIN = Path(__file__).parent / "format-1-defaults.json"
+PIN = Path(__file__).parent / "format-2-defaults.json"
 _MODEL = Project.__module__.rpartition(".")[0]
 _OF_THE_RIG = (f"{_MODEL}.config", f"{_MODEL}.midi")  # kept in the config file, not in projects
 STRUCTS = [

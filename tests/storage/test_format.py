@@ -18,7 +18,7 @@ from tests.storage import defaults
 from tests.studio import Studio
 
 HERE = Path(__file__).parent
-FIXTURE = HERE / "format-1.stepdeck"
+FIXTURE = HERE / "format-2.stepdeck"
 JUNO = ("strips", 1, "sounds", 0)
 TRACK = ("strips", 1, "patterns", 1, "tracks", "juno")
 
@@ -76,6 +76,15 @@ def test_defaults_are_part_of_the_format():
     assert defaults.current() == json.loads(defaults.PIN.read_text()), defaults.__doc__
 
 
+def test_format_1s_defaults_still_hold():
+    """One that changes needs a migration that writes the old value in."""
+    released, present = (
+        json.loads((HERE / "format-1-defaults.json").read_text()),
+        defaults.current(),
+    )
+    assert {k: {name: present[k][name] for name in v} for k, v in released.items()} == released
+
+
 def test_an_untouched_register_is_part_of_the_format(studio):
     register = studio.add("T", "juno").do("get register T")
     assert [(stage["gate"], stage["pitch"]) for stage in register] == [
@@ -91,7 +100,7 @@ def test_an_untouched_register_is_part_of_the_format(studio):
 
 
 def test_only_what_differs_from_the_defaults_is_stored(studio):
-    assert json.loads(projects.encode(Project())) == {"format": 1}
+    assert json.loads(projects.encode(Project())) == {"format": 2}
     studio.add("S", "kick", ".x").do("distortion add S\nroute add S decay\nset turing S stages 4")
     for where, away, back in [
         ("project bpm", 90, 120),
@@ -127,7 +136,7 @@ def test_a_demo_saves_and_loads_equal(demo, path):
 @pytest.mark.parametrize(
     ("place", "value", "message"),
     [
-        (("format",), 2, "format 2, from a newer Stepdeck"),
+        (("format",), 3, "format 3, from a newer Stepdeck"),
         (("format",), "1", "not a Stepdeck project"),
         (("format",), 1.0, "its \"format\" is '1.0'"),
         (("bpm",), 1200, "bpm must be a number from 40 to 300"),

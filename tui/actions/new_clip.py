@@ -27,7 +27,6 @@ def new_clip(app: ActionContext, view: TimelineView) -> Dialog:
     async def place(name: str, *what: object, length: object = "auto", do: Do = app.do) -> None:
         name = free_name(name, app.client.project.timeline.clips())
         await do("clip", "add", name, *what, view.beat, length, view.row, home.name)
-        await app.act("start_timeline")
 
     async def placed(choice: tuple[object, ...]) -> str | None:
         name, kind, *what = choice

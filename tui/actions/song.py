@@ -2,18 +2,17 @@
 
 from functools import partial
 
+from engine.model.arrangement import pinning
 from engine.model.arrangement.song import Slice
 from engine.model.errors import UserError
 from engine.model.names import folded, free_name
-from tui.actions.arranging import switch_to_mode
+from tui.actions.arranging import start_mode
 from tui.actions.context import ActionContext
 from tui.actions.moving import show_tab
 from tui.actions.registry import action, sees_sound, sends
-from tui.dialogs.basic import Prompt, confirm_deleting, confirm_replacing, renaming
-from tui.dialogs.dialog import Dialog
+from tui.dialogs.basic import Picker, Prompt, confirm_deleting, confirm_replacing, renaming
+from tui.dialogs.dialog import Dialog, Item
 from tui.views.song import SongTable
-
-_CAPTURE = "slice", "capture"
 
 _in_table = partial(action, topic="Song", when=lambda app: isinstance(app.view, SongTable))
 
@@ -30,14 +29,23 @@ def _slice(app: ActionContext) -> Slice:
     return row
 
 
-@action("capture_slice", "Capture what is playing as a slice", "Song", command=lambda _: _CAPTURE)
-async def _capture(app: ActionContext) -> None:
-    await app.do(*_CAPTURE)
+async def _add_playing(verb: str, app: ActionContext) -> None:
+    await app.do("slice", verb)
     app.remembered(SongTable).row = len(app.state.project.song.slices) - 1
-    if isinstance(app.view, SongTable):
-        await switch_to_mode(app, "song")
 
 
+action(
+    "link_slice",
+    "Add what is playing as a slice, linked to its patterns",
+    "Song",
+    command=lambda _: ("slice", "link"),
+)(partial(_add_playing, "link"))
+action(
+    "capture_slice",
+    "Capture what is playing as a slice, with snapshots",
+    "Song",
+    command=lambda _: ("slice", "capture"),
+)(partial(_add_playing, "capture"))
 sends("song_loop", "Loop the song", "Song", lambda s: ("toggle", "project", "song_loop"))
 
 
@@ -47,8 +55,6 @@ async def _add_slice(app: ActionContext) -> Dialog:
 
     async def add(name: str) -> None:
         await app.do("slice", "add", name)
-        if isinstance(app.view, SongTable):
-            await switch_to_mode(app, "song")
         table = app.view = app.remembered(SongTable)
         table.row = len(slices)
 
@@ -58,6 +64,48 @@ async def _add_slice(app: ActionContext) -> Dialog:
 @_in_table("slice_go", "Go to the slice")
 async def _go(app: ActionContext) -> None:
     await app.do("slice", "go", _slice(app).name)
+    await start_mode(app, "song")
+
+
+def _pinned(app: ActionContext) -> list[str]:
+    if not (sounds := _table(app).pinned(app.state)):
+        raise UserError("there is no snapshot here, so it follows edits already")
+    return [sound.name for sound in sounds]
+
+
+@_in_table("slice_update", "Update the snapshots from the live sound")
+async def _update(app: ActionContext) -> Dialog | None:
+    row, table, names = _slice(app), _table(app), _pinned(app)
+    project = app.state.project
+    uses = (pinning.uses(project, s, row.cells[s.id]) for s in table.differing(app.state))
+    if max(uses, default=1) == 1:
+        await app.do("slice", "update", row.name, *names)
+        return None
+
+    async def update(verb: str) -> None:
+        await app.do("slice", verb, row.name, *names)
+
+    items = [Item(f"Only in {row.name}", "update"), Item("Wherever it is used", "update-all")]
+    return Picker("Update the snapshot", items, update, searchable=False)
+
+
+@_in_table("slice_unpin", "Unpin from the snapshots, to follow edits")
+async def _unpin(app: ActionContext) -> None:
+    row, table, names = _slice(app), _table(app), _pinned(app)
+    is_whole = not table.columns(app.state)[table.column].part
+    await app.do("slice", "unpin", row.name, *(() if is_whole else names))
+
+
+@_in_table("add_cell", "Show a sound's column")
+async def _add_cell(app: ActionContext) -> Dialog:
+    _slice(app)
+    project = app.state.project
+
+    async def show(name: str) -> None:
+        _table(app).show_sound(app.state, app.state.project.sound_named(name))
+
+    items = [Item(s.name, s.name, strip.name) for strip in project.strips for s in strip.sounds]
+    return Picker("A column for which sound?", items, show)
 
 
 async def _move(by: int, app: ActionContext) -> None:

@@ -11,6 +11,7 @@ from engine.model.arrangement.timeline import (
     SequenceContent,
 )
 from engine.model.errors import UserError
+from tui.actions.arranging import start_mode
 from tui.actions.context import ActionContext
 from tui.actions.new_clip import new_clip
 from tui.actions.registry import action
@@ -182,6 +183,8 @@ async def _remove_sequence(app: ActionContext) -> Dialog:
 async def _locate(app: ActionContext) -> None:
     view = _lanes(app)
     if isinstance(view, SequenceView) and view.key == MAIN:
+        if app.state.project.timeline.main.clips:
+            await start_mode(app, "timeline")
         await app.do("locate", view.beat)
     elif isinstance(view, NoteRoll):
         await app.do("audition", view.sound(app.state).name, view.pitch)

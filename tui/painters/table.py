@@ -19,6 +19,7 @@ class Cell:
     mark: str = ""  # M where a slice mutes, and a ring where it unmutes
     rule: bool = False  # a line to its left
     control: SettingControl | None = None
+    differs: bool = False  # a snapshot that it stands for differs from the live sound
 
 
 def frame(
@@ -35,7 +36,11 @@ def row(canvas: Canvas, cells: tuple[Cell, ...], cursor: int | None, on_name: st
         start = canvas.put(
             x + 1, 0, cell.mark, "warning bold reverse" if cell.mark == "M" else "dim"
         )
-        text = fitted("" if cell.mark and cell.text == "·" else cell.text, x + cell.width - start)
+        start = canvas.put(start, 0, "≠" * cell.differs, "warning bold")
+        text = fitted(
+            "" if (cell.mark or cell.differs) and cell.text == "·" else cell.text,
+            x + cell.width - start,
+        )
         if cell.column == cursor:
             canvas.put(start, 0, " " * (x + cell.width - start), "accent reverse")
         canvas.put(start, 0, text, "accent bold reverse" if cell.column == cursor else cell.ink)

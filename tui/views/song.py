@@ -1,4 +1,4 @@
-"""The song table: a row for each slice, and a column for each strip and sound."""
+"""The song table: a row for each slice, and a column for each strip and each sound in use."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -8,13 +8,23 @@ from textual.geometry import Region
 
 from engine.model.arrangement.arranging import running_time
 from engine.model.arrangement.song import Slice
+from engine.model.errors import listed
+from engine.model.sound import Sound
 from engine.sequencer.clock import BAR
 from tui.control import SettingControl, Words
 from tui.painters import bars, table
 from tui.painters.canvas import Picture, at
 from tui.painters.table import Cell
 from tui.views import rack_layout
-from tui.views.song_columns import OWN, beyond, cells_of, columns
+from tui.views.song_columns import (
+    OWN,
+    Column,
+    beyond,
+    cells_of,
+    columns,
+    differing_in,
+    pinned_in,
+)
 from tui.views.state import ViewState
 from tui.views.view import View
 from tui.wording import counted
@@ -28,17 +38,35 @@ class SongTable(View):
 
     def __init__(self) -> None:
         self.row = self.column = 0
+        self.added = ""  # the id of a sound whose column is shown, though no slice uses it
         self._first_row = self._first_column = 0
+
+    def columns(self, state: ViewState) -> list[Column]:
+        return columns(state.project, self.added)
+
+    def show_sound(self, state: ViewState, sound: Sound) -> None:
+        self.added = sound.id
+        places = [(column.scope, column.part) for column in self.columns(state)]
+        self.select(state, {"column": places.index(("cell", sound.name))})
+
+    def pinned(self, state: ViewState) -> list[Sound]:
+        """The sounds under the cursor that the slice has snapshots of."""
+        row = self.slice(state)
+        return pinned_in(state.project, row, self.columns(state)[self.column]) if row else []
+
+    def differing(self, state: ViewState) -> list[Sound]:
+        row = self.slice(state)
+        return differing_in(state.project, row, self.columns(state)[self.column]) if row else []
 
     def slice(self, state: ViewState) -> Slice | None:
         slices = state.project.song.slices
         self.row = max(min(self.row, len(slices) - 1), 0)
-        self.column = min(self.column, len(columns(state.project)) - 1)
+        self.column = min(self.column, len(self.columns(state)) - 1)
         return slices[self.row] if slices else None
 
     def control(self, state: ViewState, field: str = "") -> SettingControl | None:
         row = self.slice(state)
-        return columns(state.project)[self.column].control(row, field) if row else None
+        return self.columns(state)[self.column].control(row, field) if row else None
 
     def move(self, state: ViewState, across: int, down: int) -> int:
         self.select(state, {"row": self.row + down, "column": self.column + across})
@@ -46,7 +74,7 @@ class SongTable(View):
 
     def jump(self, state: ViewState, by: int) -> None:
         """Moves to the next or the previous strip."""
-        stops = [0, *(n for n, c in enumerate(columns(state.project)) if c.scope == "part")]
+        stops = [0, *(n for n, c in enumerate(self.columns(state)) if c.scope == "part")]
         here = max(place for place, stop in enumerate(stops) if stop <= self.column)
         self.select(state, {"column": stops[(here + by) % len(stops)]})
 
@@ -54,9 +82,10 @@ class SongTable(View):
         """The Rack's selection follows, so that keys for a sound act on this column's."""
         self.row, self.column = place.get("row", self.row), max(place.get("column", self.column), 0)
         self.slice(state)
-        project, column = state.project, columns(state.project)[self.column]
+        project, column = state.project, self.columns(state)[self.column]
         if column.scope == "cell":
             sound = project.sound_named(column.part)
+            self.added = sound.id  # so that emptying its last cell does not take the column away
             state.selection.strip_id, state.selection.sound_id = (
                 project.strip_of(sound).id,
                 sound.id,
@@ -66,7 +95,7 @@ class SongTable(View):
 
     def enter(self, state: ViewState) -> Words | str | None:
         if self.slice(state) is None:
-            return "capture_slice"
+            return "link_slice"
         return "change_value" if self.column else "slice_go"
 
     def clear(self, state: ViewState) -> Words | str | None:
@@ -75,9 +104,12 @@ class SongTable(View):
     def describe(self, state: ViewState) -> str:
         row = self.slice(state)
         if row is None:
-            return "Enter captures the first slice"
-        first = state.project.song.bars_before(self.row) + 1
+            return "Enter adds the first slice"
         control = self.control(state)
+        if (sounds := self.differing(state)) and not (control and control.scope == "slice"):
+            names = listed([sound.name for sound in sounds])
+            return f"{row.name} plays a snapshot that differs from the live sound: {names}"
+        first = state.project.song.bars_before(self.row) + 1
         if control and control.scope != "slice":
             reading, mute = control.read(state.project), self.control(state, "mute")
             assert mute
@@ -90,20 +122,25 @@ class SongTable(View):
 
     def hints(self, state: ViewState) -> list[tuple[str, str]]:
         if self.slice(state) is None:
-            return [("toggle", "Capture"), ("add_slice", "Empty slice"), ("back", "Rack")]
+            return [("toggle", "Add slice"), ("add_slice", "Empty slice"), ("back", "Rack")]
         control = self.control(state)
         cell = [("toggle", "Choose"), ("reset", "Empty")] if control else []
         cell += [("slice_mute", "Mute")] if control and control.scope != "slice" else []
+        in_charge = state.project.mode == "song"
         return [
+            *[("song", "Play the song")] * (not in_charge),
+            *[("slice_update", "Update")] * bool(self.differing(state)),
+            *[("slice_unpin", "Unpin")] * bool(self.pinned(state)),
             ("slice_go", "Go"),
             *cell,
-            ("capture_slice", "Capture"),
+            ("link_slice", "Add slice"),
             ("slice_clone", "Clone"),
             ("slice_up slice_down", "Move"),
             ("back", "Rack"),
             ("add_slice", "New"),
             ("remove_slice", "Delete"),
-            ("song", "End song mode"),
+            ("add_cell", "Sound's column"),
+            *[("song", "End song mode")] * in_charge,
         ]
 
     def pictures(self, state: ViewState, area: Region) -> list[Picture]:
@@ -112,17 +149,19 @@ class SongTable(View):
         size = counted(len(slices), "slice"), counted(project.song.bars, "bar")
         facts = " · ".join((*size, f"{minutes}:{seconds:02}"))
         looping = ("loops", "accent") if project.song_loop else ("plays once", "dim")
+        if slices and project.mode != "song":
+            facts += " · not playing"
         if self.slice(state) is None:
-            text = "No slices yet. Press Enter to capture what is playing."
+            text = "No slices yet. Press Enter to add what is playing as one."
             frame = Picture(*area, table.frame, ("Song", facts, looping), layer=0)
-            return [frame, bars.invitation(area, text, "capture_slice")]
-        all_columns = columns(project)
+            return [frame, bars.invitation(area, text, "link_slice")]
+        all_columns = self.columns(state)
         name_width = min(
             max(OWN[0].width, *(cell_len(s.name) + 2 for s in slices)), area.width // 5
         )
         room = area.width - 2 - table.MARK_WIDTH - name_width
         spare = room - sum(column.width for column in all_columns[1:])
-        extra = min(max(spare // max(len(all_columns) - len(OWN), 1), 0), _MOST_PADDING)
+        extra = min(max(spare // max(sum(bool(c.part) for c in all_columns), 1), 0), _MOST_PADDING)
         widths = [name_width, *(c.width + extra * bool(c.part) for c in all_columns[1:])]
         across = rack_layout.window(widths[1:], room, self._first_column, max(self.column - 1, 0))
         down = rack_layout.window([1] * len(slices), area.height - 3, self._first_row, self.row)

@@ -6,8 +6,11 @@ from typing import Any, NamedTuple
 
 from rich.cells import cell_len
 
+from engine.model.arrangement import pinning
 from engine.model.arrangement.song import Slice
+from engine.model.fields import fields_of
 from engine.model.project import Project
+from engine.model.sound import Sound
 from tui.control import SettingControl
 from tui.painters.canvas import Offscreen, at
 from tui.painters.memo import memo
@@ -36,21 +39,59 @@ OWN = (
 )
 
 
-@memo(lambda _: None)
-def columns(project: Project) -> list[Column]:
-    found = list(OWN)
-    for strip in project.strips:
-        found.append(_fitted_column(strip.name, "part", "pattern", strip.patterns))
-        for sound in strip.sounds:
-            kept = project.song.snapshots.get(sound.id, ())
-            found.append(_fitted_column(sound.name, "cell", "snapshot", kept))
-    return found
+_live = memo(lambda _: None)(pinning.live)
+
+
+@memo(lambda _, __: None)
+def columns(project: Project, added: str) -> list[Column]:
+    """The strips, then the sounds that a slice pins or mutes, and the one whose id is `added`, then
+    the slices' other settings."""
+    used = {added}
+    for row in project.song.slices:
+        used.update(row.cells, (key for key, mute in row.sound_mutes.items() if mute))
+    snapshots = project.song.snapshots
+    sounds = (sound for sound in project.sounds() if sound.id in used)
+    others = (name for name in fields_of(Slice) if name not in [column.field for column in OWN])
+    return [
+        *OWN,
+        *(_fitted_column(s.name, "part", "pattern", s.patterns) for s in project.strips),
+        *(_fitted_column(s.name, "cell", "snapshot", snapshots.get(s.id, ())) for s in sounds),
+        *(_setting_column(project, name) for name in others),
+    ]
+
+
+def _setting_column(project: Project, name: str) -> Column:
+    field = fields_of(Slice)[name]
+    values = {getattr(row, name) for row in project.song.slices} - {field.default}
+    longest = max(map(cell_len, (name, *map(field.kind.show, values))))
+    return Column(name.capitalize(), "slice", name, width=min(longest + 1, _WIDEST_CELL))
+
+
+def pinned_in(project: Project, row: Slice, column: Column) -> list[Sound]:
+    """The sounds of a column that a slice has snapshots of. The slice's own columns have all."""
+    sounds: Iterable[Sound] = project.sounds()
+    if column.scope == "part":
+        sounds = project.strip_named(column.part).sounds
+    elif column.scope == "cell":
+        sounds = [project.sound_named(column.part)]
+    return [sound for sound in sounds if sound.id in row.cells]
+
+
+def differing_in(project: Project, row: Slice, column: Column) -> list[Sound]:
+    """Those of them whose snapshots differ from the live sound."""
+    differing = _differing(project, row)
+    return [s for s in pinned_in(project, row, column) if s.id in differing] if differing else []
+
+
+@memo(lambda _, row: row.id)
+def _differing(project: Project, row: Slice) -> set[str]:
+    return {sound.id for sound in pinning.differing(_live(project), row)} if row.cells else set()
 
 
 def _fitted_column(part: str, scope: str, field: str, choices: Iterable[Any]) -> Column:
-    """A column just wide enough for its choices and a mute mark, so that more strips are in
+    """A column just wide enough for its choices and marks, so that more strips are in
     sight."""
-    longest = max((cell_len(choice.name) + 1 for choice in choices), default=0)
+    longest = max((cell_len(choice.name) + 2 for choice in choices), default=0)
     return Column(part, scope, field, part, min(max(cell_len(part), longest) + 1, _WIDEST_CELL))
 
 
@@ -81,7 +122,7 @@ def cells_of(
 def _cell(project: Project, row: Slice, index: int, column: Column, width: int) -> Cell:
     control = column.control(row)
     if control is None:
-        return Cell(index, width, row.name, "text bold")
+        return Cell(index, width, row.name, "text bold", differs=bool(_differing(project, row)))
     reading = control.read(project)
     empty = reading.value == reading.field.default and column.field != "bars"
     text = "·" if empty else reading.text.removesuffix(" BPM")
@@ -95,4 +136,5 @@ def _cell(project: Project, row: Slice, index: int, column: Column, width: int) 
         mark,
         column.scope == "part",
         control,
+        bool(column.part and differing_in(project, row, column)),
     )

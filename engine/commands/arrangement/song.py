@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from engine.commands import words
-from engine.commands.registry import Answer, command, done, edit
+from engine.commands.registry import Answer, command, edit
 from engine.commands.scopes import SettingGroup, of_value, scope
 from engine.commands.session import Session
-from engine.model.arrangement import arranging
+from engine.model.arrangement import arranging, pinning
 from engine.model.arrangement.song import (
     MAX_SLICES,
     MAX_SNAPSHOTS,
@@ -45,7 +45,7 @@ def _snapshot_name(name: str, taken: Iterable[SoundSnapshot] = ()) -> str:
     return checked_name(name, taken)
 
 
-def _storing(project: Project, sound: Sound, track: Track, name: str) -> Project:
+def with_snapshot(project: Project, sound: Sound, track: Track, name: str) -> Project:
     kept, name = project.song.snapshots.get(sound.id, ()), _snapshot_name(name)
     old = next((each for each in kept if folded(each.name) == folded(name)), None)
     if not old and len(kept) >= MAX_SNAPSHOTS:
@@ -63,7 +63,7 @@ def save_snapshot(session: Session, sound_name: str, name: str) -> None:
     project = session.project
     sound = project.sound_named(sound_name)
     track = session.with_live_register(project, sound).track_of(sound)
-    session.commit(_storing(project, sound, track, name))
+    session.commit(with_snapshot(project, sound, track, name))
 
 
 @edit("sound-snapshot load SOUND SAVED")
@@ -92,7 +92,7 @@ def remove_snapshot(project: Project, sound_name: str, name: str) -> Project:
     return _with_snapshots(project, sound, tuple(e for e in kept if e is not snapshot))
 
 
-def _slice(project: Project, name: str) -> tuple[int, Slice]:
+def slice_named(project: Project, name: str) -> tuple[int, Slice]:
     row = find("slice", name, project.song.slices)
     return project.song.index(row.id) or 0, row
 
@@ -101,7 +101,7 @@ def _with_slices(project: Project, slices: Iterable[Slice]) -> Project:
     return project.but(song=project.song.but(slices=tuple(slices)))
 
 
-def _inserting(project: Project, row: Slice, name: str, index: int) -> Project:
+def with_new_slice(project: Project, row: Slice, name: str, index: int) -> Project:
     slices = list(project.song.slices)
     if len(slices) >= MAX_SLICES:
         raise UserError(f"a song has at most {MAX_SLICES} slices")
@@ -115,7 +115,7 @@ def _stored(project: Project, row: Slice) -> Project:
     """Stores a slice. A change to the active slice is heard at once."""
     index, song = project.song.index(row.id), project.song
     assert index is not None
-    same_sound = song.slices[index].but(bars=row.bars, loop=row.loop) == row
+    same_sound = song.slices[index].but(bars=row.bars, loop=row.loop, fill=row.fill) == row
     project = project.but(song=song.with_slice(row))
     if project.mode == "song" and song.active == row.id and not same_sound:
         return arranging.entered(project, index)
@@ -126,54 +126,21 @@ def _stored(project: Project, row: Slice) -> Project:
 def add_slice(project: Project, name: str, bars: str = "4") -> Project:
     """Adds an empty slice at the end of the song."""
     row = Slice("", "", fields_of(Slice)["bars"].parse(bars))
-    return _inserting(project, row, name, len(project.song.slices))
-
-
-@command("slice capture [NAME] [BARS]")
-def capture_slice(session: Session, name: str = "", bars: str = "4") -> Answer:
-    """Adds a slice that holds what is playing: tempo, patterns, mutes, and a snapshot of each
-    sound. A snapshot that matches is used again."""
-    project, players = session.project, session.machine.sequencer_state().strips
-    name = name or free_name(f"Slice {len(project.song.slices) + 1}", project.song.slices)
-    cells, patterns, audible = {}, {}, project.audible()
-    for strip in project.strips:
-        playing = players[strip.id].pattern.id if strip.id in players else None
-        pattern = next((each for each in strip.patterns if each.id == playing), strip.current)
-        patterns[strip.id] = pattern.id
-        for sound in strip.sounds:
-            heard = session.with_live_register(project, sound)
-            track = heard.track_of(sound) if pattern is strip.current else pattern.track(sound.id)
-            kept, state = project.song.snapshots.get(sound.id, ()), (settings_of(sound), track)
-            if not any((each.sound, each.track) == state for each in kept):
-                project = _storing(project, sound, track, free_name(checked_name(name), kept))
-            kept = project.song.snapshots[sound.id]
-            cells[sound.id] = next(each.id for each in kept if (each.sound, each.track) == state)
-    row = Slice(
-        id="",
-        name="",
-        bars=fields_of(Slice)["bars"].parse(bars),
-        bpm=project.bpm,
-        cells=cells,
-        patterns=patterns,
-        strip_mutes={strip.id: strip.id not in audible for strip in project.strips},
-        sound_mutes={sound.id: sound.mute for sound in project.sounds()},
-    )
-    session.commit(_inserting(project, row, name, len(project.song.slices)))
-    return done(f"Captured {checked_name(name)}")
+    return with_new_slice(project, row, name, len(project.song.slices))
 
 
 @edit("slice clone SLICE")
 def clone_slice(project: Project, name: str) -> Project:
     """Adds a copy of a slice just after it."""
-    index, row = _slice(project, name)
+    index, row = slice_named(project, name)
     copy_name = free_name(f"{row.name[: MAX_NAME - 7]} (copy)", project.song.slices)
-    return _inserting(project, row, copy_name, index + 1)
+    return with_new_slice(project, row, copy_name, index + 1)
 
 
 @edit("slice rename SLICE NAME")
 def rename_slice(project: Project, old: str, name: str) -> Project:
     """Renames a slice."""
-    _, row = _slice(project, old)
+    _, row = slice_named(project, old)
     others = (each for each in project.song.slices if each is not row)
     return project.but(song=project.song.with_slice(row.but(name=checked_name(name, others))))
 
@@ -181,13 +148,15 @@ def rename_slice(project: Project, old: str, name: str) -> Project:
 @edit("slice move SLICE TO")
 def move_slice(project: Project, name: str, place: str) -> Project:
     """Moves a slice to another place in the song, counted from 1."""
-    return _with_slices(project, words.moved(project.song.slices, _slice(project, name)[1], place))
+    return _with_slices(
+        project, words.moved(project.song.slices, slice_named(project, name)[1], place)
+    )
 
 
 @edit("slice remove SLICE")
 def remove_slice(project: Project, name: str) -> Project:
     """Removes a slice, unless it is the last. One that is playing plays out its bar."""
-    index, row = _slice(project, name)
+    index, row = slice_named(project, name)
     slices = [each for each in project.song.slices if each is not row]
     if not slices:
         raise UserError("a song must keep at least one slice")
@@ -201,7 +170,7 @@ def remove_slice(project: Project, name: str) -> Project:
 def go_to_slice(session: Session, name: str) -> None:
     """Goes to a slice on the next bar line, or at once when stopped."""
     project = session.project
-    index, row = _slice(project, name)
+    index, row = slice_named(project, name)
     if project.mode != "song":
         session.commit(project.but(song=project.song.but(active=row.id)))
     elif session.performance.playing:
@@ -223,7 +192,7 @@ def set_cell(project: Project, slice_name: str, sound: str, snapshot: str) -> Pr
 @scope("slice SLICE")
 def _settings(project: Project, name: str) -> SettingGroup:
     """a slice"""
-    _, row = _slice(project, name)
+    _, row = slice_named(project, name)
     return of_value(row.name, row, lambda new: _stored(project, new))
 
 
@@ -268,7 +237,7 @@ def _cell(project: Project, slice_name: str, name: str) -> SettingGroup:
     kept = {None: EMPTY} | {each.id: each.name for each in project.song.snapshots.get(sound.id, ())}
     return _choices(
         project,
-        _slice(project, slice_name)[1],
+        slice_named(project, slice_name)[1],
         sound,
         snapshot=("cells", kept, "The snapshot to load; - leaves the sound as it is"),
         mute=("sound_mutes", _MUTES, "Mutes or unmutes the sound; - leaves it as it is"),
@@ -282,7 +251,7 @@ def _part(project: Project, slice_name: str, name: str) -> SettingGroup:
     patterns = {None: EMPTY} | {pattern.id: pattern.name for pattern in strip.patterns}
     return _choices(
         project,
-        _slice(project, slice_name)[1],
+        slice_named(project, slice_name)[1],
         strip,
         pattern=("patterns", patterns, "The pattern to play; - leaves the pattern as it is"),
         mute=("strip_mutes", _MUTES, "Mutes or unmutes the strip; - leaves it as it is"),
@@ -291,11 +260,14 @@ def _part(project: Project, slice_name: str, name: str) -> SettingGroup:
 
 @command("get song")
 def get_song(session: Session) -> Answer:
-    """Gives the slices' names, the active one, and the song's length in bars and seconds."""
-    song = session.project.song
+    """Gives the slices' names, the active one, the song's length in bars and seconds, and each
+    slice's sounds whose snapshots differ from the live sound."""
+    song, live = session.project.song, pinning.live(session.project)
+    differing = {row.name: [s.name for s in pinning.differing(live, row)] for row in song.slices}
     return {
         "slices": [row.name for row in song.slices],
         "active": next((row.name for row in song.slices if row.id == song.active), None),
         "bars": song.bars,
         "seconds": round(arranging.running_time(session.project), 3),
+        "differing": {name: sounds for name, sounds in differing.items() if sounds},
     }

@@ -1,7 +1,14 @@
 """How slices change a project. The sequencer and the session share these functions, so they
 agree."""
 
-from engine.model.arrangement.song import Setup, Slice, settings_of, with_settings
+from engine.model.arrangement.song import (
+    CARRIED,
+    Setup,
+    Slice,
+    carried_by,
+    settings_of,
+    with_settings,
+)
 from engine.model.pattern import Track
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
@@ -58,13 +65,20 @@ def setup_of(project: Project, row: Slice) -> Setup:
             if snapshot := project.song.snapshot(sound.id, row.cells.get(sound.id)):
                 sounds[sound.id] = snapshot.sound
                 tracks[sound.id] = {row.patterns.get(strip.id, strip.pattern): snapshot.track}
-    return Setup(row.bpm, row.patterns, row.strip_mutes, row.sound_mutes, sounds, tracks)
+    return Setup(
+        patterns=row.patterns,
+        strip_mutes=row.strip_mutes,
+        sound_mutes=row.sound_mutes,
+        sounds=sounds,
+        tracks=tracks,
+        **carried_by(row),
+    )
 
 
 def applied(project: Project, setup: Setup) -> Project:
     """The project with a setup's values. Unchanged strips stay the same objects."""
     strips = tuple(_applied_to_strip(strip, setup) for strip in project.strips)
-    return project.but(bpm=setup.bpm or project.bpm, strips=strips)
+    return project.but(strips=strips, **carried_by(setup))
 
 
 def lost_edits(old: Project, new: Project) -> Setup:
@@ -139,12 +153,16 @@ def _applied_to_sounds(strip: Strip, setup: Setup) -> Strip:
 def _everything(project: Project) -> Setup:
     strips, sounds = project.strips, list(project.sounds())
     return Setup(
-        project.bpm,
-        {strip.id: strip.pattern for strip in strips},
-        {strip.id: strip.mute for strip in strips},
-        {sound.id: sound.mute for sound in sounds},
-        {sound.id: settings_of(sound) for sound in sounds},
-        {s.id: {p.id: p.track(s.id) for p in st.patterns} for st in strips for s in st.sounds},
+        patterns={strip.id: strip.pattern for strip in strips},
+        strip_mutes={strip.id: strip.mute for strip in strips},
+        sound_mutes={sound.id: sound.mute for sound in sounds},
+        sounds={sound.id: settings_of(sound) for sound in sounds},
+        tracks={
+            sound.id: {pattern.id: pattern.track(sound.id) for pattern in strip.patterns}
+            for strip in strips
+            for sound in strip.sounds
+        },
+        **{name: getattr(project, name) for name in CARRIED},
     )
 
 
@@ -160,22 +178,22 @@ def _present(project: Project, like: Setup) -> Setup:
             if found := [p for p in strip.patterns if refits or p.id in wanted]:
                 tracks[sound.id] = {pattern.id: pattern.track(sound.id) for pattern in found}
     return Setup(
-        like.bpm and project.bpm,
-        {strip.id: strip.pattern for strip in strips if strip.id in like.patterns},
-        {strip.id: strip.mute for strip in strips if strip.id in like.strip_mutes},
-        {sound.id: sound.mute for sound in sounds if sound.id in like.sound_mutes},
-        {sound.id: settings_of(sound) for sound in sounds if sound.id in like.sounds},
-        tracks,
+        patterns={strip.id: strip.pattern for strip in strips if strip.id in like.patterns},
+        strip_mutes={strip.id: strip.mute for strip in strips if strip.id in like.strip_mutes},
+        sound_mutes={sound.id: sound.mute for sound in sounds if sound.id in like.sound_mutes},
+        sounds={sound.id: settings_of(sound) for sound in sounds if sound.id in like.sounds},
+        tracks=tracks,
+        **{name: getattr(project, name) for name in carried_by(like)},
     )
 
 
 def _merged(under: Setup, over: Setup) -> Setup:
     tracks = {**under.tracks, **over.tracks}
     return Setup(
-        over.bpm or under.bpm,
-        {**under.patterns, **over.patterns},
-        {**under.strip_mutes, **over.strip_mutes},
-        {**under.sound_mutes, **over.sound_mutes},
-        {**under.sounds, **over.sounds},
-        {key: {**under.tracks.get(key, {}), **own} for key, own in tracks.items()},
+        patterns={**under.patterns, **over.patterns},
+        strip_mutes={**under.strip_mutes, **over.strip_mutes},
+        sound_mutes={**under.sound_mutes, **over.sound_mutes},
+        sounds={**under.sounds, **over.sounds},
+        tracks={key: {**under.tracks.get(key, {}), **own} for key, own in tracks.items()},
+        **carried_by(under) | carried_by(over),
     )

@@ -1,15 +1,18 @@
 """A song: slices that play in turn, and the snapshots of sounds that they load."""
 
 from collections.abc import Mapping
-from typing import Annotated
+from typing import Annotated, Any
 
 from engine.model.fields import Value
-from engine.model.kinds import Number, Switch
+from engine.model.kinds import Choice, Number, Switch
 from engine.model.pattern import Track
 from engine.model.sound import Sound
 
 MAX_SLICES = 999
 MAX_SNAPSHOTS = 999  # of one sound: one for each slice
+# The project's settings that a slice can set from there on. `Slice` and `Setup` each have a field
+# of that name, in which None leaves the setting as it is.
+CARRIED = ("bpm",)
 
 
 class SoundSnapshot(Value, frozen=True):
@@ -29,6 +32,11 @@ class Slice(Value, frozen=True):
         float | None, Number(40, 300, "BPM", none="keep"), "The tempo from this slice on"
     ] = None
     loop: Annotated[bool, Switch(), "Repeats the slice until Go leaves it"] = False
+    fill: Annotated[
+        str,
+        Choice(("off", "on", "last"), {"last-bar": "last"}),
+        "Fill conditions hold throughout the slice, or in its last bar",
+    ] = "off"
     cells: Mapping[str, str] = {}  # a snapshot's id, by sound id
     patterns: Mapping[str, str] = {}  # a pattern's id, by strip id
     strip_mutes: Mapping[str, bool] = {}
@@ -75,6 +83,11 @@ class Song(Value, frozen=True):
 
     def with_slice(self, row: Slice) -> "Song":
         return self.but(slices=tuple(row if old.id == row.id else old for old in self.slices))
+
+
+def carried_by(part: Slice | Setup) -> dict[str, Any]:
+    """The project's settings that it sets."""
+    return {name: value for name in CARRIED if (value := getattr(part, name)) is not None}
 
 
 def settings_of(sound: Sound) -> Sound:

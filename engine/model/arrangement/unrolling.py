@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 
 from engine.model.arrangement import arranging
-from engine.model.arrangement.song import Setup, Slice, settings_of
+from engine.model.arrangement.song import CARRIED, Setup, Slice, settings_of
 from engine.model.arrangement.timeline import (
     MAX_CLIPS,
     ROWS,
@@ -15,32 +15,37 @@ from engine.model.arrangement.timeline import (
     SnapshotContent,
 )
 from engine.model.errors import UserError
+from engine.model.looper import AUDIO
 from engine.model.names import Namer, free_name, new_id
 from engine.model.pattern import Pattern
 from engine.model.project import MAX_PATTERNS, Project, Strip
 from engine.model.targets import Target
 
+_NAMES = {"bpm": "Tempo"}  # of clips
+
 
 def unrolled(project: Project) -> Project:
-    """Each slice gives a pattern clip for each strip that plays, and clips for the snapshots,
-    mutes and tempo that differ from the project's own. Snapshots' steps become new patterns."""
+    """Each slice gives a pattern clip for each strip that plays, so that a strip's mutes become
+    gaps. Fills, and the snapshots, mutes and settings that differ from the project's own, get
+    clips. Snapshots' steps become new patterns."""
     # Leaving song mode in the usual way would take back edits that the song plays.
-    base = arranging.rewound(project)
-    base = base.but(mode="timeline", song=base.song.but(before=Setup()))
-    lanes = _Lanes(base)
-    state, snapshots, start = base, dict[str, str](), 0.0
+    state = arranging.rewound(project)
+    base = _unmuted(state).but(mode="timeline", song=state.song.but(before=Setup()))
+    lanes, snapshots, start = _Lanes(base), dict[str, str](), 0.0
     patterns = {strip.id: _Patterns(strip) for strip in base.strips}
+    looped = _looped(base)
     for row in base.song.slices:
         state = arranging.applied(state, arranging.setup_of(state, row))
         snapshots |= row.cells
         span = start, 4.0 * row.bars
         for now, own in zip(state.strips, base.strips, strict=True):
-            if (now.solo or not now.mute) and (now.current.tracks or _generates_notes(now)):
+            is_open = now.solo or not now.mute
+            if is_open and (now.current.tracks or _generates_notes(now)):
                 pattern = patterns[own.id].playing(now.current, row)
                 lanes.add(
                     own.id, f"{own.name} {row.name}", PatternContent(own.id, pattern.id), span
                 )
-            if now.mute != own.mute:
+            if now.mute != own.mute and own.id in looped:
                 lanes.hold(Target("strip", "mute", own.id), own.name, now.mute, span)
             for sound, usual in zip(now.sounds, own.sounds, strict=True):
                 if sound is usual:
@@ -50,8 +55,12 @@ def unrolled(project: Project) -> Project:
                     lanes.add(("sound", sound.id), f"{sound.name} {row.name}", content, span)
                 if sound.mute != usual.mute:
                     lanes.hold(Target("sound", "mute", sound.id), sound.name, sound.mute, span)
-        if state.bpm != base.bpm:
-            lanes.hold(Target("project", "bpm"), "Tempo", state.bpm, span)
+        for name in CARRIED:
+            if (value := getattr(state, name)) != getattr(base, name):
+                lanes.hold(Target("project", name), _NAMES.get(name, name.title()), value, span)
+        if row.fill != "off":
+            beats = span[1] if row.fill == "on" else span[1] / row.bars
+            lanes.hold(Target("project", "fill"), "Fill", True, (sum(span) - beats, beats))
         start += span[1]
     if max((clip.end for clip in lanes.clips()), default=0) < start:  # it ends in silence
         lanes.hold(Target("project", "bpm"), "Rest", state.bpm, span)
@@ -59,6 +68,28 @@ def unrolled(project: Project) -> Project:
     strips = tuple(each.strip for each in patterns.values())
     end = start if base.song_loop else None
     return base.but(strips=strips, timeline=timeline, loop_start=0.0, loop_end=end)
+
+
+def _unmuted(project: Project) -> Project:
+    """Lifts the mute from whatever some slice unmutes, so that a clip of it plays anywhere."""
+    strips, sounds = dict[str, bool](), dict[str, bool]()
+    for row in project.song.slices:
+        strips |= {key: False for key, mute in row.strip_mutes.items() if not mute}
+        sounds |= {key: False for key, mute in row.sound_mutes.items() if not mute}
+    return arranging.applied(project, Setup(strip_mutes=strips, sound_mutes=sounds))
+
+
+def _looped(project: Project) -> set[str]:
+    """The ids of the strips that the looper may play through. A gap would not silence those."""
+    found: set[str] = set()
+    for channel in project.channels:
+        if channel.kind == AUDIO:
+            found |= {channel.target or ""}
+        else:
+            played = {p.sound for s in channel.scenes for take in s.takes for p in take.played}
+            keys = {channel.target} if channel.target else played
+            found |= {s.id for s in project.strips if any(own.id in keys for own in s.sounds)}
+    return found
 
 
 def _generates_notes(strip: Strip) -> bool:
@@ -118,7 +149,9 @@ class _Lanes:
                 raise UserError(f"the song would need more than the limit of {MAX_CLIPS} clips")
             lane.append(Clip(self._id, self._namer.take(name), content, *span))
 
-    def hold(self, target: Target, owner: str, value: float, span: tuple[float, float]) -> None:
+    def hold(
+        self, target: Target, owner: str, value: float | str, span: tuple[float, float]
+    ) -> None:
         name = owner if target.scope == "project" else f"{owner} {'off' if value else 'on'}"
         self.add(target, name, AutomationContent(target, (Point(0.0, value),)), span)
 

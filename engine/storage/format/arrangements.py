@@ -12,6 +12,7 @@ from engine.model.arrangement.song import (
     Slice,
     Song,
     SoundSnapshot,
+    carried_by,
 )
 from engine.model.arrangement.timeline import (
     MAIN,
@@ -105,8 +106,8 @@ def _setup(parts: Parts) -> Setup:
         with at(f"sound {quoted(key)}"):
             settings[key] = sounds.settings(decode(raw, Sound))
     setup = value(Setup, parts)
-    if setup.bpm is not None:
-        fields_of(Project)["bpm"].check(setup.bpm)
+    for name, given in carried_by(setup).items():
+        fields_of(Project)[name].check(given)
     return setup.but(tracks=tracks, sounds=settings)
 
 

@@ -33,8 +33,8 @@ _WRITTEN_NAME = re.compile(rb'\{\s*"id":[^,]*,\s*"name":\s*"(?:[^"\\]|\\.)*"')
 _CONTINUATIONS = bytes(range(0x80, 0xC0))  # the bytes of a letter in UTF-8 after its first
 
 
-def opened(stored: bytes, what: str) -> tuple[Parts, dict[str, Any]]:
-    """A document's fields, still undecoded, and its "about" notes."""
+def opened(stored: bytes, what: str) -> tuple[Parts, dict[str, Any], int]:
+    """A document's fields, still undecoded, its "about" notes, and its format."""
     data = files.as_utf8(stored)
     first = re.search(rb"\S", data)
     if not first:
@@ -64,7 +64,7 @@ def opened(stored: bytes, what: str) -> tuple[Parts, dict[str, Any]]:
             f"{FORMAT}, so update Stepdeck to open it"
         )
     with at("about"):
-        return parts, decode(parts.pop("about", Raw(b"{}")), dict[str, Any])
+        return parts, decode(parts.pop("about", Raw(b"{}")), dict[str, Any]), int(number)
 
 
 def value(struct: type[V], parts: Parts) -> V:

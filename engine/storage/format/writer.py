@@ -19,7 +19,7 @@ from engine.model.pattern import Pattern, Track
 from engine.model.project import Project, Strip
 from engine.model.sound import Preset, Sound
 
-FORMAT = 1
+FORMAT = 2
 _PIECE = 1 << 16  # bytes
 UNFOLDED = (
     Project,

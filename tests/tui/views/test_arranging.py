@@ -27,8 +27,8 @@ async def test_a_sounds_snapshots_are_managed_from_its_card(opened):
 async def test_the_table_is_built_by_keyboard(opened):
     async with opened() as deck:
         await deck.press("n k A enter S n l I n enter")
-        assert deck.project.mode == "song"
-        await deck.press("l - - l v 9 0 enter l enter l enter O t enter m l enter A enter m m")
+        await deck.press("l - - l v 9 0 enter l enter l enter O t enter m")
+        await deck.press("n e K i enter enter A enter m m")
         row = deck.project.song.slices[0]
         assert (row.name, row.bars, row.bpm, row.loop) == ("In", 2, 90, True)
         assert (row.patterns, row.cells) == ({"drums": "other"}, {"kick": "a"})
@@ -49,7 +49,7 @@ async def test_deleting_a_slice_asks_first_and_spares_the_last(opened):
 
 async def test_the_table_shows_now_next_and_the_bar_as_it_plays(opened):
     async with opened() as deck:
-        await deck.press("B B B S")
+        await deck.press("B B B S S")
         for line in (
             "set slice 'Slice 1' bars 64",
             "set slice 'Slice 1' bpm 40",
@@ -66,9 +66,9 @@ async def test_the_table_shows_now_next_and_the_bar_as_it_plays(opened):
 
 async def test_the_song_key_ends_song_mode_and_puts_the_sounds_back(opened):
     async with opened() as deck:
-        await deck.press("B enter")
+        await deck.press("n b enter")
         before = deck.project.strips
-        await deck.press("S")
+        await deck.press("S S")
         assert deck.track("Kick").triggers() == [1, 5, 9, 13]
         await deck.press("escape")
         await deck.shows("Kick, step 1", "SONG")
@@ -91,7 +91,7 @@ async def test_the_table_takes_the_mouse(opened):
 async def test_clips_are_added_moved_resized_cloned_and_removed_by_key(opened):
     async with opened() as deck:
         await deck.press("T l l j enter enter enter")
-        assert (deck.project.mode, clips(deck)) == ("timeline", [(2, 4, 1)])
+        assert (deck.project.mode, clips(deck)) == ("pattern", [(2, 4, 1)])
         await deck.press(". . J ) ) c")
         assert clips(deck) == [(4, 6, 2), (10, 6, 2)]
         await deck.press("Z , m R c B enter tab x")
@@ -220,9 +220,50 @@ async def test_a_point_stays_chosen_when_it_meets_its_neighbour(opened):
 
 async def test_song_mode_says_that_edits_do_not_last_and_how_to_get_them_back(opened):
     async with opened() as deck:
-        await deck.press("B S escape enter")
+        await deck.press("B S S escape enter")
         await deck.shows("edits to sounds do not last")
         await deck.press("S S")
         await deck.shows("undo brings back edits")
         await deck.press("u")
         assert deck.track("Kick").triggers() == [5, 9, 13]
+
+
+async def test_looking_and_adding_leave_the_mode_alone_and_a_key_in_the_view_starts_it(opened):
+    async with opened() as deck:
+        deck.run("steps Lead x")
+        await deck.press("B S B n l enter")
+        await deck.shows("not playing", "S Play the song")
+        await deck.press("T enter enter enter")
+        await deck.shows("not playing", "T Play the timeline")
+        assert deck.project.mode == "pattern"
+        await deck.press("T")
+        await deck.shows("with no clip, Keys will not")
+        await deck.press("S")
+        assert deck.project.mode == "timeline"
+        await deck.press("a")
+        assert deck.project.mode == "song"
+
+
+async def test_the_table_has_a_sounds_column_only_while_a_slice_uses_it(opened):
+    async with opened() as deck:
+        await deck.press("B S")
+        assert "Hat" not in await deck.shows("Drums", "Keys")
+        deck.run("set cell 'Slice 1' Hat mute on")
+        titles = (await deck.shows("Hat")).split("\n")[2]
+        assert titles.index("Keys") < titles.index("Hat")
+        assert "Kick" not in titles
+
+
+async def test_a_snapshot_that_differs_is_marked_and_one_key_updates_or_unpins_it(opened):
+    async with opened() as deck:
+        await deck.press("n b n b S")
+        assert "≠" not in await deck.screen()
+        deck.run("set param Kick decay 99")
+        await deck.press("S k")
+        await deck.shows("≠Pattern 1", "differs from the live sound: Kick")
+        await deck.press("z enter")
+        assert deck.run("get song")["differing"] == {"Slice 2": ["Kick"]}
+        await deck.press("u z j enter")
+        assert deck.run("get song")["differing"] == {}
+        await deck.press("tab Z")
+        assert list(deck.project.song.slices[0].cells) == ["lead"]

@@ -79,7 +79,8 @@ class TimelineView(SequenceView):
         home = []
         if isinstance(self.parent, TimelineView) and self.parent.applies(state):
             home.append(f"in {self.parent.title(state)[0]}")
-        facts = " · ".join((*home, *size, self.grid_name))
+        idle = ["not playing"] * self._is_idle(state)
+        facts = " · ".join((*home, *size, self.grid_name, *idle))
         return "Timeline" if self.key == MAIN else sequence.name, facts
 
     def rows(self, state: ViewState) -> int:
@@ -127,20 +128,26 @@ class TimelineView(SequenceView):
         plays = f"{clip.content.kind} {described(state.project, clip)}"
         return f"{clip.name}: {plays}, from {place_name(clip.start)} for {length}"
 
+    def _is_idle(self, state: ViewState) -> bool:
+        return state.project.mode != "timeline" and bool(state.project.timeline.main.clips)
+
     def hints(self, state: ViewState) -> list[tuple[str, str]]:
         around = [("zoom_in zoom_out", "Zoom"), ("locate_here", "Locate"), ("next", "Next clip")]
         back, nested = [("back", "Back")], self.key != MAIN
         around += [("loop_from loop_to", "Loop"), *back * (not nested), ("undo", "Undo")]
+        start = [("timeline", "Play the timeline")] * self._is_idle(state)
         if self.clip(state) is None:
             unrolls = bool(state.project.song.slices and not state.project.timeline.main.clips)
             return [
                 *back * nested,
+                *start,
                 ("toggle", "Add"),
                 *[("timeline_from_song", "From the song")] * unrolls,
                 *around,
             ]
         return [
             *back * nested,
+            *start,
             ("toggle", "Open"),
             ("reset", "Delete"),
             ("block_left block_right block_up block_down", "Move"),
