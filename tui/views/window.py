@@ -129,7 +129,8 @@ def _banner(state: ViewState, status: WindowStatus, width: int) -> list[Picture]
     """Work at risk stays in view above whatever else there is to say."""
     if not (problem := state.info.autosave_problem):
         return _news(state, status, width, 1)
-    text = _wrapped(f"Autosave is failing, so save to another disk: {problem}.", width)[:2]
+    cause = problem.rpartition(": ")[2]  # the path would push it out of sight
+    text = _wrapped(f"Autosave is failing, so save to another disk: {cause}.", width)[:2]
     warning = Picture(0, 1, width, len(text), bars.lines, (text, "error bold"))
     return [warning, *_news(state, status, width, 1 + len(text))]
 
