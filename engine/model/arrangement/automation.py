@@ -10,7 +10,8 @@ from engine.model.kinds import Number
 from engine.model.pattern import Track
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
-from engine.model.targets import RAMPED, Target
+from engine.model.step_sources import STEP_SOURCES
+from engine.model.targets import Target
 
 # These say how the timeline itself is played, or are a sound's make-up rather than a value.
 FIXED = ("mode", "song_loop", "loop_start", "loop_end", "engine", "template", "duck_source", "port")
@@ -39,20 +40,6 @@ def resolve(project: Project, target: Target) -> tuple[Field, Write] | None:
             if sound.id == target.owner:
                 return _of_sound(project, strip, sound, target)
     return None
-
-
-def is_ramped(project: Project, target: Target) -> bool:
-    """For a target that the project has. It is not ramped if Python reads it to make a note."""
-    if target.scope in ("project", "strip"):
-        return target.field in RAMPED[target.scope]
-    sound = project.sound_with_id(target.owner)
-    if not sound.spec.audible:
-        return False
-    if target.scope != "param":
-        return target.field in RAMPED.get(target.scope, ())
-    kind = sound.spec.params[target.field].kind
-    is_read = target.field in (*sound.spec.read_at_start, *(route.param for route in sound.routes))
-    return isinstance(kind, Number) and not (kind.whole or kind.none or is_read)
 
 
 def points_until(points: tuple[Point, ...], beat: float) -> int:
@@ -107,12 +94,12 @@ def _of_sound(
             strip.but(patterns=tuple(p.with_track(sound.id, t) for p, t in tracks))
         )
 
+    if any(source.settings == target.scope for source in STEP_SOURCES.values()):
+        return _on(getattr(sound, target.scope), name, lambda new: store(**{target.scope: new}))
     match target.scope:
         case "param":
             field = sound.spec.params.get(name)
             return (field, lambda new: store(params={**sound.params, name: new})) if field else None
-        case "turing":
-            return _on(sound.turing, name, lambda new: store(turing=new))
         case "distortion":
             return within("distortion", {str(n + 1): n for n in range(len(sound.distortion))})
         case "route":
