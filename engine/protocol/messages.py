@@ -148,7 +148,7 @@ def receive(stream: BinaryIO, kind: Any, limit: int = 1 << 31) -> Any:
         raise ConnectionError
     try:
         return msgspec.msgpack.decode(stream.read(size), type=kind)
-    except msgspec.DecodeError as error:
+    except (msgspec.DecodeError, RecursionError, UnicodeError) as error:
         raise ConnectionError from error
 
 

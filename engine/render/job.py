@@ -102,8 +102,8 @@ class Render(OfflineEngine):
         self.session.run("play")
         length = self._natural_length() if bars is None else bars * BAR
         if self.length_check:
-            position = self.settled_sequencer().position if sequencer.once else None
-            self.length_check.at_start(lines, self.session.project, length, position)
+            project, position = self.session.project, self.settled_sequencer().position
+            self.length_check.at_start(lines, project, length, position, once=sequencer.once)
         return length
 
     @classmethod

@@ -32,8 +32,10 @@ class LengthCheck:
         self._length = 0.0
         self._unsteady: dict[int, float] = {}  # the next such line's tick, by each one's number
 
-    def at_start(self, lines: Script, project: Project, length: float, once: int | None) -> None:
-        """`once` is the position of an arrangement that plays until it ends."""
+    def at_start(
+        self, lines: Script, project: Project, length: float, position: int, *, once: bool
+    ) -> None:
+        """With `once`, it is an arrangement that plays until it ends."""
         self._length, self._unsteady = length, {}
         if (_seconds_at(_SLOWEST, length) + self._tail) * self._room.rate < self._room.frames:
             return
@@ -42,10 +44,13 @@ class LengthCheck:
             if line.command and not _STEADY.match(line.command):
                 self._unsteady[number], number = min((line.beat or 0) * BEAT, length), line.number
         self._unsteady[number] = length
-        if once is None:
-            self.after(Line(0, 0, ""), project, 0)
+        known = self._unsteady[0]
+        if project.mode == "song":
+            seconds = _song_seconds(project, position, known, once=once)
         else:
-            self._require(0, _least_seconds_once(project, once, self._unsteady[0]))
+            speed = max([project.speed, *_automated(project, "speed")]) if once else project.speed
+            seconds = _least_seconds(project, known) * project.speed / speed
+        self._require(0, seconds + (0 if once else _seconds_at(_FASTEST, length - known)))
 
     def after(self, line: Line, project: Project, frames: float) -> None:
         if (until := self._unsteady.get(line.number)) is not None:
@@ -65,17 +70,21 @@ def _least_seconds(project: Project, ticks: float) -> float:
     return _seconds_at(max(tempos), ticks)
 
 
-def _least_seconds_once(project: Project, position: int, ticks: float) -> float:
-    """For an arrangement that plays once, from a position."""
-    if project.mode == "timeline":
-        speed = max([project.speed, *_automated(project, "speed")])
-        return _least_seconds(project, ticks) * project.speed / speed
-    bpm, seconds, left, end = project.bpm, 0.0, ticks * project.speed, 0
-    for row in project.song.slices:
-        start, end = end, end + row.bars * BAR
-        if (part := min(end - max(start, position), left)) > 0:
-            bpm = (row.bpm or bpm) if start > position else bpm
-            seconds, left = seconds + _seconds_at(bpm * project.speed, part), left - part
+def _song_seconds(project: Project, position: int, ticks: float, *, once: bool) -> float:
+    """From a position. A song that ends is left at the tempo of its start."""
+    song, left, seconds = project.song, ticks * project.speed, 0.0
+    bpm, index = project.bpm, song.index_at(position // BAR)
+    if index is None:
+        return _least_seconds(project, ticks)
+    skipped, has_ended = position - song.bars_before(index) * BAR, False
+    while left > 0:
+        row = song.slices[index]
+        part = left if has_ended or (row.loop and not once) else row.bars * BAR - skipped
+        seconds += _seconds_at(bpm * project.speed, min(part, left))
+        left, skipped, index = left - part, 0, (index + 1) % len(song.slices)
+        if not index:
+            bpm, has_ended = song.displaced.bpm or project.bpm, not project.song_loop
+        bpm = song.slices[index].bpm or bpm
     return seconds
 
 

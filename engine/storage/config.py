@@ -7,10 +7,13 @@ from typing import Any
 
 import msgspec
 
-from engine.model.config import RigConfig
-from engine.model.errors import UserError, unknown
+from engine.model.config import MAX_SET_LIST, RigConfig
+from engine.model.errors import UserError, quoted, unknown
 from engine.model.fields import Value, fields_of
-from engine.storage import files, folders, toml
+from engine.model.kinds import FilePath
+from engine.model.midi import MAX_MAPPINGS
+from engine.storage import files, folders, projects, toml
+from engine.storage.format.decoding import at, at_most
 
 _NAMED = "rigs"  # the table that holds the tables of each rig with a name of its own
 
@@ -63,7 +66,18 @@ def _config_in(file: Path, rig: str | None) -> RigConfig:
         _refuse_stray(key, f"{_NAMED}.{rig}." if rig else "")
     for key in (table if rig else own).keys() - {*RigConfig.__struct_fields__, _NAMED}:
         raise unknown("table", key, RigConfig.__struct_fields__)
-    return toml.converted(_read(own, RigConfig), RigConfig)
+    return _within_limits(toml.converted(_read(own, RigConfig), RigConfig))
+
+
+def _within_limits(config: RigConfig) -> RigConfig:
+    """Holds the lists to what the commands that fill them allow."""
+    at_most(MAX_MAPPINGS, "mappings", config.midi.mappings)
+    at_most(MAX_SET_LIST, "projects in its set list", config.setlist.projects)
+    for number, entry in enumerate(config.setlist.projects, 1):
+        with at(f"project {number} of the set list"):
+            if not projects.demo_name(entry) and ("\0" in entry or len(entry) > FilePath.longest):
+                raise UserError(f"{quoted(entry)} is not a file name")
+    return config
 
 
 def _refuse_stray(key: str, prefix: str) -> None:

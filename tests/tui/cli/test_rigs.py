@@ -20,7 +20,7 @@ from engine.rig import origin
 from engine.rig.options import RigOptions
 from engine.rig.rig import Rig
 from tests.terminal import PATIENCE, eventually
-from tui.cli import hangup, main, rigs
+from tui.cli import hangup, rigs, subcommands
 from tui.cli.rigs import Rigs
 
 SILENT = RigOptions(audio="none", midi_api="none")
@@ -55,13 +55,13 @@ def test_two_starts_at_once_over_a_stale_socket_share_one_rig_that_is_its_owners
 
 
 def test_serve_takes_back_every_option_that_the_app_hands_on(monkeypatch):
-    commands = typer.main.get_command(main.cli).commands
+    commands = typer.main.get_command(subcommands.cli).commands
     app, serve = ({p.name for p in commands[name].params} for name in ("app", "serve"))
     assert app & {field.name for field in fields(RigOptions)} <= serve
 
     given, got = RigOptions("live", "-odd name", 44100, 64, "none", "my pipe", "9000"), []
     monkeypatch.setattr("tui.cli.serve.serve", lambda options, *_, **__: got.append(options))
-    main.cli(["serve", *origin.arguments(given)], standalone_mode=False)
+    subcommands.cli(["serve", *origin.arguments(given)], standalone_mode=False)
     assert got == [given]
 
 
