@@ -41,6 +41,20 @@ class ScaleName(OpenChoice):
 
 
 @dataclass(frozen=True)
+class Semitones(Number):
+    """A transposition. Automation holds it from one point to the next."""
+
+    low: float = -24
+    high: float = 24
+    unit: str = "st"
+    whole: bool = True
+
+    def nudged(self, value: Any, clicks: int) -> Any:
+        """From no value, keys start in the middle."""
+        return super().nudged(0 if value is None and clicks else value, clicks)
+
+
+@dataclass(frozen=True)
 class Degree(Number):
     """A place in a scale, or none. It is shown, and may be typed, as a note's name."""
 

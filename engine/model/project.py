@@ -10,11 +10,14 @@ from engine.model.arrangement.song import Song
 from engine.model.arrangement.timeline import LAST_BEAT, TIME, Sequence, Timeline
 from engine.model.engines import ENGINES
 from engine.model.fields import Value
+from engine.model.harmony.progression import Progression
+from engine.model.harmony.tuning import Tuning
 from engine.model.kinds import Amount, Choice, Number, Switch
 from engine.model.looper import Channel
 from engine.model.names import find
+from engine.model.notes import ScaleName, Semitones
 from engine.model.pattern import Pattern, Register, Track
-from engine.model.scales import FLATS, KEYS, SCALES, Scale
+from engine.model.scales import FLATS, KEYS, Scale
 from engine.model.sound import EQ_GAIN, Sound
 
 MAX_STRIPS = 64
@@ -79,9 +82,14 @@ class Project(Value, frozen=True):
     swing: Annotated[
         float, Number(50, 80, "%"), "Where every second step falls within its pair"
     ] = 50.0
-    key: Annotated[str, Choice(KEYS, FLATS), "Root of the scale"] = "C"
-    scale: Annotated[str, Choice(tuple(SCALES)), "The scale that notes follow"] = "minor"
+    key: Annotated[str, Choice(KEYS, FLATS), "Root of the scale; the whole piece moves with it"] = (
+        "C"
+    )
+    scale: Annotated[str, ScaleName(), "The scale that notes follow"] = "minor"
     octave: Annotated[int, Number(1, 9, whole=True), "Octave of the scale's first degree"] = 3
+    chords: Annotated[str, Progression(), "A chord for each bar, which sounds can follow"] = ""
+    transpose: Annotated[int, Semitones(), "Moves all notes but the drums'"] = 0
+    scala: Tuning | None = None  # None is equal temperament
     speed: Annotated[
         float, Number(0.25, 2, "x", click=0.05), "Plays steps and note lengths faster or slower"
     ] = 1.0

@@ -179,7 +179,7 @@ class Mixer:
                 sound.holds(note.params) and note.sound.holds(note.params),
                 *(note.after or (0, 0)),
                 sound.glide / 1000,
-                float(pitch),
+                float(pitch) + note.detune,
                 note.velocity,
             )
         channel.notes += 1

@@ -20,6 +20,13 @@ class Note(NamedTuple):
     noise: int  # seed
     step: int | None = None  # None when played by hand
     after: "Slide | None" = None
+    place: int | None = None  # the music's tick before swing and nudge; None when played by hand
+    detune: float = 0.0  # semitones, which a tuning adds to the pitch
+
+    @property
+    def own_pitch(self) -> float:
+        """What it plays if `pitch` is None."""
+        return float(self.params.get("pitch", self.sound.param("pitch")))
 
 
 class Duck(NamedTuple):

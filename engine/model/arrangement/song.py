@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from typing import Annotated, Any
 
 from engine.model.fields import Value
+from engine.model.harmony.progression import Progression
 from engine.model.kinds import Choice, Number, Switch
+from engine.model.notes import Semitones
 from engine.model.pattern import Track
 from engine.model.sound import Sound
 
@@ -12,7 +14,7 @@ MAX_SLICES = 999
 MAX_SNAPSHOTS = 999  # of one sound: one for each slice
 # The project's settings that a slice can set from there on. `Slice` and `Setup` each have a field
 # of that name, in which None leaves the setting as it is.
-CARRIED = ("bpm",)
+CARRIED = ("bpm", "chords", "transpose")
 
 
 class SoundSnapshot(Value, frozen=True):
@@ -37,6 +39,12 @@ class Slice(Value, frozen=True):
         Choice(("off", "on", "last"), {"last-bar": "last"}),
         "Fill conditions hold throughout the slice, or in its last bar",
     ] = "off"
+    chords: Annotated[
+        str | None, Progression("keep"), "The progression from this slice on, which starts with it"
+    ] = None
+    transpose: Annotated[
+        int | None, Semitones(none="keep"), "The transposition from this slice on"
+    ] = None
     cells: Mapping[str, str] = {}  # a snapshot's id, by sound id
     patterns: Mapping[str, str] = {}  # a pattern's id, by strip id
     strip_mutes: Mapping[str, bool] = {}
@@ -47,6 +55,8 @@ class Setup(Value, frozen=True):
     """Values for the things that slices change, either to apply or to restore."""
 
     bpm: float | None = None
+    chords: str | None = None
+    transpose: int | None = None
     patterns: Mapping[str, str] = {}
     strip_mutes: Mapping[str, bool] = {}
     sound_mutes: Mapping[str, bool] = {}

@@ -33,7 +33,7 @@ def unrolled(project: Project) -> Project:
     base = _unmuted(state).but(mode="timeline", song=state.song.but(before=Setup()))
     lanes, snapshots, start = _Lanes(base), dict[str, str](), 0.0
     patterns = {strip.id: _Patterns(strip) for strip in base.strips}
-    looped = _looped(base)
+    looped, has_chords = _looped(base), False
     for row in base.song.slices:
         state = arranging.applied(state, arranging.setup_of(state, row))
         snapshots |= row.cells
@@ -55,8 +55,12 @@ def unrolled(project: Project) -> Project:
                     lanes.add(("sound", sound.id), f"{sound.name} {row.name}", content, span)
                 if sound.mute != usual.mute:
                     lanes.hold(Target("sound", "mute", sound.id), sound.name, sound.mute, span)
+        has_chords |= row.chords is not None
+        if has_chords and (state.chords or base.chords):  # a slice starts its progression afresh
+            chords = AutomationContent(Target("project", "chords"), (Point(0.0, state.chords),))
+            lanes.add(chords.target, "Chords", chords, span, afresh=bool(row.chords))
         for name in CARRIED:
-            if (value := getattr(state, name)) != getattr(base, name):
+            if name != "chords" and (value := getattr(state, name)) != getattr(base, name):
                 lanes.hold(Target("project", name), _NAMES.get(name, name.title()), value, span)
         if row.fill != "off":
             beats = span[1] if row.fill == "on" else span[1] / row.bars
@@ -136,12 +140,18 @@ class _Lanes:
         self._lanes: dict[Hashable, list[Clip]] = {strip.id: [] for strip in project.strips}
 
     def add(
-        self, subject: Hashable, name: str, content: AnyContent, span: tuple[float, float]
+        self,
+        subject: Hashable,
+        name: str,
+        content: AnyContent,
+        span: tuple[float, float],
+        *,
+        afresh: bool = False,
     ) -> None:
         lane = self._lanes.setdefault(subject, [])
         # A pattern restarts with each slice, but a setting can simply carry on.
         carries_on = lane and (lane[-1].content, lane[-1].end) == (content, span[0])
-        if carries_on and not isinstance(content, PatternContent):
+        if carries_on and not (afresh or isinstance(content, PatternContent)):
             lane[-1] = lane[-1].but(length=lane[-1].length + span[1])
         else:
             self._id, self._room = self._id + 1, self._room - 1

@@ -1,6 +1,7 @@
 """Which of a sound's notes are part of the harmony, and which are drums."""
 
 from engine.model import general_midi
+from engine.model.pattern import BLANK_STEP, Step
 from engine.model.scales import KEYS, folded_note
 from engine.model.sound import Sound
 
@@ -34,8 +35,10 @@ def key_shift(sound: Sound, key: str) -> int:
     return KEYS.index(key) - KEYS.index(sound.home_key)
 
 
-def own_note(sound: Sound, key: str) -> int:
-    """The note played by steps that name none."""
+def own_note(sound: Sound, key: str, step: Step = BLANK_STEP) -> int:
+    """The note played by a step that names none."""
+    if "pitch" in step.locks:
+        return round(float(step.locks["pitch"])) + key_shift(sound, key) * routes_pitch(sound)
     return folded_note(round(sound.param("pitch")) + key_shift(sound, key))
 
 

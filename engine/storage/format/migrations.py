@@ -2,10 +2,42 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
+from engine.model.arrangement.song import Setup
+from engine.model.arrangement.timeline import AutomationContent
 from engine.model.project import Project
+from engine.model.sound import Sound
+from engine.model.targets import Target
+
+
+def _with_home_keys(project: Project) -> Project:
+    """A sound's own pitch was the same in every key. It now follows the key from the project's,
+    unless automation moves that."""
+    curves = (
+        c.content for c in project.timeline.clips() if isinstance(c.content, AutomationContent)
+    )
+    moves = any(curve.target == Target("project", "key") for curve in curves)
+
+    def sound(old: Sound) -> Sound:
+        return old.but(home_key=None if moves else project.key)
+
+    def setup(old: Setup) -> Setup:
+        return old.but(sounds={key: sound(each) for key, each in old.sounds.items()})
+
+    song = project.song
+    snapshots = {
+        key: tuple(each.but(sound=sound(each.sound)) for each in kept)
+        for key, kept in song.snapshots.items()
+    }
+    return project.but(
+        strips=tuple(strip.but(sounds=tuple(map(sound, strip.sounds))) for strip in project.strips),
+        song=song.but(
+            snapshots=snapshots, displaced=setup(song.displaced), before=setup(song.before)
+        ),
+    )
+
 
 # By the format that they start from. Each writes in what an older default or rule implied.
-_STEPS: Mapping[int, Sequence[Callable[[Project], Project]]] = {1: ()}
+_STEPS: Mapping[int, Sequence[Callable[[Project], Project]]] = {1: (_with_home_keys,)}
 
 
 def migrated(project: Project, format_number: int) -> Project:

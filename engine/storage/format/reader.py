@@ -33,6 +33,9 @@ def project(parts: Parts) -> Project:
     channels = pieces(parts, "channels", MAX_CHANNELS)
     song, timeline = members(parts, "song"), members(parts, "timeline")
     head = value(Project, parts)
+    if head.scala:
+        with at("scala"):
+            head.scala.check()
     strips, own = [], list[Sound]()
     for strip in one_by_one("strip", raw_strips, _strip):
         strips.append(strip)

@@ -11,6 +11,7 @@ from engine.model.errors import UserError
 from engine.model.layers import MAX_LAYERS
 from engine.model.names import checked_name, printable
 from engine.model.pattern import STEPS, Step, Track
+from engine.model.scales import KEYS
 from engine.model.sound import MAX_DISTORTIONS, Preset, Sound
 from engine.model.step_sources.turing import MAX_STAGES
 from engine.storage.format.bounded_json import Parts, decode
@@ -36,6 +37,10 @@ def settings(sound: Sound) -> Sound:
     sound = _timbre(checked(sound))
     with at("turing"):
         checked(sound.turing)
+    with at("arp"):
+        checked(sound.arp)
+    if sound.home_key is not None:
+        declared(sound.home_key, dict.fromkeys(KEYS), "key")
     for name in (*sound.pinned, *(route.param for route in sound.routes)):
         declared(name, sound.spec.params, f"{sound.engine} parameter")
     at_most(len(sound.spec.params), "pinned parameters", sound.pinned)
