@@ -74,7 +74,7 @@ class SilentClock:
         return int(self._record["xruns"])
 
     def start(self, due: float | None = None) -> None:
-        self._record["due"], self._record["stopping"] = due or time.monotonic(), 0
+        self._record["due"], self._record["stopping"] = due or time.perf_counter(), 0
         self._thread = threading.Thread(target=self._run, name="clock", daemon=True)
         self._thread.start()
 
@@ -97,7 +97,7 @@ class SilentClock:
             record["nanosleep"] = ctypes.cast(ctypes.CDLL(None).nanosleep, ctypes.c_void_p).value
             self._call(clock.run)
         while not record["stopping"][0]:
-            if (wait := record["due"] - time.monotonic()) > 0:
+            if (wait := record["due"] - time.perf_counter()) > 0:
                 time.sleep(min(wait, clock.LONGEST_SLEEP))
                 continue
             if wait < -clock.LONGEST_CATCH_UP:

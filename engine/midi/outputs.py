@@ -60,7 +60,7 @@ class OutputRouter:
         self._jobs.put(partial(self._rewire, wiring, open_ports, clock))
 
     def lift_pedals(self) -> None:
-        self._jobs.put(lambda: self._timed(self._voices.lift_pedals(), time.monotonic()))
+        self._jobs.put(lambda: self._timed(self._voices.lift_pedals(), time.perf_counter()))
 
     def broadcast(self, message: bytes) -> None:
         """At once, to every port that notes may go to."""
@@ -97,10 +97,10 @@ class OutputRouter:
         self._wiring, self._open, was_clocked = wiring, open_ports, self._clocked
         self._clocked = {p for p, own in wiring.outputs.items() if own.clock and clock} & open_ports
         for port in was_clocked - self._clocked:
-            yield from self._timed(self._leader.leave(port), time.monotonic())
+            yield from self._timed(self._leader.leave(port), time.perf_counter())
         new = {p for part, old in before.items() for p in self._ports_for(part) if p not in old}
         for port in new:
-            yield from self._timed(self._voices.opened(port), time.monotonic())
+            yield from self._timed(self._voices.opened(port), time.perf_counter())
 
     def _timed(
         self, messages: Iterable[Sent], heard: float, frame: int | None = None

@@ -9,6 +9,8 @@ from engine.midi.wiring import Wiring, wired
 from engine.model.midi import MidiConfig
 from engine.protocol.midi_state import MidiInfo, Port
 
+_REFUSED = "in use elsewhere"  # Windows gives a port to one program at a time
+
 
 class PortTable:
     """Call `rewire` whenever the system reports that a port has come or gone."""
@@ -38,6 +40,8 @@ class PortTable:
         lit = {name: notes[port] for port, name in wiring.lights.items()}
         self.heard = self.open_in | heard.patched
         notes |= dict.fromkeys(heard.patched - self.open_in, f"through {self._own[0]}")
+        notes |= dict.fromkeys(heard.refused, _REFUSED)
+        lit |= dict.fromkeys(sending.refused, _REFUSED)
         self.info = MidiInfo(
             heard.system,
             heard.problem if self.enabled else "it is switched off",

@@ -61,8 +61,8 @@ def wired(
 
 def _lights(port: str, profile: Profile, outs: Collection[str]) -> str | None:
     """Some systems give a device's two ports one name, and some do not."""
-    if port in outs:
-        return port
+    if (same := port.replace("MIDIIN", "MIDIOUT", 1)) in outs:
+        return same
     twin = port.partition(" #")[2]
     alike = [n for n in sorted(outs) if profile.fits(n) and n.partition(" #")[2] == twin]
     return alike[0] if alike else matching(port.partition(":")[0], outs)

@@ -80,10 +80,10 @@ class MidiPorts:
             self.links = {**self.links, name: link}
         ends = (peer, link.port.name) if self._inputs else (link.port.name, peer)
         refused = self.client.call("connect", *ends)
-        deadline = time.monotonic() + _SHOWS_WITHIN
+        deadline = time.perf_counter() + _SHOWS_WITHIN
         while not (refused or self._is_connected(link)):
             time.sleep(0.002)
-            refused = time.monotonic() > deadline or not self.client.call("port_by_name", peer)
+            refused = time.perf_counter() > deadline or not self.client.call("port_by_name", peer)
         self.links = {**self.links, name: link}
         if refused:  # it has just gone, or its client is not active yet
             self._close(name, None)

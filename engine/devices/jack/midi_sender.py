@@ -53,7 +53,7 @@ class JackMidiSender:
         if ports and (ports.own_peers or len(ports.links) > 1):
             self._guard.start()
         with self._lock:
-            oldest, owed = time.monotonic() - _GUARDED_FOR, self._endings.by_port
+            oldest, owed = time.perf_counter() - _GUARDED_FOR, self._endings.by_port
             self._guarded = {
                 (name, ending): used
                 for (name, ending), used in self._guarded.items()
@@ -66,7 +66,7 @@ class JackMidiSender:
         self._guard.close()
 
     def _send(self, ports: MidiPorts, packets: list[Packet], links: dict[str, LinkPort]) -> None:
-        client, now, guarded = ports.client, time.monotonic(), len(self._guarded)
+        client, now, guarded = ports.client, time.perf_counter(), len(self._guarded)
         present, offset, frozen = client.frame, client.engine_offset, client.frozen
         for seconds, name, message, frame in packets:
             if name not in links:

@@ -146,7 +146,7 @@ class JackMidiSystem:
         while not self._closed:
             self._midi_pipe.wait(RELEASE_EVERY if thinners.busy else None)
             arrived = _take(ports[0]) if (ports := self._ports) else []
-            if packets := thinners.thinned(arrived, time.monotonic()):
+            if packets := thinners.thinned(arrived, time.perf_counter()):
                 self._on_packets(packets)
 
 

@@ -91,8 +91,8 @@ def _send(endings: Endings) -> None:
         client.call("set_process_callback", callback, None)
         client.call("activate")
         made = [port for peer, port in ports.items() if not client.call("connect", port.name, peer)]
-        deadline = time.monotonic() + _SHOWS_WITHIN
-        while not all(map(client.peers, made)) and time.monotonic() < deadline:
+        deadline = time.perf_counter() + _SHOWS_WITHIN
+        while not all(map(client.peers, made)) and time.perf_counter() < deadline:
             time.sleep(0.005)
         time.sleep(2 * client.call("get_buffer_size") / client.call("get_sample_rate"))
         connected.set()

@@ -56,7 +56,7 @@ class RigClient(JackClient):
         self.audio_in = [self.register(f"in_{n}", AUDIO, IS_INPUT) for n in (1, 2)]
         record["audio_out"] = [port.handle for port in self.audio_out]
         record["audio_in"] = [port.handle for port in self.audio_in]
-        record["zero"] = time.monotonic()
+        record["zero"] = time.perf_counter()
         for setter, function in _CALLBACKS.items():
             self.call(setter, function.address, self._memory.ctypes.data)
         if self.call("activate"):
@@ -89,7 +89,7 @@ class RigClient(JackClient):
 
     @property
     def frozen(self) -> bool:
-        return time.monotonic() - self.seconds_at(self.frame + self.period) > _STALL
+        return time.perf_counter() - self.seconds_at(self.frame + self.period) > _STALL
 
     def seconds_at(self, frame: int) -> float:
         return float(self.record["zero"]) + frame / self.rate

@@ -12,6 +12,7 @@ from contextlib import suppress
 from typing import Any
 
 from engine.devices import priority
+from engine.devices.midi import names
 from engine.devices.midi.messages import ConnectOrder, Packet, PortStatus
 from engine.devices.midi.rtmidi_ports import SYSTEM, RtMidiPorts
 from engine.model.errors import UserError
@@ -20,6 +21,9 @@ from engine.model.errors import UserError
 _SCAN_IN_USE, _SCAN_AT_REST = 0.25, 1.5
 _IN_USE_FOR = 15.0  # seconds after a message, or a change of ports
 _SEARCH_EVERY = 2.0  # seconds, while there is no system
+# Windows ends a wait on a lock only at its next tick, up to 15.6 ms late. Its `sleep` is exact.
+_TICK = 0.02  # seconds, like the next
+_POLL = 0.001
 _WEDGED = 15  # seconds in one turn of the loop, after which the process ends and is replaced
 
 
@@ -62,11 +66,11 @@ class PortChild(ABC):
         priority.ask_for(priority.MIDI)
         threading.Thread(target=self._hear, daemon=True).start()
         while True:
-            if time.monotonic() >= self._scan_due:
+            if time.perf_counter() >= self._scan_due:
                 self._scan()
             due = min(self.work(), self._scan_due) if self.ports else self._scan_due
             try:
-                order = self.orders.get(timeout=max(due - time.monotonic(), 0))
+                order = self._next_order(due)
             except queue.Empty:
                 continue
             if order is None:
@@ -75,11 +79,18 @@ class PortChild(ABC):
                 self._wanted, self._scan_due = order, 0
             else:
                 self.take(order)
-                self.last_used = time.monotonic()
+                self.last_used = time.perf_counter()
         self.finish()
         if self.ports:
             self.ports.close()
         os._exit(0)
+
+    def _next_order(self, due: float) -> ConnectOrder | list[Packet] | None:
+        """Raises queue.Empty at that time, or sooner."""
+        left, tick = max(due - time.perf_counter(), 0), _TICK * names.ON_WINDOWS
+        if 0 < left <= tick and self.orders.empty():
+            time.sleep(min(left, _POLL))
+        return self.orders.get(timeout=max(left - tick, 0))
 
     def _hear(self) -> None:
         priority.ask_for(priority.MIDI)
@@ -99,9 +110,9 @@ class PortChild(ABC):
             listed = ports.connect(self._wanted.names, self.closing)
             for name in [name for name, port in ports.open.items() if before.get(name) is not port]:
                 self.opened(name)
-            found = tuple(listed), frozenset(ports.open), ports.patched
+            found = tuple(listed), frozenset(ports.open), ports.patched, ports.refused
             status = PortStatus(status.serial, SYSTEM, None, *found)
-        now = time.monotonic()
+        now = time.perf_counter()
         if status != self._status:
             self._status, self.last_used = status, now
             self.tell(status)

@@ -19,15 +19,15 @@ class Listener(PortChild):
         return RtMidiPorts(self._arrived)
 
     def take(self, packets: list[Packet]) -> None:
-        if passed := self._thinners.thinned(packets, time.monotonic()):
+        if passed := self._thinners.thinned(packets, time.perf_counter()):
             self.tell(passed)
 
     def work(self) -> float:
         self.take([])
-        return time.monotonic() + RELEASE_EVERY if self._thinners.busy else math.inf
+        return time.perf_counter() + RELEASE_EVERY if self._thinners.busy else math.inf
 
     def _arrived(self, port: str, message: bytes) -> None:
-        self.orders.put([Packet(time.monotonic(), port, message)])
+        self.orders.put([Packet(time.perf_counter(), port, message)])
 
 
 if __name__ == "__main__":

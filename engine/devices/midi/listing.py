@@ -3,11 +3,13 @@
 import os
 import sys
 from contextlib import closing, suppress
+from functools import cache
 
 from engine.devices.jack import library
 from engine.devices.jack.client import JackError
 from engine.devices.jack.connection import JackConnection
 from engine.devices.jack.devices import brief_client, midi_ports
+from engine.devices.midi import rtmidi_ports
 from engine.devices.midi.rtmidi_ports import SYSTEM, RtMidiPorts
 from engine.model.errors import UserError
 
@@ -28,6 +30,16 @@ def ports() -> dict[str, tuple[list[str], list[str]]]:
     return found
 
 
+@cache
+def rtmidi_problem() -> str | None:
+    """Why python-rtmidi cannot be used, and the fix."""
+    try:
+        rtmidi_ports.library()
+    except UserError as error:
+        return str(error)
+    return None
+
+
 def has_native_system() -> bool:
     """Whether there is any for rtmidi to use."""
     return sys.platform != "linux" or os.access(_ALSA_SEQUENCER, os.R_OK | os.W_OK)
@@ -43,5 +55,6 @@ def should_use_jack(api: str, jack: JackConnection) -> bool:
     if not has_native_system():
         return library.load() is not None
     with suppress(JackError):
-        return bool((client := jack.open()) and client.ports(library.MIDI, library.IS_PHYSICAL))
+        if client := jack.open():
+            return bool(client.ports(library.MIDI, library.IS_PHYSICAL) or rtmidi_problem())
     return False

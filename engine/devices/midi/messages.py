@@ -6,7 +6,7 @@ NO_SYSTEM = "no MIDI system is running"
 
 
 class Packet(NamedTuple):
-    time: float  # by `time.monotonic`; to send at once, 0
+    time: float  # by `time.perf_counter`; to send at once, 0
     port: str
     data: bytes
     frame: int | None = None  # the engine's. It counts, not the time, if audio is on JACK too
@@ -28,3 +28,4 @@ class PortStatus(NamedTuple):
     listed: tuple[str, ...] = ()
     open: frozenset[str] = frozenset()
     patched: frozenset[str] = frozenset()  # wanted ports that are connected to our own
+    refused: frozenset[str] = frozenset()  # wanted ports that would not open

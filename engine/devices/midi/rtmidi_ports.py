@@ -1,4 +1,7 @@
-"""rtmidi itself. Only the child processes, `stepdeck devices` and `doctor` use this."""
+"""rtmidi itself. Only the child processes, `stepdeck devices` and `doctor` make its clients.
+
+A client that is dropped without `delete` is never freed.
+"""
 
 import gc
 import os
@@ -8,7 +11,7 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from typing import Any
 
-from engine.devices import priority
+from engine.devices import packages, priority
 from engine.devices.midi import names
 from engine.devices.midi.connections import AlsaConnections
 from engine.devices.midi.messages import NO_SYSTEM
@@ -23,21 +26,30 @@ _SETTLES_IN = 0.2  # seconds after which a connection that has been made must sh
 _LAST_CALLBACK = 0.02  # seconds for one that has begun to end
 
 
+def library() -> Any:
+    """The rtmidi module. Without it Stepdeck still has MIDI on JACK."""
+    try:
+        import rtmidi
+    except ImportError as error:
+        advice = packages.rtmidi_advice(error)
+        raise UserError(f"python-rtmidi cannot be loaded ({error}). {advice}") from None
+    return rtmidi
+
+
 class RtMidiPorts:
     """The ports of one direction. Making it raises UserError if there is no MIDI system."""
 
     def __init__(self, on_message: Callable[[str, bytes], None] | None) -> None:
         """With `on_message` they are inputs, and it is called from rtmidi's threads."""
-        try:
-            import rtmidi
-        except ImportError as error:
-            raise UserError(f"python-rtmidi cannot be loaded ({error})") from None
+        rtmidi = library()
         api, kind = getattr(rtmidi, _API), rtmidi.MidiIn if on_message else rtmidi.MidiOut
         self._on_message, self._inputs = on_message, on_message is not None
         self._client: Callable[[str], Any] = lambda name: kind(api, name)
         self.open: dict[str, Any] = {}
         self.patched = frozenset[str]()  # those that someone has connected to our own port
-        self._opened_as: dict[str, tuple[str, float]] = {}  # the system's name, and when
+        self.refused = frozenset[str]()
+        self._opened_as: dict[str, tuple[object, float]] = {}  # its identity, and when
+        self._can_offer = True
         self._raw: list[str] = []
         self._own, self._end = "", f"{'in' if on_message else 'out'} {os.getpid()}"
         self._connections = AlsaConnections()
@@ -63,12 +75,14 @@ class RtMidiPorts:
         return names.steady(self._raw)
 
     def offer(self, name: str) -> None:
-        """Makes a port that other programs can connect to."""
+        """Makes a port that other programs can connect to, if the system has such ports."""
         with suppress(*_FAULTS):
-            port = self._client(name)
-            port.open_virtual_port(name)
-            self._keep(name, port)
-            self._own = name
+            if self._can_offer:
+                try:
+                    self._open(name, name, lambda port: port.open_virtual_port(name))
+                    self._own = name
+                except NotImplementedError:  # Windows
+                    self._can_offer = False
 
     def connect(self, wanted: Collection[str], before_close: Callable[[str], None]) -> list[str]:
         """Opens and closes ports to match, and returns the names of all that there are."""
@@ -79,20 +93,21 @@ class RtMidiPorts:
         # An input that reaches our own port would be heard twice.
         kept = peers.keys() - (self.patched if self._inputs and self._own in wanted else ())
         new = kept - self.open.keys()  # one that is closed now stays so until the rig has heard
-        for name, (raw, since) in list(self._opened_as.items()):
-            gone = listed.get(name) != raw or self._is_cut(peers.get(name), since)
+        for name, (identity, since) in list(self._opened_as.items()):
+            gone = names.identity(name, listed) != identity or self._is_cut(peers.get(name), since)
             if gone or name not in kept:
                 if not gone:
                     before_close(name)
                 del self._opened_as[name]
                 self._delete(self.open.pop(name))  # leaked clients would exhaust ALSA
         for name in new:
-            self._connect(name, listed[name])
+            self._connect(name, listed)
+        self.refused = frozenset(new - self.open.keys())
         return list(listed)
 
     def _is_cut(self, peers: list[str] | None, since: float) -> bool:
         """A port that goes and comes back between two looks has its name, but no connection."""
-        if peers is None or time.monotonic() - since < _SETTLES_IN:
+        if peers is None or time.perf_counter() - since < _SETTLES_IN:
             return False
         return not any(peer.startswith(names.LINK) and self._end in peer for peer in peers)
 
@@ -101,18 +116,21 @@ class RtMidiPorts:
             self._delete(port)
         self._lister.delete()
 
-    def _connect(self, name: str, raw: str) -> None:
-        with suppress(*_FAULTS):  # it is busy or has just gone; the next scan tries again
-            port = self._client(names.link())
-            try:
-                port.open_port(port.get_ports().index(raw), self._end)
-            except _FAULTS:
-                port.delete()
-                raise
-            self._opened_as[name] = raw, time.monotonic()
-            self._keep(name, port)
+    def _connect(self, name: str, listed: dict[str, str]) -> None:
+        def connect(port: Any) -> None:
+            port.open_port(port.get_ports().index(listed[name]), self._end)
 
-    def _keep(self, name: str, port: Any) -> None:
+        with suppress(*_FAULTS):  # it is busy or has just gone; the next scan tries again
+            self._open(name, names.link(), connect)
+            self._opened_as[name] = names.identity(name, listed), time.perf_counter()
+
+    def _open(self, name: str, client: str, opening: Callable[[Any], None]) -> None:
+        port = self._client(client)
+        try:
+            opening(port)
+        except _FAULTS:
+            port.delete()
+            raise
         if self._inputs:
             port.ignore_types(sysex=True, timing=False, active_sense=True)
             port.set_callback(self._arrived, name)

@@ -28,13 +28,13 @@ class Sender(PortChild):
 
     def take(self, packets: list[Packet]) -> None:
         if self.ports:
-            now = time.monotonic()
+            now = time.perf_counter()
             for due, name, message, _ in without_doubles(packets, self.own, self.ports.patched):
                 placed = self._order.due(name, message, max(due, now))
                 heapq.heappush(self._heap, (placed, next(self._serials), name, message))
 
     def work(self) -> float:
-        while self._heap and self._heap[0][0] <= time.monotonic():
+        while self._heap and self._heap[0][0] <= time.perf_counter():
             self._send(*heapq.heappop(self._heap)[2:])
         return self._heap[0][0] if self._heap else math.inf
 

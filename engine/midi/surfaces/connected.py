@@ -26,7 +26,7 @@ class Surfaces:
                 self._remove(port)
         for port in ports.open_in - inputs.surfaces.keys():
             if profile := wiring.inputs[port]:
-                inputs.lost(time.monotonic(), port)  # its notes are about to mean something else
+                inputs.lost(time.perf_counter(), port)  # its notes are about to mean something else
                 controls = inputs.keys, inputs.knobs
                 inputs.surfaces[port] = Surface(port, profile, self._host, controls, self._state)
         lights = {port: name for port, name in wiring.lights.items() if name in ports.open_out}
@@ -45,7 +45,7 @@ class Surfaces:
             self._remove(port)
 
     def _remove(self, port: str) -> None:
-        self._inputs.lost(time.monotonic(), port)
+        self._inputs.lost(time.perf_counter(), port)
         self._light(port, self._inputs.surfaces.pop(port).reset_messages())
 
     def _light(self, port: str, messages: list[bytes]) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 import msgspec
 
 from engine.commands import words
+from engine.devices.midi import names
 from engine.model.errors import UserError, quoted, unknown
 from engine.model.names import folded
 from engine.storage import files, folders, toml
@@ -19,6 +20,13 @@ ControlId = tuple[str, int]  # cc or note, and its number
 Colour = tuple[int, int]  # a channel from 0, and a value
 
 
+class WindowsPort(msgspec.Struct, forbid_unknown_fields=True, frozen=True):
+    """Windows names a device's ports alike, and tells them apart only by number."""
+
+    device: str
+    port: int = 1
+
+
 class _File(msgspec.Struct, forbid_unknown_fields=True):
     ports: list[str]
     pads: list[list[int]]
@@ -28,6 +36,7 @@ class _File(msgspec.Struct, forbid_unknown_fields=True):
     faders: dict[str, str] = {}
     start: str = ""
     end: str = ""
+    windows: WindowsPort | None = None
 
 
 @dataclass(frozen=True)
@@ -41,8 +50,13 @@ class Profile:
     faders: dict[ControlId, str]
     start: bytes
     end: bytes
+    windows: WindowsPort | None = None
 
     def fits(self, port: str) -> bool:
+        if names.ON_WINDOWS and self.windows:
+            device, number = names.on_windows(port)
+            if folded(device) == folded(self.windows.device):
+                return number == self.windows.port
         return any(folded(part) in folded(port) for part in self.ports)
 
 
@@ -80,6 +94,7 @@ def read_profile(path: Path) -> Profile:
             {_control(key): target for key, target in file.faders.items()},
             _sysex("start", file.start),
             _sysex("end", file.end),
+            file.windows,
         )
 
 

@@ -12,7 +12,7 @@ _NANOSECONDS = 1_000_000_000
 SILENT_CLOCK = record(
     stopping=SHARED,
     block=WHOLE,  # an address
-    due=DOUBLE,  # when the next block should begin, by `time.monotonic`
+    due=DOUBLE,  # when the next block should begin, by `time.perf_counter`
     xruns=WHOLE,
     nanosleep=WHOLE,  # the function's address
     pause=record(seconds=WHOLE, nanoseconds=WHOLE),

@@ -114,7 +114,7 @@ class Midi(RigService, MidiSetupService):
     def tend(self) -> None:
         session, engine = self.rig.session, self.rig.engine
         sequencer = engine.latest_state()
-        self._tend_system(time.monotonic())
+        self._tend_system(time.perf_counter())
         if self._outputs.sound_ports | self._expected != self._sound_ports:
             self._rewire()
         if sequencer.stopped_at != self._stopped_at:
@@ -123,8 +123,8 @@ class Midi(RigService, MidiSetupService):
         with self._lock:
             if self._panics != self._outputs.panics:  # a pedal may be what is stuck
                 self._panics = self._outputs.panics
-                self._inputs.keys.let_go(time.monotonic(), lambda source: True)
-            self._inputs.tend(time.monotonic(), sequencer.lag)
+                self._inputs.keys.let_go(time.perf_counter(), lambda source: True)
+            self._inputs.tend(time.perf_counter(), sequencer.lag)
             self._surfaces.repaint()
         if not (self._config.routes or self._config.mappings):
             self._named = session.history, session.project
@@ -154,7 +154,7 @@ class Midi(RigService, MidiSetupService):
     def animate(self, pulse: PlayState) -> PlayState:
         if not (self._inputs.last_heard or self._outputs.last_sent):
             return pulse
-        lately = time.monotonic() - _GLOW
+        lately = time.perf_counter() - _GLOW
         lights = self._inputs.last_heard > lately, self._outputs.last_sent > lately
         lines = self._inputs.monitor.lines(self.rig.session.project.tuning)
         return msgspec.structs.replace(pulse, midi=MidiActivity(*lights, lines))
@@ -244,7 +244,7 @@ class Midi(RigService, MidiSetupService):
 
     def _probe(self) -> None:
         if self._config.clock_out:  # otherwise the new leader cannot be an echo of our clock
-            self._echoes.probe(time.monotonic())
+            self._echoes.probe(time.perf_counter())
 
     def _hear(self, packets: list[Packet]) -> None:
         with self._lock:
@@ -268,7 +268,7 @@ class Midi(RigService, MidiSetupService):
                 )
             for port in self._listening - ports.open_in:
                 log.info("MIDI input gone: %s", port)
-                self._inputs.lost(time.monotonic(), port)
+                self._inputs.lost(time.perf_counter(), port)
             for port in ports.open_in - self._listening:
                 log.info("MIDI input: %s", port)
             self._listening = ports.open_in

@@ -54,7 +54,7 @@ class RigHost:
         self._rig.notices.add(text)
 
     def now(self) -> float:
-        return time.monotonic()
+        return time.perf_counter()
 
     def instant_at(self, seconds: float) -> float:
         engine, timebase = self._rig.engine, self._rig.engine.timebase
@@ -104,17 +104,18 @@ class RigHost:
                 if self._closed:
                     return
                 jobs, self._jobs = self._jobs, {}
-            began = time.monotonic()
+            began = time.perf_counter()
             for job in jobs.values():
                 self._run(job)
-            time.sleep(max(_PAUSE, min(time.monotonic() - began, 0.1)))  # others need the session
+            took = time.perf_counter() - began
+            time.sleep(max(_PAUSE, min(took, 0.1)))  # others need the session
 
     def _run(self, job: Job) -> None:
         try:
             with self._rig.commanding() as session:
                 job(session)
         except UserError as error:
-            now, text = time.monotonic(), f"MIDI: {error}"
+            now, text = time.perf_counter(), f"MIDI: {error}"
             told = self._refused = {
                 t: at for t, at in self._refused.items() if now - at < _REPEAT_AFTER
             }
