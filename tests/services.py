@@ -15,25 +15,6 @@ from tests.terminal import PATIENCE, eventually
 STEPDECK = (sys.executable, "-P", "-m", "tui.cli.main")
 RIG_OUTPUTS, RIG_INPUTS = ([f"Stepdeck:{way}_{n}" for n in (1, 2)] for way in ("out", "in"))
 
-_PIPEWIRE = """
-context.properties = { core.daemon = true, core.name = stepdeck-test, support.dbus = false }
-context.spa-libs = { audio.convert.* = audioconvert/libspa-audioconvert
-                     support.* = support/libspa-support }
-context.modules = [
-    { name = libpipewire-module-protocol-native } { name = libpipewire-module-access }
-    { name = libpipewire-module-metadata } { name = libpipewire-module-spa-node-factory }
-    { name = libpipewire-module-client-node } { name = libpipewire-module-adapter }
-    { name = libpipewire-module-link-factory }
-]
-context.objects = [
-    { factory = spa-node-factory, args = {
-        factory.name = support.node.driver, node.name = Clock, priority.driver = 1 } }
-    { factory = adapter, args = {
-        factory.name = support.null-audio-sink, node.name = Speakers, media.class = Audio/Sink
-        audio.position = "FL,FR", adapter.auto-port-config = { mode = dsp, position = preserve } } }
-]
-"""
-
 
 def require(*programs, library=None):
     """Skips the test if something is not installed; in CI, fails it."""
@@ -61,6 +42,14 @@ def running(command, **options):
                 process.wait(10)
             except subprocess.TimeoutExpired:
                 process.kill()
+
+
+def status_when(client, **facts):
+    def check():
+        status = client.run("status")
+        return status if facts.items() <= status.items() else None
+
+    return eventually(check, lambda: client.run("status"))
 
 
 def when_running(rig="default", **options):
@@ -114,21 +103,3 @@ def jack_cables():
         else:
             port = line
     return found
-
-
-@contextmanager
-def pipewire_server(monkeypatch, home):
-    """A private PipeWire with one output, `Speakers`. New processes get its JACK library."""
-    require("pipewire", "pw-jack", "jack_lsp", "jack_rec")
-    (config := home / "pipewire.conf").write_text(_PIPEWIRE)
-    path = subprocess.run(
-        ["pw-jack", "printenv", "LD_LIBRARY_PATH"], capture_output=True, text=True
-    )
-    monkeypatch.setenv("LD_LIBRARY_PATH", path.stdout.strip())
-    monkeypatch.setenv("PIPEWIRE_RUNTIME_DIR", str(home))
-    monkeypatch.setenv("DISABLE_RTKIT", "1")
-    for name in ("JACK_DEFAULT_SERVER", "PIPEWIRE_REMOTE"):
-        monkeypatch.setenv(name, "stepdeck-test")
-    with running(["pipewire", "-c", config], stderr=subprocess.DEVNULL) as server:
-        eventually(lambda: "Speakers:playback_FL" in jack_ports())
-        yield server

@@ -12,13 +12,26 @@ from engine.model.errors import UserError
 T = TypeVar("T")
 
 
-class OutputDevice(Output, Protocol):
+class Device(Protocol):
     info: DeviceInfo
 
+    @property
+    def buffered(self) -> float:
+        """Seconds of latency that a take must allow for. The callbacks allow for any more."""
 
-class InputDevice(Protocol):
+    def look(self) -> bool:
+        """Takes in what its callbacks have seen, without waiting. True if `recheck` is due."""
+
+    def recheck(self) -> None:
+        """Asks the server whether it is still there, and about its latency. It may take seconds."""
+
+
+class OutputDevice(Device, Output, Protocol):
+    pass
+
+
+class InputDevice(Device, Protocol):
     name: str
-    latency: float  # seconds
 
     @property
     def alive(self) -> bool: ...
@@ -47,11 +60,16 @@ def first_that_opens(
     candidates: list[DeviceInfo], rate: int | None, attempt: Callable[[DeviceInfo, int], T]
 ) -> T:
     """It is better to play at a device's own rate than not at all."""
+    from engine.jit.layout import HIGHEST_RATE  # which brings numpy
+
     faults = []
     for info in candidates:
+        own = int(info["default_samplerate"])
         if listing.is_jack(info):
-            return attempt(info, info["default_samplerate"])
-        for each in dict.fromkeys((rate or DEFAULT_RATE, int(info["default_samplerate"]))):
+            if own > HIGHEST_RATE:
+                raise UserError(f"JACK runs at {own} Hz. Restart it at {HIGHEST_RATE} Hz or less")
+            return attempt(info, own)
+        for each in dict.fromkeys((rate or DEFAULT_RATE, min(own, HIGHEST_RATE))):
             try:
                 return attempt(info, each)
             except portaudio.library().PortAudioError as error:

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from engine.devices import pipewire
 from engine.model.errors import UserError
 
 _PATIENCE = 10  # seconds
@@ -57,13 +58,12 @@ def signs() -> object:
         return []
     user, server = os.getuid(), os.environ.get("JACK_DEFAULT_SERVER", "default")
     runtime = os.environ.get("XDG_RUNTIME_DIR", f"/run/user/{user}")
-    pipewire = os.environ.get("PIPEWIRE_RUNTIME_DIR", runtime)
     found = []
     for path in (
         "/dev/snd",
         f"/dev/shm/jack_{server}_{user}_0",
         f"/dev/shm/jack-{user}/{server}/jack_0",
-        Path(pipewire, os.environ.get("PIPEWIRE_REMOTE", "pipewire-0")),
+        pipewire.socket_path(),
         f"{runtime}/pulse/native",
     ):
         with suppress(OSError):

@@ -36,6 +36,7 @@ BLOCK = record(
     frames=WHOLE,
     outputs=many(WHOLE, OUTPUTS),  # the address of each one's first sample
     stride=WHOLE,  # floats from one frame to the next
+    extra_delay=DOUBLE,  # seconds by which it is heard later than the stream's buffer implies
     # And `render_block` these. Times are in seconds, by `time.perf_counter`.
     calls=WHOLE,
     began=DOUBLE,

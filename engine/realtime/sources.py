@@ -75,7 +75,8 @@ def line_up(source: Record, block: Record) -> None:
     count = load_shared(source.count)
     if count == source.sighted:
         return
-    age = 0 if source.in_step else round((block.began - source.arrival) * block.rate)
+    since = block.began + block.extra_delay - source.arrival
+    age = 0 if source.in_step else round(since * block.rate)
     source.gaps[source.sightings % SIGHTINGS] = block.first_frame - (count - source.delivered + age)
     source.sighted, source.sightings = count, source.sightings + 1
     if source.round_trip != NO_LAG and source.sightings >= SIGHTINGS // 3:

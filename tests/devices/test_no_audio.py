@@ -2,6 +2,7 @@ import sys
 
 import pytest
 
+from engine.devices import packages
 from tests.services import require
 from tests.terminal import eventually
 
@@ -26,7 +27,8 @@ def test_without_portaudio_the_rig_keeps_time_and_gives_the_mend(without_portaud
     eventually(lambda: rig.run("status")["beat"] > 1)
     assert rig.run("status")["audio"] is None
     assert "PortAudio is not installed" in rig.info().audio_problem
-    assert sys.platform != "linux" or "apt install libportaudio2" in rig.info().audio_problem
+    advice = packages.advice(packages.PORTAUDIO)
+    assert sys.platform != "linux" or advice in rig.info().audio_problem
 
 
 def test_a_device_that_is_not_there_leaves_the_rig_silent_but_running(start_rig):

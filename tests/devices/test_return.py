@@ -12,16 +12,8 @@ from engine.devices import listing
 from engine.model.errors import UserError
 from engine.sequencer.events import Note
 from tests.processes import frozen
-from tests.services import RIG_OUTPUTS, jack_cables, jack_server, served, when_running
+from tests.services import RIG_OUTPUTS, jack_cables, jack_server, served, status_when, when_running
 from tests.terminal import PATIENCE, eventually
-
-
-def status_when(client, **facts):
-    def check():
-        status = client.run("status")
-        return status if facts.items() <= status.items() else None
-
-    return eventually(check, lambda: client.run("status"))
 
 
 def recorded(folder):

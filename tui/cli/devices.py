@@ -1,19 +1,26 @@
 """`stepdeck devices`."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 from engine.devices import listing
-from engine.devices.midi.listing import ports
+from engine.devices.listing import DeviceInfo
+from engine.devices.midi.listing import ports, rtmidi_problem
 from engine.devices.midi.messages import NO_SYSTEM
 from engine.model.errors import UserError
 from engine.model.names import printable
 from tui.cli.library_log import library_output_to
+from tui.wording import counted
 
 
 def list_devices() -> None:
     with library_output_to(Path(os.devnull)):
-        for title, describe in (("Audio outputs", _audio), ("MIDI ports", _midi)):
+        for title, describe in (
+            ("Audio outputs", _outputs),
+            ("Audio inputs", _inputs),
+            ("MIDI ports", _midi),
+        ):
             try:
                 lines = describe()
             except UserError as error:
@@ -21,11 +28,32 @@ def list_devices() -> None:
             print(title, *(f"  {printable(line)}" for line in lines), sep="\n")
 
 
-def _audio() -> list[str]:
+def _outputs() -> list[str]:
+    found = listing.outputs()
+    cautions = dict.fromkeys(info["caution"] for info in found if "caution" in info)
+    return [*_lines(found, "output", _default_output(found)), *cautions]
+
+
+def _inputs() -> list[str]:
+    found, default = listing.inputs(), None
+    with suppress(UserError):
+        if output := _default_output(listing.outputs()):
+            default = listing.matching_input(found, "", output)
+    return _lines(found, "input", default) or ["none"]
+
+
+def _default_output(found: list[DeviceInfo]) -> DeviceInfo | None:
+    with suppress(UserError):
+        return listing.matching(found, "")[0]
+    return None
+
+
+def _lines(found: list[DeviceInfo], way: str, default: DeviceInfo | None) -> list[str]:
     return [
-        f"{info['index']:>2}  {info['name']}  ({info['api']}, {info['max_output_channels']} "
-        f"channels, {info['default_samplerate']:g} Hz){'' if place else '  default'}"
-        for place, info in enumerate(listing.outputs())
+        f"{info['index']:>2}  {info['name']}  ({info['api']}, "
+        f"{counted(info[f'max_{way}_channels'], 'channel')}, {info['default_samplerate']:g} Hz)"
+        f"{'  default' * (info is default)}"
+        for info in found
     ]
 
 
@@ -37,4 +65,6 @@ def _midi() -> list[str]:
         for direction, names in zip(("in ", "out"), both, strict=True)
         for name in names
     ]
+    if problem := rtmidi_problem():
+        return [*lines, problem]
     return lines or ["none" if systems else f"none: {NO_SYSTEM}"]

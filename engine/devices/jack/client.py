@@ -1,6 +1,5 @@
 """A JACK client: its ports, and the server's graph. This module imports no numba."""
 
-import os
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
@@ -8,6 +7,7 @@ from contextlib import contextmanager, suppress
 from ctypes import c_uint32
 from typing import Any, NamedTuple, TypeVar
 
+from engine.devices import environment, packages
 from engine.devices.jack import library
 from engine.devices.jack.library import decoded, encoded, take_names
 from engine.model.errors import UserError
@@ -41,7 +41,7 @@ class JackClient:
     def __init__(self, name: str, patience: float = PATIENCE) -> None:
         self._jack, self._patience = library.load(), patience
         if not self._jack:
-            raise JackError("JACK's library is not installed")
+            raise JackError(f"JACK's library is not installed. {packages.advice(packages.JACK)}")
         self._lock = threading.Lock()
         self._handle: int | None = None
         self._registered: dict[str, int] = {}  # handles, by short name
@@ -131,14 +131,8 @@ class JackClient:
 @contextmanager
 def servers_hidden() -> Iterator[None]:
     """Within this, another library in the process finds no JACK server."""
-    with _without_dead_clients():
-        for name, value in _NO_SERVER.items():
-            os.putenv(name, value)
-        try:
-            yield
-        finally:
-            for name in _NO_SERVER:
-                os.putenv(name, os.environ[name]) if name in os.environ else os.unsetenv(name)
+    with _without_dead_clients(), environment.for_libraries(_NO_SERVER):
+        yield
 
 
 @contextmanager

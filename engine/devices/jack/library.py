@@ -52,6 +52,7 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "port_get_buffer": (c_void_p, c_void_p, c_uint32),
     "midi_clear_buffer": (None, c_void_p),
     "midi_event_write": (c_int, c_void_p, c_uint32, c_char_p, c_size_t),
+    "get_version_string": (c_char_p,),
     "free": (None, c_void_p),
     "set_error_function": (None, c_void_p),
     "set_info_function": (None, c_void_p),
@@ -74,6 +75,11 @@ def load() -> Any:
                 set_function(ctypes.CDLL(None).strlen)
             return jack
     return None
+
+
+def is_pipewire() -> bool:
+    """Whether the library is PipeWire's."""
+    return bool(jack := load()) and b"PipeWire" in jack.jack_get_version_string()
 
 
 def take_names(array: Any) -> list[str]:

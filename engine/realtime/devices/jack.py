@@ -27,11 +27,12 @@ CLIENT = record(
     frame=SHARED,  # the frames of all finished cycles
     offset=SHARED,  # added to such a frame it gives the engine's; NO_OFFSET with no engine
     dead=SHARED,  # 1 once the server has gone
-    zero=DOUBLE,  # when frame 0 would have begun, by `time.monotonic`
+    zero=DOUBLE,  # when frame 0 would have begun, by `time.perf_counter`
     period=WHOLE,  # the server's, like the next two
     rate=WHOLE,
     xruns=WHOLE,
     removals=WHOLE,  # how many ports have gone from the graph
+    changes=WHOLE,  # and how often its ports or connections have changed
     mono=WHOLE,  # 1 if both outputs go to one port, where JACK adds them
     block=WHOLE,  # an address
     audio_out=many(WHOLE, OUTPUTS),  # the ports' handles, like the next
@@ -124,9 +125,11 @@ def on_shutdown(client: Record) -> None:
 @callback(None, np.uint32, np.int32, CLIENT)
 def on_registration(_port: int, registered: int, client: Record) -> None:
     client.removals += not registered
+    client.changes += 1
     _wake(client, client.graph_pipe)
 
 
 @callback(None, np.uint32, np.uint32, np.int32, CLIENT)
 def on_connection(_source: int, _target: int, _connected: int, client: Record) -> None:
+    client.changes += 1
     _wake(client, client.graph_pipe)

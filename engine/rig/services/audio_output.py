@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any, cast
 import msgspec
 
 from engine.commands.rig import OutputService
-from engine.devices import listing, opening, portaudio, survey
+from engine.devices import listing, opening, pipewire, portaudio, survey
 from engine.devices.jack.client import JackError
 from engine.devices.jack.connection import JackConnection
 from engine.devices.jack.devices import SYSTEM
-from engine.devices.listing import DeviceInfo
+from engine.devices.listing import DeviceInfo, KnownDevice
 from engine.devices.opening import OutputDevice
 from engine.model.config import NO_AUDIO, AudioConfig, RigConfig
 from engine.model.errors import UserError
@@ -33,6 +33,7 @@ _STALL = 0.5  # far beyond a busy machine's hiccups, and soon enough for a clock
 _LOST_AFTER = 6.0  # without a callback; a PulseAudio sink may take two to wake
 _LONGEST_LOOK = 0.1
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.25, 30.0  # between searches, each of which takes a process
+_PEEK_EVERY = 1.0  # at a server's own sinks, while there is no sound
 _CLOSING = 3.0
 
 log = logging.getLogger(__name__)
@@ -46,13 +47,15 @@ class AudioOutput(RigService, OutputService):
         self._frozen = False  # whether a silent clock is standing in for it
         self._seen = 0, 0.0  # its count of calls, and when that was read
         self._stalled = 0.0  # seconds without a call
-        self._awaited = ""  # the device that went; no other is taken in its place
+        self._known: KnownDevice | None = None  # the last one opened; none is taken in its place
         self._found: list[DeviceInfo] = []
         self._changing = threading.RLock()
         self._worker: threading.Thread | None = None
         self._signs = survey.signs()
         self._listed_with: object = self._signs  # as they were when PortAudio made its list
         self._signs_at, self._search_at, self._pause = 0.0, math.inf, _SHORTEST_PAUSE
+        self._sinks: object = None  # a server's, at the last peek
+        self._peek_at = 0.0
 
     def start(self) -> None:
         if self.rig.engine.problem:  # there is no sound engine
@@ -70,6 +73,7 @@ class AudioOutput(RigService, OutputService):
             return
         try:
             now, device = time.monotonic(), self._in_use
+            outdated = bool(device and device.look())
             if device:
                 self._watch(device, now)
             if now >= self._signs_at:
@@ -81,8 +85,11 @@ class AudioOutput(RigService, OutputService):
             if now >= self._search_at:
                 self._search_at = math.inf
                 self._in_background(self._search)
-            elif (on_jack := self._on_jack) and on_jack.outdated and not self._frozen:
-                self._in_background(self._follow_jack)
+            elif outdated and not (self._frozen and self._on_jack):
+                self._in_background(self._recheck)
+            elif self.rig.engine.problem and now >= self._peek_at:
+                self._peek_at = now + _PEEK_EVERY
+                self._in_background(self._peek)
         finally:
             self._changing.release()
 
@@ -97,13 +104,12 @@ class AudioOutput(RigService, OutputService):
             self.scan()
             listing.matching(self._found, wanted.device)  # a typing error must not stop the sound
         with self._changing:
-            device = self._in_use
             if not moving and (on_jack := self._on_jack):
                 self._configure_jack(on_jack, was, wanted)
                 return
             with self.rig.changing_audio():
                 if moving or not self.rig.engine.problem:
-                    self._change(was, wanted, device)
+                    self._change(was, wanted)
                 else:  # it takes effect when the device is back
                     self._wanted = wanted
                     self._go_silent(self.rig.engine.problem)
@@ -158,13 +164,21 @@ class AudioOutput(RigService, OutputService):
             self._retime(device)
         self._wanted = wanted
 
-    def _follow_jack(self) -> None:
-        with self._changing, self.rig.noticing(), suppress(JackError):  # `_watch` reports that
-            if device := self._on_jack:
+    def _recheck(self) -> None:
+        with self.rig.noticing(), suppress(JackError):  # `_watch` reports that
+            if device := self._in_use:
                 before = device.block
                 device.recheck()
-                if device.block != before:
-                    self._retime(device)
+                with self._changing:
+                    if device is self._in_use and device.block != before:
+                        self._retime(device)
+
+    def _peek(self) -> None:
+        """A Bluetooth or virtual sink comes back with no sign outside its server."""
+        client = self._jack.client
+        sinks = client and int(client.record["changes"]), pipewire.sinks_now()
+        if sinks != self._sinks:
+            self._sinks, self._search_at, self._pause = sinks, 0, _SHORTEST_PAUSE
 
     def _retime(self, device: OutputDevice) -> None:
         """Has the engine and the input take up the device's new block and latency."""
@@ -179,8 +193,8 @@ class AudioOutput(RigService, OutputService):
         called = self._seen[0] != calls
         self._stalled = 0.0 if called else self._stalled + min(now - looked, _LONGEST_LOOK)
         if not device.alive or self._stalled > _LOST_AFTER + _longest_gap(device):
-            self._awaited, self._listed_with = listing.lasting_name(device.info["name"]), None
-            self._go_silent(f"{device.name} has stopped. Sound returns when it does")
+            self._listed_with = None
+            self._go_silent(_stopped(device.name))
             self.rig.notices.add(f"No sound: {engine.problem}")
             self._search_at, self._pause = now, _SHORTEST_PAUSE
         elif self._frozen and called:
@@ -190,6 +204,8 @@ class AudioOutput(RigService, OutputService):
         elif not self._frozen and self._stalled > _longest_gap(device):
             self._frozen = True
             engine.keep_time(None, device.block)
+        else:
+            engine.timebase.set_latency(engine.latency)  # a server's delay changes as it runs
 
     def _outputs(self) -> list[OutputInfo]:
         found, device = self._found, self._in_use
@@ -207,12 +223,11 @@ class AudioOutput(RigService, OutputService):
             for info in found
         ]
 
-    def _change(self, was: AudioConfig, wanted: AudioConfig, device: OutputDevice | None) -> None:
+    def _change(self, was: AudioConfig, wanted: AudioConfig) -> None:
         """If the new settings fail, it goes back to the old ones and raises the error."""
-        problem = self.rig.engine.problem
-        same = device.info["name"] if device else self._awaited
+        problem, same = self.rig.engine.problem, self._known
         try:
-            self._open(wanted, same if wanted.device == was.device else "")
+            self._open(wanted, same if wanted.device == was.device else None)
         except UserError:
             try:
                 self._open(was, same)
@@ -221,23 +236,29 @@ class AudioOutput(RigService, OutputService):
                 self._search_at = 0
             raise
 
-    def _open(self, wanted: AudioConfig, name: str = "") -> None:
+    def _open(self, wanted: AudioConfig, known: KnownDevice | None = None) -> None:
         engine, silent = self.rig.engine, wanted.device.lower() == NO_AUDIO
         if engine.output or silent:  # time goes on meanwhile
             engine.keep_time(wanted.rate if silent else None, wanted.block)
         self._close_device()
-        if not silent:
-            candidates = listing.matching(self._listed(wanted), name or wanted.device)
+        if silent:
+            known = None
+        else:
+            found = self._listed(wanted)
+            candidates = _candidates(found, wanted, known)
             device = opening.open_output(self._jack, candidates, wanted.rate, wanted.block)
             self._device, self._stalled, engine.problem = device, 0.0, None
             engine.play_on(device)
+            if not known and (caution := device.info.get("caution")):
+                self.rig.notices.add(caution)
+            known = KnownDevice(device.info, found)
             if wanted.rate not in (None, device.rate):
                 self.rig.notices.add(
                     f"{device.name} cannot play at {wanted.rate} Hz; it runs at {device.rate} Hz"
                 )
             if wanted.block not in (None, device.block):
                 self.rig.notices.add(f"JACK runs in blocks of {device.block}, not {wanted.block}")
-        self._wanted, self._awaited, engine.problem = wanted, "", None
+        self._wanted, self._known, engine.problem = wanted, known, None
 
     def _listed(self, wanted: AudioConfig) -> list[DeviceInfo]:
         """The outputs that this process can open. PortAudio is started again if its list is old."""
@@ -282,18 +303,31 @@ class AudioOutput(RigService, OutputService):
 
     def _come_back(self) -> None:
         try:
-            if not listing.matching(self._found, self._awaited or self._wanted.device):
-                return
+            _candidates(self._found, self._wanted, self._known)
         except UserError:
             return
         with self.rig.changing_audio():
             try:
-                self._open(self._wanted, self._awaited)
+                self._open(self._wanted, self._known)
             except UserError as error:
                 self._go_silent(str(error))
                 return
         assert self._device
         self.rig.notices.add(f"Sound is on {self._device.name} at {self._device.rate} Hz")
+
+
+def _candidates(
+    found: list[DeviceInfo], wanted: AudioConfig, known: KnownDevice | None
+) -> list[DeviceInfo]:
+    if not known:
+        return listing.matching(found, wanted.device)
+    if not (same := known.among(found)):
+        raise UserError(_stopped(known.name))
+    return same
+
+
+def _stopped(name: str | None) -> str:
+    return f"{name} has stopped. Sound returns when it does"
 
 
 def _longest_gap(device: OutputDevice) -> float:
