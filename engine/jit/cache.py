@@ -10,6 +10,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -22,8 +23,13 @@ _ENGINE = Path(__file__).parent.parent
 
 # numba notices a change only in a kernel's own file, and freezes the globals that it reads.
 _PACKAGES = ("jit", "dsp", "effects", "synths", "realtime")
-_MODELS = ("engines/*", "looper", "project", "sound")  # they hold parameters and limits
-_SOURCES = (*(f"{p}/**/*.py" for p in _PACKAGES), *(f"model/{m}.py" for m in _MODELS))
+_SOURCES = (*(f"{p}/**/*.py" for p in _PACKAGES), "model/engines/*.py")
+# What they take from the rest of the model, whose other changes need no new code.
+CONSTANTS = {
+    "engine.model.looper": ("MAX_CHANNELS", "MAX_TAKES"),
+    "engine.model.project": ("FILTER_FLAT", "MAX_SOUNDS", "MAX_STRIPS"),
+    "engine.model.sound": ("CURVES", "MAX_DISTORTIONS"),
+}
 
 
 def why_stock() -> str | None:
@@ -87,6 +93,8 @@ def _hash_of_sources() -> bytes:
         if package and package.origin:
             files += Path(package.origin).parent.glob("_version.py")
     digest = hashlib.sha256(f"{sys.version_info[:2]} {platform.machine()}".encode())
+    for module, names in CONSTANTS.items():
+        digest.update(repr([getattr(import_module(module), name) for name in names]).encode())
     for path in files:
         digest.update(path.read_bytes())
     return digest.digest()

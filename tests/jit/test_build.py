@@ -1,4 +1,4 @@
-import re
+import ast
 import subprocess
 import sys
 from importlib.util import find_spec
@@ -32,12 +32,23 @@ print(len(compiled.buffer))
     assert done.stdout == "0\n"
 
 
-def test_the_cache_is_named_for_every_file_that_compiled_code_takes_a_constant_from():
+def test_the_cache_is_named_for_every_constant_that_compiled_code_takes():
     sources = cache.sources()
     compiled = [path.read_text("utf-8") for path in sources if "model" not in path.parts[-3:]]
-    modules = set(re.findall(r"^from (engine\S*) import .*\b[A-Z_]{2,}\b", "".join(compiled), re.M))
-    assert "engine.model.engines" in modules
-    assert [name for name in modules if Path(find_spec(name).origin) not in sources] == []
+    taken = {
+        (node.module, alias.name)
+        for node in ast.walk(ast.parse("".join(compiled)))
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("engine")
+        for alias in node.names
+        if alias.name.isupper() and Path(find_spec(node.module).origin) not in sources
+    }
+    assert taken == {(module, name) for module, names in cache.CONSTANTS.items() for name in names}
+
+
+def test_another_limit_in_the_model_gives_another_cache(monkeypatch):
+    before = cache._hash_of_sources.__wrapped__()
+    monkeypatch.setattr("engine.model.project.MAX_SOUNDS", 3)
+    assert cache._hash_of_sources.__wrapped__() != before
 
 
 def test_a_rig_imports_no_compiled_code_before_the_build_has_chosen_a_compiler():
