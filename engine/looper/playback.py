@@ -83,7 +83,7 @@ class Playback:
             elif error > _TOLERANCE * timing.rate:
                 length = round(_SPLICE * timing.rate)
                 if new.speed == 1:
-                    shift = _likest(head, new, start, length, round(_SEARCH * timing.rate))
+                    shift = _best_shift(head, new, start, length, round(_SEARCH * timing.rate))
                     new = new._replace(place=new.place + shift)
                 self._splice(path, new, start, length)
         if wraps or (mark - self._setting.origin) % self._setting.length:
@@ -124,9 +124,11 @@ class Playback:
         self._send(Splice(serial, head, start, length, due))
 
 
-def _likest(old: Head, new: Head, start: int, length: int, reach: int) -> int:
+def _best_shift(old: Head, new: Head, start: int, length: int, reach: int) -> int:
     """How far to move a head for its wave to be most like that of the one that it follows."""
-    from engine.realtime.loop_kernels import likest  # a render of events alone has no numba
+    from engine.realtime.loop_kernels import best_match  # a render of events alone has no numba
 
     places = old.place_at(start), old.speed, round(new.place_at(start))
-    return likest(old.frames, *places, length, reach, np.empty(length + 4 * reach + 1, np.float32))
+    return best_match(
+        old.frames, *places, length, reach, np.empty(length + 4 * reach + 1, np.float32)
+    )

@@ -38,7 +38,7 @@ _FRAMES.flags.writeable = False  # as a take from a file is; a writable one is a
 
 
 @kernel(_FRAMES, np.float64, np.float64, np.int64, np.int64, np.int64, np.zeros(0, np.float32))
-def likest(
+def best_match(
     take: Samples, place: float, speed: float, around: int, length: int, reach: int, room: Samples
 ) -> int:
     """How far from `around`, within `reach`, the take is most like what a head plays from `place`.

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from types import BuiltinFunctionType
 from typing import Any
 
 import numba
@@ -48,10 +49,11 @@ def _load_cached(self: Any, sig: Any, target_context: Any) -> Any:
 caching.FunctionCache.load_overload = _load_cached
 
 
-class _NarrowConstants(compiler_machinery.FunctionPass):  # type: ignore[misc]
-    """Makes every float constant a float32. A float64 would widen its whole expression."""
+class _ReplaceConstants(compiler_machinery.FunctionPass):  # type: ignore[misc]
+    """Makes every float constant a float32. A float64 would widen its whole expression.
+    It also puts in the quicker forms of built-in functions."""
 
-    _name = "narrow_constants"
+    _name = "replace_constants"
 
     def __init__(self) -> None:
         super().__init__()
@@ -62,10 +64,13 @@ class _NarrowConstants(compiler_machinery.FunctionPass):  # type: ignore[misc]
                 source = assignment.value
                 if isinstance(source, ir.Const | ir.Global) and type(source.value) is float:
                     assignment.value = ir.Global("narrow", np.float32(source.value), source.loc)
+                elif isinstance(source, ir.Global) and type(source.value) is BuiltinFunctionType:
+                    quicker = shortcuts.BUILT_INS.get(source.value, source.value)
+                    assignment.value = ir.Global(source.name, quicker, source.loc)
         return True
 
 
-compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)(_NarrowConstants)
+compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)(_ReplaceConstants)
 
 
 def _skip_function_passes(module: Any) -> None:
@@ -97,9 +102,8 @@ class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
         library._optimize_functions = _skip_function_passes
         library._optimize_final_module = partial(self.optimise, library)
         pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-        pipeline.add_pass_after(_NarrowConstants, untyped_passes.IRProcessing)
-        pipeline.add_pass_after(simd_loops.FindLoops, _NarrowConstants)
-        pipeline.add_pass_after(shortcuts.InlineExtremes, _NarrowConstants)
+        pipeline.add_pass_after(_ReplaceConstants, untyped_passes.IRProcessing)
+        pipeline.add_pass_after(simd_loops.FindLoops, _ReplaceConstants)
         pipeline.passes = [
             (simd_loops.Lowering if step is typed_passes.NativeLowering else step, purpose)
             for step, purpose in pipeline.passes

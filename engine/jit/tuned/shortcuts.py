@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from numba.core import compiler_machinery, ir, typed_passes, types, untyped_passes
+from numba.core import typed_passes, types, untyped_passes
 from numba.core.types.containers import StarArgTuple
 from numba.core.types.misc import unliteral
 from numba.extending import intrinsic
@@ -67,20 +67,4 @@ def _extreme(beats: Callable[[Any, Any], Any]) -> Any:
     return intrinsic(typed)
 
 
-_EXTREMES = {"min": _extreme(operator.lt), "max": _extreme(operator.gt)}
-
-
-@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
-class InlineExtremes(compiler_machinery.FunctionPass):  # type: ignore[misc]
-    _name = "inline_extremes"
-
-    def __init__(self) -> None:
-        super().__init__()
-
-    def run_pass(self, state: Any) -> bool:
-        for block in state.func_ir.blocks.values():
-            for assignment in block.find_insts(ir.Assign):
-                source = assignment.value
-                if isinstance(source, ir.Global) and (source.value is min or source.value is max):
-                    assignment.value = ir.Global("extreme", _EXTREMES[source.name], source.loc)
-        return True
+BUILT_INS: dict[Any, Any] = {min: _extreme(operator.lt), max: _extreme(operator.gt)}
