@@ -1,7 +1,6 @@
 """Sends the app's selection to the rig, since a MIDI controller plays and edits it."""
 
 from engine.commands import words
-from engine.model.pattern import PAGE
 from engine.protocol.client import Client
 from tui.views.state import ViewState
 
@@ -21,8 +20,7 @@ class FocusSync:
             self._moves = midi.moves
             for sound in (sound for sound in state.project.sounds() if sound.id == midi.sound):
                 selection.strip_id, selection.sound_id = state.project.strip_of(sound).id, sound.id
-                page, selection.pad = divmod(midi.step - 1, PAGE)
-                selection.pages[sound.id] = page + 1
+                selection.go_to_step(sound, midi.step)
                 self._sent = sound.id, midi.step
         elif sound and (here := (sound.id, selection.step(sound))) != self._sent:
             self._sent = here

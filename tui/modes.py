@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 
-from engine.model.pattern import PAGE
+from engine.model.bars.pages import PADS
+from engine.model.errors import UserError
 from engine.model.scales import TOP_NOTE, note_name
 from tui.control import Words
 from tui.keymap import Keymap
@@ -32,7 +33,7 @@ class Mode(ABC):
 
     @property
     def block(self) -> str:
-        return " ".join(self.keys[start : start + 4] for start in range(0, PAGE, 4))
+        return " ".join(self.keys[start : start + 4] for start in range(0, PADS, 4))
 
 
 class Drums(Mode):
@@ -50,7 +51,7 @@ class Drums(Mode):
 
 
 class Pads(Drums):
-    """The keys toggle the page's sixteen steps. While recording, they play the sounds instead."""
+    """The keys toggle the page's steps. While recording, they play the sounds instead."""
 
     def badge(self, state: ViewState) -> str:
         return "PADS"
@@ -62,6 +63,8 @@ class Pads(Drums):
         if state.info.recording:
             return super().press(state, view, index)
         sound, selection = state.sound, state.selection
+        if index >= (count := selection.pad_count(sound)):
+            raise UserError(f"there are only {count} pads here")
         selection.pad, selection.fader, selection.panel = index, None, None
         return [source_view(sound).toggle_pad(sound, index, selection.step(sound))]
 

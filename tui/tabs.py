@@ -1,11 +1,10 @@
-"""The tabs of a sound card. A grid tab shows sixteen pads; a panel shows rows of settings."""
+"""The tabs of a sound card. A grid tab shows a page of pads; a panel shows rows of settings."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from engine.model.arrangement.song import settings_of
 from engine.model.config import RigConfig
-from engine.model.pattern import PAGE
 from engine.model.project import Project
 from engine.model.sound import Sound
 from tui.control import RigControl, SettingControl
@@ -32,7 +31,6 @@ class Tab:
     name: str
     field: str = ""  # of a step, or of a stage
     stages: bool = False  # its pads are a register's stages, not steps
-    pad_count: Callable[[Sound], int] = lambda sound: PAGE
     rows: Callable[[Sound, Project], list[Row]] | None = None
 
 
@@ -99,7 +97,7 @@ VELOCITY, CHANCE = Tab("Vel", "velocity"), Tab("Chance", "chance")
 LENGTH, MOD = Tab("Len", "length"), Tab("Mod", "mod")
 PANELS = (
     Tab("Route", rows=lambda sound, _: route_rows(sound)),
-    Tab("Loop", rows=_of_sound("length top speed direction sequencer")),
+    Tab("Loop", rows=_of_sound("length top speed swing direction sequencer")),
     Tab("Duck", rows=_of_sound("duck_source duck_amount duck_attack duck_release", "duck_")),
     Tab("Choke", rows=_of_sound("choke")),
     Tab("EQ", rows=_of_sound("low mid high volume pan")),

@@ -8,12 +8,13 @@ from engine.commands.registry import command, edit
 from engine.commands.scopes import step_number
 from engine.commands.session import Session
 from engine.model.errors import UserError
-from engine.model.pattern import BLANK_STEP, BLANK_TRACK, PAGES, Step, page_steps
+from engine.model.pattern import BLANK_STEP, BLANK_TRACK, Step
 from engine.model.project import Project
 
 
-def _page(word: str) -> range:
-    return page_steps(words.whole("the page", word, 1, PAGES))
+def _page(project: Project, word: str) -> range:
+    pages = project.bar.pages
+    return pages.steps(words.whole("the page", word, 1, pages.last))
 
 
 def _copied(session: Session, kind: str) -> Any:
@@ -53,20 +54,25 @@ def clear_step(project: Project, name: str, number: str) -> Project:
 
 @command("copy page SOUND PAGE")
 def copy_page(session: Session, name: str, page: str) -> None:
-    """Copies a page of 16 steps."""
-    _copy_steps(session, "page", name, _page(page))
+    """Copies a page: a bar of steps, or part of a bar that has more than 16."""
+    _copy_steps(session, "page", name, _page(session.project, page))
 
 
 @command("paste page SOUND PAGE")
 def paste_page(session: Session, name: str, page: str) -> None:
-    """Pastes the copied page."""
-    session.commit(_put(session.project, name, _page(page), _copied(session, "page")))
+    """Pastes the copied page. A shorter page takes it only if no step would be lost."""
+    numbers, steps = _page(session.project, page), _copied(session, "page")
+    if any(step != BLANK_STEP for step in steps[len(numbers) :]):
+        raise UserError(f"page {page} has {len(numbers)} steps, and the copy fills more")
+    fitted = [*steps, *[BLANK_STEP] * len(numbers)][: len(numbers)]
+    session.commit(_put(session.project, name, numbers, fitted))
 
 
 @edit("clear page SOUND PAGE")
 def clear_page(project: Project, name: str, page: str) -> Project:
     """Clears a page's steps."""
-    return _put(project, name, _page(page), [BLANK_STEP] * len(_page(page)))
+    numbers = _page(project, page)
+    return _put(project, name, numbers, [BLANK_STEP] * len(numbers))
 
 
 @command("copy sound SOUND")

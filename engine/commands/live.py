@@ -5,12 +5,13 @@ from engine.commands.performance import RecordingPass
 from engine.commands.registry import Answer, command, done
 from engine.commands.session import Session
 from engine.model.arrangement import arranging
+from engine.model.arrangement.bars import song_bars
 from engine.model.errors import UserError
 from engine.model.fields import fields_of
 from engine.model.kinds import Choice, Number
 from engine.model.project import Project
 from engine.sequencer import cues
-from engine.sequencer.clock import BAR, BEAT
+from engine.sequencer.clock import BEAT
 from engine.sequencer.stepper import ENDLESS_FILL
 
 _TAPS_AVERAGED = 8
@@ -52,8 +53,9 @@ def locate(session: Session, beat: str) -> None:
     """Goes to a beat, counted from 0, whether playing or stopped."""
     tick, song = round(words.parse("BEAT", Number(0, 1e6), beat) * BEAT), session.project.song
     if session.project.mode == "song" and song.slices:
-        if (index := song.index_at(tick // BAR)) is None:
-            raise UserError(f"the song ends on beat {song.bars * 4}")
+        bars = song_bars(session.project)
+        if (index := song.index_at(bars.bar_at(tick / BEAT))) is None:
+            raise UserError(f"the song ends on beat {bars.start_of(song.bars):.10g}")
         session.follow_song(arranging.arrived(session.project, index))
     session.publish(after=[cues.Locate(tick)], keep_preview=True)
     session.performance.recording_pass.last = None
@@ -72,10 +74,12 @@ def status(session: Session) -> Answer:
     session.catch_up()
     work, performance = session.work, session.performance
     slices: dict[str | None, str] = {row.id: row.name for row in work.project.song.slices}
-    players = list(sequencer.strips.values())
+    players, bars = list(sequencer.strips.values()), sequencer.bars.renumbered(sequencer.bar_shift)
     return {
         "playing": performance.playing,
         "beat": round((sequencer.position + sequencer.shift) / BEAT, 4),
+        "bar": bars.show(max(sequencer.position, 0), exact=False),
+        "metre": str(bars.metre_at(sequencer.position)),
         "bpm": sequencer.bpm if sequencer.playing or sequencer.following else work.project.bpm,
         **session.machine.status(),
         "project": work.title,

@@ -30,6 +30,7 @@ sound snapshot, sound-snapshot load, sound-snapshot rename, sound-snapshot remov
 slice link, slice update, slice update-all, slice unpin,
 slice add, slice capture, slice clone, slice rename, slice move, slice remove, slice go, slice cell,
 clip add, clip move, clip resize, clip clone, clip rename, clip remove, timeline from-song,
+metre set, metre remove,
 sequence add, sequence copy, sequence rename, sequence remove,
 note add, note move, note resize, note remove, point add, point move, point remove,
 scene_next, scene_prev, scene_add, scene_remove, channel select,

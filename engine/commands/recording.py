@@ -7,6 +7,7 @@ from typing import Any
 from engine.commands.performance import Cursor, OpenNote
 from engine.commands.session import Session
 from engine.model import dice
+from engine.model.errors import UserError
 from engine.model.kinds import clamp
 from engine.model.notes import Chord
 from engine.model.pattern import BLANK_STEP, STEPS, Step, Track
@@ -65,7 +66,7 @@ def advance(session: Session) -> None:
     cursor, project = session.performance.cursor, session.project
     sound = cursor.sound_in(project)
     track = project.track_of(sound) if sound else Track()
-    numbers: Sequence[int] = track.loop()
+    numbers: Sequence[int] = track.loop(project.bar)
     if not (track.length and cursor.step in numbers):
         numbers = range(1, STEPS + 1)
     place = numbers.index(cursor.step) + math.ceil(session.config.record.length)
@@ -82,10 +83,10 @@ def lock(session: Session, sound: Sound, param: str, value: Any, tick: int) -> N
         loop, count = _nearest_step(session, sound, tick)
         since = current.locked.get((sound.id, param), tick)
         current.locked[sound.id, param] = tick
-        first = loop.nearest_count(since, project.swing) + 1
+        first = loop.nearest_count(since, sound.swing or project.swing) + 1
         first = min(first, count) if 0 <= tick - since <= _ONE_MOVE else count
         numbers = _playing(sound, loop, range(first, count + 1))
-        numbers += _playing(sound, loop, range(count + 1, count + 1 + loop.length))[:1]
+        numbers += _playing(sound, loop, range(count + 1, count + 1 + loop.pass_at(tick)[1]))[:1]
     steps = {n: track.step(n).but(locks={**track.step(n).locks, param: value}) for n in numbers}
     gesture = "record" if is_live(session) else _entry(session)
     session.commit(project.with_track(sound, track.with_steps(steps)), gesture=gesture)
@@ -93,7 +94,7 @@ def lock(session: Session, sound: Sound, param: str, value: Any, tick: int) -> N
 
 def _playing(sound: Sound, loop: Loop, counts: range) -> list[int]:
     numbers = map(loop.number, counts)
-    return [n for n in numbers if sound.step_source.may_play(loop.track.step(n))]
+    return [n for n in numbers if n <= STEPS and sound.step_source.may_play(loop.track.step(n))]
 
 
 def _entry(session: Session) -> Hashable:
@@ -135,13 +136,16 @@ def _record(
     track = project.track_of(sound)
     loop, count = _nearest_step(session, sound, tick)
     number, place = loop.number(count), (sound.id, loop.tick(count))
+    if number > STEPS:
+        raise UserError(f"{sound.name} has no step there: its last bar goes beyond step {STEPS}")
+    bar = loop.bars.metre_at(tick)
     if config.mode == "replace" and sound.id not in current.begun:
-        track = track.with_loop(dict.fromkeys(track.loop(), BLANK_STEP))
+        track = track.with_loop(bar, dict.fromkeys(track.loop(bar), BLANK_STEP))
     step = track.step(number)
     adds = step.active and sound.spec.polyphonic
     if place != current.last:  # notes struck together make a chord, with the first one's timing
         adds &= config.mode == "overdub"
-        late = (tick - swung(place[1], project.swing)) / loop.step_ticks
+        late = (tick - swung(place[1], sound.swing or project.swing, loop.bars)) / loop.step_ticks
         step = step.but(nudge=round(clamp(late, -0.5, 0.5), 3) + 0.0 if config.keep_timing else 0.0)
     if adds:
         current.lengths.setdefault((sound.id, number), 0 if place == current.last else step.length)
@@ -153,7 +157,7 @@ def _record(
     if sound.holds(step.locks):
         pattern = project.strip_of(sound).pattern
         current.open[key] = OpenNote(sound.id, pattern, number, tick, loop.step_ticks)
-    recorded = project.with_track(sound, track.with_loop({number: step}, loop.length))
+    recorded = project.with_track(sound, track.with_loop(bar, {number: step}))
     session.commit(recorded, gesture="record", after=[cues.Cover(*place)])
 
 
@@ -169,7 +173,9 @@ def _close(session: Session, note: OpenNote, tick: int) -> None:
                 held = round(round((tick - note.start) / note.step_ticks / grain) * grain, 2)
                 place = note.sound, note.step
                 length = lengths[place] = float(clamp(held, max(lengths[place], grain), STEPS))
-                track = track.with_steps({note.step: track.step(note.step).but(length=length)})
+                # The loop keeps its length, though the note may be held over its end.
+                held_step = track.step(note.step).but(length=length)
+                track = track.with_loop(project.bar, {note.step: held_step})
                 longer = strip.with_pattern(pattern.with_track(note.sound, track))
                 session.commit(project.with_strip(longer), gesture="record")
 
@@ -177,11 +183,12 @@ def _close(session: Session, note: OpenNote, tick: int) -> None:
 def _nearest_step(session: Session, sound: Sound, tick: int) -> tuple[Loop, int]:
     """The loop that a note is recorded in, and the count of the step closest to a tick."""
     project = session.project
-    player = session.machine.sequencer_state().strips.get(project.strip_of(sound).id)
+    state = session.machine.sequencer_state()
+    player = state.strips.get(project.strip_of(sound).id)
     origin, switch_at = (player.origin, player.switch_at) if player else (0, None)
     seed = dice.sound_seed(project.seed, sound.id)
-    loop = Loop.of(project.track_of(sound), origin, project.sync, seed)
-    count = loop.nearest_count(tick, project.swing)
+    loop = Loop.of(project.track_of(sound), origin, project.sync, seed, state.bars)
+    count = loop.nearest_count(tick, sound.swing or project.swing)
     if switch_at is not None and loop.tick(count) >= switch_at:
         return loop._replace(origin=switch_at), 0
     return loop, count

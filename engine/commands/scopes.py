@@ -188,7 +188,7 @@ def _sound(project: Project, name: str) -> SettingGroup:
     facts: dict[str, Any] = {
         "strip": project.strip_of(sound).name,
         "preset": sound.preset,
-        "steps": track.loop_length(),
+        "steps": track.loop_length(project.bar),
         "pinned": sound.pinned,
         "distortion": [stage.curve for stage in sound.distortion],
         "routes": [route.param for route in sound.routes],

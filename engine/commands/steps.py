@@ -45,7 +45,7 @@ def set_steps(project: Project, name: str, *marks: str) -> Project:
 def get_steps(session: Session, name: str) -> str:
     """Gives the triggers, in the form that `steps` takes."""
     track = session.project.track_of(session.project.sound_named(name))
-    count = max(*track.loop(), *track.triggers(), 1)
+    count = max(*track.loop(session.project.bar), *track.triggers(), 1)
     return "".join("x" if track.step(number).active else "." for number in range(1, count + 1))
 
 
@@ -115,12 +115,13 @@ def euclid(project: Project, name: str, hits: str, steps: str = "", offset: str 
     """Spreads some hits as evenly as they go over the loop, or over a new loop of STEPS."""
     sound = project.sound_named(name)
     track = project.track_of(sound)
-    length = words.whole("STEPS", steps, 1, STEPS) if steps else track.loop_length()
+    length = words.whole("STEPS", steps, 1, STEPS) if steps else len(track.loop(project.bar))
     count, late = words.whole("HITS", hits, 0, length), words.whole("OFFSET", offset, -STEPS, STEPS)
-    numbers = track.but(length=length).loop()
-    wanted = dict.fromkeys(track.loop(), False)
+    numbers = track.but(length=length).loop(project.bar)
+    wanted = dict.fromkeys(track.loop(project.bar), False)
     wanted |= {n: (index - late) * count % length < count for index, n in enumerate(numbers)}
-    return project.with_track(sound, track.with_loop(_triggers(track, wanted), length))
+    spread = track.with_loop(project.bar, _triggers(track, wanted), length if steps else 0)
+    return project.with_track(sound, spread)
 
 
 @edit("rotate SOUND STEPS")
@@ -128,9 +129,9 @@ def rotate(project: Project, name: str, word: str) -> Project:
     """Moves everything in the loop later, or earlier if negative; it wraps round."""
     sound, late = project.sound_named(name), words.whole("STEPS", word, -STEPS, STEPS)
     track = project.track_of(sound)
-    loop = track.loop()
+    loop = track.loop(project.bar)
     moved = {number: track.step(loop[(i - late) % len(loop)]) for i, number in enumerate(loop)}
-    return project.with_track(sound, track.with_loop(moved))
+    return project.with_track(sound, track.with_loop(project.bar, moved))
 
 
 @edit("double SOUND")
@@ -138,19 +139,19 @@ def double(project: Project, name: str) -> Project:
     """Makes the loop twice as long, with a copy of itself."""
     sound = project.sound_named(name)
     track = project.track_of(sound)
-    loop = track.loop()
+    loop = track.loop(project.bar)
     if 2 * len(loop) > STEPS:
         raise UserError(f"a loop has at most {STEPS} steps, and this one has {len(loop)} already")
-    numbers = track.but(length=2 * len(loop)).loop()
+    numbers = track.but(length=2 * len(loop)).loop(project.bar)
     copied = {number: track.step(loop[i % len(loop)]) for i, number in enumerate(numbers)}
-    return project.with_track(sound, track.with_loop(copied, len(numbers)))
+    return project.with_track(sound, track.with_loop(project.bar, copied, len(numbers)))
 
 
 def _scatter(session: Session, name: str, change: Callable[[Step, Random], Step]) -> None:
     project = session.project
     sound = project.sound_named(name)
     track = project.track_of(sound)
-    if not (numbers := sound.step_source.playable(track)):
+    if not (numbers := sound.step_source.playable(track, project.bar)):
         raise UserError(f"{sound.name} has no steps on")
     rng = session.dice(sound)
     changed = {number: change(track.step(number), rng) for number in numbers}
@@ -192,8 +193,9 @@ def random_triggers(session: Session, name: str, density: str = "0.4") -> None:
     project, share = session.project, words.parse("DENSITY", Amount(), density)
     sound = project.sound_named(name)
     track, rng = project.track_of(sound), session.dice(sound)
-    wanted = {number: rng.random() < share for number in track.loop()}
-    session.commit(project.with_track(sound, track.with_loop(_triggers(track, wanted))))
+    wanted = {number: rng.random() < share for number in track.loop(project.bar)}
+    rolled = track.with_loop(project.bar, _triggers(track, wanted))
+    session.commit(project.with_track(sound, rolled))
 
 
 @command("humanise SOUND [AMOUNT]")

@@ -8,7 +8,6 @@ from typing import Any
 from engine.devices import packages
 from engine.model.errors import UserError
 
-BAR = 4  # beats: Link's quantum
 REQUIREMENT = "aalink>=0.2.3,<0.3"  # as in the link extra
 INSTALL_COMMAND = packages.pip_command(REQUIREMENT)
 
@@ -22,7 +21,6 @@ class LinkSession:
         except ImportError:
             raise UserError(f"Link needs aalink. Run: {INSTALL_COMMAND}") from None
         self._link = _new_link(aalink, bpm)
-        self._link.quantum = BAR
         self._link.enabled = True
 
     @property
@@ -42,6 +40,10 @@ class LinkSession:
         readings = [(time.perf_counter(), self._link.beat, time.perf_counter()) for _ in range(3)]
         before, beat, after = min(readings, key=lambda reading: reading[2] - reading[0])
         return beat, (before + after) / 2
+
+    def set_bar(self, beats: float) -> None:
+        """Link's quantum: peers start together, and keep in phase, on bars of this length."""
+        self._link.quantum = beats
 
     def propose(self, bpm: float) -> None:
         self._link.tempo = bpm

@@ -5,10 +5,10 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable
 
-from engine.looper.timing import GRIDS, SLACK, Timing, ticks_of
+from engine.looper.timing import SLACK, Timing, ticks_of
 from engine.model.looper import LONGEST_TAKE, MAX_TAKES, SHORTEST_LOOP, Channel, Scene, Take
 from engine.sequencer import looping
-from engine.sequencer.clock import BAR, BEAT, next_multiple
+from engine.sequencer.clock import BEAT, next_multiple
 from engine.sequencer.looping import ChannelState, StartTake, Taken
 
 Report = Callable[[Taken], None]
@@ -164,8 +164,7 @@ class ChannelPlayer(ABC):
     def close_when_full(self, limit: str) -> None:
         self._faults.append(f"{self.channel.name} closes its take at the limit of {limit}")
         self.armed = None
-        grid, zero = GRIDS[self.channel.quantize], self._timing.zero
-        self._due = zero + next_multiple(self._soonest() - zero, grid)
+        self._due = self._timing.next_line(self.channel.quantize, self._soonest())
 
     def state(self) -> ChannelState:
         """A snapshot for other threads."""
@@ -201,14 +200,16 @@ class ChannelPlayer(ABC):
             self.taking = self._closes = None
 
     def _length_if_cut(self, tick: int) -> int:
-        grid, played = GRIDS[self.channel.quantize], tick - self._began
+        grid, played = self._timing.grid(self.channel.quantize, self._began), tick - self._began
         overran = played > grid and played % grid < grid // 4  # the stop was meant for a line
         length = played - played % grid if overran else next_multiple(played, grid)
         return self.length or max(length, ticks_of(SHORTEST_LOOP))
 
     def _taken(self, take: Take, length: int) -> Taken:
-        # A loop of whole beats keeps its place against the patterns. A free one starts at its top.
-        start = (self._began - self._timing.zero) % length * (length % BEAT == 0) / BEAT
+        # A loop of whole beats or bars keeps its place against the patterns. A free one starts at
+        # its top.
+        is_whole = length % BEAT == 0 or length % self._timing.grid("bar", self._began) == 0
+        start = (self._began - self._timing.home) % length * is_whole / BEAT
         beats = self.scene.beats if self.length else length / BEAT
         return Taken(self.channel.id, self.scene.id, take, beats, start)
 
@@ -260,7 +261,7 @@ class ChannelPlayer(ABC):
     def _run(self, origin: int | None) -> None:
         """With no origin, the loop starts where its scene says."""
         if origin is None:
-            origin = self._timing.zero + ticks_of(self.scene.start)
+            origin = self._timing.home + ticks_of(self.scene.start)
         running = self._timing.playing and self.length and not self.paused
         self.origin = origin if running else None
 
@@ -268,7 +269,7 @@ class ChannelPlayer(ABC):
         if len(self.scene.takes) < MAX_TAKES:
             self.taking, self._began, self._began_at = order, tick, self._timing.instant_of(tick)
             bars = None if self.length else self.channel.bars
-            self._closes = bars and tick + bars * BAR
+            self._closes = bars and self._timing.bars_later(tick, bars)
             self._begin(order, tick)
 
     def _close(self, tick: int, length: int) -> None:

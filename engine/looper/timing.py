@@ -4,10 +4,10 @@ Its ticks are the clock's, which run straight on when the timeline loops.
 """
 
 from engine.realtime.loop_layouts import FADE
-from engine.sequencer.clock import BAR, BEAT, STEP, frame_at, next_multiple
+from engine.sequencer.clock import BEAT, STEP, frame_at, next_line
 from engine.sequencer.sequencer import Sequencer
 
-GRIDS = {"bar": BAR, "beat": BEAT, "step": STEP, "free": 1}
+_GRIDS = {"beat": BEAT, "step": STEP, "free": 1}
 SLACK = 1e-3  # frames: more than rounding error, far less than a tick
 
 
@@ -44,6 +44,15 @@ class Timing:
         return self.now - self.sequencer.tick_at(self.instant)
 
     @property
+    def home(self) -> int:
+        """The tick that a loop's start counts from. Patterns go back to plain bars when they stop,
+        so there it is where the present metre began."""
+        sequencer = self.sequencer
+        if sequencer.project.mode != "pattern":
+            return self.zero
+        return self.zero + sequencer.bars.section_at(sequencer.position).start * STEP
+
+    @property
     def fade(self) -> int:
         return round(FADE * self.rate)
 
@@ -66,5 +75,18 @@ class Timing:
         meant = max(
             self.sequencer.clock.tick(self.instant - self.lead - late), self.since, earliest
         )
+        return self.next_line(quantize, meant)
+
+    def next_line(self, quantize: str, tick: int) -> int:
+        if quantize == "free":
+            return tick
         zero = self.zero
-        return zero + next_multiple(meant - zero, GRIDS[quantize])
+        return zero + next_line(quantize, tick - zero, self.sequencer.bars)
+
+    def grid(self, quantize: str, tick: int) -> int:
+        """The ticks between the lines of a grid, in the metre at a tick."""
+        return _GRIDS.get(quantize) or self.sequencer.bars.metre_at(tick - self.zero).steps * STEP
+
+    def bars_later(self, tick: int, count: int) -> int:
+        bars, zero = self.sequencer.bars, self.zero
+        return zero + round(bars.after(bars.bars_at(tick - zero) + count))

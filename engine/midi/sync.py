@@ -7,8 +7,9 @@ from typing import Any
 from engine.commands.session import Session
 from engine.midi.follower import PulseFollower
 from engine.midi.host import MidiHost
+from engine.model.arrangement.bars import song_bars
 from engine.sequencer import cues
-from engine.sequencer.clock import BAR, BEAT, PULSE
+from engine.sequencer.clock import BEAT, PULSE
 from engine.sequencer.clock_follower import OUT_OF_REACH
 from engine.sequencer.timeline.player import loop_of
 
@@ -117,7 +118,8 @@ def _pause(session: Session, tick: int) -> None:
 def _locate(session: Session, tick: int) -> int | None:
     """Goes to where the leader's tick falls in our arrangement, unless that has ended by then."""
     project = session.project
-    if project.mode == "song" and (length := project.song.bars * BAR) and tick >= length:
+    length = round(song_bars(project).start_of(project.song.bars) * BEAT)
+    if project.mode == "song" and 0 < length <= tick:
         if not project.song_loop:
             return None
         tick %= length

@@ -10,6 +10,8 @@ import msgspec
 from engine.model.errors import UserError, quoted, unknown
 from engine.model.kinds import Kind
 
+_OTHER_SPELLINGS = {"meter": "metre"}
+
 
 class Value(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True, gc=False):
     """Base of the model. Values hold no cycles, so the garbage collector can skip them.
@@ -63,6 +65,6 @@ def fields_of(struct: type[Value]) -> Mapping[str, Field]:
 
 def field_named(name: str, fields: Mapping[str, Field], what: str = "setting") -> Field:
     try:
-        return fields[name.lower()]
+        return fields[_OTHER_SPELLINGS.get(name.lower(), name.lower())]
     except KeyError:
         raise unknown(what, name, fields) from None

@@ -278,11 +278,14 @@ class Ratio(Choice):
     """One of a few fractions, typed as 3/4 or 0.75."""
 
     def read(self, word: str) -> Any:
+        if word.lower() in self.aliases:
+            return self.aliases[word.lower()]
         above, slash, below = word.partition("/")
-        return float(above) / (float(below) or math.nan) if slash else float(word)
+        number = float(above) / (float(below) or math.nan) if slash else float(word)
+        return next((option for option in self.options if abs(option - number) < 5e-4), number)
 
     def show(self, value: Any) -> str:
-        return str(Fraction(value))
+        return str(Fraction(value).limit_denominator(64))
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
+from engine.model.bars.metre import Metre
+from engine.model.bars.pages import STEPS as STEPS
 from engine.model.conditions import Condition
 from engine.model.engines.interface import Engine
 from engine.model.engines.interface import Params as Params
@@ -11,11 +13,11 @@ from engine.model.kinds import Amount, Choice, Number, Ratio, Switch
 from engine.model.notes import Chord, Degree, Intervals
 from engine.model.scales import Scale
 
-PAGE = 16  # steps
-PAGES = 8
-STEPS = PAGE * PAGES
-
-
+# Steps played in one master step. 3/8, 3/4, 3/2 and 3 make triplets; 1/3, 2/3 and 4/3 dotted notes.
+SPEED = Ratio(
+    (1 / 8, 1 / 4, 1 / 3, 3 / 8, 1 / 2, 2 / 3, 3 / 4, 1.0, 4 / 3, 3 / 2, 2.0, 3.0),
+    {"1/4t": 3 / 8, "1/8t": 3 / 4, "1/16t": 3 / 2, "1/32t": 3.0},
+)
 NOTE_VALUES = ("length", "velocity", "chance", "slide")  # what each note of a chord may have
 
 
@@ -114,11 +116,11 @@ class Track(Value, frozen=True):
     length: Annotated[
         int | None,
         Number(1, STEPS, whole=True, none="auto"),
-        "Steps in the loop; auto ends with the last page that has a trigger",
+        "Steps in the loop; auto ends with the bar in which the last note does",
     ] = None
     top: Annotated[int, Number(0, STEPS - 1, whole=True), "Steps skipped before the loop"] = 0
     speed: Annotated[
-        float, Ratio((0.125, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0)), "Steps played in one master step"
+        float, SPEED, "Steps played in one master step; 3/8, 3/4, 3/2 and 3 are triplets"
     ] = 1.0
     direction: Annotated[
         str,
@@ -135,11 +137,11 @@ class Track(Value, frozen=True):
         merged = sorted({**self.steps, **changed}.items())
         return self.but(steps={number: step for number, step in merged if step != BLANK_STEP})
 
-    def with_loop(self, changed: Mapping[int, Step], length: int | None = None) -> "Track":
+    def with_loop(self, bar: Metre, changed: Mapping[int, Step], length: int = 0) -> "Track":
         """The track with new steps and a loop of some length, by default its present one."""
-        length = length or self.loop_length()
+        length = length or self.loop_length(bar)
         track = self.with_steps(changed)
-        return track if track.loop_length() == length else track.but(length=length)
+        return track if track.loop_length(bar) == length else track.but(length=min(length, STEPS))
 
     def fitted(self, engine: Engine) -> "Track":
         """The track without the locks that an engine cannot take."""
@@ -157,12 +159,20 @@ class Track(Value, frozen=True):
     def triggers(self) -> list[int]:
         return [number for number, step in self.steps.items() if step.active]
 
-    def loop_length(self) -> int:
-        return self.length or -(-max(self.triggers(), default=1) // PAGE) * PAGE
+    def reach(self) -> int:
+        """The last step that a note fills. Less than a step of overlap, as for a tie, is not
+        counted."""
+        ends = (n + max(int(step.longest) - 1, 0) for n, step in self.steps.items() if step.active)
+        return min(max(ends, default=1), STEPS)
 
-    def loop(self) -> list[int]:
+    def loop_length(self, bar: Metre) -> int:
+        """Where whole bars go beyond the last step, an automatic loop ends with a rest."""
+        return self.length or bar.whole_bars(self.reach())
+
+    def loop(self, bar: Metre) -> list[int]:
         """The numbers of the steps in the loop, from its top."""
-        return [(self.top + index) % STEPS + 1 for index in range(self.loop_length())]
+        count = min(self.loop_length(bar), STEPS)
+        return [(self.top + index) % STEPS + 1 for index in range(count)]
 
 
 BLANK_TRACK = Track()
@@ -181,8 +191,3 @@ class Pattern(Value, frozen=True):
         if track == BLANK_TRACK:
             del tracks[sound_id]
         return self.but(tracks=tracks)
-
-
-def page_steps(page: int) -> range:
-    """The step numbers of a page, both counted from 1."""
-    return range((page - 1) * PAGE + 1, page * PAGE + 1)

@@ -8,6 +8,7 @@ from typing import Annotated, TypeVar
 from engine.model import dice
 from engine.model.arrangement.song import Song
 from engine.model.arrangement.timeline import LAST_BEAT, TIME, Sequence, Timeline
+from engine.model.bars.metre import COMMON_TIME, Metre, TimeSignature, metre_of
 from engine.model.engines import ENGINES
 from engine.model.fields import Value
 from engine.model.harmony.progression import Progression
@@ -82,6 +83,9 @@ class Project(Value, frozen=True):
     swing: Annotated[
         float, Number(50, 80, "%"), "Where every second step falls within its pair"
     ] = 50.0
+    metre: Annotated[
+        str, TimeSignature(), "The time signature; while playing, it changes on the next bar line"
+    ] = COMMON_TIME
     key: Annotated[str, Choice(KEYS, FLATS), "Root of the scale; the whole piece moves with it"] = (
         "C"
     )
@@ -138,6 +142,11 @@ class Project(Value, frozen=True):
     def settings(self) -> "Project":
         """The project's own values, without all that it holds."""
         return self.but(strips=(), song=_NO_SONG, timeline=_NO_TIMELINE, channels=())
+
+    @property
+    def bar(self) -> Metre:
+        """A bar in the project's metre: its steps, its beats and its pages."""
+        return metre_of(self.metre)
 
     @property
     def tuning(self) -> Scale:

@@ -111,4 +111,4 @@ def _timeline(project: Project, patterns: Mapping[str, Set[str]], contents: Cont
         kept = (clip for clip in sequence.clips if clip.content not in gone)
         return sequence.but(clips=tuple(kept)) if gone else sequence
 
-    return Timeline(tuple(map(cleared, left)))
+    return project.timeline.but(sequences=tuple(map(cleared, left)))

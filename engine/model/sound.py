@@ -21,6 +21,12 @@ CURVES = ("soft", "hard", "tube", "fold", "rectify", "crush")
 EQ_GAIN = Number(-12, 12, "dB", click=0.5)
 
 
+class _OwnSwing(Number):
+    def read(self, word: str) -> Any:
+        """Off is straight, whatever the project's swing."""
+        return float(self.low) if word.strip().lower() in ("off", "none") else super().read(word)
+
+
 class Distortion(Value, frozen=True):
     curve: Annotated[str, Choice(CURVES), "The shape that bends the wave"] = "soft"
     drive: Annotated[float, Amount(), "How hard the curve is hit"] = 0.4
@@ -55,6 +61,9 @@ class Sound(Value, frozen=True):
     reverb: Annotated[float, Amount(), "Send to the reverb"] = 0.0
     delay: Annotated[float, Amount(), "Send to the delay"] = 0.0
     glide: Annotated[float, Number(5, 1000, "ms", log=True), "Time that a slide takes"] = 60.0
+    swing: Annotated[
+        float | None, _OwnSwing(50, 80, "%", none="project"), "Its own swing; 50 is straight"
+    ] = None
     choke: Annotated[
         int, Number(0, 16, whole=True), "Sounds in one group cut each other off; 0 is none"
     ] = 0

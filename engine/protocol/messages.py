@@ -11,11 +11,13 @@ from typing import Any, BinaryIO
 
 import msgspec
 
+from engine.model.bars.lines import Section
 from engine.model.config import RigConfig
 from engine.model.errors import UserError
 from engine.model.pattern import Register
 from engine.protocol.midi_state import MidiActivity, MidiInfo
 from engine.protocol.rig_state import CaptureInfo, OutputInfo, SetListInfo
+from engine.sequencer.clock import common_time
 from engine.sequencer.looping import LooperInfo, LooperState
 from engine.storage import files, folders
 
@@ -108,6 +110,8 @@ class PlayState(Message, frozen=True, tag="Pulse"):
 
     tick: int = 0
     shift: int = 0  # added to the tick, it gives the place in a song
+    bars: tuple[Section, ...] = common_time().sections  # those near the tick
+    bar_shift: int = 0  # added to the number of one of those bars, it gives that in a song
     bpm: float | None = None  # while the timeline is moving it
     song: SongState | None = None
     peak: tuple[int, int] = (SILENT, SILENT)

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from engine.jit import build
-from engine.model import dice
+from engine.model.arrangement.bars import song_bars
 from engine.model.errors import UserError
 from engine.model.option_limits import check_options
 from engine.model.project import Project
 from engine.render import script
+from engine.render.bar_count import BarCount
 from engine.render.length_check import LengthCheck
 from engine.render.offline_engine import OfflineEngine
 from engine.render.outputs import require_writable
@@ -19,8 +20,7 @@ from engine.render.script import Script
 from engine.render.transcript import Transcript
 from engine.render.transcript_channels import tracks_of
 from engine.sequencer import cues
-from engine.sequencer.boundary import longest
-from engine.sequencer.clock import BAR, BEAT, frame_at
+from engine.sequencer.clock import BEAT, STEP, frame_at
 from engine.sequencer.loop import Loop
 from engine.sequencer.timeline.clip_index import ClipIndex
 from engine.storage.keeping import aside
@@ -42,6 +42,7 @@ class Rendered:
 
 class Render(OfflineEngine):
     length_check: LengthCheck | None = None
+    _bars: BarCount | None = None  # if the length was given in bars
 
     def run(
         self,
@@ -81,6 +82,9 @@ class Render(OfflineEngine):
             assert line.beat is not None
             if line.beat * BEAT <= limit() and self._play_until(line.beat * BEAT, or_stop=arranged):
                 self._run_line(line)
+                if self._bars:
+                    self._bars.follow(self.session.project, line.beat * BEAT)
+                    length = self._bars.length
                 if self.length_check and not arranged:
                     self.length_check.after(line, self.session.project, self._instant)
             else:
@@ -100,7 +104,11 @@ class Render(OfflineEngine):
         self._prepare(lines)
         sequencer.once = bars is None and self.session.project.mode != "pattern"
         self.session.run("play")
-        length = self._natural_length() if bars is None else bars * BAR
+        if bars is None:
+            length = self._natural_length()
+        else:
+            self._bars = BarCount(self.session.project, self.settled_sequencer().position, bars)
+            length = self._bars.length
         if self.length_check:
             project, position = self.session.project, self.settled_sequencer().position
             self.length_check.at_start(lines, project, length, position, once=sequencer.once)
@@ -125,7 +133,7 @@ class Render(OfflineEngine):
         beats = transcript.finish(done.frames)
         tracks, warnings = tracks_of(transcript)
         done.warnings += warnings + aside.project_at(out)
-        writing.write(out, tracks, transcript.tempos, beats)
+        writing.write(out, tracks, transcript.tempos, transcript.metres, beats)
         return done
 
     def export_midi(self, project: Project, path: Path, bars: float | None) -> list[str]:
@@ -150,9 +158,9 @@ class Render(OfflineEngine):
         project, sequencer = self.session.project, self.settled_sequencer()
         if project.mode == "pattern":
             return self._longest_loop()
-        end = (
-            project.song.bars * BAR if project.mode == "song" else sequencer.timeline.clip_index.end
-        )
+        end = sequencer.timeline.clip_index.end
+        if project.mode == "song":
+            end = song_bars(project).counted_in(STEP).start_of(project.song.bars)
         if end <= sequencer.position:
             raise UserError(f"the {project.mode} has nothing to play; fill it, or give --bars")
         return (end - sequencer.position) / project.speed
@@ -171,13 +179,13 @@ class Render(OfflineEngine):
                 return True
 
     def _longest_loop(self) -> float:
-        project = self.session.project
+        project, bars = self.session.project, self.settled_sequencer().bars
         loops = [
-            Loop.of(project.track_of(sound), 0, project.sync, dice.sound_seed(0, sound.id))
+            Loop.of(project.track_of(sound), 0, project.sync, 0, bars).ticks_at(0)
             for sound in project.sounds()
         ]
         looped = [c.current.beats * BEAT for c in project.channels if c.current.takes]
-        return max([longest(loops).ticks if loops else BAR, *looped]) / project.speed
+        return max([*(loops or [bars.start_of(1)]), *looped]) / project.speed
 
     def _run_line(self, line: script.Line) -> None:
         try:

@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator
 
 from engine.model.arrangement.automation import legal
+from engine.model.arrangement.bars import slice_starts, song_bars
 from engine.model.arrangement.timeline import AutomationContent
 from engine.model.fields import fields_of
 from engine.model.project import Project
 from engine.render.script import Line, Script
-from engine.sequencer.clock import BAR, BEAT
+from engine.sequencer.clock import BEAT, STEP
 from engine.sequencer.timeline.tempo_map import tempo_of
 from engine.storage.mixdown import Room
 
@@ -73,13 +74,17 @@ def _least_seconds(project: Project, ticks: float) -> float:
 def _song_seconds(project: Project, position: int, ticks: float, *, once: bool) -> float:
     """From a position. A song that ends is left at the tempo of its start."""
     song, left, seconds = project.song, ticks * project.speed, 0.0
-    bpm, index = project.bpm, song.index_at(position // BAR)
+    bars = song_bars(project).counted_in(STEP)
+    bar_ticks = [metre.steps * STEP for _, metre in slice_starts(project)]
+    bpm, index = project.bpm, song.index_at(bars.bar_at(position))
     if index is None:
         return _least_seconds(project, ticks)
-    skipped, has_ended = position - song.bars_before(index) * BAR, False
+    skipped, has_ended = position - bars.start_of(song.bars_before(index)), False
     while left > 0:
         row = song.slices[index]
-        part = left if has_ended or (row.loop and not once) else row.bars * BAR - skipped
+        part = (
+            left if has_ended or (row.loop and not once) else row.bars * bar_ticks[index] - skipped
+        )
         seconds += _seconds_at(bpm * project.speed, min(part, left))
         left, skipped, index = left - part, 0, (index + 1) % len(song.slices)
         if not index:

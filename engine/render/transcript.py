@@ -3,11 +3,22 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
+from engine.model.bars.metre import COMMON_TIME, metre_of
 from engine.model.looper import AUDIO
 from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.sequencer.clock import BEAT, Clock
-from engine.sequencer.events import Control, Note, Release, SetMix, Silence, StartClip, Timed, Wheel
+from engine.sequencer.events import (
+    Control,
+    Note,
+    Release,
+    SetMetre,
+    SetMix,
+    Silence,
+    StartClip,
+    Timed,
+    Wheel,
+)
 from engine.storage.midi.writing import TICKS_A_BEAT
 
 _HIT = 0.125  # beats given to a note that has no length
@@ -31,6 +42,7 @@ class TranscribedNote:
 class Transcript:
     def __init__(self, rate: int, project: Project) -> None:
         self.tempos = {0.0: project.bpm * project.speed}  # by beat; a step is always a sixteenth
+        self.metres = {0.0: metre_of(COMMON_TIME)}  # by beat
         self.sounds: dict[str, Sound] = {}  # by id, each as it was last
         # By sound id. A Sound is a midi sound's settings from then on.
         self.events: defaultdict[str, list[tuple[float, TranscribedNote | Wheel | Control | Sound]]]
@@ -56,6 +68,8 @@ class Transcript:
                     self.events[sound.id].append((beat, event))
                 case SetMix(project):
                     self._follow(project, frame, beat)
+                case SetMetre(metre):
+                    self.metres[beat] = metre
                 case Silence():
                     self._release_all(beat)
                 case StartClip():
@@ -65,6 +79,7 @@ class Transcript:
         """Ends every note by the last frame, and returns its beat."""
         end = self._beat(frame)
         self._release_all(end)
+        self.metres = {beat: metre for beat, metre in self.metres.items() if beat < end}
         for events in self.events.values():
             for _, event in events:
                 if isinstance(event, TranscribedNote) and event.end is not None:

@@ -21,6 +21,8 @@ def play_state(state: SequencerState, heard_tick: int, meters: Meters) -> PlaySt
     return PlayState(
         tick=heard_tick,
         shift=state.shift,
+        bars=state.bars.near(heard_tick).sections,
+        bar_shift=state.bar_shift,
         bpm=round(state.bpm, 1) if state.overlaid else None,
         song=turn
         and SongState(state.slice, state.slice_start, None if turn.ends else turn.to.slice),

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from engine.sequencer import cues
-from engine.sequencer.clock import BAR
 from engine.sequencer.sequencer import Sequencer
 
 Batch = Sequence[cues.Cue]  # taken together, and in order
@@ -55,7 +54,7 @@ class CueQueue:
         if self._bar is None or not sequencer.playing:
             return 0
         while not self._bar_fixed and sequencer.clock.instant(self._bar) < reached - 0.5:
-            self._bar += BAR
+            self._bar = sequencer.zero + sequencer.bars.ceiling(self._bar - sequencer.zero + 1)
         self._bar_fixed = True
         return sequencer.clock.instant(self._bar)
 

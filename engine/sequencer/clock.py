@@ -2,10 +2,14 @@
 
 import math
 
+from engine.model.bars.lines import BarLines, bar_lines
+from engine.model.bars.metre import COMMON_TIME, metre_of
+
 BEAT = 100_800  # ticks; divisible by every step speed and by ratchets of up to eight
 STEP = BEAT // 4
-BAR = BEAT * 4
 PULSE = BEAT // 24  # of MIDI clock
+
+Bars = BarLines[int]  # in ticks
 
 _SLACK = 1e-3  # frames: more than rounding error, far less than a tick
 
@@ -19,11 +23,26 @@ def next_multiple(tick: int, grid: int) -> int:
     return -(-tick // grid) * grid
 
 
-def swung(tick: int, swing: float) -> int:
-    """Where a tick falls once every second step is late: swing 50 is straight, 66.7 triplets."""
+def common_time() -> Bars:
+    return bar_lines(metre_of(COMMON_TIME)).counted_in(STEP)
+
+
+def next_line(quantize: str, tick: int, bars: Bars) -> int:
+    """The first step, beat or else bar line at or after a tick. Beats count from their bar."""
+    if quantize == "step":
+        return next_multiple(tick, STEP)
+    return bars.next_on(BEAT, tick) if quantize == "beat" else bars.ceiling(tick)
+
+
+def swung(tick: int, swing: float, bars: Bars) -> int:
+    """Where a tick falls once every second step of its bar is late: swing 50 is straight, 66.7
+    triplets. An odd step at the end of a bar stays as it is."""
     if swing == 50:
         return tick
-    within = tick % (2 * STEP)
+    bar = bars.bar_at(tick)
+    within = (tick - bars.start_of(bar)) % (2 * STEP)
+    if tick - within + 2 * STEP > bars.start_of(bar + 1):
+        return tick
     return tick + round((swing / 50 - 1) * min(within, 2 * STEP - within))
 
 

@@ -2,7 +2,8 @@
 
 import math
 
-from engine.sequencer.clock import BAR, BEAT, PULSE, next_multiple
+from engine.model.bars.metre import COMMON_TIME, Metre, metre_of
+from engine.sequencer.clock import PULSE, STEP, next_multiple
 from engine.sequencer.events import Click, ClockPulse, Event
 
 
@@ -14,6 +15,11 @@ class ClockPulses:
         self.origin = 0  # where pulse 0 lies
         self.starts: int | None = None  # where the music started, or will; None while stopped
         self._wanted = False
+        self._bar_line, self._metre = 0, metre_of(COMMON_TIME)
+
+    def count_in(self, bar_line: int, metre: Metre) -> None:
+        """The clicks are those of bars of a metre, one of which starts on a tick."""
+        self._bar_line, self._metre = bar_line, metre
 
     def want(self, on: bool, now: int) -> None:
         if on != self._wanted:
@@ -29,8 +35,9 @@ class ClockPulses:
         self._plan(tick + 1)
         events: list[Event] = []
         running = starts is not None and tick >= starts
-        if starts is not None and not running and (tick - self.origin) % BEAT == 0:
-            events.append(Click((tick - self.origin) % BAR == 0))
+        within = (tick - self._bar_line) % (self._metre.steps * STEP)
+        if starts is not None and not running and within % (self._metre.pulse_steps * STEP) == 0:
+            events.append(Click(within == 0))
         if self._wanted:
             events.append(ClockPulse((tick - self.origin) // PULSE if running else None))
         return events

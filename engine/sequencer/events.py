@@ -3,6 +3,7 @@
 from itertools import count
 from typing import Any, NamedTuple
 
+from engine.model.bars.metre import Metre
 from engine.model.kinds import clamp
 from engine.model.pattern import Params
 from engine.model.project import Project
@@ -92,6 +93,12 @@ class Silence(NamedTuple):
     """Fade out everything that sounds."""
 
 
+class SetMetre(NamedTuple):
+    """A bar starts in another metre, or early. Only a transcript has a use for it."""
+
+    metre: Metre
+
+
 class SetMix(NamedTuple):
     """The project as it should sound: with springs, queued mutes and previews applied."""
 
@@ -151,6 +158,7 @@ Event = (
     | Click
     | ClockPulse
     | Silence
+    | SetMetre
     | SetMix
     | Ramp
     | SetClock

@@ -1,30 +1,47 @@
 """Where a track's steps fall in time, and in which order. Nothing here keeps a position,
 so a change of length, top or speed lands on the right step at once."""
 
-import math
 from typing import NamedTuple
 
 from engine.model import dice
 from engine.model.pattern import STEPS, Track
-from engine.sequencer.clock import STEP, swung
+from engine.sequencer.clock import STEP, Bars, swung
 
 
 class Loop(NamedTuple):
-    """A track under the project's sync. A count is a number of its steps since `origin`."""
+    """A track under the project's sync. A count is a number of its steps since `origin`.
+
+    A change of metre moves no step in time. It only restarts a loop of automatic length, which
+    from then on lasts whole bars of the new metre.
+    """
 
     track: Track
     origin: int  # the tick on which the pattern started
-    length: int  # steps
+    reach: int  # the steps that a loop of automatic length must hold
     step_ticks: int
     sync_ticks: int  # 0 when running free
     sync_steps: int  # of this track's steps, in one sync cycle
     seed: int
+    bars: Bars
 
     @classmethod
-    def of(cls, track: Track, origin: int, sync: int, seed: int) -> "Loop":
+    def of(cls, track: Track, origin: int, sync: int, seed: int, bars: Bars) -> "Loop":
         step_ticks = round(STEP / track.speed)
-        sync_steps = math.ceil(sync * track.speed)
-        return cls(track, origin, track.loop_length(), step_ticks, sync * STEP, sync_steps, seed)
+        sync_steps = -(-sync * STEP // step_ticks)
+        reach = track.length or track.reach()
+        return cls(track, origin, reach, step_ticks, sync * STEP, sync_steps, seed, bars)
+
+    def pass_at(self, tick: int) -> tuple[int, int]:
+        """The count from which the loop has been going round at a tick, and its length then."""
+        if self.track.length:
+            return 0, self.reach
+        start, _, metre = self.bars.section_at(max(tick, self.origin))
+        return start and self.count_from(start * STEP), metre.whole_bars(self.reach)
+
+    def ticks_at(self, tick: int) -> int:
+        """How long one pass takes."""
+        whole = self.pass_at(tick)[1] * self.step_ticks
+        return min(whole, self.sync_ticks or whole)
 
     def tick(self, count: int) -> int:
         """When a step is due, before swing and nudge."""
@@ -42,19 +59,21 @@ class Loop(NamedTuple):
     def nearest_count(self, tick: int, swing: float) -> int:
         after = self.count_from(tick)
         near = range(max(after - 2, 0), after + 1)
-        return min(near, key=lambda count: abs(swung(self.tick(count), swing) - tick))
+        return min(near, key=lambda count: abs(swung(self.tick(count), swing, self.bars) - tick))
 
     def number(self, count: int) -> int:
-        """Which step is played, from 1."""
-        return (self.track.top + self.place(count, self.length)) % STEPS + 1
+        """Which step is played, from 1. A number beyond the last step is a rest."""
+        first, length = self.pass_at(self.tick(count))
+        place = self.place(count, length, first)
+        return (self.track.top + place) % STEPS + 1 if place < STEPS else place + 1
 
     def number_at(self, tick: int) -> int:
         """The step that is playing at a tick."""
         return self.number(max(self.count_from(tick + 1) - 1, 0))
 
-    def place(self, count: int, length: int) -> int:
+    def place(self, count: int, length: int, first: int = 0) -> int:
         """The place reached in a loop of some length, in the track's direction."""
-        within = count % self.sync_steps if self.sync_steps else count
+        within = min(count % self.sync_steps if self.sync_steps else count, count - first)
         match self.track.direction:
             case "forward":
                 return within % length
@@ -67,12 +86,8 @@ class Loop(NamedTuple):
                 return int(dice.roll(self.seed, dice.DIRECTION, self.tick(count)) * length)
 
     def lap(self, count: int) -> int:
-        """How many times the loop has started over."""
+        """How many times the loop has started over, in the present metre."""
+        first, length = self.pass_at(self.tick(count))
+        count -= first
         cycles, within = divmod(count, self.sync_steps) if self.sync_steps else (0, count)
-        return cycles * -(-self.sync_steps // self.length) + within // self.length
-
-    @property
-    def ticks(self) -> int:
-        """How long one pass takes."""
-        whole = self.length * self.step_ticks
-        return min(whole, self.sync_ticks or whole)
+        return cycles * -(-self.sync_steps // length) + within // length

@@ -3,12 +3,14 @@
 from engine.model import splices
 from engine.model.project import FILTER_FLAT, Project, Strip
 from engine.model.sound import Sound
-from engine.sequencer.clock import BAR, BEAT, next_multiple
+from engine.sequencer.bar_keeper import BarKeeper, carried
+from engine.sequencer.clock import BEAT, Bars
 from engine.sequencer.reports import FilterReturned
 
 
 class Overrides:
-    def __init__(self) -> None:
+    def __init__(self, bars: BarKeeper) -> None:
+        self._bars = bars
         self.preview: Sound | None = None
         self.mutes: dict[tuple[str, str], bool] = {}  # held until `mutes_due`, by scope and id
         self.mutes_due = 0
@@ -32,7 +34,7 @@ class Overrides:
     def grab_filter(self, strip: Strip, now: int) -> None:
         self._forget(strip.id)
         if strip.filter != FILTER_FLAT and not strip.latch:
-            self._springs[strip.id] = next_multiple(now + BEAT, BAR)
+            self._springs[strip.id] = self._bars.lines.ceiling(now + BEAT)
 
     def _forget(self, strip_id: str) -> None:
         self._flat.discard(strip_id)
@@ -40,14 +42,20 @@ class Overrides:
 
     def defer_mute(self, scope: str, part: Strip | Sound, now: int) -> None:
         self.mutes = {(scope, part.id): part.mute, **self.mutes}
-        self.mutes_due = next_multiple(now, BAR)
+        self.mutes_due = self._bars.lines.ceiling(now)
 
     def release_mute(self, scope: str, key: str) -> None:
         self.mutes = {held: mute for held, mute in self.mutes.items() if held != (scope, key)}
 
     def rewind(self, now: int) -> None:
         self.mutes = {}
-        self._springs = dict.fromkeys(self._springs, next_multiple(now + BEAT, BAR))
+        self._springs = dict.fromkeys(self._springs, self._bars.lines.ceiling(now + BEAT))
+
+    def rebar(self, old: Bars, now: int) -> None:
+        """The bar lines have moved, and what waits for them moves too."""
+        new = self._bars.lines
+        self.mutes_due = carried(self.mutes_due, old, new, now)
+        self._springs = {key: carried(due, old, new, now) for key, due in self._springs.items()}
 
     def shift(self, ticks: int) -> None:
         """The music has jumped by itself. What is waiting keeps its distance from the playhead."""

@@ -142,7 +142,8 @@ class Playhead:
                 break
         tick = due = loop.tick(count)
         if step.nudge < 0 and may_play(step):
-            due = max(min(tick, swung(tick, swing) + round(step.nudge * loop.step_ticks)), now)
+            start = swung(tick, self.sound.swing or swing, loop.bars)
+            due = max(min(tick, start + round(step.nudge * loop.step_ticks)), now)
         return _Plan(loop, count, number, step, tick, due)
 
     def _first_unplayed(self, loop: Loop, now: int) -> int:
@@ -184,11 +185,12 @@ class Playhead:
         last: list[StepNote],
         place: int = 0,
     ) -> list[StepNote]:
-        sound, swing, loop, tick = self.sound, project.swing, plan.loop, plan.tick
-        start = swung(tick, swing)
-        span = swung(tick + loop.step_ticks, swing) - start
+        sound, loop, tick = self.sound, plan.loop, plan.tick
+        swing = sound.swing or project.swing
+        start = swung(tick, swing, loop.bars)
+        span = swung(tick + loop.step_ticks, swing, loop.bars) - start
         # Ends swing too, so that a note of one step still reaches the next, for a slide to tie to.
-        held = swung(tick + round(step.length * loop.step_ticks), swing) - start
+        held = swung(tick + round(step.length * loop.step_ticks), swing, loop.bars) - start
         start = max(start + round(step.nudge * loop.step_ticks), plan.due)
         notes: list[StepNote] = []
         for each, at, length in ratchet(step, start, span, held):

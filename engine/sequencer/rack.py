@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from engine.model.pattern import BLANK_TRACK, Pattern
 from engine.model.project import Project
 from engine.model.sound import Sound
-from engine.sequencer.boundary import boundary, longest
+from engine.sequencer.bar_keeper import BarKeeper
+from engine.sequencer.boundary import boundary
 from engine.sequencer.playhead import Playhead
 from engine.sequencer.strip_player import StripPlayer, grid_of
 
@@ -13,7 +14,8 @@ _SILENCE = Pattern("", "")
 
 
 class Rack:
-    def __init__(self) -> None:
+    def __init__(self, bars: BarKeeper) -> None:
+        self._bars = bars
         # Both are swapped whole: other threads read them.
         self.strips: dict[str, StripPlayer] = {}
         self.playheads: dict[str, Playhead] = {}
@@ -36,7 +38,7 @@ class Rack:
         players, playheads, neighbour = {}, {}, None
         for strip in project.strips:
             known = self.strips.get(strip.id)
-            player = players[strip.id] = known or StripPlayer(strip)
+            player = players[strip.id] = known or StripPlayer(strip, self._bars)
             if not known or regrid or strip is not player.strip:
                 player.adopt(project, strip, now, wait=wait)
             playheads.update(player.playheads)
@@ -60,6 +62,17 @@ class Rack:
         queued = [p for key in strip_ids if (p := self.strips[key]).switch_at is not None]
         for player in queued:
             player.switch_at = max(other.switch_at or 0 for other in queued)
+            player.replan(self._project, now)
+
+    def rebar(self, now: int) -> None:
+        """The bar lines have moved. Switches that were to land together still do."""
+        players, moved = self.strips.values(), dict[int | None, int]()
+        for player in players:
+            if (due := player.switch_at) is not None:
+                own = due if due <= now else player.boundary(self._project, now)
+                moved[due] = max(own, moved.get(due, own))
+        for player in players:
+            player.switch_at = moved.get(player.switch_at)
             player.replan(self._project, now)
 
     def rewind(self, now: int, origin: int) -> None:
@@ -87,9 +100,9 @@ class Rack:
 
     def next_cycle(self, now: int) -> range:
         """The next whole pass of the longest loop, in whole bars."""
-        loops = [longest([p.loop for p in self.playheads.values()])] if self.playheads else []
-        start = boundary("pattern", now, loops)
-        return range(start, boundary("pattern", start + 1, loops))
+        loops, bars = [playhead.loop for playhead in self.playheads.values()], self._bars.lines
+        start = boundary("pattern", now, loops, bars)
+        return range(start, boundary("pattern", start + 1, loops, bars))
 
 
 def _openings(project: Project, coming: Project) -> dict[str, Pattern]:

@@ -2,7 +2,7 @@
 
 from engine.model.pattern import Step
 from engine.sequencer import cues
-from engine.sequencer.clock import BAR, STEP
+from engine.sequencer.clock import STEP
 from engine.sequencer.events import PreviewFile, Release, Silence
 from engine.sequencer.queue import BY_HAND
 from engine.sequencer.stepper import ENDLESS_FILL, NO_FILL
@@ -87,7 +87,7 @@ class Sequencer(Transport):
                 self._pulses.run(origin, starts, self.clock.tick(self._instant))
             case cues.CountFrom() if (starts := self._pulses.starts) is not None:
                 self._pulses.run(cue.origin, starts, self.clock.tick(self._instant))
-        self._plan_turn()
+        self._plan_ahead()
         self._send_mix()
         self._find_due(self.position)
 
@@ -114,8 +114,9 @@ class Sequencer(Transport):
             same = old.mode == "song" and old.song.active == project.song.active
             within = self.position - self.song_player.start if same else 0
             index = project.song.index(project.song.active)
-            fits = index is not None and within < project.song.slices[index].bars * BAR
-            self._locate(self._start_of_active_slice() + (within if fits else 0))
+            place = self._start_of_active_slice() + within
+            fits = project.song.index_at(self._bars.written(project).bar_at(place)) == index
+            self._locate(place if fits and index is not None else place - within)
         elif old.mode == "song" != project.mode:
             self._locate(0)
 
@@ -125,7 +126,7 @@ class Sequencer(Transport):
             if (loop := self._loop()) and place >= loop.stop:
                 place = loop[(place - loop.start) % len(loop)]
             elif not loop and place >= self.timeline.clip_index.end:
-                place %= BAR
+                place = self.position - self.bars.floor(self.position)
             if place != self.position:
                 self._carry_on_from(place)
 
@@ -137,13 +138,13 @@ class Sequencer(Transport):
 
     def _start(self, count_in: int) -> None:
         self.playing, self._output.ringing_out = True, False
-        self._locate(self.position, count_in * BAR)
+        self._locate(self.position, count_in)
 
     def _join_project(self, *, realign: bool) -> None:
         """Takes the project's patterns, and its active slice from this bar, without a break."""
         song, origin = self.base.song, 0 if realign else None
         if self.base.mode == "song" and (realign or song.active != self.song_player.slice):
-            origin = self.position // BAR * BAR if song.slices else 0
+            origin = self.bars.floor(self.position) if song.slices else 0
             self.song_player.seat(song.active, origin)
         self.rack.switch_now(self.position, origin)
 

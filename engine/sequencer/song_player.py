@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from engine.model.arrangement.song import Slice, Song
 from engine.model.project import Project
-from engine.sequencer.clock import BAR, next_multiple
+from engine.sequencer.bar_keeper import BarKeeper
 from engine.sequencer.reports import Entered
 
 
@@ -15,12 +15,15 @@ class Turn(NamedTuple):
 
 
 class SongPlayer:
-    """The music's ticks run straight on through Go and loops; `shift` gives the song's own."""
+    """The music's ticks run straight on through Go and loops; `shift` gives the song's own, and
+    `bar_shift` the numbers of its bars."""
 
-    def __init__(self) -> None:
+    def __init__(self, bars: BarKeeper) -> None:
+        self._bars = bars
         self.slice: str | None = None
         self.start = 0
-        self.shift = 0
+        self.shift = self.bar_shift = 0
+        self._first_bar = 0  # the number of the bar on which the slice started
         self.turn: Turn | None = None
         self._go: str | None = None
         self._later: tuple[Slice, ...] = ()  # the slices after this one, in case it is removed
@@ -52,23 +55,25 @@ class SongPlayer:
         return self.project_after(project, turn)
 
     def locate(self, song: Song, position: int) -> None:
-        index = song.index_at(position // BAR)
+        index = song.index_at(self._bars.lines.bar_at(position))
         self.slice, self._go = None if index is None else song.slices[index].id, None
-        self.start, self.shift = song.bars_before(index or 0) * BAR, 0
+        self._first_bar, self.shift, self.bar_shift = song.bars_before(index or 0), 0, 0
+        self.start = self._bars.lines.start_of(self._first_bar)
 
     def seat(self, slice_id: str | None, start: int) -> None:
         self.slice, self.start, self._go = slice_id, start, None
-        self.shift = 0  # until it is planned
+        self._first_bar = self._bars.lines.bar_at(start)
+        self.shift = self.bar_shift = 0  # until it is planned
 
     def go(self, slice_id: str) -> None:
         self._go = slice_id
 
     def plan(self, project: Project, now: int, *, once: bool) -> None:
         """Works out the next turn. With `once`, nothing repeats."""
-        song, soonest = project.song, next_multiple(now, BAR)
-        index = self._find_place(song)
+        song, lines = project.song, self._bars.lines
+        index, soonest = self._find_place(project), lines.ceiling(now)
         row = None if index is None else song.slices[index]
-        tick = max(self.start + row.bars * BAR, soonest) if row else soonest
+        tick = max(lines.start_of(self._first_bar + row.bars), soonest) if row else soonest
         first = Entered(song.slices[0].id if song.slices else "", anew=True)
         if self._go and song.index(self._go) is not None:
             self.turn = Turn(soonest, Entered(self._go, anew=False), ends=False)
@@ -86,12 +91,19 @@ class SongPlayer:
         """The ticks on which this slice and the next ask for a fill. Call it after `plan`."""
         if self._index is None or not self.turn:
             return ()
-        own = _fill(song.slices[self._index], self.start)
+        own = self._fill(song.slices[self._index], self._first_bar)
         coming = song.slices[song.index(self.turn.to.slice) or 0]
-        return range(own.start, min(own.stop, self.turn.tick)), _fill(coming, self.turn.tick)
+        later = self._fill(coming, self._bars.lines.bar_at(self.turn.tick))
+        return range(own.start, min(own.stop, self.turn.tick)), later
 
-    def _find_place(self, song: Song) -> int | None:
+    def _fill(self, row: Slice, first_bar: int) -> range:
+        lines, end = self._bars.lines, first_bar + row.bars
+        start = {"on": first_bar, "last": end - 1, "off": end}[row.fill]
+        return range(lines.start_of(start), lines.start_of(end))
+
+    def _find_place(self, project: Project) -> int | None:
         """The slice's index. The song is searched only when it or the slice has changed."""
+        song = project.song
         if (
             self._searched is None
             or self._searched[0] is not song.slices
@@ -102,7 +114,8 @@ class SongPlayer:
                 self._later = song.slices[self._index + 1 :]
                 self._bars_before = song.bars_before(self._index)
         if self._index is not None:
-            self.shift = self._bars_before * BAR - self.start
+            self.shift = self._bars.written(project).start_of(self._bars_before) - self.start
+            self.bar_shift = self._bars_before - self._first_bar
         return self._index
 
     def _following(self, song: Song, index: int | None) -> str | None:
@@ -110,8 +123,3 @@ class SongPlayer:
             return self._later[0].id if self._later else None
         left = {row.id for row in song.slices} if self.slice else set()
         return next((row.id for row in self._later if row.id in left), None)
-
-
-def _fill(row: Slice, start: int) -> range:
-    end = start + row.bars * BAR
-    return range({"on": start, "last": end - BAR, "off": end}[row.fill], end)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from engine.model.pattern import Pattern, Register
 from engine.model.project import Strip
 from engine.model.sound import Sound
-from engine.sequencer.clock import Clock
+from engine.sequencer.clock import Bars, Clock
 from engine.sequencer.song_player import Turn
 from engine.sequencer.strip_player import StripPlayer
 
@@ -30,6 +30,8 @@ class SequencerState(NamedTuple):
     playing: bool
     position: int
     shift: int  # added to a tick, it gives the place in the arrangement
+    bars: Bars
+    bar_shift: int  # added to a bar's number, it gives that in the arrangement
     waiting: int  # the ticks that are left of a count-in
     stopped_at: float  # an instant
     fill: range  # as a player has asked for it

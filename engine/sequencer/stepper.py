@@ -4,7 +4,8 @@ import math
 from collections.abc import Hashable
 
 from engine.model.project import Project
-from engine.sequencer.clock import STEP
+from engine.sequencer.bar_keeper import carried
+from engine.sequencer.clock import STEP, Bars
 from engine.sequencer.event_output import EventOutput, audible_in
 from engine.sequencer.overrides import Overrides
 from engine.sequencer.playhead import Playhead
@@ -58,6 +59,12 @@ class Stepper:
         """Follows a jump in the music. A single fill keeps its distance from the playhead."""
         if self.fill != ENDLESS_FILL and self.fill:
             self.fill = range(self.fill.start + ticks, self.fill.stop + ticks)
+
+    def rebar(self, old: Bars, new: Bars, now: int) -> None:
+        """A single fill keeps to the bar lines as they move."""
+        if self.fill != ENDLESS_FILL and self.fill:
+            start, stop = (carried(end, old, new, now) for end in (self.fill.start, self.fill.stop))
+            self.fill = range(start, stop)
 
     def _after_mute(self, project: Project, key: str, notes: list[StepNote]) -> list[StepNote]:
         """An early step belongs to its bar, so it waits for a queued mute of its sound to land."""

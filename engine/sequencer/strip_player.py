@@ -3,6 +3,7 @@
 from engine.model import dice
 from engine.model.pattern import Pattern
 from engine.model.project import Project, Strip
+from engine.sequencer.bar_keeper import BarKeeper
 from engine.sequencer.boundary import boundary
 from engine.sequencer.loop import Loop
 from engine.sequencer.playhead import Playhead
@@ -12,7 +13,8 @@ class StripPlayer:
     """The project holds the requested pattern. If that differs from `pattern`, a switch is
     queued."""
 
-    def __init__(self, strip: Strip, origin: int = 0, lap: int = 0) -> None:
+    def __init__(self, strip: Strip, bars: BarKeeper, origin: int = 0, lap: int = 0) -> None:
+        self._bars = bars
         self.strip = strip
         self.pattern = strip.current  # kept even if it is removed, until the switch
         self.origin = origin
@@ -32,7 +34,7 @@ class StripPlayer:
             kept = (pattern for pattern in strip.patterns if pattern.id == self.pattern.id)
             self.pattern = next(kept, None) or self._outliving()
             if asked_anew or self.switch_at is None:
-                self.switch_at = boundary(project.quantize, now, self.loops(project))
+                self.switch_at = self.boundary(project, now)
         else:
             self.pattern, self.switch_at = strip.current, None
         self.replan(project, now)
@@ -50,8 +52,8 @@ class StripPlayer:
         self.strip, self.pattern = strip, was if strip.patterns is old.patterns else strip.current
         for sound in strip.sounds:
             playhead, track = self.playheads[sound.id], self.pattern.track(sound.id)
-            playhead.sound = sound
-            if track is not playhead.loop.track:
+            reswung, playhead.sound = sound.swing != playhead.sound.swing, sound
+            if reswung or track is not playhead.loop.track:
                 playhead.loop = self._loop(project, self.pattern, sound.id, self.origin)
                 playhead.plan(now, project.swing)
         return True
@@ -102,6 +104,9 @@ class StripPlayer:
             playhead.rewind()
         self.adopt(project, self.strip, now, wait=False)
 
+    def boundary(self, project: Project, now: int) -> int:
+        return boundary(project.quantize, now, self.loops(project), self._bars.lines)
+
     def loops(self, project: Project) -> list[Loop]:
         return [self._loop(project, self.pattern, s.id, self.origin) for s in self.strip.sounds]
 
@@ -138,9 +143,8 @@ class StripPlayer:
 
     def _loop(self, project: Project, pattern: Pattern, sound_id: str, origin: int) -> Loop:
         seed = dice.scramble(project.seed, self._lap) if self._lap else project.seed
-        return Loop.of(
-            pattern.track(sound_id), origin, project.sync, dice.sound_seed(seed, sound_id)
-        )
+        seed = dice.sound_seed(seed, sound_id)
+        return Loop.of(pattern.track(sound_id), origin, project.sync, seed, self._bars.lines)
 
     def _outliving(self) -> Pattern:
         """The playing pattern after its removal, with its locks fitted to any new engines, since

@@ -12,11 +12,12 @@ from copy import copy
 
 from engine.model.project import Project
 from engine.model.targets import Target
-from engine.sequencer.clock import BAR, BEAT, STEP, Clock, frame_at, next_multiple
+from engine.sequencer.bar_keeper import BarKeeper
+from engine.sequencer.clock import BEAT, STEP, Bars, Clock, frame_at, next_multiple
 from engine.sequencer.clock_follower import ClockFollower
 from engine.sequencer.clock_pulses import ClockPulses
 from engine.sequencer.event_output import EventOutput
-from engine.sequencer.events import Click, Event, Segment, Timed
+from engine.sequencer.events import Event, Segment, Timed
 from engine.sequencer.live_notes import LiveNotes
 from engine.sequencer.overrides import Overrides
 from engine.sequencer.queue import BY_HAND, NoteQueue
@@ -49,8 +50,10 @@ class Transport:
         self.quarter_notes = Clock(rate, self.project.bpm)  # it ignores the play speed
         self._queue, self._output = NoteQueue(), EventOutput(self.project)
         self.faults = self._output.faults
-        self.rack, self.overrides, self.song_player = Rack(), Overrides(), SongPlayer()
-        self.timeline = TimelinePlayer(self._queue, self._output, rate, ramps=ramps)
+        self._bars = bars = BarKeeper()
+        self._planned_on = bars.lines
+        self.rack, self.overrides, self.song_player = Rack(bars), Overrides(bars), SongPlayer(bars)
+        self.timeline = TimelinePlayer(self._queue, self._output, bars, rate, ramps=ramps)
         self._stepper = Stepper(self._queue, self.overrides, self._output)
         self.clock_follower = ClockFollower(rate)
         self._live_notes, self._pulses = LiveNotes(self._output), ClockPulses()
@@ -62,6 +65,15 @@ class Transport:
     @property
     def fill(self) -> range:
         return self._stepper.fill
+
+    @property
+    def bars(self) -> Bars:
+        return self._bars.lines
+
+    @property
+    def zero(self) -> int:
+        """The clock's tick at the music's tick 0."""
+        return self._queue.zero
 
     @property
     def strips(self) -> dict[str, StripPlayer]:
@@ -101,6 +113,8 @@ class Transport:
             playing=self.playing,
             position=self.position,
             shift=self.shift,
+            bars=self.bars,
+            bar_shift=song.bar_shift * (self.project.mode == "song"),
             waiting=self.waiting,
             stopped_at=self.stopped_at,
             fill=self.fill,
@@ -203,9 +217,14 @@ class Transport:
 
     def _start_of_active_slice(self) -> int:
         song = self.base.song
-        return song.bars_before(song.index(song.active) or 0) * BAR * (self.base.mode == "song")
+        bar = song.bars_before(song.index(song.active) or 0) * (self.base.mode == "song")
+        return self._bars.written(self.base).start_of(bar)
 
-    def _locate(self, position: int, wait: int = 0) -> None:
+    def _locate(self, position: int, count_in: int = 0) -> None:
+        """`count_in` is in bars."""
+        self._bars.reset(self.base)
+        metre = self.bars.metre_at(position)
+        wait = count_in * metre.steps * STEP
         frame, tick = frame_at(self._instant), self.clock.tick(self._instant)
         # A block ends half a frame before the next one's first. The music starts on that frame.
         self.clock.pin(tick, frame if frame - self._instant == 0.5 else self._instant)
@@ -214,6 +233,7 @@ class Transport:
         self._jump(position)
         self._queue.zero += wait
         if self.playing:
+            self._pulses.count_in(self._queue.zero + self.bars.floor(position), metre)
             self._pulses.run(self._queue.zero, tick + wait, tick)
         else:
             self._pulses.starts = None
@@ -223,6 +243,7 @@ class Transport:
             self._update_rack()
         self.song_player.locate(self.base.song, position)
         self.rack.rewind(position, self.song_player.start if self.base.mode == "song" else 0)
+        self._planned_on = self.bars
 
     def _jump(self, position: int) -> None:
         """Ends every note of the music, and goes on from another tick."""
@@ -238,18 +259,35 @@ class Transport:
         self._stepper.shift(position - self.position)
         self._jump(position)
 
-    def _plan_turn(self) -> None:
-        """In song mode, finds the next slice, and shows it to the strips once it is near."""
+    def _plan_ahead(self) -> None:
+        """Lays the bar lines to come. In song mode it also finds the next slice, and shows that to
+        the strips once it is near."""
         now, tick, coming = self.position, None, None
         self._stepper.slice_fills = ()
+        if self.playing and self.base.mode != "timeline":
+            self._bars.change(self.base.bar, now)
+        else:
+            self._bars.reset(self.base)
         if self.base.mode == "song":
             self.song_player.plan(self.base, now, once=self.once)
             turn = self.song_player.turn
-            self._stepper.slice_fills = self.song_player.fills(self.base.song)
             if self.playing and turn and turn.tick - now <= _NOTICE:
                 tick = turn.tick
                 coming = None if turn.ends else self.song_player.project_after(self.base, turn)
+                self._bars.change((coming or self.base).bar, tick)
+            self._stepper.slice_fills = self.song_player.fills(self.base.song)
+        self._follow_bars(now)
         self.rack.expect(tick, coming, now)
+
+    def _follow_bars(self, now: int) -> None:
+        """Plans again whatever counts on bar lines that have moved."""
+        old, new = self._planned_on, self.bars
+        if old is not new and old != new:
+            self._planned_on = new
+            self.overrides.rebar(old, now)
+            self._stepper.rebar(old, new, now)
+            self.rack.rebar(now)
+            self.timeline.rebar(now)
 
     def _decide(self, now: int) -> None:
         self.position = now
@@ -264,8 +302,8 @@ class Transport:
             if (due := self.overrides.due()) is not None and due <= now:
                 self.reports += self.overrides.expire(self.project, now)
                 self._send_mix()
-            if self.metronome and now % BEAT == 0:
-                self._output.send(self._instant, Click(now % BAR == 0))
+            if events := self._bars.events(now, clicking=self.metronome):
+                self._output.send(self._instant, *events)
             self._play_steps(now)
         self._find_due(now + 1)
 
@@ -291,8 +329,8 @@ class Transport:
                 self._apply_overlays()
                 self.rack.turn(self.project, now)
                 self._send_mix()
-        if (now + _NOTICE) % BEAT == 0 or (turn and turn.tick == now):
-            self._plan_turn()
+        if turn and (now == turn.tick - _NOTICE or now >= turn.tick):
+            self._plan_ahead()
 
     def _follow_timeline(self, now: int) -> None:
         loop = self._loop()
@@ -333,11 +371,14 @@ class Transport:
         if not self.playing:
             self._due = math.inf
             return
-        due: list[float] = [next_multiple(now, BEAT)]
+        due: list[float] = [
+            next_multiple(now, BEAT),
+            self._bars.next_due(now, clicking=self.metronome),
+        ]
         if (override := self.overrides.due()) is not None:
             due.append(override)
-        if self.base.mode == "song":
-            due.append(next_multiple(now + _NOTICE, BEAT) - _NOTICE)
+        if self.base.mode == "song" and (turn := self.song_player.turn):
+            due += [turn.tick - _NOTICE] * (turn.tick - _NOTICE >= now)
         if self.base.mode == "timeline":
             ends = self._loop().stop, self.timeline.clip_index.end
             due += [self.timeline.due, self.timeline.steps_due()]

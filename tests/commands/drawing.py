@@ -60,6 +60,7 @@ clip add Sweep automation 'param S4 cutoff' 0 64
 point add Sweep 8 200
 clip add Gate automation 'sound S2 mute' 2 8
 point add Gate 1 on
+metre set 32 7/8
 """
 _SAMPLED = """
 layer add S6 {0}
@@ -81,7 +82,7 @@ def furnished() -> Studio:
     loop = writing.ExportTrack(
         "Loop", [writing.ExportNote(beat / 3, 0.2, 36 + beat, 1) for beat in range(5)]
     )
-    writing.write(folders.data() / "loop.mid", [loop], {0: 100}, 4)
+    writing.write(folders.data() / "loop.mid", [loop], {0: 100}, {}, 4)
     studio.do(_ARRANGED.format(folders.data() / "clip.wav"))
     studio.do(_SAMPLED.format(folders.data() / "clip.wav"))
     studio.do("set step S4 1 pitches 60,63,67\nset step S5 1 note 2\nset step S5 3 pitches 60,67")
@@ -147,6 +148,10 @@ def _word(kind: str, command: Command, said: list[str], project, rng: Random):
             return "loop.mid"
         case "PITCH" if "step-note" in command.name:
             return rng.choice((60, 63, 67))
+        case "METRE":
+            return rng.choice(("3/4", "7/8", "5/16", "4/4"))
+        case "BEAT" if command.name == ("metre", "remove"):
+            return rng.choice(project.timeline.metres).beat
         case "KEY":
             return rng.choice("ab")
         case "PORT":

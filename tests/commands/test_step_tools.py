@@ -46,7 +46,11 @@ def test_euclid_spreads_any_number_of_hits_evenly(s):
 
 def test_rotate_moves_whole_steps_round_the_loop_and_keeps_its_length(s):
     s.do("set step S 32 note 5\nrotate S 2")
-    assert (track(s).triggers(), track(s).step(2).note, track(s).loop_length()) == ([2], 5, 32)
+    assert (track(s).triggers(), track(s).step(2).note, track(s).loop_length(s.project.bar)) == (
+        [2],
+        5,
+        32,
+    )
     assert s.do("rotate S -2\nget step S 32 note") == 5
 
 
@@ -56,7 +60,7 @@ def test_double_sounds_the_same_and_stops_at_128(s):
     s.do("double S")
     after = s.take(bars=2)
     assert (after.when("S"), after.of("S", "pitch")) == (before.when("S"), before.of("S", "pitch"))
-    assert track(s).loop_length() == 12
+    assert track(s).loop_length(s.project.bar) == 12
     with pytest.raises(UserError, match="128"):
         s.do("set sound S length 65\ndouble S")
 
@@ -132,7 +136,10 @@ def test_what_is_copied_and_cleared_can_be_pasted_back(s, what):
 def test_a_pasted_page_extends_the_loop_and_drops_locks_that_do_not_fit(s):
     s.add("K", "kick").do("steps S .x\nset lock S 2 cutoff 99\nset lock S 2 level -6")
     s.do("copy page S 1\npaste page K 3")
-    assert (track(s, "K").loop_length(), track(s, "K").step(34).locks) == (48, {"level": -6})
+    assert (track(s, "K").loop_length(s.project.bar), track(s, "K").step(34).locks) == (
+        48,
+        {"level": -6},
+    )
 
 
 def test_a_pasted_sound_takes_all_but_the_name_and_never_ducks_itself(s):

@@ -59,7 +59,13 @@ class Pads:
             session.performance,
         )
         return SurfaceState(
-            session.project, sound, strips, sequencer.position, performance.playing, False
+            session.project,
+            sound,
+            strips,
+            sequencer.position,
+            performance.playing,
+            False,
+            sequencer.bars,
         )
 
 

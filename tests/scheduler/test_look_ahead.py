@@ -10,7 +10,7 @@ from engine.realtime.records import RecordKind
 from engine.realtime.state import RING_RECORDS, RING_REPORTS
 from engine.scheduler.look_ahead import Losses
 from engine.sequencer import cues
-from engine.sequencer.clock import BAR
+from engine.sequencer.clock import BEAT
 from engine.sequencer.events import Note
 from engine.storage.work import Work
 from tests import measure as m
@@ -124,7 +124,7 @@ def test_notes_on_their_way_to_a_removed_sound_reach_no_other(tmp_path):
 
 def test_held_cues_are_taken_on_their_bar_line():
     live = Live(m.solo("kick", "x").project, 441).do("set project bpm 133\nplay").play_to(STEP)
-    with live.cue_queue.holding(BAR):
+    with live.cue_queue.holding(4 * BEAT):
         live.do("locate 0")
     frames = [frame for frame, e in live.play_to(2 * RATE).events if isinstance(e, Note)]
     assert frames == [0, round(240 / 133 * RATE)]
@@ -132,7 +132,7 @@ def test_held_cues_are_taken_on_their_bar_line():
 
 def test_cues_that_miss_their_bar_line_while_they_are_gathered_wait_for_the_next():
     live = Live(m.solo("kick", "x").project, 441).do("play").play_to(15 * STEP)
-    with live.cue_queue.holding(BAR):
+    with live.cue_queue.holding(4 * BEAT):
         live.do("locate 0").play_to(17 * STEP)
     frames = [frame for frame, e in live.play_to(50 * STEP).events if isinstance(e, Note)]
     assert frames == [0, 32 * STEP]

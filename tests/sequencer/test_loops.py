@@ -1,5 +1,7 @@
 """Length, top, sync, speed and direction."""
 
+import math
+
 import pytest
 
 from engine.model.fields import fields_of
@@ -68,7 +70,7 @@ def test_play_speed_scales_steps_and_note_lengths(studio, speed):
 def test_a_sounds_speed_scales_its_steps_and_notes_alone(studio, speed):
     studio.add("S", "juno", "x" * 128).add("Other", "kick", "x...x...x...x...")
     take = studio.take(f"set sound S speed {speed}")
-    assert take.when("S") == pytest.approx([n / speed for n in range(int(16 * speed))])
+    assert take.when("S") == pytest.approx([n / speed for n in range(math.ceil(16 * speed))])
     assert take.all(Release)[0][0] == pytest.approx(1 / speed)
     assert take.when("Other") == [0, 4, 8, 12]
 

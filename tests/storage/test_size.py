@@ -51,7 +51,7 @@ def test_the_size_follows_any_run_of_commands(tmp_path, monkeypatch):
 )
 def test_growth_is_refused_at_the_limit_and_the_project_still_saves(studio, limit, line):
     notes = [writing.ExportNote(beat / 3.1, 0.2, 36 + beat % 40, 1) for beat in range(200)]
-    writing.write(Path("many.mid"), [writing.ExportTrack("Many", notes)], {0: 100}, 64)
+    writing.write(Path("many.mid"), [writing.ExportTrack("Many", notes)], {0: 100}, {}, 64)
     studio.add("S", "kick", "x" * 128)
 
     def grow():

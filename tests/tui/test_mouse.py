@@ -21,7 +21,7 @@ async def test_clicking_pads_tabs_pages_and_pills(opened):
         assert 2 not in deck.track("Kick").steps
         x, y = await deck.find("1 · · ·")
         await deck.click((x + 4, y))
-        assert deck.track("Kick").loop_length() == 48
+        assert deck.track("Kick").loop_length(deck.project.bar) == 48
         await deck.click("(Other)")
         await deck.click("M S")
         assert (deck.project.strips[0].current.name, deck.project.strips[0].mute) == ("Other", True)

@@ -9,6 +9,7 @@ from tui.actions import (  # noqa: F401
     live,
     looper,
     menus,
+    metres,
     moving,
     rendering,
     sampling,

@@ -5,7 +5,6 @@ from functools import partial
 
 from engine.model.errors import UserError
 from engine.model.kinds import Amount, Choice, Switch
-from engine.model.pattern import PAGE, STEPS
 from tui import value_names
 from tui.actions.context import ActionContext
 from tui.actions.registry import action, sees_steps, sends
@@ -123,9 +122,10 @@ sends(
 async def _resize(pages: int, app: ActionContext) -> None:
     """Makes the loop longer or shorter, to the next whole page."""
     state = app.state
-    length = state.project.track_of(state.sound).loop_length()
-    whole = length // PAGE if pages > 0 else -(-length // PAGE)
-    length = min(max((whole + pages) * PAGE, min(PAGE, length)), STEPS)
+    bar = state.project.bar
+    length = len(state.project.track_of(state.sound).loop(bar))
+    ends = [bar.pages.steps(page)[-1] for page in range(1, bar.pages.last + 1)]
+    length = next((end for end in ends[::pages] if (end - length) * pages > 0), length)
     await app.do("set", "sound", state.sound.name, "length", length)
     app.say(f"{state.sound.name} loops over {length} steps")
 
@@ -137,7 +137,7 @@ action("shorter", "Make the loop a page shorter", "Editing", when=sees_steps)(pa
 @action("extend_to_page", "Make the loop reach the page that was clicked")
 async def _extend_to_page(app: ActionContext) -> None:
     sound = app.state.sound
-    length = app.selection.page(sound) * PAGE - app.state.project.track_of(sound).top
+    length = app.selection.page_steps(sound)[-1] - app.state.project.track_of(sound).top
     if length > 0:
         await app.do("set", "sound", sound.name, "length", length)
 

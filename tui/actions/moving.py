@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from engine.model.errors import UserError
-from engine.model.pattern import PAGE, PAGES, STEPS
+from engine.model.pattern import STEPS
 from tui.actions.context import ActionContext
 from tui.actions.registry import action, always, sees_sound
 from tui.views import editors
@@ -35,12 +35,12 @@ async def _turn_page(by: int, app: ActionContext) -> None:
         return
     sound, selection = app.state.sound, app.selection
     if isinstance(app.view, editors.StepEditor):  # there, a page is one step
-        page, selection.pad = divmod((selection.step(sound) - 1 + by) % STEPS, PAGE)
-        selection.pages[sound.id] = page + 1
+        selection.go_to_step(sound, (selection.step(sound) - 1 + by) % STEPS + 1)
     elif isinstance(app.view, SoundEditor):  # and there, one sound
         app.rack.jump(app.state, by)
     else:
-        selection.pages[sound.id] = (selection.page(sound) - 1 + by) % PAGES + 1
+        last = app.state.project.bar.pages.last
+        selection.pages[sound.id] = (selection.page(sound) - 1 + by) % last + 1
 
 
 async def _turn_tab(by: int, app: ActionContext) -> None:

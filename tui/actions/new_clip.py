@@ -18,11 +18,13 @@ from tui.views.timeline.clips import TimelineView
 
 Do = Callable[..., Awaitable[object]]
 
-_BEATS = 16  # of a clip that has nothing in it yet
+_BARS = 4  # of a clip that has nothing in it yet
 
 
 def new_clip(app: ActionContext, view: TimelineView) -> Dialog:
     project, home = app.state.project, view.sequence(app.state)
+    bars = view.bars(app.state)
+    beats = round(bars.after(bars.bars_at(view.beat) + _BARS) - view.beat, 6)
 
     async def place(name: str, *what: object, length: object = "auto", do: Do = app.do) -> None:
         name = free_name(name, app.client.project.timeline.clips())
@@ -30,13 +32,13 @@ def new_clip(app: ActionContext, view: TimelineView) -> Dialog:
 
     async def placed(choice: tuple[object, ...]) -> str | None:
         name, kind, *what = choice
-        await place(str(name), kind, *what, length=_BEATS if kind == "automation" else "auto")
+        await place(str(name), kind, *what, length=beats if kind == "automation" else "auto")
         return "open_clip" if kind == "automation" else None
 
     async def new_sequence(sound: str) -> str:
         name = free_name(f"{sound} notes" if sound else "Group", project.timeline.sequences)
         await app.do("sequence", "add", name, *filter(None, [sound]))
-        await place(name, "sequence", name, length=_BEATS, do=app.do_too)
+        await place(name, "sequence", name, length=beats, do=app.do_too)
         return "open_clip"
 
     async def audio_file(strip: str, path: Path) -> None:

@@ -74,7 +74,7 @@ async def _stretch(by: int, app: ActionContext) -> None:
 
 
 async def _zoom(by: int, app: ActionContext) -> None:
-    _lanes(app).zoom(by)
+    _lanes(app).zoom(app.state, by)
 
 
 for _key, _title, _run in (
@@ -99,7 +99,7 @@ async def _clone(app: ActionContext) -> None:
         await app.do("note", "add", sequence.name, note.end, note.pitch, note.length, note.velocity)
     else:
         await app.do("clip", "clone", _clip(app).name)
-    view.go_to(block._replace(key=None, start=block.start + block.length))
+    view.go_to(app.state, block._replace(key=None, start=block.start + block.length))
 
 
 @action("add_note", "Add a note at the cursor", when=lambda app: isinstance(app.view, NoteRoll))
@@ -194,7 +194,7 @@ async def _bound(end: str, app: ActionContext) -> None:
     """Sets a loop bound. The main sequence has two; any other loops from its start."""
     view = app.view
     assert isinstance(view, SequenceView)
-    beat = {"start": view.beat, "end": view.beat + view.grid, "off": "off"}[end]
+    beat = {"start": view.beat, "end": view.cell_end(app.state), "off": "off"}[end]
     if view.key == MAIN:
         await app.do("set", "project", "loop_start" if end == "start" else "loop_end", beat)
         project = app.state.project

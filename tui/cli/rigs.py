@@ -12,6 +12,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.commands import words
+from engine.model.arrangement.bars import bars_of
+from engine.model.bars.lines import BarLines
 from engine.model.errors import UserError
 from engine.model.names import printable
 from engine.protocol.client import Client, NoRigError, connect
@@ -19,7 +21,7 @@ from engine.protocol.messages import PlayState
 from engine.rig import logs, origin
 from engine.rig.options import DEFAULT_RIG, RigOptions
 from engine.rig.origin import Origin
-from engine.sequencer.clock import BAR, BEAT
+from engine.sequencer.clock import STEP
 from engine.storage import files, projects
 
 _START_TIMEOUT = 30  # seconds, as are the next three
@@ -155,8 +157,8 @@ def _has_open(client: Client, project: str) -> bool:
 
 def _play_on(client: Client, last: PlayState) -> None:
     """Resumes playing from the start of the bar that was playing."""
-    bar = max(last.tick + last.shift, 0) // BAR
-    for line in (f"locate {bar * BAR // BEAT}", "play"):
+    bar = max(BarLines(last.bars, STEP).bar_at(last.tick) + last.bar_shift, 0)
+    for line in (f"locate {bars_of(client.project).start_of(bar)}", "play"):
         with suppress(UserError):  # the recovered song may be shorter
             client.run(line)
 

@@ -3,6 +3,7 @@
 from rich.cells import cell_len
 from textual.geometry import Region
 
+from engine.model.bars.metre import COMMON_TIME
 from engine.model.project import Project
 from tui.control import SettingControl
 from tui.painters.canvas import Canvas, Hotspot, Picture, at, fitted
@@ -33,6 +34,7 @@ def transport(canvas: Canvas, settings: Project, playing: bool) -> None:
 def transport_items(settings: Project) -> list[tuple[str, str, str, str]]:
     items = [
         ("bpm", "", f"{settings.bpm:.1f}", " BPM  "),
+        *[("metre", "", settings.metre, "  ")] * (settings.metre != COMMON_TIME),
         ("key", "", settings.tuning.tonic, " "),
         ("scale", "", settings.scale, "  "),
         ("octave", "Oct ", str(settings.octave), "  "),

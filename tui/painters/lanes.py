@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 
 from rich.cells import set_cell_size
 
+from engine.model.bars.lines import BarLines
 from tui.painters import plots
 from tui.painters.canvas import Canvas, Hotspot, at, fitted
+from tui.time_grid import TimeGrid
 
 _LABEL_ROOM = 6  # cells between numbers on the ruler, at least
 
@@ -28,6 +30,7 @@ class Viewport(NamedTuple):
     per_cell: float
     top: int
     stride: int
+    bars: BarLines[float]
 
     def column(self, beat: float) -> int:
         return math.floor((beat - self.left) / self.per_cell + 1e-6)
@@ -38,8 +41,17 @@ class Viewport(NamedTuple):
     def lines(self, width: int) -> dict[int, float]:
         """The beats that are numbered, by column."""
         every = next(2**n for n in range(20) if 2**n >= _LABEL_ROOM * self.per_cell)
-        beats = range(math.ceil(self.left / every) * every, math.ceil(self.beat(width)), every)
-        return {self.column(beat): beat for beat in beats}
+        beats = TimeGrid(self.bars, every).between(self.left, self.beat(width))
+        # A short beat at the end of a bar gives way to the next bar's number.
+        room = (_LABEL_ROOM - 2) * self.per_cell
+        kept = (beat for beat in beats if not 0 < self.bars.ceiling(beat) - beat < room)
+        return {self.column(beat): beat for beat in kept}
+
+    def changes(self, width: int) -> list[tuple[float, str]]:
+        """The changes of metre that are in view."""
+        points = ((s.start * self.bars.step, str(s.metre)) for s in self.bars.sections)
+        shown = (point for point in points if self.left <= point[0] < self.beat(width))
+        return list(shown) if len(self.bars.sections) > 1 else []
 
 
 def ruler(
@@ -56,10 +68,17 @@ def ruler(
         start = max(viewport.column(bounds[0]), 0)
         end = min(viewport.column(bounds[1]), canvas.width)
         canvas.put(start, 0, "━" * (end - start), "queued")
-    for column, beat in viewport.lines(canvas.width).items():
-        text = f"{beat // 4 + 1:.0f}" + (f".{beat % 4 + 1:.0f}" if beat % 4 else "")
-        if column + len(text) <= canvas.width:
-            canvas.put(column, 0, text, "dim" if beat % 4 else "text")
+    bars, free = viewport.bars, 0
+    changes = {
+        viewport.column(beat): (beat, metre) for beat, metre in viewport.changes(canvas.width)
+    }
+    numbered = {column: (beat, "") for column, beat in viewport.lines(canvas.width).items()}
+    for column, (beat, metre) in sorted((numbered | changes).items()):
+        starts_bar = bars.floor(beat) == beat
+        text = str(bars.bar_at(beat) + 1) if starts_bar else bars.show(beat)
+        if (metre or column >= free) and column + len(text) <= canvas.width:
+            free = canvas.put(column, 0, text, "text" if starts_bar else "dim") + 1
+            free = canvas.put(free, 0, metre, "accent bold") + 1 if metre else free
     if playhead is not None:
         glyph = "‹" if playhead < 0 else "›" if playhead >= canvas.width else "▼"
         canvas.put(min(max(playhead, 0), canvas.width - 1), 0, glyph, "playhead bold")
@@ -87,9 +106,10 @@ def body(
     canvas.spot(0, 0, canvas.width, canvas.height, hot)
     if curve:
         plots.plot(canvas, (0, 0, len(curve) // 2, canvas.height), curve, "good")
+    columns = () if curve else viewport.lines(canvas.width)
     for y, stands_out in enumerate(standing_out):
         canvas.put(0, y, "─" * canvas.width * stands_out, "pad")
-        for column in () if curve else viewport.lines(canvas.width):
+        for column in columns:
             canvas.put(column, y, "│", "pad")
         if playhead is not None:
             canvas.put(playhead, y, "│", "playhead")

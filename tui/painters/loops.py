@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from engine.model.bars.metre import Metre
 from engine.sequencer import looping
 from tui.control import Reading, SettingControl
 from tui.painters import gauges
@@ -94,14 +95,18 @@ def more(canvas: Canvas, before: int, after: int, full: bool) -> None:
         canvas.put(0, 2, f"{after}›", "page")
 
 
-def waveform(canvas: Canvas, figure: Figure, played: int | None, role: str, beats: float) -> None:
+def waveform(
+    canvas: Canvas, figure: Figure, played: int | None, role: str, beats: float, bar: Metre
+) -> None:
     """Draws a loop's figure, with a ruler of bars and beats below it."""
     width, bottom = canvas.width, canvas.height - 1
     _figure(canvas, (0, 0, width, bottom), figure, played, role)
-    every = next(n for n in (1, 4, *(8 << n for n in range(12))) if n * width >= 5 * beats)
-    for beat in range(0, round(beats + 0.49), every):
-        label = "·" if beat % 4 else str(beat // 4 + 1)
-        canvas.put(int(beat / beats * width), bottom, label, "line" if beat % 4 else "dim")
+    pulses = beats / bar.beats * bar.pulses
+    every = next(n for n in (1, *(bar.pulses << n for n in range(16))) if n * width >= 5 * pulses)
+    for pulse in range(0, round(pulses + 0.49), every):
+        number, within = divmod(pulse, bar.pulses)
+        label, ink = ("·", "line") if within else (str(number + 1), "dim")
+        canvas.put(int(pulse / pulses * width), bottom, label, ink)
     for y in range(bottom) if played is not None and role else ():
         canvas.put(played or 0, y, "│", "playhead bold")
 

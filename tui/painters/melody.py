@@ -3,7 +3,9 @@
 from math import ceil
 from typing import NamedTuple
 
-from engine.model.pattern import PAGE, Track, page_steps
+from engine.model.bars.metre import Metre
+from engine.model.bars.pages import Pages
+from engine.model.pattern import Track
 from engine.model.scales import Scale
 from tui.painters.canvas import Canvas, Hotspot, at, fitted
 from tui.painters.memo import memo
@@ -23,17 +25,19 @@ class Melody(NamedTuple):
     loop: tuple[int, ...]  # step numbers
     notes: tuple[MelodyNote, ...]
     scale: Scale
+    pages: Pages
 
 
 @memo(lambda sound_id, *_: sound_id)
 def melody_of(
-    sound_id: str, track: Track, scale: Scale, own_pitch: int, page: int, width: int
+    sound_id: str, track: Track, bar: Metre, scale: Scale, own_pitch: int, page: int, width: int
 ) -> Melody:
     """The loop, or as many of its pages as fit in some columns, with the given one among them."""
-    loop, room = tuple(track.loop()), max(width - _GUTTER, 0)
+    loop, room = tuple(track.loop(bar)), max(width - _GUTTER, 0)
     if len(loop) > room:
-        most = room // PAGE * PAGE
-        here = next((n for n, number in enumerate(loop) if number in page_steps(page)), 0)
+        unit = bar.steps if bar.steps <= room else len(bar.pages.steps(1))
+        most = room // unit * unit
+        here = next((n for n, number in enumerate(loop) if number in bar.pages.steps(page)), 0)
         loop = loop[here // most * most :][:most] if most else ()
     steps = ((place, track.step(number)) for place, number in enumerate(loop))
     notes = (
@@ -42,7 +46,7 @@ def melody_of(
         if step.active
         for pitch in step.notes(scale) or (own_pitch,)
     )
-    return Melody(loop, tuple(notes), scale)
+    return Melody(loop, tuple(notes), scale, bar.pages)
 
 
 def roll(canvas: Canvas, name: str, melody: Melody, page: int, silent: bool) -> None:
@@ -63,16 +67,16 @@ def roll(canvas: Canvas, name: str, melody: Melody, page: int, silent: bool) -> 
             0, 1 + heights[pitch] // 2, melody.scale.note_name(pitch).rjust(_GUTTER - 1), "dim"
         )
     for place, number in enumerate(melody.loop):
-        x, (before, within) = place * each, divmod(number - 1, PAGE)
-        ink = "dim" if silent else "accent" if before + 1 == page else "glow4"
+        x, (own, within) = place * each, melody.pages.place(number)
+        ink = "dim" if silent else "accent" if own == page else "glow4"
         for y, line in enumerate(cells, 1):
             text = "".join(_HALVES[lit] for lit in line[x : x + each])
             canvas.put(_GUTTER + x, y, text, ink)
             if within == 0 and not line[x]:
                 canvas.put(_GUTTER + x, y, "▏", "line")
-        mark = str(before + 1) if within == 0 else "" if within % 4 else "·"
-        canvas.put(_GUTTER + x, rows + 1, mark, "page" if before + 1 == page else "dim")
-        canvas.spot(_GUTTER + x, 0, each, canvas.height, Hotspot(at(pad=within, page=before + 1)))
+        mark = str(own) if within == 0 else "" if within % 4 else "·"
+        canvas.put(_GUTTER + x, rows + 1, mark, "page" if own == page else "dim")
+        canvas.spot(_GUTTER + x, 0, each, canvas.height, Hotspot(at(pad=within, page=own)))
 
 
 def _heights(pitches: list[int], levels: int) -> dict[int, int]:

@@ -7,8 +7,9 @@ from typing import Any
 
 from rich.cells import cell_len
 
+from engine.model.bars.metre import Metre
 from engine.model.names import folded
-from engine.model.pattern import PAGE, PAGES, Track
+from engine.model.pattern import Track
 from engine.model.project import Project
 from engine.model.sound import Sound
 from tui.control import SettingControl
@@ -52,7 +53,7 @@ def step_control(sound: Sound, track: Track, tab: Tab, number: int) -> SettingCo
 def grid_card(
     canvas: Canvas,
     header: Header,
-    tuning: Project,  # only its scale and seed, so that other edits do not repaint this card
+    tuning: Project,  # only its scale, seed and metre, so that other edits do not repaint it
     track: Track,
     tab: Tab,
     page: int,
@@ -60,7 +61,7 @@ def grid_card(
     playhead: tuple[int, int] | None,
 ) -> None:
     step, stage = playhead or (0, 0)
-    here, pad = (step - 1) // PAGE + 1, (step - 1) % PAGE
+    here, pad = tuning.bar.pages.place(step) if step else (0, -1)
     playing = stage - 1 if tab.stages else pad if here == page else -1
     shape = canvas.width, canvas.height, canvas.blends
     still, faces = _still_card(header, shape, tuning, track, tab, page, here)
@@ -87,7 +88,7 @@ def _still_card(
         _turing_state(canvas, sound)
     else:
         faces = _steps(sound, tuning, track, tab, page)
-        _pages(canvas, track, page, playing_page)
+        _pages(canvas, track, tuning.bar, page, playing_page)
     pads.grid(canvas, _GRID_AT, _pad_size(canvas), faces, header.silent)
     return canvas, faces
 
@@ -162,9 +163,8 @@ def _tabs(canvas: Canvas, tabs: tuple[Tab, ...], current: Tab) -> None:
 
 
 def _steps(sound: Sound, tuning: Project, track: Track, tab: Tab, page: int) -> tuple[PadFace, ...]:
-    loop, faces = set(track.loop()), []
-    for index in range(PAGE):
-        number = (page - 1) * PAGE + index + 1
+    loop, faces = set(track.loop(tuning.bar)), []
+    for index, number in enumerate(tuning.bar.pages.steps(page)):
         step = track.step(number)
         text, level = pads.step_face(step, tab.field, tuning.tuning, sound)
         on = sound.step_source.may_play(step)
@@ -191,13 +191,19 @@ def _stages(sound: Sound, tuning: Project, track: Track, tab: Tab) -> tuple[PadF
     return tuple(faces)
 
 
-def _pages(canvas: Canvas, track: Track, current: int, playing: int) -> None:
-    """A number for a page with triggers, a dash for an empty one, a dot beyond the loop."""
-    in_loop = {(number - 1) // PAGE + 1 for number in track.loop()}
-    used = {(number - 1) // PAGE + 1 for number in track.triggers()}
+def _pages(canvas: Canvas, track: Track, bar: Metre, current: int, playing: int) -> None:
+    """A number for a page with triggers, a dash for an empty one, a dot beyond the loop. If
+    there are more than fit, the last ones are shown once the current page is among them."""
+    in_loop = set(map(bar.pages.page_of, track.loop(bar)))
+    used = set(map(bar.pages.page_of, track.triggers()))
+    shown = range(1, min(bar.pages.last, (canvas.width - 3) // 2, 9) + 1)
+    if current not in shown:
+        count = (canvas.width - 3) // 3
+        last = min(current + count // 2, bar.pages.last)
+        shown = range(max(last - count, 0) + 1, last + 1)
     y = canvas.height - 1
     x = canvas.put(1, y, " ")
-    for page in range(1, PAGES + 1):
+    for page in shown:
         glyph = str(page) if page in used or page == current else "–" if page in in_loop else "·"
         role = (
             "accent" if page in used and page in in_loop else "dim" if page in in_loop else "line"
@@ -207,8 +213,10 @@ def _pages(canvas: Canvas, track: Track, current: int, playing: int) -> None:
         x = canvas.put(x, y, glyph, ink, Hotspot(at(page=page), click))
         leads = playing == page + 1 and len(in_loop) > 1
         x = canvas.put(x, y, "▸" if leads else " ", "playhead")
-    if playing == 1 and len(in_loop) > 1:
+    if playing == shown.start and len(in_loop) > 1:
         canvas.put(1, y, "▸", "playhead")
+    if max(used, default=0) >= shown.stop:
+        canvas.put(x - 1, y, "›", "accent")
 
 
 def _turing_state(canvas: Canvas, sound: Sound) -> None:

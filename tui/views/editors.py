@@ -8,7 +8,6 @@ from textual.geometry import Region
 
 from engine.commands.arrangement.clips import described
 from engine.model.arrangement.timeline import Clip, SequenceContent
-from engine.model.pattern import page_steps
 from tui.painters import pads, plots
 from tui.painters.canvas import Picture
 from tui.tabs import Row, settings
@@ -44,9 +43,9 @@ class StepEditor(Sheet):
     def drawings(self, state: ViewState, area: Region) -> list[Picture]:
         """Draws the step's page, since the cursor can move to its neighbours."""
         sound, selection = state.sound, state.selection
-        track, numbers = state.project.track_of(sound), page_steps(selection.page(sound))
+        track, numbers = state.project.track_of(sound), selection.page_steps(sound)
         steps = tuple(track.step(number) for number in numbers)
-        arguments = numbers.start, steps, selection.pad
+        arguments = numbers.start, steps, selection.step(sound) - numbers.start
         return [Picture(*area._replace(height=3), pads.line, arguments)]
 
     def select(self, state: ViewState, place: Mapping[str, Any]) -> None:
@@ -98,7 +97,7 @@ class ProjectEditor(Sheet):
         reverb = "reverb_decay reverb_size reverb_tone reverb_predelay"
         delay = "delay_time delay_feedback delay_tone delay_width"
         return [
-            Section("Time", settings("project", fields="bpm swing speed sync quantize seed")),
+            Section("Time", settings("project", fields="bpm metre swing speed sync quantize seed")),
             Section(
                 "Arrangement", settings("project", fields="mode song_loop loop_start loop_end")
             ),

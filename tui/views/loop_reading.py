@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from engine.model import looper
+from engine.model.bars.metre import Metre
 from engine.model.looper import AUDIO, Channel
 from engine.sequencer import looping
 from engine.sequencer.clock import BEAT
@@ -27,8 +28,8 @@ _rolls: dict[int, tuple[object, Figure]] = {}  # by the identity of a scene's ta
 _closing: dict[str, tuple[int, bytes]] = {}
 
 
-def size_of(beats: float) -> str:
-    return counted(beats, "beat") if beats % 4 else counted(beats // 4, "bar")
+def size_of(beats: float, bar: Metre) -> str:
+    return counted(beats, "beat") if beats % bar.beats else counted(beats // bar.beats, "bar")
 
 
 @dataclass(frozen=True)
@@ -58,15 +59,14 @@ class ChannelReading:
             return (
                 "rec at start" if live.coming in RECORDING and live.state not in RECORDING else ""
             )
-        return (
-            f"{_VERBS[live.coming]} in {max(-((self.view_state.play.tick - live.due) // BEAT), 1)}"
-        )
+        return f"{_VERBS[live.coming]} in {self.view_state.beats_until(live.due)}"
 
     def beats(self, own: looper.Scene) -> float:
         """A scene's length in beats; during its first take, that of the bars begun so far."""
         if self.state(own) != looping.RECORD:
             return own.beats
-        return 4 * (self.channel.bars or math.floor(self._elapsed / 4) + 1)
+        bar = self.view_state.bar.beats
+        return bar * (self.channel.bars or math.floor(self._elapsed / bar) + 1)
 
     def place(self, own: looper.Scene) -> float | None:
         """A scene's play position, in beats."""

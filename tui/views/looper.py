@@ -74,7 +74,9 @@ class LooperView(View):
         reading, own = ChannelReading.of(state, channel), channel.current
         doing = reading.state(own)
         facts = [f"{channel.name}, scene {channel.number_of(own.id)}: {_STATES.get(doing, doing)}"]
-        facts += [size_of(own.beats), counted(len(own.takes), "take")] if own.takes else []
+        facts += (
+            [size_of(own.beats, state.bar), counted(len(own.takes), "take")] if own.takes else []
+        )
         if waits := reading.waits(own):
             words, _, last = waits.rpartition(" ")
             facts.append(f"{words} {counted(int(last), 'beat')}" if last.isdigit() else waits)
@@ -154,7 +156,7 @@ class LooperView(View):
                 reading.is_active(own),
                 chosen and own.id == channel.scene,
                 reading.waits(own),
-                size_of(own.beats) if own.takes else "",
+                size_of(own.beats, reading.view_state.bar) if own.takes else "",
                 reading.figure(own),
                 reading.cells(own, box.width - 2),
             )
@@ -179,7 +181,7 @@ def _detail(reading: ChannelReading, area: Region) -> list[Picture]:
         return [*pictures, Picture(*middle, bars.label, (text, "dim"))]
     role = loops.LOOKS[reading.state(own)][2] * reading.is_active(own)
     arguments = reading.figure(own), reading.cells(own, wave.width), role, reading.beats(own)
-    return [*pictures, Picture(*wave, loops.waveform, arguments)]
+    return [*pictures, Picture(*wave, loops.waveform, (*arguments, reading.view_state.bar))]
 
 
 def _input(state: ViewState, area: Region) -> list[Picture]:

@@ -65,10 +65,12 @@ class RackView(View):
     def _move_on_grid(self, state: ViewState, sound: Sound, across: int, down: int) -> None:
         """Off the edge of a grid lies the next card, the faders, or the next strip."""
         selection, sounds = state.selection, state.strip.sounds
-        count = selection.tab(sound).pad_count(sound)
+        count = selection.pad_count(sound)
         row, column = selection.pad // _SIDE + down, selection.pad % _SIDE + across
         if 0 <= column < _SIDE and 0 <= row * _SIDE + column < count:
             selection.pad = row * _SIDE + column
+        elif down > 0 and row * _SIDE < count:  # the last row is a short one
+            selection.pad = count - 1
         elif down:
             if self.change_strip(state, down):
                 selection.pad = column + (0 if down > 0 else _SIDE * (_SIDE - 1))
@@ -229,6 +231,6 @@ def _describe_step(project: Project, sound: Sound, number: int, field: str) -> s
             facts.append(f"{name} {reading.text}")
     facts.append(f"locks {', '.join(step.locks)}" if step.locks else "")
     state = "" if sound.step_source.may_play(step) else " (off)"
-    if number not in track.loop() and (track.length or track.top):
+    if number not in track.loop(project.bar) and (track.length or track.top):
         state += " (beyond the loop)"
     return f"{sound.name}, step {number}{state}: {'  '.join(filter(None, facts))}"

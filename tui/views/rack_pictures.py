@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 from textual.geometry import Region
 
-from engine.model.pattern import BLANK_STEP, PAGE
+from engine.model.bars.metre import Metre
+from engine.model.bars.pages import PADS
+from engine.model.pattern import BLANK_STEP
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
 from engine.protocol.messages import SILENT
@@ -126,12 +128,13 @@ def _readings(strip: Strip, names: tuple[str, ...]) -> tuple[tuple[SettingContro
 
 def _melody(state: ViewState, strip: Strip, box: Region) -> Iterator[Picture]:
     """A piano roll of the selected sound, or of the strip's first that plays, if there is room."""
-    sound = state.sound if strip.id == state.selection.strip_id else _leader(strip)
+    bar = state.project.bar
+    sound = state.sound if strip.id == state.selection.strip_id else _leader(strip, bar)
     if not (sound and sound.spec.melodic and not sound.step_source.generates):
         return
     track, own = strip.current.track(sound.id), round(sound.param("pitch"))
     page = state.selection.page(sound)
-    notes = melody.melody_of(sound.id, track, state.project.tuning, own, page, box.width)
+    notes = melody.melody_of(sound.id, track, bar, state.project.tuning, own, page, box.width)
     if notes.notes:
         silent = sound.mute or strip.id not in state.project.audible()
         arguments = sound.name, notes, page, silent
@@ -167,7 +170,7 @@ def _meter(state: ViewState, strip: Strip, box: Region) -> Picture:
 
 def _folded(state: ViewState, index: int, box: Region) -> Iterator[Picture]:
     strip = state.project.strips[index]
-    steps_at = box.right - _METER - PAGE - 4
+    steps_at = box.right - _METER - PADS - 4
     yield Picture(
         box.x + 1,
         box.y,
@@ -177,20 +180,20 @@ def _folded(state: ViewState, index: int, box: Region) -> Iterator[Picture]:
         (_heading(state, index), True),
     )
     yield _meter(state, strip, box)
-    if sound := _leader(strip):
+    if sound := _leader(strip, state.project.bar):
         step, stage = state.playhead(strip, sound) or (0, 0)
         on, place = source_view(sound).summary(state.project, sound, step, stage)
         steps = "".join("▪" if active else "·" for active in on)
         silent = strip.id not in state.project.audible()
-        yield Picture(steps_at, box.y, PAGE, 1, strip_card.summary, (steps, place, silent))
+        yield Picture(steps_at, box.y, PADS, 1, strip_card.summary, (steps, place, silent))
 
 
-@memo(lambda strip: strip.id)
-def _leader(strip: Strip) -> Sound | None:
+@memo(lambda strip, _: strip.id)
+def _leader(strip: Strip, bar: Metre) -> Sound | None:
     """The first sound that plays, which stands for its strip: all together would fill every
     step."""
     track = strip.current.track
-    playing = (s for s in strip.sounds if s.step_source.playable(track(s.id)))
+    playing = (s for s in strip.sounds if s.step_source.playable(track(s.id), bar))
     return next(playing, None)
 
 
@@ -209,6 +212,7 @@ def _card(state: ViewState, strip: Strip, sound: Sound, box: Region) -> Picture:
         panel = header, tab, rows, cursor, _drawing(state, strip, sound, tab)
         return Picture(*box, sound_card.panel_card, panel, place)
     tuning = Project(key=project.key, scale=project.scale, octave=project.octave, seed=project.seed)
+    tuning = tuning.but(metre=project.metre)
     steps = header, tuning, strip.current.track(sound.id), tab, selection.page(sound)
     grid = *steps, selection.pad if has_cursor else None, state.playhead(strip, sound)
     return Picture(*box, sound_card.grid_card, grid, place)

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from engine.model.pattern import PAGE
+from engine.model.bars.metre import COMMON_TIME, metre_of
+from engine.model.bars.pages import Pages
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
 from tui.tabs import Tab
@@ -20,6 +21,7 @@ class Selection:
     grid_tabs: dict[str, str] = field(default_factory=dict)  # by sound id
     pages: dict[str, int] = field(default_factory=dict)  # by sound id, from 1
     folded: set[str] = field(default_factory=set)
+    _metre: str = COMMON_TIME  # the project's, which decides what a page is
     _indexes: tuple[int, int] = (0, 0)  # of strip and sound, for when they are removed
 
     def settle(self, project: Project) -> tuple[Strip | None, Sound | None]:
@@ -31,13 +33,13 @@ class Selection:
         column = _index([sound.id for sound in sounds], self.sound_id, self._indexes[1])
         sound = sounds[column] if sounds else None
         self.strip_id, self.sound_id = strip.id if strip else "", sound.id if sound else ""
-        self._indexes = row, column
+        self._indexes, self._metre = (row, column), project.metre
         if sound is None:
             self.fader = None
         elif rows := self.tab(sound).rows:
             self.row = min(self.row, len(rows(sound, project)) - 1)
         else:
-            self.pad = min(self.pad, self.tab(sound).pad_count(sound) - 1)
+            self.pad = min(self.pad, self.pad_count(sound) - 1)
         return strip, sound
 
     def tab(self, sound: Sound) -> Tab:
@@ -53,10 +55,24 @@ class Selection:
             self.grid_tabs[sound.id] = tab.name
 
     def page(self, sound: Sound) -> int:
-        return self.pages.get(sound.id, 1)
+        return min(self.pages.get(sound.id, 1), self._layout.last)
+
+    def page_steps(self, sound: Sound) -> range:
+        return self._layout.steps(self.page(sound))
+
+    def pad_count(self, sound: Sound) -> int:
+        return sound.turing.stages if self.grid_tab(sound).stages else len(self.page_steps(sound))
 
     def step(self, sound: Sound) -> int:
-        return (self.page(sound) - 1) * PAGE + self.pad + 1
+        steps = self.page_steps(sound)
+        return steps[min(self.pad, len(steps) - 1)]
+
+    def go_to_step(self, sound: Sound, number: int) -> None:
+        self.pages[sound.id], self.pad = self._layout.place(number)
+
+    @property
+    def _layout(self) -> Pages:
+        return metre_of(self._metre).pages
 
 
 def _index(ids: list[str], wanted: str, fallback: int) -> int:

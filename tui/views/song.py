@@ -10,7 +10,6 @@ from engine.model.arrangement.arranging import running_time
 from engine.model.arrangement.song import Slice
 from engine.model.errors import listed
 from engine.model.sound import Sound
-from engine.sequencer.clock import BAR
 from tui.control import SettingControl, Words
 from tui.painters import bars, table
 from tui.painters.canvas import Picture, at
@@ -209,7 +208,8 @@ def _playing(state: ViewState) -> tuple[int, int] | None:
     if song is None or index is None:
         return None
     length = state.project.song.slices[index].bars
-    return index, min(max((state.play.tick - song.start) // BAR, 0), length - 1)
+    bar = state.bars.bar_at(state.play.tick) + state.play.bar_shift
+    return index, min(max(bar - state.project.song.bars_before(index), 0), length - 1)
 
 
 def _counter(state: ViewState, area: Region) -> Iterator[Picture]:

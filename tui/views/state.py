@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 
 from engine.model import dice
+from engine.model.bars.lines import BarLines
+from engine.model.bars.metre import Metre
 from engine.model.errors import UserError
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
 from engine.protocol.client import Client
 from engine.protocol.messages import Info, PlayState
-from engine.sequencer.clock import BEAT
+from engine.sequencer.clock import BEAT, STEP, Bars
 from engine.sequencer.loop import Loop
 from tui.views.selection import Selection
 
@@ -45,13 +47,24 @@ class ViewState:
             raise UserError(f"{self.strip.name} has no sound yet; add one first")
         return self.maybe_sound
 
+    @property
+    def bars(self) -> Bars:
+        """The bar lines near the playhead, in the music's ticks."""
+        return BarLines(self.play.bars, STEP)
+
+    @property
+    def bar(self) -> Metre:
+        """The metre at the playhead."""
+        return self.bars.metre_at(self.play.tick)
+
     def playhead(self, strip: Strip, sound: Sound) -> tuple[int, int] | None:
         """The step and the Turing stage that are playing, from 1, if this pattern is."""
         playing = self.play.strips.get(strip.id)
         if not (self.info.playing and playing and playing.pattern == strip.pattern):
             return None
         seed = dice.sound_seed(self.project.seed, sound.id)
-        loop = Loop.of(strip.current.track(sound.id), playing.origin, self.project.sync, seed)
+        track = strip.current.track(sound.id)
+        loop = Loop.of(track, playing.origin, self.project.sync, seed, self.bars)
         count = max(loop.count_from(self.play.tick + 1) - 1, 0)
         return loop.number(count), loop.place(count, sound.turing.loop_length) + 1
 
@@ -59,7 +72,12 @@ class ViewState:
         playing = self.play.strips.get(strip.id)
         if not (self.info.playing and playing and playing.switch_at is not None):
             return None
-        return max(-(-(playing.switch_at - self.play.tick) // BEAT), 1)
+        return self.beats_until(playing.switch_at)
+
+    def beats_until(self, tick: int) -> int:
+        """For a countdown, in the metre's own pulses."""
+        pulse = self.bar.pulse_steps * STEP
+        return max(-((self.play.tick - tick) // pulse), 1)
 
     def playing_pattern(self, strip: Strip) -> str:
         queued = self.beats_to_switch(strip) is not None
@@ -71,4 +89,4 @@ class ViewState:
     @property
     def blink(self) -> bool:
         """True for the first half of each beat."""
-        return self.play.tick % BEAT < BEAT // 2
+        return (self.play.tick - self.bars.floor(self.play.tick)) % BEAT < BEAT // 2

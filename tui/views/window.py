@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from rich.cells import cell_len
 from textual.geometry import Region, Size
 
-from engine.sequencer.clock import BAR, BEAT
 from tui.painters import bars, gauges
 from tui.painters.canvas import Picture, fitted
 from tui.views.badges import badges
@@ -89,9 +88,14 @@ def _transport(state: ViewState, width: int) -> list[Picture]:
     settings = (
         settings.but(bpm=play.bpm) if play.bpm and (info.playing or info.midi.clock) else settings
     )
-    tick = max(play.tick + play.shift, 0)
+    tick, lines = max(play.tick, 0), state.bars.renumbered(play.bar_shift)
+    settings = (
+        settings.but(metre=str(lines.metre_at(tick)))
+        if state.project.mode == "timeline"
+        else settings
+    )
     left = 3 + sum(cell_len("".join(item[1:])) for item in bars.transport_items(settings))
-    bar = f"Bar {tick // BAR + 1}.{tick % BAR // BEAT + 1}".ljust(9) + " "
+    bar = f"Bar {lines.show(tick, exact=False)}".ljust(9) + " "
     segments = 4 if width < _WIDE else 10
     meters = width - 2 * (segments + 2) - 1
     load = f"{counted(play.xruns, 'xrun')} " * bool(play.xruns and width >= _WIDE)

@@ -11,6 +11,7 @@ from engine.commands.registry import command, declare, edit
 from engine.commands.scopes import SettingGroup, of_value, scope
 from engine.commands.session import Session
 from engine.model.arrangement import timeline, unrolling
+from engine.model.arrangement.bars import timeline_bars
 from engine.model.arrangement.timeline import (
     AudioContent,
     AutomationContent,
@@ -46,11 +47,12 @@ def _add_clip(session: Session, name: str, kind: str, *rest: str) -> None:
     project, (usage, make) = session.project, KINDS[kind.lower()]
     what, placing = rest[: len(usage.split())], rest[len(usage.split()) :]
     start, length, row, into = (*placing, "", "")[:4]
-    content, natural = make(project, session.folder, *what)
+    beat = _FIELDS["start"].parse(start)
+    bar = project.bar if into else timeline_bars(project).metre_at(beat)
+    content, natural = make(project, session.folder, bar, *what)
     home = project.timeline.sequence_named(into) if into else project.timeline.main
     if home.sound:
         raise UserError(f"{home.name} holds notes, not clips")
-    beat = _FIELDS["start"].parse(start)
     beats = (
         timeline.DURATION.fit(natural)
         if length.lower() == "auto"

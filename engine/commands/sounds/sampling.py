@@ -112,7 +112,8 @@ def slice_sample(session: Session, name: str, pieces: str = "", steps: str = "")
         if pieces and not by_hits
         else 0
     )
-    natural = 2 ** round(math.log2(max(seconds * project.bpm * project.speed / 15, 1)))
+    bars = max(seconds * project.bpm * project.speed / 15, 1) / project.bar.steps
+    natural = math.ceil(2 ** round(math.log2(bars)) * project.bar.steps)
     span = (
         words.whole("STEPS", steps, max(count, 1), STEPS)
         if steps
@@ -131,7 +132,7 @@ def slice_sample(session: Session, name: str, pieces: str = "", steps: str = "")
         )
         for n, place in enumerate(starts, 1)
     }
-    track = project.track_of(sound).but(steps={}, top=0).with_loop(laid, span)
+    track = project.track_of(sound).but(steps={}, top=0).with_loop(project.bar, laid, span)
     sliced = sound.but(cuts=(start, *cuts[1:])).with_params({"voices": "mono"})
     session.commit(project.with_sound(sliced).with_track(sound, track))
     message = (

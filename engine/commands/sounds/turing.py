@@ -96,15 +96,15 @@ def print_register(session: Session, name: str) -> None:
     """Writes the register, as it stands, onto the grid, and plays the grid from then on."""
     project, sound, register = _live(session, name)
     turing, track = sound.turing, project.track_of(sound)
-    length, count = track.loop_length(), turing.loop_length
+    length, count = len(track.loop(project.bar)), turing.loop_length
     if length % count or track.direction not in ("forward", "reverse"):
         length = count  # repeated to fill the loop, it would no longer play the same
     printed = {}
-    for index, number in enumerate(track.but(length=length).loop()):
+    for index, number in enumerate(track.but(length=length).loop(project.bar)):
         stage = register[index % count]
         pitches = (turing.pitch(stage, project.tuning),) if stage.gate else ()
         printed[number] = track.step(number).with_notes(
             active=stage.gate, note=None, degrees=(), pitches=pitches
         )
-    project = project.with_track(sound, track.with_loop(printed, length))
+    project = project.with_track(sound, track.with_loop(project.bar, printed, length))
     session.commit(project.with_sound(sound.but(sequencer=GRID.name)))

@@ -9,6 +9,7 @@ from engine.model import dice
 from engine.model.pattern import STEPS
 from engine.model.project import Project
 from engine.model.sound import Sound
+from engine.sequencer.clock import Bars
 from engine.sequencer.loop import Loop
 
 _HALF = SIZE * SIZE // 2
@@ -29,6 +30,7 @@ class SurfaceState:
     tick: int
     playing: bool
     recording: bool
+    bars: Bars
 
 
 class SurfacePad(NamedTuple):
@@ -53,7 +55,7 @@ def _steps(state: SurfaceState, across: int, down: int) -> list[SurfacePad]:
     project, sound, steps = state.project, state.sound, []
     if sound:
         track, here = project.track_of(sound), _playhead(state, sound)
-        loop = set(track.loop())
+        loop = set(track.loop(project.bar))
         for number in range(across * _HALF + 1, (across + 1) * _HALF + 1):
             step = track.step(number)
             colour = "dim" if number in loop else "off"
@@ -77,7 +79,7 @@ def _playhead(state: SurfaceState, sound: Sound) -> int | None:
     if not (playing and playing.pattern == strip.pattern):
         return None
     seed = dice.sound_seed(project.seed, sound.id)
-    loop = Loop.of(project.track_of(sound), playing.origin, project.sync, seed)
+    loop = Loop.of(project.track_of(sound), playing.origin, project.sync, seed, state.bars)
     return loop.number_at(state.tick)
 
 

@@ -1,6 +1,7 @@
 """How slices change a project. The sequencer and the session share these functions, so they
 agree."""
 
+from engine.model.arrangement.bars import slice_starts
 from engine.model.arrangement.song import (
     CARRIED,
     Setup,
@@ -115,9 +116,9 @@ def same_but_for_slices(one: Project, other: Project) -> bool:
 def running_time(project: Project) -> float:
     """Seconds from the song's start to its end, with no slice repeated."""
     bpm, seconds = project.song.displaced.bpm or project.bpm, 0.0
-    for row in project.song.slices:
+    for row, (_, metre) in zip(project.song.slices, slice_starts(project), strict=True):
         bpm = row.bpm or bpm
-        seconds += row.bars * 4 * 60 / (bpm * project.speed)
+        seconds += row.bars * metre.beats * 60 / (bpm * project.speed)
     return seconds
 
 

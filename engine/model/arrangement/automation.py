@@ -14,7 +14,10 @@ from engine.model.step_sources import STEP_SOURCES
 from engine.model.targets import Target
 
 # These say how the timeline itself is played, or are a sound's make-up rather than a value.
-FIXED = ("mode", "song_loop", "loop_start", "loop_end", "engine", "template", "duck_source", "port")
+FIXED = (
+    *("mode", "metre", "song_loop", "loop_start", "loop_end"),
+    *("engine", "template", "duck_source", "port"),
+)
 _SAME_BEAT = 1e-5  # about a tick
 
 Write = Callable[[Any], Project]

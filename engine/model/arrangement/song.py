@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
+from engine.model.bars.metre import TimeSignature
 from engine.model.fields import Value
 from engine.model.harmony.progression import Progression
 from engine.model.kinds import Choice, Number, Switch
@@ -14,7 +15,7 @@ MAX_SLICES = 999
 MAX_SNAPSHOTS = 999  # of one sound: one for each slice
 # The project's settings that a slice can set from there on. `Slice` and `Setup` each have a field
 # of that name, in which None leaves the setting as it is.
-CARRIED = ("bpm", "chords", "transpose")
+CARRIED = ("bpm", "metre", "chords", "transpose")
 
 
 class SoundSnapshot(Value, frozen=True):
@@ -33,6 +34,7 @@ class Slice(Value, frozen=True):
     bpm: Annotated[
         float | None, Number(40, 300, "BPM", none="keep"), "The tempo from this slice on"
     ] = None
+    metre: Annotated[str | None, TimeSignature("keep"), "The metre from this slice on"] = None
     loop: Annotated[bool, Switch(), "Repeats the slice until Go leaves it"] = False
     fill: Annotated[
         str,
@@ -55,6 +57,7 @@ class Setup(Value, frozen=True):
     """Values for the things that slices change, either to apply or to restore."""
 
     bpm: float | None = None
+    metre: str | None = None
     chords: str | None = None
     transpose: int | None = None
     patterns: Mapping[str, str] = {}

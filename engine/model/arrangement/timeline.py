@@ -12,6 +12,7 @@ MAX_CLIPS = 10_000
 MAX_SEQUENCES = 1000
 MAX_NOTES = 10_000  # in a sequence
 MAX_POINTS = 1000  # in a clip
+MAX_METRES = 1000  # changes of metre
 MAX_DEPTH = 16  # of sequences within sequences
 ROWS = 512
 LAST_BEAT = 262_144  # a little more than the longest song
@@ -25,6 +26,13 @@ DURATION = Number(0.01, LAST_BEAT)
 class Point(Value, frozen=True, array_like=True):
     beat: float
     value: int | float | str | bool | None
+
+
+class MetrePoint(Value, frozen=True):
+    """The metre from a beat on, where a bar starts. The beat lies on a step."""
+
+    beat: float
+    metre: str
 
 
 class Content(Value, frozen=True, tag_field="kind"):
@@ -123,6 +131,7 @@ class Sequence(Value, frozen=True):
 
 class Timeline(Value, frozen=True):
     sequences: tuple[Sequence, ...] = (Sequence(MAIN, "Main"),)
+    metres: tuple[MetrePoint, ...] = ()  # on rising beats; before the first, the project's holds
 
     @property
     def main(self) -> Sequence:

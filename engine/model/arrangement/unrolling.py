@@ -10,6 +10,7 @@ from engine.model.arrangement.timeline import (
     AnyContent,
     AutomationContent,
     Clip,
+    MetrePoint,
     PatternContent,
     Point,
     SnapshotContent,
@@ -27,17 +28,18 @@ _NAMES = {"bpm": "Tempo"}  # of clips
 def unrolled(project: Project) -> Project:
     """Each slice gives a pattern clip for each strip that plays, so that a strip's mutes become
     gaps. Fills, and the snapshots, mutes and settings that differ from the project's own, get
-    clips. Snapshots' steps become new patterns."""
+    clips. Snapshots' steps become new patterns, and slices' metres the timeline's."""
     # Leaving song mode in the usual way would take back edits that the song plays.
     state = arranging.rewound(project)
     base = _unmuted(state).but(mode="timeline", song=state.song.but(before=Setup()))
     lanes, snapshots, start = _Lanes(base), dict[str, str](), 0.0
     patterns = {strip.id: _Patterns(strip) for strip in base.strips}
     looped, has_chords = _looped(base), False
+    metres = [MetrePoint(0.0, base.metre)]
     for row in base.song.slices:
         state = arranging.applied(state, arranging.setup_of(state, row))
         snapshots |= row.cells
-        span = start, 4.0 * row.bars
+        span = start, state.bar.beats * row.bars
         for now, own in zip(state.strips, base.strips, strict=True):
             is_open = now.solo or not now.mute
             if is_open and (now.current.tracks or _generates_notes(now)):
@@ -59,8 +61,10 @@ def unrolled(project: Project) -> Project:
         if has_chords and (state.chords or base.chords):  # a slice starts its progression afresh
             chords = AutomationContent(Target("project", "chords"), (Point(0.0, state.chords),))
             lanes.add(chords.target, "Chords", chords, span, afresh=bool(row.chords))
-        for name in CARRIED:
-            if name != "chords" and (value := getattr(state, name)) != getattr(base, name):
+        if state.metre != metres[-1].metre:
+            metres.append(MetrePoint(start, state.metre))
+        for name in (name for name in CARRIED if name not in ("chords", "metre")):
+            if (value := getattr(state, name)) != getattr(base, name):
                 lanes.hold(Target("project", name), _NAMES.get(name, name.title()), value, span)
         if row.fill != "off":
             beats = span[1] if row.fill == "on" else span[1] / row.bars
@@ -69,6 +73,7 @@ def unrolled(project: Project) -> Project:
     if max((clip.end for clip in lanes.clips()), default=0) < start:  # it ends in silence
         lanes.hold(Target("project", "bpm"), "Rest", state.bpm, span)
     timeline = base.timeline.with_sequence(base.timeline.main.but(clips=lanes.clips()))
+    timeline = timeline.but(metres=tuple(metres[1:]))
     strips = tuple(each.strip for each in patterns.values())
     end = start if base.song_loop else None
     return base.but(strips=strips, timeline=timeline, loop_start=0.0, loop_end=end)

@@ -72,10 +72,14 @@ class BarLines(Generic[Time]):
         start = self.start_of(bar)
         return start if start >= time else self.start_of(bar + 1)
 
+    def next_on(self, grid: Time, time: float) -> Time:
+        """The first line, at or after a time, of a grid that starts afresh with each bar."""
+        start = self.floor(time)
+        return min(start - int((start - time) // grid) * grid, self.ceiling(time))
+
     def next_pulse(self, time: float) -> Time:
         """The first pulse of the metre at or after a time."""
-        start, pulse = self.floor(time), self.metre_at(time).pulse_steps * self.step
-        return min(start - int((start - time) // pulse) * pulse, self.ceiling(time))
+        return self.next_on(self.metre_at(time).pulse_steps * self.step, time)
 
     def between(self, start: float, end: float) -> Iterator[tuple[int, Time]]:
         """Each bar that starts from one time until before another, with its start."""
@@ -91,6 +95,9 @@ class BarLines(Generic[Time]):
         if kept and _continues(kept[-1], section):
             return BarLines(kept, self.step)
         return BarLines((*kept, section), self.step)
+
+    def renumbered(self, by: int) -> "BarLines[Time]":
+        return BarLines(tuple(s._replace(bar=s.bar + by) for s in self.sections), self.step)
 
     def near(self, time: float) -> "BarLines[Time]":
         """With only the sections that a playhead at a time has just left, is in, or comes to."""

@@ -44,6 +44,10 @@ class Metre(NamedTuple):
         """Quarter notes in a bar."""
         return self.steps / STEPS_A_BEAT
 
+    def whole_bars(self, steps: int) -> int:
+        """The steps of as many bars as it takes to hold some."""
+        return -(-steps // self.steps) * self.steps
+
     @property
     def pages(self) -> Pages:
         return pages_for(self.steps)

@@ -1,5 +1,6 @@
 """The grid: steps play as they are stored."""
 
+from engine.model.bars.metre import Metre
 from engine.model.pattern import Step, Track
 from engine.model.step_sources.interface import StepGenerator, StepSource
 
@@ -13,7 +14,7 @@ class Grid(StepSource):
     def generator(self) -> StepGenerator:
         return StepGenerator()
 
-    def playable(self, track: Track) -> list[int]:
+    def playable(self, track: Track, bar: Metre) -> list[int]:
         """Triggers beyond the loop count too, since it can grow to reach them."""
         return track.triggers()
 

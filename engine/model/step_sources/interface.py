@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple, Protocol
 
+from engine.model.bars.metre import Metre
 from engine.model.pattern import Register, Step, Track
 from engine.model.scales import Scale
 
@@ -59,6 +60,6 @@ class StepSource(ABC):
     @abstractmethod
     def generator(self) -> StepGenerator: ...
 
-    def playable(self, track: Track) -> list[int]:
+    def playable(self, track: Track, bar: Metre) -> list[int]:
         """The numbers of the steps that can sound."""
-        return [number for number in track.loop() if self.may_play(track.step(number))]
+        return [number for number in track.loop(bar) if self.may_play(track.step(number))]

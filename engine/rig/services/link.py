@@ -18,7 +18,7 @@ from engine.rig.service import RigContext, RigService
 from engine.rig.services.config_file import ConfigFile
 from engine.scheduler.cue_queue import Batch
 from engine.sequencer import cues
-from engine.sequencer.clock import BAR, BEAT
+from engine.sequencer.clock import BEAT, STEP
 from engine.sequencer.state import SequencerState
 
 _EVERY = 0.025  # seconds, as are the next three
@@ -79,6 +79,8 @@ class _Follower:
         self._own_bpm = self._bpm = rig.session.project.bpm
         self._link = LinkSession(self._bpm)
         self._link.share_transport(rig.session.config.link.start_stop)
+        self._bar = self._bar_line = 0  # ticks: the bar that Link counts in, and where one starts
+        self._counted_from: int | None = None  # the origin of the pulses, when those were taken
         self._playing = self._shared = rig.session.performance.playing
         if self._playing:
             self._link.announce(True)
@@ -138,11 +140,21 @@ class _Follower:
                 session.run("play" if self._shared else "stop")
         tick, instant, sequencer = None, 0.0, self._engine.latest_state()
         if self._engine.cue_queue.settled:
+            self._take_bar(sequencer)
             if self._held:
                 self._plan_launch(sequencer, config.offset / 1000)
             elif sequencer.playing:
                 tick, instant = self._find_phase(session, sequencer, config.offset / 1000)
         self._engine.post(cues.Steer(link.bpm, round(link.bpm, 2), tick, instant))
+
+    def _take_bar(self, sequencer: SequencerState) -> None:
+        """Link counts in the metre of the last start or jump. A change of metre in between keeps
+        that count, since the phase of the new bar would make the music jump."""
+        if not sequencer.playing or sequencer.pulse_origin != self._counted_from:
+            self._counted_from = sequencer.pulse_origin if sequencer.playing else None
+            start, _, metre = sequencer.bars.section_at(sequencer.position)
+            self._bar, self._bar_line = metre.steps * STEP, start * STEP
+            self._link.set_bar(metre.beats)
 
     def _share_tempo(self, session: Session) -> None:
         """A peer's tempo is no edit, so that undo never drags the others back to an old one."""
@@ -162,7 +174,8 @@ class _Follower:
         link, engine = self._link, self._engine
         notice = engine.timebase.latency + engine.notice - offset
         if self._launch is None:
-            self._launch, self._shared = sequencer.position % BAR / BEAT, True
+            self._launch = (sequencer.position - self._bar_line) % self._bar / BEAT
+            self._shared = True
             if self._invited:
                 link.join(self._launch)
             else:
@@ -170,7 +183,7 @@ class _Follower:
         beat, now = link.now()
         wait = (self._launch - beat) * 60 / link.bpm
         if wait < notice - engine.notice:  # too late for this bar
-            self._launch += BAR // BEAT
+            self._launch += self._bar / BEAT
         elif wait < notice + _FOR_PEERS:
             instant = engine.timebase.instant(now + wait + offset)
             engine.cue_queue.timed = instant, [self._held]
@@ -183,19 +196,19 @@ class _Follower:
         beat, now = self._link.now()
         instant = self._engine.timebase.instant(now + offset)
         travelled = sequencer.travelled(instant)
-        lag = _within_a_bar(beat * BEAT - travelled)
+        theirs = beat * BEAT + self._bar_line
+        lag = self._within_a_bar(theirs - travelled)
         if not self.peers and abs(lag) > BEAT / 50:  # alone, it is Link that moves
-            self._link.force(travelled / BEAT)
+            self._link.force((travelled - self._bar_line) / BEAT)
         elif abs(lag) < _TOO_FAR:
             self._in_phase_at = now
             return travelled + lag, instant
         elif now > self._in_phase_at + _ASTRAY:
             self._in_phase_at = now
-            tick = sequencer.position + _within_a_bar(beat * BEAT - sequencer.tick_at(instant))
+            tick = sequencer.position + self._within_a_bar(theirs - sequencer.tick_at(instant))
             tick += sequencer.shift
-            session.run(f"locate {(tick if tick >= 0 else tick + BAR) / BEAT}")
+            session.run(f"locate {(tick if tick >= 0 else tick + self._bar) / BEAT}")
         return None, instant
 
-
-def _within_a_bar(ticks: float) -> float:
-    return (ticks + BAR / 2) % BAR - BAR / 2
+    def _within_a_bar(self, ticks: float) -> float:
+        return (ticks + self._bar / 2) % self._bar - self._bar / 2

@@ -82,6 +82,7 @@ class RigHost:
             engine.heard_tick(),
             performance.playing,
             performance.recording,
+            sequencer.bars,
         )
 
     def later(self, job: Job, key: Hashable = None) -> None:

@@ -20,7 +20,6 @@ from engine.rig.live_engine import MARGIN
 from engine.rig.service import RigContext, RigService
 from engine.rig.services.looper import LiveLooper
 from engine.sequencer import cues
-from engine.sequencer.clock import BAR, next_multiple
 from engine.sequencer.looping import Taken
 from engine.storage import files, folders, projects
 from engine.storage.work import Work, title_of
@@ -207,7 +206,7 @@ class SetList(RigService, SetListService):
         settled = engine.cue_queue.settled  # or a play may be on its way
         state, rate = engine.latest_state(), engine.output.rate
         soonest = state.position + round(state.clock.ticks(MARGIN * rate))
-        bar = next_multiple(soonest, BAR)
+        bar = state.bars.ceiling(soonest)
         near = state.clock.frames(bar - soonest) < _HANDOVER * rate
         return bar + state.zero if (near if state.playing else settled) else None
 

@@ -19,6 +19,7 @@ from engine.model.arrangement.timeline import (
     Timeline,
 )
 from engine.model.project import Project, Strip
+from engine.sequencer.bar_keeper import BarKeeper
 from engine.sequencer.clock import STEP, swung
 from engine.sequencer.event_output import EventOutput
 from engine.sequencer.events import Note, Release, StartClip, next_serial
@@ -63,6 +64,7 @@ class _Held(NamedTuple):
     serial: int | None  # if there is anything to release
     start: int
     swings: bool = False
+    own_swing: float | None = None  # its sound's
 
 
 @dataclass(slots=True)
@@ -75,7 +77,10 @@ class _Struck:
 
 
 class TimelinePlayer:
-    def __init__(self, queue: NoteQueue, output: EventOutput, rate: int, *, ramps: bool) -> None:
+    def __init__(
+        self, queue: NoteQueue, output: EventOutput, bars: BarKeeper, rate: int, *, ramps: bool
+    ) -> None:
+        self._bars = bars
         self.clip_index = ClipIndex(Timeline())
         self.runs: dict[Hashable, ClipRun] = {}
         self.due: float = 0
@@ -177,6 +182,11 @@ class TimelinePlayer:
                 playhead.plan(now, project.swing)
                 run.find_due()
 
+    def rebar(self, now: int) -> None:
+        for run in self.runs.values():
+            run.player.replan(self._project, now)
+            run.find_due()
+
     def _reswing(self, project: Project, now: int) -> None:
         for run in self.runs.values():
             if run.player.reswing(project, now):
@@ -184,7 +194,7 @@ class TimelinePlayer:
 
     def _run(self, project: Project, own: Strip, key: RunKey, leaf: Leaf, now: int) -> ClipRun:
         strip, known = own.but(pattern=key[1].pattern), self.runs.get(key)
-        player = known.player if known else StripPlayer(strip, leaf.origin, self.lap)
+        player = known.player if known else StripPlayer(strip, self._bars, leaf.origin, self.lap)
         player.follow(project, strip, now)
         if not known:
             for playhead in player.playheads.values():
@@ -204,7 +214,8 @@ class TimelinePlayer:
         assert leaf.sound is not None  # notes lie only in a sequence with a sound
         sound = project.sound_with_id(leaf.sound)
         velocity = round(element.velocity * leaf.gain, 6)
-        due = swung(leaf.origin, project.swing) if leaf.swings else leaf.origin
+        swing = sound.swing or project.swing
+        due = swung(leaf.origin, swing, self._bars.lines) if leaf.swings else leaf.origin
         if not velocity or (due < now and not sound.holds()):  # a drum has no middle to start from
             return _Held(None, now)
         start, seed = max(due, now), dice.sound_seed(project.seed, sound.id) + element.pitch
@@ -214,7 +225,7 @@ class TimelinePlayer:
         noise = dice.scramble(seed, start * 16 + dice.NOISE)
         note = Note(sound, serial, element.pitch, velocity, {}, noise)
         self._queue.add(start, self._slid(note, element, start))
-        return _Held(serial if sound.holds() else None, start, leaf.swings)
+        return _Held(serial if sound.holds() else None, start, leaf.swings, sound.swing)
 
     def _slid(self, note: Note, element: TimedNote, start: int) -> Note:
         """Remembers a note. If it slides, it does so from the nearest of the notes before."""
@@ -229,9 +240,9 @@ class TimelinePlayer:
         return note._replace(after=slide_from(take_nearest(struck.before, element.pitch)))
 
     def _release(self, key: Hashable, now: int) -> None:
-        serial, start, swings = self._held.pop(key)
+        serial, start, swings, own = self._held.pop(key)
         if serial:
-            end = swung(now, self._project.swing) if swings else now
+            end = swung(now, own or self._project.swing, self._bars.lines) if swings else now
             self._queue.add(max(end, start), Release(serial))
 
 

@@ -1,6 +1,7 @@
 """Reading a project's song and timeline."""
 
 from collections import Counter
+from itertools import pairwise
 from typing import Any
 
 from msgspec import Raw
@@ -17,6 +18,7 @@ from engine.model.arrangement.song import (
 from engine.model.arrangement.timeline import (
     MAIN,
     MAX_CLIPS,
+    MAX_METRES,
     MAX_NOTES,
     MAX_POINTS,
     MAX_SEQUENCES,
@@ -24,10 +26,12 @@ from engine.model.arrangement.timeline import (
     AudioContent,
     AutomationContent,
     Clip,
+    MetrePoint,
     Sequence,
     TimedNote,
     Timeline,
 )
+from engine.model.bars.metre import STEPS_A_BEAT
 from engine.model.errors import UserError, quoted
 from engine.model.fields import fields_of
 from engine.model.names import checked_name
@@ -113,6 +117,9 @@ def _setup(parts: Parts) -> Setup:
 
 def _timeline(parts: Parts) -> Timeline:
     listed = pieces(parts, "sequences", MAX_SEQUENCES)
+    metres = each("metre", pieces(parts, "metres", MAX_METRES), _metre)
+    if any(first.beat >= second.beat for first, second in pairwise(metres)):
+        raise UserError("the beats of its metres must rise")
     blank = value(Timeline, parts)
     sequences, clips = [], list[Clip]()
     for sequence in one_by_one("sequence", listed, _sequence):
@@ -120,12 +127,20 @@ def _timeline(parts: Parts) -> Timeline:
         clips += sequence.clips
         if len(clips) > MAX_CLIPS:
             raise too_many(MAX_CLIPS, "clips")
-    timeline = Timeline(tuple(sequences) or blank.sequences)
+    timeline = blank.but(sequences=tuple(sequences) or blank.sequences, metres=metres)
     if timeline.main.id != MAIN or timeline.main.sound:
         raise UserError(f"the first sequence must have the id {quoted(MAIN)}, and no sound")
     distinct("sequence", timeline.sequences)
     distinct("clip", clips)
     return timeline
+
+
+def _metre(raw: Raw) -> MetrePoint:
+    point: MetrePoint = decode(raw, MetrePoint)
+    fields_of(Project)["metre"].check(point.metre)
+    if not TIME.accepts(point.beat) or point.beat * STEPS_A_BEAT % 1:
+        raise UserError(f"its beat must be {TIME.legal}, and a multiple of 0.25")
+    return point
 
 
 def _sequence(raw: Raw) -> Sequence:

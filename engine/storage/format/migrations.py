@@ -7,6 +7,7 @@ from engine.model.arrangement.timeline import AutomationContent
 from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.model.targets import Target
+from engine.storage.format.old_loops import loops_to_last_trigger
 
 
 def _with_home_keys(project: Project) -> Project:
@@ -37,7 +38,9 @@ def _with_home_keys(project: Project) -> Project:
 
 
 # By the format that they start from. Each writes in what an older default or rule implied.
-_STEPS: Mapping[int, Sequence[Callable[[Project], Project]]] = {1: (_with_home_keys,)}
+_STEPS: Mapping[int, Sequence[Callable[[Project], Project]]] = {
+    1: (_with_home_keys, loops_to_last_trigger)
+}
 
 
 def migrated(project: Project, format_number: int) -> Project:

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
+from engine.model.bars.metre import STEPS_A_BEAT
 from engine.model.notes import Chord
 from engine.model.pattern import STEPS, Step
 from engine.storage.midi.parts import ImportedNote
 
-STEPS_A_BEAT = 4
 _SAME = 1e-3  # steps
 _SHORTEST, _MOST_HITS = 0.05, 8  # as a step has them
 

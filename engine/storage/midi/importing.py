@@ -6,13 +6,16 @@ from collections.abc import Collection
 from pathlib import Path
 
 from engine.model.arrangement.timeline import LAST_BEAT, MAX_CLIPS
+from engine.model.bars.lines import BarLines, bar_lines
+from engine.model.bars.metre import COMMON_TIME, STEPS_A_BEAT, metre_of
 from engine.model.general_midi import DRUM_CHANNEL
-from engine.model.pattern import PAGE, STEPS, Pattern, Step, Track
+from engine.model.pattern import STEPS, Pattern, Step, Track
 from engine.model.project import MAX_PATTERNS, Project, Strip
 from engine.storage import files
 from engine.storage.import_names import numbered_pattern
 from engine.storage.midi import chunks, part_mapping
-from engine.storage.midi.grid import STEPS_A_BEAT, StepLayout, fitted
+from engine.storage.midi.grid import StepLayout, fitted
+from engine.storage.midi.metres import commonest, with_metres
 from engine.storage.midi.parts import ImportedMusic, ImportedNote, Part
 from engine.storage.midi.placing import Placer
 from engine.storage.midi.tempo_changes import TempoChanges
@@ -28,7 +31,7 @@ def imported(
 ) -> tuple[Project, list[str]]:
     """The project with the file's music on new strips, and a report.
 
-    An empty project takes the file's tempos. Any other keeps its own.
+    An empty project takes the file's tempos and metres. Any other keeps its own.
     """
     with files.about(path, "import"):
         file = chunks.read(path)
@@ -38,7 +41,9 @@ def imported(
         timing = TempoChanges(
             file, played.tempos, None if is_empty else project.bpm * project.speed
         )
-        in_beats = (_in_beats(part, timing, played) for part in played.parts.values())
+        signed = ((min(timing.beat(at), LAST_BEAT), metre) for at, metre in played.metres.items())
+        bars = bar_lines(metre_of(COMMON_TIME), signed)
+        in_beats = (_in_beats(part, timing, bars, played) for part in played.parts.values())
         found = [part for part in in_beats if part.notes]
         parts = part_mapping.within_limits(project, found)
         said = _remarks(played, parts, drums)
@@ -54,9 +59,15 @@ def imported(
         elif file.ticks_a_beat and (len(tempos) > 1 or tempos[0][1] != project.bpm):
             changes = ", which changes" * (len(tempos) > 1)
             said += [f"It plays at the project's tempo, not its own {tempos[0][1]:g} BPM{changes}"]
+        if is_empty:
+            project, beyond = with_metres(project, bars, end)
+            said += [f"Left out: the last {_counted(beyond, 'changes')} of metre"] * bool(beyond)
+        elif played.metres and (own := {s.metre for s in bars.sections}) != {project.bar}:
+            metres = ", ".join(map(str, sorted(own)[:4]))
+            said += [f"The project stays in {project.metre}; the file is in {metres}"]
         if len(parts) < len(found):
             said += ["Tracks on one channel share a sound, to stay within the limits"]
-        grid = _grid(parts, played.bar, timing.beat(played.end))
+        grid = _grid(parts, bars, timing.beat(played.end))
         project, summary = _with_parts(project, parts, played, grid, tempos if is_empty else [])
     return project, [*summary, *said]
 
@@ -68,7 +79,9 @@ def notes_by_channel(path: Path) -> Counter[int]:
     return Counter(part.channel for part in parts if part.drum is None for _ in part.notes)
 
 
-def _in_beats(part: Part, timing: TempoChanges, played: ImportedMusic) -> Part:
+def _in_beats(
+    part: Part, timing: TempoChanges, bars: BarLines[float], played: ImportedMusic
+) -> Part:
     """A note ends no later than the next of its pitch starts, since that cuts it off."""
     notes: list[ImportedNote] = []
     following: dict[int, float] = {}
@@ -78,7 +91,7 @@ def _in_beats(part: Part, timing: TempoChanges, played: ImportedMusic) -> Part:
             played.left_out[f"notes after the limit of {LAST_BEAT:,} beats"] += 1
             continue
         if part.drum is not None:
-            end = min(start + _DRUM_BEATS, start // 4 * 4 + 4)
+            end = min(start + _DRUM_BEATS, bars.start_of(bars.bar_at(start) + 1))
         cut, following[note.pitch] = following.get(note.pitch, end), start
         notes.append(
             ImportedNote(start, min(end, cut) if cut > start else end, note.pitch, note.velocity)
@@ -87,15 +100,13 @@ def _in_beats(part: Part, timing: TempoChanges, played: ImportedMusic) -> Part:
     return part
 
 
-def _grid(parts: list[Part], beats_a_bar: float | None, file_end: float) -> StepLayout:
+def _grid(parts: list[Part], bars: BarLines[float], file_end: float) -> StepLayout:
     """Whole bars that hold every note. A loop also keeps the rest at its end."""
-    bar = (beats_a_bar or 4) * STEPS_A_BEAT
-    bar = int(bar) if bar == int(bar) and 4 <= bar <= STEPS else PAGE
     starts = max(part.notes[-1].start for part in parts) * STEPS_A_BEAT + _OVERHANG
     ends = (note.end for part in parts if part.drum is None for note in part.notes)
     needed = max(starts, max(ends, default=0) * STEPS_A_BEAT - _OVERHANG)
-    steps = math.ceil(needed / bar) * bar
-    with_rest = int(file_end * STEPS_A_BEAT + _OVERHANG) // bar * bar
+    lines, bar = bars.counted_in(1), min(commonest(bars, needed / STEPS_A_BEAT).steps, STEPS)
+    steps, with_rest = lines.ceiling(needed), lines.floor(file_end * STEPS_A_BEAT + _OVERHANG)
     steps = max(steps, with_rest) if with_rest <= STEPS else steps
     return StepLayout(steps, steps if steps <= STEPS else bar * min(_BARS_A_PATTERN, STEPS // bar))
 
@@ -117,7 +128,7 @@ def _with_parts(
         for sound, part in roles:
             found = fitted(part.notes, grid, drum=part.drum is not None) if has_room else None
             steps[sound.id], left[sound.id] = found or ({}, part.notes)
-        strip, order = _with_patterns(strip, steps, grid)
+        strip, order = _with_patterns(project, strip, steps, grid)
         strips.append(strip)
         placer.patterns(strip, order, grid.page / STEPS_A_BEAT, end)
         for sound, part in roles:
@@ -131,7 +142,8 @@ def _with_parts(
         f"Imported {_counted(total, 'notes')} for {_counted(len(parts), 'sounds')}: "
         f"{total - loose} on the grid, {loose} in sequences"
     ]
-    if loose or pages > 1 or len(tempos) > 1 or project.mode != "pattern":
+    changes = len(tempos) > 1 or (tempos and project.timeline.metres)
+    if loose or pages > 1 or changes or project.mode != "pattern":
         # Leaving song mode restores the sounds, so an import must not change that mode.
         mode = "song" if project.mode == "song" else "timeline"
         said += ["To hear all of it: set project mode timeline"] * (mode == "song")
@@ -142,7 +154,7 @@ def _with_parts(
 
 
 def _with_patterns(
-    strip: Strip, steps: dict[str, dict[int, Step]], grid: StepLayout
+    project: Project, strip: Strip, steps: dict[str, dict[int, Step]], grid: StepLayout
 ) -> tuple[Strip, list[str | None]]:
     """A pattern for each page that differs, and the id that each page plays, if any."""
     pages: dict[int, dict[str, dict[int, Step]]] = {}
@@ -150,10 +162,13 @@ def _with_patterns(
         for place, step in own.items():
             page, index = divmod(place, grid.page)
             pages.setdefault(page, {}).setdefault(key, {})[index + 1] = step
+    # A loop of automatic length would follow each change of metre, and no longer be the file's.
+    changes = project.timeline.metres or any(row.metre for row in project.song.slices)
+    blank, bar = Track(length=grid.page if changes else None), project.bar
     patterns: list[Pattern] = []
     order: list[str | None] = [None] * (max(pages, default=-1) + 1)
     for page in sorted(pages):
-        tracks = {key: Track().with_loop(own, grid.page) for key, own in pages[page].items()}
+        tracks = {key: blank.with_loop(bar, own, grid.page) for key, own in pages[page].items()}
         pattern = next((known for known in patterns if known.tracks == tracks), None)
         if not pattern:
             patterns.append(pattern := numbered_pattern(len(patterns) + 1, tracks))

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from engine.model import general_midi
+from engine.model.bars.metre import Metre
 from engine.model.looper import Channel, Played, Scene
 from engine.model.project import Project
 from engine.storage.midi import writing
@@ -27,6 +28,7 @@ class ExportPlan(NamedTuple):
     """All that the file needs from the project."""
 
     bpm: float
+    metre: Metre
     target: str | None  # the sound that plays every note, if there is one
     plans: Mapping[str, SoundPlan]  # by sound id
 
@@ -46,11 +48,11 @@ def export_plan(project: Project, channel: Channel, scene: Scene) -> ExportPlan:
             plans[key] = SoundPlan(name, general_midi.DRUM_CHANNEL, drums[key])
         else:
             plans[key] = SoundPlan(name, next(free), pitch)
-    return ExportPlan(project.bpm * project.speed, channel.target, plans)
+    return ExportPlan(project.bpm * project.speed, project.bar, channel.target, plans)
 
 
 def write(path: Path, scene: Scene, plan: ExportPlan) -> None:
-    writing.write(path, _tracks(scene, plan), {0: plan.bpm}, scene.beats)
+    writing.write(path, _tracks(scene, plan), {0: plan.bpm}, {0: plan.metre}, scene.beats)
 
 
 def _parts(scene: Scene, target: str | None) -> dict[str, list[Played]]:

@@ -8,9 +8,11 @@ from operator import attrgetter
 
 import msgspec
 
+from engine.model.bars.metre import Metre
 from engine.model.errors import UserError
 from engine.model.names import printable
 from engine.storage.midi.chunks import META, SYSEX, Event, MidiFile
+from engine.storage.midi.metres import metre_for
 
 MAX_NOTES = 200_000
 DEFAULT_TEMPO = 500_000  # microseconds a beat
@@ -59,7 +61,7 @@ class ImportedMusic:
         self.parts: dict[tuple[int, int, int | None], Part] = {}
         self.names: dict[int, str] = {}  # by track
         self.tempos = {0: DEFAULT_TEMPO}  # by tick, in order
-        self.bar: float | None = None  # in beats
+        self.metres: dict[int, Metre] = {}  # by tick, in order
         self.left_out: Counter[str] = Counter()
         self.end = 0
         self._drums, self._is_xg = drums, False
@@ -147,9 +149,9 @@ class ImportedMusic:
         elif kind == _TEMPO:
             self.left_out["damaged tempos"] += 1
         elif kind == _METRE and len(data) >= 2:
-            bar = data[0] * 4 / 2 ** data[1]
-            self.bar = self.bar or bar
-            self.left_out["time signatures"] += bar != 4
+            if metre := metre_for(data[0], data[1]):
+                self.metres[event.tick] = metre
+            self.left_out["time signatures"] += not metre
         elif kind == _NAME and (name := _text(data)):
             self.names.setdefault(event.track, name)
         elif kind == _PORT:

@@ -3,6 +3,7 @@
 import math
 from itertools import groupby
 
+from engine.model.arrangement.bars import timeline_bars
 from engine.model.arrangement.timeline import (
     LAST_BEAT,
     MAX_CLIPS,
@@ -22,14 +23,12 @@ from engine.model.arrangement.timeline import (
 )
 from engine.model.errors import UserError
 from engine.model.names import Namer, new_id
-from engine.model.pattern import PAGE
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
 from engine.model.targets import Target
 from engine.storage.midi.grid import velocity_of
 from engine.storage.midi.parts import ImportedNote
 
-_BAR = 4  # beats
 _SHORTEST = 0.01  # beats, of a note or a clip
 
 
@@ -37,7 +36,8 @@ class Placer:
     """Each call fills a row of its own, below those that the timeline has."""
 
     def __init__(self, project: Project) -> None:
-        timeline = project.timeline
+        timeline = self._timeline = project.timeline
+        self._bars = timeline_bars(project)
         self._sequences, self._clips = list(timeline.sequences), list(timeline.main.clips)
         self._sequence_names, self._clip_names = Namer(self._sequences), Namer(timeline.clips())
         self._id = max((clip.id for clip in timeline.clips()), default=0)
@@ -45,7 +45,7 @@ class Placer:
 
     def timeline(self) -> Timeline:
         main, *others = self._sequences
-        timeline = Timeline((main.but(clips=tuple(self._clips)), *others))
+        timeline = self._timeline.but(sequences=(main.but(clips=tuple(self._clips)), *others))
         if len(self._sequences) > MAX_SEQUENCES or sum(1 for _ in timeline.clips()) > MAX_CLIPS:
             raise UserError(
                 f"the project would have more than the limit of {MAX_SEQUENCES} sequences or "
@@ -59,8 +59,10 @@ class Placer:
         tracks = [project.track_of(sound) for sound in project.sounds()]
         if project.mode != "pattern" or self._clips or not tracks:
             return None
-        bars = max(math.ceil(track.loop_length() / track.speed / PAGE) for track in tracks)
-        lap = float(min(math.ceil(beats / (bars * _BAR)) * bars * _BAR, LAST_BEAT))
+        bar = project.bar
+        steps = max(track.loop_length(bar) / track.speed for track in tracks)
+        loop = math.ceil(round(steps / bar.steps, 5)) * bar.beats
+        lap = float(min(math.ceil(beats / loop) * loop, LAST_BEAT))
         for strip in project.strips:
             self.patterns(strip, [strip.pattern] * bool(strip.sounds), lap, lap)
         return lap
@@ -80,7 +82,7 @@ class Placer:
         own = round(sound.param("pitch"))
         for first in range(0, len(notes), MAX_NOTES):
             some = notes[first : first + MAX_NOTES]
-            start = some[0].start // _BAR * _BAR
+            start = self._bars.floor(some[0].start)
             timed = (
                 TimedNote(
                     number,
@@ -94,7 +96,7 @@ class Placer:
             name = self._sequence_names.take(f"{sound.name} notes")
             key = new_id(name, {sequence.id for sequence in self._sequences})
             self._sequences.append(sequence := Sequence(key, name, sound.id, notes=tuple(timed)))
-            length = math.ceil(round(sequence.end / _BAR, 5)) * _BAR
+            length = self._bars.ceiling(round(start + sequence.end, 4)) - start
             self._add(name, SequenceContent(key), start, length)
         self._row += bool(notes)
 

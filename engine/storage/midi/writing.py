@@ -6,6 +6,7 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from engine.model.bars.metre import Metre
 from engine.model.errors import UserError
 from engine.model.general_midi import DRUM_CHANNEL
 from engine.model.kinds import clamp
@@ -17,6 +18,7 @@ PRESSURE, BEND, PROGRAM = 128, 129, 130  # controls besides controllers 0-127
 
 _OFF, _MOVE, _ON = range(3)  # the order within a tick
 _LONGEST_WAIT = (1 << 28) - 1  # ticks between two events
+_CLOCKS_A_STEP = 6  # of MIDI clock
 _SLOWEST = (1 << 24) - 1  # microseconds a beat
 
 
@@ -60,9 +62,14 @@ def check(path: Path) -> None:
 
 
 def write(
-    path: Path, tracks: Iterable[ExportTrack], tempos: Mapping[float, float], beats: float
+    path: Path,
+    tracks: Iterable[ExportTrack],
+    tempos: Mapping[float, float],
+    metres: Mapping[float, Metre],
+    beats: float,
 ) -> None:
-    """`tempos` are BPM by beat. Every track lasts at least `beats`, so a loop keeps its rests."""
+    """`tempos`, in BPM, and `metres` are by beat. Every track lasts at least `beats`, so a loop
+    keeps its rests."""
     import mido  # it is slow to load, and the rig starts without it
 
     def track(name: str, messages: Iterable[_Message]) -> Iterator[Any]:
@@ -79,7 +86,7 @@ def write(
 
     check(path)
     file = mido.MidiFile(type=1, ticks_per_beat=TICKS_A_BEAT, charset="utf-8")
-    file.tracks.append(mido.MidiTrack(track("Tempo", _tempos(tempos))))
+    file.tracks.append(mido.MidiTrack(track("Tempo", _conducting(tempos, metres))))
     for name, keys, moves in tracks:
         messages = *reversed([*_notes_backwards(keys)]), *map(_move, moves)
         file.tracks.append(mido.MidiTrack(track(name, messages)))
@@ -92,8 +99,11 @@ def _tick(beat: float) -> int:
     return max(round(beat * TICKS_A_BEAT), 0)
 
 
-def _tempos(tempos: Mapping[float, float]) -> Iterator[_Message]:
-    yield _Message(0, 0, "time_signature", {})
+def _conducting(tempos: Mapping[float, float], metres: Mapping[float, Metre]) -> Iterator[_Message]:
+    for beat, metre in metres.items():
+        fields = {"numerator": metre.pulses, "denominator": metre.unit}
+        fields["clocks_per_click"] = _CLOCKS_A_STEP * metre.pulse_steps
+        yield _Message(_tick(beat), 0, "time_signature", fields)
     for beat, bpm in tempos.items():
         yield _Message(_tick(beat), 0, "set_tempo", {"tempo": min(round(60e6 / bpm), _SLOWEST)})
 

@@ -52,7 +52,7 @@ def test_plain_notes_and_controllers_make_a_file(out):
         ExportControl(2, BEND, 1),
         ExportControl(2, PRESSURE, 5),
     ]
-    writing.write(out, [ExportTrack("Flûte", keys, moves)], {0: 120, 2: 60}, 8)
+    writing.write(out, [ExportTrack("Flûte", keys, moves)], {0: 120, 2: 60}, {}, 8)
     tempo, flute = tracks(out).values()
     assert of_kind(tempo, "set_tempo", "tempo") == [(0, 500_000), (2, 1_000_000)]
     assert [(m.time, m.hex()) for m in flute if not m.is_meta] == [
@@ -64,7 +64,7 @@ def test_plain_notes_and_controllers_make_a_file(out):
 
 
 def test_a_rest_too_long_for_one_delta_is_kept(out, imported):
-    writing.write(out, [ExportTrack("A", [ExportNote(100_000, 1, 60, 1)])], {0: 120}, 0)
+    writing.write(out, [ExportTrack("A", [ExportNote(100_000, 1, 60, 1)])], {0: 120}, {}, 0)
     (sequence,) = imported(out.read_bytes())[0].timeline.main.clips
     assert sequence.start == 100_000
 

@@ -103,7 +103,7 @@ def test_a_loop_keeps_its_rests_and_its_metre(imported):
     project, _ = imported(midi(track(hits(36, 0), 2 * BAR)))
     assert times(played(project, bars=3)) == [0, 4]
     waltz = [meta(0, 0x58, b"\x03\x02\x18\x08"), *hits(36, 0)]
-    assert times(played(imported(midi(waltz))[0], bars=1)) == [0, 1.5]
+    assert times(played(imported(midi(waltz))[0], bars=2)) == [0, 1.5]
 
 
 def test_a_long_file_uses_each_pattern_again(imported):

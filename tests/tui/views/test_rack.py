@@ -73,7 +73,10 @@ async def test_a_typed_value_out_of_range_is_refused_in_the_dialog(opened):
 async def test_the_page_stays_across_tabs_and_the_loop_grows_by_pages(opened):
     async with opened() as deck:
         await deck.press("] ] t t enter")
-        assert (deck.track("Kick").triggers()[-1], deck.track("Kick").loop_length()) == (33, 48)
+        assert (
+            deck.track("Kick").triggers()[-1],
+            deck.track("Kick").loop_length(deck.project.bar),
+        ) == (33, 48)
         await deck.shows(" 1 – 3 · · · · · ")
         await deck.press("( (")
         await deck.shows("loops over 16")

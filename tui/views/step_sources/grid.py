@@ -1,6 +1,5 @@
 """How the app shows a sound that plays its grid of steps."""
 
-from engine.model.pattern import PAGE, page_steps
 from engine.model.project import Project
 from engine.model.sound import Sound
 from tui.control import SettingControl, Words
@@ -32,5 +31,6 @@ class GridView(SourceView):
     def summary(
         self, project: Project, sound: Sound, step: int, stage: int
     ) -> tuple[list[bool], int]:
-        track, page = project.track_of(sound), page_steps(max(step - 1, 0) // PAGE + 1)
+        track, pages = project.track_of(sound), project.bar.pages
+        page = pages.steps(pages.page_of(max(step, 1)))
         return [track.step(number).active for number in page], step - page.start

@@ -23,7 +23,7 @@ def _seed_rows(sound: Sound) -> list[Row]:
 
 
 def _stage_tab(name: str, field: str) -> Tab:
-    return Tab(name, field, stages=True, pad_count=lambda sound: sound.turing.stages)
+    return Tab(name, field, stages=True)
 
 
 class TuringView(SourceView):

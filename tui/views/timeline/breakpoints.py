@@ -16,7 +16,7 @@ from tui.painters.canvas import Picture
 from tui.painters.lanes import LaneBlock, Viewport
 from tui.views.state import ViewState
 from tui.views.timeline.clips import TimelineView, within
-from tui.views.timeline.lanes import Lanes, place_name
+from tui.views.timeline.lanes import Lanes
 from tui.wording import counted, label_of, spoken
 
 
@@ -77,7 +77,7 @@ class Breakpoints(Lanes):
                 yield LaneBlock(number, point.beat, 0, row)
 
     def chosen(self, state: ViewState) -> LaneBlock | None:
-        here = list(self.blocks(state, self.beat, self.beat + self.grid))
+        here = list(self.blocks(state, self.beat, self.cell_end(state)))
         return min(here, key=lambda b: (b.key != self._held, abs(b.row - self.row)), default=None)
 
     def moving(self, state: ViewState, block: LaneBlock, start: float, row: int) -> Words:
@@ -128,9 +128,10 @@ class Breakpoints(Lanes):
         field, block, control = self._parts(state)[1], self.chosen(state), self.control(state)
         if block and control:
             level = control.read(state.project).text
-            return f"Point {block.key} at {place_name(block.start)}: {spoken(field.name)} {level}"
-        level = self._level(state, self.row)
-        return f"{label_of(field.name)} {level} at {place_name(self.beat)}: Enter adds a point"
+            place = self.bars(state).show(block.start)
+            return f"Point {block.key} at {place}: {spoken(field.name)} {level}"
+        level, place = self._level(state, self.row), self.bars(state).show(self.beat)
+        return f"{label_of(field.name)} {level} at {place}: Enter adds a point"
 
     def hints(self, state: ViewState) -> list[tuple[str, str]]:
         return [

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 
 from engine.commands.arrangement.clips import described
+from engine.model.arrangement.bars import timeline_bars
 from engine.model.arrangement.timeline import MAIN, ROWS, Clip, Sequence, SequenceContent
+from engine.model.bars.lines import BarLines
 from engine.sequencer.clock import BEAT
 from tui.control import SettingControl, Words
 from tui.painters.lanes import LaneBlock
 from tui.views.state import ViewState
-from tui.views.timeline.lanes import Lanes, place_name
+from tui.views.timeline.lanes import Lanes
 from tui.views.view import View
 from tui.wording import counted
 
@@ -35,6 +37,13 @@ class SequenceView(Lanes):
 
     def sequence(self, state: ViewState) -> Sequence:
         return state.project.timeline.sequence(self.key)
+
+    @property
+    def is_main(self) -> bool:
+        return self.key == MAIN
+
+    def bars(self, state: ViewState) -> BarLines[float]:
+        return timeline_bars(state.project) if self.is_main else super().bars(state)
 
     def playhead(self, state: ViewState) -> float | None:
         if self.key == MAIN:
@@ -75,12 +84,13 @@ class TimelineView(SequenceView):
 
     def title(self, state: ViewState) -> tuple[str, str]:
         sequence = self.sequence(state)
-        size = counted(len(sequence.clips), "clip"), counted(sequence.end / 4, "bar")
+        length = round(self.bars(state).bars_at(sequence.end), 2)
+        size = counted(len(sequence.clips), "clip"), counted(length, "bar")
         home = []
         if isinstance(self.parent, TimelineView) and self.parent.applies(state):
             home.append(f"in {self.parent.title(state)[0]}")
         idle = ["not playing"] * self._is_idle(state)
-        facts = " · ".join((*home, *size, self.grid_name, *idle))
+        facts = " · ".join((*home, *size, self.grid_name(state), *idle))
         return "Timeline" if self.key == MAIN else sequence.name, facts
 
     def rows(self, state: ViewState) -> int:
@@ -121,12 +131,12 @@ class TimelineView(SequenceView):
         return ("clip", "remove", clip.name) if clip else None
 
     def describe(self, state: ViewState) -> str:
-        clip = self.clip(state)
+        clip, bars = self.clip(state), self.bars(state)
         if clip is None:
-            return f"Bar {place_name(self.beat)}, row {self.row}: Enter adds a clip"
+            return f"Bar {bars.show(self.beat)}, row {self.row}: Enter adds a clip"
         length = counted(clip.length, "beat")
         plays = f"{clip.content.kind} {described(state.project, clip)}"
-        return f"{clip.name}: {plays}, from {place_name(clip.start)} for {length}"
+        return f"{clip.name}: {plays}, from {bars.show(clip.start)} for {length}"
 
     def _is_idle(self, state: ViewState) -> bool:
         return state.project.mode != "timeline" and bool(state.project.timeline.main.clips)

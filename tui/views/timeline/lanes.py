@@ -11,14 +11,15 @@ from typing import Any
 from textual.geometry import Region
 
 from engine.model.arrangement.timeline import LAST_BEAT
+from engine.model.bars.lines import BarLines, bar_lines
 from tui.control import Words
 from tui.painters import lanes
 from tui.painters.canvas import Canvas, Picture
 from tui.painters.lanes import LaneBlock, Viewport
+from tui.time_grid import TimeGrid
 from tui.views.state import ViewState
 from tui.views.view import View
 
-_BAR = 4  # beats
 _ZOOMS = tuple(2.0**power for power in range(-4, 9))  # beats in a cell
 _NO_CURSOR = ("Playing", "Patterns", "Views", "Files")  # topics with no use for the cursor
 
@@ -72,10 +73,21 @@ class Lanes(View):
     def grid(self) -> float:
         return self.per_cell * self.STRIDE
 
-    @property
-    def grid_name(self) -> str:
-        bars = self.grid / 4
-        return f"grid 1/{1 / bars:g}" if bars < 1 else f"grid {bars:g} bar{'s' * (bars > 1)}"
+    def bars(self, state: ViewState) -> BarLines[float]:
+        """What a clip holds is counted in the metre at which the clip was opened."""
+        if isinstance(parent := self.parent, Lanes):
+            return bar_lines(parent.bars(state).metre_at(parent.beat))
+        return bar_lines(state.project.bar)
+
+    def time_grid(self, state: ViewState) -> TimeGrid:
+        return TimeGrid(self.bars(state), self.grid)
+
+    def grid_name(self, state: ViewState) -> str:
+        return f"grid {self.time_grid(state).name(self.beat)}"
+
+    def cell_end(self, state: ViewState) -> float:
+        """The beat on which the cursor's cell ends."""
+        return self.time_grid(state).after(self.beat)
 
     def acting(self, action: str, topic: str) -> None:
         """Stops following the playhead for an edit, so that the cursor stays on what is edited."""
@@ -85,13 +97,14 @@ class Lanes(View):
             self.follows = False
 
     def chosen(self, state: ViewState) -> LaneBlock | None:
-        near = self.blocks(state, self.beat, self.beat + self.grid)
+        near = self.blocks(state, self.beat, self.cell_end(state))
         here = [block for block in near if block.row == self.row]
         held = next((block for block in here if block.key == self._held), None)
         return held or max(here, key=lambda block: block.start, default=None)
 
-    def go_to(self, block: LaneBlock) -> None:
-        self.beat, self.row, self._held = block.start // self.grid * self.grid, block.row, block.key
+    def go_to(self, state: ViewState, block: LaneBlock) -> None:
+        self.beat = self.time_grid(state).floor(block.start)
+        self.row, self._held = block.row, block.key
 
     def keep_hold(self, state: ViewState, key: Any) -> None:
         """Moves the cursor back to a block that moved less far than it did."""
@@ -99,19 +112,19 @@ class Lanes(View):
         if chosen is None or chosen.key != key:
             for block in self.blocks(state, 0, math.inf):
                 if block.key == key:
-                    self.go_to(block)
+                    self.go_to(state, block)
 
     def move(self, state: ViewState, across: int, down: int) -> int:
-        self.beat = min(max(self.beat + across * self.grid, 0), LAST_BEAT)
+        self.beat = min(max(self.time_grid(state).moved(self.beat, across), 0), LAST_BEAT)
         self.row = min(max(self.row + down, 0), self.rows(state) - 1)
         return 0
 
     def turn_page(self, state: ViewState, by: int) -> None:
         self.move(state, by * (self._cells // self.STRIDE - 1), 0)
 
-    def zoom(self, by: int) -> None:
+    def zoom(self, state: ViewState, by: int) -> None:
         self.per_cell = _ZOOMS[min(max(_ZOOMS.index(self.per_cell) - by, 0), len(_ZOOMS) - 1)]
-        self.beat = self.beat // self.grid * self.grid
+        self.beat = self.time_grid(state).floor(self.beat)
         self._left = max(self.beat - self._cells // self.STRIDE // 2 * self.grid, 0)
 
     def fit(self, beats: float, cells: int) -> None:
@@ -130,19 +143,22 @@ class Lanes(View):
                 by < 0
             )
         if blocks:
-            self.go_to(blocks[index % len(blocks)])
+            self.go_to(state, blocks[index % len(blocks)])
 
     def shift(self, state: ViewState, block: LaneBlock, across: int, down: int) -> Words:
         """Moves a block, and the cursor with it."""
-        start = max(block.start + across * self.grid, 0)
+        grid = self.time_grid(state)
+        start = max(grid.moved(block.start, across), 0)
         row = min(max(block.row + down, 0), self.rows(state) - 1)
-        self.beat = max(self.beat + (start - block.start), 0) // self.grid * self.grid
+        self.beat = grid.floor(max(self.beat + (start - block.start), 0))
         self.row, self._held = row, block.key
         return self.moving(state, block, start, row)
 
     def stretch(self, state: ViewState, block: LaneBlock, by: int) -> Words | None:
-        length = max(block.length + by * self.grid, min(self.grid, block.length))
-        self.beat = min(self.beat, (math.ceil((block.start + length) / self.grid) - 1) * self.grid)
+        grid, end = self.time_grid(state), block.start + block.length
+        shortest = min(grid.moved(block.start, 1) - block.start, block.length)
+        length = max(block.length + (grid.moved(end, by) - end), shortest)
+        self.beat = min(self.beat, grid.before(block.start + length))
         self._held = block.key
         return self.resizing(state, block, length)
 
@@ -152,7 +168,7 @@ class Lanes(View):
         x, y = place["offset"]
         self.follows = False
         beat = self._left + x * self.per_cell
-        self.beat = min(beat // self.grid * self.grid, LAST_BEAT)
+        self.beat = min(self.time_grid(state).floor(beat), LAST_BEAT)
         if place["lanes"] == "body":
             self.row, self._held = min(self._top + y, self.rows(state) - 1), None
             block = self.chosen(state)
@@ -165,7 +181,7 @@ class Lanes(View):
         if not self._grabbed:
             return None
         (block, by_end), strides = self._grabbed, round(across / self.STRIDE)
-        self.go_to(block)
+        self.go_to(state, block)
         return (
             self.stretch(state, block, strides)
             if by_end
@@ -176,18 +192,20 @@ class Lanes(View):
         x, y = area.x + 1 + self.GUTTER, area.y + 2
         width, height = area.width - 2 - self.GUTTER, min(area.height - 3, self.rows(state))
         self._cells, span = width, width // self.STRIDE * self.grid
-        playhead = self.playhead(state)
+        playhead, grid = self.playhead(state), self.time_grid(state)
+        self.beat = grid.floor(self.beat)  # a change of metre moves the grid
         leads = playhead if self.follows and state.info.playing else None
         if leads is not None and not self._left <= leads < self._left + span:
-            unit = max(self.grid, _BAR if span > 2 * _BAR else 0)
-            self.beat = self._left = min(max(leads, 0), LAST_BEAT) // unit * unit
+            leads = min(max(leads, 0), LAST_BEAT)
+            leads = grid.bars.floor(leads) if span > 2 * grid.bars.metre_at(leads).beats else leads
+            self.beat = self._left = grid.floor(leads)
         if not self._left <= self.beat < self._left + span:
             back = span - self.grid if self.beat >= self._left else 0
             self._left = max(self.beat - back, 0)
         self._top = max(
             min(self._top, self.row, self.rows(state) - height), self.row - height + 1, 0
         )
-        viewport = Viewport(self._left, self.per_cell, self._top, self.STRIDE)
+        viewport = Viewport(self._left, self.per_cell, self._top, self.STRIDE, grid.bars)
         seen = self.blocks(state, viewport.left, viewport.beat(width))
         blocks = tuple(block for block in seen if 0 <= block.row - self._top < height)
         labels = tuple(self.row_label(state, self._top + n) for n in range(height))
@@ -209,9 +227,3 @@ class Lanes(View):
             Picture(area.x + 1, y, self.GUTTER, height, lanes.gutter, (labels, cursor[1])),
             Picture(x, y, width, height, lanes.body, body),
         ]
-
-
-def place_name(beat: float) -> str:
-    """A beat as bar.beat, both from 1, with the sixteenth if it lies between beats."""
-    bar, within = divmod(beat, 4)
-    return f"{bar + 1:.0f}.{int(within) + 1}" + (f".{within % 1 * 4 + 1:.3g}" if within % 1 else "")

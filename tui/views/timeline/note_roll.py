@@ -9,7 +9,6 @@ from tui.control import SettingControl, Words
 from tui.painters.lanes import LaneBlock
 from tui.views.state import ViewState
 from tui.views.timeline.clips import SequenceView
-from tui.views.timeline.lanes import place_name
 from tui.views.view import PlayedNote, View
 from tui.wording import counted
 
@@ -42,7 +41,7 @@ class NoteRoll(SequenceView):
     def title(self, state: ViewState) -> tuple[str, str]:
         sequence = self.sequence(state)
         notes = counted(len(sequence.notes), "note")
-        return sequence.name, f"{notes} for {self.sound(state).name} · {self.grid_name}"
+        return sequence.name, f"{notes} for {self.sound(state).name} · {self.grid_name(state)}"
 
     def rows(self, state: ViewState) -> int:
         return TOP_NOTE + 1
@@ -113,9 +112,9 @@ class NoteRoll(SequenceView):
         block, control = self.chosen(state), self.control(state)
         name = state.project.tuning.note_name(self.pitch)
         if not (block and control):
-            return f"{name} at {place_name(self.beat)}: Enter adds a note"
+            return f"{name} at {self.bars(state).show(self.beat)}: Enter adds a note"
         held = f"for {counted(block.length, 'beat')}  velocity {control.read(state.project).text}"
-        return f"{name} at {place_name(block.start)} {held}"
+        return f"{name} at {self.bars(state).show(block.start)} {held}"
 
     def hints(self, state: ViewState) -> list[tuple[str, str]]:
         return [
