@@ -108,6 +108,20 @@ async def test_a_list_pages_before_it_has_been_drawn(opened, keys):
         assert ("down" in keys) == (at_once != deck.app.dialog.items[0])
 
 
+async def test_a_click_in_a_dialog_acts_before_the_keys_that_follow_it(opened):
+    async with opened() as deck:
+        for outside, engine in ((True, "kick"), (False, "snare")):
+            await deck.press("E")
+            place = await deck.find("snare")
+            await deck.post(*clicks(MOUSE[0], (0, 0) if outside else place), *key_events(">"))
+            assert (deck.app.dialog, deck.sound("Kick").engine) == (None, engine)
+        assert deck.project.bpm == 122
+
+
+def clicks(kinds, place, button=1):
+    return [kind(None, *place, 0, 0, button, False, False, False) for kind in kinds]
+
+
 def noise(rng, app):
     """A few events: some that suit any list or cursor, and some from the key map."""
     roll = rng.random()
@@ -120,7 +134,7 @@ def noise(rng, app):
         return [KeyReport(key, key, key, phase) for phase in phases]
     if roll < 0.85:
         place, button = (rng.randrange(84), rng.randrange(26)), rng.choice((1, 1, 3))
-        return [kind(None, *place, 0, 0, button, False, False, False) for kind in rng.choice(MOUSE)]
+        return clicks(rng.choice(MOUSE), place, button)
     if roll < 0.94:
         return [Size(*rng.choice(SIZES))]
     pasted = events.Paste(rng.choice(PASTES).format(Path.cwd()))
@@ -156,7 +170,7 @@ async def test_no_burst_ends_the_app(opened, seed, caplog):
     async with opened(commands=PROJECT) as deck:
         app, session, start = deck.app, deck.rig.session, deck.project
         # Nor may it end the rig, render, open the machine's devices or announce itself.
-        session.configure = session.machine.quit = lambda *_: None
+        session.configure = session.machine.quit = lambda *_, **__: None
         app.can_detach, app.in_background = False, lambda work: work.close()
         reached = []
 

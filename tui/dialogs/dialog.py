@@ -9,7 +9,6 @@ from typing import Any, Protocol
 
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
-from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Vertical
@@ -30,6 +29,7 @@ Accept = Callable[[Any], Awaitable[Any]]
 
 # A dialog's sequel is None, another dialog, the id of an action to run, or this:
 STAY = "stay"
+OUTSIDE = -1  # any place beyond a dialog's box
 
 _ROWS_ROUND_LIST = 9  # border, input, hint, gaps, and a little of the view
 _SHORT = 20  # cells
@@ -110,6 +110,7 @@ class Dialog(ModalScreen[None]):
     """
     AUTO_FOCUS = "Input"
     MOST_ROWS = 30
+    CLICK = "enter"  # the key that a click on an item stands for
     STEADY = False  # whether the list keeps its height as typing narrows it
 
     def __init__(
@@ -214,6 +215,21 @@ class Dialog(ModalScreen[None]):
         else:
             await self._guarded(self.special(key))
 
+    def spot_at(self, x: int, y: int) -> int | None:
+        """The index of the item at a place, or OUTSIDE. Elsewhere the mouse is left to Textual."""
+        box = self.query_one(Vertical).region
+        if box and not box.contains(x, y):
+            return OUTSIDE
+        index = self.get_style_at(x, y).meta.get("option")
+        return index if index in range(len(self.items)) else None
+
+    async def click(self, spot: int) -> None:
+        if spot == OUTSIDE:
+            await self.press("escape")
+        elif not self.items[spot].heading:
+            self.list.highlighted = spot
+            await self.press(self.CLICK)
+
     def repeats(self, key: str) -> bool:
         """Whether a key that is held acts again and again: only if it types or moves."""
         types = self.line.display and key not in ("enter", "escape", "tab")
@@ -315,14 +331,3 @@ class Dialog(ModalScreen[None]):
     def on_resize(self) -> None:
         if self.items:
             self.app.call_later(self._fit_list)
-
-    def on_option_list_option_selected(self) -> None:
-        self.app.call_later(self._after_mouse, "enter")
-
-    def on_click(self, event: events.Click) -> None:
-        if event.widget is self:
-            self.app.call_later(self._after_mouse, "escape")
-
-    async def _after_mouse(self, key: str) -> None:
-        if self.app.screen is self:
-            await self.press(key)

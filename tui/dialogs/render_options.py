@@ -3,8 +3,6 @@
 from collections.abc import Awaitable, Callable, Sequence
 from typing import Any
 
-from textual.widgets import OptionList
-
 from engine.model.errors import UserError
 from tui.dialogs.dialog import STAY, Dialog, Item
 
@@ -42,6 +40,8 @@ def length_arguments(bars: str) -> list[str]:
 class RenderOptions(Dialog):
     """`then` gets the arguments, and the suffix of the format."""
 
+    CLICK = "right"
+
     def __init__(self, bars: str, then: Callable[[list[str], str], Awaitable[Any]]) -> None:
         hint = "↑↓ Choose   ←→ Change   enter OK   esc Cancel"
         super().__init__("Render how many bars?", hint, bars)
@@ -71,7 +71,3 @@ class RenderOptions(Dialog):
         return await self._then(
             [*length_arguments(self.line.value), *filter(None, arguments)], suffix
         )
-
-    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:  # type: ignore[override]
-        event.prevent_default()  # a click changes a choice, where elsewhere it accepts one
-        self.app.call_later(self._after_mouse, "right")

@@ -45,14 +45,19 @@ class InputRouter:
         self.keyboard, self._mouse = Keyboard(app), Mouse(app, hot_at)
         self._app = app
         self._repeatable: tuple[str, str, object] | None = None  # physical key, key, and where
+        self._pressed: tuple[Dialog, int | None] | None = None  # where the button went down
         self._timer: asyncio.TimerHandle | None = None
         self._tend_queued = False
 
     def wants(self, event: events.Event) -> bool:
-        """Textual keeps the rest, and a dialog's mouse."""
-        if isinstance(event, events.MouseEvent):
-            return not (self._app.dialog or event.is_forwarded)
-        return isinstance(event, events.Key | events.Paste | KeysLost) and not event.is_forwarded
+        """Textual keeps the rest, such as a dialog's scrolling."""
+        if event.is_forwarded:
+            return False
+        if not (dialog := self._app.dialog) or not isinstance(event, events.MouseEvent):
+            return isinstance(event, events.Key | events.MouseEvent | events.Paste | KeysLost)
+        if isinstance(event, events.MouseDown):
+            return dialog.spot_at(event.x, event.y) is not None
+        return isinstance(event, events.MouseUp) and self._pressed is not None
 
     async def take(self, event: events.Event) -> bool:
         """Returns whether anything may have changed."""
@@ -61,7 +66,7 @@ class InputRouter:
     async def _take(self, event: events.Event) -> bool:
         app, keyboard = self._app, self.keyboard
         if isinstance(event, events.MouseEvent):
-            return await self._mouse.take(event)
+            return await (self._click(app.dialog, event) if app.dialog else self._mouse.take(event))
         if isinstance(event, KeyReport) and event.phase == "release":
             await keyboard.held.release([event.physical], event.time)
             return False  # the rig's answer brings a draw
@@ -78,6 +83,13 @@ class InputRouter:
             await (app.dialog.paste(event.text) if app.dialog else drops.take(app, event.text))
         else:
             await keyboard.abandon(event.time)
+        return True
+
+    async def _click(self, dialog: Dialog, event: events.MouseEvent) -> bool:
+        spot, pressed = dialog.spot_at(event.x, event.y), self._pressed
+        self._pressed = (dialog, spot) if isinstance(event, events.MouseDown) else None
+        if isinstance(event, events.MouseUp) and spot is not None and pressed == (dialog, spot):
+            await dialog.click(spot)
         return True
 
     async def _key(self, event: events.Key) -> bool:
