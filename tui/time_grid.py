@@ -24,7 +24,8 @@ class TimeGrid(NamedTuple):
         """The last line at or before a beat."""
         _, first, metre = self.bars.section_at(beat)
         if count := self._bars_apart(metre):
-            return self.bars.start_of(max(self.bars.bar_at(beat) // count * count, first))
+            bar = self.bars.bar_at(beat) // count * count
+            return self.bars.start_of(max(bar, first) if first else bar)
         start = self.bars.floor(beat)
         return start + (beat - start) // self.size * self.size
 

@@ -165,6 +165,14 @@ def test_a_position_past_the_end_of_a_looping_song_falls_within_it(sim):
     assert (sim.do("status")["slice"], kicks(sim)) == ("B", list(range(1, 17)))
 
 
+def test_a_position_is_found_among_the_bars_of_a_songs_metres(sim):
+    sim.do("slice add A 1\nslice add B 2\nset project mode song\nset project song_loop on")
+    sim.do("set slice A metre 3/8\nset slice B metre 4/4")
+    sim.send(f"songpos pos={6 + 32 + 6}", "continue")
+    pulses(sim, 94)
+    assert (sim.do("status")["slice"], kicks(sim)) == ("B", list(range(1, 17)))
+
+
 def test_a_lost_clock_is_reported_once_and_the_music_plays_on(sim):
     sim.send("start")
     pulses(sim, 96, bpm=150)

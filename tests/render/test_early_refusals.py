@@ -51,6 +51,8 @@ def test_a_wav_past_4_gb_is_refused_before_any_code_is_compiled(tmp_path, projec
         (SONG + "set slice B loop on", {"bars": 5}, True),
         (SONG + "locate 6", {"bars": 5}, True),
         (SONG + "set slice A bpm 200\nset project bpm 90", {"bars": 6}, True),
+        (SONG + "set slice B metre 7/8\nlocate 6", {}, True),
+        (SONG + "set slice B metre 7/8\nset project song_loop on", {"bars": 6}, True),
         (CLIP + "set project speed 0.5", {}, True),
         (CLIP + FAST, {}, True),
         (CLIP + "@4 stop", {}, False),

@@ -88,6 +88,16 @@ def play_together(near, far):
     far.run("stop")
     eventually(lambda: not near.run("status")["playing"])
 
+    for rig in (near, far):
+        rig.run("set project metre 7/8")
+    since = len(downbeats("far"))
+    near.run("play")
+    figures["7/8"] = gap(since, bars=1, skip=0)
+    far.run(f"locate {far.run('status')['beat'] + 1.2}")
+    figures["7/8, locate"] = gap(len(downbeats("far")))
+    far.run("stop")
+    eventually(lambda: not near.run("status")["playing"])
+
     far.run("set link start_stop off")
     far.run("set link offset 30")
     near.run("play")

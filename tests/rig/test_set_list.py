@@ -72,6 +72,22 @@ def test_the_next_project_starts_on_the_very_frame_of_the_bar_line(start_rig, ho
     listed(rig, current=2, queued=None, loaded=None)
 
 
+def test_the_next_project_waits_for_a_bar_of_the_metre(start_rig, home):
+    lines = "set project metre 7/8", "set sound One length 14"
+    first, second = song(home, "One", 300, *lines), song(home, "Two", 300)
+    rig = start_rig(str(first))
+    notes = notes_of(rig)
+    rig.run(f"setlist add {first} {second}")
+    listed(rig, current=1, loaded=2)
+    rig.run("play")
+    eventually(lambda: notes)
+    rig.run("setlist next")
+    eventually(lambda: any(name == "Two" for _, name, _ in notes))
+    frame, _, step = next(note for note in notes if note[1] == "Two")
+    assert ((frame - notes[0][0]) % (14 * 2400), step) == (0, 1)
+    assert rig.run("status")["metre"] == "4/4"
+
+
 def test_its_samples_are_loaded_ahead_and_sound_on_the_first_step(start_rig, home):
     soundfile.write(home / "tone.wav", np.sin(np.arange(1200) / 4) / 2, 48000)
     lines = f"set sound Two sample {home}/tone.wav", "steps Two x..............."

@@ -17,8 +17,14 @@ from engine.model.sound import Sound
 
 def entered(project: Project, index: int) -> Project:
     """The project at the start of a slice. Values that it overwrites for the first time are
-    remembered."""
-    row = project.song.slices[index]
+    remembered. A slice with no metre has the one that it would have in turn, even after Go, since
+    its length depends on that."""
+    song = project.song
+    metres = (row.metre for row in reversed(song.slices[: index + 1]) if row.metre)
+    return _entered(project, song.slices[index].but(metre=next(metres, song.displaced.metre)))
+
+
+def _entered(project: Project, row: Slice) -> Project:
     setup = setup_of(project, row)
     displaced = _merged(_present(project, setup), project.song.displaced)
     return applied(project, setup).but(song=project.song.but(active=row.id, displaced=displaced))
@@ -32,8 +38,8 @@ def rewound(project: Project) -> Project:
 def arrived(project: Project, index: int) -> Project:
     """The project as it is when the song has played from its start up to a slice."""
     project = rewound(project)
-    for each in range(index + 1):
-        project = entered(project, each)
+    for row in project.song.slices[: index + 1]:
+        project = _entered(project, row)
     return project
 
 
