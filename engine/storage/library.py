@@ -84,7 +84,7 @@ def snapshots() -> tuple[list[Snapshot], list[str]]:
         except UserError as error:
             faults.append(str(error))
             continue
-        name, saved = (printable(str(notes.get(key, ""))) for key in ("name", "saved"))
+        name, saved = (printable(str(notes.get(key) or "")) for key in ("name", "saved"))
         found.append(Snapshot(name or printable(path.stem), saved, path))
     return sorted(found, key=_age, reverse=True), faults
 

@@ -77,6 +77,12 @@ def test_the_refusal_gives_the_key_and_its_place(fields, refusal):
     assert str(caught.value) == f"{refusal} appears twice; keep one"
 
 
+def test_a_value_of_the_wrong_type_is_refused_with_its_key():
+    fields = SOUND + '"engine": "kick", "params": {"pitch": 30, "decay": null}}]}]'
+    with pytest.raises(UserError, match=r"sound 'K': params\.decay: expected .*, got null"):
+        projects.decode(f'{{"format": 1, {fields}}}'.encode())
+
+
 def test_a_preset_with_a_repeated_key_is_named():
     text = '{"format": 1, "name": "A", "engine": "kick", "params": {"decay": 90, "decay": 99}}'
     files.write_bytes(folders.data() / "presets/kick/a.json", text.encode(), make_folder=True)
@@ -170,6 +176,7 @@ LONG_NAME.type = tarfile.DIRTYPE
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
+        ("k.xml", " ", "it is empty"),
         ("k.xml", f"<drumkit_info>{'<a>' * 2000}{'</a>' * 2000}</drumkit_info>", "32 deep"),
         ("k.xml", f"<drumkit_info>{'<a/>' * 500_000}", "1,024 in one"),
         ("k.xml", f"<drumkit_info xmlns='{'n' * 100_000}'>{'<a/>' * 1000}", "2,000 characters"),

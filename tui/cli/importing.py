@@ -1,6 +1,5 @@
 """`stepdeck import`."""
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,5 +22,4 @@ def import_into(project: str, file: Path, drums: str) -> None:
         ProjectSize(work.project).require_room(work.project, changed)
         saving.save(replace(work, project=changed), work.path, {})
         said.append(f"{'Wrote' if is_new else 'Added to'} {files.shown(work.path)}")
-    encoding = sys.stdout.encoding  # names may hold letters that the locale lacks
-    print("\n".join(said).encode(encoding, "replace").decode(encoding))
+    print("\n".join(said))

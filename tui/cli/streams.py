@@ -1,11 +1,14 @@
 """Stdout and stderr that may be closed, full, or a pipe whose reader has gone."""
 
+import codecs
 import errno
 import io
 import os
 import select
 import sys
 from typing import Any, TextIO
+
+_LENIENT = "stepdeck.lenient"
 
 
 class OutputError(Exception):
@@ -44,12 +47,20 @@ def guard() -> None:
         except OSError:
             # The next file to be opened would get this number, and with it whatever is printed.
             os.set_inheritable(os.open(os.devnull, wrong_way), True)
-    sys.stdout, sys.stderr = _guarded(1, sys.stdout), _guarded(2, sys.stderr)
+    codecs.register_error(_LENIENT, _spelt_anyhow)
+    sys.stdout = _guarded(1, sys.stdout, _LENIENT)
+    sys.stderr = _guarded(2, sys.stderr, "backslashreplace")
 
 
-def _guarded(descriptor: int, old: TextIO | None) -> TextIO:
+def _spelt_anyhow(error: UnicodeError) -> tuple[str | bytes, int]:
+    """A file name's stray byte goes out as it came, and a letter that the locale lacks as ?."""
+    assert isinstance(error, UnicodeEncodeError)
+    code = ord(error.object[error.start])
+    return bytes([code & 0xFF]) if 0xDC80 <= code <= 0xDCFF else "?", error.start + 1
+
+
+def _guarded(descriptor: int, old: TextIO | None, errors: str) -> TextIO:
     if old and sys.platform == "win32" and old.isatty():  # its console is no ordinary file
         return old
-    encoding, errors = (old.encoding, old.errors) if old else ("utf-8", "replace")
     raw = io.BufferedWriter(_Output(descriptor, "w", closefd=False))
-    return io.TextIOWrapper(raw, encoding, errors, line_buffering=True)
+    return io.TextIOWrapper(raw, old.encoding if old else "utf-8", errors, line_buffering=True)

@@ -4,8 +4,10 @@ msgspec builds a whole list before it checks the length, and keeps the last of t
 """
 
 import json
+import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from itertools import accumulate
 from typing import Any
@@ -22,6 +24,7 @@ Parts = dict[str, Raw]
 MAX_KEYS = 1000  # in an object; the most that a project needs is one for each sound
 MAX_VALUE = 3 * MB  # a sound whose layers all have the longest path takes 2.1 MB
 _LONGEST_KEY = 1000  # characters
+_STARTS = {"null": b"n", "bool": b"tf", "array": b"[", "object": b"{", "str": b'"'}  # of a value
 _MOST_COMMAS = 1_000_000  # in a list that is split before its length is known
 
 
@@ -92,7 +95,7 @@ def decode(raw: Raw | bytes, kind: Any) -> Any:
         if b"\\u" in data or msgspec.json.encode(value).count(b":") != data.count(b":"):
             _refuse_repeats(data)
     except (msgspec.DecodeError, RecursionError) as error:
-        raise _worded(error) from None
+        raise _worded(error, raw) from None
     return value
 
 
@@ -123,10 +126,21 @@ def _twice(key: str) -> UserError:
     return UserError(f"the key {quoted(key)} appears twice; keep one")
 
 
-def _worded(error: Exception) -> UserError:
+def _worded(error: Exception, raw: Raw | bytes = b"") -> UserError:
     if isinstance(error, RecursionError):
         return UserError("its brackets are nested too deeply")
     fault, _, where = str(error).replace("`", "").partition(" - at $.")
+    if re.fullmatch(r"\w+\[\.\.\.\]", where):
+        where = _with_key(where.removesuffix("[...]"), fault.rpartition("got ")[2], raw)
     fault = fault.replace("Object contains", "there is an").replace("Object missing", "no")
     fault = printable(fault[:1].lower() + fault[1:200])
     return UserError(f"{printable(where)}: {fault}" if where else fault)
+
+
+def _with_key(field: str, wrong_type: str, raw: Raw | bytes) -> str:
+    """msgspec does not say which key of a mapping has a value of the wrong type."""
+    with suppress(msgspec.DecodeError, RecursionError, UserError, KeyError):
+        for key, member in split_object(split_object(raw)[field]).items():
+            if memoryview(member)[0] in _STARTS.get(wrong_type, b"-0123456789"):
+                return f"{field}.{key[:200]}"
+    return field

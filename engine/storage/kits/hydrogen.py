@@ -63,6 +63,8 @@ def _text(path: Path) -> str:
 
 
 def _parsed(text: str) -> Element:
+    if not text.strip():
+        raise UserError("it is empty")
     text = re.sub(r"\A<\?xml[^>]*>", "", text.lstrip())  # it is decoded already
     if end := re.search(rf"</{_ROOT}\s*>", text, re.IGNORECASE):
         text = text[: end.end()]  # some versions left the tail of a longer file after it

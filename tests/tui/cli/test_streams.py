@@ -31,6 +31,13 @@ def test_output_that_is_lost_is_a_failure_with_one_line(words, cause):
     assert run(words) == (1, f"stepdeck: cannot write to stdout: {cause}\n")
 
 
+def test_letters_that_the_locale_lacks_do_not_end_it():
+    code = "from tui.cli import streams; streams.guard(); print('B\\xe4ss \\udce9')"
+    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
+    done = subprocess.run([STEPDECK[0], "-c", code], capture_output=True, env=environment)
+    assert (done.stdout, done.stderr) == (b"B?ss \xe9\n", b"")
+
+
 def test_a_reader_that_has_gone_ends_it_quietly():
     reading, writing = os.pipe()
     os.close(reading)
