@@ -67,6 +67,14 @@ def _of_sound(fields: str, drop: str = "") -> Callable[[Sound, Project], list[Ro
     return lambda sound, _: settings("sound", sound.name, fields=fields, drop=drop)
 
 
+def arp_rows(sound: Sound) -> list[Row]:
+    return settings("arp", sound.name, fields="mode rate octaves gate latch rhythm")
+
+
+def chord_rows(sound: Sound) -> list[Row]:
+    return settings("sound", sound.name, fields="follow inversion strum drum")
+
+
 def route_rows(sound: Sound) -> list[Row]:
     rows = []
     for route in sound.routes:
@@ -98,6 +106,7 @@ LENGTH, MOD = Tab("Len", "length"), Tab("Mod", "mod")
 PANELS = (
     Tab("Route", rows=lambda sound, _: route_rows(sound)),
     Tab("Loop", rows=_of_sound("length top speed swing direction sequencer")),
+    Tab("Arp", rows=lambda sound, _: arp_rows(sound) + chord_rows(sound)),
     Tab("Duck", rows=_of_sound("duck_source duck_amount duck_attack duck_release", "duck_")),
     Tab("Choke", rows=_of_sound("choke")),
     Tab("EQ", rows=_of_sound("low mid high volume pan")),

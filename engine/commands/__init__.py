@@ -27,6 +27,7 @@ from engine.commands.looper import (
 )
 from engine.commands.sounds import (
     design,  # noqa: F401
+    harmony,  # noqa: F401
     relinking,  # noqa: F401
     sampling,  # noqa: F401
     turing,  # noqa: F401

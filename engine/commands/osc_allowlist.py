@@ -21,7 +21,7 @@ queue mute strip, queue mute sound, restore set, restore jump,
 strip add, strip rename, strip move, strip remove,
 sound add, sound rename, sound move, sound remove,
 pattern add, pattern rename, pattern move, pattern remove, pattern switch, pattern column,
-steps, step notes, step cycle, step chord, transpose, euclid, rotate, double, humanise,
+steps, step notes, step cycle, step chord, step invert, transpose, euclid, rotate, double, humanise,
 random velocity, random chance, random mod, random triggers, random sound,
 turing random, turing print, distortion add, distortion remove, distortion move,
 route add, route remove, copy step, paste step, clear step, copy page, paste page, clear page,
@@ -38,7 +38,7 @@ loop record, loop play, loop pause, loop cycle, loop clear, loop undo
 """
 _SCOPES = """
 project strip sound param pin step step-note lock distortion route turing stage slice cell part clip
-note point sequence layer cut scene
+note point sequence layer cut scene arp
 """
 _FORMS = ("pattern", "sequence", "snapshot", "automation")  # of a command that has several
 

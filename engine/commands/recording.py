@@ -154,7 +154,7 @@ def _record(
     step = _with_notes(step, pitches, velocity, step.notes(project.tuning) if adds else ())
     current.last = place
     current.begun.add(sound.id)
-    if sound.holds(step.locks):
+    if sound.needs_release(step.locks):
         pattern = project.strip_of(sound).pattern
         current.open[key] = OpenNote(sound.id, pattern, number, tick, loop.step_ticks)
     recorded = project.with_track(sound, track.with_loop(bar, {number: step}))

@@ -15,17 +15,23 @@ from engine.model.arrangement.arranging import with_mode
 from engine.model.engines import ENGINES
 from engine.model.errors import UserError, unknown
 from engine.model.fields import Field, Value, field_named, fields_of
-from engine.model.kinds import Choice, Pitch, Switch
+from engine.model.harmony.key_change import with_key
+from engine.model.harmony.pitched import key_shift
+from engine.model.harmony.tuning import TuningFile
+from engine.model.kinds import Choice, Number, Pitch, Switch
 from engine.model.layers import Layer
 from engine.model.names import folded
 from engine.model.notes import Chord, Degree
 from engine.model.pattern import NOTE_VALUES, STEPS, Step, Track
 from engine.model.project import Project
+from engine.model.scales import folded_note
 from engine.model.sound import Sound
 from engine.model.splices import spliced
 from engine.sequencer import cues
 
 V = TypeVar("V", bound=Value)
+
+_TUNING = Field("tuning", TuningFile(), "", "A Scala file, whose notes the project then holds")
 
 
 @dataclass(frozen=True)
@@ -122,9 +128,22 @@ def _project(project: Project) -> SettingGroup:
     """the project"""
 
     def store(new: Project) -> Project:
-        return with_mode(new.but(mode=project.mode), new.mode)
+        keyed = with_key(new.but(mode=project.mode, key=project.key), new.key)
+        return with_mode(keyed, new.mode)
 
-    return of_value("Project", project, store, strips=[s.name for s in project.strips])
+    def read(name: str) -> Any:
+        if name == _TUNING.name:
+            return project.scala.name if project.scala else ""
+        return getattr(project, name)
+
+    def write(name: str, value: Any) -> Project:
+        if name != _TUNING.name:
+            return store(project.but(**{name: value}))
+        return project if value == read(name) else project.but(scala=value or None)
+
+    fields = {**fields_of(Project), _TUNING.name: _TUNING}
+    facts = {"strips": [strip.name for strip in project.strips]}
+    return SettingGroup("Project", fields, read, write, facts)
 
 
 @scope("strip STRIP")
@@ -206,10 +225,18 @@ def _param(project: Project, name: str) -> SettingGroup:
     """a sound's engine"""
     sound = project.sound_named(name)
 
-    def write(name: str, value: Any) -> Project:
-        return project.with_sound(sound.with_params({name: value}))
+    def read(name: str) -> Any:
+        """The pitch is read and written as it sounds in the present key."""
+        kind, shift = sound.spec.params[name].kind, key_shift(sound, project.key)
+        if name == "pitch" and shift and isinstance(kind, Number):
+            return folded_note(sound.param(name) + shift, kind.low, kind.high)
+        return sound.param(name)
 
-    return SettingGroup(sound.name, sound.spec.params, sound.param, write)
+    def write(name: str, value: Any) -> Project:
+        home = sound.home_key and project.key if name == "pitch" else sound.home_key
+        return project.with_sound(sound.with_params({name: value}).but(home_key=home))
+
+    return SettingGroup(sound.name, sound.spec.params, read, write)
 
 
 @scope("pin SOUND")
@@ -286,7 +313,7 @@ def _lock(project: Project, name: str, number: str) -> SettingGroup:
     return SettingGroup(
         title,
         sound.spec.params,
-        lambda name: step.locks.get(name, sound.param(name)),
+        lambda name: step.locks.get(name, _param(project, sound.name).read(name)),
         lambda name, value: store(step.but(locks={**step.locks, name: value})),
         inherited=lambda name: name not in step.locks,
         reset=lambda name: store(

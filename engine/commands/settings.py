@@ -8,12 +8,13 @@ from engine.commands import registry, words
 from engine.commands.scopes import SCOPES, Scope, SettingGroup
 from engine.commands.session import NULL, Session
 from engine.model.arrangement.timeline import Content
-from engine.model.errors import UserError
+from engine.model.errors import UserError, listed
 from engine.model.fields import Field, Value
+from engine.model.harmony.tuning import TuningFile
 from engine.model.kinds import Amount, Choice, FilePath
 from engine.model.project import Project
 from engine.sequencer import cues
-from engine.storage import audio
+from engine.storage import audio, files, scala
 
 _MOST_CLICKS = 10_000
 
@@ -59,13 +60,16 @@ def _find(session: Session, scope: Scope, address: tuple[str, ...]) -> SettingGr
     return scope.find(scope.project_for(session, address), *address)
 
 
-def _change(scope: Scope, verb: str, session: Session, *said: str) -> None:
+def _change(scope: Scope, verb: str, session: Session, *said: str) -> registry.Answer | None:
     address, (name, *rest) = said[: len(scope.address)], said[len(scope.address) :]
     target = _find(session, scope, address)
     field = target.field(name)
-    if verb == "set" and isinstance(field.kind, FilePath) and field.parse(rest[0]):
-        rest = [audio.checked(rest[0], session.folder)]
-    project = VERBS[verb][2](target, field, *rest)
+    names_file = verb == "set" and isinstance(field.kind, FilePath) and field.parse(rest[0])
+    if names_file and isinstance(field.kind, TuningFile):
+        project = target.write(field.name, scala.read(files.resolved(rest[0], session.folder)))
+    else:
+        rest = [audio.checked(rest[0], session.folder)] if names_file else rest
+        project = VERBS[verb][2](target, field, *rest)
     project, after = scope.after_write(session, project, address)
     if (scope.name, field.name) == ("strip", "filter"):
         after.append(cues.GrabFilter(project.strip_named(address[0]).id))
@@ -75,6 +79,14 @@ def _change(scope: Scope, verb: str, session: Session, *said: str) -> None:
         after.append(cues.MuteNow("sound", project.sound_named(address[0]).id))
     gesture = (scope.name, target.title, field.name) if verb in _GESTURES else None
     session.commit(project, gesture=gesture, after=after)
+    return _untuned(project) if isinstance(field.kind, TuningFile) else None
+
+
+def _untuned(project: Project) -> registry.Answer | None:
+    names = [sound.name for sound in project.sounds() if sound.spec.sends_midi]
+    if not (project.scala and names):
+        return None
+    return registry.done(f"MIDI sends plain notes, so tune the gear of {listed(names)} itself")
 
 
 def _get(scope: Scope, session: Session, *said: str) -> Any:
@@ -121,7 +133,7 @@ def declare_for(
     about: str,
     verbs: Iterable[str],
     get: Callable[..., Any],
-    change: Callable[..., None],
+    change: Callable[..., Any],
     module: str,
 ) -> None:
     """Declares `get` and some verbs for one scope. `change` takes the verb first."""

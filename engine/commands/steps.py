@@ -15,7 +15,6 @@ from engine.model.pattern import STEPS, Step, Track
 from engine.model.project import Project
 
 _CYCLE_OCTAVES = 3
-_CHORD_SIZES = (3, 4, 5, 1)  # triad, seventh, ninth, and back to the bare root
 
 
 def _triggers(track: Track, wanted: Mapping[int, bool]) -> dict[int, Step]:
@@ -76,38 +75,6 @@ def cycle_note(project: Project, name: str, number: str) -> Project:
         return step.but(note=following if following < scale.size * _CYCLE_OCTAVES else 0)
 
     return _edit_step(project, name, number, cycled)
-
-
-@edit("step chord SOUND N")
-def cycle_chord(project: Project, name: str, number: str) -> Project:
-    """Builds a chord of the scale on a step's lowest note: a triad, then a seventh, then a ninth,
-    then the note alone."""
-    scale = project.tuning if project.scale != "chromatic" else project.but(scale="major").tuning
-
-    def stacked(step: Step) -> Step:
-        notes = step.notes(project.tuning) or (int(project.sound_named(name).param("pitch")),)
-        size = next((size for size in _CHORD_SIZES if size > len(notes)), 1)
-        above = (scale.shift(min(notes), 2 * third) for third in range(1, size))
-        return step.with_notes(active=True, pitches=tuple(dict.fromkeys((min(notes), *above))))
-
-    return _edit_step(project, name, number, stacked)
-
-
-@edit("transpose SOUND DEGREES")
-def transpose(project: Project, name: str, word: str) -> Project:
-    """Moves all of a sound's notes along the scale, as far as they can go together."""
-    sound, degrees = project.sound_named(name), words.whole("DEGREES", word, -71, 71)
-    track, chord = project.track_of(sound), Chord(scale=project.tuning)
-    if notes := [step.note for step in track.steps.values() if step.note is not None]:
-        degrees = int(clamp(degrees, -min(notes), MAX_DEGREE - max(notes)))
-    moved = {
-        number: step.but(
-            note=None if step.note is None else step.note + degrees,
-            pitches=chord.nudged(step.pitches, degrees),
-        )
-        for number, step in track.steps.items()
-    }
-    return project.with_track(sound, track.with_steps(moved))
 
 
 @edit("euclid SOUND HITS [STEPS] [OFFSET]")

@@ -46,9 +46,8 @@ class Field:
             raise self._refusal(value)
 
     def _refusal(self, given: object) -> UserError:
-        if fault := self.kind.fault(given):
-            return UserError(f"{self.name}: {fault}")
-        return UserError(f"{self.name} must be {self.kind.legal}, not {quoted(given)}")
+        refusal = f"{self.name} must be {self.kind.legal}, not {quoted(given)}"
+        return UserError("; ".join(filter(None, (refusal, self.kind.fault(given)))))
 
 
 @cache

@@ -2,7 +2,16 @@
 
 from engine.model.fields import Value
 
-SCOPES = ("project", "strip", "sound", "param", "turing", "distortion", "route")  # automatable
+SCOPES = (
+    "project",
+    "strip",
+    "sound",
+    "param",
+    "turing",
+    "arp",
+    "distortion",
+    "route",
+)  # automatable
 
 _EQ = ("low", "mid", "high")
 

@@ -118,6 +118,8 @@ class PlayState(Message, frozen=True, tag="Pulse"):
     load: int = 0  # per cent
     xruns: int = 0
     fill: str = "off"  # or "on", "once" or "queued"
+    chord: str = ""  # as it sounds
+    transpose: int = 0
     strips: dict[str, StripState] = {}
     peaks: dict[str, int] = {}  # dB, by strip id
     registers: dict[str, Register] = {}

@@ -9,6 +9,7 @@ from typing import Any
 from engine.jit import build
 from engine.model.arrangement.bars import song_bars
 from engine.model.errors import UserError
+from engine.model.harmony import progression
 from engine.model.option_limits import check_options
 from engine.model.project import Project
 from engine.render import script
@@ -185,6 +186,8 @@ class Render(OfflineEngine):
             for sound in project.sounds()
         ]
         looped = [c.current.beats * BEAT for c in project.channels if c.current.takes]
+        if any(sound.follow != "off" for sound in project.sounds()):
+            loops.append(bars.start_of(len(progression.bars_of(project.chords))))
         return max([*(loops or [bars.start_of(1)]), *looped]) / project.speed
 
     def _run_line(self, line: script.Line) -> None:

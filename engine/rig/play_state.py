@@ -30,6 +30,8 @@ def play_state(state: SequencerState, heard_tick: int, meters: Meters) -> PlaySt
         load=round(100 * meters.load),
         xruns=meters.xruns,
         fill=_fill(state),
+        chord=state.chord,
+        transpose=state.transpose,
         strips={key: StripState(s.pattern.id, s.origin, s.switch_at) for key, s in strips.items()},
         peaks={key: _decibels(peak / 2) for key, peak in meters.strips.items()},
         registers={key: own for strip in strips.values() for key, own in strip.registers.items()},

@@ -194,7 +194,9 @@ class Playhead:
         start = max(start + round(step.nudge * loop.step_ticks), plan.due)
         notes: list[StepNote] = []
         for each, at, length in ratchet(step, start, span, held):
-            notes += hit(sound, loop.seed, each, plan.number, pitches, at, length, last, place)
+            notes += hit(
+                sound, loop.seed, each, plan.number, pitches, at, length, last, place, tick
+            )
         return notes
 
     def _generator(self, source: StepSource) -> StepGenerator:

@@ -24,7 +24,9 @@ class Sequencer(Transport):
         if isinstance(cue, cues.Gesture):  # these come in floods, and change no plans
             self._output.ringing_out &= not isinstance(cue, cues.Press)
             self._send_mix()
-            self._live_notes.take(cue, rack.playheads, self._instant, self.tick_at(self._instant))
+            tick = self.tick_at(self._instant)
+            events = self._live_notes.take(cue, rack.playheads, tick)
+            self._processors.send(self._instant, tick + self._queue.zero, events)
             return
         match cue:
             case cues.SetProject():
@@ -32,7 +34,7 @@ class Sequencer(Transport):
             case cues.Play() if cue.on != self.playing:
                 self._start(cue.count_in) if cue.on else self._stop()
             case cues.Play(on=False):
-                self._live_notes.let_go(self._instant)
+                self._let_go()
             case cues.Locate():
                 self._stepper.end_single_fill()
                 self._locate(self._start_of_active_slice() if cue.tick is None else cue.tick)
@@ -42,7 +44,7 @@ class Sequencer(Transport):
                 self._locate(self._start_of_active_slice())
             case cues.Panic():
                 self._queue.clear()
-                self._live_notes.let_go(self._instant)
+                self._let_go()
                 self._output.send(self._instant, Silence())
             case cues.ClipsLoaded() if self.playing:
                 self.timeline.restart_audio(now)
@@ -157,8 +159,8 @@ class Sequencer(Transport):
             self._queue.add_notes(notes, BY_HAND)
             return
         self._send_mix()
+        self._processors.send(self._instant, now + self._queue.zero, [each.note for each in notes])
         for _, end, note in notes:
-            self.emit(note)
             if end is not None:
                 end -= round(self.clock.ticks(self.lead))
                 self._queue.add(max(end, now), Release(note.serial), BY_HAND)

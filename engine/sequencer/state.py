@@ -45,6 +45,8 @@ class SequencerState(NamedTuple):
     turn: Turn | None  # the next change of slice, while a song plays
     strips: Mapping[str, StripPlay]  # by id; on the timeline, some play nothing
     held_mutes: Mapping[tuple[str, str], bool]  # how each still sounds, by scope and id
+    chord: str  # its name as it sounds, if there is one
+    transpose: int
     preview: Sound | None
     clock: Clock  # a copy
     zero: int  # the clock's tick at the music's tick 0

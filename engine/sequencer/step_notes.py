@@ -47,15 +47,18 @@ def hit(
     held: int,
     last: Sequence[StepNote],
     place: int = 0,
+    tick: int | None = None,
 ) -> list[StepNote]:
     """A note for each pitch. In a slide, each glides from its place in the last hit. `place` is
-    that of the lowest pitch in its chord, and gives each note its own noise."""
+    that of the lowest pitch in its chord, and gives each note its own noise. `tick` is where a
+    step lies, before swing and nudge."""
     params, notes = sound.params_on(step), []
-    end = start + held if sound.holds(params) else None
-    for index, pitch in enumerate(sorted(pitches) or (None,)):
+    end = start + held if sound.needs_release(params) else None
+    ordered = pitches if sound.arp.on else sorted(pitches)  # it may play them as they were given
+    for index, pitch in enumerate(ordered or (None,)):
         after = slide_from(last[index].note) if step.slide and index < len(last) else None
         noise = dice.scramble(seed + place + index, start * 16 + dice.NOISE)
-        note = Note(sound, next_serial(), pitch, step.velocity, params, noise, number, after)
+        note = Note(sound, next_serial(), pitch, step.velocity, params, noise, number, after, tick)
         notes.append(StepNote(start, end, note))
     return notes
 
@@ -68,5 +71,4 @@ def take_nearest(notes: list[Note], pitch: int) -> Note:
 
 
 def slide_from(note: Note) -> Slide:
-    own = note.params.get("pitch", note.sound.param("pitch"))
-    return Slide(note.serial, float(own if note.pitch is None else note.pitch))
+    return Slide(note.serial, note.own_pitch if note.pitch is None else float(note.pitch))

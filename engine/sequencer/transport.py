@@ -20,6 +20,9 @@ from engine.sequencer.event_output import EventOutput
 from engine.sequencer.events import Event, Segment, Timed
 from engine.sequencer.live_notes import LiveNotes
 from engine.sequencer.overrides import Overrides
+from engine.sequencer.processors.chain import ProcessorChain
+from engine.sequencer.processors.harmony_finder import HarmonyFinder
+from engine.sequencer.processors.interface import Harmony, Moment
 from engine.sequencer.queue import BY_HAND, NoteQueue
 from engine.sequencer.rack import Rack
 from engine.sequencer.reports import Ended, Report
@@ -56,7 +59,9 @@ class Transport:
         self.timeline = TimelinePlayer(self._queue, self._output, bars, rate, ramps=ramps)
         self._stepper = Stepper(self._queue, self.overrides, self._output)
         self.clock_follower = ClockFollower(rate)
-        self._live_notes, self._pulses = LiveNotes(self._output), ClockPulses()
+        self._harmonies = HarmonyFinder(bars, self.song_player, self.timeline.overlays)
+        self._processors = ProcessorChain(self._output, self._moment_at)
+        self._live_notes, self._pulses = LiveNotes(), ClockPulses()
         self._ramps: Mapping[Target, Segment] = {}
         self._instant = 0.0
         self._due: float = math.inf  # the next tick of the music on which anything is decided
@@ -93,8 +98,7 @@ class Transport:
     @property
     def next_instant(self) -> float:
         """When `advance` next has anything to do, unless a cue comes or a leader steers."""
-        queue = self._queue
-        return self.clock.instant(min(self._due + queue.zero, self._pulses.due, queue.due))
+        return self.clock.instant(self._next_tick())
 
     @property
     def waiting(self) -> int:
@@ -104,11 +108,12 @@ class Transport:
     @property
     def idle(self) -> bool:
         """Whether nothing will happen until a cue comes."""
-        waiting = min(self._queue.due, self._pulses.due) < math.inf
+        waiting = min(self._queue.due, self._pulses.due, self._processors.due) < math.inf
         return not (self.playing or waiting or self.clock_follower.leader)
 
     def state(self) -> SequencerState:
         song, in_song = self.song_player, self.playing and self.project.mode == "song"
+        transpose, chord = self._harmony_at(self.position)
         return SequencerState(
             playing=self.playing,
             position=self.position,
@@ -128,6 +133,8 @@ class Transport:
             turn=song.turn if in_song else None,
             strips={player.strip.id: StripPlay.of(player) for player in self._players()},
             held_mutes=dict(self.overrides.mutes),
+            chord=chord.name(self.project.tuning, transpose) if chord else "",
+            transpose=transpose,
             preview=self.overrides.preview,
             clock=copy(self.clock),
             zero=self._queue.zero,
@@ -153,17 +160,22 @@ class Transport:
         """Everything that happens before an instant, and has not been handed out yet."""
         queue, pulses = self._queue, self._pulses
         self._steer(until - self._instant)
-        while (due := min(self._due + queue.zero, pulses.due, queue.due)) < (
-            end := self.clock.tick(until)
-        ):
+        while (due := self._next_tick()) < (end := self.clock.tick(until)):
             if due == self._due + queue.zero:
                 try:
                     self._decide(int(self._due))
                 except Exception as error:  # unhandled, it would come again at every advance
                     self._recover(error)
+                continue
+            instant = max(self.clock.instant(due), self._instant)
+            if due == pulses.due:
+                self._output.send(instant, *pulses.pop())
+            elif due == queue.due:
+                self._processors.send(instant, int(due), queue.pop())
             else:
-                events = pulses.pop() if due == pulses.due else queue.pop()
-                self._output.send(max(self.clock.instant(due), self._instant), *events)
+                self._processors.play(instant)
+                if self.playing and self.timeline.overlays.waits_for_notes:
+                    self._due = min(self._due, self._processors.due - queue.zero)
         self._instant = max(self._instant, until)
         if self.playing:
             self.position = max(self.position, end - queue.zero)
@@ -176,6 +188,21 @@ class Transport:
     def drain(self) -> list[Timed]:
         """The events that cues have caused, with no time passing."""
         return self._output.drain()
+
+    def _next_tick(self) -> float:
+        """Of the clock."""
+        queue = self._queue
+        return min(self._due + queue.zero, self._pulses.due, queue.due, self._processors.due)
+
+    def _moment_at(self, tick: int) -> Moment:
+        return Moment(
+            tick, self._queue.zero, self.playing, self.project, self.bars, self._harmony_at
+        )
+
+    def _harmony_at(self, tick: int) -> Harmony:
+        """Until the music runs, it is that of the place where it will start."""
+        waits = not self.playing or tick + self._queue.zero < (self._pulses.starts or 0)
+        return self._harmonies.at(self.base, self.position if waits else tick)
 
     def _players(self) -> Iterable[StripPlayer]:
         if self.playing and self.project.mode == "timeline":
@@ -209,10 +236,15 @@ class Transport:
         wait = self.playing and self.project.mode != "timeline"
         self.rack.adopt(self.project, self.position, wait=wait)
 
+    def _let_go(self) -> None:
+        """Ends the notes that keys hold, and those that the processors do."""
+        self._processors.let_go(self._instant)
+        self._output.send(self._instant, *self._live_notes.let_go())
+
     def _stop(self) -> None:
         self.playing, self._output.ringing_out, self.stopped_at = False, True, self._instant
         self._output.hold_ramps(self._instant, self.clock.tick(self._instant))
-        self._live_notes.let_go(self._instant)
+        self._let_go()
         self._locate(self._start_of_active_slice())
 
     def _start_of_active_slice(self) -> int:
@@ -244,6 +276,7 @@ class Transport:
         self.song_player.locate(self.base.song, position)
         self.rack.rewind(position, self.song_player.start if self.base.mode == "song" else 0)
         self._planned_on = self.bars
+        self._processors.jump(tick)
 
     def _jump(self, position: int) -> None:
         """Ends every note of the music, and goes on from another tick."""
@@ -258,6 +291,7 @@ class Transport:
         self.overrides.shift(position - self.position)
         self._stepper.shift(position - self.position)
         self._jump(position)
+        self._processors.jump(position + self._queue.zero)
 
     def _plan_ahead(self) -> None:
         """Lays the bar lines to come. In song mode it also finds the next slice, and shows that to
@@ -316,6 +350,7 @@ class Transport:
             self.playing, self.stopped_at, self._due = False, self._instant, math.inf
             self._jump(self.position)
             self._pulses.starts = None
+            self._let_go()
             self.reports.append(Ended())
 
     def _follow_song(self, now: int) -> None:
@@ -384,7 +419,7 @@ class Transport:
             due += [self.timeline.due, self.timeline.steps_due()]
             due += [end for end in ends if end >= now]
             if self.timeline.overlays.waits_for_notes:
-                due.append(self._queue.due - self._queue.zero)
+                due.append(min(self._queue.due, self._processors.due) - self._queue.zero)
         else:
             due += [*self.rack.switches(), *[head.due for head in self.rack.playheads.values()]]
         self._due = max(min(due), now)

@@ -25,6 +25,7 @@ _WHOLE = {
     "PAGE": (1, 8),
     "CLICKS": (-30, 30),
     "DEGREES": (-9, 9),
+    "TIMES": (-2, 2),
     "HITS": (0, 5),
     "STEPS": (1, 24),
     "OFFSET": (-4, 4),

@@ -112,8 +112,8 @@ def test_cycling_a_note_goes_through_three_octaves(s):
 
 def test_chords_stack_thirds_of_the_scale(s):
     s.do("set step S 1 note 0")
-    chords = [s.do("step chord S 1\nget step S 1 pitches") for _ in range(4)]
-    assert chords == [(36, 39, 43), (36, 39, 43, 46), (36, 39, 43, 46, 50), (36,)]
+    chords = [s.do("step chord S 1") and s.take().of("S", "pitch") for _ in range(4)]
+    assert chords == [[36, 39, 43], [36, 39, 43, 46], [36, 39, 43, 46, 50], [36]]
 
 
 def test_transposing_moves_along_the_scale_and_stops_together(s):

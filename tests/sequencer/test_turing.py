@@ -48,8 +48,9 @@ def test_length_loops_the_first_stages(machine):
 
 @pytest.mark.parametrize("scale", SCALES)
 def test_a_free_loop_stays_in_scale_and_range(machine, scale):
+    machine.do("set project key D")
     machine.do("set turing T stability 0\nset turing T root 61\nset turing T range 9")
-    take = machine.take(f"set project key D\nset project scale {scale}", bars=16, rate=8000)
+    take = machine.take(f"set project scale {scale}", bars=16, rate=8000)
     allowed = {note for note in range(52, 71) if (note - 2) % 12 in SCALES[scale]}
     assert set(take.of("T", "pitch")) == allowed
 

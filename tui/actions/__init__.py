@@ -6,6 +6,7 @@ from tui.actions import (  # noqa: F401
     devices,
     editing,
     finding,
+    harmony,
     live,
     looper,
     menus,

@@ -4,14 +4,16 @@ import re
 from functools import partial
 
 from engine.model.errors import UserError
-from engine.model.kinds import Amount, Choice, Switch
+from engine.model.harmony.progression import Progression
+from engine.model.kinds import Amount, Choice, OpenChoice, Switch
 from tui import value_names
 from tui.actions.context import ActionContext
 from tui.actions.registry import action, sees_steps, sends
 from tui.control import SettingControl, Words
 from tui.dialogs.basic import Picker, Prompt
+from tui.dialogs.chord_chooser import ChordChooser
 from tui.dialogs.dialog import Dialog, Item
-from tui.wording import spoken
+from tui.wording import sentence, spoken
 
 _COARSE = 5  # clicks
 
@@ -35,6 +37,12 @@ def value_dialog(app: ActionContext, control: SettingControl) -> Dialog:
             word += "%"
         await app.do("set", *control, control.for_command(word))
 
+    async def picked(word: str | None) -> Dialog | None:
+        if word is None:
+            return Prompt(title, reading.text, chosen, sentence(kind.legal))
+        await chosen(word)
+        return None
+
     async def named(notes: str) -> None:
         await app.do("step", "notes", *control[1:-1], notes)
 
@@ -45,11 +53,14 @@ def value_dialog(app: ActionContext, control: SettingControl) -> Dialog:
         return Prompt(
             f"{reading.title}: notes", notes, named, "A note or a chord, such as C4 Eb4 G4"
         )
+    if isinstance(kind, Progression):
+        return ChordChooser(title, reading.value or "", app.state.project.tuning, chosen, kind.none)
     if isinstance(kind, Choice):
         meanings = value_names.meanings(control.scope, control.field)
         shown = {option: control.shown(field, option, app.state.project) for option in kind.options}
         items = [Item(word, word, meanings.get(option, "")) for option, word in shown.items()]
-        return Picker(title, items, chosen, current=reading.text, hint=field.help)
+        items += [Item("Your own...")] * isinstance(kind, OpenChoice)
+        return Picker(title, items, picked, current=reading.text, hint=field.help)
     legal = (
         f"{kind.show(kind.low)} to {kind.show(kind.high)}"
         if isinstance(kind, Amount)

@@ -18,6 +18,7 @@ TOPICS = (
     "Patterns",
     "Tabs",
     "Tools",
+    "Harmony",
     "Building",
     "Song",
     "Timeline",

@@ -70,15 +70,17 @@ def progress(canvas: Canvas, text: str, done: float) -> None:
 def tab_bar(canvas: Canvas, names: tuple[str, ...], current: str) -> None:
     """Every tab of the selected sound, since a card has room for only a few."""
     gap = 2 if len("  ".join(names)) + 2 <= canvas.width else 1
-    while len(" ".join(names[: names.index(current) + 2])) >= canvas.width:
+    fits = len(" ".join(names)) < canvas.width
+    shown = {name: name if fits or name == current or len(name) < 5 else name[:3] for name in names}
+    while sum(len(shown[name]) + 1 for name in names[: names.index(current) + 2]) > canvas.width:
         names = names[1:]
     x = 1
     for name in names:
-        if x + len(name) > canvas.width:
+        if x + len(shown[name]) > canvas.width:
             canvas.put(x - 1, 0, "›", "page", Hotspot(click="next_tab"))
             break
         ink = "accent bold reverse" if name == current else "dim"
-        x = canvas.put(x, 0, name, ink, Hotspot(click=f"tab_{name.lower()}")) + gap
+        x = canvas.put(x, 0, shown[name], ink, Hotspot(click=f"tab_{name.lower()}")) + gap
 
 
 def footer(canvas: Canvas, badges: tuple[tuple[str, str], ...], hints: tuple[Hint, ...]) -> None:

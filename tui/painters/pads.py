@@ -1,7 +1,10 @@
 """The 4x4 grid. Every state has a shape of its own as well as a colour."""
 
 from dataclasses import dataclass
+from string import digits
 
+from engine.model.harmony.chords import chord_name
+from engine.model.harmony.pitched import own_note
 from engine.model.pattern import Stage, Step
 from engine.model.project import Project
 from engine.model.scales import Scale
@@ -15,7 +18,7 @@ _SHORT_CONDITIONS = {
     "previous": "Pre",
     "neighbour": "Nei",
 }
-MARKS = {"◆": "locks", "?": "a condition", "≡": "a ratchet", "↗": "a slide"}
+MARKS = {"=": "fixed notes", "◆": "locks", "?": "a condition", "≡": "a ratchet", "↗": "a slide"}
 
 Pair = tuple[int, int]  # across and down
 
@@ -32,9 +35,10 @@ class PadFace:
 
 
 def marks_of(step: Step, shown: str = "") -> str:
-    """The marks for a step's locks, condition, ratchet and slide, except for the field that is
-    `shown`."""
+    """The marks for a step's fixed notes, locks, condition, ratchet and slide, except for the field
+    that is `shown`."""
     has = (
+        bool(step.pitches),
         bool(step.locks),
         step.condition != "always" and shown != "condition",
         step.ratchet > 1 and shown != "ratchet",
@@ -43,7 +47,9 @@ def marks_of(step: Step, shown: str = "") -> str:
     return "".join(mark for mark, present in zip(MARKS, has, strict=True) if present)
 
 
-def step_face(step: Step, field: str, scale: Scale, sound: Sound) -> tuple[str, float]:
+def step_face(
+    step: Step, field: str, scale: Scale, sound: Sound, width: int = 4
+) -> tuple[str, float]:
     """A pad's text and brightness on one tab."""
     match field:
         case "velocity":
@@ -51,9 +57,8 @@ def step_face(step: Step, field: str, scale: Scale, sound: Sound) -> tuple[str, 
         case "chance":
             return f"{step.chance:.0f}", step.chance / 100
         case "note":
-            notes = step.notes(scale) or (round(sound.param("pitch")),)
-            name = scale.note_name(min(notes))
-            return name.rstrip("0123456789") + "+" if len(notes) > 1 else name, step.velocity
+            notes = step.notes(scale) or (own_note(sound, scale.key, step),)
+            return _notes_name(notes, scale, width - bool(step.pitches)), step.velocity
         case "length":
             return f"{step.length:.3g}".removeprefix("0"), min(0.5 + step.length / 8, 1)
         case "nudge" | "mod":
@@ -67,6 +72,14 @@ def step_face(step: Step, field: str, scale: Scale, sound: Sound) -> tuple[str, 
             sign = "!" if name != step.condition else ""
             return sign + _SHORT_CONDITIONS.get(name, name), 0.4 if name == "always" else 1
     return "", 0 if step.condition == "fill" else step.velocity  # faint, as it seldom plays
+
+
+def _notes_name(notes: tuple[int, ...], scale: Scale, room: int) -> str:
+    """On a narrow pad a note loses its octave, and a chord gets * for what is left out."""
+    name = chord_name(notes, scale, room) if notes[1:] else scale.note_name(notes[0])
+    if len(name) <= room:
+        return name
+    return name[: max(room - 1, 1 + (name[1] in "#b"))] + "*" if notes[1:] else name.rstrip(digits)
 
 
 def stage_face(stage: Stage, sound: Sound, project: Project) -> tuple[str, float, str]:

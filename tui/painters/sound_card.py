@@ -87,7 +87,7 @@ def _still_card(
         faces = _stages(sound, tuning, track, tab)
         _turing_state(canvas, sound)
     else:
-        faces = _steps(sound, tuning, track, tab, page)
+        faces = _steps(sound, tuning, track, tab, page, _pad_size(canvas)[0])
         _pages(canvas, track, tuning.bar, page, playing_page)
     pads.grid(canvas, _GRID_AT, _pad_size(canvas), faces, header.silent)
     return canvas, faces
@@ -162,11 +162,13 @@ def _tabs(canvas: Canvas, tabs: tuple[Tab, ...], current: Tab) -> None:
         x = canvas.put(x, 1, name, ink, Hotspot(click=f"tab_{tab.name.lower()}")) + 1
 
 
-def _steps(sound: Sound, tuning: Project, track: Track, tab: Tab, page: int) -> tuple[PadFace, ...]:
+def _steps(
+    sound: Sound, tuning: Project, track: Track, tab: Tab, page: int, width: int
+) -> tuple[PadFace, ...]:
     loop, faces = set(track.loop(tuning.bar)), []
     for index, number in enumerate(tuning.bar.pages.steps(page)):
         step = track.step(number)
-        text, level = pads.step_face(step, tab.field, tuning.tuning, sound)
+        text, level = pads.step_face(step, tab.field, tuning.tuning, sound, width)
         on = sound.step_source.may_play(step)
         click = {"active": "toggle", "note": "cycle_note"}.get(tab.field, "" if on else "toggle")
         right = "type_value" if tab.field == "active" else "reset"

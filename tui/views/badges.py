@@ -38,6 +38,8 @@ def _states(state: ViewState, mode: str) -> list[tuple[str, str]]:
         ("" if peers is None else f"LINK {peers}", "good" if peers else "warning"),
         ("CLICK" * state.info.metronome, "page"),
         (fill, "queued"),
+        (state.play.chord, "accent"),
+        (f"{state.play.transpose:+}" * bool(state.play.transpose), "page"),
     )
     return [badge for badge in found if badge[0]]
 

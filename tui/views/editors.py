@@ -94,6 +94,7 @@ class ProjectEditor(Sheet):
         return state.info.title, "tempo, key, master and sends"
 
     def sections(self, state: ViewState) -> list[Section]:
+        tuning = replace(settings("project", fields="tuning")[0], action="tuning")
         reverb = "reverb_decay reverb_size reverb_tone reverb_predelay"
         delay = "delay_time delay_feedback delay_tone delay_width"
         return [
@@ -101,7 +102,9 @@ class ProjectEditor(Sheet):
             Section(
                 "Arrangement", settings("project", fields="mode song_loop loop_start loop_end")
             ),
-            Section("Notes", settings("project", fields="key scale octave")),
+            Section(
+                "Notes", [*settings("project", fields="key scale octave chords transpose"), tuning]
+            ),
             Section("Master", settings("project", fields="volume glue")),
             Section("Reverb", settings("project", fields=reverb, drop="reverb_")),
             Section("Delay", settings("project", fields=delay, drop="delay_")),

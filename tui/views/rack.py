@@ -6,6 +6,8 @@ from typing import Any
 
 from textual.geometry import Region
 
+from engine.model.harmony.chords import chord_name
+from engine.model.harmony.pitched import own_note
 from engine.model.project import Project
 from engine.model.sound import Sound
 from tui.control import SettingControl, Words
@@ -131,7 +133,7 @@ class RackView(View):
         if control.scope == "step" and control.field in ("note", "pitches"):
             sound, scale = state.project.sound_named(control[1]), state.project.tuning
             step = state.project.track_of(sound).step(int(control[2]))
-            lowest, *others = step.notes(scale) or (round(sound.param("pitch")),)
+            lowest, *others = step.notes(scale) or (own_note(sound, scale.key, step),)
             if not others and (step.pitches or step.note is None or step.note + clicks < 0):
                 return "step", "notes", *control[1:3], scale.shift(lowest, clicks)
         return super().nudge(state, control, clicks)
@@ -222,8 +224,12 @@ def _describe_step(project: Project, sound: Sound, number: int, field: str) -> s
     not its default."""
     track = project.track_of(sound)
     step = track.step(number)
-    own = (round(sound.param("pitch")),) * (field == "note")
-    facts = [" ".join(map(project.tuning.note_name, step.notes(project.tuning) or own))]
+    own = (own_note(sound, project.key, step),) * (field == "note")
+    notes = step.notes(project.tuning) or own
+    chord = f"{chord_name(notes, project.tuning)}: " if notes[1:] else ""
+    facts = [
+        chord + " ".join(map(project.tuning.note_name, notes)) + " (fixed)" * bool(step.pitches)
+    ]
     facts.append(f"velocity {step.velocity:.0%}")
     for name in ("chance", "length", "nudge", "ratchet", "ramp", "condition", "mod", "slide"):
         reading = SettingControl.of("step", sound.name, number, name).read(project)

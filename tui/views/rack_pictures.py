@@ -6,6 +6,7 @@ from textual.geometry import Region
 
 from engine.model.bars.metre import Metre
 from engine.model.bars.pages import PADS
+from engine.model.harmony.pitched import own_note
 from engine.model.pattern import BLANK_STEP
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
@@ -132,7 +133,7 @@ def _melody(state: ViewState, strip: Strip, box: Region) -> Iterator[Picture]:
     sound = state.sound if strip.id == state.selection.strip_id else _leader(strip, bar)
     if not (sound and sound.spec.melodic and not sound.step_source.generates):
         return
-    track, own = strip.current.track(sound.id), round(sound.param("pitch"))
+    track, own = strip.current.track(sound.id), own_note(sound, state.project.key)
     page = state.selection.page(sound)
     notes = melody.melody_of(sound.id, track, bar, state.project.tuning, own, page, box.width)
     if notes.notes:

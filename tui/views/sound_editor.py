@@ -10,7 +10,7 @@ from engine.storage import files
 from tui.control import SettingControl
 from tui.painters import plots
 from tui.painters.canvas import Canvas, Picture
-from tui.tabs import Row, route_rows, settings
+from tui.tabs import Row, arp_rows, chord_rows, route_rows, settings
 from tui.views import sampler
 from tui.views.sheet import Section, Sheet
 from tui.views.state import ViewState
@@ -52,6 +52,8 @@ class SoundEditor(Sheet):
         chain[-1].rows.append(Row("+ Stage", action="add_distortion", about="adds distortion"))
         duck = "duck_source duck_amount duck_attack duck_release"
         engine, last = _engine_sections(sound), [Section("Mod routes", route_rows(sound))]
+        last.append(Section("Arpeggiator", arp_rows(sound)))
+        last.append(Section("Chords", chord_rows(sound)))
         last += (Section(*each) for each in source_view(sound).editor_sections(sound).items())
         if sound.spec.sends_midi:
             port = Row("Port", action="midi_port", text=sound.port or "all", about="where notes go")

@@ -8,6 +8,7 @@ from engine.commands.scopes import SettingGroup, of_value, scope
 from engine.commands.session import Session
 from engine.commands.words import whole
 from engine.model.fields import Field
+from engine.model.harmony.step_chords import with_pitches
 from engine.model.kinds import Switch
 from engine.model.notes import ScalePitch
 from engine.model.pattern import Register
@@ -103,8 +104,8 @@ def print_register(session: Session, name: str) -> None:
     for index, number in enumerate(track.but(length=length).loop(project.bar)):
         stage = register[index % count]
         pitches = (turing.pitch(stage, project.tuning),) if stage.gate else ()
-        printed[number] = track.step(number).with_notes(
-            active=stage.gate, note=None, degrees=(), pitches=pitches
+        printed[number] = with_pitches(
+            track.step(number).but(active=stage.gate), pitches, project.tuning
         )
     project = project.with_track(sound, track.with_loop(project.bar, printed, length))
     session.commit(project.with_sound(sound.but(sequencer=GRID.name)))

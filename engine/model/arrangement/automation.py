@@ -7,6 +7,7 @@ from typing import Any
 from engine.model.arrangement.timeline import Point
 from engine.model.fields import Field, Value, fields_of
 from engine.model.kinds import Number
+from engine.model.notes import Semitones
 from engine.model.pattern import Track
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
@@ -50,13 +51,19 @@ def points_until(points: tuple[Point, ...], beat: float) -> int:
     return bisect_right(points, beat + _SAME_BEAT, key=lambda point: point.beat)
 
 
+def holds(field: Field) -> bool:
+    """Whether a setting keeps each point's value until the next."""
+    return isinstance(field.kind, Semitones) or not isinstance(field.kind, Number)
+
+
 def value_at(field: Field, points: tuple[Point, ...], beat: float) -> Any:
     """Numbers run straight between points, along their fader; choices and "off" hold."""
     index, kind = points_until(points, beat), field.kind
     before, after = points[max(index - 1, 0)], points[min(index, len(points) - 1)]
     start, end = legal(field, before.value), legal(field, after.value)
-    if not isinstance(kind, Number) or None in (start, end) or before.beat == after.beat:
+    if holds(field) or None in (start, end) or before.beat == after.beat:
         return start
+    assert isinstance(kind, Number)
     along = (beat - before.beat) / (after.beat - before.beat)
     return kind.fit(start * (end / start) ** along if kind.log else start + (end - start) * along)
 
@@ -103,6 +110,8 @@ def _of_sound(
         case "param":
             field = sound.spec.params.get(name)
             return (field, lambda new: store(params={**sound.params, name: new})) if field else None
+        case "arp":
+            return _on(sound.arp, name, lambda new: store(arp=new))
         case "distortion":
             return within("distortion", {str(n + 1): n for n in range(len(sound.distortion))})
         case "route":

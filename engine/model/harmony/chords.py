@@ -53,7 +53,8 @@ def read_chord(word: str) -> ChordSymbol:
     found = _NAME.fullmatch(word.replace("♯", "#").replace("♭", "b"))
     if not found:
         raise ValueError("it must start with a note from A to G")
-    root, bass = _pitch_class(found["root"]), found["bass"] and _pitch_class(found["bass"])
+    root = _pitch_class(found["root"])
+    bass = _pitch_class(found["bass"]) if found["bass"] else None
     tones = {(root + above) % 12 for above in _intervals(found["kind"])}
     return ChordSymbol(
         root, found["kind"], bass, frozenset(tones | {root if bass is None else bass})

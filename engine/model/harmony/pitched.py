@@ -39,7 +39,7 @@ def own_note(sound: Sound, key: str, step: Step = BLANK_STEP) -> int:
     """The note played by a step that names none."""
     if "pitch" in step.locks:
         return round(float(step.locks["pitch"])) + key_shift(sound, key) * routes_pitch(sound)
-    return folded_note(round(sound.param("pitch")) + key_shift(sound, key))
+    return folded_note(round(float(sound.param("pitch"))) + key_shift(sound, key))
 
 
 def routes_pitch(sound: Sound) -> bool:

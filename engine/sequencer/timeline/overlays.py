@@ -98,6 +98,18 @@ class Overlays:
             self._ramps_until = min(_next_point(*each[:2], now) for each in ramped.values())
         return self._ramps
 
+    def point_at(self, target: Target, tick: int) -> tuple[Any, int] | None:
+        """After `applied_to`, for a setting that holds between points: its value at a tick, and
+        the tick of that point. None if no clip sets it."""
+        for content, origin, field in reversed(self._plan.written) if self._plan else ():
+            if content.target == target:
+                passed = automation.points_until(content.points, (tick - origin) / BEAT)
+                point = content.points[max(passed - 1, 0)]
+                return automation.legal(field, point.value), origin + ticks(point.beat) * bool(
+                    passed
+                )
+        return None
+
     def next_move(self, now: int) -> float:
         """After the two above: when either next changes. A level stretch costs nothing."""
         if not self._plan:
@@ -163,8 +175,7 @@ def _next_step(curve: AutomationContent, origin: int, field: Field, now: int) ->
     points, point = curve.points, _next_point(curve, origin, now)
     place = automation.points_until(points, (now - origin) / BEAT)
     level = place in (0, len(points)) or points[place - 1].value == points[place].value
-    holds = not isinstance(field.kind, Number)  # a choice or a switch
-    return point if level or holds else min(point, next_multiple(now + 1, _GRID))
+    return point if level or automation.holds(field) else min(point, next_multiple(now + 1, _GRID))
 
 
 def _segment(curve: AutomationContent, origin: int, field: Field, now: int, zero: int) -> Segment:

@@ -216,16 +216,18 @@ class TimelinePlayer:
         velocity = round(element.velocity * leaf.gain, 6)
         swing = sound.swing or project.swing
         due = swung(leaf.origin, swing, self._bars.lines) if leaf.swings else leaf.origin
-        if not velocity or (due < now and not sound.holds()):  # a drum has no middle to start from
+        if not velocity or (
+            due < now and not sound.needs_release()
+        ):  # a drum has no middle to start from
             return _Held(None, now)
         start, seed = max(due, now), dice.sound_seed(project.seed, sound.id) + element.pitch
         roll = dice.roll(dice.scramble(seed, self.lap), dice.CHANCE, leaf.origin)
         if roll * 100 >= element.chance:
             return _Held(None, now)
         noise = dice.scramble(seed, start * 16 + dice.NOISE)
-        note = Note(sound, serial, element.pitch, velocity, {}, noise)
+        note = Note(sound, serial, element.pitch, velocity, {}, noise, place=leaf.origin)
         self._queue.add(start, self._slid(note, element, start))
-        return _Held(serial if sound.holds() else None, start, leaf.swings, sound.swing)
+        return _Held(serial if sound.needs_release() else None, start, leaf.swings, sound.swing)
 
     def _slid(self, note: Note, element: TimedNote, start: int) -> Note:
         """Remembers a note. If it slides, it does so from the nearest of the notes before."""

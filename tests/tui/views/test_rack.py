@@ -49,8 +49,8 @@ async def test_ten_nudges_are_ten_nudges_and_one_undo(opened):
         ("g m + +", "mod", 0.2, "+20"),
         ("g v v 4 0 enter", "velocity", 0.4, "40"),
         ("g n v G 3 enter", "note", 4, "G3"),
-        ("g n v C 4 space E 4 enter", "pitches", (48, 52), "C+"),
-        ("g n + + + c", "pitches", (36, 39, 43), "C+"),
+        ("g n v C 4 space E 4 space G 4 enter", "pitches", (48, 52, 55), "C="),
+        ("g n + + + c", "degrees", (2, 4), "Cm"),
     ],
 )
 async def test_each_tab_edits_and_shows_its_value(opened, keys, field, value, shown):
@@ -250,7 +250,8 @@ async def test_every_tab_is_in_sight_at_80_columns(opened):
     from tui.views.step_sources.grid import GridView
 
     async with opened() as deck:
-        assert (await deck.screen()).split("\n")[1].split() == [tab.name for tab in GridView.tabs]
+        shown = (await deck.screen()).split("\n")[1].split()
+        assert [name[:3] for name in shown] == [tab.name[:3] for tab in GridView.tabs]
 
 
 @pytest.mark.parametrize("size", [(64, 16), (80, 24), (120, 40), (250, 70)])
