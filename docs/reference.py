@@ -28,6 +28,7 @@ _COMMAND_TOPICS = {
     "structure": "Strips, sounds and patterns",
     "steps": "Steps",
     "clipboard": "Copy, paste and clear",
+    "selection": "Select and transform",
     "design": "Sound design",
     "turing": "Turing machine",
     "song": "The song",

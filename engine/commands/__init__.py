@@ -25,6 +25,7 @@ from engine.commands.looper import (
     channels,  # noqa: F401
     loops,  # noqa: F401
 )
+from engine.commands.selection import selection  # noqa: F401
 from engine.commands.sounds import (
     design,  # noqa: F401
     harmony,  # noqa: F401

@@ -10,6 +10,7 @@ from engine.model.config import RigConfig
 from engine.model.engines import ENGINES
 from engine.model.errors import UserError
 from engine.model.midi import Mapping, MidiConfig
+from engine.model.pattern import NOTE_VALUES
 from engine.model.project import Project
 from engine.model.sound import CURVES
 from engine.storage import library, projects
@@ -92,6 +93,8 @@ def _argument(
             return [channel.name for channel in project.channels], ""
         case "SEQUENCE":
             return [sequence.name for sequence in project.timeline.sequences], ""
+        case "SELECTION":
+            return [f"steps all {words.join(sound.name)}" for sound in project.sounds()], ""
         case "FIELD":
             return settings_of(project, [command.name[1], *given]).fields, ""
         case "VALUE":
@@ -103,5 +106,5 @@ def _argument(
             return [projects.DEMO + name for name in projects.demos()], ""
         case other:
             fixed = {"ENGINE": ENGINES, "CURVE": CURVES, "COMMAND": registry.following(())}
-            fixed["force"] = ["force"]
+            fixed |= {"force": ["force"], "PROPERTY": (*NOTE_VALUES, "note")}
             return fixed.get(other, other.split("|") if "|" in other else ()), ""

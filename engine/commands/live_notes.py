@@ -8,6 +8,7 @@ from engine.commands.registry import command
 from engine.commands.rig_settings import rig_scope, table
 from engine.commands.scopes import SettingGroup, step_number
 from engine.commands.session import Session
+from engine.model.arrangement.timeline import TIME
 from engine.model.config import RigConfig
 from engine.model.errors import UserError
 from engine.model.fields import field_named, fields_of
@@ -147,9 +148,38 @@ def focus(session: Session, name: str, step: str = "") -> None:
 @command("select SOUND [N]")
 def select(session: Session, name: str, step: str = "") -> None:
     """Chooses the sound that a keyboard plays, and the step that entry writes."""
-    focus(session, name, step)
     cursor = session.performance.cursor
-    session.performance.cursor = cursor._replace(moves=cursor.moves + 1)
+    number = step_number(step) if step else cursor.step
+    key = session.project.sound_named(name).id
+    session.performance.cursor = cursor._replace(sound=key, step=number, moves=cursor.moves + 1)
+
+
+@command("focus-notes SOUND N [LENGTH]")
+def focus_notes(session: Session, name: str, step: str, length: str = "") -> None:
+    """Like `focus`, for a piano roll: played notes follow the key where they can, and recording
+    enters them while stopped. LENGTH is that of an entered note, in steps."""
+    sound, moves = session.project.sound_named(name), session.performance.cursor.moves
+    session.performance.cursor = Cursor(sound.id, step_number(step), moves, True, _length(length))
+
+
+@command("focus-sequence SEQUENCE BEAT [LENGTH]")
+def focus_sequence(session: Session, name: str, beat: str, length: str = "") -> None:
+    """Has step entry and recording write into a sequence, until the next `focus`. Notes go where
+    the timeline is playing it, or else at BEAT. LENGTH is that of an entered note, in steps."""
+    sequence, cursor = session.project.timeline.sequence_named(name), session.performance.cursor
+    if sequence.sound is None:
+        raise UserError(f"{sequence.name} holds clips, not notes")
+    session.performance.cursor = cursor._replace(
+        sound=sequence.sound,
+        in_roll=True,
+        length=_length(length),
+        sequence=sequence.id,
+        beat=words.parse("BEAT", TIME, beat),
+    )
+
+
+def _length(word: str) -> float | None:
+    return fields_of(Step)["length"].parse(word) if word else None
 
 
 @command("get selection")

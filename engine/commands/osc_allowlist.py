@@ -17,6 +17,7 @@ from engine.model.project import Project
 _NAMED = """
 play, stop, locate, panic, tap, metronome, record, fill, audition, hit,
 play-stop, press, release, bend, control, knob, entry, rest, focus, select,
+focus-notes, focus-sequence,
 queue mute strip, queue mute sound, restore set, restore jump,
 strip add, strip rename, strip move, strip remove,
 sound add, sound rename, sound move, sound remove,
@@ -33,6 +34,10 @@ clip add, clip move, clip resize, clip clone, clip rename, clip remove, timeline
 metre set, metre remove,
 sequence add, sequence copy, sequence rename, sequence remove,
 note add, note move, note resize, note remove, point add, point move, point remove,
+step-note add, selection copy, selection cut, selection paste, selection remove,
+selection duplicate, selection move, selection resize, selection transpose, selection set,
+selection nudge, selection ramp, selection reverse, selection speed, selection quantise,
+selection humanise,
 scene_next, scene_prev, scene_add, scene_remove, channel select,
 loop record, loop play, loop pause, loop cycle, loop clear, loop undo
 """

@@ -4,7 +4,8 @@ import math
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from engine.commands.performance import Cursor, OpenNote
+from engine.commands.arrangement import note_recording
+from engine.commands.performance import OpenNote
 from engine.commands.session import Session
 from engine.model import dice
 from engine.model.errors import UserError
@@ -12,6 +13,7 @@ from engine.model.kinds import clamp
 from engine.model.notes import Chord
 from engine.model.pattern import BLANK_STEP, STEPS, Step, Track
 from engine.model.sound import Sound
+from engine.model.step_chords import IN_KEY, StepChords
 from engine.sequencer import cues
 from engine.sequencer.clock import BEAT, STEP, swung
 from engine.sequencer.loop import Loop
@@ -24,7 +26,9 @@ def is_live(session: Session) -> bool:
 
 
 def is_writing(session: Session) -> bool:
-    return is_live(session) or session.performance.entering
+    performance = session.performance
+    in_roll = performance.recording and performance.cursor.in_roll
+    return is_live(session) or performance.entering or in_roll
 
 
 def note_on(
@@ -36,13 +40,20 @@ def note_on(
     tick: int,
 ) -> None:
     """Records or enters a note. `tick` is the position that was being heard."""
-    if is_live(session):
-        if (
-            session.machine.sequencer_state().waiting <= STEP // 2
-        ):  # or else it is still counting in
+    live, sequence = is_live(session), note_recording.open_sequence(session)
+    counting_in = live and session.machine.sequencer_state().waiting > STEP // 2
+    if counting_in or not is_writing(session):
+        return
+    if not (sequence and sequence.sound == sound.id):
+        if live:
             _record(session, key, sound, pitches, velocity, tick)
-    elif session.performance.entering:
-        _enter(session, key, sound, pitches, velocity)
+        elif session.performance.entering or not sequence:
+            _enter(session, key, sound, pitches, velocity)
+    elif not (
+        live and note_recording.begin(session, key, sequence, sound, pitches, velocity, tick)
+    ):
+        session.performance.entry_keys.add(key)
+        note_recording.enter(session, sequence, sound, pitches, velocity)
 
 
 def note_off(session: Session, key: Hashable, tick: int) -> None:
@@ -53,25 +64,32 @@ def note_off(session: Session, key: Hashable, tick: int) -> None:
             advance(session)
     if note := performance.recording_pass.open.pop(key, None):
         _close(session, note, tick)
+    if timed := performance.recording_pass.timed.pop(key, None):
+        note_recording.close(session, timed, tick)
 
 
 def close_notes(session: Session) -> None:
     """Ends the notes that are still held, because recording is ending."""
-    for key in list(session.performance.recording_pass.open):
+    current = session.performance.recording_pass
+    for key in [*current.open, *current.timed]:
         note_off(session, key, session.machine.heard_tick())
 
 
 def advance(session: Session) -> None:
     """Moves the cursor on by the entry length. A loop of a set length wraps round."""
+    if sequence := note_recording.open_sequence(session):
+        note_recording.advance(session, sequence)
+        return
     cursor, project = session.performance.cursor, session.project
     sound = cursor.sound_in(project)
     track = project.track_of(sound) if sound else Track()
     numbers: Sequence[int] = track.loop(project.bar)
     if not (track.length and cursor.step in numbers):
         numbers = range(1, STEPS + 1)
-    place = numbers.index(cursor.step) + math.ceil(session.config.record.length)
-    key = sound.id if sound else ""
-    session.performance.cursor = Cursor(key, numbers[place % len(numbers)], cursor.moves + 1)
+    place = numbers.index(cursor.step) + math.ceil(session.entry_length())
+    session.performance.cursor = cursor._replace(
+        sound=sound.id if sound else "", step=numbers[place % len(numbers)], moves=cursor.moves + 1
+    )
 
 
 def lock(session: Session, sound: Sound, param: str, value: Any, tick: int) -> None:
@@ -102,10 +120,21 @@ def _entry(session: Session) -> Hashable:
 
 
 def _with_notes(
-    step: Step, pitches: tuple[int, ...], velocity: float, kept: tuple[int, ...]
+    session: Session, sound: Sound, played: Step, pitches: tuple[int, ...], kept: Step | None
 ) -> Step:
-    chord = tuple(sorted({*kept, *pitches}))[: Chord.most] if pitches else ()
-    return step.but(active=True, velocity=velocity, note=None, degrees=(), pitches=chord, own=())
+    """A step that plays some pitches as `played` does, beside the notes of another."""
+    bare = played.but(active=True, note=None, degrees=(), pitches=(), own=())
+    if not pitches:
+        return bare
+    chords = StepChords.of(session.project, sound)
+    notes = chords.split(kept) if kept and kept.notes(chords.scale) else {}
+    note = (
+        bare.but(note=IN_KEY.note)
+        if session.performance.cursor.in_roll
+        else bare.but(pitches=pitches)
+    )
+    notes |= dict.fromkeys(pitches, note)
+    return chords.joined({pitch: notes[pitch] for pitch in sorted(notes)[: Chord.most]}, bare)
 
 
 def _enter(
@@ -114,11 +143,12 @@ def _enter(
     performance, project = session.performance, session.project
     track, number = project.track_of(sound), performance.cursor.step
     step = track.step(number)
-    kept = step.pitches if performance.entry_keys and sound.spec.polyphonic else ()
+    adds = bool(performance.entry_keys) and step.active and sound.spec.polyphonic
     if not performance.entry_keys and step.active:
         session.history.end_gesture()
     performance.entry_keys.add(key)
-    step = _with_notes(step, pitches, velocity, kept).but(length=session.config.record.length)
+    played = step.but(velocity=velocity, length=session.entry_length())
+    step = _with_notes(session, sound, played, pitches, step if adds else None)
     entered = project.with_track(sound, track.with_steps({number: step}))
     session.commit(entered, gesture=_entry(session))
 
@@ -147,37 +177,40 @@ def _record(
         adds &= config.mode == "overdub"
         late = (tick - swung(place[1], sound.swing or project.swing, loop.bars)) / loop.step_ticks
         step = step.but(nudge=round(clamp(late, -0.5, 0.5), 3) + 0.0 if config.keep_timing else 0.0)
-    if adds:
-        current.lengths.setdefault((sound.id, number), 0 if place == current.last else step.length)
-    else:
-        current.lengths[sound.id, number] = 0
-    step = _with_notes(step, pitches, velocity, step.notes(project.tuning) if adds else ())
+    step = _with_notes(session, sound, step.but(velocity=velocity), pitches, step if adds else None)
     current.last = place
     current.begun.add(sound.id)
     if sound.needs_release(step.locks):
         pattern = project.strip_of(sound).pattern
-        current.open[key] = OpenNote(sound.id, pattern, number, tick, loop.step_ticks)
+        current.open[key] = OpenNote(sound.id, pattern, number, tick, loop.step_ticks, pitches)
     recorded = project.with_track(sound, track.with_loop(bar, {number: step}))
     session.commit(recorded, gesture="record", after=[cues.Cover(*place)])
 
 
 def _close(session: Session, note: OpenNote, tick: int) -> None:
-    """Sets a recorded note's length; a chord takes its longest note's. The pattern may have been
-    switched or removed meanwhile."""
-    project, lengths = session.project, session.performance.recording_pass.lengths
+    """Sets a recorded note's length. The pattern may have been switched or removed meanwhile."""
+    project = session.project
     for strip in project.strips:
         for pattern in strip.patterns:
             track = pattern.track(note.sound)
             if pattern.id == note.pattern and track.step(note.step).active and tick > note.start:
                 grain = 0.05 if session.config.record.keep_timing else 0.25
                 held = round(round((tick - note.start) / note.step_ticks / grain) * grain, 2)
-                place = note.sound, note.step
-                length = lengths[place] = float(clamp(held, max(lengths[place], grain), STEPS))
+                length = float(clamp(held, grain, STEPS))
+                chords = StepChords.of(project, project.sound_with_id(note.sound))
                 # The loop keeps its length, though the note may be held over its end.
-                held_step = track.step(note.step).but(length=length)
+                held_step = _with_length(chords, track.step(note.step), note.pitches, length)
                 track = track.with_loop(project.bar, {note.step: held_step})
                 longer = strip.with_pattern(pattern.with_track(note.sound, track))
                 session.commit(project.with_strip(longer), gesture="record")
+
+
+def _with_length(chords: StepChords, step: Step, pitches: tuple[int, ...], length: float) -> Step:
+    if not pitches:
+        return step.but(length=length)
+    notes = chords.split(step)
+    held = {pitch: notes[pitch].but(length=length) for pitch in pitches if pitch in notes}
+    return chords.joined(notes | held, step)
 
 
 def _nearest_step(session: Session, sound: Sound, tick: int) -> tuple[Loop, int]:

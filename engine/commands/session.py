@@ -234,12 +234,17 @@ class Session:
                 self.history.amend(arranging.applied(moved, arranging.lost_edits(project, moved)))
         self.publish()
 
-    def dice(self, sound: Sound) -> Random:
+    def dice(self, sound: Sound | None) -> Random:
         """A generator for a random tool: different on every use, and the same on every run of a
         script."""
-        self._rolls[sound.id] += 1
-        seed = dice.sound_seed(self.project.seed, sound.id)
-        return Random(dice.scramble(seed, self._rolls[sound.id] * 16 + dice.TOOLS))
+        key = sound.id if sound else ""
+        self._rolls[key] += 1
+        seed = dice.sound_seed(self.project.seed, key)
+        return Random(dice.scramble(seed, self._rolls[key] * 16 + dice.TOOLS))
+
+    def entry_length(self) -> float:
+        """The steps that an entered note lasts."""
+        return self.performance.cursor.length or self.config.record.length
 
     def with_live_register(self, project: Project, sound: Sound) -> Project:
         """The project with a sound's Turing register as it stands at this moment."""

@@ -19,6 +19,7 @@ class MidiInfo(Value, frozen=True):
     entry: bool = False  # notes write steps
     sound: str = ""  # the id of the selected sound
     step: int = 1
+    beat: float = 0  # of the cursor, while it is in a sequence
     moves: int = 0  # how often the selection has been changed
 
 

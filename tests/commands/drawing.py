@@ -41,7 +41,16 @@ _WHOLE = {
     "CC": (0, 119),
     "CHANNEL": (1, 2),
     "PIECES": (1, 8),
+    "TIME": (-3, 3),
+    "ROWS": (-2, 2),
+    "INTERVAL": (-3, 3),
+    "GRID": (1, 2),
 }
+_SELECTIONS = (
+    *("steps 1-4 S0 S5", "steps all S5", "steps 3", "notes S5 1-8", "notes S6 all C2 C6"),
+    *("sequence Tune all", "sequence Tune 1-2 G3", "points Sweep all", "points Gate 1-2"),
+    *("clips Main 0-2", "clips Group all 0", "slices all", "slices 2"),
+)
 _FRACTIONS = ("LOW", "HIGH", "AMOUNT", "DENSITY", "DEPTH", "POSITION", "VELOCITY", "AGO")
 
 
@@ -153,6 +162,14 @@ def _word(kind: str, command: Command, said: list[str], project, rng: Random):
             return rng.choice(("3/4", "7/8", "5/16", "4/4"))
         case "BEAT" if command.name == ("metre", "remove"):
             return rng.choice(project.timeline.metres).beat
+        case "SELECTION":
+            return rng.choice(_SELECTIONS)
+        case "PROPERTY":
+            return rng.choice(("velocity", "length", "note", "slide", "value", "bars", "cutoff"))
+        case "FACTOR":
+            return rng.choice(("2", "1/2", "3/2"))
+        case "LEVEL" | "FIRST" | "LAST" if command.name[0] == "selection":
+            return rng.choice(("0.5", "2", "60", "on"))
         case "KEY":
             return rng.choice("ab")
         case "PORT":

@@ -26,9 +26,10 @@ def test_entry_writes_pitch_velocity_and_length_and_moves_on_after_the_last_key(
     sim.do("rest")
     strike(sim, 48, velocity=64)
     assert steps(sim, "Lead", "pitches", "velocity", "length") == {
-        3: ((60, 64, 67), 1, 2),
+        3: ((60, 64, 67), 0.787, 2),
         7: ((48,), 0.504, 2),
     }
+    assert sim.do("get step-note Lead 3 67 velocity") == 1
     assert sim.do("undo\nundo\nget steps Lead") == "." * 16
 
 

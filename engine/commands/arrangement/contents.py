@@ -100,7 +100,7 @@ def _note_settings(project: Project, name: str, number: str) -> SettingGroup:
     return of_value(f"{project.timeline.sequence_named(name).name}, note {note.id}", note, store)
 
 
-class _Curve:
+class Curve:
     """An automation clip's points, and the setting that they move."""
 
     def __init__(self, project: Project, name: str) -> None:
@@ -128,7 +128,7 @@ class _Curve:
 @edit("point add CLIP BEAT LEVEL")
 def add_point(project: Project, name: str, word: str, value: str) -> Project:
     """Adds a point to an automation clip, in beats from its start, in place of any on that beat."""
-    curve = _Curve(project, name)
+    curve = Curve(project, name)
     point = Point(words.parse("BEAT", TIME, word), curve.field.parse(value))
     others = [each for each in curve.points if each.beat != point.beat]
     if len(others) >= MAX_POINTS:
@@ -139,7 +139,7 @@ def add_point(project: Project, name: str, word: str, value: str) -> Project:
 @command("point move CLIP POINT BEAT [LEVEL]")
 def move_point(session: Session, name: str, number: str, beat: str, value: str = "") -> None:
     """Moves a point, as far as its neighbours. A run of moves is one undo step."""
-    curve = _Curve(session.project, name)
+    curve = Curve(session.project, name)
     index = curve.index(number)
     kind = curve.beat_field(index).kind
     assert isinstance(kind, Number)
@@ -151,7 +151,7 @@ def move_point(session: Session, name: str, number: str, beat: str, value: str =
 @edit("point remove CLIP POINT")
 def remove_point(project: Project, name: str, number: str) -> Project:
     """Removes a point, counted from 1, unless it is the last."""
-    curve = _Curve(project, name)
+    curve = Curve(project, name)
     if len(curve.points) == 1:
         raise UserError(f"{curve.clip.name} must keep at least one point")
     return curve.with_points(spliced(curve.points, curve.index(number)))
@@ -160,14 +160,14 @@ def remove_point(project: Project, name: str, number: str) -> Project:
 @command("get points CLIP")
 def get_points(session: Session, name: str) -> list[list[Any]]:
     """Gives an automation clip's points, each as its beat and its value."""
-    curve = _Curve(session.project, name)
+    curve = Curve(session.project, name)
     return [[point.beat, curve.field.kind.plain(point.value)] for point in curve.points]
 
 
 @scope("point CLIP POINT")
 def _point_settings(project: Project, name: str, number: str) -> SettingGroup:
     """a point of an automation clip"""
-    curve = _Curve(project, name)
+    curve = Curve(project, name)
     index = curve.index(number)
     point = curve.points[index]
     values = {"beat": point.beat, "value": automation.legal(curve.field, point.value)}

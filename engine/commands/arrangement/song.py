@@ -111,7 +111,7 @@ def with_new_slice(project: Project, row: Slice, name: str, index: int) -> Proje
     return project.but(song=project.song.but(active=project.song.active or slices[0].id))
 
 
-def _stored(project: Project, row: Slice) -> Project:
+def with_edited_slice(project: Project, row: Slice) -> Project:
     """Stores a slice. A change to the active slice is heard at once."""
     index, song = project.song.index(row.id), project.song
     assert index is not None
@@ -193,7 +193,7 @@ def set_cell(project: Project, slice_name: str, sound: str, snapshot: str) -> Pr
 def _settings(project: Project, name: str) -> SettingGroup:
     """a slice"""
     _, row = slice_named(project, name)
-    return of_value(row.name, row, lambda new: _stored(project, new))
+    return of_value(row.name, row, lambda new: with_edited_slice(project, new))
 
 
 def _or_empty(names: Iterable[str]) -> Choice:
@@ -221,7 +221,7 @@ def _choices(
         entries = {**getattr(row, attribute), owner.id: value}
         if value is None:
             del entries[owner.id]
-        return _stored(project, row.but(**{attribute: entries}))
+        return with_edited_slice(project, row.but(**{attribute: entries}))
 
     fields = {
         name: Field(name, _or_empty(options.values()), EMPTY, text)

@@ -140,14 +140,15 @@ class Midi(RigService, MidiSetupService):
 
     def describe(self, info: Info) -> Info:
         performance, sync = self.rig.session.performance, self._inputs.sync
-        sound, step, moves = performance.cursor
+        cursor = performance.cursor
         midi = self._ports.info.but(
             learning=performance.learning,
             clock=sync.state if sync else "",
             entry=performance.entering,
-            sound=sound,
-            step=step,
-            moves=moves,
+            sound=cursor.sound,
+            step=cursor.step,
+            beat=cursor.beat,
+            moves=cursor.moves,
         )
         return msgspec.structs.replace(info, midi=midi)
 

@@ -1,0 +1,66 @@
+"""The notes of a sequence on the timeline."""
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+from engine.commands.selection.pitched import NOTE, Pitched
+from engine.commands.selection.things import NEW, Item, Stored
+from engine.model.arrangement.timeline import DURATION, MAX_NOTES, TIME, TimedNote
+from engine.model.bars.lines import bar_lines
+from engine.model.errors import UserError
+from engine.model.fields import Field, field_named, fields_of
+from engine.model.pattern import NOTE_VALUES
+from engine.model.project import Project
+
+
+class SequenceNotes(Pitched):
+    NAME, OWNER = "sequence", "SEQUENCE"
+
+    def __init__(self, project: Project, owner: str) -> None:
+        self.sequence = project.timeline.sequence_named(owner)
+        super().__init__(project, self.sequence.name)
+        if self.sequence.sound is None:
+            raise UserError(f"{self.owner} holds clips, not notes")
+
+    def between(self, start: float, end: float) -> Iterator[Item]:
+        return (_item(note) for note in self.sequence.notes if start <= note.start < end)
+
+    def extent(self, rows: range | None) -> float:
+        end = max(self.sequence.end, 1)
+        loop = self.sequence.loop
+        return loop if loop and loop >= end else bar_lines(self.project.bar).ceiling(end)
+
+    def field(self, item: Item, name: str) -> Field:
+        fields = {name: fields_of(TimedNote)[name] for name in NOTE_VALUES}
+        return field_named(name, {**fields, NOTE: self.note_field()}, "value")
+
+    def stored(self, gone: Sequence[Item], come: Sequence[Item]) -> Stored:
+        """A note takes the place of one with the same start and pitch."""
+        old = self.sequence.notes
+        fresh = count(max((note.id for note in old), default=0) + 1)
+        new: dict[int, TimedNote] = {}
+        for item in come:
+            key, length = item.key or next(fresh), DURATION.fit(item.value.length)
+            new[key] = item.value.but(
+                id=key, start=TIME.fit(item.start), pitch=item.row, length=length
+            )
+        were = {item.key: (item.start, item.row) for item in gone}
+        places = {place for n in new.values() if (place := (n.start, n.pitch)) != were.get(n.id)}
+        covered = {n.id for n in old if (n.start, n.pitch) in places} - were.keys()
+        dropped = covered | (were.keys() - new.keys())
+        notes = [new.get(note.id, note) for note in old if note.id not in dropped]
+        notes += (note for key, note in new.items() if key not in were)
+        if len(notes) > MAX_NOTES:
+            raise UserError(f"a sequence holds at most {MAX_NOTES} notes")
+        project = self.project.with_sequence(self.sequence.but(notes=tuple(notes)))
+        return Stored(project, list(map(_item, new.values())), len(covered))
+
+    def as_notes(self, items: Sequence[Item]) -> list[TimedNote]:
+        return [item.value.but(start=item.start) for item in items]
+
+    def from_notes(self, notes: Sequence[TimedNote], row: int | None) -> list[Item]:
+        return [_item(note)._replace(key=NEW) for note in notes]
+
+
+def _item(note: TimedNote) -> Item:
+    return Item(note.id, note.start, note.length, note.pitch, note)
