@@ -98,6 +98,7 @@ class StepdeckApp(FrameApp, inherit_bindings=False):
         state = ViewState.of(self.client, self.selection)
         while not self.view.applies(state):
             self.view = self.view.parent or self.rack
+        self.view.settle(state)
         return state
 
     @property

@@ -1,5 +1,6 @@
 """A control is the address of one setting. Keys and the mouse treat all controls alike."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,12 +8,24 @@ from engine.commands import scopes
 from engine.commands.rig_settings import RIG_SCOPES
 from engine.model.config import RigConfig
 from engine.model.fields import Field
-from engine.model.kinds import Number
+from engine.model.kinds import Amount, Kind, Number
 from engine.model.notes import spelt
 from engine.model.project import Project
 from tui import value_names
 
 Words = tuple[object, ...]  # a command
+
+
+def as_typed(kind: Kind, word: str) -> str:
+    """The screen shows per cent, so that is what a number means, unless it is like 0.4."""
+    bare = isinstance(kind, Amount) and re.fullmatch(r"[-+]?[1-9][0-9]*(\.[0-9]*)?", word.strip())
+    return f"{word}%" if bare else word
+
+
+def legal_on_screen(kind: Kind) -> str:
+    if isinstance(kind, Amount):
+        return f"{kind.show(kind.low)} to {kind.show(kind.high)}"
+    return kind.legal
 
 
 @dataclass(frozen=True)

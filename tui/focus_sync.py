@@ -2,7 +2,9 @@
 
 from engine.commands import words
 from engine.protocol.client import Client
+from tui.control import Words
 from tui.views.state import ViewState
+from tui.views.view import View
 
 
 class FocusSync:
@@ -11,17 +13,19 @@ class FocusSync:
     def __init__(self, client: Client) -> None:
         self._client = client
         self._moves = client.info.midi.moves
-        self._sent: tuple[str, int] | None = None
+        self._sent: Words | None = None
 
-    def sync(self, state: ViewState, view: object) -> None:
+    def sync(self, state: ViewState, view: View) -> None:
         """Called before each draw. It may move the selection, to follow a controller."""
-        midi, selection, sound = state.info.midi, state.selection, state.maybe_sound
+        midi, selection = state.info.midi, state.selection
         if midi.moves != self._moves:
             self._moves = midi.moves
             for sound in (sound for sound in state.project.sounds() if sound.id == midi.sound):
                 selection.strip_id, selection.sound_id = state.project.strip_of(sound).id, sound.id
                 selection.go_to_step(sound, midi.step)
-                self._sent = sound.id, midi.step
-        elif sound and (here := (sound.id, selection.step(sound))) != self._sent:
+            if view.applies(state := ViewState.of(self._client, selection)):
+                view.followed(state)
+                self._sent = view.focus(state)
+        elif (here := view.focus(state)) and here != self._sent:
             self._sent = here
-            self._client.submit(words.join("focus", sound.name, here[1]))
+            self._client.submit(words.join(*here))

@@ -13,6 +13,17 @@ from engine.storage.toml import read_toml
 _BUILT_IN = Path(__file__).parent / "keymaps"
 _BASE = "qwerty"
 _PADS = 16
+# Ids that users' key maps may hold, and the actions that do their work.
+_FORMER_IDS = {f"block_{way}": f"move_{way}" for way in ("left", "right", "up", "down")} | {
+    "block_shorter": "shorten",
+    "block_longer": "lengthen",
+    "block_clone": "duplicate",
+    "slice_up": "move_up",
+    "slice_down": "move_down",
+    "slice_clone": "duplicate",
+    "copy_step": "copy",
+    "paste_step": "paste",
+}
 
 Keys = tuple[str, ...]  # one key, or a prefix and a key
 
@@ -49,7 +60,10 @@ class Keymap:
         """A key that the file uses is taken from whatever had it before."""
         with files.about(path, "use the key map"):
             file = read_toml(path, _File)
-            new = {action: _parse(action, keys, actions) for action, keys in file.keys.items()}
+            new: dict[str, list[Keys]] = {}
+            for name, keys in file.keys.items():
+                action = _FORMER_IDS.get(name, name)
+                new[action] = [*new.get(action, ()), *_parse(action, keys, actions)]
             if file.pads is not None and len(set(file.pads)) != _PADS:
                 raise UserError(f"pads must be {_PADS} different keys")
             if file.octaves is not None and len(set(file.octaves)) != 2:

@@ -12,6 +12,7 @@ from tui.actions import (  # noqa: F401
     menus,
     metres,
     moving,
+    notes,
     rendering,
     sampling,
     show,
@@ -21,3 +22,4 @@ from tui.actions import (  # noqa: F401
     tools,
     turing,
 )
+from tui.actions.selection import marking, transforming  # noqa: F401

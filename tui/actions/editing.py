@@ -1,15 +1,16 @@
 """Actions on whatever is under the cursor."""
 
-import re
 from functools import partial
 
 from engine.model.errors import UserError
 from engine.model.harmony.progression import Progression
-from engine.model.kinds import Amount, Choice, OpenChoice, Switch
+from engine.model.kinds import Choice, OpenChoice, Switch
 from tui import value_names
 from tui.actions.context import ActionContext
 from tui.actions.registry import action, sees_steps, sends
-from tui.control import SettingControl, Words
+from tui.actions.selection import transforming
+from tui.actions.selection.asking import ask, edits_selection, view_of
+from tui.control import SettingControl, Words, as_typed, legal_on_screen
 from tui.dialogs.basic import Picker, Prompt
 from tui.dialogs.chord_chooser import ChordChooser
 from tui.dialogs.dialog import Dialog, Item
@@ -32,10 +33,7 @@ def value_dialog(app: ActionContext, control: SettingControl) -> Dialog:
     title = f"{reading.title}: {spoken(field.name)}"
 
     async def chosen(word: str) -> None:
-        # The screen shows per cent, so that is what a number means, unless it is like 0.4.
-        if isinstance(kind, Amount) and re.fullmatch(r"[-+]?[1-9][0-9]*(\.[0-9]*)?", word.strip()):
-            word += "%"
-        await app.do("set", *control, control.for_command(word))
+        await app.do("set", *control, control.for_command(as_typed(kind, word)))
 
     async def picked(word: str | None) -> Dialog | None:
         if word is None:
@@ -61,12 +59,7 @@ def value_dialog(app: ActionContext, control: SettingControl) -> Dialog:
         items = [Item(word, word, meanings.get(option, "")) for option, word in shown.items()]
         items += [Item("Your own...")] * isinstance(kind, OpenChoice)
         return Picker(title, items, picked, current=reading.text, hint=field.help)
-    legal = (
-        f"{kind.show(kind.low)} to {kind.show(kind.high)}"
-        if isinstance(kind, Amount)
-        else kind.legal
-    )
-    return Prompt(title, reading.text, chosen, f"{field.help}: {legal}")
+    return Prompt(title, reading.text, chosen, f"{field.help}: {legal_on_screen(kind)}")
 
 
 @action("toggle", "Toggle the step; elsewhere, change or choose", "Editing")
@@ -91,7 +84,10 @@ async def _change_value(app: ActionContext) -> Dialog | None:
 
 
 async def _nudge(clicks: int, app: ActionContext) -> None:
-    await app.do(*app.view.nudge(app.state, _control(app), clicks))
+    if edits_selection(app):
+        await ask(app, "nudge", view_of(app).value_name(app.state), clicks)
+    else:
+        await app.do(*app.view.nudge(app.state, _control(app), clicks))
 
 
 action("more", "Nudge the value up", "Editing")(partial(_nudge, 1))
@@ -102,6 +98,8 @@ action("much_less", "Nudge the value down by five", "Editing")(partial(_nudge, -
 
 @action("type_value", "Type the value", "Editing")
 async def _type_value(app: ActionContext) -> Dialog:
+    if edits_selection(app):
+        return transforming.value_dialog(app)
     return value_dialog(app, _control(app))
 
 
@@ -112,7 +110,10 @@ async def _ask(app: ActionContext) -> Dialog:
 
 @action("reset", "Clear the step, or reset the value", "Editing")
 async def _reset(app: ActionContext) -> None:
-    await _carry_out(app, app.view.clear(app.state))
+    if edits_selection(app):
+        await ask(app, "remove")
+    else:
+        await _carry_out(app, app.view.clear(app.state))
 
 
 sends(

@@ -20,12 +20,12 @@ class Menu(NamedTuple):
 MENUS = {
     "menu_new": Menu("New", "sound, strip, pattern, project", "add_sound"),
     "menu_go": Menu("Go to", "a tab, the tempo, the set list", "tab_vel"),
-    "menu_tools": Menu("Tools", "randomise, Euclid, transpose, rotate", "euclid"),
+    "menu_tools": Menu("Tools", "transpose, reverse, ramp, randomise", "euclid"),
     "menu_rename": Menu("Rename", "sound, strip, pattern", "rename_sound"),
     "menu_move": Menu("Move", "sound, strip, pattern", "move_sound_left"),
     "menu_delete": Menu("Delete", "sound, strip, pattern", "remove_sound"),
-    "menu_copy": Menu("Copy", "step, page, sound, pattern", "copy_page"),
-    "menu_paste": Menu("Paste", "step, page, sound, pattern", "paste_page"),
+    "menu_copy": Menu("Select and copy", "selection, page, sound, pattern", "copy_page"),
+    "menu_paste": Menu("Paste", "selection, page, sound, pattern", "paste_page"),
     "menu_clear": Menu("Clear", "step, page, sound, pattern", "clear_page"),
 }
 

@@ -8,10 +8,10 @@ from engine.model.pattern import STEPS
 from tui.actions.context import ActionContext
 from tui.actions.registry import action, always, sees_sound
 from tui.views import editors
+from tui.views.notes.pattern_roll import PatternRoll
 from tui.views.sound_editor import SoundEditor
 from tui.views.step_sources import SOURCE_VIEWS, tab_named, tabs_of
 from tui.views.timeline.lanes import Lanes
-from tui.views.turing_roll import TuringRoll
 from tui.views.view import View
 
 
@@ -83,6 +83,8 @@ async def _fold(app: ActionContext) -> None:
 async def _back(app: ActionContext) -> None:
     if app.mode:
         app.mode = None
+    elif app.view.unmark(app.state):
+        pass
     elif app.view is not app.rack:
         app.view = app.view.parent or app.rack
     elif app.selection.fader is not None:
@@ -111,10 +113,13 @@ for _name in dict.fromkeys(tab.name for source in SOURCE_VIEWS.values() for tab 
 async def _open_view(kind: Callable[[], View], app: ActionContext) -> None:
     view = kind()
     if type(app.view) is type(view):
-        view = app.rack
+        view = app.view.parent or app.rack
     elif not view.applies(app.state):
-        key = app.keymap.label("turing")
-        raise UserError(f"{app.state.sound.name} is not a Turing machine; {key} makes it one")
+        raise UserError(
+            f"there is no {'sound' if app.state.maybe_strip else 'strip'} yet; add one first"
+        )
+    elif isinstance(app.view, PatternRoll):
+        view.parent = app.view
     app.view = view
 
 
@@ -123,7 +128,6 @@ for _key, _title, _kind in (
     ("step_editor", "Step editor, with parameter locks", editors.StepEditor),
     ("strip_editor", "Strip settings", editors.StripEditor),
     ("project_editor", "Project settings: key, master, sends", editors.ProjectEditor),
-    ("piano_roll", "Piano roll of the Turing register", TuringRoll),
 ):
     action(_key, _title, "Views", always if _kind is editors.ProjectEditor else sees_sound)(
         partial(_open_view, _kind)

@@ -15,6 +15,8 @@ TOPICS = (
     "Playing",
     "Moving",
     "Editing",
+    "Selecting",
+    "Notes",
     "Patterns",
     "Tabs",
     "Tools",

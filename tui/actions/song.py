@@ -108,22 +108,6 @@ async def _add_cell(app: ActionContext) -> Dialog:
     return Picker("A column for which sound?", items, show)
 
 
-async def _move(by: int, app: ActionContext) -> None:
-    name, table = _slice(app).name, _table(app)
-    table.row = min(max(table.row + by, 0), len(app.state.project.song.slices) - 1)
-    await app.do("slice", "move", name, table.row + 1)
-
-
-_in_table("slice_up", "Move the slice up")(partial(_move, -1))
-_in_table("slice_down", "Move the slice down")(partial(_move, 1))
-
-
-@_in_table("slice_clone", "Clone the slice")
-async def _clone(app: ActionContext) -> None:
-    await app.do("slice", "clone", _slice(app).name)
-    _table(app).row += 1
-
-
 @_in_table("slice_mute", "Make the slice mute, unmute or leave it")
 async def _mute(app: ActionContext) -> None:
     control = _table(app).control(app.state, "mute")

@@ -1,6 +1,5 @@
 """Actions on the timeline, the piano roll and the breakpoint editor."""
 
-from contextlib import suppress
 from functools import partial
 
 from engine.model.arrangement.timeline import (
@@ -17,14 +16,14 @@ from tui.actions.new_clip import new_clip
 from tui.actions.registry import action
 from tui.dialogs.basic import confirm, renaming
 from tui.dialogs.dialog import Dialog
-from tui.painters.lanes import LaneBlock
 from tui.views.editors import ClipEditor
+from tui.views.notes.pattern_roll import PatternRoll
+from tui.views.notes.sequence_roll import SequenceRoll
 from tui.views.timeline.breakpoints import Breakpoints
 from tui.views.timeline.clips import SequenceView, TimelineView
 from tui.views.timeline.lanes import Lanes
-from tui.views.timeline.note_roll import NoteRoll
 
-_MARGIN = 14  # columns and rows round the lanes, about
+_MARGIN = 14  # columns round the lanes, about
 
 _in_lanes = partial(action, topic="Timeline", when=lambda app: isinstance(app.view, Lanes))
 _in_sequence = partial(action, topic="Timeline", when=lambda a: isinstance(a.view, SequenceView))
@@ -34,13 +33,6 @@ _on_clips = partial(action, topic="Timeline", when=lambda app: isinstance(app.vi
 def _lanes(app: ActionContext) -> Lanes:
     assert isinstance(app.view, Lanes)
     return app.view
-
-
-def _block(app: ActionContext) -> LaneBlock:
-    block = _lanes(app).chosen(app.state)
-    if block is None:
-        raise UserError("there is nothing under the cursor")
-    return block
 
 
 def _clip(app: ActionContext) -> Clip:
@@ -62,54 +54,12 @@ async def _from_song(app: ActionContext) -> Dialog | None:
     return None
 
 
-async def _shift(across: int, down: int, app: ActionContext) -> None:
-    view, block = _lanes(app), _block(app)
-    await app.do(*view.shift(app.state, block, across, down))
-    view.keep_hold(app.state, block.key)
-
-
-async def _stretch(by: int, app: ActionContext) -> None:
-    if command := _lanes(app).stretch(app.state, _block(app), by):
-        await app.do(*command)
-
-
 async def _zoom(by: int, app: ActionContext) -> None:
     _lanes(app).zoom(app.state, by)
 
 
-for _key, _title, _run in (
-    ("block_left", "Move it earlier", partial(_shift, -1, 0)),
-    ("block_right", "Move it later", partial(_shift, 1, 0)),
-    ("block_up", "Move it up", partial(_shift, 0, -1)),
-    ("block_down", "Move it down", partial(_shift, 0, 1)),
-    ("block_shorter", "Make it shorter", partial(_stretch, -1)),
-    ("block_longer", "Make it longer", partial(_stretch, 1)),
-    ("zoom_in", "Zoom in", partial(_zoom, 1)),
-    ("zoom_out", "Zoom out", partial(_zoom, -1)),
-):
-    _in_lanes(_key, _title)(_run)
-
-
-@_in_sequence("block_clone", "Clone it")
-async def _clone(app: ActionContext) -> None:
-    view, block = _lanes(app), _block(app)
-    if isinstance(view, NoteRoll):
-        sequence = view.sequence(app.state)
-        note = next(note for note in sequence.notes if note.id == block.key)
-        await app.do("note", "add", sequence.name, note.end, note.pitch, note.length, note.velocity)
-    else:
-        await app.do("clip", "clone", _clip(app).name)
-    view.go_to(app.state, block._replace(key=None, start=block.start + block.length))
-
-
-@action("add_note", "Add a note at the cursor", when=lambda app: isinstance(app.view, NoteRoll))
-async def _add_note(app: ActionContext) -> None:
-    roll, state = app.view, app.state
-    assert isinstance(roll, NoteRoll)
-    await app.do("note", "add", roll.sequence(state).name, roll.beat, roll.pitch, roll.length)
-    if not state.info.playing:
-        with suppress(UserError):  # it is muted
-            await app.do("audition", roll.sound(state).name, roll.pitch)
+_in_lanes("zoom_in", "Zoom in")(partial(_zoom, 1))
+_in_lanes("zoom_out", "Zoom out")(partial(_zoom, -1))
 
 
 @_on_clips("add_clip", "New clip")
@@ -129,7 +79,7 @@ async def _open_clip(app: ActionContext) -> None:
             await app.do("pattern", "switch", strip.name, strip.pattern_with_id(pattern).name)
             app.selection.strip_id, app.view = strip_id, app.rack
         case SequenceContent(key) if state.project.timeline.sequence(key).sound:
-            app.view = NoteRoll(state, key, view, app.size.height - _MARGIN // 2)
+            app.view = SequenceRoll(state, key, view)
         case SequenceContent(key):
             inner = app.view = TimelineView(key, view)
             inner.fit(inner.sequence(state).end, cells)
@@ -179,20 +129,21 @@ async def _remove_sequence(app: ActionContext) -> Dialog:
     return confirm(f"Delete {name}, wherever it is placed?", "Delete", remove)
 
 
-@_in_sequence("locate_here", "Play from the cursor; on a note, hear it")
+@_in_sequence("locate_here", "Play from the cursor")
 async def _locate(app: ActionContext) -> None:
     view = _lanes(app)
     if isinstance(view, SequenceView) and view.key == MAIN:
         if app.state.project.timeline.main.clips:
             await start_mode(app, "timeline")
         await app.do("locate", view.beat)
-    elif isinstance(view, NoteRoll):
-        await app.do("audition", view.sound(app.state).name, view.pitch)
 
 
 async def _bound(end: str, app: ActionContext) -> None:
     """Sets a loop bound. The main sequence has two; any other loops from its start."""
     view = app.view
+    if isinstance(view, PatternRoll):
+        await app.do(*view.looping(app.state, end))
+        return
     assert isinstance(view, SequenceView)
     beat = {"start": view.beat, "end": view.cell_end(app.state), "off": "off"}[end]
     if view.key == MAIN:
@@ -204,6 +155,9 @@ async def _bound(end: str, app: ActionContext) -> None:
         await app.do("set", "sequence", view.sequence(app.state).name, "loop", beat)
 
 
-_in_sequence("loop_from", "Loop from the cursor")(partial(_bound, "start"))
-_in_sequence("loop_to", "Loop up to the cursor")(partial(_bound, "end"))
-_in_sequence("loop_off", "End the loop")(partial(_bound, "off"))
+_looping = partial(
+    action, topic="Timeline", when=lambda app: isinstance(app.view, SequenceView | PatternRoll)
+)
+_looping("loop_from", "Loop from the cursor")(partial(_bound, "start"))
+_looping("loop_to", "Loop up to the cursor")(partial(_bound, "end"))
+_looping("loop_off", "End the loop")(partial(_bound, "off"))

@@ -83,7 +83,6 @@ async def _euclid(app: ActionContext) -> Dialog:
     )
 
 
-sends("humanise", "Humanise", "Tools", _on_sound("humanise"), "Humanised", when=sees_steps)
 sends("double", "Double the loop", "Tools", _on_sound("double"), "Doubled", when=sees_steps)
 sends(
     "rotate_left", "Rotate the loop left", "Tools", _on_sound("rotate", then=(-1,)), when=sees_steps
@@ -94,10 +93,6 @@ sends(
     "Tools",
     _on_sound("rotate", then=(1,)),
     when=sees_steps,
-)
-sends("transpose_up", "Transpose up", "Tools", _on_sound("transpose", then=(1,)), when=sees_steps)
-sends(
-    "transpose_down", "Transpose down", "Tools", _on_sound("transpose", then=(-1,)), when=sees_steps
 )
 sends(
     "turing",
@@ -118,6 +113,8 @@ def _clip(verb: str, noun: str, state: ViewState) -> Words:
 
 for _verb, _done in (("copy", "Copied"), ("paste", "Pasted"), ("clear", "Cleared")):
     for _noun in ("step", "page", "sound", "pattern"):
+        if _noun == "step" and _verb != "clear":  # the selection's keys copy and paste a step
+            continue
         _what = "the sound's steps" if (_verb, _noun) == ("clear", "sound") else f"the {_noun}"
         _title = f"{_verb.capitalize()} {_what}"
         sends(

@@ -44,10 +44,9 @@ class HeldKeys:
 
     async def start_note(self, key: str, time: float, note: PlayedNote) -> None:
         pitch = "" if note.pitch is None else note.pitch
-        if note.first:
-            await self._app.do(*note.first)
-        kind, *late = ("note", _ago(time)) if note.recorded else ("audition",)
-        await self._start(key, _Held(_new_name(), time, note), (kind, note.sound, pitch, *late))
+        await self._start(
+            key, _Held(_new_name(), time, note), ("note", note.sound, pitch, _ago(time))
+        )
 
     async def start_setting(self, key: str, time: float, what: Words, sweep: Words | None) -> None:
         """`what` is a `hold` command without its key. `sweep` is sent again and again, from when
@@ -80,8 +79,6 @@ class HeldKeys:
     async def _finish(self, held: _Held, time: float | None) -> None:
         ending = ("tap", held.name) if time is None else ("end", held.name, _ago(time))
         await self._app.do("hold", *ending)
-        if held.note and held.note.last:
-            await self._app.do(*held.note.last(None if time is None else time - held.since))
 
     async def sweep(self, time: float) -> None:
         for held in self._held.values():

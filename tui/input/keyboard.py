@@ -75,7 +75,7 @@ class Keyboard:
                 await app.do(*command)
         elif physical:
             await self.held.start_note(physical, time, played)
-        elif played.recorded and info.midi.entry and not (info.recording and info.playing):
+        elif played.enters or (info.midi.entry and not (info.recording and info.playing)):
             await self._auto_repeat.begin(key, time, None)  # the cursor cannot wait for a guess
             await app.do("hit", played.sound, "" if played.pitch is None else played.pitch)
         else:
@@ -105,7 +105,7 @@ class Keyboard:
         if not self.prefix:
             return "", ()
         named = (menu.name for menu in MENUS.values() if menu.prefix(app.keymap) == self.prefix)
-        order = app.view.TOPIC or "Tabs", "Tools", "Building", *TOPICS, ""
+        order = app.view.TOPIC or "Tabs", "Selecting", "Tools", "Building", *TOPICS, ""
         following = [(key, ACTIONS[name]) for key, name in app.keymap.after(self.prefix)]
         following.sort(key=lambda pair: order.index(pair[1].topic))
         hints = tuple((key, each.title, each.id) for key, each in following if each.when(app))
@@ -124,7 +124,7 @@ class Keyboard:
             own = ((keys, label, "") for keys, label in app.mode.hints(state))
             hints = (*leave, *own, self._hint("metronome", "Click"), play)
         else:
-            here = *self._ways_out(state), *app.view.hints(state)
+            here = *self._ways_out(state), *app.view.footer(state)
             hints = (play, *(self._hint(*hint) for hint in here))
         return (*(hint for hint in hints if hint[0]), self._hint("help", "Help"))
 

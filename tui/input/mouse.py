@@ -64,15 +64,16 @@ class Mouse:
                 await app.do(*app.view.nudge(app.state, hot.control, -1 if down else 1))
         return True
 
-    def _select(self, hot: Hotspot) -> None:
+    def _select(self, hot: Hotspot, *, extends: bool = False) -> bool:
         app = self._app
         app.say("")
         app.set_prefix("")
         app.clicked = dict(hot.select)
-        app.view.select(app.state, app.clicked)
+        return app.view.pressed(app.state, app.clicked, extends=extends)
 
     async def _press(self, hot: Hotspot, event: events.MouseDown) -> None:
-        self._select(hot)
+        if self._select(hot, extends=event.shift or event.ctrl or event.meta):
+            return
         if event.button == _RIGHT_BUTTON:
             if hot.right:
                 await self._app.act(hot.right)
@@ -90,7 +91,8 @@ class Mouse:
         if held.hot.drags and (any(cells) or held.dragged):
             held.dragged = True
             if command := app.view.drag(app.state, *cells):
-                await app.do(*command)
+                answer = await app.do(*command)
+                app.view.answered(app.state, answer)
         across, up = held.hot.travel
         moved = (event.x - held.x) / across if across else (held.y - event.y) / up
         if held.hot.control and held.position is not None and (moved or held.dragged):

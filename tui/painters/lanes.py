@@ -23,6 +23,13 @@ class LaneBlock(NamedTuple):
     sign: str = ""  # of its kind, where there is room
 
 
+class Shade(NamedTuple):
+    """The cells of a selection."""
+
+    columns: range
+    rows: range
+
+
 class Viewport(NamedTuple):
     """Which part of the lanes is shown."""
 
@@ -99,6 +106,8 @@ def body(
     playhead: int | None,
     standing_out: tuple[bool, ...],
     curve: tuple[float, ...],
+    shade: Shade | None,
+    marked: frozenset[Any],  # the keys of the selected blocks
 ) -> None:
     hot = Hotspot(
         at(lanes="body"), double="toggle", right="reset", wheel=("up", "down"), drags=True
@@ -113,26 +122,50 @@ def body(
             canvas.put(column, y, "│", "pad")
         if playhead is not None:
             canvas.put(playhead, y, "│", "playhead")
+    if shade:
+        _shade(canvas, shade)
     for block in (*blocks, *filter(None, [chosen])):
-        _block(canvas, viewport, block, block == chosen, playhead)
+        _block(canvas, viewport, block, block == chosen, block.key in marked, playhead)
     x, y = cursor
     if chosen is None:
-        canvas.put(x, y, "[]" if viewport.stride > 1 else "▪", "cursor bold")
+        canvas.put(
+            x, y, f"[{'':{viewport.stride - 2}}]" if viewport.stride > 1 else "▪", "cursor bold"
+        )
     elif chosen.length:
         canvas.restyle(
             x, y, viewport.stride, "page bold reverse" + " underline" * (not canvas.blends)
         )
 
 
+def _shade(canvas: Canvas, shade: Shade) -> None:
+    """Without shades of colour, it is dotted."""
+    start, end = max(shade.columns.start, 0), max(shade.columns.stop, 0)
+    blank = (" ", "text on pad") if canvas.blends else ("·", "page")
+    for row in canvas.cells[max(shade.rows.start, 0) : max(shade.rows.stop, 0)]:
+        row[start:end] = [
+            blank if glyph == " " else (glyph, "line on pad" if canvas.blends else ink)
+            for glyph, ink in row[start:end]
+        ]
+
+
 def _block(
-    canvas: Canvas, viewport: Viewport, block: LaneBlock, chosen: bool, playhead: int | None
+    canvas: Canvas,
+    viewport: Viewport,
+    block: LaneBlock,
+    chosen: bool,
+    marked: bool,
+    playhead: int | None,
 ) -> None:
     start, y = viewport.column(block.start), block.row - viewport.top
+    if marked:
+        block = block._replace(role="page")
     if not block.length:
-        canvas.put(start, y, "◆" if chosen else "●", "cursor bold" if chosen else block.role)
+        canvas.put(
+            start, y, "◆" if chosen or marked else "●", "cursor bold" if chosen else block.role
+        )
         return
     end = min(max(viewport.column(block.start + block.length), start + 1), canvas.width)
-    edge, start = "‹" if start < 0 else "▏", max(start, 0)
+    edge, start = "‹" if start < 0 else "•" if marked else "▏", max(start, 0)
     roomy = end - start > len(block.sign) + _LABEL_ROOM
     text = (
         edge

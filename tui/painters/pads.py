@@ -99,6 +99,14 @@ def grid(canvas: Canvas, origin: Pair, size: Pair, pads: tuple[PadFace, ...], mu
             canvas.spot(x, y, *size, pad.hot)
 
 
+def select(canvas: Canvas, origin: Pair, size: Pair, pad: PadFace, index: int, muted: bool) -> None:
+    """Draws a selected pad, with a bar on either side."""
+    x, y = _corner(origin, size, index)
+    _pad(canvas, x, y, size, pad, "page", muted)
+    for column in (x - 1, x + size[0]):
+        canvas.put(column, y + size[1] // 2, "│", "page")
+
+
 def point(
     canvas: Canvas,
     origin: Pair,

@@ -59,6 +59,7 @@ def grid_card(
     page: int,
     cursor: int | None,
     playhead: tuple[int, int] | None,
+    marked: range,  # the numbers of the selected steps
 ) -> None:
     step, stage = playhead or (0, 0)
     here, pad = tuning.bar.pages.place(step) if step else (0, -1)
@@ -66,6 +67,9 @@ def grid_card(
     shape = canvas.width, canvas.height, canvas.blends
     still, faces = _still_card(header, shape, tuning, track, tab, page, here)
     canvas.copy(still)
+    for index, number in enumerate(() if tab.stages else tuning.bar.pages.steps(page)):
+        if number in marked:
+            pads.select(canvas, _GRID_AT, _pad_size(canvas), faces[index], index, header.silent)
     pads.point(canvas, _GRID_AT, _pad_size(canvas), faces, cursor, playing, header.silent)
 
 

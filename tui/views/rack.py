@@ -18,13 +18,13 @@ from tui.painters.sound_card import step_control
 from tui.tabs import Row
 from tui.views.rack_pictures import RackPictures
 from tui.views.state import ViewState
+from tui.views.step_selecting import StepSelecting
 from tui.views.step_sources import source_view
-from tui.views.view import View
 
 _SIDE = 4  # pads
 
 
-class RackView(View):
+class RackView(StepSelecting):
     SHOWS_STEPS = True
     PARTS = ("_pictures",)
 
@@ -32,7 +32,13 @@ class RackView(View):
         self._pictures = RackPictures()
 
     def pictures(self, state: ViewState, area: Region) -> list[Picture]:
-        return self._pictures.of(state, area)
+        return self._pictures.of(state, area, self.marked_steps(state))
+
+    def can_select(self, state: ViewState) -> bool:
+        selection, sound = state.selection, state.maybe_sound
+        if sound is None or selection.fader is not None or selection.strip_id in selection.folded:
+            return False
+        return not (selection.tab(sound).rows or selection.tab(sound).stages)
 
     def control(self, state: ViewState) -> SettingControl | None:
         selection, sound = state.selection, state.maybe_sound
@@ -205,6 +211,8 @@ class RackView(View):
             ("next", "Sound"),
             ("previous_page next_page", "Page"),
             *(value if on_triggers else []),
+            ("piano_roll", "Notes"),
+            ("menu_copy", "Select"),
             ("presets", "Presets"),
             ("menu_tools", "Tools"),
             ("step_editor", "Locks"),

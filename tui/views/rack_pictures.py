@@ -1,6 +1,6 @@
 """The Rack, laid out as pictures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from textual.geometry import Region
 
@@ -37,7 +37,8 @@ class RackPictures:
         shown = self._cards[strip_id]
         return sounds[min(max(shown.stop if side > 0 else shown.start - 1, 0), len(sounds) - 1)].id
 
-    def of(self, state: ViewState, area: Region) -> list[Picture]:
+    def of(self, state: ViewState, area: Region, marked: Mapping[str, range]) -> list[Picture]:
+        """`marked` are the numbers of the selected steps, by sound id."""
         strips, selection = state.project.strips, state.selection
         if not strips:
             text = "An empty project. Press Enter to add a strip, for sounds."
@@ -62,7 +63,7 @@ class RackPictures:
         for index in shown:
             box = Region(area.x, y, area.width, heights[index])
             parts = (
-                self._open(state, index, box, pads)
+                self._open(state, index, box, pads, marked)
                 if index in unfolded
                 else _folded(state, index, box)
             )
@@ -81,7 +82,12 @@ class RackPictures:
         return {unfoldable[place] for place in shown}
 
     def _open(
-        self, state: ViewState, index: int, box: Region, pads: tuple[int, int]
+        self,
+        state: ViewState,
+        index: int,
+        box: Region,
+        pads: tuple[int, int],
+        marked: Mapping[str, range],
     ) -> Iterator[Picture]:
         strip, selection = state.project.strips[index], state.selection
         selected = strip.id == selection.strip_id
@@ -105,9 +111,8 @@ class RackPictures:
             return
         x = box.x + 1
         for place in shown:
-            yield _card(
-                state, strip, strip.sounds[place], Region(x, box.y + 1, widths[place], height)
-            )
+            sound, card = strip.sounds[place], Region(x, box.y + 1, widths[place], height)
+            yield _card(state, strip, sound, card, marked.get(sound.id, range(0)))
             x += widths[place]
         spare = Region(x + 1, box.y + 1, box.x + room - x - 1, height)
         yield from _melody(state, strip, spare)
@@ -198,7 +203,7 @@ def _leader(strip: Strip, bar: Metre) -> Sound | None:
     return next(playing, None)
 
 
-def _card(state: ViewState, strip: Strip, sound: Sound, box: Region) -> Picture:
+def _card(state: ViewState, strip: Strip, sound: Sound, box: Region, marked: range) -> Picture:
     selection, project = state.selection, state.project
     selected = sound.id == selection.sound_id
     has_cursor = selected and selection.fader is None
@@ -216,7 +221,7 @@ def _card(state: ViewState, strip: Strip, sound: Sound, box: Region) -> Picture:
     tuning = tuning.but(metre=project.metre)
     steps = header, tuning, strip.current.track(sound.id), tab, selection.page(sound)
     grid = *steps, selection.pad if has_cursor else None, state.playhead(strip, sound)
-    return Picture(*box, sound_card.grid_card, grid, place)
+    return Picture(*box, sound_card.grid_card, (*grid, marked), place)
 
 
 def _drawing(state: ViewState, strip: Strip, sound: Sound, tab: Tab) -> sound_card.Drawing | None:

@@ -1,11 +1,15 @@
 """The song table: a row for each slice, and a column for each strip and each sound in use."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from rich.cells import cell_len
 from textual.geometry import Region
 
+from engine.commands import words
+from engine.commands.selection.slices import Slices
+from engine.commands.selection.things import Area, Item
 from engine.model.arrangement.arranging import running_time
 from engine.model.arrangement.song import Slice
 from engine.model.errors import listed
@@ -14,7 +18,8 @@ from tui.control import SettingControl, Words
 from tui.painters import bars, table
 from tui.painters.canvas import Picture, at
 from tui.painters.table import Cell
-from tui.views import rack_layout
+from tui.views import rack_layout, selecting
+from tui.views.selecting import Selecting
 from tui.views.song_columns import (
     OWN,
     Column,
@@ -25,15 +30,15 @@ from tui.views.song_columns import (
     pinned_in,
 )
 from tui.views.state import ViewState
-from tui.views.view import View
 from tui.wording import counted
 
 _MOST_PADDING = 4  # columns
 _OUTLINE = 3  # rows
 
 
-class SongTable(View):
+class SongTable(Selecting):
     TOPIC = "Song"
+    SIDEWAYS = False
 
     def __init__(self) -> None:
         self.row = self.column = 0
@@ -92,6 +97,31 @@ class SongTable(View):
         elif column.scope == "part":
             state.selection.strip_id = project.strip_named(column.part).id
 
+    def things(self, state: ViewState) -> Slices:
+        return Slices(state.project)
+
+    def can_select(self, state: ViewState) -> bool:
+        return self.slice(state) is not None
+
+    def cell(self, state: ViewState) -> selecting.Cell:
+        return selecting.Cell(self.row, self.row + 1, 0)
+
+    def go_to_item(self, state: ViewState, item: Item, time: float) -> None:
+        self.select(state, {"row": int(item.start)})
+
+    def value_name(self, state: ViewState) -> str:
+        column = self.columns(state)[self.column]
+        if column.part:
+            return words.join(column.scope, column.part, column.field)
+        return column.field or "bars"
+
+    def bar_around(self, state: ViewState, time: float) -> tuple[float, float]:
+        """Here, the nearest thing to a bar is a slice."""
+        return time, min(time + 1, len(state.project.song.slices))
+
+    def heading(self, state: ViewState, area: Area, across: int, down: int) -> tuple[float, int]:
+        return down, 0
+
     def enter(self, state: ViewState) -> Words | str | None:
         if self.slice(state) is None:
             return "link_slice"
@@ -128,13 +158,14 @@ class SongTable(View):
         in_charge = state.project.mode == "song"
         return [
             *[("song", "Play the song")] * (not in_charge),
-            *[("slice_update", "Update")] * bool(self.differing(state)),
+            *[("move_update", "Update")] * bool(self.differing(state)),
             *[("slice_unpin", "Unpin")] * bool(self.pinned(state)),
             ("slice_go", "Go"),
             *cell,
             ("link_slice", "Add slice"),
-            ("slice_clone", "Clone"),
-            ("slice_up slice_down", "Move"),
+            ("duplicate", "Duplicate"),
+            ("menu_copy", "Select"),
+            ("move_up move_down", "Move"),
             ("back", "Rack"),
             ("add_slice", "New"),
             ("remove_slice", "Delete"),
@@ -178,9 +209,12 @@ class SongTable(View):
             Picture(x, area.y + 1, width, 1, table.row, (titles, None, "")),
             *_counter(state, area),
         ]
+        marked = self.marked(state)
         for y, index in enumerate(down, area.y + 2):
             row, place = slices[index], at(row=index)
             cells = cells_of(project, row, shown)
+            if marked and marked.area.holds(index + 1, index, 0):
+                cells = tuple(map(_selected, cells))
             cursor = self.column if index == self.row else None
             pictures.append(
                 Picture(x, y, width, 1, table.row, (cells, cursor, "rename_slice"), place)
@@ -199,6 +233,10 @@ class SongTable(View):
             box = Region(area.x + 2, area.bottom - 1 - _OUTLINE, area.width - 4, _OUTLINE)
             pictures += _outline(state, box, self.row)
         return pictures
+
+
+def _selected(cell: Cell) -> Cell:
+    return replace(cell, ink="page bold reverse", mark=cell.mark if cell.column else "•")
 
 
 def _playing(state: ViewState) -> tuple[int, int] | None:

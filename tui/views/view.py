@@ -1,7 +1,7 @@
 """The interface of a view, used by the keys, the mouse and the window."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from textual.geometry import Region
@@ -17,9 +17,7 @@ class PlayedNote(NamedTuple):
 
     sound: str  # a name
     pitch: int | None = None  # None is the sound's own
-    recorded: bool = True  # whether the rig's recording and step entry write it
-    first: Words | None = None  # a command for the press
-    last: Callable[[float | None], Words] | None = None  # for the release, from the seconds held
+    enters: bool = False  # it is written at the cursor, even without step entry
 
 
 class View(ABC):
@@ -70,6 +68,36 @@ class View(ABC):
     def drag(self, state: ViewState, across: int, down: int) -> Words | None:
         """The command for a drag of some cells from where the mouse went down."""
         return None
+
+    def pressed(self, state: ViewState, place: Mapping[str, Any], *, extends: bool) -> bool:
+        """Takes a press of the mouse. Returns whether it only extended a selection."""
+        self.select(state, place)
+        return False
+
+    def answered(self, state: ViewState, answer: Any) -> None:  # noqa: B027
+        """Takes the rig's answer to a drag's command."""
+
+    def unmark(self, state: ViewState) -> bool:
+        """Drops the selection. Returns whether there was one."""
+        return False
+
+    def settle(self, state: ViewState) -> None:  # noqa: B027
+        """Called before the view is used, to follow what has changed elsewhere."""
+
+    def focus(self, state: ViewState) -> Words | None:
+        """The command that tells the rig where played notes are to be written."""
+        sound = state.maybe_sound
+        return ("focus", sound.name, state.selection.step(sound)) if sound else None
+
+    def followed(self, state: ViewState) -> None:  # noqa: B027
+        """Called when the rig has moved the cursor, as step entry does."""
+
+    def context(self, state: ViewState) -> str:
+        """The line above the footer."""
+        return self.describe(state)
+
+    def footer(self, state: ViewState) -> list[tuple[str, str]]:
+        return self.hints(state)
 
     def clear(self, state: ViewState) -> Words | str | None:
         control = self.control(state)

@@ -49,7 +49,7 @@ def window(state: ViewState, view: View, status: WindowStatus, size: Size) -> li
         *_transport(state, width),
         *banner,
         *view.pictures(state, Region(0, top, width, height - top - 2)),
-        *_context_line(view.describe(state), status.views, Region(0, height - 2, width, 1)),
+        *_context_line(view.context(state), status.views, Region(0, height - 2, width, 1)),
         Picture(0, height - 1, width, 1, bars.footer, (states, status.hints)),
     ]
     if following := status.menu[1]:

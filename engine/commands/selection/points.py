@@ -1,5 +1,6 @@
 """The points of an automation clip."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -44,6 +45,10 @@ class Points(Things):
         before = points[first.key - 2].beat if first.key > 1 else 0
         after = points[last.key].beat if last.key < len(points) else LAST_BEAT
         return before - first.start, after - last.start
+
+    def headroom(self, items: Sequence[Item]) -> tuple[int, int]:
+        heights = [100 * self._kind.position(self.value(item, "value")) for item in items]
+        return -math.ceil(min(heights)), math.ceil(100 - max(heights))
 
     def lifted(self, items: Sequence[Item], rows: int) -> list[Item]:
         kind = self._curve.field.kind

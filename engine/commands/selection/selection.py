@@ -122,18 +122,10 @@ def move(session: Session, selection: str, time: str, rows: str = "0") -> Answer
         run = Carried(session.project, selection, session.project, selection)
         session.history.end_gesture()
     start = read(run.before, run.origin)
-    total = run.time + by[0], run.rows + by[1]
-    edit = transforms.moved(start, *total)
-    answer = _apply(session, start.things, edit, gesture="move")
-    gone, come = edit.gone[0], edit.come[0]
-    # A move that met an edge does not count, or the way back would start beyond it.
-    lifted = come.row - gone.row if start.things.rows[1:] else max(min(total[1], 100), -100)
-    session.performance.carried = run._replace(
-        project=session.project,
-        selection=answer["selection"],
-        time=come.start - gone.start,
-        rows=lifted,
-    )
+    total = transforms.within_edges(start, run.time + by[0], run.rows + by[1])
+    answer = _apply(session, start.things, transforms.moved(start, *total), gesture="move")
+    after = session.project, answer["selection"]
+    session.performance.carried = Carried(run.before, run.origin, *after, *total)
     return answer
 
 

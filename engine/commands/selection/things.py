@@ -123,10 +123,12 @@ class Things(ABC):
         """How far some items, in time order, can move earlier (below 0) and later."""
         return -items[0].start, self.last - self.COUNTED - items[-1].start
 
-    def lifted(self, items: Sequence[Item], rows: int) -> list[Item]:
-        """The items on later rows, as far as they can go together."""
+    def headroom(self, items: Sequence[Item]) -> tuple[int, int]:
+        """The same, in rows."""
         used = [item.row for item in items]
-        rows = min(max(rows, self.rows[0] - min(used)), self.rows[-1] - max(used))
+        return self.rows[0] - min(used), self.rows[-1] - max(used)
+
+    def lifted(self, items: Sequence[Item], rows: int) -> list[Item]:
         return [item._replace(row=item.row + rows) for item in items]
 
     def transposed(self, items: Sequence[Item], to: Callable[[int], int]) -> list[Item]:

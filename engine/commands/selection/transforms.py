@@ -61,10 +61,14 @@ def duplicated(selected: Selected) -> Edit:
     return edit._replace(area=edit.area._replace(rows=area.rows))
 
 
+def within_edges(selected: Selected, time: float, rows: int) -> tuple[float, int]:
+    """As much of a move as there is room for."""
+    things, items = selected.things, filled(selected)
+    return clamp(time, *things.room(items)), int(clamp(rows, *things.headroom(items)))
+
+
 def moved(selected: Selected, time: float, rows: int) -> Edit:
-    """It stops at the edges."""
     (things, area), items = selected, filled(selected)
-    time = clamp(time, *things.room(items))
     come = [item._replace(start=item.start + time) for item in things.lifted(items, rows)]
     lift = come[0].row - items[0].row
     new_rows = area.rows and range(

@@ -198,7 +198,7 @@ async def test_keys_leave_alone_what_the_view_does_not_show(opened):
     async with opened() as deck:
         await deck.press("B T enter a u t o enter enter")
         before = deck.project
-        await deck.press("c } m d s 2 X p r t")
+        await deck.press("} m d s 2 X p r t")
         await deck.shows("does not apply here")
         await deck.press("escape escape e shift+right c ) escape")
         assert deck.project is before
@@ -215,6 +215,8 @@ async def test_the_piano_records_into_the_roll(opened):
 async def test_a_point_stays_chosen_when_it_meets_its_neighbour(opened):
     async with opened() as deck:
         await deck.press("T enter a u t o enter enter l l enter l l enter , , , , J")
+        await deck.shows("Nothing changed")
+        deck.app.say("")
         await deck.shows("Point 3 at 1.2")
 
 

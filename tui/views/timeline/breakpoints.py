@@ -6,6 +6,8 @@ from typing import Any
 from textual.geometry import Region
 
 from engine.commands.arrangement.clips import described
+from engine.commands.selection.points import Points
+from engine.commands.selection.things import Area, Item
 from engine.model.arrangement import automation
 from engine.model.arrangement.timeline import AutomationContent, Clip, Point
 from engine.model.fields import Field
@@ -24,6 +26,7 @@ class Breakpoints(Lanes):
     """Rows are levels of the setting's fader. A point is chosen by its beat alone."""
 
     GUTTER = 10
+    SELECTS_ROWS = False
 
     def __init__(self, parent: TimelineView, clip: int) -> None:
         super().__init__(parent, 0.125)
@@ -80,9 +83,23 @@ class Breakpoints(Lanes):
         here = list(self.blocks(state, self.beat, self.cell_end(state)))
         return min(here, key=lambda b: (b.key != self._held, abs(b.row - self.row)), default=None)
 
-    def moving(self, state: ViewState, block: LaneBlock, start: float, row: int) -> Words:
-        level = (self._level(state, row),) if row != block.row else ()
-        return "point", "move", self._parts(state)[0].name, block.key, start, *level
+    def things(self, state: ViewState) -> Points:
+        return Points(state.project, self._parts(state)[0].name)
+
+    def value_name(self, state: ViewState) -> str:
+        return "value"
+
+    def thing_row(self, row: int) -> int:
+        return 0
+
+    def heading(self, state: ViewState, area: Area, across: int, down: int) -> tuple[float, int]:
+        return super().heading(state, area, across, 0)[0], round(-100 * down / (self._levels - 1))
+
+    def go_to_item(self, state: ViewState, item: Item, time: float) -> None:
+        self.beat, self._held = self.time_grid(state).floor(time), item.key
+        if item.value:
+            field = self._parts(state)[1]
+            self.row = self._row_of(field, automation.legal(field, item.value.value))
 
     def playhead(self, state: ViewState) -> float | None:
         return within(self._parts(state)[0], self._home.playhead(state))
@@ -137,7 +154,7 @@ class Breakpoints(Lanes):
         return [
             ("back", "Back"),
             ("toggle", "Point"),
-            ("block_left block_right block_up block_down", "Move"),
+            ("move_left move_right move_up move_down", "Move"),
             ("more less", "Value"),
             ("reset", "Delete"),
             ("next", "Next point"),

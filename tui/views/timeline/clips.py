@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 
 from engine.commands.arrangement.clips import described
+from engine.commands.selection.clips import Clips
+from engine.commands.selection.things import Area
 from engine.model.arrangement.bars import timeline_bars
 from engine.model.arrangement.timeline import MAIN, ROWS, Clip, Sequence, SequenceContent
 from engine.model.bars.lines import BarLines
 from engine.sequencer.clock import BEAT
 from tui.control import SettingControl, Words
 from tui.painters.lanes import LaneBlock
+from tui.views.selecting import Cell
 from tui.views.state import ViewState
 from tui.views.timeline.lanes import Lanes
 from tui.views.view import View
@@ -110,14 +113,21 @@ class TimelineView(SequenceView):
                 sign, role = ("×", "line") if clip.mute else (sign, role)
                 yield LaneBlock(clip.id, clip.start, clip.length, clip.row, clip.name, role, sign)
 
-    def _name(self, state: ViewState, block: LaneBlock) -> str:
-        return next(clip.name for clip in self.sequence(state).clips if clip.id == block.key)
+    def things(self, state: ViewState) -> Clips:
+        return Clips(state.project, self.sequence(state).name)
 
-    def moving(self, state: ViewState, block: LaneBlock, start: float, row: int) -> Words:
-        return "clip", "move", self._name(state, block), start, row
+    def value_name(self, state: ViewState) -> str:
+        return "gain"
 
-    def resizing(self, state: ViewState, block: LaneBlock, length: float) -> Words:
-        return "clip", "resize", self._name(state, block), length
+    def between(self, state: ViewState, one: Cell, other: Cell) -> Area:
+        """It takes the whole of every clip that it touches."""
+        area = super().between(state, one, other)
+        near = self.blocks(state, area.start, area.end)
+        touched = [block for block in near if area.rows and block.row in area.rows]
+        start = min([area.start, *(block.start for block in touched)])
+        end = max([area.end, *(block.start + block.length for block in touched)])
+        grown = (start, end) != area[:2]
+        return Area(start, end, area.rows, frozenset(b.key for b in touched) if grown else None)
 
     def control(self, state: ViewState) -> SettingControl | None:
         clip = self.clip(state)
@@ -160,9 +170,10 @@ class TimelineView(SequenceView):
             *start,
             ("toggle", "Open"),
             ("reset", "Delete"),
-            ("block_left block_right block_up block_down", "Move"),
-            ("block_shorter block_longer", "Length"),
-            ("block_clone", "Clone"),
+            ("move_left move_right move_up move_down", "Move"),
+            ("shorten lengthen", "Length"),
+            ("duplicate", "Duplicate"),
+            ("menu_copy", "Select"),
             ("clip_editor", "Settings"),
             *around,
         ]

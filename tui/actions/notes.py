@@ -1,0 +1,80 @@
+"""Actions that open the piano roll, and those that only it has."""
+
+from contextlib import suppress
+from functools import partial
+
+from engine.model.arrangement.timeline import PatternContent, SequenceContent
+from engine.model.errors import UserError
+from tui.actions.context import ActionContext
+from tui.actions.registry import action, sees_sound
+from tui.actions.selection.asking import ask
+from tui.views.notes.pattern_roll import PatternRoll
+from tui.views.notes.roll import LANES, NoteRoll
+from tui.views.timeline.clips import TimelineView
+from tui.views.turing_roll import TuringRoll
+
+_in_roll = partial(action, topic="Notes", when=lambda app: isinstance(app.view, NoteRoll))
+
+
+def _roll(app: ActionContext) -> NoteRoll:
+    assert isinstance(app.view, NoteRoll)
+    return app.view
+
+
+def _has_roll(app: ActionContext) -> bool:
+    return sees_sound(app) or isinstance(app.view, NoteRoll | TimelineView)
+
+
+@action("piano_roll", "Notes: the piano roll of the sound, or the clip", "Views", _has_roll)
+async def _open(app: ActionContext) -> None:
+    view, state = app.view, app.state
+    if isinstance(view, NoteRoll | TuringRoll):
+        app.view = view.parent or app.rack
+        return
+    if isinstance(view, TimelineView):
+        match (clip := view.clip(state)) and clip.content:
+            case SequenceContent(key) if state.project.timeline.sequence(key).sound:
+                await app.act("open_clip")
+                return
+            case PatternContent():
+                await app.act("open_clip")
+            case _:
+                raise UserError("put the cursor on a clip of notes, or of a pattern")
+    roll = TuringRoll() if app.state.sound.step_source.generates else PatternRoll()
+    roll.parent = None if view is app.rack else view
+    app.selection.fader = None
+    app.view = roll
+
+
+@action("add_note", "Add a note at the cursor", when=lambda app: isinstance(app.view, NoteRoll))
+async def _add_note(app: ActionContext) -> None:
+    roll, state = _roll(app), app.state
+    await app.do(*roll.adding(state))
+    if not state.info.playing:
+        with suppress(UserError):  # it is muted
+            await _hear(app)
+
+
+@_in_roll("hear_note", "Hear the cursor's note")
+async def _hear(app: ActionContext) -> None:
+    await app.do("audition", _roll(app).sound(app.state).name, _roll(app).pitch)
+
+
+@_in_roll("note_slide", "Slide to the note, or not")
+async def _slide(app: ActionContext) -> None:
+    slides = all(item.value.slide for item in _roll(app).selected(app.state).items())
+    await ask(app, "set", "slide", "off" if slides else "on")
+
+
+async def _turn_lane(by: int, app: ActionContext) -> None:
+    roll = _roll(app)
+    roll.lane = LANES[(LANES.index(roll.lane) + by) % len(LANES)]
+
+
+_in_roll("next_lane", "Next lane: velocity, length, chance, slide")(partial(_turn_lane, 1))
+_in_roll("previous_lane", "Previous lane")(partial(_turn_lane, -1))
+
+
+@action("show_lane", "Show the lane that was clicked")
+async def _show_lane(app: ActionContext) -> None:
+    _roll(app).lane = app.clicked["lane"]

@@ -1,0 +1,1 @@
+"""The one set of keys for steps, notes, points, clips and slices."""

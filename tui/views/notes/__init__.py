@@ -1,0 +1,1 @@
+"""The piano roll, for the steps of a pattern and for a sequence on the timeline."""
