@@ -23,7 +23,10 @@ Parts = dict[str, Raw]
 
 MAX_KEYS = 1000  # in an object; the most that a project needs is one for each sound
 MAX_VALUE = 3 * MB  # a sound whose layers all have the longest path takes 2.1 MB
-_LONGEST_KEY = 1000  # characters
+_SMALL = 1 << 16  # bytes in an object that is split before its keys are counted
+_PARTS, _ITEMS = msgspec.json.Decoder(Parts), msgspec.json.Decoder(list[Raw])
+_encode = msgspec.json.Encoder().encode
+_BACKSLASH, _COLON = b"\\:"
 _STARTS = {"null": b"n", "bool": b"tf", "array": b"[", "object": b"{", "str": b'"'}  # of a value
 _MOST_COMMAS = 1_000_000  # in a list that is split before its length is known
 
@@ -38,13 +41,19 @@ class _Members(list[tuple[str, Any]]):
 
 def split_object(raw: Raw | bytes) -> Parts:
     """An object's members, still undecoded. Faults of syntax and type are raised as msgspec's."""
+    if len(raw) <= _SMALL:
+        parts = _PARTS.decode(raw)
+        if len(parts) <= MAX_KEYS and _lost_no_key(parts, bytes(raw)):
+            return parts
     keys: dict[str, None] = {}
 
     def note(_: type, key: str) -> _Key:
         if key in keys:
             raise _twice(key)
-        if len(keys) >= MAX_KEYS or len(key) > _LONGEST_KEY:
-            raise UserError(f"it passes the limit of {MAX_KEYS} keys, of {_LONGEST_KEY} characters")
+        if len(keys) >= MAX_KEYS or len(key) > _SMALL:
+            raise UserError(
+                f"it passes the limit of {MAX_KEYS} keys, or of {_SMALL // 1024} KB in one"
+            )
         keys[key] = None
         return _Key(key)
 
@@ -62,8 +71,8 @@ def parts_of(raw: Raw) -> Parts:
 def items_of(raw: Raw, limit: int) -> list[Raw] | None:
     """A list's items, still undecoded. None if there are too many to count."""
     try:
-        if not _may_be_huge(raw):
-            return msgspec.json.decode(raw, type=list[Raw])
+        if len(raw) <= _MOST_COMMAS or not _may_be_huge(raw):
+            return _ITEMS.decode(raw)
         row = msgspec.json.decode(raw, type=_row_of(limit))
     except (msgspec.DecodeError, RecursionError) as error:
         if "at most length" in str(error):
@@ -75,7 +84,7 @@ def items_of(raw: Raw, limit: int) -> list[Raw] | None:
 def _may_be_huge(raw: Raw) -> bool:
     view = memoryview(raw)
     counts = (bytes(view[at : at + MB]).count(b",") for at in range(0, len(view), MB))
-    return len(view) > _MOST_COMMAS and any(total > _MOST_COMMAS for total in accumulate(counts))
+    return any(total > _MOST_COMMAS for total in accumulate(counts))
 
 
 @cache
@@ -91,12 +100,17 @@ def decode(raw: Raw | bytes, kind: Any) -> Any:
         raise UserError(f"it is larger than the limit of {MAX_VALUE // MB} MB for one value")
     try:
         value, data = _decoder(kind).decode(raw), bytes(raw)
-        # Each key has a colon, so none was lost if all come back. An escape could hide one.
-        if b"\\u" in data or msgspec.json.encode(value).count(b":") != data.count(b":"):
+        if not _lost_no_key(value, data):
             _refuse_repeats(data)
     except (msgspec.DecodeError, RecursionError) as error:
         raise _worded(error, raw) from None
     return value
+
+
+def _lost_no_key(value: object, data: bytes) -> bool:
+    """A quick test that may wrongly say no. Each key has a colon, so none was lost if all come
+    back. Only an escape could add one."""
+    return _BACKSLASH not in data and _encode(value).count(_COLON) == data.count(_COLON)
 
 
 @cache
