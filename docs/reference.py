@@ -14,7 +14,7 @@ from engine.model.fields import Field, fields_of
 from engine.model.pattern import Step
 from engine.model.sound import Distortion, Route
 from engine.storage import library, projects
-from tui.actions.registry import ACTIONS, TOPICS, listed
+from tui.actions.registry import ACTIONS, HOLDS, TOPICS, listed
 from tui.keymap import built_in_keymap, built_in_keymaps
 
 FOLDER = Path(__file__).parent
@@ -80,7 +80,8 @@ def keys() -> str:
     maps = {"qwerty": maps["qwerty"], **maps}
     parts = [
         "# Keys",
-        "`g v` means `g`, then `v`. [The app](app.md#your-own-keys) tells how to remap.",
+        "`g v` means `g`, then `v`. [The app](app.md#your-own-keys) tells how to remap. "
+        "† marks an action that lasts [while its key is held](app.md#holding-keys).",
     ]
     for topic in TOPICS:
         rows = []
@@ -89,7 +90,8 @@ def keys() -> str:
                 " ".join(f"`{' '.join(k)}`" for k in m.bindings[action.id]) for m in maps.values()
             ]
             others = ("" if label == bound[0] else label for label in bound[1:])
-            rows.append((action.title, bound[0], *others, f"`{action.id}`"))
+            title = action.title + " †" * (action.id in HOLDS)
+            rows.append((title, bound[0], *others, f"`{action.id}`"))
         parts += [
             f"## {topic}",
             table(("Action", "Key", *map(str.upper, list(maps)[1:]), "Id"), rows),

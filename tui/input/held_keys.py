@@ -1,6 +1,6 @@
 """The keys that hold something in the rig: a note, the fill, a mute or a filter's sweep."""
 
-import secrets
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -96,7 +96,7 @@ class HeldKeys:
 
 
 def _new_name() -> str:
-    return secrets.token_hex(4)
+    return os.urandom(4).hex()
 
 
 def _ago(time: float) -> float:
