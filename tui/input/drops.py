@@ -85,7 +85,6 @@ async def _add_audio(app: ActionContext, do: Do, path: Path, *, alone: bool) -> 
             "clip", "add", name, "audio", state.strip.name, path, view.beat, "auto", view.row, home
         )
         view.row += not alone
-        await app.act("start_timeline")
         return f"Added the clip {name}, which plays through {state.strip.name}"
     sound = state.maybe_sound if view.SHOWS_SOUND else None
     replaces = alone and isinstance(view, SoundEditor)

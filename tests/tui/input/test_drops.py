@@ -68,12 +68,15 @@ async def test_several_files_are_one_undo_step_and_each_refusal_is_named(opened,
 
 async def test_a_file_dialog_takes_every_form_pasted_or_typed(opened, stock):
     async with opened(commands="strip add A\nsound add A Loop sampler") as deck:
+        await deck.press("g f x")
         for turn, form in enumerate(FORMS.values()):
             path = stock / ("a loop.wav", "A loop.wav")[turn % 2]
-            await deck.post(*key_events("g f x"), Paste(form(path)), *key_events("enter"))
-            assert deck.sound("Loop").sample == str(path)
+            await deck.post(Paste(form(path)))
+            assert deck.app.dialog.chosen.value == path
+        await deck.post(Paste(QUOTED(stock / "a loop.wav")), *key_events("enter"))
+        assert deck.sound("Loop").sample == str(stock / "a loop.wav")
         await deck.press("W")
-        await deck.type(FORMS["backslashes"](stock))
+        await deck.type("c/Bob\\'s\\ stuff ")
         await deck.press("enter n e w enter")
         assert (stock / "new.stepdeck").exists()
         await deck.post(*key_events("o"), Paste(QUOTED(stock / "a set.stepdeck") * 2))

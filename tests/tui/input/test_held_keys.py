@@ -69,7 +69,9 @@ async def test_a_chord_ends_key_by_key_whatever_has_been_selected_since(opened, 
 
 async def test_the_piano_roll_gets_true_lengths(opened, link):
     async with opened() as deck:
-        await deck.press("T enter n o t enter L e a enter O A space")
+        await deck.press("T enter n o t enter L e a enter")
+        deck.run("set project mode timeline")
+        await deck.press("O A space")
         terminal = link(deck)
         heard = Listener(deck, terminal)
         await terminal.send(ANSWER + KITTY.down("a"))
