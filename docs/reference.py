@@ -155,6 +155,7 @@ def parameters() -> str:
             _fields(fields, general),
         ]
     others = (
+        ("`step-note`", "`length`, `velocity`, `chance` and `slide`, as for a step"),
         ("`stage`", "`gate`, `pitch`"),
         ("`cell`", "`snapshot` (a name, or - for none) and `mute` (on, off or -)"),
         ("`part`", "`pattern` (a name, or - for none) and `mute` (on, off or -)"),

@@ -16,8 +16,10 @@ class StepSelecting(Selecting):
         return state.maybe_sound is not None
 
     def cell(self, state: ViewState) -> Cell:
-        number = state.selection.step(state.sound)
-        return Cell(number - 1, number, _row_of(state, state.sound))
+        """It reads the selection, since the cursor may have moved since `state.sound` was found."""
+        sound = state.project.sound_with_id(state.selection.sound_id)
+        number = state.selection.step(sound)
+        return Cell(number - 1, number, _row_of(state, sound))
 
     def go_to_item(self, state: ViewState, item: Item, time: float) -> None:
         sound, selection = self.things(state).sound_on(item.row), state.selection

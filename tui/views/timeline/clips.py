@@ -117,7 +117,7 @@ class TimelineView(SequenceView):
         return Clips(state.project, self.sequence(state).name)
 
     def value_name(self, state: ViewState) -> str:
-        return "gain"
+        return "length"
 
     def between(self, state: ViewState, one: Cell, other: Cell) -> Area:
         """It takes the whole of every clip that it touches."""
