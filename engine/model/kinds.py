@@ -277,6 +277,12 @@ class Switch(Choice):
 class Ratio(Choice):
     """One of a few fractions, typed as 3/4 or 0.75."""
 
+    rare: tuple[float, ...] = ()  # options that keys pass over
+
+    def nudged(self, value: Any, clicks: int) -> Any:
+        usual = (option for option in self.options if option == value or option not in self.rare)
+        return Choice(tuple(usual)).nudged(value, clicks)
+
     def read(self, word: str) -> Any:
         if word.lower() in self.aliases:
             return self.aliases[word.lower()]

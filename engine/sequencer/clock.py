@@ -39,9 +39,9 @@ def swung(tick: int, swing: float, bars: Bars) -> int:
     triplets. An odd step at the end of a bar stays as it is."""
     if swing == 50:
         return tick
-    bar = bars.bar_at(tick)
-    within = (tick - bars.start_of(bar)) % (2 * STEP)
-    if tick - within + 2 * STEP > bars.start_of(bar + 1):
+    start, end = bars.around(tick)
+    within = (tick - start) % (2 * STEP)
+    if tick - within + 2 * STEP > end:
         return tick
     return tick + round((swing / 50 - 1) * min(within, 2 * STEP - within))
 

@@ -17,6 +17,7 @@ class Loop(NamedTuple):
 
     track: Track
     origin: int  # the tick on which the pattern started
+    steady_length: int  # steps; 0 if a change of metre may change it
     reach: int  # the steps that a loop of automatic length must hold
     step_ticks: int
     sync_ticks: int  # 0 when running free
@@ -28,15 +29,16 @@ class Loop(NamedTuple):
     def of(cls, track: Track, origin: int, sync: int, seed: int, bars: Bars) -> "Loop":
         step_ticks = round(STEP / track.speed)
         sync_steps = -(-sync * STEP // step_ticks)
-        reach = track.length or track.reach()
-        return cls(track, origin, reach, step_ticks, sync * STEP, sync_steps, seed, bars)
+        reach, last = track.length or track.reach(), bars.sections[-1]
+        length = track.length or last.metre.whole_bars(reach) * (last.start * STEP <= origin)
+        return cls(track, origin, length, reach, step_ticks, sync * STEP, sync_steps, seed, bars)
 
     def pass_at(self, tick: int) -> tuple[int, int]:
         """The count from which the loop has been going round at a tick, and its length then."""
-        if self.track.length:
-            return 0, self.reach
+        if self.steady_length:
+            return 0, self.steady_length
         start, _, metre = self.bars.section_at(max(tick, self.origin))
-        return start and self.count_from(start * STEP), metre.whole_bars(self.reach)
+        return self.count_from(start * STEP), metre.whole_bars(self.reach)
 
     def ticks_at(self, tick: int) -> int:
         """How long one pass takes."""
@@ -63,7 +65,9 @@ class Loop(NamedTuple):
 
     def number(self, count: int) -> int:
         """Which step is played, from 1. A number beyond the last step is a rest."""
-        first, length = self.pass_at(self.tick(count))
+        first, length = 0, self.steady_length
+        if not length:
+            first, length = self.pass_at(self.tick(count))
         place = self.place(count, length, first)
         return (self.track.top + place) % STEPS + 1 if place < STEPS else place + 1
 
@@ -73,7 +77,7 @@ class Loop(NamedTuple):
 
     def place(self, count: int, length: int, first: int = 0) -> int:
         """The place reached in a loop of some length, in the track's direction."""
-        within = min(count % self.sync_steps if self.sync_steps else count, count - first)
+        within = min(count % self.sync_steps, count - first) if self.sync_steps else count - first
         match self.track.direction:
             case "forward":
                 return within % length

@@ -101,6 +101,13 @@ def test_steps_are_edited_and_lit_and_the_playhead_moves(pads, sim):
     assert sim.do("get step Snare 33 active") is True
 
 
+def test_each_two_rows_are_a_page_of_the_metre(pads, sim):
+    sim.do("set project metre 7/8")
+    for place in ((4, 1), (1, 5), (1, 6), (2, 0)):
+        pads.tap(*place)
+    assert sim.do("get steps Snare") == ".............xx............."
+
+
 def test_a_pattern_is_launched_and_flashes_until_it_lands(pads, sim):
     sim.do("play")
     sim.wait(0.1)

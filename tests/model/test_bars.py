@@ -73,6 +73,14 @@ def test_a_position_that_does_not_exist_is_refused(text, why):
         CHANGING.read(text)
 
 
+@pytest.mark.parametrize(
+    ("start", "end", "text"),
+    [(0, 11.5, "3 bars"), (8, 12.5, "1 bar 2 beats"), (0, 0.25, "0.25 beats"), (9, 9.5, "1 beat")],
+)
+def test_a_length_is_shown_in_bars_and_the_metres_beats(start, end, text):
+    assert CHANGING.show_length(start, end) == text
+
+
 def test_keys_move_through_the_usual_metres_from_any_other():
     kind = TimeSignature(none="keep")
     assert [kind.nudged("4/4", -1), kind.nudged("10/8", 1)] == ["3/4", "11/8"]

@@ -1,11 +1,14 @@
 import json
+from random import Random
 
 import pytest
 
 from engine.model.errors import UserError
-from engine.sequencer.events import Click
+from engine.render import script
+from engine.render.job import Render
+from engine.sequencer.events import Click, Note
 from engine.storage import projects
-from tests.studio import STEP, Studio
+from tests.studio import RATE, STEP, Studio
 
 
 @pytest.fixture
@@ -201,3 +204,21 @@ def test_a_format_1_loop_keeps_its_length_under_a_long_last_note(tmp_path):
         path = tmp_path / f"{number}.stepdeck"
         path.write_text(json.dumps({"format": number, "strips": [strip]}))
         assert Studio(projects.load(path)).take(bars=2).when("Pad") == onsets
+
+
+@pytest.mark.parametrize("mode", ["pattern", "song", "timeline"])
+def test_no_run_of_changes_drops_or_doubles_a_step(song, mode):
+    song.do("set project song_loop on\nclip add P pattern Strip 'Pattern 1' 0 64")
+    song.do(f"set project mode {mode}\nset step All 1 nudge -0.25")
+    rng, edits = Random(mode), ["set project metre {}", "set slice B metre {}"]
+    edits += ["metre set 12 {}", "metre set 21.25 {}", "slice go C", "fill once"]
+    metres = ("1/16", "7/16", "5/8", "3/4", "2/2")
+    lines = [
+        f"@{beat / 10} {rng.choice(edits).format(rng.choice(metres))}"
+        for beat in sorted(rng.sample(range(400), 60))
+    ]
+    events, job = [], Render.silent(song.project, RATE)
+    job.renderer.listener = events.extend
+    assert job.run(script.parse("\n".join([*lines, "@41 stop"])), 200).warnings == []
+    frames = [at for at, event in events if isinstance(event, Note) and event.sound.name == "All"]
+    assert [round(frame / STEP) for frame in frames[:160]] == list(range(160))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from rich.cells import set_cell_size
 
+from engine.model.bars.lines import BarLines
 from tui.control import SettingControl
 from tui.painters.canvas import Canvas, Hotspot, Offscreen, at, fitted
 
@@ -51,11 +52,15 @@ def row(canvas: Canvas, cells: tuple[Cell, ...], cursor: int | None, on_name: st
         x += cell.width
 
 
-def outline(canvas: Canvas, slices: tuple[tuple[str, int], ...], cursor: int) -> None:
+def outline(
+    canvas: Canvas, slices: tuple[tuple[str, int], ...], lines: BarLines[float], cursor: int
+) -> None:
     """The song from end to end: each slice's name and bars, to scale."""
-    total, before = sum(bars for _, bars in slices), 0
+    total, before = lines.start_of(sum(bars for _, bars in slices)), 0
     for index, (name, bars) in enumerate(slices):
-        start, end = (canvas.width * n // total for n in (before, before + bars))
+        start, end = (
+            int(canvas.width * lines.start_of(n) / total) for n in (before, before + bars)
+        )
         role = "text bold" if index == cursor else "glow6" if index % 2 else "accent"
         text = set_cell_size(f"▏{name}", end - start)
         canvas.put(start, 0, text, f"{role} reverse", Hotspot(at(row=index), double="slice_go"))

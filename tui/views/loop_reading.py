@@ -29,7 +29,10 @@ _closing: dict[str, tuple[int, bytes]] = {}
 
 
 def size_of(beats: float, bar: Metre) -> str:
-    return counted(beats, "beat") if beats % bar.beats else counted(beats // bar.beats, "bar")
+    """Short enough for a scene's box: in bars, or else in the metre's beats."""
+    if beats % bar.beats:
+        return counted(beats / bar.beats * bar.pulses, "beat")
+    return counted(beats // bar.beats, "bar")
 
 
 @dataclass(frozen=True)

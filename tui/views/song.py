@@ -11,12 +11,14 @@ from engine.commands import words
 from engine.commands.selection.slices import Slices
 from engine.commands.selection.things import Area, Item
 from engine.model.arrangement.arranging import running_time
+from engine.model.arrangement.bars import song_bars
 from engine.model.arrangement.song import Slice
 from engine.model.errors import listed
 from engine.model.sound import Sound
 from tui.control import SettingControl, Words
 from tui.painters import bars, table
 from tui.painters.canvas import Picture, at
+from tui.painters.memo import memo
 from tui.painters.table import Cell
 from tui.views import rack_layout, selecting
 from tui.views.selecting import Selecting
@@ -257,12 +259,17 @@ def _counter(state: ViewState, area: Region) -> Iterator[Picture]:
         yield Picture(x, area.y, len(text), 1, bars.label, (text, "playhead bold"))
 
 
+_song_bars = memo(lambda _: None)(song_bars)
+
+
 def _outline(state: ViewState, box: Region, cursor: int) -> Iterator[Picture]:
     song = state.project.song
     slices = tuple((each.name, each.bars) for each in song.slices)
-    yield Picture(box.x, box.y + 1, box.width, 2, table.outline, (slices, cursor))
+    lines = _song_bars(state.project)
+    yield Picture(box.x, box.y + 1, box.width, 2, table.outline, (slices, lines, cursor))
     if playing := _playing(state):
-        x = box.x + box.width * (song.bars_before(playing[0]) + playing[1]) // song.bars
+        beat = lines.start_of(song.bars_before(playing[0]) + playing[1])
+        x = box.x + int(box.width * beat / lines.start_of(song.bars))
         yield Picture(x, box.y, 1, 1, bars.label, ("▼", "playhead bold"))
 
 

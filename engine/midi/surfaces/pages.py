@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from engine.midi.surfaces.profile import SIZE
 from engine.model import dice
-from engine.model.pattern import STEPS
+from engine.model.bars.pages import PADS
 from engine.model.project import Project
 from engine.model.sound import Sound
 from engine.sequencer.clock import Bars
@@ -51,18 +51,22 @@ def _row(pads: list[SurfacePad], size: int = SIZE) -> list[SurfacePad]:
 
 
 def _steps(state: SurfaceState, across: int, down: int) -> list[SurfacePad]:
-    """Above, 32 steps of the selected sound. Below, the sounds."""
+    """Above, two pages of the selected sound's steps, each on two rows. Below, the sounds."""
     project, sound, steps = state.project, state.sound, []
     if sound:
         track, here = project.track_of(sound), _playhead(state, sound)
         loop = set(track.loop(project.bar))
-        for number in range(across * _HALF + 1, (across + 1) * _HALF + 1):
-            step = track.step(number)
-            colour = "dim" if number in loop else "off"
-            if step.active:
-                colour = "soft" if step.velocity < _SOFT else "on"
-            command = "toggle", "step", sound.name, number, "active"
-            steps.append(SurfacePad("playhead" if number == here else colour, command))
+        pages = project.bar.pages
+        for page in range(1, pages.last + 1)[2 * across :][:2]:
+            pads = []
+            for number in pages.steps(page):
+                step = track.step(number)
+                colour = "dim" if number in loop else "off"
+                if step.active:
+                    colour = "soft" if step.velocity < _SOFT else "on"
+                command = "toggle", "step", sound.name, number, "active"
+                pads.append(SurfacePad("playhead" if number == here else colour, command))
+            steps += _row(pads, PADS)
     sounds = [
         SurfacePad(
             "selected" if each is sound else "muted" if each.mute else "soft", ("select", each.name)
@@ -146,7 +150,8 @@ def _widest(state: SurfaceState, part: str) -> int:
 
 PAGES = {
     "steps": Page(
-        _steps, lambda s: (_last(STEPS, _HALF), _last(len([*s.project.sounds()]), _HALF))
+        _steps,
+        lambda s: (_last(s.project.bar.pages.last, 2), _last(len([*s.project.sounds()]), _HALF)),
     ),
     "patterns": Page(
         _patterns,

@@ -50,11 +50,21 @@ class BarLines(Generic[Time]):
         start, first, metre = self.sections[max(bisect_right(self.sections, bar, key=_BAR) - 1, 0)]
         return (start + (bar - first) * metre.steps) * self.step
 
+    def around(self, time: float) -> tuple[Time, Time]:
+        """The start and the end of the bar that holds a time."""
+        sections, index, steps = self.sections, self._index(time), int(time // self.step)
+        first, _, metre = sections[index]
+        length = metre.steps
+        start = steps - (steps - first) % length
+        end = start + length
+        if index + 1 < len(sections):
+            end = min(end, sections[index + 1].start)
+        return start * self.step, end * self.step
+
     def bars_at(self, time: float) -> float:
         """The bars that have passed, with a fraction."""
-        bar = self.bar_at(time)
-        start = self.start_of(bar)
-        return bar + (time - start) / (self.start_of(bar + 1) - start)
+        start, end = self.around(time)
+        return self.bar_at(time) + (time - start) / (end - start)
 
     def after(self, bars: float) -> float:
         """The time at which some bars have passed, which may have a fraction."""
@@ -64,18 +74,17 @@ class BarLines(Generic[Time]):
 
     def floor(self, time: float) -> Time:
         """The last bar line at or before a time."""
-        return self.start_of(self.bar_at(time))
+        return self.around(time)[0]
 
     def ceiling(self, time: float) -> Time:
         """The first bar line at or after a time."""
-        bar = self.bar_at(time)
-        start = self.start_of(bar)
-        return start if start >= time else self.start_of(bar + 1)
+        start, end = self.around(time)
+        return start if start >= time else end
 
     def next_on(self, grid: Time, time: float) -> Time:
         """The first line, at or after a time, of a grid that starts afresh with each bar."""
-        start = self.floor(time)
-        return min(start - int((start - time) // grid) * grid, self.ceiling(time))
+        start, end = self.around(time)
+        return min(start - int((start - time) // grid) * grid, end)
 
     def next_pulse(self, time: float) -> Time:
         """The first pulse of the metre at or after a time."""
@@ -113,6 +122,14 @@ class BarLines(Generic[Time]):
         pulse, step = divmod(within, self.metre_at(time).pulse_steps)
         text = f"{self.bar_at(time) + 1}.{int(pulse) + 1}"
         return f"{text}.{round(step + 1, 3):g}" if exact and step else text
+
+    def show_length(self, start: float, end: float) -> str:
+        """A stretch in whole bars, and then in the beats that `show` counts."""
+        bars = int(round(self.bars_at(end) - self.bars_at(start), 6))
+        rest = self.after(self.bars_at(start) + bars)
+        beats = round((end - rest) / self.step / self.metre_at(rest).pulse_steps, 3)
+        parts = ((bars, "bar"), (beats, "beat"))
+        return " ".join(f"{n:g} {unit}{'s' * (n != 1)}" for n, unit in parts if n) or "0 beats"
 
     def read(self, text: str) -> float:
         """The time of a position in the form that `show` gives. A bar alone is its start."""
