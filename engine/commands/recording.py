@@ -9,11 +9,11 @@ from engine.commands.performance import OpenNote
 from engine.commands.session import Session
 from engine.model import dice
 from engine.model.errors import UserError
+from engine.model.harmony.step_chords import IN_KEY, StepChords
 from engine.model.kinds import clamp
 from engine.model.notes import Chord
 from engine.model.pattern import BLANK_STEP, STEPS, Step, Track
 from engine.model.sound import Sound
-from engine.model.step_chords import IN_KEY, StepChords
 from engine.sequencer import cues
 from engine.sequencer.clock import BEAT, STEP, swung
 from engine.sequencer.loop import Loop
@@ -126,7 +126,7 @@ def _with_notes(
     bare = played.but(active=True, note=None, degrees=(), pitches=(), own=())
     if not pitches:
         return bare
-    chords = StepChords.of(session.project, sound)
+    chords = StepChords(sound, session.project.tuning)
     notes = chords.split(kept) if kept and kept.notes(chords.scale) else {}
     note = (
         bare.but(note=IN_KEY.note)
@@ -197,7 +197,7 @@ def _close(session: Session, note: OpenNote, tick: int) -> None:
                 grain = 0.05 if session.config.record.keep_timing else 0.25
                 held = round(round((tick - note.start) / note.step_ticks / grain) * grain, 2)
                 length = float(clamp(held, grain, STEPS))
-                chords = StepChords.of(project, project.sound_with_id(note.sound))
+                chords = StepChords(project.sound_with_id(note.sound), project.tuning)
                 # The loop keeps its length, though the note may be held over its end.
                 held_step = _with_length(chords, track.step(note.step), note.pitches, length)
                 track = track.with_loop(project.bar, {note.step: held_step})

@@ -17,6 +17,7 @@ from engine.model.errors import UserError, unknown
 from engine.model.fields import Field, Value, field_named, fields_of
 from engine.model.harmony.key_change import with_key
 from engine.model.harmony.pitched import key_shift
+from engine.model.harmony.step_chords import StepChords, with_pitches
 from engine.model.harmony.tuning import TuningFile
 from engine.model.kinds import Choice, Number, Pitch, Switch
 from engine.model.layers import Layer
@@ -266,7 +267,7 @@ def _stepping(project: Project, name: str, word: str) -> tuple[Sound, Step, Any,
 @scope("step SOUND N")
 def _step(project: Project, name: str, number: str) -> SettingGroup:
     """a step in the current pattern"""
-    _, step, store, title = _stepping(project, name, number)
+    sound, step, store, title = _stepping(project, name, number)
     fields = dict(fields_of(Step))
     fields["note"] = replace(fields["note"], kind=Degree(scale=project.tuning))
     fields["pitches"] = replace(fields["pitches"], kind=Chord(scale=project.tuning))
@@ -274,9 +275,12 @@ def _step(project: Project, name: str, number: str) -> SettingGroup:
     def write(name: str, value: Any) -> Any:
         sounded = name in ("note", "pitches") and value not in (None, ())
         if name == "degrees" and value and (step.pitches or step.note is None):
-            raise UserError(
-                f"degrees count from a step's note; give {title} a note, and no pitches"
-            )
+            lowest = min(StepChords(sound, project.tuning).split(step))
+            rooted = with_pitches(step, [lowest], project.tuning)
+            if rooted.note is None:
+                root = project.tuning.note_name(lowest)
+                raise UserError(f"degrees count from a step's note, and {root} has no degree")
+            return store(rooted.with_notes(active=True, degrees=value))
         return store(step.with_notes(**{"active": step.active or sounded, name: value}))
 
     return SettingGroup(title, fields, lambda name: getattr(step, name), write)
@@ -285,10 +289,10 @@ def _step(project: Project, name: str, number: str) -> SettingGroup:
 @scope("step-note SOUND N PITCH")
 def _step_note(project: Project, name: str, number: str, word: str) -> SettingGroup:
     """one note of a step's chord, which takes the step's values unless it has its own"""
-    _, step, store, title = _stepping(project, name, number)
+    sound, step, store, title = _stepping(project, name, number)
     scale, pitch = project.tuning, parse("PITCH", Pitch(whole=True), word)
-    if pitch not in (notes := step.notes(scale)):
-        played = ", ".join(map(scale.note_name, notes)) or "none"
+    if pitch not in (notes := list(StepChords(sound, scale).split(step))):
+        played = ", ".join(map(scale.note_name, notes))
         raise UserError(f"{title} has no {scale.note_name(pitch)}; its notes are: {played}")
     index = notes.index(pitch)
     own = step.own_values(index)

@@ -14,7 +14,7 @@ from tests.studio import Studio
 
 _ADDRESS = {"STRIP": "Strip", "SOUND": "S", "N": "1", "PARAM": "level"}
 _ADDRESS |= {"SLICE": "A", "CLIP": "Fade", "POINT": "1", "SEQUENCE": "Tune", "NOTE": "1"}
-_ADDRESS |= {"CHANNEL": "Loop"}
+_ADDRESS |= {"CHANNEL": "Loop", "PITCH": "C4"}
 _ARRANGED = """
 channel add Loop audio
 scene_add
@@ -117,7 +117,8 @@ def test_reset_gives_the_default(place):
         if field.name in ("engine", "sound"):  # they have no default, so they stay
             wanted = studio.do(f"turn {where} 0.8\nget {where}")
         else:
-            wanted = None if where.startswith("lock") else field.kind.plain(field.default)
+            inherits = where.startswith(("lock", "step-note"))
+            wanted = None if inherits else field.kind.plain(field.default)
         assert studio.do(f"{move}\nreset {where}\nget {where}") == wanted, where
         rewind(studio, start)
 

@@ -37,9 +37,11 @@ def test_degrees_sound_with_the_note_and_follow_it_and_the_key(triad):
     assert triad.take().of("Keys", "pitch") == [40, 43, 47]
 
 
-def test_degrees_need_a_note_to_count_from(triad):
-    with pytest.raises(UserError, match="give Keys, step 2 a note"):
-        triad.do("set step Keys 2 degrees 2")
+def test_degrees_count_from_the_lowest_note_if_the_scale_has_it(triad):
+    triad.do("set step Keys 2 degrees 2\nset step Keys 3 pitches 49")
+    assert triad.take().of("Keys", "pitch")[3:] == [48, 51, 49]
+    with pytest.raises(UserError, match="Db4 has no degree"):
+        triad.do("set step Keys 3 degrees 2")
 
 
 def test_a_note_of_a_chord_has_its_own_values_and_the_rest_take_the_steps(triad):

@@ -32,7 +32,8 @@ class StepEditor(Sheet):
 
     def sections(self, state: ViewState) -> list[Section]:
         sound, number = state.sound, state.selection.step(state.sound)
-        fields = "active velocity chance note pitches length slide nudge ratchet ramp condition mod"
+        fields = "active velocity chance note degrees pitches length slide nudge"
+        fields += " ratchet ramp condition mod"
         own = settings("step", sound.name, number, fields=fields)
         locks = settings("lock", sound.name, number, fields=" ".join(sound.spec.params))
         return [

@@ -15,10 +15,10 @@ from engine.commands.session import Session
 from engine.model.arrangement.timeline import LAST_BEAT
 from engine.model.errors import UserError, counted
 from engine.model.fields import fields_of
+from engine.model.harmony.step_chords import IN_KEY
 from engine.model.kinds import Amount, Choice, Number, Ratio
 from engine.model.pattern import Step
 from engine.model.scales import TOP_NOTE
-from engine.model.step_chords import IN_KEY
 
 _CLIPBOARD = "selection"
 _SPEEDS = Ratio((0.25, 0.5, 0.75, 1.5, 2.0, 3.0, 4.0))

@@ -11,10 +11,10 @@ from engine.model.arrangement.timeline import TimedNote
 from engine.model.bars.metre import STEPS_A_BEAT
 from engine.model.errors import UserError
 from engine.model.fields import Field, field_named, fields_of
+from engine.model.harmony.step_chords import IN_KEY, StepChords
 from engine.model.kinds import clamp
 from engine.model.pattern import NOTE_VALUES, STEPS, Step
 from engine.model.sound import Sound
-from engine.model.step_chords import IN_KEY, StepChords
 
 _VALUES = {k: v for k, v in fields_of(Step).items() if k not in (NOTE, "degrees", "pitches")}
 
@@ -33,7 +33,7 @@ class OnTracks(Pitched):
         return STEPS_A_BEAT * self.project.track_of(self.sound_on(row)).speed
 
     def chords(self, row: int) -> StepChords:
-        return StepChords.of(self.project, self.sound_on(row))
+        return StepChords(self.sound_on(row), self.project.tuning)
 
     def field(self, item: Item, name: str) -> Field:
         fields = {**self.sound_on(item.row).spec.params, **_VALUES, NOTE: self.note_field()}

@@ -96,7 +96,7 @@ async def test_a_patterns_roll_counts_bars_at_the_sounds_speed_and_shares_the_cu
         deck.run("set project metre 7/8")
         deck.run("set sound Lead speed 1/2")
         await deck.press("J l V " + "l " * 7 + "enter y b")
-        await deck.shows("grid 1/8", "Selected 1 note, from 2.1 until 3.1")
+        await deck.shows("grid 1/8", "━2━", "Selected 1 note, from 2.1 until 3.1")
         await deck.press("c escape } i")
         await deck.shows("step 16 of Pattern 1")
         await deck.press("escape V")

@@ -252,7 +252,7 @@ class Lanes(Selecting):
         foot = self.foot_height(area)
         width, height = area.width - 2 - self.GUTTER, min(area.height - 3 - foot, self.rows(state))
         self._cells, span = width, width // self.stride * self.grid
-        playhead, grid = self.playhead(state), self.time_grid(state)
+        playhead, grid, bars = self.playhead(state), self.time_grid(state), self.bars(state)
         self.beat = grid.floor(self.beat)  # a change of metre moves the grid
         leads = playhead if self.follows and state.info.playing else None
         if (
@@ -261,7 +261,7 @@ class Lanes(Selecting):
             and not self._left <= leads < self._left + span
         ):
             leads = min(max(leads, 0), self.LAST)
-            leads = grid.bars.floor(leads) if span > 2 * grid.bars.metre_at(leads).beats else leads
+            leads = bars.floor(leads) if span > 2 * bars.metre_at(leads).beats else leads
             self.beat = self._left = grid.floor(leads)
         if not self._left <= self.beat < self._left + span:
             back = span - self.grid if self.beat >= self._left else 0
@@ -269,7 +269,7 @@ class Lanes(Selecting):
         self._top = max(
             min(self._top, self.row, self.rows(state) - height), self.row - height + 1, 0
         )
-        viewport = Viewport(self._left, self.per_cell, self._top, self.stride, grid.bars)
+        viewport = Viewport(self._left, self.per_cell, self._top, self.stride, bars)
         seen = self.blocks(state, viewport.left, viewport.beat(width))
         blocks = tuple(block for block in seen if 0 <= block.row - self._top < height)
         labels = tuple(self.row_label(state, self._top + n) for n in range(height))
