@@ -1,10 +1,15 @@
 """Keeps the bar lines of the music as it plays, and counts them for the metronome."""
 
 from engine.model.arrangement.bars import bars_of, what_bars_need
+from engine.model.bars.lines import BarLines
 from engine.model.bars.metre import Metre
 from engine.model.project import Project
 from engine.sequencer.clock import STEP, Bars, common_time
 from engine.sequencer.events import Click, Event, SetMetre
+
+# Changes of metre. Bars are counted from the music's start or from a slice's, and a slice has at
+# most 64 bars in which to change.
+_MOST_KEPT = 66
 
 
 class BarKeeper:
@@ -30,7 +35,8 @@ class BarKeeper:
         lines = self.lines
         last = lines.sections[-1]
         if last.metre != metre or last.start * STEP >= tick:
-            self.lines = lines.changed(lines.ceiling(tick), metre).near(tick)
+            first, *later = lines.changed(lines.ceiling(tick), metre).sections
+            self.lines = BarLines((first, *later[-_MOST_KEPT:]), STEP)
 
     def next_due(self, now: int, *, clicking: bool) -> int:
         """The first tick on which there may be events."""

@@ -1,8 +1,10 @@
 import json
+from itertools import accumulate
 from random import Random
 
 import pytest
 
+from engine.model.bars.metre import metre_of
 from engine.model.errors import UserError
 from engine.render import script
 from engine.render.job import Render
@@ -53,6 +55,15 @@ def test_a_change_while_playing_starts_on_the_bar_line_and_moves_no_step(s, beat
     assert take.when("One") == [0, 16, 30, 44, 56]
     assert take.when("All") == list(range(68))
     assert take.of("All", "step") == [n % 16 + 1 for n in range(68)]
+
+
+def test_a_progression_keeps_a_chord_to_a_bar_through_many_changes(studio):
+    studio.add("Bass", "juno", "x").do("set step Bass 1 note 0\nset sound Bass follow root")
+    metres = ["2/4", "3/8", "1/4", "3/16", "2/4", "5/8"]
+    starts = accumulate((metre_of(metre).beats for metre in metres), initial=0)
+    lines = [f"@{beat} set project metre {m}" for beat, m in zip(starts, metres, strict=False)]
+    take = studio.take("\n".join(["set project chords 'C D E F'", *lines]), bars=6)
+    assert take.of("Bass", "pitch") == [36, 38, 40, 41, 36, 38]
 
 
 def test_a_change_that_is_undone_before_its_bar_line_is_never_heard(s):
