@@ -106,7 +106,9 @@ def _run_app(app: "StepdeckApp", on_hangup: Callable[[], None]) -> None:
 
         app.driver_class = driver_with(hung_up)
         signal.signal(signal.SIGHUP, lambda *_: threading.Thread(target=hung_up).start())
-    signal.signal(signal.SIGTERM, lambda *_: app.detach_soon())
+    # Ctrl+C is a signal until the terminal is raw, and would leave it half set up.
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: app.detach_soon())
     gc.freeze()  # walking all that has been imported would now and then hold up a key
     gc.enable()
     app.run()

@@ -1,12 +1,15 @@
 """Ctrl+C during start-up, at exact moments: as a module is imported."""
 
+import os
+import select
 import signal
 import subprocess
 import sys
 
 import pytest
 
-from tests.terminal import PATIENCE
+from tests.services import running
+from tests.terminal import PATIENCE, eventually
 
 PROGRAM = """
 import signal, sys, time
@@ -76,3 +79,31 @@ def test_one_that_was_held_back_while_python_started_is_not_lost():
     command = sys.executable, "-m", "tui.cli.main", "--version"
     done = subprocess.run(command, capture_output=True, preexec_fn=press_while_blocked)
     assert (done.returncode, done.stdout, done.stderr) == (130, b"", b"")
+
+
+TAKING_THE_SCREEN = """
+import signal, sys
+from textual.drivers.linux_driver import LinuxDriver
+from tui.cli.main import main
+
+LinuxDriver._enable_mouse_support = lambda self: signal.raise_signal(signal.SIGINT)
+sys.exit(main())
+"""
+
+
+def test_one_as_the_app_takes_the_screen_gives_the_screen_back(start_rig):
+    def has_ended():
+        ended = app.poll() is not None
+        while select.select([ours], [], [], 0)[0]:
+            drawn.extend(os.read(ours, 1 << 16))
+        return ended
+
+    start_rig()
+    (ours, theirs), drawn = os.openpty(), bytearray()
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
+    with running((sys.executable, "-c", TAKING_THE_SCREEN), **streams) as app:
+        eventually(has_ended)
+    os.close(ours)
+    os.close(theirs)
+    assert drawn.count(b"\x1b[?1049h") == drawn.count(b"\x1b[?1049l") == 1
+    assert b"Traceback" not in drawn
