@@ -1,11 +1,12 @@
 """A control is the address of one setting. Keys and the mouse treat all controls alike."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from engine.commands import scopes
+from engine.commands import scopes, words
 from engine.commands.rig_settings import RIG_SCOPES
+from engine.model.arrangement.bars import timeline_bars
 from engine.model.config import RigConfig
 from engine.model.fields import Field
 from engine.model.kinds import Amount, Kind, Number
@@ -14,6 +15,10 @@ from engine.model.project import Project
 from tui import value_names
 
 Words = tuple[object, ...]  # a command
+
+# By scope and field. Commands take these in beats, or from 0; the screen counts from 1.
+_POSITIONS = {("clip", "start"), ("project", "loop_start"), ("project", "loop_end")}
+_FROM_ZERO = {("clip", "row")}
 
 
 def as_typed(kind: Kind, word: str) -> str:
@@ -70,6 +75,10 @@ class SettingControl(tuple[str, ...]):
     def field(self) -> str:
         return self[-1]
 
+    @property
+    def is_position(self) -> bool:
+        return (self.scope, self.field) in _POSITIONS
+
     def read(self, project: Project) -> Reading:
         target = self._target(project)
         value, inherited = target.read(self.field), target.inherited(self.field)
@@ -77,13 +86,35 @@ class SettingControl(tuple[str, ...]):
         return Reading(target.title, field, value, inherited, self.shown(field, value, project))
 
     def shown(self, field: Field, value: Any, project: Project) -> str:
+        if self.is_position and value is not None:
+            return timeline_bars(project).show(value)
+        if (self.scope, self.field) in _FROM_ZERO:
+            return str(value + 1)
         names = value_names.names(self.scope, self.field)
         return (names and names.get(value)) or spelt(field.kind, value, project.tuning)
 
-    def for_command(self, typed: str) -> str:
-        """Turns a value's name on the screen back into the command's word."""
+    def for_command(self, typed: str, project: Project) -> str:
+        """Turns a value as the screen has it back into the command's word."""
+        if self.is_position and not typed.strip().isalpha():
+            return str(timeline_bars(project).read(typed))
+        if (self.scope, self.field) in _FROM_ZERO:
+            return str(words.parse(self.field, self._counted_from_one(project), typed) - 1)
         names = value_names.names(self.scope, self.field).items()
         return next((str(v) for v, name in names if name.lower() == typed.strip().lower()), typed)
+
+    def legal(self, project: Project) -> str:
+        """What may be typed for it."""
+        kind = self._target(project).field(self.field).kind
+        if self.is_position:
+            return "bar.beat, from 1.1" + ", or off" * kind.accepts(None)
+        if (self.scope, self.field) in _FROM_ZERO:
+            return self._counted_from_one(project).legal
+        return legal_on_screen(kind)
+
+    def _counted_from_one(self, project: Project) -> Number:
+        kind = self._target(project).field(self.field).kind
+        assert isinstance(kind, Number)
+        return replace(kind, low=kind.low + 1, high=kind.high + 1)
 
     def _target(self, project: Project) -> scopes.SettingGroup:
         return scopes.find(project, self[:-1])

@@ -16,6 +16,7 @@ from engine.commands import (
 from engine.commands.arrangement import (
     clips,  # noqa: F401
     contents,  # noqa: F401
+    cutting,  # noqa: F401
     metres,  # noqa: F401
     pinning,  # noqa: F401
     sequences,  # noqa: F401

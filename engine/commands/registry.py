@@ -69,7 +69,11 @@ class Command:
 
 
 COMMANDS: dict[tuple[str, ...], Command] = {}
-_SHARED_TOPICS = {"sequences": "clips", "pinning": "song"}  # otherwise each module is a topic
+_SHARED_TOPICS = {
+    "sequences": "clips",
+    "cutting": "clips",
+    "pinning": "song",
+}  # otherwise each module is a topic
 
 
 def declare(

@@ -31,6 +31,7 @@ _WHOLE = {
     "OFFSET": (-4, 4),
     "POINTS": (2, 9),
     "BEAT": (0, 40),
+    "BAR": (1, 8),
     "BARS": (1, 2),
     "START": (0, 12),
     "LENGTH": (1, 8),

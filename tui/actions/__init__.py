@@ -2,7 +2,6 @@
 
 from tui.actions import (  # noqa: F401
     application,
-    arranging,
     devices,
     editing,
     finding,
@@ -22,4 +21,5 @@ from tui.actions import (  # noqa: F401
     tools,
     turing,
 )
+from tui.actions.arrangement import arranging, cutting  # noqa: F401
 from tui.actions.selection import marking, transforming  # noqa: F401

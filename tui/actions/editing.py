@@ -10,7 +10,7 @@ from tui.actions.context import ActionContext
 from tui.actions.registry import action, sees_steps, sends
 from tui.actions.selection import transforming
 from tui.actions.selection.asking import ask, edits_selection, view_of
-from tui.control import SettingControl, Words, as_typed, legal_on_screen
+from tui.control import SettingControl, Words, as_typed
 from tui.dialogs.basic import Picker, Prompt
 from tui.dialogs.chord_chooser import ChordChooser
 from tui.dialogs.dialog import Dialog, Item
@@ -33,7 +33,7 @@ def value_dialog(app: ActionContext, control: SettingControl) -> Dialog:
     title = f"{reading.title}: {spoken(field.name)}"
 
     async def chosen(word: str) -> None:
-        await app.do("set", *control, control.for_command(as_typed(kind, word)))
+        await app.do("set", *control, control.for_command(as_typed(kind, word), app.state.project))
 
     async def picked(word: str | None) -> Dialog | None:
         if word is None:
@@ -59,7 +59,7 @@ def value_dialog(app: ActionContext, control: SettingControl) -> Dialog:
         items = [Item(word, word, meanings.get(option, "")) for option, word in shown.items()]
         items += [Item("Your own...")] * isinstance(kind, OpenChoice)
         return Picker(title, items, picked, current=reading.text, hint=field.help)
-    return Prompt(title, reading.text, chosen, f"{field.help}: {legal_on_screen(kind)}")
+    return Prompt(title, reading.text, chosen, f"{field.help}: {control.legal(app.state.project)}")
 
 
 @action("toggle", "Toggle the step; elsewhere, change or choose", "Editing")

@@ -6,7 +6,7 @@ from engine.model.arrangement import pinning
 from engine.model.arrangement.song import Slice
 from engine.model.errors import UserError
 from engine.model.names import folded, free_name
-from tui.actions.arranging import start_mode
+from tui.actions.arrangement.arranging import start_mode
 from tui.actions.context import ActionContext
 from tui.actions.moving import show_tab
 from tui.actions.registry import action, sees_sound, sends

@@ -10,9 +10,9 @@ from engine.model.arrangement.timeline import (
     SequenceContent,
 )
 from engine.model.errors import UserError
-from tui.actions.arranging import start_mode
+from tui.actions.arrangement.arranging import start_mode
+from tui.actions.arrangement.new_clip import new_clip
 from tui.actions.context import ActionContext
-from tui.actions.new_clip import new_clip
 from tui.actions.registry import action
 from tui.dialogs.basic import confirm, renaming
 from tui.dialogs.dialog import Dialog

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from rich.cells import set_cell_size
+from rich.cells import cell_len, set_cell_size
 
 from engine.model.bars.lines import BarLines
 from tui.painters import plots
@@ -21,6 +21,7 @@ class LaneBlock(NamedTuple):
     label: str = ""
     role: str = "accent"
     sign: str = ""  # of its kind, where there is room
+    sketch: str = ""  # what it plays, for its cells that are on screen
 
 
 class Shade(NamedTuple):
@@ -38,6 +39,7 @@ class Viewport(NamedTuple):
     top: int
     stride: int
     bars: BarLines[float]
+    tall: int = 1  # lines in a row
 
     def column(self, beat: float) -> int:
         return math.floor((beat - self.left) / self.per_cell + 1e-6)
@@ -124,8 +126,10 @@ def body(
             canvas.put(playhead, y, "│", "playhead")
     if shade:
         _shade(canvas, shade)
-    for block in (*blocks, *filter(None, [chosen])):
-        _block(canvas, viewport, block, block == chosen, block.key in marked, playhead)
+    key = chosen and chosen.key
+    shown = next((block for block in blocks if block.key == key), chosen)  # with its sketch
+    for block in (*blocks, *filter(None, [shown])):
+        _block(canvas, viewport, block, block is shown, block.key in marked, playhead)
     x, y = cursor
     if chosen is None:
         canvas.put(
@@ -156,7 +160,7 @@ def _block(
     marked: bool,
     playhead: int | None,
 ) -> None:
-    start, y = viewport.column(block.start), block.row - viewport.top
+    start, y = viewport.column(block.start), (block.row - viewport.top) * viewport.tall
     if marked:
         block = block._replace(role="page")
     if not block.length:
@@ -172,9 +176,13 @@ def _block(
         + (f"{block.sign} " if roomy and block.sign else block.sign * (end - start > 4))
         + block.label
     )
-    ink = (
-        "text reverse bold" if chosen else f"{block.role} reverse underline"
-    )  # a line between rows
-    canvas.put(start, y, set_cell_size(text, end - start), ink)
-    if playhead is not None and start <= playhead < end:
-        canvas.restyle(playhead, y, 1, "playhead reverse")
+    if viewport.tall > 1:
+        lines = [text, block.sketch]
+    else:  # the sketch stays in time, so the name covers its start
+        lines = [f"{text} {block.sketch[cell_len(text) + 1 :]}"]
+    for line, each in enumerate(lines):
+        edge_ink = " underline" * (line == len(lines) - 1)  # a line between rows
+        ink = "text reverse bold" if chosen else f"{block.role} reverse{edge_ink}"
+        canvas.put(start, y + line, set_cell_size(each, end - start), ink)
+        if playhead is not None and start <= playhead < end:
+            canvas.restyle(playhead, y + line, 1, "playhead reverse")

@@ -1,7 +1,7 @@
 """Curves, drawn in braille dots: two across and four down in each cell."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from engine.model.sound import Sound
 from tui.painters.canvas import Canvas
@@ -62,6 +62,15 @@ def mirrored(peaks: Sequence[float], width: int, height: int) -> list[str]:
 def _peak(values: Sequence[float], column: int, columns: int) -> float:
     first, last = (n * len(values) // columns for n in (column, column + 1))
     return max(values[first : max(last, first + 1)])
+
+
+def dots(columns: Sequence[Iterable[int]]) -> str:
+    """One line, from the dots that are lit in each column, counted from the top."""
+    cells = [0] * (len(columns) // 2)
+    for column, lit in enumerate(columns):
+        for dot in lit:
+            cells[column // 2] |= _DOTS[column % 2][dot]
+    return _braille(cells)
 
 
 def _braille(cells: Sequence[int]) -> str:

@@ -132,7 +132,7 @@ class ClipEditor(Sheet):
     def sections(self, state: ViewState) -> list[Section]:
         clip = self._clip(state)
         own = "start length row offset gain mute"
-        found = [Section("Clip, timed in beats", settings("clip", clip.name, fields=own))]
+        found = [Section("Clip, with lengths in beats", settings("clip", clip.name, fields=own))]
         if isinstance(clip.content, SequenceContent):
             sequence = state.project.timeline.sequence(clip.content.sequence)
             fields = "loop swing sound" if sequence.sound else "loop"

@@ -7,12 +7,13 @@ from typing import Any
 from engine.commands import words
 from engine.commands.arrangement import clip_positions
 from engine.commands.arrangement.clip_kinds import KINDS
-from engine.commands.registry import command, declare, edit
+from engine.commands.registry import Answer, command, declare, edit
 from engine.commands.scopes import SettingGroup, of_value, scope
 from engine.commands.session import Session
 from engine.model.arrangement import timeline, unrolling
 from engine.model.arrangement.bars import timeline_bars
 from engine.model.arrangement.timeline import (
+    AnyContent,
     AudioContent,
     AutomationContent,
     Clip,
@@ -22,10 +23,13 @@ from engine.model.arrangement.timeline import (
 )
 from engine.model.errors import UserError
 from engine.model.fields import fields_of
+from engine.model.names import printable
 from engine.model.project import Project
 from engine.model.splices import spliced
+from engine.model.targets import Target
 from engine.storage import files
 
+UNNAMED = ("-", "")  # in place of a name
 _FIELDS = fields_of(Clip)
 
 
@@ -43,7 +47,7 @@ def clip_named(project: Project, name: str) -> tuple[Clip, Callable[..., Project
     return clip, store
 
 
-def _add_clip(session: Session, name: str, kind: str, *rest: str) -> None:
+def _add_clip(session: Session, name: str, kind: str, *rest: str) -> Answer:
     project, (usage, make) = session.project, KINDS[kind.lower()]
     what, placing = rest[: len(usage.split())], rest[len(usage.split()) :]
     start, length, row, into = (*placing, "", "")[:4]
@@ -60,15 +64,27 @@ def _add_clip(session: Session, name: str, kind: str, *rest: str) -> None:
     )
     lookup = session.clip_lookup()
     place = _FIELDS["row"].parse(row) if row else lookup.free_row(home, beat, beat + beats)
+    is_unnamed = name.strip() in UNNAMED
+    name = lookup.free_name(_name_for(project, content)) if is_unnamed else name
     clip = Clip(lookup.next_id(), lookup.checked_name(name), content, beat, beats, place)
     clip_positions.remember(clip.name, project.timeline.sequences.index(home), len(home.clips))
     session.commit(project.but(timeline=lookup.add(home, clip)))
+    return {"ok": True, "name": clip.name}
+
+
+def _name_for(project: Project, content: AnyContent) -> str:
+    if isinstance(content, AudioContent):
+        return printable(Path(content.path).stem).strip() or "Audio"
+    if isinstance(content, AutomationContent):
+        return " ".join(_address(project, content.target)[1:]).replace("_", " ")
+    return _described(project, content).replace(": ", " ", 1)
 
 
 declare(
     f"clip add NAME {'|'.join(KINDS)} WHAT...",
     "Places a clip, in beats, on the first free row of the main sequence unless told otherwise. "
-    "A LENGTH of auto is that of what it plays. A SETTING is quoted, as in 'param Bass cutoff'.",
+    "With - for its NAME, it is named for what it plays, and with auto for its LENGTH it is as "
+    "long as that. A SETTING is quoted, as in 'param Bass cutoff'.",
     _add_clip,
     __name__,
     {kind: f"{usage} START LENGTH [ROW] [SEQUENCE]" for kind, (usage, _) in KINDS.items()},
@@ -124,7 +140,11 @@ def _clip_settings(project: Project, name: str) -> SettingGroup:
 
 def described(project: Project, clip: Clip) -> str:
     """What a clip plays, by name."""
-    match clip.content:
+    return _described(project, clip.content)
+
+
+def _described(project: Project, content: AnyContent) -> str:
+    match content:
         case PatternContent(key, pattern):
             strip = project.strip_with_id(key)
             return f"{strip.name}: {strip.pattern_with_id(pattern).name}"
@@ -136,9 +156,13 @@ def described(project: Project, clip: Clip) -> str:
             snapshot = project.song.snapshot(sound, key)
             return f"{project.sound_with_id(sound).name}: {snapshot and snapshot.name}"
         case AutomationContent(target):
-            find = project.strip_with_id if target.scope == "strip" else project.sound_with_id
-            owner = target.owner and find(target.owner).name
-            return words.join(*filter(None, (target.scope, owner, target.part, target.field)))
+            return words.join(*_address(project, target))
+
+
+def _address(project: Project, target: Target) -> list[str]:
+    find = project.strip_with_id if target.scope == "strip" else project.sound_with_id
+    owner = target.owner and find(target.owner).name
+    return [word for word in (target.scope, owner, target.part, target.field) if word]
 
 
 @command("get clips [SEQUENCE]")

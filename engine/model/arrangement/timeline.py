@@ -1,6 +1,6 @@
 """The timeline: sequences of clips, which nest, and of notes. All times are in beats."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Annotated
 
 from engine.model.fields import Value
@@ -76,9 +76,9 @@ class Clip(Value, frozen=True):
     id: int
     name: str
     content: AnyContent
-    start: Annotated[float, TIME, "The beat on which it starts"] = 0.0
+    start: Annotated[float, TIME, "Where it starts"] = 0.0
     length: Annotated[float, DURATION, "Beats that it lasts"] = 4.0
-    row: Annotated[int, Number(0, ROWS - 1, whole=True), "Where it is drawn, from 0"] = 0
+    row: Annotated[int, Number(0, ROWS - 1, whole=True), "Where it is drawn"] = 0
     offset: Annotated[float, TIME, "Beats skipped at the start of what it plays"] = 0.0
     gain: Annotated[float, Amount(), "Scales its audio, or the velocity of its notes"] = 1.0
     mute: Annotated[bool, Switch(), "Leaves it out"] = False
@@ -116,6 +116,7 @@ class Sequence(Value, frozen=True):
     swing: Annotated[bool, Switch(), "Its notes follow the project's swing"] = True
     notes: tuple[TimedNote, ...] = ()
     clips: tuple[Clip, ...] = ()
+    rows: Mapping[int, str] = {}  # the names of those that have one
 
     @property
     def end(self) -> float:

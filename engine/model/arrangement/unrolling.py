@@ -72,7 +72,9 @@ def unrolled(project: Project) -> Project:
         start += span[1]
     if max((clip.end for clip in lanes.clips()), default=0) < start:  # it ends in silence
         lanes.hold(Target("project", "bpm"), "Rest", state.bpm, span)
-    timeline = base.timeline.with_sequence(base.timeline.main.but(clips=lanes.clips()))
+    timeline = base.timeline.with_sequence(
+        base.timeline.main.but(clips=lanes.clips(), rows=lanes.names())
+    )
     timeline = timeline.but(metres=tuple(metres[1:]))
     strips = tuple(each.strip for each in patterns.values())
     end = start if base.song_loop else None
@@ -142,6 +144,7 @@ class _Lanes:
         elsewhere = [clip for sequence in project.timeline.sequences[1:] for clip in sequence.clips]
         self._namer, self._id = Namer(elsewhere), max((clip.id for clip in elsewhere), default=0)
         self._room = MAX_CLIPS - len(elsewhere)
+        self._strips: dict[Hashable, str] = {strip.id: strip.name for strip in project.strips}
         self._lanes: dict[Hashable, list[Clip]] = {strip.id: [] for strip in project.strips}
 
     def add(
@@ -169,6 +172,11 @@ class _Lanes:
     ) -> None:
         name = owner if target.scope == "project" else f"{owner} {'off' if value else 'on'}"
         self.add(target, name, AutomationContent(target, (Point(0.0, value),)), span)
+
+    def names(self) -> dict[int, str]:
+        """Of the strips' rows."""
+        subjects = [subject for subject, lane in self._lanes.items() if lane]
+        return {row: self._strips[key] for row, key in enumerate(subjects) if key in self._strips}
 
     def clips(self) -> tuple[Clip, ...]:
         rows = enumerate(lane for lane in self._lanes.values() if lane)

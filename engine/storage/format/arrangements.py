@@ -22,6 +22,7 @@ from engine.model.arrangement.timeline import (
     MAX_NOTES,
     MAX_POINTS,
     MAX_SEQUENCES,
+    ROWS,
     TIME,
     AudioContent,
     AutomationContent,
@@ -152,7 +153,11 @@ def _sequence(raw: Raw) -> Sequence:
         raise UserError("a sequence has either a sound and notes, or clips")
     if any(count > 1 or not 0 < key < 2**31 for key, count in Counter(n.id for n in notes).items()):
         raise UserError("each note needs an id of its own, from 1")
-    return sequence.but(name=checked_name(sequence.name), notes=notes, clips=clips)
+    with at("rows"):
+        if not all(0 <= row < ROWS for row in sequence.rows):
+            raise UserError(f"they are numbered from 0 to {ROWS - 1}")
+        rows = {row: checked_name(name) for row, name in sequence.rows.items()}
+    return sequence.but(name=checked_name(sequence.name), notes=notes, clips=clips, rows=rows)
 
 
 def _note(raw: Raw) -> TimedNote:

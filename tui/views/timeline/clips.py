@@ -1,6 +1,9 @@
 """The timeline: a sequence's clips."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+
+from rich.cells import cell_len
+from textual.geometry import Region
 
 from engine.commands.arrangement.clips import described
 from engine.commands.selection.clips import Clips
@@ -10,12 +13,16 @@ from engine.model.arrangement.timeline import MAIN, ROWS, Clip, Sequence, Sequen
 from engine.model.bars.lines import BarLines
 from engine.sequencer.clock import BEAT
 from tui.control import SettingControl, Words
-from tui.painters.lanes import LaneBlock
+from tui.painters.lanes import LaneBlock, Viewport
+from tui.painters.memo import memo
 from tui.views.selecting import Cell
 from tui.views.state import ViewState
 from tui.views.timeline.lanes import Lanes
+from tui.views.timeline.sketches import Window, sketch
 from tui.views.view import View
 from tui.wording import counted
+
+_TALL_FROM = 30  # lines, from which a clip has one for its name and one for its sketch
 
 # A sign for each kind of clip, for where there is no colour, and its role.
 LOOKS = {
@@ -77,6 +84,11 @@ def within(clip: Clip, beat: float | None) -> float | None:
     return beat - clip.start + clip.offset if beat is not None and covered else None
 
 
+@memo(lambda _: None)
+def _by_id(clips: tuple[Clip, ...]) -> dict[int, Clip]:
+    return {clip.id: clip for clip in clips}
+
+
 class TimelineView(SequenceView):
     def __init__(self, key: str = MAIN, parent: View | None = None) -> None:
         super().__init__(key, 0.5, parent)
@@ -100,7 +112,27 @@ class TimelineView(SequenceView):
         return ROWS
 
     def row_label(self, state: ViewState, row: int) -> tuple[str, bool]:
-        return str(row), False
+        return self.sequence(state).rows.get(row, str(row + 1)), False
+
+    def gutter(self, state: ViewState, area: Region) -> int:
+        longest = max(map(cell_len, self.sequence(state).rows.values()), default=0)
+        return max(min(longest + 2, area.width // 7), self.GUTTER)
+
+    def row_height(self, area: Region) -> int:
+        return 1 + (area.height >= _TALL_FROM)
+
+    def sketched(
+        self, state: ViewState, blocks: Iterable[LaneBlock], viewport: Viewport, width: int
+    ) -> Iterator[LaneBlock]:
+        clips = _by_id(self.sequence(state).clips)
+        for block in blocks:
+            clip = clips[block.key]
+            first = max(viewport.column(clip.start), 0)
+            cells = min(viewport.column(clip.end), width) - first
+            start = max(viewport.beat(first) - clip.start, 0) + clip.offset
+            window = Window(start, viewport.per_cell, cells)
+            has_room = cells > (1 if viewport.tall > 1 else cell_len(clip.name) + 2)
+            yield block._replace(sketch=sketch(state.project, clip, window)) if has_room else block
 
     def blocks(self, state: ViewState, start: float, end: float) -> Iterator[LaneBlock]:
         of_notes = {s.id for s in state.project.timeline.sequences if s.sound}
@@ -143,7 +175,8 @@ class TimelineView(SequenceView):
     def describe(self, state: ViewState) -> str:
         clip, bars = self.clip(state), self.bars(state)
         if clip is None:
-            return f"Bar {bars.show(self.beat)}, row {self.row}: Enter adds a clip"
+            row = self.row_label(state, self.row)[0]
+            return f"Bar {bars.show(self.beat)}, row {row}: Enter adds a clip"
         length = counted(clip.length, "beat")
         plays = f"{clip.content.kind} {described(state.project, clip)}"
         return f"{clip.name}: {plays}, from {bars.show(clip.start)} for {length}"
@@ -174,6 +207,7 @@ class TimelineView(SequenceView):
             ("shorten lengthen", "Length"),
             ("duplicate", "Duplicate"),
             ("menu_copy", "Select"),
+            ("split_clip", "Split"),
             ("clip_editor", "Settings"),
             *around,
         ]

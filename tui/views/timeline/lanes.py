@@ -41,7 +41,7 @@ class Lanes(Selecting):
         self.beat, self.row = 0.0, 0
         self.follows = False  # whether the view and the cursor follow the playhead
         self._held: Any = None  # the key of the block last chosen, where several share a cell
-        self._left, self._top, self._cells = 0.0, 0, 60
+        self._left, self._top, self._cells, self._tall = 0.0, 0, 60, 1
         self._grabbed: tuple[LaneBlock, bool] | None = None  # by the mouse, and whether by its end
         self._pressed_on: Cell | None = None
         self._dragged = 0, 0  # strides and rows since the press
@@ -59,6 +59,19 @@ class Lanes(Selecting):
     @abstractmethod
     def blocks(self, state: ViewState, start: float, end: float) -> Iterable[LaneBlock]:
         """The blocks that overlap a range of beats."""
+
+    def gutter(self, state: ViewState, area: Region) -> int:
+        """The columns that the rows' labels take."""
+        return self.GUTTER
+
+    def row_height(self, area: Region) -> int:
+        return 1
+
+    def sketched(
+        self, state: ViewState, blocks: Iterable[LaneBlock], viewport: Viewport, width: int
+    ) -> Iterable[LaneBlock]:
+        """The blocks on screen, each with a picture of what it plays, if it has one."""
+        return blocks
 
     def playhead(self, state: ViewState) -> float | None:
         return None
@@ -204,7 +217,7 @@ class Lanes(Selecting):
         beat = self._left + x * self.per_cell
         self.beat = min(self.time_grid(state).floor(beat), self.LAST)
         if place["lanes"] == "body":
-            self.row, self._held = min(self._top + y, self.rows(state) - 1), None
+            self.row, self._held = min(self._top + y // self._tall, self.rows(state) - 1), None
             block = self.chosen(state)
             wide = block and block.length >= 2 * self.per_cell
             by_end = bool(block and wide and beat + self.per_cell >= block.start + block.length)
@@ -214,6 +227,7 @@ class Lanes(Selecting):
     def drag(self, state: ViewState, across: int, down: int) -> Words | None:
         """Dragging a block's last cell stretches it, and dragging any other moves it. A drag from
         an empty cell selects."""
+        down = round(down / self._tall)
         (done, rows), self._dragged = self._dragged, (round(across / self.stride), down)
         strides, rows = self._dragged[0] - done, down - rows
         if not self._grabbed:
@@ -244,13 +258,16 @@ class Lanes(Selecting):
         start, end = (viewport.column(time / self.UNIT) for time in area[:2])
         rows = area.rows if area.rows and self.SELECTS_ROWS else None
         ends = [self.thing_row(row) - self._top for row in (rows[0], rows[-1])] if rows else []
-        down = range(min(ends, default=0), max(ends, default=height) + 1)
+        down = range(
+            min(ends, default=0) * self._tall, (max(ends, default=height) + 1) * self._tall
+        )
         return lanes.Shade(range(start, max(end, start + 1)), down)
 
     def pictures(self, state: ViewState, area: Region) -> list[Picture]:
-        x, y = area.x + 1 + self.GUTTER, area.y + 2
-        foot = self.foot_height(area)
-        width, height = area.width - 2 - self.GUTTER, min(area.height - 3 - foot, self.rows(state))
+        gutter, foot, tall = self.gutter(state, area), self.foot_height(area), self.row_height(area)
+        x, y, self._tall = area.x + 1 + gutter, area.y + 2, tall
+        width = area.width - 2 - gutter
+        height = min((area.height - 3 - foot) // tall, self.rows(state))
         self._cells, span = width, width // self.stride * self.grid
         playhead, grid, bars = self.playhead(state), self.time_grid(state), self.bars(state)
         self.beat = grid.floor(self.beat)  # a change of metre moves the grid
@@ -269,13 +286,17 @@ class Lanes(Selecting):
         self._top = max(
             min(self._top, self.row, self.rows(state) - height), self.row - height + 1, 0
         )
-        viewport = Viewport(self._left, self.per_cell, self._top, self.stride, bars)
+        viewport = Viewport(self._left, self.per_cell, self._top, self.stride, bars, tall)
         seen = self.blocks(state, viewport.left, viewport.beat(width))
-        blocks = tuple(block for block in seen if 0 <= block.row - self._top < height)
-        labels = tuple(self.row_label(state, self._top + n) for n in range(height))
+        seen = [block for block in seen if 0 <= block.row - self._top < height]
+        blocks = tuple(self.sketched(state, seen, viewport, width))
+        labels = tuple(
+            ("", False) if line % tall else self.row_label(state, self._top + line // tall)
+            for line in range(height * tall)
+        )
         chosen = self.chosen(state)
         column = None if playhead is None else viewport.column(playhead)
-        cursor = viewport.column(self.beat), self.row - self._top
+        cursor = viewport.column(self.beat), (self.row - self._top) * tall
         marked = self.marked(state)
         keys = frozenset(b.key for b in blocks if marked and self._is_in(marked.area, b))
         body = (
@@ -292,7 +313,9 @@ class Lanes(Selecting):
         return [
             Picture(*area, Canvas.titled_frame, self.title(state), layer=0),
             Picture(x, y - 1, width, 1, lanes.ruler, (viewport, self.bounds(state), column)),
-            Picture(area.x + 1, y, self.GUTTER, height, lanes.gutter, (labels, cursor[1])),
-            Picture(x, y, width, height, lanes.body, body),
-            *self.foot(state, Region(area.x + 1, y + height, area.width - 2, foot), viewport, keys),
+            Picture(area.x + 1, y, gutter, len(labels), lanes.gutter, (labels, cursor[1])),
+            Picture(x, y, width, len(labels), lanes.body, body),
+            *self.foot(
+                state, Region(area.x + 1, y + len(labels), area.width - 2, foot), viewport, keys
+            ),
         ]

@@ -26,23 +26,22 @@ def new_clip(app: ActionContext, view: TimelineView) -> Dialog:
     bars = view.bars(app.state)
     beats = round(bars.after(bars.bars_at(view.beat) + _BARS) - view.beat, 6)
 
-    async def place(name: str, *what: object, length: object = "auto", do: Do = app.do) -> None:
-        name = free_name(name, app.client.project.timeline.clips())
-        await do("clip", "add", name, *what, view.beat, length, view.row, home.name)
+    async def place(*what: object, length: object = "auto", do: Do = app.do) -> None:
+        await do("clip", "add", "-", *what, view.beat, length, view.row, home.name)
 
     async def placed(choice: tuple[object, ...]) -> str | None:
-        name, kind, *what = choice
-        await place(str(name), kind, *what, length=beats if kind == "automation" else "auto")
+        kind, *what = choice
+        await place(kind, *what, length=beats if kind == "automation" else "auto")
         return "open_clip" if kind == "automation" else None
 
     async def new_sequence(sound: str) -> str:
         name = free_name(f"{sound} notes" if sound else "Group", project.timeline.sequences)
         await app.do("sequence", "add", name, *filter(None, [sound]))
-        await place(name, "sequence", name, length=beats, do=app.do_too)
+        await place("sequence", name, length=beats, do=app.do_too)
         return "open_clip"
 
     async def audio_file(strip: str, path: Path) -> None:
-        await place(path.stem, "audio", strip, path)
+        await place("audio", strip, path)
 
     async def audio_into(strip: str) -> Dialog:
         return SampleBrowser("Audio file", app.folder, partial(audio_file, strip))
@@ -87,20 +86,20 @@ def _patterns(project: Project) -> Iterator[Item]:
     for strip in project.strips:
         for pattern in strip.patterns:
             name = f"{strip.name} {pattern.name}"
-            yield Item(name, (name, "pattern", strip.name, pattern.name))
+            yield Item(name, ("pattern", strip.name, pattern.name))
 
 
 def _sequences(project: Project, home: str) -> Iterator[Item]:
     for sequence in project.timeline.sequences:
         if sequence.id not in (MAIN, home):
-            yield Item(sequence.name, (sequence.name, "sequence", sequence.name))
+            yield Item(sequence.name, ("sequence", sequence.name))
 
 
 def _snapshots(project: Project) -> Iterator[Item]:
     for sound in project.sounds():
         for snapshot in project.song.snapshots.get(sound.id, ()):
             name = f"{sound.name} {snapshot.name}"
-            yield Item(name, (name, "snapshot", sound.name, snapshot.name))
+            yield Item(name, ("snapshot", sound.name, snapshot.name))
 
 
 def _settings(project: Project) -> Iterator[Item]:
@@ -116,4 +115,4 @@ def _settings(project: Project) -> Iterator[Item]:
         for field in target.fields:
             if field not in automation.FIXED:
                 name = f"{target.title} {field.replace('_', ' ')}"
-                yield Item(name, (name, "automation", words.join(*address, field)), address[0])
+                yield Item(name, ("automation", words.join(*address, field)), address[0])

@@ -1,0 +1,1 @@
+"""Actions on the song and the timeline as wholes."""
