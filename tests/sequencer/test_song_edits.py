@@ -115,8 +115,6 @@ def test_a_songs_mutes_become_gaps_so_that_a_cloned_clip_plays(s):
     s.add("Hat", "hihat", "x", strip="Low").do("slice link A 1")
     s.do("set strip Low mute on\nset sound Hat mute on\nslice link B 1\ntimeline from-song")
     assert s.take(bars=None).when("Bass") == [0]
-    s.do("clip clone 'Low A'")
-    copy = s.project.timeline.main.clips[-1]
-    s.do(f"set clip '{copy.name}' start 8")
+    s.do("clip clone 'Low A' Copy\nset clip Copy start 8")
     take = s.take(bars=None)
     assert take.when("Bass") == take.when("Hat") == [0, 32]
