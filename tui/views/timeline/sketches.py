@@ -15,6 +15,7 @@ from engine.model.arrangement.timeline import (
 )
 from engine.model.bars.metre import STEPS_A_BEAT, Metre
 from engine.model.fields import Field
+from engine.model.kinds import clamp
 from engine.model.project import Project, Strip
 from engine.model.scales import Scale
 from tui.painters import plots
@@ -71,8 +72,12 @@ def sketch(project: Project, clip: Clip, window: Window) -> str:
 
 @memo(lambda key, *_: key)
 def _of_curve(key: int, field: Field, points: tuple[Point, ...], window: Window) -> str:
+    """It is stretched to the line's height, in which a small move would not show."""
+    places = [field.kind.position(automation.legal(field, point.value)) for point in points]
+    low, high = (min(places), max(places)) if min(places) < max(places) else (0, 1)
     values = (automation.value_at(field, points, beat) for beat in window.edges()[:-1])
-    return plots.dots([[round((1 - field.kind.position(v)) * (_HEIGHT - 1))] for v in values])
+    depths = (clamp((high - field.kind.position(v)) / (high - low), 0, 1) for v in values)
+    return plots.dots([[round(depth * (_HEIGHT - 1))] for depth in depths])
 
 
 @memo(lambda key, *_: key)
