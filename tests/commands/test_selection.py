@@ -214,6 +214,14 @@ def test_a_pattern_refuses_what_would_pass_its_end_and_warns_of_its_loop(piece):
     assert "outside Lead's loop of 8" in do(piece, "paste", "notes Lead 9")["message"]
 
 
+def test_a_clip_grows_with_its_notes_as_far_as_the_next_and_then_warns(piece):
+    piece.do("clip move Beat 6")
+    do(piece, "copy", "sequence Tune all")
+    assert do(piece, "paste", "sequence Tune 4")["message"] == "Pasted 3 notes"
+    assert piece.do("get clip Part length") == 6
+    assert "beyond the end of the clip Part" in do(piece, "paste", "sequence Tune 8")["message"]
+
+
 def test_a_value_is_nudged_in_each_note_of_a_chord(piece):
     do(piece, "nudge", "steps 1-8 Lead", "velocity", -2)
     assert [note[2] for note in notes(piece, "velocity")] == [0.3, 0.75, 0.9, 0.4]

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from functools import partial
 
+from engine.model.arrangement.growing import grown_clip
 from engine.model.arrangement.timeline import PatternContent, SequenceContent
 from engine.model.errors import UserError
 from tui.actions.context import ActionContext
@@ -10,6 +11,7 @@ from tui.actions.registry import action, sees_sound
 from tui.actions.selection.asking import ask
 from tui.views.notes.pattern_roll import PatternRoll
 from tui.views.notes.roll import LANES, NoteRoll
+from tui.views.notes.sequence_roll import SequenceRoll
 from tui.views.timeline.clips import TimelineView
 from tui.views.turing_roll import TuringRoll
 
@@ -50,6 +52,10 @@ async def _open(app: ActionContext) -> None:
 async def _add_note(app: ActionContext) -> None:
     roll, state = _roll(app), app.state
     await app.do(*roll.adding(state))
+    if isinstance(roll, SequenceRoll):
+        end = roll.beat + roll.new_length
+        if grown := grown_clip(state.project, roll.sequence(state), end):
+            await app.do_too("clip", "resize", grown[1].name, grown[1].length)
     if not state.info.playing:
         with suppress(UserError):  # it is muted
             await _hear(app)

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from engine.commands.selection.spelling import Selected, read
+from engine.commands.selection.steps import Steps
 from engine.commands.selection.things import Area, Item, Things
 from tui.control import Words
 from tui.views.state import ViewState
@@ -105,6 +106,9 @@ class Selecting(View):
         """The time by which a key makes things longer."""
         return by
 
+    def reveal(self, area: Area, items: list[Item]) -> None:
+        """Scrolls to show as much of a transformed selection as will fit."""
+
     def grabs(self, state: ViewState, area: Area) -> bool:
         """Whether a press at the cursor takes hold of a selection, to drag it."""
         return False
@@ -197,7 +201,11 @@ class Selecting(View):
         if not items and asked.marked:
             self.go_to_item(state, Item(0, area.start, 0, cell.row, None), area.start)
         elif shown and asked.verb not in _CHANGES_VALUES:
-            self.go_to_item(state, items[0], items[0].start)
+            stays = area.rows and cell.row in area.rows and isinstance(things, Steps)
+            self.go_to_item(
+                state, items[0]._replace(row=cell.row) if stays else items[0], area.start
+            )
+            self.reveal(area, items)
         elif items and asked.verb in ("move", "resize", "duplicate", "paste"):
             into = min(cell.start - asked.area.start, items[0].length - _EXACT)
             self.go_to_item(state, items[0], items[0].start + max(into, 0))

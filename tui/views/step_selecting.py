@@ -25,7 +25,7 @@ class StepSelecting(Selecting):
         sound, selection = self.things(state).sound_on(item.row), state.selection
         selection.strip_id, selection.sound_id = state.project.strip_of(sound).id, sound.id
         selection.folded.discard(selection.strip_id)
-        selection.go_to_step(sound, int(item.start) + 1)
+        selection.go_to_step(sound, int(time) + 1)
 
     def value_name(self, state: ViewState) -> str:
         """That of the sound's tab. On the Trig tab it is the velocity."""

@@ -5,6 +5,7 @@ from collections.abc import Hashable
 
 from engine.commands.performance import OpenTimedNote
 from engine.commands.session import Session
+from engine.model.arrangement.growing import with_notes_heard
 from engine.model.arrangement.timeline import (
     DURATION,
     MAX_NOTES,
@@ -20,6 +21,7 @@ from engine.sequencer.clock import BEAT, STEP, swung
 from engine.sequencer.timeline.sequence_position import beat_in
 
 _STEP = 1 / STEPS_A_BEAT  # beats
+_TAKE = "record"  # the gesture of all that one recording writes
 _FINE, _COARSE = _STEP / 20, _STEP / 4  # what a length is rounded to, with its timing kept or not
 
 
@@ -87,7 +89,7 @@ def close(session: Session, held: OpenTimedNote, tick: int) -> None:
         if sequence.id == held.sequence:
             afresh = config.mode == "replace" and sequence.id not in current.begun_sequences
             current.begun_sequences.add(sequence.id)
-            _add(session, sequence.but(notes=()) if afresh else sequence, list(notes), "record")
+            _add(session, sequence.but(notes=()) if afresh else sequence, list(notes), _TAKE)
 
 
 def _named(session: Session, sound: Sound, pitches: tuple[int, ...]) -> tuple[int, ...]:
@@ -102,4 +104,6 @@ def _add(session: Session, sequence: Sequence, notes: list[TimedNote], gesture: 
     kept += (note.but(id=key) for key, note in enumerate(notes, first))
     if len(kept) > MAX_NOTES:
         raise UserError(f"a sequence holds at most {MAX_NOTES} notes")
-    session.commit(session.project.with_sequence(sequence.but(notes=tuple(kept))), gesture=gesture)
+    end = max(note.end for note in notes) if gesture != _TAKE else 0  # a take keeps to the clip
+    project = with_notes_heard(session.project, sequence.but(notes=tuple(kept)), end)
+    session.commit(project, gesture=gesture)

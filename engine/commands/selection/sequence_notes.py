@@ -5,6 +5,7 @@ from itertools import count
 
 from engine.commands.selection.pitched import NOTE, Pitched
 from engine.commands.selection.things import NEW, Item, Stored
+from engine.model.arrangement.growing import only_clip, with_notes_heard
 from engine.model.arrangement.timeline import DURATION, MAX_NOTES, TIME, TimedNote
 from engine.model.bars.lines import bar_lines
 from engine.model.errors import UserError
@@ -52,8 +53,17 @@ class SequenceNotes(Pitched):
         notes += (note for key, note in new.items() if key not in were)
         if len(notes) > MAX_NOTES:
             raise UserError(f"a sequence holds at most {MAX_NOTES} notes")
-        project = self.project.with_sequence(self.sequence.but(notes=tuple(notes)))
+        end = max((note.end for note in new.values()), default=0)
+        project = with_notes_heard(self.project, self.sequence.but(notes=tuple(notes)), end)
         return Stored(project, list(map(_item, new.values())), len(covered))
+
+    def remark(self, items: Sequence[Item]) -> str:
+        last = max((item.start for item in items), default=0)
+        if loop := self.sequence.loop:
+            return f"some lie beyond {self.owner}'s loop" if last >= loop else ""
+        found = only_clip(self.project.timeline.sequences, self.sequence.id)
+        cut = found and last >= found[1].offset + found[1].length
+        return f"some lie beyond the end of the clip {found[1].name}" if found and cut else ""
 
     def as_notes(self, items: Sequence[Item]) -> list[TimedNote]:
         return [item.value.but(start=item.start) for item in items]

@@ -97,11 +97,32 @@ async def test_a_patterns_roll_counts_bars_at_the_sounds_speed_and_shares_the_cu
         deck.run("set sound Lead speed 1/2")
         await deck.press("J l V " + "l " * 7 + "enter y b")
         await deck.shows("grid 1/8", "━2━", "Selected 1 note, from 2.1 until 3.1")
-        await deck.press("c escape } i")
+        await deck.press("c l } i")
         await deck.shows("step 16 of Pattern 1")
         await deck.press("escape V")
         await deck.shows("Lead, step 16: C4")
         assert (deck.track("Lead").triggers(), deck.track("Lead").length) == ([9, 16], 16)
+
+
+@either_roll
+async def test_a_transformed_phrase_is_brought_into_view_and_hidden_notes_are_marked(
+    opened, opening
+):
+    async with opened() as deck:
+        await deck.press(f"{opening} enter " + "l " * 14 + "enter y b c r k")
+        assert (await deck.shows("•C5")).count("•C5") == 2
+        await deck.press("r k r k [")
+        await deck.shows("▼", "at 1.1: Enter adds")
+
+
+async def test_a_sequences_clip_grows_with_its_notes_in_the_same_undo_step(opened):
+    async with opened() as deck:
+        await deck.press(f"{ROLLS['sequence']} ] ] ] ] enter")
+        assert deck.project.timeline.main.clips[0].length == 20
+        await deck.press("y a c")
+        assert deck.project.timeline.main.clips[0].length == 40
+        await deck.press("u u")
+        assert (deck.project.timeline.main.clips[0].length, notes(deck)) == (16, [])
 
 
 async def test_the_roll_opens_from_a_clip_and_goes_back_there(opened):

@@ -1,5 +1,6 @@
 """The piano roll: pitch up, time across, and a lane below for one value of each note."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
@@ -8,7 +9,7 @@ from typing import Any
 from textual.geometry import Region
 
 from engine.commands.selection.spelling import Selected
-from engine.commands.selection.things import Area
+from engine.commands.selection.things import Area, Item
 from engine.model.arrangement.timeline import TimedNote
 from engine.model.bars.metre import STEPS_A_BEAT
 from engine.model.harmony.pitched import own_note
@@ -17,6 +18,7 @@ from engine.model.scales import TOP_NOTE
 from engine.model.sound import Sound
 from tui.control import SettingControl, Words
 from tui.painters import value_lane
+from tui.painters.bars import label
 from tui.painters.canvas import Picture
 from tui.painters.lanes import LaneBlock, Viewport
 from tui.views.notes.note_index import NoteIndex
@@ -40,6 +42,7 @@ class NoteRoll(Lanes):
     lane = LANES[0]
     length = 0.0  # beats, of a new note; 0 until one has been stretched
     _centred = ""  # the id of the sound whose notes were last brought into view
+    _height = 14  # rows of pitches, when it was last drawn
     _in_lane = False  # the mouse went down there
 
     @abstractmethod
@@ -107,9 +110,9 @@ class NoteRoll(Lanes):
         for note in self.index(state).overlapping(start, end):
             marks = "↗" * note.slide + "?" * (note.chance < 100)
             roomy = note.length >= (4 + len(marks)) * self.per_cell
-            label = marks + (note_name(note.pitch) if roomy else "")
+            text = marks + (note_name(note.pitch) if roomy else "")
             glow = f"glow{max(round(2 + 6 * note.velocity), 4)}"
-            yield LaneBlock(note.id, note.start, note.length, TOP_NOTE - note.pitch, label, glow)
+            yield LaneBlock(note.id, note.start, note.length, TOP_NOTE - note.pitch, text, glow)
 
     def control(self, state: ViewState) -> SettingControl | None:
         return None
@@ -136,6 +139,24 @@ class NoteRoll(Lanes):
         super().answered(state, answer)
         if stretched and (note := self.note(state)):
             self.length = min(max(note.length, _STEP / 4), _LONGEST)
+
+    def reveal(self, area: Area, items: list[Item]) -> None:
+        span = self._cells * self.per_cell
+        start, end = area.start / self.UNIT, area.end / self.UNIT
+        if end > self._left + span:
+            self._left = min(start, math.ceil((end - span) / self.grid + 1) * self.grid)
+        seen = [item for item in items if item.start / self.UNIT < start + span] or items
+        rows = [self.thing_row(item.row) for item in seen]
+        self._top = max(min(max(self._top, max(rows) - self._height + 2), min(rows) - 1), 0)
+
+    def turn_page(self, state: ViewState, by: int) -> None:
+        """Goes to the next bar line or the last, which is where phrases are pasted."""
+        here = self.cell(state).start
+        time = self.bar_around(state, here if by > 0 else max(here - self.grid_size, 0))[by > 0]
+        self.beat = min(self.time_grid(state).floor(time / self.UNIT), self.LAST)
+        end = self.bar_around(state, self.cell(state).start)[1] / self.UNIT
+        if end > self._left + self._cells * self.per_cell:
+            self._left = self.beat
 
     def played(self, state: ViewState, pitch: int) -> PlayedNote:
         enters = state.info.recording and not state.info.playing
@@ -189,6 +210,7 @@ class NoteRoll(Lanes):
             ("menu_copy", "Select"),
             ("next_lane", "Lane"),
             ("back", "Back"),
+            ("previous_page next_page", "Bar"),
             ("paste", "Paste"),
             ("menu_tools", "Transform"),
             ("zoom_in zoom_out", "Zoom"),
@@ -198,6 +220,7 @@ class NoteRoll(Lanes):
         ]
 
     def pictures(self, state: ViewState, area: Region) -> list[Picture]:
+        self._height = area.height - 3 - self.foot_height(area)
         if self._centred != self.sound(state).id:
             self._centre(state, area)
         return super().pictures(state, area)
@@ -206,13 +229,12 @@ class NoteRoll(Lanes):
         """Zooms to fit the notes, and brings those after the cursor into view."""
         sound, index = self.sound(state), self.index(state)
         self._centred, cells = sound.id, area.width - 2 - self.GUTTER
-        bounds = self.bounds(state)
-        beats = max(index.end, bounds[1] if bounds else 0, state.project.bar.beats)
+        beats = max(index.end, state.project.bar.beats)
         self.per_cell = next((z for z in self.FITTING if beats / z <= cells), self.FITTING[-1])
         shown = index.overlapping(self.beat, self.beat + cells * self.per_cell) or index.notes
         pitches = [note.pitch for note in shown] or [own_note(sound, state.project.key)]
-        self.row, rows = TOP_NOTE - pitches[0], area.height - 3 - self.foot_height(area)
-        self._top = max(TOP_NOTE - (min(pitches) + max(pitches)) // 2 - rows // 2, 0)
+        self.row = TOP_NOTE - pitches[0]
+        self._top = max(TOP_NOTE - (min(pitches) + max(pitches)) // 2 - self._height // 2, 0)
 
     def foot_height(self, area: Region) -> int:
         return 1 + min(max(area.height // 6, 1), 8)
@@ -222,9 +244,12 @@ class NoteRoll(Lanes):
     ) -> list[Picture]:
         width, chosen = box.width - self.GUTTER, self.chosen(state)
         stems: dict[tuple[int, int], value_lane.Stem] = {}  # of each rank, the tallest in a column
+        hidden: dict[int, set[int]] = {-1: set(), 1: set()}  # columns, above the rows and below
         for note in self.index(state).overlapping(viewport.left, viewport.beat(width)):
+            if not 0 <= (y := TOP_NOTE - note.pitch - self._top) < self._height:
+                hidden[1 if y > 0 else -1].add(max(viewport.column(note.start), 0))
             rank = 2 if chosen and note.id == chosen.key else int(note.id in marked)
-            stem = value_lane.Stem(rank, viewport.column(note.start), self._height(note))
+            stem = value_lane.Stem(rank, viewport.column(note.start), self._stem_height(note))
             if stem.column >= 0:
                 stems[stem[:2]] = max(stems.get(stem[:2], stem), stem)
         x, below = box.x + self.GUTTER, box.height - 1
@@ -232,9 +257,14 @@ class NoteRoll(Lanes):
         return [
             Picture(box.x, box.y, box.width, 1, value_lane.tabs, (LANES, self.lane)),
             Picture(x, box.y + 1, width, below, value_lane.stems, bars),
+            *(
+                Picture(x + column, y, 1, 1, label, (arrow, "accent"))
+                for side, y, arrow in ((-1, box.y - self._height, "▲"), (1, box.y - 1, "▼"))
+                for column in sorted(hidden[side])
+            ),
         ]
 
-    def _height(self, note: TimedNote) -> float:
+    def _stem_height(self, note: TimedNote) -> float:
         if self.lane == "length":
             return float(min(note.length / _FULL_LENGTH, 1) ** 0.5)  # so that short ones differ
         return note.chance / 100 if self.lane == "chance" else float(getattr(note, self.lane))

@@ -1,6 +1,8 @@
 """The piano roll of a sequence of notes on the timeline."""
 
 from engine.commands.selection.sequence_notes import SequenceNotes
+from engine.model.arrangement.growing import only_clip
+from engine.model.arrangement.timeline import Sequence
 from engine.model.bars.metre import STEPS_A_BEAT
 from engine.model.sound import Sound
 from engine.sequencer.clock import BEAT
@@ -15,6 +17,12 @@ from tui.views.view import View
 from tui.wording import counted
 
 _index = memo(lambda _: None)(NoteIndex)
+
+
+@memo(lambda *_: None)
+def _played(homes: tuple[Sequence, ...], key: str) -> tuple[float, float] | None:
+    found = only_clip(homes, key)
+    return (found[1].offset, found[1].offset + found[1].length) if found else None
 
 
 class SequenceRoll(NoteRoll, SequenceView):
@@ -49,6 +57,11 @@ class SequenceRoll(NoteRoll, SequenceView):
         if state.project.mode != "timeline":
             return None
         return beat_in(state.project.timeline, self.key, state.play.tick / BEAT)
+
+    def bounds(self, state: ViewState) -> tuple[float, float] | None:
+        """Its loop, or else the part that its clip plays."""
+        homes = tuple(each for each in state.project.timeline.sequences if each.sound is None)
+        return super().bounds(state) or _played(homes, self.key)
 
     def adding(self, state: ViewState) -> Words:
         return "note", "add", self.sequence(state).name, self.beat, self.pitch, self.new_length
