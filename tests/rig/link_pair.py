@@ -48,7 +48,8 @@ def start(name, **options):
     rig.engine.on_events = note
     for line in ("strip add A", "sound add A K kick", "steps K x" + "." * 15):
         rig.run(line)
-    threading.Thread(target=rig.serve).start()
+    rig.thread = threading.Thread(target=rig.serve)
+    rig.thread.start()
     return rig
 
 
@@ -123,7 +124,7 @@ def main():
     assert names <= made, "this must run in a new network namespace"
     if sys.argv[1:]:
         plug_in("far", 2)
-        start("far", link=True)
+        start("far", link=True).thread.join()  # some imports fail once the main thread has ended
         return
     with running(("unshare", "--net", sys.executable, "-m", __spec__.name, "far")) as child:
         own = Path("/proc/self/ns/net").readlink()
