@@ -131,7 +131,9 @@ def _audio(rig: str) -> Finding:
         if not listing.is_jack(info):  # listing those took a client, so the server works
             channels = min(info["max_output_channels"], 2)
             portaudio.open_stream("output", info, channels, rate, wanted.block).close()
-        return Finding(OK, f"{info['name']} ({info['api']}) opens at {rate} Hz")
+        opens = f"{info['name']} ({info['api']}) opens at {rate} Hz"
+        caution, _, fix = info.get("caution", "").partition(". ")
+        return Finding(NOTE, f"{opens}, but {caution}", fix) if caution else Finding(OK, opens)
 
     candidates = listing.matching(listing.outputs(), wanted.device)
     return opening.first_that_opens(candidates, wanted.rate, try_device)

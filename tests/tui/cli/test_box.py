@@ -1,5 +1,6 @@
 """serve and doctor."""
 
+import io
 import os
 import re
 import signal
@@ -59,3 +60,20 @@ def test_doctor_gives_a_mend_for_each_fault(monkeypatch, capsys):
     assert faults == ["Libraries", "Config", "Disk", "Audio", "Link"]
     assert ("note", "Terminal") in mended
     assert sys.platform != "linux" or ("note", "Priority") in mended
+
+
+def test_doctor_notes_an_output_that_pipewire_may_move(monkeypatch):
+    info = {"name": "default", "api": "ALSA", "index": 0, "caution": "it may move. Run: this"}
+    info |= {"max_output_channels": 2, "default_samplerate": 48000, "preferred": True}
+    for module in (doctor.survey, doctor.listing):
+        monkeypatch.setattr(module, "outputs", lambda: [info])
+    monkeypatch.setattr(doctor.portaudio, "open_stream", lambda *arguments: io.BytesIO())
+    text = "default (ALSA) opens at 48000 Hz, but it may move"
+    assert doctor._audio("default") == ("note", text, "Run: this")
+
+
+def test_to_doctor_a_missing_rtmidi_is_a_note_with_the_cure(monkeypatch):
+    monkeypatch.setitem(sys.modules, "rtmidi", None)
+    assert doctor._libraries("default").verdict == "ok"
+    verdict, _, cure = doctor._midi("default")
+    assert (verdict, cure.endswith(" -m pip install python-rtmidi")) == ("note", True)
