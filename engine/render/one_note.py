@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.commands.sounds.shapes import SOUND_RATE
 from engine.model.errors import UserError
+from engine.model.harmony.arp import Arp
 from engine.model.pattern import Pattern
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
@@ -28,10 +29,10 @@ _SILENCE = 1e-4  # of the peak
 
 def render_sound(project: Project, sound: Sound) -> np.ndarray[Any, Any]:
     """The sound's own pitch at full velocity, held for a beat, until it has died away."""
-    dry = sound.but(mute=False, reverb=0.0, delay=0.0, duck_source=None)
+    dry = sound.but(mute=False, reverb=0.0, delay=0.0, duck_source=None, arp=Arp())
     strip = Strip("", "", "", volume=2 / _HEADROOM, sounds=(dry,), patterns=(Pattern("", ""),))
     renderer = BlockRenderer(mixer_class()(SOUND_RATE))
-    alone = Project(bpm=project.bpm, strips=(strip,))
+    alone = Project(bpm=project.bpm, key=project.key, scala=project.scala, strips=(strip,))
     batch = cues.SetProject(alone), cues.Hit(sound.id, velocity=1)
     longest: float = _LONGEST
     if sound.spec.plays_files:

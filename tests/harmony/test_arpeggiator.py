@@ -4,7 +4,9 @@ from random import Random
 
 import pytest
 
+from engine.render.one_note import render_sound
 from engine.sequencer.events import Note, Release, Silence
+from tests.scheduler.live import Live
 from tests.studio import Studio
 
 
@@ -113,6 +115,31 @@ def test_strum_delays_each_note_and_keeps_its_length(chord):
     assert (played(take), lengths(take)) == ([(0, 60), (0.2, 64), (0.4, 67)], [8] * 3)
     assert played(chord.take("set sound Keys strum -125")) == [(0, 67), (1, 64), (2, 60)]
     assert played(chord.take("set sound Keys strum 200\n@0.5 stop")) == [(0, 60), (1.6, 64)]
+
+
+@pytest.mark.parametrize(("block", "ahead"), [(64, 1440), (441, 100), (1024, 24000)])
+def test_live_play_equals_the_render_at_any_look_ahead(chord, block, ahead):
+    chord.add("Strummed", "juno").do("set sound Strummed strum 30\nstep chord Strummed 1")
+    chord.do("set sound Keys engine juno\nset sound Keys follow chord\nset project chords '[F G]'")
+    expected = chord.take(bars=0.75).audio[:-1000]
+    live = Live(chord.project, block, ahead).do("play").play_to(len(expected) + 1000)
+    assert abs(expected).max() > 0.05
+    assert (live.audio[: len(expected)] == expected).all()
+
+
+def test_a_key_that_is_lifted_within_the_look_ahead_leaves_no_voice(arp):
+    arp.do("set sound Keys engine juno\nset param Keys release 2\nset arp Keys rate 1/1")
+    live = Live(arp.project).play_to(640).do("press Keys 60").play_to(1280).do("release Keys 60")
+    assert any(isinstance(event, Note) for _, event in live.events)
+    assert live.play_to(24000).mixer.voice_count == 0
+    assert live.scheduler.idle
+
+
+def test_a_sounds_export_is_one_note_in_the_key(arp):
+    arp.do("set sound Keys engine juno\nset param Keys sub 0\nset project key D")
+    note = render_sound(arp.project, arp.project.sound_named("Keys"))[:, 0]
+    arp.do("set arp Keys mode off\nset param Keys pitch 50")
+    assert (render_sound(arp.project, arp.project.sound_named("Keys"))[:, 0] == note).all()
 
 
 _MOVES = """stop;play;play;panic;locate 1.25;toggle sound Keys mute;toggle arp Keys mode
