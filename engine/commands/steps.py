@@ -1,6 +1,7 @@
 """Tools that write many steps at once, or one step's notes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from random import Random
 
 from engine.commands import words
@@ -9,10 +10,14 @@ from engine.commands.scopes import step_number
 from engine.commands.session import Session
 from engine.model.errors import UserError, quoted
 from engine.model.fields import fields_of
+from engine.model.harmony.chords import ChordSymbol, read_chord
+from engine.model.harmony.pitched import own_note
+from engine.model.harmony.step_chords import with_pitches
 from engine.model.kinds import Amount, clamp
 from engine.model.notes import MAX_DEGREE, Chord
 from engine.model.pattern import STEPS, Step, Track
 from engine.model.project import Project
+from engine.model.scales import parse_note
 
 _CYCLE_OCTAVES = 3
 
@@ -48,9 +53,27 @@ def get_steps(session: Session, name: str) -> str:
     return "".join("x" if track.step(number).active else "." for number in range(1, count + 1))
 
 
+def _named_chord(said: Sequence[str]) -> ChordSymbol | None:
+    """C7 is a note, and C(7) a chord. C alone is a note that lacks its octave, and Cmaj a chord."""
+    word, *others = " ".join(said).split() or [""]
+    with suppress(ValueError):
+        is_note = word[1:] in ("", "#", "b") or parse_note(word) is not None
+        return None if others or is_note else read_chord(word)
+    return None
+
+
 @edit("step notes SOUND N NOTES...")
 def set_notes(project: Project, name: str, number: str, *notes: str) -> Project:
-    """Gives a step a note or a chord by name. One note of the scale is kept as a degree."""
+    """Gives a step a note or a chord by name. One note of the scale is kept as a degree, and so
+    is a chord of the scale that is named whole, as Cm7."""
+    if chord := _named_chord(notes):
+        sound, scale = project.sound_named(name), project.tuning
+
+        def voiced(step: Step) -> Step:
+            near = min(step.notes(scale), default=own_note(sound, project.key))
+            return with_pitches(step.but(active=True), chord.notes_near(near), scale)
+
+        return _edit_step(project, name, number, voiced)
     pitches = words.parse("the notes", Chord(), ",".join(notes))
     degree = project.tuning.degree(pitches[0]) if len(pitches) == 1 else None
     if degree is not None and degree <= MAX_DEGREE:

@@ -153,8 +153,12 @@ def drum_at(note: int) -> GmDrum:
 def drum_note(sound: Sound) -> int | None:
     """The note that fits a sound, by its name, then its preset, then its engine. None if nothing
     says that it is a drum."""
-    suggested = _note_called(sound.name) or _note_called(sound.preset or "")
-    return sound.spec.drum_note(sound.params, sound.name, suggested)
+    return sound.spec.drum_note(sound.params, sound.name, named_drum(sound))
+
+
+def named_drum(sound: Sound) -> int | None:
+    """The drum that a sound's name suggests, or else its preset's."""
+    return _note_called(sound.name) or _note_called(sound.preset or "")
 
 
 def drum_notes(sounds: Collection[Sound]) -> dict[str, int]:

@@ -99,6 +99,13 @@ def test_latched_keys_follow_the_chords_until_others_replace_them_or_the_latch_i
     assert take.of("Keys", "pitch") == [60, 64, 62, 66, 72, 72, 74]
 
 
+def test_a_latched_arpeggio_ends_with_its_sound_and_spares_the_others(arp):
+    arp.add("Other", "midi").do("set arp Other mode up\nset arp Keys latch on")
+    take = arp.take("@0 hit Keys 60\n@0 press Other 40\n@0.6 sound remove Keys\n@1.1 panic")
+    assert (take.when("Keys"), take.when("Other")) == ([0, 1, 2], [0, 1, 2, 3, 4])
+    assert take.warnings == []
+
+
 def test_a_sequence_is_arpeggiated_and_a_locate_finds_its_place(arp):
     arp.do(
         "sequence add Held Keys\nnote add Held 0 60 2\nnote add Held 0 63 2\nnote add Held 0 67 2"

@@ -1,7 +1,9 @@
 """Progressions, chord following and transposing, in patterns, a song and the timeline."""
 
+import mido
 import pytest
 
+import engine
 from engine.sequencer.events import Note
 from tests.studio import Studio
 
@@ -43,6 +45,21 @@ def test_transposing_moves_all_but_drums(band):
     assert band.take("set sound Bass drum on").of("Bass", "pitch") == [None, 50]
 
 
+def test_a_drum_machine_and_a_loop_keep_their_notes_in_any_key():
+    studio = Studio().add("Snare", "midi", "x").add("Bassline", "sampler", "x")
+    take = studio.add("Sub", "bia-clone", "x").take("set project key D")
+    assert [note.pitch for note in take.notes] == [None, None, 45]
+
+
+def test_a_midi_export_has_the_notes_as_they_sound(band, tmp_path):
+    commands = "set project transpose 2\nset step Keys 1 length 3\nset arp Keys mode down"
+    engine.export(band.project, tmp_path / "out.mid", bars=1, commands=commands)
+    (keys,) = (
+        track for track in mido.MidiFile(tmp_path / "out.mid").tracks if track.name == "Keys"
+    )
+    assert [each.note for each in keys if each.type == "note_on"] == [57, 53, 50]
+
+
 def test_a_slices_progression_starts_with_it_and_a_timeline_made_from_it_plays_the_same(band):
     band.do("set sound Bass follow root\nset project chords 'C D E F'")
     for name, bars in zip("ABCDE", (1, 2, 1, 2, 1), strict=True):
@@ -53,6 +70,12 @@ def test_a_slices_progression_starts_with_it_and_a_timeline_made_from_it_plays_t
     located = band.take("set project mode song\nlocate 16", bars=3)
     assert located.of("Bass", "pitch") == expected[4:]
     assert band.take("timeline from-song", bars=7).of("Bass", "pitch") == expected
+
+
+def test_leaving_song_mode_keeps_typed_chords_and_takes_back_a_slices_transposition(band):
+    band.do("slice link A 1\nset slice A transpose 5\nset project mode song")
+    band.do("set project chords 'D E'\nset project mode pattern")
+    assert (band.project.chords, band.project.transpose) == ("D E", 0)
 
 
 def test_on_the_timeline_points_hold_and_sequences_follow(band):

@@ -71,6 +71,11 @@ def test_a_project_of_format_1_keeps_its_notes_and_moves_from_its_own_key(band, 
     assert old.take("set project key G").of("Bass", "pitch") == [38]
 
 
+def test_a_chord_is_put_on_a_step_by_name_and_follows_the_key(band):
+    band.do("step notes Keys 1 Fm7/C\nset project key D")
+    assert band.take().of("Keys", "pitch") == [50, 55, 58, 62, 65]
+
+
 def test_transpose_moves_steps_with_no_note_or_says_why_not(band):
     band.do("transpose Bass 2\ntranspose Keys 1")
     assert pitches(band.take()) == {"Bass": [39], "Keys": [50, 53, 56], "Kick": [None]}

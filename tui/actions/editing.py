@@ -26,6 +26,12 @@ def _control(app: ActionContext) -> SettingControl:
     return control
 
 
+def suggest_following(app: ActionContext) -> None:
+    """Chords alone make no sound."""
+    if all(sound.follow == "off" for sound in app.state.project.sounds()):
+        app.say(f"No sound follows the chords yet; press {app.keymap.label('follow', 1)} on one")
+
+
 def value_dialog(app: ActionContext, control: SettingControl) -> Dialog:
     """Asks for a control's new value: from a list if it is a choice."""
     reading = control.read(app.state.project)
@@ -34,6 +40,8 @@ def value_dialog(app: ActionContext, control: SettingControl) -> Dialog:
 
     async def chosen(word: str) -> None:
         await app.do("set", *control, control.for_command(as_typed(kind, word), app.state.project))
+        if isinstance(kind, Progression) and kind.read(word):
+            suggest_following(app)
 
     async def picked(word: str | None) -> Dialog | None:
         if word is None:
@@ -49,7 +57,7 @@ def value_dialog(app: ActionContext, control: SettingControl) -> Dialog:
         scale = app.state.project.tuning
         notes = " ".join(map(scale.note_name, step.notes(scale)))
         return Prompt(
-            f"{reading.title}: notes", notes, named, "A note or a chord, such as C4 Eb4 G4"
+            f"{reading.title}: notes", notes, named, "A note or a chord, such as C4 Eb4 G4 or Cm7"
         )
     if isinstance(kind, Progression):
         return ChordChooser(title, reading.value or "", app.state.project.tuning, chosen, kind.none)

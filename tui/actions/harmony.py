@@ -7,7 +7,7 @@ from engine.model.harmony.progression import bars_of
 from engine.model.harmony.tuning import EQUAL
 from engine.model.names import free_name
 from tui.actions.context import ActionContext
-from tui.actions.editing import value_dialog
+from tui.actions.editing import suggest_following, value_dialog
 from tui.actions.registry import action, sees_sound, sees_steps, sends
 from tui.control import SettingControl
 from tui.dialogs.chord_chooser import ChordChooser
@@ -17,7 +17,7 @@ from tui.views.song import SongTable
 from tui.views.timeline.clips import TimelineView
 
 
-@action("chords", "Chords for the project, the slice or the timeline", "Harmony")
+@action("chords", "Chords, for what is in view", "Harmony")
 async def _chords(app: ActionContext) -> Dialog:
     view, project = app.view, app.state.project
     if isinstance(view, TimelineView):
@@ -36,6 +36,7 @@ async def _add_clip(app: ActionContext, view: TimelineView, text: str) -> None:
     place = view.beat, length, view.row, view.sequence(app.state).name
     await app.do("clip", "add", name, "automation", "project chords", *place)
     await app.do_too("set", "point", name, 1, "value", text)
+    suggest_following(app)
 
 
 async def _ask(field: str, app: ActionContext) -> Dialog:
@@ -46,7 +47,7 @@ action("key", "Change the key", "Harmony")(partial(_ask, "key"))
 action("scale", "Change the scale", "Harmony")(partial(_ask, "scale"))
 
 
-@action("follow", "Follow the chords: by root, by chord tone, or not", "Harmony", sees_sound)
+@action("follow", "Follow the chords, or not", "Harmony", sees_sound)
 async def _follow(app: ActionContext) -> None:
     await app.do("toggle", "sound", app.state.sound.name, "follow")
     how = {"off": "does not follow the chords", "root": "follows the chords' roots"}

@@ -9,7 +9,7 @@ from tui.dialogs.dialog import STAY, Accept, Dialog, Item
 
 _HINT = (
     "A bar each, as in Cm Ab [Eb Bb7]; brackets share a bar\n"
-    "1-7 Add by degree   ↑↓ enter Add from the list   enter OK   esc Cancel"
+    "1-7 or ↑↓ enter Add a chord   enter OK   esc Cancel"
 )
 _USUAL = {  # by whether the scale is minor; degrees from 1
     False: ("1564", "1645", "6415", "2511", "1454"),
@@ -30,14 +30,14 @@ class ChordChooser(Dialog):
         scale, triads = self._scale.diatonic, self._triads
         items = [Item(f"Chords of {scale.tonic} {scale.name}", heading=True)]
         items += [
-            Item(name, name, f"{numeral}  {n}") for n, (numeral, name) in enumerate(triads, 1)
+            Item(f"{n}  {name}", name, numeral) for n, (numeral, name) in enumerate(triads, 1)
         ]
         items.append(Item("Sevenths", heading=True))
-        items += [Item(name, name, f"{numeral}7") for numeral, name in chords_of(scale, 4)]
+        items += [Item(f"   {name}", name, f"{numeral}7") for numeral, name in chords_of(scale, 4)]
         items.append(Item("Progressions", heading=True))
         for degrees in _USUAL[scale.is_minor]:
             numerals, names = zip(*(triads[int(degree) - 1] for degree in degrees), strict=True)
-            items.append(Item(" ".join(names), " ".join(names), " ".join(numerals)))
+            items.append(Item("   " + " ".join(names), " ".join(names), " ".join(numerals)))
         return items, None
 
     async def press(self, key: str) -> None:

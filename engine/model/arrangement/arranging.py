@@ -14,6 +14,9 @@ from engine.model.pattern import Track
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
 
+# Leaving song mode takes back what slices did to these, but keeps what was typed meanwhile.
+_OUTLAST_SONG_MODE = ("chords", "transpose")
+
 
 def entered(project: Project, index: int) -> Project:
     """The project at the start of a slice. Values that it overwrites for the first time are
@@ -169,7 +172,7 @@ def _everything(project: Project) -> Setup:
             for strip in strips
             for sound in strip.sounds
         },
-        **{name: getattr(project, name) for name in CARRIED},
+        **{name: getattr(project, name) for name in CARRIED if name not in _OUTLAST_SONG_MODE},
     )
 
 

@@ -10,6 +10,10 @@ from engine.model.kinds import Amount, Choice, Number, OpenChoice, Switch
 MAX_RHYTHM = 32  # marks
 _MODES = ("off", "up", "down", "up-down", "played", "random")
 _RATES = "1/1 1/2 3/8 1/4 3/16 1/4t 1/8 1/8t 1/16 1/16t 1/32 1/32t 1/64"
+_BEATS = {  # a t makes a triplet
+    rate: float(Fraction(rate.removesuffix("t")) * (Fraction(8, 3) if "t" in rate else 4))
+    for rate in _RATES.split()
+}
 _RHYTHMS = (
     "x",
     "x.",
@@ -41,9 +45,11 @@ class Rhythm(OpenChoice):
 
 class Arp(Value, frozen=True):
     mode: Annotated[
-        str, Choice(_MODES, {"updown": "up-down"}), "The order in which held notes are played"
+        str,
+        Choice(_MODES, {"updown": "up-down"}),
+        "The order in which it plays held keys, or a step for its length",
     ] = "off"
-    rate: Annotated[str, Choice(tuple(_RATES.split())), "Note value between its notes"] = "1/16"
+    rate: Annotated[str, Choice(tuple(_BEATS)), "Note value between its notes"] = "1/16"
     octaves: Annotated[int, Number(1, 4, whole=True), "Octaves that it climbs through"] = 1
     gate: Annotated[float, Amount(0.05, 1), "How much of its time each note is held"] = 0.5
     latch: Annotated[bool, Switch(), "Played keys go on sounding until others are played"] = False
@@ -54,7 +60,6 @@ class Arp(Value, frozen=True):
         return self.mode != "off"
 
     @property
-    def beats(self) -> Fraction:
-        """From one of its notes to the next. A t makes a triplet."""
-        straight = 4 * Fraction(self.rate.removesuffix("t"))
-        return straight * 2 / 3 if self.rate.endswith("t") else straight
+    def beats(self) -> float:
+        """From one of its notes to the next."""
+        return _BEATS[self.rate]

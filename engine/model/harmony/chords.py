@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from engine.model.errors import quoted
-from engine.model.scales import KEYS, Scale
+from engine.model.scales import KEYS, TOP_NOTE, Scale, folded_note
 
 _NOTE = r"[A-Ga-g][#b]?"
 _NAME = re.compile(rf"(?P<root>{_NOTE})(?P<kind>.*?)(?:/(?P<bass>{_NOTE}))?", re.DOTALL)
@@ -40,6 +40,15 @@ class ChordSymbol(NamedTuple):
     kind: str  # as it was typed: the m7 of Cm7
     bass: int | None
     tones: frozenset[int]
+
+    def notes_near(self, pitch: int) -> list[int]:
+        """In close position, on the bass note that is nearest to a pitch."""
+        bass = self.root if self.bass is None else self.bass
+        lowest = folded_note(pitch + (bass - pitch + 6) % 12 - 6, high=TOP_NOTE - 24)
+        root = lowest + (self.root - bass) % 12
+        above = _intervals(self.kind)
+        is_ninth = len(above) > 4 or "9" in self.kind
+        return sorted({lowest, *(root + n + 12 * (is_ninth and n in (1, 2)) for n in above)})
 
     def name(self, scale: Scale, semitones: int = 0) -> str:
         """Its name as a scale spells it, after moving it."""

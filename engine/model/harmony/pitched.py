@@ -10,16 +10,18 @@ def is_drum(sound: Sound) -> bool:
     """Whether the key, transposing and the tuning leave all of its notes alone."""
     if sound.drum != "auto":
         return sound.drum == "on"
-    if sound.spec.midi_channel(sound.params) == general_midi.DRUM_CHANNEL:
-        return True
+    if channel := sound.spec.midi_channel(sound.params):  # another note would be another drum
+        return channel == general_midi.DRUM_CHANNEL or general_midi.named_drum(sound) is not None
     return general_midi.drum_note(sound) is not None
 
 
 def has_own_note(sound: Sound) -> bool:
-    """Whether a step that names no note still plays one. On a sampler it is more often a hit or a
-    loop, unless the sound is called a bass or the like."""
+    """Whether a step that names no note still plays one. A file may be a hit or a loop in any
+    key, and a percussive synth is a hit unless it is called a bass or the like."""
     if sound.drum != "auto" or is_drum(sound):
         return not is_drum(sound)
+    if sound.spec.plays_files:
+        return False
     return sound.spec.melodic or general_midi.named_program(sound) is not None
 
 

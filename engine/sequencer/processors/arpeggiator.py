@@ -18,7 +18,9 @@ _LATE = 4  # a key that misses its line by less than one part in this many still
 
 class Arpeggiator(NoteProcessor):
     def __init__(self) -> None:
-        self._runs: dict[str, _Run] = {}  # by sound id
+        self._runs: dict[str, _Run] = {}  # by sound id, like the next
+        self._sounds: dict[str, Sound] = {}
+        self._strips: object = None  # that those were taken from
 
     def process(self, events: Sequence[Event], now: Moment) -> Sequence[Event]:
         passed: list[Event] = []
@@ -34,12 +36,18 @@ class Arpeggiator(NoteProcessor):
         for key, notes in pressed.items():
             self._runs.setdefault(key, _Run(notes[0].sound))
         for key, run in self._runs.items():
-            passed += run.hold(pressed.get(key, []), lifted, now)
+            if key in pressed or not lifted.isdisjoint(run.held):
+                run.take_edits(self._sound(key, now))
+                passed += run.hold(pressed.get(key, []), lifted, now)
         self._settle()
         return passed
 
     def play(self, now: Moment) -> Sequence[Event]:
-        events = [e for run in self._runs.values() if run.due <= now.tick for e in run.play(now)]
+        events: list[Event] = []
+        for key, run in self._runs.items():
+            if run.due <= now.tick:
+                run.take_edits(self._sound(key, now))
+                events += run.play(now)
         self._settle()
         return events
 
@@ -51,6 +59,11 @@ class Arpeggiator(NoteProcessor):
     def let_go(self) -> Sequence[Event]:
         runs, self._runs, self.due = self._runs, {}, math.inf
         return [release for run in runs.values() for release in run.end_note()]
+
+    def _sound(self, key: str, now: Moment) -> Sound | None:
+        if now.project.strips is not self._strips:
+            self._strips, self._sounds = now.project.strips, {s.id: s for s in now.project.sounds()}
+        return self._sounds.get(key)
 
     def _settle(self) -> None:
         self._runs = {key: run for key, run in self._runs.items() if run.held}
@@ -74,18 +87,23 @@ class _Run:
     def due(self) -> float:
         return min(self._next, self._sounding[0]) if self._sounding else self._next
 
+    def take_edits(self, sound: Sound | None) -> None:
+        """Notes cannot outlast the arpeggiator, the engine or the sound itself."""
+        if not (sound and sound.arp.on and sound.engine == self._sound.engine):
+            self._drop(set(self.held))
+        self._sound = sound or self._sound
+        if self._latched and not self._sound.arp.latch:
+            self._drop(self._latched)
+
     def hold(self, notes: list[Note], lifted: set[int], now: Moment) -> list[Release]:
         """It starts over if none of the notes that it had is still down."""
-        if not notes and lifted.isdisjoint(self.held):
-            return []
-        self._update_sound(now)
-        continues = bool(self.held.keys() - self._latched - lifted)
+        continues = any(s not in lifted and s not in self._latched for s in self.held)
         if notes and not any(self._is_key_down(serial) for serial in self.held):
             self._drop(self._latched)
         self.held |= {n.serial: n for n in notes if n.sound.engine == self._sound.engine}
-        keys = {serial for serial in lifted if self._is_key_down(serial)}
+        keys = {serial for serial in self.held if serial in lifted and self._is_key_down(serial)}
         self._latched |= keys if self._sound.arp.latch else set()
-        self._drop(lifted - self._latched)
+        self._drop((self.held.keys() & lifted) - self._latched)
         if notes and not continues:
             self._start(notes[0], now)
         return [] if self.held else self.end_note()
@@ -101,7 +119,6 @@ class _Run:
     def play(self, now: Moment) -> list[Event]:
         """A note starts before the last one ends, so that a full gate is legato."""
         ended = self.end_note()
-        self._update_sound(now)
         if self._next > now.tick or not self.held:
             return [*ended]
         arp, line = self._sound.arp, self._line_at(now.tick, now)
@@ -123,7 +140,7 @@ class _Run:
 
     @property
     def _rate(self) -> int:
-        return int(self._sound.arp.beats * BEAT)
+        return round(self._sound.arp.beats * BEAT)
 
     def _is_key_down(self, serial: int) -> bool:
         note = self.held.get(serial)
@@ -132,16 +149,6 @@ class _Run:
     def _drop(self, serials: set[int]) -> None:
         self.held = {serial: note for serial, note in self.held.items() if serial not in serials}
         self._latched = self._latched - serials
-
-    def _update_sound(self, now: Moment) -> None:
-        """Takes edits. Notes cannot outlast the arpeggiator, the engine or the sound itself."""
-        key, engine = self._sound.id, self._sound.engine
-        sound = next((each for each in now.project.sounds() if each.id == key), None)
-        if not (sound and sound.arp.on and sound.engine == engine):
-            self._drop(set(self.held))
-        self._sound = sound or self._sound
-        if not self._sound.arp.latch:
-            self._drop(self._latched)
 
     def _start(self, first: Note, now: Moment) -> None:
         self._count = 0

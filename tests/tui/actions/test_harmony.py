@@ -6,6 +6,7 @@ async def test_chords_are_typed_or_chosen_and_a_sound_follows_them(opened):
         await deck.shows("chord 3 is 'Hm'", "Chords of C minor")
         await deck.press("backspace backspace down down down enter enter")
         assert deck.project.chords == "Cm Ab Eb"
+        await deck.shows("No sound follows the chords yet; press g F")
         await deck.press("J g F")
         assert deck.sound("Lead").follow == "root"
         await deck.press("g K")
