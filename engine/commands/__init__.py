@@ -32,6 +32,7 @@ from engine.commands.sounds import (
     harmony,  # noqa: F401
     relinking,  # noqa: F401
     sampling,  # noqa: F401
+    step_switches,  # noqa: F401
     turing,  # noqa: F401
 )
 

@@ -41,6 +41,7 @@ _WHOLE = {
     "PITCH": (30, 90),
     "CC": (0, 119),
     "CHANNEL": (1, 2),
+    "PIECE": (1, 2),
     "PIECES": (1, 8),
     "TIME": (-3, 3),
     "ROWS": (-2, 2),
