@@ -1,14 +1,17 @@
-"""Ways to find an action: help, the palette and the command line."""
+"""Ways to find an action or a setting: help, the palette and the command line."""
 
 from collections.abc import Iterable
 
 from tui.actions.context import ActionContext
+from tui.actions.editing import value_dialog
 from tui.actions.menus import MENUS, key_label
+from tui.actions.moving import show_tab
 from tui.actions.registry import ACTIONS, TOPICS, action, listed
 from tui.dialogs.basic import Picker
 from tui.dialogs.command_line import CommandLine
 from tui.dialogs.dialog import Dialog, Item
 from tui.painters.pads import MARKS
+from tui.views.setting_index import Setting, settings_in
 
 _FIRST = (  # they fill the first page of help at 80x24
     "play toggle more menu_new sound_editor song timeline looper devices undo save render quit"
@@ -35,9 +38,28 @@ async def _help(app: ActionContext) -> Dialog:
     return Picker("Keys", items, _run_next, hint=hint)
 
 
-@action("palette", "Find an action by name", "Views")
+@action("palette", "Find an action or a setting by name", "Views")
 async def _palette(app: ActionContext) -> Dialog:
-    return Picker("Do what?", _items(app, (a.id for a in listed() if a.when(app))), _run_next)
+    async def chosen(found: str | Setting) -> Dialog | str | None:
+        return found if isinstance(found, str) else await _go_to_setting(app, found)
+
+    items = _items(app, (a.id for a in listed() if a.when(app)))
+    items.append(Item("Settings", heading=True))
+    items += (Item(each.label, each, each.value) for each in settings_in(app.state, app.view))
+    return Picker("Do what?", items, chosen)
+
+
+async def _go_to_setting(app: ActionContext, setting: Setting) -> Dialog | None:
+    """Puts the cursor on a setting's row. If it has none, asks for its value."""
+    if setting.sheet:
+        app.view, setting.sheet.row = setting.sheet, setting.row
+    elif setting.tab:
+        await show_tab(setting.tab, app)
+        app.selection.folded.discard(app.state.strip.id)
+        app.selection.row = setting.row
+    else:
+        return value_dialog(app, setting.control)
+    return None
 
 
 @action("command_line", "Command line", "Views")
