@@ -23,7 +23,7 @@ from engine.render.job import Render
 from engine.storage import projects
 
 _RATE, _BLOCK = 48000, 256
-_SIZES = (5, 1000), (50, 10_000)  # strips of five sounds, and clips
+SIZES = (5, 1000), (50, 10_000)  # strips of five sounds, and clips
 _ENGINES = ("kick", "snare", "hihat", "juno", "bia-clone")
 _ROUNDS = 5
 _REPEATS = 40  # of each edit in a round
@@ -44,7 +44,7 @@ _EDITS = {
 
 
 def measure() -> Iterator[Figure]:
-    pieces = [_piece(*size) for size in _SIZES]
+    pieces = [piece_of(*size) for size in SIZES]
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, f"{n}.stepdeck") for n in range(len(pieces))]
         yield _ratio("Saving", 10, "ms", lambda n: _timed(projects.save, pieces[n], paths[n]))
@@ -66,7 +66,7 @@ def _ratio(what: str, target: float, unit: str, cost: Callable[..., float]) -> F
     return Figure(what, result, f"≤ {target}×", bool(large / small <= target))
 
 
-def _piece(strips: int, clips: int) -> Project:
+def piece_of(strips: int, clips: int) -> Project:
     session = Render(Project(), _RATE, _BLOCK, lambda frames: None).session
     for strip in range(strips):
         session.run(f"strip add Strip{strip}")
@@ -120,7 +120,7 @@ def _bar(job: Render) -> float:
 
 def _edits(job: Render, size: int) -> NDArray[np.float64]:
     """The median time of each. They take turns, with a block played after every one."""
-    (strips, clips), player = _SIZES[size], job.renderer
+    (strips, clips), player = SIZES[size], job.renderer
     out, times = np.zeros((_BLOCK, 2), np.float32), np.zeros((_REPEATS, len(_EDITS)))
     for turn, (place, line) in product(range(_REPEATS), enumerate(_EDITS.values())):
         before = job.session.project

@@ -38,6 +38,7 @@ def playing(*messages: str) -> Callable[[Gear], object]:
 KNOB = playing(*(f"control_change control=21 value={value}" for value in (1, 2, 3, 40)))
 SHOTS = {
     "rack": Shot("house", 32, [("Space Tab Tab g v Down Right J 2 K", "Bar 1.4")]),
+    "grid": Shot("house", 24, [("F2 Space Down Down Right Right Right", "Bar 1.4")]),
     "sound": Shot("house", 32, [("J J e n d Enter", "Envelope, ")]),
     "sampler": Shot(
         "house",

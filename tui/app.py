@@ -68,7 +68,7 @@ class StepdeckApp(FrameApp, inherit_bindings=False):
         super().__init__(logs.path(rig) if rig else None)
         self.client, self.can_detach = client, can_detach
         self.bookmark, self.reconnector = Bookmark(self, rig), Reconnector(self, restart)
-        self.selection = Selection()
+        self.selection, self._opened = Selection(), client.info.opened
         self.focus_sync = FocusSync(client)
         self.views: dict[type[View], View] = {}
         self.rack = self.remembered(RackView)
@@ -95,6 +95,7 @@ class StepdeckApp(FrameApp, inherit_bindings=False):
 
     @property
     def state(self) -> ViewState:
+        self._follow_project()
         state = ViewState.of(self.client, self.selection)
         while not self.view.applies(state):
             self.view = self.view.parent or self.rack
@@ -125,8 +126,23 @@ class StepdeckApp(FrameApp, inherit_bindings=False):
     def remembered(self, kind: type[V]) -> V:
         return cast(V, self.views.get(kind) or self.views.setdefault(kind, kind()))
 
+    def _follow_project(self) -> None:
+        """Once another project is open, whoever opened it, every cursor and selection starts
+        afresh. An editor closes, since what it showed has gone."""
+        if self._opened == self.client.info.opened:
+            return
+        self._opened, view = self.client.info.opened, self.view
+        while view.parent:
+            view = view.parent
+        stays = view in self.views.values()
+        self.views.clear()
+        self.selection = Selection(lane=self.selection.lane and "")
+        self.focus_sync = FocusSync(self.client)
+        self.rack = self.remembered(type(self.rack))
+        self.view = self.remembered(type(view)) if stays else self.rack
+
     def show_arrangement(self, mode: str = "") -> None:
-        project = self.client.project
+        project = self.state.project
         mode = mode or project.mode
         if mode == "timeline":
             timeline = self.view = self.remembered(TimelineView)
@@ -146,6 +162,7 @@ class StepdeckApp(FrameApp, inherit_bindings=False):
     def use_client(self, client: Client) -> None:
         """Switches to the client of a restarted rig."""
         self.client, self.focus_sync = client, FocusSync(client)
+        self._opened = client.info.opened
         client.on_change = self.draw_soon
         self.say("")
         self.draw_soon()
@@ -251,7 +268,8 @@ class StepdeckApp(FrameApp, inherit_bindings=False):
         if not self.can_draw:
             return None
         self._line.take(self.client.notices, self.keymap.label("relink"))
-        self.focus_sync.sync(self.state, self.view)
+        state = self.state  # first, since it may replace the view
+        self.focus_sync.sync(state, self.view)
         state, keyboard = self.state, self.input.keyboard
         if self.look.low_bandwidth:
             state = self._meters.steadied(state)

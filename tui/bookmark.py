@@ -23,6 +23,7 @@ from engine.storage import files, folders
 from tui.actions.context import Navigation
 from tui.views.selection import Selection
 from tui.views.state import ViewState
+from tui.views.step_grid.view import layout_of
 from tui.views.view import View
 
 _SETTLE = 0.25  # seconds; a killed app loses no more moves than this
@@ -42,6 +43,7 @@ class _SavedPlace(msgspec.Struct):
     selection: Selection
     trail: list[_SavedView]  # the view, after those that Back leads to
     resting: list[_SavedView]  # the Rack, and the views that keep their cursors while away
+    opened: int | None = None  # as `Info` counts them, since all new projects have one title
 
 
 class BookmarkHost(Navigation, Protocol):
@@ -63,17 +65,18 @@ class Bookmark:
             return False
         try:
             place = msgspec.json.decode(files.read_text(self._path, files.MB), type=_SavedPlace)
-            if place.project != (info.title, info.path):
+            replaced = info.opened and place.opened not in (None, info.opened)
+            if replaced or place.project != (info.title, info.path):
                 return False
             state = ViewState.of(app.client, place.selection)
-            _try_out(type(app.rack)(), state)
+            _try_out(layout_of(place.selection)(), state)
         except Exception:  # a bad bookmark must never keep the app from opening
             return False
         app.selection = place.selection
         for note in place.resting:
             if view := _rebuilt(note, None, state):
                 app.views[type(view)] = view
-        app.rack = app.view = app.remembered(type(app.rack))
+        app.rack = app.view = app.remembered(layout_of(place.selection))
         parent = None
         for note in place.trail:
             if (view := _rebuilt(note, parent, state)) is None:
@@ -113,7 +116,8 @@ class Bookmark:
             view = view.parent
         project = app.client.info.title, app.client.info.path
         resting = [_saved(each) for each in app.views.values()]
-        return msgspec.json.encode(_SavedPlace(project, app.selection, trail, resting))
+        place = _SavedPlace(project, app.selection, trail, resting, app.client.info.opened)
+        return msgspec.json.encode(place)
 
 
 def _saved(view: View) -> _SavedView:

@@ -32,6 +32,7 @@ class Tab:
     field: str = ""  # of a step, or of a stage
     stages: bool = False  # its pads are a register's stages, not steps
     rows: Callable[[Sound, Project], list[Row]] | None = None
+    locks: bool = False  # its field is an engine parameter, which each step may lock
 
 
 _RIG_LABELS = {
@@ -101,6 +102,7 @@ def _snapshot_rows(sound: Sound, project: Project) -> list[Row]:
     return [*rows, Row("+ Snapshot", action="add_snapshot", about=about)]
 
 
+TRIG = Tab("Trig", "active")
 VELOCITY, CHANCE = Tab("Vel", "velocity"), Tab("Chance", "chance")
 LENGTH, MOD = Tab("Len", "length"), Tab("Mod", "mod")
 PANELS = (

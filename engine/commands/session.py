@@ -11,7 +11,7 @@ from typing import Any, Protocol, TypeVar
 from engine.commands import registry, words
 from engine.commands.arrangement.clip_lookup import ClipLookup
 from engine.commands.history import History
-from engine.commands.performance import Performance
+from engine.commands.performance import Cursor, Performance
 from engine.commands.services import Service
 from engine.model import dice
 from engine.model.arrangement import arranging
@@ -80,6 +80,7 @@ class Session:
         self._clip_lookup: ClipLookup | None = None
         self._slices_heard = 0
         self._rolls: Counter[str] = Counter()
+        self.opened = -1  # projects that have replaced the first
         self.open(work)
 
     @property
@@ -129,6 +130,8 @@ class Session:
     def open(self, work: Work) -> None:
         self.history, self._clip_lookup = History(work.project), None
         self.work = work  # replaced whole, so other threads may read it without a lock
+        self.opened += 1
+        self.performance.cursor = Cursor(moves=self.performance.cursor.moves)
         self.restore_point, self._size = work.project, ProjectSize(work.project)
         self.publish(after=[cues.SwitchNow(realign=True)])
 

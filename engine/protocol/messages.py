@@ -69,6 +69,7 @@ class Info(Message, frozen=True):
 
     title: str = ""
     path: str | None = None
+    opened: int = 0  # counts the projects that have replaced the rig's first
     unsaved: bool = False
     autosave_problem: str | None = None  # while it lasts, only a save keeps the work
     playing: bool = False

@@ -146,6 +146,7 @@ class Rig:
         info = messages.Info(
             title=work.title or "untitled",
             path=printable(str(work.path)) if work.path else None,
+            opened=self.session.opened,
             unsaved=work.unsaved,
             autosave_problem=self._autosave_problem,
             playing=performance.playing,

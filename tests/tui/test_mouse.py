@@ -3,8 +3,8 @@ from textual import events
 
 async def pad(deck, number):
     """Where a pad of the first card is."""
-    x, y = await deck.find("Trig Vel Cha ")
-    return x + 2 + (number - 1) % 4 * 4, y + 1 + (number - 1) // 4
+    x, y = await deck.find("╭ Kick")
+    return x + 3 + (number - 1) % 4 * 4, y + 2 + (number - 1) // 4
 
 
 async def test_clicking_pads_tabs_pages_and_pills(opened):

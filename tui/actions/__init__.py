@@ -16,6 +16,7 @@ from tui.actions import (  # noqa: F401
     sampling,
     show,
     song,
+    steps,
     structure,
     timeline,
     tools,

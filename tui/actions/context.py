@@ -41,7 +41,7 @@ class Navigation(Protocol):
     """Which view is showing, and what is selected in it."""
 
     view: View
-    rack: RackView
+    rack: RackView  # or the Grid, if that was shown last
     selection: Selection
 
     @property

@@ -10,7 +10,8 @@ from tui.actions.registry import action, always, sees_sound
 from tui.views import editors
 from tui.views.notes.pattern_roll import PatternRoll
 from tui.views.sound_editor import SoundEditor
-from tui.views.step_sources import SOURCE_VIEWS, tab_named, tabs_of
+from tui.views.step_grid.view import StepGrid
+from tui.views.step_sources import SOURCE_VIEWS, tab_named
 from tui.views.timeline.lanes import Lanes
 from tui.views.view import View
 
@@ -45,7 +46,7 @@ async def _turn_page(by: int, app: ActionContext) -> None:
 
 async def _turn_tab(by: int, app: ActionContext) -> None:
     sound = app.state.sound
-    tabs = tabs_of(sound)
+    tabs = app.selection.tabs(sound)
     app.view = app.rack
     app.selection.show(sound, tabs[(tabs.index(app.selection.tab(sound)) + by) % len(tabs)])
 
@@ -89,8 +90,10 @@ async def _back(app: ActionContext) -> None:
         app.view = app.view.parent or app.rack
     elif app.selection.fader is not None:
         app.selection.fader = None
-    else:
+    elif app.selection.panel:
         app.selection.panel = None
+    elif isinstance(app.view, StepGrid):
+        await app.act("grid")
 
 
 async def show_tab(name: str, app: ActionContext) -> None:

@@ -8,7 +8,6 @@ from engine.model.arrangement.timeline import PatternContent, SequenceContent
 from engine.model.errors import UserError
 from tui.actions.context import ActionContext
 from tui.actions.registry import action, sees_sound
-from tui.actions.selection.asking import ask
 from tui.views.notes.pattern_roll import PatternRoll
 from tui.views.notes.roll import LANES, NoteRoll
 from tui.views.notes.sequence_roll import SequenceRoll
@@ -64,12 +63,6 @@ async def _add_note(app: ActionContext) -> None:
 @_in_roll("hear_note", "Hear the cursor's note")
 async def _hear(app: ActionContext) -> None:
     await app.do("audition", _roll(app).sound(app.state).name, _roll(app).pitch)
-
-
-@_in_roll("note_slide", "Slide to the note, or not")
-async def _slide(app: ActionContext) -> None:
-    slides = all(item.value.slide for item in _roll(app).selected(app.state).items())
-    await ask(app, "set", "slide", "off" if slides else "on")
 
 
 async def _turn_lane(by: int, app: ActionContext) -> None:

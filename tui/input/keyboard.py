@@ -17,7 +17,7 @@ from tui.views.view import PlayedNote
 
 _ARROWS = {"left": "←", "right": "→", "up": "↑", "down": "↓"}
 _SHORT = _ARROWS | {"escape": "esc"}
-_VIEWS = ("song", "timeline", "looper", "devices")
+_VIEWS = ("grid", "song", "timeline", "looper", "devices")
 
 
 class Stroke(NamedTuple):

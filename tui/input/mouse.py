@@ -93,6 +93,8 @@ class Mouse:
             if command := app.view.drag(app.state, *cells):
                 answer = await app.do(*command)
                 app.view.answered(app.state, answer)
+        if held.hot.drags:
+            return
         across, up = held.hot.travel
         moved = (event.x - held.x) / across if across else (held.y - event.y) / up
         if held.hot.control and held.position is not None and (moved or held.dragged):

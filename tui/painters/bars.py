@@ -67,8 +67,8 @@ def progress(canvas: Canvas, text: str, done: float) -> None:
     canvas.put(x, 0, f" {done:.0%}", "text")
 
 
-def tab_bar(canvas: Canvas, names: tuple[str, ...], current: str) -> None:
-    """Every tab of the selected sound, since a card has room for only a few."""
+def tab_bar(canvas: Canvas, names: tuple[str, ...], current: str, usual: tuple[str, ...]) -> None:
+    """Every tab of the selected sound, since a card names only its own."""
     gap = 2 if len("  ".join(names)) + 2 <= canvas.width else 1
     fits = len(" ".join(names)) < canvas.width
     shown = {name: name if fits or name == current or len(name) < 5 else name[:3] for name in names}
@@ -80,7 +80,16 @@ def tab_bar(canvas: Canvas, names: tuple[str, ...], current: str) -> None:
             canvas.put(x - 1, 0, "›", "page", Hotspot(click="next_tab"))
             break
         ink = "accent bold reverse" if name == current else "dim"
-        x = canvas.put(x, 0, shown[name], ink, Hotspot(click=f"tab_{name.lower()}")) + gap
+        x = (
+            canvas.put(
+                x,
+                0,
+                shown[name],
+                ink,
+                Hotspot(click=f"tab_{name.lower()}" if name in usual else "choose_lane"),
+            )
+            + gap
+        )
 
 
 def footer(canvas: Canvas, badges: tuple[tuple[str, str], ...], hints: tuple[Hint, ...]) -> None:
@@ -104,9 +113,10 @@ def hint_width(hint: Hint) -> int:
 def view_links(views: tuple[Hint, ...], brief: bool) -> tuple[Hint, ...]:
     """Each link as a key and the text after it. In brief form, the key is its view's first
     letter."""
-    if brief and all(name[0] == key for key, name, _ in views):
-        return tuple((key, f"{name[1:]} ", action) for key, name, action in views)
-    return tuple((key, f" {name}  ", action) for key, name, action in views)
+    return tuple(
+        (key, f"{name[1:]} " if brief and name[0] == key else f" {name}  ", action)
+        for key, name, action in views
+    )
 
 
 def view_bar(canvas: Canvas, links: tuple[Hint, ...]) -> None:

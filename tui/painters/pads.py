@@ -5,7 +5,7 @@ from string import digits
 
 from engine.model.harmony.chords import chord_name
 from engine.model.harmony.pitched import own_note
-from engine.model.pattern import Stage, Step
+from engine.model.pattern import ACCENT, Stage, Step
 from engine.model.project import Project
 from engine.model.scales import Scale
 from engine.model.sound import Sound
@@ -18,7 +18,15 @@ _SHORT_CONDITIONS = {
     "previous": "Pre",
     "neighbour": "Nei",
 }
-MARKS = {"=": "fixed notes", "◆": "locks", "?": "a condition", "≡": "a ratchet", "↗": "a slide"}
+MARKS = {
+    "=": "fixed notes",
+    "◆": "locks",
+    "?": "condition",
+    "≡": "ratchet",
+    "↗": "slide",
+    "~": "mod",
+    "^": "accent",
+}
 
 Pair = tuple[int, int]  # across and down
 
@@ -34,15 +42,16 @@ class PadFace:
     hot: Hotspot | None = None
 
 
-def marks_of(step: Step, shown: str = "") -> str:
-    """The marks for a step's fixed notes, locks, condition, ratchet and slide, except for the field
-    that is `shown`."""
+def marks_of(step: Step, shown: str = "", shown_lock: str = "") -> str:
+    """Those of `MARKS` that a step has, except for a field or a lock that the pad shows."""
     has = (
         bool(step.pitches),
-        bool(step.locks),
+        any(name != shown_lock for name in step.locks),
         step.condition != "always" and shown != "condition",
         step.ratchet > 1 and shown != "ratchet",
-        step.slide,
+        step.slide and shown != "slide",
+        step.mod != 0 and shown != "mod",
+        step.velocity == ACCENT and shown != "velocity",
     )
     return "".join(mark for mark, present in zip(MARKS, has, strict=True) if present)
 
@@ -61,7 +70,9 @@ def step_face(
             return _notes_name(notes, scale, width - bool(step.pitches)), step.velocity
         case "length":
             return f"{step.length:.3g}".removeprefix("0"), min(0.5 + step.length / 8, 1)
-        case "nudge" | "mod":
+        case "slide":
+            return ("On", 1) if step.slide else ("–", 0.4)
+        case "nudge" | "mod" | "ramp":
             value = getattr(step, field)
             text = f"{value * 100:+.0f}" if 0 < abs(value) < 1 else f"{value:+g}" if value else "0"
             return text, min(0.4 + abs(value), 1)
@@ -71,7 +82,8 @@ def step_face(
             name = step.condition.lstrip("!")
             sign = "!" if name != step.condition else ""
             return sign + _SHORT_CONDITIONS.get(name, name), 0.4 if name == "always" else 1
-    return "", 0 if step.condition == "fill" else step.velocity  # faint, as it seldom plays
+    piece = f"{step.locks['slice']:g}" if step.locks.get("slice") else ""
+    return piece, 0 if step.condition == "fill" else step.velocity  # faint, as it seldom plays
 
 
 def _notes_name(notes: tuple[int, ...], scale: Scale, room: int) -> str:
@@ -94,7 +106,7 @@ def stage_face(stage: Stage, sound: Sound, project: Project) -> tuple[str, float
 def grid(canvas: Canvas, origin: Pair, size: Pair, pads: tuple[PadFace, ...], muted: bool) -> None:
     for index, pad in enumerate(pads):
         x, y = _corner(origin, size, index)
-        _pad(canvas, x, y, size, pad, "dim" if muted or pad.outside else "", muted)
+        draw(canvas, x, y, size, pad, "dim" if muted or pad.outside else "", muted)
         if pad.hot:
             canvas.spot(x, y, *size, pad.hot)
 
@@ -102,7 +114,7 @@ def grid(canvas: Canvas, origin: Pair, size: Pair, pads: tuple[PadFace, ...], mu
 def select(canvas: Canvas, origin: Pair, size: Pair, pad: PadFace, index: int, muted: bool) -> None:
     """Draws a selected pad, with a bar on either side."""
     x, y = _corner(origin, size, index)
-    _pad(canvas, x, y, size, pad, "page", muted)
+    draw(canvas, x, y, size, pad, "page", muted)
     for column in (x - 1, x + size[0]):
         canvas.put(column, y + size[1] // 2, "│", "page")
 
@@ -120,7 +132,7 @@ def point(
     width, height = size
     if 0 <= playhead < len(pads):
         x, y = _corner(origin, size, playhead)
-        _pad(canvas, x, y, size, pads[playhead], "playhead", muted)
+        draw(canvas, x, y, size, pads[playhead], "playhead", muted)
         canvas.put(x - 1, y + height // 2, "▸", "playhead")
     if cursor is not None:
         x, y = _corner(origin, size, cursor)
@@ -134,7 +146,7 @@ def line(canvas: Canvas, first: int, steps: tuple[Step, ...], cursor: int) -> No
     for index, step in enumerate(steps):
         x = 1 + index * each
         pad = PadFace(step.active, step.velocity, marks=marks_of(step))
-        _pad(canvas, x, 0, (each - 1, 1), pad, "", False)
+        draw(canvas, x, 0, (each - 1, 1), pad, "", False)
         if index == cursor or index % 4 == 0:
             canvas.put(x, 1, str(first + index), "text bold" if index == cursor else "dim")
         canvas.spot(x, 0, each, 2, Hotspot(at(pad=index)))
@@ -146,7 +158,7 @@ def _corner(origin: Pair, size: Pair, index: int) -> Pair:
     return origin[0] + 1 + index % 4 * (size[0] + 1), origin[1] + index // 4 * size[1]
 
 
-def _pad(canvas: Canvas, x: int, y: int, size: Pair, pad: PadFace, role: str, muted: bool) -> None:
+def draw(canvas: Canvas, x: int, y: int, size: Pair, pad: PadFace, role: str, muted: bool) -> None:
     width, height = size
     middle = y + height // 2
     label = fitted(pad.text, width + 1)[:width] if pad.on or pad.bar else ""
@@ -165,7 +177,8 @@ def _pad(canvas: Canvas, x: int, y: int, size: Pair, pad: PadFace, role: str, mu
     elif height == 1:
         shape = "▆" if canvas.blends else "▂▄▆"[third]
         canvas.put(x, y, ("░" if muted and pad.on else shape) * (width - len(label)), fill)
-        canvas.put(x + width - len(label), y, label, "text bold")
+        ink = f"{fill} reverse bold" if label == "^" else "text bold"  # an accent adds to a pad
+        canvas.put(x + width - len(label), y, label, ink)
     else:
         shade = "░" if muted and pad.on else "█" if canvas.blends else "▒▓█"[third]
         canvas.put(x, y, ("▄" if shade == "█" else " ") * width, fill)

@@ -1,4 +1,4 @@
-"""A sound's card: its name, its tabs, a grid or a panel, and its pages."""
+"""A sound's card: its name, its tab, a grid or a panel, and its pages."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from engine.model.pattern import Track
 from engine.model.project import Project
 from engine.model.sound import Sound
 from tui.control import SettingControl
-from tui.painters import pads
+from tui.painters import pads, step_faces
 from tui.painters.canvas import Canvas, Hotspot, at, fitted
 from tui.painters.memo import memo
 from tui.painters.pads import PadFace
@@ -22,7 +22,7 @@ from tui.painters.rows import ReadRow, setting_row
 from tui.tabs import Tab
 
 _PANEL_ROWS = 20  # columns, beside a drawing
-_GRID_AT = 1, 2  # within the frame, below the tabs
+_GRID_AT = 1, 2  # within the frame, below the tab's name
 
 Drawing = tuple[Callable[..., None], tuple[Any, ...]]
 
@@ -30,7 +30,6 @@ Drawing = tuple[Callable[..., None], tuple[Any, ...]]
 @dataclass(frozen=True)
 class Header:
     sound: Sound
-    tabs: tuple[Tab, ...]
     selected: bool
     silent: bool  # for whatever reason
     mute_queued: bool
@@ -38,16 +37,6 @@ class Header:
 
 def card_size(pad_size: tuple[int, int]) -> tuple[int, int]:
     return 4 * pad_size[0] + 7, 4 * pad_size[1] + 3
-
-
-def step_control(sound: Sound, track: Track, tab: Tab, number: int) -> SettingControl:
-    """What keys and the wheel move on a pad. On the Trig tab, that is its velocity."""
-    if tab.stages:
-        return SettingControl.of("stage", sound.name, number, "pitch")
-    field = {"active": "velocity"}.get(tab.field, tab.field)
-    if field == "note" and track.step(number).pitches:
-        field = "pitches"
-    return SettingControl.of("step", sound.name, number, field)
 
 
 def grid_card(
@@ -86,9 +75,9 @@ def _still_card(
     """Draws a card without the cursor and the playhead, which move far more often than the rest."""
     canvas, sound = Canvas(*shape[:2], blends=shape[2]), header.sound
     _frame(canvas, header)
-    _tabs(canvas, header.tabs, tab)
+    _tab(canvas, tab)
     if tab.stages:
-        faces = _stages(sound, tuning, track, tab)
+        faces = step_faces.of_stages(sound, tuning, track, tab)
         _turing_state(canvas, sound)
     else:
         faces = _steps(sound, tuning, track, tab, page, _pad_size(canvas)[0])
@@ -150,51 +139,27 @@ def _source(sound: Sound, room: int) -> str:
     return ""
 
 
-def _tabs(canvas: Canvas, tabs: tuple[Tab, ...], current: Tab) -> None:
-    """The first four tabs, or the current one with those beside it, shortened to fit."""
-    first = min(tabs.index(current) // 4 * 4, len(tabs) - 4)
-    shown = tabs[first : first + 4]
-    names = [tab.name for tab in shown]
-    if len(" ".join(names)) > canvas.width - 2:
-        names = [n[:3] if len(n) > 5 and n != current.name else n for n in names]
-    while len(" ".join(names)) > canvas.width - 2:
-        keep = slice(1, None) if shown[-1] is current else slice(-1)
-        shown, names = shown[keep], names[keep]
-    x = 1 + min((canvas.width - 2 - len(" ".join(names))) // 2, 1)
-    for tab, name in zip(shown, names, strict=True):
-        ink = "text bold underline" if tab is current else "dim"
-        x = canvas.put(x, 1, name, ink, Hotspot(click=f"tab_{tab.name.lower()}")) + 1
+def _tab(canvas: Canvas, tab: Tab) -> None:
+    """The name of the value that the pads show, between arrows to its neighbours."""
+    name = fitted(tab.name, canvas.width - 6)
+    x = (canvas.width - len(name)) // 2 - 2
+    x = canvas.put(x, 1, "‹ ", "dim", Hotspot(click="previous_tab"))
+    x = canvas.put(x, 1, name, "text", Hotspot(click="choose_lane"))
+    canvas.put(x, 1, " ›", "dim", Hotspot(click="next_tab"))
 
 
 def _steps(
     sound: Sound, tuning: Project, track: Track, tab: Tab, page: int, width: int
 ) -> tuple[PadFace, ...]:
-    loop, faces = set(track.loop(tuning.bar)), []
+    loop, found = set(track.loop(tuning.bar)), []
     for index, number in enumerate(tuning.bar.pages.steps(page)):
-        step = track.step(number)
-        text, level = pads.step_face(step, tab.field, tuning.tuning, sound, width)
-        on = sound.step_source.may_play(step)
+        on = sound.step_source.may_play(track.step(number))
         click = {"active": "toggle", "note": "cycle_note"}.get(tab.field, "" if on else "toggle")
         right = "type_value" if tab.field == "active" else "reset"
-        hot = Hotspot(at(pad=index), click, "", right, step_control(sound, track, tab, number))
-        marks = pads.marks_of(step, tab.field)
-        faces.append(PadFace(on, level, text, marks, number not in loop, hot=hot))
-    return tuple(faces)
-
-
-def _stages(sound: Sound, tuning: Project, track: Track, tab: Tab) -> tuple[PadFace, ...]:
-    faces = []
-    for index, stage in enumerate(tuning.register_of(sound, track)[: sound.turing.stages]):
-        name, height, snapped = pads.stage_face(stage, sound, tuning)
-        click = "toggle" if tab.field == "gate" else ""
-        hot = Hotspot(at(pad=index), click, control=step_control(sound, track, tab, index + 1))
-        outside = index >= sound.turing.loop_length
-        if tab.name == "CV":
-            faces.append(PadFace(stage.gate, height, "", snapped, outside, bar=True, hot=hot))
-        else:
-            text, marks = ("", "") if tab.field == "gate" else (name, snapped)
-            faces.append(PadFace(stage.gate, 0.85, text, marks, outside, hot=hot))
-    return tuple(faces)
+        control = step_faces.step_control(sound, track, tab, number)
+        hot = Hotspot(at(pad=index), click, "", right, control)
+        found.append(step_faces.of_step(sound, tuning, track, tab, number, loop, width, hot))
+    return tuple(found)
 
 
 def _pages(canvas: Canvas, track: Track, bar: Metre, current: int, playing: int) -> None:

@@ -24,14 +24,14 @@ class Heading:
     blink: bool
 
 
-def frame(canvas: Canvas, selected: bool, hidden_left: int, hidden_right: int, hint: str) -> None:
+def frame(canvas: Canvas, selected: bool, above: int, below: int, hint: str) -> None:
     canvas.frame("dim" if selected else "line")
     y = canvas.height - 1
     x = 2
-    if hidden_left:
-        x = canvas.put(x, y, f" ‹ {hidden_left} more ", "page", Hotspot(at(scroll=-1))) + 1
-    if hidden_right:
-        x = canvas.put(x, y, f" {hidden_right} more › ", "page", Hotspot(at(scroll=1))) + 1
+    if above:
+        x = canvas.put(x, y, f" ↑ {above} more ", "page", Hotspot(at(scroll=-1))) + 1
+    if below:
+        x = canvas.put(x, y, f" ↓ {below} more ", "page", Hotspot(at(scroll=1))) + 1
     if selected and not hint:
         canvas.put(x, y, " + sound ", "dim", Hotspot(click="add_sound"))
     if hint:

@@ -14,7 +14,7 @@ from tui.control import SettingControl, Words
 from tui.painters.canvas import Picture
 from tui.painters.gauges import FADERS
 from tui.painters.memo import memo
-from tui.painters.sound_card import step_control
+from tui.painters.step_faces import step_control
 from tui.tabs import Row
 from tui.views.rack_pictures import RackPictures
 from tui.views.state import ViewState
@@ -48,9 +48,8 @@ class RackView(StepSelecting):
             return SettingControl.of("strip", state.strip.name, list(FADERS)[selection.fader])
         if row := _row(state):
             return row.control
-        tab = selection.tab(sound)
-        number = selection.pad + 1 if tab.stages else selection.step(sound)
-        return step_control(sound, state.project.track_of(sound), tab, number)
+        track = state.project.track_of(sound)
+        return step_control(sound, track, selection.tab(sound), selection.column(sound))
 
     def move(self, state: ViewState, across: int, down: int) -> int:
         selection, sound = state.selection, state.maybe_sound
@@ -58,7 +57,7 @@ class RackView(StepSelecting):
             self.change_strip(state, down)
         elif selection.fader is not None:
             if selection.fader + across < 0:
-                selection.fader, selection.sound_id = None, state.strip.sounds[-1].id
+                selection.fader, selection.sound_id = None, self._line(state, sound, 0)[-1].id
                 selection.pad |= _SIDE - 1
                 return 0
             selection.fader = min(selection.fader + across, len(FADERS) - 1)
@@ -71,7 +70,7 @@ class RackView(StepSelecting):
         return 0
 
     def _move_on_grid(self, state: ViewState, sound: Sound, across: int, down: int) -> None:
-        """Off the edge of a grid lies the next card, the faders, or the next strip."""
+        """Off the edge of a card lies the next card that way, the faders, or the next strip."""
         selection, sounds = state.selection, state.strip.sounds
         count = selection.pad_count(sound)
         row, column = selection.pad // _SIDE + down, selection.pad % _SIDE + across
@@ -80,13 +79,32 @@ class RackView(StepSelecting):
         elif down > 0 and row * _SIDE < count:  # the last row is a short one
             selection.pad = count - 1
         elif down:
-            if self.change_strip(state, down):
+            if self._change_line(state, sound, down):
                 selection.pad = column + (0 if down > 0 else _SIDE * (_SIDE - 1))
-        elif (index := sounds.index(sound) + across) == len(sounds):
+        elif across > 0 and sound is self._line(state, sound, 0)[-1]:
             selection.fader = 0
-        elif index >= 0:
+        elif (index := sounds.index(sound) + across) >= 0:
             selection.sound_id = sounds[index].id
             selection.pad = row * _SIDE + (0 if across > 0 else _SIDE - 1)
+
+    def _line(self, state: ViewState, sound: Sound, down: int) -> tuple[Sound, ...]:
+        """The cards on a sound's line, or on one above or below it in its strip."""
+        sounds, across = state.strip.sounds, self._pictures.across
+        first = (sounds.index(sound) // across + down) * across
+        return sounds[first : first + across] if first >= 0 else ()
+
+    def _change_line(self, state: ViewState, sound: Sound, down: int) -> bool:
+        """Selects the card above or below, which may be another strip's."""
+        place, line = self._line(state, sound, 0).index(sound), self._line(state, sound, down)
+        if not line:
+            if not self.change_strip(state, down):
+                return False
+            state = state.settled()
+            if sounds := state.strip.sounds:
+                line = self._line(state, sounds[0 if down > 0 else -1], 0)
+        if line:
+            state.selection.sound_id = line[min(place, len(line) - 1)].id
+        return True
 
     def change_strip(self, state: ViewState, by: int) -> bool:
         strips = state.project.strips
@@ -186,14 +204,14 @@ class RackView(StepSelecting):
             ]
         if self.snapshot(state):
             manage = [("rename_snapshot", "Rename"), ("reset", "Delete"), ("add_snapshot", "New")]
-            return [("toggle", "Load"), *manage, ("back", "Grid"), ("next", "Sound")]
+            return [("toggle", "Load"), *manage, ("back", "Steps"), ("next", "Sound")]
         if state.strip.id in state.selection.folded:
             live = ("mute_strip", "Mute"), ("previous_pattern next_pattern", "Pattern")
             return [("toggle", "Unfold"), ("up down", "Strip"), *live, ("undo", "Undo")]
-        away = [("back", "Grid"), ("next_tab", "Tab"), ("next", "Next sound"), ("undo", "Undo")]
+        away = [("back", "Steps"), ("next_tab", "Tab"), ("next", "Next sound"), ("undo", "Undo")]
         if control is None:
             return [("toggle", "Choose"), *away]
-        if control.scope not in ("step", "stage"):
+        if control.scope not in ("step", "stage", "lock"):
             adjust = ("up down" if state.selection.fader is not None else "left right", "Adjust")
             reset = "reset", "Delete" if control.scope == "route" else "Reset"
             return [adjust, ("type_value", "Type"), reset, *away]
@@ -202,6 +220,7 @@ class RackView(StepSelecting):
         return [
             ("toggle", "Toggle"),
             *([] if on_triggers else value),
+            *[("next_sample_slice", "Slice")] * bool(state.sound.cuts),
             ("menu_new", "New"),
             ("sound_editor", "Edit"),
             ("next_tab", "Tab"),
@@ -213,6 +232,7 @@ class RackView(StepSelecting):
             *(value if on_triggers else []),
             ("piano_roll", "Notes"),
             ("menu_copy", "Select"),
+            *[("accent", "Accent"), ("slide", "Slide")] * (not state.sound.step_source.generates),
             ("presets", "Presets"),
             ("menu_tools", "Tools"),
             ("step_editor", "Locks"),
@@ -243,7 +263,8 @@ def _describe_step(project: Project, sound: Sound, number: int, field: str) -> s
         reading = SettingControl.of("step", sound.name, number, name).read(project)
         if name == field or reading.value != reading.field.default:
             facts.append(f"{name} {reading.text}")
-    facts.append(f"locks {', '.join(step.locks)}" if step.locks else "")
+    locks = [f"slice {value:g}" if name == "slice" else name for name, value in step.locks.items()]
+    facts.append(f"locks {', '.join(locks)}" if locks else "")
     state = "" if sound.step_source.may_play(step) else " (off)"
     if number not in track.loop(project.bar) and (track.length or track.top):
         state += " (beyond the loop)"

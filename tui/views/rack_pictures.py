@@ -4,33 +4,26 @@ from collections.abc import Iterator, Mapping
 
 from textual.geometry import Region
 
-from engine.model.bars.metre import Metre
-from engine.model.bars.pages import PADS
 from engine.model.harmony.pitched import own_note
-from engine.model.pattern import BLANK_STEP
-from engine.model.project import Project, Strip
-from engine.model.sound import Sound
-from engine.protocol.messages import SILENT
-from tui.control import Reading, SettingControl
-from tui.painters import bars, gauges, melody, plots, sound_card, strip_card, turing_register
-from tui.painters.canvas import Canvas, Picture, at, fitted
-from tui.painters.gauges import FADER_WIDTH, FADERS
-from tui.painters.memo import memo
-from tui.painters.rows import ReadRow
-from tui.tabs import Tab
-from tui.views import rack_layout
+from engine.model.project import MAX_SOUNDS, Strip
+from tui.painters import bars, melody, sound_card, strip_card
+from tui.painters.canvas import Picture, at
+from tui.painters.gauges import FADER_WIDTH
+from tui.painters.pads import Pair
+from tui.views import rack_layout, rack_parts
 from tui.views.state import ViewState
-from tui.views.step_sources import source_view, tabs_of
 
-_METER = 8  # cells
+_TALLEST_FADERS = 2  # lines of cards
 
 
 class RackPictures:
     """Remembers how far things are scrolled, so that they move only when they must."""
 
     def __init__(self) -> None:
+        self.across = MAX_SOUNDS  # the cards on a line, as last drawn
         self._first_line = self._first_open = 0
-        self._cards: dict[str, range] = {}  # by strip id
+        self._lines: dict[str, range] = {}  # those of cards that are shown, by strip id
+        self._cards: dict[str, range] = {}  # and the cards on them
 
     def first_hidden(self, state: ViewState, strip_id: str, side: int) -> str:
         sounds = state.project.strip_with_id(strip_id).sounds
@@ -39,103 +32,99 @@ class RackPictures:
 
     def of(self, state: ViewState, area: Region, marked: Mapping[str, range]) -> list[Picture]:
         """`marked` are the numbers of the selected steps, by sound id."""
-        strips, selection = state.project.strips, state.selection
+        strips, folded = state.project.strips, state.selection.folded
         if not strips:
             text = "An empty project. Press Enter to add a strip, for sounds."
             return [bars.invitation(area, text, "add_strip")]
-        pictures, y, height = [], area.y + 1, area.height - 1
-        if sound := state.maybe_sound:
-            names = tuple(tab.name for tab in tabs_of(sound))
-            arguments = names, selection.tab(sound).name
-            pictures.append(Picture(area.x, area.y, area.width, 1, bars.tab_bar, arguments))
-        unfoldable = [
-            index for index, strip in enumerate(strips) if strip.id not in selection.folded
-        ]
-        pads = rack_layout.pad_size(
-            area.width, height, len(strips), len(unfoldable), _most_sounds(state)
-        )
+        pictures, y, height = rack_parts.tab_bar(state, area), area.y + 1, area.height - 1
+        unfoldable = [index for index, strip in enumerate(strips) if strip.id not in folded]
+        counts = [len(strips[index].sounds) for index in unfoldable]
+        pads = rack_layout.pad_size(area.width, height, len(strips) - len(counts), counts)
+        self.across = rack_layout.cards_across(area.width, pads)
         cursor = strips.index(state.strip)
-        count = rack_layout.unfolded_count(len(strips), len(unfoldable), pads, height)
-        unfolded, tall = self._unfolded(unfoldable, cursor, count), rack_layout.strip_height(pads)
-        heights = [tall if index in unfolded else 1 for index in range(len(strips))]
+        lines = self._unfolded(state, unfoldable, cursor, pads, height)
+        heights = [
+            rack_layout.strip_height(pads, lines[index]) if index in lines else 1
+            for index in range(len(strips))
+        ]
         shown = rack_layout.window(heights, height, self._first_line, cursor)
         self._first_line = shown.start
         for index in shown:
             box = Region(area.x, y, area.width, heights[index])
             parts = (
                 self._open(state, index, box, pads, marked)
-                if index in unfolded
-                else _folded(state, index, box)
+                if index in lines
+                else rack_parts.folded(state, index, box)
             )
             place = at(strip=strips[index].id)
             pictures += [part._replace(select=(*place, *part.select)) for part in parts]
             y += heights[index]
         return pictures
 
-    def _unfolded(self, unfoldable: list[int], cursor: int, count: int) -> set[int]:
-        """Chooses `count` of the unfoldable strips, round the cursor."""
-        if not unfoldable:
-            return set()
-        nearest = min(range(len(unfoldable)), key=lambda place: abs(unfoldable[place] - cursor))
-        shown = rack_layout.window([1] * len(unfoldable), count, self._first_open, nearest)
-        self._first_open = shown.start
-        return {unfoldable[place] for place in shown}
+    def _unfolded(
+        self, state: ViewState, indexes: list[int], cursor: int, pads: Pair, height: int
+    ) -> dict[int, int]:
+        """Chooses among the strips that may unfold, and gives each its lines of cards."""
+        if not indexes:
+            return {}
+        strips = state.project.strips
+        nearest = min(range(len(indexes)), key=lambda place: abs(indexes[place] - cursor))
+        wanted = [max(len(self._wrapped(state, strips[index])[1]), 1) for index in indexes]
+        given = rack_layout.unfolded_lines(
+            wanted, len(strips), pads, height, self._first_open, nearest
+        )
+        self._first_open = next(iter(given))
+        return {indexes[place]: count for place, count in given.items()}
+
+    def _wrapped(self, state: ViewState, strip: Strip) -> tuple[list[int], list[range]]:
+        """The width of each card, of which a panel's is double, and the cards of each line."""
+        selection = state.selection
+        widths = [
+            2 if sound.id == selection.sound_id and selection.tab(sound).rows else 1
+            for sound in strip.sounds
+        ]
+        return widths, rack_layout.wrapped(widths, self.across)
 
     def _open(
-        self,
-        state: ViewState,
-        index: int,
-        box: Region,
-        pads: tuple[int, int],
-        marked: Mapping[str, range],
+        self, state: ViewState, index: int, box: Region, pads: Pair, marked: Mapping[str, range]
     ) -> Iterator[Picture]:
-        strip, selection = state.project.strips[index], state.selection
-        selected = strip.id == selection.strip_id
-        width, height = sound_card.card_size(pads)
-        widths = [width * (2 if selection.tab(sound).rows else 1) for sound in strip.sounds]
-        faders = rack_layout.fader_count(box.width, width * _most_sounds(state))
-        room = box.width - 3 - faders * FADER_WIDTH
-        shown = self._cards.get(strip.id, range(0))
-        if strip.sounds:
-            cursor = (
-                strip.sounds.index(state.sound) if selected else min(shown.start, len(widths) - 1)
-            )
-            shown = self._cards[strip.id] = rack_layout.window(widths, room, shown.start, cursor)
-        hidden = (shown.start, len(widths) - shown.stop) if widths else (0, 0)
-        hint = "" if widths else "No sounds yet. Press Enter, or click here, to add one."
-        yield Picture(*box, strip_card.frame, (selected, *hidden, hint), layer=0)
-        heading = _heading(state, index), False
-        yield Picture(box.x + 1, box.y, box.width - _METER - 4, 1, strip_card.heading, heading)
-        yield _meter(state, strip, box)
-        if not widths:
+        strip = state.project.strips[index]
+        selected = strip.id == state.selection.strip_id
+        if not strip.sounds:
+            hint = "No sounds yet. Press Enter, or click here, to add one."
+            yield Picture(*box, strip_card.frame, (selected, 0, 0, hint), layer=0)
+            yield from rack_parts.heading(state, index, box)
             return
-        x = box.x + 1
-        for place in shown:
-            sound, card = strip.sounds[place], Region(x, box.y + 1, widths[place], height)
-            yield _card(state, strip, sound, card, marked.get(sound.id, range(0)))
-            x += widths[place]
-        spare = Region(x + 1, box.y + 1, box.x + room - x - 1, height)
-        yield from _melody(state, strip, spare)
-        cursor_on = (
-            list(FADERS)[selection.fader] if selected and selection.fader is not None else None
+        (width, height), (widths, lines) = sound_card.card_size(pads), self._wrapped(state, strip)
+        first = min(self._lines.get(strip.id, range(0)).start, len(lines) - 1)
+        own = strip.sounds.index(state.sound) if selected else lines[first].start
+        cursor = next(number for number, line in enumerate(lines) if own in line)
+        shown = rack_layout.window([height] * len(lines), box.height - 2, first, cursor)
+        cards = range(lines[shown[0]].start, lines[shown[-1]].stop)
+        self._lines[strip.id], self._cards[strip.id] = shown, cards
+        hidden = cards.start, len(widths) - cards.stop
+        yield Picture(*box, strip_card.frame, (selected, *hidden, ""), layer=0)
+        yield from rack_parts.heading(state, index, box)
+        x = y = 0
+        for row, number in enumerate(shown):
+            x, y = box.x + 1, box.y + 1 + row * height
+            for place in lines[number]:
+                sound, card = strip.sounds[place], Region(x, y, widths[place] * width, height)
+                yield rack_parts.card(state, strip, sound, card, marked.get(sound.id, range(0)))
+                x += card.width
+        used = max(
+            min(_most_sounds(state), self.across), *(sum(widths[n] for n in each) for each in lines)
         )
-        first = max((selection.fader or 0) - faders + 1, 0) if selected else 0
-        readings = _readings(strip, tuple(FADERS)[first:][:faders])
-        x, wide = box.right - 2 - faders * FADER_WIDTH, faders * FADER_WIDTH
-        yield Picture(x, box.y + 1, wide, height, gauges.faders, (readings, cursor_on, strip.latch))
-
-
-@memo(lambda strip, _: strip.id)
-def _readings(strip: Strip, names: tuple[str, ...]) -> tuple[tuple[SettingControl, Reading], ...]:
-    controls = (SettingControl.of("strip", strip.name, n) for n in names)
-    alone = Project(strips=(strip,))
-    return tuple((control, control.read(alone)) for control in controls)
+        wide = rack_layout.fader_count(box.width, width * used) * FADER_WIDTH
+        left, tall = box.right - 2 - wide, min(len(shown), _TALLEST_FADERS) * height
+        yield from _melody(state, strip, Region(x + 1, y, left - x - 2, height))
+        yield rack_parts.faders(state, strip, Region(left, box.y + 1, wide, tall))
 
 
 def _melody(state: ViewState, strip: Strip, box: Region) -> Iterator[Picture]:
     """A piano roll of the selected sound, or of the strip's first that plays, if there is room."""
     bar = state.project.bar
-    sound = state.sound if strip.id == state.selection.strip_id else _leader(strip, bar)
+    sound = state.sound if strip.id == state.selection.strip_id else rack_parts.leader(strip, bar)
     if not (sound and sound.spec.melodic and not sound.step_source.generates):
         return
     track, own = strip.current.track(sound.id), own_note(sound, state.project.key)
@@ -149,108 +138,3 @@ def _melody(state: ViewState, strip: Strip, box: Region) -> Iterator[Picture]:
 
 def _most_sounds(state: ViewState) -> int:
     return max(len(strip.sounds) for strip in state.project.strips)
-
-
-def _heading(state: ViewState, index: int) -> strip_card.Heading:
-    strip = state.project.strips[index]
-    beats = state.beats_to_switch(strip)
-    return strip_card.Heading(
-        number=index + 1,
-        name=strip.name,
-        selected=strip.id == state.selection.strip_id,
-        mute=strip.mute,
-        mute_queued=state.mute_queued("strip", strip),
-        solo=strip.solo,
-        patterns=tuple((pattern.id, pattern.name) for pattern in strip.patterns),
-        playing=state.playing_pattern(strip),
-        wanted=strip.pattern,
-        beats_to_go=beats,
-        blink=beats is not None and state.blink,
-    )
-
-
-def _meter(state: ViewState, strip: Strip, box: Region) -> Picture:
-    lit = gauges.lit_segments(state.play.peaks.get(strip.id, SILENT), _METER)
-    return Picture(box.right - _METER - 3, box.y, _METER + 1, 1, gauges.meter, (lit, " "))
-
-
-def _folded(state: ViewState, index: int, box: Region) -> Iterator[Picture]:
-    strip = state.project.strips[index]
-    steps_at = box.right - _METER - PADS - 4
-    yield Picture(
-        box.x + 1,
-        box.y,
-        steps_at - box.x - 1,
-        1,
-        strip_card.heading,
-        (_heading(state, index), True),
-    )
-    yield _meter(state, strip, box)
-    if sound := _leader(strip, state.project.bar):
-        step, stage = state.playhead(strip, sound) or (0, 0)
-        on, place = source_view(sound).summary(state.project, sound, step, stage)
-        steps = "".join("▪" if active else "·" for active in on)
-        silent = strip.id not in state.project.audible()
-        yield Picture(steps_at, box.y, PADS, 1, strip_card.summary, (steps, place, silent))
-
-
-@memo(lambda strip, _: strip.id)
-def _leader(strip: Strip, bar: Metre) -> Sound | None:
-    """The first sound that plays, which stands for its strip: all together would fill every
-    step."""
-    track = strip.current.track
-    playing = (s for s in strip.sounds if s.step_source.playable(track(s.id), bar))
-    return next(playing, None)
-
-
-def _card(state: ViewState, strip: Strip, sound: Sound, box: Region, marked: range) -> Picture:
-    selection, project = state.selection, state.project
-    selected = sound.id == selection.sound_id
-    has_cursor = selected and selection.fader is None
-    silent = sound.mute or strip.id not in project.audible()
-    header = sound_card.Header(
-        sound, tabs_of(sound), selected, silent, state.mute_queued("sound", sound)
-    )
-    tab, place = selection.tab(sound), at(sound=sound.id)
-    if tab.rows:
-        rows = tuple(ReadRow.of(row, n, project) for n, row in enumerate(tab.rows(sound, project)))
-        cursor = selection.row if has_cursor else None
-        panel = header, tab, rows, cursor, _drawing(state, strip, sound, tab)
-        return Picture(*box, sound_card.panel_card, panel, place)
-    tuning = Project(key=project.key, scale=project.scale, octave=project.octave, seed=project.seed)
-    tuning = tuning.but(metre=project.metre)
-    steps = header, tuning, strip.current.track(sound.id), tab, selection.page(sound)
-    grid = *steps, selection.pad if has_cursor else None, state.playhead(strip, sound)
-    return Picture(*box, sound_card.grid_card, (*grid, marked), place)
-
-
-def _drawing(state: ViewState, strip: Strip, sound: Sound, tab: Tab) -> sound_card.Drawing | None:
-    project = state.project
-    match tab.name:
-        case "Duck":
-            source = next((s for s in project.sounds() if s.id == sound.duck_source), None)
-            steps = project.track_of(source).steps.values() if source else ()
-            velocity = max((s.velocity for s in steps if s.active), default=BLANK_STEP.velocity)
-            return plots.duck_curve, (sound, velocity)
-        case "EQ":
-            return plots.eq_curve, (sound.low, sound.mid, sound.high)
-        case "Choke":
-            group = [s.name for s in project.sounds() if s.choke == sound.choke and s is not sound]
-            return _choke_group, (bool(sound.choke), tuple(group))
-        case "Seed":
-            playhead = state.playhead(strip, sound)
-            stages = project.register_of(sound, strip.current.track(sound.id))
-            return turing_register.small_roll, (
-                sound,
-                project.settings,
-                stages,
-                playhead and playhead[1] - 1,
-            )
-    return None
-
-
-def _choke_group(canvas: Canvas, box: plots.Box, grouped: bool, names: tuple[str, ...]) -> None:
-    x, y, width, height = box
-    lines = ["No group"] if not grouped else ["Chokes:", *names] if names else ["Alone in it"]
-    for row, line in enumerate(lines[:height]):
-        canvas.put(x, y + row, fitted(line, width), "text" if row else "dim")

@@ -173,6 +173,7 @@ class Selecting(View):
         grows = self.is_growing
         self.select(state, place)
         self._anchor = self._kept = None
+        state = state.settled()
         if not self.can_select(state):
             return False
         if marked and not extends and self.grabs(state, marked.area):
@@ -210,7 +211,8 @@ class Selecting(View):
             into = min(cell.start - asked.area.start, items[0].length - _EXACT)
             self.go_to_item(state, items[0], items[0].start + max(into, 0))
         if shown or asked.verb == "move":
-            self._kept = _Kept(area, (things.NAME, things.owner), self.cell(state), shown)
+            cell = self.cell(state.settled())
+            self._kept = _Kept(area, (things.NAME, things.owner), cell, shown)
 
     def span_name(self, state: ViewState, area: Area) -> str:
         return f"{area.start + 1:g} to {area.end:g}"

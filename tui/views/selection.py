@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 
 from engine.model.bars.metre import COMMON_TIME, metre_of
-from engine.model.bars.pages import Pages
+from engine.model.bars.pages import STEPS, Pages
 from engine.model.project import Project, Strip
 from engine.model.sound import Sound
 from tui.tabs import Tab
-from tui.views.step_sources import source_view, tab_named
+from tui.views.step_sources import source_view, tab_named, tabs_of
 
 
 @dataclass
@@ -19,6 +19,7 @@ class Selection:
     panel: str | None = None  # a panel tab follows the cursor from sound to sound
     row: int = 0  # within the panel
     grid_tabs: dict[str, str] = field(default_factory=dict)  # by sound id
+    lane: str | None = None  # in the Grid, the tab that all sounds share; "" until one is chosen
     pages: dict[str, int] = field(default_factory=dict)  # by sound id, from 1
     folded: set[str] = field(default_factory=set)
     _metre: str = COMMON_TIME  # the project's, which decides what a page is
@@ -47,11 +48,19 @@ class Selection:
         return panel or self.grid_tab(sound)
 
     def grid_tab(self, sound: Sound) -> Tab:
-        return tab_named(sound, self.grid_tabs.get(sound.id)) or source_view(sound).first_tab(sound)
+        name = self.grid_tabs.get(sound.id) if self.lane is None else self.lane
+        return tab_named(sound, name) or source_view(sound).first_tab(sound)
+
+    def tabs(self, sound: Sound) -> tuple[Tab, ...]:
+        """Those of the tab bar, which has the current one even if it is not a usual one."""
+        usual, current = tabs_of(sound), self.grid_tab(sound)
+        return usual if current in usual else (current, *usual)
 
     def show(self, sound: Sound, tab: Tab) -> None:
         self.panel, self.row, self.fader = tab.name if tab.rows else None, 0, None
-        if not tab.rows:
+        if not tab.rows and self.lane is not None:
+            self.lane = tab.name
+        elif not tab.rows:
             self.grid_tabs[sound.id] = tab.name
 
     def page(self, sound: Sound) -> int:
@@ -69,6 +78,16 @@ class Selection:
 
     def go_to_step(self, sound: Sound, number: int) -> None:
         self.pages[sound.id], self.pad = self._layout.place(number)
+
+    def column(self, sound: Sound) -> int:
+        """The number of the cursor's step, or of its stage."""
+        return self.pad + 1 if self.grid_tab(sound).stages else self.step(sound)
+
+    def go_to_column(self, sound: Sound, number: int) -> None:
+        if self.grid_tab(sound).stages:
+            self.pad = min(max(number, 1), self.pad_count(sound)) - 1
+        else:
+            self.go_to_step(sound, min(max(number, 1), STEPS))
 
     @property
     def _layout(self) -> Pages:

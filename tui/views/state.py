@@ -1,6 +1,6 @@
 """All the state that a view draws, at one moment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from engine.model import dice
 from engine.model.bars.lines import BarLines
@@ -34,6 +34,11 @@ class ViewState:
                         track = strip.current.track(sound.id).but(register=live)
                         project = project.with_track(sound, track)
         return cls(project, client.info, play, selection, *selection.settle(project))
+
+    def settled(self) -> "ViewState":
+        """The state once the selection has moved to another sound."""
+        strip, sound = self.selection.settle(self.project)
+        return replace(self, maybe_strip=strip, maybe_sound=sound)
 
     @property
     def strip(self) -> Strip:

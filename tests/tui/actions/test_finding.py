@@ -37,7 +37,7 @@ async def test_the_first_screen_leads_to_each_view_and_looking_changes_nothing(o
 async def test_the_links_spell_out_keys_that_are_not_initials(opened):
     write("keys.toml", '[keys]\nlooper = "f2"')
     async with opened(size=(90, 24)) as deck:
-        await deck.shows("S Song  T Timeline  f2 Looper")
+        await deck.shows("ctrl+b Grid  Song Timeline f2 Looper")
 
 
 @pytest.mark.parametrize(
@@ -166,3 +166,28 @@ async def test_the_timeline_follows_the_playhead_until_the_cursor_is_used(opened
         deck.run("locate 0")
         await deck.shows("Bar 1.")
         assert deck.app.view.beat == page + deck.app.view.grid
+
+
+@pytest.mark.parametrize(
+    ("typed", "keys", "asked", "value"),
+    [
+        ("swing", "l", "project swing", 51),
+        ("swing (kick", "v 6 0 enter", "sound Kick swing", 60),
+        ("decay (kick)", "v 9 9 enter", "param Kick decay", 99),
+        ("compressor (dr", "l", "strip Drums compressor", 0.05),
+        ("ratchet", "l", "step Kick 1 ratchet", 2),
+        ("mute (kick", "o n enter", "sound Kick mute", True),
+    ],
+)
+async def test_the_palette_goes_to_a_setting_or_asks_for_it(opened, typed, keys, asked, value):
+    async with opened() as deck:
+        await deck.press("/")
+        await deck.type(typed)
+        await deck.press(f"enter {keys}")
+        assert deck.run(f"get {asked}") == value
+
+
+async def test_the_palette_finds_the_rigs_settings_in_an_empty_project(opened):
+    async with opened(commands="") as deck:
+        await deck.press("/ c o u n t space i n enter")
+        await deck.shows("Devices ·", "▸Count in")

@@ -153,7 +153,7 @@ async def test_panels_edit_the_sound(opened, keys, expected):
 
 async def test_the_loop_and_route_panels(opened):
     async with opened() as deck:
-        await deck.press("g p v 3 enter j l j l j l")
+        await deck.press("g p v 3 enter j l j l l j j l")
         track = deck.track("Kick")
         assert (track.length, track.top, track.speed, track.direction) == (3, 1, 1.5, "reverse")
         await deck.press("g u enter d e c enter l j enter")
@@ -268,7 +268,7 @@ async def test_a_project_at_the_limits_can_be_walked(opened):
     lines += [f"pattern add S63 P{n}" for n in range(255)]
     async with opened(commands="\n".join(lines)) as deck:
         await deck.press("shift+tab , enter")
-        await deck.shows("64 S63", "[P254]", "‹ 37 more")
+        await deck.shows("64 S63", "[P254]", "↑ 36 more")
 
 
 @pytest.mark.parametrize(("rows", "unfolded"), [(50, 3), (55, 3), (56, 4)])

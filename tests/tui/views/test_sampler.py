@@ -135,3 +135,12 @@ async def test_the_lists_of_layers_and_cuts_say_what_their_numbers_are(opened, l
         await deck.shows("velocity 50% to 100%")
         await deck.press("escape r x down down enter shift+tab shift+tab down down enter")
         await deck.shows("2   25.00% of the way in")
+
+
+async def test_one_key_chooses_a_steps_slice_and_the_pad_shows_its_number(opened, loop):
+    async with opened(commands=LOADED.format(loop) + "\nsample slice S 16") as deck:
+        await deck.press("ctrl+k ctrl+k")
+        assert "◆" not in await deck.shows("[█15██]", "slice 15", "ctrl+n Slice")
+        await deck.press("f2 ctrl+n")
+        await deck.shows("[16]")
+        assert deck.track("S").step(1).locks == {"slice": 16}

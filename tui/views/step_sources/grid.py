@@ -3,7 +3,7 @@
 from engine.model.project import Project
 from engine.model.sound import Sound
 from tui.control import SettingControl, Words
-from tui.tabs import CHANCE, LENGTH, MOD, PANELS, VELOCITY, Tab
+from tui.tabs import CHANCE, LENGTH, MOD, PANELS, TRIG, VELOCITY, Tab
 from tui.views.step_sources.interface import SourceView
 
 _NOTE = Tab("Note", "note")
@@ -11,7 +11,7 @@ _NOTE = Tab("Note", "note")
 
 class GridView(SourceView):
     tabs = (
-        *(Tab("Trig", "active"), VELOCITY, CHANCE, _NOTE, LENGTH),
+        *(TRIG, VELOCITY, CHANCE, _NOTE, LENGTH),
         *(Tab("Nudge", "nudge"), Tab("Roll", "ratchet"), Tab("Cond", "condition"), MOD),
         *PANELS,
     )
@@ -23,7 +23,7 @@ class GridView(SourceView):
         return "toggle", "step", sound.name, step, "active"
 
     def enter_on_pad(self, control: SettingControl) -> Words | str:
-        return "toggle", *control[:-1], "active"
+        return "toggle", "step", *control[1:-1], "active"
 
     def randomise(self, sound: Sound) -> Words:
         return "random", "triggers", sound.name
