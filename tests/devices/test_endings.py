@@ -62,7 +62,9 @@ def walk(server, steps):
         assert rig.wait(PATIENCE) == 0
 
 
+@pytest.mark.parametrize("server", ["jackd"], indirect=True)
 def test_a_rig_quits_well_after_changes_of_device_and_of_server(server):
+    """The tests of PipeWire each end in another such order."""
     walk(server, "kill none start system heard none end")
 
 

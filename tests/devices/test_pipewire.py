@@ -14,6 +14,7 @@ from engine.devices import packages, pipewire
 from engine.model.errors import UserError
 from tests.devices.pipewire import RATE, PipeWire
 from tests.looper.test_live import RESAMPLER, do, exported, record_a_bar
+from tests.processes import frozen
 from tests.services import served, status_when, stepdeck
 from tests.terminal import PATIENCE, eventually
 
@@ -77,6 +78,11 @@ def test_the_sound_stays_on_its_sink_through_unplugs_and_restarts(server, route,
                 client.run("set audio device monit")
                 plays_only_on(monitors, card)
                 plays_only_on(monitors, stage)
+        with frozen(rig.pid):  # so that it never sees the sink away
+            server.unplug("Stage monitors")
+            server.plug("Stage monitors")
+        with server.recording("Stage monitors") as monitors:
+            plays_only_on(monitors)
         server.stop(signal.SIGKILL)
         status_when(client, audio_problem=_stopped("Stage monitors"))
         server.start("Stage monitors", "Stage")
@@ -116,8 +122,8 @@ def test_a_take_lands_on_time_and_the_input_stays_on_its_source(server, route, t
         likeness = np.fft.irfft(np.fft.rfft(cabled) * np.fft.rfft(direct).conj())
         late = (likeness.argmax() + len(direct) // 2) % len(direct) - len(direct) // 2
         assert abs(cabled).max() > 0.05
-        # A real cable takes one quantum. This takes up to two, by the order of the server's nodes.
-        assert min(abs(late + QUANTUM * cycles) for cycles in (-1, 0, 1)) < 0.002 * RATE
+        # Closed round one JACK client, this cable takes a quantum more, as `jack_iodelay` shows.
+        assert late == pytest.approx(QUANTUM * (route == "jack"), abs=RATE / 1000)
 
         server.unplug("Vocal mic", SOURCE)
         status_when(client, input=None)
@@ -141,13 +147,17 @@ def test_sinks_are_listed_by_name_and_their_delay_is_counted(server, route):
     outputs = stepdeck("devices").stdout.partition("Audio inputs")[0]
     assert re.search(r"Speaker: far  \(.*, 1 channel, 48000 Hz\)  default\n", outputs)
     assert re.search(r"Laptop  \(.*, 2 channels, 48000 Hz\)\n", outputs)
-    with served(audio="default") as (_, client):
+    with served(audio="default") as (rig, client):
         scanned = [(each["name"], each["playing"]) for each in client.run("audio scan")]
         assert scanned[0] == ("Speaker: far", True)
         assert scanned.count(("Laptop", False)) == 1
         eventually(lambda: 250 < client.run("status")["latency"] < 350)
         client.run("set audio device Laptop")
         eventually(lambda: 20 < client.run("status")["latency"] < 100)
+        client.run("set audio device none")
+        server.stop()
+        client.run("quit")
+        assert rig.wait(PATIENCE) == 0
 
 
 @pytest.mark.parametrize("route", ["jack"])
