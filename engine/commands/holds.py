@@ -28,28 +28,17 @@ _PLAYED = "played notes"  # the undo step's label
 def hold_note(session: Session, key: str, name: str, note: str = "", ago: str = "0") -> None:
     """Plays a note until KEY's hold ends, and writes it as `press` does. KEY is any word. AGO is
     the seconds since the key went down, for recording."""
-    _sound(session, key, name, note, _tick(session, ago))
-
-
-@command("hold audition KEY SOUND [PITCH]")
-def hold_audition(session: Session, key: str, name: str, note: str = "") -> None:
-    """Plays a note until KEY's hold ends, and never writes it."""
-    _sound(session, key, name, note, None)
-
-
-def _sound(session: Session, key: str, name: str, note: str, start: int | None) -> None:
-    sound = live_notes.audible(session, name)
+    sound, start = live_notes.audible(session, name), _tick(session, ago)
     pitch, own = live_notes.parse_pitch(note) if note else None, ("hold", key)
 
     def finish(tick: int | None) -> None:
         session.machine.post(cues.Lift(own))
-        if start is not None:  # a note that ends where it began keeps its step's length
-            recording.note_off(session.acting(_PLAYED), own, start if tick is None else tick)
+        # A note that ends where it began keeps its step's length.
+        recording.note_off(session.acting(_PLAYED), own, start if tick is None else tick)
 
     end(session, key)
-    if start is not None:
-        pitches = () if pitch is None else (pitch,)
-        recording.note_on(session.acting(_PLAYED), own, sound, pitches, _VELOCITY, start)
+    pitches = () if pitch is None else (pitch,)
+    recording.note_on(session.acting(_PLAYED), own, sound, pitches, _VELOCITY, start)
     session.machine.post(cues.Press(own, sound.id, pitch, _VELOCITY))
     session.performance.holds[key] = Hold(finish)
 

@@ -26,10 +26,9 @@ def test_a_held_note_is_recorded_as_it_was_played(band, script, step, length):
     assert len(take.of("Lead")) == len(take.all(Release)) == 1
 
 
-def test_an_audition_is_held_through_a_rename_and_not_recorded(band):
-    take = band.take("record on\nhold audition a Lead 60\n@1 sound rename Lead Pad\n@3 hold end a")
+def test_a_note_is_held_through_a_rename(band):
+    take = band.take("hold note a Lead 60\n@1 sound rename Lead Pad\n@3 hold end a")
     assert [when for when, _ in take.all(Release)] == [12]
-    assert not take.project.track_of(take.project.sound_named("Pad")).steps
 
 
 @pytest.mark.parametrize(

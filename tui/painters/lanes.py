@@ -8,6 +8,7 @@ from rich.cells import cell_len, set_cell_size
 from engine.model.bars.lines import BarLines
 from tui.painters import plots
 from tui.painters.canvas import Canvas, Hotspot, at, fitted
+from tui.painters.memo import memo
 from tui.time_grid import TimeGrid
 
 _LABEL_ROOM = 6  # cells between numbers on the ruler, at least
@@ -111,25 +112,13 @@ def body(
     shade: Shade | None,
     marked: frozenset[Any],  # the keys of the selected blocks
 ) -> None:
-    hot = Hotspot(
-        at(lanes="body"), double="toggle", right="reset", wheel=("up", "down"), drags=True
-    )
-    canvas.spot(0, 0, canvas.width, canvas.height, hot)
-    if curve:
-        plots.plot(canvas, (0, 0, len(curve) // 2, canvas.height), curve, "good")
-    columns = () if curve else viewport.lines(canvas.width)
-    for y, stands_out in enumerate(standing_out):
-        canvas.put(0, y, "─" * canvas.width * stands_out, "pad")
-        for column in columns:
-            canvas.put(column, y, "│", "pad")
-        if playhead is not None:
-            canvas.put(playhead, y, "│", "playhead")
-    if shade:
-        _shade(canvas, shade)
-    key = chosen and chosen.key
-    shown = next((block for block in blocks if block.key == key), chosen)  # with its sketch
-    for block in (*blocks, *filter(None, [shown])):
-        _block(canvas, viewport, block, block is shown, block.key in marked, playhead)
+    shape = canvas.width, canvas.height, canvas.blends
+    canvas.copy(_still_body(shape, viewport, blocks, standing_out, curve, shade, marked))
+    if chosen:
+        shown = next((block for block in blocks if block.key == chosen.key), chosen)  # sketched
+        _block(canvas, viewport, shown, True, chosen.key in marked)
+    if playhead is not None and 0 <= playhead < canvas.width:
+        _playhead(canvas, playhead)
     x, y = cursor
     if chosen is None:
         canvas.put(
@@ -139,6 +128,46 @@ def body(
         canvas.restyle(
             x, y, viewport.stride, "page bold reverse" + " underline" * (not canvas.blends)
         )
+
+
+@memo(lambda *_: None)
+def _still_body(
+    shape: tuple[int, int, bool],
+    viewport: Viewport,
+    blocks: tuple[LaneBlock, ...],
+    standing_out: tuple[bool, ...],
+    curve: tuple[float, ...],
+    shade: Shade | None,
+    marked: frozenset[Any],
+) -> Canvas:
+    """Draws all but the cursor and the playhead, which move far more often than the rest."""
+    canvas = Canvas(*shape[:2], blends=shape[2])
+    hot = Hotspot(
+        at(lanes="body"), double="toggle", right="reset", wheel=("up", "down"), drags=True
+    )
+    canvas.spot(0, 0, canvas.width, canvas.height, hot)
+    if curve:
+        plots.plot(canvas, (0, 0, len(curve) // 2, canvas.height), curve, "good")
+    columns = [x for x in viewport.lines(canvas.width) if not curve and 0 <= x < canvas.width]
+    for y, stands_out in enumerate(standing_out[: canvas.height]):
+        canvas.put(0, y, "─" * canvas.width * stands_out, "pad")
+        for column in columns:
+            canvas.cells[y][column] = "│", "pad"
+    if shade:
+        _shade(canvas, shade)
+    for block in blocks:
+        _block(canvas, viewport, block, False, block.key in marked)
+    return canvas
+
+
+def _playhead(canvas: Canvas, column: int) -> None:
+    """A line, which lights the blocks that it crosses and passes behind points."""
+    for row in canvas.cells:
+        glyph, ink = row[column]
+        if "reverse" in ink:
+            row[column] = glyph, "playhead reverse"
+        elif glyph not in "●◆":
+            row[column] = "│", "playhead"
 
 
 def _shade(canvas: Canvas, shade: Shade) -> None:
@@ -158,7 +187,6 @@ def _block(
     block: LaneBlock,
     chosen: bool,
     marked: bool,
-    playhead: int | None,
 ) -> None:
     start, y = viewport.column(block.start), (block.row - viewport.top) * viewport.tall
     if marked:
@@ -184,5 +212,3 @@ def _block(
         edge_ink = " underline" * (line == len(lines) - 1)  # a line between rows
         ink = "text reverse bold" if chosen else f"{block.role} reverse{edge_ink}"
         canvas.put(start, y + line, set_cell_size(each, end - start), ink)
-        if playhead is not None and start <= playhead < end:
-            canvas.restyle(playhead, y + line, 1, "playhead reverse")

@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 from engine.commands.selection.spelling import Selected, read
 from engine.commands.selection.steps import Steps
 from engine.commands.selection.things import Area, Item, Things
+from engine.model.project import Project
 from tui.control import Words
+from tui.painters.memo import memo
 from tui.views.state import ViewState
 from tui.views.view import View
 from tui.wording import counted, label_of
@@ -49,6 +51,11 @@ class _Asked(NamedTuple):
     verb: str
     area: Area
     marked: bool
+
+
+@memo(lambda *_: None)
+def _count(project: Project, kind: type[Things], owner: str, area: Area) -> int:
+    return len(kind(project, owner).items(area))
 
 
 class Selecting(View):
@@ -220,9 +227,11 @@ class Selecting(View):
     def context(self, state: ViewState) -> str:
         if not (marked := self.marked(state)):
             return self.describe(state)
-        count, span = len(marked.items()), self.span_name(state, marked.area)
+        things, area = marked
+        count = _count(state.project, type(things), things.owner, area)
+        span = self.span_name(state, area)
         more = "; the cursor extends it" * self.is_growing
-        return f"Selected {counted(count, marked.things.NOUN)}, {span}{more}"
+        return f"Selected {counted(count, things.NOUN)}, {span}{more}"
 
     def footer(self, state: ViewState) -> list[tuple[str, str]]:
         if not self.marked(state):

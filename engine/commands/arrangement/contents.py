@@ -59,7 +59,7 @@ def add_note(session: Session, name: str, *values: str) -> dict[str, Any]:
     given = zip(("start", "pitch", "length", "velocity"), values, strict=False)
     key = max((note.id for note in sequence.notes), default=0) + 1
     note = TimedNote(key, **{field: _NOTE[field].parse(word) for field, word in given})
-    session.commit(session.project.with_sequence(sequence.but(notes=(*sequence.notes, note))))
+    session.commit(session.project.with_sequence(sequence.with_notes((*sequence.notes, note))))
     return {"ok": True, "note": key}
 
 

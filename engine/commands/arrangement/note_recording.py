@@ -105,5 +105,5 @@ def _add(session: Session, sequence: Sequence, notes: list[TimedNote], gesture: 
     if len(kept) > MAX_NOTES:
         raise UserError(f"a sequence holds at most {MAX_NOTES} notes")
     end = max(note.end for note in notes) if gesture != _TAKE else 0  # a take keeps to the clip
-    project = with_notes_heard(session.project, sequence.but(notes=tuple(kept)), end)
+    project = with_notes_heard(session.project, sequence.with_notes(kept), end)
     session.commit(project, gesture=gesture)

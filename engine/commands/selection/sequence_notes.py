@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import count
+from operator import attrgetter
 
 from engine.commands.selection.pitched import NOTE, Pitched
 from engine.commands.selection.things import NEW, Item, Stored
@@ -12,6 +13,8 @@ from engine.model.errors import UserError
 from engine.model.fields import Field, field_named, fields_of
 from engine.model.pattern import NOTE_VALUES
 from engine.model.project import Project
+
+_ID = attrgetter("id")
 
 
 class SequenceNotes(Pitched):
@@ -38,7 +41,7 @@ class SequenceNotes(Pitched):
     def stored(self, gone: Sequence[Item], come: Sequence[Item]) -> Stored:
         """A note takes the place of one with the same start and pitch."""
         old = self.sequence.notes
-        fresh = count(max((note.id for note in old), default=0) + 1)
+        fresh = count(max(map(_ID, old), default=0) + 1)
         new: dict[int, TimedNote] = {}
         for item in come:
             key, length = item.key or next(fresh), DURATION.fit(item.value.length)
@@ -47,14 +50,17 @@ class SequenceNotes(Pitched):
             )
         were = {item.key: (item.start, item.row) for item in gone}
         places = {place for n in new.values() if (place := (n.start, n.pitch)) != were.get(n.id)}
-        covered = {n.id for n in old if (n.start, n.pitch) in places} - were.keys()
+        starts = {start for start, _ in places}
+        near = [note for note in old if note.start in starts] if starts else []
+        covered = {note.id for note in near if (note.start, note.pitch) in places} - were.keys()
         dropped = covered | (were.keys() - new.keys())
-        notes = [new.get(note.id, note) for note in old if note.id not in dropped]
+        kept = [note for note in old if note.id not in dropped] if dropped else old
+        notes = list(map(new.get, map(_ID, kept), kept))
         notes += (note for key, note in new.items() if key not in were)
         if len(notes) > MAX_NOTES:
             raise UserError(f"a sequence holds at most {MAX_NOTES} notes")
         end = max((note.end for note in new.values()), default=0)
-        project = with_notes_heard(self.project, self.sequence.but(notes=tuple(notes)), end)
+        project = with_notes_heard(self.project, self.sequence.with_notes(notes), end)
         return Stored(project, list(map(_item, new.values())), len(covered))
 
     def remark(self, items: Sequence[Item]) -> str:

@@ -1,6 +1,7 @@
 """The timeline: sequences of clips, which nest, and of notes. All times are in beats."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from operator import attrgetter
 from typing import Annotated
 
 from engine.model.fields import Value
@@ -121,6 +122,11 @@ class Sequence(Value, frozen=True):
     @property
     def end(self) -> float:
         return max((element.end for element in self.notes or self.clips), default=0)
+
+    def with_notes(self, notes: Iterable[TimedNote]) -> "Sequence":
+        """They are kept in time order, so that an edit of a phrase changes one short run of them,
+        which is all that is sent to apps and indexed again."""
+        return self.but(notes=tuple(sorted(notes, key=attrgetter("start"))))
 
     def audio_paths(self) -> set[str]:
         return {c.content.path for c in self.clips if isinstance(c.content, AudioContent)}

@@ -36,7 +36,7 @@ async def test_each_note_of_a_chord_has_values_that_are_seen_and_edited(opened, 
         _, longer = notes(deck, "length", "chance", "slide")
         assert (longer[2] > 2, longer[3:]) == (True, (40, True))
         await deck.shows("2 notes", "[Chance]", "↗?", "chance 40%  slide on")
-        await deck.press("enter")
+        await deck.press("tab tab enter")
         assert notes(deck) == [(0, 48)]
 
 

@@ -149,6 +149,12 @@ class NoteRoll(Lanes):
         rows = [self.thing_row(item.row) for item in seen]
         self._top = max(min(max(self._top, max(rows) - self._height + 2), min(rows) - 1), 0)
 
+    def jump(self, state: ViewState, by: int) -> None:
+        here = self.note(state)
+        if note := self.index(state).beside(here.start if here else self.beat, self.pitch, by):
+            self.beat = self.time_grid(state).floor(note.start)
+            self.row, self._held = TOP_NOTE - note.pitch, note.id
+
     def turn_page(self, state: ViewState, by: int) -> None:
         """Goes to the next bar line or the last, which is where phrases are pasted."""
         here = self.cell(state).start
