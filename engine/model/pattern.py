@@ -17,6 +17,7 @@ from engine.model.scales import Scale
 SPEED = Ratio(
     (1 / 8, 1 / 4, 1 / 3, 3 / 8, 1 / 2, 2 / 3, 3 / 4, 1.0, 4 / 3, 3 / 2, 2.0, 3.0),
     {"1/4t": 3 / 8, "1/8t": 3 / 4, "1/16t": 3 / 2, "1/32t": 3.0},
+    rare=(1 / 3, 2 / 3, 4 / 3),
 )
 ACCENT = 1.0  # the velocity of an accented step
 NOTE_VALUES = ("length", "velocity", "chance", "slide")  # what each note of a chord may have

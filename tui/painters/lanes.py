@@ -86,9 +86,12 @@ def ruler(
     for column, (beat, metre) in sorted((numbered | changes).items()):
         starts_bar = bars.floor(beat) == beat
         text = str(bars.bar_at(beat) + 1) if starts_bar else bars.show(beat)
-        if (metre or column >= free) and column + len(text) <= canvas.width:
+        # A label gives way to the next change of metre.
+        end = min((later - 1 for later in changes if later > column), default=canvas.width)
+        if column >= free and column + len(text) <= end:
             free = canvas.put(column, 0, text, "text" if starts_bar else "dim") + 1
-            free = canvas.put(free, 0, metre, "accent bold") + 1 if metre else free
+            if metre and free + len(metre) <= end:
+                free = canvas.put(free, 0, metre, "accent bold") + 1
     if playhead is not None:
         glyph = "‹" if playhead < 0 else "›" if playhead >= canvas.width else "▼"
         canvas.put(min(max(playhead, 0), canvas.width - 1), 0, glyph, "playhead bold")

@@ -35,6 +35,9 @@ async def test_the_timeline_changes_metre_by_key_and_its_cursor_keeps_to_the_bar
         await deck.press("right")
         await deck.shows("Bar 3.1,")
         assert deck.app.view.beat == 7.5
+        await deck.press("Z Z")
+        assert "7/8" in (ruler := (await deck.shows("grid 1 bar")).split("\n")[2])
+        assert "4/4" not in ruler
         await deck.press("d /")
         await deck.shows("Deleted the change to 7/8 at 2.1")
         await deck.press("u")

@@ -153,7 +153,7 @@ async def test_panels_edit_the_sound(opened, keys, expected):
 
 async def test_the_loop_and_route_panels(opened):
     async with opened() as deck:
-        await deck.press("g p v 3 enter j l j l l j j l")
+        await deck.press("g p v 3 enter j l j l j l")
         track = deck.track("Kick")
         assert (track.length, track.top, track.speed, track.direction) == (3, 1, 1.5, "reverse")
         await deck.press("g u enter d e c enter l j enter")

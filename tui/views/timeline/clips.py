@@ -177,7 +177,7 @@ class TimelineView(SequenceView):
         if clip is None:
             row = self.row_label(state, self.row)[0]
             return f"Bar {bars.show(self.beat)}, row {row}: Enter adds a clip"
-        length = counted(clip.length, "beat")
+        length = bars.show_length(clip.start, clip.end)
         plays = f"{clip.content.kind} {described(state.project, clip)}"
         return f"{clip.name}: {plays}, from {bars.show(clip.start)} for {length}"
 
