@@ -1,9 +1,10 @@
 """The ASCII stand-ins for the glyphs that pictures are drawn with."""
 
 _STAND_INS = {
-    "╭╮╰╯┏┓┗┛": "+",
+    "╭╮╰╯┏┓┗┛├┤": "+",
     "─–": "-",
-    "━▒▄▃≡": "=",
+    "━▒▄▃": "=",
+    "≡": "%",
     "│┃▏": "|",
     "█▓▇▆▅▀▮▪■●": "#",
     "▂▁": "_",

@@ -234,8 +234,9 @@ def _mixer(canvas: Canvas, sound: Sound, silent: bool) -> None:
 
 def lane_title(canvas: Canvas, name: str, value: str) -> None:
     canvas.put(0, 0, "├" + "─" * (canvas.width - 2) + "┤", "line")
-    x = canvas.put(2, 0, f" {fitted(name, canvas.width // 2)}: ", "text bold")
-    canvas.put(x, 0, f"‹ {value} › ", "accent", Hotspot(click="choose_lane"))
+    x = canvas.put(2, 0, f" {fitted(name, canvas.width // 2)}{':' * bool(value)} ", "text bold")
+    if value:
+        canvas.put(x, 0, f"‹ {value} › ", "accent", Hotspot(click="choose_lane"))
 
 
 def lane(canvas: Canvas, row: SoundRow, cursor: int | None) -> None:

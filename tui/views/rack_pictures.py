@@ -69,7 +69,9 @@ class RackPictures:
             return {}
         strips = state.project.strips
         nearest = min(range(len(indexes)), key=lambda place: abs(indexes[place] - cursor))
-        wanted = [max(len(self._wrapped(state, strips[index])[1]), 1) for index in indexes]
+        wanted = [-(-len(strips[index].sounds) // self.across) or 1 for index in indexes]
+        if indexes[nearest] == cursor:  # a panel may take it onto another line
+            wanted[nearest] = len(self._wrapped(state, state.strip)[1]) or 1
         given = rack_layout.unfolded_lines(
             wanted, len(strips), pads, height, self._first_open, nearest
         )

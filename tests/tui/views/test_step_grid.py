@@ -192,7 +192,11 @@ async def test_a_turing_sound_shows_its_stages_and_folded_or_empty_strips_are_pa
         await deck.press("k")
         await deck.shows("Keys is folded")
         await deck.press("k k")
+        await deck.press("g v")
         await deck.shows("Kick, step 3")
+        x, y = await pad(deck, "Hat", "1.1")
+        await deck.click((x + 6, y))
+        assert deck.run("get stage Hat 3 gate") == gates
 
 
 async def test_accent_and_slide_take_one_key_and_are_marked(opened):

@@ -7,7 +7,7 @@ from tui.views.rack_layout import window
 _NARROWEST, _ROOMY, _WIDEST = 3, 4, 6  # cells for a step, with the gap before it
 _SHORTEST_NAME, _LONGEST_NAME = 6, 14
 _BESIDE_NAME = 4  # cells, for the mute and the spaces
-_LOWEST_LANE, _USUAL_LANE, _TALLEST_LANE = 1, 3, 16  # rows
+_LOWEST_LANE, _USUAL_LANE, _TALLEST_LANE = 1, 3, 12  # rows
 
 
 def columns(width: int, name: int, bar: Metre, reach: int, first: int, page: int) -> Columns:

@@ -157,11 +157,12 @@ def _row(
     marked: range,
     box: Region,
 ) -> Picture:
-    """A row shows the triggers, or the notes; the lane shows the tab's value."""
+    """A row shows the triggers, the notes or a register's gates. It shows a register's steps only
+    while the cursor is among them."""
     selection = state.selection
     selected, tab = sound.id == selection.sound_id, selection.grid_tab(sound)
     first = source_view(sound).first_tab(sound)
-    tab = first if first.stages == tab.stages else TRIG
+    tab = TRIG if selected and first.stages and not tab.stages else first
     track, silent = strip.current.track(sound.id), sound.mute or not audible
     row = SoundRow(sound, rack_parts.tuning_of(state.project), track, tab, columns, silent)
     on_pads = selected and selection.fader is None and not selection.tab(sound).rows
@@ -172,7 +173,9 @@ def _row(
         playhead if playhead in columns.steps else 0,
         marked,
     )
-    return Picture(*box, step_rows.sound_row, arguments, at(strip=strip.id, sound=sound.id))
+    return Picture(
+        *box, step_rows.sound_row, arguments, at(strip=strip.id, sound=sound.id, stages=tab.stages)
+    )
 
 
 def _lane(state: ViewState, columns: Columns, box: Region) -> Iterator[Picture]:
@@ -193,7 +196,9 @@ def _panel(state: ViewState, box: Region) -> Iterator[Picture]:
     inside = box.shrink((0, 1, 0, 1))
     if state.selection.fader is not None:
         count = min(len(FADERS), inside.width // FADER_WIDTH)
-        yield rack_parts.faders(state, state.strip, inside._replace(width=count * FADER_WIDTH))
+        yield Picture(*box._replace(height=1), step_rows.lane_title, (state.strip.name, ""))
+        below = inside.shrink((1, 0, 0, 0))._replace(width=count * FADER_WIDTH)
+        yield rack_parts.faders(state, state.strip, below)
     else:
         width = min(inside.width, _WIDEST_PANEL)
         yield rack_parts.card(

@@ -69,6 +69,8 @@ class StepGrid(RackView):
         if "step" in place:
             selection.panel = selection.fader = None
         if (sound := state.settled().maybe_sound) and column:
+            if "step" in place and place.get("stages") and not selection.grid_tab(sound).stages:
+                selection.lane = ""  # the click was on a gate
             selection.go_to_column(sound, column)
         self._dragged_from = None
 
