@@ -22,7 +22,7 @@ _KEYS = ("\r", "l", ">", "\r", "h", "<")  # edits go to the rig and back; moves 
 _GRID, _NOTES = "\x02", "V"  # the keys that open them
 # The Grid's keys scroll down through the sounds, and to other pages and back.
 _VIEW_KEYS = (
-    ("Grid", _GRID, "Pan", ("\r", "l", "j", "]", "]", "\r", "h", "[", "[", "j")),
+    ("Grid", _GRID, "─ Grid", ("\r", "l", "j", "]", "]", "\r", "h", "[", "[", "j")),
     ("Notes view", _NOTES, "[Velocity]", ("\r", "l", "k", "]", "\r", "h", "j", "[")),
 )
 _PRESSES = 600
@@ -35,7 +35,7 @@ def measure() -> Iterator[Figure]:
             app.until_drawn()
             app.until_sound()
             if in_grid:
-                _open(app, _GRID, "Pan")
+                _open(app, _GRID, "─ Grid")
             yield from _output(app, " in the Grid" * in_grid + mode, limit)
     with App() as app:
         app.until_drawn()
