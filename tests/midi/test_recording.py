@@ -167,3 +167,11 @@ def test_a_script_can_hold_bend_and_record_notes(studio):
     take = studio.add("S", "juno").take(script)
     assert (take.answers[0]["pitches"], take.answers[0]["length"]) == ((60,), 6)
     assert take.project.track_of(take.project.sound_named("S")).step(5).locks == {"resonance": 1}
+
+
+def test_a_keyboard_writes_into_the_sequence_that_is_open(sim):
+    sim.do("sequence add Tune Lead\nfocus-sequence Tune 2\nrecord on")
+    strike(sim, 60, 64)
+    strike(sim, 67)
+    notes = [(note["start"], note["pitch"]) for note in sim.do("get notes Tune")]
+    assert (notes, steps(sim, "Lead", "pitches")) == ([(2, 60), (2, 64), (2.25, 67)], {})
