@@ -39,6 +39,7 @@ KNOB = playing(*(f"control_change control=21 value={value}" for value in (1, 2, 
 SHOTS = {
     "rack": Shot("house", 32, [("Space Tab Tab g v Down Right J 2 K", "Bar 1.4")]),
     "grid": Shot("house", 24, [("F2 Space Down Down Right Right Right", "Bar 1.4")]),
+    "notes": Shot("house", 30, [("J J V ] y b K K", "Selected")]),
     "sound": Shot("house", 32, [("J J e n d Enter", "Envelope, ")]),
     "sampler": Shot(
         "house",

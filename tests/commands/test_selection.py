@@ -133,6 +133,13 @@ def test_semitones_and_octaves_leave_the_scale_and_the_range_is_kept(piece):
         do(piece, "transpose", "sequence Tune all", -4, "octaves")
 
 
+@pytest.mark.parametrize("selection", ["steps 9 Lead", "notes Lead 9"])
+def test_a_chord_never_loses_a_note_to_a_transposition(piece, selection):
+    piece.do("set step Lead 9 pitches F#4,G4")
+    with pytest.raises(UserError, match=r"two notes .*step 9 of Lead"):
+        do(piece, "transpose", selection, 1)
+
+
 def test_drums_are_transposed_only_by_themselves(piece):
     kick = track(piece, "Kick")
     do(piece, "transpose", "steps all", 1)

@@ -7,7 +7,7 @@ from engine.model.arrangement.growing import grown_clip
 from engine.model.arrangement.timeline import PatternContent, SequenceContent
 from engine.model.errors import UserError
 from tui.actions.context import ActionContext
-from tui.actions.registry import action, sees_sound
+from tui.actions.registry import action
 from tui.views.notes.pattern_roll import PatternRoll
 from tui.views.notes.roll import LANES, NoteRoll
 from tui.views.notes.sequence_roll import SequenceRoll
@@ -22,11 +22,7 @@ def _roll(app: ActionContext) -> NoteRoll:
     return app.view
 
 
-def _has_roll(app: ActionContext) -> bool:
-    return sees_sound(app) or isinstance(app.view, NoteRoll | TimelineView)
-
-
-@action("piano_roll", "Notes: the piano roll of the sound, or the clip", "Views", _has_roll)
+@action("piano_roll", "Notes: the piano roll of the sound, or the clip", "Views")
 async def _open(app: ActionContext) -> None:
     view, state = app.view, app.state
     if isinstance(view, NoteRoll | TuringRoll):
@@ -39,8 +35,6 @@ async def _open(app: ActionContext) -> None:
                 return
             case PatternContent():
                 await app.act("open_clip")
-            case _:
-                raise UserError("put the cursor on a clip of notes, or of a pattern")
     roll = TuringRoll() if app.state.sound.step_source.generates else PatternRoll()
     roll.parent = None if view is app.rack else view
     app.selection.fader = None

@@ -17,7 +17,8 @@ from tui.views.view import PlayedNote
 
 _ARROWS = {"left": "←", "right": "→", "up": "↑", "down": "↓"}
 _SHORT = _ARROWS | {"escape": "esc"}
-_VIEWS = ("grid", "song", "timeline", "looper", "devices")
+_VIEWS = ("grid", "piano_roll", "song", "timeline", "looper", "devices")
+_VIEW_NAMES = {"piano_roll": "Notes"}
 
 
 class Stroke(NamedTuple):
@@ -113,7 +114,7 @@ class Keyboard:
 
     def views(self) -> tuple[Hint, ...]:
         """Hints for the keys to the other views, unless a mode has taken those letters."""
-        hints = (self._hint(name, name.capitalize()) for name in _VIEWS)
+        hints = (self._hint(name, _VIEW_NAMES.get(name, name.capitalize())) for name in _VIEWS)
         return () if self._app.mode else tuple(hint for hint in hints if hint[0])
 
     def hints(self, state: ViewState) -> tuple[Hint, ...]:

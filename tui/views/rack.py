@@ -230,7 +230,6 @@ class RackView(StepSelecting):
             ("next", "Sound"),
             ("previous_page next_page", "Page"),
             *(value if on_triggers else []),
-            ("piano_roll", "Notes"),
             ("menu_copy", "Select"),
             *[("accent", "Accent"), ("slide", "Slide")] * (not state.sound.step_source.generates),
             ("presets", "Presets"),

@@ -13,6 +13,7 @@ from engine.model.project import Project
 from engine.model.sound import Sound
 
 _KEYS_A_STEP = 1000  # so that a key reads as its step and its pitch: 5060
+_TOGETHER = 0.25  # steps between notes that can still be played as a chord
 
 
 class PatternNotes(OnTracks):
@@ -51,8 +52,10 @@ class PatternNotes(OnTracks):
         for exact in come:
             item = self.on_grid(exact)
             number, off = int(item.start) + 1, exact.start - item.start
-            if item.row in arriving[number] or abs(between.setdefault(number, off) - off) > 0.25:
+            if abs(between.setdefault(number, off) - off) > _TOGETHER:
                 raise self.crowded(item)
+            if item.row in arriving[number]:
+                raise UserError(f"two notes on step {number} of {self.owner} would become one")
             arriving[number][item.row] = item
         steps, replaced = {}, 0
         for number in {*arriving, *(int(item.start) + 1 for item in gone)}:

@@ -93,6 +93,9 @@ class Steps(OnTracks):
     def _repitched(self, item: Item, to: Callable[[int], int]) -> Item:
         chords = self.chords(item.row)
         notes = {to(pitch): note for pitch, note in chords.split(item.value).items()}
+        if len(notes) < item.value.note_count:
+            place = f"step {item.start + 1:g} of {self.row_word(item.row)}"
+            raise UserError(f"two notes of the chord on {place} would become one")
         return item._replace(value=chords.joined(notes, item.value))
 
     def at_speed(self, item: Item, speed: float) -> Item:

@@ -130,5 +130,5 @@ async def test_the_roll_opens_from_a_clip_and_goes_back_there(opened):
         deck.run("clip add Beat pattern Drums 'Pattern 1' 0 4")
         await deck.press("T V")
         await deck.shows("Kick · Pattern 1 · 4 notes")
-        await deck.press("V j V")
-        await deck.shows("Timeline ·", "Put the cursor on a clip")
+        await deck.press("V")
+        await deck.shows("Timeline ·")
