@@ -11,6 +11,7 @@ from tui.dialogs.basic import Picker
 from tui.dialogs.command_line import CommandLine
 from tui.dialogs.dialog import Dialog, Item
 from tui.painters.pads import MARKS
+from tui.views.selecting import Selecting
 from tui.views.setting_index import Setting, settings_in
 
 _FIRST = (  # they fill the first page of help at 80x24
@@ -31,7 +32,9 @@ async def _help(app: ActionContext) -> Dialog:
     topics = {"To begin with": _FIRST.split(), "Menus": list(MENUS)}
     topics |= {topic: [a.id for a in listed() if a.topic == topic] for topic in TOPICS}
     items = []
-    for topic in sorted(topics, key=lambda topic: topic != app.view.TOPIC):
+    selects = app.view.TOPIC and isinstance(app.view, Selecting)  # those are its own keys too
+    first = (app.view.TOPIC, "Selecting") if selects else (app.view.TOPIC,)
+    for topic in sorted(topics, key=lambda topic: (topic != first[0], topic not in first)):
         items += [Item(topic, heading=True), *_items(app, topics[topic])]
     legend = "  ".join(f"{mark} {meaning}" for mark, meaning in MARKS.items())
     hint = f"On a step: {legend}\n" * app.view.SHOWS_STEPS + "enter Do it   esc Close"

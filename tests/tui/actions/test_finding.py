@@ -37,7 +37,7 @@ async def test_the_first_screen_leads_to_each_view_and_looking_changes_nothing(o
 async def test_the_links_spell_out_keys_that_are_not_initials(opened):
     write("keys.toml", '[keys]\nlooper = "f2"')
     async with opened(size=(90, 24)) as deck:
-        await deck.shows("ctrl+b Grid  Song Timeline f2 Looper")
+        await deck.shows("ctrl+b Grid  V Notes  Song Timeline f2 Looper")
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,9 @@ async def test_help_starts_with_the_essentials_or_with_the_views_own_keys(opened
         await deck.press("down down down enter")
         await deck.shows("s New sound", "x Export as a MIDI file")
         await deck.press("escape S ?")
-        await deck.shows("Clone the slice")
+        await deck.shows("Rename the slice")
+        await deck.press("escape V ?")
+        await deck.shows("Next lane", "Select the bar")
 
 
 async def test_a_new_sound_may_be_found_by_its_presets_name(opened):
