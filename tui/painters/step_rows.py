@@ -118,7 +118,7 @@ def _in_gap(canvas: Canvas, x: int, y: int, glyph: str, ink: str) -> None:
         canvas.put(x, y, glyph, ink)
 
 
-@memo(lambda row, *_: row.sound.id)
+@memo(lambda row, *_: (row.sound.id, row.columns.steps))
 def _still_row(
     row: SoundRow, width: int, height: int, blends: bool
 ) -> tuple[Canvas, dict[int, PadFace]]:

@@ -214,3 +214,14 @@ async def test_accent_and_slide_take_one_key_and_are_marked(opened):
         assert not deck.track("Lead").step(2).slide
         await deck.press("ctrl+n")
         await deck.shows("only a sampler has slices")
+
+
+@pytest.mark.parametrize("size", [(64, 16), (80, 24), (200, 60)])
+async def test_the_cursor_stays_in_sight_in_any_window_and_metre(opened, size):
+    lines = [KIT_AND_BASS, *(f"sound add Keys {'長' * 30}{n} juno" for n in range(3))]
+    async with opened(commands="\n".join(lines), size=size) as deck:
+        await deck.press("f2")
+        for metre, keys in (("4/4", "j " * 15), ("32/2", "[ k k"), ("1/16", "] " + "k " * 12)):
+            deck.run(f"set project metre {metre}")
+            await deck.press(keys)
+            assert re.search(r" M .*\[(▆+|█+|· *| +)\]", await deck.screen())

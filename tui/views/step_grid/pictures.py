@@ -25,6 +25,7 @@ Line = tuple[int, Sound | None]  # a strip's index, and one of its sounds or els
 _BORDERS = 4  # rows: the tabs, the ruler, the lane's title and the foot
 _PANEL = 7  # rows that a panel or the faders need
 _WIDEST_PANEL = 76
+_SCROLLS = 3  # to pass a window's height
 
 
 class GridPictures:
@@ -51,7 +52,7 @@ class GridPictures:
         lane = max(lane, _PANEL - 1) if has_panel else lane
         sizes = [each if own else 1 for _, own in lines]
         room = max(area.height - _BORDERS - lane, each)
-        shown = self._scrolled(lines, sizes, room, cursor_line(state, lines))
+        shown = self._scrolled(sizes, room, cursor_line(state, lines))
         box = Region(area.x, area.y + 1, area.width, min(sum(sizes), room) + lane + _BORDERS - 1)
         inside = Region(box.x + 1, box.y, box.width - 2, 1)
         columns, reach = self._columns(state, inside.width)
@@ -80,10 +81,13 @@ class GridPictures:
         foot = Region(box.x, box.bottom - lane - 2, box.width, lane + 1)
         return [*pictures, *(_panel(state, foot) if has_panel else _lane(state, columns, foot))]
 
-    def _scrolled(self, lines: list[Line], sizes: list[int], room: int, cursor: int) -> range:
-        """The lines that are shown. A strip's first sound brings its heading into view."""
-        with_heading = cursor - (cursor > 0 and lines[cursor - 1][1] is None)
-        shown = rack_layout.window(sizes, room, min(self._first_line, with_heading), cursor)
+    def _scrolled(self, sizes: list[int], room: int, cursor: int) -> range:
+        """The lines that are shown. They scroll by a part of the window at once, since even one
+        line's scroll sends the terminal every row."""
+        shown = rack_layout.window(sizes, room, self._first_line, cursor)
+        if way := (shown.start > self._first_line) - (cursor < self._first_line):
+            first = max(shown.start + way * (len(shown) // _SCROLLS), 0)
+            shown = rack_layout.window(sizes, room, first, cursor)
         self._first_line = shown.start
         return shown
 
