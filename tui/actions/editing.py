@@ -8,7 +8,7 @@ from engine.model.kinds import Choice, OpenChoice, Switch
 from tui import value_names
 from tui.actions.context import ActionContext
 from tui.actions.registry import action, sees_steps, sends
-from tui.actions.selection import transforming
+from tui.actions.selection import values
 from tui.actions.selection.asking import ask, edits_selection, view_of
 from tui.control import SettingControl, Words, as_typed
 from tui.dialogs.basic import Picker, Prompt
@@ -107,7 +107,7 @@ action("much_less", "Nudge the value down by five", "Editing")(partial(_nudge, -
 @action("type_value", "Type the value", "Editing")
 async def _type_value(app: ActionContext) -> Dialog:
     if edits_selection(app):
-        return transforming.value_dialog(app)
+        return values.value_dialog(app)
     return value_dialog(app, _control(app))
 
 
