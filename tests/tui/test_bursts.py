@@ -43,6 +43,7 @@ midi map cc 1 project bpm
 # The keys from the Rack to each kind of view and dialog.
 ROUTES = {
     "RackView": "",
+    "StepGrid": "f2",
     "SoundEditor": "e",
     "StepEditor": "i",
     "StripEditor": "I",

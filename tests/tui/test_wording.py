@@ -29,7 +29,7 @@ async def test_the_rack_says_what_the_keys_would_change(opened):
         await deck.press("g u")
         assert "Adjust" not in await deck.shows("Route: sends the steps' mod", "enter Choose")
         await deck.press("g p")
-        await deck.shows("the last page that has a trigger")
+        await deck.shows("auto ends with the bar")
         await deck.press("escape z")
         await deck.shows("Drums is folded", "enter Unfold")
         await deck.press("enter i z")

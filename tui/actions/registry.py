@@ -44,6 +44,8 @@ class Action:
     def repeats(self) -> bool:
         """Whether a held key runs it again and again, in a terminal that tells a repeat from a
         press. Most of these topics are switches, which would flicker."""
+        if self.id in ("accent", "slide"):
+            return False
         return self.topic not in ("Playing", "Views", "Files") or self.id.startswith("tempo_")
 
 

@@ -114,7 +114,11 @@ def view_links(views: tuple[Hint, ...], brief: bool) -> tuple[Hint, ...]:
     """Each link as a key and the text after it. In brief form, the key is its view's first
     letter."""
     return tuple(
-        (key, f"{name[1:]} " if brief and name[0] == key else f" {name}  ", action)
+        (
+            key,
+            f"{name[1:]} " if brief and name[0] == key else f" {name} " + " " * (not brief),
+            action,
+        )
         for key, name, action in views
     )
 

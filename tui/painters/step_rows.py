@@ -105,17 +105,19 @@ def sound_row(
     if playhead in columns.steps:
         if playhead in lit:
             _pad(canvas, row, playhead, lit[playhead], "playhead")
-        _in_gap(canvas, columns.x(playhead), y, "▸", "playhead")
+        if not _in_gap(canvas, columns.x(playhead), y, "▸", "playhead"):
+            canvas.restyle(columns.x(playhead), y, 1, "playhead bold reverse")
     if cursor is not None:
         label = lit[cursor].text if cursor in lit else ""
         canvas.put(columns.x(cursor), y, "[", "cursor bold")
         canvas.put(columns.x(cursor) + max(columns.cell, len(label) + 1), y, "]", "cursor bold")
 
 
-def _in_gap(canvas: Canvas, x: int, y: int, glyph: str, ink: str) -> None:
+def _in_gap(canvas: Canvas, x: int, y: int, glyph: str, ink: str) -> bool:
     """Draws a glyph between two pads, unless a label has run on over that place."""
-    if canvas.cells[y][x][0] in " │─":
+    if is_free := canvas.cells[y][x][0] in " │─":
         canvas.put(x, y, glyph, ink)
+    return is_free
 
 
 @memo(lambda row, *_: (row.sound.id, row.columns.steps))

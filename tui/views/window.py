@@ -15,6 +15,7 @@ from tui.wording import ASIDE, COMPILING, counted
 
 SMALLEST = Size(64, 16)
 _LONGEST_MESSAGE = 6  # lines
+_SPARE_LINKS = 2  # the first so many give way, one by one, to a long line
 _WIDE = 100  # columns, from which things are spelled out
 
 
@@ -69,8 +70,13 @@ def _context_line(text: str, views: tuple[bars.Hint, ...], line: Region) -> list
         text = more
     text = f" {text}"
     links = bars.view_links(views, brief=line.width < _WIDE)
-    wide = sum(cell_len(key + after) for key, after, _ in links)
-    if not links or cell_len(text) + 2 + wide > line.width:
+    widths, room = (
+        [cell_len(key + after) for key, after, _ in links],
+        line.width - cell_len(text) - 2,
+    )
+    left_out = next((n for n in range(_SPARE_LINKS) if sum(widths[n:]) <= room), _SPARE_LINKS)
+    links, wide = links[left_out:], sum(widths[left_out:])
+    if not links or wide > room:
         return [Picture(*line, bars.label, (text, "text"))]
     left, right = line.split_vertical(-wide)
     return [Picture(*left, bars.label, (text, "text")), Picture(*right, bars.view_bar, (links,))]

@@ -37,7 +37,7 @@ async def test_the_first_screen_leads_to_each_view_and_looking_changes_nothing(o
 async def test_the_links_spell_out_keys_that_are_not_initials(opened):
     write("keys.toml", '[keys]\nlooper = "f2"')
     async with opened(size=(90, 24)) as deck:
-        await deck.shows("ctrl+b Grid  V Notes  Song Timeline f2 Looper")
+        await deck.shows("ctrl+b Grid V Notes Song Timeline f2 Looper")
 
 
 @pytest.mark.parametrize(

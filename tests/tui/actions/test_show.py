@@ -33,8 +33,9 @@ async def test_the_set_list_is_built_and_played_by_keys(opened, tmp_path):
         await deck.shows("SET▸2", "encore takes over on the bar")
         await deck.press("g x")
         await deck.shows("SET 1/2")
-        await deck.press("space g L enter")
+        await deck.press("space ] l g L enter")
         await deck.shows("SET 2/2")
+        assert (deck.app.selection.pages, deck.app.selection.pad) == ({}, 0)
         assert deck.project.bpm == 124
         await deck.press("g < g L d")
         assert deck.run("get setlist")["titles"] == ["opener"]
