@@ -27,6 +27,7 @@ _COMMAND_TOPICS = {
     "holds": "Holding a key",
     "structure": "Strips, sounds and patterns",
     "steps": "Steps",
+    "step_switches": "Accent, slide and slice",
     "clipboard": "Copy, paste and clear",
     "selection": "Select and transform",
     "harmony": "Harmony",

@@ -38,7 +38,7 @@ def _block_dc(poles: Samples, signal: Samples, dt: float, panic: bool) -> None:
 @routine
 def _filter(state: Record, group: Record) -> None:
     transpose(group.by_lane, group.signal[0])
-    _block_dc(group.dc, group.signal[0], state.dt, state.master.hush > 0.0)
+    _block_dc(group.dc, group.signal[0], state.dt, state.master.panic_fade > 0.0)
     equalise(group.eq, group.signal, group.smoothing, state.dt)
     transpose(group.signal[0], group.by_lane)
 

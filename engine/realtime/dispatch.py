@@ -117,7 +117,7 @@ def _act(state: Record, r: Record, too_late: bool) -> None:
     elif r.kind == RecordKind.PANIC:
         voices.fade_out(state, voices.EVERY_CHANNEL)
         clip_players.release(state, clip_players.EVERY_CLIP, frame)
-        state.master.hush, state.panic_order = 1.0, r.order
+        state.master.panic_fade, state.panic_order = 1.0, r.order
     elif r.kind == RecordKind.CLIP:
         fitted = r.order < state.panic_order or clip_players.start(state, r.clip, r.frame)
     elif r.kind == RecordKind.ASK_BUFFER:

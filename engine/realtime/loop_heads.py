@@ -8,7 +8,7 @@ from engine.jit.instructions import floats_at, real
 from engine.jit.layout import QUANTUM, Record, Samples
 from engine.realtime.loop_layouts import FALLS, HEADS
 from engine.realtime.records import NEVER
-from engine.realtime.sources import risen
+from engine.realtime.sources import fade_in
 
 _ATTACK = 8.0  # times as loud as what came just before
 
@@ -114,8 +114,8 @@ def play(loops: Record, head: Record, first: int, out: Samples) -> None:
     for i in range(QUANTUM):
         gain = head.gain
         if not steady:
-            gain *= risen(first + i - head.rise_start, head.rise_length)
+            gain *= fade_in(first + i - head.rise_start, head.rise_length)
             for fall in range(head.falls):
-                gain *= 1.0 - risen(first + i - head.fall_starts[fall], head.fall_lengths[fall])
+                gain *= 1.0 - fade_in(first + i - head.fall_starts[fall], head.fall_lengths[fall])
         out[0, i] += loops.heard[0, i] * gain
         out[1, i] += loops.heard[1, i] * gain

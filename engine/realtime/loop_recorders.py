@@ -10,7 +10,7 @@ from engine.jit.layout import Record
 from engine.realtime import sources
 from engine.realtime.loop_layouts import NO_LAG, RECORDER
 from engine.realtime.records import NEVER
-from engine.realtime.sources import risen
+from engine.realtime.sources import fade_in
 
 _GAPS_A_SECOND = 4  # a lag that shrinks by more than this share of a second is no jitter
 _PATIENCE = 3  # seconds; an input that is later than this has gone
@@ -28,7 +28,7 @@ def close(r: Record, end: int, size: int) -> None:
     take, fading = floats_at(r.take), max(end - r.fade - r.start, 0)
     for side in range(2):
         for at in range(fading, min(r.cursor - r.start, size)):
-            take[2 * at + side] *= 1.0 - risen(at - fading, r.fade)
+            take[2 * at + side] *= 1.0 - fade_in(at - fading, r.fade)
         for i in range(r.fade):
             take[2 * (size - r.fade + i) + side] += r.lead_in[i, side]
     r.end, r.size, r.growing = end, size, 0
@@ -62,8 +62,8 @@ def pull(r: Record, now: int, behind: int, most: int, known: int, rate: int) -> 
     at = (r.place + r.cursor - r.start) % r.size
     for frame in range(r.cursor, limit):
         left, right = sources.read(source, count, frame + r.lag, r.side)
-        gain = r.gain * risen(frame - r.heard_from, r.fade)
-        gain *= 1.0 - risen(frame - r.end + r.fade, r.fade)
+        gain = r.gain * fade_in(frame - r.heard_from, r.fade)
+        gain *= 1.0 - fade_in(frame - r.end + r.fade, r.fade)
         if r.growing and frame < r.start:
             early = frame - r.start + r.fade
             r.lead_in[early, 0], r.lead_in[early, 1] = left * gain, right * gain

@@ -11,7 +11,7 @@ from engine.realtime.latency import TO_STRIP
 from engine.realtime.loop_layouts import AT_MASTER, AT_STRIP, BOTH_SIDES, PORTS
 from engine.realtime.loop_recorders import recorder_at
 from engine.realtime.records import NEVER, RECORD, RecordKind, ReportKind
-from engine.realtime.sources import risen, source_at
+from engine.realtime.sources import fade_in, source_at
 from engine.realtime.state import STATE, report
 
 _BEHIND = np.float64(0.03)  # seconds at least, so that an overdub is never heard in its own pass
@@ -137,7 +137,7 @@ def _play_monitors(state: Record) -> None:
         m = loops.monitors[kept]
         before, m.gain_now = m.gain_now, approach(m.gain_now, m.gain, state.smoothing)
         for i in range(QUANTUM if loops.input else 0):
-            out, faded = _fed(state, m.strip).looped, risen(state.frame + i - m.since, loops.fade)
+            out, faded = _fed(state, m.strip).looped, fade_in(state.frame + i - m.since, loops.fade)
             gain = ramp(before, m.gain_now, i) * (faded if m.on else 1.0 - faded)
             for side in range(2):
                 out[side, i] += gain * loops.heard[side if m.side == BOTH_SIDES else m.side, i]

@@ -44,16 +44,16 @@ def _returns(state: Record, m: Record) -> None:
         m.sent[send], m.fed = 0, 1
     empty(m.sends)
 
-    before = m.hush
+    before = m.panic_fade
     if before > 0.0:  # fades from 1 to 2, and stays silent until the voices have gone too
-        m.hush += state.slew
+        m.panic_fade += state.slew
         for side in range(2):
             for i in simd(QUANTUM):
-                m.returns[side, i] *= eased(greater(2.0 - ramp(before, m.hush, i), 0.0))
-        if m.hush > 12.0:
+                m.returns[side, i] *= eased(greater(2.0 - ramp(before, m.panic_fade, i), 0.0))
+        if m.panic_fade > 12.0:
             reverb.clear(m.reverb)
             echo.clear(m.echo)
-            m.hush = 0.0
+            m.panic_fade = 0.0
     for side in range(2):
         oversampler.delay(m.aligners[side], m.returns[side])
         for i in simd(QUANTUM):
@@ -83,7 +83,7 @@ def _render(state: Record) -> None:
     m = state.master
     since_click = real(state.frame - m.click_start) * state.dt
     clicking = m.click_hz > 0.0 and since_click < _CLICK_SECONDS
-    if not (m.fed or m.awake or clicking or m.hush or m.sending[0] or m.sending[1]):
+    if not (m.fed or m.awake or clicking or m.panic_fade or m.sending[0] or m.sending[1]):
         m.peak[0] = m.peak[1] = 0.0
         return
     quiet = m.awake == 0

@@ -13,7 +13,7 @@ source_at = record_at(SOURCE)
 
 
 @inline
-def risen(frame: int, length: int) -> float:
+def fade_in(frame: int, length: int) -> float:
     """A fade in, some frames after its start. With its opposite it adds up to 1."""
     if frame < 0 or frame >= length:
         return 0.0 if frame < 0 else 1.0
@@ -25,7 +25,7 @@ def risen(frame: int, length: int) -> float:
 def write(source: Record, index: int, left: float, right: float) -> None:
     """Writes a frame that is still to be counted."""
     samples, at = floats_at(source.address), index & (source.size - 1)
-    gain = risen(index - source.first, source.fade)
+    gain = fade_in(index - source.first, source.fade)
     samples[2 * at], samples[2 * at + 1] = left * gain, right * gain
 
 

@@ -180,7 +180,7 @@ MASTER = record(
     glue_now=REAL,
     click_start=WHOLE,
     click_hz=REAL,
-    hush=REAL,  # above 0 while a panic fades the sends out
+    panic_fade=REAL,  # above 0 while a panic fades the sends out
     peak=reals(2),
     squeeze=reals(2, 1),
     bus=reals(2, QUANTUM),
@@ -202,7 +202,7 @@ STATE = record(
     dt=REAL,
     smoothing=REAL,  # the share of a gap closed in a quantum
     slew=REAL,  # the share of a fade done in a quantum
-    droop=REAL,  # what is left of a meter's reading after a quantum
+    meter_decay=REAL,  # what is left of a meter's reading after a quantum
     tail=WHOLE,  # quanta
     quiet=WHOLE,  # a channel or strip with fewer quanta than this left awake is quiet
     voice_count=WHOLE,
@@ -283,4 +283,4 @@ def meter(state: Record, peak: Samples, stereo: Samples) -> None:
         for i in simd(QUANTUM):
             bits = bits_of_float(abs(stereo[side, i]))
             highest = bits if bits > highest else highest
-        peak[side] = greater(float_from_bits(highest), peak[side] * state.droop)
+        peak[side] = greater(float_from_bits(highest), peak[side] * state.meter_decay)

@@ -31,7 +31,7 @@ class AudioCore:
         own["rate"], own["dt"], own["frame"], own["position"] = rate, 1 / rate, frame, frame
         own["smoothing"] = 1 - math.exp(-quantum / state.SMOOTHING)
         own["slew"] = min(quantum / state.FADE, 0.5)
-        own["droop"] = math.exp(-quantum / state.METER_FALL)
+        own["meter_decay"] = math.exp(-quantum / state.METER_FALL)
         own["tail"], own["quiet"] = state.TAIL / quantum, (state.TAIL - state.QUIET) / quantum
         own["take_records"], own["render_master"] = (
             dispatch.take_records.address,

@@ -30,7 +30,8 @@ class Loop(NamedTuple):
         step_ticks = round(STEP / track.speed)
         sync_steps = -(-sync * STEP // step_ticks)
         reach, last = track.length or track.reach(), bars.sections[-1]
-        length = track.length or last.metre.whole_bars(reach) * (last.start * STEP <= origin)
+        is_steady = last.start * STEP <= max(origin, 0)  # a clip's offset can put it before 0
+        length = track.length or last.metre.whole_bars(reach) * is_steady
         return cls(track, origin, length, reach, step_ticks, sync * STEP, sync_steps, seed, bars)
 
     def pass_at(self, tick: int) -> tuple[int, int]:
@@ -38,7 +39,7 @@ class Loop(NamedTuple):
         if self.steady_length:
             return 0, self.steady_length
         start, _, metre = self.bars.section_at(max(tick, self.origin))
-        return self.count_from(start * STEP), metre.whole_bars(self.reach)
+        return self.count_from(start * STEP) if start else 0, metre.whole_bars(self.reach)
 
     def ticks_at(self, tick: int) -> int:
         """How long one pass takes."""

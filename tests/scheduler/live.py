@@ -64,5 +64,8 @@ class Live:
     def keep(self, work):
         return None
 
+    def seconds(self):
+        return self.frame / RATE
+
     def heard_tick(self):
         return self.scheduler.sequencer.position

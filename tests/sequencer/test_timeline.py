@@ -204,7 +204,7 @@ def test_a_fade_to_the_end_does_not_jump_back_up_in_the_tail(fade):
 def test_every_declared_setting_of_a_project_strip_or_sound_can_be_automated(line):
     line.do("distortion add Keys\nroute add Keys cutoff\nclip add A pattern Drums 'Pattern 1' 0 1")
     fixed = {"mode", "song_loop", "loop_start", "loop_end", "engine", "template", "duck_source"}
-    fixed |= {"metre", "port"}
+    fixed |= {"metre", "port", "tuning"}
     places = (
         "project",
         "strip Top",

@@ -101,7 +101,7 @@ class ProjectEditor(Sheet):
         return [
             Section("Time", settings("project", fields="bpm metre swing speed sync quantize seed")),
             Section(
-                "Arrangement", settings("project", fields="mode song_loop loop_start loop_end")
+                "Arrangement", settings("project", fields="mode song_loop loop_start loop_end fill")
             ),
             Section(
                 "Notes", [*settings("project", fields="key scale octave chords transpose"), tuning]

@@ -42,11 +42,13 @@ async def test_the_links_spell_out_keys_that_are_not_initials(opened):
 
 @pytest.mark.parametrize(
     ("keys", "mode"),
-    [("S B", "song"), ("S enter enter", "song"), ("T enter enter enter", "timeline")],
+    [("S B", "song"), ("S enter", "song"), ("T enter enter enter", "timeline")],
 )
-async def test_an_arrangement_takes_charge_with_the_first_thing_put_in_it(opened, keys, mode):
+async def test_an_arrangement_takes_charge_only_when_its_key_is_pressed_in_it(opened, keys, mode):
     async with opened() as deck:
         await deck.press(keys)
+        assert deck.project.mode == "pattern"
+        await deck.press(keys[0])
         assert deck.project.mode == mode
         await deck.press(keys[0])
         assert (deck.project.mode, deck.app.view) == ("pattern", deck.app.rack)
