@@ -8,7 +8,6 @@ from pathlib import Path
 from engine.model.errors import UserError
 from engine.model.paths import with_takes
 from engine.storage import files, takes
-from engine.storage.keeping import aside
 from engine.storage.keeping.recovery import Recovered, Recovery
 from engine.storage.work import Work
 
@@ -26,21 +25,23 @@ def starting_work(
         last = replace(last, closed=False)  # as after a crash, the user had no chance to save
     if named is None and last.work.path and last.work.path.exists():
         with suppress(UserError):  # the file may have broken since; the recovered copy has not
-            return _reconciled(last, Work.open(str(last.work.path), Path()), news)
+            return _reconciled(store, last, Work.open(str(last.work.path), Path()), news)
     if named is None:
         if last.work.unsaved and not last.closed:
             news.append(_recovered(last))
         return replace(last.work, kept=None) if last.work.path else last.work, news
     if named.path and named.path == last.work.path and not last.closed:
-        return _reconciled(last, named, news)
-    return _setting_aside(last, named, news)
+        return _reconciled(store, last, named, news)
+    return _setting_aside(store, last, named, news)
 
 
-def _reconciled(last: Recovered, filed: Work, news: list[str]) -> tuple[Work, list[str]]:
+def _reconciled(
+    store: Recovery, last: Recovered, filed: Work, news: list[str]
+) -> tuple[Work, list[str]]:
     """Unsaved edits go on, unless their file has been changed by something else since."""
     assert filed.path
     if _is_overtaken(last, filed) or not last.work.unsaved:
-        return _setting_aside(last, filed, news)
+        return _setting_aside(store, last, filed, news)
     if not last.closed and last.work.project != filed.project:
         news.append(_recovered(last))
     return replace(filed, project=with_takes(last.work.project, partial(_found, filed.path))), news
@@ -65,7 +66,9 @@ def _recovered(last: Recovered) -> str:
     return f"Recovered unsaved work on {last.work.title}{source}"
 
 
-def _setting_aside(last: Recovered, work: Work, news: list[str]) -> tuple[Work, list[str]]:
+def _setting_aside(
+    store: Recovery, last: Recovered, work: Work, news: list[str]
+) -> tuple[Work, list[str]]:
     if last.work.unsaved and last.work.project != work.project:
-        news.append(aside.unsaved_work(last.work))
+        news.append(store.set_aside(last.work))
     return work, news

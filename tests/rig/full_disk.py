@@ -20,6 +20,7 @@ from engine.rig.rig import Rig
 from engine.storage import config, folders, projects
 from engine.storage.keeping import rescue_folders
 from engine.storage.keeping.recovery import Recovery
+from engine.storage.work import Work
 from tests.services import STEPDECK, served, when_running
 from tests.terminal import PATIENCE, Terminal, eventually
 
@@ -193,7 +194,23 @@ def quit_in_the_app(disk, other):
     assert projects.load(other / "house.stepdeck").bpm == 99
 
 
+def start_with_no_room(disk, other):
+    fill(disk / "filler")
+    (other / "broken.stepdeck").write_text('{"format": 2, "bpn": 99}')
+    with Terminal((*STEPDECK, "--audio", "none", "broken.stepdeck"), folder=other) as terminal:
+        assert "bpn" in terminal.shows("exit status 1")
+
+    store = Recovery(folders.rig("default"))
+    store.rescue(Work(Project(bpm=99)), {})
+    projects.save(Project(bpm=55), other / "song.stepdeck")
+    work, (news,) = starting_work(store, str(other / "song.stepdeck"))
+    aside = Path(news.rpartition(" is in ")[2])
+    assert (work.project.bpm, projects.load(aside).bpm) == (55, 99)
+    assert aside.is_relative_to(other)
+
+
 CASES = (
+    start_with_no_room,
     run_out_of_room,
     quit_and_save_elsewhere,
     room_for_the_project_but_not_the_loop,

@@ -23,6 +23,7 @@ from engine.rig.options import DEFAULT_RIG, RigOptions
 from engine.rig.origin import Origin
 from engine.sequencer.clock import STEP
 from engine.storage import files, projects
+from engine.storage.work import Work
 
 _START_TIMEOUT = 30  # seconds, as are the next three
 _POLL = 0.01
@@ -30,6 +31,10 @@ _OTHER_START = 1  # for another start that holds the rig's lock to answer
 _FOR_SYSTEMD = 10  # for systemd to restart a dead rig
 _MOST_RESTARTS, _RESTARTS_WITHIN = 3, 120  # and seconds
 _LOCKED = "running already"
+
+
+class _UnexplainedError(UserError):
+    """A rig would not start, and its log does not say why."""
 
 
 class Rigs:
@@ -42,7 +47,12 @@ class Rigs:
         client = self._attach()
         if client is None:
             arguments = [*origin.arguments(self._options), *(("--", project) if project else ())]
-            client, self.ours = self._start(arguments, Path(), meanwhile)
+            try:
+                client, self.ours = self._start(arguments, Path(), meanwhile)
+            except _UnexplainedError:
+                if project:  # the usual cause, which a full disk keeps out of the log
+                    Work.open(project, Path(), create=True)
+                raise
         if not self.ours:
             self._join(client, project)
         return client
@@ -139,8 +149,12 @@ class Rigs:
             if rig.returncode is None:
                 break
             refusal = _refusal(log, since)
+            if not refusal:
+                is_logged = log.stat().st_size > since
+                where = f"see {self._log_shown}" if is_logged else "stepdeck serve will show why"
+                raise _UnexplainedError(f"the rig would not start; {where}")
             if _LOCKED not in refusal:
-                raise UserError(refusal or f"the rig would not start; see {self._log_shown}")
+                raise UserError(refusal)
             if client := self._attach(
                 _OTHER_START
             ):  # if none answers, the lock's holder was ending

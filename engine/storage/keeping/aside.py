@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime
 from itertools import count
@@ -16,12 +17,25 @@ _MOST_KEPT = 100  # in each
 _OPENING = 4096  # bytes of a file that show whether it is a project
 
 
-def unsaved_work(work: Work) -> str:
-    """Keeps it, and says where."""
-    path = _free_path(folders.data() / UNSAVED, work.title)
-    files.write_bytes(path, projects.encode(work.project, {"name": work.title}), make_folder=True)
-    _drop_oldest(UNSAVED, path)
+def unsaved_work(work: Work, elsewhere: Iterable[Path] = ()) -> str:
+    """Keeps it, and says where. The other folders are tried if the data folder refuses."""
+    try:
+        path = _written(work, folders.data() / UNSAVED)
+        _drop_oldest(UNSAVED, path)
+    except UserError:
+        for folder in elsewhere:
+            with suppress(UserError):
+                path = _written(work, folder)
+                break
+        else:
+            raise
     return f"Unsaved work on {work.title} is in {files.shown(path)}"
+
+
+def _written(work: Work, folder: Path) -> Path:
+    path = _free_path(folder, work.title)
+    files.write_bytes(path, projects.encode(work.project, {"name": work.title}), make_folder=True)
+    return path
 
 
 def project_at(path: Path) -> list[str]:

@@ -13,7 +13,7 @@ from engine.model.names import printable
 from engine.model.paths import with_takes
 from engine.storage import files, projects, takes
 from engine.storage.format.writer import ProjectWriter
-from engine.storage.keeping import rescue_folders
+from engine.storage.keeping import aside, rescue_folders
 from engine.storage.work import Work
 
 _ROTATION = 3
@@ -52,6 +52,10 @@ class Recovery:
                 self._rescued.append(folder / name)
                 return folder / name
         raise UserError("no other folder has room")
+
+    def set_aside(self, work: Work) -> str:
+        """Keeps unsaved work that the rig will not go on with, and says where."""
+        return aside.unsaved_work(work, rescue_folders.made(self._rig_folder))
 
     def latest(self) -> tuple[Recovered | None, list[str]]:
         """The newest file that opens, and why any newer ones did not. Those are set aside."""
