@@ -69,15 +69,13 @@ async def _add_clip(app: ActionContext) -> Dialog:
 
 
 @action("open_clip", "Open the clip")
-async def _open_clip(app: ActionContext) -> None:
+async def _open_clip(app: ActionContext) -> Dialog | None:
     view, clip, state = app.view, _clip(app), app.state
     assert isinstance(view, TimelineView)
     cells = app.size.width - _MARGIN
     match clip.content:
-        case PatternContent(strip_id, pattern):
-            strip = state.project.strip_with_id(strip_id)
-            await app.do("pattern", "switch", strip.name, strip.pattern_with_id(pattern).name)
-            app.selection.strip_id, app.view = strip_id, app.rack
+        case PatternContent() as content:
+            return await _open_pattern(app, content)
         case SequenceContent(key) if state.project.timeline.sequence(key).sound:
             app.view = SequenceRoll(state, key, view)
         case SequenceContent(key):
@@ -91,6 +89,23 @@ async def _open_clip(app: ActionContext) -> None:
             app.view = editor
         case _:
             await app.act("clip_editor")
+    return None
+
+
+async def _open_pattern(app: ActionContext, content: PatternContent) -> Dialog | None:
+    """The Rack edits a strip's current pattern, which is heard unless the timeline plays."""
+    strip = app.state.project.strip_with_id(content.strip)
+    name = strip.pattern_with_id(content.pattern).name
+
+    async def show() -> None:
+        if strip.pattern != content.pattern:
+            await app.do("pattern", "switch", strip.name, name)
+        app.selection.strip_id, app.view = strip.id, app.rack
+
+    if strip.pattern != content.pattern and app.state.project.mode != "timeline":
+        return confirm(f"{strip.name} plays {strip.current.name}", f"Switch to {name}", show)
+    await show()
+    return None
 
 
 @_on_clips("clip_editor", "The clip's settings")

@@ -53,3 +53,19 @@ async def test_in_a_tall_window_a_clip_has_a_line_for_its_steps_and_takes_the_mo
 def test_a_clip_shows_its_notes_or_its_curve(studio, lines, drawn):
     studio.add("Lead", "juno").do("sequence add T Lead\n" + lines.replace("|", "\n"))
     assert sketch(studio.project, studio.project.timeline.main.clips[0], Window(0, 1, 4)) == drawn
+
+
+@pytest.mark.parametrize("mode", ["pattern", "song", "timeline"])
+async def test_opening_a_pattern_clip_never_changes_what_plays_unasked(opened, mode):
+    async with opened() as deck:
+        deck.run("clip add Beat pattern Drums Other 0 4")
+        await deck.press("T")
+        deck.run(f"set project mode {mode}")
+        await deck.screen()
+        await deck.press("enter")
+        if mode != "timeline":
+            await deck.shows("Drums plays Pattern 1", "Switch to Other")
+            assert deck.project.strips[0].current.name == "Pattern 1"
+            await deck.press("down enter")
+        assert (deck.project.strips[0].current.name, deck.project.mode) == ("Other", mode)
+        assert deck.app.view is deck.app.rack
