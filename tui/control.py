@@ -6,7 +6,8 @@ from typing import Any
 
 from engine.commands import scopes, words
 from engine.commands.rig_settings import RIG_SCOPES
-from engine.model.arrangement.bars import timeline_bars
+from engine.model.arrangement.bars import bars_of, timeline_bars
+from engine.model.bars.lines import BarLines
 from engine.model.config import RigConfig
 from engine.model.fields import Field
 from engine.model.kinds import Amount, Kind, Number
@@ -17,8 +18,14 @@ from tui import value_names
 Words = tuple[object, ...]  # a command
 
 # By scope and field. Commands take these in beats, or from 0; the screen counts from 1.
-_POSITIONS = {("clip", "start"), ("project", "loop_start"), ("project", "loop_end")}
-_FROM_ZERO = {("clip", "row")}
+_POSITIONS = {
+    ("clip", "start"),
+    ("project", "loop_start"),
+    ("project", "loop_end"),
+    ("scene", "start"),
+}
+_FROM_ZERO = {("clip", "row"), ("sound", "top")}
+_HELP = {("sound", "top"): "The step on which the loop starts"}  # where that changes its meaning
 
 
 def as_typed(kind: Kind, word: str) -> str:
@@ -83,11 +90,13 @@ class SettingControl(tuple[str, ...]):
         target = self._target(project)
         value, inherited = target.read(self.field), target.inherited(self.field)
         field = target.field(self.field)
+        if text := _HELP.get((self.scope, self.field)):
+            field = replace(field, help=text)
         return Reading(target.title, field, value, inherited, self.shown(field, value, project))
 
     def shown(self, field: Field, value: Any, project: Project) -> str:
         if self.is_position and value is not None:
-            return timeline_bars(project).show(value)
+            return self._bars(project).show(value)
         if (self.scope, self.field) in _FROM_ZERO:
             return str(value + 1)
         names = value_names.names(self.scope, self.field)
@@ -96,7 +105,7 @@ class SettingControl(tuple[str, ...]):
     def for_command(self, typed: str, project: Project) -> str:
         """Turns a value as the screen has it back into the command's word."""
         if self.is_position and not typed.strip().isalpha():
-            return str(timeline_bars(project).read(typed))
+            return str(self._bars(project).read(typed))
         if (self.scope, self.field) in _FROM_ZERO:
             return str(words.parse(self.field, self._counted_from_one(project), typed) - 1)
         names = value_names.names(self.scope, self.field).items()
@@ -110,6 +119,10 @@ class SettingControl(tuple[str, ...]):
         if (self.scope, self.field) in _FROM_ZERO:
             return self._counted_from_one(project).legal
         return legal_on_screen(kind)
+
+    def _bars(self, project: Project) -> BarLines[float]:
+        """A loop keeps its place against whatever is playing."""
+        return bars_of(project) if self.scope == "scene" else timeline_bars(project)
 
     def _counted_from_one(self, project: Project) -> Number:
         kind = self._target(project).field(self.field).kind
