@@ -60,6 +60,17 @@ def test_unpinning_a_whole_slice_lets_go_of_its_tempo(pinned, tmp_path):
         pinned.do("slice update A Kick")
 
 
+def test_a_slice_says_which_settings_it_keeps_and_lets_go_of_them_after_its_sounds(s):
+    s.do("set project metre 7/8\nslice capture A 1\nset project bpm 240\nset project chords Am")
+    assert s.do("slice update A")["message"].endswith("It keeps its own tempo and chords")
+    s.do("slice unpin A Kick Bass")
+    said = s.do("slice unpin A")["message"]
+    assert said == "A no longer sets the tempo, metre, chords and transposition"
+    assert s.do("get song")["seconds"] == pytest.approx(3.5 / 4, abs=0.01)
+    with pytest.raises(UserError, match="follows edits already"):
+        s.do("slice unpin A")
+
+
 def test_an_edit_made_in_song_mode_is_updated_into_the_slice_and_outlasts_the_mode(s):
     s.do("slice capture A 1\nset project mode song\nsteps Kick x.x\nset param Bass cutoff 321")
     assert s.do("get song")["differing"] == {"A": ["Kick", "Bass"]}
@@ -68,6 +79,15 @@ def test_an_edit_made_in_song_mode_is_updated_into_the_slice_and_outlasts_the_mo
     assert s.do("get param Bass cutoff") == 321
     s.do("set project mode pattern")
     assert s.take().when("Kick") == s.take("set project mode song").when("Kick") == [0, 2]
+
+
+@pytest.mark.parametrize("setting", ["bpm 99", "chords 'Am F'", "transpose 2"])
+def test_a_setting_typed_over_a_slices_own_is_unsaved_work(s, tmp_path, setting):
+    s.do("slice capture A 1\nslice capture B 1\nset slice B bpm 140\nset project mode song")
+    s.do(f"save {tmp_path}/song\nslice go B")
+    assert not s.session.work.unsaved
+    s.do(f"set project {setting}")
+    assert s.session.work.unsaved
 
 
 def test_a_turing_register_that_was_captured_as_it_played_is_no_difference(s):

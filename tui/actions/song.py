@@ -91,9 +91,9 @@ async def _update(app: ActionContext) -> Dialog | None:
 
 @_in_table("slice_unpin", "Unpin from the snapshots, to follow edits")
 async def _unpin(app: ActionContext) -> None:
-    row, table, names = _slice(app), _table(app), _pinned(app)
+    row, table = _slice(app), _table(app)
     is_whole = not table.columns(app.state)[table.column].part
-    await app.do("slice", "unpin", row.name, *(() if is_whole else names))
+    await app.do("slice", "unpin", row.name, *(() if is_whole else _pinned(app)))
 
 
 @_in_table("add_cell", "Show a sound's column")

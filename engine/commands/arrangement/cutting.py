@@ -9,6 +9,7 @@ from engine.model.arrangement.bars import timeline_bars
 from engine.model.arrangement.timeline import LAST_BEAT, TIME, Clip, Sequence
 from engine.model.errors import UserError, counted
 from engine.model.fields import fields_of
+from engine.model.harmony import progression
 from engine.model.kinds import Number
 from engine.model.names import checked_name
 from engine.model.project import Project
@@ -36,10 +37,12 @@ def _bars(project: Project, bar: str, bars: str) -> tuple[int, int]:
     return first, words.parse("BARS", _BARS, bars)
 
 
-def _commit(session: Session, project: Project, said: str) -> Answer:
+def _commit(session: Session, project: Project, said: str, count: int) -> Answer:
     if project == session.project:
         return done("The timeline has nothing from that bar on")
     session.commit(project)
+    if project.chords and count % len(progression.bars_of(project.chords)):
+        said += ". The project's chords still count from bar 1"
     return done(said)
 
 
@@ -49,7 +52,7 @@ def insert_bars(session: Session, bar: str, bars: str = "1") -> Answer:
     move with it, and a clip that lies across the place is split."""
     first, count = _bars(session.project, bar, bars)
     said = f"Inserted {counted(count, 'bar')} before bar {first + 1}"
-    return _commit(session, cutting.inserted(session.project, first, count), said)
+    return _commit(session, cutting.inserted(session.project, first, count), said, count)
 
 
 @command("timeline delete BAR [BARS]")
@@ -58,7 +61,7 @@ def delete_bars(session: Session, bar: str, bars: str = "1") -> Answer:
     comes after closes the gap."""
     first, count = _bars(session.project, bar, bars)
     said = f"Deleted {counted(count, 'bar')} from bar {first + 1} on"
-    return _commit(session, cutting.deleted(session.project, first, count), said)
+    return _commit(session, cutting.deleted(session.project, first, count), said, count)
 
 
 def _of_clips(project: Project, name: str) -> Sequence:

@@ -1,18 +1,20 @@
 """Slices made of what is playing: linked to patterns, or pinned to snapshots of the sounds."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from engine.commands.arrangement.song import slice_named, with_new_slice, with_snapshot
 from engine.commands.registry import Answer, command, done
 from engine.commands.session import Session
 from engine.model.arrangement import arranging, pinning
-from engine.model.arrangement.song import CARRIED, Setup, Slice, settings_of
+from engine.model.arrangement.song import CARRIED, Setup, Slice, carried_by, settings_of
 from engine.model.errors import UserError, listed
 from engine.model.fields import fields_of
 from engine.model.names import checked_name, free_name
 from engine.model.pattern import Track
 from engine.model.project import Project
 from engine.model.sound import Sound
+
+_SPOKEN = {"bpm": "tempo", "transpose": "transposition"}
 
 
 def _linked(session: Session, name: str, bars: str) -> Slice:
@@ -45,8 +47,8 @@ def link_slice(session: Session, name: str = "", bars: str = "4") -> Answer:
 
 @command("slice capture [NAME] [BARS]")
 def capture_slice(session: Session, name: str = "", bars: str = "4") -> Answer:
-    """Adds a slice that holds what is playing: tempo, patterns, mutes, and a snapshot of each
-    sound. A snapshot that matches is used again."""
+    """Adds a slice that holds what is playing: tempo, metre, chords, transposition, patterns,
+    mutes, and a snapshot of each sound. A snapshot that matches is used again."""
     project, row, cells = session.project, _linked(session, name, bars), {}
     for strip in project.strips:
         pattern = strip.pattern_with_id(row.patterns[strip.id])
@@ -76,12 +78,19 @@ def _pinned(live: Project, row: Slice, names: Sequence[str]) -> list[Sound]:
     return pinned
 
 
+def _spoken(settings: Iterable[str]) -> str:
+    names = [_SPOKEN.get(name, name) for name in settings]
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+
+
 def _update(session: Session, name: str, names: Sequence[str], *, everywhere: bool) -> Answer:
     live = project = pinning.live(session.project)
     row = slice_named(live, name)[1]
     pinned = _pinned(live, row, names)
+    own = _spoken(key for key, value in carried_by(row).items() if value != getattr(live, key))
+    kept = f". It keeps its own {own}" if own else ""
     if not (sounds := [sound for sound in pinning.differing(live, row) if sound in pinned]):
-        return done(f"{row.name} holds the live sound already")
+        return done(f"{row.name} holds the live sound already{kept}")
     for sound in sounds:
         track, old = pinning.track_in(live, row, sound), row.cells[sound.id]
         snapshot = live.song.snapshot(sound.id, old)
@@ -92,7 +101,7 @@ def _update(session: Session, name: str, names: Sequence[str], *, everywhere: bo
             row = row.but(cells={**row.cells, sound.id: key})
     session.commit(_resumed(session.project, project, row, sounds))
     where = "every cell and clip that shares them" if everywhere else row.name
-    return done(f"Updated {listed([sound.name for sound in sounds])} in {where}")
+    return done(f"Updated {listed([sound.name for sound in sounds])} in {where}{kept}")
 
 
 @command("slice update SLICE [SOUND...]")
@@ -112,16 +121,18 @@ def update_all_uses(session: Session, name: str, *sounds: str) -> Answer:
 @command("slice unpin SLICE [SOUND...]")
 def unpin_slice(session: Session, name: str, *names: str) -> Answer:
     """Empties a slice's cells, so that it follows edits. With no sound named, it also lets go of
-    its tempo and the project's other settings."""
+    its tempo, metre, chords and transposition."""
     live = pinning.live(session.project)
     row = slice_named(live, name)[1]
-    sounds = _pinned(live, row, names)
+    settings = {} if names else carried_by(row)
+    sounds = [] if settings and not row.cells else _pinned(live, row, names)
     gone = {sound.id for sound in sounds}
     row = row.but(cells={key: cell for key, cell in row.cells.items() if key not in gone})
-    if not names:
-        row = row.but(**dict.fromkeys(CARRIED))
-    session.commit(_resumed(session.project, live, row, sounds))
-    return done(f"Unpinned {listed([sound.name for sound in sounds])} in {row.name}")
+    session.commit(_resumed(session.project, live, row.but(**dict.fromkeys(settings)), sounds))
+    said = [f"Unpinned {listed([sound.name for sound in sounds])} in {row.name}"] if sounds else []
+    if settings:
+        said.append(f"{row.name} no longer sets the {_spoken(settings)}")
+    return done(". ".join(said))
 
 
 def _resumed(old: Project, live: Project, row: Slice, sounds: Sequence[Sound]) -> Project:

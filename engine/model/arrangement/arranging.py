@@ -119,7 +119,21 @@ def same_but_for_slices(one: Project, other: Project) -> bool:
         return one == other
     starts = [(project, rewound(project)) for project in (one, other)]
     first, second = (start.but(song=start.song.but(active=None)) for _, start in starts)
-    return first == second and lost_edits(*starts[0]) == lost_edits(*starts[1])
+    return (
+        first == second
+        and _typed_over(one) == _typed_over(other)
+        and lost_edits(*starts[0]) == lost_edits(*starts[1])
+    )
+
+
+def _typed_over(project: Project) -> dict[str, object]:
+    """The project's settings that slices had set, and that now have values which none gave."""
+    song = project.song
+    return {
+        name: value
+        for name, own in carried_by(song.displaced).items()
+        if (value := getattr(project, name)) not in (own, *(getattr(r, name) for r in song.slices))
+    }
 
 
 def running_time(project: Project) -> float:

@@ -96,3 +96,10 @@ def test_rows_are_named_saved_and_given_their_numbers_back(s, tmp_path):
     assert load(tmp_path / "named").timeline.main.rows == {0: "Drums", 2: "Sweeps"}
     assert s.do("row rename 0 -\nget rows") == {"2": "Sweeps"}
     assert s.do("slice link\ntimeline from-song\nget rows") == {"0": "Strip"}
+
+
+@pytest.mark.parametrize("verb", ["insert", "delete"])
+def test_moving_clips_under_other_chords_says_so(s, verb):
+    s.do("set project chords 'C [F G]'")
+    assert "chords" not in s.do(f"timeline {verb} 2 2")["message"]
+    assert "chords still count from bar 1" in s.do(f"timeline {verb} 2 1")["message"]
