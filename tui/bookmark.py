@@ -55,6 +55,7 @@ class Bookmark:
     def __init__(self, app: BookmarkHost, rig: str | None) -> None:
         self._app, self._path = app, folders.rig(rig) / "place" if rig else None
         self._latest = b""
+        self._first = b""  # the place as first drawn
         self._due = False
         self._writing = threading.Lock()
 
@@ -88,7 +89,10 @@ class Bookmark:
     def note_soon(self) -> None:
         if self._path and not self._due:
             self._due = True
-            asyncio.get_running_loop().call_later(_SETTLE, self._note)
+            loop = asyncio.get_running_loop()
+            if not self._first:
+                loop.call_soon(self._note_first)
+            loop.call_later(_SETTLE, self._note)
 
     def write(self) -> None:
         """Writes the bookmark, from any thread. Of several terminals, the one that moved last
@@ -103,9 +107,13 @@ class Bookmark:
             if self._path:
                 self._path.unlink()
 
+    def _note_first(self) -> None:
+        """A terminal that has only attached must not write over the place of one that has moved."""
+        self._first = self._encoded()
+
     def _note(self) -> None:
         self._due = False
-        if self._encoded() != self._latest:  # a slow disk must not hold up the keys
+        if self._encoded() != (self._latest or self._first):  # a slow disk must not hold up keys
             threading.Thread(target=self.write, name="bookmark", daemon=True).start()
 
     def _encoded(self) -> bytes:
@@ -125,7 +133,7 @@ def _saved(view: View) -> _SavedView:
     others = {
         name: isinstance(value, View) and value is view.parent
         for name, value in vars(view).items()
-        if name not in values
+        if name not in values and value is not getattr(type(view), name, view)  # not its default
     }
     return _SavedView(_name(type(view)), _built(type(view)), values, others)
 
