@@ -17,6 +17,7 @@ WSL_DRIVES = Path("/mnt")
 _WINDOWS = re.compile(r"([a-z]):[\\/]|\\\\([\w.$-]+)\\", re.IGNORECASE)
 _ADDRESS = re.compile(r"file:(?://([^/]*))?(/.*)", re.IGNORECASE | re.DOTALL)
 _QUOTED_OR_ESCAPED = re.compile(r"""['"][/~]|[/~].*\\""")
+_ESCAPED_NAME = re.compile(r"""(?:[^\s\\'"]|\\[^\w.])*""")  # as a terminal would write it
 _WSL_HOSTS = ("wsl$", "wsl.localhost")
 _LONGEST = 1 << 16  # characters of text in which to look for paths
 
@@ -34,7 +35,8 @@ def path(text: str, folder: Path) -> str:
     for each in (bare, plain):
         if _exists(folder, each):
             return each
-    return plain if _QUOTED_OR_ESCAPED.match(bare) else text
+    is_new_name = _exists(folder, head) and not _ESCAPED_NAME.fullmatch(bare.rpartition("/")[2])
+    return plain if _QUOTED_OR_ESCAPED.match(bare) and not is_new_name else text
 
 
 def paths(text: str) -> list[str]:

@@ -3,6 +3,7 @@
 import os
 import pty
 import shutil
+import signal
 import subprocess
 
 from tests.conftest import ROOT
@@ -101,6 +102,7 @@ class Machine:
             stderr=subprocess.STDOUT,
             text=True,
             timeout=60,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # as at a prompt
         )
         os.close(keyboard)
         os.close(terminal)

@@ -38,7 +38,8 @@ C_CALLS = {
         *("port_get_buffer", "midi_get_event_count", "midi_event_get"),
         *("midi_clear_buffer", "midi_event_write"),
     },
-    "devices/portaudio.py": {"function"},  # sched_setscheduler, once
+    # The second is pthread_setcancelstate, in a signal handler and not in the audio callback.
+    "devices/portaudio.py": {"function", "value"},  # sched_setscheduler, once
 }
 
 MODULES = [
