@@ -22,6 +22,7 @@ _NAMED = {
     "pageup": "5~",
     "pagedown": "6~",
     "f1": "1P",
+    "f2": "1Q",
 }
 SHIFT, CTRL, CAPS_LOCK, NUM_LOCK = 1, 4, 64, 128
 _MODIFIER_KEYS = {SHIFT: 57441, CTRL: 57442, 0: 57453}  # AltGr has no bit
