@@ -75,7 +75,8 @@ def decode(sequence: str) -> list[KeyReport] | None:
         return [KeyReport(_character_to_key(each), each, physical, phase) for each in text]
     if len(name) == 1 and not name.isascii():  # Ctrl+S is in its usual place on any layout
         name = _character(int(found["base"] or 0)) or name
-    name = _character_to_key(name) if len(name) == 1 else name
+    if len(name) == 1 and name != "@":  # Textual calls it ctrl+@ from other terminals
+        name = _character_to_key(name)
     return [KeyReport("+".join((*held, name)), None, physical, phase)] if name else []
 
 
