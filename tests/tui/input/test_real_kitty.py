@@ -3,7 +3,6 @@
 import subprocess
 from contextlib import contextmanager
 
-from engine.storage import folders
 from tests.processes import frozen
 from tests.services import STEPDECK, require, running
 from tests.terminal import PATIENCE, eventually
@@ -54,7 +53,7 @@ def test_keys_are_typed_held_and_let_go(start_rig, tmp_path, monkeypatch):
     command = "kitty", "--config", "NONE", "sh", "-c", SHELL, shell, *STEPDECK
     with x_server(monkeypatch), running(command, stderr=subprocess.DEVNULL, cwd=tmp_path) as kitty:
         window = eventually(lambda: xdotool("search --onlyvisible --class kitty"))
-        eventually((folders.rig("default") / "place").exists)  # the app has drawn
+        eventually(lambda: session.performance.cursor.sound)  # the app tells that as it draws
         xdotool(f"windowfocus --sync {window} key g greater n M Escape g R")
         eventually(lambda: status("capture"))
         assert session.project == before
