@@ -184,8 +184,8 @@ def _filed(draft: _Draft, audio: Path) -> str:
 
 def _finished(draft: _Draft, audio: Path, channel: str) -> str:
     """Makes a take's file of a draft's frames, and returns its path."""
-    heard, path = np.fromfile(audio, np.float32, 2 * draft.frames), takes.new_path(channel)
-    heard = heard[: len(heard) // 2 * 2].reshape(-1, 2)
+    samples, path = np.fromfile(audio, np.float32, 2 * draft.frames), takes.new_path(channel)
+    heard = samples[: len(samples) // 2 * 2].reshape(-1, 2)
     if not draft.beneath:
         ending = heard[-round(FADE * draft.rate) :]
         ending *= np.cos(np.pi / 2 * (np.arange(len(ending)) + 0.5) / len(ending))[:, None] ** 2
